@@ -1,0 +1,36 @@
+version: "2"
+run:
+  build-tags: [live]
+linters:
+  default: standard
+  enable: [bodyclose, depguard, errorlint, gochecknoinits, gocritic, misspell, nolintlint, revive, unconvert, unparam]
+  settings:
+    errcheck:
+      # A failed write to stdout or stderr is caught where the stream is flushed.
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, (io.Closer).Close, (io.ReadCloser).Close]
+    depguard:
+      rules:
+        packages-never-import-commands:
+          files: ["**/pkg/**", "!$test"]
+          deny:
+            - {pkg: pulp-rbac/cmd, desc: imports run from cmd to pkg}
+            - {pkg: github.com/spf13/cobra, desc: only cmd}
+        viper:
+          files: ["!**/cmd/internal/config/**"]
+          deny: [{pkg: github.com/spf13/viper, desc: only cmd/internal/config}]
+        tablewriter:
+          files: ["!**/cmd/internal/render/**"]
+          deny: [{pkg: github.com/olekukonko/tablewriter, desc: only cmd/internal/render}]
+        survey:
+          files: ["!**/cmd/internal/prompt/**"]
+          deny: [{pkg: github.com/AlecAivazis/survey, desc: only cmd/internal/prompt}]
+        resty:
+          files: ["!**/pkg/backend/remote/**"]
+          deny: [{pkg: github.com/go-resty/resty, desc: only pkg/backend/remote}]
+        evaluator-does-no-io:
+          files: ["**/pkg/evaluator/**", "**/pkg/rbac/**", "!$test"]
+          deny:
+            - {pkg: os, desc: no I/O}
+            - {pkg: pulp-rbac/pkg/backend, desc: backends import the evaluator}
+formatters:
+  enable: [gofmt]

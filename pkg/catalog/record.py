@@ -1,0 +1,249 @@
+"""Record what a running Pulp ships, as the catalog that pulp-rbac embeds.
+
+It runs inside the server's own shell (see `go generate` in catalog.go), on a fresh
+install, and writes data/pulpcore-VERSION/ under the working directory.
+"""
+
+import inspect
+import json
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from django.contrib.auth.models import Permission
+from django.db.models import Model
+from django.urls import URLPattern, URLResolver, get_resolver
+from pulpcore.app.access_policy import DefaultAccessPolicy
+from pulpcore.app.apps import pulp_plugin_configs
+from pulpcore.app.models import AccessPolicy, AutoAddObjPermsMixin, Content
+from pulpcore.app.models.role import Role
+from pulpcore.app.util import get_view_urlpattern, get_viewset_for_model
+
+API = "pulp/api/v3/"
+BODY_FIELDS = ("remote", "repository", "repository_version", "publication", "upload", "pulp_labels")
+HTTP_METHODS = ("get", "post", "put", "patch", "delete")
+POLICY_PARTS = ("statements", "creation_hooks", "queryset_scoping")
+
+
+@dataclass
+class Action:
+    name: str
+    method: str
+    path: str
+    detail: bool
+    loads_object: bool
+    starts_task: bool
+    own_body: bool
+    fields: list[str]
+    required: list[str]
+
+
+@dataclass
+class Endpoint:
+    name: str
+    plugin: str
+    path: str
+    policy: str
+    model: str = ""
+    parent: str = ""
+    view_permission: str = ""
+    scoping: dict[str, str] = field(default_factory=dict)
+    members: list[str] = field(default_factory=list)
+    repository_types: list[str] = field(default_factory=list)
+    actions: list[Action] = field(default_factory=list)
+
+
+@dataclass
+class ModelRecord:
+    name: str
+    endpoint: str
+    named: bool
+    in_domain: bool
+    runs_hooks: bool
+    permissions: list[str]
+
+
+@dataclass
+class RoleRecord:
+    name: str
+    description: str | None
+    permissions: list[str]
+
+
+def routes(patterns: list[URLPattern | URLResolver], prefix: str = "") -> Iterator[tuple[str, Callable]]:
+    """Yield every URL, with {placeholders}, and the view that serves it."""
+    for entry in patterns:
+        url = prefix + str(entry.pattern).lstrip("^").rstrip("$")
+        if isinstance(entry, URLResolver):
+            yield from routes(entry.url_patterns, url)
+        elif hasattr(entry.callback, "cls") and "format>" not in url:
+            url = re.sub(r"\(\?P<(\w+)>(?:[^()]|\([^()]*\))*\)", r"{\1}", url)
+            url = re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", url)
+            yield (url.removeprefix(API) if url.startswith(API) else "/" + url), entry.callback
+
+
+def policy_name(view: type) -> str:
+    try:
+        return get_view_urlpattern(view)
+    except AttributeError:
+        return ""
+
+
+def endpoint_of(model: type[Model]) -> str:
+    view = get_viewset_for_model(model, ignore_error=True)
+    return policy_name(view) if view else ""
+
+
+def uses_policies(view: type) -> bool:
+    classes = view.permission_classes
+    return isinstance(classes, (list, tuple)) and any(
+        inspect.isclass(each) and issubclass(each, DefaultAccessPolicy) for each in classes
+    )
+
+
+def handler_text(view: type, name: str) -> str:
+    """Return the source of a handler, with that of the inherited handlers that it calls."""
+    text = ""
+    for owner in view.__mro__:
+        if name in vars(owner):
+            own = inspect.getsource(inspect.unwrap(vars(owner)[name]))
+            text += own
+            if f"super().{name}(" not in own:
+                break
+    if name == "partial_update" and "self.update(" in text:
+        text += handler_text(view, "update")
+    return text
+
+
+def describe_action(callback: Callable, url: str, method: str, name: str, handler: str) -> Action:
+    view = callback.cls
+    options = getattr(callback, "initkwargs", {})
+    serializer = options.get("serializer_class", getattr(view, "serializer_class", None))
+    fields = {key: each for key, each in serializer().fields.items() if not each.read_only} if serializer else {}
+    text = handler_text(view, handler)
+    return Action(
+        name=name,
+        method=method.upper(),
+        path=url,
+        detail=bool(options.get("detail")),
+        loads_object="self.get_object(" in text,
+        starts_task=bool(re.search(r"dispatch\w*\(|OperationPostponedResponse\(", text)),
+        own_body=method not in ("get", "delete")
+        and ("serializer_class" in options or name in ("create", "update", "partial_update") or "detail" not in options),
+        fields=[key for key in BODY_FIELDS if key in fields],
+        required=sorted(key for key, each in fields.items() if each.required and type(each).__name__ != "HiddenField"),
+    )
+
+
+def describe_endpoint(name: str, url: str, view: type, stored: set[str]) -> Endpoint:
+    app = view.__module__.split(".")[0]
+    endpoint = Endpoint(
+        name=name,
+        plugin="core" if app == "pulpcore" else app.removeprefix("pulp_"),
+        path=url.rstrip("/"),
+        policy="stored" if name in stored else "built-in" if hasattr(view, "DEFAULT_ACCESS_POLICY") else "none",
+        view_permission=getattr(view, "queryset_filtering_required_permission", ""),
+    )
+    if not hasattr(view, "endpoint_pieces") or view.queryset is None:
+        return endpoint
+    model = view.queryset.model
+    endpoint.model = model._meta.label_lower
+    endpoint.parent = policy_name(view.parent_viewset) if view.parent_viewset else ""
+    for function, method in inspect.getmembers(view, inspect.isfunction):
+        if list(inspect.signature(method).parameters)[1:2] == ["qs"]:
+            endpoint.scoping[function] = method.__qualname__.split(".")[0]
+    if view.is_master_viewset():
+        endpoint.members = sorted(filter(None, map(endpoint_of, model.__subclasses__())))
+    if issubclass(model, Content):
+        endpoint.repository_types = sorted(filter(None, map(endpoint_of, model.repository_types())))
+    return endpoint
+
+
+def record_endpoints(policies: dict[str, dict[str, object]]) -> list[Endpoint]:
+    """Describe each endpoint, and add to policies those that the API hides."""
+    stored = set(policies)
+    endpoints: dict[str, Endpoint] = {}
+    for url, callback in routes(get_resolver().url_patterns):
+        view = callback.cls
+        name = policy_name(view) or ("" if url.startswith("/") else url.rstrip("/"))
+        if not name or not uses_policies(view):
+            continue
+        if name not in endpoints:
+            endpoints[name] = describe_endpoint(name, url, view, stored)
+            if endpoints[name].policy == "built-in":
+                policies[name] = {part: view.DEFAULT_ACCESS_POLICY.get(part) for part in POLICY_PARTS}
+        actions = endpoints[name].actions
+        routed = getattr(callback, "actions", None)
+        for method in HTTP_METHODS:
+            handler = routed.get(method) if routed else method if hasattr(view, method) else None
+            action = handler if routed else view.__name__
+            if handler and method in view.http_method_names and all(each.name != action for each in actions):
+                actions.append(describe_action(callback, url, method, action, handler))
+    for endpoint in endpoints.values():
+        endpoint.actions.sort(key=lambda action: action.name)
+    return list(endpoints.values())
+
+
+def full_name(permission: Permission) -> str:
+    return f"{permission.content_type.app_label}.{permission.codename}"
+
+
+def record_models() -> list[ModelRecord]:
+    models: dict[str, ModelRecord] = {}
+    for permission in Permission.objects.order_by("codename"):
+        kind = permission.content_type
+        model = kind.model_class()
+        name = f"{kind.app_label}.{kind.model}"
+        if name not in models:
+            unique = [key for keys in model._meta.unique_together for key in keys] if model else []
+            parents = model._meta.get_parent_list() if model else []
+            unique_above = [set(keys) for parent in parents for keys in parent._meta.unique_together]
+            models[name] = ModelRecord(
+                name=name,
+                endpoint=endpoint_of(model) if model else "",
+                named=bool(model)
+                and not issubclass(model, Content)
+                and (
+                    any(each.name == "name" and each.unique for each in model._meta.fields)
+                    or any(keys == {"name", "pulp_domain"} for keys in [set(unique), *unique_above])
+                ),
+                in_domain=hasattr(model, "pulp_domain"),
+                runs_hooks=bool(model) and issubclass(model, AutoAddObjPermsMixin),
+                permissions=[],
+            )
+        models[name].permissions.append(full_name(permission))
+    return list(models.values())
+
+
+def without_empty(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    return {key: value for key, value in pairs if value}
+
+
+def write(path: Path, rows: list[dict[str, object]]) -> None:
+    """Write one record a line, sorted by its first key, which is how the reader finds it."""
+    lines = sorted((next(iter(row.values())), json.dumps(row, separators=(",", ":"))) for row in rows)
+    path.write_text("".join(line + "\n" for _, line in lines))
+
+
+def main() -> None:
+    if AccessPolicy.objects.filter(customized=True).exists():
+        raise SystemExit("This server has edited policies; record from a fresh one (pulp-server reset).")
+    versions = {config.label: config.version for config in pulp_plugin_configs()}
+    policies = {
+        policy.viewset_name: {part: getattr(policy, part) for part in POLICY_PARTS}
+        for policy in AccessPolicy.objects.all()
+    }
+    roles = [
+        RoleRecord(role.name, role.description, sorted(map(full_name, role.permissions.all())))
+        for role in Role.objects.filter(locked=True)
+    ]
+    folder = Path("data") / f"pulpcore-{versions['core']}"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, records in (("endpoints", record_endpoints(policies)), ("models", record_models()), ("roles", roles)):
+        write(folder / f"{name}.jsonl", [asdict(record, dict_factory=without_empty) for record in records])
+    write(folder / "policies.jsonl", [{"viewset_name": name, **parts} for name, parts in policies.items()])
+    write(folder / "plugins.jsonl", [{"name": name, "version": version} for name, version in versions.items()])
+
+
+main()

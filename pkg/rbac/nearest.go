@@ -1,0 +1,53 @@
+package rbac
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+const (
+	mostSuggestions = 3
+	// Past this length a name is no typo, and comparing it would be slow.
+	longestComparedName = 256
+)
+
+// Nearest returns up to three known names that look most like name, the closest first.
+func Nearest(name string, known []string) []string {
+	if len(name) > longestComparedName {
+		return nil
+	}
+	type candidate struct {
+		name     string
+		distance int
+	}
+	wanted := strings.ToLower(name)
+	limit := max(2, len(wanted)/3)
+	var near []candidate
+	for _, other := range known {
+		lower := strings.ToLower(other)
+		distance := limit + 1
+		if gap := len(lower) - len(wanted); -limit <= gap && gap <= limit {
+			distance = levenshtein.ComputeDistance(wanted, lower)
+		}
+		if distance > limit && len(wanted) > 2 && strings.Contains(lower, wanted) {
+			distance = limit
+		}
+		if distance <= limit && other != name {
+			near = append(near, candidate{other, distance})
+		}
+	}
+	slices.SortFunc(near, func(a, b candidate) int {
+		return cmp.Or(a.distance-b.distance, len(a.name)-len(b.name), strings.Compare(a.name, b.name))
+	})
+	var names []string
+	for _, c := range slices.Compact(near) {
+		if len(names) == mostSuggestions || c.distance > near[0].distance {
+			break
+		}
+		names = append(names, c.name)
+	}
+	return names
+}

@@ -1,0 +1,178 @@
+// Package rbac holds the plain data of Pulp's access control, and the typed
+// errors that every other package speaks in. It decides nothing and does no I/O.
+package rbac
+
+import "encoding/json"
+
+// Names that every Pulp has.
+const (
+	Admin         = "admin"
+	DefaultDomain = "default"
+)
+
+// Endpoints that the product treats apart from the rest.
+const (
+	TypeGroups  = "groups"
+	TypeDomains = "domains"
+	TypeTasks   = "tasks"
+	TypeUploads = "uploads"
+)
+
+// State is a site's access control, as far as it differs from a fresh Pulp.
+// The user admin, the locked roles and the shipped policies are implied.
+// References inside it are in the form that [Ref.String] gives.
+type State struct {
+	Format int `json:"format"`
+	// Catalog names the recorded Pulp that this state differs from. Empty means the first one.
+	Catalog string `json:"catalog,omitempty"`
+	// Plugins maps each installed component to its version. Nil means all that the catalog has.
+	Plugins  map[string]string `json:"plugins,omitempty"`
+	Settings Settings          `json:"settings,omitzero"`
+	Shipped  Shipped           `json:"shipped,omitzero"`
+	// Domains is empty when domains are off.
+	Domains     []string     `json:"domains,omitempty"`
+	Users       []User       `json:"users,omitempty"`
+	Groups      []Group      `json:"groups,omitempty"`
+	Roles       []Role       `json:"roles,omitempty"`
+	Objects     []Object     `json:"objects,omitempty"`
+	Assignments []Assignment `json:"assignments,omitempty"`
+	Policies    []Policy     `json:"access_policies,omitempty"`
+}
+
+// Settings are the server settings that decide answers and that the API does not show.
+type Settings struct {
+	// TokenAuthDisabled is the container registry's TOKEN_AUTH_DISABLED. Nil means not known.
+	TokenAuthDisabled *bool `json:"token_auth_disabled,omitempty"`
+}
+
+// Shipped is what a server ships differently from the catalog.
+type Shipped struct {
+	// Permissions are those that the catalog lacks.
+	Permissions []string `json:"permissions,omitempty"`
+	// Roles are locked roles that the catalog lacks or records otherwise.
+	Roles []Role `json:"roles,omitempty"`
+	// Policies are whole shipped policies that the catalog lacks or records otherwise.
+	Policies []Policy `json:"access_policies,omitempty"`
+	// AbsentRoles and AbsentPolicies are in the catalog, and of an installed plugin, but not on the server.
+	AbsentRoles    []string `json:"absent_roles,omitempty"`
+	AbsentPolicies []string `json:"absent_access_policies,omitempty"`
+}
+
+// User is an account. It never carries a password.
+type User struct {
+	Username    string   `json:"username"`
+	ID          int      `json:"id,omitempty"`
+	Groups      []string `json:"groups,omitempty"`
+	IsStaff     bool     `json:"is_staff,omitempty"`
+	IsSuperuser bool     `json:"is_superuser,omitempty"`
+	// IsActive is true when left out; read it through [User.Active].
+	IsActive   *bool  `json:"is_active,omitempty"`
+	FirstName  string `json:"first_name,omitempty"`
+	LastName   string `json:"last_name,omitempty"`
+	Email      string `json:"email,omitempty"`
+	DateJoined string `json:"date_joined,omitempty"`
+}
+
+// Active reports whether the user can sign in.
+func (u *User) Active() bool { return u.IsActive == nil || *u.IsActive }
+
+// ImpliedAdmin is the user that a state has unless it lists its own "admin".
+func ImpliedAdmin() User { return User{Username: Admin, ID: 1, IsStaff: true, IsSuperuser: true} }
+
+// Group is a set of users. It is also an object, "groups:NAME", that roles can be assigned on.
+type Group struct {
+	Name string `json:"name"`
+	ID   int    `json:"id,omitempty"`
+}
+
+// Role is a named set of permissions.
+type Role struct {
+	Name        string   `json:"name"`
+	Description string   `json:"description,omitempty"`
+	Permissions []string `json:"permissions"`
+	ID          string   `json:"id,omitempty"`
+}
+
+// Object is a thing that roles are assigned on, with the links that access depends on.
+// Groups and domains are objects without being listed as such; a domain may be listed to give its id.
+type Object struct {
+	// Type is the name of the object's endpoint.
+	Type string `json:"type"`
+	// Name is the object's id when its type has no names.
+	Name string `json:"name"`
+	// Domain is empty for the default domain.
+	Domain string `json:"domain,omitempty"`
+	ID     string `json:"id,omitempty"`
+	// Repository is what a publication was made from, or what a distribution serves.
+	Repository string `json:"repository,omitempty"`
+	// Repositories are those that hold a piece of content.
+	Repositories []string `json:"repositories,omitempty"`
+	// ContentGuard protects a distribution's downloads. On a domain, it is the default guard.
+	ContentGuard string `json:"content_guard,omitempty"`
+	// Guards are the members of a composite content guard.
+	Guards []string `json:"guards,omitempty"`
+	// Namespace and Private belong to container distributions; Private also to ansible repositories.
+	Namespace string `json:"namespace,omitempty"`
+	Private   bool   `json:"private,omitempty"`
+	// TaskGroup is the group of a task that has no parent task.
+	TaskGroup string `json:"task_group,omitempty"`
+}
+
+// Ref returns the reference that names the object.
+func (o *Object) Ref() Ref { return NewRef(o.Domain, o.Type, o.Name) }
+
+// Assignment gives a role to one user or one group: on an object, in a domain, or, with neither, globally.
+type Assignment struct {
+	User   string `json:"user,omitempty"`
+	Group  string `json:"group,omitempty"`
+	Role   string `json:"role"`
+	Object string `json:"object,omitempty"`
+	Domain string `json:"domain,omitempty"`
+}
+
+// Level says how far an assignment reaches.
+type Level string
+
+// The three levels, from the widest to the narrowest.
+const (
+	LevelGlobal Level = "global"
+	LevelDomain Level = "domain"
+	LevelObject Level = "object"
+)
+
+// Level returns how far the assignment reaches.
+func (a *Assignment) Level() Level {
+	switch {
+	case a.Object != "":
+		return LevelObject
+	case a.Domain != "":
+		return LevelDomain
+	default:
+		return LevelGlobal
+	}
+}
+
+// Policy is an endpoint's access policy. Its parts stay raw JSON because Pulp saves
+// nearly anything, and a faulty policy still decides answers. In a state, a nil part
+// keeps its shipped value, while the JSON value null turns scoping or hooks off.
+type Policy struct {
+	ViewsetName     string          `json:"viewset_name"`
+	Statements      json.RawMessage `json:"statements,omitempty"`
+	CreationHooks   json.RawMessage `json:"creation_hooks,omitempty"`
+	QuerysetScoping json.RawMessage `json:"queryset_scoping,omitempty"`
+}
+
+// Over returns base with the parts that p sets.
+func (p Policy) Over(base Policy) Policy {
+	base.ViewsetName = p.ViewsetName
+	if p.Statements != nil {
+		base.Statements = p.Statements
+	}
+	if p.CreationHooks != nil {
+		base.CreationHooks = p.CreationHooks
+	}
+	if p.QuerysetScoping != nil {
+		base.QuerysetScoping = p.QuerysetScoping
+	}
+	return base
+}
