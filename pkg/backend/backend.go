@@ -20,6 +20,8 @@ type Backend interface {
 	Users() Collection[User, UserChange]
 	Groups() Collection[Group, GroupChange]
 	Roles() Collection[Role, RoleChange]
+	// Guards are the RBAC content guards, which are also among the [Objects].
+	Guards() Collection[Guard, GuardChange]
 	Policies() Policies
 	Members(group Key) Members
 	Assignments(holder Holder) Assignments
@@ -135,7 +137,7 @@ type Objects interface {
 	List(ctx context.Context, query ObjectQuery) ([]Object, error)
 	Find(ctx context.Context, ref string) (Object, error)
 	// Add creates the object as the caller, runs the creation hooks, and returns it.
-	// A server refuses, pointing to pulp-cli, except for an RBAC content guard.
+	// A server refuses, pointing to pulp-cli.
 	Add(ctx context.Context, object rbac.Object) (Object, error)
 	// Remove deletes the object and its assignments. A server refuses as for Add.
 	Remove(ctx context.Context, ref string) error

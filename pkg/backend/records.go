@@ -46,6 +46,7 @@ type HiddenField struct {
 }
 
 // UserChange sets the fields that are not nil. A state file never keeps the password.
+// An empty password turns signing in with a password off: Pulp takes that as null.
 type UserChange struct {
 	Username  *string `json:"username,omitempty"`
 	Password  *string `json:"password,omitempty"`
@@ -89,6 +90,23 @@ type RoleChange struct {
 	Name        *string  `json:"name,omitempty"`
 	Description *string  `json:"description,omitempty"`
 	Permissions []string `json:"permissions,omitzero"`
+}
+
+// Guard is an RBAC content guard as Pulp's API shows one. Users and Groups are those
+// that hold its download permission themselves: no group's members, and no superusers.
+type Guard struct {
+	Identity
+	Times
+	Name        string   `json:"name"`
+	Description *string  `json:"description"`
+	Users       []Member `json:"users"`
+	Groups      []Group  `json:"groups"`
+}
+
+// GuardChange sets the fields that are not nil. An empty description clears it.
+type GuardChange struct {
+	Name        *string `json:"name,omitempty"`
+	Description *string `json:"description,omitempty"`
 }
 
 // Assignment is a role assignment as Pulp's API shows one. Object and Domain are hrefs.

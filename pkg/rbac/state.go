@@ -16,6 +16,8 @@ const (
 	TypeDomains = "domains"
 	TypeTasks   = "tasks"
 	TypeUploads = "uploads"
+	// TypeRBACGuards are the content guards that ask for a role.
+	TypeRBACGuards = "contentguards/core/rbac"
 )
 
 // State is a site's access control, as far as it differs from a fresh Pulp.
@@ -103,6 +105,8 @@ type Object struct {
 	// Domain is empty for the default domain.
 	Domain string `json:"domain,omitempty"`
 	ID     string `json:"id,omitempty"`
+	// Description is kept only for an RBAC content guard.
+	Description string `json:"description,omitempty"`
 	// Repository is what a publication was made from, or what a distribution serves.
 	Repository string `json:"repository,omitempty"`
 	// Repositories are those that hold a piece of content.
