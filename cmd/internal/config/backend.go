@@ -1,0 +1,93 @@
+package config
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"pulp-rbac/pkg/backend/remote"
+	"pulp-rbac/pkg/input"
+)
+
+// DefaultStateFile is in force, in the current folder, when nothing picks a backend.
+const DefaultStateFile = "pulp-rbac.json"
+
+// Choice is the backend in force.
+type Choice struct {
+	// Server says that it is the server of [Settings.Server]; otherwise it is File.
+	Server bool
+	File   string
+	// Source is what picked it. Its level is Default when nothing did.
+	Source Source
+}
+
+// Backend says which backend is in force: the one picked at the higher level.
+func (s *Settings) Backend() (Choice, error) {
+	file, server := s.State.Source, s.BaseURL.Source
+	switch {
+	case file.Level > server.Level:
+		return Choice{File: s.State.Value, Source: file}, nil
+	case server.Level == Default:
+		return Choice{File: DefaultStateFile}, nil
+	case file.Level == server.Level:
+		way := "keep one, or choose with --state or --base-url"
+		if file.Level == Flag {
+			way = "give only one"
+		}
+		return Choice{}, &UsageError{Message: fmt.Sprintf("both a state file (%s) and a server (%s) are set; %s", file, server, way)}
+	case s.As.IsSet():
+		return Choice{}, &UsageError{Message: fmt.Sprintf(
+			"--as works only on a state file, and a server is in force (%s); add --state FILE, or sign in with --username", server)}
+	default:
+		return Choice{Server: true, Source: server}, nil
+	}
+}
+
+// Server returns how to reach the server, even when a state file is in force, for commands that use both.
+func (s *Settings) Server() (remote.Options, error) {
+	if !s.BaseURL.IsSet() {
+		return remote.Options{}, &UsageError{Message: "this command needs a server; give --base-url, or set base_url in pulp-cli's config"}
+	}
+	password, err := s.password()
+	if err != nil {
+		return remote.Options{}, err
+	}
+	headers := http.Header{}
+	for _, header := range s.Headers {
+		name, value, _ := strings.Cut(header.Value, ":")
+		headers.Set(name, strings.TrimSpace(value))
+	}
+	if s.CorrelationID.Value != "" {
+		headers.Set("Correlation-Id", s.CorrelationID.Value)
+	}
+	return remote.Options{
+		BaseURL: s.BaseURL.Value, APIRoot: s.APIRoot.Value, Domain: s.Domain.Value,
+		Username: s.Username.Value, Password: password,
+		ClientID: s.ClientID.Value, ClientSecret: s.ClientSecret.Value, TokenURL: s.TokenURL.Value,
+		Cert: s.Cert.Value, Key: s.Key.Value, CABundle: s.CABundle.Value, Insecure: !s.VerifySSL.Value,
+		Headers:   headers,
+		Timeout:   time.Duration(s.Timeout.Value) * time.Second,
+		Verbosity: s.Verbose.Value,
+	}, nil
+}
+
+// password is the one given, unless a password file is named at a higher level.
+func (s *Settings) password() (string, error) {
+	if s.PasswordFile.Value == "" || s.PasswordFile.Source.Level < s.Password.Source.Level {
+		return s.Password.Value, nil
+	}
+	if s.PasswordFile.Source.Level == s.Password.Source.Level {
+		return "", &UsageError{Message: fmt.Sprintf(
+			"both a password (%s) and a password file (%s) are set; keep one", s.Password.Source, s.PasswordFile.Source)}
+	}
+	text, err := input.ReadFile(s.PasswordFile.Value, input.MaxFile)
+	if err != nil {
+		return "", fmt.Errorf("reading the password file: %w", err)
+	}
+	line, _, _ := strings.Cut(strings.TrimLeft(string(text), "\r\n"), "\n")
+	if line = strings.TrimSuffix(line, "\r"); line == "" {
+		return "", fmt.Errorf("the password file %s is empty", s.PasswordFile.Value)
+	}
+	return line, nil
+}

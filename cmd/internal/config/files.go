@@ -1,0 +1,140 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/viper"
+
+	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	systemFile = "/etc/pulp/cli.toml"
+	oldName    = "settings.toml"
+	// pulp-cli refuses a key that it does not know in its own table, and never looks in ours.
+	pulpTable, ownTable = "cli", "rbac"
+)
+
+// profile is one profile's keys, merged over the files in order.
+type profile struct {
+	values  *viper.Viper
+	sources map[string]Source
+}
+
+// usualFiles are the files that pulp-cli merges, the weakest first.
+func usualFiles(system string, getenv func(string) string) []string {
+	var folder string
+	switch home := getenv("HOME"); {
+	case runtime.GOOS == "windows":
+		folder = getenv("APPDATA")
+	case runtime.GOOS != "darwin" && getenv("XDG_CONFIG_HOME") != "":
+		folder = getenv("XDG_CONFIG_HOME")
+	case home == "":
+	case runtime.GOOS == "darwin":
+		folder = filepath.Join(home, "Library", "Application Support")
+	default:
+		folder = filepath.Join(home, ".config")
+	}
+	if folder == "" {
+		return []string{system}
+	}
+	return []string{system, filepath.Join(folder, "pulp", oldName), filepath.Join(folder, "pulp", "cli.toml")}
+}
+
+// readProfile merges the files. Only a file that the user named must exist, and must hold the profile.
+func (s *Settings) readProfile(paths []string, named bool) (*profile, error) {
+	p := &profile{values: viper.New(), sources: map[string]Source{}}
+	suffix := ""
+	if s.Profile.IsSet() {
+		suffix = "-" + s.Profile.Value
+	}
+	found := !named && suffix == ""
+	var profiles []string
+	for _, path := range paths {
+		tables, err := readTables(path)
+		if !named && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		s.Files = append(s.Files, path)
+		if !named && filepath.Base(path) == oldName {
+			s.Warnings = append(s.Warnings, fmt.Sprintf("%s is an old name for the config file; rename it to cli.toml", path))
+		}
+		for _, family := range []string{pulpTable, ownTable} {
+			if table, ok := tables[family+suffix]; ok {
+				found = true
+				if err := p.merge(table, fmt.Sprintf("%s [%s]", path, family+suffix)); err != nil {
+					return nil, err
+				}
+			}
+			for name := range maps.Keys(tables) {
+				if name, ok := strings.CutPrefix(name, family+"-"); ok {
+					profiles = append(profiles, name)
+				}
+			}
+		}
+	}
+	if !found {
+		return nil, s.noProfile(paths, profiles)
+	}
+	return p, nil
+}
+
+func (s *Settings) noProfile(paths, profiles []string) error {
+	slices.Sort(profiles)
+	profiles = slices.Compact(profiles)
+	hint := "add a table [cli] or [cli-NAME] to " + paths[len(paths)-1]
+	if len(profiles) > 0 {
+		hint = "choose one with --profile: " + strings.Join(profiles, ", ")
+	}
+	if !s.Profile.IsSet() {
+		return fmt.Errorf("%s has no table [cli]; %s", paths[0], hint)
+	}
+	missing := rbac.NotFound("config profile", s.Profile.Value, profiles)
+	missing.Hint = hint
+	return missing
+}
+
+func (p *profile) merge(table any, name string) error {
+	keys, ok := table.(map[string]any)
+	if !ok {
+		return fmt.Errorf("%s must be a table", name)
+	}
+	for key, value := range keys {
+		p.values.Set(key, value)
+		p.sources[strings.ToLower(key)] = Source{Level: File, Name: name}
+	}
+	return nil
+}
+
+// readTables uses viper's decoder directly because a viper instance folds letter case, and profile names keep theirs.
+func readTables(path string) (map[string]any, error) {
+	text, err := input.ReadFile(path, input.MaxFile)
+	if err != nil {
+		return nil, fmt.Errorf("reading the config: %w", err)
+	}
+	decoder, err := viper.NewCodecRegistry().Decoder("toml")
+	if err != nil {
+		return nil, err
+	}
+	tables := map[string]any{}
+	if err := decoder.Decode(text, tables); err != nil {
+		var placed interface{ Position() (line, column int) }
+		if errors.As(err, &placed) {
+			line, column := placed.Position()
+			path = fmt.Sprintf("%s:%d:%d", path, line, column)
+		}
+		return nil, fmt.Errorf("%s: not valid TOML: %s", path, strings.TrimPrefix(err.Error(), "toml: "))
+	}
+	return tables, nil
+}

@@ -1,0 +1,62 @@
+package config
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+)
+
+// Define adds the global flags to a set: all of pulp-cli's, and ours.
+func Define(flags *pflag.FlagSet) {
+	var s Settings
+	flags.String("config", "", "Read this config `FILE` instead of the usual ones")
+	flags.StringP("profile", "p", "", "Use the config's table [cli-`NAME`] instead of [cli]")
+	flags.StringArray("header", nil, "Send this `NAME:VALUE` with every request; may be repeated")
+	for _, o := range s.texts() {
+		flags.String(o.flag(), o.fallback, o.usage)
+	}
+	for _, o := range s.switches() {
+		shared := new(bool)
+		flags.VarPF(toggle{shared, true}, o.flag(), "", o.usage).NoOptDefVal = "true"
+		flags.VarPF(toggle{shared, false}, o.opposite, "", o.undo).NoOptDefVal = "true"
+		flags.Lookup(o.opposite).DefValue = "false"
+	}
+	for _, o := range s.numbers() {
+		if o.into == &s.Verbose {
+			flags.CountP(o.flag(), o.short, o.usage)
+		} else {
+			flags.IntP(o.flag(), o.short, o.fallback, o.usage)
+		}
+	}
+
+	// Scripts written for pulp-cli pass these. No access command starts a task, uploads or needs the API's schema.
+	const ignored = "Accepted as in pulp-cli; has no effect"
+	flags.BoolP("background", "b", false, ignored)
+	flags.Bool("refresh-api", false, ignored)
+	flags.String("chunk-size", "", ignored)
+	flags.String("api-version", "v3", ignored)
+}
+
+func (o option[T]) flag() string { return strings.ReplaceAll(o.key, "_", "-") }
+
+func (o option[T]) variable() string { return "PULP_RBAC_" + strings.ToUpper(o.key) }
+
+// toggle is one of two flags that share a switch, so that the last one given wins.
+type toggle struct {
+	state *bool
+	means bool
+}
+
+func (t toggle) Set(text string) error {
+	given, err := strconv.ParseBool(text)
+	*t.state = given == t.means
+	return err
+}
+
+func (t toggle) String() string { return strconv.FormatBool(*t.state == t.means) }
+
+func (toggle) Type() string { return "bool" }
+
+// IsBoolFlag tells pflag's help to show no value.
+func (toggle) IsBoolFlag() bool { return true }

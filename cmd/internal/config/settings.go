@@ -1,0 +1,132 @@
+// Package config reads the settings that every command shares, from pulp-cli's own flags,
+// files and profiles. A flag beats the environment, which beats a config file.
+package config
+
+import "fmt"
+
+// Level ranks the places that a setting can come from; a higher one wins.
+type Level int
+
+// The levels, from the weakest.
+const (
+	Default Level = iota
+	File
+	Environment
+	Flag
+)
+
+// Source is where a setting came from.
+type Source struct {
+	Level Level
+	// Name is the flag, the variable, or the file and its table.
+	Name string
+}
+
+func (s Source) String() string {
+	if s.Level == Default {
+		return "default"
+	}
+	return s.Name
+}
+
+// Value is a setting and its source.
+type Value[T any] struct {
+	Value  T
+	Source Source
+}
+
+// IsSet reports whether the user chose the value anywhere.
+func (v Value[T]) IsSet() bool { return v.Source.Level != Default }
+
+// Settings are the global options in force.
+type Settings struct {
+	Profile, State, As       Value[string]
+	BaseURL, APIRoot, Domain Value[string]
+	Username, Password       Value[string]
+	PasswordFile             Value[string]
+	ClientID, ClientSecret   Value[string]
+	TokenURL                 Value[string]
+	Cert, Key, CABundle      Value[string]
+	Format, CorrelationID    Value[string]
+	VerifySSL, DryRun        Value[bool]
+	Timeout, Verbose         Value[int]
+	// Headers are "Name:value": those of the config file, then those of the flags.
+	Headers []Value[string]
+
+	// Files are the config files that were read.
+	Files []string
+	// Warnings are for stderr.
+	Warnings []string
+}
+
+// UsageError is a command line that cannot be obeyed.
+type UsageError struct{ Message string }
+
+func (e *UsageError) Error() string { return e.Message }
+
+// refuse blames a setting: a bad flag is wrong usage, a bad file or variable a plain error.
+func refuse(source Source, key, format string, args ...any) error {
+	problem := fmt.Sprintf(format, args...)
+	switch source.Level {
+	case Flag:
+		return &UsageError{Message: source.Name + " " + problem}
+	case File:
+		return fmt.Errorf("%s: %s %s", source.Name, key, problem)
+	default:
+		return fmt.Errorf("%s %s", source.Name, problem)
+	}
+}
+
+// option describes one setting. Its flag is its key with dashes, and its variable is
+// PULP_RBAC_ and its key in capitals.
+type option[T any] struct {
+	key, short, usage string
+	into              *Value[T]
+	fallback          T
+	// flagOnly settings are too easy to forget in a file or the environment.
+	flagOnly bool
+	secret   bool
+	// opposite is the flag that turns a switch off, and undo says what that does.
+	opposite, undo string
+}
+
+func (s *Settings) texts() []option[string] {
+	return []option[string]{
+		{key: "state", into: &s.State, usage: "Work on this state `FILE` instead of a server"},
+		{key: "as", into: &s.As, flagOnly: true, usage: "On a state file, run as this `USER` instead of admin"},
+		{key: "base_url", into: &s.BaseURL, usage: "Work on the Pulp server at this `URL`"},
+		{key: "api_root", into: &s.APIRoot, fallback: "/pulp/", usage: "The `PATH` before api/v3/ on the server"},
+		{key: "domain", into: &s.Domain, fallback: "default", usage: "The `DOMAIN` to work in, when domains are on"},
+		{key: "username", into: &s.Username, usage: "Sign in to the server as this `USER`"},
+		{key: "password", into: &s.Password, secret: true, usage: "Sign in with this `PASSWORD`"},
+		{key: "password_file", into: &s.PasswordFile, usage: "Read the password from the first line of this `FILE`"},
+		{key: "client_id", into: &s.ClientID, usage: "Sign in with this OAuth2 client `ID`"},
+		{key: "client_secret", into: &s.ClientSecret, secret: true, usage: "The OAuth2 client's `SECRET`"},
+		{key: "token_url", into: &s.TokenURL, usage: "Get OAuth2 tokens at this `URL`, not the one that the server names"},
+		{key: "cert", into: &s.Cert, usage: "Present the client certificate in this `FILE`"},
+		{key: "key", into: &s.Key, usage: "The certificate's private key `FILE`, unless --cert holds it"},
+		{key: "ca_bundle", into: &s.CABundle, usage: "Trust the certificate authorities in this `FILE` or folder"},
+		{key: "format", into: &s.Format, fallback: "json", usage: "Output `FORMAT`: json, yaml, table or none"},
+		{key: "cid", into: &s.CorrelationID, flagOnly: true, usage: "Send this correlation `ID`, to find the requests in Pulp's logs"},
+	}
+}
+
+func (s *Settings) switches() []option[bool] {
+	return []option[bool]{
+		{
+			key: "verify_ssl", into: &s.VerifySSL, fallback: true, usage: "Check the server's certificate (the default)",
+			opposite: "no-verify-ssl", undo: "Accept any server certificate",
+		},
+		{
+			key: "dry_run", into: &s.DryRun, usage: "Show what a change would do, and change nothing",
+			opposite: "force", undo: "Turn --dry-run off, wherever it was set",
+		},
+	}
+}
+
+func (s *Settings) numbers() []option[int] {
+	return []option[int]{
+		{key: "timeout", short: "T", into: &s.Timeout, usage: "Give up on a request after this many `SECONDS` (60 when 0)"},
+		{key: "verbose", short: "v", into: &s.Verbose, usage: "Log requests on stderr; -vv adds headers, -vvv bodies"},
+	}
+}
