@@ -2,7 +2,10 @@
 // errors that every other package speaks in. It decides nothing and does no I/O.
 package rbac
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"strings"
+)
 
 // Names that every Pulp has.
 const (
@@ -24,7 +27,9 @@ const (
 // The user admin, the locked roles and the shipped policies are implied.
 // References inside it are in the form that [Ref.String] gives.
 type State struct {
-	Format int `json:"format"`
+	// Schema tells an editor where the file's JSON Schema is. It is kept, and means nothing here.
+	Schema string `json:"$schema,omitempty"`
+	Format int    `json:"format"`
 	// Catalog names the recorded Pulp that this state differs from. Empty means the first one.
 	Catalog string `json:"catalog,omitempty"`
 	// Plugins maps each installed component to its version. Nil means all that the catalog has.
@@ -39,6 +44,9 @@ type State struct {
 	Objects     []Object     `json:"objects,omitempty"`
 	Assignments []Assignment `json:"assignments,omitempty"`
 	Policies    []Policy     `json:"access_policies,omitempty"`
+	// AssignedAt says when assignments were made, where that is known; Pulp lists the newest first.
+	// It stands apart so that equal assignments compare equal.
+	AssignedAt map[Assignment]string `json:"-"`
 }
 
 // Settings are the server settings that decide answers and that the API does not show.
@@ -93,6 +101,7 @@ type Role struct {
 	Description string   `json:"description,omitempty"`
 	Permissions []string `json:"permissions"`
 	ID          string   `json:"id,omitempty"`
+	Created     string   `json:"pulp_created,omitempty"`
 }
 
 // Object is a thing that roles are assigned on, with the links that access depends on.
@@ -124,6 +133,37 @@ type Object struct {
 
 // Ref returns the reference that names the object.
 func (o *Object) Ref() Ref { return NewRef(o.Domain, o.Type, o.Name) }
+
+// Link is one reference from an object to another.
+type Link struct {
+	// Key is the link's JSON key, and Kind the type, or the general endpoint, that it leads to.
+	Key, Kind string
+	Ref       *string
+}
+
+// Links returns the links that are set, so that they can be checked or rewritten.
+func (o *Object) Links() []Link {
+	var links []Link
+	add := func(key, kind string, ref *string) {
+		if *ref != "" {
+			links = append(links, Link{key, kind, ref})
+		}
+	}
+	add("repository", "repositories", &o.Repository)
+	for i := range o.Repositories {
+		add("repositories", "repositories", &o.Repositories[i])
+	}
+	add("content_guard", "contentguards", &o.ContentGuard)
+	for i := range o.Guards {
+		add("guards", "contentguards", &o.Guards[i])
+	}
+	add("namespace", "pulp_container/namespaces", &o.Namespace)
+	add("task_group", "task-groups", &o.TaskGroup)
+	return links
+}
+
+// Fits reports whether the link may lead to an object of that type.
+func (l Link) Fits(typ string) bool { return strings.HasPrefix(typ+"/", l.Kind+"/") }
 
 // Assignment gives a role to one user or one group: on an object, in a domain, or, with neither, globally.
 type Assignment struct {

@@ -1,0 +1,272 @@
+package statefile
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// flaw is a fault in what a well-formed file says.
+type flaw struct {
+	place
+	error
+}
+
+func flawAt(list string, index int, key string, err error) *flaw {
+	if err == nil {
+		return nil
+	}
+	return &flaw{place{list, index, key}, err}
+}
+
+// names is a set of defined names.
+type names map[string]struct{}
+
+// define adds a name, and refuses one that is there already.
+func (n names) define(kind, name string) error {
+	before := len(n)
+	if n[name] = struct{}{}; len(n) == before {
+		return fmt.Errorf("the %s %q is listed twice; keep one", kind, name)
+	}
+	return nil
+}
+
+// need refuses a name that is not defined under the given top-level key.
+func (n names) need(kind, name, list string) error {
+	if _, ok := n[name]; ok {
+		return nil
+	}
+	err := rbac.NotFound(kind, name, slices.Collect(maps.Keys(n)))
+	err.Hint = fmt.Sprintf("add it to %q", list)
+	return err
+}
+
+// checker finds repeated and dangling names, and puts a decoded state into its one form.
+type checker struct {
+	state                         *rbac.State
+	catalog                       *catalog.Catalog
+	domains, groups, users, roles names
+	objects                       names
+	addresses                     map[rbac.Address]string // built for the first href or PRN
+}
+
+func check(state *rbac.State) *flaw {
+	shipped, err := catalog.Of(state)
+	if err != nil {
+		return flawAt("catalog", -1, "", err)
+	}
+	state.Catalog = shipped.ID()
+	c := &checker{state: state, catalog: shipped}
+	for _, step := range []func() *flaw{
+		c.checkShipped, c.checkDomains, c.checkGroups, c.checkUsers, c.checkRoles,
+		c.checkObjects, c.checkLinks, c.checkAssignments, c.checkPolicies,
+	} {
+		if found := step(); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+func (c *checker) checkShipped() *flaw {
+	if _, ok := c.catalog.Installed()["core"]; !ok {
+		return flawAt("plugins", -1, "", errors.New(`"plugins" must hold "core"; leave the key out to have every plugin`))
+	}
+	roles, policies := names{}, names{}
+	for _, role := range c.state.Shipped.Roles {
+		if err := roles.define("role", role.Name); err != nil {
+			return flawAt("shipped", -1, "", err)
+		}
+	}
+	for _, policy := range c.state.Shipped.Policies {
+		if err := policies.define("access policy", policy.ViewsetName); err != nil {
+			return flawAt("shipped", -1, "", err)
+		}
+	}
+	return nil
+}
+
+func (c *checker) checkDomains() *flaw {
+	c.domains = names{}
+	for i, name := range c.state.Domains {
+		err := c.domains.define("domain", name)
+		if name == "" || strings.ContainsAny(name, "@:/") {
+			err = fmt.Errorf("%q cannot name a domain; use letters, digits, - and _", name)
+		}
+		if err != nil {
+			return flawAt("domains", i, "", err)
+		}
+	}
+	if c.domains.define("domain", rbac.DefaultDomain) == nil && len(c.state.Domains) > 0 {
+		c.state.Domains = append(c.state.Domains, rbac.DefaultDomain)
+	}
+	return nil
+}
+
+func (c *checker) checkGroups() *flaw {
+	groups := c.state.Groups
+	c.groups = make(names, len(groups))
+	for i, group := range groups {
+		if err := c.groups.define("group", group.Name); err != nil {
+			return flawAt("groups", i, "name", err)
+		}
+	}
+	return number("groups", len(groups), 0, func(i int) *int { return &groups[i].ID })
+}
+
+func (c *checker) checkUsers() *flaw {
+	c.users = make(names, len(c.state.Users)+1)
+	for i := range c.state.Users {
+		user := &c.state.Users[i]
+		if err := c.users.define("user", user.Username); err != nil {
+			return flawAt("users", i, "username", err)
+		}
+		for _, group := range user.Groups {
+			if err := c.groups.need("group", group, "groups"); err != nil {
+				return flawAt("users", i, "groups", err)
+			}
+		}
+		if err := checkTime(user.DateJoined); err != nil {
+			return flawAt("users", i, "date_joined", err)
+		}
+		user.Groups = sortedSet(user.Groups)
+		if user.Active() {
+			user.IsActive = nil
+		}
+	}
+	c.users[rbac.Admin] = struct{}{}
+	return numberUsers(c.state)
+}
+
+func (c *checker) checkRoles() *flaw {
+	c.roles = names{}
+	for _, name := range c.catalog.RoleNames() {
+		c.roles[name] = struct{}{}
+	}
+	ids, permissions := names{}, names{}
+	for i := range c.state.Roles {
+		role := &c.state.Roles[i]
+		if c.catalog.Role(role.Name) != nil {
+			return flawAt("roles", i, "name", fmt.Errorf("the role %q is locked, and implied; remove it or give it another name", role.Name))
+		}
+		if found := cmp.Or(
+			flawAt("roles", i, "name", c.roles.define("role", role.Name)),
+			flawAt("roles", i, "id", checkID(role.ID, ids)),
+			flawAt("roles", i, "pulp_created", checkTime(role.Created)),
+		); found != nil {
+			return found
+		}
+		for _, permission := range role.Permissions {
+			if _, checked := permissions[permission]; !checked && !c.catalog.HasPermission(permission) {
+				return flawAt("roles", i, "permissions", rbac.NotFound("permission", permission, c.catalog.Permissions()))
+			}
+			permissions[permission] = struct{}{}
+		}
+		role.Permissions = sortedSet(role.Permissions)
+	}
+	return nil
+}
+
+func (c *checker) checkAssignments() *flaw {
+	// The file is sorted, so most names repeat those of the line before.
+	var previous rbac.Assignment
+	for i := range c.state.Assignments {
+		a := &c.state.Assignments[i]
+		written := *a
+		var found *flaw
+		switch {
+		case a.User != "" && a.User != previous.User:
+			found = flawAt("assignments", i, "user", c.users.need("user", a.User, "users"))
+		case a.Group != "" && a.Group != previous.Group:
+			found = flawAt("assignments", i, "group", c.groups.need("group", a.Group, "groups"))
+		}
+		if found == nil && a.Role != previous.Role {
+			found = flawAt("assignments", i, "role", c.roles.need("role", a.Role, "roles"))
+		}
+		switch {
+		case found == nil && a.Object != "":
+			found = flawAt("assignments", i, "object", c.resolve(&a.Object))
+		case found == nil && a.Domain != "":
+			found = flawAt("assignments", i, "domain", c.resolveDomain(&a.Domain))
+		}
+		if found != nil {
+			return found
+		}
+		if at := c.state.AssignedAt; written.Object != a.Object || written.Domain != a.Domain {
+			if created, ok := at[written]; ok {
+				delete(at, written)
+				at[*a] = created
+			}
+		}
+		previous = written
+	}
+	return nil
+}
+
+func (c *checker) checkPolicies() *flaw {
+	if len(c.state.Policies) == 0 {
+		return nil
+	}
+	edited := names{}
+	for i, policy := range c.state.Policies {
+		if found := cmp.Or(
+			flawAt("access_policies", i, "viewset_name", c.checkEditable(policy.ViewsetName)),
+			flawAt("access_policies", i, "viewset_name", edited.define("access policy", policy.ViewsetName)),
+			flawAt("access_policies", i, "statements", checkPart(policy.Statements, "[", "a list")),
+			flawAt("access_policies", i, "creation_hooks", checkPart(policy.CreationHooks, "[n", "a list or null")),
+			flawAt("access_policies", i, "queryset_scoping", checkPart(policy.QuerysetScoping, "{n", "an object or null")),
+		); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+func (c *checker) checkEditable(name string) error {
+	endpoint := c.catalog.Endpoint(name)
+	switch {
+	case endpoint != nil && endpoint.Policy == catalog.Stored && c.catalog.Policy(name) != nil,
+		slices.ContainsFunc(c.state.Shipped.Policies, func(p rbac.Policy) bool { return p.ViewsetName == name }):
+		return nil
+	case endpoint != nil:
+		return fmt.Errorf("%s has no access policy that Pulp lets anyone edit", name)
+	default:
+		return rbac.NotFound("access policy", name, c.catalog.PolicyNames())
+	}
+}
+
+// checkPart looks at a part's outermost shape alone: Pulp saves faulty policies, and lint finds them.
+func checkPart(part json.RawMessage, firstBytes, what string) error {
+	if part != nil && strings.IndexByte(firstBytes, part[0]) < 0 {
+		return errors.New("expected " + what)
+	}
+	return nil
+}
+
+func checkTime(text string) error {
+	if text == "" {
+		return nil
+	}
+	if _, err := time.Parse(time.RFC3339, text); err != nil {
+		return fmt.Errorf("%q is not a time; write one as 2026-01-31T09:30:00Z", text)
+	}
+	return nil
+}
+
+// sortedSet returns names sorted and without repeats, in a copy if they were not.
+func sortedSet(names []string) []string {
+	for i := 1; i < len(names); i++ {
+		if names[i-1] >= names[i] {
+			return slices.Compact(slices.Sorted(slices.Values(names)))
+		}
+	}
+	return names
+}

@@ -1,0 +1,188 @@
+package statefile
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Encode returns a state's file: sorted, one record a line, and naming the catalog that it
+// differs from. The same state gives the same bytes, in whatever order it holds its records.
+func Encode(state *rbac.State) ([]byte, error) {
+	shipped, err := catalog.Of(state)
+	if err != nil {
+		return nil, err
+	}
+	e := newEncoder()
+	e.open("", '{')
+	if state.Schema != "" {
+		e.line("$schema", state.Schema)
+	}
+	e.line("format", Format)
+	e.line("catalog", shipped.ID())
+	if state.Plugins != nil {
+		e.line("plugins", state.Plugins)
+	}
+	if state.Settings != (rbac.Settings{}) {
+		e.line("settings", state.Settings)
+	}
+	e.shipped(state.Shipped)
+	if len(state.Domains) > 0 {
+		e.line("domains", sortedSet(state.Domains))
+	}
+	list(e, "users", state.Users, func(a, b rbac.User) int { return strings.Compare(a.Username, b.Username) }, userRecord)
+	list(e, "groups", state.Groups, func(a, b rbac.Group) int { return strings.Compare(a.Name, b.Name) }, asItIs)
+	list(e, "roles", state.Roles, compareRoles, roleRecord)
+	list(e, "objects", state.Objects, compareObjects, objectRecord)
+	list(e, "assignments", state.Assignments, compareAssignments, func(a rbac.Assignment) any {
+		return timedAssignment{a, state.AssignedAt[a]}
+	})
+	list(e, "access_policies", state.Policies, comparePolicies, asItIs)
+	e.close('}')
+	return append(e.text[1:], '\n'), e.err
+}
+
+func (e *encoder) shipped(s rbac.Shipped) {
+	if len(s.Permissions)+len(s.Roles)+len(s.Policies)+len(s.AbsentRoles)+len(s.AbsentPolicies) == 0 {
+		return
+	}
+	e.open("shipped", '{')
+	list(e, "permissions", s.Permissions, strings.Compare, asItIs)
+	list(e, "roles", s.Roles, compareRoles, roleRecord)
+	list(e, "access_policies", s.Policies, comparePolicies, asItIs)
+	list(e, "absent_roles", s.AbsentRoles, strings.Compare, asItIs)
+	list(e, "absent_access_policies", s.AbsentPolicies, strings.Compare, asItIs)
+	e.close('}')
+}
+
+func asItIs[T any](record T) any { return record }
+
+func userRecord(u rbac.User) any {
+	u.Groups = sortedSet(u.Groups)
+	if u.Active() {
+		u.IsActive = nil
+	}
+	if u.Username != rbac.Admin {
+		return u
+	}
+	// For admin alone, leaving these out means true.
+	return struct {
+		rbac.User
+		IsStaff     bool `json:"is_staff"`
+		IsSuperuser bool `json:"is_superuser"`
+	}{u, u.IsStaff, u.IsSuperuser}
+}
+
+func roleRecord(r rbac.Role) any {
+	r.Permissions = append([]string{}, sortedSet(r.Permissions)...)
+	return r
+}
+
+func objectRecord(o rbac.Object) any {
+	o.Domain, o.Repositories, o.Guards = o.Ref().Domain, sortedSet(o.Repositories), sortedSet(o.Guards)
+	return o
+}
+
+func compareRoles(a, b rbac.Role) int { return strings.Compare(a.Name, b.Name) }
+
+func comparePolicies(a, b rbac.Policy) int { return strings.Compare(a.ViewsetName, b.ViewsetName) }
+
+func compareObjects(a, b rbac.Object) int {
+	return cmp.Or(strings.Compare(a.Ref().Domain, b.Ref().Domain), strings.Compare(a.Type, b.Type), strings.Compare(a.Name, b.Name))
+}
+
+func compareAssignments(a, b rbac.Assignment) int {
+	if holder := cmp.Or(strings.Compare(a.User, b.User), strings.Compare(a.Group, b.Group)); holder != 0 {
+		return holder
+	}
+	return cmp.Or(strings.Compare(a.Role, b.Role), strings.Compare(a.Object, b.Object), strings.Compare(a.Domain, b.Domain))
+}
+
+// encoder lays JSON out in lines. Each line starts with the newline before it.
+type encoder struct {
+	text    []byte
+	depth   int
+	first   bool
+	compact bytes.Buffer
+	json    *json.Encoder
+	err     error
+}
+
+func newEncoder() *encoder {
+	e := &encoder{first: true}
+	e.json = json.NewEncoder(&e.compact)
+	e.json.SetEscapeHTML(false)
+	return e
+}
+
+func list[T any](e *encoder, key string, records []T, compare func(a, b T) int, written func(T) any) {
+	if len(records) == 0 {
+		return
+	}
+	if !slices.IsSortedFunc(records, compare) {
+		records = slices.Clone(records)
+		slices.SortFunc(records, compare)
+	}
+	e.open(key, '[')
+	for _, record := range records {
+		e.line("", written(record))
+	}
+	e.close(']')
+}
+
+func (e *encoder) start(key string) {
+	if !e.first {
+		e.text = append(e.text, ',')
+	}
+	e.first = false
+	e.text = append(e.text, '\n')
+	for range e.depth {
+		e.text = append(e.text, "  "...)
+	}
+	if key != "" {
+		e.text = append(e.text, `"`+key+`": `...)
+	}
+}
+
+func (e *encoder) open(key string, bracket byte) {
+	e.start(key)
+	e.text = append(e.text, bracket)
+	e.depth++
+	e.first = true
+}
+
+func (e *encoder) close(bracket byte) {
+	e.depth--
+	e.first = true
+	e.start("")
+	e.text = append(e.text, bracket)
+}
+
+// line writes a value on one line, with a space after each comma and colon.
+func (e *encoder) line(key string, value any) {
+	e.start(key)
+	e.compact.Reset()
+	if err := e.json.Encode(value); err != nil && e.err == nil {
+		e.err = fmt.Errorf("encoding the state: %w", err)
+	}
+	inString, escaped := false, false
+	for _, c := range bytes.TrimSpace(e.compact.Bytes()) {
+		e.text = append(e.text, c)
+		switch {
+		case escaped:
+			escaped = false
+		case c == '\\':
+			escaped = true
+		case c == '"':
+			inString = !inString
+		case !inString && (c == ',' || c == ':'):
+			e.text = append(e.text, ' ')
+		}
+	}
+}
