@@ -1,0 +1,40 @@
+package cmd
+
+import "github.com/spf13/cobra"
+
+// The sections of the root's help.
+const (
+	sectionAsk     = "ask"
+	sectionManage  = "manage"
+	sectionState   = "state"
+	sectionObjects = "objects"
+	sectionOther   = "other"
+)
+
+func sections() []*cobra.Group {
+	return []*cobra.Group{
+		{ID: sectionAsk, Title: "Ask about access:"},
+		{ID: sectionManage, Title: "Manage access:"},
+		{ID: sectionState, Title: "Work offline:"},
+		{ID: sectionObjects, Title: "Share one object:"},
+		{ID: sectionOther, Title: "Other commands:"},
+	}
+}
+
+// entry is a top-level command. Only the one that is asked for is built.
+type entry struct {
+	name, section string
+	build         func(*App) *cobra.Command
+}
+
+func commands() []entry {
+	return []entry{
+		// Questions.
+
+		// Records.
+
+		// State files.
+
+		// The tool itself.
+	}
+}

@@ -1,0 +1,103 @@
+// Package prompt asks a person at a terminal. Questions go to stderr, so stdout stays data.
+package prompt
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/AlecAivazis/survey/v2"
+	"github.com/AlecAivazis/survey/v2/terminal"
+	"golang.org/x/term"
+
+	"pulp-rbac/cmd/internal/render"
+)
+
+const pageSize = 12
+
+// Prompter asks questions. Ctrl-C ends one with [context.Canceled].
+// Messages and options may hold users' text. Typing narrows a list of options.
+type Prompter interface {
+	Select(message string, options []string) (string, error)
+	MultiSelect(message string, options []string) ([]string, error)
+	// Input takes a line of text; an empty one gives the preset.
+	Input(message, preset string) (string, error)
+	// Confirm takes a bare Enter as no.
+	Confirm(message string) (bool, error)
+	Password(message string) (string, error)
+}
+
+// New returns a prompter, or nil unless both files are terminals.
+// The library that draws the prompts honours NO_COLOR by itself.
+func New(in, out *os.File) Prompter {
+	if !term.IsTerminal(int(in.Fd())) || !term.IsTerminal(int(out.Fd())) {
+		return nil
+	}
+	return &surveyor{in: in, out: out}
+}
+
+type surveyor struct {
+	in  terminal.FileReader
+	out terminal.FileWriter
+}
+
+func (s *surveyor) Select(message string, options []string) (string, error) {
+	if len(options) == 0 {
+		return "", errors.New("there is nothing to choose from for: " + message)
+	}
+	var index int
+	err := s.ask(&survey.Select{Message: render.Safe(message), Options: safe(options)}, &index)
+	return options[index], err
+}
+
+func (s *surveyor) MultiSelect(message string, options []string) ([]string, error) {
+	var indexes []int
+	err := s.ask(&survey.MultiSelect{Message: render.Safe(message), Options: safe(options)}, &indexes)
+	chosen := make([]string, len(indexes))
+	for i, index := range indexes {
+		chosen[i] = options[index]
+	}
+	return chosen, err
+}
+
+func (s *surveyor) Input(message, preset string) (answer string, err error) {
+	err = s.ask(&survey.Input{Message: render.Safe(message), Default: render.Safe(preset)}, &answer)
+	return answer, err
+}
+
+func (s *surveyor) Confirm(message string) (yes bool, err error) {
+	err = s.ask(&survey.Confirm{Message: render.Safe(message)}, &yes)
+	return yes, err
+}
+
+func (s *surveyor) Password(message string) (answer string, err error) {
+	err = s.ask(&survey.Password{Message: render.Safe(message)}, &answer)
+	return answer, err
+}
+
+func (s *surveyor) ask(question survey.Prompt, answer any) error {
+	err := survey.AskOne(question, answer,
+		survey.WithStdio(s.in, s.out, s.out), survey.WithPageSize(pageSize), survey.WithFilter(hasEveryWord))
+	if errors.Is(err, terminal.InterruptErr) || errors.Is(err, io.EOF) {
+		return context.Canceled
+	}
+	return err
+}
+
+// hasEveryWord lets "rpm sync" find rpm.sync_rpmrepository.
+func hasEveryWord(typed, option string, _ int) bool {
+	return !slices.ContainsFunc(strings.Fields(strings.ToLower(typed)), func(word string) bool {
+		return !strings.Contains(strings.ToLower(option), word)
+	})
+}
+
+func safe(options []string) []string {
+	shown := make([]string, len(options))
+	for i, option := range options {
+		shown[i] = render.Safe(option)
+	}
+	return shown
+}

@@ -1,0 +1,61 @@
+// Package cmd is the command line: one file for each noun, with flags in and a result out.
+package cmd
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"pulp-rbac/cmd/internal/prompt"
+	"pulp-rbac/cmd/internal/render"
+)
+
+// windDown is how long an interrupted command has to sign out and say what it did.
+const windDown = 3 * time.Second
+
+// Main runs the process's command line, and returns its exit code.
+func Main() int {
+	// A closed pipe then shows as an error, so that we still sign out and keep the exit code.
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	app := &App{
+		In:       interruptible{ctx, os.Stdin},
+		Out:      render.NewStream(os.Stdout, os.Getenv).Buffered(),
+		Err:      render.NewStream(os.Stderr, os.Getenv),
+		Prompter: prompt.New(os.Stdin, os.Stderr),
+		Getenv:   os.Getenv,
+	}
+	context.AfterFunc(ctx, func() {
+		stop() // A second Ctrl-C now ends the process at once.
+		time.Sleep(windDown)
+		os.Exit(exitInterrupted)
+	})
+	return app.execute(ctx, os.Args[1:])
+}
+
+// interruptible is a reader that stops waiting when its context ends.
+type interruptible struct {
+	ctx    context.Context
+	reader io.Reader
+}
+
+func (r interruptible) Read(p []byte) (int, error) {
+	var n int
+	done := make(chan error, 1)
+	// An abandoned read must not write to the caller's buffer later.
+	own := make([]byte, len(p))
+	go func() {
+		var err error
+		n, err = r.reader.Read(own)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return copy(p, own[:n]), err
+	case <-r.ctx.Done():
+		return 0, r.ctx.Err()
+	}
+}
