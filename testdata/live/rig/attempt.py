@@ -1,0 +1,87 @@
+"""Make one request of Pulp's own web application, and take back what it did.
+
+The request passes through the same middleware, sign-in, routes and views as one sent to the API's port.
+It is made in this process so that it can run inside a transaction, which is then rolled back.
+"""
+
+import base64
+import logging
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache
+
+from bodies import Question, Request, Route, requests_for
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+from django.http import HttpResponse
+from django.test import Client
+from django.utils import timezone
+from pulpcore.app import models
+from pulpcore.app.models.role import GroupRole, UserRole
+from world import Json, World
+
+hashed = cache(make_password)
+
+
+@dataclass
+class Outcome:
+    status: int
+    request: str
+    body: str
+    visible: list[str] | None = None
+    gains: list[Json] = field(default_factory=list)
+
+
+@cache
+def client() -> Client:
+    logging.disable(logging.CRITICAL)
+    settings.TASK_PREFER_DEFER = True  # What a task goes on to do is no part of the answer.
+    return Client(raise_request_exception=False, SERVER_NAME="127.0.0.1")
+
+
+def send(request: Request, user: str | None, password: str) -> HttpResponse:
+    headers = dict(request.headers)
+    if user:
+        headers["Authorization"] = "Basic " + base64.b64encode(f"{user}:{password}".encode()).decode()
+    client().cookies.clear()
+    return client().generic(request.method, request.path, *request.encoded(), headers=headers)
+
+
+def attempt(world: World, question: Question, route: Route, password: str) -> Outcome:
+    with transaction.atomic():
+        get_user_model().objects.filter(username=question.user).update(password=hashed(password))
+        if hasattr(models, "AppStatus"):  # Tasks that run at once are locked to the process that runs them.
+            models.AppStatus.objects._current_app_status = None
+            models.AppStatus.objects.create(app_type="api", name="rig")
+        for request in requests_for(world, question, route):
+            started = timezone.now()
+            response = send(request, question.user, password)
+            if response.status_code >= 400:
+                break
+        body = repr(response.exc_info[1]) if response.exc_info else response.getvalue().decode(errors="replace")
+        outcome = Outcome(response.status_code, f"{request.method} {request.path} {request.body}", body[:600])
+        if response.status_code < 300:
+            outcome.visible = visible(world, response) if question.action == "list" else None
+            outcome.gains = gains_since(started)
+        transaction.set_rollback(True)
+    return outcome
+
+
+def visible(world: World, response: HttpResponse) -> list[str] | None:
+    page = getattr(response, "data", None)
+    if not isinstance(page, dict) or "results" not in page:
+        return None
+    hrefs = [row["pulp_href"] for row in page["results"] if "pulp_href" in row]
+    return sorted(world.ref_at(href) for href in hrefs if href.split("/")[-2] not in world.scaffolding)
+
+
+def gains_since(started: datetime) -> list[Json]:
+    return [
+        {holder: name, "role": role, "model": f"{app}.{kind}"}
+        for model, holder, column in ((UserRole, "user", "user__username"), (GroupRole, "group", "group__name"))
+        for name, role, app, kind in model.objects.filter(pulp_created__gte=started)
+        .order_by("role__name", column)
+        .values_list(column, "role__name", "content_type__app_label", "content_type__model")
+    ]

@@ -1,0 +1,36 @@
+"""The calls that package live makes: one JSON object a line, each way."""
+
+import json
+import traceback
+from dataclasses import asdict
+from typing import BinaryIO
+
+from attempt import attempt
+from bodies import Question, Route
+from build import build
+from reset import reset
+from world import Json, World
+
+
+def answer(world: World, call: Json) -> object:
+    match call["call"]:
+        case "build":
+            reset()
+            return build(world, call["state"], call["password"])
+        case "href":
+            return world.href(world.find(call["text"]))
+        case "ref":
+            return world.ref_at(call["text"])
+        case "try":
+            return asdict(attempt(world, Question(**call["question"]), Route(**call["route"]), call["password"]))
+    raise ValueError(f"no call {call['call']}")
+
+
+def serve(source: BinaryIO, sink: BinaryIO) -> None:
+    world = World()
+    for line in source:
+        try:
+            reply = {"result": answer(world, json.loads(line))}
+        except Exception:
+            reply = {"error": traceback.format_exc(limit=6, chain=False)}
+        sink.write(json.dumps(reply).encode() + b"\n")

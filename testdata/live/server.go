@@ -1,0 +1,146 @@
+// Package live gives tests a real Pulp: a lab server that the script pulp-server started.
+// It wipes the server, builds any state on it, and makes requests as its users.
+// The work is done inside Pulp, by the Python in the folder rig.
+package live
+
+import (
+	"encoding/json"
+	"net"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Password is that of admin, and of every user that [Server.Build] makes.
+const Password = "password"
+
+// Server is a lab server, which one test at a time may use. Its methods fail the test when they cannot do their job.
+type Server struct {
+	// URL is the API's origin, and ContentURL that of downloads.
+	URL, ContentURL string
+	// Domains says that domains are on.
+	Domains bool
+
+	t       testing.TB
+	catalog *catalog.Catalog
+	mutex   sync.Mutex
+	calls   *json.Encoder
+	replies *json.Decoder
+}
+
+// Start returns the server at PULP_RBAC_LIVE_URL, which has domains off, as a fresh Pulp.
+func Start(t testing.TB) *Server {
+	t.Helper()
+	return With(t, &rbac.State{})
+}
+
+// StartWithDomains returns the server at PULP_RBAC_LIVE_DOMAINS_URL as a fresh Pulp.
+func StartWithDomains(t testing.TB) *Server {
+	t.Helper()
+	return With(t, &rbac.State{Domains: []string{rbac.DefaultDomain}})
+}
+
+// With returns the server that suits the state, holding that state and nothing else.
+func With(t testing.TB, state *rbac.State) *Server {
+	t.Helper()
+	s := &Server{t: t, catalog: catalog.Fresh(), Domains: len(state.Domains) > 0}
+	variable := "PULP_RBAC_LIVE_URL"
+	if s.Domains {
+		variable = "PULP_RBAC_LIVE_DOMAINS_URL"
+	}
+	port := labPort(t, variable)
+	s.URL = "http://127.0.0.1:" + strconv.Itoa(port)
+	s.ContentURL = "http://127.0.0.1:" + strconv.Itoa(port+1)
+	s.connect(port)
+	s.Build(state)
+	return s
+}
+
+// labPort accepts loopback only, since the server is about to be wiped.
+func labPort(t testing.TB, variable string) int {
+	t.Helper()
+	if address, err := url.Parse(os.Getenv(variable)); err == nil && address.Hostname() == "127.0.0.1" {
+		if port, err := strconv.Atoi(address.Port()); err == nil {
+			return port
+		}
+	}
+	t.Fatalf("%s is %q, not a lab server such as http://127.0.0.1:24817; testdata/live/run starts them", variable, os.Getenv(variable))
+	return 0
+}
+
+// Script returns the path of pulp-server, which also runs pulp-cli against a lab server.
+func Script() string {
+	_, source, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(source), "pulp-server")
+}
+
+func (s *Server) connect(port int) {
+	s.t.Helper()
+	var complaint strings.Builder
+	start := exec.Command(Script(), "rig")
+	start.Env = append(os.Environ(), "LAB_PORT="+strconv.Itoa(port))
+	start.Stderr = &complaint
+	socket, err := start.Output()
+	if err != nil {
+		s.t.Fatalf("starting the rig: %v: %s", err, &complaint)
+	}
+	connection, err := net.Dial("unix", strings.TrimSpace(string(socket)))
+	if err != nil {
+		s.t.Fatalf("reaching the rig: %v", err)
+	}
+	s.t.Cleanup(func() { _ = connection.Close() })
+	s.calls, s.replies = json.NewEncoder(connection), json.NewDecoder(connection)
+}
+
+// call is one request to rig/calls.py.
+type call struct {
+	Call     string         `json:"call"`
+	Password string         `json:"password"`
+	Text     string         `json:"text,omitempty"`
+	State    *rbac.State    `json:"state,omitempty"`
+	Question *rbac.Question `json:"question,omitempty"`
+	Route    *route         `json:"route,omitempty"`
+}
+
+func ask[T any](s *Server, c call) T {
+	s.t.Helper()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	var reply struct {
+		Result T
+		Error  string
+	}
+	c.Password = Password
+	err := s.calls.Encode(c)
+	if err == nil {
+		err = s.replies.Decode(&reply)
+	}
+	if err != nil {
+		s.t.Fatalf("the rig's %s: %v", c.Call, err)
+	}
+	if reply.Error != "" {
+		s.t.Fatalf("the rig's %s of %s%+v:\n%s", c.Call, c.Text, c.Question, reply.Error)
+	}
+	return reply.Result
+}
+
+// Href returns the href of the object with that reference.
+func (s *Server) Href(ref string) string {
+	s.t.Helper()
+	return ask[string](s, call{Call: "href", Text: ref})
+}
+
+// Ref returns the reference of the object at that href, with the name that the built state gave it.
+func (s *Server) Ref(href string) string {
+	s.t.Helper()
+	return ask[string](s, call{Call: "ref", Text: href})
+}
