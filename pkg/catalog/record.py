@@ -35,6 +35,7 @@ class Action:
     loads_object: bool
     starts_task: bool
     own_body: bool
+    no_schema: bool
     fields: list[str]
     required: list[str]
 
@@ -131,6 +132,7 @@ def describe_action(callback: Callable, url: str, method: str, name: str, handle
         starts_task=bool(re.search(r"dispatch\w*\(|OperationPostponedResponse\(", text)),
         own_body=method not in ("get", "delete")
         and ("serializer_class" in options or name in ("create", "update", "partial_update") or "detail" not in options),
+        no_schema=serializer is None,
         fields=[key for key in BODY_FIELDS if key in fields],
         required=sorted(key for key, each in fields.items() if each.required and type(each).__name__ != "HiddenField"),
     )

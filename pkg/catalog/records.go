@@ -52,6 +52,8 @@ type Action struct {
 	StartsTask  bool `json:"starts_task"`
 	// OwnBody says that a well-formed request fits the schema that conditions read the body with.
 	OwnBody bool `json:"own_body"`
+	// NoSchema says that the view has no such schema, so that reading the body fails.
+	NoSchema bool `json:"no_schema"`
 	// Fields are those of that schema's fields that conditions look at; Required are all that it requires.
 	Fields   []string `json:"fields"`
 	Required []string `json:"required"`

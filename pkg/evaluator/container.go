@@ -1,0 +1,149 @@
+package evaluator
+
+import (
+	"strings"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	typeNamespace      = "pulp_container/namespaces"
+	typeImage          = "distributions/container/container"
+	typePullThrough    = "distributions/container/pull-through"
+	typeContainerRepo  = "repositories/container/container"
+	typePushRepository = "repositories/container/container-push"
+)
+
+func (r *run) namespaceOf(distribution *object) *object {
+	return r.site.objects.byRef[distribution.Namespace]
+}
+
+// loadUnlessNested fetches the request's object; a parent in the URL is read without scoping.
+func (r *run) loadUnlessNested() bool {
+	return !r.halt.set() && (strings.HasPrefix(r.endpoint.Parent, "repositories/") || r.load())
+}
+
+func (r *run) hasThroughNamespace(c *condition) bool { return r.hasOnNamespace(&c.permission) }
+
+// hasOnNamespace looks at the namespace of a distribution, or of any distribution of a repository.
+func (r *run) hasOnNamespace(p *permission) bool {
+	if r.hasWide(p, anyLevel) {
+		return true
+	}
+	if !r.loadUnlessNested() {
+		return false
+	}
+	var distributions []*object
+	switch r.object.Type {
+	case typeImage, typePullThrough:
+		distributions = []*object{r.object}
+	case typeContainerRepo, typePushRepository:
+		distributions = r.site.objects.distributionsOf(r.object)
+	}
+	for _, distribution := range distributions {
+		if namespace := r.namespaceOf(distribution); namespace != nil && r.hasOn(p, namespace) {
+			return true
+		}
+	}
+	return false
+}
+
+// namespaceTwin returns the permission that stands for the condition's own on a namespace.
+func (r *run) namespaceTwin(c *condition) *permission {
+	if !c.permission.dotted {
+		r.stop(serverError(`%s is given the permission "%s", which has no dot`, c.name, c.permission.name))
+	}
+	return &c.others[0]
+}
+
+func (r *run) hasThroughNamespaceOrObject(c *condition) bool {
+	p := &c.permission
+	return r.hasOnNamespace(r.namespaceTwin(c)) || r.hasGlobally(p) || r.hasOnDomain(p, r.domain) ||
+		!r.halt.set() && r.hasOnSubject(c)
+}
+
+func (r *run) hasThroughDistribution(c *condition) bool {
+	if r.hasWide(&c.permission, anyLevel) {
+		return true
+	}
+	if !r.loadUnlessNested() {
+		return false
+	}
+	if !strings.HasPrefix(r.object.Type, "repositories/") {
+		return r.stop(serverError("%s works on repositories, and %s is not one", c.name, r.object.ref))
+	}
+	for _, distribution := range r.site.objects.distributionsOf(r.object) {
+		if r.hasOn(&c.permission, distribution) {
+			return true
+		}
+	}
+	return false
+}
+
+// hasOnNewPathsNamespace looks at the existing namespace that the body's base path starts with.
+func (r *run) hasOnNewPathsNamespace(c *condition) bool {
+	if !r.readBody(c) {
+		return false
+	}
+	twin := r.namespaceTwin(c)
+	name, _, _ := strings.Cut(r.basePath, "/")
+	namespace := r.site.objects.byRef[rbac.NewRef(r.domain, typeNamespace, name).String()]
+	return namespace != nil && (r.hasGlobally(&c.permission) || r.hasOnDomain(&c.permission, r.domain) || r.hasOn(twin, namespace))
+}
+
+func (r *run) mayAddNamespace(c *condition) bool { return r.hasWide(&c.others[0], anyLevel) }
+
+func (r *run) namespaceIsUsername(c *condition) bool {
+	name := r.name
+	if r.endpoint.Name == typeImage {
+		name, _, _ = strings.Cut(r.basePath, "/")
+	}
+	return r.readBody(c) && r.subject.user != nil && name == r.subject.user.Username
+}
+
+func (r *run) isPrivate(c *condition) bool {
+	if !r.load() {
+		return false
+	}
+	switch r.endpoint.Name {
+	case typeImage, typePullThrough, "repositories/ansible/ansible":
+		return r.object.Private
+	default:
+		return r.stop(serverError("%s does not apply to %s", c.name, r.endpoint.Name))
+	}
+}
+
+// seesImage is how a container distribution is seen: it is public, or the user
+// holds a permission on it or on its namespace.
+func (r *run) seesImage(s *scoping, distribution *object) bool {
+	if !distribution.Private || r.reaches(&s.distribution, distribution, true) {
+		return true
+	}
+	namespace := r.namespaceOf(distribution)
+	return namespace != nil && (r.reaches(&s.namespace, namespace, true) || s.kind == byImage && r.reaches(&s.distribution, namespace, true))
+}
+
+// seesImageRepository is how a container repository is seen: directly, or through a distribution.
+func (r *run) seesImageRepository(s *scoping, repository *object) bool {
+	if s.view.name != "" && repository.Type == typeContainerRepo && r.reaches(&s.view, repository, true) {
+		return true
+	}
+	for _, distribution := range r.site.objects.distributionsOf(repository) {
+		if distribution.Type == typeImage && r.seesImage(s, distribution) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *run) seesImageContent(s *scoping, content *object) bool {
+	if r.hasGlobally(&s.namespace) || r.hasGlobally(&s.distribution) && r.hasGlobally(&s.view) {
+		return true
+	}
+	for _, ref := range content.Repositories {
+		if repository := r.site.objects.byRef[ref]; repository != nil && r.seesImageRepository(s, repository) {
+			return true
+		}
+	}
+	return false
+}

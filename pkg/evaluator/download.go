@@ -1,0 +1,92 @@
+package evaluator
+
+import (
+	"net/http"
+	"slices"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// download decides a request to the content app, where the distribution's guard alone counts.
+// A caller who fails to sign in is treated there as anonymous.
+func (r *run) download() outcome {
+	distribution := r.object
+	switch {
+	case r.endpoint.Plugin == "container":
+		return cannotTell("%s is pulled through the container registry, not downloaded from the content app", distribution.ref)
+	case distribution.ContentGuard == "":
+		return allow("%s has no content guard, so anyone may download from it", distribution.ref)
+	}
+	return r.passGuard(distribution.ContentGuard, nil)
+}
+
+// passGuard takes the composite guards that led here, to find one that contains itself.
+func (r *run) passGuard(ref string, within []string) outcome {
+	guard := r.site.objects.byRef[ref]
+	switch {
+	case guard == nil:
+		return cannotTell("the content guard %s could not be read", ref)
+	case slices.Contains(within, ref):
+		return serverError("the composite guard %s contains itself", ref)
+	case guard.Type == "contentguards/core/composite":
+		return r.passAnyGuard(guard, append(slices.Clip(within), ref))
+	case guard.Type != typeRBACGuard:
+		return cannotTell("the content guard %s looks at certificates, headers or the URL, not at roles", ref)
+	}
+	inner := r.guardRun(guard)
+	verdict := inner.applyPolicy()
+	r.guesses = inner.guesses
+	if verdict.Verdict == rbac.Deny && verdict.Status != http.StatusInternalServerError {
+		verdict.Status = http.StatusForbidden
+	}
+	return verdict
+}
+
+// guardRun is the check that an RBAC guard makes: its own endpoint's policy, with no scoping.
+func (r *run) guardRun(guard *object) *run {
+	inner := r.nested(r.site.endpoint(typeRBACGuard), ActionDownload, guard)
+	inner.unscoped = true
+	if user := r.subject.user; user != nil && !user.Active() {
+		inner.subject = &r.site.anonymous
+	}
+	return inner
+}
+
+// passAnyGuard lets a request through if any member does. Pulp tries them in no set order,
+// so one that fails beside one that permits leaves the answer open.
+func (r *run) passAnyGuard(composite *object, within []string) outcome {
+	if len(composite.Guards) == 0 {
+		return allow("the composite guard %s is empty, so anyone may download", composite.ref)
+	}
+	var permits, open, broken, refuses outcome
+	for _, ref := range slices.Backward(composite.Guards) {
+		switch verdict := r.passGuard(ref, within); {
+		case verdict.Allowed():
+			permits = verdict
+		case verdict.Verdict == rbac.Unknown:
+			open = verdict
+		case verdict.Status == http.StatusInternalServerError:
+			broken = verdict
+		default:
+			refuses = verdict
+		}
+	}
+	switch {
+	case broken.set() && (permits.set() || open.set()):
+		return cannotTell("%s has a guard that fails and one that may permit, and Pulp tries them in no set order", composite.ref)
+	case permits.set():
+		return permits
+	case open.set():
+		return open
+	case broken.set():
+		return broken
+	default:
+		return refuses
+	}
+}
+
+// nested starts a run of another request that this one leads to.
+func (r *run) nested(e *endpoint, action string, o *object) *run {
+	request := Request{site: r.site, endpoint: e, route: e.route(action), object: o, domain: r.domain}
+	return &run{Request: request, subject: r.subject, guesses: r.guesses, watch: r.watch}
+}

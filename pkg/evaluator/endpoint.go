@@ -1,0 +1,128 @@
+package evaluator
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// ActionDownload asks about fetching a distribution's files from the content app, which is
+// governed by content guards and not by the distribution's policy.
+const ActionDownload = "download"
+
+const typeRBACGuard = "contentguards/core/rbac"
+
+// endpoint is a view with its policy compiled.
+type endpoint struct {
+	once sync.Once
+	// Endpoint is nil when the site has the policy and the catalog lacks the view.
+	*catalog.Endpoint
+	model *catalog.Model
+	// fault ends every request.
+	fault   outcome
+	routes  []route
+	scoping scoping
+	hooks   hooks
+}
+
+// route is one action, with the statements that can apply to it.
+type route struct {
+	*catalog.Action
+	statements []*statement
+}
+
+func (s *Site) indexEndpoints() {
+	names := s.catalog.EndpointNames()
+	for _, policy := range slices.Concat(s.state.Shipped.Policies, s.state.Policies) {
+		names = append(names, policy.ViewsetName)
+	}
+	all := make([]endpoint, len(names))
+	s.endpoints = make(map[string]*endpoint, len(names))
+	for i, name := range names {
+		s.endpoints[name] = &all[i]
+	}
+}
+
+// endpoint returns nil for a name that the site lacks.
+func (s *Site) endpoint(name string) *endpoint {
+	e := s.endpoints[name]
+	if e != nil {
+		e.once.Do(func() { s.compileEndpoint(e, name) })
+	}
+	return e
+}
+
+func (s *Site) noEndpoint(name string) error {
+	missing := rbac.NotFound("type", name, s.catalog.EndpointNames())
+	missing.Hint = `a type is an endpoint's name, such as repositories/rpm/rpm`
+	if e := catalog.Fresh().Endpoint(name); e != nil {
+		missing.Nearest, missing.Hint = nil, "this site does not have the "+e.Plugin+" plugin"
+	}
+	return missing
+}
+
+func (s *Site) compileEndpoint(e *endpoint, name string) {
+	if e.Endpoint = s.catalog.Endpoint(name); e.Endpoint == nil {
+		return
+	}
+	e.model = s.catalog.Model(e.Model)
+	policy, found := s.catalog.PolicyIn(s.state, name)
+	if !found {
+		policy.Statements = []byte(`[{"action": "*", "principal": "admin", "effect": "allow"}]`)
+	}
+	statements, fault := s.compileStatements(name, policy.Statements)
+	e.fault = fault
+	e.scoping = s.compileScoping(e, policy.QuerysetScoping)
+	e.hooks = s.compileHooks(e, policy.CreationHooks)
+	if !found && e.Policy != catalog.NoPolicy {
+		e.fault = cannotTell("this server has no policy for %s, so it lacks the endpoint or keeps the policy in its code", name)
+		e.scoping.fault = e.fault
+	}
+
+	actions := slices.Clip(e.Actions)
+	if isDistribution(name) || name == typeRBACGuard {
+		actions = append(actions, catalog.Action{Name: ActionDownload, Method: http.MethodGet, Detail: true})
+	}
+	e.routes = make([]route, len(actions))
+	for i := range actions {
+		r := &e.routes[i]
+		r.Action = &actions[i]
+		for _, each := range statements {
+			if each.covers(r.Action) {
+				r.statements = append(r.statements, each)
+			}
+		}
+	}
+}
+
+func (e *endpoint) route(action string) *route {
+	for i := range e.routes {
+		if e.routes[i].Name == action {
+			return &e.routes[i]
+		}
+	}
+	return nil
+}
+
+// servesDistribution reports whether the view is a package client's API, whose URL names a distribution.
+func (e *endpoint) servesDistribution() bool { return strings.HasPrefix(e.Path, "/") }
+
+// Actions returns what can be asked about an endpoint, sorted by name, or nil when the site lacks it.
+func (s *Site) Actions(typ string) []*catalog.Action {
+	e := s.endpoint(typ)
+	if e == nil {
+		return nil
+	}
+	var actions []*catalog.Action
+	for _, r := range e.routes {
+		if r.Name != ActionDownload || isDistribution(typ) {
+			actions = append(actions, r.Action)
+		}
+	}
+	slices.SortFunc(actions, func(a, b *catalog.Action) int { return strings.Compare(a.Name, b.Name) })
+	return actions
+}

@@ -1,0 +1,85 @@
+package evaluator
+
+import (
+	"net/http"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// handle follows a request that the policy let through, and stops it where the view itself would.
+func (r *run) handle() {
+	switch {
+	case r.route.LoadsObject && !r.load():
+	case r.route.Name == "list" && r.endpoint.Name != "groups/users" && !r.canScope(r.endpoint):
+	case r.stop(r.bodyFault) || r.stop(r.objectRefusal()) || r.halt.set():
+	case r.route.StartsTask:
+		r.stop(r.site.endpoint(rbac.TypeTasks).hooks.failure(r.subject))
+	case r.creates():
+		r.stop(r.endpoint.hooks.failure(r.subject))
+	}
+}
+
+// creates reports whether the request makes an object whose creation runs the endpoint's hooks.
+func (r *run) creates() bool {
+	return r.route.Name == "create" && r.endpoint.model != nil && r.endpoint.model.RunsHooks
+}
+
+// objectRefusal is what a view refuses about one object, whatever the policy says.
+func (r *run) objectRefusal() outcome {
+	if r.object == nil || r.route.Method == http.MethodGet {
+		return outcome{}
+	}
+	switch r.endpoint.Name {
+	case "roles":
+		if r.site.catalog.Role(r.object.Name) != nil {
+			return deny(http.StatusForbidden, "the role %s is locked", r.object.Name)
+		}
+	case "task-groups":
+		change := r.site.permission("core.change_task")
+		for _, task := range r.site.objects.tasksOf(r.object) {
+			if !r.reaches(&change, task, true) {
+				return deny(http.StatusForbidden, "cancelling a task group needs %s on %s", change.name, task.ref)
+			}
+		}
+	}
+	return outcome{}
+}
+
+// load fetches the request's own object through scoping, as views and conditions do.
+func (r *run) load() bool {
+	switch {
+	case r.unscoped && r.object != nil && r.route.Detail:
+		return true
+	case !r.route.Detail || r.endpoint.model == nil:
+		return r.stop(serverError("a condition of %s asks for the request's object, and %s has none", r.endpoint.Name, r.route.Name))
+	case !r.canScope(r.endpoint):
+		return false
+	case r.object == nil || r.endpoint.Parent != "":
+		return true
+	case r.endpoint.model.InDomain && !r.inDomain(r.object):
+		return r.stop(deny(http.StatusNotFound, "%s is not in the request's domain, %s", r.object.ref, r.domain))
+	case r.sees(r.endpoint, r.object):
+		return true
+	}
+	return r.stop(deny(http.StatusNotFound, "%s is hidden: seeing it needs %s", r.object.ref, r.endpoint.scoping.needs))
+}
+
+// readBody validates the body against the action's schema, as the conditions on parameters do.
+func (r *run) readBody(c *condition) bool {
+	route := r.route
+	switch {
+	case route.Detail && !r.load():
+		return false
+	case route.NoSchema || route.Name == "unset_label":
+		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
+	case !route.OwnBody && len(route.Required) > 0:
+		return r.stop(badRequest("%s reads the body, and %s has none", c.name, route.Name))
+	case c.subject == requiredRepository && route.Name == "partial_update" && len(route.Required) > 0:
+		return r.stop(badRequest("%s reads a partial update as if it were a whole one", c.name))
+	case c.subject != remoteParam && route.Name == "sync" && r.named[paramRemote] == nil:
+		return r.stop(badRequest("%s reads a sync's body without its repository, so the body must name a remote", c.name))
+	case r.bodyFault.set():
+		return r.stop(r.bodyFault)
+	}
+	return true
+}

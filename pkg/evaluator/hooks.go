@@ -1,0 +1,106 @@
+package evaluator
+
+import (
+	"maps"
+	"slices"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+const hookForCreator = "add_roles_for_object_creator"
+
+// hooks are a policy's creation hooks, run in advance: they depend on the site, not on the request.
+type hooks struct {
+	// gains are the assignments made. One with no holder goes to the creator.
+	gains []rbac.Assignment
+	// signedIn and anonymous are the first failure for each kind of creator. Pulp skips
+	// the creator's roles for an anonymous one, faults and all.
+	signedIn, anonymous outcome
+}
+
+func (s *Site) compileHooks(e *endpoint, raw []byte) hooks {
+	var h hooks
+	calls, err := rbac.ParseHooks(raw)
+	if err != nil {
+		h.fail(serverError("in the policy of %s, %s", e.Name, err.Error()), true)
+	}
+	for _, call := range calls {
+		s.runHook(&h, e, call)
+	}
+	return h
+}
+
+func (h *hooks) fail(why outcome, anonymousToo bool) {
+	if !h.signedIn.set() {
+		h.signedIn = why
+	}
+	if anonymousToo && !h.anonymous.set() {
+		h.anonymous = why
+	}
+}
+
+func (s *Site) runHook(h *hooks, e *endpoint, call rbac.Call) {
+	where := "a creation hook of the policy " + e.Name
+	if e.Name == rbac.TypeTasks {
+		where = "every action that starts a task fails: " + where
+	}
+	holdersKey, known := map[string]string{hookForCreator: "", "add_roles_for_users": "users", "add_roles_for_groups": "groups"}[call.Function]
+	wanted := slices.DeleteFunc([]string{"roles", holdersKey}, func(key string) bool { return key == "" })
+	slices.Sort(wanted)
+	holders, roles := call.Parameters[holdersKey], call.Parameters["roles"]
+	switch {
+	case !known:
+		h.fail(serverError(`%s calls "%s", which Pulp does not have`, where, call.Function), true)
+		return
+	case call.BadParameters || holders.Broken || !slices.Equal(slices.Sorted(maps.Keys(call.Parameters)), wanted):
+		h.fail(serverError("%s gives %s the wrong parameters", where, call.Function), true)
+		return
+	case holdersKey == "":
+		holders.Items = []string{""}
+	}
+	for _, name := range holders.Items {
+		var to rbac.Assignment
+		if holdersKey == "groups" {
+			to.Group = name
+		} else {
+			to.User = name
+		}
+		if holdersKey != "" && s.holderOf(&to) == nil {
+			h.fail(serverError(`%s names "%s", who is not among the %s`, where, name, holdersKey), true)
+		}
+		if roles.Broken {
+			h.fail(serverError("%s gives %s the wrong parameters", where, call.Function), holdersKey != "")
+		}
+		for _, to.Role = range roles.Items {
+			if role := s.Role(to.Role); role == nil {
+				h.fail(badRequest(`%s gives the role "%s", which does not exist`, where, to.Role), holdersKey != "")
+			} else if !s.appliesTo(role, e.model) {
+				h.fail(badRequest(`%s gives the role "%s", which has no permission for such an object`, where, to.Role), holdersKey != "")
+			}
+			h.gains = append(h.gains, to)
+		}
+	}
+}
+
+// failure returns the zero outcome when the hooks work for this creator.
+func (h *hooks) failure(creator *Subject) outcome {
+	if creator.user == nil {
+		return h.anonymous
+	}
+	return h.signedIn
+}
+
+// gainsOf returns the assignments that the hooks make, with no object.
+func (h *hooks) gainsOf(creator *Subject) []rbac.Assignment {
+	var gains []rbac.Assignment
+	for _, a := range h.gains {
+		if a.User == "" && a.Group == "" {
+			if creator.user == nil {
+				continue
+			}
+			a.User = creator.user.Username
+		}
+		gains = append(gains, a)
+	}
+	return gains
+}

@@ -1,0 +1,56 @@
+package evaluator
+
+import (
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+)
+
+// mayCopy is pulp_rpm's has_perms_to_copy, for which domain roles do not count.
+func (r *run) mayCopy(c *condition) bool {
+	if r.endpoint.Name != typeCopy {
+		return r.readBody(c) && r.stop(serverError("%s works on %s alone", c.name, typeCopy))
+	}
+	modify, view := &c.others[0], &c.others[1]
+	return r.readBody(c) &&
+		(r.hasOn(modify, r.named[paramDest]) || r.hasGlobally(modify)) &&
+		(r.hasOn(view, r.named[paramSource]) || r.hasGlobally(view))
+}
+
+// distributionServedBy returns the type of distribution in the URL of a package client's API, or "".
+func distributionServedBy(e *catalog.Endpoint, action *catalog.Action) string {
+	switch {
+	case e.Plugin == "python":
+		return "distributions/python/pypi"
+	case e.Plugin != "ansible" || strings.Contains(action.Path, "{distro_base_path}"):
+		return "distributions/" + e.Plugin + "/" + e.Plugin
+	default:
+		return ""
+	}
+}
+
+// hasOnServed is the object level of the conditions for package clients' APIs.
+// A distribution that serves no repository passes a check on its repository.
+func (r *run) hasOnServed(c *condition, target *object) bool {
+	if !r.endpoint.servesDistribution() || r.object == nil {
+		return r.stop(serverError("%s needs a distribution in the URL, and %s has none", c.name, r.endpoint.Name))
+	}
+	return target == nil || r.hasOn(&c.permission, target)
+}
+
+func (r *run) servesCollections() bool {
+	return r.endpoint.Plugin == "ansible" && r.endpoint.servesDistribution() && r.object != nil
+}
+
+func (r *run) mayViewCollections(c *condition) bool {
+	if !r.servesCollections() {
+		return true
+	}
+	repository, view := r.target(c), &c.others[0]
+	return repository != nil && (!repository.Private || r.hasGlobally(view) || r.hasOn(view, repository))
+}
+
+func (r *run) mayModifyCollections(c *condition) bool {
+	repository, modify := r.target(c), &c.others[0]
+	return r.hasGlobally(modify) || r.servesCollections() && repository != nil && r.hasOn(modify, repository)
+}

@@ -1,0 +1,254 @@
+package evaluator
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// The places of the objects that a body can name, in the order of [rbac.Params.Objects].
+const (
+	paramRemote = iota
+	paramRepository
+	paramRepositoryVersion
+	paramPublication
+	paramUpload
+	paramSource
+	paramDest
+	paramCount
+)
+
+const typeCopy = "rpm/copy"
+
+// Request is a question with its names looked up, ready to be asked of any subject.
+type Request struct {
+	site     *Site
+	endpoint *endpoint
+	route    *route
+	// object is the one in the URL. On a nested endpoint it is the parent, and on a package
+	// client's API the distribution.
+	object *object
+	// domain is the request's domain by name, "default" included.
+	domain string
+	named  [paramCount]*object
+	// unnamed is the key of an object that the body must name and the question does not.
+	unnamed        string
+	labels         bool
+	chunked        bool
+	name, basePath string
+	// bodyFault is what Pulp says on reading the body.
+	bodyFault outcome
+}
+
+// Request looks up everything in the question but its user. A name that matches nothing is an
+// error, never a denial. An endpoint that we do not model is a [rbac.CannotTellError].
+func (s *Site) Request(q rbac.Question) (*Request, error) {
+	r := new(Request)
+	if err := r.resolve(s, &q); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *Request) resolve(s *Site, q *rbac.Question) (err error) {
+	*r = Request{site: s, labels: q.Params.Labels, chunked: q.Params.Chunked, name: q.Params.Name, basePath: q.Params.BasePath}
+	if q.Object != "" {
+		if r.object, err = s.object(q.Object); err != nil {
+			return err
+		}
+	}
+	typ := q.Type
+	if typ == "" && r.object != nil {
+		typ = r.object.Type
+	}
+	if r.endpoint = s.endpoint(typ); r.endpoint == nil {
+		return s.noEndpoint(typ)
+	}
+	if r.endpoint.Endpoint == nil {
+		return &rbac.CannotTellError{Reason: typ + " belongs to a plugin or a version of Pulp that this release does not know"}
+	}
+	if r.route = r.endpoint.route(q.Action); r.route == nil || q.Action == ActionDownload && typ == typeRBACGuard {
+		return r.noAction(q.Action)
+	}
+	if err := r.checkObject(); err != nil {
+		return err
+	}
+	if err := r.resolveParams(q.Params); err != nil {
+		return err
+	}
+	if err := r.resolveDomain(q.Domain); err != nil {
+		return err
+	}
+	r.checkBody()
+	return nil
+}
+
+func (r *Request) noAction(action string) error {
+	var names []string
+	for _, each := range r.site.Actions(r.endpoint.Name) {
+		names = append(names, each.Name)
+	}
+	missing := rbac.NotFound("action", action, names)
+	missing.Where, missing.Hint = "on "+r.endpoint.Name, "its actions are "+strings.Join(names, ", ")
+	return missing
+}
+
+// TargetType returns the type of object that a question about the action must name,
+// and "" when it names none.
+func TargetType(e *catalog.Endpoint, action *catalog.Action) string {
+	switch {
+	case e.Parent != "":
+		return e.Parent
+	case strings.HasPrefix(e.Path, "/"):
+		return distributionServedBy(e, action)
+	case action.Detail:
+		return e.Name
+	default:
+		return ""
+	}
+}
+
+func (r *Request) checkObject() error {
+	name, action := r.endpoint.Name, r.route.Name
+	switch wanted := TargetType(r.endpoint.Endpoint, r.route.Action); {
+	case r.object == nil && wanted != "" && (r.endpoint.Policy != catalog.NoPolicy || action == ActionDownload):
+		return rbac.Invalidf("%s on %s is done to one object; name it, as in %s:NAME", action, name, wanted)
+	case r.object != nil && wanted == "":
+		return rbac.Invalidf("%s on %s is not done to one object; leave out %q", action, name, r.object.ref)
+	case r.object != nil && r.object.Type != wanted:
+		return rbac.Invalidf("%s on %s needs an object of type %s, and %q is not one", action, name, wanted, r.object.ref)
+	}
+	return nil
+}
+
+// Params returns the keys of the objects that a request for the action can name in its body.
+func Params(e *catalog.Endpoint, action *catalog.Action) []string {
+	var keys []string
+	for i, param := range new(rbac.Params).Objects() {
+		if takes(e, action, i, param.Key) {
+			keys = append(keys, param.Key)
+		}
+	}
+	return keys
+}
+
+func takes(e *catalog.Endpoint, action *catalog.Action, place int, key string) bool {
+	switch {
+	case place == paramSource || place == paramDest:
+		return strings.HasSuffix(e.Name, "/copy")
+	case e.Name == "rpm/comps" || e.Name == "rpm/prune":
+		return place == paramRepository
+	default:
+		return action.OwnBody && action.Takes(key)
+	}
+}
+
+func (r *Request) resolveParams(params rbac.Params) error {
+	kinds := [paramCount]string{"remotes/", "repositories/", "repositories/", "publications/", rbac.TypeUploads, "repositories/", "repositories/"}
+	for i, param := range params.Objects() {
+		taken := (*param.Value != "" || r.endpoint.Name == typeCopy) && takes(r.endpoint.Endpoint, r.route.Action, i, param.Key)
+		switch {
+		case *param.Value == "" && taken:
+			return rbac.Invalidf("a copy names a source_repository and a dest_repository; %s is missing", strings.Clone(param.Key))
+		case *param.Value == "":
+			continue
+		case !taken:
+			return r.notTaken(strings.Clone(param.Key))
+		}
+		o, err := r.site.object(*param.Value)
+		if err != nil {
+			return err
+		}
+		if !strings.HasPrefix(o.Type, kinds[i]) {
+			return rbac.Invalidf("%q cannot be the request's %s", o.ref, strings.Clone(param.Key))
+		}
+		r.named[i] = o
+	}
+	switch {
+	case r.labels && (!r.route.OwnBody || !r.route.Takes("pulp_labels")):
+		return r.notTaken("labels")
+	case r.chunked && (!r.route.OwnBody || !r.route.Takes("upload")):
+		return r.notTaken("chunked upload")
+	case r.chunked && r.named[paramUpload] != nil:
+		return rbac.Invalidf("a chunked upload makes a new upload; name an existing upload or ask for chunks, not both")
+	}
+	return nil
+}
+
+func (r *Request) notTaken(key string) error {
+	return rbac.Invalidf("%s on %s takes no %s; leave it out", r.route.Name, r.endpoint.Name, key)
+}
+
+// resolveDomain takes the question's domain, else that of its object, else that of what its body names.
+func (r *Request) resolveDomain(asked string) error {
+	if asked == "" && r.object != nil {
+		asked = r.object.Domain
+	} else if asked == "" {
+		for _, o := range r.named {
+			if o != nil {
+				asked = cmp.Or(asked, o.Domain, rbac.DefaultDomain)
+			}
+		}
+	}
+	r.domain = cmp.Or(asked, rbac.DefaultDomain)
+	if r.domain == rbac.DefaultDomain || slices.Contains(r.site.state.Domains, r.domain) {
+		return nil
+	}
+	missing := rbac.NotFound("domain", r.domain, r.site.state.Domains)
+	if !r.site.domainsOn() {
+		missing.Hint = "domains are off on this site"
+	}
+	return missing
+}
+
+// checkBody finds what Pulp would refuse in the body, whoever sends it.
+func (r *Request) checkBody() {
+	for i, o := range r.named {
+		switch {
+		case o == nil:
+		case !r.inDomain(o):
+			r.bodyFault = badRequest("%s is not in the request's domain, %s", o.ref, r.domain)
+		case i != paramUpload && !r.ofPlugin(o):
+			r.bodyFault = badRequest("%s is of another plugin than %s", o.ref, r.endpoint.Name)
+		}
+	}
+	if r.route.Name != "create" {
+		return
+	}
+	switch {
+	case r.named[paramRemote] == nil && slices.Contains(r.route.Required, "remote"):
+		r.unnamed = "remote"
+	case r.named[paramRepository] == nil && r.named[paramRepositoryVersion] == nil && strings.HasPrefix(r.endpoint.Name, "publications/"):
+		r.unnamed = "repository"
+	}
+}
+
+func (r *Request) inDomain(o *object) bool {
+	return cmp.Or(o.Domain, rbac.DefaultDomain) == r.domain
+}
+
+func (r *Request) ofPlugin(o *object) bool {
+	e := r.site.endpoint(o.Type)
+	return e == nil || e.Endpoint == nil || e.Plugin == r.endpoint.Plugin
+}
+
+// Question returns the request as a question with canonical references, and no user.
+func (r *Request) Question() rbac.Question {
+	q := rbac.Question{Action: r.route.Name, Type: r.endpoint.Name}
+	q.Params = rbac.Params{Labels: r.labels, Chunked: r.chunked, Name: r.name, BasePath: r.basePath}
+	for i, param := range q.Params.Objects() {
+		if o := r.named[i]; o != nil {
+			*param.Value = o.ref
+		}
+	}
+	if r.object != nil {
+		q.Object = r.object.ref
+	}
+	if r.object == nil && r.domain != rbac.DefaultDomain || r.object != nil && !r.inDomain(r.object) {
+		q.Domain = r.domain
+	}
+	return q
+}
