@@ -160,7 +160,6 @@ func (c *checker) checkRoles() *flaw {
 		if found := cmp.Or(
 			flawAt("roles", i, "name", c.roles.define("role", role.Name)),
 			flawAt("roles", i, "id", checkID(role.ID, ids)),
-			flawAt("roles", i, "pulp_created", checkTime(role.Created)),
 		); found != nil {
 			return found
 		}

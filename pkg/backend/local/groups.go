@@ -1,0 +1,159 @@
+package local
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local/internal/fields"
+	"pulp-rbac/pkg/backend/local/internal/listing"
+	"pulp-rbac/pkg/rbac"
+)
+
+type groups struct{ *site }
+
+func (s *site) Groups() backend.Collection[backend.Group, backend.GroupChange] { return groups{s} }
+
+func groupRef(name string) string { return rbac.NewRef("", rbac.TypeGroups, name).String() }
+
+func groupNamed(name string) func(rbac.Group) bool {
+	return func(g rbac.Group) bool { return g.Name == name }
+}
+
+func groupAmong(all []rbac.Group, key backend.Key) (rbac.Group, error) {
+	return kind[rbac.Group]{
+		word: "group", path: rbac.TypeGroups, model: "core.group",
+		name: func(g rbac.Group) string { return g.Name },
+		id:   func(g rbac.Group) string { return strconv.Itoa(g.ID) },
+	}.find(all, key)
+}
+
+func (s *site) groupRecord(g rbac.Group) backend.Group {
+	return backend.Group{Name: g.Name, ID: g.ID, Identity: s.identity("", rbac.TypeGroups, "core.group", strconv.Itoa(g.ID))}
+}
+
+func (s *site) visibleGroups() ([]rbac.Group, error) {
+	visible, err := s.visible(rbac.TypeGroups, "")
+	return without(s.state.Groups, func(g rbac.Group) bool {
+		_, seen := slices.BinarySearch(visible, groupRef(g.Name))
+		return !seen
+	}), err
+}
+
+// group finds a group as a client does: by name among those that the caller can list.
+func (s *site) group(key backend.Key) (rbac.Group, error) {
+	if key.Name == "" {
+		return groupAmong(s.state.Groups, key)
+	}
+	visible, err := s.visibleGroups()
+	if err != nil {
+		return rbac.Group{}, err
+	}
+	return groupAmong(visible, key)
+}
+
+// groupFor finds a group, and authorises an action on it or, through a nested endpoint, under it.
+func (s *site) groupFor(key backend.Key, endpoint, action string) (rbac.Group, error) {
+	group, err := s.group(key)
+	if err == nil {
+		_, err = s.authorize(rbac.Question{Action: action, Type: endpoint, Object: groupRef(group.Name)})
+	}
+	return group, err
+}
+
+func (c groups) List(_ context.Context, query backend.Query) (backend.Page[backend.Group], error) {
+	visible, err := c.visibleGroups()
+	if err != nil {
+		return backend.Page[backend.Group]{}, err
+	}
+	type row = backend.Group
+	return listing.New(func(g row) backend.Identity { return g.Identity }, func(a, b row) int { return a.ID - b.ID }).
+		Text("name", func(g row) string { return g.Name }, listing.PlainLookups).
+		Number("id", func(g row) int { return g.ID }).
+		Apply(mapped(visible, c.groupRecord), query)
+}
+
+func (c groups) Find(_ context.Context, key backend.Key) (backend.Group, error) {
+	if key.Name != "" {
+		group, err := c.group(key)
+		return c.groupRecord(group), err
+	}
+	group, err := c.groupFor(key, rbac.TypeGroups, "retrieve")
+	return c.groupRecord(group), err
+}
+
+func (c groups) rename(group *rbac.Group, name string) error {
+	var form fields.Form
+	form.Name("name", &name, &group.Name, fields.ShortText, func(name string) bool {
+		return slices.ContainsFunc(c.state.Groups, groupNamed(name))
+	})
+	return form.Err()
+}
+
+func (c groups) Create(_ context.Context, change backend.GroupChange) (backend.Group, error) {
+	answer, err := c.authorize(rbac.Question{Action: "create", Type: rbac.TypeGroups})
+	if err != nil {
+		return backend.Group{}, err
+	}
+	group := rbac.Group{ID: 1}
+	for _, other := range c.state.Groups {
+		group.ID = max(group.ID, other.ID+1)
+	}
+	if err := c.rename(&group, change.Name); err != nil {
+		return backend.Group{}, err
+	}
+	return c.groupRecord(group), c.change(func(next *rbac.State) {
+		next.Groups = with(next.Groups, group)
+		runHooks(next, answer, groupRef(group.Name))
+	})
+}
+
+func (c groups) Update(_ context.Context, key backend.Key, change backend.GroupChange) (backend.Group, error) {
+	group, err := c.groupFor(key, rbac.TypeGroups, "partial_update")
+	old := group.Name
+	if err == nil {
+		err = c.rename(&group, change.Name)
+	}
+	if err != nil {
+		return backend.Group{}, err
+	}
+	return c.groupRecord(group), c.change(func(next *rbac.State) {
+		next.Groups = replacing(next.Groups, group, groupNamed(old))
+		followGroup(next, old, group.Name)
+	})
+}
+
+func (c groups) Destroy(_ context.Context, key backend.Key) error {
+	group, err := c.groupFor(key, rbac.TypeGroups, "destroy")
+	if err != nil {
+		return err
+	}
+	return c.change(func(next *rbac.State) {
+		next.Groups = without(next.Groups, groupNamed(group.Name))
+		followGroup(next, group.Name, "")
+	})
+}
+
+// followGroup does as [follow] for a group's members, its roles and the roles on it.
+func followGroup(state *rbac.State, old, renamed string) {
+	follow(state, groupOf, old, renamed)
+	renamedRef := ""
+	if renamed != "" {
+		renamedRef = groupRef(renamed)
+	}
+	follow(state, objectOf, groupRef(old), renamedRef)
+	state.Users = slices.Clone(state.Users)
+	for i := range state.Users {
+		if user := &state.Users[i]; slices.Contains(user.Groups, old) {
+			if user.Groups = without(user.Groups, equalTo(old)); renamed != "" {
+				user.Groups = joining(user.Groups, renamed)
+			}
+		}
+	}
+}
+
+// joining returns a user's groups with one more, still sorted.
+func joining(groups []string, name string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(with(groups, name))))
+}

@@ -1,0 +1,200 @@
+package local
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+type objects struct{ *site }
+
+func (s *site) Objects() backend.Objects { return objects{s} }
+
+func domainRef(name string) string { return rbac.NewRef("", rbac.TypeDomains, name).String() }
+
+func objectAt(ref rbac.Ref) func(rbac.Object) bool {
+	return func(o rbac.Object) bool { return o.Ref() == ref }
+}
+
+// object returns the object that the state's own reference, an href or a PRN names.
+func (s *site) object(ref string) (*rbac.Object, error) {
+	compiled, err := s.evaluator()
+	if err != nil {
+		return nil, err
+	}
+	object, err := compiled.Object(ref)
+	if err == nil && isRecord(object.Type) && !slices.ContainsFunc(s.state.Objects, objectAt(object.Ref())) {
+		return nil, rbac.Invalidf("%q takes no roles in a state file: only superusers can reach %s", ref, object.Type)
+	}
+	return object, err
+}
+
+// givenObject is [site.object] for a caller's reference, which is in the domain of requests unless it names one.
+func (s *site) givenObject(text string) (*rbac.Object, error) {
+	return s.objectIn(s.options.Domain, text)
+}
+
+func (s *site) objectIn(domain, text string) (*rbac.Object, error) {
+	head, _, _ := strings.Cut(text, ":")
+	if model := s.catalog.ObjectModel(head); model != nil && model.InDomain && domain != "" {
+		text = domain + "@" + text
+	}
+	return s.object(text)
+}
+
+// domain returns the name of the domain that a name, an href or a PRN gives.
+func (s *site) domain(text string) (string, error) {
+	if rbac.IsAddress(text) {
+		object, err := s.object(text)
+		if err != nil {
+			return "", err
+		}
+		if object.Type != rbac.TypeDomains {
+			return "", rbac.Invalidf("%q is not the href or the PRN of a domain", text)
+		}
+		return object.Name, nil
+	}
+	if text == rbac.DefaultDomain || slices.Contains(s.state.Domains, text) {
+		return text, nil
+	}
+	err := rbac.NotFound("domain", text, s.state.Domains)
+	if len(s.state.Domains) == 0 {
+		err.Hint = domainsOff
+	}
+	return "", err
+}
+
+const domainsOff = `domains are off; turn them on with "domains": ["default"] in the state file`
+
+// seen finds an object as a client does: by name among those that the caller can list.
+func (s *site) seen(text string) (*rbac.Object, error) {
+	object, err := s.givenObject(text)
+	if err != nil || rbac.IsAddress(text) || !s.hasAction(object.Type, "list") {
+		return object, err
+	}
+	visible, err := s.visible(object.Type, s.requestDomain(object))
+	if err == nil && !slices.Contains(visible, object.Ref().String()) {
+		err = &rbac.NotFoundError{Kind: "object", Name: text, Where: fmt.Sprintf("that %q can see", s.options.Caller)}
+	}
+	return object, err
+}
+
+// requestDomain is the domain in the URL of a request about an object; empty when domains are off.
+func (s *site) requestDomain(o *rbac.Object) string {
+	if model := s.catalog.ObjectModel(o.Type); len(s.state.Domains) > 0 && model != nil && model.InDomain {
+		return cmp.Or(o.Domain, rbac.DefaultDomain)
+	}
+	return s.options.Domain
+}
+
+func (s *site) hasAction(typ, action string) bool {
+	endpoint := s.catalog.Endpoint(typ)
+	return endpoint != nil && endpoint.Parent == "" && endpoint.Action(action) != nil
+}
+
+// objectFor finds an object and authorises an action on it.
+func (s *site) objectFor(text, action string) (*rbac.Object, error) {
+	object, err := s.seen(text)
+	if err == nil {
+		_, err = s.authorize(rbac.Question{Action: action, Type: object.Type, Object: object.Ref().String()})
+	}
+	return object, err
+}
+
+func (s *site) objectRecord(o *rbac.Object) backend.Object {
+	record := backend.Object{Reference: o.Ref().String(), Identity: s.objectIdentity(o), Object: *o}
+	record.ID = o.PrimaryKey()
+	return record
+}
+
+func (c objects) Find(_ context.Context, ref string) (backend.Object, error) {
+	object, err := c.seen(ref)
+	if err == nil && rbac.IsAddress(ref) && c.hasAction(object.Type, "retrieve") {
+		_, err = c.objectFor(ref, "retrieve")
+	}
+	if err != nil {
+		return backend.Object{}, err
+	}
+	return c.objectRecord(object), nil
+}
+
+func (c objects) List(_ context.Context, query backend.ObjectQuery) ([]backend.Object, error) {
+	types, err := c.typesOf(query.Type)
+	if err == nil && query.Domain != "" {
+		query.Domain, err = c.domain(query.Domain)
+	}
+	if err != nil {
+		return nil, err
+	}
+	found := []backend.Object{}
+	for _, typ := range types {
+		listed, err := c.listType(typ, query)
+		// A list of many types shows what the caller can see of each.
+		if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); err != nil && (!forbidden || typ == query.Type) {
+			return nil, err
+		}
+		found = append(found, listed...)
+	}
+	slices.SortFunc(found, func(a, b backend.Object) int { return strings.Compare(a.Reference, b.Reference) })
+	return found, nil
+}
+
+// typesOf returns the types that a query's type stands for.
+func (c objects) typesOf(typ string) ([]string, error) {
+	present := []string{rbac.TypeGroups}
+	if len(c.state.Domains) > 0 {
+		present = append(present, rbac.TypeDomains)
+	}
+	for _, o := range c.state.Objects {
+		if !slices.Contains(present, o.Type) {
+			present = append(present, o.Type)
+		}
+	}
+	switch endpoint := c.catalog.Endpoint(typ); {
+	case typ == "":
+		return present, nil
+	case endpoint != nil && len(endpoint.Members) > 0:
+		return without(present, func(member string) bool { return !strings.HasPrefix(member, typ+"/") }), nil
+	case c.catalog.ObjectModel(typ) != nil, slices.Contains(present, typ):
+		return []string{typ}, nil
+	default:
+		return nil, rbac.NotFound("object type", typ, c.catalog.ObjectTypes())
+	}
+}
+
+func (c objects) listType(typ string, query backend.ObjectQuery) (listed []backend.Object, err error) {
+	compiled, err := c.evaluator()
+	if err != nil {
+		return nil, err
+	}
+	if !c.hasAction(typ, "list") {
+		if err := c.superusersOnly(typ, "list"); err != nil {
+			return nil, err
+		}
+	}
+	visible := map[string][]string{}
+	for _, o := range compiled.Objects(typ) {
+		if query.Name != "" && o.Name != query.Name || query.Domain != "" && cmp.Or(o.Domain, rbac.DefaultDomain) != query.Domain {
+			continue
+		}
+		if c.hasAction(typ, "list") {
+			domain := c.requestDomain(o)
+			if _, asked := visible[domain]; !asked {
+				if visible[domain], err = c.visible(typ, domain); err != nil {
+					return nil, err
+				}
+			}
+			if _, seen := slices.BinarySearch(visible[domain], o.Ref().String()); !seen {
+				continue
+			}
+		}
+		listed = append(listed, c.objectRecord(o))
+	}
+	return listed, nil
+}

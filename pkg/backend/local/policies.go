@@ -1,0 +1,113 @@
+package local
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local/internal/fields"
+	"pulp-rbac/pkg/backend/local/internal/listing"
+	"pulp-rbac/pkg/rbac"
+)
+
+const policiesEndpoint = "access_policies"
+
+type policies struct{ *site }
+
+func (s *site) Policies() backend.Policies { return policies{s} }
+
+func policyID(name string) string { return rbac.DerivedID(policiesEndpoint + ":" + name) }
+
+func policyNamed(name string) func(rbac.Policy) bool {
+	return func(p rbac.Policy) bool { return p.ViewsetName == name }
+}
+
+func (c policies) record(name string) backend.Policy {
+	policy, _ := c.catalog.PolicyIn(c.state, name)
+	part := func(raw json.RawMessage) json.RawMessage {
+		if raw == nil {
+			return json.RawMessage("null")
+		}
+		return raw
+	}
+	return backend.Policy{
+		Identity: c.identity("", policiesEndpoint, "core.accesspolicy", policyID(name)), Times: timesAt(""),
+		ViewsetName: name, Customized: slices.ContainsFunc(c.state.Policies, policyNamed(name)),
+		Statements: part(policy.Statements), QuerysetScoping: part(policy.QuerysetScoping),
+		CreationHooks: part(policy.CreationHooks), PermissionsAssignment: part(policy.CreationHooks),
+	}
+}
+
+func (c policies) List(_ context.Context, query backend.Query) (backend.Page[backend.Policy], error) {
+	if err := c.superusersOnly(policiesEndpoint, "list"); err != nil {
+		return backend.Page[backend.Policy]{}, err
+	}
+	type row = backend.Policy
+	sameAge := func(row, row) int { return 0 }
+	return listing.New(func(p row) backend.Identity { return p.Identity }, sameAge).
+		Text("viewset_name", func(p row) string { return p.ViewsetName }, listing.NameLookups).
+		Flag("customized", func(p row) bool { return p.Customized }).
+		Order(listing.By(func(p row) string { return string(p.Statements) }), "statements").
+		Order(listing.By(func(p row) string { return string(p.CreationHooks) }), "creation_hooks").
+		Order(listing.By(func(p row) string { return string(p.QuerysetScoping) }), "queryset_scoping").
+		Order(listing.By(func(p row) string { return p.PRN }), "pulp_id").
+		Order(sameAge, "pulp_created", "pulp_last_updated").
+		Apply(mapped(c.catalog.PolicyNames(), c.record), query)
+}
+
+func (c policies) find(key backend.Key, action string) (string, error) {
+	if err := c.superusersOnly(policiesEndpoint, firstAction(key, action)); err != nil {
+		return "", err
+	}
+	name, err := kind[string]{
+		word: "access policy", path: policiesEndpoint, model: "core.accesspolicy",
+		name: func(name string) string { return name }, id: policyID,
+	}.find(c.catalog.PolicyNames(), key)
+	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && c.catalog.Endpoint(key.Name) != nil {
+		missing.Nearest, missing.Hint = nil, "that endpoint has none that Pulp lets anyone list or edit"
+	}
+	return name, err
+}
+
+func (c policies) Find(_ context.Context, key backend.Key) (backend.Policy, error) {
+	name, err := c.find(key, "retrieve")
+	if err != nil {
+		return backend.Policy{}, err
+	}
+	return c.record(name), nil
+}
+
+func (c policies) Update(_ context.Context, key backend.Key, change rbac.Policy) (backend.Policy, error) {
+	name, err := c.find(key, "partial_update")
+	if err != nil {
+		return backend.Policy{}, err
+	}
+	var form fields.Form
+	form.Dictionaries("statements", change.Statements)
+	form.Dictionaries("creation_hooks", change.CreationHooks)
+	form.Dictionary("queryset_scoping", change.QuerysetScoping)
+	if err := form.Err(); err != nil {
+		return backend.Policy{}, err
+	}
+	if change.Statements != nil || change.CreationHooks != nil || change.QuerysetScoping != nil {
+		change.ViewsetName = name
+		if i := slices.IndexFunc(c.state.Policies, policyNamed(name)); i >= 0 {
+			change = change.Over(c.state.Policies[i])
+		}
+		err = c.change(func(next *rbac.State) { next.Policies = replacing(next.Policies, change, policyNamed(name)) })
+	}
+	return c.record(name), err
+}
+
+func (c policies) Reset(_ context.Context, key backend.Key) (backend.Policy, error) {
+	name, err := c.find(key, "reset")
+	if err != nil {
+		return backend.Policy{}, err
+	}
+	if slices.ContainsFunc(c.state.Policies, policyNamed(name)) {
+		err = c.change(func(next *rbac.State) { next.Policies = without(next.Policies, policyNamed(name)) })
+	}
+	return c.record(name), err
+}

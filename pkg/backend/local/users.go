@@ -1,0 +1,179 @@
+package local
+
+import (
+	"cmp"
+	"context"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local/internal/fields"
+	"pulp-rbac/pkg/backend/local/internal/listing"
+	"pulp-rbac/pkg/rbac"
+)
+
+type users struct{ *site }
+
+func (s *site) Users() backend.Collection[backend.User, backend.UserChange] { return users{s} }
+
+func userNamed(name string) func(rbac.User) bool {
+	return func(u rbac.User) bool { return u.Username == name }
+}
+
+// allUsers includes the implied admin.
+func (s *site) allUsers() []rbac.User {
+	if slices.ContainsFunc(s.state.Users, userNamed(rbac.Admin)) {
+		return s.state.Users
+	}
+	return with(s.state.Users, rbac.ImpliedAdmin())
+}
+
+func (s *site) user(key backend.Key) (rbac.User, error) {
+	return kind[rbac.User]{
+		word: "user", path: "users", model: "auth.user",
+		name: func(u rbac.User) string { return u.Username },
+		id:   func(u rbac.User) string { return strconv.Itoa(u.ID) },
+	}.find(s.allUsers(), key)
+}
+
+// putUser stores a user under its old name or a new one. An admin that differs in nothing stays implied.
+func putUser(state *rbac.State, old string, user rbac.User) {
+	if len(user.Groups) == 0 {
+		user.Groups = nil
+	}
+	if reflect.DeepEqual(user, rbac.ImpliedAdmin()) {
+		state.Users = without(state.Users, userNamed(old))
+		return
+	}
+	state.Users = replacing(state.Users, user, userNamed(old))
+	follow(state, userOf, old, user.Username)
+}
+
+func (s *site) member(u rbac.User) backend.Member {
+	return backend.Member{Username: u.Username, Identity: s.identity("", "users", "auth.user", strconv.Itoa(u.ID))}
+}
+
+func (c users) records(all ...rbac.User) []backend.User {
+	groupIDs := make(map[string]int, len(c.state.Groups))
+	for _, g := range c.state.Groups {
+		groupIDs[g.Name] = g.ID
+	}
+	return mapped(all, func(u rbac.User) backend.User {
+		return backend.User{
+			Identity: c.member(u).Identity, ID: u.ID, Username: u.Username,
+			FirstName: u.FirstName, LastName: u.LastName, Email: u.Email,
+			IsStaff: u.IsStaff, IsActive: u.Active(), DateJoined: cmp.Or(u.DateJoined, unknownTime),
+			// Here alone, Pulp names a group by Django's model.
+			Groups: mapped(u.Groups, func(name string) backend.UserGroup {
+				return backend.UserGroup{Name: name, Identity: c.identity("", rbac.TypeGroups, "auth.group", strconv.Itoa(groupIDs[name]))}
+			}),
+			// Pulp stores a marker for "no password", and so reports one as set for every user.
+			HiddenFields: []backend.HiddenField{{Name: "password", IsSet: true}},
+		}
+	})
+}
+
+func (c users) List(_ context.Context, query backend.Query) (backend.Page[backend.User], error) {
+	if err := c.superusersOnly("users", "list"); err != nil {
+		return backend.Page[backend.User]{}, err
+	}
+	all, superusers := c.allUsers(), map[string]bool{}
+	for _, u := range all {
+		if u.IsSuperuser {
+			superusers[u.Username] = true
+		}
+	}
+	type row = backend.User
+	byID := func(a, b row) int { return a.ID - b.ID }
+	return listing.New(func(u row) backend.Identity { return u.Identity }, byID).
+		Text("username", func(u row) string { return u.Username }, listing.PlainLookups).
+		Text("first_name", func(u row) string { return u.FirstName }, listing.PlainLookups).
+		Text("last_name", func(u row) string { return u.LastName }, listing.PlainLookups).
+		Text("email", func(u row) string { return u.Email }, listing.PlainLookups).
+		Flag("is_active", func(u row) bool { return u.IsActive }).
+		Flag("is_staff", func(u row) bool { return u.IsStaff }).
+		Order(byID, "id").
+		Order(listing.ByFlag(func(u row) bool { return superusers[u.Username] }), "is_superuser").
+		Order(func(a, b row) int { return cmp.Or(cmp.Compare(a.DateJoined, b.DateJoined), byID(a, b)) }, "date_joined").
+		Order(func(row, row) int { return 0 }, "password", "last_login"). // A state holds neither.
+		Apply(c.records(all...), query)
+}
+
+func (s *site) findUser(key backend.Key, action string) (rbac.User, error) {
+	if err := s.superusersOnly("users", firstAction(key, action)); err != nil {
+		return rbac.User{}, err
+	}
+	return s.user(key)
+}
+
+func (c users) Find(_ context.Context, key backend.Key) (backend.User, error) {
+	user, err := c.findUser(key, "retrieve")
+	if err != nil {
+		return backend.User{}, err
+	}
+	return c.records(user)[0], nil
+}
+
+func (c users) Create(_ context.Context, change backend.UserChange) (backend.User, error) {
+	if err := c.superusersOnly("users", "create"); err != nil {
+		return backend.User{}, err
+	}
+	newest := slices.MaxFunc(c.allUsers(), func(a, b rbac.User) int { return a.ID - b.ID })
+	return c.save(rbac.User{ID: newest.ID + 1, DateJoined: now()}, change)
+}
+
+func (c users) Update(_ context.Context, key backend.Key, change backend.UserChange) (backend.User, error) {
+	user, err := c.findUser(key, "partial_update")
+	if err != nil {
+		return backend.User{}, err
+	}
+	return c.save(user, change)
+}
+
+func (c users) save(user rbac.User, change backend.UserChange) (backend.User, error) {
+	old := user.Username
+	var form fields.Form
+	form.Require("username", old != "" || change.Username != nil)
+	form.Name("username", change.Username, &user.Username, fields.ShortText, func(name string) bool {
+		return slices.ContainsFunc(c.allUsers(), userNamed(name))
+	})
+	form.Password(change.Password)
+	form.Text("first_name", change.FirstName, &user.FirstName, fields.ShortText)
+	form.Text("last_name", change.LastName, &user.LastName, fields.ShortText)
+	form.Email(change.Email, &user.Email)
+	if err := form.Err(); err != nil {
+		return backend.User{}, err
+	}
+	if old == rbac.Admin && user.Username != old {
+		return backend.User{}, adminStays()
+	}
+	if change.IsStaff != nil {
+		user.IsStaff = *change.IsStaff
+	}
+	if change.IsActive != nil {
+		if user.IsActive = nil; !*change.IsActive {
+			user.IsActive = new(false)
+		}
+	}
+	err := c.change(func(next *rbac.State) { putUser(next, cmp.Or(old, user.Username), user) })
+	return c.records(user)[0], err
+}
+
+func (c users) Destroy(_ context.Context, key backend.Key) error {
+	user, err := c.findUser(key, "destroy")
+	if err != nil {
+		return err
+	}
+	if user.Username == rbac.Admin {
+		return adminStays()
+	}
+	return c.change(func(next *rbac.State) {
+		next.Users = without(next.Users, userNamed(user.Username))
+		follow(next, userOf, user.Username, "")
+	})
+}
+
+func adminStays() error {
+	return rbac.Invalidf("every state file has the user admin, so it cannot be renamed or deleted; make it inactive instead")
+}
