@@ -34,6 +34,7 @@ func commands() []entry {
 		// Records.
 
 		// State files.
+		{"state", sectionState, newState},
 
 		// The tool itself.
 	}
