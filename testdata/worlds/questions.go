@@ -1,0 +1,113 @@
+package worlds
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Questions returns the next well-formed questions, which go round every action of the world's endpoints in a random order.
+func (w *World) Questions(count int) []rbac.Question {
+	site, err := evaluator.New(w.State)
+	if err != nil {
+		panic(err)
+	}
+	var questions []rbac.Question
+	for before := -1; len(questions) < count && len(questions) > before; {
+		before = len(questions)
+		for _, name := range w.Endpoints {
+			for _, action := range site.Actions(name) {
+				// Creation has the most ways to be asked.
+				for range map[bool]int{false: 1, true: 3}[action.Name == "create"] {
+					if q, possible := w.question(w.catalog.Endpoint(name), action); possible {
+						questions = append(questions, q)
+					}
+				}
+			}
+		}
+	}
+	return some(w.dice, questions, count)
+}
+
+func (w *World) question(e *catalog.Endpoint, action *catalog.Action) (q rbac.Question, possible bool) {
+	q = rbac.Question{User: w.caller(), Type: e.Name, Action: action.Name}
+	domain := w.domain()
+	if target := evaluator.TargetType(e, action); target == "" {
+		q.Domain = domain
+	} else if refs := w.targets(target); len(refs) > 0 {
+		ref := pick(w.dice, refs)
+		q.Object, domain = ref.String(), ref.Domain
+	} else {
+		return q, false
+	}
+	w.addParams(&q, e, action, domain)
+	return q, true
+}
+
+func (w *World) caller() rbac.Caller {
+	return pick(w.dice, []rbac.Caller{
+		"bob", "carol", "dave", "erin", "bob", "carol", "dave", "erin", "bob", "carol", "dave", "erin", "bob", "carol", "dave", "erin",
+		"staffer", "staffer", "root2", rbac.Admin, "gone", rbac.Anonymous, rbac.Anonymous,
+	})
+}
+
+func (w *World) targets(typ string) []rbac.Ref {
+	switch typ {
+	case "users":
+		return []rbac.Ref{{Type: typ, Name: "dave"}}
+	case "roles":
+		return []rbac.Ref{{Type: typ, Name: "custom1"}, {Type: typ, Name: "core.task_owner"}}
+	case "access_policies":
+		return []rbac.Ref{{Type: typ, Name: "groups"}}
+	default:
+		return w.refs[typ]
+	}
+}
+
+func (w *World) addParams(q *rbac.Question, e *catalog.Endpoint, action *catalog.Action, domain string) {
+	keys := evaluator.Params(e, action)
+	// A body names at most one source of content, and a publication's must name one.
+	sources := slices.DeleteFunc(slices.Clone(keys), func(key string) bool {
+		return key != "repository" && key != "repository_version" && key != "publication"
+	})
+	var source string
+	if len(sources) > 0 && (strings.HasPrefix(e.Name, "publications/") || e.Model == "" || w.percent(75)) {
+		source = pick(w.dice, sources)
+	}
+	for _, param := range q.Params.Objects() {
+		required := slices.Contains(action.Required, param.Key) || strings.HasSuffix(param.Key, "_repository")
+		if slices.Contains(keys, param.Key) && (required || param.Key == source || !slices.Contains(sources, param.Key) && w.percent(35)) {
+			from := domain
+			if w.percent(5) {
+				from = w.domain()
+			}
+			*param.Value = strings.Join(some(w.dice, w.objectsIn(from, w.paramTypes(e, action, param.Key)), 1), "")
+		}
+	}
+	if action.Name != "create" && action.Name != "upload" {
+		return
+	}
+	q.Params.Labels = action.OwnBody && action.Takes("pulp_labels") && w.percent(30)
+	q.Params.Chunked = slices.Contains(keys, "upload") && q.Params.Upload == "" && w.percent(35)
+	w.nameNewImage(q, e, domain)
+}
+
+// nameNewImage aims at the caller's own namespace, an existing one or a new one.
+func (w *World) nameNewImage(q *rbac.Question, e *catalog.Endpoint, domain string) {
+	names := []string{"bob", "carol", "fresh"}
+	switch {
+	case e.Name == typeNamespace:
+		q.Params.Name = pick(w.dice, names)
+	case e.Plugin == "container" && strings.HasPrefix(e.Name, "distributions/"):
+		q.Params.Name = pick(w.dice, names)
+		for _, ref := range w.refs[typeNamespace] {
+			if ref.Domain == domain {
+				names = append(names, ref.Name)
+			}
+		}
+		q.Params.BasePath = pick(w.dice, names) + "/image"
+	}
+}
