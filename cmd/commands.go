@@ -32,6 +32,12 @@ func commands() []entry {
 		// Questions.
 
 		// Records.
+		{"access-policy", sectionManage, newAccessPolicy},
+		{"content-guard", sectionManage, newContentGuard},
+		{"group", sectionManage, newGroup},
+		{"permission", sectionManage, newPermission},
+		{"role", sectionManage, newRole},
+		{"user", sectionManage, newUser},
 
 		// State files.
 		{"state", sectionState, newState},

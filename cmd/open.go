@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 
+	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local"
 )
 
 // purpose is what a backend is opened for.
@@ -18,11 +20,57 @@ const (
 )
 
 // open returns the backend in force. The caller closes it.
-func (a *App) open(context.Context, purpose) (backend.Backend, error) {
-	return nil, errors.New("this build has no backend")
+func (a *App) open(ctx context.Context, purpose purpose) (backend.Backend, error) {
+	choice, err := a.settings.Backend()
+	if err != nil {
+		return nil, err
+	}
+	if choice.Server {
+		return a.openServer(purpose)
+	}
+	return local.Open(ctx, local.Options{
+		Path:    choice.File,
+		Default: choice.Source.Level == config.Default,
+		Caller:  a.settings.As.Value,
+		Domain:  a.settings.Domain.Value,
+		Writes:  purpose == writing,
+		Notice: func(text string) {
+			if purpose != completing {
+				a.note(text)
+			}
+		},
+	})
 }
 
 // openServer returns the server of the settings, even when a state file is in force.
-func (a *App) openServer(purpose) (backend.Backend, error) {
-	return nil, errors.New("this build has no backend")
+func (a *App) openServer(purpose purpose) (backend.Backend, error) {
+	options, err := a.settings.Server()
+	if err != nil {
+		return nil, err
+	}
+	options.UserAgent = program + "/" + buildVersion()
+	options.ReadOnly = purpose != writing
+	options.Log = a.Err
+	switch {
+	case purpose == completing:
+		options.NoRetry, options.Verbosity = true, 0
+	case a.Prompter != nil:
+		options.AskSecret = a.askSecret
+	}
+	return nil, errors.New("this build cannot reach " + options.BaseURL)
+}
+
+func (a *App) askSecret(label string) (string, error) {
+	if secret, known := a.secrets[label]; known {
+		return secret, nil
+	}
+	secret, err := a.Prompter.Password(label)
+	if err != nil {
+		return "", err
+	}
+	if a.secrets == nil {
+		a.secrets = map[string]string{}
+	}
+	a.secrets[label] = secret
+	return secret, nil
 }

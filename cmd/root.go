@@ -72,6 +72,8 @@ state file (--state). The commands that pulp-cli has take its flags and print it
 	entries := commands()
 	if i := slices.IndexFunc(entries, func(e entry) bool { return e.name == name }); i >= 0 {
 		entries = entries[i : i+1]
+	} else {
+		entries = append(entries, sharedEntries(entries)...)
 	}
 	for _, e := range entries {
 		cmd := e.build(a)

@@ -87,9 +87,11 @@ func (s *surveyor) ask(question survey.Prompt, answer any) error {
 	return err
 }
 
-// hasEveryWord lets "rpm sync" find rpm.sync_rpmrepository.
+// hasEveryWord lets "rpm sync" or "rpm,sync" find rpm.sync_rpmrepository. A comma parts
+// words as a space does, because in a list of several choices Space marks one.
 func hasEveryWord(typed, option string, _ int) bool {
-	return !slices.ContainsFunc(strings.Fields(strings.ToLower(typed)), func(word string) bool {
+	words := strings.FieldsFunc(strings.ToLower(typed), func(r rune) bool { return r == ' ' || r == ',' })
+	return !slices.ContainsFunc(words, func(word string) bool {
 		return !strings.Contains(strings.ToLower(option), word)
 	})
 }

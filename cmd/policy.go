@@ -1,0 +1,115 @@
+package cmd
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+func policies() kind {
+	return kind{
+		path: "access-policy", noun: "access policy",
+		nameFlag: "viewset-name", sample: "repositories/rpm/rpm", names: policyNames,
+	}
+}
+
+func newAccessPolicy(app *App) *cobra.Command {
+	return parent("access-policy", "Read and edit the rules of each endpoint",
+		newPolicyList(app),
+		newPolicyShow(app),
+		newPolicyUpdate(app),
+		newPolicyReset(app),
+	)
+}
+
+func newPolicyList(app *App) *cobra.Command {
+	cmd, _ := listing[backend.Policy]{
+		plural:  "access policies",
+		example: "  pulp-rbac access-policy list --all --ordering viewset_name",
+		from:    func(b backend.Backend) backend.Lister[backend.Policy] { return b.Policies() },
+		table: columns(func(policy backend.Policy) []render.Cell {
+			count := func(list json.RawMessage) render.Cell {
+				return render.Lines(strconv.Itoa(len(render.CellOf(list).Items)))
+			}
+			return []render.Cell{
+				render.Lines(policy.ViewsetName), yesOrNo(policy.Customized), count(policy.Statements), count(policy.CreationHooks),
+			}
+		}, "VIEWSET NAME", "CUSTOMIZED", "STATEMENTS", "HOOKS"),
+	}.command(app)
+	return cmd
+}
+
+func newPolicyShow(app *App) *cobra.Command {
+	cmd, which := policies().command(app, "show", "Show an access policy", "--format table")
+	cmd.RunE = app.read(which.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
+		return shownPolicy(b.Policies().Find(ctx, which.key))
+	}))
+	return cmd
+}
+
+func newPolicyReset(app *App) *cobra.Command {
+	cmd, which := policies().command(app, "reset", "Put an access policy back as Pulp ships it", "")
+	cmd.RunE = app.write(which.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
+		return shownPolicy(b.Policies().Reset(ctx, which.key))
+	}))
+	return cmd
+}
+
+// policyEdit is the flags of "access-policy update", and the change that they come to.
+type policyEdit struct {
+	statements, hooks *string
+	yes               bool
+	change            rbac.Policy
+}
+
+func newPolicyUpdate(app *App) *cobra.Command {
+	cmd, which := policies().command(app, "update", "Change an access policy", "--statements @statements.json")
+	cmd.Long = `Change an access policy. The statements or hooks given replace all that it had,
+and an action that no statement names is closed to everyone, superusers included.`
+	var edit policyEdit
+	optionalText(cmd, &edit.statements, "statements", "The statements, as a `JSON` list, @FILE, or @- for stdin")
+	optionalText(cmd, &edit.hooks, "creation-hooks", "The creation hooks, as a `JSON` list, @FILE, or @- for stdin")
+	bindYes(cmd, &edit.yes)
+	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
+		if edit.change.Statements, err = app.readListFlag("statements", edit.statements); err != nil {
+			return err
+		}
+		edit.change.CreationHooks, err = app.readListFlag("creation-hooks", edit.hooks)
+		return err
+	}
+	cmd.RunE = app.write(which.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
+		change, err := app.respellPolicy(ctx, b, edit.change, edit.yes)
+		if err != nil {
+			return result{}, err
+		}
+		return silent(b.Policies().Update(ctx, which.key, change))
+	}))
+	return cmd
+}
+
+// readListFlag returns a flag's JSON list of objects. As in pulp-cli, null is the same as no flag.
+func (a *App) readListFlag(flag string, value *string) (json.RawMessage, error) {
+	if value == nil {
+		return nil, nil
+	}
+	raw, err := a.readJSONFlag(flag, *value)
+	if err != nil {
+		return nil, err
+	}
+	var list []jsonObject
+	if json.Unmarshal(raw, &list) != nil || slices.ContainsFunc(list, func(item jsonObject) bool { return item == nil }) {
+		return nil, fmt.Errorf("--%s must be a JSON list of objects, as in [{…}, {…}]", flag)
+	}
+	if list == nil {
+		return nil, nil
+	}
+	return raw, nil
+}
