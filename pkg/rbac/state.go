@@ -44,6 +44,9 @@ type State struct {
 	Objects     []Object     `json:"objects,omitempty"`
 	Assignments []Assignment `json:"assignments,omitempty"`
 	Policies    []Policy     `json:"access_policies,omitempty"`
+	// Pulled is a fingerprint of each record that the server had when the state was pulled. Edits leave it
+	// alone, so that a push can tell them from what others did on the server. Package plan writes and reads it.
+	Pulled string `json:"pulled,omitempty"`
 	// AssignedAt says when assignments were made, where that is known; Pulp lists the newest first.
 	// It stands apart so that equal assignments compare equal.
 	AssignedAt map[Assignment]string `json:"-"`

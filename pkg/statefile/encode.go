@@ -44,6 +44,9 @@ func Encode(state *rbac.State) ([]byte, error) {
 		return timedAssignment{a, state.AssignedAt[a]}
 	})
 	list(e, "access_policies", state.Policies, comparePolicies, asItIs)
+	if state.Pulled != "" {
+		e.line("pulled", state.Pulled)
+	}
 	e.close('}')
 	return append(e.text[1:], '\n'), e.err
 }
