@@ -11,6 +11,8 @@ import (
 type Answer struct {
 	Decision
 	Reason string `json:"reason"`
+	// Policy is the one to edit to lift a denial. It is empty when no policy that the API offers is behind it.
+	Policy string `json:"policy,omitempty"`
 	// Visible is what an allowed list shows, sorted.
 	Visible []string `json:"visible,omitzero"`
 	// Gains are the assignments that creation hooks would make on the new object.
@@ -83,6 +85,9 @@ func (r *run) answer() Answer {
 	verdict := r.decide()
 	a := Answer{Decision: verdict.Decision, Reason: verdict.reason()}
 	r.addAssumptions(&a)
+	if a.Verdict == rbac.Deny {
+		a.Policy = r.policyBehind(verdict)
+	}
 	if !a.Allowed() {
 		return a
 	}

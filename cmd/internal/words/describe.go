@@ -1,0 +1,104 @@
+package words
+
+import (
+	"cmp"
+	"strings"
+
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Name returns an object's name from its reference, with its domain unless that is the default.
+func Name(reference string) string {
+	ref, err := rbac.ParseRef(reference)
+	switch {
+	case err != nil:
+		return reference
+	case ref.Domain != "":
+		return ref.Domain + "@" + ref.Name
+	default:
+		return ref.Name
+	}
+}
+
+// Object returns "repository el9" for a reference.
+func Object(reference string) string {
+	ref, err := rbac.ParseRef(reference)
+	if err != nil {
+		return reference
+	}
+	return nounFor(ref.Type) + " " + Name(reference)
+}
+
+// Caller returns a user's name, or a word for the anonymous caller.
+func Caller(caller rbac.Caller) string { return cmp.Or(string(caller), "(anonymous)") }
+
+// Deed says what a question asks to do, as in "sync repository el9". Its references must be canonical.
+func Deed(q rbac.Question) string {
+	verb := cmp.Or(map[string]string{"retrieve": "view", "partial_update": "edit", "destroy": "delete"}[q.Action], q.Action)
+	ref, _ := rbac.ParseRef(q.Object)
+	repository := cmp.Or(q.Params.Repository, q.Params.RepositoryVersion)
+	var deed string
+	switch creates := q.Action == actionCreate; {
+	case q.Params.DestRepository != "":
+		deed = "copy from " + Object(q.Params.SourceRepository) + " to " + Name(q.Params.DestRepository)
+	case creates && repository != "" && strings.HasPrefix(q.Type, "publications/"):
+		deed = "publish " + Object(repository)
+	case creates && repository != "" && strings.HasPrefix(q.Type, "content/"):
+		deed = "upload " + q.Type + " to " + Object(repository)
+	case q.Action == evaluator.ActionDownload:
+		deed = "download from " + Object(q.Object)
+	case q.Object == "":
+		deed = verb + " " + q.Type
+	case ref.Type != q.Type:
+		deed = verb + " " + strings.TrimPrefix(q.Type, ref.Type+"/") + " of " + Object(q.Object)
+	case strings.Contains(verb, "_"):
+		deed = verb + " on " + Object(q.Object)
+	default:
+		deed = verb + " " + Object(q.Object)
+	}
+	if q.Domain != "" {
+		deed += " in domain " + q.Domain
+	}
+	return deed
+}
+
+// Label names a question among others about the same object or type: "sync", "publish", "versions:destroy".
+// It is empty for the lesser ways to upload and publish, which a summary leaves out.
+func Label(c *catalog.Catalog, q rbac.Question) string {
+	ref, err := rbac.ParseRef(audit.Topic(q))
+	switch {
+	case err != nil || ref.Type == q.Type:
+		return q.Action
+	case q.Object != "":
+		return strings.TrimPrefix(q.Type, ref.Type+"/") + ":" + q.Action
+	case q.Params.DestRepository != "":
+		return verbCopy
+	}
+	for verb, family := range products() {
+		if q.Type == usualType(c, family, c.Endpoint(q.Type).Plugin) {
+			return verb
+		}
+	}
+	return ""
+}
+
+// Route says how an assignment reaches a user, as in "rpm_syncer, through group release".
+// The object goes unsaid when it is the one under discussion.
+func Route(route audit.Route, about string) string {
+	text := route.Role
+	switch {
+	case route.Level == rbac.LevelGlobal:
+		text += ", globally"
+	case route.Level == rbac.LevelDomain:
+		text += ", in domain " + route.Domain
+	case route.Object != about:
+		text += ", on " + Object(route.Object)
+	}
+	if route.Group != "" {
+		text += ", through group " + route.Group
+	}
+	return text
+}

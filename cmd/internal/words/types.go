@@ -1,0 +1,119 @@
+// Package words turns what people type, such as "sync repo el9", into Pulp's own
+// endpoints, actions and references, and turns those back into words.
+package words
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	defaultPlugin = "rpm"
+	repositories  = "repositories"
+	versions      = "/versions"
+)
+
+// noun is a kind of object, as people name it. The first word is the one that we print.
+type noun struct {
+	words []string
+	// family is the endpoint, or the start of the endpoints' names, that the words stand for.
+	family string
+	// nested follows the family's endpoint, whose object is then the parent.
+	nested string
+}
+
+func nouns() []noun {
+	return []noun{
+		{words: []string{"repository", "repo", "repos"}, family: repositories},
+		{words: []string{"version", "repository-version", "repo-version"}, family: repositories, nested: versions},
+		{words: []string{"remote"}, family: "remotes"},
+		{words: []string{"uln", "uln-remote"}, family: "remotes/rpm/uln"},
+		{words: []string{"distribution", "dist"}, family: "distributions"},
+		{words: []string{"publication"}, family: "publications"},
+		{words: []string{"acs", "alternate-content-source"}, family: "acs"},
+		{words: []string{"content", "package"}, family: "content"},
+		{words: []string{"content-guard", "guard", "contentguard"}, family: "contentguards"},
+		{words: []string{"namespace"}, family: "pulp_container/namespaces"},
+		{words: []string{"group"}, family: rbac.TypeGroups},
+		{words: []string{"domain"}, family: rbac.TypeDomains},
+		{words: []string{"task"}, family: rbac.TypeTasks},
+		{words: []string{"task-group"}, family: "task-groups"},
+		{words: []string{"upload"}, family: rbac.TypeUploads},
+		{words: []string{"artifact"}, family: "artifacts"},
+		{words: []string{"user"}, family: "users"},
+		{words: []string{"role"}, family: "roles"},
+		{words: []string{"access-policy", "policy"}, family: "access_policies"},
+	}
+}
+
+// Nouns returns one word for each kind of object, for completion.
+func Nouns() []string {
+	all := []string{"repo"}
+	for _, n := range nouns() {
+		all = append(all, n.words[0])
+	}
+	return all
+}
+
+// Type is what a TYPE argument stands for.
+type Type struct {
+	// Endpoint is the one meant when no object's name settles it: the rpm one, for a word.
+	Endpoint string
+	// Family is the type that an object's name is looked for in; it may be general, as "repositories" is.
+	Family string
+	nested string
+}
+
+// ParseType reads an endpoint's name, or a word such as "repo".
+func ParseType(c *catalog.Catalog, text string) (Type, error) {
+	e := c.Endpoint(text)
+	if e != nil && len(e.Members) == 0 {
+		if e.Parent != "" {
+			return Type{Endpoint: text, Family: e.Parent, nested: strings.TrimPrefix(text, e.Parent)}, nil
+		}
+		return Type{Endpoint: text, Family: text}, nil
+	}
+	known := c.EndpointNames()
+	for _, n := range nouns() {
+		if slices.Contains(n.words, text) || slices.Contains(n.words, strings.TrimSuffix(text, "s")) || text == n.family {
+			return Type{Endpoint: usualType(c, n.family, defaultPlugin) + n.nested, Family: n.family, nested: n.nested}, nil
+		}
+		known = append(known, n.words...)
+	}
+	missing := rbac.NotFound("type", text, known)
+	missing.Hint = "give a word such as repo, remote or distribution, or an endpoint's name such as repositories/rpm/rpm"
+	if other := catalog.Fresh().Endpoint(text); other != nil {
+		missing.Nearest, missing.Hint = nil, "this site does not have the "+other.Plugin+" plugin"
+	}
+	return Type{}, missing
+}
+
+// usualType returns the plugin's main endpoint of a family, or the family itself when it has none.
+func usualType(c *catalog.Catalog, family, plugin string) string {
+	if family == "contentguards" {
+		return "contentguards/core/rbac"
+	}
+	// Plugins name their main type after themselves, or with one of these words.
+	for _, last := range []string{plugin, "apt", "pypi", "packages", "files", "collection_versions", "collection", "artifact", "manifests"} {
+		if name := family + "/" + plugin + "/" + last; c.Endpoint(name) != nil {
+			return name
+		}
+	}
+	if c.Endpoint(family) == nil || len(c.Endpoint(family).Members) > 0 {
+		return family + "/" + plugin + "/" + plugin
+	}
+	return family
+}
+
+// nounFor returns the word for an object type, or the type itself when it has none.
+func nounFor(typ string) string {
+	for _, n := range nouns() {
+		if n.nested == "" && (typ == n.family || strings.HasPrefix(typ, n.family+"/")) {
+			return n.words[0]
+		}
+	}
+	return typ
+}

@@ -1,0 +1,103 @@
+package words
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	verbPublish    = "publish"
+	verbUpload     = "upload"
+	verbDistribute = "distribute"
+	verbCopy       = "copy"
+	actionCreate   = "create"
+)
+
+// synonyms are the plain verbs that stand for one of an endpoint's own actions.
+func synonyms() map[string]string {
+	return map[string]string{
+		"view": "retrieve", "show": "retrieve", "read": "retrieve", "see": "retrieve",
+		"edit": "partial_update", "change": "partial_update", "cancel": "partial_update",
+		"delete": "destroy", "share": "add_role",
+	}
+}
+
+// products are the verbs that make something from a repository, with the family of what they make.
+func products() map[string]string {
+	return map[string]string{verbPublish: "publications", verbUpload: "content", verbDistribute: "distributions"}
+}
+
+// Verbs returns the plain verbs that we offer beside Pulp's own actions.
+func Verbs() []string {
+	return []string{"view", "edit", "delete", "share", verbPublish, verbUpload, verbDistribute, verbCopy, evaluator.ActionDownload}
+}
+
+// applyVerb rewrites a question whose action is a plain verb. Pulp's own actions win.
+func (r Reader) applyVerb(q *rbac.Question) error {
+	e := r.Catalog.Endpoint(q.Type)
+	if e == nil {
+		return nil
+	}
+	verb := strings.ReplaceAll(q.Action, "-", "_")
+	isRepository := strings.HasPrefix(e.Name, repositories+"/") && e.Parent == ""
+	family := products()[verb]
+	switch {
+	case family != "" && strings.HasPrefix(e.Name, family+"/") && (e.Action(verb) == nil || q.Params.Repository != ""):
+		q.Action = actionCreate
+	case e.Action(verb) != nil || verb == evaluator.ActionDownload && strings.HasPrefix(e.Name, "distributions/"):
+		q.Action = verb
+	case synonyms()[verb] == "retrieve" && q.Object == "" && e.Action("list") != nil:
+		q.Action = "list"
+	case e.Action(synonyms()[verb]) != nil:
+		q.Action = synonyms()[verb]
+	case family != "" && isRepository:
+		q.Params.Repository = cmp.Or(q.Object, q.Params.Repository)
+		return r.redirect(q, usualType(r.Catalog, family, e.Plugin), e)
+	case verb == verbCopy && isRepository:
+		if q.Params.SourceRepository == "" {
+			q.Params.SourceRepository = q.Object
+		} else {
+			q.Params.DestRepository = cmp.Or(q.Params.DestRepository, q.Object)
+		}
+		return r.redirect(q, e.Plugin+"/copy", e)
+	case verb == verbCopy && strings.HasSuffix(e.Name, "/copy"):
+		q.Action = actionCreate
+	case e.Plugin != "container":
+		return noAction(q.Action, e, isRepository)
+	}
+	return nil
+}
+
+// redirect turns a question about a repository into one about creating something at another endpoint.
+func (r Reader) redirect(q *rbac.Question, typ string, from *catalog.Endpoint) error {
+	if e := r.Catalog.Endpoint(typ); e == nil || e.Action(actionCreate) == nil {
+		return rbac.Invalidf("the %s plugin has no request to %s; its repositories' actions are %s", from.Plugin, q.Action, strings.Join(from.ActionNames(), ", "))
+	}
+	q.Action, q.Type, q.Object = actionCreate, typ, ""
+	return nil
+}
+
+func noAction(action string, e *catalog.Endpoint, isRepository bool) error {
+	known := e.ActionNames()
+	if isRepository {
+		known = append(slices.AppendSeq(known, maps.Keys(products())), verbCopy)
+	} else if strings.HasPrefix(e.Name, "distributions/") {
+		known = append(known, evaluator.ActionDownload)
+	}
+	slices.Sort(known)
+	hint := "its actions are " + strings.Join(known, ", ")
+	for verb, meant := range synonyms() {
+		if e.Action(meant) != nil {
+			known = append(known, verb)
+		}
+	}
+	missing := rbac.NotFound("action", action, known)
+	missing.Where, missing.Hint = "on "+e.Name, hint
+	return missing
+}

@@ -1,0 +1,208 @@
+package audit
+
+import (
+	"cmp"
+	"container/heap"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Past this many sets of assignments, a search gives up and says so.
+const mostTries = 100_000
+
+// offer is a role that could be assigned at one level.
+type offer struct {
+	at   rbac.Assignment
+	role *rbac.Role
+	// relevant is the role cut down to the permissions that the requests look at.
+	relevant *rbac.Role
+	cost     int64
+	key      string
+}
+
+// search finds the cheapest assignments that make every request pass.
+//
+// A verdict changes only if a permission that it looked for and missed is given, so the search
+// tries, cheapest first, each way to give one of those. Roles that agree on every permission
+// that is looked at are the same to it, which keeps it small however many roles there are.
+type search struct {
+	site     *evaluator.Site
+	requests []*evaluator.Request
+	subject  *evaluator.Subject
+	// roles returns those that may be offered for a permission.
+	roles    func(permission string) []*rbac.Role
+	relevant []string
+	offers   map[evaluator.Need][]*offer
+	gaveUp   bool
+}
+
+// trial is a set of offers.
+type trial struct {
+	offers []*offer
+	cost   int64
+	key    string
+}
+
+// run returns nil, false when no assignments will do.
+func (s *search) run() ([]*offer, bool) {
+	for {
+		known := len(s.relevant)
+		s.offers = map[evaluator.Need][]*offer{}
+		if found, ok := s.cheapest(); ok || len(s.relevant) == known {
+			return found, ok
+		}
+	}
+}
+
+// cheapest stops early on meeting a permission that was not yet known to be relevant.
+func (s *search) cheapest() ([]*offer, bool) {
+	queue := &trials{{}}
+	seen := map[string]bool{}
+	for tries := 0; queue.Len() > 0; tries++ {
+		if s.gaveUp = tries == mostTries; s.gaveUp {
+			break
+		}
+		t := heap.Pop(queue).(trial)
+		allowed, lookups := s.try(t.offers)
+		if s.learn(lookups.Missing) {
+			break
+		}
+		if allowed {
+			return t.offers, true
+		}
+		// A set with an idle part is never needed: every answer can be built in the order its parts are used.
+		if slices.ContainsFunc(t.offers, func(o *offer) bool { return !slices.Contains(lookups.Used, o.at) }) {
+			continue
+		}
+		for _, need := range lookups.Missing {
+			for _, o := range s.offersFor(need) {
+				if next := t.with(o); !seen[next.key] {
+					seen[next.key] = true
+					heap.Push(queue, next)
+				}
+			}
+		}
+	}
+	return nil, false
+}
+
+// try decides the requests in turn, up to the first that is refused.
+func (s *search) try(offers []*offer) (allowed bool, all evaluator.Lookups) {
+	subject := s.subject
+	for _, o := range offers {
+		subject = subject.With(o.relevant, o.at)
+	}
+	for _, request := range s.requests {
+		decision, lookups := request.Watch(subject)
+		all.Used, all.Missing = append(all.Used, lookups.Used...), append(all.Missing, lookups.Missing...)
+		if !decision.Allowed() {
+			return false, all
+		}
+	}
+	return true, all
+}
+
+func (s *search) learn(needs []evaluator.Need) (learnt bool) {
+	for _, need := range needs {
+		if !slices.Contains(s.relevant, need.Permission) {
+			s.relevant, learnt = append(s.relevant, need.Permission), true
+		}
+	}
+	return learnt
+}
+
+// offersFor returns, of the roles that give the need, the cheapest for each mix of relevant permissions.
+func (s *search) offersFor(need evaluator.Need) []*offer {
+	offers, done := s.offers[need]
+	if done {
+		return offers
+	}
+	for _, role := range s.roles(need.Permission) {
+		at := rbac.Assignment{User: s.subject.User().Username, Role: role.Name, Object: need.Object, Domain: need.Domain}
+		if !s.site.Fits(role, at) {
+			continue
+		}
+		o := &offer{at: at, role: role, relevant: &rbac.Role{Name: role.Name}, cost: costOf(s.site, role, at)}
+		for _, permission := range s.relevant {
+			if slices.Contains(role.Permissions, permission) {
+				o.relevant.Permissions = append(o.relevant.Permissions, permission)
+			}
+		}
+		o.key = need.Object + "\x00" + need.Domain + "\x00" + strings.Join(o.relevant.Permissions, " ")
+		if i := slices.IndexFunc(offers, func(other *offer) bool { return other.key == o.key }); i < 0 {
+			offers = append(offers, o)
+		} else if o.cost < offers[i].cost {
+			offers[i] = o
+		}
+	}
+	s.offers[need] = offers
+	return offers
+}
+
+// costOf ranks a narrower level first, then fewer permissions that take effect there, then a smaller role.
+func costOf(site *evaluator.Site, role *rbac.Role, at rbac.Assignment) int64 {
+	const step = 1 << 12 // More than the permissions of any set of assignments.
+	weight := int64(step)
+	switch at.Level() {
+	case rbac.LevelDomain:
+		weight *= step
+	case rbac.LevelGlobal:
+		weight *= step * step
+	}
+	return weight*int64(len(effective(site, role, at))) + int64(len(role.Permissions))
+}
+
+// effective returns the role's permissions that count at the level: on an object, those of its type.
+func effective(site *evaluator.Site, role *rbac.Role, at rbac.Assignment) []string {
+	if at.Object == "" {
+		return role.Permissions
+	}
+	return slices.DeleteFunc(slices.Clone(role.Permissions), func(permission string) bool {
+		return !site.Fits(&rbac.Role{Permissions: []string{permission}}, at)
+	})
+}
+
+func (t trial) with(o *offer) trial {
+	next := trial{offers: append(slices.Clip(t.offers), o), cost: t.cost + o.cost}
+	keys := make([]string, len(next.offers))
+	for i, each := range next.offers {
+		keys[i] = each.key
+	}
+	slices.Sort(keys)
+	next.key = strings.Join(keys, "\n")
+	return next
+}
+
+// trials is a heap, the cheapest first.
+type trials []trial
+
+func (t trials) Len() int      { return len(t) }
+func (t trials) Swap(i, j int) { t[i], t[j] = t[j], t[i] }
+func (t trials) Less(i, j int) bool {
+	return cmp.Or(cmp.Compare(t[i].cost, t[j].cost), strings.Compare(t[i].key, t[j].key)) < 0
+}
+func (t *trials) Push(x any) { *t = append(*t, x.(trial)) }
+func (t *trials) Pop() any {
+	last := (*t)[len(*t)-1]
+	*t = (*t)[:len(*t)-1]
+	return last
+}
+
+// existingRoles offers the site's own roles, in the order of their names.
+func existingRoles(site *evaluator.Site) func(string) []*rbac.Role {
+	var all []*rbac.Role
+	for _, name := range site.RoleNames() {
+		all = append(all, site.Role(name))
+	}
+	return func(permission string) []*rbac.Role {
+		return slices.DeleteFunc(slices.Clone(all), func(r *rbac.Role) bool { return !slices.Contains(r.Permissions, permission) })
+	}
+}
+
+// barePermissions offers each permission as a role of its own.
+func barePermissions(permission string) []*rbac.Role {
+	return []*rbac.Role{{Name: "\x00" + permission, Permissions: []string{permission}}}
+}

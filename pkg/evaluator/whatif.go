@@ -1,0 +1,62 @@
+package evaluator
+
+import (
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// As returns the subject with another record: its own roles stay, and its groups' are those of the record.
+func (s *Subject) As(user rbac.User) *Subject {
+	changed := s.site.newSubject(&user, &holder{})
+	for _, h := range s.holders {
+		if h.name == "" {
+			changed.holders = append(changed.holders, h)
+		}
+	}
+	return &changed
+}
+
+// Reason returns the one line that Answer would, without the work of listing what is visible.
+func (q *Request) Reason(subject *Subject) string {
+	verdict := (&run{Request: *q, subject: subject}).decide()
+	return verdict.reason()
+}
+
+// PrincipalGroups returns the groups that the request's statements name as principals, sorted.
+func (q *Request) PrincipalGroups() []string {
+	statements := q.route.statements
+	if q.route.Name == ActionDownload {
+		statements = q.site.endpoint(typeRBACGuard).route(ActionDownload).statements
+	}
+	var groups []string
+	for _, st := range statements {
+		groups = append(groups, st.groups...)
+	}
+	slices.Sort(groups)
+	return slices.Compact(groups)
+}
+
+// policyBehind returns the editable policy that a denial comes from, or "" when it comes from none.
+func (r *run) policyBehind(denial outcome) string {
+	if r.bodyFault.set() && denial == r.bodyFault || r.subject.user != nil && !r.subject.user.Active() && r.route.Name != ActionDownload {
+		return ""
+	}
+	switch {
+	case r.route.Name == ActionDownload:
+		return typeRBACGuard
+	case denial == r.site.endpoint(rbac.TypeTasks).hooks.failure(r.subject):
+		return rbac.TypeTasks
+	case r.chunked:
+		for _, step := range r.chunkedSteps() {
+			if verdict := step.attempt(); !verdict.Allowed() {
+				return step.policyBehind(verdict)
+			}
+		}
+	}
+	if r.endpoint.Policy != catalog.Stored {
+		return ""
+	}
+	return r.endpoint.Name
+}
