@@ -104,7 +104,6 @@ type Role struct {
 	Description string   `json:"description,omitempty"`
 	Permissions []string `json:"permissions"`
 	ID          string   `json:"id,omitempty"`
-	Created     string   `json:"pulp_created,omitempty"`
 }
 
 // Object is a thing that roles are assigned on, with the links that access depends on.

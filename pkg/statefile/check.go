@@ -81,12 +81,14 @@ func (c *checker) checkShipped() *flaw {
 		return flawAt("plugins", -1, "", errors.New(`"plugins" must hold "core"; leave the key out to have every plugin`))
 	}
 	roles, policies := names{}, names{}
-	for _, role := range c.state.Shipped.Roles {
+	shipped := &c.state.Shipped
+	for i, role := range shipped.Roles {
+		shipped.Roles[i].Permissions = sortedSet(role.Permissions)
 		if err := roles.define("role", role.Name); err != nil {
 			return flawAt("shipped", -1, "", err)
 		}
 	}
-	for _, policy := range c.state.Shipped.Policies {
+	for _, policy := range shipped.Policies {
 		if err := policies.define("access policy", policy.ViewsetName); err != nil {
 			return flawAt("shipped", -1, "", err)
 		}
@@ -175,6 +177,7 @@ func (c *checker) checkRoles() *flaw {
 }
 
 func (c *checker) checkAssignments() *flaw {
+	resolved := newRefSet(c.objects).holdsAll(c.state.Assignments)
 	// The file is sorted, so most names repeat those of the line before.
 	var previous rbac.Assignment
 	for i := range c.state.Assignments {
@@ -191,7 +194,7 @@ func (c *checker) checkAssignments() *flaw {
 			found = flawAt("assignments", i, "role", c.roles.need("role", a.Role, "roles"))
 		}
 		switch {
-		case found == nil && a.Object != "":
+		case found == nil && a.Object != "" && !resolved:
 			found = flawAt("assignments", i, "object", c.resolve(&a.Object))
 		case found == nil && a.Domain != "":
 			found = flawAt("assignments", i, "domain", c.resolveDomain(&a.Domain))

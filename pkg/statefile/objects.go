@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"pulp-rbac/pkg/rbac"
@@ -91,6 +92,9 @@ func (c *checker) checkDomainOf(o *rbac.Object, typ *objectType) error {
 func (c *checker) checkLinks() *flaw {
 	for i := range c.state.Objects {
 		o := &c.state.Objects[i]
+		if slices.Contains(o.Repositories, "") || slices.Contains(o.Guards, "") {
+			return flawAt("objects", i, "", errors.New("a list of references holds an empty one"))
+		}
 		for _, link := range o.Links() {
 			err := c.resolve(link.Ref)
 			if ref, _ := rbac.ParseRef(*link.Ref); err == nil && !link.Fits(ref.Type) {

@@ -3,7 +3,7 @@ package statefile_test
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -36,6 +36,36 @@ func checkRoundTrip(t *testing.T, state *rbac.State) {
 		t.Fatalf("read back differently:\n%s", diff)
 	}
 	if second, _ := statefile.Encode(again); !bytes.Equal(text, second) {
-		t.Fatal(fmt.Sprint("written differently the second time:\n", cmp.Diff(string(text), string(second))))
+		t.Fatalf("written differently the second time:\n%s", cmp.Diff(string(text), string(second)))
 	}
+}
+
+// The sample is a promise: every release must open it whole.
+func TestTheSampleOfFormat1IsWrittenBackByteForByte(t *testing.T) {
+	text := sample(t)
+	state := parse(t, string(text))
+	for range 2 {
+		if got, err := statefile.Encode(state); err != nil || !bytes.Equal(got, text) {
+			t.Fatalf("%v\n%s", err, cmp.Diff(string(text), string(got)))
+		}
+		slices.Reverse(state.Domains)
+		slices.Reverse(state.Users[1].Groups)
+		slices.Reverse(state.Users)
+		slices.Reverse(state.Groups)
+		slices.Reverse(state.Objects)
+		slices.Reverse(state.Assignments)
+		slices.Reverse(state.Policies)
+	}
+}
+
+func FuzzWhatIsAcceptedIsWrittenAndReadBackEqual(f *testing.F) {
+	f.Add(sample(f))
+	f.Add([]byte(`{"format":1,"users":[{"username":"b","id":1,"is_active":true,},],"groups":[{"name":"g"}],"roles":[{"name":"r"}],
+		"assignments":[{"user":"b","role":"r","object":"prn:core.group:1","pulp_created":"2026-01-31T09:30:00Z"}]}`))
+	f.Add([]byte(`{"format":1,"domains":["e"],"objects":[{"type":"tasks","name":"\u00e9\ud800","domain":"default"}]}`))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		if state, err := statefile.Parse(text); err == nil {
+			checkRoundTrip(t, state)
+		}
+	})
 }

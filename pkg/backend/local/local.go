@@ -98,9 +98,11 @@ func (s *site) read() error {
 
 func (s *site) start(state *rbac.State) (err error) {
 	s.state = state
-	if s.catalog, err = catalog.Of(state); err != nil {
+	compiled, err := s.evaluator()
+	if err != nil {
 		return err
 	}
+	s.catalog = compiled.Catalog()
 	s.options.Caller = cmp.Or(s.options.Caller, rbac.Admin)
 	if s.options.Caller != rbac.Admin {
 		if _, err := s.user(backend.Key{Name: s.options.Caller}); err != nil {
