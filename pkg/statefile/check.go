@@ -83,7 +83,7 @@ func (c *checker) checkShipped() *flaw {
 	roles, policies := names{}, names{}
 	shipped := &c.state.Shipped
 	for i, role := range shipped.Roles {
-		shipped.Roles[i].Permissions = sortedSet(role.Permissions)
+		shipped.Roles[i].Permissions = append([]string{}, sortedSet(role.Permissions)...)
 		if err := roles.define("role", role.Name); err != nil {
 			return flawAt("shipped", -1, "", err)
 		}
@@ -171,7 +171,7 @@ func (c *checker) checkRoles() *flaw {
 			}
 			permissions[permission] = struct{}{}
 		}
-		role.Permissions = sortedSet(role.Permissions)
+		role.Permissions = append([]string{}, sortedSet(role.Permissions)...)
 	}
 	return nil
 }

@@ -7,18 +7,22 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 )
 
+// inAnyOrder compares lists by how often each record is in them.
 func inAnyOrder[T any]() cmp.Option {
-	return cmpopts.SortSlices(func(a, b T) bool {
-		left, _ := json.Marshal(a)
-		right, _ := json.Marshal(b)
-		return bytes.Compare(left, right) < 0
-	})
+	count := func(records []T) map[string]int {
+		counts := map[string]int{}
+		for _, record := range records {
+			text, _ := json.Marshal(record)
+			counts[string(text)]++
+		}
+		return counts
+	}
+	return cmp.Transformer("Count", count)
 }
 
 func checkRoundTrip(t *testing.T, state *rbac.State) {
@@ -31,7 +35,7 @@ func checkRoundTrip(t *testing.T, state *rbac.State) {
 	if err != nil {
 		t.Fatalf("cannot read back %s: %v", text, err)
 	}
-	if diff := cmp.Diff(state, again, cmpopts.EquateEmpty(), inAnyOrder[string](), inAnyOrder[rbac.User](), inAnyOrder[rbac.Group](),
+	if diff := cmp.Diff(state, again, inAnyOrder[string](), inAnyOrder[rbac.User](), inAnyOrder[rbac.Group](),
 		inAnyOrder[rbac.Role](), inAnyOrder[rbac.Object](), inAnyOrder[rbac.Assignment](), inAnyOrder[rbac.Policy]()); diff != "" {
 		t.Fatalf("read back differently:\n%s", diff)
 	}

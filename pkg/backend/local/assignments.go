@@ -184,18 +184,18 @@ func (c assignments) Add(_ context.Context, grant backend.Grant) (backend.Assign
 
 // checkFit refuses a role that holds nothing for the place where it is assigned.
 func (s *site) checkFit(role rbac.Role, a rbac.Assignment) error {
-	ref, _ := rbac.ParseRef(a.Object)
-	inDomain := func(permission string) bool {
-		model := s.catalog.ModelOf(permission)
-		return model == nil || model.InDomain
-	}
+	compiled, err := s.evaluator()
+	unrecorded := func(permission string) bool { return s.catalog.ModelOf(permission) == nil }
 	switch {
-	case a.Object != "" && len(s.permissionsFor(ref.Type, role.Permissions)) == 0:
-		return rbac.Invalidf("The role '%s' does not carry any permission for that object.", role.Name)
-	case a.Domain != "" && !slices.ContainsFunc(role.Permissions, inDomain):
-		return rbac.Invalidf("The role '%s' does not carry any permission on an object with a domain", role.Name)
-	default:
+	case err != nil:
+		return err
+	// What a permission of an unknown plugin is for, only the server can say.
+	case compiled.Fits(&role, a), slices.ContainsFunc(role.Permissions, unrecorded):
 		return nil
+	case a.Object != "":
+		return rbac.Invalidf("The role '%s' does not carry any permission for that object.", role.Name)
+	default:
+		return rbac.Invalidf("The role '%s' does not carry any permission on an object with a domain", role.Name)
 	}
 }
 

@@ -106,11 +106,7 @@ func (s *site) permissionsFor(typ string, permissions []string) []string {
 	endpoint := s.catalog.Endpoint(typ)
 	return without(permissions, func(permission string) bool {
 		model := s.catalog.ModelOf(permission)
-		if endpoint == nil || model == nil {
-			// What the catalog lacks can only belong with something else that it lacks.
-			return endpoint != nil || model != nil
-		}
-		return model.Name != endpoint.Model
+		return endpoint == nil || model == nil || model.Name != endpoint.Model
 	})
 }
 
