@@ -163,7 +163,10 @@ func checkGuards(t *testing.T, b backend.Backend) {
 			g.Name += ",group:" + group.Name
 		}
 		return g.Name
-	}, map[string]string{"": "a,user:a z,user:a,group:z m,user:a", "name__in=m,a&ordering=-name": "m,user:a a,user:a"})
+	}, map[string]string{
+		"":                            "a,user:admin,user:a z,user:admin,user:a,group:z m,user:admin,user:a",
+		"name__in=m,a&ordering=-name": "m,user:admin,user:a a,user:admin,user:a",
+	})
 
 	equal(t, []backend.RoleHolders{}, got(b.Objects().Holders(ctx, "groups:z")))
 	got(b.Objects().AddRole(ctx, rbac.TypeRBACGuards+":m", backend.RoleHolders{Role: downloader, Users: []string{"m", "m"}}))
