@@ -40,6 +40,7 @@ func commands() []entry {
 		{"user", sectionManage, newUser},
 
 		// State files.
+		{"object", sectionState, newObject},
 		{"state", sectionState, newState},
 
 		// The tool itself.
