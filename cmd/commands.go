@@ -44,5 +44,6 @@ func commands() []entry {
 		{"state", sectionState, newState},
 
 		// The tool itself.
+		{"completion", sectionOther, newCompletion},
 	}
 }

@@ -69,7 +69,7 @@ func statementRow(number int, statement jsonObject) []render.Cell {
 		case strings.HasPrefix(key, "condition") && isStatementKey(key):
 			when.Items = append(when.Items, render.CellOf(statement[key]).Items...)
 		case !isStatementKey(key):
-			when.Items = append(when.Items, "(ignored: "+key+")")
+			when.Items = append(when.Items, "(unknown key: "+key+")")
 		}
 	}
 	return []render.Cell{render.Lines(strconv.Itoa(number)), required("action"), effect, required("principal"), when}

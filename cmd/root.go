@@ -3,21 +3,40 @@ package cmd
 import (
 	"context"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"pulp-rbac/cmd/internal/config"
+	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/rbac"
 )
 
-const program = "pulp-rbac"
+//go:generate go run ./internal/generate -C ..
+
+const (
+	program = "pulp-rbac"
+	// noSettingsAnnotation marks a command that works however broken the config is.
+	noSettingsAnnotation = "no-settings"
+)
+
+// Tree returns every command, for the generator of the manual. They are not meant to be run.
+func Tree() *cobra.Command {
+	app := &App{Out: render.NewStream(io.Discard, os.Getenv), Err: render.NewStream(io.Discard, os.Getenv), globals: globalFlags()}
+	return app.newRoot("")
+}
+
+func globalFlags() *pflag.FlagSet {
+	flags := pflag.NewFlagSet(program, pflag.ContinueOnError)
+	config.Define(flags)
+	return flags
+}
 
 // execute runs one command line, and returns its exit code.
 func (a *App) execute(ctx context.Context, args []string) int {
-	a.globals = pflag.NewFlagSet(program, pflag.ContinueOnError)
-	config.Define(a.globals)
+	a.globals = globalFlags()
 
 	var lead, typing []string
 	if len(args) > 1 && (args[0] == cobra.ShellCompRequestCmd || args[0] == cobra.ShellCompNoDescRequestCmd) {
@@ -62,11 +81,12 @@ state file (--state). The commands that pulp-cli has take its flags and print it
 		SilenceUsage:  true,
 	}
 	root.PersistentFlags().AddFlagSet(a.globals)
+	a.completeGlobals(root)
 	root.SetOut(a.Out)
 	root.SetErr(a.Err)
 	root.AddGroup(sections()...)
-	root.SetHelpCommandGroupID(sectionOther)
-	root.SetCompletionCommandGroupID(sectionOther)
+	a.setHelp(root)
+	root.CompletionOptions.DisableDefaultCmd = true
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
 
 	entries := commands()
@@ -74,6 +94,7 @@ state file (--state). The commands that pulp-cli has take its flags and print it
 		entries = entries[i : i+1]
 	} else {
 		entries = append(entries, sharedEntries(entries)...)
+		root.AddCommand(topics()...)
 	}
 	for _, e := range entries {
 		cmd := e.build(a)
@@ -111,6 +132,7 @@ func (a *App) prepare(cmd *cobra.Command) {
 	if cmd.Args == nil {
 		cmd.Args = refuseArguments
 	}
+	offerFiles(cmd, cmd.Flags())
 	cmd.PreRunE, cmd.RunE = a.started(cmd.PreRunE), a.started(cmd.RunE)
 }
 
@@ -132,7 +154,7 @@ func (a *App) started(step runE) runE {
 }
 
 func (a *App) loadSettings(cmd *cobra.Command) (err error) {
-	if a.settings != nil {
+	if a.settings != nil || cmd.Annotations[noSettingsAnnotation] != "" {
 		return nil
 	}
 	if a.settings, err = config.Load(a.globals, a.Getenv); err != nil {

@@ -8,13 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/manual"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
-
-// shareAnnotation marks the "role" command of a type of object. They are all alike.
-const shareAnnotation = "share"
 
 // holdersChange is AddRole or RemoveRole.
 type holdersChange = func(backend.Objects, context.Context, string, backend.RoleHolders) (backend.RoleHolders, error)
@@ -39,7 +37,7 @@ func newShare(app *App, noun sharedNoun) *cobra.Command {
 		noun.change(app, "add", "Give users and groups a role on it", backend.Objects.AddRole),
 		noun.change(app, "remove", "Take a role on it away from users and groups", backend.Objects.RemoveRole),
 		mine)
-	annotate(cmd, shareAnnotation, strings.Join(noun.types, " "))
+	annotate(cmd, manual.ShareAnnotation, strings.Join(noun.types, ", "))
 	return cmd
 }
 

@@ -1,0 +1,74 @@
+package cmd
+
+import "github.com/spf13/cobra"
+
+// topics are the help pages that are no command.
+func topics() []*cobra.Command {
+	return []*cobra.Command{
+		{Use: "environment", Short: "Variables and config files", Long: environmentTopic},
+		{Use: "exit-codes", Short: "What each exit code means", Long: exitCodesTopic},
+		{Use: "formats", Short: "What is printed, and where", Long: formatsTopic},
+		{Use: "references", Short: "How to name an object", Long: referencesTopic},
+	}
+}
+
+const environmentTopic = `A flag beats the environment, which beats the config file. "pulp-rbac config show"
+says where each value came from.
+
+  PULP_RBAC_STATE      The state file to work on
+  PULP_RBAC_BASE_URL   The server to work on
+  PULP_RBAC_USERNAME   The user to sign in as
+  PULP_RBAC_PASSWORD   That user's password
+  PULP_RBAC_<FLAG>     Likewise for other global flags, as in PULP_RBAC_API_ROOT
+  PULP_RBAC_CONFIG     A config file to read instead of the usual ones
+  PULP_CLI_PROFILE     The config profile, as in pulp-cli
+  PULP_CA_BUNDLE       The certificate authorities to trust; failing that,
+                       REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE
+  HTTPS_PROXY          A proxy; also HTTP_PROXY, ALL_PROXY and NO_PROXY
+  NO_COLOR             Any value turns colour off
+
+The config files are pulp-cli's: /etc/pulp/cli.toml, then settings.toml and cli.toml
+in ~/.config/pulp, merged key by key.
+
+With neither a state file nor a server set anywhere, commands work on pulp-rbac.json
+in the current folder, which is a fresh Pulp until it is first written.`
+
+const exitCodesTopic = `The exit code is the same in every format.
+
+  0     Done; yes
+  1     An error
+  2     Wrong usage
+  3     No: denied, lint errors, a failed expectation, a difference
+  4     Cannot tell: the facts could not be read, or are not modelled
+  130   Interrupted
+
+A user, action or object that does not exist is an error, never a "no".`
+
+const formatsTopic = `Data goes to stdout, and everything else to stderr. --format takes:
+
+  json    As pulp-cli prints it: on one line, or indented on a terminal
+  yaml    The same data
+  table   For people; "text" means the same
+  none    Nothing: only the exit code
+
+The commands that pulp-cli has print JSON, or the format that its config names. Only a
+list on a terminal, with no format set anywhere, is a table.
+
+The other commands print text for people unless --format is on the command line.
+Some take more formats, which their help names.
+
+Colour, prompts and progress appear on a terminal only.`
+
+const referencesTopic = `A reference names an object as [DOMAIN@]TYPE:NAME, where TYPE is the name of its
+endpoint, as in "pulp-rbac access-policy list".
+
+  repositories/rpm/rpm:el9        A repository
+  east@remotes/rpm/rpm:upstream   A remote in the domain east
+  groups:release                  Groups are objects too
+  tasks:0198c5a2-…                An object with no name goes by its id
+
+NAME may hold any character, a colon included. Wherever a reference is taken, an href
+or a PRN works as well:
+
+  /pulp/api/v3/repositories/rpm/rpm/0198c5a2-…/
+  prn:rpm.rpmrepository:0198c5a2-…`
