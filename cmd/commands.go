@@ -45,5 +45,6 @@ func commands() []entry {
 
 		// The tool itself.
 		{"completion", sectionOther, newCompletion},
+		{"config", sectionOther, newConfig},
 	}
 }

@@ -2,11 +2,11 @@ package cmd
 
 import (
 	"context"
-	"errors"
 
 	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/backend/remote"
 )
 
 // purpose is what a backend is opened for.
@@ -57,7 +57,11 @@ func (a *App) openServer(purpose purpose) (backend.Backend, error) {
 	case a.Prompter != nil:
 		options.AskSecret = a.askSecret
 	}
-	return nil, errors.New("this build cannot reach " + options.BaseURL)
+	server, err := remote.New(options)
+	if err != nil {
+		return nil, err
+	}
+	return server, nil
 }
 
 func (a *App) askSecret(label string) (string, error) {

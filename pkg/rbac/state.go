@@ -36,6 +36,9 @@ type State struct {
 	Plugins  map[string]string `json:"plugins,omitempty"`
 	Settings Settings          `json:"settings,omitzero"`
 	Shipped  Shipped           `json:"shipped,omitzero"`
+	// Omitted are the types, or general endpoints, of which the site may have more objects than
+	// Objects holds. What a list of them shows is not known.
+	Omitted []string `json:"omitted,omitempty"`
 	// Domains is empty when domains are off.
 	Domains     []string     `json:"domains,omitempty"`
 	Users       []User       `json:"users,omitempty"`

@@ -1,0 +1,113 @@
+package remote
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"slices"
+	"sync"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+)
+
+// finder reads objects, each at most once. What it returns is shared, and must not be changed.
+type finder struct {
+	api     *client
+	catalog func() *catalog.Catalog
+	lists   memo[shelf, []item]
+	items   memo[place, item]
+	holders memo[place, []string]
+	names   memo[shelf, []string]
+}
+
+// shelf is the objects of one type or family in one domain; with a name, only those that have it.
+type shelf struct{ domain, typ, name string }
+
+func (s *Server) finder() *finder {
+	return &finder{api: s.api, catalog: sync.OnceValue(catalog.Fresh)}
+}
+
+// isClosed reports whether an endpoint's policy, broken or strict, is what refused a read.
+// It can shut out superusers too, so the same objects are then looked for elsewhere.
+func isClosed(err error) bool {
+	return slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusInternalServerError}, statusOf(err))
+}
+
+// list returns a shelf's objects, from its family's endpoint if its own is closed.
+func (f *finder) list(ctx context.Context, s shelf) ([]item, error) {
+	return f.lists.get(ctx, s, func() ([]item, error) {
+		var filter []string
+		if s.name != "" {
+			filter = []string{"name", s.name}
+		}
+		items, err := f.read(ctx, s, filter...)
+		if family := familyOf(s.typ); isClosed(err) && family != "" && family != s.typ && ownFields(s.typ) == "" {
+			if all, familyErr := f.read(ctx, shelf{s.domain, family, s.name}, filter...); familyErr == nil {
+				items, err = slices.DeleteFunc(all, func(it item) bool { return it.typ != s.typ }), nil
+			}
+		}
+		return slices.DeleteFunc(items, func(it item) bool { return s.name != "" && it.Name != s.name }), err
+	})
+}
+
+func (f *finder) read(ctx context.Context, s shelf, filter ...string) ([]item, error) {
+	items, err := rowsOf[item](ctx, f.api, whole(s.typ, s.domain, append(filter, "fields", fieldsOf(s.typ))...))
+	for i := range items {
+		if err := items[i].settle(f.api, f.catalog()); err != nil {
+			return nil, err
+		}
+	}
+	return items, err
+}
+
+// count returns how many objects a shelf has.
+func (f *finder) count(ctx context.Context, s shelf) (int, error) {
+	page, err := list[item](ctx, f.api, whole(s.typ, s.domain, "fields", "pulp_href").first(1))
+	return page.Count, err
+}
+
+// at returns the object at a place. A miss is the server's own 404.
+func (f *finder) at(ctx context.Context, p place) (item, error) {
+	return f.items.get(ctx, p, func() (it item, err error) {
+		r := request{method: http.MethodGet, domain: p.domain, path: p.path(), query: url.Values{"fields": {fieldsOf(p.typ)}}}
+		if err = f.api.call(ctx, r, &it); err == nil {
+			err = it.settle(f.api, f.catalog())
+			return it, err
+		}
+		if !isClosed(err) {
+			return it, err
+		}
+		// A policy can close retrieve and leave list open.
+		for _, typ := range []string{p.typ, familyOf(p.typ)} {
+			if typ == "" || typ != p.typ && ownFields(p.typ) != "" {
+				continue
+			}
+			if items, listErr := f.read(ctx, shelf{domain: p.domain, typ: typ}, "pulp_id__in", p.id); listErr == nil {
+				if len(items) == 1 && items[0].typ == p.typ {
+					return items[0], nil
+				}
+				return it, &statusError{http.StatusNotFound, err}
+			}
+		}
+		return it, err
+	})
+}
+
+// withHolders returns a piece of content with the repositories that hold it in any version, which is what scoping looks at.
+func (f *finder) withHolders(ctx context.Context, it item) (item, error) {
+	if familyOf(it.typ) != typeContent {
+		return it, nil
+	}
+	var err error
+	it.holders, err = f.holders.get(ctx, it.place, func() ([]string, error) {
+		versions, err := rowsOf[backend.Identity](ctx, f.api, whole("repository_versions", it.domain, "content", it.Href, "fields", "pulp_href"))
+		var hrefs []string
+		for _, version := range versions {
+			hrefs = append(hrefs, repositoryOf(version.Href))
+		}
+		slices.Sort(hrefs)
+		return slices.Compact(hrefs), err
+	})
+	return it, err
+}

@@ -1,0 +1,100 @@
+package remote
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// withoutTasks drops, on the server, the grant that each task gives its starter. That role may also be held globally.
+const withoutTasks = "(NOT role=core.task_owner) OR content_object=" + noObject
+
+// grant is an assignment as the API lists it. Object and Domain are hrefs.
+type grant struct {
+	Href        string   `json:"pulp_href"`
+	Role        string   `json:"role"`
+	Object      string   `json:"content_object"`
+	Domain      string   `json:"domain"`
+	Permissions []string `json:"permissions"`
+}
+
+// grantQuery asks for some of a holder's grants.
+type grantQuery struct {
+	holder
+	// object is an href or [noObject]. When it is empty, tasks says whether grants on tasks are wanted.
+	object string
+	tasks  bool
+	// permissions adds those of each grant's role.
+	permissions bool
+	// most, unless zero, is how many to read.
+	most int
+}
+
+// grants returns the grants that give something, and reports whether those are all that match.
+func (s *Server) grants(ctx context.Context, q grantQuery) (found []grant, complete bool, err error) {
+	l := whole(q.path(), "", "fields", "pulp_href,role,content_object,domain").first(q.most)
+	if q.permissions {
+		l.Filters["fields"][0] += ",permissions"
+	}
+	if q.object != "" {
+		l.Filters.Set("content_object", q.object)
+	} else if !q.tasks {
+		l.Filters.Set("q", withoutTasks)
+	}
+	page, err := list[grant](ctx, s.api, l)
+	if statusOf(err) == http.StatusBadRequest && l.Filters.Has("q") {
+		// Old servers have no such filter.
+		l.Filters.Del("q")
+		page, err = list[grant](ctx, s.api, l)
+	}
+	if err != nil {
+		return nil, false, err
+	}
+	found, complete = page.Rows, len(page.Rows) >= page.Count
+	if q.object == "" && slices.ContainsFunc(found, grant.looksGlobal) {
+		found, err = s.withoutOrphans(ctx, q.holder, found)
+	}
+	return found, complete, err
+}
+
+func (g grant) looksGlobal() bool { return g.Object == "" && g.Domain == "" }
+
+// withoutOrphans drops the grants on objects that are gone. Deleting a group leaves those on it
+// behind; they give nothing, but are listed just as global ones are. Only the filter tells them apart.
+func (s *Server) withoutOrphans(ctx context.Context, h holder, grants []grant) ([]grant, error) {
+	wide, err := rowsOf[backend.Identity](ctx, s.api, whole(h.path(), "", "fields", "pulp_href", "content_object", noObject))
+	isWide := map[string]bool{}
+	for _, each := range wide {
+		isWide[each.Href] = true
+	}
+	return slices.DeleteFunc(grants, func(g grant) bool { return g.looksGlobal() && !isWide[g.Href] }), err
+}
+
+// assignment returns a grant as a state has it, unless its object or domain is not in the inventory.
+func (v *inventory) assignment(h holder, g grant) (rbac.Assignment, bool) {
+	a := rbac.Assignment{User: h.user, Group: h.group, Role: g.Role}
+	if g.looksGlobal() {
+		return a, true
+	}
+	target, found := v.lookup(cmp.Or(g.Object, g.Domain))
+	if g.Object != "" {
+		a.Object = target.ref().String()
+	} else {
+		a.Domain = target.Name
+	}
+	return a, found
+}
+
+// sortedAssignments also drops the duplicates that hooks can make.
+func sortedAssignments(all []rbac.Assignment) []rbac.Assignment {
+	slices.SortFunc(all, func(a, b rbac.Assignment) int {
+		return cmp.Or(strings.Compare(a.User, b.User), strings.Compare(a.Group, b.Group),
+			strings.Compare(a.Role, b.Role), strings.Compare(a.Domain, b.Domain), strings.Compare(a.Object, b.Object))
+	})
+	return slices.Compact(all)
+}

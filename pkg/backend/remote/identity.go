@@ -1,0 +1,113 @@
+package remote
+
+import (
+	"context"
+	"encoding/base64"
+	"fmt"
+	"net/http"
+	"sync"
+	"time"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// proof is how the client shows who it is. A client certificate goes with any of them.
+type proof int
+
+const (
+	// unsigned also covers the user's own Authorization header, which needs no work from us.
+	unsigned proof = iota
+	byPassword
+	byToken
+)
+
+// identity holds the credentials.
+type identity struct {
+	kind                     proof
+	user, clientID, tokenURL string
+	ask                      func(label string) (string, error)
+
+	mu                     sync.Mutex
+	password, clientSecret string
+	// askFailed keeps parallel requests from each prompting in turn.
+	askFailed error
+	// tokenless says that the server offers no OAuth2, so that the password serves.
+	tokenless bool
+	scope     string
+	token     string
+	expires   time.Time
+}
+
+func (i *identity) init(o Options, hasHeader bool) {
+	i.user, i.password, i.ask = o.Username, o.Password, o.AskSecret
+	i.clientID, i.clientSecret, i.tokenURL = o.ClientID, o.ClientSecret, o.TokenURL
+	switch {
+	case hasHeader:
+	case o.ClientID != "":
+		i.kind = byToken
+	case o.Username != "":
+		i.kind = byPassword
+	}
+}
+
+// username is empty when only the server knows who the credentials belong to.
+func (i *identity) username() string {
+	if i.kind != byPassword {
+		return ""
+	}
+	return i.user
+}
+
+// withCredentials sends a message with the password or a token.
+func (c *client) withCredentials(ctx context.Context, m message) (*reply, error) {
+	if c.identity.kind == unsigned {
+		return c.transmit(ctx, c.withHeaders(m, nil))
+	}
+	for refused := ""; ; {
+		value, err := c.authorization(ctx, refused)
+		if err != nil {
+			return nil, err
+		}
+		answer, err := c.transmit(ctx, c.withHeaders(m, http.Header{"Authorization": {value}}))
+		// A token can be withdrawn before it expires, so a read gets one fresh one.
+		if err != nil || answer.status != http.StatusUnauthorized || !isBearer(value) || refused != "" || m.method != http.MethodGet {
+			return answer, err
+		}
+		refused = value
+	}
+}
+
+// authorization returns the header's value; never refused, if that is a token.
+func (c *client) authorization(ctx context.Context, refused string) (string, error) {
+	i := &c.identity
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	if i.kind == byToken && !i.tokenless {
+		if i.token == "" || i.token == refused || time.Now().After(i.expires) {
+			if err := c.renewToken(ctx); err != nil {
+				return "", err
+			}
+		}
+		if !i.tokenless {
+			return i.token, nil
+		}
+	}
+	return c.basic(i.user, &i.password, "Password", "--password, --password-file or PULP_RBAC_PASSWORD")
+}
+
+// basic returns a Basic header's value, asking for the secret if it is empty. The identity is locked.
+func (c *client) basic(name string, secret *string, label, ways string) (string, error) {
+	i := &c.identity
+	if *secret == "" && i.askFailed == nil && i.ask != nil {
+		*secret, i.askFailed = i.ask(fmt.Sprintf("%s for %s at %s", label, name, c.base.Host))
+	}
+	if i.askFailed == nil && *secret == "" {
+		i.askFailed = rbac.Invalidf("%s for %q is missing; give it with %s", label, name, ways)
+	}
+	if i.askFailed != nil {
+		return "", i.askFailed
+	}
+	encoded := base64.StdEncoding.EncodeToString([]byte(name + ":" + *secret))
+	c.log.hide(*secret, encoded)
+	return "Basic " + encoded, nil
+}

@@ -1,0 +1,210 @@
+package remote
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// mostSingleReads is how many linked objects of one shelf are read one by one, before listing it is quicker.
+const mostSingleReads = 8
+
+// inventory collects objects and those that they link to. It is safe for concurrent use.
+type inventory struct {
+	*finder
+	mu   sync.Mutex
+	have map[place]item
+}
+
+func (f *finder) inventory() *inventory { return &inventory{finder: f, have: map[place]item{}} }
+
+func (v *inventory) add(items ...item) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	for _, it := range items {
+		v.have[it.place] = it
+	}
+}
+
+// lookup returns the collected object of an href.
+func (v *inventory) lookup(href string) (item, bool) {
+	p, err := v.api.placeOf(href)
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	it, ok := v.have[p]
+	return it, ok && err == nil
+}
+
+// stock adds whole shelves.
+func (v *inventory) stock(ctx context.Context, shelves []shelf) error {
+	lists, err := gather(ctx, shelves, v.listInFull)
+	v.add(slices.Concat(lists...)...)
+	return err
+}
+
+// listInFull is list, where a family's members also have their own fields.
+func (v *inventory) listInFull(ctx context.Context, s shelf) ([]item, error) {
+	items, err := v.list(ctx, s)
+	if familyOf(s.typ) != s.typ {
+		return items, err
+	}
+	var types []string
+	if isClosed(err) {
+		site, siteErr := v.site(ctx)
+		if siteErr != nil || len(site.UnknownPlugins()) > 0 {
+			return nil, err
+		}
+		types = slices.DeleteFunc(slices.Clone(site.Endpoint(s.typ).Members), func(typ string) bool { return site.Endpoint(typ) == nil })
+	} else if err != nil {
+		return nil, err
+	}
+	var plain []item
+	for _, it := range items {
+		if ownFields(it.typ) == "" {
+			plain = append(plain, it)
+		} else if !slices.Contains(types, it.typ) {
+			types = append(types, it.typ)
+		}
+	}
+	lists, err := gather(ctx, types, func(ctx context.Context, typ string) ([]item, error) {
+		return v.list(ctx, shelf{s.domain, typ, s.name})
+	})
+	return append(plain, slices.Concat(lists...)...), err
+}
+
+// fetch adds the objects of hrefs. One that is gone or hidden is left out.
+func (v *inventory) fetch(ctx context.Context, hrefs []string) error {
+	wanted := map[shelf][]place{}
+	seen := map[place]bool{}
+	for _, href := range hrefs {
+		p, err := v.api.placeOf(href)
+		if _, have := v.lookup(href); err == nil && !have && !seen[p] {
+			seen[p] = true
+			s := shelf{domain: p.domain, typ: p.typ}
+			wanted[s] = append(wanted[s], p)
+		}
+	}
+	var shelves []shelf
+	var places []place
+	for s, some := range wanted {
+		if len(some) > mostSingleReads && !isVast(s.typ) {
+			shelves = append(shelves, s)
+		} else {
+			places = append(places, some...)
+		}
+	}
+	return together(
+		func() error { return v.stock(ctx, shelves) },
+		func() error {
+			_, err := gather(ctx, places, func(ctx context.Context, p place) (item, error) {
+				it, err := v.at(ctx, p)
+				if err == nil {
+					v.add(it)
+				} else if isMissing(err) {
+					err = nil
+				}
+				return it, err
+			})
+			return err
+		},
+	)
+}
+
+// isVast reports whether a real site has too many objects of the type to list them in passing.
+func isVast(typ string) bool {
+	return familyOf(typ) == typeContent || typ == "artifacts" || typ == rbac.TypeTasks || typ == typeTaskGroups
+}
+
+// follow adds everything that the collected objects link to. Nothing may be added meanwhile.
+func (v *inventory) follow(ctx context.Context) error {
+	for followed := map[place]bool{}; len(followed) < len(v.have); {
+		var fresh []item
+		for p, it := range v.have {
+			if !followed[p] {
+				followed[p] = true
+				fresh = append(fresh, it)
+			}
+		}
+		content, err := gather(ctx, slices.DeleteFunc(slices.Clone(fresh), func(it item) bool { return familyOf(it.typ) != typeContent }), v.withHolders)
+		if err != nil {
+			return err
+		}
+		v.add(content...)
+		var hrefs []string
+		for _, it := range fresh {
+			object := v.have[it.place].object()
+			for _, link := range object.Links() {
+				hrefs = append(hrefs, *link.Ref)
+			}
+		}
+		if err := v.fetch(ctx, hrefs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// describe returns an object with references for links, and reports whether every link was collected.
+// One that was not goes by its id.
+func (v *inventory) describe(it item) (described backend.Object, linked bool) {
+	object, linked := v.have[it.place].object(), true
+	// Some repositories are Pulp's own, and neither the API nor scoping sees them.
+	object.Repositories = slices.DeleteFunc(object.Repositories, func(href string) bool {
+		_, seen := v.lookup(href)
+		return !seen
+	})
+	for _, link := range object.Links() {
+		if target, ok := v.lookup(*link.Ref); ok {
+			*link.Ref = target.ref().String()
+			continue
+		}
+		linked = false
+		if p, err := v.api.placeOf(*link.Ref); err == nil {
+			*link.Ref = rbac.NewRef(p.domain, p.typ, p.id).String()
+		}
+	}
+	slices.Sort(object.Repositories)
+	slices.Sort(object.Guards)
+	return backend.Object{Reference: it.ref().String(), Identity: it.Identity, Object: object}, linked
+}
+
+// record writes what has been collected into a state, with these groups beside those among the objects.
+func (v *inventory) record(state *rbac.State, holders []holder) error {
+	for _, it := range v.items() {
+		described, linked := v.describe(it)
+		switch {
+		case !linked:
+			return errChanged
+		case it.typ == rbac.TypeGroups:
+			holders = append(holders, groupHolder(it.Name, it.Href))
+		default:
+			state.Objects = append(state.Objects, described.Object)
+		}
+	}
+	for _, h := range holders {
+		if h.group != "" {
+			state.Groups = append(state.Groups, rbac.Group{Name: h.group, ID: h.id})
+		}
+	}
+	slices.SortFunc(state.Groups, func(a, b rbac.Group) int { return strings.Compare(a.Name, b.Name) })
+	state.Groups = slices.Compact(state.Groups)
+	return nil
+}
+
+// items returns what has been collected, sorted by reference.
+func (v *inventory) items() []item {
+	byRef := make(map[string]item, len(v.have))
+	for _, it := range v.have {
+		byRef[it.ref().String()] = it
+	}
+	items := make([]item, 0, len(byRef))
+	for _, ref := range slices.Sorted(maps.Keys(byRef)) {
+		items = append(items, byRef[ref])
+	}
+	return items
+}

@@ -1,0 +1,123 @@
+package remote
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	typeContent      = "content"
+	typeTaskGroups   = "task-groups"
+	typeRepositories = "repositories"
+)
+
+// item is an object as the API shows it: its links are hrefs. Only the fields of [fieldsOf] are read,
+// which keeps lists quick and a remote's or a domain's secrets on the server.
+type item struct {
+	backend.Identity
+	Name         string   `json:"name"`
+	Description  string   `json:"description"`
+	Repository   string   `json:"repository"`
+	Version      string   `json:"repository_version"`
+	ContentGuard string   `json:"content_guard"`
+	DefaultGuard string   `json:"default_content_guard"`
+	Guards       []string `json:"guards"`
+	Namespace    string   `json:"namespace"`
+	Private      bool     `json:"private"`
+	TaskGroup    string   `json:"task_group"`
+	ParentTask   string   `json:"parent_task"`
+
+	place
+	// holders are the repositories of a piece of content, once they have been looked up.
+	holders []string
+}
+
+// familyOf returns the general endpoint that lists the type with its siblings, or nothing.
+func familyOf(typ string) string {
+	switch family, _, _ := strings.Cut(typ, "/"); family {
+	case typeRepositories, "remotes", "distributions", "publications", "contentguards", typeContent:
+		if typ != "repositories/reclaim_space" {
+			return family
+		}
+	}
+	return ""
+}
+
+// ownFields are those that access depends on and that the type's family does not show.
+func ownFields(typ string) string {
+	switch typ {
+	case "distributions/container/container", "distributions/container/pull-through":
+		return "namespace,private"
+	case "repositories/ansible/ansible":
+		return "private"
+	case "contentguards/core/composite":
+		return "guards"
+	case rbac.TypeDomains:
+		return "default_content_guard"
+	case rbac.TypeTasks:
+		return "task_group,parent_task"
+	default:
+		return ""
+	}
+}
+
+func fieldsOf(typ string) string {
+	fields := []string{"pulp_href", "prn", "name", ownFields(typ)}
+	switch familyOf(typ) {
+	case typeContent:
+		return "pulp_href,prn"
+	case "distributions":
+		fields = append(fields, "repository", "repository_version", "content_guard")
+	case "publications":
+		fields = append(fields, "repository", "repository_version")
+	case "contentguards":
+		fields = append(fields, "description")
+	}
+	return strings.Join(slices.DeleteFunc(fields, func(field string) bool { return field == "" }), ",")
+}
+
+// settle fills in where the item is, and keeps only what its type means by each field.
+func (it *item) settle(c *client, known *catalog.Catalog) (err error) {
+	if it.place, err = c.placeOf(it.Href); err != nil {
+		return err
+	}
+	// A task has a name too, but many tasks share it.
+	if model := known.ObjectModel(it.typ); it.Name == "" || model != nil && !model.Named {
+		it.Name = it.id
+	}
+	if it.typ != rbac.TypeRBACGuards {
+		it.Description = ""
+	}
+	if it.ParentTask != "" {
+		it.TaskGroup = ""
+	}
+	// Only ansible's conditions follow a distribution's version to its repository.
+	if it.Repository == "" && (familyOf(it.typ) == "publications" || it.typ == "distributions/ansible/ansible") {
+		it.Repository = repositoryOf(it.Version)
+	}
+	return nil
+}
+
+// repositoryOf returns the href of a version's repository.
+func repositoryOf(version string) string {
+	if cut := strings.LastIndex(version, "/versions/"); cut >= 0 {
+		return version[:cut+1]
+	}
+	return ""
+}
+
+func (it item) ref() rbac.Ref { return rbac.NewRef(it.domain, it.typ, it.Name) }
+
+// object returns the item with its links still hrefs.
+func (it item) object() rbac.Object {
+	return rbac.Object{
+		Type: it.typ, Name: it.Name, Domain: it.ref().Domain, ID: it.id, Description: it.Description,
+		Repository: it.Repository, Repositories: slices.Clone(it.holders),
+		ContentGuard: it.ContentGuard + it.DefaultGuard, Guards: slices.Clone(it.Guards),
+		Namespace: it.Namespace, Private: it.Private, TaskGroup: it.TaskGroup,
+	}
+}

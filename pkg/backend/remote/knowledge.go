@@ -1,0 +1,126 @@
+package remote
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	// A holder with more grants than this is asked about the question's objects alone, if those are few.
+	mostGrantsAtOnce, mostObjectsAsked = 200, 24
+	// Past this many names, one list of all policies is shorter than the request for some.
+	mostPoliciesAsked = 24
+)
+
+// knowledge is what earlier questions have read, so that a batch reads nothing twice.
+// What its methods return is shared, and must not be changed.
+type knowledge struct {
+	*Server
+	objects *finder
+
+	superuserIDs memo[struct{}, map[int]bool]
+	usersByName  memo[string, backend.User]
+	groupsByName memo[string, backend.Group]
+	rolesByName  memo[string, backend.Role]
+	roleLists    memo[bool, []backend.Role]
+	policyLists  memo[string, []backend.Policy]
+	grantLists   memo[grantQuery, grantList]
+	counts       memo[shelf, int]
+}
+
+type grantList struct {
+	grants   []grant
+	complete bool
+}
+
+// remember finds a record by its name, once.
+func remember[T any](ctx context.Context, m *memo[string, T], records backend.Finder[T], name string) (T, error) {
+	return m.get(ctx, name, func() (T, error) { return records.Find(ctx, backend.Key{Name: name}) })
+}
+
+func (k *knowledge) user(ctx context.Context, name string) (record backend.User, superuser bool, err error) {
+	var ids map[int]bool
+	err = together(
+		func() (err error) { record, err = remember(ctx, &k.usersByName, k.users(), name); return err },
+		func() (err error) {
+			ids, err = k.superuserIDs.get(ctx, struct{}{}, func() (map[int]bool, error) { return k.superusers(ctx) })
+			return err
+		},
+	)
+	return record, ids[record.ID], err
+}
+
+// offeredRoles returns the roles that could be assigned, for advice on a refusal. The locked ones take long
+// to list, so they are left out when the server runs the very versions that the catalog recorded.
+func (k *knowledge) offeredRoles(ctx context.Context, site *catalog.Catalog) (roles []backend.Role, all bool, err error) {
+	all = slices.ContainsFunc(slices.Collect(maps.Keys(site.Installed())), func(plugin string) bool {
+		return site.Installed()[plugin] != site.Recorded()[plugin]
+	})
+	roles, err = k.roleLists.get(ctx, all, func() ([]backend.Role, error) {
+		if all {
+			return rowsOf[backend.Role](ctx, k.api, whole("roles", ""))
+		}
+		return rowsOf[backend.Role](ctx, k.api, whole("roles", "", "locked", "false"))
+	})
+	return roles, all, err
+}
+
+// policiesNamed returns those of the policies that the server has.
+func (k *knowledge) policiesNamed(ctx context.Context, names []string) ([]backend.Policy, error) {
+	l, key := whole("access_policies", ""), ""
+	if len(names) <= mostPoliciesAsked && !slices.ContainsFunc(names, func(name string) bool { return !isPath(name) }) {
+		key = strings.Join(names, ",")
+		l.Filters.Set("viewset_name__in", key)
+	}
+	policies, err := k.policyLists.get(ctx, key, func() ([]backend.Policy, error) { return rowsOf[backend.Policy](ctx, k.api, l) })
+	return slices.DeleteFunc(slices.Clone(policies), func(p backend.Policy) bool { return !slices.Contains(names, p.ViewsetName) }), err
+}
+
+func (k *knowledge) grantList(ctx context.Context, q grantQuery) (grantList, error) {
+	q.permissions = true
+	return k.grantLists.get(ctx, q, func() (l grantList, err error) {
+		l.grants, l.complete, err = k.grants(ctx, q)
+		// Many grants have the same role, so they can share its permissions.
+		shared := map[string][]string{}
+		for i, g := range l.grants {
+			if shared[g.Role] == nil {
+				shared[g.Role] = g.Permissions
+			}
+			l.grants[i].Href, l.grants[i].Permissions = "", shared[g.Role]
+		}
+		return l, err
+	})
+}
+
+// usualGrants are the first that a holder has, which for most are all.
+func (k *knowledge) usualGrants(ctx context.Context, h holder) (grantList, error) {
+	return k.grantList(ctx, grantQuery{holder: h, most: mostGrantsAtOnce})
+}
+
+// grantsOn returns at least a holder's global and domain grants, and those on the objects.
+func (k *knowledge) grantsOn(ctx context.Context, h holder, objects []item) ([]grant, error) {
+	usual, err := k.usualGrants(ctx, h)
+	tasks := slices.ContainsFunc(objects, func(it item) bool { return it.typ == rbac.TypeTasks })
+	if err != nil || usual.complete && !tasks {
+		return usual.grants, err
+	}
+	queries := []grantQuery{{holder: h, tasks: tasks}}
+	if len(objects) <= mostObjectsAsked {
+		queries = []grantQuery{{holder: h, object: noObject}}
+		for _, it := range objects {
+			queries = append(queries, grantQuery{holder: h, object: it.Href})
+		}
+	}
+	lists, err := gather(ctx, queries, k.grantList)
+	var grants []grant
+	for _, l := range lists {
+		grants = append(grants, l.grants...)
+	}
+	return grants, err
+}

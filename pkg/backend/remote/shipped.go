@@ -1,0 +1,122 @@
+package remote
+
+import (
+	"encoding/json"
+	"reflect"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// recordRoles writes into the state how the server's roles differ from the catalog's.
+// Of the roles that were looked for, those not given are absent.
+func recordRoles(state *rbac.State, site *catalog.Catalog, roles []backend.Role, sought []string) {
+	locked := map[string]bool{}
+	roles = slices.SortedStableFunc(slices.Values(roles), func(a, b backend.Role) int { return strings.Compare(a.Name, b.Name) })
+	for _, r := range slices.CompactFunc(roles, func(a, b backend.Role) bool { return a.Name == b.Name }) {
+		role := rbac.Role{Name: r.Name, Permissions: sortedSet(r.Permissions)}
+		if r.Description != nil {
+			role.Description = *r.Description
+		}
+		for _, permission := range role.Permissions {
+			if !site.HasPermission(permission) {
+				state.Shipped.Permissions = append(state.Shipped.Permissions, permission)
+			}
+		}
+		recorded := site.Role(r.Name)
+		switch locked[r.Name] = r.Locked; {
+		case !r.Locked:
+			role.ID = idIn(&r.Href)
+			state.Roles = append(state.Roles, role)
+			sought = append(slices.Clip(sought), r.Name)
+		case recorded == nil || !slices.Equal(sortedSet(recorded.Permissions), role.Permissions):
+			state.Shipped.Roles = append(state.Shipped.Roles, role)
+		}
+	}
+	for _, name := range sortedSet(sought) {
+		if !locked[name] && site.Role(name) != nil {
+			state.Shipped.AbsentRoles = append(state.Shipped.AbsentRoles, name)
+		}
+	}
+	if len(state.Shipped.Permissions) > 0 {
+		state.Shipped.Permissions = sortedSet(state.Shipped.Permissions)
+	}
+}
+
+// recordPolicies is [recordRoles] for policies. It compares what they say, whatever their customized flag does.
+func recordPolicies(state *rbac.State, site *catalog.Catalog, policies []backend.Policy, sought []string) {
+	present := map[string]bool{}
+	for _, p := range slices.SortedFunc(slices.Values(policies), func(a, b backend.Policy) int { return strings.Compare(a.ViewsetName, b.ViewsetName) }) {
+		present[p.ViewsetName] = true
+		full := rbac.Policy{
+			ViewsetName: p.ViewsetName,
+			Statements:  orNull(p.Statements), CreationHooks: orNull(p.CreationHooks), QuerysetScoping: orNull(p.QuerysetScoping),
+		}
+		if !isStored(site, p.ViewsetName) {
+			state.Shipped.Policies = append(state.Shipped.Policies, full)
+			if p.Customized {
+				state.Policies = append(state.Policies, rbac.Policy{ViewsetName: p.ViewsetName})
+			}
+			continue
+		}
+		edit := difference(full, *site.Policy(p.ViewsetName), p.Customized)
+		differs := edit.Statements != nil || edit.CreationHooks != nil || edit.QuerysetScoping != nil
+		switch plugin := site.Endpoint(p.ViewsetName).Plugin; {
+		case differs && !p.Customized && site.Installed()[plugin] != site.Recorded()[plugin]:
+			state.Shipped.Policies = append(state.Shipped.Policies, full)
+		case differs || p.Customized:
+			state.Policies = append(state.Policies, edit)
+		}
+	}
+	for _, name := range sortedSet(sought) {
+		if !present[name] && isStored(site, name) {
+			state.Shipped.AbsentPolicies = append(state.Shipped.AbsentPolicies, name)
+		}
+	}
+}
+
+func isStored(site *catalog.Catalog, name string) bool {
+	e := site.Endpoint(name)
+	return e != nil && e.Policy == catalog.Stored && site.Policy(name) != nil
+}
+
+// difference keeps the parts of a policy that are not the recorded ones.
+func difference(policy, recorded rbac.Policy, customized bool) rbac.Policy {
+	if sameJSON(policy.Statements, recorded.Statements) {
+		policy.Statements = nil
+	}
+	// A reset turns an empty list of hooks into null.
+	if sameJSON(policy.CreationHooks, recorded.CreationHooks) || !customized && noHooks(policy) && noHooks(recorded) {
+		policy.CreationHooks = nil
+	}
+	if sameJSON(policy.QuerysetScoping, recorded.QuerysetScoping) {
+		policy.QuerysetScoping = nil
+	}
+	return policy
+}
+
+func noHooks(p rbac.Policy) bool {
+	return sameJSON(p.CreationHooks, nil) || sameJSON(p.CreationHooks, json.RawMessage("[]"))
+}
+
+func sameJSON(a, b json.RawMessage) bool {
+	var x, y any
+	return json.Unmarshal(orNull(a), &x) == nil && json.Unmarshal(orNull(b), &y) == nil && reflect.DeepEqual(x, y)
+}
+
+func orNull(part json.RawMessage) json.RawMessage {
+	if part == nil {
+		return json.RawMessage("null")
+	}
+	return part
+}
+
+// sortedSet returns a copy, which is never nil.
+func sortedSet(names []string) []string {
+	names = append([]string{}, names...)
+	slices.Sort(names)
+	return slices.Compact(names)
+}

@@ -1,0 +1,96 @@
+package remote
+
+import (
+	"context"
+	"slices"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	// mostContent is how many pieces of content in a domain are read. Each takes a request to say where it is.
+	mostContent = 200
+	// mostListed is the same for the other vast types, which come a page at a time.
+	mostListed = 5000
+)
+
+// readObjects finds the objects that the question names, every object of the types, and all that those link to.
+func (n *inquiry) readObjects(ctx context.Context, types []string) error {
+	q := n.question
+	var texts []string
+	if ref, _ := rbac.ParseRef(q.Object); q.Object != "" && !isRecord(ref.Type) {
+		texts = append(texts, q.Object)
+	}
+	for _, param := range q.Params.Objects() {
+		if *param.Value != "" {
+			texts = append(texts, *param.Value)
+		}
+	}
+	named := make([]item, len(texts))
+	steps := make([]func() error, len(texts))
+	for i, text := range texts {
+		steps[i] = func() (err error) { named[i], err = n.objects.find(ctx, text, rbac.DefaultDomain); return err }
+	}
+	if err := together(steps...); err != nil {
+		return err
+	}
+	n.found.add(named...)
+
+	if q.Type == typeTaskGroups && len(named) > 0 {
+		types = nil
+		tasks, err := n.objects.read(ctx, shelf{domain: named[0].domain, typ: rbac.TypeTasks}, "task_group", named[0].Href)
+		if n.found.add(tasks...); err != nil {
+			return err
+		}
+	}
+	if err := n.readTypes(ctx, slices.DeleteFunc(slices.Clone(types), isRecord), named); err != nil {
+		return err
+	}
+	return n.found.follow(ctx)
+}
+
+// readTypes reads in each domain that could be the request's.
+func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) error {
+	var (
+		domains []string
+		shelves []shelf
+	)
+	for _, it := range named {
+		domains = append(domains, it.domain)
+	}
+	if asked := n.question.Domain; asked != "" {
+		if err := n.objects.checkDomain(ctx, asked); err != nil {
+			return err
+		}
+		domains = append(domains, asked)
+	} else if len(named) == 0 {
+		domains = append(domains, rbac.DefaultDomain)
+	}
+	for _, typ := range types {
+		for _, domain := range sortedSet(domains) {
+			s := shelf{domain: domain, typ: typ}
+			fits := true
+			if isVast(typ) {
+				count, err := n.counts.get(ctx, s, func() (int, error) { return n.objects.count(ctx, s) })
+				if err != nil && !isClosed(err) {
+					return err
+				}
+				fits = err == nil && count <= mostOf(typ)
+			}
+			if fits {
+				shelves = append(shelves, s)
+			} else {
+				// These types count only for what a list shows, never for its verdict.
+				n.state.Omitted = sortedSet(append(n.state.Omitted, typ, n.question.Type))
+			}
+		}
+	}
+	return n.found.stock(ctx, shelves)
+}
+
+func mostOf(typ string) int {
+	if familyOf(typ) == typeContent {
+		return mostContent
+	}
+	return mostListed
+}
