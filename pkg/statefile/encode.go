@@ -33,6 +33,9 @@ func Encode(state *rbac.State) ([]byte, error) {
 		e.line("settings", state.Settings)
 	}
 	e.shipped(state.Shipped)
+	if len(state.Omitted) > 0 {
+		e.line("omitted", sortedSet(state.Omitted))
+	}
 	if len(state.Domains) > 0 {
 		e.line("domains", sortedSet(state.Domains))
 	}
