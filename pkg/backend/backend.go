@@ -29,7 +29,7 @@ type Backend interface {
 
 	// Facts returns a site that knows at least what the question needs. It changes nothing.
 	// When the caller may not read the facts, the error is a [rbac.CannotTellError].
-	Facts(ctx context.Context, q rbac.Question) (*evaluator.Site, error)
+	Facts(ctx context.Context, q rbac.Question, also ...Also) (*evaluator.Site, error)
 	// Snapshot returns the whole site, or an error; never a part of it. The caller must not change it.
 	Snapshot(ctx context.Context, options SnapshotOptions) (*rbac.State, error)
 
@@ -48,6 +48,17 @@ type Info struct {
 	Live bool
 	// Catalog has the site's plugins, and no others.
 	Catalog *catalog.Catalog
+}
+
+// Also names facts to know beyond a question's own, for what-ifs and fixes.
+// A name that matches nothing is an error, from Facts or from the site that it returns.
+type Also struct {
+	// Roles and Objects are known by these names, references, hrefs or PRNs.
+	Roles, Objects []string
+	// Groups are known with their assignments.
+	Groups []string
+	// AllRoles makes every role of the site known, not only those that the user holds.
+	AllRoles bool
 }
 
 // SnapshotOptions say how much a snapshot holds.

@@ -164,7 +164,7 @@ func (s *site) Info(context.Context) (backend.Info, error) {
 	return backend.Info{Caller: s.options.Caller, Domain: s.options.Domain, Catalog: s.catalog}, nil
 }
 
-func (s *site) Facts(context.Context, rbac.Question) (*evaluator.Site, error) {
+func (s *site) Facts(context.Context, rbac.Question, ...backend.Also) (*evaluator.Site, error) {
 	if err := s.superusersOnly("users", "list"); err != nil {
 		if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
 			return nil, &rbac.CannotTellError{Reason: fmt.Sprintf(
