@@ -30,6 +30,11 @@ type entry struct {
 func commands() []entry {
 	return []entry{
 		// Questions.
+		{"can", sectionAsk, newCan},
+		{"matrix", sectionAsk, newMatrix},
+		{"test", sectionAsk, newTest},
+		{"what-can", sectionAsk, newWhatCan},
+		{"who-can", sectionAsk, newWhoCan},
 
 		// Records.
 		{"access-policy", sectionManage, newAccessPolicy},

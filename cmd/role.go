@@ -31,6 +31,7 @@ func newRole(app *App) *cobra.Command {
 		newRoleCreate(app),
 		newRoleUpdate(app),
 		newRoleDestroy(app),
+		newRoleSuggest(app),
 	)
 }
 

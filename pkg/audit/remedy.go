@@ -21,7 +21,7 @@ const (
 	UnmakeStaff     RemedyKind = "unmake_staff"
 	DropAssignment  RemedyKind = "drop_assignment"
 	AskSuperuser    RemedyKind = "ask_superuser"
-	ChangeTheAsking RemedyKind = "change_request"
+	ChangeRequest RemedyKind = "change_request"
 	EditPolicy      RemedyKind = "edit_policy"
 )
 
@@ -63,7 +63,7 @@ func findRemedies(site *evaluator.Site, request *evaluator.Request, subject *eva
 		return append(remedies, Remedy{Kind: EditPolicy, Name: answer.Policy})
 	}
 	if answer.Status == http.StatusBadRequest || answer.Status == http.StatusNotFound {
-		return append(remedies, Remedy{Kind: ChangeTheAsking})
+		return append(remedies, Remedy{Kind: ChangeRequest})
 	}
 	return remedies
 }

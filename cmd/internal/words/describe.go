@@ -2,6 +2,8 @@ package words
 
 import (
 	"cmp"
+	"fmt"
+	"net/http"
 	"strings"
 
 	"pulp-rbac/pkg/audit"
@@ -101,4 +103,29 @@ func Route(route audit.Route, about string) string {
 		text += ", through group " + route.Group
 	}
 	return text
+}
+
+// Subject names what a question is about: "repository el9", or a type with its domain.
+func Subject(q rbac.Question) string {
+	switch topic := audit.Topic(q); {
+	case topic != "":
+		return Object(topic)
+	case q.Domain != "":
+		return q.Domain + "@" + q.Type
+	default:
+		return q.Type
+	}
+}
+
+// Headline says a decision in a sentence: "bob may not sync repository el9 (403 Forbidden)".
+func Headline(q rbac.Question, d evaluator.Decision) string {
+	who, deed := Caller(q.User), Deed(q)
+	switch d.Verdict {
+	case rbac.Allow:
+		return who + " may " + deed
+	case rbac.Deny:
+		return fmt.Sprintf("%s may not %s (%d %s)", who, deed, d.Status, http.StatusText(d.Status))
+	default:
+		return "cannot tell whether " + who + " may " + deed
+	}
 }

@@ -2,7 +2,6 @@ package words
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
 
@@ -215,7 +214,10 @@ func (r Reader) noSuchName(family, name string, elsewhere []rbac.Ref) error {
 		names[i] = ref.Name
 	}
 	missing.Nearest = rbac.Nearest(name, names)
-	return errors.Join(missing, err)
+	if err != nil {
+		return err
+	}
+	return missing
 }
 
 func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
@@ -227,7 +229,7 @@ func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
 		if *param.Value == "" {
 			continue
 		}
-		family := cmp.Or(map[string]string{"remote": "remotes", "publication": "publications", "upload": rbac.TypeUploads}[param.Key], repositories)
+		family := FamilyOf(param.Key)
 		ref, err := r.find(family, usualType(r.Catalog, family, plugin), *param.Value, p.Domain)
 		if err != nil {
 			return err
@@ -241,4 +243,17 @@ func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
 		}
 	}
 	return nil
+}
+
+// Anonymous names the anonymous caller, unless a user has that name.
+const Anonymous = "anonymous"
+
+// CallerIn reads a user's name.
+func CallerIn(site *evaluator.Site, name string) rbac.Caller {
+	if name == Anonymous {
+		if _, err := site.Subject(Anonymous); err != nil {
+			return rbac.Anonymous
+		}
+	}
+	return rbac.Caller(name)
 }

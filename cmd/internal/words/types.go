@@ -3,6 +3,7 @@
 package words
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -116,4 +117,17 @@ func nounFor(typ string) string {
 		}
 	}
 	return typ
+}
+
+// FamilyOf returns the type of object that a parameter, by its key, names.
+func FamilyOf(param string) string {
+	return cmp.Or(map[string]string{"remote": "remotes", "publication": "publications", "upload": rbac.TypeUploads}[param], repositories)
+}
+
+// IsAboutTasks reports whether a type, a reference, an href or a PRN may stand for tasks or their groups.
+func IsAboutTasks(text string) bool {
+	if !strings.HasPrefix(text, "prn:") {
+		text, _, _ = strings.Cut(text, ":")
+	}
+	return strings.Contains(text, "task")
 }

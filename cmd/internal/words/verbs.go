@@ -2,7 +2,6 @@ package words
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 
@@ -45,7 +44,6 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		return nil
 	}
 	verb := strings.ReplaceAll(q.Action, "-", "_")
-	isRepository := strings.HasPrefix(e.Name, repositories+"/") && e.Parent == ""
 	family := products()[verb]
 	switch {
 	case family != "" && strings.HasPrefix(e.Name, family+"/") && (e.Action(verb) == nil || q.Params.Repository != ""):
@@ -56,10 +54,10 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		q.Action = "list"
 	case e.Action(synonyms()[verb]) != nil:
 		q.Action = synonyms()[verb]
-	case family != "" && isRepository:
+	case family != "" && keepsRepositories(e):
 		q.Params.Repository = cmp.Or(q.Object, q.Params.Repository)
 		return r.redirect(q, usualType(r.Catalog, family, e.Plugin), e)
-	case verb == verbCopy && isRepository:
+	case verb == verbCopy && keepsRepositories(e):
 		if q.Params.SourceRepository == "" {
 			q.Params.SourceRepository = q.Object
 		} else {
@@ -69,7 +67,7 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 	case verb == verbCopy && strings.HasSuffix(e.Name, "/copy"):
 		q.Action = actionCreate
 	case e.Plugin != "container":
-		return noAction(q.Action, e, isRepository)
+		return noAction(r.Catalog, q.Action, e)
 	}
 	return nil
 }
@@ -83,14 +81,32 @@ func (r Reader) redirect(q *rbac.Question, typ string, from *catalog.Endpoint) e
 	return nil
 }
 
-func noAction(action string, e *catalog.Endpoint, isRepository bool) error {
+func keepsRepositories(e *catalog.Endpoint) bool {
+	return strings.HasPrefix(e.Name, repositories+"/") && e.Parent == "" && e.Model != ""
+}
+
+// ActionsOf returns, sorted, an endpoint's own actions and the verbs that lead from its objects elsewhere.
+func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
 	known := e.ActionNames()
-	if isRepository {
-		known = append(slices.AppendSeq(known, maps.Keys(products())), verbCopy)
-	} else if strings.HasPrefix(e.Name, "distributions/") {
+	if strings.HasPrefix(e.Name, "distributions/") {
 		known = append(known, evaluator.ActionDownload)
 	}
+	if keepsRepositories(e) {
+		if c.Endpoint(e.Plugin+"/copy") != nil {
+			known = append(known, verbCopy)
+		}
+		for verb, family := range products() {
+			if other := c.Endpoint(usualType(c, family, e.Plugin)); other != nil && other.Action(actionCreate) != nil {
+				known = append(known, verb)
+			}
+		}
+	}
 	slices.Sort(known)
+	return known
+}
+
+func noAction(c *catalog.Catalog, action string, e *catalog.Endpoint) error {
+	known := ActionsOf(c, e)
 	hint := "its actions are " + strings.Join(known, ", ")
 	for verb, meant := range synonyms() {
 		if e.Action(meant) != nil {

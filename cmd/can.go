@@ -1,0 +1,196 @@
+package cmd
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+type canOptions struct {
+	params  rbac.Params
+	whatIf  whatIf
+	quiet   bool
+	batch   string
+	explain bool
+}
+
+// verdict is an answer with its trace and its fix, as --format json prints it.
+type verdict struct {
+	evaluator.Answer
+	Question rbac.Question     `json:"question"`
+	Fix      []rbac.Assignment `json:"fix"`
+	// Advice has the fix in more detail, or what would help where no assignment can.
+	Advice audit.Fix `json:"advice,omitzero"`
+}
+
+func newCan(app *App) *cobra.Command {
+	var options canOptions
+	cmd := &cobra.Command{
+		Use:   "can USER ACTION {TYPE [NAME] | REFERENCE}",
+		Short: "Say whether a user may do something, why, and what would allow it",
+		Long: `Say whether a user may do something, why, and what would allow it.
+
+Nothing is tried and nothing is changed. The exit code is 0 for yes, 3 for no and
+4 for cannot tell. At a terminal, "can" alone asks for each part of the question.
+
+USER is a username, or "anonymous". ACTION is Pulp's own (sync, modify, add_role, …)
+or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
+TYPE is an endpoint's name or a word: repo, version, remote, distribution, publication,
+acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.`,
+		Example: `  pulp-rbac can bob sync repo el9 --remote upstream
+  pulp-rbac can bob create remotes/rpm/uln
+  pulp-rbac can jack publish repo el9 --quiet && echo ready
+  pulp-rbac can anonymous download distribution el9
+  pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repositories/rpm/rpm:el9
+  pulp-rbac can --batch questions.jsonl`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			switch batch := cmd.Flags().Changed("batch"); {
+			case batch && (len(args) > 0 || options.params != rbac.Params{}):
+				return usagef("with --batch, the questions come from the file alone")
+			case batch || len(args) == 0 && app.Prompter != nil:
+				return nil
+			}
+			return argumentsBetween(3, 4)(cmd, args)
+		},
+		ValidArgsFunction: app.complete(phraseWords(1)),
+	}
+	cmd.RunE = app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
+		if cmd.Flags().Changed("batch") {
+			return app.answerBatch(ctx, b, options)
+		}
+		return app.can(ctx, b, args, options)
+	})
+	app.bindParams(cmd, &options.params)
+	options.whatIf.bind(app, cmd)
+	cmd.Flags().BoolVarP(&options.quiet, "quiet", "q", false, "Print nothing; the exit code is the answer")
+	cmd.Flags().StringVar(&options.batch, "batch", "", "Answer the JSON question on each line of this `FILE` (- for stdin)")
+	cmd.Flags().BoolVar(&options.explain, "explain", false, "With --batch, add each answer's trace and fix")
+	cmd.MarkFlagsMutuallyExclusive("batch", "quiet")
+	cobra.CheckErr(cmd.MarkFlagFilename("batch"))
+	return cmd
+}
+
+func (a *App) can(ctx context.Context, b backend.Backend, args []string, options canOptions) (res result, err error) {
+	if len(args) == 0 {
+		if args, err = a.askQuestion(ctx, b, &options.params); err != nil {
+			return res, err
+		}
+	}
+	var v verdict
+	ask := func(q rbac.Question) (err error) {
+		v, err = asking{backend: b, whatIf: options.whatIf, bare: options.quiet}.explain(ctx, q)
+		return err
+	}
+	caller := rbac.Caller(args[0])
+	if caller == rbac.Anonymous {
+		return res, usagef("the user's name is empty; for a caller who has not signed in, write %q", words.Anonymous)
+	}
+	err = a.askInWords(ctx, b, caller, a.phrase(args[1:], options.params), ask)
+	if caller == words.Anonymous && isMiss(err, "user") {
+		err = a.askInWords(ctx, b, rbac.Anonymous, a.phrase(args[1:], options.params), ask)
+	}
+	if err != nil {
+		return res, err
+	}
+	res = result{exit: exitFor(v.Verdict)}
+	if !options.quiet {
+		res.data = v
+		res.text = func(out *render.Stream) error {
+			printVerdict(out, v, options.whatIf)
+			a.printFix(out, v)
+			return nil
+		}
+	}
+	return res, nil
+}
+
+// askInWords first takes each name to be of the usual type, which spares a server the
+// searches by name, and looks the names up only if that question makes no sense.
+func (a *App) askInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phrase words.Phrase, ask func(rbac.Question) error) error {
+	careful, err := a.reader(ctx, b)
+	if err != nil {
+		return err
+	}
+	q, err := words.Reader{Catalog: careful.Catalog}.Question(phrase)
+	if err == nil {
+		q.User = caller
+		if err = ask(q); !isMiss(err, "object", "type", "action") {
+			return err
+		}
+	}
+	if q, err = careful.Question(phrase); err != nil {
+		return err
+	}
+	q.User = caller
+	return ask(q)
+}
+
+func exitFor(v rbac.Verdict) int {
+	switch v {
+	case rbac.Allow:
+		return exitOK
+	case rbac.Deny:
+		return exitNo
+	default:
+		return exitCannotTell
+	}
+}
+
+// asking puts questions to a backend.
+type asking struct {
+	backend backend.Backend
+	whatIf  whatIf
+	// bare leaves out the trace and the fix.
+	bare bool
+}
+
+// prepare reads the facts, and looks up the question's names in them.
+func (k asking) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Request, *evaluator.Subject, error) {
+	also := k.whatIf.facts()
+	also.AllRoles = allRoles
+	site, err := k.backend.Facts(ctx, q, also)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	subject, err := site.Subject(q.User)
+	if err == nil {
+		subject, err = k.whatIf.apply(site, subject)
+	}
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	request, err := site.Request(q)
+	return site, request, subject, err
+}
+
+func (k asking) explain(ctx context.Context, q rbac.Question) (v verdict, err error) {
+	v = verdict{Question: q, Fix: []rbac.Assignment{}}
+	_, request, subject, err := k.prepare(ctx, q, false)
+	if err != nil {
+		v.Answer, err = evaluator.AnswerFor(err)
+		return v, err
+	}
+	v.Question = request.Question()
+	v.Question.User = q.User
+	if k.bare {
+		v.Answer = request.Answer(subject)
+		return v, nil
+	}
+	if v.Answer = request.Explain(subject); v.Verdict != rbac.Deny {
+		return v, nil
+	}
+	site, request, subject, err := k.prepare(ctx, q, true)
+	if err != nil {
+		return v, err
+	}
+	v.Advice = audit.FindFix(site, request, subject)
+	v.Fix = v.Advice.Assignments()
+	return v, nil
+}

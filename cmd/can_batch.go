@@ -1,0 +1,119 @@
+package cmd
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/rbac"
+)
+
+// lineError stands in a batch's output for a line that could not be answered.
+type lineError struct {
+	Error string `json:"error"`
+	Line  int    `json:"line"`
+}
+
+// answerBatch writes one line for each question, as soon as no more input is waiting, so that
+// a program can hold a conversation with it.
+func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOptions) (result, error) {
+	in := a.In
+	if options.batch != "-" {
+		file, err := os.Open(options.batch)
+		if err != nil {
+			return result{}, fmt.Errorf("--batch: %w", err)
+		}
+		defer func() { _ = file.Close() }()
+		in = file
+	}
+	if format := a.ownFormat(); format != formatText && format != formatJSON {
+		return result{}, usagef("--batch prints one JSON answer a line, not %s", format)
+	}
+	k := asking{backend: b, whatIf: options.whatIf, bare: !options.explain}
+	out := json.NewEncoder(a.Out)
+	out.SetEscapeHTML(false)
+	lines, bad := input.NewLines(in), 0
+	for ctx.Err() == nil {
+		if lines.Waiting() {
+			if err := a.Out.Flush(); err != nil {
+				return result{}, err
+			}
+		}
+		line, err := lines.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err == nil {
+			err = a.answerLine(ctx, k, line, out)
+		}
+		if isBadLine(err) {
+			bad++
+			if placed, ok := errors.AsType[*input.Error](err); ok {
+				placed.Line = lines.Number()
+			}
+			err = out.Encode(lineError{Error: err.Error(), Line: lines.Number()})
+		}
+		if err != nil {
+			return result{}, err
+		}
+	}
+	if bad > 0 && ctx.Err() == nil {
+		return result{exit: exitError, notes: []string{"Error: " + render.Count(bad, "line") + ` could not be answered; look for "error" in the output`}}, nil
+	}
+	return result{}, ctx.Err()
+}
+
+// isBadLine tells a fault of one line from one, such as a server that is down, that ends the batch.
+func isBadLine(err error) bool {
+	return err != nil && (errors.As(err, new(*input.Error)) || errors.As(err, new(*rbac.NotFoundError)) || errors.As(err, new(*rbac.InvalidError)))
+}
+
+func (a *App) answerLine(ctx context.Context, k asking, line []byte, out *json.Encoder) error {
+	q, err := input.Question(line)
+	if err != nil {
+		return err
+	}
+	if q.Domain == "" && q.Object == "" && q.Params == (rbac.Params{}) {
+		q.Domain = rbac.NewRef(a.settings.Domain.Value, "", "").Domain
+	}
+	ask := func(q rbac.Question) error { return k.write(ctx, q, out) }
+	if err = ask(q); !isBadLine(err) {
+		return err
+	}
+	// The line may use the command line's words, such as "repo" and "edit".
+	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
+	return a.askInWords(ctx, k.backend, q.User, phrase, ask)
+}
+
+func (k asking) write(ctx context.Context, q rbac.Question, out *json.Encoder) error {
+	if !k.bare || k.whatIf.isSet() {
+		v, err := k.explain(ctx, q)
+		switch {
+		case err != nil:
+			return err
+		case k.bare:
+			return out.Encode(v.Answer)
+		default:
+			return out.Encode(v)
+		}
+	}
+	var answer evaluator.Answer
+	site, err := k.backend.Facts(ctx, q)
+	if err == nil {
+		answer, err = site.Answer(q)
+	} else {
+		answer, err = evaluator.AnswerFor(err)
+	}
+	if err != nil {
+		return err
+	}
+	return out.Encode(&answer)
+}

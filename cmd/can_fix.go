@@ -1,0 +1,154 @@
+package cmd
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"pulp-rbac/cmd/internal/config"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/rbac"
+)
+
+// mostExtrasShown keeps a role such as rpm.admin from filling the screen; the JSON has them all.
+const mostExtrasShown = 8
+
+// command returns a command line to paste, which reaches the same site as this one did.
+// Flags that carry a secret are left out.
+func (a *App) command(args ...string) string {
+	s := a.settings
+	line := []string{program}
+	for _, each := range []struct {
+		flag  string
+		value config.Value[string]
+	}{
+		{"--profile", s.Profile}, {"--base-url", s.BaseURL}, {"--api-root", s.APIRoot}, {"--username", s.Username},
+		{"--password-file", s.PasswordFile}, {"--cert", s.Cert}, {"--key", s.Key}, {"--ca-bundle", s.CABundle},
+	} {
+		if each.value.Source.Level == config.Flag {
+			line = append(line, each.flag, each.value.Value)
+		}
+	}
+	if a.globals.Changed("config") {
+		for _, file := range s.Files {
+			line = append(line, "--config", file)
+		}
+	}
+	line = append(line, args...)
+	if s.State.Source.Level == config.Flag {
+		line = append(line, "--state", s.State.Value)
+	}
+	return render.Shell(line...)
+}
+
+// assignmentCommand adds or removes an assignment.
+func (a *App) assignmentCommand(verb string, at rbac.Assignment) string {
+	args := []string{"user", "role-assignment", verb, "--username", at.User}
+	if at.Group != "" {
+		args = []string{"group", "role-assignment", verb, "--group", at.Group}
+	}
+	if args = append(args, "--role", at.Role); at.Domain != "" {
+		return a.command(append(args, "--domain", at.Domain)...)
+	}
+	return a.command(append(args, "--object", at.Object)...)
+}
+
+func (a *App) roleCommand(name string, permissions []string) string {
+	args := []string{"role", "create", "--name", name}
+	for _, permission := range permissions {
+		args = append(args, "--permission", permission)
+	}
+	return a.command(args...)
+}
+
+func (a *App) printFix(out *render.Stream, v verdict) {
+	fix := v.Advice
+	if len(fix.Parts) == 0 {
+		a.printRemedies(out, v)
+		return
+	}
+	out.Printf("\n%s\n", out.Paint(render.Bold, "To allow it:"))
+	a.printParts(out, fix.Parts, len(v.Fix) == 0)
+	generous := slices.DeleteFunc(slices.Clone(fix.Parts), func(p audit.Part) bool { return len(p.Extra) == 0 })
+	if len(generous) == 0 {
+		return
+	}
+	out.Printf("\n")
+	for _, part := range generous {
+		shown := strings.Join(part.Extra[:min(len(part.Extra), mostExtrasShown)], ", ")
+		if more := len(part.Extra) - mostExtrasShown; more > 0 {
+			shown += " and " + render.Count(more, "other permission")
+		}
+		out.Linef("%s also gives %s.", part.Role, shown)
+	}
+	out.Printf("%s\n", out.Paint(render.Bold, "To give only what is needed, instead:"))
+	a.printParts(out, fix.Parts, true)
+}
+
+func (a *App) printParts(out *render.Stream, parts []audit.Part, custom bool) {
+	for _, part := range parts {
+		if custom && part.CustomRole != "" {
+			part.Role = part.CustomRole
+			out.Printf("  %s\n", a.roleCommand(part.Role, part.Needed))
+		}
+		out.Printf("  %s\n", a.assignmentCommand("add", part.Assignment))
+	}
+}
+
+func (a *App) printRemedies(out *render.Stream, v verdict) {
+	if v.Verdict != rbac.Deny {
+		return
+	}
+	heading := "No role assignment can allow it."
+	if v.Advice.GaveUp {
+		heading = "There are too many ways to assign roles to try them all, and none of those tried allows it."
+	}
+	if len(v.Advice.Remedies) > 0 {
+		heading += " What would:"
+	}
+	out.Printf("\n%s\n", out.Paint(render.Bold, heading))
+	for _, remedy := range v.Advice.Remedies {
+		text, command := a.describeRemedy(remedy, string(v.Question.User))
+		if !remedy.Enough && remedy.Kind != audit.EditPolicy && remedy.Kind != audit.ChangeRequest {
+			text += ", then ask again for the roles that it takes"
+		}
+		if command == "" {
+			out.Linef("  - %s.", text)
+		} else {
+			out.Linef("  - %s:", text)
+			out.Printf("      %s\n", command)
+		}
+	}
+}
+
+func (a *App) describeRemedy(remedy audit.Remedy, user string) (text, command string) {
+	update := func(flag string) string { return a.command("user", "update", "--username", user, flag) }
+	member := func(verb string) string {
+		return a.command("group", "user", verb, "--group", remedy.Name, "--username", user)
+	}
+	switch remedy.Kind {
+	case audit.SignIn:
+		return "Sign in", ""
+	case audit.Activate:
+		return "Activate the account", update("--active")
+	case audit.JoinGroup:
+		return "Join the group " + remedy.Name, member("add")
+	case audit.LeaveGroup:
+		return "Leave the group " + remedy.Name, member("remove")
+	case audit.MakeStaff:
+		return "Make the user staff", update("--staff")
+	case audit.UnmakeStaff:
+		return "Take the user off the staff", update("--no-staff")
+	case audit.DropAssignment:
+		at := *remedy.Assignment
+		return "Take away " + words.Route(audit.RouteOf(at), "") + ", which " + cmp.Or(at.User, "the whole group") + " holds", a.assignmentCommand("remove", at)
+	case audit.AskSuperuser:
+		return "Have a superuser do it", ""
+	case audit.EditPolicy:
+		return "Edit or reset the policy " + remedy.Name + "; this shows it", a.command("access-policy", "show", "--viewset-name", remedy.Name, "--format", "table")
+	default:
+		return "Send another request: Pulp refuses this one as it stands", ""
+	}
+}

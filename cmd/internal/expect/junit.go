@@ -1,0 +1,77 @@
+package expect
+
+import (
+	"encoding/xml"
+	"io"
+	"slices"
+)
+
+type junitCounts struct {
+	Tests    int `xml:"tests,attr"`
+	Failures int `xml:"failures,attr"`
+	Errors   int `xml:"errors,attr"`
+}
+
+type junitReport struct {
+	XMLName xml.Name `xml:"testsuites"`
+	junitCounts
+	Suites []*junitSuite `xml:"testsuite"`
+}
+
+type junitSuite struct {
+	Name string `xml:"name,attr"`
+	junitCounts
+	Cases []junitCase `xml:"testcase"`
+}
+
+type junitCase struct {
+	Name    string        `xml:"name,attr"`
+	Class   string        `xml:"classname,attr"`
+	File    string        `xml:"file,attr"`
+	Line    int           `xml:"line,attr"`
+	Failure *junitProblem `xml:"failure"`
+	Error   *junitProblem `xml:"error"`
+}
+
+type junitProblem struct {
+	Message string `xml:"message,attr"`
+	Text    string `xml:",chardata"`
+}
+
+// WriteJUnit writes a suite for each file. An expectation that cannot be told counts as an error.
+// explain gives the text of each problem.
+func WriteJUnit(w io.Writer, outcomes []Outcome, explain func(Outcome) string) error {
+	var report junitReport
+	for _, outcome := range outcomes {
+		at := slices.IndexFunc(report.Suites, func(s *junitSuite) bool { return s.Name == outcome.File })
+		if at < 0 {
+			at, report.Suites = len(report.Suites), append(report.Suites, &junitSuite{Name: outcome.File})
+		}
+		suite := report.Suites[at]
+		c := junitCase{Name: outcome.Name, Class: outcome.File, File: outcome.File, Line: outcome.Line}
+		switch outcome.Status {
+		case Failed:
+			c.Failure = &junitProblem{"the answer is not the expected one", explain(outcome)}
+		case CannotTell:
+			c.Error = &junitProblem{"cannot tell", explain(outcome)}
+		}
+		suite.Cases = append(suite.Cases, c)
+		suite.count(c)
+		report.count(c)
+	}
+	text, err := xml.MarshalIndent(report, "", "  ")
+	if err == nil {
+		_, err = io.WriteString(w, xml.Header+string(text)+"\n")
+	}
+	return err
+}
+
+func (n *junitCounts) count(c junitCase) {
+	n.Tests++
+	if c.Failure != nil {
+		n.Failures++
+	}
+	if c.Error != nil {
+		n.Errors++
+	}
+}

@@ -1,0 +1,119 @@
+package cmd
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/report"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+func newMatrix(app *App) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "matrix {TYPE [NAME] | REFERENCE}",
+		Short: "Show users by actions, for an object or a type",
+		Long: `Show users by actions, for one object, or for a type and each of its objects.
+
+--format takes csv and html too. The HTML report is one self-contained file, with search
+and the reason behind each cell. When some cells cannot be told, the exit code is 4.`,
+		Example: `  pulp-rbac matrix repo el9
+  pulp-rbac matrix repositories/rpm/rpm --format csv > access.csv
+  pulp-rbac matrix repo --format html > access.html`,
+		Args:              argumentsBetween(1, 2),
+		ValidArgsFunction: app.complete(targetWords(0)),
+		RunE: app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
+			site, err := app.wholeSite(ctx, b, args...)
+			if err != nil {
+				return result{}, err
+			}
+			questions, err := app.questionsAbout(site, args)
+			if err != nil {
+				return result{}, err
+			}
+			sheets, err := sheetsOf(site, questions)
+			if err != nil {
+				return result{}, err
+			}
+			return matrixResult(report.Matrix{Title: strings.Join(args, " "), Source: app.sourceName(), Sheets: sheets}), nil
+		}),
+	}
+	offerFormats(cmd, "csv", "html")
+	return cmd
+}
+
+// sourceName says which site a report is of.
+func (a *App) sourceName() string {
+	choice, err := a.settings.Backend()
+	if err == nil && !choice.Server {
+		return "the state file " + choice.File
+	}
+	_, host, _ := strings.Cut(a.settings.BaseURL.Value, "//")
+	return "the server " + host[strings.LastIndexByte(host, '@')+1:]
+}
+
+// sheetsOf makes a sheet for each object or type that the questions are about, the types first.
+func sheetsOf(site *evaluator.Site, questions []rbac.Question) ([]report.Sheet, error) {
+	type draft struct {
+		report.Sheet
+		questions []rbac.Question
+	}
+	var drafts []*draft
+	byTitle := map[string]*draft{}
+	for _, q := range questions {
+		label, title := words.Label(site.Catalog(), q), words.Subject(q)
+		if label == "" {
+			continue
+		}
+		if byTitle[title] == nil {
+			byTitle[title] = &draft{Sheet: report.Sheet{Title: title, Object: audit.Topic(q), Domain: q.Domain}}
+			drafts = append(drafts, byTitle[title])
+		}
+		d := byTitle[title]
+		at, _ := slices.BinarySearchFunc(d.Actions, label, compareLabels)
+		d.Actions, d.questions = slices.Insert(d.Actions, at, label), slices.Insert(d.questions, at, q)
+	}
+	slices.SortStableFunc(drafts, func(a, b *draft) int { return strings.Compare(a.Object, b.Object) })
+	sheets := make([]report.Sheet, len(drafts))
+	for i, d := range drafts {
+		var err error
+		if d.Rows, err = audit.Matrix(site, d.questions); err != nil {
+			return nil, err
+		}
+		sheets[i] = d.Sheet
+	}
+	return sheets, nil
+}
+
+// compareLabels puts an object's own actions before those of endpoints under it.
+func compareLabels(a, b string) int {
+	return cmp.Or(strings.Count(a, ":")-strings.Count(b, ":"), strings.Compare(a, b))
+}
+
+func matrixResult(m report.Matrix) result {
+	cells := []audit.Cell{}
+	for _, sheet := range m.Sheets {
+		cells = append(cells, slices.Concat(sheet.Rows...)...)
+	}
+	var undecided []audit.Cell
+	for _, cell := range cells {
+		if cell.Verdict == rbac.Unknown {
+			undecided = append(undecided, cell)
+		}
+	}
+	res := undecidedResult(undecided)
+	res.data, res.text = cells, m.WriteText
+	res.others = map[string]printer{
+		"csv":  func(out *render.Stream) error { return m.WriteCSV(out) },
+		"html": func(out *render.Stream) error { return m.WriteHTML(out) },
+	}
+	return res
+}
