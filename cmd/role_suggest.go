@@ -40,8 +40,10 @@ follows this site's own policies, and gives the narrowest level at which each pe
 		Example: `  pulp-rbac role suggest sync publish
   pulp-rbac role suggest upload --type repositories/file/file --chunked --name file_uploader
   pulp-rbac role suggest edit delete remote`,
-		Args:              argumentsBetween(1, math.MaxInt),
-		ValidArgsFunction: app.complete(func(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) { return phraseWords(0)(ctx, b, nil, typed) }),
+		Args: argumentsBetween(1, math.MaxInt),
+		ValidArgsFunction: app.complete(func(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
+			return phraseWords(0)(ctx, b, nil, typed)
+		}),
 		RunE: app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
 			site, err := app.wholeSite(ctx, b)
 			if err != nil {

@@ -13,16 +13,16 @@ type RemedyKind string
 
 // The kinds of remedy. All but the last two are checked by evaluating again.
 const (
-	SignIn          RemedyKind = "sign_in"
-	Activate        RemedyKind = "activate"
-	JoinGroup       RemedyKind = "join_group"
-	LeaveGroup      RemedyKind = "leave_group"
-	MakeStaff       RemedyKind = "make_staff"
-	UnmakeStaff     RemedyKind = "unmake_staff"
-	DropAssignment  RemedyKind = "drop_assignment"
-	AskSuperuser    RemedyKind = "ask_superuser"
-	ChangeRequest RemedyKind = "change_request"
-	EditPolicy      RemedyKind = "edit_policy"
+	SignIn         RemedyKind = "sign_in"
+	Activate       RemedyKind = "activate"
+	JoinGroup      RemedyKind = "join_group"
+	LeaveGroup     RemedyKind = "leave_group"
+	MakeStaff      RemedyKind = "make_staff"
+	UnmakeStaff    RemedyKind = "unmake_staff"
+	DropAssignment RemedyKind = "drop_assignment"
+	AskSuperuser   RemedyKind = "ask_superuser"
+	ChangeRequest  RemedyKind = "change_request"
+	EditPolicy     RemedyKind = "edit_policy"
 )
 
 // Remedy is one change that would open the way where no assignment can.

@@ -29,7 +29,9 @@ func (m Matrix) WriteHTML(w io.Writer) error {
 	return parsed.Execute(w, m)
 }
 
-func headline(cell audit.Cell) string { return render.Safe(words.Headline(cell.Question, cell.Decision)) }
+func headline(cell audit.Cell) string {
+	return render.Safe(words.Headline(cell.Question, cell.Decision))
+}
 
 func why(cell audit.Cell) string {
 	lines := []string{render.Safe(cell.Reason)}

@@ -37,7 +37,9 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 	if own == nil {
 		return q, nil
 	}
-	sampleOf := func(family string) string { return rbac.NewRef(domain, usualType(c, family, e.Plugin), sample).String() }
+	sampleOf := func(family string) string {
+		return rbac.NewRef(domain, usualType(c, family, e.Plugin), sample).String()
+	}
 	takes := evaluator.Params(e, own)
 	if slices.Contains(takes, "remote") && (namesRemote || slices.Contains(own.Required, "remote")) {
 		q.Params.Remote = sampleOf("remotes")
