@@ -83,11 +83,11 @@ func (s *search) trim(offers []*offer) []Part {
 	return parts
 }
 
-// held returns the permissions that the subject already has at exactly that level.
+// held returns the permissions that the subject already has at that level, or globally.
 func (s *search) held(at rbac.Assignment) []string {
 	var permissions []string
 	for _, a := range s.subject.Assignments() {
-		if role := s.site.Role(a.Role); role != nil && a.Object == at.Object && a.Domain == at.Domain {
+		if role := s.site.Role(a.Role); role != nil && (a.Level() == rbac.LevelGlobal || a.Object == at.Object && a.Domain == at.Domain) {
 			permissions = append(permissions, role.Permissions...)
 		}
 	}
