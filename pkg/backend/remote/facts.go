@@ -14,7 +14,7 @@ import (
 )
 
 // Facts signs in, reads what one question can depend on, and compiles it.
-func (s *Server) Facts(ctx context.Context, q rbac.Question) (*evaluator.Site, error) {
+func (s *Server) Facts(ctx context.Context, q rbac.Question, _ ...backend.Also) (*evaluator.Site, error) {
 	s.api.signIn()
 	status, err := s.api.status(ctx)
 	if err != nil {
