@@ -49,10 +49,8 @@ func (w whatIf) facts() backend.Also {
 	return also
 }
 
+// apply leaves an anonymous caller as they are: they can have no role and no group.
 func (w whatIf) apply(site *evaluator.Site, subject *evaluator.Subject) (_ *evaluator.Subject, err error) {
-	if w.isSet() && subject.User() == nil {
-		return nil, rbac.Invalidf("an anonymous caller can have no role and no group; name a user")
-	}
 	for _, group := range w.groups {
 		if subject, err = subject.InGroup(group); err != nil {
 			return nil, err
