@@ -1,0 +1,159 @@
+package lint
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/expression"
+	"pulp-rbac/pkg/rbac"
+)
+
+// leaf is one condition of a statement. A required one must hold for those after it to be run.
+type leaf struct {
+	text     string
+	required bool
+}
+
+// leavesOf returns a statement's conditions, those inside expressions too, in the order that Pulp runs them.
+func leavesOf(st rbac.Statement) []leaf {
+	var leaves []leaf
+	for _, text := range st.Condition.Items {
+		leaves = append(leaves, leaf{text, true})
+	}
+	var walk func(node *expression.Node, required bool)
+	walk = func(node *expression.Node, required bool) {
+		if node.Operator == expression.Leaf {
+			leaves = append(leaves, leaf{node.Condition, required})
+		}
+		for _, operand := range node.Operands {
+			walk(operand, required && node.Operator == expression.And)
+		}
+	}
+	for _, text := range st.ConditionExpression.Items {
+		if root, _, err := expression.Parse(text); err == nil {
+			walk(root, true)
+		}
+	}
+	return leaves
+}
+
+func (p place) checkConditions(st rbac.Statement) {
+	const broken = "%q is neither a string nor a list, so requests fail (500); leave the key out to have no condition"
+	if st.Condition.Broken {
+		p.report(badValue, "condition", broken, "condition")
+	}
+	if st.ConditionExpression.Broken {
+		p.report(badValue, "condition_expression", broken, "condition_expression")
+	}
+	for _, text := range st.ConditionExpression.Items {
+		p.checkExpression(text)
+	}
+	leaves := slices.DeleteFunc(leavesOf(st), func(l leaf) bool { return !p.checkSpelling(l.text) })
+	if caller := p.samples.callerOf(st); caller != nil {
+		for _, action := range p.affected {
+			p.checkFit(action, leaves, caller)
+		}
+	}
+}
+
+func (p place) checkExpression(text string) {
+	switch _, ignored, err := expression.Parse(text); {
+	case errors.Is(err, expression.ErrTooDeep):
+		p.report(unchecked, text, "an expression was not checked: %v", err)
+	case err != nil:
+		p.report(brokenExpression, text, "the expression %q makes requests fail (500): %v", text, err)
+	case ignored != "":
+		p.report(brokenExpression, text, `Pulp silently ignores the end of the expression, %q; join conditions with "and", "or" and "not", in small letters`, ignored)
+	}
+}
+
+// checkSpelling reports what is wrong with a condition wherever it stands, and says whether it can be tried.
+func (p place) checkSpelling(text string) bool {
+	c := p.describe(text)
+	switch {
+	case c.Foreign:
+		p.reportUnchecked("condition", c.Name, p.site.ConditionNames())
+	case !c.Known:
+		p.report(unknownCondition, c.Name, "there is no condition %q, so requests fail (500)%s", c.Name, suggest(c.Name, p.site.ConditionNames(), ""))
+	case c.BadArgument && c.TakesPermission:
+		p.report(conditionArgument, text, "%s needs a permission, so requests fail (500); write %s:PERMISSION", c.Name, c.Name)
+	case c.BadArgument:
+		p.report(conditionArgument, text, "%s takes no permission, so requests fail (500); remove the colon and what follows", c.Name)
+	case c.NeedsDomains && len(p.site.State().Domains) == 0:
+		p.report(domainsOff, text, "%s is false for everyone, since domains are off", c.Name)
+	}
+	for _, permission := range c.Absent {
+		p.reportAbsent(permission)
+	}
+	return c.Known && !c.BadArgument && len(c.Absent) == 0
+}
+
+func (p place) reportAbsent(permission string) {
+	known := p.site.Catalog().Permissions()
+	switch {
+	case !strings.Contains(permission, "."):
+		p.report(unknownPermission, permission, "the permission %q has no dot, so requests fail (500)%s", permission, suggest(permission, known, "write PLUGIN.NAME"))
+	case strings.Contains(strings.TrimSpace(permission), " "):
+		p.report(unknownPermission, permission, `%q is read as one permission, which no role can give; "and", "or" and "not" belong in "condition_expression"`, permission)
+	case !p.site.Recorded(permission):
+		p.reportUnchecked("permission", permission, known)
+	default:
+		p.report(unknownPermission, permission, "there is no permission %q, so no role can give it%s", permission, suggest(permission, known, ""))
+	}
+}
+
+// checkFit tries the conditions on one action. A condition is at fault when it fails whichever
+// type of object the request names, since a permission can fit only one of them.
+func (p place) checkFit(action *catalog.Action, leaves []leaf, caller *evaluator.Subject) {
+	failures := make([]evaluator.Trial, len(leaves))
+	for _, alike := range p.samples.requests(p.name, action) {
+		trials := make([][]evaluator.Trial, len(alike))
+		for i, request := range alike {
+			trials[i] = tryInTurn(request, leaves, caller)
+		}
+		for i := range leaves {
+			if !slices.ContainsFunc(trials, func(t []evaluator.Trial) bool { return t[i].Cause == evaluator.Sound }) {
+				failures[i] = trials[0][i]
+			}
+		}
+	}
+	for i, failure := range failures {
+		p.reportFailure(action.Name, leaves[i].text, failure)
+	}
+}
+
+// tryInTurn tries each condition as a caller who holds the least that gets past those before it.
+func tryInTurn(request *evaluator.Request, leaves []leaf, caller *evaluator.Subject) []evaluator.Trial {
+	trials := make([]evaluator.Trial, len(leaves))
+	for i, l := range leaves {
+		trials[i] = request.Try(caller, l.text)
+		if missing := trials[i].Missing; l.required && trials[i].Cause == evaluator.Sound && !trials[i].Holds && len(missing) > 0 {
+			caller = granting(caller, missing[len(missing)-1])
+		}
+	}
+	return trials
+}
+
+func granting(subject *evaluator.Subject, need evaluator.Need) *evaluator.Subject {
+	return subject.With(&rbac.Role{Permissions: []string{need.Permission}}, rbac.Assignment{Object: need.Object, Domain: need.Domain})
+}
+
+func (p place) reportFailure(action, text string, failure evaluator.Trial) {
+	name, permission, _ := strings.Cut(text, ":")
+	switch failure.Cause {
+	case evaluator.Sound:
+	case evaluator.NoObject:
+		p.reportOn(action, noObject, name, "%s looks at the request's object, and there is none on %s, so a request that gets that far fails (%d); "+
+			"use a condition such as has_model_or_domain_perms there", name, actionsHere, failure.Status)
+	case evaluator.WrongType:
+		p.reportOn(action, wrongPermissionType, permission, "%q is checked on an object of another type, so %s can fail (%d); "+
+			"name a permission of the object that %s looks at", permission, actionsHere, failure.Status, name)
+	case evaluator.Misplaced:
+		// The evaluator's reason names the action and our sample, which would keep equal faults apart.
+		p.reportOn(action, misplacedCondition, name, "%s needs something in the URL or the body that it cannot get on %s, "+
+			"so a request that gets that far fails (%d); leave it out there", name, actionsHere, failure.Status)
+	}
+}

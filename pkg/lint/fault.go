@@ -1,0 +1,77 @@
+package lint
+
+import (
+	"slices"
+	"strings"
+)
+
+// fault is a finding in a policy, for one action where it has to do with actions. Cut so
+// small, faults can be matched between two versions of a policy, however it was rearranged.
+type fault struct {
+	identity
+	// source is the whole statement or hook, which tells two faults of one identity apart.
+	source string
+	where  string
+	// message has actionsHere where it lists the actions that share it.
+	message string
+	shipped bool
+}
+
+// identity is what stays the same when a policy is rearranged.
+type identity struct {
+	policy string
+	code   Code
+	// about is the word at fault, such as a key or a condition.
+	about, action string
+}
+
+// actionsHere cannot come from a policy, whose words are quoted in messages.
+const actionsHere = "\x00"
+
+// beyond returns the faults that have no counterpart among the others.
+func beyond(faults, others []fault) []fault {
+	type key struct {
+		identity
+		source string
+	}
+	exact, loose := map[key]int{}, map[identity]int{}
+	for _, f := range others {
+		exact[key{f.identity, f.source}]++
+		loose[f.identity]++
+	}
+	faults = slices.DeleteFunc(slices.Clone(faults), func(f fault) bool {
+		k := key{f.identity, f.source}
+		if exact[k] == 0 {
+			return false
+		}
+		exact[k]--
+		loose[f.identity]--
+		return true
+	})
+	return slices.DeleteFunc(faults, func(f fault) bool {
+		loose[f.identity]--
+		return loose[f.identity] >= 0
+	})
+}
+
+// findingsOf joins the faults that differ in their action alone.
+func findingsOf(faults []fault) []Finding {
+	var findings []Finding
+	actions := map[Finding][]string{}
+	for _, f := range faults {
+		finding := Finding{Code: f.code, Severity: f.code.severity(), Where: f.where, Message: f.message, Shipped: f.shipped}
+		if f.shipped {
+			finding.Severity = Warning
+		}
+		if actions[finding] == nil {
+			findings = append(findings, finding)
+		}
+		if !slices.Contains(actions[finding], f.action) {
+			actions[finding] = append(actions[finding], f.action)
+		}
+	}
+	for i, finding := range findings {
+		findings[i].Message = strings.Replace(finding.Message, actionsHere, list(actions[finding]), 1)
+	}
+	return findings
+}

@@ -1,0 +1,130 @@
+package lint
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+const keyRoles = "roles"
+
+func (r *review) checkHooks(raw json.RawMessage) {
+	calls, err := rbac.ParseHooks(raw)
+	if err != nil {
+		place{review: r, where: r.name}.report(badValue, "creation_hooks", "%v", err)
+	}
+	for i, call := range calls {
+		p := place{review: r, where: r.name + ", creation hook " + strconv.Itoa(i+1), source: fmt.Sprint(call)}
+		if r.endpoint != nil && r.recorded() && !r.runsHooks() {
+			p.report(idleHook, call.Function, "Pulp runs no creation hook for this endpoint")
+			continue
+		}
+		p.checkCallKeys(call)
+		p.checkHook(call)
+	}
+}
+
+func (r *review) runsHooks() bool {
+	model := r.site.Catalog().Model(r.endpoint.Model)
+	return model != nil && model.RunsHooks
+}
+
+func (p place) checkCallKeys(call rbac.Call) {
+	for _, key := range call.UnknownKeys {
+		p.report(ignoredKey, key, "Pulp ignores the key %q%s", key, suggest(key, []string{"function", "parameters"}, ""))
+	}
+}
+
+// hookFails says what a broken hook costs.
+func (r *review) hookFails() string {
+	if r.name == rbac.TypeTasks {
+		return "so every action that starts a task fails"
+	}
+	return "so every create fails"
+}
+
+func (p place) checkHook(call rbac.Call) {
+	functions := evaluator.HookFunctions()
+	names := slices.Sorted(maps.Keys(functions))
+	holders, known := functions[call.Function]
+	wanted := []string{keyRoles}
+	if holders != "" {
+		wanted = append(wanted, holders)
+	}
+	switch {
+	case call.Function == "":
+		p.report(missingKey, "function", `it has no "function", %s (500); the hooks are %s`, p.hookFails(), list(names))
+	case !known && !p.recorded():
+		p.reportUnchecked("hook", call.Function, names)
+		return
+	case !known:
+		p.report(unknownHook, call.Function, "there is no hook %q, %s (500); the hooks are %s", call.Function, p.hookFails(), list(names))
+	case call.BadParameters || len(call.Parameters) != len(wanted) ||
+		slices.ContainsFunc(wanted, func(key string) bool { return !call.Parameters[key].Present || call.Parameters[key].Broken }):
+		p.report(hookParameters, call.Function, `%s has the wrong parameters, %s (500); "parameters" takes just %s, as a string or a list`,
+			call.Function, p.hookFails(), list(wanted))
+	}
+	p.checkHookNames(call)
+}
+
+func (p place) checkHookNames(call rbac.Call) {
+	for _, name := range call.Parameters["users"].Items {
+		if _, err := p.site.Subject(rbac.Caller(name)); err != nil || name == "" {
+			p.report(unknownUser, name, "there is no user %q, %s (500)%s", name, p.hookFails(), suggest(name, p.site.Usernames(), "create the user first"))
+		}
+	}
+	for _, name := range call.Parameters["groups"].Items {
+		if !p.hasGroup(name) {
+			p.report(unknownGroup, name, "there is no group %q, %s (500)%s", name, p.hookFails(), suggest(name, p.site.GroupNames(), "create the group first"))
+		}
+	}
+	for _, name := range call.Parameters[keyRoles].Items {
+		switch role := p.site.Role(name); {
+		case role == nil:
+			p.report(unknownRole, name, "there is no role %q, %s (400)%s", name, p.hookFails(), suggest(name, p.site.RoleNames(), "create the role first"))
+		case p.cannotHold(role):
+			p.report(hookRoleMismatch, name, "the role %q has no permission for this type of object, %s (400); name a role that has one", name, p.hookFails())
+		}
+	}
+}
+
+// cannotHold is false when a permission that we have no record of might fit.
+func (r *review) cannotHold(role *rbac.Role) bool {
+	c := r.site.Catalog()
+	return c.ObjectModel(r.name) != nil && !r.site.Fits(role, rbac.Assignment{Object: sampleRef(r.name)}) &&
+		!slices.ContainsFunc(role.Permissions, func(name string) bool { return c.ModelOf(name) == nil })
+}
+
+func (r *review) checkScoping(raw json.RawMessage) {
+	p := place{review: r, where: r.name + ", queryset scoping"}
+	call, err := rbac.ParseScoping(raw)
+	if err != nil {
+		p.report(badValue, "queryset_scoping", "%v", err)
+	}
+	if call == nil {
+		return
+	}
+	p.checkCallKeys(*call)
+	const fails = "so listing or fetching objects fails (500)"
+	scoping := r.site.DescribeScoping(r.name)
+	names := slices.Sorted(maps.Keys(scoping.Functions))
+	parameters, known := scoping.Functions[call.Function]
+	switch {
+	case call.Function == "" && (scoping.Fault == rbac.Deny || r.endpoint == nil):
+		p.report(emptyScoping, "", `it has no "function", which does not turn scoping off, %s; the usual one is {"function": "scope_queryset"}`, fails)
+	case scoping.Fault == rbac.Unknown:
+		p.report(unchecked, call.Function, "%s", scoping.Reason)
+	case scoping.Fault != rbac.Deny:
+	case !known:
+		p.report(brokenScoping, call.Function, "the endpoint has no function %q, %s%s", call.Function, fails, suggest(call.Function, names, "it has "+list(names)))
+	case len(parameters) == 0:
+		p.report(brokenScoping, call.Function, "%s takes no parameters, %s", call.Function, fails)
+	default:
+		p.report(brokenScoping, call.Function, "%s has the wrong parameters, %s; it takes %s", call.Function, fails, list(parameters))
+	}
+}

@@ -1,0 +1,157 @@
+package lint
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// linter looks at the policies of one site.
+type linter struct {
+	site    *evaluator.Site
+	samples *samples
+	// conditions are those described so far, by their text.
+	conditions map[string]evaluator.Condition
+}
+
+func newLinter(site *evaluator.Site) (*linter, error) {
+	examples, err := newSamples(site)
+	return &linter{site: site, samples: examples, conditions: map[string]evaluator.Condition{}}, err
+}
+
+func (l *linter) describe(condition string) evaluator.Condition {
+	d, found := l.conditions[condition]
+	if !found {
+		d = l.site.DescribeCondition(condition)
+		l.conditions[condition] = d
+	}
+	return d
+}
+
+// faultsOf returns the faults of those policies, and marks the ones that Pulp ships.
+func (l *linter) faultsOf(names []string) ([]fault, error) {
+	state := *l.site.State()
+	edits := state.Policies
+	state.Policies, state.Users, state.Objects, state.Assignments = nil, nil, nil, nil
+	site, err := evaluator.New(&state)
+	if err != nil {
+		return nil, err
+	}
+	unedited, err := newLinter(site)
+	if err != nil {
+		return nil, err
+	}
+	var all []fault
+	for _, name := range names {
+		faults, own := l.review(name), map[fault]bool{}
+		if slices.ContainsFunc(edits, func(p rbac.Policy) bool { return p.ViewsetName == name }) {
+			for _, f := range beyond(faults, unedited.review(name)) {
+				own[f] = true
+			}
+		}
+		for _, f := range faults {
+			f.shipped = !own[f]
+			all = append(all, f)
+		}
+	}
+	return all, nil
+}
+
+// review is one look at one policy.
+type review struct {
+	*linter
+	name string
+	// endpoint is nil, and actions are none, when the catalog lacks the view.
+	endpoint *catalog.Endpoint
+	actions  []*catalog.Action
+	faults   []fault
+}
+
+// place is a part of a policy that faults are reported in.
+type place struct {
+	*review
+	where, source string
+	// affected are the actions that the part bears on, or none for all.
+	affected []*catalog.Action
+}
+
+func (l *linter) review(name string) []fault {
+	policy, found := l.site.Catalog().PolicyIn(l.site.State(), name)
+	if !found {
+		return nil
+	}
+	r := &review{linter: l, name: name, endpoint: l.site.Catalog().Endpoint(name), actions: l.site.GovernedActions(name)}
+	whole := place{review: r, where: name}
+	statements, err := rbac.ParseStatements(policy.Statements)
+	if err != nil {
+		whole.report(badValue, "statements", "%v", err)
+	}
+	for i, st := range statements {
+		r.checkStatement(i+1, st)
+	}
+	r.checkHooks(policy.CreationHooks)
+	r.checkScoping(policy.QuerysetScoping)
+	whole.checkCoverage(statements)
+	whole.checkOpenWrites()
+	return r.faults
+}
+
+// recorded reports whether we know the very code that runs the policy.
+func (r *review) recorded() bool {
+	return r.endpoint != nil && r.site.Recorded(r.endpoint.Plugin) && r.site.Recorded("core")
+}
+
+// report adds a fault for every action that the place bears on.
+func (p place) report(code Code, about, format string, args ...any) {
+	if len(p.affected) == 0 {
+		p.reportOn("", code, about, format, args...)
+	}
+	for _, action := range p.affected {
+		p.reportOn(action.Name, code, about, format, args...)
+	}
+}
+
+func (p place) reportOn(action string, code Code, about, format string, args ...any) {
+	p.faults = append(p.faults, fault{
+		identity: identity{policy: p.name, code: code, about: about, action: action},
+		source:   p.source, where: p.where, message: fmt.Sprintf(format, args...),
+	})
+}
+
+// reportUnchecked is for a name that we do not know, on a site that may well have it.
+func (p place) reportUnchecked(kind, name string, known []string) {
+	p.report(unchecked, name, "this release does not know the %s %q, which may come from a plugin or a version that it has no record of%s",
+		kind, name, suggest(name, known, ""))
+}
+
+func (p place) checkCoverage(statements []rbac.Statement) {
+	for _, action := range p.actions {
+		if !slices.ContainsFunc(statements, func(st rbac.Statement) bool { return evaluator.Covers(st.Action.Items, action) }) {
+			p.reportOn(action.Name, uncoveredAction, "", "no statement names %s, so even a superuser is refused", actionsHere)
+		}
+	}
+}
+
+func (p place) checkOpenWrites() {
+	for _, action := range p.actions {
+		if action.Method == http.MethodGet {
+			continue
+		}
+		requests := slices.Concat(p.samples.requests(p.name, action)...)
+		some := func(decide func(*evaluator.Request, *evaluator.Subject) evaluator.Decision, who *evaluator.Subject) bool {
+			return slices.ContainsFunc(requests, func(q *evaluator.Request) bool { return decide(q, who).Allowed() })
+		}
+		switch {
+		case some((*evaluator.Request).Decide, p.samples.anonymous):
+			p.reportOn(action.Name, anonymousWrite, "", "anyone may %s without signing in", actionsHere)
+		case some((*evaluator.Request).Decide, p.samples.nobody):
+			p.reportOn(action.Name, openWrite, "", "anyone signed in may %s, with no role at all", actionsHere)
+		case some((*evaluator.Request).DecideSeen, p.samples.nobody):
+			p.reportOn(action.Name, openWrite, "seen", "anyone who can see an object may %s, with no other permission", actionsHere)
+		}
+	}
+}

@@ -1,0 +1,41 @@
+package lint
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// roleFindings looks at the site's own roles; the locked ones cannot be removed.
+func roleFindings(site *evaluator.Site, g *grants) []Finding {
+	state := site.State()
+	used := map[string]bool{}
+	for k := range g.kinds {
+		used[k.role] = true
+	}
+	for _, name := range MentionsOf(slices.Concat(state.Shipped.Policies, state.Policies)...).Roles {
+		used[name] = true
+	}
+	contents := func(role *rbac.Role) string {
+		return strings.Join(slices.Compact(slices.Sorted(slices.Values(role.Permissions))), " ")
+	}
+	first := map[string]string{}
+	for _, name := range slices.Backward(site.Catalog().RoleNames()) {
+		first[contents(site.Catalog().Role(name))] = name
+	}
+
+	var findings []Finding
+	for _, role := range slices.SortedFunc(slices.Values(state.Roles), func(a, b rbac.Role) int { return strings.Compare(a.Name, b.Name) }) {
+		if !used[role.Name] {
+			findings = append(findings, newFinding(unusedRole, "role "+role.Name, "nobody holds it, and no creation hook gives it"))
+		}
+		if twin, found := first[contents(&role)]; found {
+			findings = append(findings, newFinding(duplicateRole, "role "+role.Name, "it has the same permissions as %s", twin))
+		} else {
+			first[contents(&role)] = role.Name
+		}
+	}
+	return findings
+}

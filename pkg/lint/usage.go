@@ -1,0 +1,124 @@
+package lint
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// reach is an assignment's level and, on an object, the object's type.
+type reach struct {
+	level rbac.Level
+	typ   string
+}
+
+func reachOf(a *rbac.Assignment) reach {
+	head, _, _ := strings.Cut(a.Object, ":")
+	return reach{a.Level(), head[strings.IndexByte(head, '@')+1:]}
+}
+
+// lookup is a permission that some request looks for.
+type lookup struct {
+	permission string
+	reach
+}
+
+type lookups map[lookup]bool
+
+func (l lookups) add(needs []evaluator.Need) {
+	for _, need := range needs {
+		l[lookup{need.Permission, reachOf(&rbac.Assignment{Object: need.Object, Domain: need.Domain})}] = true
+	}
+}
+
+// usage is which permissions the site's policies ever look for, and where.
+type usage struct {
+	catalog *catalog.Catalog
+	all     lookups
+	// anywhere are permissions, and whole plugins, that code which we cannot run may look for.
+	anywhere map[string]bool
+	// doors are the ways in which users can give themselves something.
+	doors []*door
+}
+
+// counts reports whether holding the permission there can change any answer.
+func (u *usage) counts(permission string, at reach) bool {
+	return u.all[lookup{permission, at}] || u.anywhere[permission] || u.anywhere[catalog.PluginOf(permission)] || u.catalog.ModelOf(permission) == nil
+}
+
+func (l *linter) usageOf(names []string) *usage {
+	c := l.site.Catalog()
+	u := &usage{catalog: c, all: lookups{}, anywhere: map[string]bool{}}
+	for _, name := range names {
+		policy, _ := c.PolicyIn(l.site.State(), name)
+		statements, _ := rbac.ParseStatements(policy.Statements) // Unreadable ones look for nothing.
+		actions := l.site.GovernedActions(name)
+		for _, st := range statements {
+			l.addUntried(u, name, st, actions)
+		}
+		for _, action := range actions {
+			conditions, scoping := l.lookupsOf(name, action, statements)
+			u.all.add(conditions)
+			u.all.add(scoping)
+			if d := l.doorAt(name, action, statements, conditions, scoping); d != nil {
+				u.doors = append(u.doors, d)
+			}
+		}
+	}
+	for _, d := range u.doors {
+		d.prizes = l.prizesOn(d.target, u)
+	}
+	return u
+}
+
+// lookupsOf returns what an action's conditions can look for, and what scoping and the view itself can.
+func (l *linter) lookupsOf(endpoint string, action *catalog.Action, statements []rbac.Statement) (conditions, scoping []evaluator.Need) {
+	var leaves []leaf
+	for _, st := range statements {
+		if evaluator.Covers(st.Action.Items, action) {
+			leaves = append(leaves, leavesOf(st)...)
+		}
+	}
+	for _, request := range slices.Concat(l.samples.requests(endpoint, action)...) {
+		_, seen := request.Watch(l.samples.nobody)
+		scoping = slices.Concat(scoping, request.ToSee(l.samples.nobody), seen.Missing)
+		for _, each := range leaves {
+			// A condition that needs two permissions looks for the second only once it has the first.
+			for caller := l.samples.nobody; ; {
+				trial := request.Try(caller, each.text)
+				if conditions = append(conditions, trial.Missing...); trial.Holds || len(trial.Missing) == 0 {
+					break
+				}
+				caller = granting(caller, trial.Missing[len(trial.Missing)-1])
+			}
+		}
+	}
+	return conditions, scoping
+}
+
+// addUntried gives the benefit of the doubt to permissions that trying requests would not show:
+// those of conditions and actions that we cannot run, and those that depend on what a body holds.
+func (l *linter) addUntried(u *usage, endpoint string, st rbac.Statement, actions []*catalog.Action) {
+	e := u.catalog.Endpoint(endpoint)
+	untried := e == nil || slices.ContainsFunc(st.Action.Items, func(word string) bool {
+		return !slices.ContainsFunc(actions, func(a *catalog.Action) bool { return evaluator.Covers([]string{word}, a) })
+	}) && (e.Plugin == "container" || !l.site.Recorded(e.Plugin))
+	for _, each := range leavesOf(st) {
+		c := l.describe(each.text)
+		_, argument, _ := strings.Cut(each.text, ":")
+		if c.Foreign {
+			u.anywhere[argument] = true
+			if e != nil {
+				u.anywhere[e.Plugin] = true
+			}
+		}
+		for _, permission := range c.Permissions {
+			if untried || c.TakesPermission && argument != "" && !strings.Contains(argument, permission) {
+				u.anywhere[permission] = true
+			}
+		}
+	}
+}
