@@ -35,6 +35,7 @@ func commands() []entry {
 		{"test", sectionAsk, newTest},
 		{"what-can", sectionAsk, newWhatCan},
 		{"who-can", sectionAsk, newWhoCan},
+		{"lint", sectionAsk, newLint},
 
 		// Records.
 		{"access-policy", sectionManage, newAccessPolicy},

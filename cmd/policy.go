@@ -27,6 +27,7 @@ func newAccessPolicy(app *App) *cobra.Command {
 		newPolicyShow(app),
 		newPolicyUpdate(app),
 		newPolicyReset(app),
+		newPolicyDiff(app),
 	)
 }
 
@@ -66,18 +67,21 @@ func newPolicyReset(app *App) *cobra.Command {
 // policyEdit is the flags of "access-policy update", and the change that they come to.
 type policyEdit struct {
 	statements, hooks *string
-	yes               bool
+	yes, noLint       bool
 	change            rbac.Policy
 }
 
 func newPolicyUpdate(app *App) *cobra.Command {
 	cmd, which := policies().command(app, "update", "Change an access policy", "--statements @statements.json")
 	cmd.Long = `Change an access policy. The statements or hooks given replace all that it had,
-and an action that no statement names is closed to everyone, superusers included.`
+and an action that no statement names is closed to everyone, superusers included.
+
+The edit is linted first, and refused if it brings a new error.`
 	var edit policyEdit
 	optionalText(cmd, &edit.statements, "statements", "The statements, as a `JSON` list, @FILE, or @- for stdin")
 	optionalText(cmd, &edit.hooks, "creation-hooks", "The creation hooks, as a `JSON` list, @FILE, or @- for stdin")
 	bindYes(cmd, &edit.yes)
+	cmd.Flags().BoolVar(&edit.noLint, "no-lint", false, "Save the edit even if it brings a lint error")
 	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
 		if edit.change.Statements, err = app.readListFlag("statements", edit.statements); err != nil {
 			return err
@@ -87,6 +91,9 @@ and an action that no statement names is closed to everyone, superusers included
 	}
 	cmd.RunE = app.write(which.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
 		change, err := app.respellPolicy(ctx, b, edit.change, edit.yes)
+		if err == nil && !edit.noLint {
+			err = app.lintEdit(ctx, b, which.key, change)
+		}
 		if err != nil {
 			return result{}, err
 		}

@@ -48,8 +48,13 @@ func (l *linter) faultsOf(names []string) ([]fault, error) {
 	var all []fault
 	for _, name := range names {
 		faults, own := l.review(name), map[fault]bool{}
-		if slices.ContainsFunc(edits, func(p rbac.Policy) bool { return p.ViewsetName == name }) {
-			for _, f := range beyond(faults, unedited.review(name)) {
+		if i := slices.IndexFunc(edits, func(p rbac.Policy) bool { return p.ViewsetName == name }); i >= 0 {
+			var shipped []fault
+			// Of a customized policy that the catalog lacks, a state can only repeat what it found as shipped.
+			if site.Catalog().Endpoint(name) != nil || edits[i].Statements != nil || edits[i].CreationHooks != nil {
+				shipped = unedited.review(name)
+			}
+			for _, f := range beyond(faults, shipped) {
 				own[f] = true
 			}
 		}
@@ -68,7 +73,9 @@ type review struct {
 	// endpoint is nil, and actions are none, when the catalog lacks the view.
 	endpoint *catalog.Endpoint
 	actions  []*catalog.Action
-	faults   []fault
+	// words are all that a statement's action can usefully hold.
+	words  []string
+	faults []fault
 }
 
 // place is a part of a policy that faults are reported in.
@@ -85,6 +92,7 @@ func (l *linter) review(name string) []fault {
 		return nil
 	}
 	r := &review{linter: l, name: name, endpoint: l.site.Catalog().Endpoint(name), actions: l.site.GovernedActions(name)}
+	r.words = r.actionWords()
 	whole := place{review: r, where: name}
 	statements, err := rbac.ParseStatements(policy.Statements)
 	if err != nil {

@@ -94,7 +94,7 @@ func (p place) checkActions(words []string) {
 	if p.endpoint == nil {
 		return
 	}
-	known := p.actionWords()
+	known := p.words
 	matches := slices.ContainsFunc(words, func(word string) bool { return slices.Contains(known, word) })
 	for _, word := range words {
 		switch {
