@@ -41,14 +41,15 @@ func (c collection[T, C]) Find(ctx context.Context, key backend.Key) (record T, 
 	return record, rbac.NotFound(c.kind, key.Name, names)
 }
 
-// named compares names itself, because Pulp trims a filter's value and ignores an empty one.
+// named checks the name of what it gets, so that a filter which a proxy dropped finds nobody else.
+// Pulp trims a name, both when it saves one and when it looks for one.
 func (c collection[T, C]) named(ctx context.Context, name string) (record T, found bool, err error) {
 	if !isFilterable(name) {
 		return record, false, nil
 	}
 	rows, err := rowsOf[T](ctx, c.api, whole(c.path, "", c.nameField, name))
 	for _, row := range rows {
-		if rowName, _ := c.identify(row); rowName == name {
+		if rowName, _ := c.identify(row); rowName == strings.TrimSpace(name) {
 			return row, true, nil
 		}
 	}
@@ -118,7 +119,10 @@ func (c collection[T, C]) locate(ctx context.Context, key backend.Key) (place, e
 	if err != nil {
 		return place{}, err
 	}
-	if address.Path != c.path && !slices.Contains(c.models, address.Model) || !isID(address.ID) {
+	if address.Path != c.path && !slices.Contains(c.models, address.Model) {
+		return place{}, rbac.Invalidf("%q is not the href or the PRN of any %s", href, c.kind)
+	}
+	if !isID(address.ID) {
 		return place{}, &rbac.NotFoundError{Kind: c.kind, Name: href}
 	}
 	where := place{typ: c.path, id: address.ID}

@@ -88,6 +88,7 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 	if err := c.found.record(c.state, nil); err != nil {
 		return err
 	}
+	dropPulpsOwn(c.state)
 	return c.checkWhole(roles)
 }
 
@@ -194,6 +195,29 @@ func (c *census) readObjects(ctx context.Context, domains []string) error {
 		return struct{}{}, err
 	})
 	return err
+}
+
+// dropPulpsOwn leaves out the artifact distribution and its guard, unless something names them.
+// Every Pulp makes the pair for itself, under random names, so no two fresh sites would compare equal.
+func dropPulpsOwn(state *rbac.State) {
+	const typeArtifacts = "distributions/core/artifacts"
+	own := map[string]bool{}
+	for _, o := range state.Objects {
+		if o.Type == typeArtifacts {
+			own[o.Ref().String()], own[o.ContentGuard] = true, true
+		}
+	}
+	for _, a := range state.Assignments {
+		delete(own, a.Object)
+	}
+	for _, o := range state.Objects {
+		if o.Type != typeArtifacts || !own[o.Ref().String()] {
+			for _, link := range o.Links() {
+				delete(own, *link.Ref)
+			}
+		}
+	}
+	state.Objects = slices.DeleteFunc(state.Objects, func(o rbac.Object) bool { return own[o.Ref().String()] })
 }
 
 // checkWhole finds a name that was made after its own list had been read.
