@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"pulp-rbac/pkg/catalog"
@@ -177,40 +178,51 @@ func (c *checker) checkRoles() *flaw {
 }
 
 func (c *checker) checkAssignments() *flaw {
-	resolved := newRefSet(c.objects).holdsAll(c.state.Assignments)
-	// The file is sorted, so most names repeat those of the line before.
-	var previous rbac.Assignment
+	// Users and objects are the names that can be many. Nearly always they are all defined as written.
+	var usersDefined bool
+	var both sync.WaitGroup
+	both.Go(func() {
+		usersDefined = pack(c.users).holdsAll(c.state.Assignments, func(a *rbac.Assignment) string { return a.User })
+	})
+	objectsDefined := pack(c.objects).holdsAll(c.state.Assignments, func(a *rbac.Assignment) string { return a.Object })
+	both.Wait()
+
 	for i := range c.state.Assignments {
 		a := &c.state.Assignments[i]
-		written := *a
 		var found *flaw
 		switch {
-		case a.User != "" && a.User != previous.User:
-			found = flawAt("assignments", i, "user", c.users.need("user", a.User, "users"))
-		case a.Group != "" && a.Group != previous.Group:
+		case a.Group != "":
 			found = flawAt("assignments", i, "group", c.groups.need("group", a.Group, "groups"))
+		case !usersDefined:
+			found = flawAt("assignments", i, "user", c.users.need("user", a.User, "users"))
 		}
-		if found == nil && a.Role != previous.Role {
+		if found == nil {
 			found = flawAt("assignments", i, "role", c.roles.need("role", a.Role, "roles"))
 		}
-		switch {
-		case found == nil && a.Object != "" && !resolved:
-			found = flawAt("assignments", i, "object", c.resolve(&a.Object))
-		case found == nil && a.Domain != "":
-			found = flawAt("assignments", i, "domain", c.resolveDomain(&a.Domain))
+		if found == nil && (a.Domain != "" || a.Object != "" && !objectsDefined) {
+			found = c.resolveTarget(i)
 		}
 		if found != nil {
 			return found
 		}
-		if at := c.state.AssignedAt; written.Object != a.Object || written.Domain != a.Domain {
-			if created, ok := at[written]; ok {
-				delete(at, written)
-				at[*a] = created
-			}
-		}
-		previous = written
 	}
 	return nil
+}
+
+// resolveTarget checks an assignment's object or domain, and writes it in its one form.
+func (c *checker) resolveTarget(i int) (found *flaw) {
+	a := &c.state.Assignments[i]
+	written := *a
+	if a.Object != "" {
+		found = flawAt("assignments", i, "object", c.resolve(&a.Object))
+	} else {
+		found = flawAt("assignments", i, "domain", c.resolveDomain(&a.Domain))
+	}
+	if created, known := c.state.AssignedAt[written]; known && written != *a {
+		delete(c.state.AssignedAt, written)
+		c.state.AssignedAt[*a] = created
+	}
+	return found
 }
 
 func (c *checker) checkPolicies() *flaw {

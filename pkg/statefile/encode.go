@@ -177,6 +177,9 @@ func (e *encoder) line(key string, value any) {
 	if err := e.json.Encode(value); err != nil && e.err == nil {
 		e.err = fmt.Errorf("encoding the state: %w", err)
 	}
+	if cap(e.text)-len(e.text) < 2*e.compact.Len() {
+		e.text = slices.Grow(e.text, len(e.text)) // Doubling leaves less garbage than append does.
+	}
 	inString, escaped := false, false
 	for _, c := range bytes.TrimSpace(e.compact.Bytes()) {
 		e.text = append(e.text, c)
