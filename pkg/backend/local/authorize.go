@@ -62,7 +62,14 @@ func (s *site) authorizeAs(operation string, q rbac.Question) (evaluator.Answer,
 
 // visible returns the references of the objects that the caller's list of a type would show.
 func (s *site) visible(typ, domain string) ([]string, error) {
-	answer, err := s.authorize(rbac.Question{Action: "list", Type: typ, Domain: domain})
+	q := rbac.Question{Action: "list", Type: typ, Domain: domain}
+	answer, err := s.authorize(q)
+	if err == nil && answer.Visible == nil && len(s.state.Omitted) > 0 {
+		// A pull copied only some of these. Which of those the caller sees is still known.
+		copied := *s.state
+		copied.Omitted = nil
+		answer, err = (&site{options: s.options, state: &copied}).authorize(q)
+	}
 	return answer.Visible, err
 }
 

@@ -132,6 +132,10 @@ func (c objects) List(_ context.Context, query backend.ObjectQuery) ([]backend.O
 	if err != nil {
 		return nil, err
 	}
+	isOmitted := func(omitted string) bool { return strings.HasPrefix(query.Type+"/", omitted+"/") }
+	if query.Name == "" && slices.ContainsFunc(c.state.Omitted, isOmitted) {
+		c.notice("The server that this state was pulled from may have more %s than the state holds.", query.Type)
+	}
 	found := []backend.Object{}
 	for _, typ := range types {
 		listed, err := c.listType(typ, query)

@@ -6,6 +6,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
 )
 
 const repos = "repositories/rpm/rpm"
@@ -81,4 +82,14 @@ func TestAListShowsWhatTheCallerCanSee(t *testing.T) {
 	equal(t, []string{"east@" + el9, "repositories/file/file:isos", el9}, references(t, open(t, local.Options{}), backend.ObjectQuery{Type: "repositories"}))
 	equal(t, []string{"east@" + el9}, references(t, open(t, local.Options{}), backend.ObjectQuery{Name: "el9", Domain: "east"}))
 	equal(t, []string{"content/rpm/packages:bash", el9, "tasks:sync"}, references(t, open(t, local.Options{Caller: "bob"}), backend.ObjectQuery{Domain: "default"}))
+}
+
+func TestWhatAPullCopiedOfAnOmittedTypeIsStillFound(t *testing.T) {
+	state, notices := got(statefile.Parse([]byte(site))), ""
+	state.Omitted = []string{"content"}
+	b := got(local.InMemory(state, local.Options{Caller: "bob", Notice: func(line string) { notices += line }}))
+	got(b.Objects().Find(t.Context(), "content/rpm/packages:bash"))
+	equal(t, "", notices)
+	equal(t, []string{"content/rpm/packages:bash"}, references(t, b, backend.ObjectQuery{Type: "content/rpm/packages"}))
+	equal(t, "The server that this state was pulled from may have more content/rpm/packages than the state holds.", notices)
 }
