@@ -33,7 +33,11 @@ are left out unless --shipped is given.`,
 		Example: `  pulp-rbac lint
   pulp-rbac lint --strict --format json`,
 		RunE: app.read(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
-			return options.run(ctx, b)
+			site, err := app.wholeSite(ctx, b)
+			if err != nil {
+				return result{}, err
+			}
+			return options.run(site)
 		}),
 	}
 	cmd.Flags().BoolVar(&options.strict, "strict", false, "Exit with 3 on a warning too")
@@ -41,15 +45,7 @@ are left out unless --shipped is given.`,
 	return cmd
 }
 
-func (o lintOptions) run(ctx context.Context, b backend.Backend) (result, error) {
-	state, err := b.Snapshot(ctx, backend.SnapshotOptions{})
-	if err != nil {
-		return result{}, err
-	}
-	site, err := evaluator.New(state)
-	if err != nil {
-		return result{}, err
-	}
+func (o lintOptions) run(site *evaluator.Site) (result, error) {
 	findings, err := lint.Check(site)
 	if err != nil {
 		return result{}, err

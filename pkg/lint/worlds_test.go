@@ -1,0 +1,71 @@
+package lint_test
+
+import (
+	"flag"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/testdata/worlds"
+)
+
+var worldCount = flag.Uint64("worlds", 12, "how many random worlds each property is tried on")
+
+func TestEveryServerErrorInARandomWorldIsForeseen(t *testing.T) {
+	t.Parallel()
+	failures, fresh := 0, catalog.Fresh()
+	for seed := range *worldCount {
+		w := worlds.New(seed, worlds.Options{Domains: seed%2 == 0, Policies: worlds.Faulty, Catalog: fresh})
+		site, findings := compile(t, w.State), check(t, w.State)
+		for _, q := range w.Questions(300) {
+			answer, err := site.Answer(q)
+			// A permission can fit only one of a plugin's types of remote or repository, and that is not held against it.
+			if err != nil || answer.Status != http.StatusInternalServerError || q.Params != (rbac.Params{}) && strings.Contains(answer.Reason, "another type") {
+				continue
+			}
+			failures++
+			policies := evaluator.NeedsOf(fresh, q).Policies
+			if !slices.ContainsFunc(findings, func(f lint.Finding) bool {
+				policy, _, _ := strings.Cut(f.Where, ",")
+				return lint.SeverityOf(f.Code) == lint.Error && slices.Contains(policies, policy)
+			}) {
+				t.Errorf("seed %d: %+v fails unforeseen: %s", seed, q, answer.Reason)
+			}
+		}
+	}
+	if failures == 0 {
+		t.Error("no request failed")
+	}
+}
+
+func TestUselessAssignmentsChangeNoAnswerInARandomWorld(t *testing.T) {
+	t.Parallel()
+	removed, fresh := 0, catalog.Fresh()
+	for seed := range *worldCount {
+		w := worlds.New(seed, worlds.Options{Domains: seed%2 == 0, Policies: worlds.Edited, Catalog: fresh})
+		findings, without := check(t, w.State), *w.State
+		without.Assignments = slices.DeleteFunc(slices.Clone(without.Assignments), func(a rbac.Assignment) bool {
+			ref, _ := rbac.ParseRef(a.Object)
+			level := map[rbac.Level]string{rbac.LevelGlobal: "globally", rbac.LevelDomain: "in a domain", rbac.LevelObject: "on one object of " + ref.Type}[a.Level()]
+			return slices.ContainsFunc(findings, func(f lint.Finding) bool {
+				return f.Code == "useless-assignment" && f.Where == "role "+a.Role && strings.Contains(f.Message, "nothing "+level+",")
+			})
+		})
+		removed += len(w.State.Assignments) - len(without.Assignments)
+		before, after := compile(t, w.State), compile(t, &without)
+		for _, q := range w.Questions(600) {
+			was, _ := before.Answer(q)
+			if is, _ := after.Answer(q); was.Decision != is.Decision || !slices.Equal(was.Visible, is.Visible) {
+				t.Errorf("seed %d: %+v went from %v to %v: %s", seed, q, was.Decision, is.Decision, is.Reason)
+			}
+		}
+	}
+	if removed == 0 {
+		t.Error("no assignment was useless")
+	}
+}
