@@ -1,0 +1,106 @@
+package plan
+
+import (
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// matched returns the two states as they are compared.
+func matched(from, to *rbac.State) (_, _ *rbac.State) {
+	from = aligned(from, to)
+	return completed(from, to), completed(to, from)
+}
+
+// completed gives a state the other's objects of the types that it omits, since it does not say that they are absent.
+func completed(state, other *rbac.State) *rbac.State {
+	if len(state.Omitted)+len(other.Omitted) == 0 {
+		return state
+	}
+	var more []rbac.Object
+	pair(state.Objects, other.Objects, (*rbac.Object).Ref, func(own, o *rbac.Object) {
+		if own == nil && slices.ContainsFunc(state.Omitted, func(typ string) bool { return rbac.Link{Kind: typ}.Fits(o.Type) }) {
+			more = append(more, *o)
+		}
+	})
+	next := *state
+	next.Objects, next.Omitted = append(slices.Clip(state.Objects), more...), sortedSet(slices.Concat(state.Omitted, other.Omitted))
+	return &next
+}
+
+// aligned returns state with its nameless objects called as like calls them. A file may give a publication
+// any name, while a server knows only its id: so two with one id are one object. Nothing else, such as a shared
+// repository, makes two of them the same, since a grant would then land on an object that nobody chose.
+func aligned(state, like *rbac.State) *rbac.State {
+	renamed := renamings(state, like)
+	if len(renamed) == 0 {
+		return state
+	}
+	follow := func(ref *string) {
+		if to, ok := renamed[*ref]; ok {
+			*ref = to.String()
+		}
+	}
+	next := *state
+	next.Objects, next.Assignments = slices.Clone(state.Objects), slices.Clone(state.Assignments)
+	for i := range next.Objects {
+		o := &next.Objects[i]
+		if to, ok := renamed[o.Ref().String()]; ok {
+			o.ID, o.Name = o.PrimaryKey(), to.Name
+		}
+		o.Repositories, o.Guards = slices.Clone(o.Repositories), slices.Clone(o.Guards)
+		for _, link := range o.Links() {
+			follow(link.Ref)
+		}
+	}
+	for i := range next.Assignments {
+		follow(&next.Assignments[i].Object)
+	}
+	return &next
+}
+
+func renamings(state, like *rbac.State) map[string]rbac.Ref {
+	shipped, err := catalog.Of(state)
+	if err != nil {
+		return nil // Whoever compares the states reports it.
+	}
+	own, others := map[rbac.Ref]rbac.Ref{}, map[rbac.Ref]rbac.Ref{}
+	pair(state.Objects, like.Objects, (*rbac.Object).Ref, func(a, b *rbac.Object) {
+		o, unmatched := a, own
+		if a == nil {
+			o, unmatched = b, others
+		}
+		if a != nil && b != nil {
+			return
+		}
+		if model := shipped.ObjectModel(o.Type); model != nil && !model.Named {
+			unmatched[rbac.NewRef(o.Domain, o.Type, o.PrimaryKey())] = o.Ref()
+		}
+	})
+	renamed := map[string]rbac.Ref{}
+	for id, ref := range own {
+		if other, ok := others[id]; ok {
+			renamed[ref.String()] = other
+		}
+	}
+	return renamed
+}
+
+// WithoutTasks returns the state less its tasks and task groups, and the roles on them.
+func WithoutTasks(state *rbac.State) *rbac.State {
+	gone := map[string]bool{}
+	isTask := func(o rbac.Object) bool { return o.Type == rbac.TypeTasks || o.Type == "task-groups" }
+	for _, o := range state.Objects {
+		if isTask(o) {
+			gone[o.Ref().String()] = true
+		}
+	}
+	if len(gone) == 0 {
+		return state
+	}
+	next := *state
+	next.Objects = slices.DeleteFunc(slices.Clone(state.Objects), isTask)
+	next.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return gone[a.Object] })
+	return &next
+}

@@ -1,0 +1,257 @@
+package plan
+
+import (
+	"cmp"
+	"encoding/json"
+	"hash/maphash"
+	"math/bits"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Changes returns the records that differ, sorted. It matches them by name: ids and times
+// are no differences, and neither is an assignment that is there twice.
+func Changes(from, to *rbac.State) ([]Change, error) { return changesBetween(matched(from, to)) }
+
+func changesBetween(from, to *rbac.State) ([]Change, error) {
+	fromCatalog, err := catalog.Of(from)
+	if err != nil {
+		return nil, err
+	}
+	toCatalog, err := catalog.Of(to)
+	if err != nil {
+		return nil, err
+	}
+	all := []Change{}
+	for _, some := range [][]Change{
+		namedChanges(KindSite, siteFacts(from, fromCatalog), siteFacts(to, toCatalog),
+			func(f *siteFact) string { return f.name }, func(f *siteFact) []value { return []value{partOf("value", f.text)} }),
+		namedChanges(KindDomain, domainsOf(from), domainsOf(to), func(o *rbac.Object) string { return o.Name }, objectValues),
+		objectChanges(from.Objects, to.Objects),
+		namedChanges(KindRole, from.Roles, to.Roles, roleName, roleValues),
+		userChanges(from, to),
+		namedChanges(KindGroup, from.Groups, to.Groups, groupName, func(*rbac.Group) []value { return nil }),
+		setChanges(memberships(from), memberships(to), membership.record),
+		setChanges(from.Assignments, to.Assignments, assignmentRecord),
+		policyChanges(from, to, fromCatalog, toCatalog),
+	} {
+		slices.SortFunc(some, func(a, b Change) int {
+			return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(a.User, b.User), strings.Compare(a.Group, b.Group),
+				strings.Compare(a.Role, b.Role), strings.Compare(a.Object, b.Object), strings.Compare(a.Domain, b.Domain))
+		})
+		all = append(all, some...)
+	}
+	return all, nil
+}
+
+func userName(u *rbac.User) string   { return u.Username }
+func groupName(g *rbac.Group) string { return g.Name }
+func roleName(r *rbac.Role) string   { return r.Name }
+
+func indexBy[T any, K comparable](records []T, key func(*T) K) map[K]*T {
+	index := make(map[K]*T, len(records))
+	for i := range records {
+		index[key(&records[i])] = &records[i]
+	}
+	return index
+}
+
+// pair calls each with the two sides of every record. One of them may be nil.
+func pair[T any, K comparable](from, to []T, key func(*T) K, each func(from, to *T)) {
+	// Records mostly stand in the same order, which needs no index.
+	for len(from) > 0 && len(to) > 0 && key(&from[0]) == key(&to[0]) {
+		each(&from[0], &to[0])
+		from, to = from[1:], to[1:]
+	}
+	unmatched := indexBy(from, key)
+	for i := range to {
+		each(unmatched[key(&to[i])], &to[i])
+		delete(unmatched, key(&to[i]))
+	}
+	for _, record := range unmatched {
+		each(record, nil)
+	}
+}
+
+func namedChanges[T any](kind Kind, from, to []T, name func(*T) string, values func(*T) []value) (changes []Change) {
+	pair(from, to, name, func(a, b *T) {
+		if c, differs := changeOf(Record{Kind: kind, Name: name(cmp.Or(a, b))}, a, b, values); differs {
+			changes = append(changes, c)
+		}
+	})
+	return changes
+}
+
+func listsAdmin(state *rbac.State) bool {
+	return slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.Username == rbac.Admin })
+}
+
+// usersOf includes the implied admin.
+func usersOf(state *rbac.State) []rbac.User {
+	if listsAdmin(state) {
+		return state.Users
+	}
+	return append(slices.Clip(state.Users), rbac.ImpliedAdmin())
+}
+
+func userChanges(from, to *rbac.State) (changes []Change) {
+	impliedAdmin := !listsAdmin(from) || !listsAdmin(to)
+	pair(usersOf(from), usersOf(to), userName, func(a, b *rbac.User) {
+		if a != nil && b != nil && a.IsSuperuser == b.IsSuperuser && a.IsStaff == b.IsStaff && a.Active() == b.Active() {
+			// A state that implies admin says nothing of its name or its address.
+			if a.FirstName == b.FirstName && a.LastName == b.LastName && a.Email == b.Email || impliedAdmin && a.Username == rbac.Admin {
+				return
+			}
+		}
+		c, _ := changeOf(Record{Kind: KindUser, Name: cmp.Or(a, b).Username}, a, b, userValues)
+		changes = append(changes, c)
+	})
+	return changes
+}
+
+func objectChanges(from, to []rbac.Object) (changes []Change) {
+	pair(from, to, (*rbac.Object).Ref, func(a, b *rbac.Object) {
+		if cmp.Or(a, b).Type == rbac.TypeDomains || a != nil && b != nil && plainlyEqual(a, b) {
+			return
+		}
+		if c, differs := changeOf(Record{Kind: KindObject, Name: cmp.Or(a, b).Ref().String()}, a, b, objectValues); differs {
+			changes = append(changes, c)
+		}
+	})
+	return changes
+}
+
+// plainlyEqual spares nearly every object of a large site from being encoded.
+func plainlyEqual(a, b *rbac.Object) bool {
+	return a.Description == b.Description && a.Private == b.Private &&
+		slices.EqualFunc(a.Links(), b.Links(), func(x, y rbac.Link) bool { return x.Key == y.Key && *x.Ref == *y.Ref })
+}
+
+// domainsOf returns the domains as objects, whether or not the state lists them as such.
+func domainsOf(state *rbac.State) []rbac.Object {
+	domains := make([]rbac.Object, len(state.Domains))
+	for i, name := range state.Domains {
+		domains[i].Name = name
+	}
+	for i := range state.Objects {
+		if o := &state.Objects[i]; o.Type == rbac.TypeDomains && slices.Contains(state.Domains, o.Name) {
+			domains[slices.Index(state.Domains, o.Name)] = *o
+		}
+	}
+	return domains
+}
+
+type membership struct{ user, group string }
+
+func (m membership) record() Record {
+	return Record{Kind: KindMembership, User: m.user, Group: m.group}
+}
+
+func memberships(state *rbac.State) []membership {
+	all := make([]membership, 0, len(state.Users))
+	for i := range state.Users {
+		for _, group := range state.Users[i].Groups {
+			all = append(all, membership{state.Users[i].Username, group})
+		}
+	}
+	return all
+}
+
+// setChanges compares lists as sets. With a million assignments, a map of them would cost more than reading
+// the file, so the table is open-addressed and holds positions: from's, then to's, counted from 1.
+func setChanges[T comparable](from, to []T, record func(T) Record) (changes []Change) {
+	const inFrom, inTo = 1, 2
+	at := func(position int32) *T {
+		if int(position) <= len(from) {
+			return &from[position-1]
+		}
+		return &to[int(position)-len(from)-1]
+	}
+	total, seed := len(from)+len(to), maphash.MakeSeed()
+	table, sides := make([]int32, 1<<bits.Len(uint(total+total/4))), make([]uint8, total+1)
+	mask := uint64(len(table) - 1)
+	previous := int32(0)
+	for position := int32(1); int(position) <= total; position++ {
+		item, side := at(position), uint8(inFrom)
+		if int(position) > len(from) {
+			side = inTo
+			// The lists mostly run alike, so the record after the last match is the likely one.
+			if int(previous) < len(from) && sides[previous+1] != 0 && from[previous] == *item {
+				previous++
+				sides[previous] |= side
+				continue
+			}
+		}
+		slot := maphash.Comparable(seed, *item) & mask
+		for table[slot] != 0 && *at(table[slot]) != *item {
+			slot = (slot + 1) & mask
+		}
+		if table[slot] == 0 {
+			table[slot] = position
+		} else if side == inTo {
+			previous = table[slot]
+		}
+		sides[table[slot]] |= side
+	}
+	for position, side := range sides {
+		switch side {
+		case inFrom:
+			changes = append(changes, Change{Op: Remove, Record: record(*at(int32(position)))})
+		case inTo:
+			changes = append(changes, Change{Op: Add, Record: record(*at(int32(position)))})
+		}
+	}
+	return changes
+}
+
+func policyName(p *rbac.Policy) string { return p.ViewsetName }
+
+func policyChanges(from, to *rbac.State, fromCatalog, toCatalog *catalog.Catalog) (changes []Change) {
+	pair(from.Policies, to.Policies, policyName, func(a, b *rbac.Policy) {
+		name := cmp.Or(a, b).ViewsetName
+		before, _ := fromCatalog.PolicyIn(from, name)
+		after, _ := toCatalog.PolicyIn(to, name)
+		if c, differs := changeOf(Record{Kind: KindPolicy, Name: name}, &before, &after, policyValues); differs {
+			if b == nil {
+				c.Op = Remove
+			}
+			changes = append(changes, c)
+		}
+	})
+	return changes
+}
+
+// siteFact is one thing about how a site is installed.
+type siteFact struct {
+	name string
+	text json.RawMessage
+}
+
+func siteFacts(state *rbac.State, shipped *catalog.Catalog) []siteFact {
+	var facts []siteFact
+	add := func(v value) { facts = append(facts, siteFact{v.key, v.text}) }
+	add(valueOf("catalog", shipped.ID()))
+	for plugin, version := range shipped.Installed() {
+		add(valueOf("plugin "+plugin, version))
+	}
+	if state.Settings != (rbac.Settings{}) {
+		add(valueOf("settings", state.Settings))
+	}
+	for _, role := range state.Shipped.Roles {
+		add(setOf("locked role "+role.Name, role.Permissions))
+	}
+	for _, policy := range state.Shipped.Policies {
+		add(valueOf("shipped access policy "+policy.ViewsetName, policy))
+	}
+	for what, names := range map[string][]string{
+		"permission ": state.Shipped.Permissions, "absent role ": state.Shipped.AbsentRoles, "absent access policy ": state.Shipped.AbsentPolicies,
+	} {
+		for _, name := range names {
+			add(value{key: what + name})
+		}
+	}
+	return facts
+}

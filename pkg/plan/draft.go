@@ -1,0 +1,73 @@
+package plan
+
+import (
+	"context"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Creating a group runs Pulp's hooks, which as shipped make the caller its owner. When the file does not
+// want what they give, the group is made under a draft name, cleared of those roles, and then renamed. A push
+// that is cut off in between leaves a name that the next one knows, and so needs no --prune to finish.
+
+func draftName(group string) string { return "pulp-rbac-draft-" + rbac.DerivedID(groupRef(group)) }
+
+func groupRef(name string) string { return rbac.NewRef("", rbac.TypeGroups, name).String() }
+
+func hasGroup(state *rbac.State, name string) bool {
+	return slices.ContainsFunc(state.Groups, func(g rbac.Group) bool { return g.Name == name })
+}
+
+// withoutDrafts returns the server less the drafts of those of the file's groups that it still lacks.
+func withoutDrafts(server, file *rbac.State) *rbac.State {
+	has, drafts := indexBy(server.Groups, groupName), map[string]bool{}
+	for _, group := range file.Groups {
+		if has[group.Name] == nil && has[draftName(group.Name)] != nil {
+			drafts[groupRef(draftName(group.Name))] = true
+		}
+	}
+	if len(drafts) == 0 {
+		return server
+	}
+	settled := *server
+	settled.Groups = slices.DeleteFunc(slices.Clone(server.Groups), func(g rbac.Group) bool { return drafts[groupRef(g.Name)] })
+	settled.Assignments = slices.DeleteFunc(slices.Clone(server.Assignments), func(a rbac.Assignment) bool { return drafts[a.Object] })
+	return &settled
+}
+
+func (r *rehearsal) createGroup(ctx context.Context, site backend.Backend, now *rbac.State, name string) (writes []write, err error) {
+	draft := draftName(name)
+	create := func(name string) write {
+		return recordWrite(backend.Backend.Groups, Change{Op: Add}, backend.GroupChange{Name: name})
+	}
+	given := slices.DeleteFunc(slices.Clone(now.Assignments), func(a rbac.Assignment) bool { return a.Object != groupRef(draft) })
+	if !hasGroup(now, draft) {
+		if given, err = r.givenByHooks(ctx, site); err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(given, func(a rbac.Assignment) bool { a.Object = groupRef(name); return r.assigned[a] == nil }) {
+			return []write{create(name)}, nil
+		}
+		writes = append(writes, create(draft))
+	}
+	for i, a := range given {
+		if !slices.Contains(given[:i], a) { // One removal takes a duplicate along.
+			a.Object = groupRef(draft)
+			writes = append(writes, r.assignmentWrite(Remove, a))
+		}
+	}
+	rename := Change{Op: Update, Record: Record{Name: draft}}
+	return append(writes, recordWrite(backend.Backend.Groups, rename, backend.GroupChange{Name: name})), nil
+}
+
+func (r *rehearsal) givenByHooks(ctx context.Context, site backend.Backend) ([]rbac.Assignment, error) {
+	question := rbac.Question{User: rbac.Caller(r.caller), Action: "create", Type: rbac.TypeGroups}
+	facts, err := site.Facts(ctx, question)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := facts.Answer(question)
+	return answer.Gains, err
+}

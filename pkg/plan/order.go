@@ -1,0 +1,132 @@
+package plan
+
+import (
+	"context"
+	"slices"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// phase is when a change is made.
+type phase int
+
+const (
+	// creating makes users, groups and roles, which others need and which give nothing by themselves.
+	creating phase = iota
+	granting
+	// rewriting changes what can both give and take: policies, and roles that trade permissions.
+	rewriting
+	revoking
+	// deleting removes groups and roles, once nothing holds or names them.
+	deleting
+	// closing changes the policies of groups, which can refuse the push's own requests.
+	closing
+	phaseCount
+)
+
+func (r *rehearsal) phaseOf(c Change) phase {
+	gives, takes := c.Op == Add, c.Op == Remove
+	switch {
+	case c.Kind == KindPolicy && (c.Name == rbac.TypeGroups || c.Name == "groups/users"):
+		return closing
+	case c.Kind == KindPolicy:
+		return rewriting
+	case c.Kind == KindMembership || c.Kind == KindAssignment:
+	case c.Op == Add:
+		return creating
+	case c.Op == Remove && c.Kind != KindUser:
+		return deleting
+	case c.Op == Update && c.Kind == KindUser:
+		user := r.users[c.Name]
+		gives = c.has("is_active") && user.Active() || c.has("is_staff") && user.IsStaff
+		takes = c.has("is_active") && !user.Active() || c.has("is_staff") && !user.IsStaff
+	case c.Op == Update:
+		before := r.server.Roles[slices.IndexFunc(r.server.Roles, func(role rbac.Role) bool { return role.Name == c.Name })].Permissions
+		after := r.roles[c.Name].Permissions
+		both := len(sortedSet(slices.Concat(before, after)))
+		gives, takes = both > len(before), both > len(after)
+	}
+	switch {
+	case gives == takes:
+		return rewriting
+	case gives:
+		return granting
+	default:
+		return revoking
+	}
+}
+
+// inSafeOrder rehearses the changes in an order that is safe to stop at any point. Granting before revoking leaves
+// nobody without access that they have both before and after. But where holding the old and the new at once
+// would let someone do what they may do neither before nor after, revoking comes first.
+func (r *rehearsal) inSafeOrder(ctx context.Context, settled *rbac.State, changes []Change) (attempt, error) {
+	var phases [phaseCount][]Change
+	for _, c := range changes {
+		phases[r.phaseOf(c)] = append(phases[r.phaseOf(c)], c)
+	}
+	tried, err := r.run(ctx, phases[:])
+	if err != nil || len(phases[granting])+len(phases[revoking]) == 0 {
+		return tried, err
+	}
+	if len(phases[rewriting]) == 0 && (len(phases[granting]) == 0 || len(phases[revoking]) == 0) {
+		return tried, nil
+	}
+	if exceeds, err := overlapExceeds(ctx, settled, tried.state); err != nil || !exceeds {
+		return tried, err
+	}
+	phases[granting], phases[revoking] = phases[revoking], phases[granting]
+	return r.run(ctx, phases[:])
+}
+
+// overlapExceeds reports whether a site that had all of two states, under the
+// policies of either, would allow anyone something that neither state does.
+func overlapExceeds(ctx context.Context, before, after *rbac.State) (bool, error) {
+	earlier, err := evaluator.New(before)
+	if err != nil {
+		return false, err
+	}
+	both := union(before, after)
+	for _, policies := range [][]rbac.Policy{before.Policies, after.Policies} {
+		overlap := *both
+		overlap.Policies = policies
+		diff, err := Compare(ctx, after, &overlap)
+		if err != nil {
+			return false, err
+		}
+		for _, shift := range []Shift{Gained, MaybeGained} {
+			for q := range diff.Questions(shift) {
+				if decision, _ := earlier.Decide(q); !decision.Allowed() {
+					return true, nil
+				}
+			}
+		}
+	}
+	return false, nil
+}
+
+func union(a, b *rbac.State) *rbac.State {
+	both := *b
+	both.Assignments = slices.Concat(a.Assignments, b.Assignments)
+	both.Users = merged(usersOf(a), usersOf(b), userName, func(into, other *rbac.User) {
+		into.Groups, into.IsStaff = sortedSet(slices.Concat(into.Groups, other.Groups)), into.IsStaff || other.IsStaff
+		into.IsActive = new(into.Active() || other.Active())
+	})
+	both.Groups = merged(a.Groups, b.Groups, groupName, func(_, _ *rbac.Group) {})
+	both.Roles = merged(a.Roles, b.Roles, roleName, func(into, other *rbac.Role) {
+		into.Permissions = sortedSet(slices.Concat(into.Permissions, other.Permissions))
+	})
+	return &both
+}
+
+func merged[T any](a, b []T, name func(*T) string, merge func(into, other *T)) (all []T) {
+	pair(a, b, name, func(x, y *T) {
+		if x == nil {
+			x, y = y, nil
+		}
+		if all = append(all, *x); y != nil {
+			merge(&all[len(all)-1], y)
+		}
+	})
+	return all
+}

@@ -1,0 +1,173 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// PushOptions say who pushes, and how far.
+type PushOptions struct {
+	// Caller is the user who signs in to the server. When it is empty, every superuser is taken to be.
+	Caller string
+	// Prune removes what the file lacks.
+	Prune bool
+}
+
+// Push is the plan for giving a server the users, groups, roles, assignments and policies of a file.
+type Push struct {
+	// Diff leads from the server as it is to the server as it will be.
+	Diff *Diff
+	// Steps are the changes in the order that they are made. Deleting a user takes their roles and groups along.
+	Steps []Step
+	// Kept are the removals that wait for [PushOptions.Prune].
+	Kept []Change
+	// Impossible are the changes that are left out because the API cannot make them, or must not.
+	Impossible []Obstacle
+	// Undone are those of the changes that overwrite what was done on the server after the file was pulled.
+	Undone []Change
+	// Unmanaged are the differences in what a push never touches: objects, domains and plugins.
+	Unmanaged []Change
+}
+
+// Obstacle is a change that cannot be made, and why.
+type Obstacle struct {
+	Change
+	Reason string `json:"reason"`
+}
+
+// Step is one change, with the requests that make it.
+type Step struct {
+	Change
+	writes []write
+}
+
+type write = func(context.Context, backend.Backend) error
+
+// Apply makes the change on a site to which the steps before it have been applied.
+func (s Step) Apply(ctx context.Context, b backend.Backend) error {
+	for _, write := range s.writes {
+		if err := write(ctx, b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// NewPush plans a push. It tries every step on a copy of the server, so what Pulp would refuse is known beforehand.
+func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions) (*Push, error) {
+	server = WithoutTasks(server)
+	file = aligned(WithoutTasks(file), server)
+	p, settled := &Push{}, withoutDrafts(server, file)
+	wanted := p.want(settled, file, options)
+	changes, err := changesBetween(settled, wanted)
+	if err != nil {
+		return nil, err
+	}
+	changes = p.choose(changes, options.Prune)
+	r, err := newRehearsal(server, wanted, options.Caller)
+	if err != nil {
+		return nil, err
+	}
+	tried, err := r.inSafeOrder(ctx, settled, changes)
+	if err != nil {
+		return nil, err
+	}
+	p.Steps, p.Impossible = tried.steps, append(p.Impossible, tried.refused...)
+	if p.Diff, err = Compare(ctx, settled, withoutDrafts(tried.state, file)); err != nil {
+		return nil, err
+	}
+	if p.Undone, err = changedSince(file.Pulled, settled, p.Diff.Changes); err != nil {
+		return nil, err
+	}
+	return p, p.findRest(wanted, file)
+}
+
+// want returns the server with the file's records, as far as the API can give them without shutting the caller out.
+func (p *Push) want(server, file *rbac.State, options PushOptions) *rbac.State {
+	wanted := *server
+	wanted.Users, wanted.Groups, wanted.Roles, wanted.Assignments, wanted.Policies = nil, file.Groups, file.Roles, file.Assignments, file.Policies
+	impliedAdmin := !listsAdmin(file)
+	pair(usersOf(server), usersOf(file), userName, func(has, wants *rbac.User) {
+		asked := func() Change {
+			c, _ := changeOf(Record{Kind: KindUser, Name: cmp.Or(has, wants).Username}, has, wants, userValues)
+			return c
+		}
+		refuse := func(reason string) { p.Impossible = append(p.Impossible, Obstacle{asked(), reason}) }
+		isCaller := has != nil && has.Active() && (has.Username == options.Caller || options.Caller == "" && has.IsSuperuser)
+		var user rbac.User
+		switch {
+		case wants == nil && !(isCaller && options.Prune):
+			return
+		case wants == nil:
+			refuse(lockOut)
+			fallthrough
+		case impliedAdmin && wants.Username == rbac.Admin:
+			user, user.Groups = *has, nil
+		default:
+			user = *wants
+		}
+		if superuser := has != nil && has.IsSuperuser; user.IsSuperuser != superuser {
+			refuse("Pulp's API can neither make nor unmake a superuser; do that on the server itself")
+			user.IsSuperuser = superuser
+		}
+		if isCaller && !user.Active() {
+			refuse(lockOut)
+			user.IsActive = nil
+		}
+		wanted.Users = append(wanted.Users, user)
+	})
+	slices.SortStableFunc(p.Impossible, func(a, b Obstacle) int { return cmp.Compare(a.Name, b.Name) })
+	return &wanted
+}
+
+const lockOut = "it would lock out whoever pushes"
+
+// choose returns the changes that need a step.
+func (p *Push) choose(changes []Change, prune bool) (chosen []Change) {
+	deleted := map[string]bool{}
+	for _, c := range changes { // Users come before their groups and roles.
+		switch {
+		case c.Op == Remove && !prune:
+			p.Kept = append(p.Kept, c)
+		case c.Op == Remove && c.Kind == KindUser:
+			deleted[c.Name] = true
+			fallthrough
+		case !deleted[c.User]:
+			chosen = append(chosen, c)
+		}
+	}
+	return chosen
+}
+
+// findRest notes what would still differ afterwards.
+func (p *Push) findRest(wanted, file *rbac.State) error {
+	rest, err := changesBetween(p.Diff.To.State(), wanted)
+	if err != nil {
+		return err
+	}
+	known := map[Record]bool{}
+	for _, obstacle := range p.Impossible {
+		known[obstacle.Record] = true
+	}
+	for _, c := range rest {
+		if c.Op != Remove && !known[c.Record] {
+			p.Impossible = append(p.Impossible, Obstacle{c, "Pulp would not keep it as it is written, as with spaces around a name"})
+		}
+	}
+	rest, err = Changes(wanted, file)
+	p.Unmanaged = slices.DeleteFunc(rest, func(c Change) bool { return !c.Kind.isUnmanaged() })
+	return err
+}
+
+func (k Kind) isUnmanaged() bool { return k == KindSite || k == KindDomain || k == KindObject }
+
+// Overtaken returns what has changed between two readings of a server, so that a plan made from the
+// first no longer holds. An object that came or went counts only through the roles on it.
+func Overtaken(planned, now *rbac.State) ([]Change, error) {
+	changes, err := Changes(WithoutTasks(planned), WithoutTasks(now))
+	return slices.DeleteFunc(changes, func(c Change) bool { return c.Kind == KindObject && c.Op != Update }), err
+}

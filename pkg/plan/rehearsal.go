@@ -1,0 +1,105 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// rehearsal tries changes on a copy of the server, as the caller.
+type rehearsal struct {
+	server, wanted *rbac.State
+	catalog        *catalog.Catalog
+	caller         string
+	users          map[string]*rbac.User
+	roles          map[string]*rbac.Role
+	assigned       map[rbac.Assignment]*rbac.Assignment
+	objects        map[rbac.Ref]*rbac.Object
+}
+
+// attempt is how a rehearsal went.
+type attempt struct {
+	steps   []Step
+	refused []Obstacle
+	state   *rbac.State
+}
+
+func newRehearsal(server, wanted *rbac.State, caller string) (*rehearsal, error) {
+	shipped, err := catalog.Of(server)
+	if err != nil {
+		return nil, err
+	}
+	users := usersOf(server)
+	if i := slices.IndexFunc(users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); caller == "" && i >= 0 {
+		caller = users[i].Username
+	}
+	return &rehearsal{
+		server: server, wanted: wanted, catalog: shipped, caller: caller,
+		users: indexBy(wanted.Users, userName), roles: indexBy(wanted.Roles, roleName), objects: indexBy(server.Objects, (*rbac.Object).Ref),
+		assigned: indexBy(wanted.Assignments, func(a *rbac.Assignment) rbac.Assignment { return *a }),
+	}, nil
+}
+
+// run makes the changes, one phase after another. One that is refused is tried again after
+// each later phase, which may bring what it needs, such as a mended policy.
+func (r *rehearsal) run(ctx context.Context, phases [][]Change) (attempt, error) {
+	a := attempt{state: r.server}
+	var site backend.Backend
+	try := func(c Change) (err error) {
+		if site == nil {
+			if site, err = local.InMemory(a.state, local.Options{Caller: r.caller}); err != nil {
+				return err
+			}
+		}
+		if step, state, refusal := r.try(ctx, site, a.state, c); refusal == nil {
+			a.steps, a.state = append(a.steps, step), state
+		} else {
+			a.refused, site = append(a.refused, Obstacle{c, refusal.Error()}), nil
+		}
+		return ctx.Err()
+	}
+	for _, phase := range phases {
+		for progress := len(phase) > 0; progress; phase = nil {
+			for _, waiting := range a.refused {
+				phase = append(slices.Clip(phase), waiting.Change)
+			}
+			done := len(a.steps)
+			a.refused = nil
+			for _, c := range phase {
+				if err := try(c); err != nil {
+					return a, err
+				}
+			}
+			progress = len(a.steps) > done
+		}
+	}
+	return a, nil
+}
+
+func (r *rehearsal) try(ctx context.Context, site backend.Backend, now *rbac.State, c Change) (step Step, next *rbac.State, err error) {
+	step.Change = c
+	if step.writes, err = r.writesFor(ctx, site, now, c); err != nil {
+		return step, nil, err
+	}
+	if err := step.Apply(ctx, site); err != nil {
+		return step, nil, err
+	}
+	if c.Kind == KindPolicy && (c.Name == rbac.TypeGroups || c.Name == rbac.TypeDomains) {
+		// Without these lists no later pull or push could read the server, not even to undo this one.
+		question := rbac.Question{User: rbac.Caller(r.caller), Action: "list", Type: c.Name}
+		facts, err := site.Facts(ctx, question)
+		if err != nil {
+			return step, nil, err
+		}
+		if decision, err := facts.Decide(question); err != nil || decision.Verdict == rbac.Deny {
+			return step, nil, errors.New(lockOut + ", who could no longer list the " + c.Name)
+		}
+	}
+	next, err = site.Snapshot(ctx, backend.SnapshotOptions{Tasks: true})
+	return step, next, err
+}

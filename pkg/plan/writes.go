@@ -1,0 +1,163 @@
+package plan
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// writesFor returns the requests that make a change on a site in the state now.
+func (r *rehearsal) writesFor(ctx context.Context, site backend.Backend, now *rbac.State, c Change) ([]write, error) {
+	switch c.Kind {
+	case KindUser:
+		return []write{recordWrite(backend.Backend.Users, c, r.userChange(c))}, nil
+	case KindRole:
+		return []write{recordWrite(backend.Backend.Roles, c, r.roleChange(c))}, nil
+	case KindGroup:
+		if c.Op == Add {
+			return r.createGroup(ctx, site, now, c.Name)
+		}
+		return []write{recordWrite(backend.Backend.Groups, c, backend.GroupChange{})}, nil
+	case KindMembership:
+		return []write{membershipWrite(c)}, nil
+	case KindAssignment:
+		if slices.Contains(now.Assignments, c.assignment()) == (c.Op == Add) {
+			return nil, nil // A creation hook has made it, or it went with its group or role.
+		}
+		return []write{r.assignmentWrite(c.Op, c.assignment())}, r.checkPlace(c)
+	default:
+		return r.policyWrites(c)
+	}
+}
+
+func recordWrite[T, C any](records func(backend.Backend) backend.Collection[T, C], c Change, change C) write {
+	return func(ctx context.Context, b backend.Backend) (err error) {
+		switch key := (backend.Key{Name: c.Name}); c.Op {
+		case Add:
+			_, err = records(b).Create(ctx, change)
+		case Update:
+			_, err = records(b).Update(ctx, key, change)
+		case Remove:
+			err = records(b).Destroy(ctx, key)
+		}
+		return err
+	}
+}
+
+// changed returns the value when the change has that field, so that a request sends no more than it must.
+func changed[T any](c Change, key string, value T) *T {
+	if c.has(key) {
+		return &value
+	}
+	return nil
+}
+
+func (r *rehearsal) userChange(c Change) (change backend.UserChange) {
+	if user := r.users[c.Name]; user != nil {
+		change = backend.UserChange{
+			FirstName: changed(c, "first_name", user.FirstName), LastName: changed(c, "last_name", user.LastName),
+			Email: changed(c, "email", user.Email), IsStaff: changed(c, "is_staff", user.IsStaff), IsActive: changed(c, "is_active", user.Active()),
+		}
+	}
+	if c.Op == Add {
+		change.Username = &c.Name
+	}
+	return change
+}
+
+func (r *rehearsal) roleChange(c Change) (change backend.RoleChange) {
+	if role := r.roles[c.Name]; role != nil {
+		change.Description = changed(c, "description", role.Description)
+		if c.Op == Add || c.has("permissions") {
+			change.Permissions = append([]string{}, role.Permissions...)
+		}
+	}
+	if c.Op == Add {
+		change.Name = &c.Name
+	}
+	return change
+}
+
+func membershipWrite(c Change) write {
+	return func(ctx context.Context, b backend.Backend) error {
+		members := b.Members(backend.Key{Name: c.Group})
+		if c.Op == Remove {
+			return members.Remove(ctx, c.User)
+		}
+		_, err := members.Add(ctx, c.User)
+		return err
+	}
+}
+
+func (r *rehearsal) assignmentWrite(op Op, a rbac.Assignment) write {
+	holder := backend.Holder{User: backend.Key{Name: a.User}, Group: backend.Key{Name: a.Group}}
+	grant := backend.Grant{Role: a.Role, Object: a.Object, Domain: a.Domain}
+	// A backend takes a reference that names no domain to be in the domain of requests.
+	if ref, err := rbac.ParseRef(a.Object); err == nil && ref.Domain == "" && len(r.server.Domains) > 0 {
+		if model := r.catalog.ObjectModel(ref.Type); model == nil || model.InDomain {
+			grant.Object = rbac.DefaultDomain + "@" + a.Object
+		}
+	}
+	return func(ctx context.Context, b backend.Backend) error {
+		if op == Remove {
+			return b.Assignments(holder).Remove(ctx, grant)
+		}
+		_, err := b.Assignments(holder).Add(ctx, grant)
+		return err
+	}
+}
+
+// checkPlace refuses an assignment on something that the server lacks and that no push makes.
+func (r *rehearsal) checkPlace(c Change) error {
+	ref, err := rbac.ParseRef(c.Object)
+	switch {
+	case c.Op == Remove:
+		return nil
+	case c.Domain != "" && !slices.Contains(r.server.Domains, c.Domain):
+		return fmt.Errorf("the server has no domain %q, and a push creates none", c.Domain)
+	case err == nil && ref.Type != rbac.TypeGroups && ref.Type != rbac.TypeDomains && r.objects[ref] == nil:
+		return errors.New("the server has no such object, and a push creates none")
+	default:
+		return nil
+	}
+}
+
+func (r *rehearsal) policyWrites(c Change) (writes []write, err error) {
+	key, shipped := backend.Key{Name: c.Name}, r.catalog.Policy(c.Name)
+	if shipped == nil {
+		return nil, errors.New("the server has no such access policy")
+	}
+	wanted, _ := r.catalog.PolicyIn(r.wanted, c.Name)
+	fromShipped, edited := changeOf(c.Record, shipped, &wanted, policyValues)
+	// The API refuses null for scoping, so only a reset can bring that back.
+	unscoped := func(c Change) bool {
+		return slices.ContainsFunc(c.Fields, func(f Field) bool { return f.Key == "queryset_scoping" && string(f.To) == "null" })
+	}
+	if unscoped(c) && unscoped(fromShipped) {
+		return nil, errors.New("Pulp's API cannot turn queryset_scoping off") //nolint:staticcheck // Pulp is a name.
+	}
+	if !edited || unscoped(c) {
+		c = fromShipped
+		writes = append(writes, func(ctx context.Context, b backend.Backend) error {
+			_, err := b.Policies().Reset(ctx, key)
+			return err
+		})
+	}
+	if !edited {
+		return writes, nil
+	}
+	var change rbac.Policy
+	parts := map[string]*json.RawMessage{"statements": &change.Statements, "creation_hooks": &change.CreationHooks, "queryset_scoping": &change.QuerysetScoping}
+	for _, field := range c.Fields {
+		*parts[field.Key] = field.To
+	}
+	return append(writes, func(ctx context.Context, b backend.Backend) error {
+		_, err := b.Policies().Update(ctx, key, change)
+		return err
+	}), nil
+}
