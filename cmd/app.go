@@ -2,7 +2,6 @@ package cmd
 
 import (
 	"context"
-	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -66,7 +65,8 @@ func (a *App) read(work action) runE {
 func (a *App) write(work action) runE {
 	return a.run(func(ctx context.Context, args []string) (res result, err error) {
 		if a.settings.DryRun.Value {
-			return res, errors.New("this command writes, and --dry-run is on; add --force to run it")
+			// The record that the command would print does not exist, so stdout stays empty.
+			return result{}, a.dryRun(ctx, func(b backend.Backend) (result, error) { return work(ctx, b, args) })
 		}
 		err = a.with(ctx, writing, func(b backend.Backend) error {
 			res, err = work(ctx, b, args)

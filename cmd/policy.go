@@ -58,8 +58,12 @@ func newPolicyShow(app *App) *cobra.Command {
 
 func newPolicyReset(app *App) *cobra.Command {
 	cmd, which := policies().command(app, "reset", "Put an access policy back as Pulp ships it", "")
+	cmd.Long = "Put an access policy back as Pulp ships it. On a terminal, show who gains and loses, and ask first."
+	var yes bool
+	bindYes(cmd, &yes)
 	cmd.RunE = app.write(which.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
-		return shownPolicy(b.Policies().Reset(ctx, which.key))
+		reset := func(b backend.Backend) (result, error) { return shownPolicy(b.Policies().Reset(ctx, which.key)) }
+		return app.confirmed(ctx, b, yes, "Reset the policy?", reset)
 	}))
 	return cmd
 }
@@ -97,7 +101,8 @@ The edit is linted first, and refused if it brings a new error.`
 		if err != nil {
 			return result{}, err
 		}
-		return silent(b.Policies().Update(ctx, which.key, change))
+		update := func(b backend.Backend) (result, error) { return silent(b.Policies().Update(ctx, which.key, change)) }
+		return app.confirmed(ctx, b, edit.yes, "Change the policy?", update)
 	}))
 	return cmd
 }

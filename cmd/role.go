@@ -5,13 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/plantext"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
-	"pulp-rbac/pkg/rbac"
 )
 
 // mostHoldersShown keeps the question on the screen when a role has hundreds of holders.
@@ -146,7 +145,7 @@ func confirmRoleDestroy(ctx context.Context, app *App, b backend.Backend, key ba
 	var holders []string
 	for _, assignment := range state.Assignments {
 		if assignment.Role == role.Name {
-			holders = append(holders, describeHolding(assignment))
+			holders = append(holders, plantext.Holding(assignment))
 		}
 	}
 	if len(holders) == 0 {
@@ -160,18 +159,4 @@ func confirmRoleDestroy(ctx context.Context, app *App, b backend.Backend, key ba
 		app.Err.Linef("  and %d more", more)
 	}
 	return app.confirm("Delete it, and its " + render.Count(len(holders), "assignment") + "?")
-}
-
-func describeHolding(assignment rbac.Assignment) string {
-	words := []string{"user", assignment.User, "globally"}
-	if assignment.Group != "" {
-		words[0], words[1] = "group", assignment.Group
-	}
-	switch assignment.Level() {
-	case rbac.LevelObject:
-		words[2] = "on " + assignment.Object
-	case rbac.LevelDomain:
-		words[2] = "in domain " + assignment.Domain
-	}
-	return strings.Join(words, " ")
 }

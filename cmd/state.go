@@ -21,6 +21,9 @@ var exampleSite []byte
 func newState(app *App) *cobra.Command {
 	return parent("state", "Keep a site's access control in a file",
 		newStateInit(app),
+		newStatePull(app),
+		newStateDiff(app),
+		newStatePush(app),
 	)
 }
 
@@ -39,10 +42,8 @@ With no FILE it is the one that --state names, or else ` + config.DefaultStateFi
 A file that holds anything is never replaced.`,
 		Example: `  pulp-rbac state init --example
   pulp-rbac state init site.json --domains`,
-		Args: cobra.MaximumNArgs(1),
-		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-			return []string{"json"}, cobra.ShellCompDirectiveFilterFileExt
-		},
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeStateFile,
 		RunE: app.run(func(ctx context.Context, args []string) (result, error) {
 			return app.stateInit(ctx, args, options)
 		}),

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
@@ -13,10 +14,12 @@ func matched(from, to *rbac.State) (_, _ *rbac.State) {
 	return completed(from, to), completed(to, from)
 }
 
-// completed gives a state the other's objects of the types that it omits, since it does not say that they are absent.
+// completed gives a state what it does not claim to know: the other's settings, and its objects of the omitted types.
 func completed(state, other *rbac.State) *rbac.State {
+	next := *state
+	next.Settings = cmp.Or(state.Settings, other.Settings)
 	if len(state.Omitted)+len(other.Omitted) == 0 {
-		return state
+		return &next
 	}
 	var more []rbac.Object
 	pair(state.Objects, other.Objects, (*rbac.Object).Ref, func(own, o *rbac.Object) {
@@ -24,7 +27,6 @@ func completed(state, other *rbac.State) *rbac.State {
 			more = append(more, *o)
 		}
 	})
-	next := *state
 	next.Objects, next.Omitted = append(slices.Clip(state.Objects), more...), sortedSet(slices.Concat(state.Omitted, other.Omitted))
 	return &next
 }

@@ -32,6 +32,8 @@ type Options struct {
 	Writes bool
 	// Notice, when set, is given each line that the user should see on stderr.
 	Notice func(string)
+	// Changed, when set, is given the whole state after each change, whoever the caller is.
+	Changed func(*rbac.State)
 }
 
 // site is the backend. A change never alters state but replaces it, so
@@ -135,6 +137,9 @@ func (s *site) change(edit func(next *rbac.State)) error {
 	next := *s.state
 	edit(&next)
 	s.state, s.compiled, s.changed = &next, nil, true
+	if s.options.Changed != nil {
+		s.options.Changed(s.state)
+	}
 	return nil
 }
 

@@ -1,0 +1,56 @@
+package plantext
+
+import (
+	"bytes"
+	"iter"
+	"slices"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/plan"
+)
+
+// Document is a comparison as scripts get it.
+type Document struct{ *plan.Diff }
+
+// Write prints it as JSON with one change or question a line. A wide grant on a large site shifts millions.
+func (d Document) Write(out *render.Stream) error {
+	keys := map[plan.Shift]string{plan.Gained: "gained", plan.Lost: "lost", plan.MaybeGained: "maybe_gained", plan.MaybeLost: "maybe_lost"}
+	out.Printf(`{"changes": `)
+	if err := writeList(out, slices.Values(d.Changes)); err != nil {
+		return err
+	}
+	for _, w := range wordings() {
+		out.Printf(`, %q: `, keys[w.shift])
+		if err := writeList(out, d.Questions(w.shift)); err != nil {
+			return err
+		}
+	}
+	out.Printf("}\n")
+	return nil
+}
+
+func writeList[T any](out *render.Stream, items iter.Seq[T]) error {
+	var line bytes.Buffer
+	one := render.NewStream(&line, nil)
+	before, end := "[\n  ", "[]"
+	for item := range items {
+		line.Reset()
+		line.WriteString(before)
+		if err := one.JSON(item); err != nil {
+			return err
+		}
+		if _, err := out.Write(bytes.TrimSuffix(line.Bytes(), []byte("\n"))); err != nil {
+			return err
+		}
+		before, end = ",\n  ", "\n]"
+	}
+	out.Printf("%s", end)
+	return nil
+}
+
+// MarshalJSON gives the same as [Document.Write], for YAML and for use inside other data.
+func (d Document) MarshalJSON() ([]byte, error) {
+	var text bytes.Buffer
+	err := d.Write(render.NewStream(&text, nil))
+	return text.Bytes(), err
+}

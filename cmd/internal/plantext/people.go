@@ -1,0 +1,71 @@
+package plantext
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// population is a site's active users, which are those that a change can reach.
+type population struct {
+	users   []string
+	members map[string][]string
+}
+
+func populationOf(state *rbac.State) population {
+	p, hasAdmin := population{members: map[string][]string{}}, false
+	for i := range state.Users {
+		user := &state.Users[i]
+		if hasAdmin = hasAdmin || user.Username == rbac.Admin; user.Active() {
+			p.users = append(p.users, user.Username)
+			for _, group := range user.Groups {
+				p.members[group] = append(p.members[group], user.Username)
+			}
+		}
+	}
+	if !hasAdmin {
+		p.users = append(p.users, rbac.Admin)
+	}
+	return p
+}
+
+// name says who the callers are in few words. It names a group only when all of its members are among them.
+func (p population) name(callers []rbac.Caller) (who string, plural bool) {
+	if callers[0] == rbac.Anonymous {
+		return "anyone who has not signed in", false
+	}
+	among := make(map[string]bool, len(callers))
+	for _, caller := range callers {
+		among[string(caller)] = true
+	}
+	outside := func(user string) bool { return !among[user] }
+	others := slices.DeleteFunc(slices.Clone(p.users), func(user string) bool { return among[user] })
+	slices.Sort(others)
+
+	unnamed := maps.Clone(among)
+	var parts []string
+	for _, group := range slices.SortedFunc(maps.Keys(p.members), func(a, b string) int {
+		return cmp.Or(len(p.members[b])-len(p.members[a]), cmp.Compare(a, b))
+	}) {
+		members := p.members[group]
+		if slices.ContainsFunc(members, outside) || !slices.ContainsFunc(members, func(user string) bool { return unnamed[user] }) {
+			continue
+		}
+		parts = append(parts, "group "+group+" ("+some(slices.Sorted(slices.Values(members)))+")")
+		for _, user := range members {
+			delete(unnamed, user)
+		}
+	}
+	parts = append(parts, slices.Sorted(maps.Keys(unnamed))...)
+	// An inactive user can be among them, since downloads treat one as anonymous.
+	switch allActive := len(others)+len(among) == len(p.users); {
+	case allActive && len(parts) > 1 && len(others) == 0:
+		return "every active user", false
+	case allActive && len(parts) > mostNames && len(others) < len(among):
+		return "every active user but " + some(others), false
+	default:
+		return some(parts), len(parts) > 1
+	}
+}

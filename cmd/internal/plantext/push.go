@@ -1,0 +1,72 @@
+package plantext
+
+import (
+	"slices"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/plan"
+)
+
+// mostListed is how many lines a list gets when it is of things that a push leaves alone.
+const mostListed = 10
+
+// PrintPush writes the plan of a push of the file at path, with the warnings last.
+func PrintPush(out *render.Stream, push *plan.Push, path string) {
+	if len(push.Steps) > 0 {
+		Print(out, push.Diff)
+		out.Linef("")
+	}
+	printList(out, "", "Left alone, since a push changes no object, domain or plugin:", described(push.Unmanaged), mostListed)
+	printList(out, "", "Not done without --prune:", described(push.Kept), mostListed)
+
+	var lasting, impossible []string
+	for _, c := range push.Diff.Changes {
+		if c.Kind != plan.KindUser || c.Op != plan.Remove {
+			continue
+		}
+		if slices.ContainsFunc(c.Fields, func(f plan.Field) bool { return f.Key == "is_superuser" }) {
+			c.Name += ", or make them a superuser again"
+		}
+		lasting = append(lasting, "the password of "+c.Name)
+	}
+	for _, obstacle := range push.Impossible {
+		impossible = append(impossible, Describe(obstacle.Change)+": "+obstacle.Reason)
+	}
+	printList(out, render.Yellow, "The backup cannot bring back:", lasting, len(lasting))
+	printList(out, render.Yellow, "Warning: the server has changed since "+path+" was pulled. These would undo what was done there:",
+		described(push.Undone), len(push.Undone))
+	printList(out, render.Red, "Cannot be done:", impossible, len(impossible))
+}
+
+// PrintCutOff says how far a push came when the step of that index failed.
+func PrintCutOff(out *render.Stream, steps []plan.Step, failed int) {
+	lines := make([]string, len(steps))
+	for i, step := range steps {
+		lines[i] = Describe(step.Change)
+	}
+	printList(out, render.Green, "Done:", lines[:failed], failed)
+	printList(out, render.Red, "Failed, though the server may have done it:", lines[failed:failed+1], 1)
+	printList(out, "", "Not tried:", lines[failed+1:], mostListed)
+}
+
+func described(changes []plan.Change) []string {
+	lines := make([]string, len(changes))
+	for i, c := range changes {
+		lines[i] = Describe(c)
+	}
+	return lines
+}
+
+func printList(out *render.Stream, style render.Style, heading string, lines []string, most int) {
+	if len(lines) == 0 {
+		return
+	}
+	out.Printf("%s\n", out.Paint(style, heading))
+	for _, line := range lines[:min(len(lines), most)] {
+		out.Linef("  %s", line)
+	}
+	if len(lines) > most {
+		out.Linef("  … and %d more", len(lines)-most)
+	}
+	out.Linef("")
+}
