@@ -1,0 +1,38 @@
+version: 2
+project_name: pulp-rbac
+
+builds:
+  - env: [CGO_ENABLED=0]
+    goos: [linux, darwin, windows]
+    goarch: [amd64, arm64]
+    flags: [-trimpath]
+    ldflags: ["-s -w -X pulp-rbac/cmd.version={{ .Version }}"]
+    mod_timestamp: "{{ .CommitTimestamp }}"
+
+archives:
+  - formats: [tar.gz]
+    format_overrides:
+      - goos: windows
+        formats: [zip]
+    files: [README.md, completions/*, docs/**/*, docs/*.md, docs/*.json]
+
+nfpms:
+  - formats: [deb, rpm]
+    description: Manage and explain access control in Pulp, on a server or offline.
+    maintainer: The pulp-rbac maintainers
+    section: admin
+    contents:
+      - {src: completions/pulp-rbac.bash, dst: /usr/share/bash-completion/completions/pulp-rbac}
+      - {src: completions/pulp-rbac.fish, dst: /usr/share/fish/vendor_completions.d/pulp-rbac.fish}
+      - {src: completions/_pulp-rbac, dst: /usr/share/zsh/vendor-completions/_pulp-rbac, packager: deb}
+      - {src: completions/_pulp-rbac, dst: /usr/share/zsh/site-functions/_pulp-rbac, packager: rpm}
+      - {src: docs/man/*.1, dst: /usr/share/man/man1/}
+      - {src: README.md, dst: /usr/share/doc/pulp-rbac/README.md}
+      - {src: docs/*.md, dst: /usr/share/doc/pulp-rbac/docs/}
+      - {src: docs/state-file.schema.json, dst: /usr/share/pulp-rbac/state-file.schema.json}
+
+checksum:
+  name_template: checksums.txt
+
+snapshot:
+  version_template: "{{ incpatch .Version }}-snapshot.{{ .ShortCommit }}"
