@@ -49,7 +49,7 @@ func (s *site) authorizeAs(operation string, q rbac.Question) (evaluator.Answer,
 	case answer.Verdict == rbac.Unknown:
 		err = &rbac.CannotTellError{Reason: answer.Reason}
 	case answer.Status == http.StatusUnauthorized, answer.Status == http.StatusForbidden:
-		err = &rbac.ForbiddenError{Operation: operation, Reason: answer.Reason}
+		err = &rbac.ForbiddenError{Operation: operation, Reason: "Reason: " + answer.Reason}
 	case answer.Status == http.StatusNotFound:
 		err = &rbac.NotFoundError{Kind: "object", Name: q.Object, Where: fmt.Sprintf("that %q can see", q.User)}
 	case answer.Status == http.StatusBadRequest:

@@ -30,7 +30,7 @@ func (s *site) object(ref string) (*rbac.Object, error) {
 	}
 	object, err := compiled.Object(ref)
 	if err == nil && isRecord(object.Type) && !slices.ContainsFunc(s.state.Objects, objectAt(object.Ref())) {
-		return nil, rbac.Invalidf("%q takes no roles in a state file: only superusers can reach %s", ref, object.Type)
+		return nil, notObjects(object.Type)
 	}
 	return object, err
 }
@@ -163,6 +163,8 @@ func (c objects) typesOf(typ string) ([]string, error) {
 	switch endpoint := c.catalog.Endpoint(typ); {
 	case typ == "":
 		return present, nil
+	case isRecord(typ) && !slices.Contains(present, typ):
+		return nil, notObjects(typ)
 	case endpoint != nil && len(endpoint.Members) > 0:
 		return without(present, func(member string) bool { return !strings.HasPrefix(member, typ+"/") }), nil
 	case c.catalog.ObjectModel(typ) != nil, slices.Contains(present, typ):

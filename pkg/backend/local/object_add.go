@@ -56,6 +56,10 @@ func runHooks(state *rbac.State, answer evaluator.Answer, ref string) {
 // isRecord reports whether a type is one of access control's own records, which only superusers reach.
 func isRecord(typ string) bool { return typ == "users" || typ == "roles" || typ == policiesEndpoint }
 
+func notObjects(typ string) error {
+	return rbac.Invalidf("%s have commands of their own, and take no roles in a state file, since only superusers reach them", typ)
+}
+
 // place checks a new object's type and settles its domain.
 func (c objects) place(o *rbac.Object) (err error) {
 	model := c.catalog.ObjectModel(o.Type)
@@ -63,7 +67,7 @@ func (c objects) place(o *rbac.Object) (err error) {
 	case model == nil:
 		return rbac.NotFound("object type", o.Type, c.catalog.ObjectTypes())
 	case isRecord(o.Type):
-		return rbac.Invalidf("%s have commands of their own; see pulp-rbac --help", o.Type)
+		return notObjects(o.Type)
 	case o.Type == rbac.TypeDomains && len(c.state.Domains) == 0:
 		return rbac.Invalidf(domainsOff)
 	case !model.InDomain:
@@ -80,64 +84,6 @@ func (c objects) place(o *rbac.Object) (err error) {
 		o.Name = cmp.Or(o.ID, newID())
 	}
 	return err
-}
-
-// linksOf returns the keys of rbac.Object, besides its names, that objects of a type have.
-func linksOf(typ string) []string {
-	family, rest, _ := strings.Cut(typ, "/")
-	switch {
-	case family == "distributions" && strings.HasPrefix(rest, "container/"):
-		return []string{"repository", "content_guard", "namespace", "private"}
-	case family == "distributions":
-		return []string{"repository", "content_guard"}
-	case family == "publications":
-		return []string{"repository"}
-	case family == "content":
-		return []string{"repositories"}
-	case typ == "contentguards/core/composite":
-		return []string{"guards"}
-	case typ == "repositories/ansible/ansible":
-		return []string{"private"}
-	case typ == rbac.TypeTasks:
-		return []string{"task_group"}
-	default:
-		return nil
-	}
-}
-
-func (c objects) resolveLinks(o *rbac.Object) error {
-	if o.Private && !slices.Contains(linksOf(o.Type), "private") {
-		return rbac.Invalidf("an object of type %s cannot be private", o.Type)
-	}
-	for _, link := range o.Links() {
-		if !slices.Contains(linksOf(o.Type), link.Key) {
-			return rbac.Invalidf("an object of type %s has no %s", o.Type, strings.ReplaceAll(link.Key, "_", " "))
-		}
-		target, err := c.objectIn(o.Domain, *link.Ref)
-		if err != nil {
-			return err
-		}
-		*link.Ref = target.Ref().String()
-		switch {
-		case !link.Fits(target.Type), link.Kind == "repositories" && !c.goesWith(o.Type, target.Type):
-			return rbac.Invalidf("%s: an object of type %s cannot take %q", link.Key, o.Type, *link.Ref)
-		case target.Domain != o.Domain:
-			return rbac.Invalidf("%s: %q is in another domain", link.Key, *link.Ref)
-		}
-	}
-	slices.Sort(o.Repositories)
-	slices.Sort(o.Guards)
-	o.Repositories, o.Guards = slices.Compact(o.Repositories), slices.Compact(o.Guards)
-	return nil
-}
-
-// goesWith reports whether a type of repository can hold, or be published or served by, objects of a type.
-func (c objects) goesWith(typ, repository string) bool {
-	endpoint, other := c.catalog.Endpoint(typ), c.catalog.Endpoint(repository)
-	if len(endpoint.RepositoryTypes) > 0 {
-		return slices.Contains(endpoint.RepositoryTypes, repository)
-	}
-	return other != nil && other.Plugin == endpoint.Plugin
 }
 
 // authorizeCreation asks once for each request that making the object would take.
@@ -158,7 +104,7 @@ func (c objects) authorizeCreation(o *rbac.Object) (answer evaluator.Answer, err
 		if c.catalog.Endpoint(o.Type).Plugin == "container" {
 			q.Params.Name, q.Params.BasePath = o.Name, o.Name
 		}
-		if namespace, err := rbac.ParseRef(o.Namespace); err == nil {
+		if namespace, err := rbac.ParseRef(o.Namespace); err == nil && !strings.HasPrefix(o.Name, namespace.Name+"/") {
 			q.Params.BasePath = namespace.Name + "/" + o.Name
 		}
 		if answer, err = c.authorize(q); err != nil {
@@ -199,57 +145,4 @@ func (s *site) nameTaken(o *rbac.Object, name string) bool {
 	return slices.ContainsFunc(s.state.Objects, func(other rbac.Object) bool {
 		return other.Name == name && other.Domain == o.Domain && strings.HasPrefix(other.Type+"/", family)
 	})
-}
-
-func (c objects) Remove(ctx context.Context, ref string) error {
-	object, err := c.seen(ref)
-	switch {
-	case err != nil:
-	case object.Type == rbac.TypeGroups:
-		return c.Groups().Destroy(ctx, backend.Key{Href: c.objectIdentity(object).Href})
-	case c.hasAction(object.Type, "destroy"):
-		_, err = c.objectFor(ref, "destroy")
-	default:
-		err = c.superusersOnly(object.Type, "destroy")
-	}
-	if err == nil && object.Type == rbac.TypeDomains {
-		err = c.checkEmpty(object.Name)
-	}
-	if err != nil {
-		return err
-	}
-	return c.change(func(next *rbac.State) { c.remove(next, object) })
-}
-
-// checkEmpty refuses to remove a domain that holds more than Pulp deletes with it.
-func (c objects) checkEmpty(domain string) error {
-	if domain == rbac.DefaultDomain {
-		return rbac.Invalidf("Default domain can not be deleted.")
-	}
-	for _, o := range c.state.Objects {
-		family, _, _ := strings.Cut(o.Type, "/")
-		if o.Domain == domain && !slices.Contains([]string{"content", "artifacts", "tasks", "task-groups", "task-schedules"}, family) {
-			return rbac.Invalidf("the domain %q still holds objects, such as %q; remove them first", domain, o.Ref().String())
-		}
-	}
-	return nil
-}
-
-// remove deletes an object with what Pulp deletes with it: a repository's publications,
-// a namespace's distributions and a domain's last objects. Other links to it are cleared.
-func (c objects) remove(state *rbac.State, object *rbac.Object) {
-	ref := object.Ref().String()
-	for _, o := range state.Objects {
-		if o.Repository == ref && strings.HasPrefix(o.Type, "publications/") || o.Namespace == ref ||
-			object.Type == rbac.TypeDomains && o.Domain == object.Name {
-			c.notice("%q goes with it.", o.Ref().String())
-			c.remove(state, &o)
-		}
-	}
-	if object.Type == rbac.TypeDomains {
-		state.Domains = without(state.Domains, equalTo(object.Name))
-		follow(state, domainOf, object.Name, "")
-	}
-	state.Objects = without(state.Objects, objectAt(object.Ref()))
-	followObject(state, ref, "")
 }
