@@ -182,6 +182,12 @@ func checkFacts(s *site) {
 			s.Errorf("%+v: got %s, want %s", c.Question, verdict, c.want)
 		}
 	}
+	facts := got(s.Facts(s.ctx, rbac.Question{User: "gone", Action: "list", Type: "remotes/rpm/uln"},
+		backend.Also{Groups: []string{"release"}, Objects: []string{el9}, AllRoles: true}))
+	s.equal(got(facts.Object(el9)).Name, "el9")
+	s.equal(facts.Role("syncer").Permissions, []string{"rpm.sync_rpmrepository", "rpm.view_rpmrepository"})
+	s.equal(slices.Contains(facts.State().Assignments, rbac.Assignment{Group: "release", Role: "syncer", Object: el9}), true)
+
 	for words, q := range map[string]rbac.Question{
 		`did you mean "bob"?`:                  {User: "bbo", Action: "sync", Object: el9},
 		`did you mean "sync"?`:                 {User: "bob", Action: "synk", Object: el9},

@@ -14,7 +14,7 @@ import (
 )
 
 // Facts signs in, reads what one question can depend on, and compiles it.
-func (s *Server) Facts(ctx context.Context, q rbac.Question, _ ...backend.Also) (*evaluator.Site, error) {
+func (s *Server) Facts(ctx context.Context, q rbac.Question, also ...backend.Also) (*evaluator.Site, error) {
 	s.api.signIn()
 	status, err := s.api.status(ctx)
 	if err != nil {
@@ -22,6 +22,12 @@ func (s *Server) Facts(ctx context.Context, q rbac.Question, _ ...backend.Also) 
 	}
 	k := s.known.Load()
 	n := &inquiry{knowledge: k, question: q, site: status.catalog, state: status.blankState(), found: k.objects.inventory()}
+	for _, more := range also {
+		n.also = backend.Also{
+			Roles: append(n.also.Roles, more.Roles...), Objects: append(n.also.Objects, more.Objects...),
+			Groups: append(n.also.Groups, more.Groups...), AllRoles: n.also.AllRoles || more.AllRoles,
+		}
+	}
 	n.question.Type = cmp.Or(q.Type, typeIn(n.site, q.Object))
 	if typ := n.question.Type; n.site.Endpoint(typ) == nil && ofUnknownPlugin(n.site, typ) {
 		return nil, &rbac.CannotTellError{Reason: typ + " belongs to a plugin that this release does not know"}
@@ -61,6 +67,7 @@ func unreadable(err error) error {
 type inquiry struct {
 	*knowledge
 	question rbac.Question
+	also     backend.Also
 	site     *catalog.Catalog
 	state    *rbac.State
 	found    *inventory
@@ -84,7 +91,13 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 	err := together(
 		func() error { return n.readUser(ctx) },
 		func() error { return n.readPolicies(ctx, needs.Policies) },
-		func() (err error) { offered, allRoles, err = n.offeredRoles(ctx, n.site); return err },
+		func() (err error) {
+			// A mistyped role is compared with all of them.
+			if n.also.AllRoles || len(n.also.Roles) > 0 {
+				offered, allRoles, err = n.offeredRoles(ctx, n.site)
+			}
+			return err
+		},
 		func() error { return n.readObjects(ctx, needs.Types) },
 		func() (err error) {
 			if domainsOn {
@@ -115,96 +128,26 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 
 // readUser also starts on the grants, which need not wait for the objects.
 func (n *inquiry) readUser(ctx context.Context) error {
-	if n.question.User == rbac.Anonymous {
-		return nil
+	if n.question.User != rbac.Anonymous {
+		user, superuser, err := n.user(ctx, string(n.question.User))
+		if err != nil {
+			return err
+		}
+		n.state.Users = []rbac.User{userOf(user, superuser)}
+		n.holders = []holder{userHolder(user)}
+		for _, group := range user.Groups {
+			n.holders = append(n.holders, groupHolder(group.Name, group.Href))
+		}
 	}
-	user, superuser, err := n.user(ctx, string(n.question.User))
-	if err != nil {
-		return err
-	}
-	n.state.Users = []rbac.User{userOf(user, superuser)}
-	n.holders = []holder{userHolder(user)}
-	for _, group := range user.Groups {
+	for _, name := range n.also.Groups {
+		group, err := remember(ctx, &n.groupsByName, n.groups(), name)
+		if err != nil {
+			return err
+		}
 		n.holders = append(n.holders, groupHolder(group.Name, group.Href))
 	}
-	_, err = gather(ctx, n.holders, n.usualGrants)
+	_, err := gather(ctx, n.holders, n.usualGrants)
 	return err
-}
-
-// readPolicies also reads what their hooks name, and the user, role or policy that the question is about.
-func (n *inquiry) readPolicies(ctx context.Context, names []string) error {
-	wanted := map[string][]string{}
-	ref, _ := rbac.ParseRef(n.question.Object)
-	if isRecord(ref.Type) {
-		wanted[ref.Type] = []string{ref.Name}
-	}
-	names = sortedSet(slices.Concat(names, wanted["access_policies"]))
-	policies, err := n.policiesNamed(ctx, names)
-	if err != nil {
-		return err
-	}
-	recordPolicies(n.state, n.site, policies, names)
-	for _, policy := range policies {
-		if !n.mayRunHooks(policy.ViewsetName) {
-			continue
-		}
-		// The evaluator reports hooks that do not parse.
-		calls, _ := rbac.ParseHooks(policy.CreationHooks)
-		for _, call := range calls {
-			for key, words := range call.Parameters {
-				wanted[key] = append(wanted[key], words.Items...)
-			}
-		}
-	}
-	return n.readNamed(ctx, wanted)
-}
-
-// mayRunHooks leaves out the policies that are read only for their scoping.
-func (n *inquiry) mayRunHooks(policy string) bool {
-	return policy == rbac.TypeTasks || policy == rbac.TypeUploads || policy == n.question.Type && n.question.Action == "create"
-}
-
-// isRecord reports whether the evaluator finds such an object among a state's users, roles or policies.
-func isRecord(typ string) bool { return typ == "users" || typ == "roles" || typ == "access_policies" }
-
-func (n *inquiry) readNamed(ctx context.Context, wanted map[string][]string) error {
-	n.soughtRoles = wanted["roles"]
-	var groups []backend.Group
-	err := together(
-		func() (err error) {
-			n.named.users, err = existing(ctx, &n.usersByName, n.users(), wanted["users"])
-			return err
-		},
-		func() (err error) {
-			n.named.roles, err = existing(ctx, &n.rolesByName, n.roles(), wanted["roles"])
-			return err
-		},
-		func() (err error) {
-			groups, err = existing(ctx, &n.groupsByName, n.groups(), wanted["groups"])
-			return err
-		},
-	)
-	for _, group := range groups {
-		n.named.groups = append(n.named.groups, groupHolder(group.Name, group.Href))
-	}
-	// Every state has an admin, so none can show that this name dangles.
-	if err == nil && slices.Contains(wanted["users"], rbac.Admin) &&
-		!slices.ContainsFunc(n.named.users, func(u backend.User) bool { return u.Username == rbac.Admin }) {
-		return &rbac.CannotTellError{Reason: "the question or a creation hook names the user admin, whom this server lacks"}
-	}
-	return err
-}
-
-// existing returns the records of those names that have one.
-func existing[T any](ctx context.Context, m *memo[string, T], records backend.Finder[T], names []string) ([]T, error) {
-	found, err := gather(ctx, sortedSet(names), func(ctx context.Context, name string) ([]T, error) {
-		record, err := remember(ctx, m, records, name)
-		if isNotFound(err) {
-			return nil, nil
-		}
-		return []T{record}, err
-	})
-	return slices.Concat(found...), err
 }
 
 // readAssignments keeps those that can bear on the objects found, and returns their roles.
@@ -231,7 +174,7 @@ func (n *inquiry) readAssignments(ctx context.Context, domainsOn bool) ([]backen
 		for _, g := range grants {
 			if a, bears := n.found.assignment(n.holders[i], g); bears {
 				n.state.Assignments = append(n.state.Assignments, a)
-				roles = append(roles, backend.Role{Name: g.Role, Permissions: g.Permissions, Locked: true})
+				roles = append(roles, backend.Role{Name: g.Role, Permissions: g.Permissions, Locked: n.site.Role(g.Role) != nil})
 			}
 		}
 	}

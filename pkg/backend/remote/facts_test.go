@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -79,9 +80,9 @@ func TestAnOldServerIsJudgedByItsOwnPoliciesAndRoles(t *testing.T) {
 	}
 
 	before := len(f.seen())
-	facts, err := s.Facts(t.Context(), sync)
+	facts, err := s.Facts(t.Context(), sync, backend.Also{AllRoles: true})
 	wantError(t, err, "")
-	f.wantRequests(t, before)
+	f.wantRequests(t, before+1)
 	if !facts.Catalog().HasPermission("rpm.mirror_rpmrepository") || facts.Role("rpm.admin") != nil {
 		t.Errorf("the facts have the catalog's roles, not the server's: %+v", facts.State().Shipped)
 	}

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -26,6 +27,7 @@ type identity struct {
 	kind                     proof
 	user, clientID, tokenURL string
 	ask                      func(label string) (string, error)
+	known                    memo[struct{}, string]
 
 	mu                     sync.Mutex
 	password, clientSecret string
@@ -50,12 +52,17 @@ func (i *identity) init(o Options, hasHeader bool) {
 	}
 }
 
-// username is empty when only the server knows who the credentials belong to.
-func (i *identity) username() string {
-	if i.kind != byPassword {
-		return ""
+// caller asks the server whose token, header or certificate it was given. It is empty when the server does not say.
+func (c *client) caller(ctx context.Context) string {
+	if c.identity.kind == byPassword {
+		return c.identity.user
 	}
-	return i.user
+	name, _ := c.identity.known.get(ctx, struct{}{}, func() (string, error) {
+		var me backend.Member
+		err := c.get(ctx, "login", &me)
+		return me.Username, err
+	})
+	return name
 }
 
 // withCredentials sends a message with the password or a token.

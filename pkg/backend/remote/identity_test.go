@@ -44,6 +44,15 @@ func TestCredentialsAreSentAsGiven(t *testing.T) {
 	}
 }
 
+func TestTheServerSaysWhoseTokenItIs(t *testing.T) {
+	for want, handle := range map[string]http.HandlerFunc{"ci": answer(200, `{"username": "ci"}`), "": answer(404, "<html>")} {
+		info, err := open(t, Options{BaseURL: serve(t, handle).URL, Headers: http.Header{"Authorization": {"Token abc"}}}).Info(t.Context())
+		if err != nil || info.Caller != want {
+			t.Errorf("got %q (error: %v), want %q", info.Caller, err, want)
+		}
+	}
+}
+
 func TestAMissingPasswordIsAskedForOnce(t *testing.T) {
 	f := serve(t, answer(200, noRows))
 	wantError(t, read(t, open(t, Options{BaseURL: f.URL, Username: "admin"})), "--password-file")

@@ -35,7 +35,7 @@ func (s *Server) Info(ctx context.Context) (backend.Info, error) {
 	if err != nil {
 		return backend.Info{}, err
 	}
-	info := backend.Info{Caller: s.api.identity.username(), Live: true, Catalog: status.catalog}
+	info := backend.Info{Caller: s.api.caller(ctx), Live: true, Catalog: status.catalog}
 	if status.DomainEnabled {
 		info.Domain = s.api.domain
 	}

@@ -56,10 +56,12 @@ func recordPolicies(state *rbac.State, site *catalog.Catalog, policies []backend
 			Statements:  orNull(p.Statements), CreationHooks: orNull(p.CreationHooks), QuerysetScoping: orNull(p.QuerysetScoping),
 		}
 		if !isStored(site, p.ViewsetName) {
-			state.Shipped.Policies = append(state.Shipped.Policies, full)
 			if p.Customized {
-				state.Policies = append(state.Policies, rbac.Policy{ViewsetName: p.ViewsetName})
+				// What the server shipped is not known.
+				state.Policies = append(state.Policies, full)
+				full = rbac.Policy{ViewsetName: p.ViewsetName, Statements: json.RawMessage("[]")}
 			}
+			state.Shipped.Policies = append(state.Shipped.Policies, full)
 			continue
 		}
 		edit := difference(full, *site.Policy(p.ViewsetName), p.Customized)

@@ -35,6 +35,15 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 		return err
 	}
 	n.found.add(named...)
+	for _, text := range n.also.Objects {
+		it, err := n.objects.find(ctx, text, rbac.DefaultDomain)
+		// The site knows every domain, so it can refuse a wrong one itself.
+		if err != nil && (!isNotFound(err) || typeIn(n.site, text) != rbac.TypeDomains) {
+			return err
+		} else if err == nil {
+			n.found.add(it)
+		}
+	}
 
 	if q.Type == typeTaskGroups && len(named) > 0 {
 		types = nil
