@@ -10,7 +10,6 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
-	"pulp-rbac/pkg/rbac"
 )
 
 func newObject(app *App) *cobra.Command {
@@ -25,23 +24,19 @@ type siteWords struct {
 	Domain string
 }
 
-func wordsOn(ctx context.Context, b backend.Backend) (siteWords, error) {
+func (a *App) wordsOn(ctx context.Context, b backend.Backend) (siteWords, error) {
 	info, err := b.Info(ctx)
-	find := func(family, name string) ([]rbac.Ref, error) {
-		objects, err := b.Objects().List(ctx, backend.ObjectQuery{Type: family, Name: name})
-		refs := make([]rbac.Ref, len(objects))
-		for i := range objects {
-			refs[i] = objects[i].Ref()
-		}
-		return refs, err
+	if err != nil {
+		return siteWords{}, err
 	}
-	return siteWords{words.Reader{Catalog: info.Catalog, Find: find}, info.Domain}, err
+	reader, err := a.reader(ctx, b)
+	return siteWords{reader, info.Domain}, err
 }
 
 // onObject makes the action of a command whose arguments are TYPE NAME, or a reference.
-func onObject(work func(ctx context.Context, objects backend.Objects, ref string) (result, error)) action {
+func (a *App) onObject(work func(ctx context.Context, objects backend.Objects, ref string) (result, error)) action {
 	return func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-		site, err := wordsOn(ctx, b)
+		site, err := a.wordsOn(ctx, b)
 		if err != nil {
 			return result{}, err
 		}
@@ -157,7 +152,7 @@ func newObjectShow(app *App) *cobra.Command {
   pulp-rbac object show remotes/rpm/rpm:upstream --format json`,
 		Args:              namesAnObject,
 		ValidArgsFunction: app.complete(typeThenName),
-		RunE: app.read(onObject(func(ctx context.Context, objects backend.Objects, ref string) (result, error) {
+		RunE: app.read(app.onObject(func(ctx context.Context, objects backend.Objects, ref string) (result, error) {
 			object, err := objects.Find(ctx, ref)
 			if err != nil {
 				return result{}, err
@@ -179,7 +174,7 @@ distributions. On a server, use pulp-cli.`,
 		Example:           `  pulp-rbac object remove repo el9`,
 		Args:              namesAnObject,
 		ValidArgsFunction: app.complete(typeThenName),
-		RunE: app.write(onObject(func(ctx context.Context, objects backend.Objects, ref string) (result, error) {
+		RunE: app.write(app.onObject(func(ctx context.Context, objects backend.Objects, ref string) (result, error) {
 			return result{}, objects.Remove(ctx, ref)
 		})),
 	}

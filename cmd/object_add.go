@@ -32,7 +32,7 @@ On a server, use pulp-cli.`,
 		Args:              cobra.RangeArgs(1, 2),
 		ValidArgsFunction: app.complete(typeWords),
 		RunE: app.write(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-			return objectAdd(ctx, b, args, given)
+			return app.objectAdd(ctx, b, args, given)
 		}),
 	}
 	flags := cmd.Flags()
@@ -51,8 +51,8 @@ On a server, use pulp-cli.`,
 	return cmd
 }
 
-func objectAdd(ctx context.Context, b backend.Backend, args []string, given rbac.Object) (result, error) {
-	site, err := wordsOn(ctx, b)
+func (a *App) objectAdd(ctx context.Context, b backend.Backend, args []string, given rbac.Object) (result, error) {
+	site, err := a.wordsOn(ctx, b)
 	if err != nil {
 		return result{}, err
 	}
