@@ -25,6 +25,8 @@ type App struct {
 	// globals are the global flags, and settings what they come to once a command starts.
 	globals  *pflag.FlagSet
 	settings *config.Settings
+	// example says that the built-in example site is asked, whatever the settings pick.
+	example bool
 	// secrets are those already typed, by their prompt, so that none is asked for twice.
 	secrets map[string]string
 	noted   map[string]bool

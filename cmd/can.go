@@ -44,7 +44,7 @@ USER is a username, or "anonymous". ACTION is Pulp's own (sync, modify, add_role
 or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
 TYPE is an endpoint's name or a word: repo, version, remote, distribution, publication,
 acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.`,
-		Example: `  pulp-rbac can bob sync repo el9 --remote upstream
+		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
   pulp-rbac can bob create remotes/rpm/uln
   pulp-rbac can jack publish repo el9 --quiet && echo ready
   pulp-rbac can anonymous download distribution el9
@@ -68,6 +68,7 @@ acs, content, guard, group, … The object's name settles the plugin; with none 
 		return app.can(ctx, b, args, options)
 	})
 	app.bindParams(cmd, &options.params)
+	app.bindExample(cmd)
 	options.whatIf.bind(app, cmd)
 	cmd.Flags().BoolVarP(&options.quiet, "quiet", "q", false, "Print nothing; the exit code is the answer")
 	cmd.Flags().StringVar(&options.batch, "batch", "", "Answer the JSON question on each line of this `FILE` (- for stdin)")
@@ -100,6 +101,9 @@ func (a *App) can(ctx context.Context, b backend.Backend, args []string, options
 		return res, err
 	}
 	res = result{exit: exitFor(v.Verdict)}
+	if a.example && v.Verdict == rbac.Deny && !options.quiet {
+		res.notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(program, "state", "init", exampleCopy, "--example")}
+	}
 	if !options.quiet {
 		res.data = v
 		res.text = func(out *render.Stream) error {

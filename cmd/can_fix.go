@@ -18,6 +18,9 @@ const mostExtrasShown = 8
 // command returns a command line to paste, which reaches the same site as this one did.
 // Flags that carry a secret are left out.
 func (a *App) command(args ...string) string {
+	if a.example {
+		return render.Shell(slices.Concat([]string{program}, args, []string{"--state", exampleCopy})...)
+	}
 	s := a.settings
 	line := []string{program}
 	for _, each := range []struct {

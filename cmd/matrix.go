@@ -46,12 +46,16 @@ and the reason behind each cell. When some cells cannot be told, the exit code i
 			return matrixResult(report.Matrix{Title: strings.Join(args, " "), Source: app.sourceName(), Sheets: sheets}), nil
 		}),
 	}
+	app.bindExample(cmd)
 	offerFormats(cmd, "csv", "html")
 	return cmd
 }
 
 // sourceName says which site a report is of.
 func (a *App) sourceName() string {
+	if a.example {
+		return "the example site"
+	}
 	choice, err := a.settings.Backend()
 	if err == nil && !choice.Server {
 		return "the state file " + choice.File

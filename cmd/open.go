@@ -21,6 +21,9 @@ const (
 
 // open returns the backend in force. The caller closes it.
 func (a *App) open(ctx context.Context, purpose purpose) (backend.Backend, error) {
+	if a.example {
+		return a.openExample()
+	}
 	choice, err := a.settings.Backend()
 	if err != nil {
 		return nil, err

@@ -3,7 +3,6 @@ package cmd
 import (
 	"cmp"
 	"context"
-	_ "embed" // for the example site
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -14,9 +13,6 @@ import (
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 )
-
-//go:embed example-site.json
-var exampleSite []byte
 
 func newState(app *App) *cobra.Command {
 	return parent("state", "Keep a site's access control in a file",

@@ -50,6 +50,7 @@ has everything. When some answers cannot be told, stderr says so and the exit co
 			return res, err
 		}),
 	}
+	app.bindExample(cmd)
 	cmd.Flags().BoolVar(&all, "all", false, "Also show what any signed-in user may do")
 	return cmd
 }

@@ -41,6 +41,7 @@ answer cannot be told for some user, the list is marked as partial and the exit 
 		}),
 	}
 	app.bindParams(cmd, &params)
+	app.bindExample(cmd)
 	return cmd
 }
 
