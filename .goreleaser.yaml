@@ -14,7 +14,7 @@ archives:
     format_overrides:
       - goos: windows
         formats: [zip]
-    files: [README.md, completions/*, docs/**/*, docs/*.md, docs/*.json]
+    files: [README.md, completions/*, docs/**/*, docs/*.md, docs/*.json, pkg/backend/local/internal/fields/common-passwords.LICENSE]
 
 nfpms:
   - formats: [deb, rpm]
@@ -30,6 +30,7 @@ nfpms:
       - {src: README.md, dst: /usr/share/doc/pulp-rbac/README.md}
       - {src: docs/*.md, dst: /usr/share/doc/pulp-rbac/docs/}
       - {src: docs/state-file.schema.json, dst: /usr/share/pulp-rbac/state-file.schema.json}
+      - {src: pkg/backend/local/internal/fields/common-passwords.LICENSE, dst: /usr/share/doc/pulp-rbac/common-passwords.LICENSE}
 
 checksum:
   name_template: checksums.txt

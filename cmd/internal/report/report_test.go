@@ -15,8 +15,9 @@ import (
 const (
 	markup    = `</th><img src=x onerror="document.title='run'"><script>document.title='run'</script>`
 	formula   = `=HYPERLINK("x",1)`
-	el9       = "repositories/rpm/rpm:el9"
-	oddObject = "repositories/rpm/rpm:" + markup
+	typ       = "repositories/rpm/rpm"
+	el9       = typ + ":el9"
+	oddObject = typ + ":" + markup
 )
 
 // oddMatrix has names that a browser or a spreadsheet would run.
@@ -25,7 +26,7 @@ func oddMatrix(t *testing.T) Matrix {
 	site, err := evaluator.New(&rbac.State{
 		Users:       []rbac.User{{Username: "bob", Groups: []string{markup}}, {Username: formula}, {Username: "@jack"}},
 		Groups:      []rbac.Group{{Name: markup}},
-		Objects:     []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}, {Type: "repositories/rpm/rpm", Name: markup}},
+		Objects:     []rbac.Object{{Type: typ, Name: "el9"}, {Type: typ, Name: markup}},
 		Assignments: []rbac.Assignment{{Group: markup, Role: "rpm.rpmrepository_viewer", Object: el9}},
 	})
 	if err != nil {
@@ -33,7 +34,7 @@ func oddMatrix(t *testing.T) Matrix {
 	}
 	m := Matrix{Title: markup, Source: markup}
 	for _, ref := range []string{el9, oddObject} {
-		rows, err := audit.Matrix(site, []rbac.Question{{Action: "retrieve", Object: ref}, {Action: "sync", Object: ref}})
+		rows, err := audit.Matrix(site, []rbac.Question{{Action: "retrieve", Type: typ, Object: ref}, {Action: "sync", Type: typ, Object: ref}})
 		if err != nil {
 			t.Fatal(err)
 		}
