@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"pulp-rbac/pkg/backend"
@@ -28,6 +27,7 @@ func (s *Server) Facts(ctx context.Context, q rbac.Question, also ...backend.Als
 			Groups: append(n.also.Groups, more.Groups...), AllRoles: n.also.AllRoles || more.AllRoles,
 		}
 	}
+	n.found.skipGuards = q.Action != evaluator.ActionDownload
 	n.question.Type = cmp.Or(q.Type, typeIn(n.site, q.Object))
 	if typ := n.question.Type; n.site.Endpoint(typ) == nil && ofUnknownPlugin(n.site, typ) {
 		return nil, &rbac.CannotTellError{Reason: typ + " belongs to a plugin that this release does not know"}
@@ -54,8 +54,11 @@ func typeIn(site *catalog.Catalog, object string) string {
 // unreadable turns a refusal to show a fact into "cannot tell". A mistyped name, a wrong password and a server that is down stay errors.
 func unreadable(err error) error {
 	if forbidden, ok := errors.AsType[*rbac.ForbiddenError](err); ok {
-		return &rbac.CannotTellError{Reason: fmt.Sprintf(
-			"the server refused %s; only a superuser may read the users, roles and policies that decide this", forbidden.Operation)}
+		why := "its access policy keeps from the caller an object that decides this"
+		if slices.Contains([]string{"users_list", "roles_list", "access_policies_list"}, forbidden.Operation) {
+			why = "only a superuser may read the users, roles and policies that decide this"
+		}
+		return &rbac.CannotTellError{Reason: "the server refused " + forbidden.Operation + "; " + why}
 	}
 	if isClosed(err) || isMissing(err) || errors.Is(err, errChanged) {
 		return &rbac.CannotTellError{Reason: "a fact could not be read: " + err.Error()}

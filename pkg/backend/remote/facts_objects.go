@@ -78,23 +78,36 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 	for _, typ := range types {
 		for _, domain := range sortedSet(domains) {
 			s := shelf{domain: domain, typ: typ}
-			fits := true
-			if isVast(typ) {
-				count, err := n.counts.get(ctx, s, func() (int, error) { return n.objects.count(ctx, s) })
-				if err != nil && !isClosed(err) {
-					return err
-				}
-				fits = err == nil && count <= mostOf(typ)
+			fits, err := n.canList(ctx, s)
+			if err != nil {
+				return err
 			}
 			if fits {
 				shelves = append(shelves, s)
 			} else {
-				// These types count only for what a list shows, never for its verdict.
 				n.state.Omitted = sortedSet(append(n.state.Omitted, typ, n.question.Type))
 			}
 		}
 	}
 	return n.found.stock(ctx, shelves)
+}
+
+// canList reports whether a shelf is short enough to read, and open. That may fail only
+// where the objects count for what a list shows, and not for a verdict.
+func (n *inquiry) canList(ctx context.Context, s shelf) (bool, error) {
+	var (
+		count int
+		err   error
+	)
+	if isVast(s.typ) {
+		count, err = n.counts.get(ctx, s, func() (int, error) { return n.objects.count(ctx, s) })
+	} else if s.typ == n.question.Type && n.question.Action == "list" {
+		_, err = n.found.listInFull(ctx, s)
+	}
+	if isClosed(err) {
+		return false, nil
+	}
+	return count <= mostOf(s.typ), err
 }
 
 func mostOf(typ string) int {

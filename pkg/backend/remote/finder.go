@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"net/url"
@@ -9,6 +10,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
 )
 
 // finder reads objects, each at most once. What it returns is shared, and must not be changed.
@@ -42,13 +44,39 @@ func (f *finder) list(ctx context.Context, s shelf) ([]item, error) {
 			filter = []string{"name", s.name}
 		}
 		items, err := f.read(ctx, s, filter...)
-		if family := familyOf(s.typ); isClosed(err) && family != "" && family != s.typ && ownFields(s.typ) == "" {
-			if all, familyErr := f.read(ctx, shelf{s.domain, family, s.name}, filter...); familyErr == nil {
-				items, err = slices.DeleteFunc(all, func(it item) bool { return it.typ != s.typ }), nil
-			}
+		if isClosed(err) {
+			items, err = f.readElsewhere(ctx, s, err, filter...)
 		}
 		return slices.DeleteFunc(items, func(it item) bool { return s.name != "" && it.Name != s.name }), err
 	})
+}
+
+// readElsewhere finds a closed shelf's objects in their family's list, or one group in its members' records. It fails with the refusal.
+func (f *finder) readElsewhere(ctx context.Context, s shelf, refusal error, filter ...string) ([]item, error) {
+	if s.typ == rbac.TypeGroups && s.name != "" {
+		users, _ := rowsOf[backend.User](ctx, f.api, whole("users", "").first(mostCandidates))
+		for _, user := range users {
+			if i := slices.IndexFunc(user.Groups, func(g backend.UserGroup) bool { return g.Name == s.name }); i >= 0 {
+				items := []item{{Identity: user.Groups[i].Identity, Name: s.name}}
+				return items, items[0].settle(f.api, f.catalog())
+			}
+		}
+	}
+	family := familyOf(s.typ)
+	if family == "" || family == s.typ {
+		return nil, refusal
+	}
+	items, err := f.read(ctx, shelf{domain: s.domain, typ: family}, filter...)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), refusal)
+	}
+	items = slices.DeleteFunc(items, func(it item) bool { return it.typ != s.typ })
+	for i := range items {
+		if ownFields(s.typ) != "" {
+			items[i].unread = refusal
+		}
+	}
+	return items, nil
 }
 
 func (f *finder) read(ctx context.Context, s shelf, filter ...string) ([]item, error) {
@@ -79,18 +107,19 @@ func (f *finder) at(ctx context.Context, p place) (item, error) {
 			return it, err
 		}
 		// A policy can close retrieve and leave list open.
-		for _, typ := range []string{p.typ, familyOf(p.typ)} {
-			if typ == "" || typ != p.typ && ownFields(p.typ) != "" {
-				continue
-			}
-			if items, listErr := f.read(ctx, shelf{domain: p.domain, typ: typ}, "pulp_id__in", p.id); listErr == nil {
-				if len(items) == 1 && items[0].typ == p.typ {
-					return items[0], nil
-				}
-				return it, &statusError{http.StatusNotFound, err}
-			}
+		s := shelf{domain: p.domain, typ: p.typ}
+		items, listErr := f.read(ctx, s, "pulp_id__in", p.id)
+		if isClosed(listErr) {
+			items, listErr = f.readElsewhere(ctx, s, err, "pulp_id__in", p.id)
 		}
-		return it, err
+		switch {
+		case listErr != nil:
+			return it, listErr
+		case len(items) == 0:
+			return it, &statusError{http.StatusNotFound, err}
+		default:
+			return items[0], nil
+		}
 	})
 }
 

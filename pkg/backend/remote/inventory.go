@@ -17,6 +17,9 @@ const mostSingleReads = 8
 // inventory collects objects and those that they link to. It is safe for concurrent use.
 type inventory struct {
 	*finder
+	// skipGuards drops the links to content guards, which bear on downloads alone.
+	skipGuards bool
+
 	mu   sync.Mutex
 	have map[place]item
 }
@@ -27,6 +30,12 @@ func (v *inventory) add(items ...item) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	for _, it := range items {
+		if v.skipGuards {
+			it.ContentGuard, it.Guards = "", nil
+			if it.typ == typeComposite {
+				it.unread = nil
+			}
+		}
 		v.have[it.place] = it
 	}
 }
@@ -178,6 +187,8 @@ func (v *inventory) record(state *rbac.State, holders []holder) error {
 	for _, it := range v.items() {
 		described, linked := v.describe(it)
 		switch {
+		case it.unread != nil:
+			return it.unread
 		case !linked:
 			return errChanged
 		case it.typ == rbac.TypeGroups:

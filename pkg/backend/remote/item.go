@@ -13,6 +13,7 @@ const (
 	typeContent      = "content"
 	typeTaskGroups   = "task-groups"
 	typeRepositories = "repositories"
+	typeComposite    = "contentguards/core/composite"
 )
 
 // item is an object as the API shows it: its links are hrefs. Only the fields of [fieldsOf] are read,
@@ -34,6 +35,8 @@ type item struct {
 	place
 	// holders are the repositories of a piece of content, once they have been looked up.
 	holders []string
+	// unread is why the type's own fields are missing: only its family's endpoint would show the object.
+	unread error
 }
 
 // familyOf returns the general endpoint that lists the type with its siblings, or nothing.
@@ -54,7 +57,7 @@ func ownFields(typ string) string {
 		return "namespace,private"
 	case "repositories/ansible/ansible":
 		return "private"
-	case "contentguards/core/composite":
+	case typeComposite:
 		return "guards"
 	case rbac.TypeDomains:
 		return "default_content_guard"
