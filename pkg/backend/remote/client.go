@@ -47,7 +47,8 @@ type client struct {
 	// wrote is called after each write, whatever came of it.
 	wrote func()
 
-	statusOnce memo[struct{}, *status]
+	statusOnce   memo[struct{}, *status]
+	settingsOnce memo[struct{}, rbac.Settings]
 	// domainsOn is nil until a reply shows whether paths hold a domain.
 	domainsOn atomic.Pointer[bool]
 }

@@ -2,6 +2,7 @@ package remote
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -9,6 +10,7 @@ import (
 	"testing"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -101,6 +103,20 @@ func TestAWriteMakesFactsReadAgain(t *testing.T) {
 	wantError(t, write(t, s), "groups")
 	if reads() == 0 {
 		t.Error("the facts from before the write were used")
+	}
+}
+
+func TestTheRegistrysChallengeShowsWhetherItUsesTokens(t *testing.T) {
+	const version = "Docker-Distribution-Api-Version"
+	for want, handle := range map[string]http.HandlerFunc{
+		`{"token_auth_disabled":true}`:  answer(401, "", version, "registry/2.0", "WWW-Authenticate", `Basic realm="api"`),
+		`{"token_auth_disabled":false}`: answer(401, "", version, "registry/2.0", "WWW-Authenticate", `Bearer realm="/token/"`),
+		`{}`:                            answer(401, "", "WWW-Authenticate", "Bearer"),
+	} {
+		settings := open(t, asAdmin(serve(t, handle).URL)).api.settings(t.Context(), catalog.Fresh())
+		if got, _ := json.Marshal(settings); string(got) != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
 	}
 }
 

@@ -10,10 +10,11 @@ import (
 )
 
 const (
-	typeContent      = "content"
-	typeTaskGroups   = "task-groups"
-	typeRepositories = "repositories"
-	typeComposite    = "contentguards/core/composite"
+	typeContent       = "content"
+	typeTaskGroups    = "task-groups"
+	typeTaskSchedules = "task-schedules"
+	typeRepositories  = "repositories"
+	typeComposite     = "contentguards/core/composite"
 )
 
 // item is an object as the API shows it: its links are hrefs. Only the fields of [fieldsOf] are read,

@@ -58,6 +58,7 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 		},
 		func() (err error) { groups, err = c.found.list(ctx, shelf{typ: rbac.TypeGroups}); return err },
 		func() (err error) { domains, err = c.found.domains(ctx); return err },
+		func() error { c.state.Settings = c.api.settings(ctx, c.site); return nil },
 	)...)
 	if err != nil {
 		return err
@@ -160,9 +161,10 @@ func (c *census) readAssignments(ctx context.Context, holders []holder, domains 
 }
 
 func (c *census) readObjects(ctx context.Context, domains []string) error {
-	types := everydayTypes(c.site)
+	// Pulp schedules tasks for itself.
+	types := slices.DeleteFunc(everydayTypes(c.site), func(typ string) bool { return typ == typeTaskSchedules })
 	if c.tasks {
-		types = append(types, rbac.TypeTasks, typeTaskGroups)
+		types = append(types, rbac.TypeTasks, typeTaskGroups, typeTaskSchedules)
 	}
 	counts, err := gather(ctx, domains, func(ctx context.Context, domain string) (int, error) {
 		return c.found.count(ctx, shelf{domain: domain, typ: typeContent})

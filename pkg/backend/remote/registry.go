@@ -1,0 +1,32 @@
+package remote
+
+import (
+	"context"
+	"net/http"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// settings learns TOKEN_AUTH_DISABLED from how the container registry challenges a stranger.
+// It stays unknown where the registry is not served beside the API.
+func (c *client) settings(ctx context.Context, site *catalog.Catalog) rbac.Settings {
+	if site.Installed()["container"] == "" {
+		return rbac.Settings{}
+	}
+	settings, _ := c.settingsOnce.get(ctx, struct{}{}, func() (rbac.Settings, error) {
+		answer, err := c.transmit(ctx, message{
+			method: http.MethodGet, url: c.base.JoinPath("/v2/"), headers: http.Header{"User-Agent": c.headers["User-Agent"]},
+		})
+		if err != nil || answer.headers.Get("Docker-Distribution-Api-Version") == "" {
+			return rbac.Settings{}, err
+		}
+		scheme, _, _ := strings.Cut(answer.headers.Get("WWW-Authenticate"), " ")
+		if scheme != "Basic" && scheme != "Bearer" {
+			return rbac.Settings{}, nil
+		}
+		return rbac.Settings{TokenAuthDisabled: new(scheme == "Basic")}, nil
+	})
+	return settings
+}
