@@ -12,8 +12,8 @@ import (
 	"pulp-rbac/pkg/backend"
 )
 
-func basic(name, secret string) string {
-	return "Basic " + base64.StdEncoding.EncodeToString([]byte(name+":"+secret))
+func basic(name string) string {
+	return "Basic " + base64.StdEncoding.EncodeToString([]byte(name+":"+password))
 }
 
 // trail says how each request was signed.
@@ -31,9 +31,9 @@ func (f *fake) trail() string {
 
 func TestCredentialsAreSentAsGiven(t *testing.T) {
 	for want, options := range map[string]Options{
-		"":                       {},
-		basic("admin", password): {Username: "admin", Password: password},
-		"Token abc":              {Username: "admin", ClientID: "ci", Headers: http.Header{"authorization": {"Token abc"}}},
+		"":             {},
+		basic("admin"): {Username: "admin", Password: password},
+		"Token abc":    {Username: "admin", ClientID: "ci", Headers: http.Header{"authorization": {"Token abc"}}},
 	} {
 		f := serve(t, answer(200, noRows))
 		options.BaseURL = f.URL
@@ -107,7 +107,7 @@ func schemaWith(tokenURL string) http.HandlerFunc {
 func TestAnOAuth2ClientGetsATokenAndRenewsARefusedOne(t *testing.T) {
 	issued := 0
 	issuer := serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if r.Header.Get("Authorization") != basic("ci", password) || r.Header.Get("X-Team") != "" ||
+		if r.Header.Get("Authorization") != basic("ci") || r.Header.Get("X-Team") != "" ||
 			r.FormValue("grant_type") != "client_credentials" || r.FormValue("scope") != "api.console" {
 			answer(401, `{"error": "invalid_client"}`)(w, r)
 			return
@@ -168,7 +168,7 @@ func TestNoSecretIsLoggedEvenWhenTheServerEchoesIt(t *testing.T) {
 		_, err := s.Users().Create(t.Context(), backend.UserChange{Password: new(newPassword)})
 		fmt.Fprintln(&output, err, read(t, s), s.Close(t.Context(), true))
 	}
-	for _, secret := range []string{"s3cr", "ssword-", "bob's", "in-the-url", header, token, cookie, basic("admin", password)[6:], basic("ci", password)[6:]} {
+	for _, secret := range []string{"s3cr", "ssword-", "bob's", "in-the-url", header, token, cookie, basic("admin")[6:], basic("ci")[6:]} {
 		if strings.Contains(output.String(), secret) {
 			t.Errorf("%q is in:\n%s", secret, &output)
 		}
