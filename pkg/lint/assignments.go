@@ -31,17 +31,23 @@ type verdict struct {
 // holder is a user or a group.
 type holder struct{ user, group string }
 
+// opening is an assignment, and a door that it may open.
+type opening struct {
+	assignment *rbac.Assignment
+	door       *door
+}
+
 // grants is a site's assignments, sorted out in one pass.
 type grants struct {
 	kinds map[kind]*verdict
 	// keys are the assignments that may open a door.
-	keys map[holder][]*rbac.Assignment
+	keys []opening
 	// ofGroups are the groups' assignments that count.
 	ofGroups map[string][]*rbac.Assignment
 }
 
 func tally(site *evaluator.Site, u *usage) *grants {
-	g := &grants{kinds: map[kind]*verdict{}, keys: map[holder][]*rbac.Assignment{}, ofGroups: map[string][]*rbac.Assignment{}}
+	g := &grants{kinds: map[kind]*verdict{}, ofGroups: map[string][]*rbac.Assignment{}}
 	assignments := site.State().Assignments
 	for i := range assignments {
 		a := &assignments[i]
@@ -54,8 +60,8 @@ func tally(site *evaluator.Site, u *usage) *grants {
 		if v.total++; len(v.examples) < mostExamples {
 			v.examples = append(v.examples, a)
 		}
-		if len(v.opens) > 0 {
-			g.keys[holder{a.User, a.Group}] = append(g.keys[holder{a.User, a.Group}], a)
+		for _, d := range v.opens {
+			g.keys = append(g.keys, opening{a, d})
 		}
 		if a.Group != "" && len(v.counted) > 0 {
 			g.ofGroups[a.Group] = append(g.ofGroups[a.Group], a)
@@ -71,11 +77,8 @@ func (u *usage) judge(role *rbac.Role, at reach) *verdict {
 	if role == nil {
 		return v
 	}
-	model := u.catalog.ObjectModel(at.typ)
 	for _, permission := range role.Permissions {
-		own := u.catalog.ModelOf(permission)
-		if at.level == rbac.LevelObject && model == nil ||
-			u.all[lookup{permission, at}] || u.counts(permission, at) && (model == nil || own == nil || own == model) {
+		if u.counts(permission, at) {
 			v.counted = append(v.counted, permission)
 		}
 	}

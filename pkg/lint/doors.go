@@ -19,6 +19,8 @@ type door struct {
 	// keys are the permissions without one of which nobody gets through, unless the door is free.
 	keys lookups
 	free bool
+	// particular says that the policy tells users apart by more than their roles.
+	particular bool
 	// prizes are the permissions worth taking on an object.
 	prizes []string
 }
@@ -33,8 +35,14 @@ func (l *linter) doorAt(endpoint string, action *catalog.Action, statements []rb
 	}
 	d.keys.add(conditions)
 	for _, st := range statements {
+		if !evaluator.Covers(st.Action.Items, action) {
+			continue
+		}
+		d.particular = d.particular || slices.ContainsFunc(st.Principal.Items, func(word string) bool {
+			return word != "*" && word != "authenticated" && evaluator.DescribePrincipal(word).Ordinary
+		})
 		needsRole := slices.ContainsFunc(leavesOf(st), func(each leaf) bool { return each.required && l.describe(each.text).TakesPermission })
-		if st.Effect == "allow" && evaluator.Covers(st.Action.Items, action) && l.samples.callerOf(st) == l.samples.nobody && !needsRole {
+		if st.Effect == "allow" && l.samples.callerOf(st) == l.samples.nobody && !needsRole {
 			d.keys.add(scoping)
 			d.free = len(scoping) == 0
 		}
@@ -64,6 +72,10 @@ func (l *linter) prizesOn(typ string, u *usage) []string {
 }
 
 func (d *door) joins() bool { return d.endpoint == typeMembers }
+
+func (d *door) question(user, ref string) rbac.Question {
+	return rbac.Question{User: rbac.Caller(user), Type: d.endpoint, Action: d.action, Object: ref}
+}
 
 // mayOpenFor reports whether the role is a key there, and leaves something to gain.
 func (d *door) mayOpenFor(role *rbac.Role, at reach) bool {

@@ -2,10 +2,10 @@ package lint
 
 import (
 	"cmp"
-	"fmt"
-	"iter"
 	"maps"
+	"runtime"
 	"slices"
+	"sync"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -13,27 +13,38 @@ import (
 
 // climb is the search for users who can raise their own rights.
 type climb struct {
-	*linter
+	site   *evaluator.Site
 	grants *grants
 	// favoured maps each group that an allowing statement names to that statement's policy.
 	favoured map[string]string
 	// targets are the objects worth trying behind each door, by domain.
-	targets  map[*door][][]string
-	requests map[*door]map[string]*evaluator.Request
+	targets map[*door]func() [][]string
 }
 
 // escalations gives each such user one finding, with the first way found.
 func (l *linter) escalations(u *usage, g *grants) []Finding {
-	c := &climb{linter: l, grants: g, favoured: favouredGroups(l.site.State()),
-		targets: map[*door][][]string{}, requests: map[*door]map[string]*evaluator.Request{}}
+	c := &climb{site: l.site, grants: g, favoured: favouredGroups(l.site.State()), targets: map[*door]func() [][]string{}}
+	for _, d := range u.doors {
+		c.targets[d] = sync.OnceValue(func() [][]string { return c.targetsOf(d) })
+	}
 	free := slices.DeleteFunc(slices.Clone(u.doors), func(d *door) bool { return !d.free })
-	var findings []Finding
-	users := l.site.State().Users
-	for i := range users {
-		if user := &users[i]; !user.IsSuperuser && user.Active() {
-			if way := c.wayUp(user, free); way != "" {
-				findings = append(findings, newFinding(selfEscalation, "user "+user.Username, "%s", way))
+	keys, users := c.newKeyring(), l.site.State().Users
+	ways, share := make([]string, len(users)), 1+len(users)/runtime.GOMAXPROCS(0)
+	var workers sync.WaitGroup
+	for start := 0; start < len(users); start += share {
+		workers.Go(func() {
+			for i := start; i < min(start+share, len(users)); i++ {
+				if user := &users[i]; !user.IsSuperuser && user.Active() && (len(free) > 0 || keys.mayHave(user)) {
+					ways[i] = c.wayUp(user, keys, free)
+				}
 			}
+		})
+	}
+	workers.Wait()
+	var findings []Finding
+	for i, way := range ways {
+		if way != "" {
+			findings = append(findings, newFinding(selfEscalation, "user "+users[i].Username, "%s", way))
 		}
 	}
 	slices.SortFunc(findings, func(a, b Finding) int { return cmp.Compare(a.Where, b.Where) })
@@ -56,27 +67,22 @@ func favouredGroups(state *rbac.State) map[string]string {
 }
 
 // wayUp says how the user can raise their rights, or returns "".
-func (c *climb) wayUp(user *rbac.User, free []*door) string {
-	keys := [][]*rbac.Assignment{c.grants.keys[holder{user: user.Username}]}
-	for _, group := range user.Groups {
-		keys = append(keys, c.grants.keys[holder{group: group}])
-	}
-	if len(free) == 0 && !slices.ContainsFunc(keys, func(some []*rbac.Assignment) bool { return len(some) > 0 }) {
-		return ""
-	}
+func (c *climb) wayUp(user *rbac.User, keys *keyring, free []*door) string {
 	subject, err := c.site.Subject(rbac.Caller(user.Username))
 	if err != nil {
 		return ""
 	}
 	wide := slices.Clone(free)
-	for a := range each(keys) {
-		for _, d := range c.grants.verdictOn(a).opens {
-			if reachOf(a).typ == d.target {
-				if way, _ := c.try(subject, d, a.Object); way != "" {
+	for _, some := range keys.of(subject) {
+		for _, k := range some {
+			switch {
+			case k.group != "" && !slices.Contains(user.Groups, k.group):
+			case k.object != "":
+				if way, _ := c.try(subject, k.door, k.object); way != "" {
 					return way
 				}
-			} else if !slices.Contains(wide, d) {
-				wide = append(wide, d)
+			case !slices.Contains(wide, k.door):
+				wide = append(wide, k.door)
 			}
 		}
 	}
@@ -88,23 +94,11 @@ func (c *climb) wayUp(user *rbac.User, free []*door) string {
 	return ""
 }
 
-func each[T any](lists [][]T) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		for _, items := range lists {
-			for _, item := range items {
-				if !yield(item) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // tryWide tries a door with a key that is tied to no object. The objects of a domain are all
 // alike to the user, so one with something to gain stands for all but those that they hold a role on.
 func (c *climb) tryWide(subject *evaluator.Subject, d *door) string {
 	refused := false
-	for _, refs := range c.targetsOf(d) {
+	for _, refs := range c.targets[d]() {
 		if !d.joins() && lacking(subject, d.prizes, "", domainOf(refs[0])) == "" {
 			continue
 		}
@@ -133,51 +127,43 @@ func (c *climb) tryWide(subject *evaluator.Subject, d *door) string {
 }
 
 func (c *climb) targetsOf(d *door) [][]string {
-	if _, found := c.targets[d]; !found {
-		byDomain := map[string][]string{}
-		for _, o := range c.site.Objects(d.target) {
-			if !d.joins() || len(c.grants.ofGroups[o.Name]) > 0 || c.favoured[o.Name] != "" {
-				byDomain[o.Domain] = append(byDomain[o.Domain], o.Ref().String())
-			}
-		}
-		c.targets[d] = nil
-		for _, domain := range slices.Sorted(maps.Keys(byDomain)) {
-			c.targets[d] = append(c.targets[d], byDomain[domain])
+	byDomain := map[string][]string{}
+	for _, o := range c.site.Objects(d.target) {
+		if !d.joins() || len(c.grants.ofGroups[o.Name]) > 0 || c.favoured[o.Name] != "" {
+			byDomain[o.Domain] = append(byDomain[o.Domain], o.Ref().String())
 		}
 	}
-	return c.targets[d]
+	var targets [][]string
+	for _, domain := range slices.Sorted(maps.Keys(byDomain)) {
+		targets = append(targets, byDomain[domain])
+	}
+	return targets
 }
 
 // try says how the subject gains by that door on that object, if they may; and whether there is anything to gain.
 func (c *climb) try(subject *evaluator.Subject, d *door, ref string) (way string, worthwhile bool) {
-	format, name, gain := "may assign roles on %s, and so give themselves %s", ref, ""
-	if d.joins() {
-		format, name = "may add themselves to the group %s, and so gain %s", ref[len(rbac.TypeGroups)+1:]
-		gain = c.gainIn(subject, name)
-	} else {
-		gain = lacking(subject, d.prizes, ref, domainOf(ref))
-	}
+	gain := c.gain(subject, d, ref)
 	if gain == "" {
 		return "", false
 	}
-	if request := c.request(d, ref); request == nil || !request.Decide(subject).Allowed() {
+	if decision, err := c.site.Decide(d.question(subject.User().Username, ref)); err != nil || !decision.Allowed() {
 		return "", true
 	}
-	return fmt.Sprintf(format, name, gain), true
+	if d.joins() {
+		return "may add themselves to the group " + groupIn(ref) + ", and so gain " + gain, true
+	}
+	return "may assign roles on " + ref + ", and so give themselves " + gain, true
 }
 
-// request returns nil for an object that the site lacks.
-func (c *climb) request(d *door, ref string) *evaluator.Request {
-	if c.requests[d] == nil {
-		c.requests[d] = map[string]*evaluator.Request{}
+// gain names something behind the door that the subject lacks, or returns "".
+func (c *climb) gain(subject *evaluator.Subject, d *door, ref string) string {
+	if d.joins() {
+		return c.gainIn(subject, groupIn(ref))
 	}
-	request, found := c.requests[d][ref]
-	if !found {
-		request, _ = c.site.Request(rbac.Question{Type: d.endpoint, Action: d.action, Object: ref})
-		c.requests[d][ref] = request
-	}
-	return request
+	return lacking(subject, d.prizes, ref, domainOf(ref))
 }
+
+func groupIn(ref string) string { return ref[len(rbac.TypeGroups)+1:] }
 
 // gainIn names something that a group's members have and the subject lacks, or returns "".
 func (c *climb) gainIn(subject *evaluator.Subject, group string) string {

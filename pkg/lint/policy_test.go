@@ -32,7 +32,9 @@ func TestAFreshPulpHasOnlyShippedWarnings(t *testing.T) {
 		if slices.ContainsFunc(findings, func(f lint.Finding) bool { return !f.Shipped || f.Severity != lint.Warning }) {
 			t.Errorf("%s: %v", name, findings)
 		}
-		if !slices.ContainsFunc(findings, func(f lint.Finding) bool { return f.Where == "acs/rpm/rpm" && strings.Contains(f.Message, "my_permissions") }) {
+		if !slices.ContainsFunc(findings, func(f lint.Finding) bool {
+			return f.Where == "acs/rpm/rpm" && strings.Contains(f.Message, "my_permissions")
+		}) {
 			t.Errorf("%s: the gap in acs/rpm/rpm was not found", name)
 		}
 	}

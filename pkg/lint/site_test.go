@@ -113,6 +113,19 @@ func TestUsersWhoCanRaiseTheirRights(t *testing.T) {
 		"user sharer: roles on repositories/rpm/rpm:el9")
 }
 
+func TestRightsFromSeveralHoldersAddUpToAWayUp(t *testing.T) {
+	t.Parallel()
+	findings := check(t, parse(t, `"groups": [{"name": "sharers"}, {"name": "viewers"}],
+		"users": [{"username": "blind", "groups": ["sharers"]}, {"username": "outsider", "groups": ["viewers"]},
+			{"username": "own", "groups": ["sharers"]}, {"username": "both", "groups": ["sharers", "viewers"]}, {"username": "wide", "groups": ["sharers"]}],
+		"roles": [{"name": "share", "permissions": ["rpm.manage_roles_rpmremote"]}],
+		"objects": [{"type": "remotes/rpm/rpm", "name": "upstream"}],
+		"assignments": [{"group": "sharers", "role": "share", "object": "remotes/rpm/rpm:upstream"},
+			{"group": "viewers", "role": "rpm.viewer", "object": "remotes/rpm/rpm:upstream"},
+			{"user": "own", "role": "rpm.viewer", "object": "remotes/rpm/rpm:upstream"}, {"user": "wide", "role": "rpm.viewer"}]`))
+	expect(t, findings, "self-escalation", "user both: upstream", "user own: upstream", "user wide: upstream")
+}
+
 func TestAPolicyCanLetUsersRaiseTheirRightsWithNoRole(t *testing.T) {
 	t.Parallel()
 	findings := check(t, parse(t, `"users": [{"username": "bob", "is_staff": true}, {"username": "jack"}, {"username": "carol"}], "groups": [{"name": "release"}],

@@ -44,9 +44,17 @@ type usage struct {
 	doors []*door
 }
 
-// counts reports whether holding the permission there can change any answer.
+// counts reports whether holding the permission there can change any answer. What we have no record of may.
 func (u *usage) counts(permission string, at reach) bool {
-	return u.all[lookup{permission, at}] || u.anywhere[permission] || u.anywhere[catalog.PluginOf(permission)] || u.catalog.ModelOf(permission) == nil
+	own, target := u.catalog.ModelOf(permission), u.catalog.ObjectModel(at.typ)
+	switch {
+	case u.all[lookup{permission, at}], own == nil, at.level == rbac.LevelObject && target == nil:
+		return true
+	case at.level == rbac.LevelObject && own != target:
+		return false
+	default:
+		return u.anywhere[permission] || u.anywhere[catalog.PluginOf(permission)]
+	}
 }
 
 func (l *linter) usageOf(names []string) *usage {

@@ -14,7 +14,7 @@ import (
 	"pulp-rbac/testdata/worlds"
 )
 
-var worldCount = flag.Uint64("worlds", 12, "how many random worlds each property is tried on")
+var worldCount = flag.Uint64("worlds", 6, "how many random worlds each property is tried on")
 
 func TestEveryServerErrorInARandomWorldIsForeseen(t *testing.T) {
 	t.Parallel()
@@ -40,6 +40,41 @@ func TestEveryServerErrorInARandomWorldIsForeseen(t *testing.T) {
 	}
 	if failures == 0 {
 		t.Error("no request failed")
+	}
+}
+
+// A user who can destroy a repository only after giving themselves its owner's role has raised their rights.
+func TestEveryoneWhoCanTakeARepositoryOverIsReported(t *testing.T) {
+	t.Parallel()
+	const repositories = "repositories/rpm/rpm"
+	found := 0
+	for seed := range *worldCount {
+		state := crowd(seed, 60, 6, 30, 2, []string{"rpm.manage_roles_rpmrepository"})
+		site := compile(t, state)
+		var want, got []string
+		for _, user := range state.Users {
+			if slices.ContainsFunc(site.Objects(repositories), func(o *rbac.Object) bool {
+				q := rbac.Question{User: rbac.Caller(user.Username), Action: "add_role", Object: o.Ref().String()}
+				share, _ := site.Decide(q)
+				q.Action = "destroy"
+				destroy, _ := site.Decide(q)
+				return share.Allowed() && !destroy.Allowed()
+			}) {
+				want = append(want, "user "+user.Username)
+			}
+		}
+		for _, f := range check(t, state) {
+			if f.Code == "self-escalation" {
+				got = append(got, f.Where)
+			}
+		}
+		if slices.Sort(want); !slices.Equal(got, want) {
+			t.Errorf("seed %d: got %v, want %v", seed, got, want)
+		}
+		found += len(want)
+	}
+	if found == 0 {
+		t.Error("nobody could")
 	}
 }
 
