@@ -53,6 +53,7 @@ func newGroupUser(app *App) *cobra.Command {
 			return []render.Cell{render.Lines(member.Username)}
 		}, "USERNAME"),
 		wholeRows: true,
+		unordered: true,
 		owner:     group,
 	}.command(app)
 	group.bindName(app, list, "group", groupNames)

@@ -24,6 +24,8 @@ type listing[T any] struct {
 	table func(ctx context.Context, b backend.Backend, rows []T) render.Table
 	// wholeRows says that Pulp ignores --field and --exclude-field here.
 	wholeRows bool
+	// unordered says that Pulp cannot sort these.
+	unordered bool
 	// owner, when set, picks the record that the rows belong to.
 	owner *lookup
 }
@@ -48,6 +50,9 @@ func (l listing[T]) command(app *App) (*cobra.Command, *listFlags) {
 	f.cmd.PreRunE = func(*cobra.Command, []string) error {
 		if f.query.Limit < 1 {
 			return usagef("--limit must be at least 1; --all lists every row")
+		}
+		if l.unordered && len(f.query.Ordering) > 0 {
+			return fmt.Errorf("%s cannot be sorted by Pulp; leave out --ordering", l.plural)
 		}
 		return nil
 	}

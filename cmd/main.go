@@ -25,7 +25,7 @@ func Main() int {
 		In:       interruptible{ctx, os.Stdin},
 		Out:      render.NewStream(os.Stdout, os.Getenv).Buffered(),
 		Err:      render.NewStream(os.Stderr, os.Getenv),
-		Prompter: prompt.New(os.Stdin, os.Stderr),
+		Prompter: prompt.New(os.Stdin, os.Stderr, os.Getenv),
 		Getenv:   os.Getenv,
 	}
 	context.AfterFunc(ctx, func() {

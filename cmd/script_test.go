@@ -33,7 +33,7 @@ func TestScriptsOnAStateFile(t *testing.T) {
 	}))
 }
 
-// scriptParams gives scripts an empty home, the condition [server], and the commands exits and capture.
+// scriptParams gives scripts an empty home, $ESC, the condition [server], and the commands exits and capture.
 func scriptParams(dir string, server bool, setup func(*testscript.Env) error) testscript.Params {
 	return testscript.Params{
 		Dir:                 dir,
@@ -41,6 +41,7 @@ func scriptParams(dir string, server bool, setup func(*testscript.Env) error) te
 		UpdateScripts:       os.Getenv("UPDATE_SCRIPTS") != "",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("HOME", env.WorkDir)
+			env.Setenv("ESC", "\x1b")
 			env.Setenv("XDG_CONFIG_HOME", filepath.Join(env.WorkDir, ".config"))
 			if setup == nil {
 				return nil

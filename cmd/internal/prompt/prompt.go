@@ -31,31 +31,30 @@ type Prompter interface {
 }
 
 // New returns a prompter, or nil unless both files are terminals.
-// The library that draws the prompts honours NO_COLOR by itself.
-func New(in, out *os.File) Prompter {
+func New(in, out *os.File, getenv func(string) string) Prompter {
 	if !term.IsTerminal(int(in.Fd())) || !term.IsTerminal(int(out.Fd())) {
 		return nil
 	}
-	return &surveyor{in: in, out: out}
+	return &person{in: in, out: out, look: render.NewStream(out, getenv)}
 }
 
-type surveyor struct {
-	in  terminal.FileReader
-	out terminal.FileWriter
+type person struct {
+	in, out *os.File
+	look    *render.Stream
 }
 
-func (s *surveyor) Select(message string, options []string) (string, error) {
+func (p *person) Select(message string, options []string) (string, error) {
 	if len(options) == 0 {
 		return "", errors.New("there is nothing to choose from for: " + message)
 	}
 	var index int
-	err := s.ask(&survey.Select{Message: render.Safe(message), Options: safe(options)}, &index)
+	err := p.ask(&survey.Select{Message: render.Safe(message), Options: safe(options)}, &index)
 	return options[index], err
 }
 
-func (s *surveyor) MultiSelect(message string, options []string) ([]string, error) {
+func (p *person) MultiSelect(message string, options []string) ([]string, error) {
 	var indexes []int
-	err := s.ask(&survey.MultiSelect{Message: render.Safe(message), Options: safe(options)}, &indexes)
+	err := p.ask(&survey.MultiSelect{Message: render.Safe(message), Options: safe(options)}, &indexes)
 	chosen := make([]string, len(indexes))
 	for i, index := range indexes {
 		chosen[i] = options[index]
@@ -63,24 +62,9 @@ func (s *surveyor) MultiSelect(message string, options []string) ([]string, erro
 	return chosen, err
 }
 
-func (s *surveyor) Input(message, preset string) (answer string, err error) {
-	err = s.ask(&survey.Input{Message: render.Safe(message), Default: render.Safe(preset)}, &answer)
-	return answer, err
-}
-
-func (s *surveyor) Confirm(message string) (yes bool, err error) {
-	err = s.ask(&survey.Confirm{Message: render.Safe(message)}, &yes)
-	return yes, err
-}
-
-func (s *surveyor) Password(message string) (answer string, err error) {
-	err = s.ask(&survey.Password{Message: render.Safe(message)}, &answer)
-	return answer, err
-}
-
-func (s *surveyor) ask(question survey.Prompt, answer any) error {
+func (p *person) ask(question survey.Prompt, answer any) error {
 	err := survey.AskOne(question, answer,
-		survey.WithStdio(s.in, s.out, s.out), survey.WithPageSize(pageSize), survey.WithFilter(hasEveryWord))
+		survey.WithStdio(p.in, p.out, p.out), survey.WithPageSize(pageSize), survey.WithFilter(hasEveryWord))
 	if errors.Is(err, terminal.InterruptErr) || errors.Is(err, io.EOF) {
 		return context.Canceled
 	}

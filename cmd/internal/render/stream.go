@@ -15,6 +15,7 @@ import (
 const (
 	bufferSize   = 64 << 10
 	defaultWidth = 80
+	reset        = "\x1b[0m"
 )
 
 // Stream is stdout or stderr. A failed write sticks, and [Stream.Flush] reports it.
@@ -88,5 +89,5 @@ func (s *Stream) Paint(style Style, text string) string {
 	if !s.Color || style == "" || text == "" {
 		return Safe(text)
 	}
-	return "\x1b[" + string(style) + "m" + Safe(text) + "\x1b[0m"
+	return "\x1b[" + string(style) + "m" + Safe(text) + reset
 }

@@ -77,6 +77,8 @@ func (s *Stream) Table(t Table) error {
 		return err
 	}
 	for line := range strings.Lines(text.String()) {
+		// The library ends the padding of a painted cell with a reset of its own.
+		line = strings.ReplaceAll(line, " "+reset, " ")
 		s.Printf("%s\n", strings.TrimRight(line, " \n"))
 	}
 	return nil
@@ -86,33 +88,55 @@ func (s *Stream) layOut(cell Cell, width int) string {
 	var lines []string
 	for _, item := range cell.Items {
 		for _, line := range wrap(Safe(item), width) {
-			lines = append(lines, s.Paint(cell.Style, line))
+			lines = append(lines, s.Paint(cell.Style, strings.TrimRight(line, " ")))
 		}
 	}
 	return strings.Join(lines, "\n")
 }
 
 // columnWidths narrows the widest columns until all fit in limit, if there is one.
+// It breaks no word while any column can still be wrapped between words.
 func columnWidths(rows [][]Cell, limit int) []int {
-	var widths []int
+	var widths, longestWords []int
 	for _, row := range rows {
 		for i, cell := range row {
 			if i == len(widths) {
-				widths = append(widths, 0)
+				widths, longestWords = append(widths, 0), append(longestWords, 0)
 			}
 			for _, item := range cell.Items {
-				widths[i] = max(widths[i], twwidth.Width(Safe(item)))
+				item = Safe(item)
+				widths[i] = max(widths[i], twwidth.Width(item))
+				for word := range strings.FieldsSeq(strings.ReplaceAll(item, ":", ": ")) {
+					longestWords[i] = max(longestWords[i], twwidth.Width(word))
+				}
 			}
 		}
 	}
+	if limit > 0 {
+		narrow(widths, longestWords, limit)
+		narrow(widths, make([]int, len(widths)), limit)
+	}
+	return widths
+}
+
+// narrow takes from the widest column that is above its floor, until all fit or none is.
+func narrow(widths, floors []int, limit int) {
 	total := len(columnGap) * (len(widths) - 1)
 	for _, width := range widths {
 		total += width
 	}
-	for ; limit > 0 && total > limit && slices.Max(widths) > narrowestColumn; total-- {
-		widths[slices.Index(widths, slices.Max(widths))]--
+	for ; total > limit; total-- {
+		widest := -1
+		for i, width := range widths {
+			if width > max(floors[i], narrowestColumn) && (widest < 0 || width > widths[widest]) {
+				widest = i
+			}
+		}
+		if widest < 0 {
+			return
+		}
+		widths[widest]--
 	}
-	return widths
 }
 
 // wrap breaks text into lines no wider than width: after a space or a colon where it can,
@@ -139,7 +163,7 @@ func wrap(text string, width int) []string {
 		if cut == 0 {
 			cut = fits
 		}
-		lines, text = append(lines, strings.TrimRight(text[:cut], " ")), text[cut:]
+		lines, text = append(lines, text[:cut]), text[cut:]
 	}
 	return append(lines, text)
 }

@@ -1,0 +1,59 @@
+package cmd
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"pulp-rbac/cmd/internal/render"
+)
+
+// outcome is what a command line did.
+type outcome struct {
+	Exit   int    `json:"exit"`
+	Stdout string `json:"stdout"`
+	Stderr string `json:"stderr"`
+}
+
+// runInProcess runs a command line with no terminal, no input and an empty environment.
+func runInProcess(args ...string) outcome {
+	var stdout, stderr strings.Builder
+	getenv := func(string) string { return "" }
+	app := &App{
+		In:     strings.NewReader(""),
+		Out:    render.NewStream(&stdout, getenv).Buffered(),
+		Err:    render.NewStream(&stderr, getenv),
+		Getenv: getenv,
+	}
+	exit := app.execute(context.Background(), args)
+	return outcome{Exit: exit, Stdout: stdout.String(), Stderr: stderr.String()}
+}
+
+// mustRun runs a command line that has to succeed, and returns its stdout.
+func mustRun(t *testing.T, args ...string) string {
+	t.Helper()
+	got := runInProcess(args...)
+	if got.Exit != exitOK {
+		t.Fatalf("%s: exit %d: %s", render.Shell(args...), got.Exit, got.Stderr)
+	}
+	return got.Stdout
+}
+
+// exampleFile returns the path of a new state file that holds the example site.
+func exampleFile(t *testing.T) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "site.json")
+	mustRun(t, "state", "init", path, "--example")
+	return path
+}
+
+func contentOf(t *testing.T, path string) string {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}

@@ -1,0 +1,122 @@
+//go:build unix
+
+package cmd
+
+import (
+	"strings"
+	"testing"
+	"unicode/utf8"
+)
+
+func wantExit(t *testing.T, term *terminal, want int) {
+	t.Helper()
+	if got := term.wait(); got != want {
+		t.Fatalf("exit %d, want %d; it printed:\n%s", got, want, term.text())
+	}
+}
+
+func TestRoleCreateOffersASearchableListOfPermissions(t *testing.T) {
+	file := exampleFile(t)
+	term := startOnTerminal(t, nil, "--state", file, "role", "create", "--name", "picked")
+	term.expect("Permissions")
+	term.send("rpm,sync view_uln \r")
+	wantExit(t, term, exitOK)
+	if want := `"permissions": ["rpm.sync_rpmrepository", "rpm.view_ulnremote"]`; !strings.Contains(contentOf(t, file), want) {
+		t.Errorf("the file lacks %s:\n%s", want, contentOf(t, file))
+	}
+}
+
+func TestAssignmentAddAsksForWhatIsMissing(t *testing.T) {
+	file := exampleFile(t)
+	term := startOnTerminal(t, nil, "--state", file, "user", "role-assignment", "add")
+	term.expect("Which user?")
+	term.send("car\r")
+	term.expect("Which role?")
+	term.send("rpmremote owner\r")
+	term.expect("Where does it apply?")
+	term.send("\r")
+	term.expect("Which object?")
+	term.send("\r")
+	wantExit(t, term, exitOK)
+
+	term = startOnTerminal(t, nil, "--state", file, "group", "role-assignment", "add", "--group", "release", "--role", "rpm.viewer")
+	term.expect("Where does it apply?")
+	term.send(keyDown + "\r")
+	wantExit(t, term, exitOK)
+
+	for _, want := range []string{
+		`{"user": "carol", "role": "rpm.rpmremote_owner", "object": "remotes/rpm/rpm:upstream"`,
+		`{"group": "release", "role": "rpm.viewer"`,
+	} {
+		if !strings.Contains(contentOf(t, file), want) {
+			t.Errorf("the file lacks %s:\n%s", want, contentOf(t, file))
+		}
+	}
+}
+
+func TestDestroyingARoleInUseSaysWhoHoldsItAndAsks(t *testing.T) {
+	for keys, exit := range map[string]int{"y\r": exitOK, "n\r": exitError, "\r": exitError, keyCtrlC: exitInterrupted} {
+		file := exampleFile(t)
+		term := startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "rpm_syncer")
+		term.expect("group release on repositories/rpm/rpm:el9")
+		term.expect("Delete it, and its 1 assignment?")
+		term.send(keys)
+		wantExit(t, term, exit)
+		if kept := strings.Contains(contentOf(t, file), "rpm_syncer"); kept == (exit == exitOK) {
+			t.Errorf("after %q, the role is kept: %v", keys, kept)
+		}
+	}
+}
+
+func TestDestroyingARoleAsksNothingWhenUnusedOrToldYes(t *testing.T) {
+	file := exampleFile(t)
+	mustRun(t, "--state", file, "role", "create", "--name", "unused", "--no-permission")
+	wantExit(t, startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "unused"), exitOK)
+	wantExit(t, startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "rpm_syncer", "--yes"), exitOK)
+}
+
+func TestAListOnATerminalIsATableThatFits(t *testing.T) {
+	file := exampleFile(t)
+	term := startOnTerminal(t, nil, "--state", file, "role", "list")
+	wantExit(t, term, exitOK)
+	table, note, _ := strings.Cut(term.text(), "Not all ")
+	if !strings.HasPrefix(table, "NAME ") || !strings.Contains(note, "--all") {
+		t.Fatalf("no table, or no word that it was cut short:\n%s", term.text())
+	}
+	for line := range strings.SplitSeq(table, "\n") {
+		if utf8.RuneCountInString(line) > terminalWidth {
+			t.Errorf("wider than the terminal: %q", line)
+		}
+	}
+	if !strings.Contains(term.raw(), "\x1b[1m") {
+		t.Error("the header is not bold")
+	}
+}
+
+func TestAFormatSetAnywhereBeatsTheTable(t *testing.T) {
+	term := startOnTerminal(t, []string{"PULP_RBAC_FORMAT=json", "NO_COLOR=1"}, "--state", exampleFile(t), "group", "list")
+	wantExit(t, term, exitOK)
+	if want := "[\r\n  {\r\n    \"name\": \"release\",\r\n"; !strings.HasPrefix(term.raw(), want) {
+		t.Errorf("got %q, want indented JSON with no colour", term.raw())
+	}
+}
+
+func TestEscapeCodesInNamesNeverReachTheTerminal(t *testing.T) {
+	const name, shown = "evil\x1b]0;title\a", `evil\x1b]0;title\a`
+	file := exampleFile(t)
+	mustRun(t, "--state", file, "group", "create", "--name", name)
+	mustRun(t, "--state", file, "group", "role-assignment", "add", "--group", name, "--role", "rpm_syncer", "--object", "")
+	for _, args := range [][]string{
+		{"group", "list"},
+		{"group", "show", "--name", name, "--format", "table"},
+		{"group", "create", "--name", name},
+		{"group", "role-assignment", "add"},
+		{"role", "destroy", "--name", "rpm_syncer"},
+	} {
+		term := startOnTerminal(t, nil, append([]string{"--state", file}, args...)...)
+		term.expect(shown)
+		if strings.Contains(term.raw(), "\x1b]") {
+			t.Errorf("%q printed the escape code: %q", args, term.raw())
+		}
+	}
+}
