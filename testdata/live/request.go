@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -74,20 +75,33 @@ type Gain struct {
 }
 
 type route struct {
-	Method   string   `json:"method"`
-	Path     string   `json:"path"`
-	Required []string `json:"required"`
+	Method string `json:"method"`
+	Path   string `json:"path"`
 }
 
 // Try makes the well-formed request that a question stands for, as its user, and leaves the server as it was.
 // The question names objects by reference; they and the user may also have been made through the API.
 func (s *Server) Try(q rbac.Question) Outcome {
 	s.t.Helper()
-	endpoint := s.catalog.Endpoint(q.Type)
-	if endpoint == nil || endpoint.Action(q.Action) == nil {
-		s.t.Fatalf("the catalog has no action %q on %q", q.Action, q.Type)
+	if q.Action == evaluator.ActionDownload && strings.HasPrefix(q.Type, "distributions/") {
+		return s.download(q)
 	}
-	action := endpoint.Action(q.Action)
-	required := append([]string{}, action.Required...)
-	return ask[Outcome](s, call{Call: "try", Question: &q, Route: &route{action.Method, action.Path, required}})
+	for _, action := range s.fresh.Actions(q.Type) {
+		if action.Name == q.Action {
+			return ask[Outcome](s, call{Call: "try", Question: &q, Route: &route{action.Method, action.Path}})
+		}
+	}
+	s.t.Fatalf("the catalog has no action %q on %q", q.Action, q.Type)
+	return Outcome{}
+}
+
+// download asks the content app for a file. The rig's distributions hold none, so a 404 has passed the guard.
+func (s *Server) download(q rbac.Question) Outcome {
+	s.t.Helper()
+	address := s.ContentURL + ask[string](s, call{Call: "content", Text: q.Object}) + "sample"
+	response := s.send(q.User, http.MethodGet, address, "")
+	if response.Status == http.StatusNotFound {
+		response.Status = http.StatusOK
+	}
+	return Outcome{Status: response.Status, Request: "GET " + address, Body: string(response.Body)}
 }

@@ -16,7 +16,7 @@ import (
 	"sync"
 	"testing"
 
-	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -31,7 +31,7 @@ type Server struct {
 	Domains bool
 
 	t       testing.TB
-	catalog *catalog.Catalog
+	fresh   *evaluator.Site
 	mutex   sync.Mutex
 	calls   *json.Encoder
 	replies *json.Decoder
@@ -52,7 +52,11 @@ func StartWithDomains(t testing.TB) *Server {
 // With returns the server that suits the state, holding that state and nothing else.
 func With(t testing.TB, state *rbac.State) *Server {
 	t.Helper()
-	s := &Server{t: t, catalog: catalog.Fresh(), Domains: len(state.Domains) > 0}
+	fresh, err := evaluator.New(&rbac.State{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := &Server{t: t, fresh: fresh, Domains: len(state.Domains) > 0}
 	variable := "PULP_RBAC_LIVE_URL"
 	if s.Domains {
 		variable = "PULP_RBAC_LIVE_DOMAINS_URL"

@@ -6,11 +6,11 @@ It is made in this process so that it can run inside a transaction, which is the
 
 import base64
 import logging
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
 
-from bodies import Question, Request, Route, requests_for
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.contrib.auth.hashers import make_password
@@ -18,8 +18,10 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.test import Client
 from django.utils import timezone
+from flows import flow_for
 from pulpcore.app import models
 from pulpcore.app.models.role import GroupRole, UserRole
+from request import Question, Request
 from world import Json, World
 
 hashed = cache(make_password)
@@ -44,26 +46,27 @@ def client() -> Client:
 def send(request: Request, user: str | None, password: str) -> HttpResponse:
     headers = dict(request.headers)
     if user:
-        headers["Authorization"] = "Basic " + base64.b64encode(f"{user}:{password}".encode()).decode()
+        headers.setdefault("Authorization", "Basic " + base64.b64encode(f"{user}:{password}".encode()).decode())
     client().cookies.clear()
     return client().generic(request.method, request.path, *request.encoded(), headers=headers)
 
 
-def attempt(world: World, question: Question, route: Route, password: str) -> Outcome:
+def attempt(question: Question, password: str) -> Outcome:
     with transaction.atomic():
         get_user_model().objects.filter(username=question.user).update(password=hashed(password))
         if hasattr(models, "AppStatus"):  # Tasks that run at once are locked to the process that runs them.
             models.AppStatus.objects._current_app_status = None
             models.AppStatus.objects.create(app_type="api", name="rig")
-        for request in requests_for(world, question, route):
-            started = timezone.now()
-            response = send(request, question.user, password)
-            if response.status_code >= 400:
-                break
+        flow, response = flow_for(question), None
+        with suppress(StopIteration):
+            while response is None or response.status_code < 400:
+                request = flow.send(response)
+                started = timezone.now()
+                response = send(request, question.user, password)
         body = repr(response.exc_info[1]) if response.exc_info else response.getvalue().decode(errors="replace")
         outcome = Outcome(response.status_code, f"{request.method} {request.path} {request.body}", body[:600])
         if response.status_code < 300:
-            outcome.visible = visible(world, response) if question.action == "list" else None
+            outcome.visible = visible(question.world, response) if question.action == "list" else None
             outcome.gains = gains_since(started)
         transaction.set_rollback(True)
     return outcome

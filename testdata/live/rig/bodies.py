@@ -1,122 +1,118 @@
-"""Turn a question into the well-formed request that it stands for."""
+"""Write a well-formed body: what the question names, and whatever else the action's schema requires."""
 
-import json
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-
-from django.contrib.auth import get_user_model
+from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db.models import Model
-from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from django.urls import resolve
+from files import DATA, MAVEN_PATH, file_for
 from pulpcore.app import models
-from pulpcore.app.models.role import Role
-from pulpcore.app.role_util import assign_role
-from rows import NOWHERE, scaffold
-from world import Json, World, api_path, domain_of, model_of, views
+from request import NEW, Question
+from rest_framework import fields, relations
+from rows import NOWHERE
+from world import Json, model_of
 
-NEW = "made-by-the-rig"
-DATA = b"data"
-REQUIRED = {
+LATEST = "versions/2/"
+STORAGE = {"storage_class": "pulpcore.app.models.storage.FileSystem", "storage_settings": {"location": settings.MEDIA_ROOT}}
+BY_NAME = {
     "api_root": "/pulp/",
     "base_url": NOWHERE,
-    "distributions": "stable",
-    "permissions": [],
-    "storage_class": "pulpcore.app.models.storage.FileSystem",
-    "storage_settings": {"location": "/var/tmp/" + NEW},
+    "content_units": ["*"],
+    "env_var": "RIG",
     "url": NOWHERE,
+    "version": "1.0.0",
+    **STORAGE,
 }
 
 
-@dataclass
-class Question:
-    user: str | None
-    action: str
-    type: str
-    object: str = ""
-    domain: str = ""
-    params: Json = field(default_factory=dict)
+def body_for(question: Question, path: str) -> Json:
+    if question.method in ("GET", "DELETE"):
+        return {}
+    body = named_objects(question) | particular(question)
+    view = resolve(path).func
+    schema = view.initkwargs.get("serializer_class") or getattr(view.cls, "serializer_class", None)
+    own = "serializer_class" in view.initkwargs or question.action in ("create", "update") or not question.target
+    wanted = schema().fields if schema and own and question.action not in ("migrate", "purge") else {}
+    if "file" in wanted and "upload" not in body and not question.params.get("chunked"):
+        body["file"] = file_for(question.type)
+    for name, field in wanted.items():
+        if field.required and not field.read_only and not isinstance(field, fields.HiddenField) and name not in body:
+            kept = question.action == "update" and name in ("name", "base_path", "username")
+            body[name] = getattr(question.target, name, NEW) if kept else invent(question, name, field)
+    return body
 
 
-@dataclass
-class Route:
-    """What the catalog says of the action."""
-
-    method: str
-    path: str
-    required: list[str]
-
-
-@dataclass
-class Request:
-    method: str
-    path: str
-    body: Json = field(default_factory=dict)
-    headers: dict[str, str] = field(default_factory=dict)
-
-    def encoded(self) -> tuple[bytes, str]:
-        if "file" not in self.body:
-            return (json.dumps(self.body).encode() if self.method != "GET" else b""), "application/json"
-        form = {key: json.dumps(value) if isinstance(value, dict) else value for key, value in self.body.items()}
-        return encode_multipart(BOUNDARY, form), MULTIPART_CONTENT
-
-
-def bystander() -> Model:
-    return get_user_model().objects.create(username=NEW)
-
-
-def named_objects(world: World, params: Json) -> Json:
-    body = {key: world.href(world.find(params[key])) for key in ("remote", "repository", "publication", "upload") if key in params}
+def named_objects(question: Question) -> Json:
+    params = question.params
+    body = {key: question.href(key) for key in ("remote", "repository", "publication", "upload") if key in params}
     if "repository_version" in params:
-        body["repository_version"] = world.href(world.find(params["repository_version"])) + "versions/2/"
+        body["build_context" if question.action == "build_image" else "repository_version"] = question.href("repository_version") + LATEST
     if "source_repository" in params:
-        source, dest = (world.href(world.find(params[key])) for key in ("source_repository", "dest_repository"))
-        body["config"] = [{"source_repo_version": source + "versions/2/", "dest_repo": dest}]
+        body["config"] = [{"source_repo_version": question.href("source_repository") + LATEST, "dest_repo": question.href("dest_repository")}]
     if params.get("labels"):
         body["pulp_labels"] = {"team": "release"}
+    if question.type == "rpm/prune":
+        body["repo_hrefs"] = [body.pop("repository", "*")]
     return body | {key: params[key] for key in ("name", "base_path") if key in params}
 
 
-def requests_for(world: World, question: Question, route: Route) -> Iterator[Request]:
-    obj = world.find(question.object) if question.object else None
-    domain = question.domain or (domain_of(obj) if obj else "default")
-    action, endpoint = question.action, question.type
-    body = named_objects(world, question.params)
-    keys = {"number": 1, "pk": obj and obj.pk}
-    headers = {}
-    if endpoint == "groups/users":
-        member = bystander()
-        keys["pk"], body["username"] = member.pk, NEW
-        if action == "destroy":
-            member.groups.add(obj)
-    elif action in ("add_role", "remove_role"):
-        role, holder = Role.objects.create(name=NEW), bystander()
-        from django.contrib.auth.models import Permission
-        role.permissions.set(Permission.objects.filter(content_type__model=obj._meta.model_name))
-        body |= {"role": NEW, "users": [NEW]}
-        if action == "remove_role":
-            assign_role(NEW, holder, obj)
-    elif action in ("set_label", "unset_label"):
-        type(obj).objects.filter(pk=obj.pk).update(pulp_labels={"team": "release"})
-        body |= {"key": "team", "value": "qa"} if action == "set_label" else {"key": "team"}
-    elif endpoint == "uploads":
-        body |= {"create": {"size": len(DATA)}, "commit": {"sha256": "0" * 64}}.get(action, {})
-        if action == "update":
-            body["file"], headers["Content-Range"] = SimpleUploadedFile("chunk", DATA), "bytes 0-3/4"
-    elif endpoint == "tasks" and action == "partial_update":
-        body["state"] = "canceled"
-    elif endpoint.startswith("content/") and action in ("create", "upload"):
-        body["relative_path"] = NEW
-        if "upload" not in body:
-            body["file"] = SimpleUploadedFile(NEW, DATA)
-    elif action == "sync" and "remote" not in body:
-        kind = next(each for each in obj.REMOTE_TYPES)
-        type(obj).objects.filter(pk=obj.pk).update(remote=scaffold(world, kind, obj.pulp_domain))
-    if action in ("create", "update"):
-        if endpoint == "remotes/rpm/uln":
-            body["url"] = "uln://channel"
-        for key in route.required:
-            body.setdefault(key, getattr(obj, key, NEW) if key in ("name", "base_path") else REQUIRED.get(key, NEW))
-    path = re.sub(r"\{(\w+)\}", lambda found: str(keys.get(found[1], obj and obj.pk)), route.path)
-    path = path if path.startswith("/") else api_path(domain, path)
-    yield Request(route.method, path + ("?limit=10000" if action == "list" else ""), body, headers)
+def particular(question: Question) -> Json:
+    """Return what the schema cannot tell: fields that only some check of the view's own requires, and valid values."""
+    target = question.target
+    match question.type, question.action:
+        case _, "add_role" | "remove_role":
+            return {"role": NEW, "users": [NEW]}
+        case _, "set_label":
+            return {"key": "team", "value": "qa"}
+        case _, "unset_label":
+            return {"key": "team"}
+        case "tasks" | "task-groups", "partial_update":
+            return {"state": "canceled"}
+        case "uploads", "commit":
+            return {"sha256": "0" * 64}
+        case "uploads", "update":
+            return {"file": SimpleUploadedFile("chunk", DATA)}
+        case "domains", "migrate":
+            return STORAGE
+        case "remotes/rpm/uln", "create" | "update":
+            return {"url": "uln://channel"}
+        case "groups/users", "create":
+            return {"username": NEW}
+        case "groups/roles" | "users/roles", "create":
+            return {"role": "core.task_viewer", "content_object": None}
+        case "content/maven/artifact" | "content/maven/metadata", "create" | "upload":
+            return {"relative_path": MAVEN_PATH if "artifact" in question.type else "org/example/sample/maven-metadata.xml"}
+        case "content/python/packages", "create" | "upload":
+            return {"relative_path": file_for(question.type).name}
+        case "access_policies", "update":
+            return {"statements": target.statements}
+        case _, "partial_update" if hasattr(target, "description"):
+            return {"description": NEW}
+    return {}
+
+
+def invent(question: Question, name: str, field: fields.Field) -> object:
+    if name in BY_NAME:
+        return BY_NAME[name]
+    match field:
+        case relations.ManyRelatedField():
+            return [invent(question, name, field.child_relation)]
+        case relations.HyperlinkedRelatedField():
+            return question.world.href(question.scaffold(concrete(question, field.queryset.model)))
+        case fields.ChoiceField():
+            return next(iter(field.choices))
+        case fields.FileField():
+            return file_for(question.type)
+        case fields.ListField():
+            return []
+        case fields.DictField() | fields.JSONField():
+            return {}
+        case fields.IntegerField():
+            return len(DATA)
+        case fields.BooleanField():
+            return False
+    return [] if name == "permissions" else NEW
+
+
+def concrete(question: Question, model: type) -> type:
+    if model is models.Remote:
+        return model_of(question.type).REMOTE_TYPES[0]
+    return model_of("repositories/file/file") if model is models.Repository else model

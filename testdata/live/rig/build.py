@@ -21,6 +21,7 @@ def build(world: World, state: Json, password: str) -> None:
     world.__init__()
     if bool(state.get("domains")) and not settings.DOMAIN_ENABLED:
         raise ValueError("the state has domains, and this server has them off")
+    world.token_auth_disabled = state.get("settings", {}).get("token_auth_disabled", False)
     for built_in in models.ArtifactDistribution.objects.all():
         world.scaffolding |= {str(built_in.pk), str(built_in.content_guard_id)}
     add_domains(world, state)

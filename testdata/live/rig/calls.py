@@ -6,8 +6,8 @@ from dataclasses import asdict
 from typing import BinaryIO
 
 from attempt import attempt
-from bodies import Question, Route
 from build import build
+from request import Question
 from reset import reset
 from world import Json, World
 
@@ -19,10 +19,12 @@ def answer(world: World, call: Json) -> object:
             return build(world, call["state"], call["password"])
         case "href":
             return world.href(world.find(call["text"]))
+        case "content":
+            return world.content_path(world.find(call["text"]))
         case "ref":
             return world.ref_at(call["text"])
         case "try":
-            return asdict(attempt(world, Question(**call["question"]), Route(**call["route"]), call["password"]))
+            return asdict(attempt(Question(world, **call["route"], **call["question"]), call["password"]))
     raise ValueError(f"no call {call['call']}")
 
 

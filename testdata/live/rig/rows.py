@@ -10,7 +10,7 @@ from django.db.models import Field, IntegerField, Model
 from django.utils import timezone
 from django_lifecycle import LifecycleModelMixin
 from pulpcore.app import models
-from world import World, has_field
+from world import World, has_field, model_of
 
 BY_FIELD_TYPE = {
     "ArrayField": list,
@@ -62,6 +62,10 @@ def make(world: World, model: type[Model], domain: models.Domain, **values: obje
     values |= {"pulp_domain": domain, "_pulp_domain": domain}
     if model is models.Artifact:
         return artifact(domain, uuid.uuid4().bytes, values.get("pulp_id"))
+    if issubclass(model, models.Remote):
+        values["policy"] = "on_demand"  # Alternate content sources take no other.
+    if model is models.Content:
+        model = model_of("content/file/files")
     row = model(**{name: value for name, value in values.items() if has_field(model, name)})
     for field in model._meta.concrete_fields:
         if is_missing(row, field):

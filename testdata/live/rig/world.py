@@ -29,7 +29,7 @@ def model_of(endpoint: str) -> type[Model]:
 
 
 def type_of(model: type[Model]) -> str:
-    return next(name for name, view in views().items() if view.queryset.model is model)
+    return next(name for name, view in views().items() if view.queryset.model is model and not view.parent_viewset)
 
 
 def has_field(model: type[Model], name: str) -> bool:
@@ -56,6 +56,7 @@ class World:
         self.refs: dict[str, str] = {}
         # The ids of objects that are in no state: those that others cannot exist without.
         self.scaffolding: set[str] = set()
+        self.token_auth_disabled = False
 
     def add(self, ref: str, obj: Model) -> None:
         self.objects[ref] = obj
@@ -70,11 +71,15 @@ class World:
         found = model.objects.all()
         if has_field(model, "pulp_domain"):
             found = found.filter(pulp_domain=Domain.objects.get(name=domain or "default"))
-        named = has_field(model, "name") and found.filter(name=name).first()
-        return named or found.get(pk=name)
+        key = next((each for each in ("name", "username", "viewset_name") if has_field(model, each)), "pk")
+        return found.filter(**{key: name}).first() or found.get(pk=name)
 
     def href(self, obj: Model) -> str:
         return api_path(domain_of(obj), f"{type_of(type(obj))}/{obj.pk}/")
+
+    def content_path(self, distribution: Model) -> str:
+        domain = domain_of(distribution) + "/" if settings.DOMAIN_ENABLED else ""
+        return f"{settings.CONTENT_PATH_PREFIX}{domain}{distribution.base_path}/"
 
     def ref_at(self, href: str) -> str:
         path = href.partition("api/v3/")[2]

@@ -1,0 +1,64 @@
+"""Turn a question into its requests, after adding what they need and the state does not keep.
+
+A flow yields each request and is sent the response. It is not resumed after a refusal.
+"""
+
+from collections.abc import Generator
+
+import clients
+import registry
+from bodies import body_for
+from django.contrib.auth import get_user_model
+from django.contrib.auth.models import Permission
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.http import HttpResponse
+from files import DATA
+from pulpcore.app.models.role import Role
+from pulpcore.app.role_util import assign_role
+from request import NEW, Question, Request
+from world import Json, api_path, model_of, views
+
+Flow = Generator[Request, HttpResponse, None]
+WHOLE_FILE = {"Content-Range": f"bytes 0-{len(DATA) - 1}/{len(DATA)}"}
+
+
+def flow_for(question: Question) -> Flow:
+    if question.path.startswith("/v2/"):
+        yield from registry.flow_for(question)
+        return
+    if question.path.startswith("/"):
+        yield clients.request_for(question)
+        return
+    path = question.url(number=1, **prepare(question))
+    request = Request(question.method, path, body_for(question, path))
+    if question.action == "list":
+        request.path += "?limit=10000"
+    if (question.type, question.action) == ("uploads", "update"):
+        request.headers = WHOLE_FILE
+    if question.params.get("chunked"):
+        created = yield Request("POST", api_path(question.domain, "uploads/"), {"size": len(DATA)})
+        request.body["upload"] = created.data["pulp_href"]
+        yield Request("PUT", request.body["upload"], {"file": SimpleUploadedFile("chunk", DATA)}, WHOLE_FILE)
+    yield request
+
+
+def prepare(question: Question) -> Json:
+    """Give the request something to act on, and return the keys of its path that are not the question's object."""
+    target, action = question.target, question.action
+    if action in ("add_role", "remove_role"):
+        role, holder = Role.objects.create(name=NEW), get_user_model().objects.create(username=NEW)
+        role.permissions.set(Permission.objects.filter(content_type__model=target._meta.model_name))
+        if action == "remove_role":
+            assign_role(NEW, holder, target)
+    elif action == "unset_label":
+        type(target).objects.filter(pk=target.pk).update(pulp_labels={"team": "release"})
+    elif action == "sync" and "remote" not in question.params:
+        type(target).objects.filter(pk=target.pk).update(remote=question.scaffold(target.REMOTE_TYPES[0]))
+    elif question.type == "groups/users":
+        member = get_user_model().objects.create(username=NEW)
+        member.groups.set([target] if action == "destroy" else [])
+        return {"pk": member.pk}
+    elif "_pk}" in question.path and "{pk}" in question.path:
+        parent = next(iter(views()[question.type].parent_lookup_kwargs.values())).partition("__")[0]
+        return {"pk": question.scaffold(model_of(question.type), **{parent: target}).pk}
+    return {}
