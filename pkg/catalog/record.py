@@ -14,16 +14,18 @@ from pathlib import Path
 from django.contrib.auth.models import Permission
 from django.db.models import Model
 from django.urls import URLPattern, URLResolver, get_resolver
-from pulpcore.app.access_policy import DefaultAccessPolicy
 from pulpcore.app.apps import pulp_plugin_configs
 from pulpcore.app.models import AccessPolicy, AutoAddObjPermsMixin, Content
 from pulpcore.app.models.role import Role
 from pulpcore.app.util import get_view_urlpattern, get_viewset_for_model
+from rest_access_policy import AccessPolicy as PolicyCheck
+from rest_framework.fields import Field
 
 API = "pulp/api/v3/"
 BODY_FIELDS = ("remote", "repository", "repository_version", "publication", "upload", "pulp_labels")
 HTTP_METHODS = ("get", "post", "put", "patch", "delete")
 POLICY_PARTS = ("statements", "creation_hooks", "queryset_scoping")
+NOT_FOLLOWED = frozenset({"dispatch", "get_object", "get_serializer"})
 
 
 @dataclass
@@ -38,6 +40,7 @@ class Action:
     no_schema: bool
     fields: list[str]
     required: list[str]
+    accepts: dict[str, list[str]]
 
 
 @dataclass
@@ -51,6 +54,7 @@ class Endpoint:
     view_permission: str = ""
     scoping: dict[str, str] = field(default_factory=dict)
     members: list[str] = field(default_factory=list)
+    remote_types: list[str] = field(default_factory=list)
     repository_types: list[str] = field(default_factory=list)
     actions: list[Action] = field(default_factory=list)
 
@@ -99,22 +103,41 @@ def endpoint_of(model: type[Model]) -> str:
 def uses_policies(view: type) -> bool:
     classes = view.permission_classes
     return isinstance(classes, (list, tuple)) and any(
-        inspect.isclass(each) and issubclass(each, DefaultAccessPolicy) for each in classes
+        inspect.isclass(each) and issubclass(each, PolicyCheck) for each in classes
     )
 
 
-def handler_text(view: type, name: str) -> str:
-    """Return the source of a handler, with that of the inherited handlers that it calls."""
+def handler_text(view: type, name: str, seen: frozenset[str] = NOT_FOLLOWED) -> str:
+    """Return the source of a handler, with that of the view's methods that it calls, inherited ones too."""
     text = ""
     for owner in view.__mro__:
-        if name in vars(owner):
+        if inspect.isfunction(vars(owner).get(name)):
             own = inspect.getsource(inspect.unwrap(vars(owner)[name]))
             text += own
             if f"super().{name}(" not in own:
                 break
-    if name == "partial_update" and "self.update(" in text:
-        text += handler_text(view, "update")
-    return text
+    seen |= {name}
+    return text + "".join(handler_text(view, called, seen) for called in set(re.findall(r"self\.(\w+)\(", text)) - seen)
+
+
+def action_name(callback: Callable, method: str) -> str:
+    """Return the name that statements know the action by."""
+    view = callback.cls
+    if routed := getattr(callback, "actions", None):
+        return routed[method]
+    if "self.action = request.method.lower()" in handler_text(view, "initial"):
+        return method
+    return getattr(view, "action", view.__name__)
+
+
+def accepted_types(schema: dict[str, Field]) -> dict[str, list[str]]:
+    """Return the types of object that each field takes, where it does not take all of their kind."""
+    accepted = {}
+    for key, each in schema.items():
+        model = getattr(getattr(each, "queryset", None), "model", None)
+        if key in BODY_FIELDS and model and model._meta.parents:
+            accepted[key] = [endpoint_of(model)]
+    return accepted
 
 
 def describe_action(callback: Callable, url: str, method: str, name: str, handler: str) -> Action:
@@ -135,6 +158,7 @@ def describe_action(callback: Callable, url: str, method: str, name: str, handle
         no_schema=serializer is None,
         fields=[key for key in BODY_FIELDS if key in fields],
         required=sorted(key for key, each in fields.items() if each.required and type(each).__name__ != "HiddenField"),
+        accepts=accepted_types(fields) if method not in ("get", "delete") else {},
     )
 
 
@@ -157,16 +181,24 @@ def describe_endpoint(name: str, url: str, view: type, stored: set[str]) -> Endp
             endpoint.scoping[function] = method.__qualname__.split(".")[0]
     if view.is_master_viewset():
         endpoint.members = sorted(filter(None, map(endpoint_of, model.__subclasses__())))
+    endpoint.remote_types = sorted(map(endpoint_of, getattr(model, "REMOTE_TYPES", [])))
     if issubclass(model, Content):
         endpoint.repository_types = sorted(filter(None, map(endpoint_of, model.repository_types())))
     return endpoint
+
+
+def preference(url: str) -> int:
+    """Of the URLs that ansible gives one action, the first should be one that names a distribution."""
+    if not url.startswith("/pulp_ansible/") or "{distro_base_path}" in url:
+        return 0
+    return 1 if "galaxy/{path}/" in url else 2
 
 
 def record_endpoints(policies: dict[str, dict[str, object]]) -> list[Endpoint]:
     """Describe each endpoint, and add to policies those that the API hides."""
     stored = set(policies)
     endpoints: dict[str, Endpoint] = {}
-    for url, callback in routes(get_resolver().url_patterns):
+    for url, callback in sorted(routes(get_resolver().url_patterns), key=lambda route: preference(route[0])):
         view = callback.cls
         name = policy_name(view) or ("" if url.startswith("/") else url.rstrip("/"))
         if not name or not uses_policies(view):
@@ -179,8 +211,10 @@ def record_endpoints(policies: dict[str, dict[str, object]]) -> list[Endpoint]:
         routed = getattr(callback, "actions", None)
         for method in HTTP_METHODS:
             handler = routed.get(method) if routed else method if hasattr(view, method) else None
-            action = handler if routed else view.__name__
-            if handler and method in view.http_method_names and all(each.name != action for each in actions):
+            if not handler or method not in view.http_method_names:
+                continue
+            action = action_name(callback, method)
+            if all(each.name != action for each in actions):
                 actions.append(describe_action(callback, url, method, action, handler))
     for endpoint in endpoints.values():
         endpoint.actions.sort(key=lambda action: action.name)

@@ -34,6 +34,8 @@ type Endpoint struct {
 	Scoping map[string]string `json:"scoping"`
 	// Members are the typed endpoints that a general one, such as "repositories", lists together.
 	Members []string `json:"members"`
+	// RemoteTypes are the remotes that a repository or an alternate content source can use.
+	RemoteTypes []string `json:"remote_types"`
 	// RepositoryTypes are the repositories that can hold this content.
 	RepositoryTypes []string `json:"repository_types"`
 	Actions         []Action `json:"actions"`
@@ -57,6 +59,8 @@ type Action struct {
 	// Fields are those of that schema's fields that conditions look at; Required are all that it requires.
 	Fields   []string `json:"fields"`
 	Required []string `json:"required"`
+	// Accepts has the types of object that a field takes, where it does not take all of their kind.
+	Accepts map[string][]string `json:"accepts"`
 }
 
 // Action returns the action of that name, or nil.

@@ -1,9 +1,13 @@
 """Put the database back as a fresh install has it, while the server runs."""
 
-from django.apps import apps
+from collections.abc import Iterator
+from functools import cache
+
 from django.db import connection, transaction
-from pulpcore.app import apps as pulp_apps
+from django.urls import URLResolver, get_resolver
 from pulpcore.app.models import AccessPolicy
+from pulpcore.app.util import get_view_urlpattern
+from world import Json, views
 
 # Fresh installs have one distribution, with a guard, through which artifacts are served.
 BUILT_IN = "SELECT distribution_ptr_id FROM core_artifactdistribution"
@@ -31,6 +35,21 @@ KEPT = {
 }
 
 
+def routed_views(resolver: URLResolver) -> Iterator[type]:
+    for entry in resolver.url_patterns:
+        if isinstance(entry, URLResolver):
+            yield from routed_views(entry)
+        elif hasattr(entry.callback, "cls"):
+            yield entry.callback.cls
+
+
+@cache
+def shipped_policies() -> dict[str, Json]:
+    every = {*views().values(), *routed_views(get_resolver())}
+    named = (view for view in every if hasattr(view, "DEFAULT_ACCESS_POLICY") and hasattr(view, "urlpattern"))
+    return {get_view_urlpattern(view): view.DEFAULT_ACCESS_POLICY for view in named}
+
+
 @transaction.atomic
 def reset() -> None:
     with connection.cursor() as cursor:
@@ -38,6 +57,7 @@ def reset() -> None:
         tables = connection.introspection.table_names(cursor)
         cursor.execute(";".join(f'DELETE FROM "{name}" WHERE NOT ({KEPT.get(name, "false")})' for name in tables))
         cursor.execute("SET LOCAL session_replication_role = DEFAULT")
-    if AccessPolicy.objects.filter(customized=True).update(customized=False):
-        for config in pulp_apps.pulp_plugin_configs():
-            pulp_apps._populate_access_policies(config, apps, verbosity=0)
+    for policy in AccessPolicy.objects.filter(customized=True):
+        shipped = shipped_policies()[policy.viewset_name]
+        parts = {part: shipped.get(part) for part in ("statements", "creation_hooks", "queryset_scoping")}
+        AccessPolicy.objects.filter(pk=policy.pk).update(customized=False, **parts)
