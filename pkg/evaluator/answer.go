@@ -106,6 +106,9 @@ func (r *run) answer() Answer {
 }
 
 func (r *run) addAssumptions(a *Answer) {
+	if r.route.door == registry {
+		a.Assumptions = r.registryAssumptions(a.Allowed())
+	}
 	if r.unnamed != "" && !a.Allowed() {
 		a.Assumptions = append(a.Assumptions, "the request must name a "+r.unnamed+" and the question does not, so roles on single objects were not counted")
 	}

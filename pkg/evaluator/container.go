@@ -11,6 +11,7 @@ const (
 	typeImage          = "distributions/container/container"
 	typePullThrough    = "distributions/container/pull-through"
 	typeContainerRepo  = "repositories/container/container"
+	typeRedirectGuard  = "contentguards/core/content_redirect"
 	typePushRepository = "repositories/container/container-push"
 )
 
@@ -89,6 +90,13 @@ func (r *run) hasOnNewPathsNamespace(c *condition) bool {
 	name, _, _ := strings.Cut(r.basePath, "/")
 	namespace := r.site.objects.byRef[rbac.NewRef(r.domain, typeNamespace, name).String()]
 	return namespace != nil && (r.hasGlobally(&c.permission) || r.hasOnDomain(&c.permission, r.domain) || r.hasOn(twin, namespace))
+}
+
+// makeRedirectGuard runs the hooks of the guard that Pulp makes for a domain's first container distribution.
+func (r *run) makeRedirectGuard() {
+	if r.site.objects.named(r.domain, typeRedirectGuard, "content redirect") == nil {
+		r.runHooksOf(typeRedirectGuard)
+	}
 }
 
 func (r *run) mayAddNamespace(c *condition) bool { return r.hasWide(&c.others[0], anyLevel) }

@@ -60,12 +60,14 @@ func (r *run) decide() outcome {
 
 // attempt follows the request through Pulp once.
 func (r *run) attempt() outcome {
-	r.halt = outcome{}
+	r.halt, r.unscoped = outcome{}, false
 	switch user := r.subject.user; {
-	case r.route.Name == ActionDownload:
+	case r.route.door == contentApp:
 		return r.download()
 	case user != nil && !user.Active():
 		return deny(http.StatusUnauthorized, "%s is inactive, and cannot sign in", user.Username)
+	case r.route.door == registry:
+		return r.useRegistry()
 	case r.chunked:
 		return r.uploadInChunks()
 	}
@@ -128,10 +130,7 @@ func (r *run) effectOf(standing []*statement, closest miss) outcome {
 			return serverError("%s applies and has no effect", st.name)
 		}
 	}
-	status := http.StatusForbidden
-	if r.subject.user == nil {
-		status = http.StatusUnauthorized
-	}
+	status := r.refusalStatus()
 	for _, st := range standing {
 		if st.Effect == "deny" {
 			return deny(status, "%s denies it", st.name)
@@ -151,6 +150,13 @@ func (r *run) effectOf(standing []*statement, closest miss) outcome {
 	default:
 		return deny(status, "no statement of %s allows %s to %s", r.endpoint.Name, r.route.Name, r.subject.user.Username)
 	}
+}
+
+func (r *run) refusalStatus() int {
+	if r.subject.user == nil {
+		return http.StatusUnauthorized
+	}
+	return http.StatusForbidden
 }
 
 func (r *run) lacking(status int, m miss) outcome {

@@ -11,10 +11,7 @@ import (
 // A caller who fails to sign in is treated there as anonymous.
 func (r *run) download() outcome {
 	distribution := r.object
-	switch {
-	case r.endpoint.Plugin == "container":
-		return cannotTell("%s is pulled through the container registry, not downloaded from the content app", distribution.ref)
-	case distribution.ContentGuard == "":
+	if distribution.ContentGuard == "" {
 		return allow("%s has no content guard, so anyone may download from it", distribution.ref)
 	}
 	return r.passGuard(distribution.ContentGuard, nil)

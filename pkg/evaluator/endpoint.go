@@ -32,8 +32,20 @@ type endpoint struct {
 // route is one action, with the statements that can apply to it.
 type route struct {
 	*catalog.Action
+	door door
+	// asks is the name that statements know the action by.
+	asks       string
 	statements []*statement
 }
+
+// door is the part of Pulp that a request goes to.
+type door uint8
+
+const (
+	api door = iota
+	contentApp
+	registry
+)
 
 func (s *Site) indexEndpoints() {
 	names := s.catalog.EndpointNames()
@@ -83,16 +95,18 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 		e.scoping.fault = e.fault
 	}
 
-	actions := slices.Clip(e.Actions)
-	if isDistribution(name) || name == typeRBACGuard {
-		actions = append(actions, catalog.Action{Name: ActionDownload, Method: http.MethodGet, Detail: true})
+	e.routes = registryRoutes(name)
+	for i := range e.Actions {
+		e.routes = append(e.routes, route{Action: &e.Actions[i], asks: e.Actions[i].Name})
 	}
-	e.routes = make([]route, len(actions))
-	for i := range actions {
+	if isDistribution(name) && e.Plugin != "container" || name == typeRBACGuard {
+		download := &catalog.Action{Name: ActionDownload, Method: http.MethodGet, Detail: true}
+		e.routes = append(e.routes, route{Action: download, door: contentApp, asks: ActionDownload})
+	}
+	for i := range e.routes {
 		r := &e.routes[i]
-		r.Action = &actions[i]
 		for _, each := range statements {
-			if each.covers(r.Action) {
+			if each.covers(r) {
 				r.statements = append(r.statements, each)
 			}
 		}
@@ -119,7 +133,7 @@ func (s *Site) Actions(typ string) []*catalog.Action {
 	}
 	var actions []*catalog.Action
 	for _, r := range e.routes {
-		if r.Name != ActionDownload || isDistribution(typ) {
+		if r.door != contentApp || isDistribution(typ) {
 			actions = append(actions, r.Action)
 		}
 	}

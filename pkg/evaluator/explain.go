@@ -11,7 +11,7 @@ import (
 // Trace shows how a request fares. Unlike Pulp, it goes on past the first failure,
 // so that all that is missing shows at once.
 type Trace struct {
-	// Access is "api", or "download" for the content app.
+	// Access is "api", "download" for the content app, or "registry" for container images.
 	Access string `json:"access"`
 	// Statements are those that name both the action and the caller.
 	Statements []StatementTrace `json:"statements"`
@@ -51,10 +51,14 @@ func (r *run) explain() Answer {
 	a := r.answer()
 	a.Trace = &Trace{Access: "api", Statements: []StatementTrace{}}
 	switch user := r.subject.user; {
-	case r.route.Name == ActionDownload:
+	case r.route.door == contentApp:
 		a.Trace.Access = ActionDownload
 		r.traceGuard(a.Trace, r.object.ContentGuard, map[string]bool{})
 	case user != nil && !user.Active():
+	case r.route.door == registry:
+		if a.Trace.Access = "registry"; r.site.tokenAuth() {
+			r.traceStatements(a.Trace)
+		}
 	case r.chunked:
 		for _, step := range r.chunkedSteps() {
 			step.traceStatements(a.Trace)

@@ -3,6 +3,7 @@ package evaluator
 import (
 	"net/http"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -13,10 +14,25 @@ func (r *run) handle() {
 	case r.route.Name == "list" && r.endpoint.Name != "groups/users" && !r.canScope(r.endpoint):
 	case r.stop(r.bodyFault) || r.stop(r.objectRefusal()) || r.halt.set():
 	case r.route.StartsTask:
-		r.stop(r.site.endpoint(rbac.TypeTasks).hooks.failure(r.subject))
+		if r.route.Name == "refresh" {
+			r.runHooksOf(hiddenRepositoryOf(r.endpoint.Endpoint))
+		}
+		r.runHooksOf(rbac.TypeTasks)
 	case r.creates():
-		r.stop(r.endpoint.hooks.failure(r.subject))
+		r.runHooksOf(r.endpoint.Name)
 	}
+}
+
+// runHooksOf stops the request if creating an object of that type fails.
+func (r *run) runHooksOf(typ string) {
+	if e := r.site.endpoint(typ); e != nil {
+		r.stop(e.hooks.failure(r.subject))
+	}
+}
+
+// hiddenRepositoryOf returns the type of repository that an alternate content source makes on its first refresh.
+func hiddenRepositoryOf(source *catalog.Endpoint) string {
+	return map[string]string{"deb": "repositories/deb/apt", "file": "repositories/file/file", "rpm": "repositories/rpm/rpm"}[source.Plugin]
 }
 
 // creates reports whether the request makes an object whose creation runs the endpoint's hooks.

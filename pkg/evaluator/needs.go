@@ -24,7 +24,7 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	if e == nil {
 		return needs
 	}
-	if q.Action == ActionDownload {
+	if q.Action == ActionDownload && isDistribution(q.Type) {
 		return Needs{Policies: []string{typeRBACGuard}}
 	}
 	needs.Policies = slices.Concat(needs.Policies, e.RepositoryTypes, e.Members)
@@ -35,6 +35,13 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	}
 	if action := e.Action(q.Action); action != nil && action.StartsTask || e.Name == "task-groups" {
 		needs.Policies = append(needs.Policies, rbac.TypeTasks)
+	}
+	if e.Plugin == "container" && (isDistribution(e.Name) || q.Action == actionPush) {
+		needs.Policies = append(needs.Policies, typeNamespace, typeRedirectGuard, typeContainerRepo, typeImage)
+		needs.Types = append(needs.Types, typeRedirectGuard)
+	}
+	if q.Action == "refresh" {
+		needs.Policies = append(needs.Policies, hiddenRepositoryOf(e))
 	}
 	if q.Params.Chunked {
 		needs.Policies = append(needs.Policies, rbac.TypeUploads)

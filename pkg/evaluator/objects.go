@@ -90,6 +90,17 @@ func (x *objectIndex) under(typ string) []*object {
 	return all
 }
 
+// named returns nil when the domain has no such object.
+func (x *objectIndex) named(domain, typ, name string) *object {
+	var space [128]byte
+	ref := space[:0]
+	if domain != rbac.DefaultDomain {
+		ref = append(append(ref, domain...), '@')
+	}
+	ref = append(append(append(ref, typ...), ':'), name...)
+	return x.byRef[string(ref)]
+}
+
 func (x *objectIndex) distributionsOf(repository *object) []*object {
 	x.link()
 	return x.distributions[repository.ref]

@@ -17,9 +17,11 @@ func (r *run) mayCopy(c *condition) bool {
 		(r.hasOn(view, r.named[paramSource]) || r.hasGlobally(view))
 }
 
-// distributionServedBy returns the type of distribution in the URL of a package client's API, or "".
-func distributionServedBy(e *catalog.Endpoint, action *catalog.Action) string {
+// servedBy returns the type of object in the URL of a package client's API, or "".
+func servedBy(e *catalog.Endpoint, action *catalog.Action) string {
 	switch {
+	case e.Plugin == "maven":
+		return "repositories/maven/maven"
 	case e.Plugin == "python":
 		return "distributions/python/pypi"
 	case e.Plugin != "ansible" || strings.Contains(action.Path, "{distro_base_path}"):

@@ -70,7 +70,7 @@ func (r *Request) resolve(s *Site, q *rbac.Question) (err error) {
 	if r.endpoint.Endpoint == nil {
 		return &rbac.CannotTellError{Reason: typ + " belongs to a plugin or a version of Pulp that this release does not know"}
 	}
-	if r.route = r.endpoint.route(q.Action); r.route == nil || q.Action == ActionDownload && typ == typeRBACGuard {
+	if r.route = r.endpoint.route(q.Action); r.route == nil || r.route.door == contentApp && typ == typeRBACGuard {
 		return r.noAction(q.Action)
 	}
 	if err := r.checkObject(); err != nil {
@@ -103,7 +103,7 @@ func TargetType(e *catalog.Endpoint, action *catalog.Action) string {
 	case e.Parent != "":
 		return e.Parent
 	case strings.HasPrefix(e.Path, "/"):
-		return distributionServedBy(e, action)
+		return servedBy(e, action)
 	case action.Detail:
 		return e.Name
 	default:
@@ -114,7 +114,7 @@ func TargetType(e *catalog.Endpoint, action *catalog.Action) string {
 func (r *Request) checkObject() error {
 	name, action := r.endpoint.Name, r.route.Name
 	switch wanted := TargetType(r.endpoint.Endpoint, r.route.Action); {
-	case r.object == nil && wanted != "" && (r.endpoint.Policy != catalog.NoPolicy || action == ActionDownload):
+	case r.object == nil && wanted != "" && (r.endpoint.Policy != catalog.NoPolicy || r.route.door != api):
 		return rbac.Invalidf("%s on %s is done to one object; name it, as in %s:NAME", action, name, wanted)
 	case r.object != nil && wanted == "":
 		return rbac.Invalidf("%s on %s is not done to one object; leave out %q", action, name, r.object.ref)

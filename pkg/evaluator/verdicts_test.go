@@ -13,13 +13,24 @@ import (
 )
 
 type recordedWorld struct {
-	Name      string
-	State     rbac.State
-	Questions []struct {
-		rbac.Question
-		Status  int
-		Visible []string
+	Name      string             `json:"name"`
+	State     rbac.State         `json:"state"`
+	Questions []recordedQuestion `json:"questions"`
+}
+
+type recordedQuestion struct {
+	rbac.Question
+	Status  int               `json:"status"`
+	Visible []string          `json:"visible,omitzero"`
+	Gains   []rbac.Assignment `json:"gains,omitzero"`
+}
+
+func sortedGains(gains []rbac.Assignment) []string {
+	var texts []string
+	for _, a := range gains {
+		texts = append(texts, a.Role+" to user:"+a.User+" group:"+a.Group)
 	}
+	return slices.Sorted(slices.Values(texts))
 }
 
 func recordedWorlds(t *testing.T, path string) []recordedWorld {
@@ -56,11 +67,12 @@ func TestEveryRecordedVerdictAgrees(t *testing.T) {
 			for _, recorded := range world.Questions {
 				asked++
 				want := evaluator.Decision{Verdict: rbac.Deny, Status: recorded.Status}
-				if recorded.Status/100 == 2 {
+				if recorded.Status < 400 {
 					want = evaluator.Decision{Verdict: rbac.Allow}
 				}
 				got, err := site.Explain(recorded.Question)
-				if err != nil || got.Decision != want || recorded.Visible != nil && !slices.Equal(got.Visible, recorded.Visible) {
+				if err != nil || got.Decision != want || recorded.Visible != nil && !slices.Equal(got.Visible, recorded.Visible) ||
+					recorded.Gains != nil && !slices.Equal(sortedGains(got.Gains), sortedGains(recorded.Gains)) {
 					question, _ := json.Marshal(recorded)
 					t.Errorf("%s: %s\ngot %v %v: %s (error: %v)", world.Name, question, got.Decision, got.Visible, got.Reason, err)
 				}

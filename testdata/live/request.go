@@ -66,6 +66,17 @@ type Outcome struct {
 // Allowed reports whether the request passed.
 func (o Outcome) Allowed() bool { return o.Status < http.StatusBadRequest }
 
+// GainsOn returns the assignments made on the new object of one model, with no object.
+func (o Outcome) GainsOn(model string) []rbac.Assignment {
+	gains := []rbac.Assignment{}
+	for _, gain := range o.Gains {
+		if gain.Model == model {
+			gains = append(gains, rbac.Assignment{User: gain.User, Group: gain.Group, Role: gain.Role})
+		}
+	}
+	return gains
+}
+
 // Gain is a role that a user or a group got on a new object, whose model is "app.model".
 type Gain struct {
 	User  string `json:"user,omitempty"`

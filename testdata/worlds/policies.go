@@ -69,6 +69,8 @@ func (w *World) statement(e *catalog.Endpoint) part {
 	switch e.Name {
 	case typeRBACGuard:
 		actions = append(actions, "download", "download", "download")
+	case typeNamespace:
+		actions = append(actions, "create_distribution", "create_distribution")
 	case typeImage:
 		actions = append(actions, "pull", "push", "pull", "push")
 	}

@@ -75,6 +75,7 @@ func New(seed uint64, options Options) *World {
 	if options.Domains {
 		w.State.Domains = []string{rbac.DefaultDomain, "east", "west"}
 	}
+	w.State.Settings.TokenAuthDisabled = new(w.percent(20))
 	w.addPeople()
 	w.addObjects()
 	w.findGoverning()

@@ -40,6 +40,8 @@ class Outcome:
 def client() -> Client:
     logging.disable(logging.CRITICAL)
     settings.TASK_PREFER_DEFER = True  # What a task goes on to do is no part of the answer.
+    settings.ALLOWED_EXPORT_PATHS = settings.ALLOWED_IMPORT_PATHS = [settings.WORKING_DIRECTORY]
+    settings.ENVVAR_HEADER_CONTENT_GUARD_ALLOWED_VARS = ["RIG"]
     return Client(raise_request_exception=False, SERVER_NAME="127.0.0.1")
 
 
@@ -52,6 +54,7 @@ def send(request: Request, user: str | None, password: str) -> HttpResponse:
 
 
 def attempt(question: Question, password: str) -> Outcome:
+    client()
     with transaction.atomic():
         get_user_model().objects.filter(username=question.user).update(password=hashed(password))
         if hasattr(models, "AppStatus"):  # Tasks that run at once are locked to the process that runs them.
@@ -66,7 +69,7 @@ def attempt(question: Question, password: str) -> Outcome:
         body = repr(response.exc_info[1]) if response.exc_info else response.getvalue().decode(errors="replace")
         outcome = Outcome(response.status_code, f"{request.method} {request.path} {request.body}", body[:600])
         if response.status_code < 300:
-            outcome.visible = visible(question.world, response) if question.action == "list" else None
+            outcome.visible = visible(question.world, response) if question.action == "list" and not question.target else None
             outcome.gains = gains_since(started)
         transaction.set_rollback(True)
     return outcome
@@ -76,7 +79,9 @@ def visible(world: World, response: HttpResponse) -> list[str] | None:
     page = getattr(response, "data", None)
     if not isinstance(page, dict) or "results" not in page:
         return None
-    hrefs = [row["pulp_href"] for row in page["results"] if "pulp_href" in row]
+    hrefs = [row.get("pulp_href") for row in page["results"]]
+    if None in hrefs:
+        return None
     return sorted(world.ref_at(href) for href in hrefs if href.split("/")[-2] not in world.scaffolding)
 
 

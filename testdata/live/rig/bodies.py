@@ -1,6 +1,12 @@
 """Write a well-formed body: what the question names, and whatever else the action's schema requires."""
 
+import subprocess
+from functools import cache
+from pathlib import Path
+
+from django.apps import apps
 from django.conf import settings
+from build import hold
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import resolve
 from files import DATA, MAVEN_PATH, file_for
@@ -17,6 +23,9 @@ BY_NAME = {
     "base_url": NOWHERE,
     "content_units": ["*"],
     "env_var": "RIG",
+    "path": f"{settings.WORKING_DIRECTORY}/{NEW}",
+    "permissions": [],
+    "repo_hrefs": ["*"],
     "url": NOWHERE,
     "version": "1.0.0",
     **STORAGE,
@@ -30,14 +39,34 @@ def body_for(question: Question, path: str) -> Json:
     view = resolve(path).func
     schema = view.initkwargs.get("serializer_class") or getattr(view.cls, "serializer_class", None)
     own = "serializer_class" in view.initkwargs or question.action in ("create", "update") or not question.target
-    wanted = schema().fields if schema and own and question.action not in ("migrate", "purge") else {}
+    own = own and question.type not in ("importers/core/pulp/imports", "tasks") and question.action != "migrate"
+    wanted = schema().fields if schema and own else {}
+    if question.action in ("update", "partial_update"):
+        body |= changes(question, body)
     if "file" in wanted and "upload" not in body and not question.params.get("chunked"):
         body["file"] = file_for(question.type)
     for name, field in wanted.items():
         if field.required and not field.read_only and not isinstance(field, fields.HiddenField) and name not in body:
-            kept = question.action == "update" and name in ("name", "base_path", "username")
-            body[name] = getattr(question.target, name, NEW) if kept else invent(question, name, field)
+            body[name] = invent(question, name, field)
     return body
+
+
+def changes(question: Question, body: Json) -> Json:
+    """Make an update change something, since only then does it start a task, and drop the sources that it replaces."""
+    target = question.target
+    changed = {"name": NEW} if hasattr(target, "name") and not question.type.startswith("task") else {}
+    if isinstance(target, models.Distribution):
+        changed |= {"base_path": target.base_path} if question.action == "update" else {}
+        if target.repository and ("repository_version" in body or "publication" in body):
+            changed["repository"] = None
+    return changed
+
+
+@cache
+def certificate() -> str:
+    key = Path(settings.WORKING_DIRECTORY, "guard.key")
+    command = ["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=rig", "-keyout", key]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 def named_objects(question: Question) -> Json:
@@ -84,8 +113,40 @@ def particular(question: Question) -> Json:
             return {"relative_path": file_for(question.type).name}
         case "access_policies", "update":
             return {"statements": target.statements}
-        case _, "partial_update" if hasattr(target, "description"):
-            return {"description": NEW}
+        case "uploads", "create":
+            return {"size": len(DATA)}
+        case "rpm/comps", _:
+            return {"file": file_for(question.type)}
+        case "contentguards/certguard/rhsm" | "contentguards/certguard/x509", "create" | "update":
+            return {"ca_certificate": certificate()}
+        case "repositories/python/python/blocklist_entries", "create":
+            return {"name": NEW}
+        case "importers/core/pulp/imports" | "importers/core/pulp/import-check", _:
+            return {"path": BY_NAME["path"]}
+        case "exporters/core/filesystem/exports", "create":
+            return {"repository_version": question.world.href(question.scaffold(model_of("repositories/file/file"))) + "versions/0/"}
+        case "content/deb/source_indices", "create":
+            return {"release": question.world.href(question.scaffold(apps.get_model("deb.ReleaseFile")))}
+        case _, "from_bandersnatch":
+            return {"config": SimpleUploadedFile("bandersnatch.conf", b"[mirror]\nmaster = " + NOWHERE.encode())}
+    return for_images(question) if question.type.startswith("repositories/container/") else {}
+
+
+def for_images(question: Question) -> Json:
+    match question.action:
+        case "tag" | "untag" | "remove_image":
+            digest = "sha256:" + "0" * 64
+            manifest = question.scaffold(apps.get_model("container.Manifest"), digest=digest)
+            hold(question.target, manifest)
+            hold(question.target, question.scaffold(apps.get_model("container.Tag"), name=NEW, tagged_manifest=manifest))
+            return {"tag": {"digest": digest}, "untag": {}, "remove_image": {"digest": digest}}[question.action]
+        case "copy_tags" | "copy_manifests":
+            return {"source_repository": question.world.href(question.target)}
+        case "sign":
+            service = question.scaffold(models.SigningService)
+            return {"manifest_signing_service": question.world.href(service)}
+        case "build_image":
+            return {"containerfile": SimpleUploadedFile("Containerfile", DATA)}
     return {}
 
 
@@ -109,7 +170,7 @@ def invent(question: Question, name: str, field: fields.Field) -> object:
             return len(DATA)
         case fields.BooleanField():
             return False
-    return [] if name == "permissions" else NEW
+    return NEW
 
 
 def concrete(question: Question, model: type) -> type:

@@ -83,7 +83,8 @@ def add_object(world: World, spec: Json) -> Model:
     domain = world.find(f"domains:{spec.get('domain') or 'default'}")
     values = {"pulp_id": spec["id"], "name": spec["name"], "private": spec.get("private", False), "complete": True}
     if issubclass(model, models.Distribution):
-        values["base_path"] = spec.get("base_path") or spec["id"]
+        namespace = spec.get("namespace", "").partition(":")[2]
+        values["base_path"] = f"{namespace}/{spec['id']}".lstrip("/")
     if issubclass(model, models.Publication):
         source = spec.get("repository")
         kind = model_of("repositories/file/file")

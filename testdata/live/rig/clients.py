@@ -16,10 +16,18 @@ FILENAME = "sample-sample-1.0.0.tar.gz"
 
 def request_for(question: Question) -> Request:
     plugin = {"pypi": pypi, "npm": npm, "maven": maven, "pulp_ansible": galaxy}[question.type.partition("/")[0]]
-    base_path = getattr(question.target, "base_path", "")
+    base_path = getattr(question.target, "base_path", "any")
     keys = SAMPLE | {"path": base_path, "distro_base_path": base_path, "meta": "sample/json", "filename": FILENAME}
     body = plugin(question, keys)
     return Request(question.method, question.url(**keys), body if question.method != "GET" else {})
+
+
+def pin(question: Question, model: str) -> models.Repository:
+    """Have a distribution with no repository serve a version, which a state does not show."""
+    found = type(question.target).objects.filter(pk=question.target.pk)
+    if not found.get().repository_version:
+        found.update(repository_version=question.scaffold(apps.get_model(model)).latest_version())
+    return found.get().repository_version.repository
 
 
 def served(question: Question, model: str, **values: object) -> models.Content:
@@ -29,11 +37,14 @@ def served(question: Question, model: str, **values: object) -> models.Content:
     models.ContentArtifact.objects.create(content=content, artifact=artifact, relative_path=FILENAME)
     if repository := getattr(question.target, "repository", question.target):
         hold(repository, content)
+    elif question.method == "GET" and question.type.startswith("pypi/"):
+        hold(pin(question, "python.PythonRepository"), content)
     return content
 
 
 def pypi(question: Question, keys: Json) -> Json:
-    package = served(question, "python.PythonPackageContent", name_normalized="sample", filename=FILENAME, **SAMPLE)
+    lists = {name: "[]" for name in ("classifiers", "dynamic", "license_file", "obsoletes_dist", "project_urls", "provides_dist", "provides_extras", "requires_dist", "requires_external")}
+    package = served(question, "python.PythonPackageContent", name_normalized="sample", filename=FILENAME, **SAMPLE, **lists)
     if question.type == "pypi/integrity":
         served(question, "python.PackageProvenance", package=package)
     if question.action != "create":

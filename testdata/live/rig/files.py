@@ -20,18 +20,21 @@ def tarball(name: str, text: str) -> bytes:
     return packed.getvalue()
 
 
-def rpm_header(tags: dict[int, str]) -> bytes:
+def rpm_header(tags: dict[int, int | str]) -> bytes:
+    """Numbers must come first, to stay aligned."""
     index = store = b""
-    for tag, text in tags.items():
-        index += struct.pack(">4I", tag, 6, len(store), 1)  # Type 6 is a string.
-        store += text.encode() + b"\0"
+    for tag, value in tags.items():
+        kind, data = (4, struct.pack(">I", value)) if isinstance(value, int) else (6, value.encode() + b"\0")
+        index += struct.pack(">4I", tag, kind, len(store), 1)
+        store += data
     return b"\x8e\xad\xe8\x01" + struct.pack(">3I", 0, len(tags), len(store)) + index + store
 
 
 def rpm() -> bytes:
     lead = struct.pack(">4s2B2h66s2h16x", b"\xed\xab\xee\xdb", 3, 0, 0, 0, b"sample", 1, 5)
     signature = rpm_header({999: "padding"})
-    return lead + signature + rpm_header({1000: "sample", 1001: "1", 1002: "1", 1022: "noarch", 1044: "sample.src.rpm"})
+    texts = {1000: "sample", 1001: "1", 1002: "1", 1004: "-", 1005: "-", 1014: "-", 1022: "noarch", 1044: "sample.src.rpm"}
+    return lead + signature + rpm_header({1006: 0, 1009: 0} | texts)
 
 
 def npm_package() -> bytes:
@@ -49,4 +52,6 @@ def file_for(endpoint: str) -> SimpleUploadedFile:
         return SimpleUploadedFile("sample-sample-2.0.0.tar.gz", tarball("MANIFEST.json", about))
     if endpoint == "content/rpm/packages":
         return SimpleUploadedFile("sample-1-1.noarch.rpm", rpm())
+    if endpoint == "content/maven/metadata":
+        return SimpleUploadedFile("sample", b"<metadata><groupId>org.example</groupId><artifactId>sample</artifactId></metadata>")
     return SimpleUploadedFile("sample", b"{}" if "advisories" in endpoint else DATA)

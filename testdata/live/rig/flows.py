@@ -7,12 +7,13 @@ from collections.abc import Generator
 
 import clients
 import registry
-from bodies import body_for
+from bodies import BY_NAME, body_for
 from django.contrib.auth import get_user_model
 from django.contrib.auth.models import Permission
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import HttpResponse
 from files import DATA
+from pulpcore.app import models
 from pulpcore.app.models.role import Role
 from pulpcore.app.role_util import assign_role
 from request import NEW, Question, Request
@@ -54,6 +55,20 @@ def prepare(question: Question) -> Json:
         type(target).objects.filter(pk=target.pk).update(pulp_labels={"team": "release"})
     elif action == "sync" and "remote" not in question.params:
         type(target).objects.filter(pk=target.pk).update(remote=question.scaffold(target.REMOTE_TYPES[0]))
+    elif action == "refresh":
+        type(target).objects.filter(pk=target.pk).update(remote=question.scaffold(target.REMOTE_TYPES[0]))
+        question.scaffold(models.AlternateContentSourcePath, alternate_content_source=target)
+    elif action == "scan":
+        labels = {"osv.rpm.config": '[{"name": "AlmaLinux", "releases": ["9"]}]'}
+        type(target).objects.filter(pk=target.pk).update(pulp_labels=labels)
+    elif action == "avatar":
+        artifact = question.scaffold(models.Artifact)
+        question.scaffold(models.ContentArtifact, content=target, artifact=artifact)
+        type(target).objects.filter(pk=target.pk).update(avatar_sha256=artifact.sha256)
+    elif (question.type, action) == ("tasks", "partial_update"):
+        type(target).objects.filter(pk=target.pk).update(state="waiting")
+    elif question.type.endswith("/exports") and action == "create":
+        type(target).objects.filter(pk=target.pk).update(path=BY_NAME["path"])
     elif question.type == "groups/users":
         member = get_user_model().objects.create(username=NEW)
         member.groups.set([target] if action == "destroy" else [])

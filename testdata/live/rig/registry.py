@@ -4,6 +4,7 @@ from collections.abc import Generator
 from functools import cache
 from pathlib import Path
 
+from clients import pin
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from django.conf import settings
@@ -26,6 +27,8 @@ def flow_for(question: Question) -> Generator[Request, HttpResponse, None]:
     image = getattr(target, "base_path", None) or f"{target.name}/{NEW}"
     if settings.DOMAIN_ENABLED:
         image = f"{question.domain}/{image}"
+    if question.action == "pull" and not target.repository:
+        pin(question, "container.ContainerRepository")
     request = Request(question.method, question.url(image=image))
     settings.TOKEN_AUTH_DISABLED = question.world.token_auth_disabled
     if not settings.TOKEN_AUTH_DISABLED:

@@ -1,0 +1,152 @@
+//go:build live
+
+package evaluator_test
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"testing"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
+	"pulp-rbac/testdata/live"
+	"pulp-rbac/testdata/worlds"
+)
+
+const questionsPerWorld = 100
+
+// TestLiveDifferential asks random questions of random worlds, and compares three answers: the real
+// server's, ours from the server's facts, and ours from the state file. docs/accuracy.md has its settings.
+func TestLiveDifferential(t *testing.T) {
+	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 8)
+	shipped := catalog.Fresh()
+	only := regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
+	endpoints := slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool { return !only.MatchString(name) })
+	totals := newTally(t)
+	for seed := first; seed < first+count; seed++ {
+		t.Run("seed"+strconv.Itoa(seed), func(t *testing.T) {
+			world := worlds.New(uint64(seed), optionsFor(seed, shipped, endpoints))
+			trial := newTrial(t, world.State)
+			for _, q := range world.Questions(questionsPerWorld) {
+				outcome := trial.server.Try(q)
+				answer, mismatch := trial.compare(q, outcome)
+				totals.add(seed, world.State, q, outcome, answer)
+				if mismatch == "" {
+					continue
+				}
+				t.Errorf("%s\n%s\nserver: %s\n%.300s", asJSON(t, q), mismatch, outcome.Request, outcome.Body)
+				if totals.mismatches++; totals.mismatches == 1 && setting(t, "SHRINK", 1) == 1 {
+					t.Errorf("PULP_RBAC_DIFF_SEED=%d repeats it. A small state that shows it:\n%s", seed, encoded(t, shrink(t, *world.State, q)))
+					trial = newTrial(t, world.State)
+				}
+			}
+		})
+	}
+	totals.report(endpoints)
+}
+
+func setting(t *testing.T, name string, fallback int) int {
+	t.Helper()
+	value, err := strconv.Atoi(cmp.Or(os.Getenv("PULP_RBAC_DIFF_"+name), strconv.Itoa(fallback)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return value
+}
+
+// optionsFor takes three endpoints in turn, so that a long run meets them all, and two at random among those with policies.
+func optionsFor(seed int, shipped *catalog.Catalog, endpoints []string) worlds.Options {
+	dice := rand.New(rand.NewPCG(uint64(seed), 1))
+	var chosen []string
+	for i := range 3 {
+		chosen = append(chosen, endpoints[(seed+i*len(endpoints)/3)%len(endpoints)])
+	}
+	for _, i := range dice.Perm(len(endpoints)) {
+		if e := shipped.Endpoint(endpoints[i]); len(chosen) < 5 && e.Policy == catalog.Stored && len(e.Actions) > 4 {
+			chosen = append(chosen, e.Name)
+		}
+	}
+	slices.Sort(chosen)
+	levels := []worlds.Policies{worlds.Faulty, worlds.Edited, worlds.Shipped, worlds.Faulty, worlds.Widened}
+	return worlds.Options{Domains: seed%2 == 1, Policies: levels[seed%len(levels)], Endpoints: slices.Compact(chosen), Catalog: shipped}
+}
+
+// trial is one world in its three forms.
+type trial struct {
+	t      *testing.T
+	server *live.Server
+	file   *evaluator.Site
+}
+
+func newTrial(t *testing.T, state *rbac.State) *trial {
+	t.Helper()
+	read, err := statefile.Parse(encoded(t, state))
+	if err != nil {
+		t.Fatal(err)
+	}
+	file, err := evaluator.New(read)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &trial{t: t, server: live.With(t, state), file: file}
+}
+
+// compare returns the answer from the state file, and what is wrong with ours, if anything.
+func (tr *trial) compare(q rbac.Question, outcome live.Outcome) (evaluator.Answer, string) {
+	answer, err := tr.file.Answer(q)
+	if err != nil {
+		return answer, err.Error()
+	}
+	if !agrees(tr.file, q, answer, outcome) {
+		return answer, describe("from the state file", answer, outcome)
+	}
+	return answer, ""
+}
+
+func agrees(site *evaluator.Site, q rbac.Question, answer evaluator.Answer, outcome live.Outcome) bool {
+	switch {
+	case answer.Verdict == rbac.Unknown:
+		return true
+	case !answer.Allowed() || !outcome.Allowed():
+		return answer.Status == outcome.Status
+	case answer.Visible != nil && outcome.Visible != nil && !slices.Equal(answer.Visible, outcome.Visible):
+		return false
+	}
+	// The roles that a task would give are not yet there to compare.
+	e := site.Catalog().Endpoint(q.Type)
+	if action := e.Action(q.Action); action == nil || action.StartsTask || q.Action != "create" || e.Parent != "" {
+		return true
+	}
+	return slices.Equal(sortedGains(answer.Gains), sortedGains(outcome.GainsOn(e.Model)))
+}
+
+func describe(source string, answer evaluator.Answer, outcome live.Outcome) string {
+	return fmt.Sprintf("the server says %d %v %v\n%s we say %s %d %v %v: %s", outcome.Status, outcome.Visible, outcome.Gains,
+		source, answer.Verdict, answer.Status, answer.Visible, answer.Gains, answer.Reason)
+}
+
+func asJSON(t *testing.T, value any) []byte {
+	t.Helper()
+	text, err := json.Marshal(value)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return text
+}
+
+func encoded(t *testing.T, state *rbac.State) []byte {
+	t.Helper()
+	text, err := statefile.Encode(state)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return text
+}
