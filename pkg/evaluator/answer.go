@@ -93,7 +93,9 @@ func (r *run) answer() Answer {
 	}
 	r.halt = outcome{}
 	if r.route.Name == "list" {
-		a.Visible = r.visible()
+		if a.Visible = r.visible(); r.endpoint.Parent == "" && r.site.omits(r.endpoint.Name) {
+			a.Assumptions = append(a.Assumptions, "what the list shows was not read: the site has more such objects than these facts hold")
+		}
 	}
 	if r.creates() {
 		if failure := r.endpoint.hooks.failure(r.subject); failure.set() {

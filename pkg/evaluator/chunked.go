@@ -1,10 +1,6 @@
 package evaluator
 
-import (
-	"slices"
-
-	"pulp-rbac/pkg/rbac"
-)
+import "pulp-rbac/pkg/rbac"
 
 // chunkedSteps returns the requests of an upload in chunks: create an upload, send it
 // the chunks, then make the content from it. The later two have the roles that the first gives.
@@ -15,8 +11,7 @@ func (r *run) chunkedSteps() [3]*run {
 
 	owner := r.subject
 	for _, a := range uploads.hooks.gainsOf(r.subject) {
-		role, user := r.site.Role(a.Role), r.subject.user
-		if role != nil && user != nil && (a.User == user.Username || slices.Contains(user.Groups, a.Group)) {
+		if role := r.site.Role(a.Role); role != nil && r.subject.receives(&a) {
 			owner = owner.With(role, rbac.Assignment{Object: upload.ref})
 		}
 	}

@@ -1,10 +1,6 @@
 package evaluator
 
-import (
-	"strings"
-
-	"pulp-rbac/pkg/rbac"
-)
+import "strings"
 
 const (
 	typeNamespace      = "pulp_container/namespaces"
@@ -31,7 +27,7 @@ func (r *run) hasOnNamespace(p *permission) bool {
 	if r.hasWide(p, anyLevel) {
 		return true
 	}
-	if !r.loadUnlessNested() {
+	if !r.loadUnlessNested() || r.object == nil {
 		return false
 	}
 	var distributions []*object
@@ -70,8 +66,11 @@ func (r *run) hasThroughDistribution(c *condition) bool {
 	if !r.loadUnlessNested() {
 		return false
 	}
-	if !strings.HasPrefix(r.object.Type, "repositories/") {
-		return r.stop(serverError("%s works on repositories, and %s is not one", c.name, r.object.ref))
+	if r.object == nil || !strings.HasPrefix(r.object.Type, "repositories/") {
+		return r.stop(serverError("%s works on repositories, and %s has none", c.name, r.endpoint.Name))
+	}
+	if r.endpoint.Plugin != "container" {
+		return r.stop(cannotTell("%s is meant for container repositories, and we do not follow it on %s", c.name, r.endpoint.Name))
 	}
 	for _, distribution := range r.site.objects.distributionsOf(r.object) {
 		if r.hasOn(&c.permission, distribution) {
@@ -81,15 +80,45 @@ func (r *run) hasThroughDistribution(c *condition) bool {
 	return false
 }
 
-// hasOnNewPathsNamespace looks at the existing namespace that the body's base path starts with.
+// hasOnNewPathsNamespace looks at the namespace that the body's base path starts with.
 func (r *run) hasOnNewPathsNamespace(c *condition) bool {
-	if !r.readBody(c) {
+	if !r.readAsNew(c) {
 		return false
 	}
 	twin := r.namespaceTwin(c)
+	if !savesImage(r.endpoint.Name, r.route.Name) && r.basePath == "" {
+		return false
+	}
+	if r.hasGlobally(&c.permission) || r.hasOnDomain(&c.permission, r.domain) {
+		return true
+	}
+	if namespace := r.newPathsNamespace(); namespace != nil {
+		return r.hasOn(twin, namespace)
+	}
+	// Reading the body has just made the namespace, so the roles that its hooks gave already count.
+	return r.hasOnModel(twin, nil, "container.containernamespace") ||
+		r.basePath != "" && !r.halt.set() && r.site.endpoint(typeNamespace).hooks.give(r.subject, twin.name)
+}
+
+func (r *run) newPathsNamespace() *object {
 	name, _, _ := strings.Cut(r.basePath, "/")
-	namespace := r.site.objects.byRef[rbac.NewRef(r.domain, typeNamespace, name).String()]
-	return namespace != nil && (r.hasGlobally(&c.permission) || r.hasOnDomain(&c.permission, r.domain) || r.hasOn(twin, namespace))
+	return r.site.objects.named(r.domain, typeNamespace, name)
+}
+
+// savesImage reports whether the request's body describes a container distribution.
+func savesImage(endpoint, action string) bool {
+	return (endpoint == typeImage || endpoint == typePullThrough) && (action == "create" || action == "update" || action == "partial_update")
+}
+
+// validateImage does what merely reading such a body does: it makes the guard and the namespace, if they are missing.
+func (r *run) validateImage() {
+	r.makeRedirectGuard()
+	if version := r.named[paramRepositoryVersion]; version != nil && version.Type == typePushRepository && r.endpoint.Name == typeImage {
+		r.stop(badRequest("a version of %s cannot be distributed", version.ref))
+	}
+	if r.basePath != "" && r.newPathsNamespace() == nil {
+		r.runHooksOf(typeNamespace)
+	}
 }
 
 // makeRedirectGuard runs the hooks of the guard that Pulp makes for a domain's first container distribution.
@@ -106,7 +135,7 @@ func (r *run) namespaceIsUsername(c *condition) bool {
 	if r.endpoint.Name == typeImage {
 		name, _, _ = strings.Cut(r.basePath, "/")
 	}
-	return r.readBody(c) && r.subject.user != nil && name == r.subject.user.Username
+	return r.readAsNew(c) && r.subject.user != nil && name == r.subject.user.Username
 }
 
 func (r *run) isPrivate(c *condition) bool {

@@ -64,6 +64,12 @@ func (r *run) attempt() outcome {
 	switch user := r.subject.user; {
 	case r.route.door == contentApp:
 		return r.download()
+	case r.endpoint.Name == typeNpmPing && user != nil: // The view signs nobody in.
+		anonymous := r.nested(r.endpoint, r.route.Name, r.object)
+		anonymous.subject = &r.site.anonymous
+		verdict := anonymous.attempt()
+		r.guesses = anonymous.guesses
+		return verdict
 	case user != nil && !user.Active():
 		return deny(http.StatusUnauthorized, "%s is inactive, and cannot sign in", user.Username)
 	case r.route.door == registry:
@@ -153,7 +159,7 @@ func (r *run) effectOf(standing []*statement, closest miss) outcome {
 }
 
 func (r *run) refusalStatus() int {
-	if r.subject.user == nil {
+	if r.subject.user == nil && r.endpoint.Name != typeNpmPing {
 		return http.StatusUnauthorized
 	}
 	return http.StatusForbidden

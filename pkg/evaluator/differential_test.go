@@ -11,8 +11,10 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"sync"
 	"testing"
 
+	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -31,26 +33,36 @@ func TestLiveDifferential(t *testing.T) {
 	only := regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
 	endpoints := slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool { return !only.MatchString(name) })
 	totals := newTally(t)
-	for seed := first; seed < first+count; seed++ {
-		t.Run("seed"+strconv.Itoa(seed), func(t *testing.T) {
-			world := worlds.New(uint64(seed), optionsFor(seed, shipped, endpoints))
-			trial := newTrial(t, world.State)
-			for _, q := range world.Questions(questionsPerWorld) {
-				outcome := trial.server.Try(q)
-				answer, mismatch := trial.compare(q, outcome)
-				totals.add(seed, world.State, q, outcome, answer)
-				if mismatch == "" {
-					continue
-				}
-				t.Errorf("%s\n%s\nserver: %s\n%.300s", asJSON(t, q), mismatch, outcome.Request, outcome.Body)
-				if totals.mismatches++; totals.mismatches == 1 && setting(t, "SHRINK", 1) == 1 {
-					t.Errorf("PULP_RBAC_DIFF_SEED=%d repeats it. A small state that shows it:\n%s", seed, encoded(t, shrink(t, *world.State, q)))
-					trial = newTrial(t, world.State)
-				}
+	// Even seeds have domains off and odd ones on, so the two servers work side by side.
+	var servers sync.WaitGroup
+	for start := first; start < first+2; start++ {
+		servers.Go(func() {
+			for seed := start; seed < first+count; seed += 2 {
+				t.Run("seed"+strconv.Itoa(seed), func(t *testing.T) {
+					tryWorld(t, seed, worlds.New(uint64(seed), optionsFor(seed, shipped, endpoints)), totals)
+				})
 			}
 		})
 	}
+	servers.Wait()
 	totals.report(endpoints)
+}
+
+func tryWorld(t *testing.T, seed int, world *worlds.World, totals *tally) {
+	trial := newTrial(t, world.State)
+	for _, q := range world.Questions(questionsPerWorld) {
+		outcome := trial.server.Try(q)
+		found := trial.compare(q, outcome)
+		totals.add(seed, world.State, q, outcome, found)
+		if found.mismatch == "" {
+			continue
+		}
+		t.Errorf("%s\n%s\nserver: %s\n%.300s", asJSON(t, q), found.mismatch, outcome.Request, outcome.Body)
+		if totals.mismatches.Add(1) == 1 && setting(t, "SHRINK", 1) == 1 {
+			t.Errorf("PULP_RBAC_DIFF_SEED=%d repeats it. A small state that shows it:\n%s", seed, encoded(t, shrink(t, *world.State, q)))
+			trial = newTrial(t, world.State)
+		}
+	}
 }
 
 func setting(t *testing.T, name string, fallback int) int {
@@ -84,6 +96,7 @@ type trial struct {
 	t      *testing.T
 	server *live.Server
 	file   *evaluator.Site
+	remote *remote.Server
 }
 
 func newTrial(t *testing.T, state *rbac.State) *trial {
@@ -96,19 +109,55 @@ func newTrial(t *testing.T, state *rbac.State) *trial {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &trial{t: t, server: live.With(t, state), file: file}
+	server := live.With(t, state)
+	client, err := remote.New(remote.Options{BaseURL: server.URL, Username: rbac.Admin, Password: live.Password, ReadOnly: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &trial{t: t, server: server, file: file, remote: client}
 }
 
-// compare returns the answer from the state file, and what is wrong with ours, if anything.
-func (tr *trial) compare(q rbac.Question, outcome live.Outcome) (evaluator.Answer, string) {
-	answer, err := tr.file.Answer(q)
+// finding is our two answers, and what is wrong with them, if anything.
+type finding struct {
+	fromFile, fromFacts evaluator.Answer
+	mismatch            string
+}
+
+func (tr *trial) compare(q rbac.Question, outcome live.Outcome) (f finding) {
+	var fileErr, factsErr error
+	f.fromFile, fileErr = tr.file.Answer(q)
+	f.fromFacts, factsErr = tr.askServer(q)
+	// Facts are read through the API, which only an edited policy can close to admin.
+	needlessDoubt := f.fromFacts.Verdict == rbac.Unknown && f.fromFile.Verdict != rbac.Unknown && len(tr.file.State().Policies) == 0
+	switch {
+	case fileErr != nil || factsErr != nil:
+		f.mismatch = fmt.Sprintf("error from the state file: %v; from the server's facts: %v", fileErr, factsErr)
+	case !agrees(tr.file, q, f.fromFile, outcome):
+		f.mismatch = describe("from the state file", f.fromFile, outcome)
+	case needlessDoubt || !agrees(tr.file, q, f.fromFacts, outcome):
+		f.mismatch = describe("from the server's facts", f.fromFacts, outcome)
+	}
+	return f
+}
+
+// askServer answers as "can" does on a server.
+func (tr *trial) askServer(q rbac.Question) (evaluator.Answer, error) {
+	site, err := tr.remote.Facts(tr.t.Context(), q)
 	if err != nil {
-		return answer, err.Error()
+		return evaluator.AnswerFor(err)
 	}
-	if !agrees(tr.file, q, answer, outcome) {
-		return answer, describe("from the state file", answer, outcome)
+	state := *site.State()
+	state.Settings = tr.file.State().Settings
+	if site, err = evaluator.New(&state); err != nil {
+		return evaluator.Answer{}, err
 	}
-	return answer, ""
+	answer, err := site.Answer(q)
+	// Leave out what is on the server and in no state: Pulp's own objects, and the rig's scaffolding.
+	answer.Visible = slices.DeleteFunc(answer.Visible, func(ref string) bool {
+		_, missing := tr.file.Object(ref)
+		return missing != nil
+	})
+	return answer, err
 }
 
 func agrees(site *evaluator.Site, q rbac.Question, answer evaluator.Answer, outcome live.Outcome) bool {

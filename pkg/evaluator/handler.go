@@ -10,9 +10,9 @@ import (
 // handle follows a request that the policy let through, and stops it where the view itself would.
 func (r *run) handle() {
 	switch {
-	case r.route.LoadsObject && !r.load():
+	case r.route.LoadsObject && !r.endpoint.servesDistribution() && !r.load():
 	case r.route.Name == "list" && r.endpoint.Name != "groups/users" && !r.canScope(r.endpoint):
-	case r.stop(r.bodyFault) || r.stop(r.objectRefusal()) || r.halt.set():
+	case r.stop(r.objectRefusal()) || r.halt.set() || !r.validate():
 	case r.route.StartsTask:
 		if r.route.Name == "refresh" {
 			r.runHooksOf(hiddenRepositoryOf(r.endpoint.Endpoint))
@@ -42,10 +42,19 @@ func (r *run) creates() bool {
 
 // objectRefusal is what a view refuses about one object, whatever the policy says.
 func (r *run) objectRefusal() outcome {
-	if r.object == nil || r.route.Method == http.MethodGet {
+	switch {
+	case r.endpoint.servesDistribution():
+		return r.clientRefusal()
+	case r.endpoint.Name == rbac.TypeDomains && r.route.Name == "migrate" && r.domain == rbac.DefaultDomain:
+		return badRequest("the default domain cannot be migrated")
+	case r.object == nil || r.route.Method == http.MethodGet:
 		return outcome{}
 	}
 	switch r.endpoint.Name {
+	case rbac.TypeDomains:
+		if r.object.Name == rbac.DefaultDomain && r.route.StartsTask {
+			return badRequest("the default domain cannot be changed or deleted")
+		}
 	case "roles":
 		if r.site.catalog.Role(r.object.Name) != nil {
 			return deny(http.StatusForbidden, "the role %s is locked", r.object.Name)
@@ -64,7 +73,7 @@ func (r *run) objectRefusal() outcome {
 // load fetches the request's own object through scoping, as views and conditions do.
 func (r *run) load() bool {
 	switch {
-	case r.unscoped && r.object != nil && r.route.Detail:
+	case r.unscoped && r.object != nil && r.route.Detail, r.endpoint.Name == typeMavenDeploy:
 		return true
 	case !r.route.Detail || r.endpoint.model == nil:
 		return r.stop(serverError("a condition of %s asks for the request's object, and %s has none", r.endpoint.Name, r.route.Name))
@@ -84,6 +93,8 @@ func (r *run) load() bool {
 func (r *run) readBody(c *condition) bool {
 	route := r.route
 	switch {
+	case route.door == registry:
+		return r.stop(serverError("%s reads the body, which the registry cannot do", c.name))
 	case route.Detail && !r.load():
 		return false
 	case route.NoSchema || route.Name == "unset_label":
@@ -94,8 +105,30 @@ func (r *run) readBody(c *condition) bool {
 		return r.stop(badRequest("%s reads a partial update as if it were a whole one", c.name))
 	case c.subject != remoteParam && route.Name == "sync" && r.named[paramRemote] == nil:
 		return r.stop(badRequest("%s reads a sync's body without its repository, so the body must name a remote", c.name))
-	case r.bodyFault.set():
-		return r.stop(r.bodyFault)
 	}
-	return true
+	return r.validate()
+}
+
+// readAsNew validates the body as that of a new object, as the conditions on container namespaces do.
+func (r *run) readAsNew(c *condition) bool {
+	switch route := r.route; {
+	case route.door == registry:
+		return true
+	case route.Name == "create" || route.Name == "list":
+		return r.readBody(c)
+	case route.NoSchema || route.door != api:
+		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
+	case !route.OwnBody && len(route.Required) > 0:
+		return r.stop(badRequest("%s reads the body, and %s has none", c.name, route.Name))
+	default:
+		return r.stop(cannotTell("%s reads the body of %s as that of a new object, so the answer depends on all that the body holds", c.name, route.Name))
+	}
+}
+
+// validate stops the request if its body is one that Pulp refuses.
+func (r *run) validate() bool {
+	if r.stop(r.bodyFault); savesImage(r.endpoint.Name, r.route.Name) {
+		r.validateImage()
+	}
+	return !r.halt.set()
 }

@@ -90,6 +90,23 @@ func (h *hooks) failure(creator *Subject) outcome {
 	return h.signedIn
 }
 
+// give reports whether the hooks give the creator a permission, directly or through a group.
+func (h *hooks) give(creator *Subject, permission string) bool {
+	for i := range h.gains {
+		if a := &h.gains[i]; creator.receives(a) {
+			if role := creator.site.role(a.Role); role != nil && role.has(permission) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// receives reports whether a hook's assignment reaches the creator.
+func (s *Subject) receives(a *rbac.Assignment) bool {
+	return s.user != nil && (a.User == "" && a.Group == "" || a.User == s.user.Username || slices.Contains(s.user.Groups, a.Group))
+}
+
 // gainsOf returns the assignments that the hooks make, with no object.
 func (h *hooks) gainsOf(creator *Subject) []rbac.Assignment {
 	var gains []rbac.Assignment

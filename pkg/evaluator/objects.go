@@ -197,6 +197,13 @@ func (s *Site) objectAt(text string) (*object, error) {
 	return nil, &rbac.NotFoundError{Kind: "object", Name: text, Hint: listObjectsHint}
 }
 
+// omits reports whether the state may lack some objects of a type, or of any type under a general endpoint.
+func (s *Site) omits(typ string) bool {
+	return slices.ContainsFunc(s.state.Omitted, func(omitted string) bool {
+		return strings.HasPrefix(typ+"/", omitted+"/") || strings.HasPrefix(omitted, typ+"/")
+	})
+}
+
 const listObjectsHint = `"pulp-rbac object list" shows those that exist`
 
 func (s *Site) noObject(ref rbac.Ref, names []string) error {
@@ -204,6 +211,10 @@ func (s *Site) noObject(ref rbac.Ref, names []string) error {
 		return s.noEndpoint(ref.Type)
 	}
 	missing := &rbac.NotFoundError{Kind: "object", Name: ref.String(), Hint: listObjectsHint}
+	if s.omits(ref.Type) {
+		missing.Hint = "this state leaves out some objects of that type; ask the server instead"
+		return missing
+	}
 	for _, o := range s.objects.ofType(ref.Type) {
 		if o.Name == ref.Name {
 			missing.Nearest = append(missing.Nearest, o.ref)

@@ -1,9 +1,16 @@
 package evaluator
 
 import (
+	"net/http"
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+)
+
+const (
+	typeMavenDeploy = "maven/deploy"
+	typeNpmPublish  = "npm/publish"
+	typeNpmPing     = "npm/ping"
 )
 
 // mayCopy is pulp_rpm's has_perms_to_copy, for which domain roles do not count.
@@ -34,10 +41,29 @@ func servedBy(e *catalog.Endpoint, action *catalog.Action) string {
 // hasOnServed is the object level of the conditions for package clients' APIs.
 // A distribution that serves no repository passes a check on its repository.
 func (r *run) hasOnServed(c *condition, target *object) bool {
-	if !r.endpoint.servesDistribution() || r.object == nil {
+	if (r.endpoint.Plugin != "python" || !r.endpoint.servesDistribution()) && r.endpoint.Name != typeNpmPublish {
 		return r.stop(serverError("%s needs a distribution in the URL, and %s has none", c.name, r.endpoint.Name))
 	}
 	return target == nil || r.hasOn(&c.permission, target)
+}
+
+// clientRefusal is what a package client's API refuses, whatever the policy says.
+// A request for a package is taken to name one that is there.
+func (r *run) clientRefusal() outcome {
+	switch {
+	case r.endpoint.Name == "npm/whoami" && r.subject.user == nil:
+		return deny(http.StatusUnauthorized, "npm/whoami needs a signed-in user")
+	case r.endpoint.Name == typeMavenDeploy:
+		if len(r.site.objects.distributionsOf(r.object)) == 0 {
+			return deny(http.StatusNotFound, "%s has no distribution, which Maven's API needs", r.object.ref)
+		}
+	case r.object == nil || r.route.Method == http.MethodGet || r.object.Repository != "":
+	case r.endpoint.Plugin == "ansible":
+		return serverError("%s serves no repository", r.object.ref)
+	default:
+		return badRequest("%s serves no repository", r.object.ref)
+	}
+	return outcome{}
 }
 
 func (r *run) servesCollections() bool {

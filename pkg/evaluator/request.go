@@ -211,14 +211,16 @@ func (r *Request) checkBody() {
 		case o == nil:
 		case !r.inDomain(o):
 			r.bodyFault = badRequest("%s is not in the request's domain, %s", o.ref, r.domain)
-		case i != paramUpload && !r.ofPlugin(o):
-			r.bodyFault = badRequest("%s is of another plugin than %s", o.ref, r.endpoint.Name)
+		case !r.accepts(i, o):
+			r.bodyFault = badRequest("%s on %s takes no object of the type of %s", r.route.Name, r.endpoint.Name, o.ref)
 		}
 	}
 	if r.route.Name != "create" {
 		return
 	}
 	switch {
+	case r.basePath == "" && savesImage(r.endpoint.Name, r.route.Name):
+		r.unnamed = "base path"
 	case r.named[paramRemote] == nil && slices.Contains(r.route.Required, "remote"):
 		r.unnamed = "remote"
 	case r.named[paramRepository] == nil && r.named[paramRepositoryVersion] == nil && strings.HasPrefix(r.endpoint.Name, "publications/"):
@@ -230,9 +232,27 @@ func (r *Request) inDomain(o *object) bool {
 	return cmp.Or(o.Domain, rbac.DefaultDomain) == r.domain
 }
 
-func (r *Request) ofPlugin(o *object) bool {
-	e := r.site.endpoint(o.Type)
-	return e == nil || e.Endpoint == nil || e.Plugin == r.endpoint.Plugin
+// accepts reports whether the body may name an object of that type. Pulp checks less than one would think:
+// a distribution, for one, takes any plugin's repository.
+func (r *Request) accepts(place int, o *object) bool {
+	e, own := r.endpoint, r.site.endpoint(o.Type)
+	only := r.route.Accepts[new(rbac.Params).Objects()[place].Key]
+	switch {
+	case own == nil || own.Endpoint == nil:
+		return true
+	case only != nil:
+		return slices.Contains(only, o.Type)
+	case place == paramRemote && e.RemoteTypes != nil:
+		return slices.Contains(e.RemoteTypes, o.Type)
+	case place == paramRepository && e.RepositoryTypes != nil:
+		return slices.Contains(e.RepositoryTypes, o.Type)
+	case place == paramRepositoryVersion:
+		return o.Type != "repositories/core/openpgp_keyring" // Its versions have no URL.
+	case e.Model == "":
+		return own.Plugin == e.Plugin
+	default:
+		return true
+	}
 }
 
 // Question returns the request as a question with canonical references, and no user.

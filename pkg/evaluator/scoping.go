@@ -160,7 +160,7 @@ func (r *run) seesThrough(s *scoping, o *object) bool {
 // visible returns the sorted references that an allowed list shows, or nil where we keep no such objects.
 func (r *run) visible() []string {
 	e := r.endpoint
-	if e.model == nil || e.Parent != "" || slices.Contains([]string{"users", "roles", "access_policies"}, e.Name) {
+	if e.model == nil || e.Parent != "" || slices.Contains([]string{"users", "roles", "access_policies"}, e.Name) || r.site.omits(e.Name) {
 		return nil
 	}
 	objects := r.site.objects.ofType(e.Name)

@@ -26,8 +26,7 @@ func shrink(t *testing.T, state rbac.State, q rbac.Question) *rbac.State {
 			return false
 		}
 		trial := newTrial(t, &state)
-		_, mismatch := trial.compare(q, trial.server.Try(q))
-		return mismatch != ""
+		return trial.compare(q, trial.server.Try(q)).mismatch != ""
 	}
 	thin(&state.Policies, stillShows)
 	thin(&state.Assignments, stillShows)

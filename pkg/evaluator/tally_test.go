@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"pulp-rbac/pkg/catalog"
@@ -21,20 +23,26 @@ import (
 
 // tally counts a differential run, and keeps the server's answers in the form of testdata/verdicts.
 type tally struct {
-	t                             *testing.T
-	catalog                       *catalog.Catalog
-	requests, unknown, mismatches int
-	statuses                      map[int]int
+	t          *testing.T
+	catalog    *catalog.Catalog
+	mismatches atomic.Int32
+
+	mutex                     sync.Mutex
+	requests, unknown, unread int
+	statuses                  map[int]int
 	// asked has each "TYPE ACTION", and whether the server ever allowed it.
 	asked    map[string]bool
-	recorded []recordedWorld
+	recorded map[int]*recordedWorld
 }
 
 func newTally(t *testing.T) *tally {
-	return &tally{t: t, catalog: catalog.Fresh(), statuses: map[int]int{}, asked: map[string]bool{}}
+	return &tally{t: t, catalog: catalog.Fresh(), statuses: map[int]int{}, asked: map[string]bool{}, recorded: map[int]*recordedWorld{}}
 }
 
-func (y *tally) add(seed int, state *rbac.State, q rbac.Question, outcome live.Outcome, answer evaluator.Answer) {
+func (y *tally) add(seed int, state *rbac.State, q rbac.Question, outcome live.Outcome, found finding) {
+	y.mutex.Lock()
+	defer y.mutex.Unlock()
+	answer := found.fromFile
 	y.requests++
 	if outcome.Allowed() {
 		y.statuses[http.StatusOK]++
@@ -47,8 +55,12 @@ func (y *tally) add(seed int, state *rbac.State, q rbac.Question, outcome live.O
 		y.t.Logf("seed %d: cannot tell %s %s (%d): %s", seed, q.Type, q.Action, outcome.Status, answer.Reason)
 		return
 	}
-	if name := "seed-" + strconv.Itoa(seed); len(y.recorded) == 0 || y.recorded[len(y.recorded)-1].Name != name {
-		y.recorded = append(y.recorded, recordedWorld{Name: name, State: *state})
+	if found.fromFacts.Verdict == rbac.Unknown {
+		y.unread++
+		y.t.Logf("seed %d: cannot tell %s %s from the server's facts: %s", seed, q.Type, q.Action, found.fromFacts.Reason)
+	}
+	if y.recorded[seed] == nil {
+		y.recorded[seed] = &recordedWorld{Name: "seed-" + strconv.Itoa(seed), State: *state}
 	}
 	record := recordedQuestion{Question: q, Status: outcome.Status}
 	if answer.Visible != nil {
@@ -57,8 +69,7 @@ func (y *tally) add(seed int, state *rbac.State, q rbac.Question, outcome live.O
 	if q.Action == "create" && q.Object == "" && outcome.Status == http.StatusCreated {
 		record.Gains = outcome.GainsOn(y.catalog.Endpoint(q.Type).Model)
 	}
-	world := &y.recorded[len(y.recorded)-1]
-	world.Questions = append(world.Questions, record)
+	y.recorded[seed].Questions = append(y.recorded[seed].Questions, record)
 }
 
 func (y *tally) report(endpoints []string) {
@@ -76,8 +87,8 @@ func (y *tally) report(endpoints []string) {
 			}
 		}
 	}
-	y.t.Logf("%d requests, %d mismatches, %d cannot tell; %d actions asked, %d of them never allowed, %d never asked",
-		y.requests, y.mismatches, y.unknown, len(y.asked), len(neverAllowed), len(neverAsked))
+	y.t.Logf("%d requests, %d mismatches, %d cannot tell and %d more on the server; %d actions asked, %d of them never allowed, %d never asked",
+		y.requests, y.mismatches.Load(), y.unknown, y.unread, len(y.asked), len(neverAllowed), len(neverAsked))
 	for _, status := range slices.Sorted(maps.Keys(y.statuses)) {
 		y.t.Logf("%d: %d (%.1f%%)", status, y.statuses[status], 100*float64(y.statuses[status])/float64(y.requests))
 	}
@@ -97,8 +108,8 @@ func (y *tally) save(path string) error {
 		return err
 	}
 	packed := gzip.NewWriter(file)
-	for _, world := range y.recorded {
-		if _, err = packed.Write(append(asJSON(y.t, world), '\n')); err != nil {
+	for _, seed := range slices.Sorted(maps.Keys(y.recorded)) {
+		if _, err = packed.Write(append(asJSON(y.t, y.recorded[seed]), '\n')); err != nil {
 			break
 		}
 	}

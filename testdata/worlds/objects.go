@@ -45,6 +45,8 @@ func (w *World) typesAround(e *catalog.Endpoint) []string {
 	switch {
 	case e.Plugin == "container":
 		types = append(types, typeImage)
+	case e.Name == "maven/deploy":
+		types = append(types, "distributions/maven/maven")
 	case e.Name == "task-groups":
 		types = append(types, rbac.TypeTasks)
 	}

@@ -35,6 +35,9 @@ func (w *World) Questions(count int) []rbac.Question {
 func (w *World) question(e *catalog.Endpoint, action *catalog.Action) (q rbac.Question, possible bool) {
 	q = rbac.Question{User: w.caller(), Type: e.Name, Action: action.Name}
 	domain := w.domain()
+	if e.Name == "ansible/copy" || e.Name == "pulp_ansible/tags" { // These are outside every domain.
+		domain = ""
+	}
 	if target := evaluator.TargetType(e, action); target == "" {
 		q.Domain = domain
 	} else if refs := w.targets(target); len(refs) > 0 {
@@ -80,11 +83,7 @@ func (w *World) addParams(q *rbac.Question, e *catalog.Endpoint, action *catalog
 	for _, param := range q.Params.Objects() {
 		required := slices.Contains(action.Required, param.Key) || strings.HasSuffix(param.Key, "_repository")
 		if slices.Contains(keys, param.Key) && (required || param.Key == source || !slices.Contains(sources, param.Key) && w.percent(35)) {
-			from := domain
-			if w.percent(5) {
-				from = w.domain()
-			}
-			*param.Value = strings.Join(some(w.dice, w.objectsIn(from, w.paramTypes(e, action, param.Key)), 1), "")
+			*param.Value = w.param(domain, w.paramTypes(e, action, param.Key))
 		}
 	}
 	if action.Name != "create" && action.Name != "upload" {
@@ -93,6 +92,20 @@ func (w *World) addParams(q *rbac.Question, e *catalog.Endpoint, action *catalog
 	q.Params.Labels = action.OwnBody && action.Takes("pulp_labels") && w.percent(30)
 	q.Params.Chunked = slices.Contains(keys, "upload") && q.Params.Upload == "" && w.percent(35)
 	w.nameNewImage(q, e, domain)
+}
+
+// param picks an object for a body to name: now and then one of another domain, or of another plugin.
+func (w *World) param(domain string, types []string) string {
+	if len(types) == 0 {
+		return ""
+	}
+	if w.percent(4) {
+		domain = w.domain()
+	}
+	if kind, _, _ := strings.Cut(types[0], "/"); w.percent(8) {
+		types = slices.DeleteFunc(w.types(), func(typ string) bool { return !strings.HasPrefix(typ, kind) })
+	}
+	return strings.Join(some(w.dice, w.objectsIn(domain, types), 1), "")
 }
 
 // nameNewImage aims at the caller's own namespace, an existing one or a new one.

@@ -48,6 +48,8 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 	switch {
 	case family != "" && strings.HasPrefix(e.Name, family+"/") && (e.Action(verb) == nil || q.Params.Repository != ""):
 		q.Action = actionCreate
+	case verb == evaluator.ActionDownload && e.Name == "distributions/container/container":
+		q.Action = "pull"
 	case e.Action(verb) != nil || verb == evaluator.ActionDownload && strings.HasPrefix(e.Name, "distributions/"):
 		q.Action = verb
 	case synonyms()[verb] == "retrieve" && q.Object == "" && e.Action("list") != nil:
@@ -88,7 +90,12 @@ func keepsRepositories(e *catalog.Endpoint) bool {
 // ActionsOf returns, sorted, an endpoint's own actions and the verbs that lead from its objects elsewhere.
 func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
 	known := e.ActionNames()
-	if strings.HasPrefix(e.Name, "distributions/") {
+	switch {
+	case e.Name == "distributions/container/container":
+		known = append(known, "pull", "push")
+	case e.Name == "pulp_container/namespaces":
+		known = append(known, "push")
+	case strings.HasPrefix(e.Name, "distributions/") && e.Plugin != "container":
 		known = append(known, evaluator.ActionDownload)
 	}
 	if keepsRepositories(e) {

@@ -9,8 +9,9 @@ import (
 	"strings"
 )
 
-// MaxDepth is how deeply brackets and "not" may nest.
-const MaxDepth = 32
+// MaxDepth is how deeply brackets may nest; a "not" counts as half a level. Each level makes Pulp
+// take four times as long to read an expression, so that past this one a request may time out.
+const MaxDepth = 7
 
 const (
 	longestOperand = 256
@@ -21,7 +22,7 @@ var (
 	// ErrSyntax is an expression of which not even the start can be read.
 	ErrSyntax = errors.New("it does not start with a condition, or a bracket is never closed")
 	// ErrTooDeep is an expression past [MaxDepth].
-	ErrTooDeep = fmt.Errorf("it nests more than %d levels deep, which is the limit", MaxDepth)
+	ErrTooDeep = fmt.Errorf("it nests deeper than the limit of %d brackets, past which Pulp may time out", MaxDepth)
 )
 
 // Operator says how a [Node] joins its operands.
@@ -68,7 +69,7 @@ func (n *Node) Conditions() []string {
 	return all
 }
 
-// parser's methods return nil, having consumed nothing, when the text does not fit.
+// parser's methods return nil, having consumed nothing, when the text does not fit. Their depth is in half levels.
 type parser struct {
 	rest    string
 	tooDeep bool
@@ -109,7 +110,7 @@ func (p *parser) chain(operator Operator, depth int) *Node {
 }
 
 func (p *parser) negation(depth int) *Node {
-	if p.tooDeep = p.tooDeep || depth > MaxDepth; p.tooDeep {
+	if p.tooDeep = p.tooDeep || depth > 2*MaxDepth; p.tooDeep {
 		return nil
 	}
 	before := p.rest
@@ -120,7 +121,7 @@ func (p *parser) negation(depth int) *Node {
 		p.rest = before
 	}
 	if p.take("(") {
-		if inner := p.chain(Or, depth+1); inner != nil && p.take(")") {
+		if inner := p.chain(Or, depth+2); inner != nil && p.take(")") {
 			return inner
 		}
 		p.rest = before

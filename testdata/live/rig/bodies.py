@@ -14,7 +14,7 @@ from pulpcore.app import models
 from request import NEW, Question
 from rest_framework import fields, relations
 from rows import NOWHERE
-from world import Json, model_of
+from world import Json, api_path, model_of
 
 LATEST = "versions/2/"
 STORAGE = {"storage_class": "pulpcore.app.models.storage.FileSystem", "storage_settings": {"location": settings.MEDIA_ROOT}}
@@ -44,7 +44,9 @@ def body_for(question: Question, path: str) -> Json:
     if question.action in ("update", "partial_update"):
         body |= changes(question, body)
     if "file" in wanted and "upload" not in body and not question.params.get("chunked"):
-        body["file"] = file_for(question.type)
+        # A form cannot carry labels to most schemas, so a labelled file is named by its URL where it can be.
+        by_url = "pulp_labels" in body and "file_url" in wanted and question.action == "create"
+        body |= {"file_url": NOWHERE + file_for(question.type).name} if by_url else {"file": file_for(question.type)}
     for name, field in wanted.items():
         if field.required and not field.read_only and not isinstance(field, fields.HiddenField) and name not in body:
             body[name] = invent(question, name, field)
@@ -111,6 +113,8 @@ def particular(question: Question) -> Json:
             return {"relative_path": MAVEN_PATH if "artifact" in question.type else "org/example/sample/maven-metadata.xml"}
         case "content/python/packages", "create" | "upload":
             return {"relative_path": file_for(question.type).name}
+        case "content/ansible/collection_versions", "create":
+            return {"expected_namespace": "sample", "expected_name": "sample", "expected_version": "2.0.0"}
         case "access_policies", "update":
             return {"statements": target.statements}
         case "uploads", "create":
@@ -144,7 +148,7 @@ def for_images(question: Question) -> Json:
             return {"source_repository": question.world.href(question.target)}
         case "sign":
             service = question.scaffold(models.SigningService)
-            return {"manifest_signing_service": question.world.href(service)}
+            return {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
         case "build_image":
             return {"containerfile": SimpleUploadedFile("Containerfile", DATA)}
     return {}

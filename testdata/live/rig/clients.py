@@ -5,7 +5,7 @@ import hashlib
 
 from build import hold
 from django.apps import apps
-from files import MAVEN_PATH, file_for, npm_package
+from files import DATA, MAVEN_PATH, file_for, npm_package
 from pulpcore.app import models
 from request import Question, Request
 from world import Json
@@ -19,7 +19,7 @@ def request_for(question: Question) -> Request:
     base_path = getattr(question.target, "base_path", "any")
     keys = SAMPLE | {"path": base_path, "distro_base_path": base_path, "meta": "sample/json", "filename": FILENAME}
     body = plugin(question, keys)
-    return Request(question.method, question.url(**keys), body if question.method != "GET" else {})
+    return Request(question.method, question.url(**keys), body, raw=DATA if question.type == "maven/deploy" else b"")
 
 
 def pin(question: Question, model: str) -> models.Repository:
@@ -59,7 +59,6 @@ def npm(question: Question, keys: Json) -> Json:
 
 
 def maven(question: Question, keys: Json) -> Json:
-    question.scaffold(apps.get_model("maven.MavenDistribution"), repository=question.target)
     if question.action == "retrieve":
         served(question, "maven.MavenArtifact", group_id="org.example", artifact_id="sample", filename="sample-1.0.0.jar")
     keys |= {"name": question.target.name, "path": MAVEN_PATH}

@@ -10,9 +10,8 @@ import registry
 from bodies import BY_NAME, body_for
 from django.contrib.auth import get_user_model
 from django.contrib.auth.models import Permission
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import HttpResponse
-from files import DATA
+from files import DATA, file_for
 from pulpcore.app import models
 from pulpcore.app.models.role import Role
 from pulpcore.app.role_util import assign_role
@@ -20,7 +19,10 @@ from request import NEW, Question, Request
 from world import Json, api_path, model_of, views
 
 Flow = Generator[Request, HttpResponse, None]
-WHOLE_FILE = {"Content-Range": f"bytes 0-{len(DATA) - 1}/{len(DATA)}"}
+
+
+def whole(size: int) -> dict[str, str]:
+    return {"Content-Range": f"bytes 0-{size - 1}/{size}"}
 
 
 def flow_for(question: Question) -> Flow:
@@ -35,11 +37,15 @@ def flow_for(question: Question) -> Flow:
     if question.action == "list":
         request.path += "?limit=10000"
     if (question.type, question.action) == ("uploads", "update"):
-        request.headers = WHOLE_FILE
+        request.headers = whole(len(DATA))
     if question.params.get("chunked"):
-        created = yield Request("POST", api_path(question.domain, "uploads/"), {"size": len(DATA)})
+        file = file_for(question.type)
+        created = yield Request("POST", api_path(question.domain, "uploads/"), {"size": file.size})
         request.body["upload"] = created.data["pulp_href"]
-        yield Request("PUT", request.body["upload"], {"file": SimpleUploadedFile("chunk", DATA)}, WHOLE_FILE)
+        yield Request("PUT", request.body["upload"], {"file": file}, whole(file.size))
+    elif "upload" in question.params:
+        file = file_for(question.type)
+        question.world.find(question.params["upload"]).append(file, 0)
     yield request
 
 
@@ -63,8 +69,7 @@ def prepare(question: Question) -> Json:
         type(target).objects.filter(pk=target.pk).update(pulp_labels=labels)
     elif action == "avatar":
         artifact = question.scaffold(models.Artifact)
-        question.scaffold(models.ContentArtifact, content=target, artifact=artifact)
-        type(target).objects.filter(pk=target.pk).update(avatar_sha256=artifact.sha256)
+        question.scaffold(models.ContentArtifact, content=target, artifact=artifact, relative_path=f"{target.name}-avatar")
     elif (question.type, action) == ("tasks", "partial_update"):
         type(target).objects.filter(pk=target.pk).update(state="waiting")
     elif question.type.endswith("/exports") and action == "create":

@@ -3,6 +3,7 @@
 Loading Pulp takes seconds, so it is loaded once, and each connection gets a fork.
 """
 
+import gc
 import os
 import socketserver
 import sys
@@ -30,6 +31,7 @@ def main(path: str) -> None:
 
     get_resolver().reverse_dict  # Imports every view.
     connections.close_all()
+    gc.freeze()
     os.umask(0o077)
     Listener(path, Connection).serve_forever()
 

@@ -8,6 +8,7 @@ from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db.models import Model
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from django.urls import is_valid_path
 from pulpcore.app.models import Domain
 from rows import scaffold
 from world import Json, World, api_path, domain_of
@@ -21,8 +22,11 @@ class Request:
     path: str
     body: Json = field(default_factory=dict)
     headers: dict[str, str] = field(default_factory=dict)
+    raw: bytes = b""
 
     def encoded(self) -> tuple[bytes, str]:
+        if self.raw:
+            return self.raw, "application/octet-stream"
         files = [value for value in self.body.values() if isinstance(value, SimpleUploadedFile)]
         if not files:
             return (json.dumps(self.body).encode() if self.method not in ("GET", "DELETE") else b""), "application/json"
@@ -59,6 +63,7 @@ class Question:
         """Fill in the path. A placeholder with no key is the id of the question's object."""
         path = re.sub(r"\{(\w+)\}", lambda found: str(keys[found[1]] if found[1] in keys else self.target.pk), self.path)
         if not path.startswith("/"):
-            return api_path(self.domain, path)
+            # A few of ansible's views are outside every domain.
+            return api_path(self.domain, path) if is_valid_path(api_path(self.domain, path)) else f"{settings.API_ROOT}api/v3/{path}"
         domain = rf"\g<0>{self.domain}/" if settings.DOMAIN_ENABLED else r"\g<0>"
         return re.sub(r"^/(pypi|npm|pulp/maven|pulp_ansible/galaxy)/", domain, path)
