@@ -60,7 +60,7 @@ func (r *run) decide() outcome {
 
 // attempt follows the request through Pulp once.
 func (r *run) attempt() outcome {
-	r.halt, r.unscoped = outcome{}, false
+	r.halt = outcome{}
 	switch user := r.subject.user; {
 	case r.route.door == contentApp:
 		return r.download()

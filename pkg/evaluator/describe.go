@@ -165,7 +165,7 @@ func (s *Site) GovernedActions(typ string) []*catalog.Action {
 	var actions []*catalog.Action
 	if e := s.endpoint(typ); e != nil {
 		for _, r := range e.routes {
-			if r.Name != ActionDownload || !isDistribution(typ) {
+			if r.door != contentApp || !isDistribution(typ) {
 				actions = append(actions, r.Action)
 			}
 		}

@@ -32,9 +32,7 @@ type endpoint struct {
 // route is one action, with the statements that can apply to it.
 type route struct {
 	*catalog.Action
-	door door
-	// asks is the name that statements know the action by.
-	asks       string
+	door       door
 	statements []*statement
 }
 
@@ -97,16 +95,16 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 
 	e.routes = registryRoutes(name)
 	for i := range e.Actions {
-		e.routes = append(e.routes, route{Action: &e.Actions[i], asks: e.Actions[i].Name})
+		e.routes = append(e.routes, route{Action: &e.Actions[i]})
 	}
 	if isDistribution(name) && e.Plugin != "container" || name == typeRBACGuard {
 		download := &catalog.Action{Name: ActionDownload, Method: http.MethodGet, Detail: true}
-		e.routes = append(e.routes, route{Action: download, door: contentApp, asks: ActionDownload})
+		e.routes = append(e.routes, route{Action: download, door: contentApp})
 	}
 	for i := range e.routes {
 		r := &e.routes[i]
 		for _, each := range statements {
-			if each.covers(r) {
+			if each.covers(r.Action) {
 				r.statements = append(r.statements, each)
 			}
 		}

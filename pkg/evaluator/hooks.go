@@ -44,7 +44,7 @@ func (s *Site) runHook(h *hooks, e *endpoint, call rbac.Call) {
 	if e.Name == rbac.TypeTasks {
 		where = "every action that starts a task fails: " + where
 	}
-	holdersKey, known := map[string]string{hookForCreator: "", "add_roles_for_users": "users", "add_roles_for_groups": "groups"}[call.Function]
+	holdersKey, known := HookFunctions()[call.Function]
 	wanted := slices.DeleteFunc([]string{"roles", holdersKey}, func(key string) bool { return key == "" })
 	slices.Sort(wanted)
 	holders, roles := call.Parameters[holdersKey], call.Parameters["roles"]

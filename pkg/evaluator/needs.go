@@ -72,7 +72,7 @@ func hooksRunBy(e *catalog.Endpoint, q rbac.Question) []string {
 		types = append(types, e.Name)
 	case q.Action == "refresh":
 		types = append(types, hiddenRepositoryOf(e))
-	case q.Action == actionPush && e.Plugin == "container":
+	case (q.Action == actionPush || q.Action == actionPushNew) && e.Plugin == "container":
 		types = append(types, typeContainerRepo, typeRedirectGuard, typeImage)
 	}
 	return types

@@ -7,10 +7,11 @@ import (
 )
 
 // The container registry's actions. A pull and a push are asked of a container distribution;
-// a push is also asked of a namespace, for a new image in it.
+// the push of a new image is asked of its namespace.
 const (
-	actionPull = "pull"
-	actionPush = "push"
+	actionPull    = "pull"
+	actionPush    = "push"
+	actionPushNew = "create_distribution"
 )
 
 // registryRoutes returns what the registry asks of an endpoint's policy.
@@ -19,9 +20,10 @@ func registryRoutes(endpoint string) []route {
 	push := &catalog.Action{Name: actionPush, Method: http.MethodPost, Path: "/v2/{image}/blobs/uploads/", Detail: true, NoSchema: true}
 	switch endpoint {
 	case typeImage:
-		return []route{{Action: pull, door: registry, asks: actionPull}, {Action: push, door: registry, asks: actionPush}}
+		return []route{{Action: pull, door: registry}, {Action: push, door: registry}}
 	case typeNamespace:
-		return []route{{Action: push, door: registry, asks: "create_distribution"}}
+		push.Name = actionPushNew
+		return []route{{Action: push, door: registry}}
 	default:
 		return nil
 	}

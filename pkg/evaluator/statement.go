@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/internal/expression"
 	"pulp-rbac/pkg/rbac"
 )
@@ -124,10 +125,10 @@ func (st *statement) readPrincipals() {
 }
 
 // covers reports whether the statement names the action. A broken action list is kept, to fail when reached.
-func (st *statement) covers(action *route) bool {
+func (st *statement) covers(action *catalog.Action) bool {
 	method := "<method:" + strings.ToLower(action.Method) + ">"
 	return st.Action.Broken || slices.ContainsFunc(st.Action.Items, func(name string) bool {
-		return name == action.asks || name == "*" || name == method || name == "<safe_methods>" && action.Method == http.MethodGet
+		return name == action.Name || name == "*" || name == method || name == "<safe_methods>" && action.Method == http.MethodGet
 	})
 }
 

@@ -50,6 +50,8 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		q.Action = actionCreate
 	case verb == evaluator.ActionDownload && e.Name == "distributions/container/container":
 		q.Action = "pull"
+	case verb == "push" && e.Name == "pulp_container/namespaces":
+		q.Action = "create_distribution"
 	case e.Action(verb) != nil || verb == evaluator.ActionDownload && strings.HasPrefix(e.Name, "distributions/"):
 		q.Action = verb
 	case synonyms()[verb] == "retrieve" && q.Object == "" && e.Action("list") != nil:

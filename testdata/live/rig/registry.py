@@ -33,6 +33,7 @@ def flow_for(question: Question) -> Generator[Request, HttpResponse, None]:
     settings.TOKEN_AUTH_DISABLED = question.world.token_auth_disabled
     if not settings.TOKEN_AUTH_DISABLED:
         configure_tokens()
-        issued = yield Request("GET", f"/token/?service=127.0.0.1&scope=repository:{image}:{question.action}")
+        verb = "pull" if question.action == "pull" else "push"
+        issued = yield Request("GET", f"/token/?service=127.0.0.1&scope=repository:{image}:{verb}")
         request.headers["Authorization"] = "Bearer " + issued.data["token"]
     yield request
