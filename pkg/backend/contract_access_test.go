@@ -66,6 +66,15 @@ func checkDomainLevel(s *site) {
 		s.equal(got(s.Info(s.ctx)).Domain, "")
 		s.notFound(failure(roles.Add(s.ctx, inEast)), `no domain "east"`)
 		s.notFound(failure(s.Objects().Find(s.ctx, eastEl9)), "east")
+
+		// Pulp takes a role in the default domain even so, and scoping counts it.
+		inDefault := rbac.Assignment{User: "bob", Role: "rpm.viewer", Domain: "default"}
+		s.ok(failure(roles.Add(s.ctx, backend.Grant{Role: inDefault.Role, Domain: inDefault.Domain})))
+		list := rbac.Question{User: "bob", Action: "list", Type: "remotes/rpm/rpm"}
+		s.equal(got(got(s.Facts(s.ctx, list)).Answer(list)).Visible, []string{"remotes/rpm/rpm:upstream"})
+		s.equal(slices.Contains(got(s.Snapshot(s.ctx, backend.SnapshotOptions{})).Assignments, inDefault), true)
+		s.as("bob", "")
+		s.equal(s.references(backend.ObjectQuery{Type: list.Type}), []string{"remotes/rpm/rpm:upstream"})
 		return
 	}
 	east := got(s.Objects().Find(s.ctx, "domains:east"))

@@ -135,7 +135,7 @@ func (r *run) reaches(p *permission, o *object, domained bool) bool {
 	}
 	return r.subject.user.IsSuperuser ||
 		r.granted(Need{Permission: p.name}) ||
-		domained && r.site.domainsOn() && r.granted(Need{Permission: p.name, Domain: r.domain}) ||
+		domained && r.granted(Need{Permission: p.name, Domain: r.domain}) ||
 		r.grantedOn(p, o)
 }
 

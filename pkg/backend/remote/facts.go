@@ -93,7 +93,13 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 	)
 	err := together(
 		func() error { return n.readUser(ctx) },
-		func() error { return n.readPolicies(ctx, needs.Policies) },
+		func() error { return n.readPolicies(ctx, needs) },
+		func() error {
+			if e := n.site.Endpoint(n.question.Type); e != nil && e.Plugin == "container" {
+				n.state.Settings = n.api.settings(ctx, n.site)
+			}
+			return nil
+		},
 		func() (err error) {
 			// A mistyped role is compared with all of them.
 			if n.also.AllRoles || len(n.also.Roles) > 0 {
@@ -155,22 +161,19 @@ func (n *inquiry) readUser(ctx context.Context) error {
 
 // readAssignments keeps those that can bear on the objects found, and returns their roles.
 func (n *inquiry) readAssignments(ctx context.Context, domainsOn bool) ([]backend.Role, error) {
-	objects := n.found.items()
-	lists, err := gather(ctx, n.holders, func(ctx context.Context, h holder) ([]grant, error) { return n.grantsOn(ctx, h, objects) })
-	if err != nil {
-		return nil, err
-	}
 	if domainsOn {
-		domains, err := n.objects.domains(ctx)
-		if err != nil {
+		if err := n.addDomains(ctx, true); err != nil {
 			return nil, err
 		}
-		for _, domain := range domains {
-			// No verdict depends on a domain's default guard.
-			domain.DefaultGuard = ""
-			n.found.add(domain)
-			n.state.Domains = append(n.state.Domains, domain.Name)
-		}
+	}
+	objects := n.found.items()
+	lists, err := gather(ctx, n.holders, func(ctx context.Context, h holder) ([]grant, error) { return n.grantsOn(ctx, h, objects) })
+	// With domains off, a role in the default domain still counts for scoping.
+	if err == nil && !domainsOn && slices.ContainsFunc(slices.Concat(lists...), func(g grant) bool { return g.Domain != "" }) {
+		err = n.addDomains(ctx, false)
+	}
+	if err != nil {
+		return nil, err
 	}
 	var roles []backend.Role
 	for i, grants := range lists {
@@ -183,4 +186,21 @@ func (n *inquiry) readAssignments(ctx context.Context, domainsOn bool) ([]backen
 	}
 	n.state.Assignments = sortedAssignments(n.state.Assignments)
 	return roles, nil
+}
+
+func (n *inquiry) addDomains(ctx context.Context, domainsOn bool) error {
+	domains, err := n.objects.domains(ctx)
+	for _, domain := range domains {
+		if domainsOn {
+			n.state.Domains = append(n.state.Domains, domain.Name)
+		} else if domain.Name != rbac.DefaultDomain {
+			continue
+		}
+		// Its default guard counts only if the question's own objects have led to it.
+		if _, have := n.found.lookup(domain.Href); !have {
+			domain.DefaultGuard = ""
+			n.found.add(domain)
+		}
+	}
+	return err
 }

@@ -5,24 +5,25 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
 // readPolicies also reads what their hooks name, and the user, role or policy that the question is about.
-func (n *inquiry) readPolicies(ctx context.Context, names []string) error {
+func (n *inquiry) readPolicies(ctx context.Context, needs evaluator.Needs) error {
 	wanted := map[string][]string{"roles": slices.Clone(n.also.Roles)}
 	ref, _ := rbac.ParseRef(n.question.Object)
 	if isRecord(ref.Type) {
 		wanted[ref.Type] = append(wanted[ref.Type], ref.Name)
 	}
-	names = sortedSet(slices.Concat(names, wanted["access_policies"]))
+	names := sortedSet(slices.Concat(needs.Policies, wanted["access_policies"]))
 	policies, err := n.policiesNamed(ctx, names)
 	if err != nil {
 		return err
 	}
 	recordPolicies(n.state, n.site, policies, names)
 	for _, policy := range policies {
-		if !n.mayRunHooks(policy.ViewsetName) {
+		if !slices.Contains(needs.Hooks, policy.ViewsetName) {
 			continue
 		}
 		// The evaluator reports hooks that do not parse.
@@ -34,11 +35,6 @@ func (n *inquiry) readPolicies(ctx context.Context, names []string) error {
 		}
 	}
 	return n.readNamed(ctx, wanted)
-}
-
-// mayRunHooks leaves out the policies that are read only for their scoping.
-func (n *inquiry) mayRunHooks(policy string) bool {
-	return policy == rbac.TypeTasks || policy == rbac.TypeUploads || policy == n.question.Type && n.question.Action == "create"
 }
 
 // isRecord reports whether the evaluator finds such an object among a state's users, roles or policies.

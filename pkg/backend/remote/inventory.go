@@ -63,7 +63,8 @@ func (v *inventory) listInFull(ctx context.Context, s shelf) ([]item, error) {
 		return items, err
 	}
 	var types []string
-	if isClosed(err) {
+	// Old servers lack some families' endpoints.
+	if isClosed(err) || isMissing(err) {
 		site, siteErr := v.site(ctx)
 		if siteErr != nil || len(site.UnknownPlugins()) > 0 {
 			return nil, err
@@ -81,7 +82,11 @@ func (v *inventory) listInFull(ctx context.Context, s shelf) ([]item, error) {
 		}
 	}
 	lists, err := gather(ctx, types, func(ctx context.Context, typ string) ([]item, error) {
-		return v.list(ctx, shelf{s.domain, typ, s.name})
+		items, err := v.list(ctx, shelf{s.domain, typ, s.name})
+		if isMissing(err) {
+			return nil, nil
+		}
+		return items, err
 	})
 	return append(plain, slices.Concat(lists...)...), err
 }

@@ -57,7 +57,12 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 			return err
 		},
 		func() (err error) { groups, err = c.found.list(ctx, shelf{typ: rbac.TypeGroups}); return err },
-		func() (err error) { domains, err = c.found.domains(ctx); return err },
+		func() (err error) {
+			if domainsOn {
+				domains, err = c.found.domains(ctx)
+			}
+			return err
+		},
 		func() error { c.state.Settings = c.api.settings(ctx, c.site); return nil },
 	)...)
 	if err != nil {
