@@ -2,6 +2,7 @@ package lint
 
 import (
 	"slices"
+	"strings"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
@@ -52,12 +53,16 @@ func (l *linter) doorAt(endpoint string, action *catalog.Action, statements []rb
 
 // prizesOn returns the permissions that count on an object and that its owner has, as Pulp ships it.
 // An owner is meant to do anything with an object, so what even an owner lacks is no finding.
-func (l *linter) prizesOn(typ string, u *usage) []string {
+func (l *linter) prizesOn(d *door, u *usage) []string {
+	at := reach{rbac.LevelObject, d.target}
 	var owners []string
-	if shipped := u.catalog.Policy(typ); shipped != nil {
+	if shipped := u.catalog.Policy(d.target); shipped != nil {
 		owners = MentionsOf(*shipped).Roles
 	}
-	if len(owners) == 0 {
+	// A creator may get more than the owner's role, as a guard's gets the downloader's.
+	if i := slices.IndexFunc(owners, func(name string) bool { return strings.HasSuffix(name, "_owner") }); i >= 0 {
+		owners = owners[i : i+1]
+	} else if len(owners) == 0 {
 		owners = l.site.RoleNames()
 	}
 	var prizes []string
@@ -66,7 +71,7 @@ func (l *linter) prizesOn(typ string, u *usage) []string {
 			prizes = append(prizes, role.Permissions...)
 		}
 	}
-	prizes = slices.DeleteFunc(prizes, func(permission string) bool { return !u.all[lookup{permission, reach{rbac.LevelObject, typ}}] })
+	prizes = slices.DeleteFunc(prizes, func(permission string) bool { return !u.all[lookup{permission, at}] })
 	slices.Sort(prizes)
 	return slices.Compact(prizes)
 }

@@ -12,7 +12,7 @@ import (
 
 // Check returns a site's findings: errors first, then warnings, then the faults that Pulp ships.
 func Check(site *evaluator.Site) ([]Finding, error) {
-	l, err := newLinter(site)
+	l, err := newLinter(site, site.Catalog())
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +42,7 @@ func Introduced(before, after *evaluator.Site) ([]Finding, error) {
 	slices.Sort(edited)
 	var own [2][]fault
 	for i, site := range []*evaluator.Site{before, after} {
-		l, err := newLinter(site)
+		l, err := newLinter(site, site.Catalog())
 		if err != nil {
 			return nil, err
 		}

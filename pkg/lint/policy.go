@@ -18,8 +18,9 @@ type linter struct {
 	conditions map[string]evaluator.Condition
 }
 
-func newLinter(site *evaluator.Site) (*linter, error) {
-	examples, err := newSamples(site)
+// newLinter takes the site's catalog, or an equal one that has been read already.
+func newLinter(site *evaluator.Site, shipped *catalog.Catalog) (*linter, error) {
+	examples, err := newSamples(site, shipped)
 	return &linter{site: site, samples: examples, conditions: map[string]evaluator.Condition{}}, err
 }
 
@@ -41,7 +42,7 @@ func (l *linter) faultsOf(names []string) ([]fault, error) {
 	if err != nil {
 		return nil, err
 	}
-	unedited, err := newLinter(site)
+	unedited, err := newLinter(site, l.site.Catalog())
 	if err != nil {
 		return nil, err
 	}

@@ -16,8 +16,9 @@ func sampleRef(typ string) string { return typ + ":" + sampleName }
 // samples is a site with the real one's policies, no assignments, and an object of every
 // type, so that a policy can be tried whether or not the real site has such objects.
 type samples struct {
-	site  *evaluator.Site
-	types []string
+	site    *evaluator.Site
+	catalog *catalog.Catalog
+	types   []string
 	// nobody is signed in, and has no role.
 	nobody, superuser, anonymous *evaluator.Subject
 	made                         map[route][][]*evaluator.Request
@@ -25,9 +26,8 @@ type samples struct {
 
 type route struct{ endpoint, action string }
 
-func newSamples(original *evaluator.Site) (*samples, error) {
-	c := original.Catalog()
-	s := &samples{types: c.ObjectTypes(), made: map[route][][]*evaluator.Request{}}
+func newSamples(original *evaluator.Site, shipped *catalog.Catalog) (*samples, error) {
+	s := &samples{types: shipped.ObjectTypes(), catalog: shipped, made: map[route][][]*evaluator.Request{}}
 	state := *original.State()
 	state.Users, state.Objects, state.Assignments = nil, nil, nil
 	state.Groups = append(slices.Clip(state.Groups), rbac.Group{Name: sampleName})
@@ -38,7 +38,7 @@ func newSamples(original *evaluator.Site) (*samples, error) {
 	}
 	for _, typ := range s.types {
 		if typ != rbac.TypeGroups && typ != rbac.TypeDomains {
-			state.Objects = append(state.Objects, s.objectsOf(c, c.Endpoint(typ))...)
+			state.Objects = append(state.Objects, s.objectsOf(shipped.Endpoint(typ))...)
 		}
 	}
 	var err error
@@ -53,7 +53,7 @@ func newSamples(original *evaluator.Site) (*samples, error) {
 
 // objectsOf returns a private object with every link that conditions and scoping follow:
 // one for each type of repository that it can be made from.
-func (s *samples) objectsOf(c *catalog.Catalog, e *catalog.Endpoint) []rbac.Object {
+func (s *samples) objectsOf(e *catalog.Endpoint) []rbac.Object {
 	object := rbac.Object{Type: e.Name, Name: sampleName, Private: true}
 	for _, typ := range e.RepositoryTypes {
 		object.Repositories = append(object.Repositories, sampleRef(typ))
@@ -67,7 +67,7 @@ func (s *samples) objectsOf(c *catalog.Catalog, e *catalog.Endpoint) []rbac.Obje
 	case kind == "distributions":
 		object.ContentGuard = sampleRef(rbac.TypeRBACGuards)
 	}
-	repositories := s.refsOf(c, "repositories/", e.Plugin)
+	repositories := s.refsOf("repositories/", e.Plugin)
 	if kind != "distributions" && kind != "publications" || len(repositories) == 0 || strings.HasSuffix(e.Name, "/pull-through") {
 		return []rbac.Object{object}
 	}
@@ -80,10 +80,10 @@ func (s *samples) objectsOf(c *catalog.Catalog, e *catalog.Endpoint) []rbac.Obje
 	return objects
 }
 
-func (s *samples) refsOf(c *catalog.Catalog, kind, plugin string) []string {
+func (s *samples) refsOf(kind, plugin string) []string {
 	var refs []string
 	for _, typ := range s.types {
-		if strings.HasPrefix(typ, kind) && (kind == rbac.TypeUploads || c.Endpoint(typ).Plugin == plugin) {
+		if strings.HasPrefix(typ, kind) && (kind == rbac.TypeUploads || s.catalog.Endpoint(typ).Plugin == plugin) {
 			refs = append(refs, sampleRef(typ))
 		}
 	}
@@ -97,7 +97,7 @@ func (s *samples) requests(endpoint string, action *catalog.Action) [][]*evaluat
 	if sets, found := s.made[key]; found {
 		return sets
 	}
-	e := s.site.Catalog().Endpoint(endpoint)
+	e := s.catalog.Endpoint(endpoint)
 	if endpoint == rbac.TypeRBACGuards && action.Name == evaluator.ActionDownload {
 		// Downloads are asked of distributions. To the guard's conditions, one is like a look at the guard.
 		return s.requests(endpoint, e.Action("retrieve"))
@@ -139,7 +139,7 @@ func (s *samples) bodies(e *catalog.Endpoint, action *catalog.Action) [][]rbac.P
 			kind = "repositories/"
 		}
 		var set []rbac.Params
-		for _, ref := range s.refsOf(s.site.Catalog(), kind, e.Plugin) {
+		for _, ref := range s.refsOf(kind, e.Plugin) {
 			var params rbac.Params
 			for _, param := range params.Objects() {
 				if param.Key == key || key == "source_repository" && param.Key == "dest_repository" {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/rbac"
 )
@@ -135,6 +136,25 @@ func TestAPolicyCanLetUsersRaiseTheirRightsWithNoRole(t *testing.T) {
 			{"viewset_name": "remotes/rpm/rpm", "statements": [`+allowing(`"add_role"`, "")+`, {"action": "create", "principal": "group:release", "effect": "allow"},
 				`+allowing(`"destroy"`, `, "condition": "has_obj_perms:rpm.delete_rpmremote"`)+`]}]`))
 	expect(t, findings, "self-escalation", "user bob: the policy of remotes/rpm/rpm", "user carol: rpm.delete_rpmremote")
+}
+
+func TestOwnersAreNotReported(t *testing.T) {
+	t.Parallel()
+	state, fresh := &rbac.State{Users: []rbac.User{{Username: "bob", ID: 2}}}, catalog.Fresh()
+	for _, typ := range fresh.ObjectTypes() {
+		if fresh.Policy(typ) == nil || typ == rbac.TypeGroups || typ == rbac.TypeDomains {
+			continue
+		}
+		for _, role := range lint.MentionsOf(*fresh.Policy(typ)).Roles {
+			if strings.HasSuffix(role, "_owner") {
+				state.Objects = append(state.Objects, rbac.Object{Type: typ, Name: "mine"})
+				state.Assignments = append(state.Assignments, rbac.Assignment{User: "bob", Role: role, Object: typ + ":mine"})
+			}
+		}
+	}
+	if own := slices.DeleteFunc(check(t, state), func(f lint.Finding) bool { return f.Shipped }); len(own) > 0 || len(state.Assignments) == 0 {
+		t.Errorf("the owner of %d objects got %v", len(state.Assignments), own)
+	}
 }
 
 func TestErrorsComeFirstAndShippedFaultsLast(t *testing.T) {

@@ -77,7 +77,7 @@ func (l *linter) usageOf(names []string) *usage {
 		}
 	}
 	for _, d := range u.doors {
-		d.prizes = l.prizesOn(d.target, u)
+		d.prizes = l.prizesOn(d, u)
 	}
 	return u
 }

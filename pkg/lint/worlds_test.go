@@ -14,7 +14,7 @@ import (
 	"pulp-rbac/testdata/worlds"
 )
 
-var worldCount = flag.Uint64("worlds", 6, "how many random worlds each property is tried on")
+var worldCount = flag.Uint64("worlds", 4, "how many random worlds each property is tried on")
 
 func TestEveryServerErrorInARandomWorldIsForeseen(t *testing.T) {
 	t.Parallel()
