@@ -44,7 +44,7 @@ func (f *finder) list(ctx context.Context, s shelf) ([]item, error) {
 			filter = []string{"name", s.name}
 		}
 		items, err := f.read(ctx, s, filter...)
-		if isClosed(err) {
+		if isClosed(err) || err == nil && s.typ == typePushRepository && (s.name == "" || len(items) == 0) {
 			items, err = f.readElsewhere(ctx, s, err, filter...)
 		}
 		return slices.DeleteFunc(items, func(it item) bool { return s.name != "" && it.Name != s.name }), err
@@ -68,7 +68,7 @@ func (f *finder) readElsewhere(ctx context.Context, s shelf, refusal error, filt
 	}
 	items, err := f.read(ctx, shelf{domain: s.domain, typ: family}, filter...)
 	if err != nil {
-		return nil, cmp.Or(ctx.Err(), refusal)
+		return nil, cmp.Or(ctx.Err(), refusal, err)
 	}
 	items = slices.DeleteFunc(items, func(it item) bool { return it.typ != s.typ })
 	for i := range items {
@@ -103,13 +103,14 @@ func (f *finder) at(ctx context.Context, p place) (item, error) {
 			err = it.settle(f.api, f.catalog())
 			return it, err
 		}
-		if !isClosed(err) {
+		hidden := isMissing(err) && p.typ == typePushRepository
+		if !isClosed(err) && !hidden {
 			return it, err
 		}
 		// A policy can close retrieve and leave list open.
 		s := shelf{domain: p.domain, typ: p.typ}
 		items, listErr := f.read(ctx, s, "pulp_id__in", p.id)
-		if isClosed(listErr) {
+		if isClosed(listErr) || hidden {
 			items, listErr = f.readElsewhere(ctx, s, err, "pulp_id__in", p.id)
 		}
 		switch {

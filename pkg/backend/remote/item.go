@@ -14,7 +14,9 @@ const (
 	typeTaskGroups    = "task-groups"
 	typeTaskSchedules = "task-schedules"
 	typeRepositories  = "repositories"
-	typeComposite     = "contentguards/core/composite"
+	// typePushRepository's own endpoint hides one that has no distribution, even from a superuser.
+	typePushRepository = "repositories/container/container-push"
+	typeComposite      = "contentguards/core/composite"
 )
 
 // item is an object as the API shows it: its links are hrefs. Only the fields of [fieldsOf] are read,
