@@ -67,7 +67,7 @@ func (o lintOptions) run(site *evaluator.Site) (result, error) {
 	return res, nil
 }
 
-// printFindings writes two lines for each, and a blank one after.
+// printFindings writes a heading and a message for each, and a blank line after.
 func printFindings(out *render.Stream, findings []lint.Finding) {
 	var crowded []lint.Code
 	seen := map[lint.Code]int{}
@@ -87,7 +87,8 @@ func printFindings(out *render.Stream, findings []lint.Finding) {
 			}
 		}
 		out.Printf("%s %s%s %s\n", out.Paint(style, string(f.Severity)+":"), out.Paint(render.Bold, f.Where), origin, out.Paint(render.Dim, "["+string(f.Code)+"]"))
-		out.Linef("  %s", f.Message)
+		// A table wraps its last column to the terminal. A failed write is reported when the stream is flushed.
+		_ = out.Table(render.Table{Rows: [][]render.Cell{{render.Lines(""), render.Lines(f.Message)}}})
 		out.Printf("\n")
 	}
 	for _, code := range crowded {
