@@ -16,7 +16,12 @@ func PrintPush(out *render.Stream, push *plan.Push, path string) {
 		Print(out, push.Diff)
 		out.Linef("")
 	}
-	printList(out, "", "Left alone, since a push changes no object, domain or plugin:", described(push.Unmanaged), mostListed)
+	var unmanaged []string
+	where := map[plan.Op]string{plan.Add: " is only in the file", plan.Remove: " is only on the server", plan.Update: " differs"}
+	for _, c := range push.Unmanaged {
+		unmanaged = append(unmanaged, subject(c.Record)+where[c.Op])
+	}
+	printList(out, "", "Left alone, since a push changes no object, domain or plugin:", unmanaged, mostListed)
 	printList(out, "", "Not done without --prune:", described(push.Kept), mostListed)
 
 	var lasting, impossible []string

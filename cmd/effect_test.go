@@ -1,0 +1,44 @@
+//go:build unix
+
+package cmd
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestAPolicyEditShowsItsEffectAndAsksOnATerminal(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "site.json")
+	if err := os.WriteFile(file, exampleSite, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	update := []string{"update", "--statements", `[{"action": "*", "principal": "admin", "effect": "allow"}]`}
+	for _, step := range []struct {
+		args        []string
+		effect      string
+		keys        string
+		code        int
+		editedAfter bool
+	}{
+		{update, "alice loses", "n\r", exitError, false},
+		{update, "alice loses", "y\r", exitOK, true},
+		{[]string{"reset"}, "alice gains", "\r", exitError, true},
+		{[]string{"reset"}, "alice gains", "y\r", exitOK, false},
+		{append(update, "--yes"), "", "", exitOK, true},
+	} {
+		args := append([]string{"--state", file, "access-policy"}, step.args...)
+		term := startOnTerminal(t, nil, append(args, "--viewset-name", "remotes/rpm/rpm")...)
+		if step.keys != "" {
+			term.expect(step.effect)
+			term.expect("the policy?")
+			term.send(step.keys)
+		}
+		code := term.wait()
+		text, err := os.ReadFile(file)
+		if edited := strings.Contains(string(text), "access_policies"); err != nil || code != step.code || edited != step.editedAfter {
+			t.Fatalf("%v, then %q: exit code %d, edited %t, %v\n%s", step.args, step.keys, code, edited, err, term.text())
+		}
+	}
+}
