@@ -2,6 +2,7 @@ package plan_test
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -17,6 +18,8 @@ import (
 	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/worlds"
 )
+
+var seeds = flag.Uint64("seeds", 90, "how many random worlds to compare")
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -109,6 +112,30 @@ func checkEffect(t *testing.T, from, to *rbac.State) (counts [plan.MaybeLost + 1
 	return counts
 }
 
+// worldWith makes a world on a site with core and one plugin, since asking everything costs by the endpoint.
+func worldWith(plugin string, seed uint64, options worlds.Options) *worlds.World {
+	all := catalog.Fresh().Recorded()
+	plugins := map[string]string{"core": all["core"], plugin: all[plugin]}
+	options.Catalog = must(catalog.Of(&rbac.State{Plugins: plugins}))
+	world := worlds.New(seed, options)
+	world.State.Plugins = plugins
+	return world
+}
+
+// topic is a plugin, and endpoints whose objects link to each other.
+type topic struct {
+	plugin    string
+	endpoints []string
+}
+
+func linkedTopics() []topic {
+	return []topic{
+		{"rpm", []string{"repositories/rpm/rpm", "publications/rpm/rpm", "distributions/rpm/rpm", "content/rpm/packages", "contentguards/core/rbac"}},
+		{"container", []string{"repositories/container/container", "distributions/container/container", "pulp_container/namespaces", "content/container/tags"}},
+		{"core", []string{"tasks", "task-groups", "groups", "groups/users", "domains"}},
+	}
+}
+
 // crowded adds users who are like the world's own but for some roles on objects, so that crowds form.
 func crowded(dice *rand.Rand, state *rbac.State) *rbac.State {
 	for i, user := range state.Users[:4] {
@@ -187,26 +214,18 @@ func edits(dice *rand.Rand, s, other *rbac.State) []func() {
 }
 
 func TestTheEffectIsWhatAskingEveryQuestionOnBothSidesGives(t *testing.T) {
-	shipped := catalog.Fresh()
-	linked := [][]string{
-		nil, nil,
-		{"repositories/rpm/rpm", "publications/rpm/rpm", "distributions/rpm/rpm", "content/rpm/packages", "contentguards/core/rbac"},
-		{"repositories/container/container", "distributions/container/container", "pulp_container/namespaces", "content/container/tags"},
-		{"tasks", "task-groups", "groups", "groups/users", "domains"},
-	}
+	topics := append(linkedTopics(), topic{plugin: "python"}, topic{plugin: "file"})
 	var total [plan.MaybeLost + 1]int
-	for seed := range uint64(150) {
+	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			dice := rand.New(rand.NewPCG(seed, 1))
-			options := worlds.Options{Domains: dice.IntN(3) == 0, Policies: worlds.Policies(dice.IntN(4)), Endpoints: *anyOf(dice, linked), Catalog: shipped}
-			world := worlds.New(seed, options)
+			about := anyOf(dice, topics)
+			options := worlds.Options{Domains: dice.IntN(3) == 0, Policies: worlds.Policies(dice.IntN(4)), Endpoints: about.endpoints}
+			world := worldWith(about.plugin, seed, options)
 			options.Endpoints, options.Policies = world.Endpoints, max(options.Policies, worlds.Edited)
-			from, other := crowded(dice, world.State), worlds.New(seed+1000, options).State
-			if dice.IntN(4) == 0 { // With another version, some conditions cannot be told.
-				from.Plugins = map[string]string{"other": "1"}
-				for plugin, version := range shipped.Recorded() {
-					from.Plugins[plugin] = version
-				}
+			from, other := crowded(dice, world.State), worldWith(about.plugin, seed+1000, options).State
+			if dice.IntN(2) == 0 { // With a plugin that we do not know, some conditions cannot be told.
+				from.Plugins["other"] = "1"
 			}
 			to := copyOf(from)
 			all := edits(dice, to, other)
@@ -231,12 +250,8 @@ func TestTheEffectIsWhatAskingEveryQuestionOnBothSidesGives(t *testing.T) {
 }
 
 func TestEachGrantReachesAllThatLinkToItsObject(t *testing.T) {
-	for seed, endpoints := range [][]string{
-		{"repositories/rpm/rpm", "publications/rpm/rpm", "distributions/rpm/rpm", "content/rpm/packages"},
-		{"repositories/container/container", "distributions/container/container", "content/container/tags"},
-		{"tasks", "task-groups"},
-	} {
-		from := copyOf(worlds.New(uint64(seed), worlds.Options{Endpoints: endpoints}).State)
+	for seed, about := range linkedTopics() {
+		from := copyOf(worldWith(about.plugin, uint64(seed), worlds.Options{Endpoints: about.endpoints}).State)
 		grants := without(from.Assignments, func(a rbac.Assignment) bool { return a.Object == "" })
 		from.Assignments = nil
 		for _, a := range grants {

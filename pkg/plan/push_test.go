@@ -10,7 +10,6 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"pulp-rbac/pkg/backend/local"
-	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/worlds"
@@ -34,10 +33,10 @@ func last(states []*rbac.State) *rbac.State { return states[len(states)-1] }
 func asAdmin(prune bool) plan.PushOptions { return plan.PushOptions{Caller: rbac.Admin, Prune: prune} }
 
 // editedWorld returns a server, and a file that differs from it in all that the API can change.
-func editedWorld(seed uint64, shipped *catalog.Catalog) (server, file *rbac.State) {
-	options := worlds.Options{Domains: seed%2 == 0, Endpoints: []string{"repositories/rpm/rpm", "groups"}, Catalog: shipped}
+func editedWorld(seed uint64) (server, file *rbac.State) {
+	options := worlds.Options{Domains: seed%2 == 0, Endpoints: []string{"uploads", "groups"}}
 	dice := rand.New(rand.NewPCG(seed, 2))
-	server, other := copyOf(worlds.New(seed, options).State), worlds.New(seed+1000, options).State
+	server, other := copyOf(worldWith("core", seed, options).State), worldWith("core", seed+1000, options).State
 	file = copyOf(server)
 	for range 8 {
 		(*anyOf(dice, edits(dice, file, other)[:12]))()
@@ -52,9 +51,9 @@ func editedWorld(seed uint64, shipped *catalog.Catalog) (server, file *rbac.Stat
 }
 
 func TestAPushThatIsCutOffAfterAnyWriteIsFinishedByTheNext(t *testing.T) {
-	shipped, cuts := catalog.Fresh(), 0
+	cuts := 0
 	for seed := range uint64(8) {
-		server, file := editedWorld(seed, shipped)
+		server, file := editedWorld(seed)
 		push, states := pushed(t, server, file, asAdmin(true))
 		if len(push.Impossible) > 0 {
 			continue // The file has a superuser or an assignment that the API cannot make.
