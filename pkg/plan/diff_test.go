@@ -249,6 +249,19 @@ func TestTheEffectIsWhatAskingEveryQuestionOnBothSidesGives(t *testing.T) {
 	}
 }
 
+func TestAnObjectThatARequestFindsByItsNameIsWithinReach(t *testing.T) {
+	// The first image makes this guard, and so runs its hooks.
+	const site = `"users": [{"username": "bob"}], "assignments": [{"user": "bob", "role": "container.containernamespace_creator"}],
+		"access_policies": [{"viewset_name": "contentguards/core/content_redirect", "creation_hooks": [{"function": "no_such"}]}],
+		"objects": [{"type": "pulp_container/namespaces", "name": "bob"}`
+	with := stateOf(site + `, {"type": "contentguards/core/content_redirect", "name": "content redirect"}]`)
+	checkEffect(t, stateOf(site+`]`), with)
+	pushNew := rbac.Question{User: rbac.Admin, Action: "create_distribution", Type: "pulp_container/namespaces", Object: "pulp_container/namespaces:bob"}
+	if !slices.Contains(slices.Collect(must(plan.Compare(t.Context(), stateOf(site+`]`), with)).Questions(plan.Gained)), pushNew) {
+		t.Errorf("%+v is not gained", pushNew)
+	}
+}
+
 func TestEachGrantReachesAllThatLinkToItsObject(t *testing.T) {
 	for seed, about := range linkedTopics() {
 		from := copyOf(worldWith(about.plugin, uint64(seed), worlds.Options{Endpoints: about.endpoints}).State)

@@ -9,15 +9,18 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+const typeNamespace = "pulp_container/namespaces"
+
 // reach bounds what the changes can affect. A verdict outside it is the same on both sides.
 type reach struct {
 	sites [2]*evaluator.Site
 	named namedInPolicies
 
-	// everything, policies and objects say which questions may shift for anyone at all.
+	// everything, policies, objects and those objects' types say which questions may shift for anyone at all.
 	everything bool
 	policies   map[string]bool
 	objects    map[string]bool
+	types      map[string]bool
 	// wide are the users for whom any question may shift.
 	wide map[string]bool
 	// narrow has, for an object, the users for whom the questions about it may shift.
@@ -26,7 +29,7 @@ type reach struct {
 	members map[string][]string
 	// dependents has, for an object, those whose verdicts can look at it.
 	dependents map[string][]string
-	byPolicy   map[[2]string]bool
+	byAction   map[[2]string]bool
 }
 
 // namedInPolicies has, for each principal and each value of a hook's parameter, the policies that name it.
@@ -61,8 +64,9 @@ func (n namedInPolicies) hasID(id int) bool { return n.principals["id:"+strconv.
 func reachOf(d *Diff) *reach {
 	r := &reach{
 		sites: [2]*evaluator.Site{d.From, d.To}, named: namedInPolicies{map[string][]string{}, map[string][]string{}},
-		policies: map[string]bool{}, objects: map[string]bool{}, wide: map[string]bool{}, narrow: map[string][]string{},
-		members: map[string][]string{}, dependents: map[string][]string{}, byPolicy: map[[2]string]bool{},
+		policies: map[string]bool{}, objects: map[string]bool{}, types: map[string]bool{},
+		wide: map[string]bool{}, narrow: map[string][]string{},
+		members: map[string][]string{}, dependents: map[string][]string{}, byAction: map[[2]string]bool{},
 	}
 	// The catalog's own policies name no user, no group and no role that can be edited.
 	for _, site := range r.sites {
@@ -93,6 +97,7 @@ func (r *reach) addChange(c Change) {
 		r.everything = true
 	case KindObject:
 		r.addObject(c.Name)
+		r.types[typeOf(c.Name)] = true
 	case KindPolicy:
 		r.policies[c.Name] = true
 	case KindAssignment:
@@ -136,8 +141,8 @@ func (r *reach) addHoldings(roles map[string]bool, joined map[string][]string) {
 }
 
 func (r *reach) addGrant(object string, users []string) {
-	// A role on a domain is looked for by any request in it.
-	if object == "" || strings.HasPrefix(object, rbac.TypeDomains+":") {
+	// A request finds its domain and its container namespace by name, through no link.
+	if typ := typeOf(object); object == "" || typ == rbac.TypeDomains || typ == typeNamespace {
 		for _, user := range users {
 			r.wide[user] = true
 		}
@@ -146,6 +151,11 @@ func (r *reach) addGrant(object string, users []string) {
 	for ref := range r.around(object) {
 		r.narrow[ref] = append(r.narrow[ref], users...)
 	}
+}
+
+func typeOf(object string) string {
+	head, _, _ := strings.Cut(object, ":")
+	return head[strings.IndexByte(head, '@')+1:]
 }
 
 func (r *reach) addObject(object string) {
@@ -207,14 +217,16 @@ func (r *reach) forAnyone(q *rbac.Question, topic string) bool {
 	if r.everything || r.objects[topic] {
 		return true
 	}
-	if len(r.policies) == 0 {
+	if len(r.policies)+len(r.types) == 0 {
 		return false
 	}
 	key := [2]string{q.Type, q.Action}
-	reached, known := r.byPolicy[key]
+	reached, known := r.byAction[key]
 	if !known {
-		reached = slices.ContainsFunc(evaluator.NeedsOf(r.sites[1].Catalog(), *q).Policies, func(name string) bool { return r.policies[name] })
-		r.byPolicy[key] = reached
+		needs := evaluator.NeedsOf(r.sites[1].Catalog(), *q)
+		reached = slices.ContainsFunc(needs.Policies, func(name string) bool { return r.policies[name] }) ||
+			slices.ContainsFunc(needs.Types, func(name string) bool { return r.types[name] })
+		r.byAction[key] = reached
 	}
 	return reached
 }

@@ -49,7 +49,7 @@ func newSurvey(d *Diff) *survey {
 	}
 	for _, site := range s.sites {
 		for i := range site.State().Objects {
-			if o := &site.State().Objects[i]; o.Type == "pulp_container/namespaces" {
+			if o := &site.State().Objects[i]; o.Type == typeNamespace {
 				s.namespaces[o.Name] = true
 			}
 		}
@@ -76,7 +76,7 @@ func (s *survey) run(ctx context.Context) error {
 // universe yields each question of either side once, leaving out some that are beyond reach.
 func (s *survey) universe() iter.Seq[rbac.Question] {
 	filters := []audit.Filter{{}}
-	if !s.everything && len(s.policies)+len(s.wide) == 0 && len(s.objects)+len(s.narrow) <= fewObjects {
+	if !s.everything && len(s.policies)+len(s.types)+len(s.wide) == 0 && len(s.objects)+len(s.narrow) <= fewObjects {
 		filters = nil
 		for _, ref := range sortedSet(slices.AppendSeq(slices.Collect(maps.Keys(s.objects)), maps.Keys(s.narrow))) {
 			filters = append(filters, audit.Filter{Object: ref})
