@@ -160,6 +160,9 @@ func (k asking) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*e
 	also := k.whatIf.facts()
 	also.AllRoles = allRoles
 	site, err := k.backend.Facts(ctx, q, also)
+	if err == nil {
+		site, err = k.whatIf.settle(site, q)
+	}
 	if err != nil {
 		return nil, nil, nil, err
 	}

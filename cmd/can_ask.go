@@ -18,7 +18,7 @@ func (a *App) askQuestion(ctx context.Context, b backend.Backend, params *rbac.P
 	if err != nil {
 		return nil, err
 	}
-	user, err := a.choose(ctx, b, "Who", func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
+	user, err := a.choose(ctx, b, "Which user?", func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 		names, err := userNames(ctx, b, args, typed)
 		if !slices.Contains(names, words.Anonymous) {
 			names = append(names, words.Anonymous)
@@ -28,12 +28,12 @@ func (a *App) askQuestion(ctx context.Context, b backend.Backend, params *rbac.P
 	if err != nil {
 		return nil, err
 	}
-	typ, err := a.Prompter.Select("On which type", typesByUse(info.Catalog))
+	typ, err := a.Prompter.Select("Which type?", typesByUse(info.Catalog))
 	if err != nil {
 		return nil, err
 	}
 	e := info.Catalog.Endpoint(typ)
-	verb, err := a.Prompter.Select("Does what", words.ActionsOf(info.Catalog, e))
+	verb, err := a.Prompter.Select("Which action?", words.ActionsOf(info.Catalog, e))
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func (a *App) askQuestion(ctx context.Context, b backend.Backend, params *rbac.P
 		target = evaluator.TargetType(e, action)
 	}
 	if target != "" {
-		object, err := a.chooseObject(ctx, b, "To which one", target, true)
+		object, err := a.chooseObject(ctx, b, "Which object?", target, true)
 		if err != nil {
 			return nil, err
 		}
@@ -69,7 +69,7 @@ func (a *App) askParams(ctx context.Context, b backend.Backend, keys []string, p
 	for _, param := range params.Objects() {
 		flag := strings.ReplaceAll(param.Key, "_", "-")
 		if *param.Value == "" && slices.Contains(keys, param.Key) && param.Key != "repository_version" {
-			message := "Naming which " + strings.ReplaceAll(param.Key, "_", " ")
+			message := "Which " + strings.ReplaceAll(param.Key, "_", " ") + " does the request name?"
 			if *param.Value, err = a.chooseObject(ctx, b, message, words.FamilyOf(param.Key), strings.HasSuffix(param.Key, "_repository")); err != nil {
 				return nil, err
 			}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -87,5 +88,28 @@ func TestLivePrintedFixesWorkWhenPastedIntoAShell(t *testing.T) {
 		if outcome := server.Try(c.question); !outcome.Allowed() {
 			t.Errorf("after\n%sthe server still answers %d: %s", script, outcome.Status, outcome.Body)
 		}
+	}
+}
+
+func TestLiveAuditsReachContentThatASnapshotLeavesOut(t *testing.T) {
+	const el9, packages = "repositories/rpm/rpm:el9", "content/rpm/packages"
+	state := &rbac.State{
+		Format: 1, Users: []rbac.User{{Username: "bob"}, {Username: "jack"}},
+		Objects:     []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}},
+		Assignments: []rbac.Assignment{{User: "bob", Role: "rpm.rpmrepository_viewer", Object: el9}},
+	}
+	for i := range 210 {
+		state.Objects = append(state.Objects, rbac.Object{Type: packages, Name: "p" + strconv.Itoa(i), Repositories: []string{el9}})
+	}
+	server := live.With(t, state)
+	run := func(args ...string) string {
+		output, _ := exec.Command(program, append([]string{"--base-url", server.URL, "--username", rbac.Admin, "--password", live.Password}, args...)...).CombinedOutput()
+		return string(output)
+	}
+	if got := run("who-can", "view", server.Href(packages+":p7")); !strings.Contains(got, "2 users may view") || !strings.Contains(got, "  bob ") {
+		t.Errorf("want admin and bob:\n%s", got)
+	}
+	if got := run("matrix", "content"); !strings.Contains(got, "Not every object of these types was read") {
+		t.Errorf("a partial matrix is not marked:\n%s", got)
 	}
 }

@@ -11,21 +11,25 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// whatIf is changes to a user that are imagined for one answer.
+// whatIf is changes that are imagined for one answer.
 type whatIf struct {
 	with, without, groups []string
+	// tokenAuth, when set, stands in for the container registry's setting.
+	tokenAuth *bool
 }
 
 func (w *whatIf) bind(app *App, cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&w.with, "with-role", nil, "Suppose that the user had `ROLE[=WHERE]`: globally, on a reference, or in a domain (=DOMAIN@)")
 	cmd.Flags().StringArrayVar(&w.without, "without-role", nil, "Suppose that the user lacked `ROLE[=WHERE]`, through groups too; without WHERE, at every level")
 	cmd.Flags().StringArrayVar(&w.groups, "with-group", nil, "Suppose that the user were in this `GROUP`")
+	opposites(cmd, func(on bool) { w.tokenAuth = &on },
+		"token-auth", "Suppose that the container registry uses token auth", "no-token-auth", "Suppose that it does not")
 	app.completeFlag(cmd, "with-role", roleNames)
 	app.completeFlag(cmd, "without-role", roleNames)
 	app.completeFlag(cmd, "with-group", groupNames)
 }
 
-func (w whatIf) isSet() bool { return len(w.with)+len(w.without)+len(w.groups) > 0 }
+func (w whatIf) isSet() bool { return len(w.with)+len(w.without)+len(w.groups) > 0 || w.tokenAuth != nil }
 
 // splitRole reads ROLE[=WHERE]. A WHERE that is no reference, href or PRN is a domain.
 func splitRole(text string) (at rbac.Assignment, hasWhere bool) {
@@ -47,6 +51,16 @@ func (w whatIf) facts() backend.Also {
 		}
 	}
 	return also
+}
+
+// settle returns the site with the supposed settings.
+func (w whatIf) settle(site *evaluator.Site, q rbac.Question) (*evaluator.Site, error) {
+	if w.tokenAuth == nil || !strings.Contains(q.Type+q.Object, "container") {
+		return site, nil
+	}
+	state := *site.State()
+	state.Settings.TokenAuthDisabled = new(!*w.tokenAuth)
+	return evaluator.New(&state)
 }
 
 // apply leaves an anonymous caller as they are: they can have no role and no group.
@@ -101,13 +115,16 @@ func resolveRole(site *evaluator.Site, text string) (role *rbac.Role, at rbac.As
 	return role, at, hasWhere, nil
 }
 
-// describe lists the suppositions, as they follow "supposing".
+// describe lists the suppositions.
 func (w whatIf) describe() string {
 	var parts []string
 	for i, texts := range [][]string{w.with, w.without, w.groups} {
 		for _, text := range texts {
 			parts = append(parts, [...]string{"with role ", "without role ", "in group "}[i]+text)
 		}
+	}
+	if w.tokenAuth != nil {
+		parts = append(parts, map[bool]string{true: "with token auth", false: "without token auth"}[*w.tokenAuth])
 	}
 	return strings.Join(parts, ", ")
 }

@@ -2,6 +2,7 @@ package cmd
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -82,8 +83,12 @@ func (a *App) checkExpectations(ctx context.Context, b backend.Backend, files []
 	}
 	outcomes := make([]expect.Outcome, len(all))
 	for i, e := range all {
-		if outcomes[i], err = e.Check(site, a.settings.Domain.Value); err != nil {
-			return nil, err
+		e.Phrase.Domain = cmp.Or(e.Phrase.Domain, a.settings.Domain.Value)
+		if site, err = a.withOmitted(ctx, b, site, e.Phrase); err == nil {
+			outcomes[i], err = e.Check(site)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: line %d: %w", e.File, e.Line, err)
 		}
 	}
 	return outcomes, nil

@@ -31,11 +31,7 @@ and the reason behind each cell. When some cells cannot be told, the exit code i
 		Args:              argumentsBetween(1, 2),
 		ValidArgsFunction: app.complete(targetWords(0)),
 		RunE: app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-			site, err := app.wholeSite(ctx, b, args...)
-			if err != nil {
-				return result{}, err
-			}
-			questions, err := app.questionsAbout(site, args)
+			site, questions, err := app.siteAndQuestions(ctx, b, args)
 			if err != nil {
 				return result{}, err
 			}

@@ -120,3 +120,17 @@ func TestEscapeCodesInNamesNeverReachTheTerminal(t *testing.T) {
 		}
 	}
 }
+
+func TestCanAloneBuildsTheQuestion(t *testing.T) {
+	term := startOnTerminal(t, []string{"PULP_RBAC_STATE=" + exampleFile(t)}, "can")
+	for _, step := range [][2]string{
+		{"Which user?", "bob\r"}, {"Which type?", "\r"}, {"Which action?", "sync\r"}, {"Which object?", "\r"},
+		{"Which remote does the request name?", "upstream\r"},
+	} {
+		term.expect(step[0])
+		term.send(step[1])
+	}
+	term.expect("pulp-rbac can bob sync repositories/rpm/rpm repositories/rpm/rpm:el9 --remote remotes/rpm/rpm:upstream")
+	term.expect("no: bob may not sync repository el9")
+	wantExit(t, term, exitNo)
+}

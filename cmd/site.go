@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
@@ -30,8 +31,64 @@ func (a *App) siteAbout(ctx context.Context, b backend.Backend, phrase words.Phr
 	if err != nil {
 		return nil, rbac.Question{}, err
 	}
+	if site, err = a.withOmitted(ctx, b, site, phrase); err != nil {
+		return nil, rbac.Question{}, err
+	}
 	q, err := words.ReaderOf(site).Question(phrase)
 	return site, q, err
+}
+
+// withOmitted adds the objects that a phrase names and a snapshot left out, as it does most of a server's content.
+func (a *App) withOmitted(ctx context.Context, b backend.Backend, site *evaluator.Site, phrase words.Phrase) (*evaluator.Site, error) {
+	q, err := words.ReaderOf(site).Question(phrase)
+	if err == nil {
+		_, err = site.Request(q)
+	}
+	if !errors.As(err, new(*rbac.NotFoundError)) || len(site.State().Omitted) == 0 {
+		return site, nil
+	}
+	state := *site.State()
+	err = a.askInWords(ctx, b, rbac.Anonymous, phrase, func(q rbac.Question) error {
+		facts, err := b.Facts(ctx, q)
+		if err == nil {
+			_, err = facts.Request(q)
+		}
+		if err != nil {
+			return err
+		}
+		for _, object := range facts.State().Objects {
+			if _, err := site.Object(object.Ref().String()); err != nil {
+				state.Objects = append(slices.Clip(state.Objects), object)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return evaluator.New(&state)
+}
+
+// siteAndQuestions returns the whole site and every question about the arguments, and says on
+// stderr if they cover only some objects of a type.
+func (a *App) siteAndQuestions(ctx context.Context, b backend.Backend, args []string) (*evaluator.Site, []rbac.Question, error) {
+	site, err := a.wholeSite(ctx, b, args...)
+	typ, name := words.Target(args)
+	if err == nil && name != "" {
+		site, err = a.withOmitted(ctx, b, site, a.phrase(append([]string{"retrieve"}, args...), rbac.Params{}))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	asked, _ := words.ParseType(site.Catalog(), typ) // questionsAbout reports a mistake.
+	omitted := slices.DeleteFunc(slices.Clone(site.State().Omitted), func(each string) bool {
+		return name != "" || typ != "" && !strings.HasPrefix(asked.Endpoint+"/", each+"/")
+	})
+	if len(omitted) > 0 {
+		a.note("Not every object of these types was read, so name one to ask about it: " + strings.Join(omitted, ", ") + ".")
+	}
+	questions, err := a.questionsAbout(site, args)
+	return site, questions, err
 }
 
 // questionsAbout returns every question about "TYPE [NAME]" or a reference, or about the whole site with no arguments.

@@ -32,11 +32,7 @@ has everything. When some answers cannot be told, stderr says so and the exit co
 		Args:              argumentsBetween(1, 3),
 		ValidArgsFunction: app.complete(targetWords(1)),
 		RunE: app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-			site, err := app.wholeSite(ctx, b, args[1:]...)
-			if err != nil {
-				return result{}, err
-			}
-			questions, err := app.questionsAbout(site, args[1:])
+			site, questions, err := app.siteAndQuestions(ctx, b, args[1:])
 			if err != nil {
 				return result{}, err
 			}

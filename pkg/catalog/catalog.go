@@ -6,8 +6,6 @@ package catalog
 //go:generate ../../testdata/live/pulp-server manage shell -c "import runpy; runpy.run_path('record.py')"
 
 import (
-	"embed"
-	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -21,9 +19,6 @@ const (
 	// first is what a state file that names no catalog means, in every release.
 	first = "pulpcore-3.123.1"
 )
-
-//go:embed data
-var data embed.FS
 
 // Catalog is what one site ships: a recording, less the plugins that the site lacks,
 // with whatever the site ships differently. It is safe for concurrent use.
@@ -47,7 +42,7 @@ func Of(state *rbac.State) (*Catalog, error) {
 	if id == "" {
 		id = first
 	}
-	if folders, err := data.ReadDir("data/" + id); err != nil || len(folders) == 0 {
+	if _, known := recordings()[id]; !known {
 		return nil, rbac.Invalidf("the catalog %q is not in this release, whose newest is %q; upgrade pulp-rbac", id, Newest)
 	}
 	c := load(id)
@@ -59,35 +54,21 @@ func Of(state *rbac.State) (*Catalog, error) {
 }
 
 func load(id string) *Catalog {
+	files := recordings()[id]
 	c := &Catalog{
 		id:        id,
 		recorded:  map[string]string{},
-		endpoints: newTable[Endpoint](read(id, "endpoints")),
-		models:    newTable[Model](read(id, "models")),
-		roles:     newTable[rbac.Role](read(id, "roles")),
-		policies:  newTable[rbac.Policy](read(id, "policies")),
+		endpoints: newTable[Endpoint](files.endpoints),
+		models:    newTable[Model](files.models),
+		roles:     newTable[rbac.Role](files.roles),
+		policies:  newTable[rbac.Policy](files.policies),
 	}
-	plugins := newTable[struct{ Version string }](read(id, "plugins"))
+	plugins := newTable[struct{ Version string }](files.plugins)
 	for i, name := range plugins.names {
 		c.recorded[name] = plugins.at(i).Version
 	}
 	c.installed = c.recorded
 	return c
-}
-
-func read(id, name string) string {
-	var text strings.Builder
-	file, err := data.Open("data/" + id + "/" + name + ".jsonl")
-	if err == nil {
-		if info, statErr := file.Stat(); statErr == nil {
-			text.Grow(int(info.Size()))
-		}
-		_, err = io.Copy(&text, file)
-	}
-	if err != nil {
-		panic("catalog: embedded data is incomplete: " + err.Error())
-	}
-	return text.String()
 }
 
 // ID names the recording.

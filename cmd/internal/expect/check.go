@@ -2,7 +2,6 @@ package expect
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"pulp-rbac/cmd/internal/words"
@@ -38,16 +37,7 @@ type Mismatch struct {
 }
 
 // Check asks the site. A name that matches nothing is an error, not a failed expectation.
-func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error) {
-	outcome, err := e.check(site, domain)
-	if err != nil {
-		err = fmt.Errorf("%s: line %d: %w", e.File, e.Line, err)
-	}
-	return outcome, err
-}
-
-func (e Expectation) check(site *evaluator.Site, domain string) (Outcome, error) {
-	e.Phrase.Domain = cmp.Or(e.Phrase.Domain, domain)
+func (e Expectation) Check(site *evaluator.Site) (Outcome, error) {
 	q, err := words.ReaderOf(site).Question(e.Phrase)
 	if err != nil {
 		return Outcome{}, err
