@@ -31,14 +31,13 @@ func runInProcess(args ...string) outcome {
 	return outcome{Exit: exit, Stdout: stdout.String(), Stderr: stderr.String()}
 }
 
-// mustRun runs a command line that has to succeed, and returns its stdout.
-func mustRun(t *testing.T, args ...string) string {
+// mustRun runs a command line that has to succeed.
+func mustRun(t *testing.T, args ...string) {
 	t.Helper()
 	got := runInProcess(args...)
 	if got.Exit != exitOK {
 		t.Fatalf("%s: exit %d: %s", render.Shell(args...), got.Exit, got.Stderr)
 	}
-	return got.Stdout
 }
 
 // exampleFile returns the path of a new state file that holds the example site.

@@ -1,6 +1,10 @@
 package cmd
 
-import "github.com/spf13/cobra"
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+)
 
 // The sections of the root's help.
 const (
@@ -25,6 +29,19 @@ func sections() []*cobra.Group {
 type entry struct {
 	name, section string
 	build         func(*App) *cobra.Command
+}
+
+// entriesFor returns the entry of that name, or all of them when none has it.
+func entriesFor(name string) []entry {
+	named := func(e entry) bool { return e.name == name }
+	entries := commands()
+	if !slices.ContainsFunc(entries, named) {
+		entries = append(entries, sharedEntries(entries)...) // This reads the whole catalog.
+	}
+	if i := slices.IndexFunc(entries, named); i >= 0 {
+		return entries[i : i+1]
+	}
+	return entries
 }
 
 func commands() []entry {

@@ -89,11 +89,8 @@ state file (--state). The commands that pulp-cli has take its flags and print it
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
 
-	entries := commands()
-	if i := slices.IndexFunc(entries, func(e entry) bool { return e.name == name }); i >= 0 {
-		entries = entries[i : i+1]
-	} else {
-		entries = append(entries, sharedEntries(entries)...)
+	entries := entriesFor(name)
+	if len(entries) > 1 {
 		root.AddCommand(topics()...)
 	}
 	for _, e := range entries {

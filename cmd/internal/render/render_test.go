@@ -10,11 +10,11 @@ import (
 	"github.com/olekukonko/tablewriter/pkg/twwidth"
 )
 
-func printed(t *testing.T, stream Stream, print func(*Stream) error) string {
+func printed(t *testing.T, stream Stream, write func(*Stream) error) string {
 	t.Helper()
 	var text strings.Builder
 	stream.w = &text
-	if err := print(&stream); err != nil {
+	if err := write(&stream); err != nil {
 		t.Fatal(err)
 	}
 	return text.String()
