@@ -64,7 +64,19 @@ func (l listing[T]) command(app *App) (*cobra.Command, *listFlags) {
 	flags.StringSliceVar(&f.fields, "field", nil, "Show only this `FIELD`; may be repeated")
 	flags.StringSliceVar(&f.excluded, "exclude-field", nil, "Leave out this `FIELD`; may be repeated")
 	f.cmd.MarkFlagsMutuallyExclusive("all", "limit")
+	for _, flag := range []string{"field", "exclude-field"} {
+		cobra.CheckErr(f.cmd.RegisterFlagCompletionFunc(flag, completeFields[T]))
+	}
 	return f.cmd, f
+}
+
+func completeFields[T any](*cobra.Command, []string, string) (fields []cobra.Completion, _ cobra.ShellCompDirective) {
+	if blank, err := render.Records(make([]T, 1)); err == nil {
+		for _, field := range blank[0] {
+			fields = append(fields, field.Key)
+		}
+	}
+	return fields, cobra.ShellCompDirectiveNoFileComp
 }
 
 // filter adds the flag for one of Pulp's filters: --name-contains for name__contains.
