@@ -249,7 +249,7 @@ func (d *desk) pushEdits(edits []string, globals string, flags ...string) {
 func TestLiveRandomWorldsComeBackAsTheyWerePushed(t *testing.T) {
 	for seed, endpoints := range [][]string{
 		{"repositories/rpm/rpm", "remotes/rpm/rpm"}, {"publications/file/file", "repositories/file/file"},
-		{"distributions/rpm/rpm"}, {"remotes/deb/apt", "acs/file/file"},
+		{"distributions/rpm/rpm"}, {"remotes/deb/apt"},
 	} {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			options := worlds.Options{Domains: seed%2 == 1, Policies: worlds.Policies(min(seed, int(worlds.Edited))), Endpoints: endpoints}

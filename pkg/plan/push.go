@@ -100,7 +100,7 @@ func (p *Push) want(server, file *rbac.State, options PushOptions) *rbac.State {
 		isCaller := has != nil && has.Active() && (has.Username == options.Caller || options.Caller == "" && has.IsSuperuser)
 		var user rbac.User
 		switch {
-		case wants == nil && !(isCaller && options.Prune):
+		case wants == nil && (!isCaller || !options.Prune):
 			return
 		case wants == nil:
 			refuse(lockOut)

@@ -112,7 +112,8 @@ func (r *reach) addChange(c Change) {
 		}
 		if c.Kind == KindUser {
 			r.wide[c.Name] = true
-		} else if c.Kind == KindGroup {
+		}
+		if c.Kind == KindGroup {
 			r.addObject(groupRef(c.Name))
 		}
 	}
