@@ -82,17 +82,20 @@ func (r *run) hasThroughDistribution(c *condition) bool {
 
 // hasOnNewPathsNamespace looks at the namespace that the body's base path starts with.
 func (r *run) hasOnNewPathsNamespace(c *condition) bool {
-	if !r.readAsNew(c) {
+	if r.route.door != registry && !r.readAsNew(c) {
 		return false
 	}
-	twin := r.namespaceTwin(c)
-	if !savesImage(r.endpoint.Name, r.route.Name) && r.basePath == "" {
+	twin, namespace := r.namespaceTwin(c), r.newPathsNamespace()
+	if r.route.door == registry {
+		namespace = r.namespaceOf(r.object)
+	}
+	if namespace == nil && !savesImage(r.endpoint.Name, r.route.Name) {
 		return false
 	}
 	if r.hasGlobally(&c.permission) || r.hasOnDomain(&c.permission, r.domain) {
 		return true
 	}
-	if namespace := r.newPathsNamespace(); namespace != nil {
+	if namespace != nil {
 		return r.hasOn(twin, namespace)
 	}
 	// Reading the body has just made the namespace, so the roles that its hooks gave already count.
@@ -135,7 +138,7 @@ func (r *run) namespaceIsUsername(c *condition) bool {
 	if r.endpoint.Name == typeImage {
 		name, _, _ = strings.Cut(r.basePath, "/")
 	}
-	return r.readAsNew(c) && r.subject.user != nil && name == r.subject.user.Username
+	return r.route.door != registry && r.readAsNew(c) && r.subject.user != nil && name == r.subject.user.Username
 }
 
 func (r *run) isPrivate(c *condition) bool {

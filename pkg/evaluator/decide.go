@@ -16,7 +16,9 @@ type run struct {
 	halt outcome
 	// unscoped lets the request's object be fetched even if scoping hides it.
 	unscoped bool
-	guesses  guesses
+	// domainless says that the request never learnt its domain, as when sign-in fails at the content app.
+	domainless bool
+	guesses    guesses
 	// watch, when set, is told of each permission that is looked up, and what gave it.
 	watch func(need Need, from *rbac.Assignment)
 }

@@ -5,8 +5,10 @@ package evaluator_test
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"os"
 	"regexp"
 	"slices"
@@ -23,12 +25,12 @@ import (
 	"pulp-rbac/testdata/worlds"
 )
 
-const questionsPerWorld = 100
+const questionsPerWorld = 250
 
 // TestLiveDifferential asks random questions of random worlds, and compares three answers: the real
 // server's, ours from the server's facts, and ours from the state file. docs/accuracy.md has its settings.
 func TestLiveDifferential(t *testing.T) {
-	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 8)
+	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 4)
 	shipped := catalog.Fresh()
 	only := regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
 	endpoints := slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool { return !only.MatchString(name) })
@@ -74,7 +76,7 @@ func setting(t *testing.T, name string, fallback int) int {
 	return value
 }
 
-// optionsFor takes three endpoints in turn, so that a long run meets them all, and two at random among those with policies.
+// optionsFor takes three endpoints in turn, so that a long run meets them all, and five at random among those with policies.
 func optionsFor(seed int, shipped *catalog.Catalog, endpoints []string) worlds.Options {
 	dice := rand.New(rand.NewPCG(uint64(seed), 1))
 	var chosen []string
@@ -82,7 +84,7 @@ func optionsFor(seed int, shipped *catalog.Catalog, endpoints []string) worlds.O
 		chosen = append(chosen, endpoints[(seed+i*len(endpoints)/3)%len(endpoints)])
 	}
 	for _, i := range dice.Perm(len(endpoints)) {
-		if e := shipped.Endpoint(endpoints[i]); len(chosen) < 5 && e.Policy == catalog.Stored && len(e.Actions) > 4 {
+		if e := shipped.Endpoint(endpoints[i]); len(chosen) < 8 && e.Policy == catalog.Stored && len(e.Actions) > 4 {
 			chosen = append(chosen, e.Name)
 		}
 	}
@@ -127,8 +129,12 @@ func (tr *trial) compare(q rbac.Question, outcome live.Outcome) (f finding) {
 	var fileErr, factsErr error
 	f.fromFile, fileErr = tr.file.Answer(q)
 	f.fromFacts, factsErr = tr.askServer(q)
-	// Facts are read through the API, which only an edited policy can close to admin.
-	needlessDoubt := f.fromFacts.Verdict == rbac.Unknown && f.fromFile.Verdict != rbac.Unknown && len(tr.file.State().Policies) == 0
+	if _, missing := errors.AsType[*rbac.NotFoundError](factsErr); missing && tr.namesHidden(q) {
+		f.fromFacts.Verdict, f.fromFacts.Reason, factsErr = rbac.Unknown, "the server hides an object from admin", nil
+	}
+	// Facts are read through the API, which only an edited policy can close to admin. It gives collections no href.
+	needlessDoubt := f.fromFacts.Verdict == rbac.Unknown && f.fromFile.Verdict != rbac.Unknown &&
+		len(tr.file.State().Policies) == 0 && q.Type != "ansible/collections" && !tr.namesHidden(q)
 	switch {
 	case fileErr != nil || factsErr != nil:
 		f.mismatch = fmt.Sprintf("error from the state file: %v; from the server's facts: %v", fileErr, factsErr)
@@ -138,6 +144,18 @@ func (tr *trial) compare(q rbac.Question, outcome live.Outcome) (f finding) {
 		f.mismatch = describe("from the server's facts", f.fromFacts, outcome)
 	}
 	return f
+}
+
+// namesHidden reports whether admin cannot see an object of the question, such as a push repository with no distribution.
+func (tr *trial) namesHidden(q rbac.Question) bool {
+	refs := []string{q.Object}
+	for _, param := range q.Params.Objects() {
+		refs = append(refs, *param.Value)
+	}
+	return slices.ContainsFunc(refs, func(ref string) bool {
+		decision, err := tr.file.Decide(rbac.Question{User: rbac.Admin, Action: "retrieve", Object: ref})
+		return err == nil && decision.Status == http.StatusNotFound
+	})
 }
 
 // askServer answers as "can" does on a server.

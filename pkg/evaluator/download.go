@@ -44,7 +44,7 @@ func (r *run) guardRun(guard *object) *run {
 	inner := r.nested(r.site.endpoint(typeRBACGuard), ActionDownload, guard)
 	inner.unscoped = true
 	if user := r.subject.user; user != nil && !user.Active() {
-		inner.subject = &r.site.anonymous
+		inner.subject, inner.domainless = &r.site.anonymous, true
 	}
 	return inner
 }

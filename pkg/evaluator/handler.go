@@ -7,6 +7,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+const takesNoUpload = "upload on %s takes a file, not an upload; create takes both"
+
 // handle follows a request that the policy let through, and stops it where the view itself would.
 func (r *run) handle() {
 	switch {
@@ -47,6 +49,8 @@ func (r *run) objectRefusal() outcome {
 		return r.clientRefusal()
 	case r.endpoint.Name == rbac.TypeDomains && r.route.Name == "migrate" && r.domain == rbac.DefaultDomain:
 		return badRequest("the default domain cannot be migrated")
+	case r.endpoint.Plugin == "maven" && r.route.Name == "upload" && r.named[paramUpload] != nil:
+		return serverError(takesNoUpload, r.endpoint.Name)
 	case r.object == nil || r.route.Method == http.MethodGet:
 		return outcome{}
 	}
@@ -91,13 +95,18 @@ func (r *run) load() bool {
 
 // readBody validates the body against the action's schema, as the conditions on parameters do.
 func (r *run) readBody(c *condition) bool {
-	route := r.route
-	switch {
-	case route.door == registry:
-		return r.stop(serverError("%s reads the body, which the registry cannot do", c.name))
+	switch route := r.route; {
+	case route.door != api:
+		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
 	case route.Detail && !r.load():
 		return false
-	case route.NoSchema || route.Name == "unset_label":
+	}
+	return r.fitsSchema(c)
+}
+
+func (r *run) fitsSchema(c *condition) bool {
+	switch route := r.route; {
+	case route.NoSchema || route.door != api || route.Name == "unset_label":
 		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
 	case !route.OwnBody && len(route.Required) > 0:
 		return r.stop(badRequest("%s reads the body, and %s has none", c.name, route.Name))
@@ -109,25 +118,24 @@ func (r *run) readBody(c *condition) bool {
 	return r.validate()
 }
 
-// readAsNew validates the body as that of a new object, as the conditions on container namespaces do.
+// readAsNew validates the body as that of a new object, as the conditions on namespaces and copies do.
 func (r *run) readAsNew(c *condition) bool {
-	switch route := r.route; {
-	case route.door == registry:
-		return true
-	case route.Name == "create" || route.Name == "list":
-		return r.readBody(c)
-	case route.NoSchema || route.door != api:
-		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
-	case !route.OwnBody && len(route.Required) > 0:
-		return r.stop(badRequest("%s reads the body, and %s has none", c.name, route.Name))
-	default:
-		return r.stop(cannotTell("%s reads the body of %s as that of a new object, so the answer depends on all that the body holds", c.name, route.Name))
+	if name := r.route.Name; r.route.door == api && !r.route.NoSchema && (name == "update" || name == "partial_update") {
+		return r.stop(cannotTell("%s reads the body of %s as that of a new object, so the answer depends on all that the body holds", c.name, name))
 	}
+	return r.fitsSchema(c)
 }
 
 // validate stops the request if its body is one that Pulp refuses.
 func (r *run) validate() bool {
-	if r.stop(r.bodyFault); savesImage(r.endpoint.Name, r.route.Name) {
+	fromUpload := r.route.Name == "upload" && r.named[paramUpload] != nil
+	if fromUpload && r.endpoint.Plugin == "python" {
+		r.stop(serverError(takesNoUpload, r.endpoint.Name))
+	}
+	switch r.stop(r.bodyFault); {
+	case fromUpload && r.endpoint.Plugin == "npm":
+		r.stop(badRequest(takesNoUpload, r.endpoint.Name))
+	case savesImage(r.endpoint.Name, r.route.Name):
 		r.validateImage()
 	}
 	return !r.halt.set()

@@ -35,7 +35,7 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 			needs.Policies = append(needs.Policies, other.RepositoryTypes...)
 		}
 	}
-	if q.Action == "list" && e.Model != "" && e.Parent == "" {
+	if q.Action == "list" && listsObjects(e) {
 		needs.Types = append(needs.Types, e.Name)
 	}
 	switch e.Name {

@@ -74,6 +74,9 @@ func (r *run) hasInDomain(p *permission) bool {
 }
 
 func (r *run) hasOnDomain(p *permission, name string) bool {
+	if r.domainless {
+		return r.stop(serverError("a condition of %s needs the request's domain, which Pulp does not set for an inactive user", r.endpoint.Name))
+	}
 	if answer, settled := r.settled(p); settled {
 		return answer
 	}

@@ -16,7 +16,10 @@ const (
 // mayCopy is pulp_rpm's has_perms_to_copy, for which domain roles do not count.
 func (r *run) mayCopy(c *condition) bool {
 	if r.endpoint.Name != typeCopy {
-		return r.readBody(c) && r.stop(serverError("%s works on %s alone", c.name, typeCopy))
+		if r.route.door == contentApp {
+			return r.stop(badRequest("%s reads the body, and a download has none", c.name))
+		}
+		return r.readAsNew(c) && r.stop(serverError("%s works on %s alone", c.name, typeCopy))
 	}
 	modify, view := &c.others[0], &c.others[1]
 	return r.readBody(c) &&
@@ -66,13 +69,17 @@ func (r *run) clientRefusal() outcome {
 	return outcome{}
 }
 
-func (r *run) servesCollections() bool {
+// servesCollections reports whether the URL names an ansible distribution.
+func (r *run) servesCollections(c *condition) bool {
+	if r.route.door != api {
+		return r.stop(serverError("%s reads the URL, which Pulp cannot do on %s", c.name, r.route.Name))
+	}
 	return r.endpoint.Plugin == "ansible" && r.endpoint.servesDistribution() && r.object != nil
 }
 
 func (r *run) mayViewCollections(c *condition) bool {
-	if !r.servesCollections() {
-		return true
+	if !r.servesCollections(c) {
+		return !r.halt.set()
 	}
 	repository, view := r.target(c), &c.others[0]
 	return repository != nil && (!repository.Private || r.hasGlobally(view) || r.hasOn(view, repository))
@@ -80,5 +87,5 @@ func (r *run) mayViewCollections(c *condition) bool {
 
 func (r *run) mayModifyCollections(c *condition) bool {
 	repository, modify := r.target(c), &c.others[0]
-	return r.hasGlobally(modify) || r.servesCollections() && repository != nil && r.hasOn(modify, repository)
+	return r.hasGlobally(modify) || r.servesCollections(c) && repository != nil && r.hasOn(modify, repository)
 }

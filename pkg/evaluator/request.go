@@ -162,7 +162,8 @@ func (r *Request) resolveParams(params rbac.Params) error {
 		if err != nil {
 			return err
 		}
-		if !strings.HasPrefix(o.Type, kinds[i]) {
+		// The views that copy and prune work on their own plugin's repositories alone.
+		if !strings.HasPrefix(o.Type, kinds[i]) || r.endpoint.Model == "" && !strings.Contains(o.Type, "/"+r.endpoint.Plugin+"/") {
 			return rbac.Invalidf("%q cannot be the request's %s", o.ref, strings.Clone(param.Key))
 		}
 		r.named[i] = o
@@ -219,6 +220,8 @@ func (r *Request) checkBody() {
 		return
 	}
 	switch {
+	case r.endpoint.Name == "content/deb/source_indices":
+		r.bodyFault = badRequest("%s needs a release, and Pulp accepts none there", r.endpoint.Name)
 	case r.basePath == "" && savesImage(r.endpoint.Name, r.route.Name):
 		r.unnamed = "base path"
 	case r.named[paramRemote] == nil && slices.Contains(r.route.Required, "remote"):
@@ -248,8 +251,6 @@ func (r *Request) accepts(place int, o *object) bool {
 		return slices.Contains(e.RepositoryTypes, o.Type)
 	case place == paramRepositoryVersion:
 		return o.Type != "repositories/core/openpgp_keyring" // Its versions have no URL.
-	case e.Model == "":
-		return own.Plugin == e.Plugin
 	default:
 		return true
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -157,10 +158,15 @@ func (r *run) seesThrough(s *scoping, o *object) bool {
 	return slices.Contains(s.through, o.Type) && r.sees(r.site.endpoint(o.Type), o)
 }
 
+// listsObjects reports whether the endpoint's list is of things that a state keeps as objects.
+func listsObjects(e *catalog.Endpoint) bool {
+	return e.Model != "" && e.Parent == "" && !slices.Contains([]string{"users", "roles", "access_policies", "ansible/collections"}, e.Name)
+}
+
 // visible returns the sorted references that an allowed list shows, or nil where we keep no such objects.
 func (r *run) visible() []string {
 	e := r.endpoint
-	if e.model == nil || e.Parent != "" || slices.Contains([]string{"users", "roles", "access_policies"}, e.Name) || r.site.omits(e.Name) {
+	if !listsObjects(e.Endpoint) || r.site.omits(e.Name) {
 		return nil
 	}
 	objects := r.site.objects.ofType(e.Name)

@@ -83,7 +83,7 @@ func (w *World) addParams(q *rbac.Question, e *catalog.Endpoint, action *catalog
 	for _, param := range q.Params.Objects() {
 		required := slices.Contains(action.Required, param.Key) || strings.HasSuffix(param.Key, "_repository")
 		if slices.Contains(keys, param.Key) && (required || param.Key == source || !slices.Contains(sources, param.Key) && w.percent(35)) {
-			*param.Value = w.param(domain, w.paramTypes(e, action, param.Key))
+			*param.Value = w.param(e, domain, w.paramTypes(e, action, param.Key))
 		}
 	}
 	if action.Name != "create" && action.Name != "upload" {
@@ -95,14 +95,14 @@ func (w *World) addParams(q *rbac.Question, e *catalog.Endpoint, action *catalog
 }
 
 // param picks an object for a body to name: now and then one of another domain, or of another plugin.
-func (w *World) param(domain string, types []string) string {
+func (w *World) param(e *catalog.Endpoint, domain string, types []string) string {
 	if len(types) == 0 {
 		return ""
 	}
 	if w.percent(4) {
 		domain = w.domain()
 	}
-	if kind, _, _ := strings.Cut(types[0], "/"); w.percent(8) {
+	if kind, _, _ := strings.Cut(types[0], "/"); e.Model != "" && w.percent(8) {
 		types = slices.DeleteFunc(w.types(), func(typ string) bool { return !strings.HasPrefix(typ, kind) })
 	}
 	return strings.Join(some(w.dice, w.objectsIn(domain, types), 1), "")

@@ -5,6 +5,7 @@ It is made in this process so that it can run inside a transaction, which is the
 """
 
 import base64
+import io
 import logging
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -50,14 +51,17 @@ def send(request: Request, user: str | None, password: str) -> HttpResponse:
     if user:
         headers.setdefault("Authorization", "Basic " + base64.b64encode(f"{user}:{password}".encode()).decode())
     client().cookies.clear()
-    return client().generic(request.method, request.path, *request.encoded(), headers=headers)
+    data, kind = request.encoded()
+    # Maven's view reads the stream past its end, which the test client's own does not allow.
+    return client().generic(request.method, request.path, data, kind, headers=headers, **{"wsgi.input": io.BytesIO(data)})
 
 
 def attempt(question: Question, password: str) -> Outcome:
     client()
     with transaction.atomic():
         get_user_model().objects.filter(username=question.user).update(password=hashed(password))
-        if hasattr(models, "AppStatus"):  # Tasks that run at once are locked to the process that runs them.
+        # Tasks that run at once are locked to the process that runs them.
+        if question.method != "GET" and hasattr(models, "AppStatus"):
             models.AppStatus.objects._current_app_status = None
             models.AppStatus.objects.create(app_type="api", name="rig")
         flow, response = flow_for(question), None
@@ -66,11 +70,11 @@ def attempt(question: Question, password: str) -> Outcome:
                 request = flow.send(response)
                 started = timezone.now()
                 response = send(request, question.user, password)
-        body = repr(response.exc_info[1]) if response.exc_info else response.getvalue().decode(errors="replace")
+        body = repr(response.exc_info[1]) if response.exc_info else getattr(response, "content", b"").decode(errors="replace")
         outcome = Outcome(response.status_code, f"{request.method} {request.path} {request.body}", body[:600])
         if response.status_code < 300:
             outcome.visible = visible(question.world, response) if question.action == "list" and not question.target else None
-            outcome.gains = gains_since(started)
+            outcome.gains = gains_since(started) if question.action == "create" else []
         transaction.set_rollback(True)
     return outcome
 

@@ -127,12 +127,12 @@ def particular(question: Question) -> Json:
             return {"name": NEW}
         case "importers/core/pulp/imports" | "importers/core/pulp/import-check", _:
             return {"path": BY_NAME["path"]}
-        case "exporters/core/filesystem/exports", "create":
+        case "exporters/core/filesystem/exports", "create" if not question.params:
             return {"repository_version": question.world.href(question.scaffold(model_of("repositories/file/file"))) + "versions/0/"}
         case "content/deb/source_indices", "create":
             return {"release": question.world.href(question.scaffold(apps.get_model("deb.ReleaseFile")))}
         case _, "from_bandersnatch":
-            return {"config": SimpleUploadedFile("bandersnatch.conf", b"[mirror]\nmaster = " + NOWHERE.encode())}
+            return {"config": SimpleUploadedFile("bandersnatch.conf", f"[mirror]\nmaster = {NOWHERE}\n[plugins]\nenabled =\n".encode())}
     return for_images(question) if question.type.startswith("repositories/container/") else {}
 
 
@@ -147,7 +147,7 @@ def for_images(question: Question) -> Json:
         case "copy_tags" | "copy_manifests":
             return {"source_repository": question.world.href(question.target)}
         case "sign":
-            service = question.scaffold(models.SigningService)
+            service = question.scaffold(apps.get_model("container.ManifestSigningService"))
             return {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
         case "build_image":
             return {"containerfile": SimpleUploadedFile("Containerfile", DATA)}

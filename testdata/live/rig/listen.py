@@ -32,6 +32,7 @@ def main(path: str) -> None:
     get_resolver().reverse_dict  # Imports every view.
     connections.close_all()
     gc.freeze()
+    gc.set_threshold(50_000)
     os.umask(0o077)
     Listener(path, Connection).serve_forever()
 

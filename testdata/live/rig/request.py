@@ -64,6 +64,7 @@ class Question:
         path = re.sub(r"\{(\w+)\}", lambda found: str(keys[found[1]] if found[1] in keys else self.target.pk), self.path)
         if not path.startswith("/"):
             # A few of ansible's views are outside every domain.
-            return api_path(self.domain, path) if is_valid_path(api_path(self.domain, path)) else f"{settings.API_ROOT}api/v3/{path}"
+            outside = "ansible" in path and not is_valid_path(api_path(self.domain, path))
+            return f"{settings.API_ROOT}api/v3/{path}" if outside else api_path(self.domain, path)
         domain = rf"\g<0>{self.domain}/" if settings.DOMAIN_ENABLED else r"\g<0>"
         return re.sub(r"^/(pypi|npm|pulp/maven|pulp_ansible/galaxy)/", domain, path)

@@ -68,11 +68,12 @@ def make(world: World, model: type[Model], domain: models.Domain, **values: obje
         model = model_of("content/file/files")
     row = model(**{name: value for name, value in values.items() if has_field(model, name)})
     for field in model._meta.concrete_fields:
-        if is_missing(row, field):
+        if field.name not in values and is_missing(row, field):
             setattr(row, field.name, invent(world, field, domain))
-    if model is models.SigningService:  # Saving one would run its script.
-        return model.objects.bulk_create([row])[0]
-    row.save(**({"skip_hooks": True} if isinstance(row, LifecycleModelMixin) else {}))
+    if isinstance(row, models.SigningService):
+        Model.save(row)  # Its own method would run its script.
+    else:
+        row.save(**({"skip_hooks": True} if isinstance(row, LifecycleModelMixin) else {}))
     return row
 
 
