@@ -14,6 +14,7 @@ from pathlib import Path
 from django.contrib.auth.models import Permission
 from django.db.models import Model
 from django.urls import URLPattern, URLResolver, get_resolver
+from django.views.generic import RedirectView
 from pulpcore.app.apps import pulp_plugin_configs
 from pulpcore.app.models import AccessPolicy, AutoAddObjPermsMixin, Content
 from pulpcore.app.models.role import Role
@@ -201,7 +202,8 @@ def record_endpoints(policies: dict[str, dict[str, object]]) -> list[Endpoint]:
     for url, callback in sorted(routes(get_resolver().url_patterns), key=lambda route: preference(route[0])):
         view = callback.cls
         name = policy_name(view) or ("" if url.startswith("/") else url.rstrip("/"))
-        if not name or not uses_policies(view):
+        # Ansible's old URLs share one name, and only redirect to the views that decide.
+        if not name or not uses_policies(view) or issubclass(view, RedirectView):
             continue
         if name not in endpoints:
             endpoints[name] = describe_endpoint(name, url, view, stored)

@@ -160,7 +160,7 @@ func (r *run) seesThrough(s *scoping, o *object) bool {
 
 // listsObjects reports whether the endpoint's list is of things that a state keeps as objects.
 func listsObjects(e *catalog.Endpoint) bool {
-	return e.Model != "" && e.Parent == "" && !slices.Contains([]string{"users", "roles", "access_policies", "ansible/collections"}, e.Name)
+	return e.Model != "" && e.Parent == "" && !slices.Contains([]string{"users", "roles", "access_policies", "workers", "ansible/collections"}, e.Name)
 }
 
 // visible returns the sorted references that an allowed list shows, or nil where we keep no such objects.

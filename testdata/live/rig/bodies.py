@@ -148,7 +148,10 @@ def for_images(question: Question) -> Json:
             return {"source_repository": question.world.href(question.target)}
         case "sign":
             service = question.scaffold(apps.get_model("container.ManifestSigningService"))
-            return {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
+            body = {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
+            return body if question.type.endswith("push") else body | {"future_base_path": NEW}
+        case "remove_signatures":
+            hold(question.target, question.scaffold(apps.get_model("container.ManifestSignature"), key_id=NEW))
         case "build_image":
             return {"containerfile": SimpleUploadedFile("Containerfile", DATA)}
     return {}
