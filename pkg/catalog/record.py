@@ -9,8 +9,10 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
+from importlib import import_module
 from pathlib import Path
 
+from django.conf import settings
 from django.contrib.auth.models import Permission
 from django.db.models import Model
 from django.urls import URLPattern, URLResolver, get_resolver
@@ -254,6 +256,18 @@ def record_models() -> list[ModelRecord]:
     return list(models.values())
 
 
+def conditions_of(plugin: str) -> list[str]:
+    """Return the conditions that a plugin defines for any policy to use."""
+    package = "pulpcore." if plugin == "core" else f"pulp_{plugin}."
+    return sorted(
+        name
+        for module in settings.DRF_ACCESS_POLICY["reusable_conditions"]
+        if module.startswith(package)
+        for name, function in inspect.getmembers(import_module(module), inspect.isfunction)
+        if function.__module__ == module
+    )
+
+
 def without_empty(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return {key: value for key, value in pairs if value}
 
@@ -281,7 +295,8 @@ def main() -> None:
     for name, records in (("endpoints", record_endpoints(policies)), ("models", record_models()), ("roles", roles)):
         write(folder / f"{name}.jsonl", [asdict(record, dict_factory=without_empty) for record in records])
     write(folder / "policies.jsonl", [{"viewset_name": name, **parts} for name, parts in policies.items()])
-    write(folder / "plugins.jsonl", [{"name": name, "version": version} for name, version in versions.items()])
+    plugins = [{"name": name, "version": version, "conditions": conditions_of(name)} for name, version in versions.items()]
+    write(folder / "plugins.jsonl", plugins)
 
 
 main()

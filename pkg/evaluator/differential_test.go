@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"net/http"
 	"os"
@@ -16,6 +17,7 @@ import (
 	"sync"
 	"testing"
 
+	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
@@ -31,9 +33,15 @@ const questionsPerWorld = 250
 // server's, ours from the server's facts, and ours from the state file. docs/accuracy.md has its settings.
 func TestLiveDifferential(t *testing.T) {
 	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 4)
-	shipped := catalog.Fresh()
+	fresh, err := newClient(t, live.Start(t)).Snapshot(t.Context(), backend.SnapshotOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	shipped := compile(t, fresh).Catalog()
 	only := regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
-	endpoints := slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool { return !only.MatchString(name) })
+	endpoints := slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool {
+		return !only.MatchString(name) || shipped.Endpoint(name).Policy == catalog.Stored && shipped.Policy(name) == nil
+	})
 	totals := newTally(t)
 	// Even seeds have domains off and odd ones on, so the two servers work side by side.
 	var servers sync.WaitGroup
@@ -41,7 +49,11 @@ func TestLiveDifferential(t *testing.T) {
 		servers.Go(func() {
 			for seed := start; seed < first+count; seed += 2 {
 				t.Run("seed"+strconv.Itoa(seed), func(t *testing.T) {
-					tryWorld(t, seed, worlds.New(uint64(seed), optionsFor(seed, shipped, endpoints)), totals)
+					world := worlds.New(uint64(seed), optionsFor(seed, shipped, endpoints))
+					if !maps.Equal(shipped.Installed(), shipped.Recorded()) {
+						world.State.Plugins, world.State.Shipped = fresh.Plugins, fresh.Shipped
+					}
+					tryWorld(t, seed, world, totals)
 				})
 			}
 		})
@@ -52,9 +64,23 @@ func TestLiveDifferential(t *testing.T) {
 
 func tryWorld(t *testing.T, seed int, world *worlds.World, totals *tally) {
 	trial := newTrial(t, world.State)
-	for _, q := range world.Questions(questionsPerWorld) {
-		outcome := trial.server.Try(q)
-		found := trial.compare(q, outcome)
+	questions := world.Questions(questionsPerWorld)
+	// The rig's requests are never committed, so the facts can be read meanwhile.
+	ours := make([]finding, len(questions))
+	var reading sync.WaitGroup
+	defer reading.Wait()
+	reading.Go(func() {
+		for i, q := range questions {
+			ours[i] = trial.ask(q)
+		}
+	})
+	outcomes := make([]live.Outcome, len(questions))
+	for i, q := range questions {
+		outcomes[i] = trial.server.Try(q)
+	}
+	reading.Wait()
+	for i, q := range questions {
+		outcome, found := outcomes[i], trial.compare(q, ours[i], outcomes[i])
 		totals.add(seed, world.State, q, outcome, found)
 		if found.mismatch == "" {
 			continue
@@ -62,7 +88,6 @@ func tryWorld(t *testing.T, seed int, world *worlds.World, totals *tally) {
 		t.Errorf("%s\n%s\nserver: %s\n%.300s", asJSON(t, q), found.mismatch, outcome.Request, outcome.Body)
 		if totals.mismatches.Add(1) == 1 && setting(t, "SHRINK", 1) == 1 {
 			t.Errorf("PULP_RBAC_DIFF_SEED=%d repeats it. A small state that shows it:\n%s", seed, encoded(t, shrink(t, *world.State, q)))
-			trial = newTrial(t, world.State)
 		}
 	}
 }
@@ -107,16 +132,17 @@ func newTrial(t *testing.T, state *rbac.State) *trial {
 	if err != nil {
 		t.Fatal(err)
 	}
-	file, err := evaluator.New(read)
-	if err != nil {
-		t.Fatal(err)
-	}
 	server := live.With(t, state)
-	client, err := remote.New(remote.Options{BaseURL: server.URL, Username: rbac.Admin, Password: live.Password, ReadOnly: true})
+	return &trial{t: t, server: server, file: compile(t, read), remote: newClient(t, server)}
+}
+
+func newClient(t *testing.T, server *live.Server) *remote.Server {
+	t.Helper()
+	client, err := remote.New(remote.Options{BaseURL: server.URL, Username: rbac.Admin, Password: live.Password, ReadOnly: true, NoRetry: true})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &trial{t: t, server: server, file: file, remote: client}
+	return client
 }
 
 // finding is our two answers, and what is wrong with them, if anything.
@@ -125,19 +151,25 @@ type finding struct {
 	mismatch            string
 }
 
-func (tr *trial) compare(q rbac.Question, outcome live.Outcome) (f finding) {
+func (tr *trial) ask(q rbac.Question) (f finding) {
 	var fileErr, factsErr error
 	f.fromFile, fileErr = tr.file.Answer(q)
 	f.fromFacts, factsErr = tr.askServer(q)
 	if _, missing := errors.AsType[*rbac.NotFoundError](factsErr); missing && tr.namesHidden(q) {
 		f.fromFacts.Verdict, f.fromFacts.Reason, factsErr = rbac.Unknown, "the server hides an object from admin", nil
 	}
+	if fileErr != nil || factsErr != nil {
+		f.mismatch = fmt.Sprintf("error from the state file: %v; from the server's facts: %v", fileErr, factsErr)
+	}
+	return f
+}
+
+func (tr *trial) compare(q rbac.Question, f finding, outcome live.Outcome) finding {
 	// Facts are read through the API, which only an edited policy can close to admin. It gives collections no href.
 	needlessDoubt := f.fromFacts.Verdict == rbac.Unknown && f.fromFile.Verdict != rbac.Unknown &&
 		len(tr.file.State().Policies) == 0 && q.Type != "ansible/collections" && !tr.namesHidden(q)
 	switch {
-	case fileErr != nil || factsErr != nil:
-		f.mismatch = fmt.Sprintf("error from the state file: %v; from the server's facts: %v", fileErr, factsErr)
+	case f.mismatch != "":
 	case !agrees(tr.file, q, f.fromFile, outcome):
 		f.mismatch = describe("from the state file", f.fromFile, outcome)
 	case needlessDoubt || !agrees(tr.file, q, f.fromFacts, outcome):

@@ -84,7 +84,7 @@ func (r *run) hasOnDomain(p *permission, name string) bool {
 		domain := r.site.objects.byRef[rbac.TypeDomains+":"+name]
 		return r.hasOnModel(p, domain, "core.domain")
 	}
-	return r.site.domainsOn() && r.granted(Need{Permission: p.name, Domain: name})
+	return r.granted(Need{Permission: p.name, Domain: name})
 }
 
 // hasWide looks at those of the global and domain levels that are in the set.

@@ -26,7 +26,7 @@ func shrink(t *testing.T, state rbac.State, q rbac.Question) *rbac.State {
 			return false
 		}
 		trial := newTrial(t, &state)
-		return trial.compare(q, trial.server.Try(q)).mismatch != ""
+		return trial.compare(q, trial.ask(q), trial.server.Try(q)).mismatch != ""
 	}
 	thin(&state.Policies, stillShows)
 	thin(&state.Assignments, stillShows)

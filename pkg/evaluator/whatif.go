@@ -27,7 +27,7 @@ func (q *Request) Reason(subject *Subject) string {
 // PrincipalGroups returns the groups that the request's statements name as principals, sorted.
 func (q *Request) PrincipalGroups() []string {
 	statements := q.route.statements
-	if q.route.Name == ActionDownload {
+	if q.route.door == contentApp {
 		statements = q.site.endpoint(typeRBACGuard).route(ActionDownload).statements
 	}
 	var groups []string

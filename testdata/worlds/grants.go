@@ -1,6 +1,7 @@
 package worlds
 
 import (
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -23,6 +24,14 @@ func (w *World) findGoverning() {
 	}
 	w.permissions = append(w.permissions, "core.manage_content_labels")
 	w.permissions = slices.DeleteFunc(sortedSet(w.permissions), func(name string) bool { return !w.catalog.HasPermission(name) })
+	if !maps.Equal(w.catalog.Installed(), w.catalog.Recorded()) {
+		// Another version may lack a recorded permission, but not one that its own roles have.
+		w.permissions = slices.DeleteFunc(w.permissions, func(name string) bool {
+			return !slices.ContainsFunc(w.catalog.RoleNames(), func(role string) bool {
+				return slices.Contains(w.catalog.Role(role).Permissions, name)
+			})
+		})
+	}
 }
 
 // addRoles makes roles from sparse to nearly complete, since most actions need several permissions at once.
@@ -89,6 +98,10 @@ func (w *World) addAssignments() {
 		for range 1 + w.IntN(3) {
 			w.assign(inDomains, rbac.Assignment{Domain: domain})
 		}
+	}
+	if len(w.State.Domains) == 0 && slices.Contains(inDomains, "custom3") {
+		// Pulp accepts this with domains off, and some of its checks then count it.
+		w.State.Assignments = append(w.State.Assignments, rbac.Assignment{User: "staffer", Role: "custom3", Domain: rbac.DefaultDomain})
 	}
 	for _, typ := range w.types() {
 		roles := w.rolesFor(typ)

@@ -89,7 +89,7 @@ func fieldsOf(typ string) string {
 // settle fills in where the item is, and keeps only what its type means by each field.
 func (it *item) settle(c *client, known *catalog.Catalog) (err error) {
 	if it.Href == "" {
-		return &rbac.CannotTellError{Reason: "the server shows objects of " + it.typ + " without their hrefs"}
+		return &rbac.CannotTellError{Reason: "the server shows such objects without their hrefs"}
 	}
 	if it.place, err = c.placeOf(it.Href); err != nil {
 		return err

@@ -1,0 +1,69 @@
+package evaluator
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"slices"
+	"testing"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+func freshSite(t *testing.T) *Site {
+	t.Helper()
+	site, err := New(&rbac.State{Catalog: catalog.Newest})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return site
+}
+
+func TestWeKnowExactlyTheConditionsThatPulpDefines(t *testing.T) {
+	text, err := os.ReadFile("../catalog/data/" + catalog.Newest + "/plugins.jsonl")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var defined []string
+	for line := range bytes.Lines(text) {
+		var plugin struct{ Conditions []string }
+		if err := json.Unmarshal(line, &plugin); err != nil {
+			t.Fatal(err)
+		}
+		defined = append(defined, plugin.Conditions...)
+	}
+	known := freshSite(t).ConditionNames()
+	slices.Sort(known)
+	if slices.Sort(defined); !slices.Equal(known, defined) {
+		t.Errorf("we know %v\nPulp defines %v", known, defined)
+	}
+}
+
+func TestEveryShippedPolicyIsUnderstood(t *testing.T) {
+	site := freshSite(t)
+	for _, name := range site.catalog.EndpointNames() {
+		e := site.endpoint(name)
+		faults := []outcome{e.fault, e.scoping.fault, e.hooks.signedIn}
+		for _, route := range e.routes {
+			for _, st := range route.statements {
+				for _, term := range slices.Concat(st.conditions, st.expressions) {
+					faults = append(faults, term.fault)
+					for _, leaf := range term.leaves() {
+						faults = append(faults, leaf.condition.fault)
+					}
+				}
+			}
+		}
+		for _, fault := range faults {
+			if fault.set() {
+				t.Errorf("%s: %s", name, fault.reason())
+			}
+		}
+		for function, class := range e.Scoping {
+			if _, known := scopingFunctionOf(class); !known {
+				t.Errorf("%s has the scoping function %s, of %s, which we lack", name, function, class)
+			}
+		}
+	}
+}
