@@ -76,11 +76,10 @@ type inquiry struct {
 	found    *inventory
 
 	holders []holder
-	// named is the users, groups and roles that hooks or the question name, and that exist.
+	// named is the users and groups that hooks or the question name, and that exist.
 	named struct {
 		users  []backend.User
 		groups []holder
-		roles  []backend.Role
 	}
 	soughtRoles []string
 }
@@ -118,15 +117,20 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 	if err != nil {
 		return err
 	}
-	assigned, err := n.readAssignments(ctx, domainsOn)
+	if err := n.readAssignments(ctx, domainsOn); err != nil {
+		return err
+	}
+	for _, a := range n.state.Assignments {
+		n.soughtRoles = append(n.soughtRoles, a.Role)
+	}
+	roles, err := n.rolesNamed(ctx, n.soughtRoles)
 	if err != nil {
 		return err
 	}
 	if allRoles {
 		n.soughtRoles = n.site.RoleNames()
 	}
-	// Of two records of one role the first counts, and a grant's does not say whether the role is locked.
-	recordRoles(n.state, n.site, slices.Concat(offered, n.named.roles, assigned), n.soughtRoles)
+	recordRoles(n.state, n.site, append(roles, offered...), n.soughtRoles)
 	for _, user := range n.named.users {
 		if !slices.ContainsFunc(n.state.Users, func(u rbac.User) bool { return u.ID == user.ID }) {
 			n.state.Users = append(n.state.Users, rbac.User{Username: user.Username, ID: user.ID})
@@ -159,11 +163,11 @@ func (n *inquiry) readUser(ctx context.Context) error {
 	return err
 }
 
-// readAssignments keeps those that can bear on the objects found, and returns their roles.
-func (n *inquiry) readAssignments(ctx context.Context, domainsOn bool) ([]backend.Role, error) {
+// readAssignments keeps those that can bear on the objects found.
+func (n *inquiry) readAssignments(ctx context.Context, domainsOn bool) error {
 	if domainsOn {
 		if err := n.addDomains(ctx, true); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	objects := n.found.items()
@@ -173,19 +177,17 @@ func (n *inquiry) readAssignments(ctx context.Context, domainsOn bool) ([]backen
 		err = n.addDomains(ctx, false)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var roles []backend.Role
 	for i, grants := range lists {
 		for _, g := range grants {
 			if a, bears := n.found.assignment(n.holders[i], g); bears {
 				n.state.Assignments = append(n.state.Assignments, a)
-				roles = append(roles, backend.Role{Name: g.Role, Permissions: g.Permissions, Locked: n.site.Role(g.Role) != nil})
 			}
 		}
 	}
 	n.state.Assignments = sortedAssignments(n.state.Assignments)
-	return roles, nil
+	return nil
 }
 
 func (n *inquiry) addDomains(ctx context.Context, domainsOn bool) error {

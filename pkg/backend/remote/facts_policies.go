@@ -49,10 +49,6 @@ func (n *inquiry) readNamed(ctx context.Context, wanted map[string][]string) err
 			return err
 		},
 		func() (err error) {
-			n.named.roles, err = existing(ctx, &n.rolesByName, n.roles(), wanted["roles"])
-			return err
-		},
-		func() (err error) {
 			groups, err = existing(ctx, &n.groupsByName, n.groups(), wanted["groups"])
 			return err
 		},

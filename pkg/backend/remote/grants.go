@@ -14,13 +14,13 @@ import (
 // withoutTasks drops, on the server, the grant that each task gives its starter. That role may also be held globally.
 const withoutTasks = "(NOT role=core.task_owner) OR content_object=" + noObject
 
-// grant is an assignment as the API lists it. Object and Domain are hrefs.
+// grant is an assignment as the API lists it. Object and Domain are hrefs. Its role's permissions
+// are not asked for: Pulp would look each one up again for every row.
 type grant struct {
-	Href        string   `json:"pulp_href"`
-	Role        string   `json:"role"`
-	Object      string   `json:"content_object"`
-	Domain      string   `json:"domain"`
-	Permissions []string `json:"permissions"`
+	Href   string `json:"pulp_href"`
+	Role   string `json:"role"`
+	Object string `json:"content_object"`
+	Domain string `json:"domain"`
 }
 
 // grantQuery asks for some of a holder's grants.
@@ -29,8 +29,6 @@ type grantQuery struct {
 	// object is an href or [noObject]. When it is empty, tasks says whether grants on tasks are wanted.
 	object string
 	tasks  bool
-	// permissions adds those of each grant's role.
-	permissions bool
 	// most, unless zero, is how many to read.
 	most int
 }
@@ -38,9 +36,6 @@ type grantQuery struct {
 // grants returns the grants that give something, and reports whether those are all that match.
 func (s *Server) grants(ctx context.Context, q grantQuery) (found []grant, complete bool, err error) {
 	l := whole(q.path(), "", "fields", "pulp_href,role,content_object,domain").first(q.most)
-	if q.permissions {
-		l.Filters["fields"][0] += ",permissions"
-	}
 	if q.object != "" {
 		l.Filters.Set("content_object", q.object)
 	} else if !q.tasks {

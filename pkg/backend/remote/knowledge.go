@@ -14,8 +14,8 @@ import (
 const (
 	// A holder with more grants than this is asked about the question's objects alone, if those are few.
 	mostGrantsAtOnce, mostObjectsAsked = 200, 24
-	// Past this many names, one list of all policies is shorter than the request for some.
-	mostPoliciesAsked = 24
+	// mostNamesAsked keeps a filter by names within the length that servers allow a URL.
+	mostNamesAsked = 24
 )
 
 // knowledge is what earlier questions have read, so that a batch reads nothing twice.
@@ -27,7 +27,7 @@ type knowledge struct {
 	superuserIDs memo[struct{}, map[int]bool]
 	usersByName  memo[string, backend.User]
 	groupsByName memo[string, backend.Group]
-	rolesByName  memo[string, backend.Role]
+	rolesByName  memo[string, []backend.Role]
 	roleLists    memo[bool, []backend.Role]
 	policyLists  memo[string, []backend.Policy]
 	grantLists   memo[grantQuery, grantList]
@@ -71,10 +71,36 @@ func (k *knowledge) offeredRoles(ctx context.Context, site *catalog.Catalog) (ro
 	return roles, all, err
 }
 
+// rolesNamed returns those of the roles that the server has. The ones not yet known are read together.
+func (k *knowledge) rolesNamed(ctx context.Context, names []string) ([]backend.Role, error) {
+	names = slices.DeleteFunc(sortedSet(names), func(name string) bool { return !isFilterable(name) })
+	plain := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return k.rolesByName.has(name) || strings.Contains(name, ",") })
+	lists, err := gather(ctx, slices.Collect(slices.Chunk(plain, mostNamesAsked)), func(ctx context.Context, some []string) ([]backend.Role, error) {
+		return rowsOf[backend.Role](ctx, k.api, whole("roles", "", "name__in", strings.Join(some, ",")))
+	})
+	if err != nil {
+		return nil, err
+	}
+	var roles []backend.Role
+	for _, name := range names {
+		role, err := k.rolesByName.get(ctx, name, func() (rows []backend.Role, err error) {
+			if rows = slices.Concat(lists...); !slices.Contains(plain, name) {
+				rows, err = rowsOf[backend.Role](ctx, k.api, whole("roles", "", "name", name))
+			}
+			return slices.Clone(slices.DeleteFunc(rows, func(r backend.Role) bool { return r.Name != name })), err
+		})
+		if err != nil {
+			return nil, err
+		}
+		roles = append(roles, role...)
+	}
+	return roles, nil
+}
+
 // policiesNamed returns those of the policies that the server has.
 func (k *knowledge) policiesNamed(ctx context.Context, names []string) ([]backend.Policy, error) {
 	l, key := whole("access_policies", ""), ""
-	if len(names) <= mostPoliciesAsked && !slices.ContainsFunc(names, func(name string) bool { return !isPath(name) }) {
+	if len(names) <= mostNamesAsked && !slices.ContainsFunc(names, func(name string) bool { return !isPath(name) }) {
 		key = strings.Join(names, ",")
 		l.Filters.Set("viewset_name__in", key)
 	}
@@ -83,17 +109,8 @@ func (k *knowledge) policiesNamed(ctx context.Context, names []string) ([]backen
 }
 
 func (k *knowledge) grantList(ctx context.Context, q grantQuery) (grantList, error) {
-	q.permissions = true
 	return k.grantLists.get(ctx, q, func() (l grantList, err error) {
 		l.grants, l.complete, err = k.grants(ctx, q)
-		// Many grants have the same role, so they can share its permissions.
-		shared := map[string][]string{}
-		for i, g := range l.grants {
-			if shared[g.Role] == nil {
-				shared[g.Role] = g.Permissions
-			}
-			l.grants[i].Href, l.grants[i].Permissions = "", shared[g.Role]
-		}
 		return l, err
 	})
 }

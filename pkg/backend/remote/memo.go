@@ -47,6 +47,12 @@ func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V,
 	}
 }
 
+func (m *memo[K, V]) has(key K) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.entries[key] != nil
+}
+
 func (m *memo[K, V]) claim(key K) (entry *remembered[V], mine bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
