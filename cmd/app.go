@@ -29,6 +29,7 @@ type App struct {
 	example bool
 	// secrets are those already typed, by their prompt, so that none is asked for twice.
 	secrets map[string]string
+	line    progress
 	noted   map[string]bool
 }
 

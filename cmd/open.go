@@ -71,6 +71,7 @@ func (a *App) askSecret(label string) (string, error) {
 	if secret, known := a.secrets[label]; known {
 		return secret, nil
 	}
+	defer a.line.pause()()
 	secret, err := a.Prompter.Password(label)
 	if err != nil {
 		return "", err

@@ -7,35 +7,40 @@ import (
 	"pulp-rbac/cmd/internal/render"
 )
 
-// progress is a line on a terminal that is redrawn in place.
+// progress is a line on a terminal that is redrawn in place. The zero value shows nothing.
 type progress struct {
-	// out is nil when nobody is watching, or when requests are logged there.
+	mu    sync.Mutex
 	out   *render.Stream
 	label string
-	mu    sync.Mutex
 	width int
 }
 
+// progress starts the line, unless nobody is watching or requests are logged there.
 func (a *App) progress(label string) *progress {
-	if !a.Err.Terminal || a.settings.Verbose.Value > 0 {
-		return &progress{}
+	if a.line.label = label; a.Err.Terminal && a.settings.Verbose.Value == 0 {
+		a.line.out = a.Err
 	}
-	return &progress{out: a.Err, label: label}
+	return &a.line
 }
 
 func (p *progress) show(done, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	// Before the first answer, a password may still be asked for.
-	if p.out != nil && done > 0 {
+	if p.out != nil {
 		line := fmt.Sprintf("%s: %d of %d", p.label, done, total)
 		p.width = max(p.width, len(line))
 		p.out.Printf("\r%-*s", p.width, line)
 	}
 }
 
-func (p *progress) clear() {
+// pause takes the line away, and keeps it away until resume is called, so that a prompt can have the terminal.
+func (p *progress) pause() (resume func()) {
+	p.mu.Lock()
 	if p.width > 0 {
 		p.out.Printf("\r%*s\r", p.width, "")
+		p.width = 0
 	}
+	return p.mu.Unlock
 }
+
+func (p *progress) clear() { p.pause()() }

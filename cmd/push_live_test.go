@@ -393,6 +393,17 @@ func TestLiveAPushAsksAndStopsIfTheServerChangesMeanwhile(t *testing.T) {
 	answer("y\r", func() {}, "Applied 1 change", exitNo)
 }
 
+func TestLiveProgressLeavesThePasswordPromptAlone(t *testing.T) {
+	term := startOnTerminal(t, append(signedIn(live.Start(t)), "PULP_RBAC_PASSWORD="), "state", "pull", "site.json")
+	term.expect("Password for admin")
+	term.send(live.Password + "\r")
+	term.expect("Pulled 1 user")
+	_, afterPrompt, _ := strings.Cut(term.text(), "Password for admin")
+	if line, rest, _ := strings.Cut(afterPrompt, "\n"); term.wait() != exitOK || strings.Contains(line, "Reading") || !strings.Contains(rest, "Reading") {
+		t.Errorf("the terminal shows:\n%s", term.text())
+	}
+}
+
 func TestLiveAPullIsWholeOrLeavesTheOldFile(t *testing.T) {
 	state := exampleWith(t, false)
 	state.Objects = append(state.Objects, rbac.Object{Type: rbac.TypeTasks, Name: rbac.DerivedID("task")})
