@@ -105,11 +105,13 @@ func (c *Catalog) Endpoint(name string) *Endpoint {
 
 // EndpointNames returns every endpoint's name, sorted.
 func (c *Catalog) EndpointNames() []string {
-	names := slices.Clone(c.endpoints.names)
-	if maps.Equal(c.installed, c.recorded) {
-		return names
-	}
-	return slices.DeleteFunc(names, func(name string) bool { return c.Endpoint(name) == nil })
+	return slices.DeleteFunc(slices.Clone(c.endpoints.names), func(name string) bool { return !c.hasEndpoint(name) })
+}
+
+// hasEndpoint decodes nothing, since every compiled site asks it of every endpoint.
+func (c *Catalog) hasEndpoint(name string) bool {
+	plugin := c.endpoints.peek(name, "plugin")
+	return plugin != "" && !c.lacks(plugin)
 }
 
 // EndpointAt returns the endpoint whose object an href or a PRN names, or nil.
@@ -206,7 +208,7 @@ func (c *Catalog) Policy(name string) *rbac.Policy {
 	if i := slices.IndexFunc(c.shipped.Policies, func(p rbac.Policy) bool { return p.ViewsetName == name }); i >= 0 {
 		return &c.shipped.Policies[i]
 	}
-	if c.Endpoint(name) == nil || slices.Contains(c.shipped.AbsentPolicies, name) {
+	if !c.hasEndpoint(name) || slices.Contains(c.shipped.AbsentPolicies, name) {
 		return nil
 	}
 	return c.policies.get(name)
@@ -215,8 +217,7 @@ func (c *Catalog) Policy(name string) *rbac.Policy {
 // PolicyNames returns the names of the policies that the API lists, sorted.
 func (c *Catalog) PolicyNames() []string {
 	names := slices.DeleteFunc(slices.Clone(c.policies.names), func(name string) bool {
-		e := c.Endpoint(name)
-		return e == nil || e.Policy != Stored || slices.Contains(c.shipped.AbsentPolicies, name)
+		return !c.hasEndpoint(name) || c.endpoints.peek(name, "policy") != string(Stored) || slices.Contains(c.shipped.AbsentPolicies, name)
 	})
 	for _, policy := range c.shipped.Policies {
 		names = append(names, policy.ViewsetName)

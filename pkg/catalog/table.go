@@ -63,3 +63,14 @@ func (t *table[T]) mentioning(text string) *T {
 	}
 	return nil
 }
+
+// peek returns the first plain string under a key in the record of that name, or "", without decoding the record.
+func (t *table[T]) peek(name, key string) string {
+	i, found := slices.BinarySearch(t.names, name)
+	if !found {
+		return ""
+	}
+	_, value, _ := strings.Cut(t.rows[i].text, `"`+key+`":"`)
+	value, _, _ = strings.Cut(value, `"`)
+	return value
+}
