@@ -9,6 +9,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -22,7 +23,8 @@ from pulpcore.app.models import AccessPolicy, AutoAddObjPermsMixin, Content
 from pulpcore.app.models.role import Role
 from pulpcore.app.util import get_view_urlpattern, get_viewset_for_model
 from rest_access_policy import AccessPolicy as PolicyCheck
-from rest_framework.fields import Field
+from rest_framework.fields import Field, HiddenField
+from rest_framework.test import APIRequestFactory
 
 API = "pulp/api/v3/"
 BODY_FIELDS = ("remote", "repository", "repository_version", "publication", "upload", "pulp_labels")
@@ -41,6 +43,7 @@ class Action:
     starts_task: bool
     own_body: bool
     no_schema: bool
+    needs_body: bool
     fields: list[str]
     required: list[str]
     accepts: dict[str, list[str]]
@@ -143,6 +146,17 @@ def accepted_types(schema: dict[str, Field]) -> dict[str, list[str]]:
     return accepted
 
 
+@cache
+def refuses_empty(schema: type) -> bool:
+    """Report whether a schema that requires no one field still refuses an empty body."""
+    if any(each.required and not each.read_only and not isinstance(each, HiddenField) for each in schema().fields.values()):
+        return False
+    try:
+        return not schema(data={}, context={"request": APIRequestFactory().post("/")}).is_valid()
+    except (AttributeError, KeyError, TypeError, UnboundLocalError):  # Some take for granted an object, or a file.
+        return False
+
+
 def describe_action(callback: Callable, url: str, method: str, name: str, handler: str) -> Action:
     view = callback.cls
     options = getattr(callback, "initkwargs", {})
@@ -159,8 +173,10 @@ def describe_action(callback: Callable, url: str, method: str, name: str, handle
         own_body=method not in ("get", "delete")
         and ("serializer_class" in options or name in ("create", "update", "partial_update") or "detail" not in options),
         no_schema=serializer is None,
-        fields=[key for key in BODY_FIELDS if key in fields],
-        required=sorted(key for key, each in fields.items() if each.required and type(each).__name__ != "HiddenField"),
+        needs_body=serializer is not None and refuses_empty(serializer),
+        # A package client's URL names the distribution, and its view ignores what the body names.
+        fields=[key for key in BODY_FIELDS if key in fields and not url.startswith("/")],
+        required=sorted(key for key, each in fields.items() if each.required and not isinstance(each, HiddenField)),
         accepts=accepted_types(fields) if method not in ("get", "delete") else {},
     )
 

@@ -56,6 +56,8 @@ type Action struct {
 	OwnBody bool `json:"own_body"`
 	// NoSchema says that the view has no such schema, so that reading the body fails.
 	NoSchema bool `json:"no_schema"`
+	// NeedsBody says that the schema refuses an empty body, though it requires no one field.
+	NeedsBody bool `json:"needs_body"`
 	// Fields are those of that schema's fields that conditions look at; Required are all that it requires.
 	Fields   []string `json:"fields"`
 	Required []string `json:"required"`

@@ -177,13 +177,18 @@ func (r *run) seesImageRepository(s *scoping, repository *object) bool {
 }
 
 func (r *run) seesImageContent(s *scoping, content *object) bool {
-	if r.hasGlobally(&s.namespace) || r.hasGlobally(&s.distribution) && r.hasGlobally(&s.view) {
-		return true
-	}
+	return r.seesAllImageContent(s) || r.visibleHolders(s, content) > 0
+}
+
+func (r *run) seesAllImageContent(s *scoping) bool {
+	return r.hasGlobally(&s.namespace) || r.hasGlobally(&s.distribution) && r.hasGlobally(&s.view)
+}
+
+func (r *run) visibleHolders(s *scoping, content *object) (count int) {
 	for _, ref := range content.Repositories {
 		if repository := r.site.objects.byRef[ref]; repository != nil && r.seesImageRepository(s, repository) {
-			return true
+			count++
 		}
 	}
-	return false
+	return count
 }

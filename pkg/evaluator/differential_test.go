@@ -80,6 +80,9 @@ func tryWorld(t *testing.T, seed int, world *worlds.World, totals *tally) {
 	}
 	reading.Wait()
 	for i, q := range questions {
+		if outcomes[i].Absent {
+			continue
+		}
 		outcome, found := outcomes[i], trial.compare(q, ours[i], outcomes[i])
 		totals.add(seed, world.State, q, outcome, found)
 		if found.mismatch == "" {

@@ -88,7 +88,8 @@ func (r *run) load() bool {
 	case r.endpoint.model.InDomain && !r.inDomain(r.object):
 		return r.stop(deny(http.StatusNotFound, "%s is not in the request's domain, %s", r.object.ref, r.domain))
 	case r.sees(r.endpoint, r.object):
-		return true
+		return !r.seesTwice(r.endpoint, r.object) ||
+			r.stop(serverError("Pulp's scoping finds %s in two ways, and then fails to fetch it", r.object.ref))
 	}
 	return r.stop(deny(http.StatusNotFound, "%s is hidden: seeing it needs %s", r.object.ref, r.endpoint.scoping.needs))
 }
@@ -108,7 +109,7 @@ func (r *run) fitsSchema(c *condition) bool {
 	switch route := r.route; {
 	case route.NoSchema || route.door != api || route.Name == "unset_label":
 		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
-	case !route.OwnBody && len(route.Required) > 0:
+	case !route.OwnBody && (len(route.Required) > 0 || route.NeedsBody):
 		return r.stop(badRequest("%s reads the body, and %s has none", c.name, route.Name))
 	case c.subject == requiredRepository && route.Name == "partial_update" && len(route.Required) > 0:
 		return r.stop(badRequest("%s reads a partial update as if it were a whole one", c.name))

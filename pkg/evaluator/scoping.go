@@ -154,6 +154,23 @@ func (r *run) sees(e *endpoint, o *object) bool {
 	return false
 }
 
+// seesTwice reports whether scoping yields the object more than once: two of Pulp's functions
+// give a row for each visible repository or task that leads to it.
+func (r *run) seesTwice(e *endpoint, o *object) bool {
+	s, count := &e.scoping, 0
+	switch {
+	case s.kind == byImageContent && !r.seesAllImageContent(s):
+		count = r.visibleHolders(s, o)
+	case s.kind == byTasks && !r.subject.superuser():
+		for _, task := range r.site.objects.tasksOf(o) {
+			if r.seesThrough(s, task) {
+				count++
+			}
+		}
+	}
+	return count > 1
+}
+
 func (r *run) seesThrough(s *scoping, o *object) bool {
 	return slices.Contains(s.through, o.Type) && r.sees(r.site.endpoint(o.Type), o)
 }

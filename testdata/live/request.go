@@ -55,6 +55,8 @@ func (s *Server) send(user rbac.Caller, method, address, body string) Response {
 // Outcome is what the server did with a question's request.
 type Outcome struct {
 	Status int
+	// Absent says that the server is of a version that lacks the action, so that no request was made.
+	Absent bool
 	// Visible is the sorted references in an allowed list.
 	Visible []string
 	// Gains are the assignments that the request made.
@@ -64,7 +66,7 @@ type Outcome struct {
 }
 
 // Allowed reports whether the request passed.
-func (o Outcome) Allowed() bool { return o.Status < http.StatusBadRequest }
+func (o Outcome) Allowed() bool { return !o.Absent && o.Status < http.StatusBadRequest }
 
 // GainsOn returns the assignments made on the new object of one model, with no object.
 func (o Outcome) GainsOn(model string) []rbac.Assignment {

@@ -75,7 +75,7 @@ func (w *World) paramTypes(e *catalog.Endpoint, action *catalog.Action, key stri
 func (w *World) need(typ string) {
 	model := w.catalog.ObjectModel(typ)
 	ownedByPulp := []string{"users", "roles", "access_policies", "workers", "distributions/core/artifacts"}
-	if model == nil || w.refs[typ] != nil || slices.Contains(ownedByPulp, typ) {
+	if !slices.Contains(w.objectTypes, typ) || w.refs[typ] != nil || slices.Contains(ownedByPulp, typ) {
 		return
 	}
 	w.refs[typ] = []rbac.Ref{}

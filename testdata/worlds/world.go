@@ -68,7 +68,9 @@ func New(seed uint64, options Options) *World {
 	if w.catalog == nil {
 		w.catalog = catalog.Fresh()
 	}
-	w.objectTypes = w.catalog.ObjectTypes()
+	w.objectTypes = slices.DeleteFunc(w.catalog.ObjectTypes(), func(name string) bool {
+		return w.catalog.Endpoint(name).Policy == catalog.Stored && w.catalog.Policy(name) == nil // An older Pulp lacks it.
+	})
 	if w.Endpoints == nil {
 		w.Endpoints = w.randomEndpoints()
 	}

@@ -86,7 +86,7 @@ def visible(world: World, response: HttpResponse) -> list[str] | None:
     hrefs = [row.get("pulp_href") for row in page["results"]]
     if None in hrefs:
         return None
-    return sorted(world.ref_at(href) for href in hrefs if href.split("/")[-2] not in world.scaffolding)
+    return sorted({world.ref_at(href) for href in hrefs if href.split("/")[-2] not in world.scaffolding})
 
 
 def gains_since(started: datetime) -> list[Json]:

@@ -22,6 +22,7 @@ def build(world: World, state: Json, password: str) -> None:
     if bool(state.get("domains")) and not settings.DOMAIN_ENABLED:
         raise ValueError("the state has domains, and this server has them off")
     world.token_auth_disabled = state.get("settings", {}).get("token_auth_disabled", False)
+    world.other_version = "plugins" in state
     for built_in in models.ArtifactDistribution.objects.all():
         world.scaffolding |= {str(built_in.pk), str(built_in.content_guard_id)}
     add_domains(world, state)

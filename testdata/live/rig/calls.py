@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from attempt import attempt
 from build import build
+from flows import NoRoute
 from request import Question
 from reset import reset
 from world import Json, World
@@ -24,7 +25,10 @@ def answer(world: World, call: Json) -> object:
         case "ref":
             return world.ref_at(call["text"])
         case "try":
-            return asdict(attempt(Question(world, **call["route"], **call["question"]), call["password"]))
+            try:
+                return asdict(attempt(Question(world, **call["route"], **call["question"]), call["password"]))
+            except NoRoute:
+                return {"absent": True}
     raise ValueError(f"no call {call['call']}")
 
 

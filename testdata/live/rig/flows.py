@@ -11,6 +11,7 @@ from bodies import BY_NAME, body_for
 from django.contrib.auth import get_user_model
 from django.contrib.auth.models import Permission
 from django.http import HttpResponse
+from django.urls import is_valid_path
 from files import DATA, file_for
 from pulpcore.app import models
 from pulpcore.app.models.role import Role
@@ -19,6 +20,10 @@ from request import NEW, Question, Request
 from world import Json, api_path, model_of, views
 
 Flow = Generator[Request, HttpResponse, None]
+
+
+class NoRoute(Exception):
+    """The server is of a version that lacks the action."""
 
 
 def whole(size: int) -> dict[str, str]:
@@ -32,6 +37,8 @@ def flow_for(question: Question) -> Flow:
     if question.path.startswith("/"):
         yield clients.request_for(question)
         return
+    if question.world.other_version and not is_valid_path(question.url(number=1, pk=getattr(question.target, "pk", 1))):
+        raise NoRoute
     path = question.url(number=1, **prepare(question))
     request = Request(question.method, path, body_for(question, path))
     if question.action == "list":

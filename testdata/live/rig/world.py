@@ -57,6 +57,7 @@ class World:
         # The ids of objects that are in no state: those that others cannot exist without.
         self.scaffolding: set[str] = set()
         self.token_auth_disabled = False
+        self.other_version = False
 
     def add(self, ref: str, obj: Model) -> None:
         self.objects[ref] = obj
