@@ -57,12 +57,12 @@ one could not be compared.`
 		if err != nil {
 			return result{}, err
 		}
-		return comparePolicies(info.Catalog, page.Rows)
+		return app.comparePolicies(info.Catalog, page.Rows)
 	})
 	return cmd
 }
 
-func comparePolicies(site *catalog.Catalog, all []backend.Policy) (result, error) {
+func (a *App) comparePolicies(site *catalog.Catalog, all []backend.Policy) (result, error) {
 	recording, err := catalog.Of(&rbac.State{Catalog: site.ID()})
 	if err != nil {
 		return result{}, err
@@ -76,7 +76,7 @@ func comparePolicies(site *catalog.Catalog, all []backend.Policy) (result, error
 			listed = append(listed, c)
 		} else if c.Customized {
 			res.notes = append(res.notes, fmt.Sprintf("%s is as shipped but marked customized, so upgrades will not update it; this clears the mark:\n  %s",
-				c.ViewsetName, render.Shell(program, "access-policy", "reset", "--viewset-name", c.ViewsetName)))
+				c.ViewsetName, a.pasteable("access-policy", "reset", "--viewset-name", c.ViewsetName)))
 		}
 	}
 	switch {

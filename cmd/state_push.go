@@ -147,7 +147,7 @@ func (p *push) agree(ctx context.Context, b backend.Backend, server *rbac.State,
 	if p.Prompter == nil {
 		return errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
 	}
-	question := "Apply " + render.Count(len(planned.Diff.Changes), "change") + " to " + p.settings.BaseURL.Value
+	question := "Apply " + render.Count(len(planned.Diff.Changes), "change") + " to " + withoutCredentials(p.settings.BaseURL.Value)
 	if len(planned.Undone) > 0 {
 		question += ", undoing " + strconv.Itoa(len(planned.Undone)) + " made there since the pull"
 	}
@@ -199,7 +199,7 @@ func (p *push) apply(ctx context.Context, b backend.Backend, steps []plan.Step, 
 		progress.clear()
 		plantext.PrintCutOff(p.Err, steps, i)
 		p.Err.Linef("Run the same command again to finish. To go back instead:")
-		p.Err.Linef("  %s", render.Shell(program, "state", "push", "--prune", backup))
+		p.Err.Linef("  %s", p.pasteable("state", "push", "--prune", backup))
 		return fmt.Errorf("the push stopped after %d of %s: %w", i, render.Count(len(steps), "step"), err)
 	}
 	progress.clear()
