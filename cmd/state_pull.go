@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,8 +52,7 @@ func (a *App) statePull(ctx context.Context, path string, tasks bool) (result, e
 	if err != nil {
 		old = local.Fresh()
 	}
-	// No server can tell these, so what was written by hand stays.
-	pulled.Schema, pulled.Settings = old.Schema, old.Settings
+	keepHandwritten(pulled, old)
 	if a.settings.DryRun.Value {
 		return result{}, a.showDryRun(ctx, old, pulled)
 	}
@@ -60,6 +60,11 @@ func (a *App) statePull(ctx context.Context, path string, tasks bool) (result, e
 		render.Count(len(usernamesOf(pulled)), "user"), render.Count(len(pulled.Groups), "group"), render.Count(len(pulled.Roles), "custom role"),
 		render.Count(len(pulled.Assignments), "assignment"), render.Count(len(pulled.Policies), "changed policy"), path)
 	return result{notes: []string{summary}}, statefile.Write(ctx, path, pulled)
+}
+
+// keepHandwritten carries over from the old file what the server did not tell.
+func keepHandwritten(pulled, old *rbac.State) {
+	pulled.Schema, pulled.Settings = old.Schema, cmp.Or(pulled.Settings, old.Settings)
 }
 
 func usernamesOf(state *rbac.State) map[string]bool {
