@@ -410,7 +410,7 @@ func TestLiveAPullIsWholeOrLeavesTheOldFile(t *testing.T) {
 	state.Assignments = append(state.Assignments, rbac.Assignment{User: "bob", Role: "core.task_owner", Object: "tasks:" + rbac.DerivedID("task")})
 	d := newDesk(t, state)
 	d.run(0, "state pull site.json")
-	d.sameRecords(d.state("site.json"), plan.WithoutTasks(state))
+	d.sameRecords(d.state("site.json"), state.WithoutTasks())
 	old := d.text("site.json")
 	if strings.Contains(old, "task_owner") {
 		t.Error("task grants were pulled unasked")

@@ -140,7 +140,7 @@ func confirmRoleDestroy(ctx context.Context, app *App, b backend.Backend, key ba
 		return err
 	}
 	// Pulp lists assignments by holder only, so finding a role's takes the whole site.
-	fitsTasks := slices.ContainsFunc(role.Permissions, func(permission string) bool { return strings.HasSuffix(permission, "_task") })
+	fitsTasks := slices.ContainsFunc(role.Permissions, func(permission string) bool { return strings.Contains(permission, "_task") })
 	state, err := app.snapshot(ctx, b, fitsTasks)
 	if err != nil {
 		return fmt.Errorf("finding who holds the role (--yes skips this): %w", err)

@@ -96,7 +96,7 @@ func (a *App) readSides(ctx context.Context, names [2]string, tasks bool) (sides
 		server, err := a.snapshot(ctx, b, tasks)
 		for i := 0; i < len(sides) && err == nil; i++ {
 			if sides[i] = cmp.Or(sides[i], server); !tasks {
-				sides[i] = plan.WithoutTasks(sides[i])
+				sides[i] = sides[i].WithoutTasks()
 			}
 		}
 		return err

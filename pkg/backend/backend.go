@@ -63,7 +63,7 @@ type Also struct {
 
 // SnapshotOptions say how much a snapshot holds.
 type SnapshotOptions struct {
-	// Tasks includes tasks and their grants, which outnumber all others on a busy server.
+	// Tasks includes tasks, their groups and their grants, which outnumber all others on a busy server.
 	Tasks bool
 	// Progress, when set, is told how many reads are done out of those known so far.
 	Progress func(done, total int)

@@ -88,21 +88,3 @@ func renamings(state, like *rbac.State) map[string]rbac.Ref {
 	}
 	return renamed
 }
-
-// WithoutTasks returns the state less its tasks and task groups, and the roles on them.
-func WithoutTasks(state *rbac.State) *rbac.State {
-	gone := map[string]bool{}
-	isTask := func(o rbac.Object) bool { return o.Type == rbac.TypeTasks || o.Type == "task-groups" }
-	for _, o := range state.Objects {
-		if isTask(o) {
-			gone[o.Ref().String()] = true
-		}
-	}
-	if len(gone) == 0 {
-		return state
-	}
-	next := *state
-	next.Objects = slices.DeleteFunc(slices.Clone(state.Objects), isTask)
-	next.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return gone[a.Object] })
-	return &next
-}

@@ -54,7 +54,7 @@ func pushable(state *rbac.State) iter.Seq2[Record, []value] {
 // one of its name and values. It holds no time and no address, so an unchanged server gives the same record.
 func Pulled(server *rbac.State) *rbac.State {
 	var prints []string
-	for record, values := range pushable(WithoutTasks(server)) {
+	for record, values := range pushable(server.WithoutTasks()) {
 		named, whole := fingerprintOf(record, nil), fingerprintOf(record, values)
 		prints = append(prints, string(named[:]), string(whole[:]))
 	}

@@ -59,8 +59,8 @@ func (s Step) Apply(ctx context.Context, b backend.Backend) error {
 
 // NewPush plans a push. It tries every step on a copy of the server, so what Pulp would refuse is known beforehand.
 func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions) (*Push, error) {
-	server = WithoutTasks(server)
-	file = aligned(WithoutTasks(file), server)
+	server = server.WithoutTasks()
+	file = aligned(file.WithoutTasks(), server)
 	p, settled := &Push{}, withoutDrafts(server, file)
 	wanted := p.want(settled, file, options)
 	changes, err := changesBetween(settled, wanted)
@@ -168,6 +168,6 @@ func (k Kind) isUnmanaged() bool { return k == KindSite || k == KindDomain || k 
 // Overtaken returns what has changed between two readings of a server, so that a plan made from the
 // first no longer holds. An object that came or went counts only through the roles on it.
 func Overtaken(planned, now *rbac.State) ([]Change, error) {
-	changes, err := Changes(WithoutTasks(planned), WithoutTasks(now))
+	changes, err := Changes(planned.WithoutTasks(), now.WithoutTasks())
 	return slices.DeleteFunc(changes, func(c Change) bool { return c.Kind == KindObject && c.Op != Update }), err
 }

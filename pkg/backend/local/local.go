@@ -9,8 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"slices"
-	"strings"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
@@ -184,15 +182,8 @@ func (s *site) Snapshot(_ context.Context, options backend.SnapshotOptions) (*rb
 	if err := s.superusersOnly("users", "list"); err != nil {
 		return nil, err
 	}
-	isTask := func(o rbac.Object) bool { return o.Type == rbac.TypeTasks }
-	if options.Tasks || !slices.ContainsFunc(s.state.Objects, isTask) {
+	if options.Tasks {
 		return s.state, nil
 	}
-	state := *s.state
-	state.Objects = without(state.Objects, isTask)
-	editAssignments(&state, func(a *rbac.Assignment) bool {
-		head, _, _ := strings.Cut(a.Object, ":")
-		return head != rbac.TypeTasks && !strings.HasSuffix(head, "@"+rbac.TypeTasks)
-	})
-	return &state, nil
+	return s.state.WithoutTasks(), nil
 }

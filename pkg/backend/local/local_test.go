@@ -233,3 +233,11 @@ func TestAPolicyKeepsOnlyItsEditedParts(t *testing.T) {
 	got(b.Policies().Reset(ctx, named("tasks")))
 	equal(t, before, saved(t, b))
 }
+
+func TestASnapshotWithoutTasksHasNoGroupThatIsSeenThroughThem(t *testing.T) {
+	state := got(statefile.Parse([]byte(`{"format": 1, "objects": [
+		{"type": "task-groups", "name": "import"}, {"type": "tasks", "name": "sync", "task_group": "task-groups:import"}]}`)))
+	b := got(local.InMemory(state, local.Options{}))
+	equal(t, 0, len(got(b.Snapshot(t.Context(), backend.SnapshotOptions{})).Objects))
+	equal(t, 2, len(got(b.Snapshot(t.Context(), backend.SnapshotOptions{Tasks: true})).Objects))
+}
