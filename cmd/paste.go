@@ -3,11 +3,9 @@ package cmd
 import (
 	"net/url"
 	"slices"
-	"strings"
 
 	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/pkg/backend/remote"
 )
 
 // pasteable returns a command line that reaches the same site as this one did. It holds no secret.
@@ -53,7 +51,12 @@ func (a *App) siteFlags() (flags []string) {
 	return flags
 }
 
-// withoutCredentials drops the user and the password from an address, even from one that does not parse.
+// withoutCredentials drops the user and the password from an address. In one that does not parse, they are masked.
 func withoutCredentials(address string) string {
-	return strings.Replace(config.MaskURL(address), remote.Mask+"@", "", 1)
+	parsed, err := url.Parse(address)
+	if err != nil || parsed.Host == "" {
+		return config.MaskURL(address)
+	}
+	parsed.User = nil
+	return parsed.String()
 }

@@ -31,8 +31,9 @@ func appWith(t *testing.T, flags ...string) (*App, *strings.Builder) {
 
 func TestACommandToPasteReachesTheSameSiteWithNoSecret(t *testing.T) {
 	for flags, want := range map[string]string{
-		"":                  "pulp-rbac role list",
-		"--state site.json": "pulp-rbac role list --state site.json",
+		"": "pulp-rbac role list",
+		"--token-url https://sso.test/ci@corp.test/token": "pulp-rbac --token-url https://sso.test/ci@corp.test/token role list",
+		"--state site.json":                                             "pulp-rbac role list --state site.json",
 		"--base-url https://bob:s3cret@pulp.test":                       "pulp-rbac --base-url https://pulp.test --username bob role list",
 		"--base-url https://pulp.test --username bob --password s3cret": "pulp-rbac --base-url https://pulp.test --username bob role list",
 		"--client-id ci --client-secret s3cret --token-url https://ci:s3cret@sso.test/token --no-verify-ssl": "pulp-rbac " +
