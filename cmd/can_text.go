@@ -87,11 +87,12 @@ func printTrace(out *render.Stream, v verdict) {
 		out.Printf("\nPulp hides the object without\n")
 		printChecks(out, []evaluator.Check{*scoping}, "  ")
 	}
-	if v.Trace.Access == evaluator.ActionDownload {
+	switch {
+	case v.Trace.Access == evaluator.ActionDownload:
 		out.Printf("\nThis is download access, which content guards decide. It is apart from API access.\n")
-	} else if v.Trace.Access == "registry" {
+	case v.Trace.Access == "registry":
 		out.Printf("\nThis is access through the container registry. It is apart from API access.\n")
-	} else if strings.HasPrefix(v.Question.Type, "distributions/") && v.Question.Action == "retrieve" {
+	case strings.HasPrefix(v.Question.Type, "distributions/") && v.Question.Action == "retrieve":
 		out.Printf("\nThis is API access, to the distribution's settings. For its files, ask about \"download\".\n")
 	}
 }

@@ -29,7 +29,9 @@ func (w *whatIf) bind(app *App, cmd *cobra.Command) {
 	app.completeFlag(cmd, "with-group", groupNames)
 }
 
-func (w whatIf) isSet() bool { return len(w.with)+len(w.without)+len(w.groups) > 0 || w.tokenAuth != nil }
+func (w whatIf) isSet() bool {
+	return len(w.with)+len(w.without)+len(w.groups) > 0 || w.tokenAuth != nil
+}
 
 // splitRole reads ROLE[=WHERE]. A WHERE that is no reference, href or PRN is a domain.
 func splitRole(text string) (at rbac.Assignment, hasWhere bool) {

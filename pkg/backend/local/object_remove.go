@@ -31,9 +31,6 @@ func (c objects) Remove(ctx context.Context, ref string) error {
 
 // checkEmpty refuses to remove a domain that holds more than Pulp deletes with it.
 func (c objects) checkEmpty(domain string) error {
-	if domain == rbac.DefaultDomain {
-		return rbac.Invalidf("Default domain can not be deleted.")
-	}
 	for _, o := range c.state.Objects {
 		family, _, _ := strings.Cut(o.Type, "/")
 		if o.Domain == domain && !slices.Contains([]string{"content", "artifacts", "tasks", "task-groups", "task-schedules"}, family) {

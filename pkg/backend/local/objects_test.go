@@ -70,7 +70,7 @@ func TestAnObjectThatPulpCouldNotHoldIsRefused(t *testing.T) {
 func TestOnlyAnEmptyDomainIsRemoved(t *testing.T) {
 	b, ctx := open(t, local.Options{}), t.Context()
 	before := saved(t, b)
-	refused(t, b.Objects().Remove(ctx, "domains:default"), "can not be deleted")
+	refused(t, b.Objects().Remove(ctx, "domains:default"), "the default domain cannot be changed or deleted")
 	refused(t, b.Objects().Remove(ctx, "domains:east"), "still holds objects")
 	got(b.Objects().Add(ctx, rbac.Object{Type: "domains", Name: "west"}))
 	got(b.Assignments(backend.Holder{User: named("bob")}).Add(ctx, backend.Grant{Role: "syncer", Domain: "west"}))
