@@ -49,6 +49,8 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 	large, tenth := saved(b, state), saved(b, crowded(10_000))
 	state.Assignments = append(state.Assignments, rbac.Assignment{User: userName(7), Role: "rpm.rpmrepository_owner", Object: repositoryRef(999)})
 	granted := saved(b, state)
+	state.Assignments[len(state.Assignments)-1].Object = ""
+	grantedGlobally := saved(b, state)
 	debug.FreeOSMemory()
 
 	can := func(file string) command {
@@ -57,12 +59,14 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 	times := medians(b, 5, can(large), peer("jq", "empty", large), can(tenth),
 		ours(0, "--state", large, "who-can", "sync", "repo", repositoryName(0)),
 		ours(0, "--state", large, "lint"),
-		ours(3, "state", "diff", large, granted))
+		ours(3, "state", "diff", large, granted),
+		ours(3, "state", "diff", large, grantedGlobally))
 	const work = "`can`, a million assignments"
 	shareOf(work, times[0], "`jq empty`", times[1], 0.4)
 	memoryShareOf(work, peakMegabytes(b, can(large)), "the file", float64(must(os.Stat(large)).Size())/1e6, 4)
 	shareOf(work, times[0], "a tenth the size", times[2], 12)
 	shareOf("`who-can` on that file", times[3], "that `can`", times[0], 3)
 	shareOf("`lint` on that file", times[4], "that `can`", times[0], 3)
-	shareOf("`state diff` after one new grant", times[5], "that `can`", times[0], 3)
+	shareOf("`state diff` after one grant on an object", times[5], "that `can`", times[0], 3)
+	shareOf("`state diff` after one global grant", times[6], "that `can`", times[0], 3)
 }
