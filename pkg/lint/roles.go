@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -19,7 +20,7 @@ func roleFindings(site *evaluator.Site, g *grants) []Finding {
 		used[name] = true
 	}
 	contents := func(role *rbac.Role) string {
-		return strings.Join(slices.Compact(slices.Sorted(slices.Values(role.Permissions))), " ")
+		return strings.Join(set.Sorted(role.Permissions), " ")
 	}
 	first := map[string]string{}
 	for _, name := range slices.Backward(site.Catalog().RoleNames()) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -27,7 +28,7 @@ func completed(state, other *rbac.State) *rbac.State {
 			more = append(more, *o)
 		}
 	})
-	next.Objects, next.Omitted = append(slices.Clip(state.Objects), more...), sortedSet(slices.Concat(state.Omitted, other.Omitted))
+	next.Objects, next.Omitted = append(slices.Clip(state.Objects), more...), set.Sorted(slices.Concat(state.Omitted, other.Omitted))
 	return &next
 }
 

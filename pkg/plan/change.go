@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -88,7 +89,7 @@ func valueOf[T any](key string, v T) value {
 }
 
 func setOf(key string, names []string) value {
-	return valueOf(key, append([]string{}, sortedSet(names)...))
+	return valueOf(key, set.Sorted(names))
 }
 
 // partOf drops what a server does not keep of a policy's part: its spacing and the order of its keys.
@@ -99,8 +100,6 @@ func partOf(key string, raw json.RawMessage) value {
 	}
 	return valueOf(key, part)
 }
-
-func sortedSet(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
 
 func userValues(u *rbac.User) []value {
 	return []value{

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -107,7 +108,7 @@ func (s *survey) likeness(p *person) string {
 				traits = append(traits, a.Role+"\x00"+a.Domain)
 			}
 		}
-		text = fmt.Appendf(text, "%t %t %t %q", user.Active(), user.IsStaff, user.IsSuperuser, sortedSet(traits))
+		text = fmt.Appendf(text, "%t %t %t %q", user.Active(), user.IsStaff, user.IsSuperuser, set.Sorted(traits))
 	}
 	return string(text)
 }

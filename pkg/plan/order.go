@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -44,7 +45,7 @@ func (r *rehearsal) phaseOf(c Change) phase {
 	case c.Op == Update:
 		before := r.server.Roles[slices.IndexFunc(r.server.Roles, func(role rbac.Role) bool { return role.Name == c.Name })].Permissions
 		after := r.roles[c.Name].Permissions
-		both := len(sortedSet(slices.Concat(before, after)))
+		both := len(set.Sorted(slices.Concat(before, after)))
 		gives, takes = both > len(before), both > len(after)
 	}
 	switch {
@@ -109,12 +110,12 @@ func union(a, b *rbac.State) *rbac.State {
 	both := *b
 	both.Assignments = slices.Concat(a.Assignments, b.Assignments)
 	both.Users = merged(usersOf(a), usersOf(b), userName, func(into, other *rbac.User) {
-		into.Groups, into.IsStaff = sortedSet(slices.Concat(into.Groups, other.Groups)), into.IsStaff || other.IsStaff
+		into.Groups, into.IsStaff = set.Sorted(slices.Concat(into.Groups, other.Groups)), into.IsStaff || other.IsStaff
 		into.IsActive = new(into.Active() || other.Active())
 	})
 	both.Groups = merged(a.Groups, b.Groups, groupName, func(_, _ *rbac.Group) {})
 	both.Roles = merged(a.Roles, b.Roles, roleName, func(into, other *rbac.Role) {
-		into.Permissions = sortedSet(slices.Concat(into.Permissions, other.Permissions))
+		into.Permissions = set.Sorted(slices.Concat(into.Permissions, other.Permissions))
 	})
 	return &both
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -59,7 +60,7 @@ func Pulled(server *rbac.State) *rbac.State {
 		prints = append(prints, string(named[:]), string(whole[:]))
 	}
 	pulled := *server
-	pulled.Pulled = base64.RawStdEncoding.EncodeToString([]byte(strings.Join(sortedSet(prints), "")))
+	pulled.Pulled = base64.RawStdEncoding.EncodeToString([]byte(strings.Join(set.Sorted(prints), "")))
 	return &pulled
 }
 

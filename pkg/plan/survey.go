@@ -10,6 +10,7 @@ import (
 
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -60,7 +61,7 @@ func newSurvey(d *Diff) *survey {
 func (s *survey) run(ctx context.Context) error {
 	s.wideCrowds = s.gather(slices.Collect(maps.Keys(s.wide)))
 	if s.everything || len(s.policies)+len(s.objects) > 0 {
-		everyone := sortedSet(slices.Concat([]string{string(rbac.Anonymous)}, s.sites[0].Usernames(), s.sites[1].Usernames()))
+		everyone := set.Sorted(slices.Concat([]string{string(rbac.Anonymous)}, s.sites[0].Usernames(), s.sites[1].Usernames()))
 		s.otherCrowds = s.gather(slices.DeleteFunc(everyone, func(name string) bool { return s.wide[name] }))
 	}
 	for q := range s.universe() {
@@ -78,7 +79,7 @@ func (s *survey) universe() iter.Seq[rbac.Question] {
 	filters := []audit.Filter{{}}
 	if !s.everything && len(s.policies)+len(s.types)+len(s.wide) == 0 && len(s.objects)+len(s.narrow) <= fewObjects {
 		filters = nil
-		for _, ref := range sortedSet(slices.AppendSeq(slices.Collect(maps.Keys(s.objects)), maps.Keys(s.narrow))) {
+		for _, ref := range set.Sorted(slices.AppendSeq(slices.Collect(maps.Keys(s.objects)), maps.Keys(s.narrow))) {
 			filters = append(filters, audit.Filter{Object: ref})
 		}
 	}

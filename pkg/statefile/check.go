@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -84,7 +85,7 @@ func (c *checker) checkShipped() *flaw {
 	roles, policies := names{}, names{}
 	shipped := &c.state.Shipped
 	for i, role := range shipped.Roles {
-		shipped.Roles[i].Permissions = append([]string{}, sortedSet(role.Permissions)...)
+		shipped.Roles[i].Permissions = set.Sorted(role.Permissions)
 		if err := roles.define("role", role.Name); err != nil {
 			return flawAt("shipped", -1, "", err)
 		}
@@ -172,7 +173,7 @@ func (c *checker) checkRoles() *flaw {
 			}
 			permissions[permission] = struct{}{}
 		}
-		role.Permissions = append([]string{}, sortedSet(role.Permissions)...)
+		role.Permissions = set.Sorted(role.Permissions)
 	}
 	return nil
 }
@@ -275,11 +276,11 @@ func checkTime(text string) error {
 	return nil
 }
 
-// sortedSet returns names sorted and without repeats, in a copy if they were not.
+// sortedSet is [set.Sorted], but spares the copy of a list that needs none, as nearly all in a file do.
 func sortedSet(names []string) []string {
 	for i := 1; i < len(names); i++ {
 		if names[i-1] >= names[i] {
-			return slices.Compact(slices.Sorted(slices.Values(names)))
+			return set.Sorted(names)
 		}
 	}
 	return names

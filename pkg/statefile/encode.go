@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -86,7 +87,7 @@ func userRecord(u rbac.User) any {
 }
 
 func roleRecord(r rbac.Role) any {
-	r.Permissions = append([]string{}, sortedSet(r.Permissions)...)
+	r.Permissions = set.Sorted(r.Permissions)
 	return r
 }
 

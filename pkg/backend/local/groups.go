@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/fields"
 	"pulp-rbac/pkg/backend/local/internal/listing"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -155,5 +156,5 @@ func followGroup(state *rbac.State, old, renamed string) {
 
 // joining returns a user's groups with one more, still sorted.
 func joining(groups []string, name string) []string {
-	return slices.Compact(slices.Sorted(slices.Values(with(groups, name))))
+	return set.Sorted(with(groups, name))
 }

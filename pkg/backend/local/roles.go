@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/fields"
 	"pulp-rbac/pkg/backend/local/internal/listing"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -159,7 +160,7 @@ func (c roles) save(role rbac.Role, change backend.RoleChange) (backend.Role, er
 		}
 	}
 	if change.Permissions != nil {
-		role.Permissions = slices.Compact(slices.Sorted(slices.Values(change.Permissions)))
+		role.Permissions = set.Sorted(change.Permissions)
 	}
 	if role.Name != old.Name {
 		role.ID = roleID(old) // An href outlives a name.

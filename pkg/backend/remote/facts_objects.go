@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -76,7 +77,7 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 		domains = append(domains, rbac.DefaultDomain)
 	}
 	for _, typ := range types {
-		for _, domain := range sortedSet(domains) {
+		for _, domain := range set.Sorted(domains) {
 			s := shelf{domain: domain, typ: typ}
 			fits, err := n.canList(ctx, s)
 			if err != nil {
@@ -85,7 +86,7 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 			if fits {
 				shelves = append(shelves, s)
 			} else {
-				n.state.Omitted = sortedSet(append(n.state.Omitted, typ, n.question.Type))
+				n.state.Omitted = set.Sorted(append(n.state.Omitted, typ, n.question.Type))
 			}
 		}
 	}

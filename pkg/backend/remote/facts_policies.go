@@ -6,6 +6,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -16,7 +17,7 @@ func (n *inquiry) readPolicies(ctx context.Context, needs evaluator.Needs) error
 	if isRecord(ref.Type) {
 		wanted[ref.Type] = append(wanted[ref.Type], ref.Name)
 	}
-	names := sortedSet(slices.Concat(needs.Policies, wanted["access_policies"]))
+	names := set.Sorted(slices.Concat(needs.Policies, wanted["access_policies"]))
 	policies, err := n.policiesNamed(ctx, names)
 	if err != nil {
 		return err
@@ -66,7 +67,7 @@ func (n *inquiry) readNamed(ctx context.Context, wanted map[string][]string) err
 
 // existing returns the records of those names that have one.
 func existing[T any](ctx context.Context, m *memo[string, T], records backend.Finder[T], names []string) ([]T, error) {
-	found, err := gather(ctx, sortedSet(names), func(ctx context.Context, name string) ([]T, error) {
+	found, err := gather(ctx, set.Sorted(names), func(ctx context.Context, name string) ([]T, error) {
 		record, err := remember(ctx, m, records, name)
 		if isNotFound(err) {
 			return nil, nil

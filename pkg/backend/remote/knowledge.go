@@ -8,6 +8,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -73,7 +74,7 @@ func (k *knowledge) offeredRoles(ctx context.Context, site *catalog.Catalog) (ro
 
 // rolesNamed returns those of the roles that the server has. The ones not yet known are read together.
 func (k *knowledge) rolesNamed(ctx context.Context, names []string) ([]backend.Role, error) {
-	names = slices.DeleteFunc(sortedSet(names), func(name string) bool { return !isFilterable(name) })
+	names = slices.DeleteFunc(set.Sorted(names), func(name string) bool { return !isFilterable(name) })
 	plain := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return k.rolesByName.has(name) || strings.Contains(name, ",") })
 	lists, err := gather(ctx, slices.Collect(slices.Chunk(plain, mostNamesAsked)), func(ctx context.Context, some []string) ([]backend.Role, error) {
 		return rowsOf[backend.Role](ctx, k.api, whole("roles", "", "name__in", strings.Join(some, ",")))

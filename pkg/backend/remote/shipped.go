@@ -8,6 +8,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -17,7 +18,7 @@ func recordRoles(state *rbac.State, site *catalog.Catalog, roles []backend.Role,
 	locked := map[string]bool{}
 	roles = slices.SortedStableFunc(slices.Values(roles), func(a, b backend.Role) int { return strings.Compare(a.Name, b.Name) })
 	for _, r := range slices.CompactFunc(roles, func(a, b backend.Role) bool { return a.Name == b.Name }) {
-		role := rbac.Role{Name: r.Name, Permissions: sortedSet(r.Permissions)}
+		role := rbac.Role{Name: r.Name, Permissions: set.Sorted(r.Permissions)}
 		if r.Description != nil {
 			role.Description = *r.Description
 		}
@@ -32,17 +33,17 @@ func recordRoles(state *rbac.State, site *catalog.Catalog, roles []backend.Role,
 			role.ID = idIn(&r.Href)
 			state.Roles = append(state.Roles, role)
 			sought = append(slices.Clip(sought), r.Name)
-		case recorded == nil || !slices.Equal(sortedSet(recorded.Permissions), role.Permissions):
+		case recorded == nil || !slices.Equal(set.Sorted(recorded.Permissions), role.Permissions):
 			state.Shipped.Roles = append(state.Shipped.Roles, role)
 		}
 	}
-	for _, name := range sortedSet(sought) {
+	for _, name := range set.Sorted(sought) {
 		if !locked[name] && site.Role(name) != nil {
 			state.Shipped.AbsentRoles = append(state.Shipped.AbsentRoles, name)
 		}
 	}
 	if len(state.Shipped.Permissions) > 0 {
-		state.Shipped.Permissions = sortedSet(state.Shipped.Permissions)
+		state.Shipped.Permissions = set.Sorted(state.Shipped.Permissions)
 	}
 }
 
@@ -73,7 +74,7 @@ func recordPolicies(state *rbac.State, site *catalog.Catalog, policies []backend
 			state.Policies = append(state.Policies, edit)
 		}
 	}
-	for _, name := range sortedSet(sought) {
+	for _, name := range set.Sorted(sought) {
 		if !present[name] && isStored(site, name) {
 			state.Shipped.AbsentPolicies = append(state.Shipped.AbsentPolicies, name)
 		}
@@ -114,11 +115,4 @@ func orNull(part json.RawMessage) json.RawMessage {
 		return json.RawMessage("null")
 	}
 	return part
-}
-
-// sortedSet returns a copy, which is never nil.
-func sortedSet(names []string) []string {
-	names = append([]string{}, names...)
-	slices.Sort(names)
-	return slices.Compact(names)
 }

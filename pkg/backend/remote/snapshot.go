@@ -9,6 +9,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -78,7 +79,7 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 		for _, domain := range domains {
 			names = append(names, domain.Name)
 		}
-		names = sortedSet(names)
+		names = set.Sorted(names)
 		c.state.Domains = names
 	}
 	var holders []holder
@@ -182,7 +183,7 @@ func (c *census) readObjects(ctx context.Context, domains []string) error {
 	}
 	for _, typ := range c.site.ObjectTypes() {
 		if typ = cmp.Or(familyOf(typ), typ); !slices.Contains(types, typ) && !isRecord(typ) && typ != rbac.TypeGroups && typ != rbac.TypeDomains {
-			c.state.Omitted = sortedSet(append(c.state.Omitted, typ))
+			c.state.Omitted = set.Sorted(append(c.state.Omitted, typ))
 		}
 	}
 	var shelves []shelf
