@@ -6,6 +6,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -16,8 +17,7 @@ type reach struct {
 }
 
 func reachOf(a *rbac.Assignment) reach {
-	head, _, _ := strings.Cut(a.Object, ":")
-	return reach{a.Level(), head[strings.IndexByte(head, '@')+1:]}
+	return reach{a.Level(), refs.Type(a.Object)}
 }
 
 // lookup is a permission that some request looks for.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -12,9 +13,7 @@ import (
 // want what they give, the group is made under a draft name, cleared of those roles, and then renamed. A push
 // that is cut off in between leaves a name that the next one knows, and so needs no --prune to finish.
 
-func draftName(group string) string { return "pulp-rbac-draft-" + rbac.DerivedID(groupRef(group)) }
-
-func groupRef(name string) string { return rbac.NewRef("", rbac.TypeGroups, name).String() }
+func draftName(group string) string { return "pulp-rbac-draft-" + rbac.DerivedID(refs.Group(group)) }
 
 func hasGroup(state *rbac.State, name string) bool {
 	return slices.ContainsFunc(state.Groups, func(g rbac.Group) bool { return g.Name == name })
@@ -25,14 +24,14 @@ func withoutDrafts(server, file *rbac.State) *rbac.State {
 	has, drafts := indexBy(server.Groups, groupName), map[string]bool{}
 	for _, group := range file.Groups {
 		if has[group.Name] == nil && has[draftName(group.Name)] != nil {
-			drafts[groupRef(draftName(group.Name))] = true
+			drafts[refs.Group(draftName(group.Name))] = true
 		}
 	}
 	if len(drafts) == 0 {
 		return server
 	}
 	settled := *server
-	settled.Groups = slices.DeleteFunc(slices.Clone(server.Groups), func(g rbac.Group) bool { return drafts[groupRef(g.Name)] })
+	settled.Groups = slices.DeleteFunc(slices.Clone(server.Groups), func(g rbac.Group) bool { return drafts[refs.Group(g.Name)] })
 	settled.Assignments = slices.DeleteFunc(slices.Clone(server.Assignments), func(a rbac.Assignment) bool { return drafts[a.Object] })
 	return &settled
 }
@@ -42,19 +41,19 @@ func (r *rehearsal) createGroup(ctx context.Context, site backend.Backend, now *
 	create := func(name string) write {
 		return recordWrite(backend.Backend.Groups, Change{Op: Add}, backend.GroupChange{Name: name})
 	}
-	given := slices.DeleteFunc(slices.Clone(now.Assignments), func(a rbac.Assignment) bool { return a.Object != groupRef(draft) })
+	given := slices.DeleteFunc(slices.Clone(now.Assignments), func(a rbac.Assignment) bool { return a.Object != refs.Group(draft) })
 	if !hasGroup(now, draft) {
 		if given, err = r.givenByHooks(ctx, site); err != nil {
 			return nil, err
 		}
-		if !slices.ContainsFunc(given, func(a rbac.Assignment) bool { a.Object = groupRef(name); return r.assigned[a] == nil }) {
+		if !slices.ContainsFunc(given, func(a rbac.Assignment) bool { a.Object = refs.Group(name); return r.assigned[a] == nil }) {
 			return []write{create(name)}, nil
 		}
 		writes = append(writes, create(draft))
 	}
 	for i, a := range given {
 		if !slices.Contains(given[:i], a) { // One removal takes a duplicate along.
-			a.Object = groupRef(draft)
+			a.Object = refs.Group(draft)
 			writes = append(writes, r.assignmentWrite(Remove, a))
 		}
 	}

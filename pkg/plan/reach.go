@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -97,7 +98,7 @@ func (r *reach) addChange(c Change) {
 		r.everything = true
 	case KindObject:
 		r.addObject(c.Name)
-		r.types[typeOf(c.Name)] = true
+		r.types[refs.Type(c.Name)] = true
 	case KindPolicy:
 		r.policies[c.Name] = true
 	case KindAssignment:
@@ -114,7 +115,7 @@ func (r *reach) addChange(c Change) {
 			r.wide[c.Name] = true
 		}
 		if c.Kind == KindGroup {
-			r.addObject(groupRef(c.Name))
+			r.addObject(refs.Group(c.Name))
 		}
 	}
 }
@@ -143,7 +144,7 @@ func (r *reach) addHoldings(roles map[string]bool, joined map[string][]string) {
 
 func (r *reach) addGrant(object string, users []string) {
 	// A request finds its domain and its container namespace by name, through no link.
-	if typ := typeOf(object); object == "" || typ == rbac.TypeDomains || typ == typeNamespace {
+	if typ := refs.Type(object); object == "" || typ == rbac.TypeDomains || typ == typeNamespace {
 		for _, user := range users {
 			r.wide[user] = true
 		}
@@ -152,11 +153,6 @@ func (r *reach) addGrant(object string, users []string) {
 	for ref := range r.around(object) {
 		r.narrow[ref] = append(r.narrow[ref], users...)
 	}
-}
-
-func typeOf(object string) string {
-	head, _, _ := strings.Cut(object, ":")
-	return head[strings.IndexByte(head, '@')+1:]
 }
 
 func (r *reach) addObject(object string) {

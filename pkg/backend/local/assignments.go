@@ -9,6 +9,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/listing"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -77,7 +78,7 @@ func (c assignments) target(a rbac.Assignment) (backend.Identity, error) {
 		return backend.Identity{}, nil
 	}
 	if a.Level() == rbac.LevelDomain {
-		a.Object = domainRef(a.Domain)
+		a.Object = refs.Domain(a.Domain)
 	}
 	object, err := c.object(a.Object)
 	if err != nil {

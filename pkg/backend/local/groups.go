@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/fields"
 	"pulp-rbac/pkg/backend/local/internal/listing"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -15,8 +16,6 @@ import (
 type groups struct{ *site }
 
 func (s *site) Groups() backend.Collection[backend.Group, backend.GroupChange] { return groups{s} }
-
-func groupRef(name string) string { return rbac.NewRef("", rbac.TypeGroups, name).String() }
 
 func groupNamed(name string) func(rbac.Group) bool {
 	return func(g rbac.Group) bool { return g.Name == name }
@@ -37,7 +36,7 @@ func (s *site) groupRecord(g rbac.Group) backend.Group {
 func (s *site) visibleGroups() ([]rbac.Group, error) {
 	visible, err := s.visible(rbac.TypeGroups, "")
 	return without(s.state.Groups, func(g rbac.Group) bool {
-		_, seen := slices.BinarySearch(visible, groupRef(g.Name))
+		_, seen := slices.BinarySearch(visible, refs.Group(g.Name))
 		return !seen
 	}), err
 }
@@ -58,7 +57,7 @@ func (s *site) group(key backend.Key) (rbac.Group, error) {
 func (s *site) groupFor(key backend.Key, endpoint, action string) (rbac.Group, error) {
 	group, err := s.group(key)
 	if err == nil {
-		_, err = s.authorize(rbac.Question{Action: action, Type: endpoint, Object: groupRef(group.Name)})
+		_, err = s.authorize(rbac.Question{Action: action, Type: endpoint, Object: refs.Group(group.Name)})
 	}
 	return group, err
 }
@@ -106,7 +105,7 @@ func (c groups) Create(_ context.Context, change backend.GroupChange) (backend.G
 	}
 	return c.groupRecord(group), c.change(func(next *rbac.State) {
 		next.Groups = with(next.Groups, group)
-		runHooks(next, answer, groupRef(group.Name))
+		runHooks(next, answer, refs.Group(group.Name))
 	})
 }
 
@@ -141,9 +140,9 @@ func followGroup(state *rbac.State, old, renamed string) {
 	follow(state, groupOf, old, renamed)
 	renamedRef := ""
 	if renamed != "" {
-		renamedRef = groupRef(renamed)
+		renamedRef = refs.Group(renamed)
 	}
-	follow(state, objectOf, groupRef(old), renamedRef)
+	follow(state, objectOf, refs.Group(old), renamedRef)
 	state.Users = slices.Clone(state.Users)
 	for i := range state.Users {
 		if user := &state.Users[i]; slices.Contains(user.Groups, old) {

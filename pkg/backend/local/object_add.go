@@ -10,6 +10,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/fields"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -24,7 +25,7 @@ func (c objects) Add(ctx context.Context, object rbac.Object) (backend.Object, e
 	}
 	if object.Type == rbac.TypeGroups {
 		group, err := c.Groups().Create(ctx, backend.GroupChange{Name: object.Name})
-		return backend.Object{Reference: groupRef(group.Name), Identity: group.Identity,
+		return backend.Object{Reference: refs.Group(group.Name), Identity: group.Identity,
 			Object: rbac.Object{Type: object.Type, Name: group.Name, ID: strconv.Itoa(group.ID)}}, err
 	}
 	answer, err := c.authorizeCreation(&object)
@@ -53,9 +54,6 @@ func runHooks(state *rbac.State, answer evaluator.Answer, ref string) {
 	})...)
 }
 
-// isRecord reports whether a type is one of access control's own records, which only superusers reach.
-func isRecord(typ string) bool { return typ == "users" || typ == "roles" || typ == policiesEndpoint }
-
 func notObjects(typ string) error {
 	return rbac.Invalidf("%s have commands of their own, and take no roles in a state file, since only superusers reach them", typ)
 }
@@ -66,7 +64,7 @@ func (c objects) place(o *rbac.Object) (err error) {
 	switch {
 	case model == nil:
 		return rbac.NotFound("object type", o.Type, c.catalog.ObjectTypes())
-	case isRecord(o.Type):
+	case refs.IsRecord(o.Type):
 		return notObjects(o.Type)
 	case o.Type == rbac.TypeDomains && len(c.state.Domains) == 0:
 		return rbac.Invalidf(domainsOff)
@@ -126,7 +124,7 @@ func (c objects) checkNew(o *rbac.Object) error {
 	case "publications":
 		form.Require("repository", o.Repository != "")
 	case "distributions":
-		if domain, err := c.object(domainRef(cmp.Or(o.Domain, rbac.DefaultDomain))); err == nil && o.ContentGuard == "" {
+		if domain, err := c.object(refs.Domain(cmp.Or(o.Domain, rbac.DefaultDomain))); err == nil && o.ContentGuard == "" {
 			o.ContentGuard = domain.ContentGuard
 		}
 	}

@@ -9,14 +9,13 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
 type objects struct{ *site }
 
 func (s *site) Objects() backend.Objects { return objects{s} }
-
-func domainRef(name string) string { return rbac.NewRef("", rbac.TypeDomains, name).String() }
 
 func objectAt(ref rbac.Ref) func(rbac.Object) bool {
 	return func(o rbac.Object) bool { return o.Ref() == ref }
@@ -29,7 +28,7 @@ func (s *site) object(ref string) (*rbac.Object, error) {
 		return nil, err
 	}
 	object, err := compiled.Object(ref)
-	if err == nil && isRecord(object.Type) && !slices.ContainsFunc(s.state.Objects, objectAt(object.Ref())) {
+	if err == nil && refs.IsRecord(object.Type) && !slices.ContainsFunc(s.state.Objects, objectAt(object.Ref())) {
 		return nil, notObjects(object.Type)
 	}
 	return object, err
@@ -163,7 +162,7 @@ func (c objects) typesOf(typ string) ([]string, error) {
 	switch endpoint := c.catalog.Endpoint(typ); {
 	case typ == "":
 		return present, nil
-	case isRecord(typ) && !slices.Contains(present, typ):
+	case refs.IsRecord(typ) && !slices.Contains(present, typ):
 		return nil, notObjects(typ)
 	case endpoint != nil && len(endpoint.Members) > 0:
 		return without(present, func(member string) bool { return !strings.HasPrefix(member, typ+"/") }), nil

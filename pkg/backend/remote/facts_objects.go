@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -19,7 +20,7 @@ const (
 func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 	q := n.question
 	var texts []string
-	if ref, _ := rbac.ParseRef(q.Object); q.Object != "" && !isRecord(ref.Type) {
+	if ref, _ := rbac.ParseRef(q.Object); q.Object != "" && !refs.IsRecord(ref.Type) {
 		texts = append(texts, q.Object)
 	}
 	for _, param := range q.Params.Objects() {
@@ -53,7 +54,7 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 			return err
 		}
 	}
-	if err := n.readTypes(ctx, slices.DeleteFunc(slices.Clone(types), isRecord), named); err != nil {
+	if err := n.readTypes(ctx, slices.DeleteFunc(slices.Clone(types), refs.IsRecord), named); err != nil {
 		return err
 	}
 	return n.found.follow(ctx)

@@ -6,6 +6,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -14,7 +15,7 @@ import (
 func (n *inquiry) readPolicies(ctx context.Context, needs evaluator.Needs) error {
 	wanted := map[string][]string{"roles": slices.Clone(n.also.Roles)}
 	ref, _ := rbac.ParseRef(n.question.Object)
-	if isRecord(ref.Type) {
+	if refs.IsRecord(ref.Type) {
 		wanted[ref.Type] = append(wanted[ref.Type], ref.Name)
 	}
 	names := set.Sorted(slices.Concat(needs.Policies, wanted["access_policies"]))
@@ -37,9 +38,6 @@ func (n *inquiry) readPolicies(ctx context.Context, needs evaluator.Needs) error
 	}
 	return n.readNamed(ctx, wanted)
 }
-
-// isRecord reports whether the evaluator finds such an object among a state's users, roles or policies.
-func isRecord(typ string) bool { return typ == "users" || typ == "roles" || typ == "access_policies" }
 
 func (n *inquiry) readNamed(ctx context.Context, wanted map[string][]string) error {
 	n.soughtRoles = wanted["roles"]

@@ -9,6 +9,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -182,7 +183,7 @@ func (c *census) readObjects(ctx context.Context, domains []string) error {
 		types = append(types, typeContent)
 	}
 	for _, typ := range c.site.ObjectTypes() {
-		if typ = cmp.Or(familyOf(typ), typ); !slices.Contains(types, typ) && !isRecord(typ) && typ != rbac.TypeGroups && typ != rbac.TypeDomains {
+		if typ = cmp.Or(familyOf(typ), typ); !slices.Contains(types, typ) && !refs.IsRecord(typ) && typ != rbac.TypeGroups && typ != rbac.TypeDomains {
 			c.state.Omitted = set.Sorted(append(c.state.Omitted, typ))
 		}
 	}
