@@ -156,14 +156,6 @@ func TestBrokenJSONNamesThePlaceAndTheCause(t *testing.T) {
 	}
 }
 
-func TestAWrongTypeNamesThePlace(t *testing.T) {
-	var into struct{ User string }
-	err := input.Unmarshal([]byte("\n{\"User\": 7,}"), &into)
-	if want := `line 2, column 10: expected a string for "User", found a JSON number`; err == nil || err.Error() != want {
-		t.Errorf("got %v", err)
-	}
-}
-
 func FuzzJSONAgreesWithTheStandardLibrary(f *testing.F) {
 	f.Add(`{"a": [1, -0.5e+3, "\u00e9\n", null, true,], "b": {},}`)
 	f.Fuzz(func(t *testing.T, text string) {

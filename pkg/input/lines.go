@@ -13,9 +13,9 @@ type Lines struct {
 	number int
 }
 
-// NewLines reads r as [NewReader] does.
+// NewLines reads r in any encoding that [Text] takes.
 func NewLines(r io.Reader) *Lines {
-	return &Lines{reader: bufio.NewReaderSize(NewReader(r), MaxLine+len("\r\n"))}
+	return &Lines{reader: bufio.NewReaderSize(newReader(r), maxLine+len("\r\n"))}
 }
 
 // Next returns the next line that is not blank, without its ending; it is valid until the next call.
@@ -32,7 +32,7 @@ func (l *Lines) Next() ([]byte, error) {
 			for errors.Is(err, bufio.ErrBufferFull) {
 				_, err = l.reader.ReadSlice('\n')
 			}
-			return nil, &Error{Line: l.number, Column: 1, Message: tooLarge("the line", MaxLine).Error()}
+			return nil, &Error{Line: l.number, Column: 1, Message: tooLarge("the line", maxLine).Error()}
 		}
 		if err != nil && !errors.Is(err, io.EOF) {
 			return nil, err

@@ -15,8 +15,6 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
-
-	"pulp-rbac/pkg/internal/jsonscan"
 )
 
 // The limits on what is read. Sizes are in bytes.
@@ -24,10 +22,8 @@ const (
 	// MaxState is for a state file, and MaxFile for every other file that is read whole.
 	MaxState = 1 << 30
 	MaxFile  = 64 << 20
-	// MaxLine is for one line of a stream.
-	MaxLine = 1 << 20
-	// MaxDepth is how deep JSON lists and objects may nest.
-	MaxDepth = jsonscan.MaxDepth
+	// maxLine is for one line of a stream.
+	maxLine = 1 << 20
 )
 
 const byteOrderMark = "\uFEFF"
@@ -96,9 +92,9 @@ func Text(raw []byte) ([]byte, error) {
 	return text, nil
 }
 
-// NewReader returns a stream as UTF-8 with no byte-order mark, in constant memory.
+// newReader returns a stream as UTF-8 with no byte-order mark, in constant memory.
 // It waits for the stream's first bytes.
-func NewReader(r io.Reader) io.Reader {
+func newReader(r io.Reader) io.Reader {
 	buffered := bufio.NewReader(r)
 	head, _ := buffered.Peek(2) // A failure comes again on the first read.
 	if wide, _ := encodingOf(head); wide != nil {

@@ -81,7 +81,6 @@ const (
 	Green  Style = "32"
 	Yellow Style = "33"
 	Blue   Style = "34"
-	Cyan   Style = "36"
 )
 
 // Paint returns text made [Safe], in the style where the stream has colour.

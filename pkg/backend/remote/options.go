@@ -11,8 +11,8 @@ import (
 // Mask stands for a secret in anything that is printed.
 const Mask = "********"
 
-// ErrReadOnly is the result of a write under [Options.ReadOnly]. The write was not sent.
-var ErrReadOnly = errors.New("this command only reads, so the change was not sent")
+// errReadOnly is the result of a write under [Options.ReadOnly]. The write was not sent.
+var errReadOnly = errors.New("this command only reads, so the change was not sent")
 
 // Options say how to reach a server and who to be there.
 type Options struct {

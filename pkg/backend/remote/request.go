@@ -64,7 +64,7 @@ func (c *client) call(ctx context.Context, r request, into any) error {
 	m := message{method: r.method}
 	if r.method != http.MethodGet {
 		if c.readOnly {
-			return ErrReadOnly
+			return errReadOnly
 		}
 		defer c.wrote()
 	}

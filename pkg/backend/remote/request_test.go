@@ -162,8 +162,8 @@ func TestAListThatShrinksIsReadAgainSoThatNoRowIsSkipped(t *testing.T) {
 
 func TestReadOnlySendsNoWrite(t *testing.T) {
 	f := serve(t, answer(201, "{}"))
-	if err := write(t, open(t, Options{BaseURL: f.URL, ReadOnly: true})); !errors.Is(err, ErrReadOnly) {
-		t.Errorf("got %v, want ErrReadOnly", err)
+	if err := write(t, open(t, Options{BaseURL: f.URL, ReadOnly: true})); !errors.Is(err, errReadOnly) {
+		t.Errorf("got %v, want errReadOnly", err)
 	}
 	f.wantRequests(t, 0)
 }
