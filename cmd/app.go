@@ -79,20 +79,6 @@ func (a *App) write(work action) runE {
 	})
 }
 
-// with opens the backend in force for the length of use. A state file is saved only when use succeeds.
-func (a *App) with(ctx context.Context, purpose purpose, use func(backend.Backend) error) error {
-	b, err := a.open(ctx, purpose)
-	if err != nil {
-		return err
-	}
-	err = use(b)
-	closeErr := b.Close(context.WithoutCancel(ctx), err == nil)
-	if err != nil {
-		return err
-	}
-	return closeErr
-}
-
 // note says something once on stderr, after whatever has been printed so far.
 func (a *App) note(text string) {
 	if a.noted[text] {

@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"cmp"
 	"context"
 
 	"pulp-rbac/cmd/internal/config"
@@ -18,6 +19,29 @@ const (
 	// completing reads without a word, a prompt or a retry.
 	completing
 )
+
+// with opens the backend in force for the length of use. A state file is saved only when use succeeds.
+func (a *App) with(ctx context.Context, purpose purpose, use func(backend.Backend) error) error {
+	b, err := a.open(ctx, purpose)
+	if err != nil {
+		return err
+	}
+	return useAndClose(ctx, b, use)
+}
+
+// withServer is [App.with] for the server of the settings, even when a state file is in force.
+func (a *App) withServer(ctx context.Context, purpose purpose, use func(backend.Backend) error) error {
+	b, err := a.openServer(purpose)
+	if err != nil {
+		return err
+	}
+	return useAndClose(ctx, b, use)
+}
+
+func useAndClose(ctx context.Context, b backend.Backend, use func(backend.Backend) error) error {
+	err := use(b)
+	return cmp.Or(err, b.Close(context.WithoutCancel(ctx), err == nil))
+}
 
 // open returns the backend in force. The caller closes it.
 func (a *App) open(ctx context.Context, purpose purpose) (backend.Backend, error) {

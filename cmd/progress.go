@@ -1,10 +1,14 @@
 package cmd
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"sync"
 
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
 )
 
 // progress is a line on a terminal that is redrawn in place. The zero value shows nothing.
@@ -44,3 +48,14 @@ func (p *progress) pause() (resume func()) {
 }
 
 func (p *progress) clear() { p.pause()() }
+
+// snapshot reads a whole site, and shows a person how far it has come.
+func (a *App) snapshot(ctx context.Context, b backend.Backend, tasks bool) (*rbac.State, error) {
+	progress := a.progress("Reading the server")
+	defer progress.clear()
+	state, err := b.Snapshot(ctx, backend.SnapshotOptions{Tasks: tasks, Progress: progress.show})
+	if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
+		err = fmt.Errorf("the whole site must be read, which takes a superuser: %w", err)
+	}
+	return state, err
+}

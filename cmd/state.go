@@ -1,17 +1,9 @@
 package cmd
 
 import (
-	"cmp"
-	"context"
-	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
-
-	"pulp-rbac/cmd/internal/config"
-	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/pkg/backend/local"
-	"pulp-rbac/pkg/rbac"
-	"pulp-rbac/pkg/statefile"
 )
 
 func newState(app *App) *cobra.Command {
@@ -23,85 +15,28 @@ func newState(app *App) *cobra.Command {
 	)
 }
 
-type stateInitOptions struct {
-	domains, example bool
-}
-
-func newStateInit(app *App) *cobra.Command {
-	var options stateInitOptions
-	cmd := &cobra.Command{
-		Use:   "init [FILE]",
-		Short: "Create a state file",
-		Long: `Create a state file: a fresh Pulp, or a small example site to ask questions of.
-
-With no FILE it is the one that --state names, or else ` + config.DefaultStateFile + `.
-A file that holds anything is never replaced.`,
-		Example: `  pulp-rbac state init --example
-  pulp-rbac state init site.json --domains`,
-		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: completeStateFile,
-		RunE: app.run(func(ctx context.Context, args []string) (result, error) {
-			return app.stateInit(ctx, args, options)
-		}),
-	}
-	cmd.Flags().BoolVar(&options.domains, "domains", false, "Turn domains on")
-	cmd.Flags().BoolVar(&options.example, "example", false, "Fill it with a small example site")
-	return cmd
-}
-
-func (a *App) stateInit(ctx context.Context, args []string, options stateInitOptions) (result, error) {
-	path := cmp.Or(a.settings.State.Value, config.DefaultStateFile)
-	if len(args) > 0 {
-		path = args[0]
-	}
-	if path == "" || path == "-" {
-		return result{}, usagef("%q cannot name a state file; give a path, such as site.json", path)
-	}
-	state, err := options.state()
-	if err != nil {
-		return result{}, err
-	}
-	file, err := statefile.Lock(ctx, path, nil)
-	if err != nil {
-		return result{}, err
-	}
-	defer file.Unlock()
-	switch {
-	case !file.Empty():
-		return result{}, fmt.Errorf("%s exists already; give another name, or remove it first", path)
-	case a.settings.DryRun.Value:
-		return result{notes: []string{"Would create " + path + "."}}, nil
-	}
-	return result{notes: []string{"Created " + path + ". Try:\n  " + a.firstCommand(path, options.example)}}, file.Write(state)
-}
-
-func (o stateInitOptions) state() (state *rbac.State, err error) {
-	state = local.Fresh()
-	if o.example {
-		if state, err = statefile.Parse(exampleSite); err != nil {
-			return nil, err
+// stateFiles takes one path for each of the names.
+func stateFiles(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != len(names) {
+			return usagef("%s takes %s, as in:\n%s", cmd.CommandPath(), strings.Join(names, " and "), cmd.Example)
 		}
+		for _, path := range args {
+			if err := checkStatePath(path); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
-	if o.domains {
-		state.Domains = []string{rbac.DefaultDomain}
-	}
-	if o.domains && o.example {
-		const east = "east"
-		state.Domains = append(state.Domains, east)
-		state.Objects = append(state.Objects, rbac.Object{Type: "repositories/rpm/rpm", Name: "el10", Domain: east})
-		state.Assignments = append(state.Assignments, rbac.Assignment{User: "alice", Role: "rpm.admin", Domain: east})
-	}
-	return state, nil
 }
 
-// firstCommand is something to run on a new file. It names the file unless that is in force anyway.
-func (a *App) firstCommand(path string, example bool) string {
-	words := []string{program}
-	if choice, err := a.settings.Backend(); err != nil || choice.File != path || choice.Source.Level == config.Flag {
-		words = append(words, "--state", path)
+func completeStateFile(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	return []string{"json"}, cobra.ShellCompDirectiveFilterFileExt
+}
+
+func checkStatePath(path string) error {
+	if path == "" || path == "-" {
+		return usagef("%q cannot name a state file; give a path, such as site.json", path)
 	}
-	if example {
-		return render.Shell(append(words, "can", "bob", "sync", "repo", "el9", "--remote", "upstream")...)
-	}
-	return render.Shell(append(words, "user", "create", "--username", "bob")...)
+	return nil
 }

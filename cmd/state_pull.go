@@ -3,9 +3,7 @@ package cmd
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -73,44 +71,4 @@ func usernamesOf(state *rbac.State) map[string]bool {
 		names[user.Username] = true
 	}
 	return names
-}
-
-// withServer opens the server of the settings for the length of use, even when a state file is in force.
-func (a *App) withServer(ctx context.Context, purpose purpose, use func(backend.Backend) error) error {
-	b, err := a.openServer(purpose)
-	if err != nil {
-		return err
-	}
-	err = use(b)
-	return errors.Join(err, b.Close(context.WithoutCancel(ctx), err == nil))
-}
-
-// snapshot reads a whole site, and shows a person how far it has come.
-func (a *App) snapshot(ctx context.Context, b backend.Backend, tasks bool) (*rbac.State, error) {
-	progress := a.progress("Reading the server")
-	defer progress.clear()
-	state, err := b.Snapshot(ctx, backend.SnapshotOptions{Tasks: tasks, Progress: progress.show})
-	if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
-		err = fmt.Errorf("the whole site must be read, which takes a superuser: %w", err)
-	}
-	return state, err
-}
-
-// stateFiles takes one path for each of the names.
-func stateFiles(names ...string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) != len(names) {
-			return usagef("%s takes %s, as in:\n%s", cmd.CommandPath(), strings.Join(names, " and "), cmd.Example)
-		}
-		for _, path := range args {
-			if path == "" || path == "-" {
-				return usagef("%q cannot name a state file; give a path, such as site.json", path)
-			}
-		}
-		return nil
-	}
-}
-
-func completeStateFile(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	return []string{"json"}, cobra.ShellCompDirectiveFilterFileExt
 }
