@@ -4,16 +4,12 @@ package cmd
 
 import (
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
 
 func TestAPolicyEditShowsItsEffectAndAsksOnATerminal(t *testing.T) {
-	file := filepath.Join(t.TempDir(), "site.json")
-	if err := os.WriteFile(file, exampleSite, 0o600); err != nil {
-		t.Fatal(err)
-	}
+	file := exampleFile(t)
 	update := []string{"update", "--statements", `[{"action": "*", "principal": "admin", "effect": "allow"}]`}
 	for _, step := range []struct {
 		args        []string

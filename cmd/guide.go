@@ -8,8 +8,8 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
+	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
@@ -130,8 +130,8 @@ func (a *App) fillPrincipals(ctx context.Context, b backend.Backend, raw json.Ra
 		return raw, nil
 	}
 	problem := "statement " + numbers[0] + " has"
-	if last := len(numbers) - 1; last > 0 {
-		problem = "statements " + strings.Join(numbers[:last], ", ") + " and " + numbers[last] + " have"
+	if len(numbers) > 1 {
+		problem = "statements " + render.List(numbers) + " have"
 	}
 	problem += " no principal, and Pulp would answer every request with 500"
 

@@ -174,13 +174,5 @@ func some(names []string) string {
 	if len(names) > mostNames {
 		names = append(slices.Clone(names[:mostNames-1]), fmt.Sprintf("%d more", len(names)-mostNames+1))
 	}
-	return listed(names)
-}
-
-func listed(names []string) string {
-	last := len(names) - 1
-	if last == 0 {
-		return names[0]
-	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
+	return render.List(names)
 }
