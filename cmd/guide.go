@@ -152,8 +152,3 @@ func (a *App) fillPrincipals(ctx context.Context, b backend.Backend, raw json.Ra
 	}
 	return json.Marshal(statements)
 }
-
-func jsonText(text string) json.RawMessage {
-	raw, _ := json.Marshal(text) // A string always can be.
-	return raw
-}

@@ -164,16 +164,3 @@ func (p policies) Reset(ctx context.Context, key backend.Key) (policy backend.Po
 	err = p.at(ctx, key, request{method: http.MethodPost, path: "reset"}, &policy)
 	return policy, err
 }
-
-// blamePermissions names the permission that the server refused, with the nearest. The API has no list of them.
-func (s *Server) blamePermissions(ctx context.Context, permissions []string, refusal error) error {
-	for _, permission := range permissions {
-		if !strings.Contains(refusal.Error(), "'"+s.api.log.printable(permission)+"'") {
-			continue
-		}
-		if info, err := s.Info(ctx); err == nil {
-			return rbac.NotFound("permission", permission, info.Catalog.Permissions())
-		}
-	}
-	return refusal
-}
