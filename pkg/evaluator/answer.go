@@ -116,6 +116,6 @@ func (r *run) addAssumptions(a *Answer) {
 	}
 	if plugin := r.endpoint.Plugin; r.site.state.Plugins != nil && r.site.otherVersion(plugin) {
 		a.Assumptions = append(a.Assumptions, "the site's "+plugin+" "+r.site.catalog.Installed()[plugin]+
-			" runs its policies as "+r.site.catalog.Recorded()[plugin]+" does")
+			" takes the same requests, and runs policies in the same way, as "+r.site.catalog.Recorded()[plugin])
 	}
 }

@@ -42,6 +42,7 @@ func TestAnUnknownPluginsConditionIsDoubtedOnlyWhenItDecides(t *testing.T) {
 	}{
 		{foreign, plugins, false, rbac.Unknown, "in_org"},
 		{foreign, nil, false, rbac.Deny, "in_org"},
+		{strings.Replace(foreign, "in_org", "in org", 1), plugins, false, rbac.Deny, "which Pulp does not have"},
 		{foreign + "," + closed, plugins, false, rbac.Deny, "in_org"},
 		{foreign + "," + open, plugins, false, rbac.Unknown, "in_org"}, // It may be a misspelling, which is a 500.
 		{foreign + "," + open, plugins, true, rbac.Allow, "allows it"},

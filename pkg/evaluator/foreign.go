@@ -3,6 +3,8 @@ package evaluator
 import (
 	"bytes"
 	"slices"
+	"strings"
+	"unicode"
 )
 
 // Past this many ways for unknown conditions to come out, we stop trying them.
@@ -18,13 +20,17 @@ type foreignCondition struct {
 
 // foreign returns nil when the site runs just what the catalog recorded, where an unknown name is a mistake.
 func (s *Site) foreign(name string, st *statement) *foreignCondition {
+	// A condition is a Python function, whatever plugin it is from.
+	if name == "" || strings.ContainsFunc(name, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+		return nil
+	}
 	for plugin := range s.catalog.Installed() {
 		if !s.otherVersion(plugin) {
 			continue
 		}
 		for _, policy := range s.state.Shipped.Policies {
 			for _, end := range []string{":", `"`, " ", ")"} {
-				if name != "" && bytes.Contains(policy.Statements, []byte(`"`+name+end)) {
+				if bytes.Contains(policy.Statements, []byte(`"`+name+end)) {
 					return &foreignCondition{where: st.name, ways: 2}
 				}
 			}
