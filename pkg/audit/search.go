@@ -117,7 +117,8 @@ func (s *search) learn(needs []evaluator.Need) (learnt bool) {
 // offersFor returns, of the roles that give the need, the cheapest for each mix of relevant permissions.
 func (s *search) offersFor(need evaluator.Need) []*offer {
 	offers, done := s.offers[need]
-	if done {
+	// Some of Pulp's checks count a role in the default domain even with domains off, which is nothing to rely on.
+	if done || need.Domain != "" && len(s.site.State().Domains) == 0 {
 		return offers
 	}
 	for _, role := range s.roles(need.Permission) {

@@ -73,6 +73,22 @@ func TestABrokenHookIsTracedToItsPolicy(t *testing.T) {
 	expect(t, answer(t, broken(create.Type), create), rbac.Allow, "its task fails and creates nothing")
 }
 
+func TestADenialPointsOnlyAtThePolicyBehindIt(t *testing.T) {
+	site := compile(t, withBob(rbac.State{
+		Objects:  []rbac.Object{{Type: "distributions/npm/npm", Name: "empty"}},
+		Policies: []rbac.Policy{{ViewsetName: "pulp_container/namespaces", CreationHooks: []byte(`[{}]`)}},
+	}))
+	for q, want := range map[rbac.Question]string{
+		{User: "bob", Action: "put", Type: "npm/publish", Object: "distributions/npm/npm:empty"}:                                "npm/publish",
+		{User: rbac.Admin, Action: "put", Type: "npm/publish", Object: "distributions/npm/npm:empty"}:                           "",
+		{User: rbac.Admin, Action: "create", Type: "distributions/container/container", Params: rbac.Params{BasePath: "new/a"}}: "pulp_container/namespaces",
+	} {
+		if a := answer(t, site, q); a.Verdict != rbac.Deny || a.Policy != want {
+			t.Errorf("%+v: got %+v, want a denial by %q", q, a, want)
+		}
+	}
+}
+
 func TestAGuardThatIgnoresRolesLeavesADownloadOpen(t *testing.T) {
 	const header, roles = "contentguards/core/header:h", "contentguards/core/rbac:r"
 	site := compile(t, withBob(rbac.State{Objects: []rbac.Object{

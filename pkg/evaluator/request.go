@@ -21,7 +21,10 @@ const (
 	paramCount
 )
 
-const typeCopy = "rpm/copy"
+const (
+	typeCopy    = "rpm/copy"
+	unnamedPath = "base path"
+)
 
 // Request is a question with its names looked up, ready to be asked of any subject.
 type Request struct {
@@ -223,7 +226,7 @@ func (r *Request) checkBody() {
 	case r.endpoint.Name == "content/deb/source_indices":
 		r.bodyFault = badRequest("%s needs a release, and Pulp accepts none there", r.endpoint.Name)
 	case r.basePath == "" && savesImage(r.endpoint.Name, r.route.Name):
-		r.unnamed = "base path"
+		r.unnamed = unnamedPath
 	case r.named[paramRemote] == nil && slices.Contains(r.route.Required, "remote"):
 		r.unnamed = "remote"
 	case r.named[paramRepository] == nil && r.named[paramRepositoryVersion] == nil && strings.HasPrefix(r.endpoint.Name, "publications/"):

@@ -40,14 +40,17 @@ func (q *Request) PrincipalGroups() []string {
 
 // policyBehind returns the editable policy that a denial comes from, or "" when it comes from none.
 func (r *run) policyBehind(denial outcome) string {
-	if r.bodyFault.set() && denial == r.bodyFault || r.subject.user != nil && !r.subject.user.Active() && r.route.Name != ActionDownload {
-		return ""
+	for _, typ := range hooksRunBy(r.endpoint.Endpoint, r.Question()) {
+		if e := r.site.endpoint(typ); e != nil && denial == e.hooks.failure(r.subject) {
+			return typ
+		}
 	}
 	switch {
-	case r.route.Name == ActionDownload:
+	case r.route.door == contentApp:
 		return typeRBACGuard
-	case denial == r.site.endpoint(rbac.TypeTasks).hooks.failure(r.subject):
-		return rbac.TypeTasks
+	case denial == r.bodyFault, denial == r.objectRefusal(), r.subject.user != nil && !r.subject.user.Active(),
+		r.route.door == registry && !r.site.tokenAuth():
+		return ""
 	case r.chunked:
 		for _, step := range r.chunkedSteps() {
 			if verdict := step.attempt(); !verdict.Allowed() {
