@@ -79,7 +79,7 @@ func TestADenialPointsOnlyAtThePolicyBehindIt(t *testing.T) {
 		Policies: []rbac.Policy{{ViewsetName: "pulp_container/namespaces", CreationHooks: []byte(`[{}]`)}},
 	}))
 	for q, want := range map[rbac.Question]string{
-		{User: "bob", Action: "put", Type: "npm/publish", Object: "distributions/npm/npm:empty"}:                                "npm/publish",
+		{User: rbac.Anonymous, Action: "put", Type: "npm/publish", Object: "distributions/npm/npm:empty"}:                       "npm/publish",
 		{User: rbac.Admin, Action: "put", Type: "npm/publish", Object: "distributions/npm/npm:empty"}:                           "",
 		{User: rbac.Admin, Action: "create", Type: "distributions/container/container", Params: rbac.Params{BasePath: "new/a"}}: "pulp_container/namespaces",
 	} {
