@@ -57,6 +57,12 @@ func TestAnUnknownPluginsConditionIsDoubtedOnlyWhenItDecides(t *testing.T) {
 	}
 }
 
+// pulpcore 3.49 takes it as off, and 3.123 answers 500.
+func TestEmptyScopingIsDoubtedOnAnotherVersion(t *testing.T) {
+	state := &rbac.State{Plugins: map[string]string{"core": "3.49.72"}, Policies: []rbac.Policy{{ViewsetName: "groups", QuerysetScoping: []byte(`{}`)}}}
+	expect(t, answer(t, compile(t, state), rbac.Question{User: rbac.Admin, Action: "list", Type: "groups"}), rbac.Unknown, "names no function")
+}
+
 func TestAnExpressionPastTheLimitIsNotGuessedAt(t *testing.T) {
 	deep := strings.Repeat("(", 8) + "has_model_perms:core.view_group" + strings.Repeat(")", 8)
 	statements := `[{"action": "*", "principal": "*", "effect": "allow", "condition_expression": "` + deep + `"}]`

@@ -79,6 +79,9 @@ func (s *Site) compileScoping(e *endpoint, raw []byte) scoping {
 	if fault.set() && call.Function != "" && s.otherVersion(e.Plugin) {
 		fault = cannotTell("this version of the plugin scopes %s with %s in a way that we do not know", e.Name, call.Function)
 	}
+	if call.Function == "" && s.otherVersion("core") {
+		fault = cannotTell("the scoping of %s names no function, which some versions of Pulp take as off and others fail on", e.Name)
+	}
 	if fault.set() {
 		return scoping{fault: fault}
 	}
