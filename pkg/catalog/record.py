@@ -149,7 +149,9 @@ def accepted_types(schema: dict[str, Field]) -> dict[str, list[str]]:
 @cache
 def refuses_empty(schema: type) -> bool:
     """Report whether a schema that requires no one field still refuses an empty body."""
-    if any(each.required and not each.read_only and not isinstance(each, HiddenField) for each in schema().fields.values()):
+    if any(
+        each.required and not each.read_only and not isinstance(each, HiddenField) for each in schema().fields.values()
+    ):
         return False
     try:
         return not schema(data={}, context={"request": APIRequestFactory().post("/")}).is_valid()
@@ -171,7 +173,9 @@ def describe_action(callback: Callable, url: str, method: str, name: str, handle
         loads_object="self.get_object(" in text,
         starts_task=bool(re.search(r"dispatch\w*\(|OperationPostponedResponse\(", text)),
         own_body=method not in ("get", "delete")
-        and ("serializer_class" in options or name in ("create", "update", "partial_update") or "detail" not in options),
+        and (
+            "serializer_class" in options or name in ("create", "update", "partial_update") or "detail" not in options
+        ),
         no_schema=serializer is None,
         needs_body=serializer is not None and refuses_empty(serializer),
         # A package client's URL names the distribution, and its view ignores what the body names.
@@ -311,7 +315,9 @@ def main() -> None:
     for name, records in (("endpoints", record_endpoints(policies)), ("models", record_models()), ("roles", roles)):
         write(folder / f"{name}.jsonl", [asdict(record, dict_factory=without_empty) for record in records])
     write(folder / "policies.jsonl", [{"viewset_name": name, **parts} for name, parts in policies.items()])
-    plugins = [{"name": name, "version": version, "conditions": conditions_of(name)} for name, version in versions.items()]
+    plugins = [
+        {"name": name, "version": version, "conditions": conditions_of(name)} for name, version in versions.items()
+    ]
     write(folder / "plugins.jsonl", plugins)
 
 

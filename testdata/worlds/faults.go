@@ -20,16 +20,16 @@ func (w *World) anyCondition(e *catalog.Endpoint) string {
 	} else {
 		name += ":"
 	}
-	switch {
-	case !strings.HasSuffix(name, ":"):
+	if !strings.HasSuffix(name, ":") {
 		return name
-	case w.percent(10):
-		return name + pick(w.dice, []string{"view_it", "", "rpm.no_such_permission", "core.view_domain", "a.b.c"})
-	case w.percent(10):
-		return name + pick(w.dice, w.permissions) + "," + pick(w.dice, w.permissions)
-	default:
-		return name + pick(w.dice, w.permissions)
 	}
+	if w.percent(10) {
+		return name + pick(w.dice, []string{"view_it", "", "rpm.no_such_permission", "core.view_domain", "a.b.c"})
+	}
+	if w.percent(10) {
+		name += pick(w.dice, w.permissions) + ","
+	}
+	return name + pick(w.dice, w.permissions)
 }
 
 // spoil makes the mistakes that the policy API saves without complaint.

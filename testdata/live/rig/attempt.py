@@ -53,7 +53,9 @@ def send(request: Request, user: str | None, password: str) -> HttpResponse:
     client().cookies.clear()
     data, kind = request.encoded()
     # Maven's view reads the stream past its end, which the test client's own does not allow.
-    return client().generic(request.method, request.path, data, kind, headers=headers, **{"wsgi.input": io.BytesIO(data)})
+    return client().generic(
+        request.method, request.path, data, kind, headers=headers, **{"wsgi.input": io.BytesIO(data)}
+    )
 
 
 def attempt(question: Question, password: str) -> Outcome:
@@ -70,10 +72,16 @@ def attempt(question: Question, password: str) -> Outcome:
                 request = flow.send(response)
                 started = timezone.now()
                 response = send(request, question.user, password)
-        body = repr(response.exc_info[1]) if response.exc_info else getattr(response, "content", b"").decode(errors="replace")
+        body = (
+            repr(response.exc_info[1])
+            if response.exc_info
+            else getattr(response, "content", b"").decode(errors="replace")
+        )
         outcome = Outcome(response.status_code, f"{request.method} {request.path} {request.body}", body[:600])
         if response.status_code < 300:
-            outcome.visible = visible(question.world, response) if question.action == "list" and not question.target else None
+            outcome.visible = (
+                visible(question.world, response) if question.action == "list" and not question.target else None
+            )
             outcome.gains = gains_since(started) if question.action == "create" else []
         transaction.set_rollback(True)
     return outcome

@@ -4,9 +4,9 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
+from build import hold
 from django.apps import apps
 from django.conf import settings
-from build import hold
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import resolve
 from files import DATA, MAVEN_PATH, file_for
@@ -17,7 +17,10 @@ from rows import NOWHERE
 from world import Json, api_path, model_of
 
 LATEST = "versions/2/"
-STORAGE = {"storage_class": "pulpcore.app.models.storage.FileSystem", "storage_settings": {"location": settings.MEDIA_ROOT}}
+STORAGE = {
+    "storage_class": "pulpcore.app.models.storage.FileSystem",
+    "storage_settings": {"location": settings.MEDIA_ROOT},
+}
 BY_NAME = {
     "api_root": "/pulp/",
     "base_url": NOWHERE,
@@ -75,9 +78,16 @@ def named_objects(question: Question) -> Json:
     params = question.params
     body = {key: question.href(key) for key in ("remote", "repository", "publication", "upload") if key in params}
     if "repository_version" in params:
-        body["build_context" if question.action == "build_image" else "repository_version"] = question.href("repository_version") + LATEST
+        body["build_context" if question.action == "build_image" else "repository_version"] = (
+            question.href("repository_version") + LATEST
+        )
     if "source_repository" in params:
-        body["config"] = [{"source_repo_version": question.href("source_repository") + LATEST, "dest_repo": question.href("dest_repository")}]
+        body["config"] = [
+            {
+                "source_repo_version": question.href("source_repository") + LATEST,
+                "dest_repo": question.href("dest_repository"),
+            }
+        ]
     if params.get("labels"):
         body["pulp_labels"] = {"team": "release"}
     if question.type == "rpm/prune":
@@ -110,7 +120,9 @@ def particular(question: Question) -> Json:
         case "groups/roles" | "users/roles", "create":
             return {"role": "core.task_viewer", "content_object": None}
         case "content/maven/artifact" | "content/maven/metadata", "create" | "upload":
-            return {"relative_path": MAVEN_PATH if "artifact" in question.type else "org/example/sample/maven-metadata.xml"}
+            return {
+                "relative_path": MAVEN_PATH if "artifact" in question.type else "org/example/sample/maven-metadata.xml"
+            }
         case "content/python/packages", "create" | "upload":
             return {"relative_path": file_for(question.type).name}
         case "content/ansible/collection_versions", "create":
@@ -128,11 +140,18 @@ def particular(question: Question) -> Json:
         case "importers/core/pulp/imports" | "importers/core/pulp/import-check", _:
             return {"path": BY_NAME["path"]}
         case "exporters/core/filesystem/exports", "create" if not question.params:
-            return {"repository_version": question.world.href(question.scaffold(model_of("repositories/file/file"))) + "versions/0/"}
+            return {
+                "repository_version": question.world.href(question.scaffold(model_of("repositories/file/file")))
+                + "versions/0/"
+            }
         case "content/deb/source_indices", "create":
             return {"release": question.world.href(question.scaffold(apps.get_model("deb.ReleaseFile")))}
         case _, "from_bandersnatch":
-            return {"config": SimpleUploadedFile("bandersnatch.conf", f"[mirror]\nmaster = {NOWHERE}\n[plugins]\nenabled =\n".encode())}
+            return {
+                "config": SimpleUploadedFile(
+                    "bandersnatch.conf", f"[mirror]\nmaster = {NOWHERE}\n[plugins]\nenabled =\n".encode()
+                )
+            }
     return for_images(question) if question.type.startswith("repositories/container/") else {}
 
 
@@ -142,14 +161,20 @@ def for_images(question: Question) -> Json:
             digest = "sha256:" + "0" * 64
             manifest = question.scaffold(apps.get_model("container.Manifest"), digest=digest)
             hold(question.target, manifest)
-            hold(question.target, question.scaffold(apps.get_model("container.Tag"), name=NEW, tagged_manifest=manifest))
+            hold(
+                question.target, question.scaffold(apps.get_model("container.Tag"), name=NEW, tagged_manifest=manifest)
+            )
             return {"tag": {"digest": digest}, "untag": {}, "remove_image": {"digest": digest}}[question.action]
         case "copy_tags" | "copy_manifests":
             return {"source_repository": question.world.href(question.target)}
         case "sign":
             service = question.scaffold(apps.get_model("container.ManifestSigningService"))
             body = {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
-            return body if question.type.endswith("push") or question.target.distributions.count() == 1 else body | {"future_base_path": NEW}
+            return (
+                body
+                if question.type.endswith("push") or question.target.distributions.count() == 1
+                else body | {"future_base_path": NEW}
+            )
         case "remove_signatures":
             hold(question.target, question.scaffold(apps.get_model("container.ManifestSignature"), key_id=NEW))
         case "build_image":

@@ -43,8 +43,23 @@ def served(question: Question, model: str, **values: object) -> models.Content:
 
 
 def pypi(question: Question, keys: Json) -> Json:
-    lists = {name: "[]" for name in ("classifiers", "dynamic", "license_file", "obsoletes_dist", "project_urls", "provides_dist", "provides_extras", "requires_dist", "requires_external")}
-    package = served(question, "python.PythonPackageContent", name_normalized="sample", filename=FILENAME, **SAMPLE, **lists)
+    lists = {
+        name: "[]"
+        for name in (
+            "classifiers",
+            "dynamic",
+            "license_file",
+            "obsoletes_dist",
+            "project_urls",
+            "provides_dist",
+            "provides_extras",
+            "requires_dist",
+            "requires_external",
+        )
+    }
+    package = served(
+        question, "python.PythonPackageContent", name_normalized="sample", filename=FILENAME, **SAMPLE, **lists
+    )
     if question.type == "pypi/integrity":
         served(question, "python.PackageProvenance", package=package)
     if question.action != "create":
@@ -60,14 +75,18 @@ def npm(question: Question, keys: Json) -> Json:
 
 def maven(question: Question, keys: Json) -> Json:
     if question.action == "retrieve":
-        served(question, "maven.MavenArtifact", group_id="org.example", artifact_id="sample", filename="sample-1.0.0.jar")
+        served(
+            question, "maven.MavenArtifact", group_id="org.example", artifact_id="sample", filename="sample-1.0.0.jar"
+        )
     keys |= {"name": question.target.name, "path": MAVEN_PATH}
     return {}
 
 
 def galaxy(question: Question, keys: Json) -> Json:
     if question.type.endswith("/imports"):
-        keys["pk"] = question.scaffold(apps.get_model("ansible.CollectionImport"), task=question.scaffold(models.Task)).pk
+        keys["pk"] = question.scaffold(
+            apps.get_model("ansible.CollectionImport"), task=question.scaffold(models.Task)
+        ).pk
     collection = question.scaffold(apps.get_model("ansible.Collection"), **SAMPLE)
     served(question, "ansible.CollectionVersion", collection=collection, **SAMPLE)
     return {"file": file_for(question.type)} if question.action == "create" else {"deprecated": True}

@@ -33,7 +33,16 @@ def rpm_header(tags: dict[int, int | str]) -> bytes:
 def rpm() -> bytes:
     lead = struct.pack(">4s2B2h66s2h16x", b"\xed\xab\xee\xdb", 3, 0, 0, 0, b"sample", 1, 5)
     signature = rpm_header({999: "padding"})
-    texts = {1000: "sample", 1001: "1", 1002: "1", 1004: "-", 1005: "-", 1014: "-", 1022: "noarch", 1044: "sample.src.rpm"}
+    texts = {
+        1000: "sample",
+        1001: "1",
+        1002: "1",
+        1004: "-",
+        1005: "-",
+        1014: "-",
+        1022: "noarch",
+        1044: "sample.src.rpm",
+    }
     return lead + signature + rpm_header({1006: 0, 1009: 0} | texts)
 
 
@@ -53,5 +62,7 @@ def file_for(endpoint: str) -> SimpleUploadedFile:
     if endpoint == "content/rpm/packages":
         return SimpleUploadedFile("sample-1-1.noarch.rpm", rpm())
     if endpoint == "content/maven/metadata":
-        return SimpleUploadedFile("sample", b"<metadata><groupId>org.example</groupId><artifactId>sample</artifactId></metadata>")
+        return SimpleUploadedFile(
+            "sample", b"<metadata><groupId>org.example</groupId><artifactId>sample</artifactId></metadata>"
+        )
     return SimpleUploadedFile("sample", b"{}" if "advisories" in endpoint else DATA)

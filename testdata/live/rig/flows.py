@@ -76,7 +76,9 @@ def prepare(question: Question) -> Json:
         type(target).objects.filter(pk=target.pk).update(pulp_labels=labels)
     elif action == "avatar":
         artifact = question.scaffold(models.Artifact)
-        question.scaffold(models.ContentArtifact, content=target, artifact=artifact, relative_path=f"{target.name}-avatar")
+        question.scaffold(
+            models.ContentArtifact, content=target, artifact=artifact, relative_path=f"{target.name}-avatar"
+        )
     elif (question.type, action) == ("tasks", "partial_update"):
         type(target).objects.filter(pk=target.pk).update(state="waiting")
     elif question.type.endswith("/exports") and action == "create":

@@ -29,7 +29,7 @@ def main(path: str) -> None:
     from django.db import connections
     from django.urls import get_resolver
 
-    get_resolver().reverse_dict  # Imports every view.
+    _ = get_resolver().reverse_dict  # Imports every view.
     connections.close_all()
     gc.freeze()
     gc.set_threshold(50_000)

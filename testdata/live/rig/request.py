@@ -61,7 +61,9 @@ class Question:
 
     def url(self, **keys: "object") -> str:
         """Fill in the path. A placeholder with no key is the id of the question's object."""
-        path = re.sub(r"\{(\w+)\}", lambda found: str(keys[found[1]] if found[1] in keys else self.target.pk), self.path)
+        path = re.sub(
+            r"\{(\w+)\}", lambda found: str(keys[found[1]] if found[1] in keys else self.target.pk), self.path
+        )
         if not path.startswith("/"):
             # A few of ansible's views are outside every domain.
             outside = "ansible" in path and not is_valid_path(api_path(self.domain, path))
