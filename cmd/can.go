@@ -54,6 +54,8 @@ acs, content, guard, group, … The object's name settles the plugin; with none 
 			switch batch := cmd.Flags().Changed("batch"); {
 			case batch && (len(args) > 0 || options.params != rbac.Params{}):
 				return usagef("with --batch, the questions come from the file alone")
+			case batch && options.quiet:
+				return usagef("a batch's answers are its output, so --batch takes no --quiet")
 			case batch || len(args) == 0 && app.Prompter != nil:
 				return nil
 			}
@@ -73,7 +75,6 @@ acs, content, guard, group, … The object's name settles the plugin; with none 
 	cmd.Flags().BoolVarP(&options.quiet, "quiet", "q", false, "Print nothing; the exit code is the answer")
 	cmd.Flags().StringVar(&options.batch, "batch", "", "Answer the JSON question on each line of this `FILE` (- for stdin)")
 	cmd.Flags().BoolVar(&options.explain, "explain", false, "With --batch, add each answer's trace and fix")
-	cmd.MarkFlagsMutuallyExclusive("batch", "quiet")
 	cobra.CheckErr(cmd.MarkFlagFilename("batch"))
 	return cmd
 }
@@ -93,9 +94,9 @@ func (a *App) can(ctx context.Context, b backend.Backend, args []string, options
 	if caller == rbac.Anonymous {
 		return res, usagef("the user's name is empty; for a caller who has not signed in, write %q", words.Anonymous)
 	}
-	err = a.askInWords(ctx, b, caller, a.phrase(args[1:], options.params), ask)
+	err = a.askInWords(ctx, b, caller, phraseOf(args[1:], options.params), ask)
 	if caller == words.Anonymous && isMiss(err, "user") {
-		err = a.askInWords(ctx, b, rbac.Anonymous, a.phrase(args[1:], options.params), ask)
+		err = a.askInWords(ctx, b, rbac.Anonymous, phraseOf(args[1:], options.params), ask)
 	}
 	if err != nil {
 		return res, err
@@ -122,7 +123,7 @@ func (a *App) askInWords(ctx context.Context, b backend.Backend, caller rbac.Cal
 	if err != nil {
 		return err
 	}
-	q, err := words.Reader{Catalog: careful.Catalog}.Question(phrase)
+	q, err := words.Reader{Catalog: careful.Catalog, Domain: careful.Domain}.Question(phrase)
 	if err == nil {
 		q.User = caller
 		if err = ask(q); !isMiss(err, "object", "type", "action") {

@@ -49,7 +49,9 @@ func (a *App) askQuestion(ctx context.Context, b backend.Backend, params *rbac.P
 		if err != nil {
 			return nil, err
 		}
-		args = append(args, object)
+		if args = append(args, object); target == typ {
+			args = []string{user, verb, object}
+		}
 	}
 	var keys []string
 	if action != nil {
@@ -59,7 +61,7 @@ func (a *App) askQuestion(ctx context.Context, b backend.Backend, params *rbac.P
 	}
 	flags, err := a.askParams(ctx, b, keys, params)
 	if err == nil {
-		a.note("The same as: " + a.command(slices.Concat([]string{"can"}, args, flags)...))
+		a.note("The same as: " + a.pasteable(slices.Concat([]string{"can"}, args, flags)...))
 	}
 	return args, err
 }

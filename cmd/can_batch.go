@@ -37,6 +37,11 @@ func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOpt
 	if format := a.ownFormat(); format != formatText && format != formatJSON {
 		return result{}, usagef("--batch prints one JSON answer a line, not %s", format)
 	}
+	info, err := b.Info(ctx)
+	if err != nil {
+		return result{}, err
+	}
+	domain := rbac.NewRef(info.Domain, "", "").Domain
 	k := asking{backend: b, whatIf: options.whatIf, bare: !options.explain}
 	out := json.NewEncoder(a.Out)
 	out.SetEscapeHTML(false)
@@ -52,7 +57,7 @@ func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOpt
 			break
 		}
 		if err == nil {
-			err = a.answerLine(ctx, k, line, out)
+			err = a.answerLine(ctx, k, domain, line, out)
 		}
 		if isBadLine(err) {
 			bad++
@@ -76,27 +81,30 @@ func isBadLine(err error) bool {
 	return err != nil && (errors.As(err, new(*input.Error)) || errors.As(err, new(*rbac.NotFoundError)) || errors.As(err, new(*rbac.InvalidError)))
 }
 
-func (a *App) answerLine(ctx context.Context, k asking, line []byte, out *json.Encoder) error {
-	q, err := input.Question(line)
+func (a *App) answerLine(ctx context.Context, k asking, domain string, line []byte, out *json.Encoder) error {
+	q, doubts, err := input.Question(line)
 	if err != nil {
 		return err
 	}
 	if q.Domain == "" && q.Object == "" && q.Params == (rbac.Params{}) {
-		q.Domain = rbac.NewRef(a.settings.Domain.Value, "", "").Domain
+		q.Domain = domain
 	}
-	ask := func(q rbac.Question) error { return k.write(ctx, q, out) }
-	if err = ask(q); !isBadLine(err) {
-		return err
+	ask := func(q rbac.Question) error { return k.write(ctx, q, doubts, out) }
+	if !words.NamesAVersion(q) {
+		if err = ask(q); !isBadLine(err) {
+			return err
+		}
 	}
 	// The line may use the command line's words, such as "repo" and "edit".
 	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
 	return a.askInWords(ctx, k.backend, q.User, phrase, ask)
 }
 
-func (k asking) write(ctx context.Context, q rbac.Question, out *json.Encoder) error {
+// write prints the answer, with the doubts about its line among its warnings.
+func (k asking) write(ctx context.Context, q rbac.Question, doubts []string, out *json.Encoder) error {
 	if !k.bare || k.whatIf.isSet() {
 		v, err := k.explain(ctx, q)
-		switch {
+		switch v.Warnings = append(v.Warnings, doubts...); {
 		case err != nil:
 			return err
 		case k.bare:
@@ -115,5 +123,6 @@ func (k asking) write(ctx context.Context, q rbac.Question, out *json.Encoder) e
 	if err != nil {
 		return err
 	}
+	answer.Warnings = append(answer.Warnings, doubts...)
 	return out.Encode(&answer)
 }

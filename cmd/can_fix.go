@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
@@ -15,37 +14,6 @@ import (
 // mostExtrasShown keeps a role such as rpm.admin from filling the screen; the JSON has them all.
 const mostExtrasShown = 8
 
-// command returns a command line to paste, which reaches the same site as this one did.
-// Flags that carry a secret are left out.
-func (a *App) command(args ...string) string {
-	if a.example {
-		return render.Shell(slices.Concat([]string{program}, args, []string{"--state", exampleCopy})...)
-	}
-	s := a.settings
-	line := []string{program}
-	for _, each := range []struct {
-		flag  string
-		value config.Value[string]
-	}{
-		{"--profile", s.Profile}, {"--base-url", s.BaseURL}, {"--api-root", s.APIRoot}, {"--username", s.Username},
-		{"--password-file", s.PasswordFile}, {"--cert", s.Cert}, {"--key", s.Key}, {"--ca-bundle", s.CABundle},
-	} {
-		if each.value.Source.Level == config.Flag {
-			line = append(line, each.flag, each.value.Value)
-		}
-	}
-	if a.globals.Changed("config") {
-		for _, file := range s.Files {
-			line = append(line, "--config", file)
-		}
-	}
-	line = append(line, args...)
-	if s.State.Source.Level == config.Flag {
-		line = append(line, "--state", s.State.Value)
-	}
-	return render.Shell(line...)
-}
-
 // assignmentCommand adds or removes an assignment.
 func (a *App) assignmentCommand(verb string, at rbac.Assignment) string {
 	args := []string{"user", "role-assignment", verb, "--username", at.User}
@@ -53,9 +21,9 @@ func (a *App) assignmentCommand(verb string, at rbac.Assignment) string {
 		args = []string{"group", "role-assignment", verb, "--group", at.Group}
 	}
 	if args = append(args, "--role", at.Role); at.Domain != "" {
-		return a.command(append(args, "--domain", at.Domain)...)
+		return a.pasteable(append(args, "--domain", at.Domain)...)
 	}
-	return a.command(append(args, "--object", at.Object)...)
+	return a.pasteable(append(args, "--object", at.Object)...)
 }
 
 func (a *App) roleCommand(name string, permissions []string) string {
@@ -63,7 +31,7 @@ func (a *App) roleCommand(name string, permissions []string) string {
 	for _, permission := range permissions {
 		args = append(args, "--permission", permission)
 	}
-	return a.command(args...)
+	return a.pasteable(args...)
 }
 
 func (a *App) printFix(out *render.Stream, v verdict) {
@@ -84,7 +52,7 @@ func (a *App) printFix(out *render.Stream, v verdict) {
 		if more := len(part.Extra) - mostExtrasShown; more > 0 {
 			shown += " and " + render.Count(more, "other permission")
 		}
-		out.Linef("%s also gives %s.", part.Role, shown)
+		out.Prosef("%s also gives %s.", part.Role, shown)
 	}
 	out.Printf("%s\n", out.Paint(render.Bold, "To give only what is needed, instead:"))
 	a.printParts(out, fix.Parts, true)
@@ -127,9 +95,9 @@ func (a *App) printRemedies(out *render.Stream, v verdict) {
 }
 
 func (a *App) describeRemedy(remedy audit.Remedy, user string) (text, command string) {
-	update := func(flag string) string { return a.command("user", "update", "--username", user, flag) }
+	update := func(flag string) string { return a.pasteable("user", "update", "--username", user, flag) }
 	member := func(verb string) string {
-		return a.command("group", "user", verb, "--group", remedy.Name, "--username", user)
+		return a.pasteable("group", "user", verb, "--group", remedy.Name, "--username", user)
 	}
 	switch remedy.Kind {
 	case audit.SignIn:
@@ -150,7 +118,7 @@ func (a *App) describeRemedy(remedy audit.Remedy, user string) (text, command st
 	case audit.AskSuperuser:
 		return "Have a superuser do it", ""
 	case audit.EditPolicy:
-		return "Edit or reset the policy " + remedy.Name + "; this shows it", a.command("access-policy", "show", "--viewset-name", remedy.Name, "--format", "table")
+		return "Edit or reset the policy " + remedy.Name + "; this shows it", a.pasteable("access-policy", "show", "--viewset-name", remedy.Name, "--format", "table")
 	default:
 		return "Send another request: Pulp refuses this one as it stands", ""
 	}

@@ -26,11 +26,11 @@ func printVerdict(out *render.Stream, v verdict, supposed whatIf) {
 		out.Printf("%s\n", out.Paint(render.Yellow, headline))
 	}
 	if supposed.isSet() {
-		out.Linef("What if: %s. Nothing is saved.", supposed.describe())
+		out.Prosef("What if: %s. Nothing is saved.", supposed.describe())
 	}
 	if !traceTellsWhy(v) {
 		out.Printf("\n")
-		out.Linef("Why: %s.", strings.TrimSuffix(v.Reason, "."))
+		out.Prosef("Why: %s.", strings.TrimSuffix(v.Reason, "."))
 	}
 	if v.Trace != nil {
 		printTrace(out, v)
@@ -64,7 +64,7 @@ func printList(out *render.Stream, title string, items []string, empty string) {
 		items = []string{empty}
 	}
 	for _, item := range items {
-		out.Linef("  %s", item)
+		out.Wrap("  ", 2, item)
 	}
 }
 
@@ -89,11 +89,11 @@ func printTrace(out *render.Stream, v verdict) {
 	}
 	switch {
 	case v.Trace.Access == evaluator.ActionDownload:
-		out.Printf("\nThis is download access, which content guards decide. It is apart from API access.\n")
+		out.Printf("\nThis is download access, which content guards decide, and not API access.\n")
 	case v.Trace.Access == "registry":
 		out.Printf("\nThis is access through the container registry. It is apart from API access.\n")
 	case strings.HasPrefix(v.Question.Type, "distributions/") && v.Question.Action == "retrieve":
-		out.Printf("\nThis is API access, to the distribution's settings. For its files, ask about \"download\".\n")
+		out.Printf("\nThis is API access, to its settings. For its files, ask about \"download\".\n")
 	}
 }
 
@@ -117,8 +117,8 @@ func printChecks(out *render.Stream, checks []evaluator.Check, indent string) {
 		if c.Holds {
 			mark = out.Paint(render.Green, "✓")
 		}
-		line := fmt.Sprintf("%-*s   %s", width, checkSubject(c), render.Safe(checkSource(c)))
-		out.Printf("%s%s %s\n", indent, mark, strings.TrimRight(line, " "))
+		subject := fmt.Sprintf(" %-*s   ", width, checkSubject(c))
+		out.Wrap(indent+mark+subject, len(indent)+1+utf8.RuneCountInString(subject), checkSource(c))
 		printChecks(out, c.Parts, indent+"    ")
 	}
 }

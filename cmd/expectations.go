@@ -2,7 +2,6 @@ package cmd
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -83,9 +82,8 @@ func (a *App) checkExpectations(ctx context.Context, b backend.Backend, files []
 	}
 	outcomes := make([]expect.Outcome, len(all))
 	for i, e := range all {
-		e.Phrase.Domain = cmp.Or(e.Phrase.Domain, a.settings.Domain.Value)
 		if site, err = a.withOmitted(ctx, b, site, e.Phrase); err == nil {
-			outcomes[i], err = e.Check(site)
+			outcomes[i], err = e.Check(site, a.settings.Domain.Value)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: line %d: %w", e.File, e.Line, err)

@@ -63,7 +63,9 @@ func newDownloaders(app *App, verb, short string, apply holdersChange) *cobra.Co
 	holders := backend.RoleHolders{Role: downloaderRole}
 	bindHolders(app, cmd, &holders)
 	cmd.RunE = app.write(which.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
-		return changedHolders(apply(b.Objects(), ctx, refOf(rbac.TypeRBACGuards, which.key), holders))
+		return onShared(ctx, b, rbac.TypeRBACGuards, which.key, func(ref string) (result, error) {
+			return changedHolders(apply(b.Objects(), ctx, ref, holders))
+		})
 	}))
 	return cmd
 }

@@ -17,26 +17,10 @@ func newObject(app *App) *cobra.Command {
 		newObjectAdd(app), newObjectList(app), newObjectShow(app), newObjectRemove(app))
 }
 
-// siteWords reads types and names on one backend, among the objects that the caller can see.
-type siteWords struct {
-	words.Reader
-	// Domain is that of requests, and empty when domains are off.
-	Domain string
-}
-
-func (a *App) wordsOn(ctx context.Context, b backend.Backend) (siteWords, error) {
-	info, err := b.Info(ctx)
-	if err != nil {
-		return siteWords{}, err
-	}
-	reader, err := a.reader(ctx, b)
-	return siteWords{reader, info.Domain}, err
-}
-
 // onObject makes the action of a command whose arguments are TYPE NAME, or a reference.
 func (a *App) onObject(work func(ctx context.Context, objects backend.Objects, ref string) (result, error)) action {
 	return func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-		site, err := a.wordsOn(ctx, b)
+		site, err := a.reader(ctx, b)
 		if err != nil {
 			return result{}, err
 		}

@@ -52,11 +52,11 @@ On a server, use pulp-cli.`,
 }
 
 func (a *App) objectAdd(ctx context.Context, b backend.Backend, args []string, given rbac.Object) (result, error) {
-	site, err := a.wordsOn(ctx, b)
+	site, err := a.reader(ctx, b)
 	if err != nil {
 		return result{}, err
 	}
-	object, err := site.newObject(args, given)
+	object, err := describeNewObject(site, args, given)
 	if err != nil {
 		return result{}, err
 	}
@@ -67,18 +67,15 @@ func (a *App) objectAdd(ctx context.Context, b backend.Backend, args []string, g
 	}}, err
 }
 
-// newObject names the object that the arguments ask for, and finds what its flags name.
-func (s siteWords) newObject(args []string, object rbac.Object) (rbac.Object, error) {
+// describeNewObject names the object that the arguments ask for, and finds what its flags name.
+func describeNewObject(s words.Reader, args []string, object rbac.Object) (rbac.Object, error) {
 	word, name := words.Target(args)
 	if word == "" {
 		ref, err := rbac.ParseRef(name)
 		if err != nil {
 			return object, usagef("%q does not name a new object; give TYPE NAME, or [DOMAIN@]TYPE:NAME", name)
 		}
-		if strings.HasPrefix(name, rbac.DefaultDomain+"@") {
-			ref.Domain = rbac.DefaultDomain
-		}
-		word, name, object.Domain = ref.Type, ref.Name, ref.Domain
+		word, name, object.Domain = ref.Type, ref.Name, cmp.Or(ref.Domain, rbac.DefaultDomain)
 	}
 	domain := cmp.Or(object.Domain, s.Domain)
 
@@ -107,6 +104,8 @@ func (s siteWords) newObject(args []string, object rbac.Object) (rbac.Object, er
 	switch model := s.Catalog.ObjectModel(object.Type); {
 	case name == "" && model != nil && model.Named:
 		return object, usagef("give the new object a name, as in: %s object add %s NAME", program, word)
+	case len(object.Repositories) == 0 && strings.HasPrefix(object.Type, "publications/"):
+		return object, rbac.Invalidf("a publication is made from a repository; name it with --repository")
 	case strings.HasPrefix(object.Type, "content/"):
 	case len(object.Repositories) > 1:
 		return object, usagef("only content takes --repository more than once")

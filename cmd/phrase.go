@@ -26,7 +26,13 @@ func (a *App) bindParams(cmd *cobra.Command, params *rbac.Params) {
 	}
 	for _, param := range params.Objects() {
 		flag := strings.ReplaceAll(param.Key, "_", "-")
-		cmd.Flags().StringVar(param.Value, flag, "", usage[param.Key])
+		// An unset shell variable must not quietly turn the question into one that names nothing.
+		cmd.Flags().Func(flag, usage[param.Key], func(value string) error {
+			if *param.Value = value; value == "" {
+				return errors.New("it is empty; name one, or leave the flag out")
+			}
+			return nil
+		})
 		a.completeFlag(cmd, flag, objectNames(words.FamilyOf(param.Key)))
 	}
 	cmd.Flags().BoolVar(&params.Labels, "labels", false, "The request sets labels")
@@ -34,16 +40,16 @@ func (a *App) bindParams(cmd *cobra.Command, params *rbac.Params) {
 	cmd.Flags().StringVar(&params.BasePath, "base-path", "", "The base `PATH` of the container distribution to create")
 }
 
-// phrase reads "ACTION TYPE [NAME]" or "ACTION REFERENCE".
-func (a *App) phrase(args []string, params rbac.Params) words.Phrase {
+// phraseOf reads "ACTION TYPE [NAME]" or "ACTION REFERENCE".
+func phraseOf(args []string, params rbac.Params) words.Phrase {
 	typ, name := words.Target(args[1:])
-	return words.Phrase{Action: args[0], Type: typ, Name: name, Domain: a.settings.Domain.Value, Params: params}
+	return words.Phrase{Action: args[0], Type: typ, Name: name, Params: params}
 }
 
 // reader looks names up in the backend.
 func (a *App) reader(ctx context.Context, b backend.Backend) (words.Reader, error) {
 	info, err := b.Info(ctx)
-	return words.Reader{Catalog: info.Catalog, Find: func(family, name string) ([]rbac.Ref, error) {
+	return words.Reader{Catalog: info.Catalog, Domain: info.Domain, Find: func(family, name string) ([]rbac.Ref, error) {
 		objects, err := b.Objects().List(ctx, backend.ObjectQuery{Type: family, Name: name})
 		refs := make([]rbac.Ref, len(objects))
 		for i := range objects {

@@ -130,7 +130,7 @@ func TestCanAloneBuildsTheQuestion(t *testing.T) {
 		term.expect(step[0])
 		term.send(step[1])
 	}
-	term.expect("pulp-rbac can bob sync repositories/rpm/rpm repositories/rpm/rpm:el9 --remote remotes/rpm/rpm:upstream")
+	term.expect("pulp-rbac can bob sync repositories/rpm/rpm:el9 --remote remotes/rpm/rpm:upstream")
 	term.expect("no: bob may not sync repository el9")
 	wantExit(t, term, exitNo)
 }

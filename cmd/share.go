@@ -22,15 +22,19 @@ type holdersChange = func(backend.Objects, context.Context, string, backend.Role
 func newShare(app *App, noun sharedNoun) *cobra.Command {
 	list, listed := noun.verb(app, "list", "List who holds which role on it", "")
 	list.RunE = app.read(listed.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
-		return listHolders(b.Objects().Holders(ctx, refOf(noun.typ(), listed.key)))
+		return onShared(ctx, b, noun.typ(), listed.key, func(ref string) (result, error) {
+			return listHolders(b.Objects().Holders(ctx, ref))
+		})
 	}))
 
 	mine, asked := noun.verb(app, "my-permissions", "List your own permissions on it", "")
 	mine.RunE = app.read(asked.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
-		permissions, err := b.Objects().MyPermissions(ctx, refOf(noun.typ(), asked.key))
-		return shown(struct {
-			Permissions []string `json:"permissions"`
-		}{append([]string{}, permissions...)}, err)
+		return onShared(ctx, b, noun.typ(), asked.key, func(ref string) (result, error) {
+			permissions, err := b.Objects().MyPermissions(ctx, ref)
+			return shown(struct {
+				Permissions []string `json:"permissions"`
+			}{append([]string{}, permissions...)}, err)
+		})
 	}))
 
 	cmd := parent("role", "List, give and take away roles on one "+noun.word(), list,
@@ -73,7 +77,9 @@ func (n sharedNoun) change(app *App, verb, short string, apply holdersChange) *c
 		if holders.Role == "" {
 			return result{}, errors.New("no role is named; give --role")
 		}
-		return changedHolders(apply(b.Objects(), ctx, refOf(n.typ(), which.key), holders))
+		return onShared(ctx, b, n.typ(), which.key, func(ref string) (result, error) {
+			return changedHolders(apply(b.Objects(), ctx, ref, holders))
+		})
 	}))
 	return cmd
 }
@@ -85,12 +91,19 @@ func bindHolders(app *App, cmd *cobra.Command, holders *backend.RoleHolders) {
 	app.completeFlag(cmd, "group", groupNames)
 }
 
-// refOf names an object of a type, as [backend.Objects] takes it.
-func refOf(typ string, key backend.Key) string {
+// onShared does the work on the object of a type that a key picks. A name is looked for in the domain of requests.
+func onShared(ctx context.Context, b backend.Backend, typ string, key backend.Key, work func(ref string) (result, error)) (result, error) {
 	if key.Href != "" {
-		return key.Href
+		return work(key.Href)
 	}
-	return rbac.NewRef("", typ, key.Name).String()
+	info, err := b.Info(ctx)
+	if err != nil {
+		return result{}, err
+	}
+	if model := info.Catalog.ObjectModel(typ); model != nil && !model.InDomain {
+		info.Domain = ""
+	}
+	return work(rbac.NewRef(info.Domain, typ, key.Name).String())
 }
 
 func listHolders(all []backend.RoleHolders, err error) (result, error) {

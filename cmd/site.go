@@ -16,7 +16,7 @@ import (
 // wholeSite reads everything that questions about all users need. Tasks are read only when asked about.
 func (a *App) wholeSite(ctx context.Context, b backend.Backend, about ...string) (*evaluator.Site, error) {
 	tasks := slices.ContainsFunc(about, words.IsAboutTasks)
-	state, err := b.Snapshot(ctx, backend.SnapshotOptions{Tasks: tasks})
+	state, err := a.snapshot(ctx, b, tasks)
 	if forbidden, ok := errors.AsType[*rbac.ForbiddenError](err); ok {
 		return nil, &rbac.CannotTellError{Reason: "only a superuser may read users, roles and policies (" + forbidden.Error() + ")"}
 	} else if err != nil {
@@ -34,13 +34,13 @@ func (a *App) siteAbout(ctx context.Context, b backend.Backend, phrase words.Phr
 	if site, err = a.withOmitted(ctx, b, site, phrase); err != nil {
 		return nil, rbac.Question{}, err
 	}
-	q, err := words.ReaderOf(site).Question(phrase)
+	q, err := words.ReaderOf(site, a.settings.Domain.Value).Question(phrase)
 	return site, q, err
 }
 
 // withOmitted adds the objects that a phrase names and a snapshot left out, as it does most of a server's content.
 func (a *App) withOmitted(ctx context.Context, b backend.Backend, site *evaluator.Site, phrase words.Phrase) (*evaluator.Site, error) {
-	q, err := words.ReaderOf(site).Question(phrase)
+	q, err := words.ReaderOf(site, a.settings.Domain.Value).Question(phrase)
 	if err == nil {
 		_, err = site.Request(q)
 	}
@@ -75,7 +75,7 @@ func (a *App) siteAndQuestions(ctx context.Context, b backend.Backend, args []st
 	site, err := a.wholeSite(ctx, b, args...)
 	typ, name := words.Target(args)
 	if err == nil && name != "" {
-		site, err = a.withOmitted(ctx, b, site, a.phrase(append([]string{"retrieve"}, args...), rbac.Params{}))
+		site, err = a.withOmitted(ctx, b, site, phraseOf(append([]string{"retrieve"}, args...), rbac.Params{}))
 	}
 	if err != nil {
 		return nil, nil, err
@@ -97,7 +97,8 @@ func (a *App) questionsAbout(site *evaluator.Site, args []string) ([]rbac.Questi
 		return slices.Collect(audit.Questions(site, audit.Filter{})), nil
 	}
 	typeText, name := words.Target(args)
-	typ, ref, err := words.ReaderOf(site).Locate(typeText, name, a.settings.Domain.Value)
+	reader := words.ReaderOf(site, a.settings.Domain.Value)
+	typ, ref, err := reader.Locate(typeText, name, reader.Domain)
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,10 @@ package cmd
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -37,8 +40,12 @@ was. An unchanged server gives the same bytes again.`,
 }
 
 func (a *App) statePull(ctx context.Context, path string, tasks bool) (result, error) {
+	old, err := replaceableState(path)
+	if err != nil {
+		return result{}, err
+	}
 	var pulled *rbac.State
-	err := a.withServer(ctx, reading, func(b backend.Backend) (err error) {
+	err = a.withServer(ctx, reading, func(b backend.Backend) (err error) {
 		pulled, err = a.snapshot(ctx, b, tasks)
 		return err
 	})
@@ -46,10 +53,6 @@ func (a *App) statePull(ctx context.Context, path string, tasks bool) (result, e
 		return result{}, err
 	}
 	pulled = plan.Pulled(pulled)
-	old, err := statefile.Read(path)
-	if err != nil {
-		old = local.Fresh()
-	}
 	keepHandwritten(pulled, old)
 	if a.settings.DryRun.Value {
 		return result{}, a.showDryRun(ctx, old, pulled)
@@ -58,6 +61,18 @@ func (a *App) statePull(ctx context.Context, path string, tasks bool) (result, e
 		render.Count(len(usernamesOf(pulled)), "user"), render.Count(len(pulled.Groups), "group"), render.Count(len(pulled.Roles), "custom role"),
 		render.Count(len(pulled.Assignments), "assignment"), render.Count(len(pulled.Policies), "changed policy"), path)
 	return result{notes: []string{summary}}, statefile.Write(ctx, path, pulled)
+}
+
+// replaceableState returns what a pull would replace, and refuses a file that holds anything else.
+func replaceableState(path string) (*rbac.State, error) {
+	if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && info.Size() == 0 {
+		return local.Fresh(), nil
+	}
+	old, err := statefile.Read(path)
+	if err != nil {
+		return nil, fmt.Errorf("a pull replaces only a state file, so remove this one first or give another name: %w", err)
+	}
+	return old, nil
 }
 
 // keepHandwritten carries over from the old file what the server did not tell.

@@ -214,8 +214,10 @@ func (p *push) report(planned *plan.Push, backup string) result {
 	res := result{data: report, text: func(out *render.Stream) error {
 		if report.Applied {
 			out.Linef("Applied %s.", render.Count(len(planned.Diff.Changes), "change"))
-		} else if len(planned.Steps) == 0 {
+		} else if len(planned.Steps)+len(planned.Kept)+len(planned.Impossible) == 0 {
 			out.Linef("Nothing to do.")
+		} else if len(planned.Steps) == 0 {
+			out.Linef("Nothing was changed.")
 		}
 		return nil
 	}}

@@ -67,8 +67,9 @@ endpoint, as in "pulp-rbac access-policy list".
   groups:release                  Groups are objects too
   tasks:0198c5a2-…                An object with no name goes by its id
 
-NAME may hold any character, a colon included. Wherever a reference is taken, an href
-or a PRN works as well:
+With no DOMAIN it is in the default domain, whatever --domain says; that flag only says
+where bare names are looked for. NAME may hold any character, a colon included. Wherever
+a reference is taken, an href or a PRN works as well:
 
   /pulp/api/v3/repositories/rpm/rpm/0198c5a2-…/
   prn:rpm.rpmrepository:0198c5a2-…`

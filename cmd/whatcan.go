@@ -101,7 +101,7 @@ func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed 
 	}
 	if common > 0 {
 		out.Printf("\n")
-		out.Linef("Like any signed-in user, %s may also make %s, mostly lists; --all shows them.", who, render.Count(common, "other request"))
+		out.Prosef("Like any signed-in user, %s may also make %s, mostly lists; --all shows them.", who, render.Count(common, "other request"))
 	}
 	return nil
 }

@@ -29,7 +29,7 @@ answer cannot be told for some user, the list is marked as partial and the exit 
 		Args:              argumentsBetween(2, 3),
 		ValidArgsFunction: app.complete(phraseWords(0)),
 		RunE: app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-			site, q, err := app.siteAbout(ctx, b, app.phrase(args, params))
+			site, q, err := app.siteAbout(ctx, b, phraseOf(args, params))
 			if err != nil {
 				return result{}, err
 			}
@@ -77,7 +77,7 @@ func (a *App) whoResult(who audit.Who, q rbac.Question) result {
 		for _, user := range who.Allowed {
 			name := render.Safe(user.User)
 			for _, route := range describeRoutes(user.Routes, user.Superuser, user.Reason) {
-				out.Printf("  %-*s   %s\n", width, name, render.Safe(route))
+				out.Wrap(fmt.Sprintf("  %-*s   ", width, name), width+5, route)
 				name = ""
 			}
 		}

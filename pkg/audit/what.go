@@ -43,7 +43,9 @@ func WhatCan(site *evaluator.Site, caller rbac.Caller, questions iter.Seq[rbac.Q
 		switch request.Decide(subject).Verdict {
 		case rbac.Allow:
 			cell := newCell(q, request, subject)
-			cell.Common = request.Decide(plain).Allowed()
+			if cell.Common = request.Decide(plain).Allowed(); cell.Common {
+				cell.Routes = nil
+			}
 			allowed = append(allowed, cell)
 		case rbac.Unknown:
 			undecided = append(undecided, newCell(q, request, subject))
@@ -75,4 +77,10 @@ func Matrix(site *evaluator.Site, questions []rbac.Question) ([][]Cell, error) {
 		}
 	}
 	return rows, nil
+}
+
+// OpenToAll reports whether a signed-in user with no role and no group is allowed the question, whoever its user.
+func OpenToAll(site *evaluator.Site, q rbac.Question) bool {
+	request, err := site.Request(q)
+	return err == nil && request.Decide(site.Imagine(newcomer())).Allowed()
 }

@@ -143,6 +143,7 @@ type Grant struct {
 }
 
 // Objects are the things that roles are assigned on. A ref is a reference, an href or a PRN.
+// A reference that names no domain is in the default one, whatever the domain of requests.
 type Objects interface {
 	// List returns those that the caller can see, sorted by reference.
 	List(ctx context.Context, query ObjectQuery) ([]Object, error)

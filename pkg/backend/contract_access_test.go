@@ -94,8 +94,9 @@ func checkDomainLevel(s *site) {
 
 	s.as(rbac.Admin, "east")
 	s.equal(got(s.Info(s.ctx)).Domain, "east")
-	inDomain := got(s.Objects().Find(s.ctx, el9))
+	inDomain := got(s.Objects().Find(s.ctx, eastEl9))
 	s.equal(inDomain.Reference, eastEl9)
+	s.equal(got(s.Objects().Find(s.ctx, el9)).Reference, el9)
 	s.equal(got(s.Objects().Find(s.ctx, "default@"+el9)).Reference, el9)
 	s.equal(got(s.Guards().List(s.ctx, backend.Query{})).Count, 0)
 	s.as(rbac.Admin, "")

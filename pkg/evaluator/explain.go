@@ -91,13 +91,31 @@ func (r *run) traceStatements(trace *Trace) {
 			continue
 		}
 		entry := StatementTrace{Policy: r.endpoint.Name, Number: st.number, Action: r.route.Name, Effect: st.Effect, Stands: true, Checks: []Check{}}
+		// Labels are a check of their own, so that lacking their permission does not hide how the others fare.
+		labels := r.traceLabels(st)
+		hadLabels := r.labels
+		r.labels = r.labels && labels == nil
 		for _, t := range slices.Concat(st.conditions, st.expressions) {
-			check := r.traceTerm(t)
-			entry.Stands = entry.Stands && check.Holds
-			entry.Checks = append(entry.Checks, check)
+			entry.Checks = append(entry.Checks, r.traceTerm(t))
 		}
+		r.labels = hadLabels
+		entry.Checks = append(entry.Checks, labels...)
+		entry.Stands = !slices.ContainsFunc(entry.Checks, func(c Check) bool { return !c.Holds })
 		trace.Statements = append(trace.Statements, entry)
 	}
+}
+
+func (r *run) traceLabels(st *statement) []Check {
+	i := slices.IndexFunc(st.conditions, func(t *term) bool { return t.condition != nil && t.condition.subject == requiredRepository })
+	if i < 0 || !r.labels || r.route.Name != "create" || r.subject.superuser() {
+		return nil
+	}
+	p := &st.conditions[i].condition.others[0]
+	check := r.observe(func() bool { return r.hasWide(p, anyLevel) })
+	if check.Permission, check.Levels = p.name, r.wideLevels(anyLevel); !check.Holds {
+		check.Note = "no role gives it, and labels need it"
+	}
+	return []Check{check}
 }
 
 // observe runs one test afresh, and records how it came out.

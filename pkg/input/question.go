@@ -1,13 +1,15 @@
 package input
 
 import (
+	"fmt"
+
 	"pulp-rbac/pkg/internal/jsonscan"
 	"pulp-rbac/pkg/rbac"
 )
 
-// Question reads one line of a batch. Unknown keys are ignored. Its error is an [*Error].
-func Question(line []byte) (rbac.Question, error) {
-	var q rbac.Question
+// Question reads one line of a batch. Unknown keys are ignored, but there is a warning
+// for each that looks meant for the request's body. Its error is an [*Error].
+func Question(line []byte) (q rbac.Question, warnings []string, err error) {
 	s := jsonscan.New(string(line))
 	hasUser := false
 	for key := range s.Object() {
@@ -29,10 +31,12 @@ func Question(line []byte) (rbac.Question, error) {
 			q.Domain = optionalText(s)
 		case "params":
 			if !s.Null() {
-				readParams(s, &q.Params)
+				warnings = append(warnings, readParams(s, &q.Params)...)
 			}
 		default:
-			s.Skip()
+			if s.Skip(); objectParam(&q.Params, key) != nil {
+				warnings = append(warnings, fmt.Sprintf(`the key %q was ignored; it belongs inside "params"`, key))
+			}
 		}
 	}
 	s.End()
@@ -43,19 +47,25 @@ func Question(line []byte) (rbac.Question, error) {
 		s.Failf(0, `the question has no "action"`)
 	}
 	if fault := s.Fault(); fault != nil {
-		return q, ErrorAt(line, fault.Offset, fault.Message)
+		return q, nil, ErrorAt(line, fault.Offset, fault.Message)
 	}
-	return q, nil
+	return q, warnings, nil
 }
 
-func readParams(s *jsonscan.Scanner, params *rbac.Params) {
-keys:
+func objectParam(params *rbac.Params, key string) *string {
+	for _, param := range params.Objects() {
+		if param.Key == key {
+			return param.Value
+		}
+	}
+	return nil
+}
+
+func readParams(s *jsonscan.Scanner, params *rbac.Params) (warnings []string) {
 	for key := range s.Object() {
-		for _, param := range params.Objects() {
-			if param.Key == key {
-				*param.Value = optionalText(s)
-				continue keys
-			}
+		if place := objectParam(params, key); place != nil {
+			*place = optionalText(s)
+			continue
 		}
 		switch key {
 		case "labels":
@@ -68,8 +78,10 @@ keys:
 			params.BasePath = optionalText(s)
 		default:
 			s.Skip()
+			warnings = append(warnings, fmt.Sprintf(`the key %q in "params" is not known, and was ignored`, key))
 		}
 	}
+	return warnings
 }
 
 func optionalText(s *jsonscan.Scanner) string {

@@ -97,12 +97,6 @@ func membershipWrite(c Change) write {
 func (r *rehearsal) assignmentWrite(op Op, a rbac.Assignment) write {
 	holder := backend.Holder{User: backend.Key{Name: a.User}, Group: backend.Key{Name: a.Group}}
 	grant := backend.Grant{Role: a.Role, Object: a.Object, Domain: a.Domain}
-	// A backend takes a reference that names no domain to be in the domain of requests.
-	if ref, err := rbac.ParseRef(a.Object); err == nil && ref.Domain == "" && len(r.server.Domains) > 0 {
-		if model := r.catalog.ObjectModel(ref.Type); model == nil || model.InDomain {
-			grant.Object = rbac.DefaultDomain + "@" + a.Object
-		}
-	}
 	return func(ctx context.Context, b backend.Backend) error {
 		if op == Remove {
 			return b.Assignments(holder).Remove(ctx, grant)

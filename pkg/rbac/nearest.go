@@ -35,6 +35,9 @@ func Nearest(name string, known []string) []string {
 		if distance > limit && len(wanted) > 2 && strings.Contains(lower, wanted) {
 			distance = limit
 		}
+		if distance > 1 && hasWordsOf(lower, wanted) {
+			distance = 1
+		}
 		if distance <= limit && other != name {
 			near = append(near, candidate{other, distance})
 		}
@@ -50,4 +53,13 @@ func Nearest(name string, known []string) []string {
 		names = append(names, c.name)
 	}
 	return names
+}
+
+// hasWordsOf reports whether a permission or a role is of the wanted one's plugin and has all of its
+// words, as "rpm.modify_content_rpmrepository" has those of "rpm.modify_repository".
+func hasWordsOf(name, wanted string) bool {
+	plugin, words, _ := strings.Cut(wanted, ".")
+	rest, samePlugin := strings.CutPrefix(name, plugin+".")
+	return samePlugin && strings.Contains(words, "_") &&
+		!slices.ContainsFunc(strings.Split(words, "_"), func(word string) bool { return !strings.Contains(rest, word) })
 }

@@ -22,6 +22,9 @@ func NewRef(domain, typ, name string) Ref {
 // ParseRef reads [DOMAIN@]TYPE:NAME. A name may hold any character, since types and domains hold no colon.
 func ParseRef(text string) (Ref, error) {
 	head, name, _ := strings.Cut(text, ":")
+	if (head == "http" || head == "https") && strings.HasPrefix(name, "//") {
+		return Ref{}, Invalidf("an href starts at the slash after the host; leave out the scheme and the host")
+	}
 	domain, typ, hasDomain := strings.Cut(head, "@")
 	if !hasDomain {
 		domain, typ = "", head

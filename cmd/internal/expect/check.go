@@ -37,8 +37,8 @@ type Mismatch struct {
 }
 
 // Check asks the site. A name that matches nothing is an error, not a failed expectation.
-func (e Expectation) Check(site *evaluator.Site) (Outcome, error) {
-	q, err := words.ReaderOf(site).Question(e.Phrase)
+func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error) {
+	q, err := words.ReaderOf(site, domain).Question(e.Phrase)
 	if err != nil {
 		return Outcome{}, err
 	}

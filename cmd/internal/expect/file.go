@@ -45,7 +45,8 @@ func ReadFile(path string) ([]Expectation, error) {
 
 func parse(text []byte) ([]Expectation, error) {
 	// JSON is YAML, but for tabs and trailing commas.
-	if strict, err := input.JSON(text); err == nil {
+	strict, notJSON := input.JSON(text)
+	if notJSON == nil {
 		lead := len(text) - len(bytes.TrimLeft(text, " \t\n"))
 		text = bytes.ReplaceAll(append(text[:lead:lead], strict...), []byte("\t"), []byte(" "))
 	}
@@ -54,8 +55,10 @@ func parse(text []byte) ([]Expectation, error) {
 		var document yaml.Node
 		if err := documents.Decode(&document); errors.Is(err, io.EOF) {
 			break
+		} else if err != nil && notJSON != nil && bytes.IndexAny(bytes.TrimSpace(text), "[{") == 0 {
+			return nil, notJSON
 		} else if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("it is neither YAML nor JSON: %w", err)
 		}
 		some, err := readDocument(document.Content[0])
 		if err != nil {

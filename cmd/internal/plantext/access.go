@@ -72,14 +72,14 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 		if plural {
 			verb = w.many
 		}
-		head, lines := "  "+render.Safe(who)+" "+out.Paint(w.style, verb), deeds(site.Catalog(), cohort.Questions())
-		if len(lines) == 1 {
+		head, lines := "  "+render.Safe(who)+" "+out.Paint(w.style, verb), summary(diff, site.Catalog(), cohort.Questions())
+		if len(lines) == 1 && (out.Width == 0 || len(who+verb+lines[0])+4 <= out.Width) {
 			out.Printf("%s %s\n", head, render.Safe(lines[0]))
 			continue
 		}
 		out.Printf("%s\n", head)
 		for _, line := range lines[:min(len(lines), mostDeeds)] {
-			out.Linef("      %s", line)
+			out.Wrap("      ", 6, line)
 		}
 		if len(lines) > mostDeeds {
 			out.Linef("      … and %d more lines", len(lines)-mostDeeds)
@@ -97,6 +97,21 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 	}
 	out.Linef("  … and %s %s other things", some(rest), map[bool]string{false: w.one, true: w.many}[len(rest) > 1])
 	return true
+}
+
+// summary is deeds, with one line for all that comes and goes with an account, when users do.
+func summary(diff *plan.Diff, c *catalog.Catalog, questions []rbac.Question) []string {
+	if !slices.ContainsFunc(diff.Changes, func(change plan.Change) bool { return change.Kind == plan.KindUser }) {
+		return deeds(c, questions)
+	}
+	own := slices.DeleteFunc(slices.Clone(questions), func(q rbac.Question) bool {
+		return audit.OpenToAll(diff.From, q) && audit.OpenToAll(diff.To, q)
+	})
+	lines := deeds(c, own)
+	if common := len(questions) - len(own); common > 0 {
+		lines = append(lines, render.Count(common, "request")+" that any signed-in user may make")
+	}
+	return lines
 }
 
 // bundle is the actions that a cohort has in common on several objects of one kind, or on several types.

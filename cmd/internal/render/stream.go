@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"strconv"
+	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/term"
 )
@@ -61,6 +63,37 @@ func (s *Stream) Printf(format string, args ...any) { fmt.Fprintf(s.w, format, a
 func (s *Stream) Linef(format string, args ...any) {
 	fmt.Fprintln(s.w, Safe(fmt.Sprintf(format, args...)))
 }
+
+// Wrap prints a lead, as it is, and then text, made [Safe] and broken between words to fit the
+// stream's width. Further lines are indented by that many columns, which the lead is taken to fill.
+func (s *Stream) Wrap(lead string, indent int, text string) {
+	const narrowest = 20 // With less room than this beside the lead, the text goes under it.
+	text = Safe(text)
+	if s.Width == 0 || indent+utf8.RuneCountInString(text) <= s.Width {
+		fmt.Fprintln(s.w, strings.TrimRight(lead+text, " "))
+		return
+	}
+	if s.Width-indent < narrowest {
+		fmt.Fprintln(s.w, strings.TrimRight(lead, " "))
+		indent = min(indent, 6)
+		lead = strings.Repeat(" ", indent)
+	}
+	used := indent
+	for _, word := range strings.Split(text, " ") {
+		switch size := utf8.RuneCountInString(word); {
+		case used == indent:
+		case used+1+size > s.Width:
+			lead, used = lead+"\n"+strings.Repeat(" ", indent), indent
+		default:
+			lead, used = lead+" ", used+1
+		}
+		lead, used = lead+word, used+utf8.RuneCountInString(word)
+	}
+	fmt.Fprintln(s.w, lead)
+}
+
+// Prosef prints a sentence as [Stream.Wrap] does.
+func (s *Stream) Prosef(format string, args ...any) { s.Wrap("", 0, fmt.Sprintf(format, args...)) }
 
 // Flush writes what is held, and returns the first error of any write.
 func (s *Stream) Flush() error {

@@ -13,6 +13,7 @@ import (
 func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chunked bool) (rbac.Question, error) {
 	const sample = "(sample)"
 	c := site.Catalog()
+	domain = ReaderOf(site, domain).Domain
 	typ, err := ParseType(c, typeText)
 	if err != nil {
 		return rbac.Question{}, err

@@ -16,7 +16,7 @@ type Phrase struct {
 	Action string
 	// Type is an endpoint's name or a word. It may be empty when Name is a reference, an href or a PRN.
 	Type, Name string
-	// Domain is where names are looked for.
+	// Domain, when set, replaces the reader's.
 	Domain string
 	// Params may hold bare names.
 	Params rbac.Params
@@ -28,13 +28,18 @@ type Finder func(family, name string) ([]rbac.Ref, error)
 // Reader reads phrases about one site.
 type Reader struct {
 	Catalog *catalog.Catalog
+	// Domain is that of requests, where bare names are looked for. It is empty when domains are off.
+	Domain string
 	// Find may be nil: a name is then taken, unchecked, to be of the usual type.
 	Find Finder
 }
 
-// ReaderOf reads phrases about a site that knows all of its objects.
-func ReaderOf(site *evaluator.Site) Reader {
-	return Reader{Catalog: site.Catalog(), Find: func(family, name string) ([]rbac.Ref, error) {
+// ReaderOf reads phrases about a site that knows all of its objects. The domain counts only when domains are on.
+func ReaderOf(site *evaluator.Site, domain string) Reader {
+	if len(site.State().Domains) == 0 {
+		domain = ""
+	}
+	return Reader{Catalog: site.Catalog(), Domain: domain, Find: func(family, name string) ([]rbac.Ref, error) {
 		var refs []rbac.Ref
 		for _, o := range site.Objects(family) {
 			if name == "" || o.Name == name || rbac.IsUUID(name) && o.PrimaryKey() == name {
@@ -61,6 +66,7 @@ func Target(args []string) (typ, name string) {
 
 // Question returns the phrase in Pulp's own terms.
 func (r Reader) Question(p Phrase) (rbac.Question, error) {
+	p = r.unfold(p)
 	q := rbac.Question{Action: p.Action, Params: p.Params}
 	if p.Type == "" && p.Name == "" {
 		return q, rbac.Invalidf("the question names no type and no object")
@@ -79,20 +85,59 @@ func (r Reader) Question(p Phrase) (rbac.Question, error) {
 		q.Type = p.Type
 	}
 	ref, _ := rbac.ParseRef(q.Object)
-	p.Domain = cmp.Or(ref.Domain, p.Domain)
+	model := r.Catalog.ObjectModel(ref.Type)
+	if model != nil && model.InDomain {
+		p.Domain = ref.Domain
+	}
 	if err := r.resolveParams(&q, p); err != nil {
 		return q, err
 	}
 	if err := r.applyVerb(&q); err != nil {
 		return q, err
 	}
+	if strings.HasSuffix(q.Type, "/copy") && (q.Params.SourceRepository == "" || q.Params.DestRepository == "") {
+		return q, rbac.Invalidf("a copy names two repositories, as in: copy repo SOURCE --dest-repository DESTINATION")
+	}
 	if q.Type == "distributions/container/container" {
 		q.Params.BasePath = cmp.Or(q.Params.BasePath, q.Params.Name)
 	}
-	if model := r.Catalog.ObjectModel(ref.Type); !namesAny(q) || model != nil && !model.InDomain {
+	if !namesAny(q) || model != nil && !model.InDomain {
 		q.Domain = rbac.NewRef(p.Domain, "", "").Domain
 	}
 	return q, nil
+}
+
+// unfold fills in the reader's domain, and rewrites the forms that stand for others:
+// "repo:el9" for "repo el9", and a repository version's href for its repository's.
+func (r Reader) unfold(p Phrase) Phrase {
+	p.Domain = cmp.Or(p.Domain, r.Domain)
+	if ref, err := rbac.ParseRef(p.Name); err == nil && p.Type == "" && r.Catalog.Endpoint(ref.Type) == nil {
+		if _, err := ParseType(r.Catalog, ref.Type); err == nil {
+			p.Type, p.Name, p.Domain = ref.Type, ref.Name, cmp.Or(ref.Domain, p.Domain)
+		}
+	}
+	if repository := repositoryOfVersion(p.Name); repository != p.Name {
+		p.Type, p.Name = cmp.Or(p.Type, "version"), repository
+	}
+	p.Params.RepositoryVersion = repositoryOfVersion(p.Params.RepositoryVersion)
+	p.Params.SourceRepository = repositoryOfVersion(p.Params.SourceRepository)
+	return p
+}
+
+// repositoryOfVersion returns the text as it is, unless it is a repository version's href.
+func repositoryOfVersion(text string) string {
+	if strings.HasPrefix(text, "/") {
+		if address, err := rbac.ParseAddress(text); err == nil && strings.HasSuffix(address.Path, versions) {
+			return text[:strings.LastIndex(text, versions)+1]
+		}
+	}
+	return text
+}
+
+// NamesAVersion reports whether a question has a repository version's href where its repository belongs.
+func NamesAVersion(q rbac.Question) bool {
+	texts := [...]string{q.Object, q.Params.RepositoryVersion, q.Params.SourceRepository}
+	return slices.ContainsFunc(texts[:], func(text string) bool { return repositoryOfVersion(text) != text })
 }
 
 func namesAny(q rbac.Question) bool {

@@ -84,6 +84,9 @@ func ParseType(c *catalog.Catalog, text string) (Type, error) {
 		}
 		known = append(known, n.words...)
 	}
+	if typ := usualType(c, repositories, text); c.Endpoint(typ) != nil { // A plugin stands for its repositories.
+		return Type{Endpoint: typ, Family: typ}, nil
+	}
 	missing := rbac.NotFound("type", text, known)
 	missing.Hint = "give a word such as repo, remote or distribution, or an endpoint's name such as repositories/rpm/rpm"
 	if other := catalog.Fresh().Endpoint(text); other != nil {

@@ -51,7 +51,7 @@ func TestPhrasesBecomePulpsOwnQuestions(t *testing.T) {
 		{Action: "create", Type: "pypi/legacy", Name: "index"}:                   {Action: "create", Type: "pypi/legacy", Object: "distributions/python/pypi:index"},
 		{Action: "create", Type: "namespace", Name: "bob"}:                       {Action: "create", Type: "pulp_container/namespaces", Params: P{Name: "bob"}},
 	} {
-		got, err := ReaderOf(site).Question(phrase)
+		got, err := ReaderOf(site, "").Question(phrase)
 		if err == nil {
 			_, err = site.Request(got)
 		}
@@ -69,7 +69,7 @@ func TestAPhraseThatMeansNothingSaysWhy(t *testing.T) {
 		{Action: "fly", Type: "task"}:                   "its actions are add_role, destroy",
 		{Action: "view", Name: "/pulp/api/v3/what/1/"}:  "is not the href or PRN of an object",
 	} {
-		if _, err := ReaderOf(sampleSite(t)).Question(phrase); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ReaderOf(sampleSite(t), "").Question(phrase); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: got %v, want %q", phrase, err, want)
 		}
 	}

@@ -119,7 +119,7 @@ func (c assignments) List(_ context.Context, query backend.Query) (none backend.
 func (c assignments) onObject(value string) (func(backend.Assignment) bool, error) {
 	href := ""
 	if value != "null" {
-		object, err := c.givenObject(value)
+		object, err := c.object(value)
 		if err != nil {
 			return nil, err
 		}
@@ -159,7 +159,7 @@ func (c assignments) resolve(action string, grant backend.Grant) (h holder, a rb
 		a.Domain, err = c.domain(grant.Domain)
 	case grant.Object != "":
 		var object *rbac.Object
-		if object, err = c.givenObject(grant.Object); err == nil {
+		if object, err = c.object(grant.Object); err == nil {
 			a.Object = object.Ref().String()
 		}
 	}

@@ -37,8 +37,8 @@ func (c objects) resolveLinks(o *rbac.Object) error {
 	if o.Namespace == "" && slices.Contains(linksOf(o.Type), "namespace") {
 		// Pulp puts a container distribution in the namespace that its path starts with.
 		first, _, _ := strings.Cut(o.Name, "/")
-		o.Namespace = "pulp_container/namespaces:" + first
-		if _, err := c.objectIn(o.Domain, o.Namespace); err != nil {
+		o.Namespace = rbac.NewRef(o.Domain, "pulp_container/namespaces", first).String()
+		if _, err := c.object(o.Namespace); err != nil {
 			return rbac.Invalidf(`a container distribution needs its namespace, %q; add that first with "object add namespace", or name another`, first)
 		}
 	}
@@ -46,7 +46,7 @@ func (c objects) resolveLinks(o *rbac.Object) error {
 		if !slices.Contains(linksOf(o.Type), link.Key) {
 			return rbac.Invalidf("an object of type %s has no %s", o.Type, strings.ReplaceAll(link.Key, "_", " "))
 		}
-		target, err := c.objectIn(o.Domain, *link.Ref)
+		target, err := c.object(*link.Ref)
 		if err != nil {
 			return err
 		}

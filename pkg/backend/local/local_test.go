@@ -132,7 +132,7 @@ func TestAMissingFileIsFreshOnlyByDefaultOrToAWrite(t *testing.T) {
 	if text := string(got(os.ReadFile(options.Path))); !strings.Contains(text, "bob") || strings.Contains(text, "tr0ub4dor") {
 		t.Errorf("saved %s", text)
 	}
-	if len(notices) != 2 || !strings.Contains(notices[0], "fresh Pulp") || !strings.HasPrefix(notices[1], "Created") {
+	if len(notices) != 3 || !strings.Contains(notices[0], "fresh Pulp") || !strings.Contains(notices[1], "keeps no password") || !strings.HasPrefix(notices[2], "Created") {
 		t.Errorf("said %q", notices)
 	}
 }

@@ -21,7 +21,7 @@ func objectAt(ref rbac.Ref) func(rbac.Object) bool {
 	return func(o rbac.Object) bool { return o.Ref() == ref }
 }
 
-// object returns the object that the state's own reference, an href or a PRN names.
+// object returns the object that a reference, an href or a PRN names.
 func (s *site) object(ref string) (*rbac.Object, error) {
 	compiled, err := s.evaluator()
 	if err != nil {
@@ -32,19 +32,6 @@ func (s *site) object(ref string) (*rbac.Object, error) {
 		return nil, notObjects(object.Type)
 	}
 	return object, err
-}
-
-// givenObject is [site.object] for a caller's reference, which is in the domain of requests unless it names one.
-func (s *site) givenObject(text string) (*rbac.Object, error) {
-	return s.objectIn(s.options.Domain, text)
-}
-
-func (s *site) objectIn(domain, text string) (*rbac.Object, error) {
-	head, _, _ := strings.Cut(text, ":")
-	if model := s.catalog.ObjectModel(head); model != nil && model.InDomain && domain != "" {
-		text = domain + "@" + text
-	}
-	return s.object(text)
 }
 
 // domain returns the name of the domain that a name, an href or a PRN gives.
@@ -73,7 +60,7 @@ const domainsOff = `domains are off; turn them on with "domains": ["default"] in
 
 // seen finds an object as a client does: by name among those that the caller can list.
 func (s *site) seen(text string) (*rbac.Object, error) {
-	object, err := s.givenObject(text)
+	object, err := s.object(text)
 	if err != nil || rbac.IsAddress(text) || !s.hasAction(object.Type, "list") {
 		return object, err
 	}

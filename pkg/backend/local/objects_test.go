@@ -25,10 +25,10 @@ func TestTheCreatorMustBeAllowedAndBecomesTheOwner(t *testing.T) {
 
 	objects := open(t, local.Options{Caller: "bob", Domain: "east"}).Objects()
 	equal(t, "east@"+repos+":el10", got(objects.Add(ctx, el10)).Reference)
-	equal(t, []backend.RoleHolders{{Role: "rpm.rpmrepository_owner", Users: []string{"bob"}, Groups: []string{}}}, got(objects.Holders(ctx, repos+":el10")))
-	refused(t, objects.Remove(ctx, "default@"+el9), "Operation repositories_rpm_rpm_delete is not authorized.")
-	refused(t, objects.Remove(ctx, el9), `that "bob" can see`)
-	must(t, objects.Remove(ctx, repos+":el10"))
+	equal(t, []backend.RoleHolders{{Role: "rpm.rpmrepository_owner", Users: []string{"bob"}, Groups: []string{}}}, got(objects.Holders(ctx, "east@"+repos+":el10")))
+	refused(t, objects.Remove(ctx, el9), "Operation repositories_rpm_rpm_delete is not authorized.")
+	refused(t, objects.Remove(ctx, "east@"+el9), `that "bob" can see`)
+	must(t, objects.Remove(ctx, "east@"+repos+":el10"))
 }
 
 func TestABrokenHookLeavesNoObject(t *testing.T) {

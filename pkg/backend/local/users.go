@@ -148,6 +148,9 @@ func (c users) save(user rbac.User, change backend.UserChange) (backend.User, er
 	if old == rbac.Admin && user.Username != old {
 		return backend.User{}, adminStays()
 	}
+	if change.Password != nil && c.options.Path != "" {
+		c.notice("A state file keeps no password, so this one is not saved, and a push will not set it.")
+	}
 	if change.IsStaff != nil {
 		user.IsStaff = *change.IsStaff
 	}
@@ -175,5 +178,5 @@ func (c users) Destroy(_ context.Context, key backend.Key) error {
 }
 
 func adminStays() error {
-	return rbac.Invalidf("every state file has the user admin, so it cannot be renamed or deleted; make it inactive instead")
+	return rbac.Invalidf("the user admin cannot be renamed or deleted in a state file, nor in the copy that a dry run works on; make it inactive instead")
 }

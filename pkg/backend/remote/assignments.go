@@ -139,7 +139,7 @@ func (a assignments) hrefOf(ctx context.Context, ref string) (*string, error) {
 	if strings.HasPrefix(ref, "/") {
 		return &ref, nil
 	}
-	object, err := a.finder().find(ctx, ref, a.api.domain)
+	object, err := a.finder().find(ctx, ref)
 	return &object.Href, err
 }
 
@@ -150,7 +150,7 @@ func (a assignments) blame(ctx context.Context, grant backend.Grant, err error) 
 	}
 	for _, ref := range []string{grant.Object, grant.Domain} {
 		if strings.HasPrefix(ref, "/") {
-			if _, missing := a.finder().find(ctx, ref, ""); isNotFound(missing) {
+			if _, missing := a.finder().find(ctx, ref); isNotFound(missing) {
 				return missing
 			}
 		}

@@ -31,14 +31,14 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 	named := make([]item, len(texts))
 	steps := make([]func() error, len(texts))
 	for i, text := range texts {
-		steps[i] = func() (err error) { named[i], err = n.objects.find(ctx, text, rbac.DefaultDomain); return err }
+		steps[i] = func() (err error) { named[i], err = n.objects.find(ctx, text); return err }
 	}
 	if err := together(steps...); err != nil {
 		return err
 	}
 	n.found.add(named...)
 	for _, text := range n.also.Objects {
-		it, err := n.objects.find(ctx, text, rbac.DefaultDomain)
+		it, err := n.objects.find(ctx, text)
 		// The site knows every domain, so it can refuse a wrong one itself.
 		if err != nil && (!isNotFound(err) || typeIn(n.site, text) != rbac.TypeDomains) {
 			return err

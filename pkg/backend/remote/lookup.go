@@ -10,8 +10,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// find returns the object of a reference, an href or a PRN. A reference that names no domain is in the given one.
-func (f *finder) find(ctx context.Context, text, domain string) (item, error) {
+// find returns the object of a reference, an href or a PRN.
+func (f *finder) find(ctx context.Context, text string) (item, error) {
 	if rbac.IsAddress(text) {
 		return f.findAddress(ctx, text)
 	}
@@ -19,11 +19,9 @@ func (f *finder) find(ctx context.Context, text, domain string) (item, error) {
 	if err != nil {
 		return item{}, err
 	}
-	if head, _, _ := strings.Cut(text, ":"); strings.Contains(head, "@") {
-		domain = cmp.Or(ref.Domain, rbac.DefaultDomain)
-		if err := f.checkDomain(ctx, domain); err != nil {
-			return item{}, err
-		}
+	domain := cmp.Or(ref.Domain, rbac.DefaultDomain)
+	if err := f.checkDomain(ctx, domain); err != nil {
+		return item{}, err
 	}
 	s := shelf{domain: domain, typ: ref.Type, name: ref.Name}
 	if isSitewide(s.typ) {
@@ -145,9 +143,12 @@ func (f *finder) site(ctx context.Context) (*catalog.Catalog, error) {
 
 // checkDomain refuses a domain that no path could name.
 func (f *finder) checkDomain(ctx context.Context, domain string) error {
+	if domain == rbac.DefaultDomain {
+		return nil
+	}
 	on, err := f.api.hasDomains(ctx)
 	switch {
-	case err != nil || domain == rbac.DefaultDomain:
+	case err != nil:
 		return err
 	case !on:
 		return &rbac.NotFoundError{Kind: "domain", Name: domain, Hint: "domains are off on this server"}

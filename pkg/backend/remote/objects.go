@@ -117,7 +117,7 @@ func (o objects) described(ctx context.Context, f *finder, items []item) ([]back
 func (o objects) Find(ctx context.Context, ref string) (backend.Object, error) {
 	o.api.signIn()
 	f := o.finder()
-	it, err := f.find(ctx, ref, o.api.domain)
+	it, err := f.find(ctx, ref)
 	if err != nil {
 		return backend.Object{}, err
 	}
@@ -170,7 +170,7 @@ func (o objects) changeRole(ctx context.Context, ref, action string, holders bac
 // act sends one of an object's own actions, which is the request's path.
 func (o objects) act(ctx context.Context, ref string, r request, into any) error {
 	f := o.finder()
-	it, err := f.find(ctx, ref, o.api.domain)
+	it, err := f.find(ctx, ref)
 	if err != nil {
 		return err
 	}
