@@ -79,7 +79,7 @@ func TestEveryRecordedVerdictAgrees(t *testing.T) {
 			}
 		}
 	}
-	if asked < 5930 {
+	if asked < 26_000 {
 		t.Errorf("only %d recorded verdicts were found", asked)
 	}
 }
