@@ -90,7 +90,8 @@ func tryWorld(t *testing.T, seed int, world *worlds.World, totals *tally) {
 		}
 		t.Errorf("%s\n%s\nserver: %s\n%.300s", asJSON(t, q), found.mismatch, outcome.Request, outcome.Body)
 		if totals.mismatches.Add(1) == 1 && setting(t, "SHRINK", 1) == 1 {
-			t.Errorf("PULP_RBAC_DIFF_SEED=%d repeats it. A small state that shows it:\n%s", seed, encoded(t, shrink(t, *world.State, q)))
+			small := trial.shrink(q, agrees(trial.file, q, found.fromFile, outcome))
+			t.Errorf("PULP_RBAC_DIFF_SEED=%d repeats it. A small state that shows it:\n%s", seed, encoded(t, small))
 		}
 	}
 }

@@ -5,28 +5,33 @@ package evaluator_test
 import (
 	"encoding/json"
 	"slices"
-	"testing"
+	"time"
 
-	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 )
 
-// shrink takes out of a state all that a mismatch does not need.
-func shrink(t *testing.T, state rbac.State, q rbac.Question) *rbac.State {
-	t.Helper()
+// shrink takes out of the trial's state all that a mismatch does not need, or as much as it can in two minutes.
+func (tr *trial) shrink(q rbac.Question, inFactsOnly bool) *rbac.State {
+	t, state, deadline := tr.t, *tr.file.State(), time.Now().Add(2*time.Minute)
 	stillShows := func() bool {
+		if time.Now().After(deadline) {
+			return false
+		}
 		read, err := statefile.Parse(encoded(t, &state))
 		if err != nil {
 			return false
 		}
-		if site, err := evaluator.New(read); err != nil {
-			return false
-		} else if _, err := site.Decide(q); err != nil {
+		smaller := &trial{t: t, server: tr.server, file: compile(t, read), remote: newClient(t, tr.server)}
+		ours, err := smaller.file.Answer(q)
+		if err != nil {
 			return false
 		}
-		trial := newTrial(t, &state)
-		return trial.compare(q, trial.ask(q), trial.server.Try(q)).mismatch != ""
+		tr.server.Build(read)
+		if inFactsOnly {
+			return smaller.compare(q, smaller.ask(q), tr.server.Try(q)).mismatch != ""
+		}
+		return !agrees(smaller.file, q, ours, tr.server.Try(q))
 	}
 	thin(&state.Policies, stillShows)
 	thin(&state.Assignments, stillShows)
