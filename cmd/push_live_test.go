@@ -254,7 +254,8 @@ func TestLiveRandomWorldsComeBackAsTheyWerePushed(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			options := worlds.Options{Domains: seed%2 == 1, Policies: worlds.Policies(min(seed, int(worlds.Edited))), Endpoints: endpoints}
 			world := worlds.New(uint64(seed), options)
-			// The API makes no object and no superuser, and cannot turn scoping off.
+			// The API makes no object and no superuser, changes no setting, and cannot turn scoping off.
+			world.State.Settings.TokenAuthDisabled = new(true)
 			for i, policy := range world.State.Policies {
 				if string(policy.QuerysetScoping) == "null" {
 					world.State.Policies[i].QuerysetScoping = nil

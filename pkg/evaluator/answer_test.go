@@ -143,3 +143,19 @@ func TestDecideDoesNotAllocate(t *testing.T) {
 		}
 	}
 }
+
+func TestAFieldThatAnOlderPulpMayLackIsNoSureYes(t *testing.T) {
+	const el9 = "repositories/rpm/rpm:el9"
+	for core, want := range map[string]rbac.Verdict{"3.49.72": rbac.Unknown, "3.123.0": rbac.Allow, "3.200.0": rbac.Allow} {
+		site := compile(t, &rbac.State{
+			Plugins: map[string]string{"core": core, "rpm": "3.39.4"}, Objects: []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}},
+		})
+		for typ, params := range map[string]rbac.Params{
+			"distributions/rpm/rpm": {RepositoryVersion: el9}, "content/rpm/packages": {Repository: el9, Labels: true},
+		} {
+			if got := answer(t, site, rbac.Question{User: rbac.Admin, Action: "create", Type: typ, Params: params}); got.Verdict != want {
+				t.Errorf("%s on %s: got %+v, want %s", typ, core, got, want)
+			}
+		}
+	}
+}

@@ -2,6 +2,7 @@ package evaluator
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -43,6 +44,19 @@ func (s *Site) foreign(name string, st *statement) *foreignCondition {
 // otherVersion reports whether the site's plugin is not the one that the catalog recorded.
 func (s *Site) otherVersion(plugin string) bool {
 	return s.catalog.Installed()[plugin] != s.catalog.Recorded()[plugin]
+}
+
+// olderCore reports whether the site's pulpcore is of an earlier minor release than the catalog's.
+func (s *Site) olderCore() bool {
+	release := func(version string) (numbers [2]int) {
+		_, _ = fmt.Sscanf(version, "%d.%d", &numbers[0], &numbers[1]) // What cannot be read counts as old.
+		return numbers
+	}
+	if !s.otherVersion("core") {
+		return false
+	}
+	site, recorded := release(s.catalog.Installed()["core"]), release(s.catalog.Recorded()["core"])
+	return slices.Compare(site[:], recorded[:]) < 0
 }
 
 // guesses are the ways that foreign conditions come out in one attempt, in the order that it meets them.

@@ -2,6 +2,7 @@ package evaluator
 
 import (
 	"net/http"
+	"strings"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
@@ -139,5 +140,20 @@ func (r *run) validate() bool {
 	case savesImage(r.endpoint.Name, r.route.Name):
 		r.validateImage()
 	}
+	if field := r.recentField(); field != "" && r.site.olderCore() {
+		r.stop(cannotTell("older versions of Pulp refuse %s here, and this one is older than the one that we know", field))
+	}
 	return !r.halt.set()
+}
+
+// recentField returns the field of the body, if any, that pulpcore 3.49 did not have yet.
+func (r *run) recentField() string {
+	switch {
+	case r.labels && strings.HasPrefix(r.endpoint.Name, "content/"):
+		return "labels"
+	case r.named[paramRepositoryVersion] != nil && isDistribution(r.endpoint.Name):
+		return "a repository version"
+	default:
+		return ""
+	}
 }

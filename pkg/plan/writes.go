@@ -112,7 +112,7 @@ func (r *rehearsal) checkPlace(c Change) error {
 	switch {
 	case c.Op == Remove:
 		return nil
-	case c.Domain != "" && !slices.Contains(r.server.Domains, c.Domain):
+	case c.Domain != "" && c.Domain != rbac.DefaultDomain && !slices.Contains(r.server.Domains, c.Domain):
 		return fmt.Errorf("the server has no domain %q, and a push creates none", c.Domain)
 	case err == nil && ref.Type != rbac.TypeGroups && ref.Type != rbac.TypeDomains && r.objects[ref] == nil:
 		return errors.New("the server has no such object, and a push creates none")
