@@ -23,14 +23,10 @@ const (
 // Catalog is what one site ships: a recording, less the plugins that the site lacks,
 // with whatever the site ships differently. It is safe for concurrent use.
 type Catalog struct {
+	*recording
 	id        string
-	recorded  map[string]string
 	installed map[string]string
 	shipped   rbac.Shipped
-	endpoints *table[Endpoint]
-	models    *table[Model]
-	roles     *table[rbac.Role]
-	policies  *table[rbac.Policy]
 }
 
 // Fresh returns the newest catalog, with every plugin.
@@ -42,7 +38,7 @@ func Of(state *rbac.State) (*Catalog, error) {
 	if id == "" {
 		id = first
 	}
-	if _, known := recordings()[id]; !known {
+	if recordingOf(id) == nil {
 		return nil, rbac.Invalidf("the catalog %q is not in this release, whose newest is %q; upgrade pulp-rbac", id, Newest)
 	}
 	c := load(id)
@@ -54,21 +50,8 @@ func Of(state *rbac.State) (*Catalog, error) {
 }
 
 func load(id string) *Catalog {
-	files := recordings()[id]
-	c := &Catalog{
-		id:        id,
-		recorded:  map[string]string{},
-		endpoints: newTable[Endpoint](files.endpoints),
-		models:    newTable[Model](files.models),
-		roles:     newTable[rbac.Role](files.roles),
-		policies:  newTable[rbac.Policy](files.policies),
-	}
-	plugins := newTable[struct{ Version string }](files.plugins)
-	for i, name := range plugins.names {
-		c.recorded[name] = plugins.at(i).Version
-	}
-	c.installed = c.recorded
-	return c
+	r := recordingOf(id)
+	return &Catalog{recording: r, id: id, installed: r.recorded}
 }
 
 // ID names the recording.
@@ -139,11 +122,11 @@ func (c *Catalog) Model(name string) *Model {
 // ObjectModel returns the model of an object type, or nil when the endpoint keeps no
 // objects of its own: it is nested, or general, or no endpoint at all.
 func (c *Catalog) ObjectModel(typ string) *Model {
-	e := c.Endpoint(typ)
-	if e == nil || e.Parent != "" || len(e.Members) > 0 {
+	i, found := slices.BinarySearch(c.endpoints.names, typ)
+	if !found {
 		return nil
 	}
-	return c.Model(e.Model)
+	return c.Model(c.objectModels[i])
 }
 
 // ObjectTypes returns every type that has an [Catalog.ObjectModel], sorted.

@@ -108,7 +108,7 @@ type condition struct {
 func (s *Site) compileCondition(text string, st *statement) *condition {
 	name, argument, hasArgument := strings.Cut(text, ":")
 	c := &condition{text: text}
-	known := meanings()
+	known := s.meanings
 	i := slices.IndexFunc(known, func(m meaning) bool { return m.name == name })
 	if i < 0 || known[i].plugin != "" && s.catalog.Installed()[known[i].plugin] == "" {
 		c.name, c.fault = name, serverError(`%s uses the condition "%s", which Pulp does not have`, st.name, name)

@@ -16,6 +16,8 @@ type run struct {
 	halt outcome
 	// unscoped lets the request's object be fetched even if scoping hides it.
 	unscoped bool
+	// loaded says that this attempt has fetched the object already. Pulp, too, fetches it once.
+	loaded bool
 	// domainless says that the request never learnt its domain, as when sign-in fails at the content app.
 	domainless bool
 	guesses    guesses
@@ -45,11 +47,16 @@ func (q *Request) Decide(subject *Subject) Decision {
 }
 
 func (r *run) start(s *Site, q *rbac.Question) (err error) {
-	*r = run{}
+	r.reset()
 	if r.subject, err = s.Subject(q.User); err != nil {
 		return err
 	}
 	return r.resolve(s, q)
+}
+
+// reset readies a pooled run for [Request.resolve]. The halt is left to attempt, which clears it anyway.
+func (r *run) reset() {
+	r.unscoped, r.domainless, r.guesses, r.watch = false, false, guesses{}, nil
 }
 
 func (r *run) decide() outcome {
@@ -62,7 +69,7 @@ func (r *run) decide() outcome {
 
 // attempt follows the request through Pulp once.
 func (r *run) attempt() outcome {
-	r.halt = outcome{}
+	r.halt, r.loaded = outcome{}, false
 	switch user := r.subject.user; {
 	case r.route.door == contentApp:
 		return r.download()

@@ -18,7 +18,6 @@ const typeRBACGuard = "contentguards/core/rbac"
 
 // endpoint is a view with its policy compiled.
 type endpoint struct {
-	once sync.Once
 	// Endpoint is nil when the site has the policy and the catalog lacks the view.
 	*catalog.Endpoint
 	model *catalog.Model
@@ -27,6 +26,12 @@ type endpoint struct {
 	routes  []route
 	scoping scoping
 	hooks   hooks
+}
+
+// lazyEndpoint is the place of an endpoint, which is made when first needed.
+type lazyEndpoint struct {
+	once     sync.Once
+	compiled *endpoint
 }
 
 // route is one action, with the statements that can apply to it.
@@ -50,8 +55,8 @@ func (s *Site) indexEndpoints() {
 	for _, policy := range slices.Concat(s.state.Shipped.Policies, s.state.Policies) {
 		names = append(names, policy.ViewsetName)
 	}
-	all := make([]endpoint, len(names))
-	s.endpoints = make(map[string]*endpoint, len(names))
+	all := make([]lazyEndpoint, len(names))
+	s.endpoints = make(map[string]*lazyEndpoint, len(names))
 	for i, name := range names {
 		s.endpoints[name] = &all[i]
 	}
@@ -59,11 +64,15 @@ func (s *Site) indexEndpoints() {
 
 // endpoint returns nil for a name that the site lacks.
 func (s *Site) endpoint(name string) *endpoint {
-	e := s.endpoints[name]
-	if e != nil {
-		e.once.Do(func() { s.compileEndpoint(e, name) })
+	place := s.endpoints[name]
+	if place == nil {
+		return nil
 	}
-	return e
+	place.once.Do(func() {
+		place.compiled = new(endpoint)
+		s.compileEndpoint(place.compiled, name)
+	})
+	return place.compiled
 }
 
 func (s *Site) noEndpoint(name string) error {

@@ -78,7 +78,7 @@ func (r *run) objectRefusal() outcome {
 // load fetches the request's own object through scoping, as views and conditions do.
 func (r *run) load() bool {
 	switch {
-	case r.unscoped && r.object != nil && r.route.Detail, r.endpoint.Name == typeMavenDeploy:
+	case r.loaded, r.unscoped && r.object != nil && r.route.Detail, r.endpoint.Name == typeMavenDeploy:
 		return true
 	case !r.route.Detail || r.endpoint.model == nil:
 		return r.stop(serverError("a condition of %s asks for the request's object, and %s has none", r.endpoint.Name, r.route.Name))
@@ -89,8 +89,8 @@ func (r *run) load() bool {
 	case r.endpoint.model.InDomain && !r.inDomain(r.object):
 		return r.stop(deny(http.StatusNotFound, "%s is not in the request's domain, %s", r.object.ref, r.domain))
 	case r.sees(r.endpoint, r.object):
-		return !r.seesTwice(r.endpoint, r.object) ||
-			r.stop(serverError("Pulp's scoping finds %s in two ways, and then fails to fetch it", r.object.ref))
+		r.loaded = !r.seesTwice(r.endpoint, r.object)
+		return r.loaded || r.stop(serverError("Pulp's scoping finds %s in two ways, and then fails to fetch it", r.object.ref))
 	}
 	return r.stop(deny(http.StatusNotFound, "%s is hidden: seeing it needs %s", r.object.ref, r.endpoint.scoping.needs))
 }

@@ -97,6 +97,9 @@ func (r *run) hasOn(p *permission, o *object) bool {
 	if o.Type == rbac.TypeDomains {
 		return r.hasOnDomain(p, o.Name)
 	}
+	if o.Type == r.endpoint.Name {
+		return r.hasOnModel(p, o, r.endpoint.Model)
+	}
 	model := ""
 	if e := r.site.endpoint(o.Type); e != nil && e.Endpoint != nil {
 		model = e.Model

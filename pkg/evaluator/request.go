@@ -79,8 +79,10 @@ func (r *Request) resolve(s *Site, q *rbac.Question) (err error) {
 	if err := r.checkObject(); err != nil {
 		return err
 	}
-	if err := r.resolveParams(q.Params); err != nil {
-		return err
+	if q.Params != (rbac.Params{}) || typ == typeCopy {
+		if err := r.resolveParams(q.Params); err != nil {
+			return err
+		}
 	}
 	if err := r.resolveDomain(q.Domain); err != nil {
 		return err
@@ -210,7 +212,7 @@ func (r *Request) resolveDomain(asked string) error {
 
 // checkBody finds what Pulp would refuse in the body, whoever sends it.
 func (r *Request) checkBody() {
-	for i, o := range r.named {
+	for i, o := range &r.named {
 		switch {
 		case o == nil:
 		case !r.inDomain(o):

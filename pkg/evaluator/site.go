@@ -19,10 +19,11 @@ type Site struct {
 	users     map[string]*account
 	groups    map[string]*holder
 	roles     map[string]*role
-	endpoints map[string]*endpoint
+	endpoints map[string]*lazyEndpoint
 	objects   objectIndex
 	// nextAssignment chains each holder's assignments; see holder.first.
 	nextAssignment []int32
+	meanings       []meaning
 	anonymous      Subject
 	runs           sync.Pool
 }
@@ -33,7 +34,7 @@ func New(state *rbac.State) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Site{state: state, catalog: shipped}
+	s := &Site{state: state, catalog: shipped, meanings: meanings()}
 	s.anonymous.site = s
 	s.runs.New = func() any { return new(run) }
 	s.indexEndpoints()

@@ -119,6 +119,9 @@ func (s *Subject) superuser() bool { return s.user != nil && s.user.IsSuperuser 
 
 func (s *Subject) find(need *Need) *rbac.Assignment {
 	for _, h := range s.holders {
+		if need.Object == "" && len(h.wide) == 0 || need.Object != "" && len(h.narrow) == 0 {
+			continue
+		}
 		if a := h.find(need); a != nil {
 			return a
 		}

@@ -38,23 +38,29 @@ func (c command) run(b *testing.B) string {
 	return stderr.String()
 }
 
-// medians runs the commands in turn, round after round, so that a slow moment falls on all alike.
-func medians(b *testing.B, rounds int, commands ...command) []time.Duration {
-	b.Helper()
-	times := make([][]time.Duration, len(commands))
+// mediansOf measures several things in turn, round after round, so that a slow moment falls on all alike.
+func mediansOf(rounds, things int, measure func(which int) time.Duration) []time.Duration {
+	times := make([][]time.Duration, things)
 	for range rounds {
-		for i, c := range commands {
-			start := time.Now()
-			c.run(b)
-			times[i] = append(times[i], time.Since(start))
+		for which := range times {
+			times[which] = append(times[which], measure(which))
 		}
 	}
-	middle := make([]time.Duration, len(commands))
-	for i := range times {
-		slices.Sort(times[i])
-		middle[i] = times[i][rounds/2]
+	middle := make([]time.Duration, things)
+	for which := range times {
+		slices.Sort(times[which])
+		middle[which] = times[which][rounds/2]
 	}
 	return middle
+}
+
+func medians(b *testing.B, rounds int, commands ...command) []time.Duration {
+	b.Helper()
+	return mediansOf(rounds, len(commands), func(which int) time.Duration {
+		start := time.Now()
+		commands[which].run(b)
+		return time.Since(start)
+	})
 }
 
 // peakMegabytes asks GNU time, since a child of this large process would inherit its peak.

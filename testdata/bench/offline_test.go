@@ -14,7 +14,7 @@ import (
 func BenchmarkOfflineSmallFile(b *testing.B) {
 	file := filepath.Join(b.TempDir(), "site.json")
 	ours(0, "state", "init", file, "--example").run(b)
-	times := medians(b, 15,
+	times := medians(b, 31,
 		peer(os.Getenv("BENCH_PULP_CLI"), "--help"),
 		ours(0, "--state", file, "can", "bob", "sync", "repo", "el9"),
 		ours(3, "--state", file, "can", "bob", "sync", "repo", "el9", "--remote", "upstream"))

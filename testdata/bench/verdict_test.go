@@ -3,7 +3,6 @@ package bench
 import (
 	"fmt"
 	"runtime"
-	"slices"
 	"testing"
 	"time"
 
@@ -84,40 +83,40 @@ m = r.obj == p.obj && r.act == p.act && g(r.sub, p.sub)`))))
 	}
 }
 
-// perVerdict is the median of several passes over the first count questions, of which every other one must be allowed.
-func perVerdict(b *testing.B, answer engine, count, passes int) time.Duration {
+// perVerdict gives each engine's median over several passes through the first count questions, of
+// which every other one must be allowed. The engines take turns, so that a slow moment falls on all alike.
+func perVerdict(b *testing.B, count, passes int, engines ...engine) []time.Duration {
 	b.Helper()
 	runtime.GC()
-	times := make([]time.Duration, passes)
-	for pass := range times {
+	return mediansOf(passes, len(engines), func(which int) time.Duration {
 		start := time.Now()
 		for i := range count {
-			if answer(i) != (i%2 == 0) {
+			if engines[which](i%questionCount) != (i%2 == 0) {
 				b.Fatalf("question %d got the wrong answer", i)
 			}
 		}
-		times[pass] = time.Since(start) / time.Duration(count)
-	}
-	slices.Sort(times)
-	return times[passes/2]
+		return time.Since(start) / time.Duration(count)
+	})
 }
 
+const questionCount = 1000
+
 func BenchmarkOfflineVerdict(b *testing.B) {
-	const count = 1000
 	var smallest time.Duration
 	for _, users := range []int{1000, 10_000, 100_000} {
-		state, questions := teams(users), syncQuestions(users, count)
+		state, questions := teams(users), syncQuestions(users, questionCount)
 		us := ourEngine(state, questions)
-		ours := perVerdict(b, us, count, 501)
+		times := perVerdict(b, 10*questionCount, 101, us, cedarEngine(state, questions))
+		ours := times[0]
 		work := fmt.Sprintf("One verdict, %d users", users)
-		timesFaster(work, ours, "cedar-go", perVerdict(b, cedarEngine(state, questions), count, 201), 5)
-		theirs := perVerdict(b, casbinEngine(state, questions), 100, 3)
+		timesFaster(work, ours, "cedar-go", times[1], 5)
+		theirs := perVerdict(b, 100, 3, casbinEngine(state, questions))[0]
 		row(work, rounded(ours), "casbin, "+rounded(theirs), fmt.Sprintf("%.0f× faster", float64(theirs)/float64(ours)), "faster", ours < theirs)
 		if smallest == 0 {
 			smallest = ours
 		} else if users == 100_000 {
 			shareOf(work, ours, "at 1000 users", smallest, 1.5)
-			allocations := testing.AllocsPerRun(count, func() { us(0); us(1) })
+			allocations := testing.AllocsPerRun(questionCount, func() { us(0); us(1) })
 			row(work, fmt.Sprint(allocations, " allocations"), "", "", "none", allocations == 0)
 		}
 	}

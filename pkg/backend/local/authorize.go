@@ -81,5 +81,5 @@ func operation(endpoint, action string) string {
 	case "destroy":
 		action = "delete"
 	}
-	return strings.NewReplacer("/", "_", "-", "_").Replace(endpoint) + "_" + action
+	return strings.ReplaceAll(strings.ReplaceAll(endpoint, "/", "_"), "-", "_") + "_" + action
 }

@@ -41,6 +41,8 @@ type site struct {
 	state    *rbac.State
 	catalog  *catalog.Catalog
 	compiled *evaluator.Site
+	// readable is the compiled site whose facts the caller was last found to be allowed, so that a batch asks once.
+	readable *evaluator.Site
 	// isNew says that there is no file yet.
 	isNew   bool
 	changed bool
@@ -168,6 +170,9 @@ func (s *site) Info(context.Context) (backend.Info, error) {
 }
 
 func (s *site) Facts(context.Context, rbac.Question, ...backend.Also) (*evaluator.Site, error) {
+	if s.compiled != nil && s.compiled == s.readable {
+		return s.compiled, nil
+	}
 	if err := s.superusersOnly("users", "list"); err != nil {
 		if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
 			return nil, &rbac.CannotTellError{Reason: fmt.Sprintf(
@@ -175,7 +180,8 @@ func (s *site) Facts(context.Context, rbac.Question, ...backend.Also) (*evaluato
 		}
 		return nil, err
 	}
-	return s.evaluator()
+	s.readable = s.compiled
+	return s.compiled, nil
 }
 
 func (s *site) Snapshot(_ context.Context, options backend.SnapshotOptions) (*rbac.State, error) {
