@@ -2,6 +2,7 @@ package evaluator
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"pulp-rbac/pkg/rbac"
 )
@@ -12,6 +13,8 @@ const mostScannedGrants = 16
 // grant is an assignment with its role looked up.
 type grant struct {
 	role *role
+	// object repeats the assignment's, so that a search need not follow the pointer.
+	object string
 	*rbac.Assignment
 }
 
@@ -29,10 +32,9 @@ type holder struct {
 
 // account is a user, who becomes a subject when first asked about.
 type account struct {
-	holder
+	subject atomic.Pointer[Subject]
 	record  *rbac.User
-	once    sync.Once
-	subject Subject
+	holder
 }
 
 func (s *Site) indexHolders() {
@@ -86,7 +88,7 @@ func (s *Site) compileHolder(h *holder) *holder {
 		for at := h.first; at != 0; at = s.nextAssignment[at-1] {
 			a := &s.state.Assignments[at-1]
 			if r := s.role(a.Role); r != nil {
-				h.add(grant{r, a})
+				h.add(grant{r, a.Object, a})
 			}
 		}
 		h.index()
@@ -120,7 +122,7 @@ func (h *holder) find(need *Need) *rbac.Assignment {
 		}
 	}
 	for _, g := range grants {
-		if g.Object == need.Object && g.Domain == need.Domain && g.role.has(need.Permission) {
+		if g.object == need.Object && (g.object != "" || g.Domain == need.Domain) && g.role.has(need.Permission) {
 			return g.Assignment
 		}
 	}

@@ -12,7 +12,7 @@ type Subject struct {
 	site *Site
 	// user is nil for an anonymous caller.
 	user *rbac.User
-	// holders are the user, then their groups, then any what-if grants.
+	// holders are the user if they have grants, then their groups, then any what-if grants.
 	holders []*holder
 }
 
@@ -34,24 +34,34 @@ func (s *Site) Subject(caller rbac.Caller) (*Subject, error) {
 		missing.Hint = `"pulp-rbac user list" shows those that exist`
 		return nil, missing
 	}
-	a.once.Do(func() { a.subject = s.newSubject(a.record, s.compileHolder(&a.holder)) })
-	return &a.subject, nil
+	if a.subject.Load() == nil {
+		a.subject.CompareAndSwap(nil, s.newSubject(*a.record, s.compileHolder(&a.holder)))
+	}
+	return a.subject.Load(), nil
 }
 
 // Imagine returns a subject for a user who is not on the site, with only their groups' roles.
-func (s *Site) Imagine(user rbac.User) *Subject {
-	subject := s.newSubject(&user, &holder{})
-	return &subject
-}
+func (s *Site) Imagine(user rbac.User) *Subject { return s.newSubject(user, &holder{}) }
 
-func (s *Site) newSubject(user *rbac.User, own *holder) Subject {
-	holders := append(make([]*holder, 0, 1+len(user.Groups)), own)
+// newSubject keeps all that a verdict reads of a user in one block of memory, since on a
+// large site a verdict's time goes to fetching it.
+func (s *Site) newSubject(user rbac.User, own *holder) *Subject {
+	block := &struct {
+		Subject
+		room [3]*holder
+		user rbac.User
+	}{user: user}
+	holders := block.room[:0]
+	if own.first != 0 {
+		holders = append(holders, own)
+	}
 	for _, name := range user.Groups {
 		if group := s.groups[name]; group != nil {
 			holders = append(holders, s.compileHolder(group))
 		}
 	}
-	return Subject{site: s, user: user, holders: holders}
+	block.Subject = Subject{site: s, user: &block.user, holders: holders}
+	return &block.Subject
 }
 
 // User returns the subject's record, or nil for an anonymous caller.
@@ -81,7 +91,7 @@ func (s *Subject) With(record *rbac.Role, at rbac.Assignment) *Subject {
 	}
 	at.User, at.Group, at.Role = s.user.Username, "", record.Name
 	extra := &holder{}
-	extra.add(grant{r, &at})
+	extra.add(grant{r, at.Object, &at})
 	return &Subject{site: s.site, user: s.user, holders: append(slices.Clip(s.holders), extra)}
 }
 

@@ -9,13 +9,13 @@ import (
 
 // As returns the subject with another record: its own roles stay, and its groups' are those of the record.
 func (s *Subject) As(user rbac.User) *Subject {
-	changed := s.site.newSubject(&user, &holder{})
+	changed := s.site.newSubject(user, &holder{})
 	for _, h := range s.holders {
 		if h.name == "" {
 			changed.holders = append(changed.holders, h)
 		}
 	}
-	return &changed
+	return changed
 }
 
 // Reason returns the one line that Answer would, without the work of listing what is visible.
