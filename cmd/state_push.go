@@ -212,11 +212,12 @@ func (p *push) report(planned *plan.Push, backup string) result {
 		Kept: orEmpty(planned.Kept), Impossible: orEmpty(planned.Impossible), Undone: orEmpty(planned.Undone), Unmanaged: orEmpty(planned.Unmanaged),
 	}
 	res := result{data: report, text: func(out *render.Stream) error {
-		if report.Applied {
+		switch {
+		case report.Applied:
 			out.Linef("Applied %s.", render.Count(len(planned.Diff.Changes), "change"))
-		} else if len(planned.Steps)+len(planned.Kept)+len(planned.Impossible) == 0 {
+		case len(planned.Steps)+len(planned.Kept)+len(planned.Impossible) == 0:
 			out.Linef("Nothing to do.")
-		} else if len(planned.Steps) == 0 {
+		case len(planned.Steps) == 0:
 			out.Linef("Nothing was changed.")
 		}
 		return nil
