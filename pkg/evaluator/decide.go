@@ -18,6 +18,8 @@ type run struct {
 	unscoped bool
 	// loaded says that this attempt has fetched the object already. Pulp, too, fetches it once.
 	loaded bool
+	// validated says that this attempt has read the body already.
+	validated bool
 	// domainless says that the request never learnt its domain, as when sign-in fails at the content app.
 	domainless bool
 	guesses    guesses
@@ -69,7 +71,7 @@ func (r *run) decide() outcome {
 
 // attempt follows the request through Pulp once.
 func (r *run) attempt() outcome {
-	r.halt, r.loaded = outcome{}, false
+	r.halt, r.loaded, r.validated = outcome{}, false, false
 	switch user := r.subject.user; {
 	case r.route.door == contentApp:
 		return r.download()

@@ -121,7 +121,7 @@ func (r *run) traceLabels(st *statement) []Check {
 // observe runs one test afresh, and records how it came out.
 func (r *run) observe(test func() bool) Check {
 	var seen Lookups
-	r.halt, r.loaded, r.guesses, r.watch = outcome{}, false, guesses{}, seen.add
+	r.halt, r.loaded, r.validated, r.guesses, r.watch = outcome{}, false, false, guesses{}, seen.add
 	check := Check{Holds: test()}
 	check.From = seen.Used
 	switch {

@@ -50,7 +50,7 @@ func (r *run) objectRefusal() outcome {
 		return r.clientRefusal()
 	case r.endpoint.Name == rbac.TypeDomains && r.route.Name == "migrate" && r.domain == rbac.DefaultDomain:
 		return badRequest("the default domain cannot be migrated")
-	case r.endpoint.Plugin == "maven" && r.route.Name == "upload" && r.named[paramUpload] != nil:
+	case r.endpoint.Plugin == "maven" && r.route.Name == "upload" && r.named[paramUpload] != nil && !r.bodyFault.set():
 		return serverError(takesNoUpload, r.endpoint.Name)
 	case r.object == nil || r.route.Method == http.MethodGet:
 		return outcome{}
@@ -134,6 +134,10 @@ func (r *run) validate() bool {
 	if fromUpload && r.endpoint.Plugin == "python" {
 		r.stop(serverError(takesNoUpload, r.endpoint.Name))
 	}
+	if r.validated && r.route.Name == "upload" && r.endpoint.Plugin == "python" {
+		r.stop(serverError("a condition of %s reads the body of an upload, which uses up its file", r.endpoint.Name))
+	}
+	r.validated = true
 	switch r.stop(r.bodyFault); {
 	case fromUpload && r.endpoint.Plugin == "npm":
 		r.stop(badRequest(takesNoUpload, r.endpoint.Name))

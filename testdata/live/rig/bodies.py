@@ -170,11 +170,7 @@ def for_images(question: Question) -> Json:
         case "sign":
             service = question.scaffold(apps.get_model("container.ManifestSigningService"))
             body = {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
-            return (
-                body
-                if question.type.endswith("push") or question.target.distributions.count() == 1
-                else body | {"future_base_path": NEW}
-            )
+            return body if question.target.distributions.count() == 1 else body | {"future_base_path": NEW}
         case "remove_signatures":
             hold(question.target, question.scaffold(apps.get_model("container.ManifestSignature"), key_id=NEW))
         case "build_image":
