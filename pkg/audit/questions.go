@@ -9,6 +9,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -75,7 +76,7 @@ func (u *universe) ask(e *catalog.Endpoint, action *catalog.Action, yield func(r
 	if slices.Contains(params, "dest_repository") {
 		return each(RepositoryType(u.site.Catalog(), e), &q.Params.SourceRepository, &q.Params.DestRepository)
 	}
-	if target := evaluator.TargetType(e, action); target != "" && !unlisted(target) {
+	if target := evaluator.TargetType(e, action); target != "" && !refs.IsRecord(target) {
 		return each(target, &q.Object)
 	}
 	if u.only == "" {
@@ -91,9 +92,6 @@ func (u *universe) ask(e *catalog.Endpoint, action *catalog.Action, yield func(r
 	}
 	return true
 }
-
-// unlisted types are records of access control itself, which only superusers reach.
-func unlisted(typ string) bool { return typ == "users" || typ == "roles" || typ == "access_policies" }
 
 func (u *universe) domains() []string {
 	domains := []string{""}
@@ -112,16 +110,16 @@ func (u *universe) objects(typ string) []string {
 		}
 		return nil
 	}
-	refs, done := u.refs[typ]
+	found, done := u.refs[typ]
 	if !done && typ != "" {
 		for _, o := range u.site.Objects(typ) {
 			if o.Type == typ {
-				refs = append(refs, o.Ref().String())
+				found = append(found, o.Ref().String())
 			}
 		}
-		u.refs[typ] = refs
+		u.refs[typ] = found
 	}
-	return refs
+	return found
 }
 
 // RepositoryType returns the type of repository that goes with an endpoint, or "".
