@@ -15,7 +15,10 @@ import (
 )
 
 func newObjectAdd(app *App) *cobra.Command {
-	var given rbac.Object
+	var (
+		given        rbac.Object
+		blockUploads bool
+	)
 	cmd := &cobra.Command{
 		Use:   "add (TYPE [NAME] | REFERENCE)",
 		Short: "Add an object to a state file",
@@ -32,6 +35,9 @@ On a server, use pulp-cli.`,
 		Args:              cobra.RangeArgs(1, 2),
 		ValidArgsFunction: app.complete(typeWords),
 		RunE: app.write(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
+			if blockUploads {
+				given.AllowUploads = new(false)
+			}
 			return app.objectAdd(ctx, b, args, given)
 		}),
 	}
@@ -42,9 +48,14 @@ On a server, use pulp-cli.`,
 	flags.StringVar(&given.Namespace, "namespace", "", "A container distribution's `NAMESPACE`")
 	flags.BoolVar(&given.Private, "private", false, "Make a container distribution or an ansible repository private")
 	flags.StringVar(&given.TaskGroup, "task-group", "", "A task's `GROUP`")
+	flags.StringVar(&given.BasePath, "base-path", "", "A distribution's base `PATH`, if that is not its name")
+	flags.StringVar(&given.PullThrough, "pull-through", "", "The pull-through `CACHE` that made a container distribution")
+	flags.BoolVar(&given.Autopublish, "autopublish", false, "Have a repository publish each new version")
+	flags.BoolVar(&blockUploads, "block-uploads", false, "Close a PyPI distribution to uploads")
+	flags.IntVar(&given.PathCount, "path-count", 0, "The `NUMBER` of paths of an alternate content source")
 	for flag, family := range map[string]string{
 		"repository": "repositories", "content-guard": "contentguards", "guard": "contentguards",
-		"namespace": "pulp_container/namespaces", "task-group": "task-groups",
+		"namespace": "pulp_container/namespaces", "task-group": "task-groups", "pull-through": "distributions/container/pull-through",
 	} {
 		app.completeFlag(cmd, flag, objectNames(family))
 	}

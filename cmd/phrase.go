@@ -23,8 +23,9 @@ func (a *App) bindParams(cmd *cobra.Command, params *rbac.Params) {
 		"upload":             "The existing `UPLOAD` that the request names",
 		"source_repository":  "The `REPOSITORY` to copy from",
 		"dest_repository":    "The `REPOSITORY` to copy to",
+		"content_guard":      "The `GUARD` that the request sets on a distribution or a domain, or puts in a composite guard",
 	}
-	for _, param := range params.Objects() {
+	for _, param := range params.AllObjects() {
 		flag := strings.ReplaceAll(param.Key, "_", "-")
 		// An unset shell variable must not quietly turn the question into one that names nothing.
 		cmd.Flags().Func(flag, usage[param.Key], func(value string) error {

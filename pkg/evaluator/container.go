@@ -110,12 +110,19 @@ func (r *run) newPathsNamespace() *object {
 
 // savesImage reports whether the request's body describes a container distribution.
 func savesImage(endpoint, action string) bool {
-	return (endpoint == typeImage || endpoint == typePullThrough) && (action == "create" || action == "update" || action == "partial_update")
+	return (endpoint == typeImage || endpoint == typePullThrough) && saves(action)
+}
+
+// copiesImages reports whether the request's body names a repository to copy images from.
+func copiesImages(endpoint, action string) bool {
+	return endpoint == typeContainerRepo && (action == "copy_tags" || action == "copy_manifests")
 }
 
 // validateImage does what merely reading such a body does: it makes the guard and the namespace, if they are missing.
 func (r *run) validateImage() {
-	r.makeRedirectGuard()
+	if r.named[paramGuard] == nil {
+		r.makeRedirectGuard()
+	}
 	if version := r.named[paramRepositoryVersion]; version != nil && version.Type == typePushRepository && r.endpoint.Name == typeImage {
 		r.stop(badRequest("a version of %s cannot be distributed", version.ref))
 	}

@@ -185,7 +185,7 @@ func (tr *trial) compare(q rbac.Question, f finding, outcome live.Outcome) findi
 // namesHidden reports whether admin cannot see an object of the question, such as a push repository with no distribution.
 func (tr *trial) namesHidden(q rbac.Question) bool {
 	refs := []string{q.Object}
-	for _, param := range q.Params.Objects() {
+	for _, param := range q.Params.AllObjects() {
 		refs = append(refs, *param.Value)
 	}
 	return slices.ContainsFunc(refs, func(ref string) bool {

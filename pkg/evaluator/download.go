@@ -25,7 +25,7 @@ func (r *run) passGuard(ref string, within []string) outcome {
 		return cannotTell("the content guard %s could not be read", ref)
 	case slices.Contains(within, ref):
 		return serverError("the composite guard %s contains itself", ref)
-	case guard.Type == "contentguards/core/composite":
+	case guard.Type == typeCompositeGuard:
 		return r.passAnyGuard(guard, append(slices.Clip(within), ref))
 	case guard.Type != typeRBACGuard:
 		return cannotTell("the content guard %s looks at certificates, headers or the URL, not at roles", ref)

@@ -14,7 +14,10 @@ import (
 // governed by content guards and not by the distribution's policy.
 const ActionDownload = "download"
 
-const typeRBACGuard = "contentguards/core/rbac"
+const (
+	typeRBACGuard      = rbac.TypeRBACGuards
+	typeCompositeGuard = "contentguards/core/composite"
+)
 
 // endpoint is a view with its policy compiled.
 type endpoint struct {

@@ -9,7 +9,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// The places of the objects that a body can name, in the order of [rbac.Params.Objects].
+// The places of the objects that a body can name, in the order of [rbac.Params.AllObjects].
 const (
 	paramRemote = iota
 	paramRepository
@@ -18,6 +18,7 @@ const (
 	paramUpload
 	paramSource
 	paramDest
+	paramGuard
 	paramCount
 )
 
@@ -132,7 +133,7 @@ func (r *Request) checkObject() error {
 // Params returns the keys of the objects that a request for the action can name in its body.
 func Params(e *catalog.Endpoint, action *catalog.Action) []string {
 	var keys []string
-	for i, param := range new(rbac.Params).Objects() {
+	for i, param := range new(rbac.Params).AllObjects() {
 		if takes(e, action, i, param.Key) {
 			keys = append(keys, param.Key)
 		}
@@ -142,6 +143,10 @@ func Params(e *catalog.Endpoint, action *catalog.Action) []string {
 
 func takes(e *catalog.Endpoint, action *catalog.Action, place int, key string) bool {
 	switch {
+	case place == paramGuard:
+		return saves(action.Name) && (isDistribution(e.Name) || e.Name == rbac.TypeDomains || e.Name == typeCompositeGuard)
+	case place == paramSource && copiesImages(e.Name, action.Name):
+		return true
 	case place == paramSource || place == paramDest:
 		return strings.HasSuffix(e.Name, "/copy")
 	case e.Name == "rpm/comps" || e.Name == "rpm/prune":
@@ -151,9 +156,14 @@ func takes(e *catalog.Endpoint, action *catalog.Action, place int, key string) b
 	}
 }
 
+// saves reports whether the action's body describes an object of the endpoint's own type.
+func saves(action string) bool {
+	return action == "create" || action == "update" || action == "partial_update"
+}
+
 func (r *Request) resolveParams(params rbac.Params) error {
-	kinds := [paramCount]string{"remotes/", "repositories/", "repositories/", "publications/", rbac.TypeUploads, "repositories/", "repositories/"}
-	for i, param := range params.Objects() {
+	kinds := [paramCount]string{"remotes/", "repositories/", "repositories/", "publications/", rbac.TypeUploads, "repositories/", "repositories/", "contentguards/"}
+	for i, param := range params.AllObjects() {
 		taken := (*param.Value != "" || r.endpoint.Name == typeCopy) && takes(r.endpoint.Endpoint, r.route.Action, i, param.Key)
 		switch {
 		case *param.Value == "" && taken:
@@ -244,10 +254,14 @@ func (r *Request) inDomain(o *object) bool {
 // a distribution, for one, takes any plugin's repository.
 func (r *Request) accepts(place int, o *object) bool {
 	e, own := r.endpoint, r.site.endpoint(o.Type)
-	only := r.route.Accepts[new(rbac.Params).Objects()[place].Key]
+	only := r.route.Accepts[new(rbac.Params).AllObjects()[place].Key]
 	switch {
 	case own == nil || own.Endpoint == nil:
 		return true
+	case place == paramGuard:
+		return !savesImage(e.Name, r.route.Name) || o.Type == typeRedirectGuard
+	case place == paramSource && copiesImages(e.Name, r.route.Name):
+		return o.Type == typeContainerRepo
 	case only != nil:
 		return slices.Contains(only, o.Type)
 	case place == paramRemote && e.RemoteTypes != nil:
@@ -265,7 +279,7 @@ func (r *Request) accepts(place int, o *object) bool {
 func (r *Request) Question() rbac.Question {
 	q := rbac.Question{Action: r.route.Name, Type: r.endpoint.Name}
 	q.Params = rbac.Params{Labels: r.labels, Chunked: r.chunked, Name: r.name, BasePath: r.basePath}
-	for i, param := range q.Params.Objects() {
+	for i, param := range q.Params.AllObjects() {
 		if o := r.named[i]; o != nil {
 			*param.Value = o.ref
 		}

@@ -134,6 +134,9 @@ func (s *samples) bodies(e *catalog.Endpoint, action *catalog.Action) [][]rbac.P
 	kinds := map[string]string{"remote": "remotes/", "publication": "publications/", "upload": rbac.TypeUploads}
 	sets := [][]rbac.Params{{{}}}
 	for _, key := range evaluator.Params(e, action) {
+		if key == "content_guard" { // No condition looks at it.
+			continue
+		}
 		kind, found := kinds[key]
 		if !found {
 			kind = "repositories/"
@@ -142,7 +145,7 @@ func (s *samples) bodies(e *catalog.Endpoint, action *catalog.Action) [][]rbac.P
 		for _, ref := range s.refsOf(kind, e.Plugin) {
 			var params rbac.Params
 			for _, param := range params.Objects() {
-				if param.Key == key || key == "source_repository" && param.Key == "dest_repository" {
+				if param.Key == key || key == "source_repository" && param.Key == "dest_repository" && e.Model == "" {
 					*param.Value = ref
 				}
 			}

@@ -28,6 +28,9 @@ func TestEveryServerErrorInARandomWorldIsForeseen(t *testing.T) {
 			if err != nil || answer.Status != http.StatusInternalServerError || q.Params != (rbac.Params{}) && strings.Contains(answer.Reason, "another type") {
 				continue
 			}
+			if failsUnderAnyPolicy(t, w.State, q, answer) {
+				continue
+			}
 			failures++
 			policies := evaluator.NeedsOf(fresh, q).Policies
 			if !slices.ContainsFunc(findings, func(f lint.Finding) bool {
@@ -41,6 +44,16 @@ func TestEveryServerErrorInARandomWorldIsForeseen(t *testing.T) {
 	if failures == 0 {
 		t.Error("no request failed")
 	}
+}
+
+// failsUnderAnyPolicy reports whether the failure is the view's own: it stays when the policy allows everything.
+func failsUnderAnyPolicy(t *testing.T, state *rbac.State, q rbac.Question, failure evaluator.Answer) bool {
+	t.Helper()
+	open := *state
+	open.Policies = []rbac.Policy{{ViewsetName: q.Type, Statements: []byte(`[{"action": "*", "principal": "*", "effect": "allow"}]`)}}
+	q.User = rbac.Admin
+	answer, err := compile(t, &open).Answer(q)
+	return err == nil && answer.Reason == failure.Reason
 }
 
 // A user who can destroy a repository only after giving themselves its owner's role has raised their rights.

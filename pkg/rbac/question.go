@@ -39,6 +39,8 @@ type Params struct {
 	Upload            string `json:"upload,omitempty"`
 	SourceRepository  string `json:"source_repository,omitempty"`
 	DestRepository    string `json:"dest_repository,omitempty"`
+	// ContentGuard is a distribution's guard, a domain's default guard, or a member of a composite guard.
+	ContentGuard string `json:"content_guard,omitempty"`
 	// Labels says that the body sets labels.
 	Labels bool `json:"labels,omitempty"`
 	// Chunked says that the file is first sent in chunks, through a new upload.
@@ -55,7 +57,13 @@ type ObjectParam struct {
 	Value *string
 }
 
-// Objects returns every parameter that names an object, set or not, in a fixed order.
+// AllObjects returns every parameter that names an object, set or not: those of [Params.Objects], then the content guard.
+func (p *Params) AllObjects() [8]ObjectParam {
+	o := p.Objects()
+	return [...]ObjectParam{o[0], o[1], o[2], o[3], o[4], o[5], o[6], {"content_guard", &p.ContentGuard}}
+}
+
+// Objects returns the parameters that name an object which a policy can check, set or not, in a fixed order.
 func (p *Params) Objects() [7]ObjectParam {
 	return [...]ObjectParam{
 		{"remote", &p.Remote},

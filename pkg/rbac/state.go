@@ -134,6 +134,45 @@ type Object struct {
 	Private   bool   `json:"private,omitempty"`
 	// TaskGroup is the group of a task that has no parent task.
 	TaskGroup string `json:"task_group,omitempty"`
+	// BasePath is where a distribution is served. It is empty where that is its name; read it through [Object.Path].
+	BasePath string `json:"base_path,omitempty"`
+	// PullThrough is the pull-through cache that made a container distribution, on the image's first pull.
+	PullThrough string `json:"pull_through,omitempty"`
+	// Autopublish says that a repository publishes each of its new versions.
+	Autopublish bool `json:"autopublish,omitempty"`
+	// AllowUploads belongs to PyPI distributions. It is true when left out; read it through [Object.TakesUploads].
+	AllowUploads *bool `json:"allow_uploads,omitempty"`
+	// PathCount is how many paths an alternate content source has. It is left out for one.
+	PathCount int `json:"path_count,omitempty"`
+}
+
+// Path returns a distribution's base path. A container distribution's always starts with its
+// namespace, so one that has no BasePath and is named otherwise is taken to be at NAMESPACE/NAME.
+func (o *Object) Path() string {
+	if o.BasePath != "" {
+		return o.BasePath
+	}
+	_, namespace, _ := strings.Cut(o.Namespace, ":")
+	if first, _, _ := strings.Cut(o.Name, "/"); namespace != "" && namespace != first {
+		return namespace + "/" + o.Name
+	}
+	return o.Name
+}
+
+// TakesUploads reports whether a PyPI distribution lets anyone upload to it.
+func (o *Object) TakesUploads() bool { return o.AllowUploads == nil || *o.AllowUploads }
+
+// DropDefaults leaves out the facts that go without saying, so that equal objects are written alike.
+func (o *Object) DropDefaults() {
+	if o.BasePath == o.Name {
+		o.BasePath = ""
+	}
+	if o.TakesUploads() {
+		o.AllowUploads = nil
+	}
+	if o.PathCount == 1 {
+		o.PathCount = 0
+	}
 }
 
 // Ref returns the reference that names the object.
@@ -164,6 +203,7 @@ func (o *Object) Links() []Link {
 	}
 	add("namespace", "pulp_container/namespaces", &o.Namespace)
 	add("task_group", "task-groups", &o.TaskGroup)
+	add("pull_through", "distributions/container/pull-through", &o.PullThrough)
 	return links
 }
 

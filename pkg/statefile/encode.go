@@ -93,6 +93,7 @@ func roleRecord(r rbac.Role) any {
 
 func objectRecord(o rbac.Object) any {
 	o.Domain, o.Repositories, o.Guards = o.Ref().Domain, sortedSet(o.Repositories), sortedSet(o.Guards)
+	o.DropDefaults()
 	return o
 }
 

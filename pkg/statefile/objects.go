@@ -35,6 +35,7 @@ func (c *checker) checkObjects() *flaw {
 			flawAt("objects", i, "domain", c.checkDomainOf(o, types[o.Type])),
 			flawAt("objects", i, "name", c.objects.define("object", o.Ref().String())),
 			flawAt("objects", i, "id", checkID(o.ID, types[o.Type].ids)),
+			flawAt("objects", i, "path_count", checkCount(o.PathCount)),
 		); found != nil {
 			return found
 		}
@@ -44,6 +45,13 @@ func (c *checker) checkObjects() *flaw {
 	}
 	for name := range c.domains {
 		c.objects[rbac.TypeDomains+":"+name] = struct{}{}
+	}
+	return nil
+}
+
+func checkCount(count int) error {
+	if count < 0 {
+		return errors.New("a count cannot be negative")
 	}
 	return nil
 }
@@ -105,6 +113,7 @@ func (c *checker) checkLinks() *flaw {
 			}
 		}
 		o.Repositories, o.Guards = sortedSet(o.Repositories), sortedSet(o.Guards)
+		o.DropDefaults()
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package live
 
 import (
 	"slices"
+	"strings"
 
 	"pulp-rbac/pkg/rbac"
 )
@@ -14,7 +15,7 @@ func (s *Server) Build(state *rbac.State) {
 	ask[struct{}](s, call{Call: "build", State: withIDs(*state)})
 }
 
-// withIDs returns the state with admin, with its domains as objects, and with an id on everything.
+// withIDs returns the state with admin, with its domains as objects, with an id on everything, and with every base path.
 func withIDs(state rbac.State) *rbac.State {
 	state.Users, state.Groups, state.Objects = slices.Clone(state.Users), slices.Clone(state.Groups), slices.Clone(state.Objects)
 	if !slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.Username == rbac.Admin }) {
@@ -32,6 +33,9 @@ func withIDs(state rbac.State) *rbac.State {
 	}
 	for i := range state.Objects {
 		state.Objects[i].ID = state.Objects[i].PrimaryKey()
+		if strings.HasPrefix(state.Objects[i].Type, "distributions/") {
+			state.Objects[i].BasePath = state.Objects[i].Path()
+		}
 	}
 	return &state
 }

@@ -12,10 +12,11 @@ import (
 )
 
 const (
-	typeNamespace = "pulp_container/namespaces"
-	typeImage     = "distributions/container/container"
-	typeRBACGuard = "contentguards/core/rbac"
-	typeComposite = "contentguards/core/composite"
+	typeNamespace     = "pulp_container/namespaces"
+	typeImage         = "distributions/container/container"
+	typeRBACGuard     = "contentguards/core/rbac"
+	typeComposite     = "contentguards/core/composite"
+	typeRedirectGuard = "contentguards/core/content_redirect"
 )
 
 func (w *World) addObjects() {
@@ -58,6 +59,10 @@ func (w *World) paramTypes(e *catalog.Endpoint, action *catalog.Action, key stri
 	switch {
 	case key == "upload":
 		return []string{rbac.TypeUploads}
+	case key == "content_guard" && e.Plugin == "container":
+		return []string{typeRedirectGuard}
+	case key == "content_guard":
+		return []string{typeRBACGuard}
 	case key == "remote":
 		return w.typesOf("remotes/", e.Plugin)
 	case key == "publication":

@@ -80,7 +80,7 @@ func (w *World) addParams(q *rbac.Question, e *catalog.Endpoint, action *catalog
 	if len(sources) > 0 && (strings.HasPrefix(e.Name, "publications/") || e.Model == "" || w.percent(75)) {
 		source = pick(w.dice, sources)
 	}
-	for _, param := range q.Params.Objects() {
+	for _, param := range q.Params.AllObjects() {
 		required := slices.Contains(action.Required, param.Key) || strings.HasSuffix(param.Key, "_repository")
 		if slices.Contains(keys, param.Key) && (required || param.Key == source || !slices.Contains(sources, param.Key) && w.percent(35)) {
 			*param.Value = w.param(e, domain, w.paramTypes(e, action, param.Key))

@@ -141,7 +141,7 @@ func NamesAVersion(q rbac.Question) bool {
 }
 
 func namesAny(q rbac.Question) bool {
-	params := q.Params.Objects()
+	params := q.Params.AllObjects()
 	return q.Object != "" || slices.ContainsFunc(params[:], func(p rbac.ObjectParam) bool { return *p.Value != "" })
 }
 
@@ -270,7 +270,7 @@ func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
 	if e := r.Catalog.Endpoint(q.Type); e != nil {
 		plugin = e.Plugin
 	}
-	for _, param := range q.Params.Objects() {
+	for _, param := range q.Params.AllObjects() {
 		if *param.Value == "" {
 			continue
 		}
@@ -282,7 +282,7 @@ func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
 		*param.Value = ref
 		// With no object to settle the plugin, what the body names does.
 		if typ, err := ParseType(r.Catalog, p.Type); err == nil && q.Object == "" && typ.Endpoint != typ.Family && typ.nested == "" {
-			if named, err := r.typeOf(ref); err == nil && family != rbac.TypeUploads && r.Catalog.Endpoint(named) != nil {
+			if named, err := r.typeOf(ref); err == nil && family != rbac.TypeUploads && family != guards && r.Catalog.Endpoint(named) != nil {
 				q.Type = usualType(r.Catalog, typ.Family, r.Catalog.Endpoint(named).Plugin)
 			}
 		}

@@ -14,6 +14,7 @@ import (
 const (
 	defaultPlugin = "rpm"
 	repositories  = "repositories"
+	guards        = "contentguards"
 	versions      = "/versions"
 )
 
@@ -36,7 +37,7 @@ func nouns() []noun {
 		{words: []string{"publication"}, family: "publications"},
 		{words: []string{"acs", "alternate-content-source"}, family: "acs"},
 		{words: []string{"content", "package"}, family: "content"},
-		{words: []string{"content-guard", "guard", "contentguard"}, family: "contentguards"},
+		{words: []string{"content-guard", "guard", "contentguard"}, family: guards},
 		{words: []string{"namespace"}, family: "pulp_container/namespaces"},
 		{words: []string{"group"}, family: rbac.TypeGroups},
 		{words: []string{"domain"}, family: rbac.TypeDomains},
@@ -97,7 +98,7 @@ func ParseType(c *catalog.Catalog, text string) (Type, error) {
 
 // usualType returns the plugin's main endpoint of a family, or the family itself when it has none.
 func usualType(c *catalog.Catalog, family, plugin string) string {
-	if family == "contentguards" {
+	if family == guards {
 		return "contentguards/core/rbac"
 	}
 	// Plugins name their main type after themselves, or with one of these words.
@@ -124,7 +125,8 @@ func nounFor(typ string) string {
 
 // FamilyOf returns the type of object that a parameter, by its key, names.
 func FamilyOf(param string) string {
-	return cmp.Or(map[string]string{"remote": "remotes", "publication": "publications", "upload": rbac.TypeUploads}[param], repositories)
+	families := map[string]string{"remote": "remotes", "publication": "publications", "upload": rbac.TypeUploads, "content_guard": guards}
+	return cmp.Or(families[param], repositories)
 }
 
 // IsAboutTasks reports whether a type, a reference, an href or a PRN may stand for tasks or their groups.

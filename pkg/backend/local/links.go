@@ -9,12 +9,20 @@ import (
 
 // linksOf returns the keys of rbac.Object, besides its names, that objects of a type have.
 func linksOf(typ string) []string {
-	family, rest, _ := strings.Cut(typ, "/")
+	family, _, _ := strings.Cut(typ, "/")
 	switch {
-	case family == "distributions" && strings.HasPrefix(rest, "container/"):
-		return []string{"repository", "content_guard", "namespace", "private"}
+	case typ == "distributions/container/container":
+		return []string{"repository", "content_guard", "base_path", "namespace", "private", "pull_through"}
+	case typ == "distributions/container/pull-through":
+		return []string{"repository", "content_guard", "base_path", "namespace", "private"}
+	case typ == "distributions/python/pypi":
+		return []string{"repository", "content_guard", "base_path", "allow_uploads"}
 	case family == "distributions":
-		return []string{"repository", "content_guard"}
+		return []string{"repository", "content_guard", "base_path"}
+	case slices.Contains([]string{"repositories/rpm/rpm", "repositories/file/file", "repositories/deb/apt", "repositories/python/python"}, typ):
+		return []string{"autopublish"}
+	case typ == "acs/rpm/rpm", typ == "acs/file/file":
+		return []string{"path_count"}
 	case family == "publications":
 		return []string{"repository"}
 	case family == "content":
@@ -30,13 +38,36 @@ func linksOf(typ string) []string {
 	}
 }
 
-func (c objects) resolveLinks(o *rbac.Object) error {
-	if o.Private && !slices.Contains(linksOf(o.Type), "private") {
-		return rbac.Invalidf("an object of type %s cannot be private", o.Type)
+// checkFacts refuses what is said of an object, besides its links, that its type does not have.
+func checkFacts(o *rbac.Object) error {
+	for _, fact := range []struct {
+		key, refusal string
+		given        bool
+	}{
+		{"private", "cannot be private", o.Private},
+		{"base_path", "has no base path", o.BasePath != ""},
+		{"autopublish", "cannot autopublish", o.Autopublish},
+		{"allow_uploads", "cannot block uploads", o.AllowUploads != nil},
+		{"path_count", "has no paths", o.PathCount != 0},
+	} {
+		if fact.given && !slices.Contains(linksOf(o.Type), fact.key) {
+			return rbac.Invalidf("an object of type %s %s", o.Type, fact.refusal)
+		}
 	}
+	if o.PathCount < 0 {
+		return rbac.Invalidf("the number of paths cannot be negative")
+	}
+	return nil
+}
+
+func (c objects) resolveLinks(o *rbac.Object) error {
+	if err := checkFacts(o); err != nil {
+		return err
+	}
+	o.DropDefaults()
 	if o.Namespace == "" && slices.Contains(linksOf(o.Type), "namespace") {
 		// Pulp puts a container distribution in the namespace that its path starts with.
-		first, _, _ := strings.Cut(o.Name, "/")
+		first, _, _ := strings.Cut(o.Path(), "/")
 		o.Namespace = rbac.NewRef(o.Domain, "pulp_container/namespaces", first).String()
 		if _, err := c.object(o.Namespace); err != nil {
 			return rbac.Invalidf(`a container distribution needs its namespace, %q; add that first with "object add namespace", or name another`, first)

@@ -100,10 +100,7 @@ func (c objects) authorizeCreation(o *rbac.Object) (answer evaluator.Answer, err
 			q.Params.Repository = repository
 		}
 		if c.catalog.Endpoint(o.Type).Plugin == "container" {
-			q.Params.Name, q.Params.BasePath = o.Name, o.Name
-		}
-		if namespace, err := rbac.ParseRef(o.Namespace); err == nil && !strings.HasPrefix(o.Name, namespace.Name+"/") {
-			q.Params.BasePath = namespace.Name + "/" + o.Name
+			q.Params.Name, q.Params.BasePath = o.Name, o.Path()
 		}
 		if answer, err = c.authorize(q); err != nil {
 			return answer, err

@@ -41,11 +41,12 @@ func (c objects) checkEmpty(domain string) error {
 }
 
 // remove deletes an object with what Pulp deletes with it: a repository's publications,
-// a namespace's distributions and a domain's last objects. Other links to it are cleared.
+// a namespace's distributions, a pull-through cache's images and a domain's last objects.
+// Other links to it are cleared.
 func (c objects) remove(state *rbac.State, object *rbac.Object) {
 	ref := object.Ref().String()
 	for _, o := range state.Objects {
-		if o.Repository == ref && strings.HasPrefix(o.Type, "publications/") || o.Namespace == ref ||
+		if o.Repository == ref && strings.HasPrefix(o.Type, "publications/") || o.Namespace == ref || o.PullThrough == ref ||
 			object.Type == rbac.TypeDomains && o.Domain == object.Name {
 			c.notice("Removing it also removes %q.", o.Ref().String())
 			c.remove(state, &o)

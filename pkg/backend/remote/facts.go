@@ -136,6 +136,7 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 			n.state.Users = append(n.state.Users, rbac.User{Username: user.Username, ID: user.ID})
 		}
 	}
+	n.found.linkCachedImages()
 	return n.found.record(n.state, slices.Concat(n.holders, n.named.groups))
 }
 

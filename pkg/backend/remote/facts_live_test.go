@@ -53,7 +53,7 @@ func outcomeOf(site, world *evaluator.Site, q rbac.Question) string {
 // byHref returns the question with hrefs for the objects that have no name on a server.
 func byHref(server *live.Server, world *evaluator.Site, q rbac.Question) rbac.Question {
 	texts := []*string{&q.Object}
-	for _, param := range q.Params.Objects() {
+	for _, param := range q.Params.AllObjects() {
 		texts = append(texts, param.Value)
 	}
 	for _, text := range texts {

@@ -23,7 +23,7 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 	if ref, _ := rbac.ParseRef(q.Object); q.Object != "" && !refs.IsRecord(ref.Type) {
 		texts = append(texts, q.Object)
 	}
-	for _, param := range q.Params.Objects() {
+	for _, param := range q.Params.AllObjects() {
 		if *param.Value != "" {
 			texts = append(texts, *param.Value)
 		}

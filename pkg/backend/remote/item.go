@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -17,6 +18,8 @@ const (
 	// typePushRepository's own endpoint hides one that has no distribution, even from a superuser.
 	typePushRepository = "repositories/container/container-push"
 	typeComposite      = "contentguards/core/composite"
+	typePullThrough    = "distributions/container/pull-through"
+	typePyPI           = "distributions/python/pypi"
 )
 
 // item is an object as the API shows it: its links are hrefs. Only the fields of [fieldsOf] are read,
@@ -34,10 +37,22 @@ type item struct {
 	Private      bool     `json:"private"`
 	TaskGroup    string   `json:"task_group"`
 	ParentTask   string   `json:"parent_task"`
+	BasePath     string   `json:"base_path"`
+	Autopublish  bool     `json:"autopublish"`
+	AllowUploads *bool    `json:"allow_uploads"`
+	Paths        []string `json:"paths"`
+	// Images are the distributions that a pull-through cache has made.
+	Images []string `json:"distributions"`
+	Labels struct {
+		// CachePath is where a pull-through cache is served. Its base path is then a random one.
+		CachePath string `json:"pulp_container.pull_through"`
+	} `json:"pulp_labels"`
 
 	place
 	// holders are the repositories of a piece of content, once they have been looked up.
 	holders []string
+	// cache is the pull-through cache that made a container distribution; see [inventory.linkCachedImages].
+	cache string
 	// unread is why the type's own fields are missing: only its family's endpoint would show the object.
 	unread error
 }
@@ -56,8 +71,10 @@ func familyOf(typ string) string {
 // ownFields are those that access depends on and that the type's family does not show.
 func ownFields(typ string) string {
 	switch typ {
-	case "distributions/container/container", "distributions/container/pull-through":
+	case "distributions/container/container":
 		return "namespace,private"
+	case typePullThrough:
+		return "namespace,private,distributions,pulp_labels"
 	case "repositories/ansible/ansible":
 		return "private"
 	case typeComposite:
@@ -71,13 +88,30 @@ func ownFields(typ string) string {
 	}
 }
 
+// optionalFields are like ownFields, but so few answers depend on them that an object is of use without them.
+func optionalFields(typ string) string {
+	switch typ {
+	case "repositories/rpm/rpm", "repositories/file/file", "repositories/deb/apt", "repositories/python/python":
+		return "autopublish"
+	case typePyPI:
+		return "allow_uploads"
+	case "acs/rpm/rpm", "acs/file/file":
+		return "paths"
+	default:
+		return ""
+	}
+}
+
+// familyShows reports whether the list of a type's family has all the fields that we read of the type.
+func familyShows(typ string) bool { return ownFields(typ) == "" && optionalFields(typ) == "" }
+
 func fieldsOf(typ string) string {
-	fields := []string{"pulp_href", "prn", "name", ownFields(typ)}
+	fields := []string{"pulp_href", "prn", "name", ownFields(typ), optionalFields(typ)}
 	switch familyOf(typ) {
 	case typeContent:
 		return "pulp_href,prn"
 	case "distributions":
-		fields = append(fields, "repository", "repository_version", "content_guard")
+		fields = append(fields, "repository", "repository_version", "content_guard", "base_path")
 	case "publications":
 		fields = append(fields, "repository", "repository_version")
 	case "contentguards":
@@ -123,10 +157,14 @@ func (it item) ref() rbac.Ref { return rbac.NewRef(it.domain, it.typ, it.Name) }
 
 // object returns the item with its links still hrefs.
 func (it item) object() rbac.Object {
-	return rbac.Object{
+	object := rbac.Object{
 		Type: it.typ, Name: it.Name, Domain: it.ref().Domain, ID: it.id, Description: it.Description,
 		Repository: it.Repository, Repositories: slices.Clone(it.holders),
 		ContentGuard: it.ContentGuard + it.DefaultGuard, Guards: slices.Clone(it.Guards),
 		Namespace: it.Namespace, Private: it.Private, TaskGroup: it.TaskGroup,
+		BasePath: cmp.Or(it.Labels.CachePath, it.BasePath), PullThrough: it.cache,
+		Autopublish: it.Autopublish, AllowUploads: it.AllowUploads, PathCount: len(it.Paths),
 	}
+	object.DropDefaults()
+	return object
 }

@@ -9,6 +9,19 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+// linkCachedImages points each collected image at the collected pull-through cache that made it.
+// The API shows that link on the cache alone. Nothing may be added meanwhile.
+func (v *inventory) linkCachedImages() {
+	for _, cache := range v.have {
+		for _, href := range cache.Images {
+			if image, have := v.lookup(href); have {
+				image.cache = cache.Href
+				v.have[image.place] = image
+			}
+		}
+	}
+}
+
 // settings learns TOKEN_AUTH_DISABLED from how the container registry challenges a stranger.
 // It stays unknown where the registry is not served beside the API.
 func (c *client) settings(ctx context.Context, site *catalog.Catalog) rbac.Settings {

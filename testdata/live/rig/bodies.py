@@ -81,7 +81,11 @@ def named_objects(question: Question) -> Json:
         body["build_context" if question.action == "build_image" else "repository_version"] = (
             question.href("repository_version") + LATEST
         )
-    if "source_repository" in params:
+    if "content_guard" in params:
+        guard = question.href("content_guard")
+        by_type = {"domains": {"default_content_guard": guard}, "contentguards/core/composite": {"guards": [guard]}}
+        body |= by_type.get(question.type, {"content_guard": guard})
+    if "dest_repository" in params:
         body["config"] = [
             {
                 "source_repo_version": question.href("source_repository") + LATEST,
@@ -166,7 +170,8 @@ def for_images(question: Question) -> Json:
             )
             return {"tag": {"digest": digest}, "untag": {}, "remove_image": {"digest": digest}}[question.action]
         case "copy_tags" | "copy_manifests":
-            return {"source_repository": question.world.href(question.target)}
+            source = question.params.get("source_repository", question.object)
+            return {"source_repository": question.world.href(question.world.find(source))}
         case "sign":
             service = question.scaffold(apps.get_model("container.ManifestSigningService"))
             body = {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}

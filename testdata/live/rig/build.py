@@ -1,5 +1,7 @@
 """Build a state straight in the database, which also takes what the policy API would refuse."""
 
+from importlib import import_module
+
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.contrib.auth.hashers import make_password
@@ -83,9 +85,9 @@ def add_object(world: World, spec: Json) -> Model:
     model = model_of(spec["type"])
     domain = world.find(f"domains:{spec.get('domain') or 'default'}")
     values = {"pulp_id": spec["id"], "name": spec["name"], "private": spec.get("private", False), "complete": True}
-    if issubclass(model, models.Distribution):
-        namespace = spec.get("namespace", "").partition(":")[2]
-        values["base_path"] = f"{namespace}/{spec['id']}".lstrip("/")
+    values |= {key: spec[key] for key in ("base_path", "autopublish", "allow_uploads") if key in spec}
+    if spec["type"] == "distributions/container/pull-through":
+        values |= cache_values(spec)
     if issubclass(model, models.Publication):
         source = spec.get("repository")
         kind = model_of("repositories/file/file")
@@ -97,12 +99,23 @@ def add_object(world: World, spec: Json) -> Model:
         versions = [models.RepositoryVersion(repository=row, number=number, complete=True) for number in (1, 2)]
         models.RepositoryVersion.objects.bulk_create(versions)
         model.objects.filter(pk=row.pk).update(next_version=3)
+    if issubclass(model, models.AlternateContentSource):
+        for number in range(spec.get("path_count", 1)):
+            path = f"path{number}/" if number else ""
+            scaffold(world, models.AlternateContentSourcePath, domain, alternate_content_source=row, path=path)
     return row
+
+
+def cache_values(spec: Json) -> Json:
+    """Place a pull-through cache as this server would: newer ones keep its path in a label."""
+    label = getattr(import_module("pulp_container.constants"), "PULL_THROUGH_DISTRIBUTION_LABEL", None)
+    return {"base_path": spec["id"], "pulp_labels": {label: spec["base_path"]}} if label else {}
 
 
 def link(world: World, row: Model, spec: Json) -> None:
     columns = {"content_guard": "default_content_guard" if spec["type"] == "domains" else "content_guard"}
     columns |= {"namespace": "namespace", "task_group": "task_group", "repository": "repository"}
+    columns |= {"pull_through": "pull_through_distribution"}
     for key, column in columns.items():
         if key in spec and has_field(type(row), column):
             setattr(row, column, world.find(spec[key]))

@@ -70,7 +70,6 @@ def prepare(question: Question) -> Json:
         type(target).objects.filter(pk=target.pk).update(remote=question.scaffold(target.REMOTE_TYPES[0]))
     elif action == "refresh":
         type(target).objects.filter(pk=target.pk).update(remote=question.scaffold(target.REMOTE_TYPES[0]))
-        question.scaffold(models.AlternateContentSourcePath, alternate_content_source=target, path="")
     elif action == "scan":
         labels = {"osv.rpm.config": '[{"name": "AlmaLinux", "releases": ["9"]}]'}
         type(target).objects.filter(pk=target.pk).update(pulp_labels=labels)
