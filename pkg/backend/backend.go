@@ -59,6 +59,8 @@ type Also struct {
 	Groups []string
 	// AllRoles makes every role of the site known, not only those that the user holds.
 	AllRoles bool
+	// Needs are the policies, hooks and types that further questions about the same user and objects depend on.
+	Needs evaluator.Needs
 }
 
 // SnapshotOptions say how much a snapshot holds.

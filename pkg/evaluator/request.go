@@ -145,7 +145,7 @@ func takes(e *catalog.Endpoint, action *catalog.Action, place int, key string) b
 	switch {
 	case place == paramGuard:
 		return saves(action.Name) && (isDistribution(e.Name) || e.Name == rbac.TypeDomains || e.Name == typeCompositeGuard)
-	case place == paramSource && copiesImages(e.Name, action.Name):
+	case place == paramSource && (copiesImages(e.Name, action.Name) || addsContent(e, action)):
 		return true
 	case place == paramSource || place == paramDest:
 		return strings.HasSuffix(e.Name, "/copy")
@@ -154,6 +154,11 @@ func takes(e *catalog.Endpoint, action *catalog.Action, place int, key string) b
 	default:
 		return action.OwnBody && action.Takes(key)
 	}
+}
+
+// addsContent reports whether the body lists content to add, which a question names by a repository that holds it.
+func addsContent(e *catalog.Endpoint, action *catalog.Action) bool {
+	return strings.HasPrefix(e.Name, "repositories/") && (action.Name == "modify" || action.Name == "add")
 }
 
 // saves reports whether the action's body describes an object of the endpoint's own type.
@@ -224,7 +229,7 @@ func (r *Request) resolveDomain(asked string) error {
 func (r *Request) checkBody() {
 	for i, o := range &r.named {
 		switch {
-		case o == nil:
+		case o == nil, i == paramSource && addsContent(r.endpoint.Endpoint, r.route.Action):
 		case !r.inDomain(o):
 			r.bodyFault = badRequest("%s is not in the request's domain, %s", o.ref, r.domain)
 		case !r.accepts(i, o):

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -25,6 +26,7 @@ func (s *Server) Facts(ctx context.Context, q rbac.Question, also ...backend.Als
 		n.also = backend.Also{
 			Roles: append(n.also.Roles, more.Roles...), Objects: append(n.also.Objects, more.Objects...),
 			Groups: append(n.also.Groups, more.Groups...), AllRoles: n.also.AllRoles || more.AllRoles,
+			Needs: joinNeeds(n.also.Needs, more.Needs),
 		}
 	}
 	n.found.skipGuards = q.Action != evaluator.ActionDownload
@@ -36,6 +38,11 @@ func (s *Server) Facts(ctx context.Context, q rbac.Question, also ...backend.Als
 		return nil, unreadable(err)
 	}
 	return evaluator.New(n.state)
+}
+
+func joinNeeds(a, b evaluator.Needs) evaluator.Needs {
+	join := func(a, b []string) []string { return set.Sorted(slices.Concat(a, b)) }
+	return evaluator.Needs{Policies: join(a.Policies, b.Policies), Hooks: join(a.Hooks, b.Hooks), Types: join(a.Types, b.Types)}
 }
 
 // typeIn returns the type in a reference, an href or a PRN, or nothing.
@@ -85,7 +92,7 @@ type inquiry struct {
 }
 
 func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
-	needs := evaluator.NeedsOf(n.site, n.question)
+	needs := joinNeeds(evaluator.NeedsOf(n.site, n.question), n.also.Needs)
 	var (
 		offered  []backend.Role
 		allRoles bool
