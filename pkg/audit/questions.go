@@ -3,13 +3,12 @@
 package audit
 
 import (
+	"cmp"
 	"iter"
-	"slices"
-	"strings"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/internal/refs"
+	"pulp-rbac/pkg/internal/questions"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -21,9 +20,9 @@ type Filter struct {
 	Object string
 }
 
-// Questions yields every question about a site, with no user: each action of each endpoint, on
+// Questions yields the plain questions about a site, with no user: each action of each endpoint, on
 // each object that it is done to, or else in each domain. Publishing, uploading and copying are
-// also asked of each repository (a copy from a repository into itself). No other body names an object.
+// also asked of each repository (a copy from a repository into itself). [Further] covers the rest.
 func Questions(site *evaluator.Site, filter Filter) iter.Seq[rbac.Question] {
 	return func(yield func(rbac.Question) bool) {
 		u := universe{site: site, only: filter.Object, refs: map[string][]string{}}
@@ -32,8 +31,8 @@ func Questions(site *evaluator.Site, filter Filter) iter.Seq[rbac.Question] {
 			names = site.Catalog().EndpointNames()
 		}
 		for _, name := range names {
-			for _, action := range site.Actions(name) {
-				if !u.ask(site.Catalog().Endpoint(name), action, yield) {
+			for _, form := range questions.FormsOf(site, name) {
+				if form.Plain() && !u.ask(&form, yield) {
 					return
 				}
 			}
@@ -41,16 +40,9 @@ func Questions(site *evaluator.Site, filter Filter) iter.Seq[rbac.Question] {
 	}
 }
 
-// Topic returns the object that one of [Questions] is about, or "" when it is about a type.
+// Topic returns the object that a question is about, or "" when it is about a type.
 func Topic(q rbac.Question) string {
-	switch {
-	case q.Object != "":
-		return q.Object
-	case q.Params.Repository != "":
-		return q.Params.Repository
-	default:
-		return q.Params.DestRepository
-	}
+	return cmp.Or(q.Object, q.Shows, q.Params.Repository, q.Params.DestRepository)
 }
 
 type universe struct {
@@ -59,36 +51,19 @@ type universe struct {
 	refs map[string][]string
 }
 
-func (u *universe) ask(e *catalog.Endpoint, action *catalog.Action, yield func(rbac.Question) bool) bool {
-	q := rbac.Question{Action: action.Name, Type: e.Name}
-	each := func(typ string, places ...*string) bool {
-		for _, ref := range u.objects(typ) {
-			for _, place := range places {
-				*place = ref
-			}
-			if !yield(q) {
-				return false
-			}
+func (u *universe) ask(form *questions.Form, yield func(rbac.Question) bool) bool {
+	for _, ref := range u.objects(form.Target) {
+		if !yield(form.About(ref)) {
+			return false
 		}
-		return true
 	}
-	params := evaluator.Params(e, action)
-	if slices.Contains(params, "dest_repository") {
-		return each(RepositoryType(u.site.Catalog(), e), &q.Params.SourceRepository, &q.Params.DestRepository)
-	}
-	if target := evaluator.TargetType(e, action); target != "" && !refs.IsRecord(target) {
-		return each(target, &q.Object)
-	}
-	if u.only == "" {
+	if form.Place == questions.Nowhere && u.only == "" {
+		q := form.About("")
 		for _, q.Domain = range u.domains() {
 			if !yield(q) {
 				return false
 			}
 		}
-	}
-	q.Domain = ""
-	if action.Name == "create" && slices.Contains(params, "repository") && !strings.HasPrefix(e.Name, "distributions/") {
-		return each(RepositoryType(u.site.Catalog(), e), &q.Params.Repository)
 	}
 	return true
 }
@@ -124,13 +99,5 @@ func (u *universe) objects(typ string) []string {
 
 // RepositoryType returns the type of repository that goes with an endpoint, or "".
 func RepositoryType(c *catalog.Catalog, e *catalog.Endpoint) string {
-	if len(e.RepositoryTypes) > 0 {
-		return e.RepositoryTypes[0]
-	}
-	for _, typ := range c.Endpoint("repositories").Members {
-		if strings.HasPrefix(typ, "repositories/"+e.Plugin+"/") {
-			return typ
-		}
-	}
-	return ""
+	return questions.RepositoryType(c, e)
 }

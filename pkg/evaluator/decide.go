@@ -20,6 +20,8 @@ type run struct {
 	loaded bool
 	// validated says that this attempt has read the body already.
 	validated bool
+	// bodyRead says that any attempt has come as far as reading the body.
+	bodyRead bool
 	// domainless says that the request never learnt its domain, as when sign-in fails at the content app.
 	domainless bool
 	guesses    guesses
@@ -92,6 +94,9 @@ func (r *run) attempt() outcome {
 	if verdict.Allowed() {
 		if r.handle(); r.halt.set() {
 			return r.halt
+		}
+		if r.shown != nil && !r.lists(r.shown) {
+			return deny(0, "the list leaves out %s", r.shown.ref)
 		}
 	}
 	return verdict

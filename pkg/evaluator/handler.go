@@ -107,6 +107,7 @@ func (r *run) readBody(c *condition) bool {
 }
 
 func (r *run) fitsSchema(c *condition) bool {
+	r.bodyRead = true
 	switch route := r.route; {
 	case route.NoSchema || route.door != api || route.Name == "unset_label":
 		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
@@ -137,7 +138,7 @@ func (r *run) validate() bool {
 	if r.validated && r.route.Name == "upload" && r.endpoint.Plugin == "python" {
 		r.stop(serverError("a condition of %s reads the body of an upload, which uses up its file", r.endpoint.Name))
 	}
-	r.validated = true
+	r.validated, r.bodyRead = true, true
 	switch r.stop(r.bodyFault); {
 	case fromUpload && r.endpoint.Plugin == "npm":
 		r.stop(badRequest(takesNoUpload, r.endpoint.Name))

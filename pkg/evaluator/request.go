@@ -38,6 +38,8 @@ type Request struct {
 	// domain is the request's domain by name, "default" included.
 	domain string
 	named  [paramCount]*object
+	// shown is the object that a list is asked to show.
+	shown *object
 	// unnamed is the key of an object that the body must name and the question does not.
 	unnamed        string
 	labels         bool
@@ -59,6 +61,9 @@ func (s *Site) Request(q rbac.Question) (*Request, error) {
 
 func (r *Request) resolve(s *Site, q *rbac.Question) (err error) {
 	*r = Request{site: s, labels: q.Params.Labels, chunked: q.Params.Chunked, name: q.Params.Name, basePath: q.Params.BasePath}
+	if q.Future {
+		return &rbac.CannotTellError{Reason: "the question is about an object that does not exist yet"}
+	}
 	if q.Object != "" {
 		if r.object, err = s.object(q.Object); err != nil {
 			return err
@@ -82,6 +87,11 @@ func (r *Request) resolve(s *Site, q *rbac.Question) (err error) {
 	}
 	if q.Params != (rbac.Params{}) || typ == typeCopy {
 		if err := r.resolveParams(q.Params); err != nil {
+			return err
+		}
+	}
+	if q.Shows != "" {
+		if err := r.resolveShown(q.Shows); err != nil {
 			return err
 		}
 	}
@@ -207,6 +217,8 @@ func (r *Request) notTaken(key string) error {
 func (r *Request) resolveDomain(asked string) error {
 	if asked == "" && r.object != nil {
 		asked = r.object.Domain
+	} else if asked == "" && r.shown != nil {
+		asked = r.shown.Domain
 	} else if asked == "" {
 		for _, o := range r.named {
 			if o != nil {
@@ -291,6 +303,9 @@ func (r *Request) Question() rbac.Question {
 	}
 	if r.object != nil {
 		q.Object = r.object.ref
+	}
+	if r.shown != nil {
+		q.Shows = r.shown.ref
 	}
 	if r.object == nil && r.domain != rbac.DefaultDomain || r.object != nil && !r.inDomain(r.object) {
 		q.Domain = r.domain

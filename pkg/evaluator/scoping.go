@@ -195,9 +195,36 @@ func (r *run) visible() []string {
 	}
 	refs := []string{}
 	for _, o := range objects {
-		if (!e.model.InDomain || r.inDomain(o)) && r.sees(e, o) {
+		if r.lists(o) {
 			refs = append(refs, o.ref)
 		}
 	}
 	return refs
+}
+
+// lists reports whether an allowed list shows the object.
+func (r *run) lists(o *object) bool {
+	return (!r.endpoint.model.InDomain || r.inDomain(o)) && r.sees(r.endpoint, o)
+}
+
+// ListedTypes returns the types of object that an endpoint's list shows, of those that a state keeps.
+func ListedTypes(e *catalog.Endpoint) []string {
+	switch {
+	case !listsObjects(e) || e.Action("list") == nil:
+		return nil
+	case len(e.Members) > 0:
+		return e.Members
+	default:
+		return []string{e.Name}
+	}
+}
+
+func (r *Request) resolveShown(text string) (err error) {
+	if r.shown, err = r.site.object(text); err != nil {
+		return err
+	}
+	if r.route.Name != "list" || !slices.Contains(ListedTypes(r.endpoint.Endpoint), r.shown.Type) {
+		return rbac.Invalidf(`%s on %s never shows %q; leave out "shows"`, r.route.Name, r.endpoint.Name, r.shown.ref)
+	}
+	return nil
 }

@@ -25,7 +25,7 @@ type Site struct {
 	nextAssignment []int32
 	meanings       []meaning
 	anonymous      Subject
-	runs           sync.Pool
+	runs           *sync.Pool
 }
 
 // New compiles a state. Names that dangle in it are not errors here: they give nobody anything.
@@ -36,7 +36,7 @@ func New(state *rbac.State) (*Site, error) {
 	}
 	s := &Site{state: state, catalog: shipped, meanings: meanings()}
 	s.anonymous.site = s
-	s.runs.New = func() any { return new(run) }
+	s.runs = &sync.Pool{New: func() any { return new(run) }}
 	s.indexEndpoints()
 	s.indexRoles()
 	var objects sync.WaitGroup

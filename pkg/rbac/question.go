@@ -13,7 +13,15 @@ type Question struct {
 	// Domain is the domain of the request, when no object gives it.
 	Domain string `json:"domain,omitempty"`
 	Params Params `json:"params,omitzero"`
+	// Shows turns a list into the question whether the list shows that object.
+	Shows string `json:"shows,omitempty"`
+	// Future marks a question about an object that is still to come, as a diff reports it. That object is the
+	// missing Object, or else one that is named [NewName]. Such a question has no verdict of its own.
+	Future bool `json:"future,omitempty"`
 }
+
+// NewName stands for the name of an object, a domain or a user that is still to come.
+const NewName = "(new)"
 
 // Caller is a username. In JSON, [Anonymous] is null.
 type Caller string

@@ -1,0 +1,123 @@
+package evaluator
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// WithObjects returns a site with the same users, roles and policies, whose only objects are these.
+// They need not exist, and a domain among them is one of its domains. Subjects of either site can ask the other's requests.
+func (s *Site) WithObjects(objects []*rbac.Object) *Site {
+	state := *s.state
+	small := &Site{
+		state: &state, catalog: s.catalog, users: s.users, groups: s.groups, roles: s.roles, endpoints: s.endpoints,
+		nextAssignment: s.nextAssignment, meanings: s.meanings, runs: s.runs,
+	}
+	small.anonymous.site = small
+	small.objects.byRef = make(map[string]*object, len(objects))
+	all := make([]object, len(objects))
+	for i, record := range objects {
+		all[i] = newObject(record)
+		small.objects.byRef[all[i].ref] = &all[i]
+		if record.Type == rbac.TypeDomains && s.domainsOn() && !slices.Contains(state.Domains, record.Name) {
+			state.Domains = append(slices.Clip(state.Domains), record.Name)
+		}
+	}
+	return small
+}
+
+// Related returns the references of the objects that a verdict about an object can read next: those that it
+// links to, and those that Pulp finds from it in other ways. The object need not exist, and neither need they.
+func (s *Site) Related(o *rbac.Object) []string {
+	var related []string
+	for _, link := range o.Links() {
+		related = append(related, *link.Ref)
+	}
+	var linkingBack []*object
+	if own := s.objects.byRef[o.Ref().String()]; own != nil && SeenThrough(o.Type) == rbac.TypeTasks {
+		linkingBack = s.objects.tasksOf(own)
+	} else if own != nil && SeenThrough(o.Type) != "" {
+		linkingBack = s.objects.distributionsOf(own)
+	}
+	for _, other := range linkingBack {
+		related = append(related, other.ref)
+	}
+	return append(related, s.foundByPath(o)...)
+}
+
+// SeenThrough returns the type of those objects that count for a verdict about an object of this type
+// because they link to it, or "" when none does.
+func SeenThrough(typ string) string {
+	switch typ {
+	case "task-groups":
+		return rbac.TypeTasks
+	case typeContainerRepo, typePushRepository:
+		return typeImage
+	case "repositories/maven/maven":
+		return "distributions/maven/maven"
+	default:
+		return ""
+	}
+}
+
+// foundByPath returns what the registry finds by an image's path or by a part of it.
+func (s *Site) foundByPath(o *rbac.Object) []string {
+	if !slices.Contains([]string{typeImage, typePullThrough, typeNamespace, typeContainerRepo, typePushRepository}, o.Type) {
+		return nil
+	}
+	path := o.Path()
+	first, _, _ := strings.Cut(path, "/")
+	found := []string{
+		rbac.NewRef(o.Domain, typeNamespace, first).String(),
+		rbac.NewRef(o.Domain, typeContainerRepo, path).String(),
+		rbac.NewRef(o.Domain, typePushRepository, path).String(),
+	}
+	for _, cache := range s.objects.ofType(typePullThrough) {
+		if cache.Domain == o.Domain && (strings.HasPrefix(path, cache.Path()) || strings.HasPrefix(cache.Path(), path+"/")) {
+			found = append(found, cache.ref)
+		}
+	}
+	return found
+}
+
+// Ambient returns the references of the objects that any request in a domain can read. They need not exist.
+func Ambient(domain string) []string {
+	return []string{rbac.NewRef("", rbac.TypeDomains, domain).String(), rbac.NewRef(domain, typeRedirectGuard, "content redirect").String()}
+}
+
+// Creation is what the creation hooks do when an object is made.
+type Creation struct {
+	// Roles are those that the subject gets on the new object.
+	Roles []string
+	// Fails says that a broken hook keeps the object from being made.
+	Fails bool
+}
+
+// Creation says what the subject gets when an object of that type is made: by the subject if own, else by someone else.
+func (s *Site) Creation(typ string, subject *Subject, own bool) Creation {
+	e := s.endpoint(typ)
+	if e == nil || e.model == nil || !e.model.RunsHooks {
+		return Creation{}
+	}
+	c := Creation{Fails: e.hooks.anonymous.set() || own && e.hooks.signedIn.set()}
+	for i := range e.hooks.gains {
+		if a := &e.hooks.gains[i]; (own || a.User != "" || a.Group != "") && subject.receives(a) && s.Role(a.Role) != nil {
+			c.Roles = append(c.Roles, a.Role)
+		}
+	}
+	return c
+}
+
+// RefusedWithAnyBody reports whether the subject is refused before Pulp reads the request's body,
+// so that naming other objects in it cannot help.
+func (q *Request) RefusedWithAnyBody(subject *Subject) bool {
+	r := q.site.runs.Get().(*run)
+	defer q.site.runs.Put(r)
+	*r = run{Request: *q, subject: subject}
+	status := r.decide().Status
+	return q.route.door == api && !r.bodyRead &&
+		(status == http.StatusUnauthorized || status == http.StatusForbidden || status == http.StatusNotFound)
+}

@@ -1,0 +1,120 @@
+// Package questions lists the kinds of question that can be asked about a site, with the objects left open.
+package questions
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Place is where a question names the object that it is about.
+type Place uint8
+
+const (
+	// Nowhere is for a question about a type, in one domain.
+	Nowhere Place = iota
+	// InURL is the usual place.
+	InURL
+	// AsRepository is for publishing a repository, or uploading into it.
+	AsRepository
+	// AsDestination is for a copy, which is from the repository itself unless its body says otherwise.
+	AsDestination
+	// AsVersion is for publishing one of a repository's versions.
+	AsVersion
+	// AsShown is for an object that a list may show.
+	AsShown
+)
+
+// Form is a question with its object left open.
+type Form struct {
+	Endpoint *catalog.Endpoint
+	Action   *catalog.Action
+	Place    Place
+	// Target is the type of that object, and empty for Nowhere.
+	Target string
+	// Params are the keys of the further objects that the body can name.
+	Params []string
+}
+
+// Plain reports whether the form is the usual way to ask. The others seldom have another answer.
+func (f *Form) Plain() bool { return f.Place < AsVersion }
+
+// About returns the question about one object, with no user.
+func (f *Form) About(ref string) rbac.Question {
+	q := rbac.Question{Action: f.Action.Name, Type: f.Endpoint.Name}
+	switch f.Place {
+	case InURL:
+		q.Object = ref
+	case AsRepository:
+		q.Params.Repository = ref
+	case AsDestination:
+		q.Params.SourceRepository, q.Params.DestRepository = ref, ref
+	case AsVersion:
+		q.Params.RepositoryVersion = ref
+	case AsShown:
+		q.Shows = ref
+	}
+	return q
+}
+
+// FormsOf returns the forms of each action of an endpoint, sorted by action.
+func FormsOf(site *evaluator.Site, endpoint string) []Form {
+	var forms []Form
+	for _, action := range site.Actions(endpoint) {
+		e := site.Catalog().Endpoint(endpoint)
+		params := evaluator.Params(e, action)
+		add := func(place Place, target string, filled ...string) {
+			rest := slices.DeleteFunc(slices.Clone(params), func(key string) bool { return slices.Contains(filled, key) })
+			if place == Nowhere || site.Catalog().Endpoint(target) != nil {
+				forms = append(forms, Form{Endpoint: e, Action: action, Place: place, Target: target, Params: rest})
+			}
+		}
+		switch target := evaluator.TargetType(e, action); {
+		case slices.Contains(params, "dest_repository"):
+			add(AsDestination, RepositoryType(site.Catalog(), e), "dest_repository")
+		case target != "" && !refs.IsRecord(target):
+			add(InURL, target)
+		case action.Name == "create" && slices.Contains(params, "repository") && !strings.HasPrefix(e.Name, "distributions/"):
+			add(Nowhere, "", "repository", "repository_version")
+			add(AsRepository, RepositoryType(site.Catalog(), e), "repository", "repository_version")
+			if slices.Contains(params, "repository_version") {
+				add(AsVersion, RepositoryType(site.Catalog(), e), "repository", "repository_version")
+			}
+		default:
+			add(Nowhere, "")
+		}
+		if action.Name == "list" {
+			for _, typ := range evaluator.ListedTypes(e) {
+				add(AsShown, typ)
+			}
+		}
+	}
+	return forms
+}
+
+// RepositoryType returns the type of repository that goes with an endpoint, or "".
+func RepositoryType(c *catalog.Catalog, e *catalog.Endpoint) string {
+	if types := RepositoryTypes(c, e); len(types) > 0 {
+		return types[0]
+	}
+	return ""
+}
+
+// RepositoryTypes returns every type of repository that goes with an endpoint, the usual one first.
+func RepositoryTypes(c *catalog.Catalog, e *catalog.Endpoint) []string {
+	if len(e.RepositoryTypes) > 0 {
+		return e.RepositoryTypes
+	}
+	return TypesOf(c, "repositories", e.Plugin)
+}
+
+// TypesOf returns a plugin's types under a general endpoint, such as "remotes".
+func TypesOf(c *catalog.Catalog, general, plugin string) []string {
+	return slices.DeleteFunc(slices.Clone(c.Endpoint(general).Members), func(typ string) bool {
+		return !strings.HasPrefix(typ, general+"/"+plugin+"/")
+	})
+}
