@@ -74,10 +74,10 @@ func TestAPushNamesItsServerWithoutThePassword(t *testing.T) {
 	app.Prompter = person
 	p := push{App: app}
 
-	if err := p.agree(t.Context(), refusing, server, planned); err == nil || person.asked != "Apply 1 change to https://staging.test?" {
+	if err := p.agree(planned); err == nil || person.asked != "Apply 1 change to https://staging.test?" {
 		t.Errorf("asked %q, and got %v", person.asked, err)
 	}
-	err = p.apply(t.Context(), refusing, planned.Steps, "backup.json")
+	err = p.apply(t.Context(), refusing, planned, "backup.json").Err()
 	if want := "pulp-rbac --base-url https://staging.test --username admin state push --prune backup.json\n"; err == nil || !strings.HasSuffix(stderr.String(), want) {
 		t.Errorf("got %v, and the way back is not %s%s", err, want, stderr)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -62,7 +63,15 @@ func newPolicyReset(app *App) *cobra.Command {
 	var yes bool
 	bindYes(cmd, &yes)
 	cmd.RunE = app.write(which.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
-		reset := func(b backend.Backend) (result, error) { return shownPolicy(b.Policies().Reset(ctx, which.key)) }
+		reset := func(b backend.Backend) (result, error) {
+			policy, err := plan.ResetPolicy(ctx, b, which.key)
+			res, err := shownPolicy(policy, err)
+			if policy.Customized {
+				res.notes = append(res.notes, "The server cannot reset this policy (500), so it now has the rules that "+program+
+					" has recorded as shipped. Pulp still calls it customized, and an upgrade will not change it.")
+			}
+			return res, err
+		}
 		return app.confirmed(ctx, b, yes, "Reset the policy?", reset)
 	}))
 	return cmd
@@ -121,6 +130,7 @@ func (a *App) readListFlag(flag string, value *string) (json.RawMessage, error) 
 		return nil, fmt.Errorf("--%s must be a JSON list of objects, as in [{…}, {…}]", flag)
 	}
 	if list == nil {
+		a.note("Warning: --" + flag + " is null, and was ignored; [] is an empty list.")
 		return nil, nil
 	}
 	return raw, nil

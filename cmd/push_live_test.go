@@ -40,6 +40,8 @@ type desk struct {
 	delivered bool
 	// failing is a part of the paths that get a 500.
 	failing string
+	// refuse, when set, gives the status with which the proxy answers a write, or zero to pass it on.
+	refuse func(*http.Request) int
 }
 
 func newDesk(t *testing.T, state *rbac.State) *desk {
@@ -56,15 +58,25 @@ func newDesk(t *testing.T, state *rbac.State) *desk {
 		}
 		dead, last := d.cutAt > 0 && d.writes >= d.cutAt, isWrite && d.writes == d.cutAt && d.delivered
 		fails := d.failing != "" && strings.Contains(r.URL.Path, d.failing)
+		status := 0
+		if isWrite && d.refuse != nil {
+			status = d.refuse(r)
+		}
 		d.mu.Unlock()
 		switch {
+		case status != 0:
+			w.WriteHeader(status)
 		case fails:
 			w.WriteHeader(http.StatusInternalServerError)
 		case last:
 			pass.ServeHTTP(httptest.NewRecorder(), r)
 			fallthrough
 		case dead:
-			panic(http.ErrAbortHandler)
+			// A reply that is no HTTP ends a read at once, where a dropped connection would be tried for seconds.
+			if line, _, err := http.NewResponseController(w).Hijack(); err == nil {
+				fmt.Fprint(line, "dead\r\n\r\n")
+				_ = line.Close()
+			}
 		default:
 			pass.ServeHTTP(w, r)
 		}
@@ -372,14 +384,22 @@ func TestLiveAPushRefusesBeforeItsFirstWrite(t *testing.T) {
 	d.run(exitError, "user show --username theirs")
 }
 
-func TestLiveAPushAsksAndStopsIfTheServerChangesMeanwhile(t *testing.T) {
-	d := newDesk(t, &rbac.State{})
-	d.save("site.json", &rbac.State{Users: []rbac.User{{Username: "dave"}}})
+func TestLiveAPushAsksAndStopsOnlyIfOthersChangeThePlan(t *testing.T) {
+	site := parsedState(t, `{"format": 1, "users": [{"username": "bob", "groups": ["ops"]}, {"username": "eve"}], "groups": [{"name": "ops"}],
+		"objects": [{"type": "repositories/rpm/rpm", "name": "el9"}]}`)
+	d := newDesk(t, site)
+	site.Assignments = []rbac.Assignment{{Group: "ops", Role: "rpm.rpmrepository_viewer"}}
+	d.save("site.json", site)
+	post := func(path, body string) {
+		if reply := d.server.Request(rbac.Admin, http.MethodPost, path, body); reply.Status != http.StatusCreated {
+			t.Fatalf("%s: %+v", path, reply)
+		}
+	}
 	answer := func(keys string, meanwhile func(), says string, code int) {
 		t.Helper()
 		term := startOnTerminal(t, d.env, "state", "push", d.path("site.json"))
 		term.expect("Reading the server: ")
-		term.expect("+ user dave")
+		term.expect("+ assignment")
 		term.expect("Apply 1 change")
 		meanwhile()
 		term.send(keys)
@@ -389,9 +409,15 @@ func TestLiveAPushAsksAndStopsIfTheServerChangesMeanwhile(t *testing.T) {
 		}
 	}
 	answer("n\r", func() {}, "cancelled", exitError)
-	answer("y\r", func() { d.server.Request(rbac.Admin, http.MethodPost, "users/", `{"username": "theirs"}`) }, "+ user theirs", exitError)
+	answer("y\r", func() { post("groups/1/users/", `{"username": "eve"}`) }, "+ member eve", exitError)
 	d.noWrites()
-	answer("y\r", func() {}, "Applied 1 change", exitNo)
+	answer("y\r", func() {
+		post("repositories/rpm/rpm/", `{"name": "theirs"}`)
+		post("users/", `{"username": "theirs"}`)
+	}, "Applied 1 change", exitNo)
+	if !strings.Contains(d.text(filepath.Base(d.backups()[0])), "repositories/rpm/rpm:theirs") {
+		t.Error("the backup lacks what was done before the yes, so going back would undo that")
+	}
 }
 
 func TestLiveProgressLeavesThePasswordPromptAlone(t *testing.T) {

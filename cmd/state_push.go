@@ -37,6 +37,10 @@ type pushReport struct {
 	Impossible []plan.Obstacle   `json:"impossible"`
 	Undone     []plan.Change     `json:"undone"`
 	Unmanaged  []plan.Change     `json:"unmanaged"`
+	Done       []plan.Change     `json:"done"`
+	Failed     []plan.Obstacle   `json:"failed"`
+	HeldBack   []plan.Obstacle   `json:"held_back"`
+	NotTried   []plan.Change     `json:"not_tried"`
 }
 
 func newStatePush(app *App) *cobra.Command {
@@ -45,8 +49,9 @@ func newStatePush(app *App) *cobra.Command {
 		Use:   "push FILE",
 		Short: "Give a server the access control of a state file",
 		Long: `Give a server the users, groups, roles, assignments and policies of a state file.
-It shows the plan, asks, saves a backup beside the file, and applies the plan. If it
-is cut off, running it again finishes the job.
+It shows the plan, asks, saves a backup beside the file, and applies the plan. If a
+write fails, it makes all that do not depend on that one, lists the failures, and
+exits with 1. Running it again finishes the job.
 
 It adds and updates. What the file lacks is removed only with --prune; the exit code
 is 3 when differences remain. It never creates or deletes a repository or any other
@@ -76,6 +81,10 @@ func (p *push) run(ctx context.Context) (res result, err error) {
 	if err != nil {
 		return res, err
 	}
+	if p.ifUnchanged && file.Pulled == "" {
+		return res, fmt.Errorf(`nothing was changed, because %s has no "pulled" key, by which --if-unchanged sees what changed on the server; `+
+			`start from a file that "state pull" wrote, or leave out the flag`, p.path)
+	}
 	purpose := writing
 	if p.settings.DryRun.Value {
 		purpose = reading
@@ -88,15 +97,7 @@ func (p *push) run(ctx context.Context) (res result, err error) {
 }
 
 func (p *push) to(ctx context.Context, b backend.Backend, file *rbac.State) (result, error) {
-	server, err := p.snapshot(ctx, b, false)
-	if err != nil {
-		return result{}, err
-	}
-	info, err := b.Info(ctx)
-	if err != nil {
-		return result{}, err
-	}
-	planned, err := plan.NewPush(ctx, server, file, plan.PushOptions{Caller: info.Caller, Prune: p.prune})
+	server, planned, err := p.plan(ctx, b, file)
 	if err != nil {
 		return result{}, err
 	}
@@ -105,24 +106,40 @@ func (p *push) to(ctx context.Context, b backend.Backend, file *rbac.State) (res
 		return result{}, err
 	}
 	if p.settings.DryRun.Value {
-		res := p.report(planned, "")
+		res := p.report(planned, &plan.Outcome{}, "")
 		res.exit, res.notes = exitOK, []string{noteDryRun}
 		return res, nil
 	}
-	backup := ""
-	if len(planned.Steps) > 0 {
-		if err := p.agree(ctx, b, server, planned); err != nil {
+	if len(planned.Steps) == 0 {
+		return p.report(planned, &plan.Outcome{}, ""), nil
+	}
+	if !p.yes {
+		if err := p.agree(planned); err != nil {
 			return result{}, err
 		}
-		if backup, err = p.saveBackup(ctx, server); err != nil {
-			return result{}, fmt.Errorf("nothing was changed, because no backup could be saved (--backup-dir picks another folder): %w", err)
-		}
-		p.note("Saved a backup in " + backup + ".")
-		if err := p.apply(ctx, b, planned.Steps, backup); err != nil {
+		if server, planned, err = p.planAgain(ctx, b, file, planned); err != nil {
 			return result{}, err
 		}
 	}
-	return p.report(planned, backup), nil
+	backup, err := p.saveBackup(ctx, server)
+	if err != nil {
+		return result{}, fmt.Errorf("nothing was changed, because no backup could be saved (--backup-dir picks another folder): %w", err)
+	}
+	p.note("Saved a backup in " + backup + ".")
+	return p.report(planned, p.apply(ctx, b, planned, backup), backup), nil
+}
+
+// plan reads the server, and plans the push to it.
+func (p *push) plan(ctx context.Context, b backend.Backend, file *rbac.State) (server *rbac.State, planned *plan.Push, err error) {
+	if server, err = p.snapshot(ctx, b, false); err != nil {
+		return nil, nil, err
+	}
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	planned, err = plan.NewPush(ctx, server, file, plan.PushOptions{Caller: info.Caller, Prune: p.prune})
+	return server, planned, err
 }
 
 func (p *push) check(planned *plan.Push) error {
@@ -139,11 +156,7 @@ func (p *push) check(planned *plan.Push) error {
 	}
 }
 
-// agree gets a yes, and makes sure that the plan still holds after the time that it took.
-func (p *push) agree(ctx context.Context, b backend.Backend, server *rbac.State, planned *plan.Push) error {
-	if p.yes {
-		return nil
-	}
+func (p *push) agree(planned *plan.Push) error {
 	if p.Prompter == nil {
 		return errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
 	}
@@ -151,19 +164,25 @@ func (p *push) agree(ctx context.Context, b backend.Backend, server *rbac.State,
 	if len(planned.Undone) > 0 {
 		question += ", undoing " + strconv.Itoa(len(planned.Undone)) + " made there since the pull"
 	}
-	if err := p.confirm(question + "?"); err != nil {
-		return err
-	}
-	now, err := p.snapshot(ctx, b, false)
+	return p.confirm(question + "?")
+}
+
+// planAgain makes sure that the plan still holds after the time that the yes took.
+func (p *push) planAgain(ctx context.Context, b backend.Backend, file *rbac.State, agreed *plan.Push) (*rbac.State, *plan.Push, error) {
+	server, planned, err := p.plan(ctx, b, file)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	changes, err := plan.Overtaken(server, now)
-	if err != nil || len(changes) == 0 {
-		return err
+	difference := agreed.DiffersFrom(planned)
+	if difference == "" {
+		return server, planned, p.check(planned)
+	}
+	changes, err := plan.Changes(agreed.Diff.From.State(), planned.Diff.From.State())
+	if err != nil {
+		return nil, nil, err
 	}
 	plantext.Section(p.Err, "Meanwhile, on the server:", changes)
-	return errors.New("nothing was changed, because the server changed after the plan was made; push again to see a new plan")
+	return nil, nil, fmt.Errorf("nothing was changed, because the server changed after the plan was made, and %s; push again to see a new plan", difference)
 }
 
 // saveBackup never replaces a file, so that a second run keeps the backup of the first.
@@ -188,28 +207,23 @@ func (p *push) saveBackup(ctx context.Context, server *rbac.State) (string, erro
 	}
 }
 
-func (p *push) apply(ctx context.Context, b backend.Backend, steps []plan.Step, backup string) error {
+func (p *push) apply(ctx context.Context, b backend.Backend, planned *plan.Push, backup string) *plan.Outcome {
 	progress := p.progress("Applying")
-	for i, step := range steps {
-		err := step.Apply(ctx, b)
-		if err == nil {
-			progress.show(i+1, len(steps))
-			continue
-		}
-		progress.clear()
-		plantext.PrintCutOff(p.Err, steps, i)
+	outcome := planned.Apply(ctx, b, progress.show)
+	progress.clear()
+	if outcome.Err() != nil {
+		plantext.PrintOutcome(p.Err, outcome)
 		p.Err.Linef("Run the same command again to finish. To go back instead:")
 		p.Err.Linef("  %s", p.pasteable("state", "push", "--prune", backup))
-		return fmt.Errorf("the push stopped after %d of %s: %w", i, render.Count(len(steps), "step"), err)
 	}
-	progress.clear()
-	return nil
+	return outcome
 }
 
-func (p *push) report(planned *plan.Push, backup string) result {
+func (p *push) report(planned *plan.Push, outcome *plan.Outcome, backup string) result {
 	report := pushReport{
-		Plan: plantext.Document{Diff: planned.Diff}, Applied: backup != "", Backup: backup,
+		Plan: plantext.Document{Diff: planned.Diff}, Applied: backup != "" && outcome.Err() == nil, Backup: backup,
 		Kept: orEmpty(planned.Kept), Impossible: orEmpty(planned.Impossible), Undone: orEmpty(planned.Undone), Unmanaged: orEmpty(planned.Unmanaged),
+		Done: orEmpty(outcome.Done), Failed: orEmpty(outcome.Failed), HeldBack: orEmpty(outcome.HeldBack), NotTried: orEmpty(outcome.NotTried),
 	}
 	res := result{data: report, text: func(out *render.Stream) error {
 		switch {
@@ -222,7 +236,12 @@ func (p *push) report(planned *plan.Push, backup string) result {
 		}
 		return nil
 	}}
-	if left := len(planned.Kept) + len(planned.Impossible); left > 0 {
+	if err := outcome.Err(); err != nil {
+		res.exit, res.notes = exitError, []string{"Error: " + err.Error()}
+		if errors.Is(err, context.Canceled) {
+			res.exit = exitInterrupted
+		}
+	} else if left := len(planned.Kept) + len(planned.Impossible); left > 0 {
 		res.exit = exitNo
 		res.notes = []string{fmt.Sprintf("The server still differs from %s in %s.", p.path, render.Count(left, "record"))}
 	}

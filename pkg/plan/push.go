@@ -31,6 +31,8 @@ type Push struct {
 	Undone []Change
 	// Unmanaged are the differences in what a push never touches: objects, domains and plugins.
 	Unmanaged []Change
+
+	rehearsal *rehearsal
 }
 
 // Obstacle is a change that cannot be made, and why.
@@ -47,7 +49,7 @@ type Step struct {
 
 type write = func(context.Context, backend.Backend) error
 
-// Apply makes the change on a site to which the steps before it have been applied.
+// Apply makes the change on a site to which the steps before it have been applied. [Push.Apply] also copes with failures.
 func (s Step) Apply(ctx context.Context, b backend.Backend) error {
 	for _, write := range s.writes {
 		if err := write(ctx, b); err != nil {
@@ -76,7 +78,7 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 	if err != nil {
 		return nil, err
 	}
-	p.Steps, p.Impossible = tried.steps, append(p.Impossible, tried.refused...)
+	p.rehearsal, p.Steps, p.Impossible = r, tried.steps, append(p.Impossible, tried.refused...)
 	if p.Diff, err = Compare(ctx, settled, withoutDrafts(tried.state, file)); err != nil {
 		return nil, err
 	}
@@ -164,10 +166,3 @@ func (p *Push) findRest(wanted, file *rbac.State) error {
 }
 
 func (k Kind) isUnmanaged() bool { return k == KindSite || k == KindDomain || k == KindObject }
-
-// Overtaken returns what has changed between two readings of a server, so that a plan made from the
-// first no longer holds. An object that came or went counts only through the roles on it.
-func Overtaken(planned, now *rbac.State) ([]Change, error) {
-	changes, err := Changes(planned.WithoutTasks(), now.WithoutTasks())
-	return slices.DeleteFunc(changes, func(c Change) bool { return c.Kind == KindObject && c.Op != Update }), err
-}

@@ -94,9 +94,12 @@ func membershipWrite(c Change) write {
 	}
 }
 
+func holderOf(a rbac.Assignment) backend.Holder {
+	return backend.Holder{User: backend.Key{Name: a.User}, Group: backend.Key{Name: a.Group}}
+}
+
 func (r *rehearsal) assignmentWrite(op Op, a rbac.Assignment) write {
-	holder := backend.Holder{User: backend.Key{Name: a.User}, Group: backend.Key{Name: a.Group}}
-	grant := backend.Grant{Role: a.Role, Object: a.Object, Domain: a.Domain}
+	holder, grant := holderOf(a), backend.Grant{Role: a.Role, Object: a.Object, Domain: a.Domain}
 	return func(ctx context.Context, b backend.Backend) error {
 		if op == Remove {
 			return b.Assignments(holder).Remove(ctx, grant)
@@ -128,30 +131,35 @@ func (r *rehearsal) policyWrites(c Change) (writes []write, err error) {
 	}
 	wanted, _ := r.catalog.PolicyIn(r.wanted, c.Name)
 	fromShipped, edited := changeOf(c.Record, shipped, &wanted, policyValues)
-	// The API refuses null for scoping, so only a reset can bring that back.
-	unscoped := func(c Change) bool {
-		return slices.ContainsFunc(c.Fields, func(f Field) bool { return f.Key == "queryset_scoping" && string(f.To) == "null" })
-	}
-	if unscoped(c) && unscoped(fromShipped) {
+	if turnsScopingOff(c) && turnsScopingOff(fromShipped) {
 		return nil, errors.New("Pulp's API cannot turn queryset_scoping off") //nolint:staticcheck // Pulp is a name.
 	}
-	if !edited || unscoped(c) {
+	if !edited || turnsScopingOff(c) {
 		c = fromShipped
 		writes = append(writes, func(ctx context.Context, b backend.Backend) error {
-			_, err := b.Policies().Reset(ctx, key)
+			_, err := ResetPolicy(ctx, b, key)
 			return err
 		})
 	}
 	if !edited {
 		return writes, nil
 	}
-	var change rbac.Policy
-	parts := map[string]*json.RawMessage{"statements": &change.Statements, "creation_hooks": &change.CreationHooks, "queryset_scoping": &change.QuerysetScoping}
+	return append(writes, func(ctx context.Context, b backend.Backend) error {
+		_, err := b.Policies().Update(ctx, key, policyUpdate(c))
+		return err
+	}), nil
+}
+
+// turnsScopingOff reports whether a policy's change needs a reset, since the API refuses null for scoping.
+func turnsScopingOff(c Change) bool {
+	return slices.ContainsFunc(c.Fields, func(f Field) bool { return f.Key == "queryset_scoping" && string(f.To) == "null" })
+}
+
+// policyUpdate returns the parts of a policy that a change sets.
+func policyUpdate(c Change) (update rbac.Policy) {
+	parts := map[string]*json.RawMessage{"statements": &update.Statements, "creation_hooks": &update.CreationHooks, "queryset_scoping": &update.QuerysetScoping}
 	for _, field := range c.Fields {
 		*parts[field.Key] = field.To
 	}
-	return append(writes, func(ctx context.Context, b backend.Backend) error {
-		_, err := b.Policies().Update(ctx, key, change)
-		return err
-	}), nil
+	return update
 }

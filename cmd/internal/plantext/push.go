@@ -24,7 +24,7 @@ func PrintPush(out *render.Stream, push *plan.Push, path string) {
 	printList(out, "", "Left alone, since a push changes no object, domain or plugin:", unmanaged, mostListed)
 	printList(out, "", "Not done without --prune:", described(push.Kept), mostListed)
 
-	var lasting, impossible []string
+	var lasting []string
 	for _, c := range push.Diff.Changes {
 		if c.Kind != plan.KindUser || c.Op != plan.Remove {
 			continue
@@ -34,24 +34,26 @@ func PrintPush(out *render.Stream, push *plan.Push, path string) {
 		}
 		lasting = append(lasting, "the password of "+c.Name)
 	}
-	for _, obstacle := range push.Impossible {
-		impossible = append(impossible, Describe(obstacle.Change)+": "+obstacle.Reason)
-	}
 	printList(out, render.Yellow, "The backup cannot bring back:", lasting, len(lasting))
 	printList(out, render.Yellow, "Warning: the server has changed since "+path+" was pulled. These would undo what was done there:",
 		described(push.Undone), len(push.Undone))
-	printList(out, render.Red, "Cannot be done:", impossible, len(impossible))
+	printList(out, render.Red, "Cannot be done:", explained(push.Impossible), len(push.Impossible))
 }
 
-// PrintCutOff says how far a push came when the step of that index failed.
-func PrintCutOff(out *render.Stream, steps []plan.Step, failed int) {
-	lines := make([]string, len(steps))
-	for i, step := range steps {
-		lines[i] = Describe(step.Change)
+// PrintOutcome says what became of each step of a push that did not make them all.
+func PrintOutcome(out *render.Stream, outcome *plan.Outcome) {
+	printList(out, render.Green, "Done:", described(outcome.Done), len(outcome.Done))
+	printList(out, render.Red, "Failed, though the server may have done some:", explained(outcome.Failed), len(outcome.Failed))
+	printList(out, render.Yellow, "Held back because of what failed:", explained(outcome.HeldBack), len(outcome.HeldBack))
+	printList(out, "", "Not tried:", described(outcome.NotTried), mostListed)
+}
+
+func explained(obstacles []plan.Obstacle) []string {
+	lines := make([]string, len(obstacles))
+	for i, obstacle := range obstacles {
+		lines[i] = Describe(obstacle.Change) + ": " + obstacle.Reason
 	}
-	printList(out, render.Green, "Done:", lines[:failed], failed)
-	printList(out, render.Red, "Failed, though the server may have done it:", lines[failed:failed+1], 1)
-	printList(out, "", "Not tried:", lines[failed+1:], mostListed)
+	return lines
 }
 
 func described(changes []plan.Change) []string {

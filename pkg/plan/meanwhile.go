@@ -1,0 +1,127 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"net/url"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Overtaken returns what has changed between two readings of a server. An object that came or went
+// counts only through the roles on it. [Push.DiffersFrom] says whether that matters to a plan.
+func Overtaken(planned, now *rbac.State) ([]Change, error) {
+	changes, err := Changes(planned.WithoutTasks(), now.WithoutTasks())
+	return slices.DeleteFunc(changes, func(c Change) bool { return c.Kind == KindObject && c.Op != Update }), err
+}
+
+// DiffersFrom says, as a clause, how the same push differs when it is planned from a later reading of
+// the server. It is empty when whoever agreed to the one has agreed to the other.
+func (p *Push) DiffersFrom(later *Push) string {
+	if !reflect.DeepEqual(p.Diff.Changes, later.Diff.Changes) {
+		return "the push would now make other changes"
+	}
+	for _, shift := range []Shift{Gained, Lost, MaybeGained, MaybeLost} {
+		was, is := p.effectBeside(later, shift), later.effectBeside(p, shift)
+		for kind := range is.onOwnObjects {
+			if !was.kinds[kind] {
+				return otherEffect
+			}
+		}
+		if !maps.Equal(was.onSharedObjects, is.onSharedObjects) {
+			return otherEffect
+		}
+	}
+	return ""
+}
+
+const otherEffect = "who gains and loses by the push is no longer the same"
+
+// effect is the questions that a push shifts, parted by whether another reading of the server has their objects too.
+// A new object is no news when the plan already had that user gain or lose that action on others of its type.
+type effect struct {
+	onSharedObjects map[rbac.Question]bool
+	// onOwnObjects and kinds hold only the user, the action and the type. kinds is for all of the questions.
+	onOwnObjects, kinds map[rbac.Question]bool
+}
+
+func (p *Push) effectBeside(other *Push, shift Shift) effect {
+	own := map[string]bool{}
+	pair(p.Diff.To.State().Objects, other.Diff.To.State().Objects, (*rbac.Object).Ref, func(mine, theirs *rbac.Object) {
+		if theirs == nil {
+			own[mine.Ref().String()] = true
+		}
+	})
+	pair(p.Diff.To.State().Groups, other.Diff.To.State().Groups, groupName, func(mine, theirs *rbac.Group) {
+		if theirs == nil {
+			own[rbac.NewRef("", rbac.TypeGroups, mine.Name).String()] = true
+		}
+	})
+	e := effect{map[rbac.Question]bool{}, map[rbac.Question]bool{}, map[rbac.Question]bool{}}
+	for q := range p.Diff.Questions(shift) {
+		kind, params := rbac.Question{User: q.User, Action: q.Action, Type: q.Type}, q.Params.AllObjects()
+		e.kinds[kind] = true
+		if own[q.Object] || slices.ContainsFunc(params[:], func(param rbac.ObjectParam) bool { return own[*param.Value] }) {
+			e.onOwnObjects[kind] = true
+		} else {
+			e.onSharedObjects[q] = true
+		}
+	}
+	return e
+}
+
+// doneAlready reports whether a write failed only because someone else has made the same change.
+func (r *rehearsal) doneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
+	if c.Op != Add || c.Kind != KindAssignment || !errors.As(failure, new(*rbac.InvalidError)) {
+		return r.goneAlready(ctx, b, c, failure)
+	}
+	filters := url.Values{"role": {c.Role}, "content_object": {cmp.Or(c.Object, "null")}}
+	if c.Domain != "" {
+		filters.Set("domain", c.Domain)
+	}
+	held, err := b.Assignments(holderOf(c.assignment())).List(ctx, backend.Query{Filters: filters})
+	return err == nil && slices.ContainsFunc(held.Rows, func(a backend.Assignment) bool {
+		return a.Role == c.Role && (a.Domain == nil) == (c.Domain == "")
+	})
+}
+
+// goneAlready reports whether a removal failed only because someone else has removed the record, or what it
+// hangs on. What cannot be found by its name is looked for by its id, since it may only have been renamed.
+func (r *rehearsal) goneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
+	missing, ok := errors.AsType[*rbac.NotFoundError](failure)
+	if !ok || c.Op != Remove || c.Kind == KindPolicy {
+		return false
+	}
+	if strings.HasPrefix(missing.Kind, string(KindAssignment)) {
+		return true
+	}
+	byID := func(model, id string) backend.Key { return backend.Key{Href: "prn:" + model + ":" + id} }
+	var err error
+	switch Kind(missing.Kind) {
+	case KindUser:
+		if user := indexBy(r.server.Users, userName)[missing.Name]; user != nil {
+			_, err = b.Users().Find(ctx, byID("auth.user", strconv.Itoa(user.ID)))
+		}
+	case KindGroup:
+		if group := indexBy(r.server.Groups, groupName)[missing.Name]; group != nil {
+			_, err = b.Groups().Find(ctx, byID("core.group", strconv.Itoa(group.ID)))
+		}
+	case KindRole:
+		if role := indexBy(r.server.Roles, roleName)[missing.Name]; role != nil && role.ID != "" {
+			_, err = b.Roles().Find(ctx, byID("core.role", role.ID))
+		}
+	default:
+		ref, _ := rbac.ParseRef(c.Object) // No object has the empty reference that an error leaves.
+		if object, model := r.objects[ref], r.catalog.ObjectModel(ref.Type); object != nil && model != nil {
+			_, err = b.Objects().Find(ctx, byID(model.Name, object.PrimaryKey()).Href)
+		}
+	}
+	return isNotFound(err)
+}

@@ -1,0 +1,207 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/rbac"
+)
+
+// safetyCheck says which steps of a push may still be made after one has failed. It keeps a copy of
+// the server with the writes that succeeded, and tries each step on that.
+type safetyCheck struct {
+	*rehearsal
+	planned *Diff
+	// now is the server after that many writes.
+	now    *rbac.State
+	writes int
+	// gains and losses are those of the whole plan.
+	gains, losses questionSet
+	// overdue are those who keep access that the plan takes away, because steps were held back for their sake.
+	overdue map[rbac.Caller]bool
+}
+
+type questionSet = map[rbac.Question]bool
+
+func shifted(d *Diff, shifts ...Shift) questionSet {
+	questions := questionSet{}
+	for _, shift := range shifts {
+		for q := range d.Questions(shift) {
+			questions[q] = true
+		}
+	}
+	return questions
+}
+
+func gainsOf(d *Diff) questionSet  { return shifted(d, Gained, MaybeGained) }
+func lossesOf(d *Diff) questionSet { return shifted(d, Lost, MaybeLost) }
+
+func newSafetyCheck(p *Push) *safetyCheck {
+	return &safetyCheck{
+		rehearsal: p.rehearsal, planned: p.Diff, now: p.rehearsal.server,
+		gains: gainsOf(p.Diff), losses: lossesOf(p.Diff), overdue: map[rbac.Caller]bool{},
+	}
+}
+
+// next returns the step for a change, given the writes made so far, or else the reason to hold it back.
+func (s *safetyCheck) next(ctx context.Context, made []write, doubtful []Change, c Change) (step Step, reason string, err error) {
+	site, err := s.catchUp(ctx, made)
+	if err != nil {
+		return step, "", err
+	}
+	step, after, refusal := s.try(ctx, site, s.now, c)
+	if refusal != nil {
+		if missing, ok := errors.AsType[*rbac.NotFoundError](refusal); ok {
+			return step, fmt.Sprintf("it needs the %s %q", missing.Kind, missing.Name), nil
+		}
+		return step, refusal.Error(), ctx.Err()
+	}
+	if policy := s.hookThatNames(c); policy != "" {
+		return step, "a creation hook of " + policy + " still names it", nil
+	}
+	effect, err := s.effectOf(ctx, s.now, after)
+	if err == nil && len(effect.excess) == 0 {
+		effect.excess, err = s.excessIfMade(ctx, doubtful, c)
+	}
+	if err != nil {
+		return step, "", err
+	}
+	if len(effect.excess) > 0 {
+		return step, "it would give access that neither the old site nor the file gives, such as " + example(effect.excess), nil
+	}
+	for q := range effect.losses {
+		if s.losses[q] || s.overdue[q.User] {
+			return step, "", nil // A revocation comes before anyone's convenience.
+		}
+	}
+	if len(effect.needless) > 0 {
+		return step, "it would take away only access that the file keeps, such as " + example(effect.needless), nil
+	}
+	return step, "", nil
+}
+
+// stepEffect is what one step does to access.
+type stepEffect struct {
+	losses questionSet
+	// excess are the gains that neither the old site nor the plan allows, and needless the losses that both allow.
+	excess, needless questionSet
+}
+
+func (s *safetyCheck) effectOf(ctx context.Context, before, after *rbac.State) (stepEffect, error) {
+	diff, err := Compare(ctx, before, after)
+	if err != nil {
+		return stepEffect{}, err
+	}
+	losses := lossesOf(diff)
+	e := stepEffect{losses: losses, excess: without(gainsOf(diff), s.gains), needless: without(losses, s.losses)}
+	if len(e.excess)+len(e.needless) == 0 {
+		return e, nil
+	}
+	// Giving back what an earlier step took, or the reverse, only restores the old site.
+	soFar, err := Compare(ctx, s.planned.From.State(), before)
+	if err != nil {
+		return e, err
+	}
+	e.excess, e.needless = without(e.excess, lossesOf(soFar)), without(e.needless, gainsOf(soFar))
+	return e, nil
+}
+
+// excessIfMade returns a change's excess if the server did make those of the doubtful changes that can give access.
+func (s *safetyCheck) excessIfMade(ctx context.Context, doubtful []Change, c Change) (questionSet, error) {
+	doubtful = slices.DeleteFunc(slices.Clone(doubtful), func(d Change) bool { return s.phaseOf(d) == revoking || s.phaseOf(d) == deleting })
+	if len(doubtful) == 0 {
+		return nil, nil
+	}
+	site, err := local.InMemory(s.now, local.Options{Caller: s.caller})
+	if err != nil {
+		return nil, err
+	}
+	before := s.tryAll(ctx, site, s.now, doubtful...)
+	effect, err := s.effectOf(ctx, before, s.tryAll(ctx, site, before, c))
+	return effect.excess, err
+}
+
+// tryAll returns the state after those of the changes that site accepts.
+func (s *safetyCheck) tryAll(ctx context.Context, site backend.Backend, state *rbac.State, changes ...Change) *rbac.State {
+	for _, c := range changes {
+		if _, after, refusal := s.try(ctx, site, state, c); refusal == nil {
+			state = after
+		}
+	}
+	return state
+}
+
+// findOverdue looks for a revocation that the held steps make only together, as when two roles give
+// one permission. It reports whether it found someone new, for whom those steps should now go ahead.
+func (s *safetyCheck) findOverdue(ctx context.Context, made []write, held []Obstacle) (found bool, err error) {
+	site, err := s.catchUp(ctx, made)
+	if err != nil {
+		return false, err
+	}
+	all := s.now
+	for _, each := range held {
+		all = s.tryAll(ctx, site, all, each.Change)
+	}
+	effect, err := Compare(ctx, s.now, all)
+	if err != nil {
+		return false, err
+	}
+	for q := range lossesOf(effect) {
+		if s.losses[q] && !s.overdue[q.User] {
+			s.overdue[q.User], found = true, true
+		}
+	}
+	return found, nil
+}
+
+// catchUp brings the copy up to the writes made, and returns a site to try things on.
+func (s *safetyCheck) catchUp(ctx context.Context, made []write) (backend.Backend, error) {
+	site, err := local.InMemory(s.now, local.Options{Caller: s.caller})
+	for ; err == nil && s.writes < len(made); s.writes++ {
+		err = made[s.writes](ctx, site)
+	}
+	if err == nil {
+		s.now, err = site.Snapshot(ctx, backend.SnapshotOptions{Tasks: true})
+	}
+	return site, err
+}
+
+// hookThatNames returns the policy whose hooks name a role or a group that is to be deleted, though the
+// plan has them stop doing so. Without the role or the group, every create there would fail.
+func (s *safetyCheck) hookThatNames(c Change) (policy string) {
+	if s.phaseOf(c) != deleting {
+		return ""
+	}
+	names := func(state *rbac.State, policy string) bool {
+		inForce, _ := s.catalog.PolicyIn(state, policy)
+		hooks, _ := rbac.ParseHooks(inForce.CreationHooks) // What cannot be read names nothing.
+		return slices.ContainsFunc(hooks, func(hook rbac.Call) bool { return slices.Contains(hook.Parameters[string(c.Kind)+"s"].Items, c.Name) })
+	}
+	for _, p := range s.now.Policies {
+		if names(s.now, p.ViewsetName) && !names(s.planned.To.State(), p.ViewsetName) {
+			return p.ViewsetName
+		}
+	}
+	return ""
+}
+
+func without(questions, others questionSet) questionSet {
+	rest := maps.Clone(questions)
+	maps.DeleteFunc(rest, func(q rbac.Question, _ bool) bool { return others[q] })
+	return rest
+}
+
+// example words one of the questions, the same on each run.
+func example(questions questionSet) string {
+	var lines []string
+	for q := range questions {
+		lines = append(lines, fmt.Sprintf("%s on %s for %s", q.Action, cmp.Or(q.Object, q.Type), cmp.Or(q.User, "an anonymous caller")))
+	}
+	return slices.Min(lines)
+}
