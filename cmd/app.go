@@ -21,10 +21,14 @@ type App struct {
 	// Prompter is nil unless a person is at a terminal.
 	Prompter prompt.Prompter
 	Getenv   func(string) string
+	// Environment is every variable, as NAME=value, for finding those that are misspelt.
+	Environment []string
 
 	// globals are the global flags, and settings what they come to once a command starts.
 	globals  *pflag.FlagSet
 	settings *config.Settings
+	// beforeCommand are the words of the command line before the command's name, and fromCommand the rest.
+	beforeCommand, fromCommand []string
 	// example says that the built-in example site is asked, whatever the settings pick.
 	example bool
 	// secrets are those already typed, by their prompt, so that none is asked for twice.

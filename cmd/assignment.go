@@ -85,6 +85,10 @@ func (h holderKind) change(
 			if err != nil {
 				return result{}, err
 			}
+			if f.domain != nil && grant.Domain == "" && grant.Object == "" {
+				app.note(`Warning: --domain is empty, so this is the global assignment, which applies in every domain. ` +
+					emptyVariableHint + ` --object "" says the same with no warning.`)
+			}
 			return apply(ctx, b.Assignments(h.hold(f.holder.key)), grant)
 		})),
 	}
@@ -94,7 +98,7 @@ func (h holderKind) change(
 	f.holder.bindName(app, cmd, h.nameFlag, h.names)
 	cmd.Flags().StringVar(&f.role, "role", "", "The role with this `NAME` (required)")
 	optionalText(cmd, &f.object, "object", "On this `OBJECT`: a reference, an href or a PRN; \"\" means globally")
-	optionalText(cmd, &f.domain, "domain", "In this `DOMAIN`")
+	optionalText(cmd, &f.domain, "domain", "In this `DOMAIN`; \"\" means globally, with a warning")
 	require(cmd, "role")
 	app.completeFlag(cmd, "role", roleNames)
 	app.completeFlag(cmd, "object", objectRefs)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/pkg/input"
 )
 
@@ -32,6 +33,7 @@ func opposites(cmd *cobra.Command, set func(on bool), on, onUsage, off, offUsage
 	}
 	cmd.Flags().BoolFunc(on, onUsage, turn(true))
 	cmd.Flags().BoolFunc(off, offUsage, turn(false))
+	config.ShareSetting(cmd.Flags(), on, on, off)
 }
 
 // choice is a flag that takes one of a few words, in any letter case.

@@ -111,7 +111,10 @@ func (f *listFlags) textFilters(app *App, field string, names source) {
 
 func (l listing[T]) list(ctx context.Context, app *App, b backend.Backend, f *listFlags) (result, error) {
 	query := f.query
-	query.Offset = max(query.Offset, 0)
+	if query.Offset < 0 {
+		app.note("Warning: --offset is negative, and was ignored.")
+		query.Offset = 0
+	}
 	if f.all {
 		query.Limit = 0
 	}
@@ -138,20 +141,24 @@ func (l listing[T]) list(ctx context.Context, app *App, b backend.Backend, f *li
 		res.notes = append(res.notes, "Pulp ignores --field and --exclude-field for "+l.plural+", so every field is shown.")
 		return res, nil
 	}
-	res.table = nil
-	res.data, err = f.trim(res.data)
+	records, err := render.Records(res.data)
+	for _, name := range slices.Concat(f.fields, f.excluded) {
+		if len(records) > 0 && !slices.ContainsFunc(records[0], func(field render.Field) bool { return field.Key == name }) {
+			res.notes = append(res.notes, fmt.Sprintf("Warning: %s have no field %q, so it was ignored.", l.plural, name))
+		}
+	}
+	res.table, res.data = nil, f.trim(records)
 	return res, err
 }
 
 // trim keeps the fields that were asked for. Like Pulp, it passes over a name that is no field.
-func (f *listFlags) trim(rows any) ([]render.Record, error) {
-	records, err := render.Records(rows)
+func (f *listFlags) trim(records []render.Record) []render.Record {
 	for i, record := range records {
 		records[i] = slices.DeleteFunc(record, func(field render.Field) bool {
 			return len(f.fields) > 0 && !slices.Contains(f.fields, field.Key) || slices.Contains(f.excluded, field.Key)
 		})
 	}
-	return records, err
+	return records
 }
 
 // columns makes a table from a header and a row for each record.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/pkg/backend"
 )
 
@@ -24,6 +25,7 @@ func (l *lookup) bind(cmd *cobra.Command, flag, usage string, read func(value st
 		l.key = read(value)
 		return nil
 	})
+	config.ShareSetting(cmd.Flags(), l.noun, flag)
 }
 
 func (l *lookup) bindName(app *App, cmd *cobra.Command, flag string, names source) {

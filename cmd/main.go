@@ -27,6 +27,8 @@ func Main() int {
 		Err:      render.NewStream(os.Stderr, os.Getenv),
 		Prompter: prompt.New(os.Stdin, os.Stderr, os.Getenv),
 		Getenv:   os.Getenv,
+
+		Environment: os.Environ(),
 	}
 	context.AfterFunc(ctx, func() {
 		stop() // A second Ctrl-C now ends the process at once.

@@ -3,11 +3,14 @@ package cmd
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 
 	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/backend/remote"
+	"pulp-rbac/pkg/rbac"
 )
 
 // purpose is what a backend is opened for.
@@ -26,7 +29,7 @@ func (a *App) with(ctx context.Context, purpose purpose, use func(backend.Backen
 	if err != nil {
 		return err
 	}
-	return useAndClose(ctx, b, use)
+	return a.useAndClose(ctx, b, purpose, use)
 }
 
 // withServer is [App.with] for the server of the settings, even when a state file is in force.
@@ -35,17 +38,23 @@ func (a *App) withServer(ctx context.Context, purpose purpose, use func(backend.
 	if err != nil {
 		return err
 	}
-	return useAndClose(ctx, b, use)
+	return a.useAndClose(ctx, b, purpose, use)
 }
 
-func useAndClose(ctx context.Context, b backend.Backend, use func(backend.Backend) error) error {
+func (a *App) useAndClose(ctx context.Context, b backend.Backend, purpose purpose, use func(backend.Backend) error) error {
 	err := use(b)
+	if domain := a.settings.Domain; purpose != completing && domain.Value != rbac.DefaultDomain && (err == nil || errors.As(err, new(exitStatus))) {
+		if info, err := b.Info(ctx); err == nil && info.Domain == "" && (info.Live || a.example) { // A state file says so itself.
+			a.note(fmt.Sprintf("Warning: the domain %q (%s) was ignored, because domains are off on this site.", domain.Value, domain.Source))
+		}
+	}
 	return cmp.Or(err, b.Close(context.WithoutCancel(ctx), err == nil))
 }
 
 // open returns the backend in force. The caller closes it.
 func (a *App) open(ctx context.Context, purpose purpose) (backend.Backend, error) {
 	if a.example {
+		a.settings.UsedFile()
 		return a.openExample()
 	}
 	choice, err := a.settings.Backend()

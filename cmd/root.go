@@ -2,6 +2,7 @@ package cmd
 
 import (
 	"context"
+	"errors"
 	"io"
 	"os"
 	"slices"
@@ -43,13 +44,18 @@ func (a *App) execute(ctx context.Context, args []string) int {
 		last := len(args) - 1
 		lead, args, typing = args[:1], args[1:last], args[last:]
 	}
-	args, name := a.takeGlobals(args)
+	rest, name := a.takeGlobals(args)
+	a.beforeCommand, a.fromCommand = args[:len(args)-len(rest)], rest
 
 	root := a.newRoot(name)
-	root.SetArgs(append([]string{}, slices.Concat(lead, args, typing)...)) // Nil would mean os.Args.
+	root.SetArgs(append([]string{}, slices.Concat(lead, rest, typing)...)) // Nil would mean os.Args.
 	cmd, err := root.ExecuteContextC(ctx)
 	if flushErr := a.Out.Flush(); err == nil && flushErr != nil {
 		err = failure{flushErr}
+	}
+	// After an error, the command may not have come as far as using a flag.
+	if a.settings != nil && lead == nil && (err == nil || errors.As(err, new(exitStatus))) {
+		a.noteAll(slices.Concat(a.settings.Warnings, a.settings.Unused()))
 	}
 	return a.report(cmd, err)
 }
@@ -151,16 +157,25 @@ func (a *App) started(step runE) runE {
 }
 
 func (a *App) loadSettings(cmd *cobra.Command) (err error) {
-	if a.settings != nil || cmd.Annotations[noSettingsAnnotation] != "" {
+	if a.settings != nil {
+		return nil
+	}
+	a.noteAll(flagWarnings(append(flagsIn(a.beforeCommand, a.globals), flagsIn(a.fromCommand, cmd.Flags())...)))
+	if cmd.Annotations[noSettingsAnnotation] != "" {
 		return nil
 	}
 	if a.settings, err = config.Load(a.globals, a.Getenv); err != nil {
 		return err
 	}
-	for _, warning := range a.settings.Warnings {
-		a.note(warning)
-	}
+	a.settings.CheckEnvironment(a.globals, a.Environment)
+	a.noteAll(a.settings.Warnings)
 	return a.checkFormat(cmd)
+}
+
+func (a *App) noteAll(texts []string) {
+	for _, text := range texts {
+		a.note(text)
+	}
 }
 
 // parent makes a command that only holds others. Its example is that of the first.

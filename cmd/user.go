@@ -42,9 +42,9 @@ func newUser(app *App) *cobra.Command {
 
 func bindUserChange(cmd *cobra.Command, change *backend.UserChange) {
 	optionalText(cmd, &change.Password, "password", "The user's `PASSWORD`; \"\" turns it off. A state file keeps none")
-	optionalText(cmd, &change.FirstName, "first-name", "The user's first `NAME`")
-	optionalText(cmd, &change.LastName, "last-name", "The user's last `NAME`")
-	optionalText(cmd, &change.Email, "email", "The user's email `ADDRESS`")
+	optionalText(cmd, &change.FirstName, "first-name", "The user's first `NAME`; \"\" clears it")
+	optionalText(cmd, &change.LastName, "last-name", "The user's last `NAME`; \"\" clears it")
+	optionalText(cmd, &change.Email, "email", "The user's email `ADDRESS`; \"\" clears it")
 	opposites(cmd, func(on bool) { change.IsStaff = &on },
 		"staff", "Make the user staff, which is not a superuser", "no-staff", "Make the user not staff")
 	opposites(cmd, func(on bool) { change.IsActive = &on },

@@ -27,8 +27,10 @@ func (s *Settings) Backend() (Choice, error) {
 	file, server := s.State.Source, s.BaseURL.Source
 	switch {
 	case file.Level > server.Level:
+		s.UsedFile()
 		return Choice{File: s.State.Value, Source: file}, nil
 	case server.Level == Default:
+		s.UsedFile()
 		return Choice{File: DefaultStateFile}, nil
 	case file.Level == server.Level:
 		way := "keep one, or choose with --state or --base-url"
@@ -49,6 +51,8 @@ func (s *Settings) Server() (remote.Options, error) {
 	if !s.BaseURL.IsSet() {
 		return remote.Options{}, &UsageError{Message: "this command needs a server; give --base-url, or set base_url in pulp-cli's config"}
 	}
+	s.used |= onServer
+	s.warnOfUnusedCredentials()
 	password, err := s.password()
 	if err != nil {
 		return remote.Options{}, err
@@ -70,6 +74,18 @@ func (s *Settings) Server() (remote.Options, error) {
 		Timeout:   time.Duration(s.Timeout.Value) * time.Second,
 		Verbosity: s.Verbose.Value,
 	}, nil
+}
+
+// warnOfUnusedCredentials names a credential that does nothing without its other half.
+func (s *Settings) warnOfUnusedCredentials() {
+	for _, each := range []struct {
+		key, other   string
+		value, needs Value[string]
+	}{{"client_secret", "client_id", s.ClientSecret, s.ClientID}, {"token_url", "client_id", s.TokenURL, s.ClientID}} {
+		if each.value.Value != "" && each.needs.Value == "" {
+			s.warnf("%s (%s) was ignored, because no %s is set.", each.key, each.value.Source, each.other)
+		}
+	}
 }
 
 // password is the one given, unless a password file is named at a higher level.

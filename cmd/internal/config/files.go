@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -21,6 +22,10 @@ const (
 	oldName    = "settings.toml"
 	// pulp-cli refuses a key that it does not know in its own table, and never looks in ours.
 	pulpTable, ownTable = "cli", "rbac"
+
+	largestFile = 1 << 20
+	// mostNesting bounds the TOML parser's recursion, which has no limit of its own.
+	mostNesting = 20_000
 )
 
 // profile is one profile's keys, merged over the files in order.
@@ -67,6 +72,7 @@ func (s *Settings) readProfile(paths []string, named bool) (*profile, error) {
 			return nil, err
 		}
 		s.Files = append(s.Files, path)
+		s.warnOfStrayEntries(path, tables)
 		if !named && filepath.Base(path) == oldName {
 			s.Warnings = append(s.Warnings, fmt.Sprintf("%s is an old name for the config file; rename it to cli.toml", path))
 		}
@@ -110,18 +116,27 @@ func (p *profile) merge(table any, name string) error {
 	if !ok {
 		return fmt.Errorf("%s must be a table", name)
 	}
-	for key, value := range keys {
-		p.values.Set(key, value)
-		p.sources[strings.ToLower(key)] = Source{Level: File, Name: name}
+	spellings := map[string]string{}
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		folded := strings.ToLower(key)
+		if other, twice := spellings[folded]; twice {
+			return fmt.Errorf("%s: %s and %s are one key; keep only %s", name, other, key, folded)
+		}
+		spellings[folded] = key
+		p.values.Set(key, keys[key])
+		p.sources[folded] = Source{Level: File, Name: name}
 	}
 	return nil
 }
 
 // readTables uses viper's decoder directly because a viper instance folds letter case, and profile names keep theirs.
 func readTables(path string) (map[string]any, error) {
-	text, err := input.ReadFile(path, input.MaxFile)
+	text, err := input.ReadFile(path, largestFile)
 	if err != nil {
 		return nil, fmt.Errorf("reading the config: %w", err)
+	}
+	if marks := bytes.Count(text, []byte("[")) + bytes.Count(text, []byte("{")) + bytes.Count(text, []byte(".")); marks > mostNesting {
+		return nil, fmt.Errorf("%s: it has %d brackets, braces and dots, and so may nest deeper than the limit of %d; is it the right file?", path, marks, mostNesting)
 	}
 	decoder, err := viper.NewCodecRegistry().Decoder("toml")
 	if err != nil {

@@ -7,6 +7,9 @@ import (
 	"github.com/spf13/pflag"
 )
 
+// apiVersion is the only one that requests go to.
+const apiVersion = "v3"
+
 // Define adds the global flags to a set: all of pulp-cli's, and ours.
 func Define(flags *pflag.FlagSet) {
 	var s Settings
@@ -21,6 +24,7 @@ func Define(flags *pflag.FlagSet) {
 		flags.VarPF(toggle{shared, true}, o.flag(), "", o.usage).NoOptDefVal = "true"
 		flags.VarPF(toggle{shared, false}, o.opposite, "", o.undo).NoOptDefVal = "true"
 		flags.Lookup(o.opposite).DefValue = "false"
+		ShareSetting(flags, o.key, o.flag(), o.opposite)
 	}
 	for _, o := range s.numbers() {
 		if o.into == &s.Verbose {
@@ -30,17 +34,26 @@ func Define(flags *pflag.FlagSet) {
 		}
 	}
 
-	// Scripts written for pulp-cli pass these. No access command starts a task, uploads or needs the API's schema.
 	const ignored = "Accepted as in pulp-cli; has no effect"
 	flags.BoolP("background", "b", false, ignored)
 	flags.Bool("refresh-api", false, ignored)
 	flags.String("chunk-size", "", ignored)
-	flags.String("api-version", "v3", ignored)
+	flags.String("api-version", apiVersion, ignored)
+}
+
+// SharedSetting is the annotation that [ShareSetting] puts on a flag.
+const SharedSetting = "shared-setting"
+
+// ShareSetting marks flags as setting one thing, so that only the last one given counts.
+func ShareSetting(flags *pflag.FlagSet, setting string, names ...string) {
+	for _, name := range names {
+		_ = flags.SetAnnotation(name, SharedSetting, []string{setting}) // It fails only for a flag that does not exist.
+	}
 }
 
 func (o option[T]) flag() string { return strings.ReplaceAll(o.key, "_", "-") }
 
-func (o option[T]) variable() string { return "PULP_RBAC_" + strings.ToUpper(o.key) }
+func (o option[T]) variable() string { return ownPrefix + strings.ToUpper(o.key) }
 
 // toggle is one of two flags that share a switch, so that the last one given wins.
 type toggle struct {

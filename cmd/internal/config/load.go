@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/pflag"
 )
 
+const profileVariable = "PULP_CLI_PROFILE"
+
 // Load reads the settings. The flags are those of [Define], already parsed.
 func Load(flags *pflag.FlagSet, getenv func(string) string) (*Settings, error) {
 	return load(flags, getenv, systemFile)
@@ -24,7 +26,7 @@ type layers struct {
 func load(flags *pflag.FlagSet, getenv func(string) string, system string) (*Settings, error) {
 	s := &Settings{}
 	l := layers{flags: flags, getenv: getenv}
-	s.Profile = cmp.Or(l.flag("profile"), l.variable("PULP_CLI_PROFILE"))
+	s.Profile = cmp.Or(l.flag("profile"), l.variable(profileVariable))
 	paths := usualFiles(system, getenv)
 	named := cmp.Or(l.flag("config"), l.variable("PULP_RBAC_CONFIG"))
 	if named.IsSet() {
@@ -34,7 +36,9 @@ func load(flags *pflag.FlagSet, getenv func(string) string, system string) (*Set
 	if l.file, err = s.readProfile(paths, named.IsSet()); err != nil {
 		return nil, err
 	}
+	s.warnOfInertFlags(l)
 	err = cmp.Or(
+		s.checkKeys(l),
 		resolve(l, s.texts(), "text", func(text string) (string, error) { return text, nil }),
 		resolve(l, s.switches(), "true or false", strconv.ParseBool),
 		resolve(l, s.numbers(), "a whole number", strconv.Atoi),

@@ -57,6 +57,9 @@ type Settings struct {
 	Files []string
 	// Warnings are for stderr.
 	Warnings []string
+
+	// used are the kinds of backend that the command has asked for.
+	used backendKind
 }
 
 // UsageError is a command line that cannot be obeyed.
@@ -86,35 +89,37 @@ type option[T any] struct {
 	// flagOnly settings are too easy to forget in a file or the environment.
 	flagOnly bool
 	secret   bool
+	// needs are the kinds of backend on which it has an effect; zero is for one that needs none.
+	needs backendKind
 	// opposite is the flag that turns a switch off, and undo says what that does.
 	opposite, undo string
 }
 
 func (s *Settings) texts() []option[string] {
 	return []option[string]{
-		{key: "state", into: &s.State, usage: "Work on this state `FILE` instead of a server"},
-		{key: "as", into: &s.As, flagOnly: true, usage: "On a state file, run as this `USER` instead of admin"},
-		{key: "base_url", into: &s.BaseURL, usage: "Work on the Pulp server at this `URL`"},
-		{key: "api_root", into: &s.APIRoot, fallback: "/pulp/", usage: "The `PATH` before api/v3/ on the server"},
-		{key: "domain", into: &s.Domain, fallback: "default", usage: "The `DOMAIN` to work in, when domains are on"},
-		{key: "username", into: &s.Username, usage: "Sign in to the server as this `USER`"},
-		{key: "password", into: &s.Password, secret: true, usage: "Sign in with this `PASSWORD`"},
-		{key: "password_file", into: &s.PasswordFile, usage: "Read the password from the first line of this `FILE`"},
-		{key: "client_id", into: &s.ClientID, usage: "Sign in with this OAuth2 client `ID`"},
-		{key: "client_secret", into: &s.ClientSecret, secret: true, usage: "The OAuth2 client's `SECRET`"},
-		{key: "token_url", into: &s.TokenURL, usage: "Get OAuth2 tokens at this `URL`, not the one that the server names"},
-		{key: "cert", into: &s.Cert, usage: "Present the client certificate in this `FILE`"},
-		{key: "key", into: &s.Key, usage: "The certificate's private key `FILE`, unless --cert holds it"},
-		{key: "ca_bundle", into: &s.CABundle, usage: "Trust the certificate authorities in this `FILE` or folder"},
+		{key: "state", into: &s.State, needs: onFile, usage: "Work on this state `FILE` instead of a server"},
+		{key: "as", into: &s.As, needs: onFile, flagOnly: true, usage: "On a state file, run as this `USER` instead of admin"},
+		{key: "base_url", into: &s.BaseURL, needs: onServer, usage: "Work on the Pulp server at this `URL`"},
+		{key: "api_root", into: &s.APIRoot, needs: onServer, fallback: "/pulp/", usage: "The `PATH` before api/v3/ on the server"},
+		{key: "domain", into: &s.Domain, needs: onFile | onServer, fallback: "default", usage: "The `DOMAIN` to work in, when domains are on"},
+		{key: "username", into: &s.Username, needs: onServer, usage: "Sign in to the server as this `USER`"},
+		{key: "password", into: &s.Password, needs: onServer, secret: true, usage: "Sign in with this `PASSWORD`"},
+		{key: "password_file", into: &s.PasswordFile, needs: onServer, usage: "Read the password from the first line of this `FILE`"},
+		{key: "client_id", into: &s.ClientID, needs: onServer, usage: "Sign in with this OAuth2 client `ID`"},
+		{key: "client_secret", into: &s.ClientSecret, needs: onServer, secret: true, usage: "The OAuth2 client's `SECRET`"},
+		{key: "token_url", into: &s.TokenURL, needs: onServer, usage: "Get OAuth2 tokens at this `URL`, not the one that the server names"},
+		{key: "cert", into: &s.Cert, needs: onServer, usage: "Present the client certificate in this `FILE`"},
+		{key: "key", into: &s.Key, needs: onServer, usage: "The certificate's private key `FILE`, unless --cert holds it"},
+		{key: "ca_bundle", into: &s.CABundle, needs: onServer, usage: "Trust the certificate authorities in this `FILE` or folder"},
 		{key: "format", into: &s.Format, fallback: "json", usage: "Output `FORMAT`: json, yaml, table or none"},
-		{key: "cid", into: &s.CorrelationID, flagOnly: true, usage: "Send this correlation `ID`, to find the requests in Pulp's logs"},
+		{key: "cid", into: &s.CorrelationID, needs: onServer, flagOnly: true, usage: "Send this correlation `ID`, to find the requests in Pulp's logs"},
 	}
 }
 
 func (s *Settings) switches() []option[bool] {
 	return []option[bool]{
 		{
-			key: "verify_ssl", into: &s.VerifySSL, fallback: true, usage: "Check the server's certificate (the default)",
+			key: "verify_ssl", into: &s.VerifySSL, needs: onServer, fallback: true, usage: "Check the server's certificate (the default)",
 			opposite: "no-verify-ssl", undo: "Accept any server certificate",
 		},
 		{
@@ -126,7 +131,7 @@ func (s *Settings) switches() []option[bool] {
 
 func (s *Settings) numbers() []option[int] {
 	return []option[int]{
-		{key: "timeout", short: "T", into: &s.Timeout, usage: "Give up on a request after this many `SECONDS` (60 when 0)"},
-		{key: "verbose", short: "v", into: &s.Verbose, usage: "Log requests on stderr; -vv adds headers, -vvv bodies"},
+		{key: "timeout", short: "T", into: &s.Timeout, needs: onServer, usage: "Give up on a request after this many `SECONDS` (60 when 0)"},
+		{key: "verbose", short: "v", into: &s.Verbose, needs: onServer, usage: "Log requests on stderr; -vv adds headers, -vvv bodies"},
 	}
 }

@@ -98,7 +98,7 @@ func (e *Expectation) read(node *yaml.Node) error {
 		"labels": flag(&p.Params.Labels), "chunked": flag(&p.Params.Chunked),
 		"name": word(&p.Params.Name), "base_path": word(&p.Params.BasePath),
 	}
-	for _, param := range p.Params.Objects() {
+	for _, param := range p.Params.AllObjects() {
 		params[param.Key] = word(param.Value)
 	}
 	err := readKeys(node, map[string]reader{
