@@ -17,6 +17,8 @@ type Fix struct {
 	Remedies []Remedy `json:"remedies,omitempty"`
 	// GaveUp says that there were too many ways to try, so a fix may exist all the same.
 	GaveUp bool `json:"gave_up,omitempty"`
+	// Undecided, with no parts, is why some assignments could not be told to allow the request or not.
+	Undecided string `json:"undecided,omitempty"`
 }
 
 // Part is one assignment of a fix. Its Role is empty when no existing role will do.
@@ -42,38 +44,72 @@ func (f Fix) Assignments() []rbac.Assignment {
 }
 
 // FindFix returns the smallest fix for a request that the subject is denied, and the zero Fix for any other.
-// It prefers the narrowest level, then the role that gives the least else.
+// It prefers the narrowest level, then the role that lets the subject do the least else.
 func FindFix(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) Fix {
 	if request.Decide(subject).Verdict != rbac.Deny {
 		return Fix{}
 	}
-	var fix Fix
-	if subject.User() != nil {
-		s := &search{site: site, requests: []*evaluator.Request{request}, subject: subject, roles: existingRoles(site)}
-		offers, found := s.run()
-		if fix.GaveUp = s.gaveUp; found {
-			fix.Parts = s.trim(offers)
+	r := &repair{site: site, subject: subject, roles: existingRoles(site)}
+	return r.fix(request, nil)
+}
+
+// repair finds fixes for a job's requests, one after another.
+type repair struct {
+	site  *evaluator.Site
+	roles func(permission string) []*rbac.Role
+	// subject holds the needed permissions of the fixes so far, and allowed are the requests that must stay allowed.
+	subject *evaluator.Subject
+	allowed []*evaluator.Request
+	// customRoles are the names offered so far.
+	customRoles []string
+}
+
+// fix finds the fix for a denied request, and applies it. If its roles also allow some of the later
+// requests, what those take counts as needed, so that a custom role is as good for the job.
+func (r *repair) fix(request *evaluator.Request, later []*evaluator.Request) (fix Fix) {
+	if r.subject.User() != nil {
+		s := &search{site: r.site, requests: append([]*evaluator.Request{request}, r.allowed...), subject: r.subject, roles: r.roles}
+		if offers, found := s.run(); found {
+			fix.Parts = s.trim(offers, later)
 		} else if s.roles = barePermissions; !s.gaveUp {
 			offers, _ = s.run()
-			fix.Parts, fix.GaveUp = mergeByLevel(offers), s.gaveUp
+			fix.Parts = mergeByLevel(offers)
+		}
+		if len(fix.Parts) == 0 {
+			fix.GaveUp, fix.Undecided = s.gaveUp, s.undecided
 		}
 	}
 	if len(fix.Parts) == 0 {
-		fix.Remedies = findRemedies(site, request, subject)
+		fix.Remedies = findRemedies(r.site, request, r.subject)
+		return fix
 	}
-	nameCustomRoles(site, fix.Parts)
+	r.nameCustomRoles(fix.Parts)
+	for _, part := range fix.Parts {
+		r.subject = r.subject.With(&rbac.Role{Name: part.Role, Permissions: part.Needed}, part.Assignment)
+	}
+	r.allowed = append(r.allowed, request)
 	return fix
 }
 
-// trim finds, for each offer, which of its permissions the requests cannot do without.
-func (s *search) trim(offers []*offer) []Part {
+// trim finds, for each offer, which of its permissions the requests cannot do without, nor those of the others that the offers allow.
+func (s *search) trim(offers []*offer, others []*evaluator.Request) []Part {
+	whole := s.subject
+	for _, o := range offers {
+		o.relevant = &rbac.Role{Name: o.role.Name, Permissions: effective(s.site, o.role, o.at)}
+		whole = whole.With(o.role, o.at)
+	}
+	for _, request := range others {
+		if request.Decide(whole).Allowed() {
+			s.requests = append(s.requests, request)
+		}
+	}
 	parts := make([]Part, len(offers))
 	for i, o := range offers {
-		for _, permission := range slices.Clone(o.relevant.Permissions) {
-			whole := o.relevant
-			o.relevant = &rbac.Role{Name: whole.Name, Permissions: without(whole.Permissions, permission)}
+		for _, permission := range s.mostPowerfulFirst(o.relevant.Permissions, o.at) {
+			before := o.relevant
+			o.relevant = &rbac.Role{Name: before.Name, Permissions: without(before.Permissions, permission)}
 			if allowed, _ := s.try(offers); !allowed {
-				o.relevant = whole
+				o.relevant = before
 			}
 		}
 		parts[i] = Part{Assignment: o.at, Needed: slices.Sorted(slices.Values(o.relevant.Permissions))}
@@ -113,20 +149,19 @@ func mergeByLevel(offers []*offer) []Part {
 	return parts
 }
 
-func nameCustomRoles(site *evaluator.Site, parts []Part) {
-	var taken []string
+func (r *repair) nameCustomRoles(parts []Part) {
 	for i := range parts {
 		part := &parts[i]
-		if (part.Role == "" || len(part.Extra) > 0) && site.Fits(&rbac.Role{Permissions: part.Needed}, part.Assignment) {
-			part.CustomRole = freeRoleName(site, nameFor(part.Needed), taken)
-			taken = append(taken, part.CustomRole)
+		if (part.Role == "" || len(part.Extra) > 0) && r.site.Fits(&rbac.Role{Permissions: part.Needed}, part.Assignment) {
+			part.CustomRole = freeRoleName(r.site, nameFor(part.Needed), r.customRoles)
+			r.customRoles = append(r.customRoles, part.CustomRole)
 		}
 	}
 }
 
 // nameFor names a role after its weightiest permission: "sync_rpmrepository" for that and the view that goes with it.
 func nameFor(permissions []string) string {
-	chosen := max(0, slices.IndexFunc(permissions, func(p string) bool { return !strings.Contains(p, ".view_") }))
+	chosen := max(0, slices.IndexFunc(permissions, func(p string) bool { return !isView(p) }))
 	_, codename, _ := strings.Cut(permissions[chosen], ".")
 	return codename
 }

@@ -37,6 +37,10 @@ type search struct {
 	relevant []string
 	offers   map[evaluator.Need][]*offer
 	gaveUp   bool
+	// undecided is why some set of assignments could not be told to allow or deny, if one could not.
+	undecided string
+	// yardsticks measure roles at each place that one is offered; see costOf.
+	yardsticks map[rbac.Assignment]*yardstick
 }
 
 // trial is a set of offers.
@@ -98,6 +102,9 @@ func (s *search) try(offers []*offer) (allowed bool, all evaluator.Lookups) {
 	for _, request := range s.requests {
 		decision, lookups := request.Watch(subject)
 		all.Used, all.Missing = append(all.Used, lookups.Used...), append(all.Missing, lookups.Missing...)
+		if decision.Verdict == rbac.Unknown && s.undecided == "" {
+			s.undecided = request.Reason(subject)
+		}
 		if !decision.Allowed() {
 			return false, all
 		}
@@ -126,7 +133,7 @@ func (s *search) offersFor(need evaluator.Need) []*offer {
 		if !s.site.Fits(role, at) {
 			continue
 		}
-		o := &offer{at: at, role: role, relevant: &rbac.Role{Name: role.Name}, cost: costOf(s.site, role, at)}
+		o := &offer{at: at, role: role, relevant: &rbac.Role{Name: role.Name}, cost: s.costOf(role, at)}
 		for _, permission := range s.relevant {
 			if slices.Contains(role.Permissions, permission) {
 				o.relevant.Permissions = append(o.relevant.Permissions, permission)
@@ -141,19 +148,6 @@ func (s *search) offersFor(need evaluator.Need) []*offer {
 	}
 	s.offers[need] = offers
 	return offers
-}
-
-// costOf ranks a narrower level first, then fewer permissions that take effect there, then a smaller role.
-func costOf(site *evaluator.Site, role *rbac.Role, at rbac.Assignment) int64 {
-	const step = 1 << 12 // More than the permissions of any set of assignments.
-	weight := int64(step)
-	switch at.Level() {
-	case rbac.LevelDomain:
-		weight *= step
-	case rbac.LevelGlobal:
-		weight *= step * step
-	}
-	return weight*int64(len(effective(site, role, at))) + int64(len(role.Permissions))
 }
 
 // effective returns the role's permissions that count at the level: on an object, those of its type.
