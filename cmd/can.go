@@ -28,6 +28,8 @@ type verdict struct {
 	Fix      []rbac.Assignment `json:"fix"`
 	// Advice has the fix in more detail, or what would help where no assignment can.
 	Advice audit.Fix `json:"advice,omitzero"`
+	// ClientNeeds are what the usual client would be refused besides, once the fix is applied.
+	ClientNeeds []audit.ClientNeed `json:"client_needs"`
 }
 
 func newCan(app *App) *cobra.Command {
@@ -39,6 +41,9 @@ func newCan(app *App) *cobra.Command {
 
 Nothing is tried and nothing is changed. The exit code is 0 for yes, 3 for no and
 4 for cannot tell. At a terminal, "can" alone asks for each part of the question.
+
+The verdict is about one API request. If the usual client, such as pulp-cli, makes
+other requests for the job that would be refused, they follow with their own fixes.
 
 USER is a username, or "anonymous". ACTION is Pulp's own (sync, modify, add_role, …)
 or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
@@ -102,7 +107,7 @@ func (a *App) can(ctx context.Context, b backend.Backend, args []string, options
 		return res, err
 	}
 	res = result{exit: exitFor(v.Verdict)}
-	if a.example && v.Verdict == rbac.Deny && !options.quiet {
+	if a.example && (v.Verdict == rbac.Deny || len(v.ClientNeeds) > 0) && !options.quiet {
 		res.notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(program, "state", "init", exampleCopy, "--example")}
 	}
 	if !options.quiet {
@@ -110,6 +115,7 @@ func (a *App) can(ctx context.Context, b backend.Backend, args []string, options
 		res.text = func(out *render.Stream) error {
 			printVerdict(out, v, options.whatIf)
 			a.printFix(out, v)
+			a.printClientNeeds(out, v.ClientNeeds)
 			return nil
 		}
 	}
@@ -152,7 +158,7 @@ func exitFor(v rbac.Verdict) int {
 type asking struct {
 	backend backend.Backend
 	whatIf  whatIf
-	// bare leaves out the trace and the fix.
+	// bare leaves out the trace, the fix and the client's needs.
 	bare bool
 }
 
@@ -160,6 +166,13 @@ type asking struct {
 func (k asking) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Request, *evaluator.Subject, error) {
 	also := k.whatIf.facts()
 	also.AllRoles = allRoles
+	if !k.bare {
+		info, err := k.backend.Info(ctx)
+		if err != nil {
+			return nil, nil, nil, err
+		}
+		also.Needs = audit.ClientFacts(info.Catalog, q)
+	}
 	site, err := k.backend.Facts(ctx, q, also)
 	if err == nil {
 		site, err = k.whatIf.settle(site, q)
@@ -179,8 +192,8 @@ func (k asking) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*e
 }
 
 func (k asking) explain(ctx context.Context, q rbac.Question) (v verdict, err error) {
-	v = verdict{Question: q, Fix: []rbac.Assignment{}}
-	_, request, subject, err := k.prepare(ctx, q, false)
+	v = verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
+	site, request, subject, err := k.prepare(ctx, q, false)
 	if err != nil {
 		v.Answer, err = evaluator.AnswerFor(err)
 		return v, err
@@ -191,14 +204,14 @@ func (k asking) explain(ctx context.Context, q rbac.Question) (v verdict, err er
 		v.Answer = request.Answer(subject)
 		return v, nil
 	}
-	if v.Answer = request.Explain(subject); v.Verdict != rbac.Deny {
+	if v.Answer = request.Explain(subject); v.Verdict != rbac.Deny && !audit.StopsClient(site, request, subject) {
 		return v, nil
 	}
-	site, request, subject, err := k.prepare(ctx, q, true)
-	if err != nil {
+	// Only a fix needs the roles that the user does not hold, which cost a server another request.
+	if site, request, subject, err = k.prepare(ctx, q, true); err != nil {
 		return v, err
 	}
-	v.Advice = audit.FindFix(site, request, subject)
+	v.Advice, v.ClientNeeds = audit.FixJob(site, request, subject)
 	v.Fix = v.Advice.Assignments()
 	return v, nil
 }

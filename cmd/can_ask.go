@@ -68,11 +68,11 @@ func (a *App) askQuestion(ctx context.Context, b backend.Backend, params *rbac.P
 
 // askParams asks which objects the body names, and returns the flags that say the same.
 func (a *App) askParams(ctx context.Context, b backend.Backend, keys []string, params *rbac.Params) (flags []string, err error) {
-	for _, param := range params.Objects() {
+	for _, param := range params.AllObjects() {
 		flag := strings.ReplaceAll(param.Key, "_", "-")
 		if *param.Value == "" && slices.Contains(keys, param.Key) && param.Key != "repository_version" {
 			message := "Which " + strings.ReplaceAll(param.Key, "_", " ") + " does the request name?"
-			if *param.Value, err = a.chooseObject(ctx, b, message, words.FamilyOf(param.Key), strings.HasSuffix(param.Key, "_repository")); err != nil {
+			if *param.Value, err = a.chooseObject(ctx, b, message, words.FamilyOf(param.Key), strings.HasSuffix(param.Key, "_repository") && slices.Contains(keys, "dest_repository")); err != nil {
 				return nil, err
 			}
 		}

@@ -2,6 +2,8 @@ package cmd
 
 import (
 	"cmp"
+	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -35,13 +37,49 @@ func (a *App) roleCommand(name string, permissions []string) string {
 }
 
 func (a *App) printFix(out *render.Stream, v verdict) {
-	fix := v.Advice
+	if v.Verdict == rbac.Deny {
+		out.Printf("\n")
+		a.printAdvice(out, v.Advice, v.Question.User, "it")
+	}
+}
+
+// printClientNeeds follows a verdict with the other requests that would stop the usual client.
+func (a *App) printClientNeeds(out *render.Stream, needs []audit.ClientNeed) {
+	for _, need := range needs {
+		printClientStep(out, need)
+		if need.Verdict == rbac.Deny {
+			a.printAdvice(out, need.Advice, need.Question.User, "that too")
+		}
+	}
+}
+
+func printClientStep(out *render.Stream, need audit.ClientNeed) {
+	outcome := fmt.Sprintf("which would be refused (%d %s)", need.Status, http.StatusText(need.Status))
+	switch need.Verdict {
+	case rbac.Allow:
+		outcome = "which would fail"
+	case rbac.Unknown:
+		outcome = "and we cannot tell whether it may"
+	}
+	out.Printf("\n%s\n", out.Paint(render.Yellow, need.Client+" also needs:"))
+	out.Wrap("  ", 2, fmt.Sprintf("To %s, %s.", need.Step, outcome))
+	out.Wrap("  ", 2, "Why: "+strings.TrimSuffix(need.Reason, ".")+".")
+	if need.Note != "" {
+		out.Wrap("  ", 2, need.Note+".")
+	}
+	if need.Avoid != "" {
+		out.Wrap("  ", 2, "To avoid this step, use "+need.Avoid+".")
+	}
+}
+
+// printAdvice prints the ways to allow a request, which its headings call "it" or the like.
+func (a *App) printAdvice(out *render.Stream, fix audit.Fix, user rbac.Caller, it string) {
 	if len(fix.Parts) == 0 {
-		a.printRemedies(out, v)
+		a.printRemedies(out, fix, string(user), it)
 		return
 	}
-	out.Printf("\n%s\n", out.Paint(render.Bold, "To allow it:"))
-	a.printParts(out, fix.Parts, len(v.Fix) == 0)
+	out.Printf("%s\n", out.Paint(render.Bold, "To allow "+it+":"))
+	a.printParts(out, fix.Parts, len(fix.Assignments()) == 0)
 	generous := slices.DeleteFunc(slices.Clone(fix.Parts), func(p audit.Part) bool { return len(p.Extra) == 0 })
 	if len(generous) == 0 {
 		return
@@ -68,20 +106,19 @@ func (a *App) printParts(out *render.Stream, parts []audit.Part, custom bool) {
 	}
 }
 
-func (a *App) printRemedies(out *render.Stream, v verdict) {
-	if v.Verdict != rbac.Deny {
-		return
+func (a *App) printRemedies(out *render.Stream, fix audit.Fix, user, it string) {
+	heading := "No role assignment can allow " + it + "."
+	if fix.GaveUp {
+		heading = "There are too many ways to assign roles to try them all, and none of those tried allows " + it + "."
+	} else if fix.Undecided != "" {
+		heading = "No role assignment is sure to allow " + it + ", since " + fix.Undecided + "."
 	}
-	heading := "No role assignment can allow it."
-	if v.Advice.GaveUp {
-		heading = "There are too many ways to assign roles to try them all, and none of those tried allows it."
-	}
-	if len(v.Advice.Remedies) > 0 {
+	if len(fix.Remedies) > 0 {
 		heading += " What would:"
 	}
-	out.Printf("\n%s\n", out.Paint(render.Bold, heading))
-	for _, remedy := range v.Advice.Remedies {
-		text, command := a.describeRemedy(remedy, string(v.Question.User))
+	out.Printf("%s\n", out.Paint(render.Bold, heading))
+	for _, remedy := range fix.Remedies {
+		text, command := a.describeRemedy(remedy, user)
 		if !remedy.Enough && remedy.Kind != audit.EditPolicy && remedy.Kind != audit.ChangeRequest {
 			text += ", then ask again for the roles that it takes"
 		}

@@ -1,0 +1,146 @@
+package audit
+
+import (
+	"errors"
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/clients"
+	"pulp-rbac/pkg/rbac"
+)
+
+// ClientNeed is another request that the usual client makes for a job, and that would stop it.
+type ClientNeed struct {
+	Client string `json:"client"`
+	// Step completes "the client has to …".
+	Step     string        `json:"step"`
+	Question rbac.Question `json:"question"`
+	// Future says that the question is about an object that it cannot name, such as the job's own task.
+	Future bool `json:"future,omitempty"`
+	// Decision is "allow" only for a request that Pulp accepts and whose task then fails.
+	evaluator.Decision
+	Reason string `json:"reason"`
+	// Fix and Advice are as for a refused request, and suppose that those of the earlier needs are applied.
+	Fix    []rbac.Assignment `json:"fix"`
+	Advice Fix               `json:"advice,omitzero"`
+	// Avoid is what spares the client this step, and Note what else there is to know.
+	Avoid string `json:"avoid,omitempty"`
+	Note  string `json:"note,omitempty"`
+}
+
+// ClientFacts says what a site must know, beyond a question's own facts, for [FixJob].
+func ClientFacts(c *catalog.Catalog, q rbac.Question) evaluator.Needs { return clients.Needs(c, q) }
+
+// StopsClient reports whether any of the usual client's other requests for a job would stop it.
+func StopsClient(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) bool {
+	steps, subject := prepareSteps(site, request, subject)
+	return slices.ContainsFunc(steps, func(s step) bool {
+		_, reason := s.obstacle(subject)
+		return reason != ""
+	})
+}
+
+// FixJob returns the fix for a request, as [FindFix] does, and what the usual client would still be refused after it.
+// The needed permissions of each fix cover all of the client's steps that its roles do. A denial with no fix has no needs.
+func FixJob(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) (fix Fix, needs []ClientNeed) {
+	steps, subject := prepareSteps(site, request, subject)
+	r := &repair{site: site, subject: subject, roles: existingRoles(site)}
+	switch request.Decide(subject).Verdict {
+	case rbac.Allow:
+		r.allowed = append(r.allowed, request)
+	case rbac.Deny:
+		if fix = r.fix(request, requestsOf(steps)); len(fix.Parts) == 0 {
+			return fix, []ClientNeed{}
+		}
+	}
+	return fix, r.clientNeeds(steps)
+}
+
+// step is a client's step, ready to be decided. It has no request if that cannot be made, and then fault says why.
+type step struct {
+	clients.Step
+	request *evaluator.Request
+	fault   string
+}
+
+// prepareSteps also returns the subject with the roles that hooks will give them on what the job creates.
+func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) ([]step, *evaluator.Subject) {
+	var steps []step
+	for _, each := range clients.Steps(site, request) {
+		if each.Question == request.Question() {
+			continue
+		}
+		s := step{Step: each}
+		var err error
+		switch {
+		case each.Imagined != nil:
+			s.request, err = site.RetrieveNew(each.Imagined...)
+		case each.Listed:
+			s.request, err = site.Sight(each.Question.Object)
+		default:
+			s.request, err = site.Request(each.Question)
+		}
+		if unknown, ok := errors.AsType[*rbac.CannotTellError](err); ok {
+			s.fault = unknown.Reason
+		} else if err != nil {
+			s.fault = err.Error()
+		}
+		if steps = append(steps, s); each.Created {
+			for _, made := range each.Imagined {
+				subject = subject.AsCreatorOf(made)
+			}
+		}
+	}
+	return steps, subject
+}
+
+func requestsOf(steps []step) (requests []*evaluator.Request) {
+	for _, s := range steps {
+		if s.request != nil {
+			requests = append(requests, s.request)
+		}
+	}
+	return requests
+}
+
+func (r *repair) clientNeeds(steps []step) []ClientNeed {
+	needs := []ClientNeed{}
+	for i, s := range steps {
+		need := ClientNeed{
+			Client: s.Client, Step: s.Does, Question: s.Question, Future: s.Imagined != nil,
+			Fix: []rbac.Assignment{}, Avoid: s.Avoid, Note: s.Note,
+		}
+		if user := r.subject.User(); user != nil {
+			need.Question.User = rbac.Caller(user.Username)
+		}
+		if need.Decision, need.Reason = s.obstacle(r.subject); need.Reason == "" {
+			r.allowed = append(r.allowed, s.request)
+			continue
+		}
+		if need.Verdict == rbac.Deny {
+			need.Advice = r.fix(s.request, requestsOf(steps[i+1:]))
+			need.Fix = need.Advice.Assignments()
+		}
+		if !slices.ContainsFunc(needs, func(other ClientNeed) bool { return other.Step == need.Step && other.Question == need.Question }) {
+			needs = append(needs, need)
+		}
+	}
+	return needs
+}
+
+// obstacle returns why the step would fail, and no reason if it would not.
+func (s step) obstacle(subject *evaluator.Subject) (decision evaluator.Decision, reason string) {
+	if s.request == nil {
+		return evaluator.Decision{Verdict: rbac.Unknown}, s.fault
+	}
+	if decision = s.request.Decide(subject); !decision.Allowed() {
+		return decision, s.request.Reason(subject)
+	}
+	if s.Question.Action == "create" {
+		if warnings := s.request.Answer(subject).Warnings; len(warnings) > 0 {
+			return decision, warnings[0]
+		}
+	}
+	return decision, ""
+}

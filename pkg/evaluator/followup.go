@@ -1,0 +1,50 @@
+package evaluator
+
+import (
+	"cmp"
+	"slices"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// Sight returns a request that passes when scoping shows the object, as a lookup by name needs.
+// It is the object's retrieve, less the policy's statements, which a list does not run.
+func (s *Site) Sight(ref string) (*Request, error) {
+	request, err := s.Request(rbac.Question{Action: "retrieve", Object: ref})
+	if err != nil {
+		return nil, err
+	}
+	open, _ := s.compileStatements(request.endpoint.Name, []byte(`[{"action": "*", "principal": "*", "effect": "allow"}]`))
+	request.route = &route{Action: request.route.Action, statements: open}
+	return request, nil
+}
+
+// RetrieveNew returns the request to retrieve the first of some objects that do not exist yet. They may link
+// to each other and to the site's objects. No role can be assigned on them; see [Subject.AsCreatorOf].
+func (s *Site) RetrieveNew(objects ...rbac.Object) (*Request, error) {
+	var all []*rbac.Object
+	for i := range objects {
+		all = append(all, &objects[i])
+	}
+	for i := 0; i < len(all); i++ {
+		for _, ref := range slices.Concat(s.Related(all[i]), Ambient(cmp.Or(all[i].Domain, rbac.DefaultDomain))) {
+			if o := s.objects.byRef[ref]; o != nil && !slices.Contains(all, o.Object) {
+				all = append(all, o.Object)
+			}
+		}
+	}
+	small := s.WithObjects(all)
+	for i := range objects {
+		small.objects.byRef[objects[i].Ref().String()].imagined = true
+	}
+	return small.Request(rbac.Question{Action: "retrieve", Object: objects[0].Ref().String()})
+}
+
+// AsCreatorOf returns the subject with the roles that creation hooks would give them on a new object.
+func (s *Subject) AsCreatorOf(record rbac.Object) *Subject {
+	creator := s
+	for _, role := range s.site.Creation(record.Type, s, true).Roles {
+		creator = creator.With(s.site.Role(role), rbac.Assignment{Object: record.Ref().String()})
+	}
+	return creator
+}

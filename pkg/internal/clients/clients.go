@@ -1,0 +1,118 @@
+// Package clients knows the other requests that the usual client makes around one API request, such as
+// looking up a name or waiting for a task. They were learnt by watching pulp-cli 0.41.1, twine, pip, skopeo
+// and dnf against a real Pulp. It decides nothing.
+package clients
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Step is one such request.
+type Step struct {
+	Client string
+	// Does completes "the client has to …".
+	Does string
+	// Question has no user.
+	Question rbac.Question
+	// Listed says that the client looks for the question's object in a list, so scoping alone decides.
+	Listed bool
+	// Imagined are objects that are not on the site. If there are any, the question is about the first.
+	Imagined []rbac.Object
+	// Created says that the job itself makes those, so that their creation hooks run.
+	Created bool
+	// Avoid is what spares the client this step, and Note what else helps someone who is refused it.
+	Avoid, Note string
+}
+
+// job is a question, with what the steps need to know about it.
+type job struct {
+	rbac.Question
+	catalog  *catalog.Catalog
+	endpoint *catalog.Endpoint
+	// find returns the object that a reference, an href or a PRN names. It never returns nil.
+	find func(text string) *rbac.Object
+}
+
+// Steps returns the steps around a request. Those that can be avoided come last.
+func Steps(site *evaluator.Site, request *evaluator.Request) []Step {
+	return stepsOf(site.Catalog(), request.Question(), func(text string) *rbac.Object {
+		if o, err := site.Object(text); err == nil {
+			return o
+		}
+		return &rbac.Object{}
+	})
+}
+
+// Needs says which further facts must be read for a question's steps to be decided.
+func Needs(c *catalog.Catalog, q rbac.Question) (needs evaluator.Needs) {
+	// An object with no facts but its type leads to every type that a step can ask about.
+	bare := func(text string) *rbac.Object { return &rbac.Object{Type: typeIn(c, text), Name: text} }
+	q.Type = cmp.Or(q.Type, typeIn(c, q.Object))
+	for _, step := range stepsOf(c, q, bare) {
+		if step.Question.Action == list { // What the list shows does not count.
+			step.Question.Action = retrieve
+		}
+		more := evaluator.NeedsOf(c, step.Question)
+		needs.Policies, needs.Hooks = append(needs.Policies, more.Policies...), append(needs.Hooks, more.Hooks...)
+		if step.Imagined == nil {
+			needs.Types = append(needs.Types, more.Types...)
+		}
+		for _, o := range step.Imagined {
+			if needs.Policies = append(needs.Policies, o.Type); step.Created {
+				needs.Hooks = append(needs.Hooks, o.Type)
+			}
+		}
+	}
+	return needs
+}
+
+func typeIn(c *catalog.Catalog, text string) string {
+	if address, err := rbac.ParseAddress(text); err == nil && rbac.IsAddress(text) {
+		if e := c.EndpointAt(address); e != nil {
+			return e.Name
+		}
+	}
+	ref, _ := rbac.ParseRef(text) // The evaluator reports what is neither.
+	return ref.Type
+}
+
+func stepsOf(c *catalog.Catalog, q rbac.Question, find func(string) *rbac.Object) []Step {
+	j := job{Question: q, catalog: c, endpoint: c.Endpoint(q.Type), find: find}
+	if j.endpoint == nil {
+		return nil
+	}
+	var steps []Step
+	own := pluginOf(j.endpoint.Plugin)
+	// Downloads, the registry and the package clients' APIs are not pulp-cli's.
+	if action := j.endpoint.Action(q.Action); action != nil && !strings.HasPrefix(j.endpoint.Path, "/") {
+		steps = slices.Concat(j.lookups(action), j.contentLookup(own), j.afterwards(action, own))
+	}
+	for _, r := range own.rules {
+		if r.on.has(j) {
+			steps = append(steps, r.steps(j)...)
+		}
+	}
+	slices.SortStableFunc(steps, func(a, b Step) int { return cmp.Compare(min(len(a.Avoid), 1), min(len(b.Avoid), 1)) })
+	return steps
+}
+
+// domain is that of the job's request. It is empty for the default domain.
+func (j job) domain() string {
+	if j.Domain != "" {
+		return j.Domain
+	}
+	texts := []string{j.Object}
+	for _, param := range j.Params.AllObjects() {
+		texts = append(texts, *param.Value)
+	}
+	if text := cmp.Or(texts...); text != "" {
+		return j.find(text).Domain
+	}
+	return ""
+}
