@@ -22,21 +22,33 @@ type suggestOptions struct {
 	remote, chunked bool
 }
 
-// suggestion is a role to create, with the command that does it.
+// suggestion is the roles to create, with the commands that do it.
 type suggestion struct {
 	audit.Suggestion
-	Command string `json:"command,omitempty"`
+	// Command creates one role of all the permissions.
+	Command string          `json:"command,omitempty"`
+	Roles   []suggestedRole `json:"roles"`
+}
+
+type suggestedRole struct {
+	audit.SuggestedRole
+	// Commands create the role, and assign it.
+	Commands []string `json:"commands"`
 }
 
 func newRoleSuggest(app *App) *cobra.Command {
 	var options suggestOptions
 	cmd := &cobra.Command{
 		Use:   "suggest JOB… [TYPE]",
-		Short: "Find the least permissions for some jobs, and the command that makes the role",
-		Long: `Find the least permissions for some jobs, and the command that makes the role.
+		Short: "Find the least roles for some jobs, and the commands that make and assign them",
+		Long: `Find the least roles for some jobs, and the commands that make and assign them.
 
 A JOB is an action as "can" takes it: sync, publish, upload, edit, create, … The answer
-follows this site's own policies, and gives the narrowest level at which each permission works.`,
+follows this site's own policies, and has one role for each place to assign it: globally,
+in the domain, or on an object. It includes what the usual client cannot do without,
+and names the steps that the client can avoid.
+
+The exit code is 3 when no role can allow a job, and 4 when that cannot be told.`,
 		Example: `  pulp-rbac role suggest sync publish
   pulp-rbac role suggest upload --type repositories/file/file --chunked --name file_uploader
   pulp-rbac role suggest edit delete remote`,
@@ -81,7 +93,16 @@ func (a *App) suggest(site *evaluator.Site, jobs []string, options suggestOption
 	} else if err != nil {
 		return result{}, err
 	}
-	s := suggestion{Suggestion: found}
+	s := a.withCommands(found)
+	res := result{data: s, text: func(out *render.Stream) error { return printSuggestion(out, s) }}
+	if s.Undecided != "" {
+		res.exit, res.notes = exitCannotTell, []string{"Cannot tell whether this is the least that the job takes: " + s.Undecided + "."}
+	}
+	return res, nil
+}
+
+func (a *App) withCommands(found audit.Suggestion) suggestion {
+	s := suggestion{Suggestion: found, Roles: []suggestedRole{}}
 	var permissions []string
 	for _, r := range found.Permissions {
 		permissions = append(permissions, r.Permission)
@@ -89,13 +110,16 @@ func (a *App) suggest(site *evaluator.Site, jobs []string, options suggestOption
 	if len(permissions) > 0 {
 		s.Command = a.roleCommand(found.Name, slices.Compact(permissions))
 	}
-	return result{data: s, text: func(out *render.Stream) error { return printSuggestion(out, s) }}, nil
+	for _, role := range found.Roles {
+		s.Roles = append(s.Roles, suggestedRole{role, []string{a.roleCommand(role.Name, role.Permissions), a.assignmentCommand("add", role.Assignment)}})
+	}
+	return s
 }
 
 // takeType finds a type written last or first among the jobs. "upload" is always a job.
 func takeType(site *evaluator.Site, args []string) (typ string, jobs []string) {
 	for _, i := range []int{len(args) - 1, 0} {
-		if _, err := words.ParseType(site.Catalog(), args[i]); len(args) > 1 && args[i] != "upload" && (err == nil || strings.Contains(args[i], "/")) {
+		if _, err := words.ParseType(site.Catalog(), args[i]); len(args) > 1 && args[i] != "upload" && (err == nil || strings.Contains(args[i], "/") || words.OfUnknownPlugin(site, args[i])) {
 			return args[i], slices.Delete(slices.Clone(args), i, i+1)
 		}
 	}
@@ -103,26 +127,58 @@ func takeType(site *evaluator.Site, args []string) (typ string, jobs []string) {
 }
 
 func printSuggestion(out *render.Stream, s suggestion) error {
-	if len(s.Permissions) == 0 {
+	switch {
+	case len(s.Roles) > 0:
+		if err := printRoles(out, s); err != nil {
+			return err
+		}
+	case len(s.ClientNeeds) > 0 || s.Undecided != "":
+		out.Printf("Any signed-in user may make the request itself.\n")
+	default:
 		out.Printf("No role is needed: any signed-in user may do that.\n")
-		return nil
 	}
+	for _, need := range s.ClientNeeds {
+		printClientStep(out, need)
+		for _, part := range need.Advice.Parts {
+			out.Wrap("  ", 2, "Left out above: "+strings.Join(part.Needed, ", ")+", "+placeOf(part.Assignment)+".")
+		}
+		if need.Verdict == rbac.Deny && len(need.Advice.Parts) == 0 {
+			out.Printf("  No role allows it.\n")
+		}
+	}
+	printList(out, "Warning:", s.Warnings, "")
+	printList(out, "Assuming:", s.Assumptions, "")
+	return nil
+}
+
+func printRoles(out *render.Stream, s suggestion) error {
 	table := render.Table{Header: []string{"Permission", "Narrowest level"}}
-	levels := map[rbac.Level]bool{}
 	for _, r := range s.Permissions {
-		levels[r.Level] = true
 		table.Add(r.Permission, strings.TrimSuffix(string(r.Level)+": "+r.On, ": "))
 	}
 	if err := out.Table(table); err != nil {
 		return err
 	}
-	out.Printf("\n%s\n  %s\n", out.Paint(render.Bold, "To create the role:"), s.Command)
-	if len(s.SameRoles) > 0 {
-		out.Printf("\n")
-		out.Linef("These roles already have exactly those permissions: %s.", strings.Join(s.SameRoles, ", "))
+	for _, role := range s.Roles {
+		out.Printf("\n%s\n", out.Paint(render.Bold, "A role to assign "+placeOf(role.Assignment)+":"))
+		for _, command := range role.Commands {
+			out.Printf("  %s\n", command)
+		}
+		if len(role.SameRoles) > 0 {
+			out.Linef("These roles already have exactly those permissions: %s.", strings.Join(role.SameRoles, ", "))
+		}
 	}
-	if len(levels) > 1 {
-		out.Printf("\nOne role must be assigned at the widest of these levels, where its other permissions\nreach every object too. To avoid that, make a role for each level.\n")
-	}
+	out.Printf("\nReplace the words in capitals with your own names.\n")
 	return nil
+}
+
+func placeOf(at rbac.Assignment) string {
+	switch at.Level() {
+	case rbac.LevelObject:
+		return "on " + words.Object(at.Object)
+	case rbac.LevelDomain:
+		return "in domain " + at.Domain
+	default:
+		return "globally"
+	}
 }

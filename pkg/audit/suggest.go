@@ -6,8 +6,12 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
+
+// sampleUser stands, in a suggestion, for whoever is to get the roles.
+const sampleUser = "USER"
 
 // Requirement is one permission that some jobs need.
 type Requirement struct {
@@ -17,37 +21,96 @@ type Requirement struct {
 	On    string     `json:"on,omitempty"`
 }
 
-// Suggestion is the least that a new user needs for some jobs.
+// Suggestion is the least that a new user needs to do some jobs with the usual client.
 type Suggestion struct {
 	// Name is free for a new role.
 	Name        string        `json:"name"`
 	Permissions []Requirement `json:"permissions"`
 	// SameRoles are the existing roles with exactly these permissions.
 	SameRoles []string `json:"same_roles"`
+	// Roles split the permissions by where they are assigned, so that none reaches further than it must.
+	Roles []SuggestedRole `json:"roles"`
+	// ClientNeeds are the client's steps that the roles leave out: it can avoid them, or no role allows them.
+	ClientNeeds []ClientNeed `json:"client_needs"`
+	// Warnings and Assumptions are those of the jobs' answers.
+	Warnings    []string `json:"warnings,omitempty"`
+	Assumptions []string `json:"assumptions,omitempty"`
+	// Undecided is why the roles may not be the least, or not enough for the client. They are enough for the jobs' own requests.
+	Undecided string `json:"undecided,omitempty"`
 }
 
-// Suggest finds the least permissions that allow all the jobs under the site's policies. The jobs' users
-// are ignored, and the objects that they name need not exist. name is what to call the role, if free.
+// Suggest finds the least permissions that allow all the jobs under the site's policies, with the steps that the usual
+// client cannot do without. The jobs' users are ignored, and the objects that they name need not exist: each is taken
+// to be private, and a distribution to have an RBAC content guard. name is what to call the role, if free.
 func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestion, error) {
-	sample, err := withSamples(site.State(), jobs)
+	sample, err := withSamples(site, jobs)
 	if err != nil {
 		return Suggestion{}, err
 	}
-	s := &search{site: sample, subject: sample.Imagine(newcomer()), roles: barePermissions}
-	var offers []*offer
+	s := &search{site: sample, subject: sample.Imagine(rbac.User{Username: sampleUser}), roles: barePermissions}
+	var (
+		offers   []*offer
+		requests []*evaluator.Request
+		steps    []step
+	)
 	for _, job := range jobs {
 		request, err := sample.Request(job)
 		if err != nil {
 			return Suggestion{}, err
 		}
-		s.requests = append(s.requests, request)
-		var found bool
-		if offers, found = s.run(); !found {
-			return Suggestion{}, impossible(job, request.Answer(sample.Imagine(rbac.User{Username: "a new user"})), s.gaveUp)
+		if !s.require(request, &offers) {
+			return Suggestion{}, s.impossible(job, request)
 		}
+		var more []step
+		more, s.subject = prepareSteps(sample, request, s.subject)
+		requests, steps = append(requests, request), append(steps, more...)
+	}
+	for _, request := range slices.Concat(sightOfListed(sample, jobs), requestsOf(unavoidable(steps))) {
+		s.require(request, &offers) // One that no role allows is among the client's needs.
 	}
 
-	suggestion := Suggestion{Name: freeRoleName(site, name, nil), Permissions: []Requirement{}, SameRoles: []string{}}
+	suggestion := describeOffers(site, name, offers)
+	r := &repair{site: sample, subject: s.subject, roles: barePermissions, allowed: s.requests}
+	for _, o := range offers {
+		r.subject = r.subject.With(o.role, o.at)
+	}
+	for _, request := range requests {
+		answer := request.Answer(r.subject)
+		suggestion.Warnings = append(suggestion.Warnings, answer.Warnings...)
+		suggestion.Assumptions = slices.Concat(suggestion.Assumptions, answer.Assumptions, sampleAssumptions(request.Question()))
+	}
+	for _, list := range []*[]string{&suggestion.Warnings, &suggestion.Assumptions} {
+		if *list = set.Sorted(*list); len(*list) == 0 {
+			*list = nil
+		}
+	}
+	suggestion.ClientNeeds, suggestion.Undecided = r.clientNeeds(steps), s.undecided
+	for _, need := range suggestion.ClientNeeds {
+		if need.Verdict == rbac.Unknown {
+			suggestion.Undecided = need.Reason
+		}
+	}
+	return suggestion, nil
+}
+
+// require adds a request to the search and updates the offers, unless no offers allow it with the others.
+func (s *search) require(request *evaluator.Request, offers *[]*offer) bool {
+	s.requests, s.yardsticks = append(s.requests, request), nil
+	found, ok := s.run()
+	if ok {
+		*offers = found
+	} else {
+		s.requests = s.requests[:len(s.requests)-1]
+	}
+	return ok
+}
+
+func unavoidable(steps []step) []step {
+	return slices.DeleteFunc(slices.Clone(steps), func(s step) bool { return s.Avoid != "" })
+}
+
+func describeOffers(site *evaluator.Site, name string, offers []*offer) Suggestion {
+	suggestion := Suggestion{Name: freeRoleName(site, name, nil), Permissions: []Requirement{}}
 	var names []string
 	for _, o := range offers {
 		ref, _ := rbac.ParseRef(o.at.Object) // The zero reference, above the object level.
@@ -55,17 +118,12 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 		names = append(names, o.role.Permissions[0])
 	}
 	slices.SortFunc(suggestion.Permissions, func(a, b Requirement) int {
-		return cmp.Or(strings.Compare(a.Permission, b.Permission), cmp.Compare(a.Level, b.Level))
+		return cmp.Or(strings.Compare(a.Permission, b.Permission), cmp.Compare(a.Level, b.Level), strings.Compare(a.On, b.On))
 	})
 	suggestion.Permissions = slices.Compact(suggestion.Permissions)
-	slices.Sort(names)
-	names = slices.Compact(names)
-	for _, role := range site.RoleNames() {
-		if len(names) > 0 && slices.Equal(slices.Sorted(slices.Values(site.Role(role).Permissions)), names) {
-			suggestion.SameRoles = append(suggestion.SameRoles, role)
-		}
-	}
-	return suggestion, nil
+	suggestion.SameRoles = rolesWithExactly(site, set.Sorted(names))
+	suggestion.Roles = rolesByPlace(site, name, mergeByLevel(offers))
+	return suggestion
 }
 
 // ImpossibleError says that no role lets a user do a job.
@@ -78,31 +136,13 @@ func (e *ImpossibleError) Error() string {
 	return "no role allows " + e.Job.Action + " on " + e.Job.Type + ": " + e.Reason
 }
 
-func impossible(job rbac.Question, answer evaluator.Answer, gaveUp bool) error {
+func (s *search) impossible(job rbac.Question, request *evaluator.Request) error {
 	switch {
-	case gaveUp:
+	case s.gaveUp:
 		return &rbac.CannotTellError{Reason: "the policy of " + job.Type + " offers too many ways to try them all"}
-	case answer.Verdict == rbac.Unknown:
-		return &rbac.CannotTellError{Reason: answer.Reason}
+	case s.undecided != "":
+		return &rbac.CannotTellError{Reason: s.undecided}
 	default:
-		return &ImpossibleError{Job: job, Reason: answer.Reason}
+		return &ImpossibleError{Job: job, Reason: request.Reason(s.site.Imagine(rbac.User{Username: "a new user"}))}
 	}
-}
-
-// withSamples returns the site with no objects but those that the jobs name.
-func withSamples(state *rbac.State, jobs []rbac.Question) (*evaluator.Site, error) {
-	sample := *state
-	sample.Objects, sample.Assignments = nil, nil
-	for _, job := range jobs {
-		refs := []string{job.Object}
-		for _, param := range job.Params.Objects() {
-			refs = append(refs, *param.Value)
-		}
-		for _, text := range refs {
-			if ref, err := rbac.ParseRef(text); err == nil {
-				sample.Objects = append(sample.Objects, rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain, Private: true})
-			}
-		}
-	}
-	return evaluator.New(&sample)
 }

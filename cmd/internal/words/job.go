@@ -8,26 +8,29 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Job returns the question that stands for doing an action to any object of a type. The objects
-// that it names are samples, which do not exist. A sync or an edit names a remote only if namesRemote.
+const sourceSample = "SOURCE"
+
+// Job returns the question that stands for doing an action to any object of a type. The objects that it
+// names are samples, with names such as REPOSITORY, for people to replace. A sync or an edit names a remote only if namesRemote.
 func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chunked bool) (rbac.Question, error) {
-	const sample = "(sample)"
 	c := site.Catalog()
 	domain = ReaderOf(site, domain).Domain
 	typ, err := ParseType(c, typeText)
-	if err != nil {
+	if err != nil && OfUnknownPlugin(site, typeText) {
+		return rbac.Question{}, &rbac.CannotTellError{Reason: typeText + " belongs to a plugin or a version of Pulp that this release does not know"}
+	} else if err != nil {
 		return rbac.Question{}, err
 	}
 	e := c.Endpoint(typ.Endpoint)
 	if e == nil {
 		return rbac.Question{}, rbac.Invalidf("this site does not have %s; name the type in full, as in repositories/file/file", typ.Endpoint)
 	}
-	phrase := Phrase{Action: action, Type: e.Name, Name: sample, Domain: domain}
+	phrase := Phrase{Action: action, Type: e.Name, Name: sampleName(typ.Family), Domain: domain}
 	if own := e.Action(action); own != nil && evaluator.TargetType(e, own) == "" || strings.HasPrefix(e.Name, products()[action]+"/") {
 		phrase.Name = ""
 	}
 	if action == verbCopy {
-		phrase.Params.DestRepository = "(another sample)"
+		phrase.Params.SourceRepository = sourceSample
 	}
 	q, err := Reader{Catalog: c}.Question(phrase)
 	if err != nil {
@@ -39,7 +42,7 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 		return q, nil
 	}
 	sampleOf := func(family string) string {
-		return rbac.NewRef(domain, usualType(c, family, e.Plugin), sample).String()
+		return rbac.NewRef(domain, usualType(c, family, e.Plugin), sampleName(family)).String()
 	}
 	takes := evaluator.Params(e, own)
 	if slices.Contains(takes, "remote") && (namesRemote || slices.Contains(own.Required, "remote")) {
@@ -48,6 +51,28 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 	if slices.Contains(takes, "repository") && q.Action == actionCreate {
 		q.Params.Repository = sampleOf(repositories)
 	}
+	if slices.Contains(takes, "source_repository") && q.Params.SourceRepository == "" {
+		q.Params.SourceRepository = rbac.NewRef(domain, usualType(c, repositories, e.Plugin), sourceSample).String()
+	}
 	q.Params.Chunked = chunked && slices.Contains(takes, "upload")
 	return q, nil
+}
+
+// sampleName is a type's word in capitals.
+func sampleName(typ string) string {
+	if noun := nounFor(typ); !strings.Contains(noun, "/") {
+		return strings.ToUpper(noun)
+	}
+	return "NAME"
+}
+
+// OfUnknownPlugin reports whether a type's text names a policy of the site's, or one of its plugins, that the catalog lacks.
+func OfUnknownPlugin(site *evaluator.Site, text string) bool {
+	c := site.Catalog()
+	if _, found := c.PolicyIn(site.State(), text); found && c.Endpoint(text) == nil {
+		return true
+	}
+	return slices.ContainsFunc(strings.Split(text, "/"), func(word string) bool {
+		return slices.Contains(c.UnknownPlugins(), strings.TrimPrefix(word, "pulp_"))
+	})
 }
