@@ -2,6 +2,8 @@ package cmd
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -77,10 +79,15 @@ func newMemberChange(app *App, verb, short string, change func(context.Context, 
 		Short:   short,
 		Example: "  pulp-rbac group user " + verb + " --group release --username bob",
 		RunE: app.write(group.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
-			return change(ctx, b.Members(group.key), username)
+			res, err := change(ctx, b.Members(group.key), username)
+			if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == "group" && group.key.Name != "" {
+				err = fmt.Errorf("%w\nFinding a group by its name takes core.view_group on it; without that, give its href with --group-href", err)
+			}
+			return res, err
 		})),
 	}
 	group.bindName(app, cmd, "group", groupNames)
+	group.bind(cmd, "group-href", "The group with this `HREF` or PRN, which the caller need not be able to see", byHref)
 	cmd.Flags().StringVar(&username, "username", "", "The user with this `NAME` (required)")
 	require(cmd, "username")
 	app.completeFlag(cmd, "username", userNames)
