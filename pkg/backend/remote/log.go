@@ -2,12 +2,10 @@ package remote
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,8 +17,6 @@ import (
 const (
 	longestLoggedBody = 16 << 10
 	longestQuote      = 600
-	// A header's value shorter than this is no token, and masking it wherever it occurs would garble the text.
-	shortestToken = 8
 )
 
 // logger traces requests. It knows every secret of the run, and masks each in any text that
@@ -28,24 +24,23 @@ const (
 type logger struct {
 	out       io.Writer
 	verbosity int
+	// username is no secret, even when it is also the password.
+	username string
 
 	mu sync.Mutex
 	// secrets are sorted longest first, so that one which holds another is masked whole.
-	secrets []string
+	secrets []secret
 }
 
 func (l *logger) hide(secrets ...string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for _, secret := range secrets {
-		if secret == "" || slices.Contains(l.secrets, secret) {
+	for _, text := range secrets {
+		if text == "" || slices.ContainsFunc(l.secrets, func(s secret) bool { return s.text == text }) {
 			continue
 		}
-		quoted, _ := json.Marshal(secret)
-		plain := strconv.Quote(secret)
-		l.secrets = append(l.secrets, secret, string(quoted[1:len(quoted)-1]), plain[1:len(plain)-1], url.QueryEscape(secret))
-		slices.SortFunc(l.secrets, func(a, b string) int { return cmp.Or(len(b)-len(a), strings.Compare(a, b)) })
-		l.secrets = slices.Compact(l.secrets)
+		l.secrets = append(l.secrets, formsOf(text, l.username)...)
+		slices.SortFunc(l.secrets, func(a, b secret) int { return cmp.Or(len(b.text)-len(a.text), strings.Compare(a.text, b.text)) })
 	}
 }
 
@@ -76,7 +71,7 @@ func isPublic(header string) bool {
 func (l *logger) printable(text string) string {
 	l.mu.Lock()
 	for _, secret := range l.secrets {
-		text = strings.ReplaceAll(text, secret, Mask)
+		text = secret.mask(text)
 	}
 	l.mu.Unlock()
 	var safe strings.Builder
