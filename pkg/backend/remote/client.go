@@ -41,6 +41,8 @@ type client struct {
 	session           session
 	// wrote is called after each write, whatever came of it.
 	wrote func()
+	// onWarning may be nil.
+	onWarning func(text string)
 
 	statusOnce   memo[struct{}, *status]
 	settingsOnce memo[struct{}, rbac.Settings]
@@ -69,7 +71,7 @@ func newClient(o Options) (*client, error) {
 		timeout: cmp.Or(o.Timeout, defaultTimeout), firstPause: time.Second / 4,
 		noRetry: o.NoRetry, readOnly: o.ReadOnly,
 		slots: make(chan struct{}, mostParallel),
-		log:   &logger{out: o.Log, verbosity: o.Verbosity},
+		log:   &logger{out: o.Log, verbosity: o.Verbosity, username: o.Username}, onWarning: o.Warn,
 	}
 	for name, values := range o.Headers {
 		c.headers[http.CanonicalHeaderKey(name)] = values
@@ -88,8 +90,32 @@ func newClient(o Options) (*client, error) {
 			// A write that meets a connection which the server has just closed cannot be sent again.
 			IdleConnTimeout: time.Second,
 		},
-	}).SetResponseBodyLimit(mostReplyBytes).SetLogger(silence{})
+	}).SetResponseBodyLimit(mostReplyBytes).SetLogger(silence{}).SetPreRequestHook(declareEmptyBody)
 	return c, nil
+}
+
+// declareEmptyBody sends "Content-Length: 0" on a write with no body, since some proxies refuse one of unknown length.
+// Left alone, resty sends such a POST in chunks, and Go gives such a DELETE no length.
+func declareEmptyBody(_ *resty.Client, r *http.Request) error {
+	if r.Method != http.MethodGet && r.ContentLength == 0 {
+		r.Body, r.GetBody, r.TransferEncoding = http.NoBody, nil, []string{"identity"}
+	}
+	return nil
+}
+
+func (c *client) warn(text string) {
+	if c.onWarning != nil {
+		c.onWarning(text)
+	}
+}
+
+// warnOfIgnored names the options that turned out to have no effect on this server.
+func (c *client) warnOfIgnored() {
+	c.identity.mu.Lock()
+	defer c.identity.mu.Unlock()
+	if c.identity.tokenless {
+		c.warn("client_id is ignored, since the server offers no OAuth2; the password was used. To use the client, set token_url.")
+	}
 }
 
 // parseBase never quotes the text, which may hold a password.

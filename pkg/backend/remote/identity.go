@@ -65,10 +65,15 @@ func (c *client) caller(ctx context.Context) string {
 	return name
 }
 
+// withoutCredentials sends a message with the user's own headers alone.
+func (c *client) withoutCredentials(ctx context.Context, m message) (*reply, error) {
+	return c.transmit(ctx, c.withHeaders(m, nil))
+}
+
 // withCredentials sends a message with the password or a token.
 func (c *client) withCredentials(ctx context.Context, m message) (*reply, error) {
 	if c.identity.kind == unsigned {
-		return c.transmit(ctx, c.withHeaders(m, nil))
+		return c.withoutCredentials(ctx, m)
 	}
 	for refused := ""; ; {
 		value, err := c.authorization(ctx, refused)

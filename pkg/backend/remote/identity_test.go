@@ -72,15 +72,18 @@ func TestAMissingPasswordIsAskedForOnce(t *testing.T) {
 }
 
 func TestASessionServesReadsUntilItFails(t *testing.T) {
-	ok, signedIn := answer(200, noRows), answer(201, "{}", "Set-Cookie", "csrftoken=guard", "Set-Cookie", "sessionid=visit")
+	const admin = `{"username": "admin"}`
+	ok, me := answer(200, noRows), answer(200, admin)
+	signedIn := answer(201, admin, "Set-Cookie", "csrftoken=guard", "Set-Cookie", "sessionid=visit")
 	for name, c := range map[string]struct {
 		answers []http.HandlerFunc
 		want    string
 	}{
-		"it works":            {[]http.HandlerFunc{signedIn, ok}, "POST Basic, GET cookie, GET cookie, POST Basic, DELETE cookie"},
+		"it works":            {[]http.HandlerFunc{signedIn, me, ok}, "POST Basic, GET cookie, GET cookie, GET cookie, POST Basic, DELETE cookie"},
 		"there is no login/":  {[]http.HandlerFunc{answer(404, "<html>"), ok}, "POST Basic, GET Basic, GET Basic, POST Basic"},
 		"its policy is shut":  {[]http.HandlerFunc{answer(403, "{}"), ok}, "POST Basic, GET Basic, GET Basic, POST Basic"},
-		"the session expires": {[]http.HandlerFunc{signedIn, answer(401, "{}"), ok}, "POST Basic, GET cookie, GET Basic, GET Basic, POST Basic, DELETE cookie"},
+		"it names a stranger": {[]http.HandlerFunc{signedIn, answer(200, `{"username": ""}`), ok}, "POST Basic, GET cookie, GET Basic, GET Basic, POST Basic, DELETE Basiccookie"},
+		"the session expires": {[]http.HandlerFunc{signedIn, me, answer(401, "{}"), ok}, "POST Basic, GET cookie, GET cookie, GET Basic, GET Basic, POST Basic, DELETE Basiccookie"},
 	} {
 		f := serve(t, inTurn(c.answers...))
 		s := open(t, asAdmin(f.URL))
@@ -176,6 +179,43 @@ func TestNoSecretIsLoggedEvenWhenTheServerEchoesIt(t *testing.T) {
 	for _, want := range []string{"> POST " + f.URL + root + "users/", "  Authorization: " + Mask, `{"password":"` + Mask + `"}`} {
 		if !strings.Contains(output.String(), want) {
 			t.Errorf("%q is not in:\n%s", want, &output)
+		}
+	}
+}
+
+func TestAPasswordThatIsACommonWordLeavesNoGapInASentence(t *testing.T) {
+	const sentence = "This password is too short. It must contain at least 8 characters."
+	for _, c := range []struct{ own, other, said, want string }{
+		{"password", "short", sentence, sentence},
+		{"admin", "8", "admin: " + sentence, "admin: " + sentence},
+		{"password", "char", sentence, sentence},
+		{"password", "short", "got admin:password and password=short", "got admin:" + Mask + " and password=" + Mask},
+		{"swordfish", "hunter2", "swordfish is not hunter2.", Mask + " is not " + Mask + "."},
+	} {
+		s := open(t, Options{BaseURL: serve(t, answer(400, c.said)).URL, Username: "admin", Password: c.own})
+		_, err := s.Users().Create(t.Context(), backend.UserChange{Password: &c.other})
+		wantError(t, err, c.want)
+	}
+}
+
+func TestWhatWasIgnoredOrLeftOpenIsNamed(t *testing.T) {
+	const admin = `{"username": "admin"}`
+	signedIn := answer(201, admin, "Set-Cookie", "sessionid=visit")
+	for want, c := range map[string]struct {
+		Options
+		handle http.HandlerFunc
+	}{
+		"could not sign out: the server answered 403": {handle: inTurn(signedIn, answer(200, admin), answer(200, noRows), answer(403, ""))},
+		"client_id is ignored":                        {Options{ClientID: "ci", ClientSecret: "secret"}, answer(200, noRows)},
+	} {
+		var warnings []string
+		c.BaseURL, c.Username, c.Password = serve(t, c.handle).URL, "admin", password
+		c.Warn = func(text string) { warnings = append(warnings, text) }
+		s := open(t, c.Options)
+		s.api.signIn()
+		wantError(t, errors.Join(read(t, s), s.Close(t.Context(), true)), "")
+		if len(warnings) != 1 || !strings.Contains(warnings[0], want) {
+			t.Errorf("got the warnings %q, want %q", warnings, want)
 		}
 	}
 }

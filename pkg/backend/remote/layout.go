@@ -37,7 +37,7 @@ func (c *client) status(ctx context.Context) (*status, error) {
 	return c.statusOnce.get(ctx, struct{}{}, func() (*status, error) {
 		r := request{method: http.MethodGet, path: "status"}
 		m := message{method: r.method, url: c.locate(r, false)}
-		answer, err := c.transmit(ctx, c.withHeaders(m, nil))
+		answer, err := c.withoutCredentials(ctx, m)
 		if err == nil && !answer.ok() && answer.status < http.StatusInternalServerError && answer.status != http.StatusNotFound &&
 			answer.status != http.StatusTooManyRequests && c.identity.kind != unsigned {
 			answer, err = c.withCredentials(ctx, m)

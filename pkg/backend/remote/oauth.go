@@ -73,7 +73,7 @@ func (c *client) renewToken(ctx context.Context) error {
 // findTokenURL reads the client-credentials flow from the API's schema, as pulp-cli does.
 func (c *client) findTokenURL(ctx context.Context) error {
 	address := c.base.JoinPath(c.root, apiPath, "docs/api.json")
-	answer, err := c.transmit(ctx, c.withHeaders(message{method: http.MethodGet, url: address, private: true}, nil))
+	answer, err := c.withoutCredentials(ctx, message{method: http.MethodGet, url: address, private: true})
 	if err != nil {
 		return err
 	}

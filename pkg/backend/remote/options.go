@@ -46,4 +46,7 @@ type Options struct {
 	// Log gets each request at Verbosity 1, its headers at 2 and its bodies at 3, but never a secret.
 	Log       io.Writer
 	Verbosity int
+	// Warn is told of what is no error but should be known: an option that had no effect, or a session
+	// that could not be ended. It may be nil. It is called from [Server.Close] alone.
+	Warn func(text string)
 }

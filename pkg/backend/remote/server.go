@@ -24,10 +24,13 @@ func New(options Options) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{api: api}
-	api.wrote = func() { s.known.Store(&knowledge{Server: s, objects: s.finder()}) }
-	api.wrote()
+	api.wrote = s.forget
+	s.forget()
 	return s, nil
 }
+
+// forget drops what earlier questions have read.
+func (s *Server) forget() { s.known.Store(&knowledge{Server: s, objects: s.finder()}) }
 
 // Info reads the server's status.
 func (s *Server) Info(ctx context.Context) (backend.Info, error) {
@@ -42,8 +45,9 @@ func (s *Server) Info(ctx context.Context) (backend.Info, error) {
 	return info, nil
 }
 
-// Close signs out, even after Ctrl-C. A session that cannot be ended expires by itself, so that is no error.
+// Close signs out, even after Ctrl-C. A session that cannot be ended expires by itself, so that is a warning and no error.
 func (s *Server) Close(ctx context.Context, _ bool) error {
+	s.api.warnOfIgnored()
 	s.api.signOut(ctx)
 	s.api.http.GetClient().CloseIdleConnections()
 	return nil

@@ -2,21 +2,25 @@ package remote
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 	"sync"
 	"time"
+
+	"pulp-rbac/pkg/backend"
 )
 
 const (
 	// Pulp hashes the password on each request that carries it, which takes most of a second.
 	// Commands that foresee many reads sign in at once; any other does so after this many.
 	mostPasswordReads = 5
-	signOutTimeout    = 3 * time.Second
+	signOutTimeout    = 5 * time.Second
 )
 
-// session spares reads the password. Writes always carry the password, since a write that
+// session lets reads use a cookie in place of the password. Writes always carry the password, since a write that
 // a proxy's handling of CSRF made fail could not be sent again.
 type session struct {
 	mu    sync.Mutex
@@ -24,9 +28,10 @@ type session struct {
 	tried bool
 	// refused is the reply to a wrong password, which is then not sent again.
 	refused *reply
-	// cookie is empty without a session.
+	// cookie is the Cookie header, and is empty without a session. names are the cookies that signing in set.
 	cookie, csrfToken string
-	// proven says that the server has accepted the cookie, and lapsed that it no longer does.
+	names             []string
+	// proven says that the server has named the user from the cookie alone, and lapsed that it no longer accepts it.
 	proven, lapsed bool
 }
 
@@ -50,19 +55,26 @@ func (c *client) signed(ctx context.Context, m message) (*reply, error) {
 		return c.withCredentials(ctx, m)
 	}
 	answer, err := c.transmit(ctx, c.withHeaders(m, http.Header{"Cookie": {cookie}}))
-	if err != nil || c.session.vouchesFor(answer) {
+	if err != nil || c.session.heldFor(answer) {
 		return answer, err
 	}
 	return c.withCredentials(ctx, m)
 }
 
-// vouchesFor reports whether a reply to the cookie is what the password would have got.
-func (s *session) vouchesFor(answer *reply) bool {
+// heldFor reports whether the session still held when the server gave this reply.
+// Once it has ended, a list that is open to anyone answers 200, with what a stranger sees.
+func (s *session) heldFor(answer *reply) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.proven = s.proven || answer.ok()
-	s.lapsed = s.lapsed || answer.status == http.StatusUnauthorized
-	return answer.status != http.StatusUnauthorized && (s.proven || answer.status != http.StatusForbidden)
+	s.lapsed = s.lapsed || answer.status == http.StatusUnauthorized || s.isEndedBy(answer)
+	return !s.lapsed
+}
+
+// isEndedBy reports whether a reply deletes the session's cookie, as Django does when it has no such session any more.
+func (s *session) isEndedBy(answer *reply) bool {
+	return slices.ContainsFunc(answer.cookies(), func(cookie *http.Cookie) bool {
+		return slices.Contains(s.names, cookie.Name) && (cookie.MaxAge < 0 || cookie.Value == "")
+	})
 }
 
 func (c *client) sessionCookie(ctx context.Context) (cookie string, refused *reply, err error) {
@@ -74,10 +86,10 @@ func (c *client) sessionCookie(ctx context.Context) (cookie string, refused *rep
 			return "", nil, err
 		}
 	}
-	if s.lapsed {
-		return "", nil, nil
+	if !s.proven || s.lapsed {
+		return "", s.refused, nil
 	}
-	return s.cookie, s.refused, nil
+	return s.cookie, nil, nil
 }
 
 // startSession leaves the cookie empty when the server is too old for login/, or its policy closes it.
@@ -95,23 +107,41 @@ func (c *client) startSession(ctx context.Context) error {
 	if answer.status == http.StatusUnauthorized && strings.Contains(string(answer.body), "Invalid username/password") {
 		s.refused = answer
 	}
-	if !answer.ok() {
+	if !answer.ok() || len(answer.cookies()) == 0 {
 		return nil
 	}
-	var pairs []string
-	for _, cookie := range (&http.Response{Header: answer.headers}).Cookies() {
+	pairs := slices.Clone(c.headers["Cookie"])
+	for _, cookie := range answer.cookies() {
 		c.log.hide(cookie.Value)
-		pairs = append(pairs, cookie.Name+"="+cookie.Value)
+		pairs, s.names = append(pairs, cookie.Name+"="+cookie.Value), append(s.names, cookie.Name)
 		if strings.Contains(strings.ToLower(cookie.Name), "csrf") {
 			s.csrfToken = cookie.Value
 		}
 	}
-	if len(pairs) > 0 {
-		s.cookie = strings.Join(slices.Concat(c.headers["Cookie"], pairs), "; ")
+	s.cookie = strings.Join(pairs, "; ")
+	// A server that does not accept sessions makes one all the same, and then takes its holder for a stranger.
+	check, err := c.transmit(ctx, c.withHeaders(c.login(http.MethodGet, on), http.Header{"Cookie": {s.cookie}}))
+	if err != nil {
+		return err
+	}
+	if s.proven = check.username() != "" && check.username() == answer.username(); !s.proven {
+		c.log.printf(1, "the server does not accept its session cookie, so each request carries the credentials")
 	}
 	return nil
 }
 
+func (r *reply) cookies() []*http.Cookie { return (&http.Response{Header: r.headers}).Cookies() }
+
+// username returns whom a reply of login/ names, or nothing.
+func (r *reply) username() string {
+	var me backend.Member
+	if !r.ok() || json.Unmarshal(r.body, &me) != nil {
+		return ""
+	}
+	return me.Username
+}
+
+// signOut ends the session, if there is one, and warns when it cannot.
 func (c *client) signOut(ctx context.Context) {
 	s := &c.session
 	s.mu.Lock()
@@ -119,14 +149,51 @@ func (c *client) signOut(ctx context.Context) {
 	if s.cookie == "" {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), signOutTimeout)
-	defer cancel()
-	// Over HTTPS, Django also wants to see that the request comes from its own site.
-	proof := http.Header{"Cookie": {s.cookie}, "X-Csrftoken": {s.csrfToken}, "Referer": {c.base.String() + "/"}}
-	if _, err := c.transmit(ctx, c.withHeaders(c.login(http.MethodDelete, *c.domainsOn.Load()), proof)); err != nil {
-		c.log.printf(1, "could not sign out: %v", err)
+	if err := c.endSession(context.WithoutCancel(ctx)); err != nil {
+		c.warn(fmt.Sprintf("could not sign out: %v. A session of %s stays open on %s until it expires, by default in two weeks.",
+			err, c.log.quotable(c.identity.user), c.base.Host))
 	}
-	s.cookie, s.tried, s.reads = "", false, 0
+	s.cookie, s.names, s.reads, s.tried, s.proven, s.lapsed = "", nil, 0, false, false, false
+}
+
+// endSession tries the cookie alone, which is quickest, and then the cookie with the password: a proxy may
+// check credentials itself, and Django does not look for CSRF in a request that a password signs. The session is locked.
+func (c *client) endSession(ctx context.Context) error {
+	type attempt struct {
+		send func(context.Context, message) (*reply, error)
+		// Over HTTPS, Django wants the Referer to match the Host header, from which a proxy may have cut the port.
+		host string
+	}
+	s := &c.session
+	var attempts []attempt
+	if s.proven && !s.lapsed {
+		attempts = append(attempts, attempt{c.withoutCredentials, c.base.Host})
+	}
+	attempts = append(attempts, attempt{c.withCredentials, c.base.Host})
+	if port := c.base.Port(); port != "" && c.base.Scheme == "https" {
+		attempts = append(attempts, attempt{c.withCredentials, strings.TrimSuffix(c.base.Host, ":"+port)})
+	}
+	var failure error
+	for _, a := range attempts {
+		m := c.login(http.MethodDelete, *c.domainsOn.Load())
+		m.headers = http.Header{"Cookie": {s.cookie}, "X-Csrftoken": {s.csrfToken}, "Referer": {c.base.Scheme + "://" + a.host + "/"}}
+		limited, cancel := context.WithTimeout(ctx, signOutTimeout)
+		answer, err := a.send(limited, m)
+		cancel()
+		switch {
+		case isCancelled(err):
+			return fmt.Errorf("the server did not answer within %s", signOutTimeout)
+		case err != nil:
+			return err
+		case s.isEndedBy(answer), answer.ok() && s.proven:
+			return nil
+		case answer.ok():
+			failure = fmt.Errorf("the session's cookie does not reach %s", m.url.Path)
+		default:
+			failure = fmt.Errorf("the server answered %s to DELETE %s", answer.statusName(), m.url.Path)
+		}
+	}
+	return failure
 }
 
 func (c *client) login(method string, domainsOn bool) message {
