@@ -15,8 +15,6 @@ import (
 const (
 	// A holder with more grants than this is asked about the question's objects alone, if those are few.
 	mostGrantsAtOnce, mostObjectsAsked = 200, 24
-	// mostNamesAsked keeps a filter by names within the length that servers allow a URL.
-	mostNamesAsked = 24
 )
 
 // knowledge is what earlier questions have read, so that a batch reads nothing twice.
@@ -76,8 +74,8 @@ func (k *knowledge) offeredRoles(ctx context.Context, site *catalog.Catalog) (ro
 func (k *knowledge) rolesNamed(ctx context.Context, names []string) ([]backend.Role, error) {
 	names = slices.DeleteFunc(set.Sorted(names), func(name string) bool { return !isFilterable(name) })
 	plain := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return k.rolesByName.has(name) || strings.Contains(name, ",") })
-	lists, err := gather(ctx, slices.Collect(slices.Chunk(plain, mostNamesAsked)), func(ctx context.Context, some []string) ([]backend.Role, error) {
-		return rowsOf[backend.Role](ctx, k.api, whole("roles", "", "name__in", strings.Join(some, ",")))
+	lists, err := gather(ctx, inFilters(plain), func(ctx context.Context, some string) ([]backend.Role, error) {
+		return rowsOf[backend.Role](ctx, k.api, whole("roles", "", "name__in", some))
 	})
 	if err != nil {
 		return nil, err
@@ -101,8 +99,8 @@ func (k *knowledge) rolesNamed(ctx context.Context, names []string) ([]backend.R
 // policiesNamed returns those of the policies that the server has.
 func (k *knowledge) policiesNamed(ctx context.Context, names []string) ([]backend.Policy, error) {
 	l, key := whole("access_policies", ""), ""
-	if len(names) <= mostNamesAsked && !slices.ContainsFunc(names, func(name string) bool { return !isPath(name) }) {
-		key = strings.Join(names, ",")
+	if filters := inFilters(names); len(filters) == 1 && !slices.ContainsFunc(names, func(name string) bool { return !isPath(name) }) {
+		key = filters[0]
 		l.Filters.Set("viewset_name__in", key)
 	}
 	policies, err := k.policyLists.get(ctx, key, func() ([]backend.Policy, error) { return rowsOf[backend.Policy](ctx, k.api, l) })

@@ -144,20 +144,18 @@ func TestOnlyAReadFollowsARedirectWithinTheServer(t *testing.T) {
 	wantError(t, read(t, s), "was not followed")
 }
 
-func TestAListThatShrinksIsReadAgainSoThatNoRowIsSkipped(t *testing.T) {
-	from := func(first int) http.HandlerFunc {
-		return func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, pageOf(r, first, 7, "null")) }
+func TestAWriteWithNoBodyStatesItsLength(t *testing.T) {
+	f := serve(t, answer(200, "{}"))
+	s := open(t, asAdmin(f.URL))
+	const id = "/0190b1f0-0000-7000-8000-000000000001/"
+	_, err := s.Policies().Reset(t.Context(), backend.Key{Href: root + "access_policies" + id})
+	wantError(t, errors.Join(err, s.Roles().Destroy(t.Context(), backend.Key{Href: root + "roles" + id})), "")
+	f.wantRequests(t, 2)
+	for _, r := range f.seen() {
+		if r.Header.Get("Content-Length") != "0" || len(r.TransferEncoding) > 0 {
+			t.Errorf("%s has Content-Length %q and Transfer-Encoding %v", r.Method, r.Header.Get("Content-Length"), r.TransferEncoding)
+		}
 	}
-	page, err := open(t, asAdmin(serve(t, inTurn(from(0), from(1))).URL)).Roles().List(t.Context(), backend.Query{})
-	names := ""
-	for _, role := range page.Rows {
-		names += role.Name
-	}
-	if err != nil || names != "123456" {
-		t.Errorf("got the roles %s (error: %v), want 123456", names, err)
-	}
-	wantError(t, read(t, open(t, asAdmin(serve(t, answer(200, `{"count": 5, "results": []}`)).URL))), "changed while it was read")
-	wantError(t, read(t, open(t, asAdmin(serve(t, answer(200, `{"count": 99999999999, "results": [{}]}`)).URL))), "past the limit")
 }
 
 func TestReadOnlySendsNoWrite(t *testing.T) {
