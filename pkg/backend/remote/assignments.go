@@ -99,7 +99,8 @@ func (a assignments) Remove(ctx context.Context, grant backend.Grant) error {
 		if row.Role != grant.Role || idIn(row.Domain) != idIn(at.Domain) {
 			continue
 		}
-		if err := a.api.call(ctx, request{method: http.MethodDelete, path: path + "/" + idIn(&row.Href)}, nil); err != nil {
+		// Someone else may have removed it since it was listed.
+		if err := a.api.call(ctx, request{method: http.MethodDelete, path: path + "/" + idIn(&row.Href)}, nil); err != nil && !isGone(err) {
 			return err
 		}
 		removed = true

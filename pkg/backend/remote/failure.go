@@ -27,6 +27,8 @@ const deepestMessage = 8
 // statusError is a reply that refuses a request. It wraps the error of package rbac that fits, if any does.
 type statusError struct {
 	status int
+	// fromAPI says that the body is JSON, as the API's own refusals are and a proxy's pages are not.
+	fromAPI bool
 	error
 }
 
@@ -43,7 +45,7 @@ func statusOf(err error) int {
 // refusal turns a failed reply, JSON or HTML, into one line.
 func (c *client) refusal(ctx context.Context, r request, answer *reply) error {
 	detail := c.log.quotable(detailOf(answer.body))
-	name := strings.TrimSpace(fmt.Sprintf("%d %s", answer.status, http.StatusText(answer.status)))
+	name := answer.statusName()
 	var err error
 	switch status := answer.status; {
 	case status/100 == 3:
@@ -67,7 +69,7 @@ func (c *client) refusal(ctx context.Context, r request, answer *reply) error {
 		}
 		err = errors.New(text + adviceOn(r, answer))
 	}
-	return &statusError{answer.status, err}
+	return &statusError{status: answer.status, fromAPI: json.Valid(answer.body), error: err}
 }
 
 func adviceOn(r request, answer *reply) string {
@@ -112,6 +114,11 @@ func (c *client) notPulp(answer *reply) error {
 		c.base, answer.url.EscapedPath(), answer.status, c.log.quotable(cmp.Or(answer.headers.Get("Content-Type"), "no content type")), c.root)
 }
 
+// missingDomainError is a request in a domain that does not exist, or no longer does.
+type missingDomainError struct{ *rbac.NotFoundError }
+
+func (e *missingDomainError) Unwrap() error { return e.NotFoundError }
+
 // missingPath says why a path is no part of the API: Pulp answers a wrong domain as it does a missing plugin.
 func (c *client) missingPath(ctx context.Context, r request, answer *reply) error {
 	on, err := c.hasDomains(ctx)
@@ -120,7 +127,7 @@ func (c *client) missingPath(ctx context.Context, r request, answer *reply) erro
 	}
 	if domain := cmp.Or(r.domain, c.domain); on && domain != rbac.DefaultDomain {
 		if names, err := c.names(ctx, rbac.TypeDomains, rbac.DefaultDomain, "name"); err == nil && !slices.Contains(names, domain) {
-			return rbac.NotFound("domain", domain, names)
+			return &missingDomainError{rbac.NotFound("domain", domain, names)}
 		}
 	}
 	return fmt.Errorf("the server has no %s; it may lack the plugin or be too old, or the domain or api_root may be wrong", answer.url.EscapedPath())

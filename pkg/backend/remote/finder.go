@@ -3,6 +3,7 @@ package remote
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"net/url"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -21,6 +23,8 @@ type finder struct {
 	items   memo[place, item]
 	holders memo[place, []string]
 	names   memo[shelf, []string]
+	// rules is the policies in force, read only to explain a failure.
+	rules memo[struct{}, *evaluator.Site]
 }
 
 // shelf is the objects of one type or family in one domain; with a name, only those that have it.
@@ -28,12 +32,6 @@ type shelf struct{ domain, typ, name string }
 
 func (s *Server) finder() *finder {
 	return &finder{api: s.api, catalog: sync.OnceValue(catalog.Fresh)}
-}
-
-// isClosed reports whether an endpoint's policy, broken or strict, is what refused a read.
-// It can shut out superusers too, so the same objects are then looked for elsewhere.
-func isClosed(err error) bool {
-	return slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusInternalServerError}, statusOf(err))
 }
 
 // list returns a shelf's objects, from its family's endpoint if its own is closed.
@@ -54,7 +52,10 @@ func (f *finder) list(ctx context.Context, s shelf) ([]item, error) {
 // readElsewhere finds a closed shelf's objects in their family's list, or one group in its members' records. It fails with the refusal.
 func (f *finder) readElsewhere(ctx context.Context, s shelf, refusal error, filter ...string) ([]item, error) {
 	if s.typ == rbac.TypeGroups && s.name != "" {
-		users, _ := rowsOf[backend.User](ctx, f.api, whole("users", "").first(mostCandidates))
+		users, err := rowsOf[backend.User](ctx, f.api, whole("users", "").first(mostCandidates))
+		if err != nil && !isClosed(err) {
+			return nil, err
+		}
 		for _, user := range users {
 			if i := slices.IndexFunc(user.Groups, func(g backend.UserGroup) bool { return g.Name == s.name }); i >= 0 {
 				items := []item{{Identity: user.Groups[i].Identity, Name: s.name}}
@@ -67,8 +68,11 @@ func (f *finder) readElsewhere(ctx context.Context, s shelf, refusal error, filt
 		return nil, refusal
 	}
 	items, err := f.read(ctx, shelf{domain: s.domain, typ: family}, filter...)
+	if isClosed(err) || isMissing(err) {
+		err = cmp.Or(refusal, err)
+	}
 	if err != nil {
-		return nil, cmp.Or(ctx.Err(), refusal, err)
+		return nil, err
 	}
 	items = slices.DeleteFunc(items, func(it item) bool { return it.typ != s.typ })
 	for i := range items {
@@ -86,13 +90,13 @@ func (f *finder) read(ctx context.Context, s shelf, filter ...string) ([]item, e
 			return nil, err
 		}
 	}
-	return items, err
+	return items, f.blamePolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
 }
 
 // count returns how many objects a shelf has.
 func (f *finder) count(ctx context.Context, s shelf) (int, error) {
 	page, err := list[item](ctx, f.api, whole(s.typ, s.domain, "fields", "pulp_href").first(1))
-	return page.Count, err
+	return page.Count, f.blamePolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
 }
 
 // at returns the object at a place. A miss is the server's own 404.
@@ -103,6 +107,7 @@ func (f *finder) at(ctx context.Context, p place) (item, error) {
 			err = it.settle(f.api, f.catalog())
 			return it, err
 		}
+		err = f.blamePolicy(ctx, p, err)
 		hidden := isMissing(err) && p.typ == typePushRepository
 		if !isClosed(err) && !hidden {
 			return it, err
@@ -117,7 +122,7 @@ func (f *finder) at(ctx context.Context, p place) (item, error) {
 		case listErr != nil:
 			return it, listErr
 		case len(items) == 0:
-			return it, &statusError{http.StatusNotFound, err}
+			return it, &statusError{status: http.StatusNotFound, fromAPI: true, error: errors.New("the server has no " + p.path())}
 		default:
 			return items[0], nil
 		}
@@ -132,12 +137,16 @@ func (f *finder) withHolders(ctx context.Context, it item) (item, error) {
 	var err error
 	it.holders, err = f.holders.get(ctx, it.place, func() ([]string, error) {
 		versions, err := rowsOf[backend.Identity](ctx, f.api, whole("repository_versions", it.domain, "content", it.Href, "fields", "pulp_href"))
+		// The filter refuses content that has been cleaned up since it was listed.
+		if statusOf(err) == http.StatusBadRequest && isGone(f.api.call(ctx, request{method: http.MethodGet, domain: it.domain, path: it.path()}, nil)) {
+			return nil, nil
+		}
 		var hrefs []string
 		for _, version := range versions {
 			hrefs = append(hrefs, repositoryOf(version.Href))
 		}
 		slices.Sort(hrefs)
-		return slices.Compact(hrefs), err
+		return slices.Compact(hrefs), f.blamePolicy(ctx, place{domain: it.domain, typ: "repository_versions"}, err)
 	})
 	return it, err
 }

@@ -21,6 +21,8 @@ type grant struct {
 	Role   string `json:"role"`
 	Object string `json:"content_object"`
 	Domain string `json:"domain"`
+	// roleHref is set once a snapshot knows which custom role had the name.
+	roleHref string
 }
 
 // grantQuery asks for some of a holder's grants.
@@ -51,8 +53,13 @@ func (s *Server) grants(ctx context.Context, q grantQuery) (found []grant, compl
 		return nil, false, err
 	}
 	found, complete = page.Rows, len(page.Rows) >= page.Count
-	if q.object == "" && slices.ContainsFunc(found, grant.looksGlobal) {
+	switch {
+	case q.object == noObject || !slices.ContainsFunc(found, grant.looksGlobal):
+	case q.object == "":
 		found, err = s.withoutOrphans(ctx, q.holder, found)
+	default:
+		// The object was deleted while the server wrote its reply.
+		found = slices.DeleteFunc(found, grant.looksGlobal)
 	}
 	return found, complete, err
 }

@@ -1,7 +1,10 @@
 package remote
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -22,9 +25,25 @@ type inventory struct {
 
 	mu   sync.Mutex
 	have map[place]item
+	// missedDomains are the names that no domain had when something in one was asked for.
+	missedDomains map[string]bool
 }
 
-func (f *finder) inventory() *inventory { return &inventory{finder: f, have: map[place]item{}} }
+func (f *finder) inventory() *inventory {
+	return &inventory{finder: f, have: map[place]item{}, missedDomains: map[string]bool{}}
+}
+
+// unlessDomainWent returns the error, unless it says that a domain is no longer there, which it notes.
+func (v *inventory) unlessDomainWent(err error) error {
+	missing, ok := errors.AsType[*missingDomainError](err)
+	if !ok {
+		return err
+	}
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.missedDomains[missing.Name] = true
+	return nil
+}
 
 func (v *inventory) add(items ...item) {
 	v.mu.Lock()
@@ -75,7 +94,7 @@ func (v *inventory) listInFull(ctx context.Context, s shelf) ([]item, error) {
 	}
 	var plain []item
 	for _, it := range items {
-		if ownFields(it.typ) == "" {
+		if familyShows(it.typ) {
 			plain = append(plain, it)
 		} else if !slices.Contains(types, it.typ) {
 			types = append(types, it.typ)
@@ -113,20 +132,28 @@ func (v *inventory) fetch(ctx context.Context, hrefs []string) error {
 		}
 	}
 	return together(
-		func() error { return v.stock(ctx, shelves) },
 		func() error {
-			_, err := gather(ctx, places, func(ctx context.Context, p place) (item, error) {
-				it, err := v.at(ctx, p)
-				if err == nil {
-					v.add(it)
-				} else if isMissing(err) {
-					err = nil
-				}
-				return it, err
+			_, err := gather(ctx, shelves, func(ctx context.Context, s shelf) (struct{}, error) {
+				return struct{}{}, v.unlessDomainWent(v.stock(ctx, []shelf{s}))
 			})
 			return err
 		},
+		func() error { return v.fetchEach(ctx, places) },
 	)
+}
+
+// fetchEach adds objects with one request for each. One that is gone or hidden is left out.
+func (v *inventory) fetchEach(ctx context.Context, places []place) error {
+	_, err := gather(ctx, places, func(ctx context.Context, p place) (item, error) {
+		it, err := v.at(ctx, p)
+		if err == nil {
+			v.add(it)
+		} else if isMissing(err) {
+			err = nil
+		}
+		return it, v.unlessDomainWent(err)
+	})
+	return err
 }
 
 // isVast reports whether a real site has too many objects of the type to list them in passing.
@@ -144,7 +171,11 @@ func (v *inventory) follow(ctx context.Context) error {
 				fresh = append(fresh, it)
 			}
 		}
-		content, err := gather(ctx, slices.DeleteFunc(slices.Clone(fresh), func(it item) bool { return familyOf(it.typ) != typeContent }), v.withHolders)
+		content, err := gather(ctx, slices.DeleteFunc(slices.Clone(fresh), func(it item) bool { return familyOf(it.typ) != typeContent }),
+			func(ctx context.Context, it item) (item, error) {
+				it, err := v.withHolders(ctx, it)
+				return it, v.unlessDomainWent(err)
+			})
 		if err != nil {
 			return err
 		}
@@ -189,13 +220,19 @@ func (v *inventory) describe(it item) (described backend.Object, linked bool) {
 
 // record writes what has been collected into a state, with these groups beside those among the objects.
 func (v *inventory) record(state *rbac.State, holders []holder) error {
+	v.linkCachedImages()
+	// Objects that really share a name go by their ids.
+	for _, it := range clashing(v.items(), item.ref) {
+		it.Name = it.id
+		v.add(it)
+	}
 	for _, it := range v.items() {
 		described, linked := v.describe(it)
 		switch {
 		case it.unread != nil:
 			return it.unread
 		case !linked:
-			return errChanged
+			return fmt.Errorf("%s names an object that was not found: %w", described.Reference, errChanged)
 		case it.typ == rbac.TypeGroups:
 			holders = append(holders, groupHolder(it.Name, it.Href))
 		default:
@@ -209,18 +246,16 @@ func (v *inventory) record(state *rbac.State, holders []holder) error {
 	}
 	slices.SortFunc(state.Groups, func(a, b rbac.Group) int { return strings.Compare(a.Name, b.Name) })
 	state.Groups = slices.Compact(state.Groups)
-	return nil
+	return checkNames(state)
 }
 
 // items returns what has been collected, sorted by reference.
 func (v *inventory) items() []item {
-	byRef := make(map[string]item, len(v.have))
-	for _, it := range v.have {
-		byRef[it.ref().String()] = it
+	refs := make(map[place]string, len(v.have))
+	for p, it := range v.have {
+		refs[p] = it.ref().String()
 	}
-	items := make([]item, 0, len(byRef))
-	for _, ref := range slices.Sorted(maps.Keys(byRef)) {
-		items = append(items, byRef[ref])
-	}
-	return items
+	return slices.SortedFunc(maps.Values(v.have), func(a, b item) int {
+		return cmp.Or(strings.Compare(refs[a.place], refs[b.place]), strings.Compare(a.id, b.id))
+	})
 }

@@ -47,6 +47,12 @@ func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V,
 	}
 }
 
+func (m *memo[K, V]) clear() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.entries = nil
+}
+
 func (m *memo[K, V]) has(key K) bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -3,6 +3,7 @@ package remote
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"slices"
 
@@ -14,8 +15,18 @@ import (
 type objects struct{ *Server }
 
 // List with no type leaves out content and tasks, of which a real site has millions.
-func (o objects) List(ctx context.Context, query backend.ObjectQuery) ([]backend.Object, error) {
+func (o objects) List(ctx context.Context, query backend.ObjectQuery) (all []backend.Object, err error) {
 	o.api.signIn()
+	// A domain that the user did not name came from the server's list, and has been deleted or renamed since.
+	domainWent := func(err error) bool {
+		missing, ok := errors.AsType[*missingDomainError](err)
+		return ok && missing.Name != query.Domain && missing.Name != o.api.domain
+	}
+	err = o.rereading(domainWent, func() (err error) { all, err = o.list(ctx, query); return err })
+	return all, err
+}
+
+func (o objects) list(ctx context.Context, query backend.ObjectQuery) ([]backend.Object, error) {
 	v := o.finder().inventory()
 	shelves, err := v.shelvesFor(ctx, query)
 	if err != nil {
@@ -23,7 +34,7 @@ func (o objects) List(ctx context.Context, query backend.ObjectQuery) ([]backend
 	}
 	_, err = gather(ctx, shelves, func(ctx context.Context, s shelf) ([]item, error) {
 		items, err := v.listInFull(ctx, s)
-		if query.Type == "" && (statusOf(err) == http.StatusForbidden || isMissing(err)) {
+		if query.Type == "" && (statusOf(err) == http.StatusForbidden && isClosed(err) || isMissing(err)) {
 			return nil, nil
 		}
 		v.add(items...)
@@ -107,6 +118,7 @@ func (o objects) described(ctx context.Context, f *finder, items []item) ([]back
 			return nil, err
 		}
 	}
+	v.linkCachedImages()
 	all := make([]backend.Object, len(items))
 	for i, it := range items {
 		all[i], _ = v.describe(it)

@@ -2,7 +2,7 @@ package remote
 
 import (
 	"context"
-	"errors"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -13,38 +13,51 @@ import (
 // firstSuperusers is how many users are read in the hope that the superusers are among them.
 const firstSuperusers = 8
 
-// superusers returns their ids. No record says who is one, but the list can be sorted by it: superusers
-// come first in "-is_superuser,id", down to the one who is first in "-is_superuser,-id".
-// There is at least one, since nobody else may read the list.
+// superusers returns their ids. No record says who is one, but the list can be sorted by it. In "-is_superuser,-id" the ids
+// fall until the superusers end, and there they jump up, unless every other user is older. Then they jump down in
+// "-is_superuser,id". With no jump in either, all are superusers: there is at least one, since nobody else may read the list.
 func (s *Server) superusers(ctx context.Context) (map[int]bool, error) {
-	sorted := func(order string, limit, offset int) ([]backend.User, error) {
-		return rowsOf[backend.User](ctx, s.api, listing{path: "users", Query: backend.Query{
-			Ordering: []string{"-is_superuser", order}, Limit: limit, Offset: offset,
-		}})
-	}
-	var last, page []backend.User
-	err := together(
-		func() (err error) { last, err = sorted("-id", 1, 0); return err },
-		func() (err error) { page, err = sorted("id", firstSuperusers, 0); return err },
-	)
-	ids, previous := map[int]bool{}, -1
-	for ; err == nil && len(last) > 0 && len(page) > 0; page, err = sorted("id", pageSize, len(ids)) {
-		for _, user := range page {
-			if user.ID <= previous || user.ID > last[0].ID {
-				return nil, errChanged
-			}
-			if ids[user.ID], previous = true, user.ID; user.ID == last[0].ID {
-				return ids, nil
-			}
+	for _, limit := range []int{firstSuperusers, pageSize, 0} {
+		falling, err := s.usersBySuperuser(ctx, "-id", limit)
+		if err != nil || falling.jumps || falling.isAll && len(falling.first) == 1 {
+			return falling.first, err
+		}
+		rising, err := s.usersBySuperuser(ctx, "id", limit)
+		if err != nil || rising.jumps {
+			return rising.first, err
+		}
+		if falling.isAll && rising.isAll {
+			// One who is in a single list came or went between the two, and may be anyone.
+			maps.DeleteFunc(rising.first, func(id int, _ bool) bool { return !falling.first[id] })
+			return rising.first, nil
 		}
 	}
-	if err == nil {
-		err = errChanged
-	}
-	return nil, err
+	return nil, errChanged
 }
 
-var errChanged = errors.New("the server changed while it was read; try again")
+// userRun is the start of the list of users, with superusers first.
+type userRun struct {
+	// first are the ids before the first jump against the order, or all that were read.
+	first        map[int]bool
+	jumps, isAll bool
+}
+
+func (s *Server) usersBySuperuser(ctx context.Context, order string, limit int) (userRun, error) {
+	users, err := rowsOf[backend.User](ctx, s.api, whole("users", "").sortedBy("-is_superuser", order).first(limit))
+	run := userRun{first: map[int]bool{}, isAll: limit == 0 || len(users) < limit}
+	for i, user := range users {
+		if i > 0 && (user.ID > users[i-1].ID) != (order == "id") {
+			if run.jumps {
+				return userRun{}, &rbac.CannotTellError{Reason: "the server does not sort users as asked, and nothing else shows who is a superuser"}
+			}
+			run.jumps = true
+		}
+		if !run.jumps {
+			run.first[user.ID] = true
+		}
+	}
+	return run, err
+}
 
 // userOf returns a user as a state has one.
 func userOf(u backend.User, superuser bool) rbac.User {
@@ -73,6 +86,10 @@ func userHolder(u backend.User) holder { return holder{user: u.Username, id: u.I
 func groupHolder(name, href string) holder {
 	id, _ := strconv.Atoi(idIn(&href)) // Pulp has no group 0, so a broken href ends in a 404.
 	return holder{group: name, id: id}
+}
+
+func (h holder) groupPlace() place {
+	return place{domain: rbac.DefaultDomain, typ: rbac.TypeGroups, id: strconv.Itoa(h.id)}
 }
 
 func (h holder) path() string {

@@ -18,6 +18,8 @@ import (
 
 const (
 	mostTries = 5
+	// Pulp can answer 500 when a row is deleted while it writes a reply. A lasting 500 is usually a broken policy, so it gets fewer tries.
+	mostTriesOn500 = 3
 	// longestPause is the longest Retry-After that is waited out.
 	longestPause = time.Minute
 )
@@ -51,6 +53,10 @@ type reply struct {
 }
 
 func (r *reply) ok() bool { return r.status/100 == 2 }
+
+func (r *reply) statusName() string {
+	return strings.TrimSpace(fmt.Sprintf("%d %s", r.status, http.StatusText(r.status)))
+}
 
 // missedAPI tells the web server's 404, for a path that is no part of the API, from the API's own.
 func (r *reply) missedAPI() bool { return r.status == http.StatusNotFound && !json.Valid(r.body) }
@@ -94,12 +100,14 @@ func (c *client) decode(answer *reply, into any) error {
 	return nil
 }
 
-// withHeaders returns the message with the user's headers and then the given ones.
+// withHeaders returns the message with the user's headers, then its own, and then the given ones.
 func (c *client) withHeaders(m message, extra http.Header) message {
+	own := m.headers
 	m.headers = c.headers.Clone()
 	if m.body != nil {
 		m.headers.Set("Content-Type", "application/json")
 	}
+	maps.Copy(m.headers, own)
 	maps.Copy(m.headers, extra)
 	return m
 }
@@ -141,6 +149,8 @@ func (c *client) pauseAfter(try int, answer *reply, err error) (pause time.Durat
 	case http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		pause = max(pause, answer.retryAfter())
 		return pause, pause <= longestPause
+	case http.StatusInternalServerError:
+		return pause / 8, try < mostTriesOn500
 	default:
 		return 0, false
 	}

@@ -3,6 +3,9 @@ package remote
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -22,20 +25,29 @@ func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) 
 	if err != nil {
 		return nil, err
 	}
-	c := &census{
-		Server: s, tasks: options.Tasks, progress: progress{report: options.Progress},
-		site: status.catalog, state: status.blankState(), found: s.finder().inventory(),
-	}
-	if err := c.run(ctx, status.DomainEnabled); err != nil {
+	var c *census
+	progress := &progress{report: options.Progress}
+	err = s.rereading(func(err error) bool { return errors.Is(err, errDomainRenamed) }, func() error {
+		c = &census{
+			Server: s, tasks: options.Tasks, progress: progress,
+			site: status.catalog, state: status.blankState(), found: s.finder().inventory(),
+		}
+		return c.run(ctx, status.DomainEnabled)
+	})
+	if err != nil {
 		return nil, err
 	}
 	return c.state, nil
 }
 
-// census builds the state of a whole site.
+// errDomainRenamed is the one change that makes a snapshot start again, since every href in a domain holds its name.
+var errDomainRenamed = fmt.Errorf("a domain was renamed: %w", errChanged)
+
+// census builds the state of a whole site that others are using. It has all that exists throughout.
+// What is made or deleted meanwhile may be in it or not, but nothing in it names what is not.
 type census struct {
 	*Server
-	progress
+	*progress
 	tasks bool
 	site  *catalog.Catalog
 	state *rbac.State
@@ -51,9 +63,14 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 		groups, domains []item
 	)
 	err := together(c.counted(
-		func() (err error) { users, err = rowsOf[backend.User](ctx, c.api, whole("users", "")); return err },
-		func() (err error) { superusers, err = c.superusers(ctx); return err },
-		func() (err error) { roles, err = rowsOf[backend.Role](ctx, c.api, whole("roles", "")); return err },
+		func() (err error) {
+			// In this order, a user whom the second read misses has been deleted.
+			if users, err = c.users().all(ctx); err == nil {
+				superusers, err = c.superusers(ctx)
+			}
+			return err
+		},
+		func() (err error) { roles, err = c.roles().all(ctx); return err },
 		func() (err error) {
 			policies, err = rowsOf[backend.Policy](ctx, c.api, whole("access_policies", ""))
 			return err
@@ -70,19 +87,7 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 	if err != nil {
 		return err
 	}
-	recordRoles(c.state, c.site, roles, c.site.RoleNames())
-	recordPolicies(c.state, c.site, policies, c.site.PolicyNames())
-	c.recordUsers(users, superusers)
-	c.found.add(groups...)
-	names := []string{rbac.DefaultDomain}
-	if domainsOn {
-		c.found.add(domains...)
-		for _, domain := range domains {
-			names = append(names, domain.Name)
-		}
-		names = set.Sorted(names)
-		c.state.Domains = names
-	}
+	c.found.add(slices.Concat(groups, domains)...)
 	var holders []holder
 	for _, user := range users {
 		holders = append(holders, userHolder(user))
@@ -90,22 +95,116 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 	for _, group := range groups {
 		holders = append(holders, groupHolder(group.Name, group.Href))
 	}
-	if err := c.readAssignments(ctx, holders, names); err != nil {
+	c.expect(len(holders))
+	if err := c.readObjects(ctx, domainNames(domains)); err != nil {
 		return err
 	}
+	lists, err := gather(ctx, holders, func(ctx context.Context, h holder) (holderGrants, error) {
+		defer c.finish()
+		return c.readGrants(ctx, h)
+	})
+	if err != nil {
+		return err
+	}
+	if roles, err = c.matchRoles(ctx, roles, lists); err != nil {
+		return err
+	}
+	users = c.dropGone(users, lists)
+	if err := c.fetchTargets(ctx, lists); err != nil {
+		return err
+	}
+	if err := c.found.complete(ctx); err != nil {
+		return err
+	}
+	if err := c.keepLastingDomains(ctx, domains); err != nil {
+		return err
+	}
+	recordRoles(c.state, c.site, roles, c.site.RoleNames())
+	recordPolicies(c.state, c.site, policies, c.site.PolicyNames())
+	c.recordUsers(users, superusers)
+	c.recordAssignments(lists)
 	if err := c.found.record(c.state, nil); err != nil {
 		return err
 	}
 	dropPulpsOwn(c.state)
-	return c.checkWhole(roles)
+	return nil
+}
+
+// dropGone forgets the groups that have been deleted since they were listed, and returns the users that have not.
+func (c *census) dropGone(users []backend.User, lists []holderGrants) []backend.User {
+	gone := map[int]bool{}
+	for _, h := range lists {
+		if h.gone && h.group != "" {
+			delete(c.found.have, h.groupPlace())
+		} else if h.gone {
+			gone[h.id] = true
+		}
+	}
+	return slices.DeleteFunc(users, func(u backend.User) bool { return gone[u.ID] })
+}
+
+func domainNames(domains []item) []string {
+	names := []string{rbac.DefaultDomain}
+	for _, domain := range domains {
+		names = append(names, domain.Name)
+	}
+	return set.Sorted(names)
+}
+
+// keepLastingDomains drops the domains that were made or deleted during the read, with all that is in them.
+// first is the domains as they were at the start; it is empty when they are off.
+func (c *census) keepLastingDomains(ctx context.Context, first []item) (err error) {
+	lasting := first
+	// The default domain cannot change.
+	if len(first) > 1 {
+		if lasting, err = c.found.read(ctx, shelf{domain: rbac.DefaultDomain, typ: rbac.TypeDomains}); err != nil {
+			return err
+		}
+	}
+	firstName := map[place]string{}
+	for _, domain := range first {
+		firstName[domain.place] = domain.Name
+	}
+	kept := map[place]bool{}
+	names := []string{rbac.DefaultDomain}
+	for _, domain := range lasting {
+		name, known := firstName[domain.place]
+		if !known {
+			continue
+		}
+		if name != domain.Name || c.found.missedDomains[name] {
+			return errDomainRenamed
+		}
+		kept[domain.place], names = true, append(names, name)
+	}
+	if names = set.Sorted(names); len(first) > 0 {
+		c.state.Domains = names
+	}
+	maps.DeleteFunc(c.found.have, func(p place, it item) bool {
+		// With domains off, others than the default one may linger in the database, and count for nothing.
+		if p.typ == rbac.TypeDomains {
+			return !kept[p] && it.Name != rbac.DefaultDomain
+		}
+		_, exists := slices.BinarySearch(names, p.domain)
+		return !exists
+	})
+	return nil
 }
 
 // recordUsers leaves admin implied where it is as Pulp made it.
 func (c *census) recordUsers(users []backend.User, superusers map[int]bool) {
-	hasAdmin := false
+	hasAdmin, lastID := false, 0
 	for _, u := range users {
+		// A group goes by the name that its own list gave it. One that is not there was made or deleted during the read.
+		var groups []backend.UserGroup
+		for _, g := range u.Groups {
+			if group, exists := c.found.lookup(g.Href); exists {
+				groups = append(groups, backend.UserGroup{Name: group.Name})
+			}
+		}
+		u.Groups = groups
 		user := userOf(u, superusers[u.ID])
-		hasAdmin = hasAdmin || user.Username == rbac.Admin
+		hasAdmin, lastID = hasAdmin || user.Username == rbac.Admin, max(lastID, u.ID)
 		implied := rbac.ImpliedAdmin()
 		if implied.DateJoined = user.DateJoined; !reflect.DeepEqual(user, implied) {
 			c.state.Users = append(c.state.Users, user)
@@ -113,58 +212,9 @@ func (c *census) recordUsers(users []backend.User, superusers map[int]bool) {
 	}
 	if !hasAdmin && len(users) > 0 {
 		// Every state has an admin; one who cannot sign in is the nearest to none.
-		c.state.Users = append(c.state.Users, rbac.User{Username: rbac.Admin, ID: users[len(users)-1].ID + 1, IsActive: new(false)})
+		c.state.Users = append(c.state.Users, rbac.User{Username: rbac.Admin, ID: lastID + 1, IsActive: new(false)})
 	}
 	slices.SortFunc(c.state.Users, func(a, b rbac.User) int { return strings.Compare(a.Username, b.Username) })
-}
-
-// readAssignments also reads the objects: those of the everyday types, and any other that has a role on it.
-func (c *census) readAssignments(ctx context.Context, holders []holder, domains []string) error {
-	c.expect(len(holders))
-	if err := c.readObjects(ctx, domains); err != nil {
-		return err
-	}
-	lists, err := gather(ctx, holders, func(ctx context.Context, h holder) ([]grant, error) {
-		defer c.finish()
-		grants, _, err := c.grants(ctx, grantQuery{holder: h, tasks: c.tasks})
-		if isMissing(err) {
-			err = errChanged
-		}
-		return slices.DeleteFunc(grants, func(g grant) bool { return !c.tasks && typeIn(c.site, g.Object) == rbac.TypeTasks }), err
-	})
-	if err != nil {
-		return err
-	}
-	var hrefs []string
-	for _, grants := range lists {
-		for _, g := range grants {
-			if _, have := c.found.lookup(cmp.Or(g.Object, g.Domain)); !have && !g.looksGlobal() {
-				hrefs = append(hrefs, cmp.Or(g.Object, g.Domain))
-			}
-		}
-	}
-	if err := c.found.fetch(ctx, hrefs); err != nil {
-		return err
-	}
-	if err := c.found.follow(ctx); err != nil {
-		return err
-	}
-	for p, it := range c.found.have {
-		// With domains off, others than the default one may linger in the database, and count for nothing.
-		if p.typ == rbac.TypeDomains && !slices.Contains(domains, it.Name) {
-			delete(c.found.have, p)
-		}
-	}
-	for i, grants := range lists {
-		for _, g := range grants {
-			// An object that is not found has been deleted since, or is a publication still being made.
-			if a, found := c.found.assignment(holders[i], g); found {
-				c.state.Assignments = append(c.state.Assignments, a)
-			}
-		}
-	}
-	c.state.Assignments = sortedAssignments(c.state.Assignments)
-	return nil
 }
 
 func (c *census) readObjects(ctx context.Context, domains []string) error {
@@ -174,12 +224,16 @@ func (c *census) readObjects(ctx context.Context, domains []string) error {
 		types = append(types, rbac.TypeTasks, typeTaskGroups, typeTaskSchedules)
 	}
 	counts, err := gather(ctx, domains, func(ctx context.Context, domain string) (int, error) {
-		return c.found.count(ctx, shelf{domain: domain, typ: typeContent})
+		count, err := c.found.count(ctx, shelf{domain: domain, typ: typeContent})
+		if isClosed(err) {
+			return mostContent + 1, nil
+		}
+		return count, c.found.unlessDomainWent(err)
 	})
-	if err != nil && !isClosed(err) {
+	if err != nil {
 		return err
 	}
-	if err == nil && slices.Max(counts) <= mostContent {
+	if slices.Max(counts) <= mostContent {
 		types = append(types, typeContent)
 	}
 	for _, typ := range c.site.ObjectTypes() {
@@ -196,7 +250,7 @@ func (c *census) readObjects(ctx context.Context, domains []string) error {
 	c.expect(len(shelves))
 	_, err = gather(ctx, shelves, func(ctx context.Context, s shelf) (struct{}, error) {
 		defer c.finish()
-		err := c.found.stock(ctx, []shelf{s})
+		err := c.found.unlessDomainWent(c.found.stock(ctx, []shelf{s}))
 		// Another version of a plugin may lack a type that the catalog has.
 		if isMissing(err) && familyOf(s.typ) == "" {
 			err = nil
@@ -227,24 +281,4 @@ func dropPulpsOwn(state *rbac.State) {
 		}
 	}
 	state.Objects = slices.DeleteFunc(state.Objects, func(o rbac.Object) bool { return own[o.Ref().String()] })
-}
-
-// checkWhole finds a name that was made after its own list had been read.
-func (c *census) checkWhole(roles []backend.Role) error {
-	isRole, isGroup := map[string]bool{}, map[string]bool{}
-	for _, role := range roles {
-		isRole[role.Name] = true
-	}
-	for _, group := range c.state.Groups {
-		isGroup[group.Name] = true
-	}
-	for _, user := range c.state.Users {
-		if slices.ContainsFunc(user.Groups, func(name string) bool { return !isGroup[name] }) {
-			return errChanged
-		}
-	}
-	if slices.ContainsFunc(c.state.Assignments, func(a rbac.Assignment) bool { return !isRole[a.Role] }) {
-		return errChanged
-	}
-	return nil
 }

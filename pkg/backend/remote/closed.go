@@ -1,0 +1,94 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// brokenPolicyError is a 400 or a 500 that the endpoint's access policy accounts for.
+type brokenPolicyError struct{ error }
+
+func (e *brokenPolicyError) Unwrap() error { return e.error }
+
+// isClosed reports whether an endpoint's policy, broken or strict, is what refused a read. It can shut out
+// superusers too, so the same objects are then looked for elsewhere. Any other failure is the server's or a proxy's, and is an error.
+func isClosed(err error) bool {
+	_, broken := errors.AsType[*brokenPolicyError](err)
+	refused, ok := errors.AsType[*statusError](err)
+	return broken || ok && refused.status == http.StatusForbidden && refused.fromAPI
+}
+
+// blamePolicy tells a broken policy from a fault of the server, whose replies look alike. The policy is to blame when the
+// evaluator, given the server's policies, foresees the same failure. The read was of one object, or with no id of a list.
+func (f *finder) blamePolicy(ctx context.Context, read place, failure error) error {
+	status := statusOf(failure)
+	if status != http.StatusBadRequest && status != http.StatusInternalServerError {
+		return failure
+	}
+	site, err := f.rules.get(ctx, struct{}{}, func() (*evaluator.Site, error) { return f.readRules(ctx) })
+	if err != nil {
+		// Only a superuser may read the policies.
+		return failure
+	}
+	state := *site.State()
+	q := rbac.Question{User: rbac.Caller(state.Users[0].Username), Action: "list", Type: read.typ}
+	if read.id != "" {
+		state.Objects = []rbac.Object{{Type: read.typ, Name: read.id, ID: read.id}}
+		if read.typ == rbac.TypeGroups {
+			state.Objects, state.Groups = nil, append([]rbac.Group{{Name: read.id}}, state.Groups...)
+		}
+		q.Action, q.Object = "retrieve", rbac.NewRef("", read.typ, read.id).String()
+		if site, err = evaluator.New(&state); err != nil {
+			return failure
+		}
+	}
+	decision, err := site.Decide(q)
+	if err == nil && (decision.Status == status || decision.Verdict == rbac.Unknown && isEdited(&state, read.typ)) {
+		return &brokenPolicyError{failure}
+	}
+	return failure
+}
+
+func isEdited(state *rbac.State, policy string) bool {
+	for _, p := range state.Policies {
+		if p.ViewsetName == policy || familyOf(p.ViewsetName) == policy {
+			return true
+		}
+	}
+	return false
+}
+
+// readRules returns a site with the server's policies, whose one user is the caller.
+func (f *finder) readRules(ctx context.Context) (*evaluator.Site, error) {
+	status, err := f.api.status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	policies, err := rowsOf[backend.Policy](ctx, f.api, whole("access_policies", ""))
+	if err != nil {
+		return nil, err
+	}
+	state := status.blankState()
+	recordPolicies(state, status.catalog, policies, status.catalog.PolicyNames())
+	if status.DomainEnabled {
+		state.Domains = []string{rbac.DefaultDomain}
+	}
+	// A statement may name the caller's id or group.
+	caller, found, err := (&Server{api: f.api}).users().named(ctx, f.api.caller(ctx))
+	if err != nil {
+		return nil, err
+	}
+	state.Users = []rbac.User{rbac.ImpliedAdmin()}
+	if found {
+		state.Users[0] = userOf(caller, true)
+	}
+	for _, name := range state.Users[0].Groups {
+		state.Groups = append(state.Groups, rbac.Group{Name: name})
+	}
+	return evaluator.New(state)
+}

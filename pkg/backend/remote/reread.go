@@ -1,0 +1,107 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"reflect"
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// mostRereads is how often something is read because it no longer fits what was read before.
+const mostRereads = 8
+
+// errChanged says that the parts of a read do not fit together. A user sees it only when reading again did not help.
+var errChanged = errors.New("the server kept changing while it was read; try again")
+
+// mayBeStale reports whether an error can come of naming something that has just gone. In a filter, Pulp answers that with 400.
+func mayBeStale(err error) bool {
+	refused, ok := errors.AsType[*statusError](err)
+	return errors.Is(err, errChanged) || isGone(err) || ok && refused.status == http.StatusBadRequest && refused.fromAPI && !isClosed(err)
+}
+
+// rereading runs a read of several requests, and runs it again, with nothing remembered, after an error that calls for it.
+func (s *Server) rereading(callsForIt func(error) bool, read func() error) error {
+	err := read()
+	for try := 1; try < mostRereads && callsForIt(err); try++ {
+		s.forget()
+		err = read()
+	}
+	return err
+}
+
+// checkNames refuses a state whose parts were read on either side of a renaming or a deletion.
+func checkNames(state *rbac.State) error {
+	site, err := catalog.Of(state)
+	if err != nil {
+		return err
+	}
+	custom := map[string]bool{}
+	for _, role := range state.Roles {
+		custom[role.Name] = true
+	}
+	for _, a := range state.Assignments {
+		if !custom[a.Role] && site.Role(a.Role) == nil {
+			return fmt.Errorf("the role %q is assigned, but was not found: %w", a.Role, errChanged)
+		}
+	}
+	if len(clashing(state.Groups, func(g rbac.Group) string { return g.Name }))+len(clashing(state.Groups, func(g rbac.Group) int { return g.ID })) > 0 {
+		return errChanged
+	}
+	return nil
+}
+
+// clashing returns the records that share their key with another.
+func clashing[T any, K comparable](records []T, key func(T) K) []T {
+	count := make(map[K]int, len(records))
+	for _, record := range records {
+		count[key(record)]++
+	}
+	return slices.DeleteFunc(slices.Clone(records), func(record T) bool { return count[key(record)] == 1 })
+}
+
+// all reads a whole collection, again if a name passed from one record to another between two pages.
+func (c collection[T, C]) all(ctx context.Context, filter ...string) ([]T, error) {
+	for range mostRereads {
+		records, err := rowsOf[T](ctx, c.api, whole(c.path, "", filter...))
+		if len(clashing(records, func(record T) string { name, _ := c.identify(record); return name })) == 0 {
+			return records, err
+		}
+	}
+	return nil, errChanged
+}
+
+// complete is [inventory.follow] for objects that were read over a long time. It reads again those
+// that link to something which has gone since, and those whose name another object has taken.
+func (v *inventory) complete(ctx context.Context) error {
+	for range mostRereads {
+		if err := v.follow(ctx); err != nil {
+			return err
+		}
+		dangling := slices.DeleteFunc(v.items(), func(it item) bool { _, linked := v.describe(it); return linked })
+		if changed, err := v.reread(ctx, append(dangling, clashing(v.items(), item.ref)...)); err != nil || !changed {
+			return err
+		}
+	}
+	return errChanged
+}
+
+// reread replaces objects with what the server has now, and reports whether any has changed or gone.
+func (v *inventory) reread(ctx context.Context, stale []item) (changed bool, err error) {
+	v.finder.items.clear()
+	v.lists.clear()
+	places := make([]place, len(stale))
+	for i, it := range stale {
+		places[i] = it.place
+		delete(v.have, it.place)
+	}
+	err = v.fetchEach(ctx, places)
+	return slices.ContainsFunc(stale, func(old item) bool {
+		now, exists := v.have[old.place]
+		return !exists || !reflect.DeepEqual(now.object(), old.object())
+	}), err
+}
