@@ -41,10 +41,9 @@ func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOpt
 	if err != nil {
 		return result{}, err
 	}
-	domain := rbac.NewRef(info.Domain, "", "").Domain
+	reader := words.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
 	k := asking{backend: b, whatIf: options.whatIf, bare: !options.explain}
-	out := json.NewEncoder(a.Out)
-	out.SetEscapeHTML(false)
+	out := a.Out.JSONLines()
 	lines, bad := input.NewLines(in), 0
 	for ctx.Err() == nil {
 		if lines.Waiting() {
@@ -57,7 +56,7 @@ func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOpt
 			break
 		}
 		if err == nil {
-			err = a.answerLine(ctx, k, domain, line, out)
+			err = a.answerLine(ctx, k, reader, line, out)
 		}
 		if isBadLine(err) {
 			bad++
@@ -81,13 +80,13 @@ func isBadLine(err error) bool {
 	return err != nil && (errors.As(err, new(*input.Error)) || errors.As(err, new(*rbac.NotFoundError)) || errors.As(err, new(*rbac.InvalidError)))
 }
 
-func (a *App) answerLine(ctx context.Context, k asking, domain string, line []byte, out *json.Encoder) error {
+func (a *App) answerLine(ctx context.Context, k asking, reader words.Reader, line []byte, out *json.Encoder) error {
 	q, doubts, err := input.Question(line)
 	if err != nil {
 		return err
 	}
-	if q.Domain == "" && q.Object == "" && q.Params == (rbac.Params{}) {
-		q.Domain = domain
+	if q.Domain == "" && reader.Domain != "" && reader.NeedsDomain(q) {
+		q.Domain = reader.Domain
 	}
 	ask := func(q rbac.Question) error { return k.write(ctx, q, doubts, out) }
 	if !words.NamesAVersion(q) {

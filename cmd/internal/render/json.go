@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"unicode/utf16"
 	"unicode/utf8"
 )
@@ -43,6 +44,23 @@ func (s *Stream) JSON(data any) error {
 	}
 	_, err := s.Write(out)
 	return err
+}
+
+// JSONLines returns an encoder of one compact value a line, which escapes what is not [Safe].
+func (s *Stream) JSONLines() *json.Encoder {
+	encoder := json.NewEncoder(escaping{s})
+	encoder.SetEscapeHTML(false)
+	return encoder
+}
+
+// escaping is a writer that applies [escapeUnsafe]. Each write must hold whole characters.
+type escaping struct{ out io.Writer }
+
+func (e escaping) Write(text []byte) (int, error) {
+	if _, err := e.out.Write(escapeUnsafe(text)); err != nil {
+		return 0, err
+	}
+	return len(text), nil
 }
 
 // endOfString returns the length of the JSON string that text starts with.

@@ -44,6 +44,25 @@ func TestYAMLSortsKeysAndKeepsTypes(t *testing.T) {
 	}
 }
 
+func TestYAMLAndJSONLinesEscapeWhatATerminalWouldObey(t *testing.T) {
+	data := map[string][]string{"k\u202e": {"é\u202e", "two\nlines\u2066", "a\u2028b", "a\u0085\u007f", "plain é", "1"}}
+	want := `"k\u202e":
+- "é\u202e"
+- "two\nlines\u2066"
+- "a\Lb"
+- "a\N\x7F"
+- plain é
+- "1"
+`
+	if diff := cmp.Diff(want, printed(t, Stream{}, func(s *Stream) error { return s.YAML(data) })); diff != "" {
+		t.Error(diff)
+	}
+	want = `{"k\u202e":["é\u202e","two\nlines\u2066","a\u2028b","a\u0085\u007f","plain é","1"]}` + "\n"
+	if diff := cmp.Diff(want, printed(t, Stream{}, func(s *Stream) error { return s.JSONLines().Encode(data) })); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestSafeSpellsOutWhatATerminalWouldObey(t *testing.T) {
 	for text, want := range map[string]string{
 		`café 日本 "a\b"`: `café 日本 "a\b"`,

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"bytes"
 	"fmt"
 	"strconv"
 	"strings"
@@ -38,10 +39,28 @@ func SafeLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-func isSafe(text string) bool {
-	return utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool {
-		return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
-	})
+func isSafe(text string) bool { return utf8.ValidString(text) && !strings.ContainsFunc(text, isUnsafe) }
+
+func isUnsafe(r rune) bool {
+	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+func needsEscape(r rune) bool { return r != '\n' && isUnsafe(r) }
+
+// escapeUnsafe spells what is not [Safe] as \uXXXX, in JSON or YAML that has it only between double quotes.
+func escapeUnsafe(text []byte) []byte {
+	if !bytes.ContainsFunc(text, needsEscape) {
+		return text
+	}
+	var escaped []byte
+	for _, r := range string(text) {
+		if needsEscape(r) {
+			escaped = fmt.Appendf(escaped, `\u%04x`, r)
+		} else {
+			escaped = utf8.AppendRune(escaped, r)
+		}
+	}
+	return escaped
 }
 
 // Shell joins words into a command that is [Safe] to print, and that bash and zsh read back as those words.
