@@ -51,6 +51,7 @@ func parse(text []byte) ([]Expectation, error) {
 		text = bytes.ReplaceAll(append(text[:lead:lead], strict...), []byte("\t"), []byte(" "))
 	}
 	var all []Expectation
+	aliases := newAliases()
 	for documents := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var document yaml.Node
 		if err := documents.Decode(&document); errors.Is(err, io.EOF) {
@@ -60,7 +61,7 @@ func parse(text []byte) ([]Expectation, error) {
 		} else if err != nil {
 			return nil, fmt.Errorf("it is neither YAML nor JSON: %w", err)
 		}
-		some, err := readDocument(document.Content[0])
+		some, err := readDocument(document.Content[0], aliases)
 		if err != nil {
 			return nil, err
 		}
@@ -72,10 +73,17 @@ func parse(text []byte) ([]Expectation, error) {
 	return all, nil
 }
 
-func readDocument(list *yaml.Node) ([]Expectation, error) {
+func readDocument(list *yaml.Node, aliases *aliases) ([]Expectation, error) {
+	if _, err := aliases.count(list); err != nil {
+		return nil, err
+	}
 	if list.Kind == yaml.MappingNode {
-		err := readKeys(list, map[string]reader{"tests": func(n *yaml.Node) error { list = n; return nil }})
+		entries, err := entriesOf(list)
 		if err != nil {
+			return nil, err
+		}
+		entries = slices.DeleteFunc(entries, func(e entry) bool { return e.key.Value != "tests" && aliases.isDefinition(e.value) })
+		if err := readEntries(entries, map[string]reader{"tests": func(n *yaml.Node) error { list = n; return nil }}); err != nil {
 			return nil, err
 		}
 	}
@@ -126,31 +134,23 @@ func faultAt(node *yaml.Node, message string) error {
 
 func isNull(node *yaml.Node) bool { return node.ShortTag() == "!!null" }
 
-func resolved(node *yaml.Node) *yaml.Node {
-	if node.Kind == yaml.AliasNode {
-		return node.Alias
+func readKeys(node *yaml.Node, readers map[string]reader) error {
+	entries, err := entriesOf(node)
+	if err != nil {
+		return err
 	}
-	return node
+	return readEntries(entries, readers)
 }
 
-func readKeys(node *yaml.Node, readers map[string]reader) error {
-	if node = resolved(node); node.Kind != yaml.MappingNode {
-		return faultAt(node, "expected keys with values")
-	}
-	var seen []string
-	for pair := range slices.Chunk(node.Content, 2) {
-		key := pair[0]
-		read, known := readers[key.Value]
+func readEntries(entries []entry, readers map[string]reader) error {
+	for _, e := range entries {
+		read, known := readers[e.key.Value]
 		if !known {
-			missing := rbac.NotFound("key", key.Value, slices.Collect(maps.Keys(readers)))
+			missing := rbac.NotFound("key", e.key.Value, slices.Collect(maps.Keys(readers)))
 			missing.Hint = fmt.Sprint("the keys here are ", slices.Sorted(maps.Keys(readers)))
-			return faultAt(key, missing.Error())
+			return faultAt(e.key, missing.Error())
 		}
-		if slices.Contains(seen, key.Value) {
-			return faultAt(key, fmt.Sprintf("the key %q is given twice", key.Value))
-		}
-		seen = append(seen, key.Value)
-		if err := read(resolved(pair[1])); err != nil {
+		if err := read(e.value); err != nil {
 			return err
 		}
 	}
