@@ -32,7 +32,7 @@ func (s *site) superusersOnly(endpoint, action string) error {
 }
 
 func (s *site) authorizeAs(operation string, q rbac.Question) (evaluator.Answer, error) {
-	compiled, err := s.evaluator()
+	compiled, err := s.authority(q)
 	if err != nil {
 		return evaluator.Answer{}, err
 	}
@@ -49,7 +49,7 @@ func (s *site) authorizeAs(operation string, q rbac.Question) (evaluator.Answer,
 	case answer.Verdict == rbac.Unknown:
 		err = &rbac.CannotTellError{Reason: answer.Reason}
 	case answer.Status == http.StatusUnauthorized, answer.Status == http.StatusForbidden:
-		err = &rbac.ForbiddenError{Operation: operation, Reason: "Reason: " + answer.Reason}
+		err = &rbac.ForbiddenError{Operation: operation, Reason: "Reason: " + answer.Reason + s.adviceForAdmin()}
 	case answer.Status == http.StatusNotFound:
 		err = &rbac.NotFoundError{Kind: "object", Name: q.Object, Where: fmt.Sprintf("that %q can see", q.User)}
 	case answer.Status == http.StatusBadRequest:
@@ -68,7 +68,7 @@ func (s *site) visible(typ, domain string) ([]string, error) {
 		// A pull copied only some of these. Which of those the caller sees is still known.
 		copied := *s.state
 		copied.Omitted = nil
-		answer, err = (&site{options: s.options, state: &copied}).authorize(q)
+		answer, err = (&site{options: s.options, unnamed: s.unnamed, state: &copied}).authorize(q)
 	}
 	return answer.Visible, err
 }

@@ -22,7 +22,7 @@ type Options struct {
 	Path string
 	// Default says that nobody chose Path, so that a missing file is a fresh Pulp even to a read.
 	Default bool
-	// Caller is the user that operations run as; empty means admin.
+	// Caller is the user that operations run as. Empty means admin, who may then read even when inactive or no superuser.
 	Caller string
 	// Domain is the domain of requests; empty means the default one.
 	Domain string
@@ -43,6 +43,8 @@ type site struct {
 	compiled *evaluator.Site
 	// readable is the compiled site whose facts the caller was last found to be allowed, so that a batch asks once.
 	readable *evaluator.Site
+	// unnamed says that no caller was given. Whoever has the state in hand may then read it.
+	unnamed bool
 	// isNew says that there is no file yet.
 	isNew   bool
 	changed bool
@@ -105,7 +107,7 @@ func (s *site) start(state *rbac.State) (err error) {
 		return err
 	}
 	s.catalog = compiled.Catalog()
-	s.options.Caller = cmp.Or(s.options.Caller, rbac.Admin)
+	s.unnamed, s.options.Caller = s.options.Caller == "", cmp.Or(s.options.Caller, rbac.Admin)
 	if s.options.Caller != rbac.Admin {
 		if _, err := s.user(backend.Key{Name: s.options.Caller}); err != nil {
 			return err
@@ -170,8 +172,8 @@ func (s *site) Info(context.Context) (backend.Info, error) {
 }
 
 func (s *site) Facts(context.Context, rbac.Question, ...backend.Also) (*evaluator.Site, error) {
-	if s.compiled != nil && s.compiled == s.readable {
-		return s.compiled, nil
+	if s.unnamed || s.compiled != nil && s.compiled == s.readable {
+		return s.evaluator()
 	}
 	if err := s.superusersOnly("users", "list"); err != nil {
 		if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
@@ -185,8 +187,10 @@ func (s *site) Facts(context.Context, rbac.Question, ...backend.Also) (*evaluato
 }
 
 func (s *site) Snapshot(_ context.Context, options backend.SnapshotOptions) (*rbac.State, error) {
-	if err := s.superusersOnly("users", "list"); err != nil {
-		return nil, err
+	if !s.unnamed {
+		if err := s.superusersOnly("users", "list"); err != nil {
+			return nil, err
+		}
 	}
 	if options.Tasks {
 		return s.state, nil
