@@ -73,7 +73,10 @@ func (a *App) write(work action) runE {
 	return a.run(func(ctx context.Context, args []string) (res result, err error) {
 		if a.settings.DryRun.Value {
 			// The record that the command would print does not exist, so stdout stays empty.
-			return result{}, a.dryRun(ctx, func(b backend.Backend) (result, error) { return work(ctx, b, args) })
+			return result{}, a.dryRun(ctx, func(b backend.Backend) (result, error) {
+				res, err := work(ctx, b, args)
+				return res, explainMistakenKind(ctx, b, err)
+			})
 		}
 		err = a.with(ctx, writing, func(b backend.Backend) error {
 			res, err = work(ctx, b, args)

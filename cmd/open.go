@@ -43,6 +43,9 @@ func (a *App) withServer(ctx context.Context, purpose purpose, use func(backend.
 
 func (a *App) useAndClose(ctx context.Context, b backend.Backend, purpose purpose, use func(backend.Backend) error) error {
 	err := use(b)
+	if purpose != completing {
+		err = explainMistakenKind(ctx, b, err)
+	}
 	if domain := a.settings.Domain; purpose != completing && domain.Value != rbac.DefaultDomain && (err == nil || errors.As(err, new(exitStatus))) {
 		if info, err := b.Info(ctx); err == nil && info.Domain == "" && (info.Live || a.example) { // A state file says so itself.
 			a.note(fmt.Sprintf("Warning: the domain %q (%s) was ignored, because domains are off on this site.", domain.Value, domain.Source))
