@@ -3,7 +3,9 @@
 package cmd
 
 import (
+	"bytes"
 	"encoding/json"
+	"io"
 	"net/http"
 	"slices"
 	"strings"
@@ -103,5 +105,24 @@ func TestLiveAPushGoesOnPastAFailedWriteButNotPastARefusedSignIn(t *testing.T) {
 	d.refusing(nil)
 	if d.run(0, push); !sees("bob") {
 		t.Error("the second push did not finish")
+	}
+}
+
+func TestLiveARoleThatSomeoneElseGivesDuringAPushIsNoFailure(t *testing.T) {
+	const site = `{"format": 1, "objects": [{"type": "repositories/rpm/rpm", "name": "el9"}], "users": [{"username": "bob"}]`
+	d := newDesk(t, parsedState(t, site+"}"))
+	d.save("site.json", parsedState(t, site+`, "assignments": [{"user": "bob", "role": "rpm.viewer"},
+		{"user": "bob", "role": "rpm.viewer", "object": "repositories/rpm/rpm:el9"}]}`))
+	d.refusing(func(r *http.Request) int {
+		body, _ := io.ReadAll(r.Body) // A short body is refused by the server, and fails the test.
+		r.Body = io.NopCloser(bytes.NewReader(body))
+		_, path, _ := strings.Cut(r.URL.Path, "/api/v3/")
+		if reply := d.server.Request(rbac.Admin, r.Method, path, string(body)); reply.Status != http.StatusCreated {
+			t.Errorf("the other admin got %+v", reply)
+		}
+		return 0
+	})
+	if out := d.run(0, "state push site.json --yes"); out != "Applied 2 changes.\n" {
+		t.Errorf("the push said %q", out)
 	}
 }

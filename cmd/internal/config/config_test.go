@@ -169,3 +169,14 @@ func TestABadSettingNamesItsPlaceAndNoSecret(t *testing.T) {
 		}
 	}
 }
+
+func TestAConfigThatCouldNestWithoutEndIsRefusedUnread(t *testing.T) {
+	for _, text := range []string{
+		"a = " + strings.Repeat("[", 3_000_000), "a = " + strings.Repeat("[", 500_000),
+		"a = " + strings.Repeat("{a=", 100_000), "[" + strings.Repeat("a.", 100_000) + "a]",
+	} {
+		if _, err := (setup{files: user(text)}).load(t); err == nil || !strings.Contains(err.Error(), "limit") {
+			t.Errorf("%.12s…, %d bytes: got %v", text, len(text), err)
+		}
+	}
+}
