@@ -88,7 +88,10 @@ func (a *App) answerLine(ctx context.Context, k asking, reader words.Reader, lin
 	if q.Domain == "" && reader.Domain != "" && reader.NeedsDomain(q) {
 		q.Domain = reader.Domain
 	}
-	ask := func(q rbac.Question) error { return k.write(ctx, q, doubts, out) }
+	ask := func(worded rbac.Question) error {
+		worded.Shows, worded.Future = q.Shows, q.Future // A phrase has neither.
+		return k.write(ctx, worded, doubts, out)
+	}
 	if !words.NamesAVersion(q) {
 		if err = ask(q); !isBadLine(err) {
 			return err

@@ -8,7 +8,7 @@ import (
 )
 
 // Question reads one line of a batch. Unknown keys are ignored, but there is a warning
-// for each that looks meant for the request's body. Its error is an [*Error].
+// for each that looks misspelt or out of place. Its error is an [*Error].
 func Question(line []byte) (q rbac.Question, warnings []string, err error) {
 	s := jsonscan.New(string(line))
 	hasUser := false
@@ -29,14 +29,17 @@ func Question(line []byte) (q rbac.Question, warnings []string, err error) {
 			q.Object = optionalText(s)
 		case "domain":
 			q.Domain = optionalText(s)
+		case "shows":
+			q.Shows = optionalText(s)
+		case "future":
+			q.Future = !s.Null() && s.Bool()
 		case "params":
 			if !s.Null() {
 				warnings = append(warnings, readParams(s, &q.Params)...)
 			}
 		default:
-			if s.Skip(); objectParam(&q.Params, key) != nil {
-				warnings = append(warnings, fmt.Sprintf(`the key %q was ignored; it belongs inside "params"`, key))
-			}
+			s.Skip()
+			warnings = append(warnings, ignoredKey(key)...)
 		}
 	}
 	s.End()
@@ -53,7 +56,7 @@ func Question(line []byte) (q rbac.Question, warnings []string, err error) {
 }
 
 func objectParam(params *rbac.Params, key string) *string {
-	for _, param := range params.Objects() {
+	for _, param := range params.AllObjects() {
 		if param.Key == key {
 			return param.Value
 		}
