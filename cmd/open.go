@@ -90,9 +90,10 @@ func (a *App) openServer(purpose purpose) (backend.Backend, error) {
 	options.UserAgent = program + "/" + buildVersion()
 	options.ReadOnly = purpose != writing
 	options.Log = a.Err
+	options.Warn = func(text string) { a.note("Warning: " + text) }
 	switch {
 	case purpose == completing:
-		options.NoRetry, options.Verbosity = true, 0
+		options.NoRetry, options.Verbosity, options.Warn = true, 0, nil
 	case a.Prompter != nil:
 		options.AskSecret = a.askSecret
 	}
