@@ -47,6 +47,8 @@ type State struct {
 	Objects     []Object     `json:"objects,omitempty"`
 	Assignments []Assignment `json:"assignments,omitempty"`
 	Policies    []Policy     `json:"access_policies,omitempty"`
+	// ShippedIDs lets a state answer to the hrefs that its server gives to what Pulp ships.
+	ShippedIDs ShippedIDs `json:"shipped_ids,omitzero"`
 	// Pulled is a fingerprint of each record that the server had when the state was pulled. Edits leave it
 	// alone, so that a push can tell them from what others did on the server. Package plan writes and reads it.
 	Pulled string `json:"pulled,omitempty"`
@@ -72,6 +74,12 @@ type Shipped struct {
 	// AbsentRoles and AbsentPolicies are in the catalog, and of an installed plugin, but not on the server.
 	AbsentRoles    []string `json:"absent_roles,omitempty"`
 	AbsentPolicies []string `json:"absent_access_policies,omitempty"`
+}
+
+// ShippedIDs are the ids in the hrefs of locked roles and of policies, by name. One that is left out is derived from the name.
+type ShippedIDs struct {
+	Roles    map[string]string `json:"roles,omitempty"`
+	Policies map[string]string `json:"access_policies,omitempty"`
 }
 
 // User is an account. It never carries a password.

@@ -48,6 +48,9 @@ func Encode(state *rbac.State) ([]byte, error) {
 		return timedAssignment{a, state.AssignedAt[a]}
 	})
 	list(e, "access_policies", state.Policies, comparePolicies, asItIs)
+	if ids := state.ShippedIDs; len(ids.Roles)+len(ids.Policies) > 0 {
+		e.line("shipped_ids", ids)
+	}
 	if state.Pulled != "" {
 		e.line("pulled", state.Pulled)
 	}
