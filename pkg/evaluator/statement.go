@@ -2,6 +2,7 @@ package evaluator
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
@@ -78,8 +79,8 @@ func compileTerms(st *statement, words rbac.Words, compile func(string) *term) [
 func (s *Site) compileExpression(text string, st *statement) *term {
 	root, _, err := expression.Parse(text)
 	switch {
-	case errors.Is(err, expression.ErrTooDeep):
-		return &term{text: text, fault: cannotTell("the expression in %s was not read: %s", st.name, err.Error())}
+	case errors.Is(err, expression.ErrLimit):
+		return &term{text: fmt.Sprintf("%.80s…", text), fault: cannotTell("the expression in %s was not read: %s", st.name, err.Error())}
 	case err != nil:
 		return &term{text: text, fault: serverError("the expression in %s is broken: %s", st.name, err.Error())}
 	}

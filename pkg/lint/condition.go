@@ -61,7 +61,7 @@ func (p place) checkConditions(st rbac.Statement) {
 
 func (p place) checkExpression(text string) {
 	switch _, ignored, err := expression.Parse(text); {
-	case errors.Is(err, expression.ErrTooDeep):
+	case errors.Is(err, expression.ErrLimit):
 		p.report(unchecked, text, "an expression was not checked: %v", err)
 	case err != nil:
 		p.report(brokenExpression, text, "the expression %q makes requests fail (500): %v", text, err)

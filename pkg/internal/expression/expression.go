@@ -13,6 +13,9 @@ import (
 // take four times as long to read an expression, so that past this one a request may time out.
 const MaxDepth = 7
 
+// MaxConditions is how many conditions an expression may have. Pulp reads it anew on every request.
+const MaxConditions = 1000
+
 const (
 	longestOperand = 256
 	spaces         = " \t\r\n"
@@ -21,8 +24,12 @@ const (
 var (
 	// ErrSyntax is an expression of which not even the start can be read.
 	ErrSyntax = errors.New("it does not start with a condition, or a bracket is never closed")
+	// ErrLimit is an expression that Pulp could read, but that is past one of our limits.
+	ErrLimit = errors.New("past which Pulp may time out")
 	// ErrTooDeep is an expression past [MaxDepth].
-	ErrTooDeep = fmt.Errorf("it nests deeper than the limit of %d brackets, past which Pulp may time out", MaxDepth)
+	ErrTooDeep = fmt.Errorf("it nests deeper than the limit of %d brackets, %w", MaxDepth, ErrLimit)
+	// ErrTooLong is an expression past [MaxConditions].
+	ErrTooLong = fmt.Errorf("it has more than the limit of %d conditions, %w", MaxConditions, ErrLimit)
 )
 
 // Operator says how a [Node] joins its operands.
@@ -50,6 +57,8 @@ func Parse(text string) (root *Node, ignored string, err error) {
 	switch {
 	case p.tooDeep:
 		return nil, "", ErrTooDeep
+	case p.conditions > MaxConditions:
+		return nil, "", ErrTooLong
 	case root == nil:
 		return nil, "", ErrSyntax
 	default:
@@ -71,8 +80,9 @@ func (n *Node) Conditions() []string {
 
 // parser's methods return nil, having consumed nothing, when the text does not fit. Their depth is in half levels.
 type parser struct {
-	rest    string
-	tooDeep bool
+	rest       string
+	tooDeep    bool
+	conditions int
 }
 
 func (p *parser) take(token string) bool {
@@ -137,6 +147,9 @@ func (p *parser) operand() *Node {
 	})
 	length := min(len(text)-len(rest), longestOperand)
 	if length == 0 {
+		return nil
+	}
+	if p.conditions++; p.conditions > MaxConditions {
 		return nil
 	}
 	p.rest = text[length:]

@@ -69,6 +69,14 @@ func TestNestingPastTheLimitIsRefused(t *testing.T) {
 	}
 }
 
+func TestAnExpressionPastTheLimitOfConditionsIsNotRead(t *testing.T) {
+	for conditions, want := range map[int]error{expression.MaxConditions: nil, expression.MaxConditions + 1: expression.ErrTooLong, 200_000: expression.ErrLimit} {
+		if _, _, err := expression.Parse(strings.Repeat("a or ", conditions-1) + "a"); !errors.Is(err, want) {
+			t.Errorf("%d conditions: got %v, want %v", conditions, err, want)
+		}
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for _, text := range []string{"a or b and not c", "(a or b) and c)", "nothing order", "((((((((a", "not (not (a"} {
 		f.Add(text)
