@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/url"
 	"os"
+	"path"
 
 	"github.com/spf13/cobra"
 
@@ -45,14 +47,18 @@ func (a *App) statePull(ctx context.Context, path string, tasks bool) (result, e
 		return result{}, err
 	}
 	var pulled *rbac.State
+	var ids rbac.ShippedIDs
 	err = a.withServer(ctx, reading, func(b backend.Backend) (err error) {
-		pulled, err = a.snapshot(ctx, b, tasks)
+		if pulled, err = a.snapshot(ctx, b, tasks); err == nil {
+			ids, err = shippedIDs(ctx, b)
+		}
 		return err
 	})
 	if err != nil {
 		return result{}, err
 	}
 	pulled = plan.Pulled(pulled)
+	pulled.ShippedIDs = ids
 	keepHandwritten(pulled, old)
 	if a.settings.DryRun.Value {
 		return result{}, a.showDryRun(ctx, old, pulled)
@@ -61,6 +67,22 @@ func (a *App) statePull(ctx context.Context, path string, tasks bool) (result, e
 		render.Count(len(usernamesOf(pulled)), "user"), render.Count(len(pulled.Groups), "group"), render.Count(len(pulled.Roles), "custom role"),
 		render.Count(len(pulled.Assignments), "assignment"), render.Count(len(pulled.Policies), "changed policy"), path)
 	return result{notes: []string{summary}}, statefile.Write(ctx, path, pulled)
+}
+
+func shippedIDs(ctx context.Context, b backend.Backend) (rbac.ShippedIDs, error) {
+	ids := rbac.ShippedIDs{Roles: map[string]string{}, Policies: map[string]string{}}
+	roles, err := b.Roles().List(ctx, backend.Query{Filters: url.Values{"locked": {"true"}}})
+	if err != nil {
+		return ids, err
+	}
+	for _, role := range roles.Rows {
+		ids.Roles[role.Name] = path.Base(role.Href)
+	}
+	policies, err := b.Policies().List(ctx, backend.Query{})
+	for _, policy := range policies.Rows {
+		ids.Policies[policy.ViewsetName] = path.Base(policy.Href)
+	}
+	return ids, err
 }
 
 // replaceableState returns what a pull would replace, and refuses a file that holds anything else.

@@ -1,6 +1,7 @@
 package local
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -18,7 +19,9 @@ type policies struct{ *site }
 
 func (s *site) Policies() backend.Policies { return policies{s} }
 
-func policyID(name string) string { return rbac.DerivedID(policiesEndpoint + ":" + name) }
+func (s *site) policyID(name string) string {
+	return cmp.Or(s.state.ShippedIDs.Policies[name], rbac.DerivedID(policiesEndpoint+":"+name))
+}
 
 func policyNamed(name string) func(rbac.Policy) bool {
 	return func(p rbac.Policy) bool { return p.ViewsetName == name }
@@ -33,7 +36,7 @@ func (c policies) record(name string) backend.Policy {
 		return raw
 	}
 	return backend.Policy{
-		Identity: c.identity("", policiesEndpoint, "core.accesspolicy", policyID(name)), Times: timesAt(""),
+		Identity: c.identity("", policiesEndpoint, "core.accesspolicy", c.policyID(name)), Times: timesAt(""),
 		ViewsetName: name, Customized: slices.ContainsFunc(c.state.Policies, policyNamed(name)),
 		Statements: part(policy.Statements), QuerysetScoping: part(policy.QuerysetScoping),
 		CreationHooks: part(policy.CreationHooks), PermissionsAssignment: part(policy.CreationHooks),
@@ -63,7 +66,7 @@ func (c policies) find(key backend.Key, action string) (string, error) {
 	}
 	name, err := kind[string]{
 		word: "access policy", path: policiesEndpoint, model: "core.accesspolicy",
-		name: func(name string) string { return name }, id: policyID,
+		name: func(name string) string { return name }, id: c.policyID,
 	}.find(c.catalog.PolicyNames(), key)
 	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && c.catalog.Endpoint(key.Name) != nil {
 		missing.Nearest, missing.Hint = nil, "that endpoint has none that Pulp lets anyone list or edit"

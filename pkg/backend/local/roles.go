@@ -30,12 +30,18 @@ func roleID(r rbac.Role) string {
 // allRoles puts the site's own roles before the locked ones, which are older.
 func (s *site) allRoles() []rbac.Role {
 	own := slices.SortedFunc(slices.Values(s.state.Roles), func(a, b rbac.Role) int { return strings.Compare(a.Name, b.Name) })
-	return append(own, mapped(s.catalog.RoleNames(), func(name string) rbac.Role { return *s.catalog.Role(name) })...)
+	return append(own, mapped(s.catalog.RoleNames(), s.lockedRole)...)
+}
+
+func (s *site) lockedRole(name string) rbac.Role {
+	role := *s.catalog.Role(name)
+	role.ID = s.state.ShippedIDs.Roles[name]
+	return role
 }
 
 func (s *site) role(key backend.Key) (rbac.Role, error) {
-	if locked := s.catalog.Role(key.Name); locked != nil {
-		return *locked, nil
+	if s.catalog.Role(key.Name) != nil {
+		return s.lockedRole(key.Name), nil
 	}
 	if i := slices.IndexFunc(s.state.Roles, roleNamed(key.Name)); i >= 0 {
 		return s.state.Roles[i], nil
