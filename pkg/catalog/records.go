@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -43,8 +44,10 @@ type Endpoint struct {
 
 // Action is one kind of request to an endpoint.
 type Action struct {
-	Name   string `json:"name"`
-	Method string `json:"method"`
+	Name string `json:"name"`
+	// PolicyName is what statements call the action, where that is not its Name. Read it through [Action.Word].
+	PolicyName string `json:"-"`
+	Method     string `json:"method"`
 	// Path has {placeholders}, and starts as [Endpoint.Path] does.
 	Path string `json:"path"`
 	// Detail says that the URL names one object.
@@ -63,12 +66,21 @@ type Action struct {
 	Required []string `json:"required"`
 	// Accepts has the types of object that a field takes, where it does not take all of their kind.
 	Accepts map[string][]string `json:"accepts"`
+
+	// recorded marks the one action of a view that also answers to the view's class name.
+	recorded bool
 }
+
+// Word returns the word by which a statement names the action.
+func (a *Action) Word() string { return cmp.Or(a.PolicyName, a.Name) }
+
+// Named reports whether a question that gives this name means the action.
+func (a *Action) Named(name string) bool { return a.Name == name || a.recorded && a.PolicyName == name }
 
 // Action returns the action of that name, or nil.
 func (e *Endpoint) Action(name string) *Action {
 	for i := range e.Actions {
-		if e.Actions[i].Name == name {
+		if e.Actions[i].Named(name) {
 			return &e.Actions[i]
 		}
 	}

@@ -49,6 +49,9 @@ func (t *table[T]) at(i int) *T {
 		if err := json.Unmarshal([]byte(r.text), r.value); err != nil {
 			panic(fmt.Sprintf("catalog: embedded record %q is broken: %v", t.names[i], err))
 		}
+		if record, ok := any(r.value).(interface{ decoded() }); ok {
+			record.decoded()
+		}
 	})
 	return r.value
 }

@@ -87,6 +87,9 @@ func (r *run) answer() Answer {
 	r.addAssumptions(&a)
 	if a.Verdict == rbac.Deny {
 		a.Policy = r.policyBehind(verdict)
+		if _, allowed := r.OwnAccount(r.subject); allowed {
+			a.Reason += "; but " + r.object.Name + ` may change their own name, email and password with PATCH login/, which is "update login"`
+		}
 	}
 	if !a.Allowed() {
 		return a
@@ -95,7 +98,12 @@ func (r *run) answer() Answer {
 	if r.route.Name == "list" {
 		if a.Visible = r.visible(); r.endpoint.Parent == "" && r.site.omits(r.endpoint.Name) {
 			a.Assumptions = append(a.Assumptions, "what the list shows was not read: the site has more such objects than these facts hold")
+		} else if o := r.unknownMember(); o != nil {
+			a.Assumptions = append(a.Assumptions, "what the list shows is not known: "+o.ref+" is of a plugin or a version that this release does not know")
 		}
+	}
+	if a.Warnings = r.autopublishWarnings(); r.route.door == registry {
+		a.Warnings = r.registryWarnings()
 	}
 	if r.creates() {
 		if failure := r.endpoint.hooks.failure(r.subject); failure.set() {
@@ -109,10 +117,12 @@ func (r *run) answer() Answer {
 
 func (r *run) addAssumptions(a *Answer) {
 	if r.route.door == registry {
-		a.Assumptions = r.registryAssumptions(a.Allowed())
+		a.Assumptions = r.registryAssumptions()
 	}
 	if r.unnamed == unnamedPath && !a.Allowed() {
 		a.Assumptions = append(a.Assumptions, "the base path, which the question does not give, is in someone else's namespace; one in a new namespace may be allowed")
+	} else if r.unnamed == unnamedImage {
+		a.Assumptions = append(a.Assumptions, "the image, whose path the question does not give, is in a new namespace that is not named after the caller")
 	} else if r.unnamed != "" && !a.Allowed() {
 		a.Assumptions = append(a.Assumptions, "the request must name a "+r.unnamed+" and the question does not, so roles on single objects were not counted")
 	}

@@ -132,7 +132,7 @@ func TestAListOfOmittedObjectsShowsNothingRatherThanAPart(t *testing.T) {
 }
 
 func TestDecideDoesNotAllocate(t *testing.T) {
-	for _, name := range []string{"named", "domains", "edited"} {
+	for _, name := range []string{"named", "domains", "edited", "views"} {
 		for _, world := range recordedWorlds(t, "../../testdata/verdicts/"+name+".jsonl.gz")[:1] {
 			site := compile(t, &world.State)
 			for _, q := range world.Questions {

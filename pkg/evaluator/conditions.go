@@ -88,7 +88,7 @@ func meanings() []meaning {
 			fixed: []string{"container.add_containernamespace"}, test: (*run).mayAddNamespace},
 		{name: "namespace_is_username", plugin: "container", subject: noSubject, test: (*run).namespaceIsUsername},
 		{name: "is_private", plugin: "container", test: (*run).isPrivate},
-		{name: "obj_exists", plugin: "container", test: func(r *run, _ *condition) bool { return r.load() }},
+		{name: "obj_exists", plugin: "container", test: func(r *run, _ *condition) bool { return r.load() && (r.object != nil || r.route.door != registry) }},
 	}
 }
 
@@ -196,10 +196,19 @@ func (r *run) hasOnSubject(c *condition) bool {
 		if r.endpoint.Parent != "" {
 			return r.load() && r.hasOnModel(p, nil, r.endpoint.Model)
 		}
+		if target == nil && r.route.door == registry { // Django takes a check on no object for a global one.
+			return r.hasGlobally(p)
+		}
 		return r.load() && r.hasOn(p, target)
 	case ownRepository:
 		if !r.load() {
 			return false
+		}
+		if r.object == nil {
+			return r.stop(serverError("%s needs the repository of the request's object, and %s has none", c.name, r.route.Name))
+		}
+		if r.object.made {
+			return r.stop(cannotTell("%s looks at the repository that a first pull makes, which we do not follow", c.name))
 		}
 		if target == nil || !strings.HasPrefix(target.Type, "repositories/") {
 			return r.stop(serverError("%s needs the repository of %s, which has none", c.name, r.object.ref))

@@ -3,12 +3,13 @@ package evaluator
 import "strings"
 
 const (
-	typeNamespace      = "pulp_container/namespaces"
-	typeImage          = "distributions/container/container"
-	typePullThrough    = "distributions/container/pull-through"
-	typeContainerRepo  = "repositories/container/container"
-	typeRedirectGuard  = "contentguards/core/content_redirect"
-	typePushRepository = "repositories/container/container-push"
+	typeNamespace       = "pulp_container/namespaces"
+	typeImage           = "distributions/container/container"
+	typePullThrough     = "distributions/container/pull-through"
+	typeContainerRepo   = "repositories/container/container"
+	typeContainerRemote = "remotes/container/container"
+	typeRedirectGuard   = "contentguards/core/content_redirect"
+	typePushRepository  = "repositories/container/container-push"
 )
 
 func (r *run) namespaceOf(distribution *object) *object {
@@ -87,6 +88,9 @@ func (r *run) hasOnNewPathsNamespace(c *condition) bool {
 	}
 	twin, namespace := r.namespaceTwin(c), r.newPathsNamespace()
 	if r.route.door == registry {
+		if r.route.Word() != actionPull && r.route.Word() != actionPush { // The other checks are given no base path.
+			return false
+		}
 		namespace = r.namespaceOf(r.object)
 	}
 	if namespace == nil && !savesImage(r.endpoint.Name, r.route.Name) {
@@ -104,8 +108,7 @@ func (r *run) hasOnNewPathsNamespace(c *condition) bool {
 }
 
 func (r *run) newPathsNamespace() *object {
-	name, _, _ := strings.Cut(r.basePath, "/")
-	return r.site.objects.named(r.domain, typeNamespace, name)
+	return r.site.objects.named(r.domain, typeNamespace, namespaceIn(r.basePath))
 }
 
 // savesImage reports whether the request's body describes a container distribution.
@@ -143,9 +146,11 @@ func (r *run) mayAddNamespace(c *condition) bool { return r.hasWide(&c.others[0]
 func (r *run) namespaceIsUsername(c *condition) bool {
 	name := r.name
 	if r.endpoint.Name == typeImage {
-		name, _, _ = strings.Cut(r.basePath, "/")
+		name = namespaceIn(r.basePath)
 	}
-	return r.route.door != registry && r.readAsNew(c) && r.subject.user != nil && name == r.subject.user.Username
+	// Of the registry's checks, only that of a new namespace is given a name.
+	named := r.route.door == registry && r.route.Name == "create" || r.route.door != registry && r.readAsNew(c)
+	return named && r.subject.user != nil && name == r.subject.user.Username
 }
 
 func (r *run) isPrivate(c *condition) bool {

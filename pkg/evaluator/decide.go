@@ -95,6 +95,9 @@ func (r *run) attempt() outcome {
 		if r.handle(); r.halt.set() {
 			return r.halt
 		}
+		if r.shown != nil && !r.site.knows(r.shown.Type) && !r.subject.superuser() {
+			return cannotTell("%s is of a plugin or a version that this release does not know", r.shown.ref)
+		}
 		if r.shown != nil && !r.lists(r.shown) {
 			return deny(0, "the list leaves out %s", r.shown.ref)
 		}

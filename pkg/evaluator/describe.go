@@ -165,7 +165,7 @@ func (s *Site) GovernedActions(typ string) []*catalog.Action {
 	var actions []*catalog.Action
 	if e := s.endpoint(typ); e != nil {
 		for _, r := range e.routes {
-			if r.door != contentApp || !isDistribution(typ) {
+			if !r.internal && r.Name != actionFirstPush && (r.door != contentApp || !isDistribution(typ)) {
 				actions = append(actions, r.Action)
 			}
 		}

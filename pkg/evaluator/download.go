@@ -14,19 +14,22 @@ func (r *run) download() outcome {
 	if distribution.ContentGuard == "" {
 		return allow("%s has no content guard, so anyone may download from it", distribution.ref)
 	}
-	return r.passGuard(distribution.ContentGuard, nil)
+	if guard := r.site.objects.byRef[distribution.ContentGuard]; guard != nil && guard.Type == typeCompositeGuard {
+		return r.passAnyGuard(guard)
+	}
+	return r.passGuard(distribution.ContentGuard)
 }
 
-// passGuard takes the composite guards that led here, to find one that contains itself.
-func (r *run) passGuard(ref string, within []string) outcome {
+// passGuard decides one guard of a [guardSet].
+func (r *run) passGuard(ref string) outcome {
 	guard := r.site.objects.byRef[ref]
 	switch {
 	case guard == nil:
 		return cannotTell("the content guard %s could not be read", ref)
-	case slices.Contains(within, ref):
-		return serverError("the composite guard %s contains itself", ref)
+	case guard.Type == typeCompositeGuard && len(guard.Guards) == 0:
+		return allow("the composite guard %s is empty, so anyone may download", ref)
 	case guard.Type == typeCompositeGuard:
-		return r.passAnyGuard(guard, append(slices.Clip(within), ref))
+		return serverError("the composite guard %s contains itself", ref)
 	case guard.Type != typeRBACGuard:
 		return cannotTell("the content guard %s looks at certificates, headers or the URL, not at roles", ref)
 	}
@@ -49,15 +52,42 @@ func (r *run) guardRun(guard *object) *run {
 	return inner
 }
 
+// guardSet is the guards that a composite one leads to at any depth, each once.
+// A composite guard is among them only if it is empty or contains itself.
+type guardSet struct{ refs []string }
+
+func (x *objectIndex) guardsIn(composite *object) *guardSet {
+	if set, found := x.composites.Load(composite); found {
+		return set.(*guardSet)
+	}
+	set, open := new(guardSet), map[string]bool{}
+	var visit func(ref string)
+	visit = func(ref string) {
+		guard := x.byRef[ref]
+		switch inside, seen := open[ref]; {
+		case seen && !inside:
+			return
+		case seen || guard == nil || guard.Type != typeCompositeGuard || len(guard.Guards) == 0:
+			set.refs = append(set.refs, ref)
+		default:
+			open[ref] = true
+			for _, member := range guard.Guards {
+				visit(member)
+			}
+		}
+		open[ref] = false
+	}
+	visit(composite.ref)
+	x.composites.Store(composite, set)
+	return set
+}
+
 // passAnyGuard lets a request through if any member does. Pulp tries them in no set order,
 // so one that fails beside one that permits leaves the answer open.
-func (r *run) passAnyGuard(composite *object, within []string) outcome {
-	if len(composite.Guards) == 0 {
-		return allow("the composite guard %s is empty, so anyone may download", composite.ref)
-	}
+func (r *run) passAnyGuard(composite *object) outcome {
 	var permits, open, broken, refuses outcome
-	for _, ref := range slices.Backward(composite.Guards) {
-		switch verdict := r.passGuard(ref, within); {
+	for _, ref := range slices.Backward(r.site.objects.guardsIn(composite).refs) {
+		switch verdict := r.passGuard(ref); {
 		case verdict.Allowed():
 			permits = verdict
 		case verdict.Verdict == rbac.Unknown:

@@ -29,6 +29,8 @@ type endpoint struct {
 	routes  []route
 	scoping scoping
 	hooks   hooks
+	// unlisted stands for a namespace that must exist, and that the state leaves out.
+	unlisted *object
 }
 
 // lazyEndpoint is the place of an endpoint, which is made when first needed.
@@ -40,7 +42,9 @@ type lazyEndpoint struct {
 // route is one action, with the statements that can apply to it.
 type route struct {
 	*catalog.Action
-	door       door
+	door door
+	// internal routes are checks that another request makes. No question names them.
+	internal   bool
 	statements []*statement
 }
 
@@ -78,6 +82,12 @@ func (s *Site) endpoint(name string) *endpoint {
 	return place.compiled
 }
 
+// knows reports whether the site has the endpoint, and the catalog its view.
+func (s *Site) knows(name string) bool {
+	e := s.endpoint(name)
+	return e != nil && e.Endpoint != nil
+}
+
 func (s *Site) noEndpoint(name string) error {
 	missing := rbac.NotFound("type", name, s.catalog.EndpointNames())
 	missing.Hint = `a type is an endpoint's name, such as repositories/rpm/rpm`
@@ -105,6 +115,11 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 		e.scoping.fault = e.fault
 	}
 
+	if name == typeNamespace {
+		e.unlisted = new(newObject(&rbac.Object{Type: name, Name: rbac.NewName}))
+		e.unlisted.imagined = true
+	}
+
 	e.routes = registryRoutes(name)
 	for i := range e.Actions {
 		e.routes = append(e.routes, route{Action: &e.Actions[i]})
@@ -125,7 +140,7 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 
 func (e *endpoint) route(action string) *route {
 	for i := range e.routes {
-		if e.routes[i].Name == action {
+		if e.routes[i].Named(action) && !e.routes[i].internal {
 			return &e.routes[i]
 		}
 	}
@@ -143,7 +158,7 @@ func (s *Site) Actions(typ string) []*catalog.Action {
 	}
 	var actions []*catalog.Action
 	for _, r := range e.routes {
-		if r.door != contentApp || isDistribution(typ) {
+		if !r.internal && (r.door != contentApp || isDistribution(typ)) {
 			actions = append(actions, r.Action)
 		}
 	}

@@ -56,9 +56,8 @@ func (r *run) explain() Answer {
 		r.traceGuard(a.Trace, r.object.ContentGuard, map[string]bool{})
 	case user != nil && !user.Active():
 	case r.route.door == registry:
-		if a.Trace.Access = "registry"; r.site.tokenAuth() {
-			r.traceStatements(a.Trace)
-		}
+		a.Trace.Access = "registry"
+		r.traceRegistry(a.Trace)
 	case r.chunked:
 		for _, step := range r.chunkedSteps() {
 			step.traceStatements(a.Trace)
@@ -157,8 +156,24 @@ func (r *run) traceTerm(t *term) Check {
 	} else if !r.namesNone(c) {
 		check.Levels = r.wideLevels(c.levels)
 	}
+	if c.name == "has_namespace_perms" && check.Note == "" && r.route.door == api && r.basePath != "" {
+		r.traceNamespace(c, &check)
+	}
 	check.Note = cmp.Or(check.Note, r.noteOn(c, &check))
 	return check
+}
+
+// traceNamespace shows has_namespace_perms as the check on the base path's namespace, unless a wider role settled it.
+func (r *run) traceNamespace(c *condition, check *Check) {
+	twin, name := c.others[0].name, namespaceIn(r.basePath)
+	wide := slices.ContainsFunc(check.From, func(a rbac.Assignment) bool { return a.Object == "" })
+	if wide || r.subject.superuser() || !c.others[0].exists {
+		return
+	}
+	check.Permission, check.Object, check.Levels = twin, rbac.NewRef(r.domain, typeNamespace, name).String(), ""
+	if check.Holds && len(check.From) == 0 {
+		check.Note = "Pulp makes the namespace " + name + " for this request, and its creation hook gives " + r.subject.user.Username + " the permission"
+	}
 }
 
 func (r *run) traceCopy(c *condition) []Check {
@@ -187,6 +202,10 @@ func (r *run) noteOn(c *condition, check *Check) string {
 		return "not needed: the request names no " + name[c.subject]
 	case check.Holds && r.subject.superuser():
 		return noteSuperuser
+	case check.Holds && len(check.From) == 0 && c.subject == servedRepository:
+		return "not needed: the distribution serves no repository"
+	case check.Holds && len(check.From) == 0:
+		return "a creation hook gives it on what this request makes"
 	case check.Holds:
 		return ""
 	case c.levels == inDomain && !r.site.domainsOn():

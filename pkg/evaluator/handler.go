@@ -28,9 +28,15 @@ func (r *run) handle() {
 
 // runHooksOf stops the request if creating an object of that type fails.
 func (r *run) runHooksOf(typ string) {
+	r.stop(r.failureOfHooks(typ))
+}
+
+// failureOfHooks returns the zero outcome when the subject can create an object of that type.
+func (r *run) failureOfHooks(typ string) outcome {
 	if e := r.site.endpoint(typ); e != nil {
-		r.stop(e.hooks.failure(r.subject))
+		return e.hooks.failure(r.subject)
 	}
+	return outcome{}
 }
 
 // hiddenRepositoryOf returns the type of repository that an alternate content source makes on its first refresh.
@@ -52,6 +58,8 @@ func (r *run) objectRefusal() outcome {
 		return badRequest("the default domain cannot be migrated")
 	case r.endpoint.Plugin == "maven" && r.route.Name == "upload" && r.named[paramUpload] != nil && !r.bodyFault.set():
 		return serverError(takesNoUpload, r.endpoint.Name)
+	case r.endpoint.Name == typeLogin && r.subject.user == nil && r.route.Method != http.MethodDelete && r.route.Method != http.MethodGet:
+		return serverError("%s on login needs a signed-in user", r.route.Name)
 	case r.object == nil || r.route.Method == http.MethodGet:
 		return outcome{}
 	}
@@ -78,7 +86,7 @@ func (r *run) objectRefusal() outcome {
 // load fetches the request's own object through scoping, as views and conditions do.
 func (r *run) load() bool {
 	switch {
-	case r.loaded, r.unscoped && r.object != nil && r.route.Detail, r.endpoint.Name == typeMavenDeploy:
+	case r.loaded, r.route.door == registry, r.unscoped && r.object != nil && r.route.Detail, r.endpoint.Name == typeMavenDeploy:
 		return true
 	case !r.route.Detail || r.endpoint.model == nil:
 		return r.stop(serverError("a condition of %s asks for the request's object, and %s has none", r.endpoint.Name, r.route.Name))

@@ -30,6 +30,13 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	}
 	needs := Needs{Hooks: hooksRunBy(e, q)}
 	needs.Policies = slices.Concat([]string{q.Type}, needs.Hooks, e.RepositoryTypes, e.Members)
+	if usesRegistry(e, q.Action) {
+		needs.Policies = append(needs.Policies, typeImage, typePullThrough, typeNamespace)
+	}
+	if editsUser(e.Name, q.Action) {
+		needs.Policies = append(needs.Policies, typeLogin)
+	}
+	needs.Types = typesFoundByPath(e, q)
 	for _, member := range e.Members {
 		if other := c.Endpoint(member); other != nil {
 			needs.Policies = append(needs.Policies, other.RepositoryTypes...)
@@ -55,11 +62,27 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	return needs
 }
 
+// typesFoundByPath returns the families in which another object can hold the path or the name that a request needs.
+func typesFoundByPath(e *catalog.Endpoint, q rbac.Question) []string {
+	var families []string
+	named, registry := q.Params.BasePath != "", usesRegistry(e, q.Action)
+	if named && isDistribution(e.Name) && saves(q.Action) || registry && q.Action != actionPull && (named || q.Action == actionPushNew) {
+		families = append(families, "distributions")
+	}
+	if registry && (named || q.Action == actionPush) {
+		families = append(families, "repositories")
+	}
+	return families
+}
+
 // hooksRunBy returns the types of object that a request can create.
 func hooksRunBy(e *catalog.Endpoint, q rbac.Question) []string {
 	var types []string
 	if action := e.Action(q.Action); action != nil && action.StartsTask {
 		types = append(types, rbac.TypeTasks)
+	}
+	if typ := autopublishedType(e, e.Action(q.Action)); typ != "" {
+		types = append(types, typ)
 	}
 	if q.Params.Chunked {
 		types = append(types, rbac.TypeUploads)
@@ -72,8 +95,11 @@ func hooksRunBy(e *catalog.Endpoint, q rbac.Question) []string {
 		types = append(types, e.Name)
 	case q.Action == "refresh":
 		types = append(types, hiddenRepositoryOf(e))
-	case (q.Action == actionPush || q.Action == actionPushNew) && e.Plugin == "container":
-		types = append(types, typeContainerRepo, typeRedirectGuard, typeImage)
+	case !usesRegistry(e, q.Action):
+	case q.Action != actionPull:
+		types = append(types, typeContainerRepo, typeRedirectGuard, typeNamespace, typeImage, rbac.TypeTasks)
+	case e.Name == typePullThrough || q.Params.BasePath != "":
+		types = append(types, typeContainerRepo, typeContainerRemote, typeImage, rbac.TypeTasks)
 	}
 	return types
 }

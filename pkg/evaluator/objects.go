@@ -12,12 +12,17 @@ import (
 // object is an object with its canonical reference.
 type object struct {
 	*rbac.Object
-	ref string
+	// path is the record's own, worked out once.
+	ref, path string
 	// imagined objects do not exist yet, or were not named, so no role can be assigned on them.
 	imagined bool
+	// made objects are imagined ones that the request has just made, so they have the roles that their hooks give.
+	made bool
 }
 
-func newObject(record *rbac.Object) object { return object{Object: record, ref: record.Ref().String()} }
+func newObject(record *rbac.Object) object {
+	return object{Object: record, ref: record.Ref().String(), path: record.Path()}
+}
 
 // domain is empty for the default domain.
 func (o *object) domain() string { return o.Ref().Domain }
@@ -32,6 +37,12 @@ type objectIndex struct {
 
 	addressed sync.Once
 	byID      map[string][]*object
+
+	pathed sync.Once
+	byPath pathIndex
+
+	// composites maps a composite guard's *object to its *guardSet.
+	composites sync.Map
 }
 
 func (x *objectIndex) build(state *rbac.State) {

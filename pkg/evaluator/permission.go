@@ -131,7 +131,7 @@ func (r *run) grantedOn(p *permission, o *object) bool {
 	if from != nil && r.watch != nil {
 		r.watch(need, from)
 	}
-	return from != nil
+	return from != nil || o.made && r.site.endpoint(o.Type).hooks.give(r.subject, p.name)
 }
 
 // reaches is how scoping looks for a permission: at any level, and with no regard to the object's type.

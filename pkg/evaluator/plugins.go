@@ -60,6 +60,8 @@ func (r *run) clientRefusal() outcome {
 		if len(r.site.objects.distributionsOf(r.object)) == 0 {
 			return deny(http.StatusNotFound, "%s has no distribution, which Maven's API needs", r.object.ref)
 		}
+	case r.endpoint.Plugin == "python" && r.route.Name == "create" && !r.object.TakesUploads():
+		return deny(http.StatusForbidden, "%s takes no uploads from anyone: its allow_uploads is off", r.object.ref)
 	case r.object == nil || r.route.Method == http.MethodGet || r.object.Repository != "":
 	case r.endpoint.Plugin == "ansible":
 		return serverError("%s serves no repository", r.object.ref)

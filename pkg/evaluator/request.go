@@ -23,8 +23,9 @@ const (
 )
 
 const (
-	typeCopy    = "rpm/copy"
-	unnamedPath = "base path"
+	typeCopy     = "rpm/copy"
+	unnamedPath  = "base path"
+	unnamedImage = "image"
 )
 
 // Request is a question with its names looked up, ready to be asked of any subject.
@@ -81,6 +82,11 @@ func (r *Request) resolve(s *Site, q *rbac.Question) (err error) {
 	}
 	if r.route = r.endpoint.route(q.Action); r.route == nil || r.route.door == contentApp && typ == typeRBACGuard {
 		return r.noAction(q.Action)
+	}
+	if r.route.door == registry && r.basePath != "" && (r.object == nil && typ == typeImage || r.object != nil && r.object.Type == typ) {
+		if err := r.findImage(q.Domain); err != nil {
+			return err
+		}
 	}
 	if err := r.checkObject(); err != nil {
 		return err
@@ -242,16 +248,33 @@ func (r *Request) checkBody() {
 	for i, o := range &r.named {
 		switch {
 		case o == nil, i == paramSource && addsContent(r.endpoint.Endpoint, r.route.Action):
+		case i == paramGuard && r.endpoint.Name == rbac.TypeDomains && r.object != nil:
+			if cmp.Or(o.Domain, rbac.DefaultDomain) != r.object.Name {
+				r.bodyFault = badRequest("%s is not in the domain %s, so it cannot be its default guard", o.ref, r.object.Name)
+			}
+		case i == paramGuard && savesImage(r.endpoint.Name, r.route.Name):
+			r.bodyFault = badRequest("a container distribution takes no content guard by its href, %s included; make the distribution private instead", o.ref)
 		case !r.inDomain(o):
 			r.bodyFault = badRequest("%s is not in the request's domain, %s", o.ref, r.domain)
 		case !r.accepts(i, o):
 			r.bodyFault = badRequest("%s on %s takes no object of the type of %s", r.route.Name, r.endpoint.Name, o.ref)
 		}
 	}
+	switch {
+	case r.route.door == registry && r.pushesNew():
+		r.checkNewImage()
+	case r.basePath == "" || !isDistribution(r.endpoint.Name) || !saves(r.route.Name):
+	case r.endpoint.Name == typePullThrough && r.object != nil:
+		r.bodyFault = badRequest("the path of a pull-through cache cannot be changed")
+	default:
+		r.checkBasePath(r.endpoint.Plugin == "container", r.object)
+	}
 	if r.route.Name != "create" {
 		return
 	}
 	switch {
+	case r.endpoint.Name == rbac.TypeDomains && r.named[paramGuard] != nil:
+		r.bodyFault = badRequest("a new domain cannot have a default guard, which must be one of its own")
 	case r.endpoint.Name == "content/deb/source_indices":
 		r.bodyFault = badRequest("%s needs a release, and Pulp accepts none there", r.endpoint.Name)
 	case r.basePath == "" && savesImage(r.endpoint.Name, r.route.Name):
@@ -273,10 +296,8 @@ func (r *Request) accepts(place int, o *object) bool {
 	e, own := r.endpoint, r.site.endpoint(o.Type)
 	only := r.route.Accepts[new(rbac.Params).AllObjects()[place].Key]
 	switch {
-	case own == nil || own.Endpoint == nil:
+	case own == nil || own.Endpoint == nil, place == paramGuard:
 		return true
-	case place == paramGuard:
-		return !savesImage(e.Name, r.route.Name) || o.Type == typeRedirectGuard
 	case place == paramSource && copiesImages(e.Name, r.route.Name):
 		return o.Type == typeContainerRepo
 	case only != nil:

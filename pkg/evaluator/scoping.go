@@ -175,7 +175,20 @@ func (r *run) seesTwice(e *endpoint, o *object) bool {
 }
 
 func (r *run) seesThrough(s *scoping, o *object) bool {
-	return slices.Contains(s.through, o.Type) && r.sees(r.site.endpoint(o.Type), o)
+	return slices.Contains(s.through, o.Type) && r.site.knows(o.Type) && r.sees(r.site.endpoint(o.Type), o)
+}
+
+// unknownMember returns an object of a general list whose own scoping we do not know, or nil. A superuser sees it anyway.
+func (r *run) unknownMember() *object {
+	if r.endpoint.scoping.kind != byMembers || r.subject.superuser() {
+		return nil
+	}
+	for _, o := range r.site.objects.under(r.endpoint.Name) {
+		if r.inDomain(o) && !r.site.knows(o.Type) {
+			return o
+		}
+	}
+	return nil
 }
 
 // listsObjects reports whether the endpoint's list is of things that a state keeps as objects.
@@ -186,7 +199,7 @@ func listsObjects(e *catalog.Endpoint) bool {
 // visible returns the sorted references that an allowed list shows, or nil where we keep no such objects.
 func (r *run) visible() []string {
 	e := r.endpoint
-	if !listsObjects(e.Endpoint) || r.site.omits(e.Name) {
+	if !listsObjects(e.Endpoint) || r.site.omits(e.Name) || r.unknownMember() != nil {
 		return nil
 	}
 	objects := r.site.objects.ofType(e.Name)

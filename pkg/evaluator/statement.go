@@ -129,7 +129,7 @@ func (st *statement) readPrincipals() {
 func (st *statement) covers(action *catalog.Action) bool {
 	method := "<method:" + strings.ToLower(action.Method) + ">"
 	return st.Action.Broken || slices.ContainsFunc(st.Action.Items, func(name string) bool {
-		return name == action.Name || name == "*" || name == method || name == "<safe_methods>" && action.Method == http.MethodGet
+		return name == action.Word() || name == "*" || name == method || name == "<safe_methods>" && action.Method == http.MethodGet
 	})
 }
 

@@ -3,7 +3,6 @@ package evaluator
 import (
 	"net/http"
 	"slices"
-	"strings"
 
 	"pulp-rbac/pkg/rbac"
 )
@@ -61,26 +60,6 @@ func SeenThrough(typ string) string {
 	default:
 		return ""
 	}
-}
-
-// foundByPath returns what the registry finds by an image's path or by a part of it.
-func (s *Site) foundByPath(o *rbac.Object) []string {
-	if !slices.Contains([]string{typeImage, typePullThrough, typeNamespace, typeContainerRepo, typePushRepository}, o.Type) {
-		return nil
-	}
-	path := o.Path()
-	first, _, _ := strings.Cut(path, "/")
-	found := []string{
-		rbac.NewRef(o.Domain, typeNamespace, first).String(),
-		rbac.NewRef(o.Domain, typeContainerRepo, path).String(),
-		rbac.NewRef(o.Domain, typePushRepository, path).String(),
-	}
-	for _, cache := range s.objects.ofType(typePullThrough) {
-		if cache.Domain == o.Domain && (strings.HasPrefix(path, cache.Path()) || strings.HasPrefix(cache.Path(), path+"/")) {
-			found = append(found, cache.ref)
-		}
-	}
-	return found
 }
 
 // Ambient returns the references of the objects that any request in a domain can read. They need not exist.

@@ -30,6 +30,14 @@ func (q *Request) PrincipalGroups() []string {
 	if q.route.door == contentApp {
 		statements = q.site.endpoint(typeRBACGuard).route(ActionDownload).statements
 	}
+	if q.route.door == registry {
+		statements = nil
+		for _, check := range q.decidingChecks() {
+			if check.typ != "" {
+				statements = append(statements, q.site.endpoint(check.typ).registryRoute(check.action).statements...)
+			}
+		}
+	}
 	var groups []string
 	for _, st := range statements {
 		groups = append(groups, st.groups...)
@@ -41,15 +49,20 @@ func (q *Request) PrincipalGroups() []string {
 // policyBehind returns the editable policy that a denial comes from, or "" when it comes from none.
 func (r *run) policyBehind(denial outcome) string {
 	for _, typ := range hooksRunBy(r.endpoint.Endpoint, r.Question()) {
-		if e := r.site.endpoint(typ); e != nil && denial == e.hooks.failure(r.subject) {
+		if denial == r.failureOfHooks(typ) {
 			return typ
 		}
 	}
 	switch {
 	case r.route.door == contentApp:
 		return typeRBACGuard
-	case denial == r.bodyFault, denial == r.objectRefusal(), r.subject.user != nil && !r.subject.user.Active(),
-		r.route.door == registry && !r.site.tokenAuth():
+	case denial == r.bodyFault, denial == r.objectRefusal(), r.subject.user != nil && !r.subject.user.Active():
+		return ""
+	case r.route.door == registry:
+		r.halt = outcome{}
+		if verdict, policy := r.passAny(r.decidingChecks()); verdict.words == denial.words && verdict.format == denial.format {
+			return policy
+		}
 		return ""
 	case r.chunked:
 		for _, step := range r.chunkedSteps() {

@@ -146,6 +146,8 @@ type Object struct {
 	BasePath string `json:"base_path,omitempty"`
 	// PullThrough is the pull-through cache that made a container distribution, on the image's first pull.
 	PullThrough string `json:"pull_through,omitempty"`
+	// NotCached marks a container distribution that is under a cache's path, and that no cache made.
+	NotCached bool `json:"not_cached,omitempty"`
 	// Autopublish says that a repository publishes each of its new versions.
 	Autopublish bool `json:"autopublish,omitempty"`
 	// AllowUploads belongs to PyPI distributions. It is true when left out; read it through [Object.TakesUploads].
@@ -161,7 +163,7 @@ func (o *Object) Path() string {
 		return o.BasePath
 	}
 	_, namespace, _ := strings.Cut(o.Namespace, ":")
-	if first, _, _ := strings.Cut(o.Name, "/"); namespace != "" && namespace != first {
+	if namespace != "" && !strings.HasPrefix(o.Name, namespace+"/") && o.Name != namespace {
 		return namespace + "/" + o.Name
 	}
 	return o.Name

@@ -52,6 +52,14 @@ func Deed(q rbac.Question) string {
 		deed = "upload " + q.Type + " to " + Object(repository)
 	case q.Action == evaluator.ActionDownload:
 		deed = "download from " + Object(q.Object)
+	case q.Action == actionFirstPush && q.Params.BasePath == "":
+		deed = "push an image to a new namespace"
+	case q.Action == actionFirstPush || q.Action == actionPushNew && q.Params.BasePath != "":
+		deed = "push the new image " + q.Params.BasePath
+	case q.Action == verbPull && q.Type == typeCache && q.Params.BasePath != "":
+		deed = "pull the new image " + q.Params.BasePath + " through the cache " + Name(q.Object)
+	case q.Action == verbPull && q.Type == typeCache:
+		deed = "pull a new image through the cache " + Name(q.Object)
 	case q.Object == "":
 		deed = verb + " " + q.Type
 	case ref.Type != q.Type:

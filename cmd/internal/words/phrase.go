@@ -2,6 +2,7 @@ package words
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -67,6 +68,9 @@ func Target(args []string) (typ, name string) {
 // Question returns the phrase in Pulp's own terms.
 func (r Reader) Question(p Phrase) (rbac.Question, error) {
 	p = r.unfold(p)
+	if p.Name == "" && p.Params.BasePath != "" && r.asksRegistry(p) {
+		p.Type = typeImage
+	}
 	q := rbac.Question{Action: p.Action, Params: p.Params}
 	if p.Type == "" && p.Name == "" {
 		return q, rbac.Invalidf("the question names no type and no object")
@@ -76,6 +80,9 @@ func (r Reader) Question(p Phrase) (rbac.Question, error) {
 	}
 	var err error
 	if q.Type, q.Object, err = r.Locate(p.Type, p.Name, p.Domain); err != nil {
+		if image, ok := r.imageByPath(p, err); ok {
+			return image, nil
+		}
 		if q.Type == "" {
 			return q, err
 		}
@@ -98,13 +105,36 @@ func (r Reader) Question(p Phrase) (rbac.Question, error) {
 	if strings.HasSuffix(q.Type, "/copy") && (q.Params.SourceRepository == "" || q.Params.DestRepository == "") {
 		return q, rbac.Invalidf("a copy names two repositories, as in: copy repo SOURCE --dest-repository DESTINATION")
 	}
-	if q.Type == "distributions/container/container" {
+	if q.Type == typeImage {
 		q.Params.BasePath = cmp.Or(q.Params.BasePath, q.Params.Name)
 	}
 	if !namesAny(q) || model != nil && !model.InDomain {
 		q.Domain = rbac.NewRef(p.Domain, "", "").Domain
 	}
 	return q, nil
+}
+
+// asksRegistry reports whether the phrase pulls or pushes what may be a container image.
+func (r Reader) asksRegistry(p Phrase) bool {
+	typ, err := ParseType(r.Catalog, p.Type)
+	if err != nil || r.Catalog.Endpoint(typeImage) == nil {
+		return false
+	}
+	image := typ.Family == "distributions" || typ.Family == typeImage
+	return p.Action == verbPush && (image || typ.Family == typeNamespace) || p.Action == verbPull && (image || typ.Family == typeCache)
+}
+
+// imageByPath reads a name that no object has as an image's path, since the registry goes by paths, and makes what is missing.
+func (r Reader) imageByPath(p Phrase, failure error) (rbac.Question, bool) {
+	if _, missing := errors.AsType[*rbac.NotFoundError](failure); !missing || !r.asksRegistry(p) || !evaluator.IsImagePath(p.Name) {
+		return rbac.Question{}, false
+	}
+	q := rbac.Question{Action: p.Action, Type: typeImage, Domain: rbac.NewRef(p.Domain, "", "").Domain, Params: p.Params}
+	if typ, _ := ParseType(r.Catalog, p.Type); typ.Family == typeNamespace {
+		p.Name += "/" + rbac.NewName
+	}
+	q.Params.BasePath = cmp.Or(q.Params.BasePath, p.Name)
+	return q, true
 }
 
 // unfold fills in the reader's domain, and rewrites the forms that stand for others:
@@ -169,8 +199,8 @@ func (r Reader) Locate(typeText, name, domain string) (endpoint, object string, 
 	}
 	usual := strings.TrimSuffix(typ.Endpoint, typ.nested)
 	if e := r.Catalog.Endpoint(typ.Endpoint); e != nil && strings.HasPrefix(e.Path, "/") {
-		distributions := usualType(r.Catalog, "distributions", e.Plugin)
-		object, err = r.find(distributions, distributions, name, domain)
+		served := cmp.Or(evaluator.TargetType(e, &e.Actions[0]), usualType(r.Catalog, "distributions", e.Plugin))
+		object, err = r.find(served, served, name, domain)
 		if err != nil {
 			return "", "", err
 		}
@@ -229,7 +259,7 @@ func (r Reader) find(family, usual, name, domain string) (string, error) {
 	if r.Find == nil || slices.Contains([]string{"users", "roles", "access_policies"}, family) {
 		return guess.String(), nil
 	}
-	refs, err := r.Find(family, name)
+	refs, err := r.findAll(family, name)
 	if err != nil {
 		return "", err
 	}
@@ -245,6 +275,24 @@ func (r Reader) find(family, usual, name, domain string) (string, error) {
 	return "", r.noSuchName(family, name, refs)
 }
 
+// findAll is Find, also for a family that has no endpoint of its own, as alternate content sources have not.
+func (r Reader) findAll(family, name string) ([]rbac.Ref, error) {
+	if r.Catalog.Endpoint(family) != nil {
+		return r.Find(family, name)
+	}
+	var all []rbac.Ref
+	for _, typ := range r.Catalog.ObjectTypes() {
+		if strings.HasPrefix(typ, family+"/") {
+			refs, err := r.Find(typ, name)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, refs...)
+		}
+	}
+	return all, nil
+}
+
 func (r Reader) noSuchName(family, name string, elsewhere []rbac.Ref) error {
 	missing := &rbac.NotFoundError{Kind: nounFor(family), Name: name, Hint: `"pulp-rbac object list" shows those that exist`}
 	for _, ref := range elsewhere {
@@ -253,7 +301,7 @@ func (r Reader) noSuchName(family, name string, elsewhere []rbac.Ref) error {
 	if len(elsewhere) > 0 {
 		return missing
 	}
-	all, err := r.Find(family, "")
+	all, err := r.findAll(family, "")
 	names := make([]string, len(all))
 	for i, ref := range all {
 		names[i] = ref.Name

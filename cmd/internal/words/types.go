@@ -16,6 +16,9 @@ const (
 	repositories  = "repositories"
 	guards        = "contentguards"
 	versions      = "/versions"
+	typeImage     = "distributions/container/container"
+	typeCache     = "distributions/container/pull-through"
+	typeNamespace = "pulp_container/namespaces"
 )
 
 // noun is a kind of object, as people name it. The first word is the one that we print.
@@ -38,7 +41,7 @@ func nouns() []noun {
 		{words: []string{"acs", "alternate-content-source"}, family: "acs"},
 		{words: []string{"content", "package"}, family: "content"},
 		{words: []string{"content-guard", "guard", "contentguard"}, family: guards},
-		{words: []string{"namespace"}, family: "pulp_container/namespaces"},
+		{words: []string{"namespace"}, family: typeNamespace},
 		{words: []string{"group"}, family: rbac.TypeGroups},
 		{words: []string{"domain"}, family: rbac.TypeDomains},
 		{words: []string{"task"}, family: rbac.TypeTasks},

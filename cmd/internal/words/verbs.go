@@ -2,6 +2,7 @@ package words
 
 import (
 	"cmp"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -15,7 +16,12 @@ const (
 	verbUpload     = "upload"
 	verbDistribute = "distribute"
 	verbCopy       = "copy"
+	verbPull       = "pull"
+	verbPush       = "push"
 	actionCreate   = "create"
+	// actionPushNew pushes a new image to a namespace, and actionFirstPush to any path.
+	actionPushNew   = "create_distribution"
+	actionFirstPush = "first_push"
 )
 
 // synonyms are the plain verbs that stand for one of an endpoint's own actions.
@@ -48,16 +54,20 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 	switch {
 	case family != "" && strings.HasPrefix(e.Name, family+"/") && (e.Action(verb) == nil || q.Params.Repository != ""):
 		q.Action = actionCreate
-	case verb == evaluator.ActionDownload && e.Name == "distributions/container/container":
-		q.Action = "pull"
-	case verb == "push" && e.Name == "pulp_container/namespaces":
-		q.Action = "create_distribution"
+	case verb == evaluator.ActionDownload && (e.Name == typeImage || e.Name == typeCache):
+		q.Action = verbPull
+	case verb == verbPush && e.Name == typeNamespace:
+		q.Action = actionPushNew
+	case (verb == verbPush && q.Object == "" || verb == actionFirstPush) && e.Name == typeImage:
+		q.Action = actionFirstPush
 	case e.Action(verb) != nil || verb == evaluator.ActionDownload && strings.HasPrefix(e.Name, "distributions/"):
 		q.Action = verb
 	case synonyms()[verb] == "retrieve" && q.Object == "" && e.Action("list") != nil:
 		q.Action = "list"
 	case e.Action(synonyms()[verb]) != nil:
 		q.Action = synonyms()[verb]
+	case (verb == "partial_update" || synonyms()[verb] == "partial_update") && e.Action("update") != nil && e.Action("update").Method == http.MethodPatch:
+		q.Action = "update"
 	case family != "" && keepsRepositories(e):
 		q.Params.Repository = cmp.Or(q.Object, q.Params.Repository)
 		return r.redirect(q, usualType(r.Catalog, family, e.Plugin), e)
@@ -93,10 +103,12 @@ func keepsRepositories(e *catalog.Endpoint) bool {
 func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
 	known := e.ActionNames()
 	switch {
-	case e.Name == "distributions/container/container":
-		known = append(known, "pull", "push")
-	case e.Name == "pulp_container/namespaces":
-		known = append(known, "push")
+	case e.Name == typeImage:
+		known = append(known, verbPull, verbPush)
+	case e.Name == typeCache:
+		known = append(known, verbPull)
+	case e.Name == typeNamespace:
+		known = append(known, verbPush)
 	case strings.HasPrefix(e.Name, "distributions/") && e.Plugin != "container":
 		known = append(known, evaluator.ActionDownload)
 	}

@@ -19,6 +19,7 @@ const (
 	typePushRepository = "repositories/container/container-push"
 	typeComposite      = "contentguards/core/composite"
 	typePullThrough    = "distributions/container/pull-through"
+	typeImage          = "distributions/container/container"
 	typePyPI           = "distributions/python/pypi"
 )
 
@@ -53,6 +54,8 @@ type item struct {
 	holders []string
 	// cache is the pull-through cache that made a container distribution; see [inventory.linkCachedImages].
 	cache string
+	// notCached marks one that is under a cache's path, and that no cache made.
+	notCached bool
 	// unread is why the type's own fields are missing: only its family's endpoint would show the object.
 	unread error
 }
@@ -71,7 +74,7 @@ func familyOf(typ string) string {
 // ownFields are those that access depends on and that the type's family does not show.
 func ownFields(typ string) string {
 	switch typ {
-	case "distributions/container/container":
+	case typeImage:
 		return "namespace,private"
 	case typePullThrough:
 		return "namespace,private,distributions,pulp_labels"
@@ -155,6 +158,8 @@ func repositoryOf(version string) string {
 
 func (it item) ref() rbac.Ref { return rbac.NewRef(it.domain, it.typ, it.Name) }
 
+func (it item) servedAt() string { return cmp.Or(it.Labels.CachePath, it.BasePath) }
+
 // object returns the item with its links still hrefs.
 func (it item) object() rbac.Object {
 	object := rbac.Object{
@@ -162,7 +167,7 @@ func (it item) object() rbac.Object {
 		Repository: it.Repository, Repositories: slices.Clone(it.holders),
 		ContentGuard: it.ContentGuard + it.DefaultGuard, Guards: slices.Clone(it.Guards),
 		Namespace: it.Namespace, Private: it.Private, TaskGroup: it.TaskGroup,
-		BasePath: cmp.Or(it.Labels.CachePath, it.BasePath), PullThrough: it.cache,
+		BasePath: it.servedAt(), PullThrough: it.cache, NotCached: it.notCached,
 		Autopublish: it.Autopublish, AllowUploads: it.AllowUploads, PathCount: len(it.Paths),
 	}
 	object.DropDefaults()

@@ -3,6 +3,7 @@ package remote
 import (
 	"context"
 	"net/http"
+	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
@@ -12,12 +13,25 @@ import (
 // linkCachedImages points each collected image at the collected pull-through cache that made it.
 // The API shows that link on the cache alone. Nothing may be added meanwhile.
 func (v *inventory) linkCachedImages() {
+	var caches []item
+	makers := map[place]string{}
 	for _, cache := range v.have {
+		if cache.typ == typePullThrough {
+			caches = append(caches, cache)
+		}
 		for _, href := range cache.Images {
-			if image, have := v.lookup(href); have {
-				image.cache = cache.Href
-				v.have[image.place] = image
+			if p, err := v.api.placeOf(href); err == nil {
+				makers[p] = cache.Href
 			}
+		}
+	}
+	for p, image := range v.have {
+		if image.typ == typeImage {
+			image.cache = makers[p]
+			image.notCached = image.cache == "" && slices.ContainsFunc(caches, func(cache item) bool {
+				return cache.domain == image.domain && strings.HasPrefix(image.BasePath+"/", cache.servedAt()+"/")
+			})
+			v.have[p] = image
 		}
 	}
 }
