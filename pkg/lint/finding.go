@@ -58,6 +58,7 @@ const (
 	anonymousWrite    Code = "anonymous-write"
 	openWrite         Code = "open-write"
 	uselessAssignment Code = "useless-assignment"
+	nestedNamespace   Code = "nested-namespace"
 	unusedRole        Code = "unused-role"
 	duplicateRole     Code = "duplicate-role"
 	selfEscalation    Code = "self-escalation"
@@ -70,7 +71,7 @@ const (
 
 func (c Code) severity() Severity {
 	switch c {
-	case uncoveredAction, anonymousWrite, openWrite, uselessAssignment, unusedRole, duplicateRole,
+	case uncoveredAction, anonymousWrite, openWrite, uselessAssignment, nestedNamespace, unusedRole, duplicateRole,
 		selfEscalation, ignoredKey, spareAction, idleHook, domainsOff, unchecked:
 		return Warning
 	default:

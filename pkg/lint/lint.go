@@ -27,6 +27,7 @@ func Check(site *evaluator.Site) ([]Finding, error) {
 		findingsOf(faults),
 		l.escalations(counted, grants),
 		grants.useless(),
+		nestedNamespaces(site),
 		roleFindings(site, grants),
 	)), nil
 }

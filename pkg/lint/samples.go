@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"path"
 	"slices"
 	"strings"
 
@@ -9,7 +10,10 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-const sampleName = "(sample)"
+const (
+	sampleName    = "(sample)"
+	typeNamespace = "pulp_container/namespaces"
+)
 
 func sampleRef(typ string) string { return typ + ":" + sampleName }
 
@@ -63,7 +67,7 @@ func (s *samples) objectsOf(e *catalog.Endpoint) []rbac.Object {
 	case e.Name == rbac.TypeTasks:
 		object.TaskGroup = sampleRef("task-groups")
 	case kind == "distributions" && e.Plugin == "container":
-		object.Namespace = sampleRef("pulp_container/namespaces")
+		object.Namespace, object.BasePath = sampleRef(typeNamespace), sampleName+"/"+path.Base(e.Name)
 	case kind == "distributions":
 		object.ContentGuard = sampleRef(rbac.TypeRBACGuards)
 	}

@@ -101,13 +101,24 @@ func (p place) checkActions(words []string) {
 		case slices.Contains(known, word):
 		case !p.recorded() && !strings.HasPrefix(word, "<"):
 			p.reportUnchecked("action", word, known)
-		case matches && p.isActionElsewhere(word):
+		case matches && p.isActionElsewhere(word) && p.endpoint.Action(word) == nil:
 			p.report(spareAction, word, "the endpoint has no action %q, though others do", word)
 		default:
 			p.report(unknownAction, word, "the endpoint has no action %q, so that never matches%s", word,
-				suggest(word, known, "its actions are "+list(p.endpoint.ActionNames())))
+				suggest(word, known, "its actions are "+list(wordsFor(p.endpoint))))
 		}
 	}
+}
+
+// wordsFor returns a word for each of an endpoint's actions. Those of a view with no actions of its own go by their methods.
+func wordsFor(e *catalog.Endpoint) []string {
+	words := e.ActionNames()
+	for i, action := range e.Actions {
+		if action.PolicyName != "" {
+			words[i] = "<method:" + strings.ToLower(action.Method) + ">"
+		}
+	}
+	return words
 }
 
 // actionWords returns all that "action" can usefully hold. An OPTIONS request is the action "metadata", and
@@ -118,7 +129,7 @@ func (r *review) actionWords() []string {
 		words = append(words, "<method:"+method+">")
 	}
 	for _, action := range r.actions {
-		words = append(words, action.Name)
+		words = append(words, action.Word())
 	}
 	if shipped := r.site.Catalog().Policy(r.name); shipped != nil {
 		statements, _ := rbac.ParseStatements(shipped.Statements) // Unreadable ones name nothing.
