@@ -20,24 +20,30 @@ func (s *Server) Facts(ctx context.Context, q rbac.Question, also ...backend.Als
 	if err != nil {
 		return nil, err
 	}
-	k := s.known.Load()
-	n := &inquiry{knowledge: k, question: q, site: status.catalog, state: status.blankState(), found: k.objects.inventory()}
+	q.Type = cmp.Or(q.Type, typeIn(status.catalog, q.Object))
+	if status.catalog.Endpoint(q.Type) == nil && ofUnknownPlugin(status.catalog, q.Type) {
+		return nil, &rbac.CannotTellError{Reason: q.Type + " belongs to a plugin that this release does not know"}
+	}
+	var extra backend.Also
 	for _, more := range also {
-		n.also = backend.Also{
-			Roles: append(n.also.Roles, more.Roles...), Objects: append(n.also.Objects, more.Objects...),
-			Groups: append(n.also.Groups, more.Groups...), AllRoles: n.also.AllRoles || more.AllRoles,
-			Needs: joinNeeds(n.also.Needs, more.Needs),
+		extra = backend.Also{
+			Roles: append(extra.Roles, more.Roles...), Objects: append(extra.Objects, more.Objects...),
+			Groups: append(extra.Groups, more.Groups...), AllRoles: extra.AllRoles || more.AllRoles,
+			Needs: joinNeeds(extra.Needs, more.Needs),
 		}
 	}
-	n.found.skipGuards = q.Action != evaluator.ActionDownload
-	n.question.Type = cmp.Or(q.Type, typeIn(n.site, q.Object))
-	if typ := n.question.Type; n.site.Endpoint(typ) == nil && ofUnknownPlugin(n.site, typ) {
-		return nil, &rbac.CannotTellError{Reason: typ + " belongs to a plugin that this release does not know"}
-	}
-	if err := n.run(ctx, status.DomainEnabled); err != nil {
+	var state *rbac.State
+	err = s.rereading(mayBeStale, func() error {
+		k := s.known.Load()
+		state = status.blankState()
+		n := &inquiry{knowledge: k, question: q, also: extra, site: status.catalog, state: state, found: k.objects.inventory()}
+		n.found.skipGuards = q.Action != evaluator.ActionDownload
+		return n.run(ctx, status.DomainEnabled)
+	})
+	if err != nil {
 		return nil, unreadable(err)
 	}
-	return evaluator.New(n.state)
+	return evaluator.New(state)
 }
 
 func joinNeeds(a, b evaluator.Needs) evaluator.Needs {
@@ -143,7 +149,6 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 			n.state.Users = append(n.state.Users, rbac.User{Username: user.Username, ID: user.ID})
 		}
 	}
-	n.found.linkCachedImages()
 	return n.found.record(n.state, slices.Concat(n.holders, n.named.groups))
 }
 
