@@ -100,7 +100,7 @@ func (s *Server) Try(q rbac.Question) Outcome {
 		return s.download(q)
 	}
 	for _, action := range s.fresh.Actions(q.Type) {
-		if action.Name == q.Action {
+		if action.Named(q.Action) {
 			return ask[Outcome](s, call{Call: "try", Question: &q, Route: &route{action.Method, action.Path}})
 		}
 	}

@@ -12,11 +12,13 @@ import (
 )
 
 const (
-	typeNamespace     = "pulp_container/namespaces"
-	typeImage         = "distributions/container/container"
-	typeRBACGuard     = "contentguards/core/rbac"
-	typeComposite     = "contentguards/core/composite"
-	typeRedirectGuard = "contentguards/core/content_redirect"
+	typeNamespace       = "pulp_container/namespaces"
+	typeImage           = "distributions/container/container"
+	typeCache           = "distributions/container/pull-through"
+	typeImageRepository = "repositories/container/container"
+	typeRBACGuard       = "contentguards/core/rbac"
+	typeComposite       = "contentguards/core/composite"
+	typeRedirectGuard   = "contentguards/core/content_redirect"
 )
 
 func (w *World) addObjects() {
@@ -31,6 +33,12 @@ func (w *World) addObjects() {
 			w.need(typ)
 		}
 	}
+	w.addRegistryObjects()
+}
+
+func (w *World) add(o rbac.Object) {
+	w.State.Objects = append(w.State.Objects, o)
+	w.refs[o.Type] = append(w.refs[o.Type], o.Ref())
 }
 
 // typesAround returns the types of object that questions about an endpoint can name or depend on.
@@ -44,6 +52,8 @@ func (w *World) typesAround(e *catalog.Endpoint) []string {
 		}
 	}
 	switch {
+	case e.Name == typeImage:
+		types = append(types, typeCache)
 	case e.Plugin == "container":
 		types = append(types, typeImage)
 	case e.Name == "maven/deploy":
@@ -95,8 +105,7 @@ func (w *World) need(typ string) {
 				o.Name = rbac.DerivedID(o.Ref().String())
 			}
 			w.link(&o)
-			w.State.Objects = append(w.State.Objects, o)
-			w.refs[typ] = append(w.refs[typ], o.Ref())
+			w.add(o)
 		}
 	}
 }
@@ -125,6 +134,8 @@ func (w *World) linkDistribution(o *rbac.Object, plugin string, repositories []s
 		o.Repository = w.linked(o.Domain, repositories, 1)[0]
 	}
 	switch {
+	case o.Type == "distributions/python/pypi" && w.percent(25):
+		o.AllowUploads = new(false)
 	case plugin == "container":
 		o.Namespace, o.Private = w.linked(o.Domain, []string{typeNamespace}, 1)[0], w.percent(70)
 	case w.percent(80):

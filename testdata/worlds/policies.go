@@ -62,7 +62,10 @@ func (w *World) edit(d *draft) {
 }
 
 func (w *World) statement(e *catalog.Endpoint) part {
-	actions := e.ActionNames()
+	var actions []string
+	for i := range e.Actions {
+		actions = append(actions, e.Actions[i].Word())
+	}
 	if w.level >= Edited {
 		actions = append(actions, "*", "*", "<safe_methods>", "<method:post>", "<method:delete>", "<method:get>")
 	}
@@ -70,9 +73,11 @@ func (w *World) statement(e *catalog.Endpoint) part {
 	case typeRBACGuard:
 		actions = append(actions, "download", "download", "download")
 	case typeNamespace:
-		actions = append(actions, "create_distribution", "create_distribution")
+		actions = append(actions, "create_distribution", "create_distribution", "create", "pull_new_distribution")
 	case typeImage:
-		actions = append(actions, "pull", "push", "pull", "push")
+		actions = append(actions, "pull", "push", "pull", "push", "pull_new_content")
+	case typeCache:
+		actions = append(actions, "pull_new_distribution", "pull_new_distribution", "pull_new_distribution")
 	}
 	chosen := some(w.dice, actions, 1+w.IntN(4))
 	s := part{"action": w.words(chosen), "principal": w.words(w.principals()), "effect": "allow"}

@@ -20,8 +20,8 @@ func (w *World) Questions(count int) []rbac.Question {
 		before = len(questions)
 		for _, name := range w.Endpoints {
 			for _, action := range site.Actions(name) {
-				// Creation has the most ways to be asked.
-				for range map[bool]int{false: 1, true: 3}[action.Name == "create"] {
+				// Creation and the registry have the most ways to be asked.
+				for range map[bool]int{false: 1, true: 3}[action.Name == "create" || strings.HasPrefix(action.Path, "/v2/")] {
 					if q, possible := w.question(w.catalog.Endpoint(name), action); possible {
 						questions = append(questions, q)
 					}
@@ -81,10 +81,19 @@ func (w *World) addParams(q *rbac.Question, e *catalog.Endpoint, action *catalog
 		source = pick(w.dice, sources)
 	}
 	for _, param := range q.Params.AllObjects() {
+		if param.Key == "content_guard" && e.Plugin == "container" && w.percent(70) { // Pulp refuses every one there.
+			continue
+		}
 		required := slices.Contains(action.Required, param.Key) || strings.HasSuffix(param.Key, "_repository")
 		if slices.Contains(keys, param.Key) && (required || param.Key == source || !slices.Contains(sources, param.Key) && w.percent(35)) {
 			*param.Value = w.param(e, domain, w.paramTypes(e, action, param.Key))
 		}
+	}
+	switch {
+	case action.Name == "first_push" && w.percent(90):
+		q.Params.BasePath = w.newImagePath(domain)
+	case (action.Name == "create_distribution" || action.Name == "pull" && e.Name == typeCache) && w.percent(30):
+		q.Params.BasePath = w.pathUnder(q.Object)
 	}
 	if action.Name != "create" && action.Name != "upload" {
 		return
@@ -108,19 +117,12 @@ func (w *World) param(e *catalog.Endpoint, domain string, types []string) string
 	return strings.Join(some(w.dice, w.objectsIn(domain, types), 1), "")
 }
 
-// nameNewImage aims at the caller's own namespace, an existing one or a new one.
+// nameNewImage gives a name to a new namespace, and a path to a new container distribution.
 func (w *World) nameNewImage(q *rbac.Question, e *catalog.Endpoint, domain string) {
-	names := []string{"bob", "carol", "fresh"}
-	switch {
-	case e.Name == typeNamespace:
-		q.Params.Name = pick(w.dice, names)
-	case e.Plugin == "container" && strings.HasPrefix(e.Name, "distributions/"):
-		q.Params.Name = pick(w.dice, names)
-		for _, ref := range w.refs[typeNamespace] {
-			if ref.Domain == domain {
-				names = append(names, ref.Name)
-			}
-		}
-		q.Params.BasePath = pick(w.dice, names) + "/image"
+	if e.Name == typeNamespace || e.Name == typeImage || e.Name == typeCache {
+		q.Params.Name = pick(w.dice, []string{"bob", "carol", "fresh"})
+	}
+	if e.Name == typeImage || e.Name == typeCache {
+		q.Params.BasePath = w.newImagePath(domain)
 	}
 }

@@ -63,7 +63,7 @@ def attempt(question: Question, password: str) -> Outcome:
     with transaction.atomic():
         get_user_model().objects.filter(username=question.user).update(password=hashed(password))
         # Tasks that run at once are locked to the process that runs them.
-        if question.method != "GET" and hasattr(models, "AppStatus"):
+        if (question.method != "GET" or question.path.startswith("/v2/")) and hasattr(models, "AppStatus"):
             models.AppStatus.objects._current_app_status = None
             models.AppStatus.objects.create(app_type="api", name="rig")
         flow, response = flow_for(question), None

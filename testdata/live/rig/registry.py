@@ -2,14 +2,18 @@
 
 from collections.abc import Generator
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from clients import pin
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
+from django.apps import apps
 from django.conf import settings
 from django.http import HttpResponse
 from request import NEW, Question, Request
+
+OCI_MANIFEST = "application/vnd.oci.image.manifest.v1+json"
 
 
 @cache
@@ -22,14 +26,41 @@ def configure_tokens() -> None:
     settings.TOKEN_SIGNATURE_ALGORITHM, settings.TOKEN_SERVER = "ES256", "http://127.0.0.1/token/"
 
 
-def flow_for(question: Question) -> Generator[Request, HttpResponse, None]:
+def image_path(question: Question) -> str:
     target = question.target
-    image = getattr(target, "base_path", None) or f"{target.name}/{NEW}"
+    if question.type == "distributions/container/container" and target:
+        return target.base_path
+    if "base_path" in question.params:
+        return question.params["base_path"]
+    if question.type == "distributions/container/pull-through":
+        return f"{target.pulp_labels.get('pulp_container.pull_through', target.base_path)}/{NEW}"
+    return f"{target.name if target else NEW}/{NEW}"
+
+
+def stand_in_for_upstream(question: Question) -> None:
+    """Give each cache a remote, and answer for the registry behind it, so that nothing leaves this process."""
+    remote = question.scaffold(apps.get_model("container.ContainerPullThroughRemote"))
+    apps.get_model("container.ContainerPullThroughDistribution").objects.update(remote=remote)
+    config = question.scaffold(apps.get_model("container.Blob"))
+    manifest = question.scaffold(
+        apps.get_model("container.Manifest"), media_type=OCI_MANIFEST, config_blob=config, data="{}"
+    )
+    import_module("pulp_container.app.registry_api").Manifests.fetch_manifest = lambda *_: (manifest, None)
+
+
+def flow_for(question: Question) -> Generator[Request, HttpResponse, None]:
+    image = image_path(question)
+    images = apps.get_model("container.ContainerDistribution").objects
+    existing = images.filter(base_path=image, pulp_domain__name=question.domain).first()
     if settings.DOMAIN_ENABLED:
         image = f"{question.domain}/{image}"
-    if question.action == "pull" and not target.repository:
-        pin(question, "container.ContainerRepository")
     request = Request(question.method, question.url(image=image))
+    if question.action == "pull" and not existing:
+        stand_in_for_upstream(question)
+        request = Request("GET", f"/v2/{image}/manifests/latest", headers={"Accept": OCI_MANIFEST})
+    elif question.action == "pull" and not existing.repository:
+        question.target = existing
+        pin(question, "container.ContainerRepository")
     settings.TOKEN_AUTH_DISABLED = question.world.token_auth_disabled
     if not settings.TOKEN_AUTH_DISABLED:
         configure_tokens()
