@@ -44,7 +44,7 @@ func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOpt
 	reader := words.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
 	k := asking{backend: b, whatIf: options.whatIf, bare: !options.explain}
 	out := a.Out.JSONLines()
-	lines, bad := input.NewLines(in), 0
+	lines, asked, bad := input.NewLines(in), 0, 0
 	for ctx.Err() == nil {
 		if lines.Waiting() {
 			if err := a.Out.Flush(); err != nil {
@@ -55,7 +55,7 @@ func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOpt
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		if err == nil {
+		if asked++; err == nil {
 			err = a.answerLine(ctx, k, reader, line, out)
 		}
 		if isBadLine(err) {
@@ -71,6 +71,9 @@ func (a *App) answerBatch(ctx context.Context, b backend.Backend, options canOpt
 	}
 	if bad > 0 && ctx.Err() == nil {
 		return result{exit: exitError, notes: []string{"Error: " + render.Count(bad, "line") + ` could not be answered; look for "error" in the output`}}, nil
+	}
+	if asked == 0 && ctx.Err() == nil {
+		return result{notes: []string{"Warning: the batch holds no question."}}, nil
 	}
 	return result{}, ctx.Err()
 }

@@ -48,6 +48,9 @@ func (a *App) stateInit(ctx context.Context, args []string, options stateInitOpt
 	if err := checkStatePath(path); err != nil {
 		return result{}, err
 	}
+	if a.settings.Domain.Source.Level == config.Flag {
+		a.note("Warning: --domain was ignored; --domains makes a file with domains on.")
+	}
 	state, err := options.state()
 	if err != nil {
 		return result{}, err

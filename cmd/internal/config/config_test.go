@@ -180,3 +180,18 @@ func TestAConfigThatCouldNestWithoutEndIsRefusedUnread(t *testing.T) {
 		}
 	}
 }
+
+func TestACredentialThatIsNotUsedIsNamed(t *testing.T) {
+	for args, want := range map[string]string{
+		"--token-url https://sso.test": "token_url (--token-url) was ignored",
+		"--client-secret a":            "client_secret (--client-secret) was ignored",
+	} {
+		s, err := setup{args: "--base-url https://pulp.test " + args}.load(t)
+		if err == nil {
+			_, err = s.Server()
+		}
+		if err != nil || len(s.Warnings) != 1 || !strings.Contains(s.Warnings[0], want) {
+			t.Errorf("%s: got %v, want the warning %q", args, err, want)
+		}
+	}
+}

@@ -65,10 +65,13 @@ func (s *Settings) readProfile(paths []string, named bool) (*profile, error) {
 	var profiles []string
 	for _, path := range paths {
 		tables, err := readTables(path)
-		if !named && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)) {
+		switch {
+		case !named && errors.Is(err, fs.ErrNotExist):
 			continue
-		}
-		if err != nil {
+		case !named && errors.Is(err, fs.ErrPermission):
+			s.warnf("%s was ignored, because you may not read it.", path)
+			continue
+		case err != nil:
 			return nil, err
 		}
 		s.Files = append(s.Files, path)
