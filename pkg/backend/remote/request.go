@@ -14,6 +14,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"pulp-rbac/pkg/rbac"
 )
 
 const (
@@ -80,6 +82,15 @@ func (c *client) call(ctx context.Context, r request, into any) error {
 			return err
 		}
 	}
+	err := c.send(ctx, r, m, into)
+	// The domain exists now, but it may have been deleted and made again around the request.
+	if r.method == http.MethodGet && r.domain != "" && r.domain != rbac.DefaultDomain && isMissing(err) && !isGone(err) {
+		return c.send(ctx, r, m, into)
+	}
+	return err
+}
+
+func (c *client) send(ctx context.Context, r request, m message, into any) error {
 	answer, err := c.route(ctx, r, m)
 	switch {
 	case err != nil:

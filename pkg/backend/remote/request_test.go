@@ -176,3 +176,12 @@ func TestFindingARecordTakesOneRequest(t *testing.T) {
 		t.Errorf("the server was asked for %q", got)
 	}
 }
+
+func TestAReadSurvivesADomainThatIsDeletedAndMadeAgain(t *testing.T) {
+	s := open(t, Options{BaseURL: serve(t, inTurn(
+		answer(404, "<html>"), answer(200, `{"count": 1, "results": [{"name": "east"}]}`), answer(200, noRows),
+	)).URL})
+	s.api.domainsOn.Store(new(true))
+	_, err := rowsOf[item](t.Context(), s.api, whole(typeContent, "east"))
+	wantError(t, err, "")
+}
