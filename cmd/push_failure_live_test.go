@@ -26,7 +26,7 @@ func (d *desk) statements(name string) string {
 	var page struct {
 		Results []struct{ Statements json.RawMessage }
 	}
-	d.check(json.Unmarshal([]byte(d.server.Request(rbac.Admin, http.MethodGet, "access_policies/?viewset_name="+name, "").Body), &page))
+	d.check(json.Unmarshal(d.server.Request(rbac.Admin, http.MethodGet, "access_policies/?viewset_name="+name, "").Body, &page))
 	return string(page.Results[0].Statements)
 }
 
