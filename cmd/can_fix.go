@@ -152,6 +152,8 @@ func (a *App) describeRemedy(remedy audit.Remedy, user string) (text, command st
 	case audit.DropAssignment:
 		at := *remedy.Assignment
 		return "Take away " + words.Route(audit.RouteOf(at), "") + ", which " + cmp.Or(at.User, "the whole group") + " holds", a.assignmentCommand("remove", at)
+	case audit.UseLogin:
+		return "Change one's own name, email or password with PATCH login/; this asks about it", a.pasteable("can", user, "update", "login")
 	case audit.AskSuperuser:
 		return "Have a superuser do it", ""
 	case audit.EditPolicy:

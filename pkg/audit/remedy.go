@@ -20,6 +20,7 @@ const (
 	MakeStaff      RemedyKind = "make_staff"
 	UnmakeStaff    RemedyKind = "unmake_staff"
 	DropAssignment RemedyKind = "drop_assignment"
+	UseLogin       RemedyKind = "use_login"
 	AskSuperuser   RemedyKind = "ask_superuser"
 	ChangeRequest  RemedyKind = "change_request"
 	EditPolicy     RemedyKind = "edit_policy"
@@ -51,6 +52,9 @@ func findRemedies(site *evaluator.Site, request *evaluator.Request, subject *eva
 		consider(Remedy{Kind: SignIn}, site.Imagine(*user))
 	} else {
 		considerAccountChanges(request, subject, consider)
+	}
+	if _, allowed := request.OwnAccount(subject); allowed {
+		remedies = append(remedies, Remedy{Kind: UseLogin, Enough: true})
 	}
 	if len(remedies) == 0 && !user.IsSuperuser {
 		consider(Remedy{Kind: AskSuperuser}, site.Imagine(rbac.User{Username: user.Username, IsSuperuser: true, IsStaff: true}))
