@@ -14,10 +14,9 @@ import (
 type ClientNeed struct {
 	Client string `json:"client"`
 	// Step completes "the client has to …".
-	Step     string        `json:"step"`
+	Step string `json:"step"`
+	// Question has Future set when it is about an object that it cannot name, such as the job's own task.
 	Question rbac.Question `json:"question"`
-	// Future says that the question is about an object that it cannot name, such as the job's own task.
-	Future bool `json:"future,omitempty"`
 	// Decision is "allow" only for a request that Pulp accepts and whose task then fails.
 	evaluator.Decision
 	Reason string `json:"reason"`
@@ -108,7 +107,7 @@ func (r *repair) clientNeeds(steps []step) []ClientNeed {
 	needs := []ClientNeed{}
 	for i, s := range steps {
 		need := ClientNeed{
-			Client: s.Client, Step: s.Does, Question: s.Question, Future: s.Imagined != nil,
+			Client: s.Client, Step: s.Does, Question: s.Question,
 			Fix: []rbac.Assignment{}, Avoid: s.Avoid, Note: s.Note,
 		}
 		if user := r.subject.User(); user != nil {

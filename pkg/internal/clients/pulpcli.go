@@ -119,11 +119,11 @@ func (j job) waitForGroup() []Step {
 
 // imagine returns an object in the request's domain that is not on the site, and is private if its type can be.
 func (j job) imagine(typ string) rbac.Object {
-	return rbac.Object{Type: typ, Name: "(new)", Domain: j.domain(), Private: true}
+	return rbac.Object{Type: typ, Name: rbac.NewName, Domain: j.domain(), Private: true}
 }
 
 func readImagined(does string, objects ...rbac.Object) Step {
-	return Step{Client: pulpCLI, Does: does, Imagined: objects, Question: rbac.Question{Action: retrieve, Type: objects[0].Type, Domain: objects[0].Domain}}
+	return Step{Client: pulpCLI, Does: does, Imagined: objects, Question: rbac.Question{Action: retrieve, Type: objects[0].Type, Domain: objects[0].Domain, Future: true}}
 }
 
 func readCreated(does string, objects ...rbac.Object) Step {
