@@ -159,7 +159,11 @@ func printRoles(out *render.Stream, s suggestion) error {
 	if err := out.Table(table); err != nil {
 		return err
 	}
+	samples := []string{s.Roles[0].Assignment.User}
 	for _, role := range s.Roles {
+		if role.Assignment.Object != "" {
+			samples = append(samples, words.Name(role.Assignment.Object))
+		}
 		out.Printf("\n%s\n", out.Paint(render.Bold, "A role to assign "+placeOf(role.Assignment)+":"))
 		for _, command := range role.Commands {
 			out.Printf("  %s\n", command)
@@ -168,7 +172,7 @@ func printRoles(out *render.Stream, s suggestion) error {
 			out.Linef("These roles already have exactly those permissions: %s.", strings.Join(role.SameRoles, ", "))
 		}
 	}
-	out.Printf("\nReplace the words in capitals with your own names.\n")
+	out.Printf("\nPut your own names in place of %s.\n", strings.Join(samples, ", "))
 	return nil
 }
 

@@ -142,7 +142,11 @@ func (s *search) impossible(job rbac.Question, request *evaluator.Request) error
 		return &rbac.CannotTellError{Reason: "the policy of " + job.Type + " offers too many ways to try them all"}
 	case s.undecided != "":
 		return &rbac.CannotTellError{Reason: s.undecided}
-	default:
-		return &ImpossibleError{Job: job, Reason: request.Reason(s.site.Imagine(rbac.User{Username: "a new user"}))}
 	}
+	// What stops even someone with every permission is the real obstacle.
+	subject := s.site.Imagine(rbac.User{Username: "a new user"})
+	if holder := subject.With(&rbac.Role{Permissions: s.site.Catalog().Permissions()}, rbac.Assignment{}); !request.Decide(holder).Allowed() {
+		subject = holder
+	}
+	return &ImpossibleError{Job: job, Reason: request.Reason(subject)}
 }

@@ -10,6 +10,14 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+// SampleNamespace stands for any container namespace. Other samples have names in capitals, which the registry refuses.
+const SampleNamespace = "your-namespace"
+
+const (
+	typeImage     = "distributions/container/container"
+	typeNamespace = "pulp_container/namespaces"
+)
+
 // samples are the objects that stand for any of their type. They are as closed as objects of that type can be,
 // since what is enough for them is then enough for all.
 type samples struct {
@@ -23,14 +31,17 @@ type samples struct {
 func withSamples(site *evaluator.Site, jobs []rbac.Question) (*evaluator.Site, error) {
 	s := samples{catalog: site.Catalog(), guarded: slices.ContainsFunc(jobs, isDownload)}
 	for _, job := range jobs {
+		if s.catalog.Endpoint(job.Type) == nil {
+			continue // The evaluator says what is wrong with it.
+		}
 		for _, text := range append(namedBy(job), listedBy(s.catalog, job)) {
 			if ref, err := rbac.ParseRef(text); err == nil {
 				s.add(ref)
+				s.serve(ref, job)
 			}
 		}
-		// Some package clients' APIs name a repository, and work only if it is served.
-		if ref, err := rbac.ParseRef(job.Object); err == nil && strings.HasPrefix(ref.Type, "repositories/") && !strings.HasPrefix(job.Type, "repositories/") {
-			s.serve(ref)
+		if namespace, _, nested := strings.Cut(job.Params.BasePath, "/"); nested && job.Type == typeImage {
+			s.add(rbac.NewRef(domainOf(job), typeNamespace, namespace))
 		}
 	}
 	state := *site.State()
@@ -40,7 +51,7 @@ func withSamples(site *evaluator.Site, jobs []rbac.Question) (*evaluator.Site, e
 
 // add returns the reference as text.
 func (s *samples) add(ref rbac.Ref) string {
-	if slices.ContainsFunc(s.objects, func(o rbac.Object) bool { return o.Ref() == ref }) {
+	if s.has(ref) {
 		return ref.String()
 	}
 	o := rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain, Private: true}
@@ -57,6 +68,9 @@ func (s *samples) add(ref rbac.Ref) string {
 		if s.guarded {
 			o.ContentGuard = link(rbac.TypeRBACGuards, "GUARD")
 		}
+		if ref.Type == typeImage {
+			o.Namespace = link(typeNamespace, SampleNamespace)
+		}
 		fallthrough
 	case family == "publications":
 		o.Repository = link(RepositoryType(s.catalog, e), "REPOSITORY")
@@ -71,9 +85,32 @@ func (s *samples) add(ref rbac.Ref) string {
 	return ref.String()
 }
 
-func (s *samples) serve(repository rbac.Ref) {
-	typ := "distributions" + strings.TrimPrefix(repository.Type, "repositories")
-	s.objects = append(s.objects, rbac.Object{Type: typ, Name: "ITS-DISTRIBUTION", Domain: repository.Domain, Repository: repository.String()})
+// serve adds a distribution of a job's repository, where there must be one: a package client reaches
+// a repository through it, and a repository that the API cannot create is made along with it.
+func (s *samples) serve(ref rbac.Ref, job rbac.Question) {
+	typ, e := evaluator.SeenThrough(ref.Type), s.catalog.Endpoint(ref.Type)
+	if e == nil || !strings.HasPrefix(typ, "distributions/") || !strings.HasPrefix(s.catalog.Endpoint(job.Type).Path, "/") && e.Action("create") != nil {
+		return
+	}
+	served := rbac.Object{Type: typ, Name: "ITS-DISTRIBUTION", Domain: ref.Domain, Repository: ref.String(), Private: true}
+	if typ == typeImage {
+		served.Namespace = s.add(rbac.NewRef(ref.Domain, typeNamespace, SampleNamespace))
+	}
+	if !s.has(served.Ref()) {
+		s.objects = append(s.objects, served)
+	}
+}
+
+func domainOf(job rbac.Question) string {
+	if named := namedBy(job); len(named) > 0 && job.Domain == "" {
+		ref, _ := rbac.ParseRef(named[0])
+		return ref.Domain
+	}
+	return job.Domain
+}
+
+func (s *samples) has(ref rbac.Ref) bool {
+	return slices.ContainsFunc(s.objects, func(o rbac.Object) bool { return o.Ref() == ref })
 }
 
 // listedBy returns a sample of what a job lists, or "". Anyone may ask for most lists, but they show nothing without a role.

@@ -1,9 +1,11 @@
 package words
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -29,7 +31,10 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 	if own := e.Action(action); own != nil && evaluator.TargetType(e, own) == "" || strings.HasPrefix(e.Name, products()[action]+"/") {
 		phrase.Name = ""
 	}
-	if action == verbCopy {
+	if strings.HasSuffix(e.Name, "/copy") {
+		phrase.Name, phrase.Params.DestRepository = "", sampleName(repositories)
+	}
+	if action == verbCopy || phrase.Params.DestRepository != "" {
 		phrase.Params.SourceRepository = sourceSample
 	}
 	q, err := Reader{Catalog: c}.Question(phrase)
@@ -41,25 +46,38 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 	if own == nil {
 		return q, nil
 	}
-	sampleOf := func(family string) string {
-		return rbac.NewRef(domain, usualType(c, family, e.Plugin), sampleName(family)).String()
-	}
 	takes := evaluator.Params(e, own)
-	if slices.Contains(takes, "remote") && (namesRemote || slices.Contains(own.Required, "remote")) {
-		q.Params.Remote = sampleOf("remotes")
+	// sample is empty if the body has no such key, or the plugin no such type.
+	sample := func(key, name string) string {
+		typ := usualType(c, FamilyOf(key), e.Plugin)
+		if accepted := own.Accepts[key]; len(accepted) > 0 && !slices.Contains(accepted, typ) {
+			typ = accepted[0]
+		}
+		if !slices.Contains(takes, key) || c.Endpoint(typ) == nil {
+			return ""
+		}
+		return rbac.NewRef(domain, typ, cmp.Or(name, sampleName(FamilyOf(key)))).String()
 	}
-	if slices.Contains(takes, "repository") && q.Action == actionCreate {
-		q.Params.Repository = sampleOf(repositories)
+	if namesRemote || slices.Contains(own.Required, "remote") {
+		q.Params.Remote = sample("remote", "")
 	}
-	if slices.Contains(takes, "source_repository") && q.Params.SourceRepository == "" {
-		q.Params.SourceRepository = rbac.NewRef(domain, usualType(c, repositories, e.Plugin), sourceSample).String()
+	if q.Action == actionCreate {
+		q.Params.Repository = cmp.Or(q.Params.Repository, sample("repository", ""))
 	}
+	// A new image is taken to go into a namespace that exists, where a role can be assigned.
+	if q.Type == typeImage && q.Object == "" && (q.Action == actionCreate || q.Action == actionFirstPush) {
+		q.Params.BasePath = sampleName(typeNamespace) + "/image"
+	}
+	q.Params.SourceRepository = sample("source_repository", sourceSample)
 	q.Params.Chunked = chunked && slices.Contains(takes, "upload")
 	return q, nil
 }
 
 // sampleName is a type's word in capitals.
 func sampleName(typ string) string {
+	if typ == typeNamespace {
+		return audit.SampleNamespace
+	}
 	if noun := nounFor(typ); !strings.Contains(noun, "/") {
 		return strings.ToUpper(noun)
 	}
