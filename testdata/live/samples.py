@@ -51,6 +51,9 @@ def main(folder: Path) -> None:
         (folder / f"{name}.txt").write_text(f"The {name} file is long enough for two chunks.\n")
         write_wheel(folder, name)
         write_deb(folder, name)
+    digest = hashlib.sha256((folder / "first.txt").read_bytes()).hexdigest()
+    (folder / "first.json").write_text(json.dumps([{"relative_path": "first.txt", "sha256": digest}]))
+    (folder / "dnf.conf").write_text("[main]\n")
     (folder / "sample.rpm").write_bytes(rpm())
     write_image(folder / "image")
 
