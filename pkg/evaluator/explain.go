@@ -94,6 +94,9 @@ func (r *run) traceStatements(trace *Trace) {
 		labels := r.traceLabels(st)
 		hadLabels := r.labels
 		r.labels = r.labels && labels == nil
+		if r.route.door == registry {
+			entry.Action = r.route.Word()
+		}
 		for _, t := range slices.Concat(st.conditions, st.expressions) {
 			entry.Checks = append(entry.Checks, r.traceTerm(t))
 		}
@@ -156,11 +159,31 @@ func (r *run) traceTerm(t *term) Check {
 	} else if !r.namesNone(c) {
 		check.Levels = r.wideLevels(c.levels)
 	}
+	if c.plugin == "container" {
+		r.traceThroughNamespace(c, &check)
+	}
 	if c.name == "has_namespace_perms" && check.Note == "" && r.route.door == api && r.basePath != "" {
 		r.traceNamespace(c, &check)
 	}
 	check.Note = cmp.Or(check.Note, r.noteOn(c, &check))
 	return check
+}
+
+// traceThroughNamespace names the permission and the object that really count, where those are a namespace's or a distribution's.
+func (r *run) traceThroughNamespace(c *condition, check *Check) {
+	if c.name == "has_namespace_obj_perms" && r.object != nil && r.object.Namespace != "" {
+		check.Object = r.object.Namespace
+	}
+	if !check.Holds || len(check.From) == 0 {
+		return
+	}
+	from := check.From[len(check.From)-1]
+	if role := r.site.role(from.Role); role != nil && !role.has(c.permission.name) && role.has(c.others[0].name) {
+		check.Permission = c.others[0].name
+	}
+	if check.Object != "" && from.Object != "" {
+		check.Object = from.Object
+	}
 }
 
 // traceNamespace shows has_namespace_perms as the check on the base path's namespace, unless a wider role settled it.

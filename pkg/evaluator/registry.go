@@ -267,7 +267,10 @@ func (r *run) registryAssumptions() []string {
 	case r.endpoint.Name == typeNamespace && name != r.object.Name:
 		assumptions = append(assumptions, "the image is in the namespace "+name+", not in "+r.object.Name+": the registry looks only at the first part of a path")
 	case r.endpoint.Name == typePullThrough:
-		assumptions = append(assumptions, "the image is not in the cache yet, and the cache's remote has it and does not exclude it")
+		assumptions = append(assumptions, "the cache's remote has the image, and does not exclude it")
+		if r.basePath == "" {
+			assumptions = append(assumptions, "the image is not in the cache yet; name one that is by its path, as in "+r.object.path+"/IMAGE")
+		}
 	case r.route.Name == actionPull && r.object.PullThrough == "" && r.cacheOf(r.object) != nil:
 		assumptions = append(assumptions, "the image was made by "+r.cacheOf(r.object).ref+", under whose path it is")
 	}

@@ -56,6 +56,8 @@ func Deed(q rbac.Question) string {
 		deed = "push an image to a new namespace"
 	case q.Action == actionFirstPush || q.Action == actionPushNew && q.Params.BasePath != "":
 		deed = "push the new image " + q.Params.BasePath
+	case q.Action == actionPushNew && q.Object != "":
+		deed = "push a new image to " + Object(q.Object)
 	case q.Action == verbPull && q.Type == typeCache && q.Params.BasePath != "":
 		deed = "pull the new image " + q.Params.BasePath + " through the cache " + Name(q.Object)
 	case q.Action == verbPull && q.Type == typeCache:

@@ -108,7 +108,7 @@ func (r Reader) Question(p Phrase) (rbac.Question, error) {
 	if q.Type == typeImage {
 		q.Params.BasePath = cmp.Or(q.Params.BasePath, q.Params.Name)
 	}
-	if !namesAny(q) || model != nil && !model.InDomain {
+	if r.NeedsDomain(q) {
 		q.Domain = rbac.NewRef(p.Domain, "", "").Domain
 	}
 	return q, nil
