@@ -169,13 +169,28 @@ func (c *checker) checkRoles() *flaw {
 		}
 		for _, permission := range role.Permissions {
 			if _, checked := permissions[permission]; !checked && !c.catalog.HasPermission(permission) {
-				return flawAt("roles", i, "permissions", rbac.NotFound("permission", permission, c.catalog.Permissions()))
+				return flawAt("roles", i, "permissions", c.noPermission(permission))
 			}
 			permissions[permission] = struct{}{}
 		}
 		role.Permissions = set.Sorted(role.Permissions)
 	}
 	return nil
+}
+
+func (c *checker) noPermission(name string) error {
+	if role := c.catalog.Role(name); role != nil {
+		return &rbac.NotFoundError{Kind: "permission", Name: name, Hint: "it is a role, whose permissions are " + strings.Join(role.Permissions, ", ")}
+	}
+	return rbac.NotFound("permission", name, c.catalog.Permissions())
+}
+
+func (c *checker) needRole(name string) error {
+	err := c.roles.need("role", name, "roles")
+	if err != nil && c.catalog.HasPermission(name) {
+		return &rbac.NotFoundError{Kind: "role", Name: name, Hint: `it is a permission; put it in a role under "roles", and assign that`}
+	}
+	return err
 }
 
 func (c *checker) checkAssignments() *flaw {
@@ -198,7 +213,7 @@ func (c *checker) checkAssignments() *flaw {
 			found = flawAt("assignments", i, "user", c.users.need("user", a.User, "users"))
 		}
 		if found == nil {
-			found = flawAt("assignments", i, "role", c.roles.need("role", a.Role, "roles"))
+			found = flawAt("assignments", i, "role", c.needRole(a.Role))
 		}
 		if found == nil && (a.Domain != "" || a.Object != "" && !objectsDefined) {
 			found = c.resolveTarget(i)

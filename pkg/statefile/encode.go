@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/internal/set"
@@ -186,7 +187,7 @@ func (e *encoder) line(key string, value any) {
 		e.text = slices.Grow(e.text, len(e.text)) // Doubling leaves less garbage than append does.
 	}
 	inString, escaped := false, false
-	for _, c := range bytes.TrimSpace(e.compact.Bytes()) {
+	for _, c := range escapeBidi(bytes.TrimSpace(e.compact.Bytes())) {
 		e.text = append(e.text, c)
 		switch {
 		case escaped:
@@ -199,4 +200,21 @@ func (e *encoder) line(key string, value any) {
 			e.text = append(e.text, ' ')
 		}
 	}
+}
+
+// escapeBidi escapes the characters that reorder the text around them, which could mislead whoever reviews the file.
+func escapeBidi(text []byte) []byte {
+	reorders := func(r rune) bool { return r > unicode.MaxLatin1 && unicode.Is(unicode.Bidi_Control, r) }
+	if !bytes.ContainsFunc(text, reorders) {
+		return text
+	}
+	var escaped bytes.Buffer
+	for _, r := range string(text) {
+		if reorders(r) {
+			fmt.Fprintf(&escaped, `\u%04x`, r)
+		} else {
+			escaped.WriteRune(r)
+		}
+	}
+	return escaped.Bytes()
 }
