@@ -112,6 +112,9 @@ func fieldsOf(typ string) string {
 	fields := []string{"pulp_href", "prn", "name", ownFields(typ), optionalFields(typ)}
 	switch familyOf(typ) {
 	case typeContent:
+		if typ == "content/deb/source_packages" || typ == "content/gem/gem" { // Pulp fails on these unless it may show their artifacts.
+			return "pulp_href,prn,artifacts"
+		}
 		return "pulp_href,prn"
 	case "distributions":
 		fields = append(fields, "repository", "repository_version", "content_guard", "base_path")
