@@ -126,10 +126,15 @@ func (r *run) validateImage() {
 	if r.named[paramGuard] == nil {
 		r.makeRedirectGuard()
 	}
-	if version := r.named[paramRepositoryVersion]; version != nil && version.Type == typePushRepository && r.endpoint.Name == typeImage {
-		r.stop(badRequest("a version of %s cannot be distributed", version.ref))
+	if version := r.named[paramRepositoryVersion]; version != nil && r.endpoint.Name == typeImage {
+		if version.Type == typePushRepository {
+			r.stop(badRequest("a version of %s cannot be distributed", version.ref))
+		} else if version.Type != typeContainerRepo {
+			r.stop(serverError("%s is no container repository, which Pulp fails on here", version.ref))
+		}
 	}
-	if r.basePath != "" && r.newPathsNamespace() == nil {
+	// A whole update of a cache repeats its random base path, which Pulp takes for the name of a new namespace.
+	if r.basePath != "" && r.newPathsNamespace() == nil || r.endpoint.Name == typePullThrough && r.route.Name == "update" {
 		r.runHooksOf(typeNamespace)
 	}
 }

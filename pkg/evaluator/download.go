@@ -33,9 +33,12 @@ func (r *run) passGuard(ref string) outcome {
 	case guard.Type != typeRBACGuard:
 		return cannotTell("the content guard %s looks at certificates, headers or the URL, not at roles", ref)
 	}
-	inner := r.guardRun(guard)
-	verdict := inner.applyPolicy()
-	r.guesses = inner.guesses
+	// The run is reused, so that a decision allocates nothing.
+	outer := *r
+	*r = r.guardRun(guard)
+	verdict := r.applyPolicy()
+	outer.guesses = r.guesses
+	*r = outer
 	if verdict.Verdict == rbac.Deny && verdict.Status != http.StatusInternalServerError {
 		verdict.Status = http.StatusForbidden
 	}
@@ -43,8 +46,8 @@ func (r *run) passGuard(ref string) outcome {
 }
 
 // guardRun is the check that an RBAC guard makes: its own endpoint's policy, with no scoping.
-func (r *run) guardRun(guard *object) *run {
-	inner := r.nested(r.site.endpoint(typeRBACGuard), ActionDownload, guard)
+func (r *run) guardRun(guard *object) run {
+	inner := r.leadingTo(r.site.endpoint(typeRBACGuard), ActionDownload, guard)
 	inner.unscoped = true
 	if user := r.subject.user; user != nil && !user.Active() {
 		inner.subject, inner.domainless = &r.site.anonymous, true
@@ -113,7 +116,9 @@ func (r *run) passAnyGuard(composite *object) outcome {
 }
 
 // nested starts a run of another request that this one leads to.
-func (r *run) nested(e *endpoint, action string, o *object) *run {
+func (r *run) nested(e *endpoint, action string, o *object) *run { return new(r.leadingTo(e, action, o)) }
+
+func (r *run) leadingTo(e *endpoint, action string, o *object) run {
 	request := Request{site: r.site, endpoint: e, route: e.route(action), object: o, domain: r.domain}
-	return &run{Request: request, subject: r.subject, guesses: r.guesses, watch: r.watch}
+	return run{Request: request, subject: r.subject, guesses: r.guesses, watch: r.watch}
 }

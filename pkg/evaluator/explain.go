@@ -76,7 +76,7 @@ func (r *run) traceGuard(trace *Trace, ref string, seen map[string]bool) {
 	}
 	seen[ref] = true
 	if guard.Type == typeRBACGuard {
-		r.guardRun(guard).traceStatements(trace)
+		new(r.guardRun(guard)).traceStatements(trace)
 	}
 	for _, member := range guard.Guards {
 		r.traceGuard(trace, member, seen)

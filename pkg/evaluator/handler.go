@@ -106,7 +106,7 @@ func (r *run) load() bool {
 // readBody validates the body against the action's schema, as the conditions on parameters do.
 func (r *run) readBody(c *condition) bool {
 	switch route := r.route; {
-	case route.door != api:
+	case route.door != api, r.endpoint.Name == typeLogin:
 		return r.stop(serverError("%s reads the body, which Pulp cannot do on %s", c.name, route.Name))
 	case route.Detail && !r.load():
 		return false

@@ -79,7 +79,11 @@ func TestEachGuardOfManyLayersIsTakenOnce(t *testing.T) {
 		{[]string{top, staff}, "bob", evaluator.Decision{Verdict: rbac.Deny, Status: http.StatusInternalServerError}},
 		{[]string{top, staff}, rbac.Admin, evaluator.Decision{Verdict: rbac.Unknown}},
 	} {
-		got, err := compile(t, layeredGuards(200, c.last...)).Explain(rbac.Question{User: c.user, Action: "download", Object: "distributions/rpm/rpm:el9"})
+		site, q := compile(t, layeredGuards(200, c.last...)), rbac.Question{User: c.user, Action: "download", Object: "distributions/rpm/rpm:el9"}
+		if count := testing.AllocsPerRun(20, func() { _, _ = site.Decide(q) }); count > 0 {
+			t.Errorf("%s, ending in %v: %v allocations", c.user, c.last, count)
+		}
+		got, err := site.Explain(q)
 		if err != nil || got.Decision != c.want {
 			t.Errorf("%s, ending in %v: got %+v (error: %v), want %+v", c.user, c.last, got.Decision, err, c.want)
 		}
