@@ -116,7 +116,9 @@ func (r *run) passAnyGuard(composite *object) outcome {
 }
 
 // nested starts a run of another request that this one leads to.
-func (r *run) nested(e *endpoint, action string, o *object) *run { return new(r.leadingTo(e, action, o)) }
+func (r *run) nested(e *endpoint, action string, o *object) *run {
+	return new(r.leadingTo(e, action, o))
+}
 
 func (r *run) leadingTo(e *endpoint, action string, o *object) run {
 	request := Request{site: r.site, endpoint: e, route: e.route(action), object: o, domain: r.domain}
