@@ -37,7 +37,8 @@ func write(t *testing.T, server *live.Server, method, path, body string, args ..
 			return reply.Href
 		}
 		// Deleting a domain moves the task to the default one.
-		response = server.Request(rbac.Admin, http.MethodGet, reply.Task[strings.Index(reply.Task, "tasks/"):], "")
+		_, task, _ := strings.Cut(reply.Task, "api/v3/")
+		response = server.Request(rbac.Admin, http.MethodGet, task, "")
 	}
 }
 
@@ -258,7 +259,7 @@ func (c *siteChanger) pick(kind string) (name, href string, count int) {
 	return strings.TrimPrefix(row, kind+" "), c.hrefs[row], len(rows)
 }
 
-// add returns at once when the grant that it chose exists. Every grant is admin's or a user's, and is on a group.
+// add returns at once when the grant that it chose exists. Every grant is on a group, and most are admin's, whose list then takes several pages.
 func (c *siteChanger) add(kind string) {
 	c.made++
 	name := fmt.Sprintf("%s%04d", kind, c.made)
