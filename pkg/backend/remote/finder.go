@@ -95,7 +95,7 @@ func (f *finder) read(ctx context.Context, s shelf, filter ...string) ([]item, e
 
 // count returns how many objects a shelf has.
 func (f *finder) count(ctx context.Context, s shelf) (int, error) {
-	page, err := list[item](ctx, f.api, whole(s.typ, s.domain, "fields", "pulp_href").first(1))
+	page, err := list[item](ctx, f.api, whole(s.typ, s.domain, "fields", fieldsOf(s.typ)).first(1))
 	return page.Count, f.blamePolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
 }
 
