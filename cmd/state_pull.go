@@ -76,11 +76,11 @@ func shippedIDs(ctx context.Context, b backend.Backend) (rbac.ShippedIDs, error)
 		return ids, err
 	}
 	for _, role := range roles.Rows {
-		ids.Roles[role.Name] = path.Base(role.Href)
+		ids.Roles[rbac.DerivedID(role.Name)] = path.Base(role.Href)
 	}
 	policies, err := b.Policies().List(ctx, backend.Query{})
 	for _, policy := range policies.Rows {
-		ids.Policies[policy.ViewsetName] = path.Base(policy.Href)
+		ids.Policies[rbac.DerivedID(policy.ViewsetName)] = path.Base(policy.Href)
 	}
 	return ids, err
 }

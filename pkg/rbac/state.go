@@ -76,7 +76,8 @@ type Shipped struct {
 	AbsentPolicies []string `json:"absent_access_policies,omitempty"`
 }
 
-// ShippedIDs are the ids in the hrefs of locked roles and of policies, by name. One that is left out is derived from the name.
+// ShippedIDs are the ids in the hrefs of locked roles and of policies. Each is under the [DerivedID]
+// of its name, so that a search of the file for a role finds only where it is used.
 type ShippedIDs struct {
 	Roles    map[string]string `json:"roles,omitempty"`
 	Policies map[string]string `json:"access_policies,omitempty"`

@@ -20,7 +20,7 @@ type policies struct{ *site }
 func (s *site) Policies() backend.Policies { return policies{s} }
 
 func (s *site) policyID(name string) string {
-	return cmp.Or(s.state.ShippedIDs.Policies[name], rbac.DerivedID(policiesEndpoint+":"+name))
+	return cmp.Or(s.state.ShippedIDs.Policies[rbac.DerivedID(name)], rbac.DerivedID(policiesEndpoint+":"+name))
 }
 
 func policyNamed(name string) func(rbac.Policy) bool {

@@ -35,7 +35,7 @@ func (s *site) allRoles() []rbac.Role {
 
 func (s *site) lockedRole(name string) rbac.Role {
 	role := *s.catalog.Role(name)
-	role.ID = s.state.ShippedIDs.Roles[name]
+	role.ID = s.state.ShippedIDs.Roles[rbac.DerivedID(name)]
 	return role
 }
 
