@@ -119,11 +119,12 @@ func (r *run) addAssumptions(a *Answer) {
 	if r.route.door == registry {
 		a.Assumptions = r.registryAssumptions()
 	}
-	if r.unnamed == unnamedPath && !a.Allowed() {
+	switch {
+	case r.unnamed == unnamedPath && !a.Allowed():
 		a.Assumptions = append(a.Assumptions, "the base path, which the question does not give, is in someone else's namespace; one in a new namespace may be allowed")
-	} else if r.unnamed == unnamedImage {
+	case r.unnamed == unnamedImage:
 		a.Assumptions = append(a.Assumptions, "the image, whose path the question does not give, is in a new namespace that is not named after the caller")
-	} else if r.unnamed != "" && !a.Allowed() {
+	case r.unnamed != "" && !a.Allowed():
 		a.Assumptions = append(a.Assumptions, "the request must name a "+r.unnamed+" and the question does not, so roles on single objects were not counted")
 	}
 	if plugin := r.endpoint.Plugin; r.site.state.Plugins != nil && r.site.otherVersion(plugin) {

@@ -145,3 +145,15 @@ func viewsQuestions(domain string) []rbac.Question {
 	}
 	return questions
 }
+
+// With its own endpoint closed, an index is found in the general list, which does not say whether it allows uploads.
+func TestLiveAnIndexThatCannotBeReadIsNotTakenToAllowUploads(t *testing.T) {
+	state := viewsSite("")
+	state.Policies = []rbac.Policy{{ViewsetName: "distributions/python/pypi", Statements: []byte(`[]`)}}
+	trial := newTrial(t, state)
+	q := rbac.Question{User: rbac.Admin, Action: "create", Type: "pypi/legacy", Object: "distributions/python/pypi:closed"}
+	ours, err := trial.askServer(q)
+	if outcome := trial.server.Try(q); err != nil || outcome.Allowed() || ours.Verdict != rbac.Unknown {
+		t.Errorf("the server answers %d; we say %+v (error: %v)", outcome.Status, ours, err)
+	}
+}

@@ -221,11 +221,13 @@ func (r *Request) notTaken(key string) error {
 
 // resolveDomain takes the question's domain, else that of its object, else that of what its body names.
 func (r *Request) resolveDomain(asked string) error {
-	if asked == "" && r.object != nil {
+	switch {
+	case asked != "":
+	case r.object != nil:
 		asked = r.object.Domain
-	} else if asked == "" && r.shown != nil {
+	case r.shown != nil:
 		asked = r.shown.Domain
-	} else if asked == "" {
+	default:
 		for _, o := range r.named {
 			if o != nil {
 				asked = cmp.Or(asked, o.Domain, rbac.DefaultDomain)

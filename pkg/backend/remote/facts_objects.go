@@ -37,6 +37,9 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 		return err
 	}
 	n.found.add(named...)
+	if q.Action == "create" && q.Object != "" && len(named) > 0 && named[0].typ == typePyPI && named[0].AllowUploads == nil {
+		return &rbac.CannotTellError{Reason: "the policy of " + typePyPI + " keeps from the caller whether the index allows uploads"}
+	}
 	for _, text := range n.also.Objects {
 		it, err := n.objects.find(ctx, text)
 		// The site knows every domain, so it can refuse a wrong one itself.
