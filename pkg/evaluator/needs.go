@@ -62,6 +62,14 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	return needs
 }
 
+// TypeInEveryDomain returns the type, if any, of which an object in any domain may count for a request to the endpoint.
+func TypeInEveryDomain(endpoint string) string {
+	if endpoint == typeGalaxyUpload {
+		return typeGalaxy
+	}
+	return ""
+}
+
 // typesFoundByPath returns the families in which another object can hold the path or the name that a request needs.
 func typesFoundByPath(e *catalog.Endpoint, q rbac.Question) []string {
 	var families []string

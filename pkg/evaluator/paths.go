@@ -121,8 +121,13 @@ func IsImagePath(path string) bool {
 	return len(path) <= longest
 }
 
-// foundByPath returns what the registry finds by an image's path or by a part of it.
+// foundByPath returns what Pulp finds by the object's path or by a part of it.
 func (s *Site) foundByPath(o *rbac.Object) []string {
+	if o.Type == typeGalaxy {
+		if other := s.samePathElsewhere(o); other != nil {
+			return []string{other.ref}
+		}
+	}
 	if !slices.Contains([]string{typeImage, typePullThrough, typeNamespace, typeContainerRepo, typePushRepository}, o.Type) {
 		return nil
 	}

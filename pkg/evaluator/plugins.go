@@ -5,12 +5,15 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
 )
 
 const (
-	typeMavenDeploy = "maven/deploy"
-	typeNpmPublish  = "npm/publish"
-	typeNpmPing     = "npm/ping"
+	typeMavenDeploy  = "maven/deploy"
+	typeNpmPublish   = "npm/publish"
+	typeNpmPing      = "npm/ping"
+	typeGalaxy       = "distributions/ansible/ansible"
+	typeGalaxyUpload = "pulp_ansible/v3/collections/upload"
 )
 
 // mayCopy is pulp_rpm's has_perms_to_copy, for which domain roles do not count.
@@ -60,6 +63,8 @@ func (r *run) clientRefusal() outcome {
 		if len(r.site.objects.distributionsOf(r.object)) == 0 {
 			return deny(http.StatusNotFound, "%s has no distribution, which Maven's API needs", r.object.ref)
 		}
+	case r.endpoint.Name == typeGalaxyUpload && r.site.samePathElsewhere(r.object.Object) != nil:
+		return serverError("%s has the same base path, and Pulp looks for an upload's distribution in every domain", r.site.samePathElsewhere(r.object.Object).ref)
 	case r.endpoint.Plugin == "python" && r.route.Name == "create" && !r.object.TakesUploads():
 		return deny(http.StatusForbidden, "%s takes no uploads from anyone: its allow_uploads is off", r.object.ref)
 	case r.object == nil || r.route.Method == http.MethodGet || r.object.Repository != "":
@@ -69,6 +74,17 @@ func (r *run) clientRefusal() outcome {
 		return badRequest("%s serves no repository", r.object.ref)
 	}
 	return outcome{}
+}
+
+// samePathElsewhere returns an ansible distribution of another domain with the same base path, or nil.
+func (s *Site) samePathElsewhere(distribution *rbac.Object) *object {
+	for _, domain := range s.state.Domains {
+		key := keyIn(domain, distribution.Path())
+		if other := s.objects.paths().served[key]; other != nil && other.Type == typeGalaxy && key.domain != distribution.Ref().Domain {
+			return other
+		}
+	}
+	return nil
 }
 
 // servesCollections reports whether the URL names an ansible distribution.

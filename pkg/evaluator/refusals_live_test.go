@@ -91,6 +91,13 @@ func viewsSite(domain string) *rbac.State {
 	}
 	if domain != "" {
 		state.Domains = []string{rbac.DefaultDomain, domain}
+		collections := ref("repositories/ansible/ansible", "collections")
+		state.Objects = append(state.Objects,
+			rbac.Object{Type: "repositories/ansible/ansible", Name: "collections", Domain: domain},
+			rbac.Object{Type: "distributions/ansible/ansible", Name: "alone", Domain: domain, Repository: collections},
+			rbac.Object{Type: "distributions/ansible/ansible", Name: "twice", Domain: domain, Repository: collections},
+			rbac.Object{Type: "distributions/ansible/ansible", Name: "twice"},
+		)
 		state.Assignments = append(state.Assignments,
 			rbac.Assignment{User: "local", Role: collaborator, Domain: domain},
 			rbac.Assignment{User: "local", Role: consumer, Domain: domain},
@@ -139,6 +146,8 @@ func viewsQuestions(domain string) []rbac.Question {
 	)
 	if domain != "" {
 		questions = append(questions,
+			rbac.Question{Action: "create", Type: "pulp_ansible/v3/collections/upload", Object: ref("distributions/ansible/ansible", "alone")},
+			rbac.Question{Action: "create", Type: "pulp_ansible/v3/collections/upload", Object: ref("distributions/ansible/ansible", "twice")},
 			rbac.Question{Action: "partial_update", Type: rbac.TypeDomains, Object: "domains:" + domain, Params: guard},
 			rbac.Question{Action: "partial_update", Type: rbac.TypeDomains, Object: "domains:" + domain, Domain: domain, Params: guard},
 		)

@@ -158,7 +158,7 @@ func TestRelatedHasWhatTheRegistryFindsByPath(t *testing.T) {
 	for _, world := range recordedWorlds(t, "../../testdata/verdicts/views.jsonl.gz") {
 		site := compile(t, &world.State)
 		for _, q := range world.Questions {
-			if q.Object == "" || q.Params != (rbac.Params{}) || !strings.Contains(q.Type, "container") {
+			if q.Object == "" || q.Params != (rbac.Params{}) || q.Type == rbac.TypeDomains {
 				continue
 			}
 			ref, _ := rbac.ParseRef(q.Object)

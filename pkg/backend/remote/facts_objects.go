@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
@@ -92,6 +93,15 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 			} else {
 				n.state.Omitted = set.Sorted(append(n.state.Omitted, typ, n.question.Type))
 			}
+		}
+	}
+	if typ := evaluator.TypeInEveryDomain(n.question.Type); typ != "" && n.site.Endpoint(typ) != nil {
+		all, err := n.objects.domainsOf(ctx, typ)
+		if err != nil {
+			return err
+		}
+		for _, domain := range all {
+			shelves = append(shelves, shelf{domain: domain, typ: typ})
 		}
 	}
 	return n.found.stock(ctx, shelves)
