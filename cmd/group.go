@@ -80,14 +80,15 @@ func newMemberChange(app *App, verb, short string, change func(context.Context, 
 		Example: "  pulp-rbac group user " + verb + " --group release --username bob",
 		RunE: app.write(group.required(func(ctx context.Context, b backend.Backend, _ []string) (result, error) {
 			res, err := change(ctx, b.Members(group.key), username)
-			if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == "group" && group.key.Name != "" {
+			// Removing a member takes that permission anyway, to read the members.
+			if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == "group" && group.key.Name != "" && verb == "add" {
 				err = fmt.Errorf("%w\nFinding a group by its name takes core.view_group on it; without that, give its href with --group-href", err)
 			}
 			return res, err
 		})),
 	}
 	group.bindName(app, cmd, "group", groupNames)
-	group.bind(cmd, "group-href", "The group with this `HREF` or PRN, which the caller need not be able to see", byHref)
+	group.bind(cmd, "group-href", "The group with this `HREF` or PRN", byHref)
 	cmd.Flags().StringVar(&username, "username", "", "The user with this `NAME` (required)")
 	require(cmd, "username")
 	app.completeFlag(cmd, "username", userNames)
