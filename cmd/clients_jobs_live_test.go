@@ -52,7 +52,7 @@ func rpmJobs() clientSite {
 			},
 			{
 				name: "add content from anywhere", question: "modify repo empty", needs: "find the content",
-				command: "pulp rpm repository content add --repository empty --package-href ${content/rpm/packages}",
+				command: "pulp rpm repository content add --repository empty --package-href ${content/rpm/packages/}",
 			},
 			{
 				name: "copy", question: "copy repo main --dest-repository other",
@@ -121,7 +121,7 @@ func debJobs() clientSite {
 		jobs: []clientJob{
 			{
 				name: "add content", question: "modify repo other --source-repository main", needs: "find the content",
-				command: "pulp deb repository content add --repository other --package-href ${content/deb/packages}",
+				command: "pulp deb repository content add --repository other --package-href ${content/deb/packages/}",
 			},
 			{name: "upload", question: "upload repo other", command: "pulp deb content upload --file $SAMPLES/second.deb --repository other"},
 			{name: "sync", question: "sync repo mirror --remote upstream", command: "pulp deb repository sync --name mirror --remote upstream"},

@@ -17,6 +17,7 @@ import (
 	"testing"
 
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 )
@@ -37,7 +38,7 @@ type clientJob struct {
 	name, question, command string
 	// needs is part of the step of the one client need that the answer must have, if any.
 	needs string
-	// fails says that no role meets that need.
+	// fails says that no role meets that need, not even one of every permission.
 	fails bool
 	// avoids says that the command has what the need's "avoid" names, so the user does not get its fix.
 	avoids bool
@@ -122,6 +123,10 @@ func (l *clientLab) do(t *testing.T, user string, job clientJob) {
 		if job.fails != (len(need.Advice.Parts) == 0) {
 			t.Fatalf("the need's fix is %+v", need.Advice)
 		} else if job.fails {
+			l.grant(t, audit.Fix{Parts: []audit.Part{{Assignment: rbac.Assignment{User: user}, CustomRole: "everything", Needed: catalog.Fresh().Permissions()}}})
+			if l.run(t, user, job.command).Exit == 0 {
+				t.Error("a role met the need after all")
+			}
 			return
 		}
 		l.grant(t, need.Advice)
@@ -133,7 +138,7 @@ func (l *clientLab) do(t *testing.T, user string, job clientJob) {
 
 // ask also checks that the state file gives the same answer as the server.
 func (l *clientLab) ask(t *testing.T, user, question string) verdict {
-	args := slices.Concat([]string{"can", user}, l.expand(user, question), []string{"--format", "json"})
+	args := slices.Concat([]string{"can", user}, l.expand(t, user, question), []string{"--format", "json"})
 	var answers [2]verdict
 	for i, site := range [][]string{l.signIn(rbac.Admin), {"--state", l.stateFile}} {
 		got := runInProcess(slices.Concat(site, args)...)
@@ -182,7 +187,7 @@ func (l *clientLab) asAdmin(t *testing.T, args ...string) {
 }
 
 // expand splits a command line. A variable that is a reference stands for that object's href.
-func (l *clientLab) expand(user, line string) []string {
+func (l *clientLab) expand(t *testing.T, user, line string) []string {
 	variables := map[string]string{
 		"USER": user, "PASSWORD": live.Password, "SAMPLES": l.folder, "API": l.api,
 		"REGISTRY": l.registry, "CONTENT": l.server.ContentURL + "/pulp/content",
@@ -193,14 +198,14 @@ func (l *clientLab) expand(user, line string) []string {
 			if value, ok := variables[name]; ok {
 				return value
 			}
-			return l.href(name)
+			return l.href(t, name)
 		})
 	}
 	return args
 }
 
 // href also takes the path of a list, for its first object.
-func (l *clientLab) href(name string) string {
+func (l *clientLab) href(t *testing.T, name string) string {
 	if strings.Contains(name, ":") {
 		return l.server.Href(name)
 	}
@@ -210,14 +215,14 @@ func (l *clientLab) href(name string) string {
 		}
 	}
 	if json.Unmarshal(l.server.Request(rbac.Admin, "GET", name, "").Body, &page) != nil || len(page.Results) == 0 {
-		return "there-is-no-" + name
+		t.Fatalf("%s lists nothing", name)
 	}
 	return page.Results[0].Href
 }
 
 // run gives a client no setting of this machine's, so that it knows of no server but the lab's.
 func (l *clientLab) run(t *testing.T, user, line string) outcome {
-	args := l.expand(user, line)
+	args := l.expand(t, user, line)
 	switch args[0] {
 	case "pulp":
 		return l.pulp(slices.Concat(l.signIn(user), args[1:])...)
