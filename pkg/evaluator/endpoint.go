@@ -25,10 +25,11 @@ type endpoint struct {
 	*catalog.Endpoint
 	model *catalog.Model
 	// fault ends every request.
-	fault   outcome
-	routes  []route
-	scoping scoping
-	hooks   hooks
+	fault      outcome
+	statements []*statement
+	routes     []route
+	scoping    scoping
+	hooks      hooks
 	// unlisted stands for a namespace that must exist, and that the state leaves out.
 	unlisted *object
 }
@@ -107,7 +108,7 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 		policy.Statements = []byte(`[{"action": "*", "principal": "admin", "effect": "allow"}]`)
 	}
 	statements, fault := s.compileStatements(name, policy.Statements)
-	e.fault = fault
+	e.statements, e.fault = statements, fault
 	e.scoping = s.compileScoping(e, policy.QuerysetScoping)
 	e.hooks = s.compileHooks(e, policy.CreationHooks)
 	if !found && e.Policy != catalog.NoPolicy {

@@ -20,8 +20,13 @@ type Question struct {
 	Future bool `json:"future,omitempty"`
 }
 
-// NewName stands for the name of an object, a domain or a user that is still to come.
-const NewName = "(new)"
+// What a [Question] marked Future has in place of a name.
+const (
+	// NewName is for an object, a domain or a user that is still to come.
+	NewName = "(new)"
+	// OwnName is for a container namespace that is still to come, and that has the caller's name.
+	OwnName = "(own name)"
+)
 
 // Caller is a username. In JSON, [Anonymous] is null.
 type Caller string

@@ -98,23 +98,8 @@ func FormsOf(site *evaluator.Site, endpoint string) []Form {
 
 // RepositoryType returns the type of repository that goes with an endpoint, or "".
 func RepositoryType(c *catalog.Catalog, e *catalog.Endpoint) string {
-	if types := RepositoryTypes(c, e); len(types) > 0 {
+	if types := evaluator.RepositoryTypes(c, e); len(types) > 0 {
 		return types[0]
 	}
 	return ""
-}
-
-// RepositoryTypes returns every type of repository that goes with an endpoint, the usual one first.
-func RepositoryTypes(c *catalog.Catalog, e *catalog.Endpoint) []string {
-	if len(e.RepositoryTypes) > 0 {
-		return e.RepositoryTypes
-	}
-	return TypesOf(c, "repositories", e.Plugin)
-}
-
-// TypesOf returns a plugin's types under a general endpoint, such as "remotes".
-func TypesOf(c *catalog.Catalog, general, plugin string) []string {
-	return slices.DeleteFunc(slices.Clone(c.Endpoint(general).Members), func(typ string) bool {
-		return !strings.HasPrefix(typ, general+"/"+plugin+"/")
-	})
 }
