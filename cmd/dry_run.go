@@ -57,10 +57,7 @@ func (a *App) showDryRun(ctx context.Context, before, after *rbac.State) error {
 
 // showEffect prints on stderr what "state diff" would, and reports whether the states differ.
 func (a *App) showEffect(ctx context.Context, before, after *rbac.State) (bool, error) {
-	// Both are one reading of one site, so an object that only one has was made or deleted, whatever they omit.
-	from, to := *before, *after
-	from.Omitted, to.Omitted = nil, nil
-	diff, err := plan.Compare(ctx, &from, &to)
+	diff, err := plan.Effect(ctx, before, after)
 	if err != nil {
 		return false, err
 	}

@@ -121,7 +121,7 @@ func objectValues(o *rbac.Object) []value {
 		valueOf("description", o.Description), valueOf("repository", o.Repository), setOf("repositories", o.Repositories),
 		valueOf("content_guard", o.ContentGuard), setOf("guards", o.Guards), valueOf("namespace", o.Namespace),
 		valueOf("private", o.Private), valueOf("task_group", o.TaskGroup), valueOf("base_path", basePath),
-		valueOf("pull_through", o.PullThrough), valueOf("autopublish", o.Autopublish),
+		valueOf("pull_through", o.PullThrough), valueOf("not_cached", o.NotCached), valueOf("autopublish", o.Autopublish),
 		valueOf("allow_uploads", o.TakesUploads()), valueOf("path_count", max(o.PathCount, 1)),
 	}
 }

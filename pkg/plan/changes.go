@@ -100,7 +100,7 @@ func objectChanges(from, to []rbac.Object) (changes []Change) {
 // plainlyEqual spares nearly every object of a large site from being encoded.
 func plainlyEqual(a, b *rbac.Object) bool {
 	return a.Description == b.Description && a.Private == b.Private && a.BasePath == b.BasePath &&
-		a.Autopublish == b.Autopublish && a.TakesUploads() == b.TakesUploads() && a.PathCount == b.PathCount &&
+		a.NotCached == b.NotCached && a.Autopublish == b.Autopublish && a.TakesUploads() == b.TakesUploads() && a.PathCount == b.PathCount &&
 		slices.EqualFunc(a.Links(), b.Links(), func(x, y rbac.Link) bool { return x.Key == y.Key && *x.Ref == *y.Ref })
 }
 

@@ -3,47 +3,31 @@
 package plan
 
 import (
-	"cmp"
 	"context"
 	"iter"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
+	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/accessdiff"
 	"pulp-rbac/pkg/rbac"
 )
 
-// Shift is how a verdict differs between two states. A state that lacks the user, the object or
-// the endpoint denies. A question that neither state can answer has no shift that we could name.
+// Shift is how a verdict differs between two states. A state that lacks the user, the object or the endpoint denies.
 type Shift uint8
 
 const (
-	unchanged Shift = iota
 	// Gained was denied, and is allowed.
-	Gained
+	Gained = Shift(accessdiff.Gained)
 	// Lost was allowed, and is denied.
-	Lost
-	// MaybeGained was denied and cannot be told, or could not be told and is allowed.
-	MaybeGained
-	// MaybeLost was allowed and cannot be told, or could not be told and is denied.
-	MaybeLost
+	Lost = Shift(accessdiff.Lost)
+	// MaybeGained cannot be told on one side or on both, and may have gone from denied to allowed.
+	MaybeGained = Shift(accessdiff.MaybeGained)
+	// MaybeLost cannot be told on one side or on both, and may have gone from allowed to denied.
+	MaybeLost = Shift(accessdiff.MaybeLost)
 )
-
-func shiftOf(from, to rbac.Verdict) Shift {
-	switch {
-	case from == to:
-		return unchanged
-	case from == rbac.Deny && to == rbac.Allow:
-		return Gained
-	case from == rbac.Allow && to == rbac.Deny:
-		return Lost
-	case from == rbac.Deny || to == rbac.Allow:
-		return MaybeGained
-	default:
-		return MaybeLost
-	}
-}
 
 // Diff is all that differs between two states.
 type Diff struct {
@@ -51,47 +35,33 @@ type Diff struct {
 	From, To *evaluator.Site
 	Changes  []Change
 
-	// questions are those that shift for anyone, and people those for whom any does.
-	questions []rbac.Question
-	people    []*person
-	// rank is each question's place in sorted order.
-	rank []int32
+	access *accessdiff.Result
 }
 
-// Compare finds the changes, and their effect on every one of audit.Questions for every user and for
-// the anonymous caller. It asks only the questions that the changes can reach.
+// Compare finds the changes, and their effect on every request of every user and of the anonymous caller:
+// on the objects that exist, on those still to come, and with whatever else a body can name.
 func Compare(ctx context.Context, from, to *rbac.State) (*Diff, error) {
 	from, to = matched(from, to)
+	return Effect(ctx, from, to)
+}
+
+// Effect is [Compare] for one reading of a site and an edit of it. An object that only one of
+// them has was made or deleted, even where they leave out others of its type.
+func Effect(ctx context.Context, from, to *rbac.State) (*Diff, error) {
 	d := &Diff{}
 	var work errgroup.Group
 	work.Go(func() (err error) { d.From, err = evaluator.New(from); return err })
 	work.Go(func() (err error) { d.To, err = evaluator.New(to); return err })
 	work.Go(func() (err error) { d.Changes, err = changesBetween(from, to); return err })
-	if err := work.Wait(); err != nil {
+	err := work.Wait()
+	if err != nil {
 		return nil, err
 	}
-	if err := newSurvey(d).run(ctx); err != nil {
+	reinstalled := slices.ContainsFunc(d.Changes, func(c Change) bool { return c.Kind == KindSite || c.Kind == KindDomain && c.Op != Update })
+	if d.access, err = accessdiff.Compare(ctx, d.From, d.To, reinstalled); err != nil {
 		return nil, err
 	}
-	d.sort()
 	return d, nil
-}
-
-func (d *Diff) sort() {
-	slices.SortFunc(d.people, func(a, b *person) int { return cmp.Compare(a.name, b.name) })
-	order := make([]int32, len(d.questions))
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(i, j int32) int {
-		a, b := &d.questions[i], &d.questions[j]
-		return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Object, b.Object), cmp.Compare(a.Action, b.Action), cmp.Compare(a.Domain, b.Domain),
-			cmp.Compare(a.Params.Repository, b.Params.Repository), cmp.Compare(a.Params.DestRepository, b.Params.DestRepository))
-	})
-	d.rank = make([]int32, len(order))
-	for place, i := range order {
-		d.rank[i] = int32(place)
-	}
 }
 
 // Differs reports whether there is any change or any shift. Ids alone can shift a verdict, through the principal id:N.
@@ -100,35 +70,17 @@ func (d *Diff) Differs() bool {
 }
 
 // Count returns how many questions [Diff.Questions] would yield.
-func (d *Diff) Count(shift Shift) (count int) {
-	for _, p := range d.people {
-		count += p.tally(shift).count
-	}
-	return count
-}
+func (d *Diff) Count(shift Shift) int { return d.access.Count(accessdiff.Shift(shift)) }
 
-// Questions yields every question with that shift, sorted by user, type, object and action.
+// Questions yields the questions with that shift, sorted by user, type, object and action. Each plain request is
+// there. One whose body names further objects is there only where the plain one lacks the shift, and with at most
+// ten objects of each kind. Questions about objects still to come are marked Future.
 func (d *Diff) Questions(shift Shift) iter.Seq[rbac.Question] {
-	return func(yield func(rbac.Question) bool) {
-		for _, p := range d.people {
-			for _, q := range d.questionsOf(p, shift) {
-				if q.User = p.name; !yield(q) {
-					return
-				}
-			}
-		}
-	}
+	return d.access.Questions(accessdiff.Shift(shift))
 }
 
-func (d *Diff) questionsOf(p *person, shift Shift) []rbac.Question {
-	indexes := p.indexes(shift)
-	slices.SortFunc(indexes, func(i, j int32) int { return int(d.rank[i] - d.rank[j]) })
-	questions := make([]rbac.Question, len(indexes))
-	for place, i := range indexes {
-		questions[place] = d.questions[i]
-	}
-	return questions
-}
+// Reasons says why the questions with a "maybe" shift cannot be told.
+func (d *Diff) Reasons(shift Shift) []string { return d.access.Reasons(accessdiff.Shift(shift)) }
 
 // Cohort is the callers who have one shift on exactly the same questions.
 type Cohort struct {
@@ -136,30 +88,14 @@ type Cohort struct {
 	Callers []rbac.Caller
 	// Questions returns the questions, sorted and with no user.
 	Questions func() []rbac.Question
+	// Blocks returns the same questions, grouped by the objects on which they shift alike.
+	Blocks func() []audit.Block
 }
 
 // Cohorts groups [Diff.Questions] by caller. The anonymous caller comes first and alone, then the largest.
-func (d *Diff) Cohorts(shift Shift) []Cohort {
-	var cohorts []Cohort
-	places := map[tally]int{}
-	for _, p := range d.people {
-		own := p.tally(shift)
-		if own.count == 0 {
-			continue
-		}
-		place, known := places[own]
-		if !known {
-			place = len(cohorts)
-			cohorts = append(cohorts, Cohort{Questions: func() []rbac.Question { return d.questionsOf(p, shift) }})
-		}
-		if cohorts[place].Callers = append(cohorts[place].Callers, p.name); p.name != rbac.Anonymous {
-			places[own] = place
-		}
+func (d *Diff) Cohorts(shift Shift) (cohorts []Cohort) {
+	for _, each := range d.access.Cohorts(accessdiff.Shift(shift)) {
+		cohorts = append(cohorts, Cohort{Callers: each.Callers, Questions: each.Questions, Blocks: each.Blocks})
 	}
-	signedIn := cohorts
-	if len(cohorts) > 0 && cohorts[0].Callers[0] == rbac.Anonymous {
-		signedIn = cohorts[1:]
-	}
-	slices.SortStableFunc(signedIn, func(a, b Cohort) int { return len(b.Callers) - len(a.Callers) })
 	return cohorts
 }

@@ -1,7 +1,7 @@
 package plan_test
 
 import (
-	"errors"
+	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -10,16 +10,16 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
-	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/worlds"
 )
 
-var seeds = flag.Uint64("seeds", 90, "how many random worlds to compare")
+const usualSeeds = 72
+
+var seeds = flag.Uint64("seeds", usualSeeds/raceSlowdown, "how many random worlds to compare")
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -41,81 +41,13 @@ func shifts() []plan.Shift {
 	return []plan.Shift{plan.Gained, plan.Lost, plan.MaybeGained, plan.MaybeLost}
 }
 
-// askEverything is the definition of the effect: every question of either side, of every caller, on both.
-func askEverything(from, to *rbac.State) map[rbac.Question]plan.Shift {
-	sites := []*evaluator.Site{must(evaluator.New(from)), must(evaluator.New(to))}
-	questions, callers := map[rbac.Question]bool{}, map[rbac.Caller][2]*evaluator.Subject{}
-	for side, site := range sites {
-		for q := range audit.Questions(site, audit.Filter{}) {
-			questions[q] = true
-		}
-		for caller, subject := range audit.Callers(site) {
-			subjects := callers[caller]
-			subjects[side] = subject
-			callers[caller] = subjects
-		}
-	}
-	named := map[[2]rbac.Verdict]plan.Shift{
-		{rbac.Deny, rbac.Allow}: plan.Gained, {rbac.Deny, rbac.Unknown}: plan.MaybeGained, {rbac.Unknown, rbac.Allow}: plan.MaybeGained,
-		{rbac.Allow, rbac.Deny}: plan.Lost, {rbac.Allow, rbac.Unknown}: plan.MaybeLost, {rbac.Unknown, rbac.Deny}: plan.MaybeLost,
-	}
-	found := map[rbac.Question]plan.Shift{}
-	for q := range questions {
-		var requests [2]*evaluator.Request
-		var errs [2]error
-		for side, site := range sites {
-			requests[side], errs[side] = site.Request(q)
-		}
-		for caller, subjects := range callers {
-			verdicts := [2]rbac.Verdict{rbac.Deny, rbac.Deny}
-			for side, subject := range subjects {
-				if _, unknown := errors.AsType[*rbac.CannotTellError](errs[side]); unknown && subject != nil {
-					verdicts[side] = rbac.Unknown
-				} else if errs[side] == nil && subject != nil {
-					verdicts[side] = requests[side].Decide(subject).Verdict
-				}
-			}
-			if q.User = caller; verdicts[0] != verdicts[1] {
-				found[q] = named[verdicts]
-			}
-		}
-	}
-	return found
-}
-
-func checkEffect(t *testing.T, from, to *rbac.State) (counts [plan.MaybeLost + 1]int) {
-	t.Helper()
-	want, diff := askEverything(from, to), must(plan.Compare(t.Context(), from, to))
-	for _, shift := range shifts() {
-		listed := slices.Collect(diff.Questions(shift))
-		inCohorts := map[rbac.Question]bool{}
-		for _, cohort := range diff.Cohorts(shift) {
-			for _, q := range cohort.Questions() {
-				for _, q.User = range cohort.Callers {
-					inCohorts[q] = true
-				}
-			}
-		}
-		if counts[shift] = len(listed); diff.Count(shift) != len(listed) || len(inCohorts) != len(listed) {
-			t.Fatalf("shift %d: %d listed, %d counted, %d in cohorts", shift, len(listed), diff.Count(shift), len(inCohorts))
-		}
-		for _, q := range listed {
-			if want[q] != shift || !inCohorts[q] {
-				t.Fatalf("%+v is listed as shift %d (in a cohort: %t), and has %d\nchanges: %+v", q, shift, inCohorts[q], want[q], diff.Changes)
-			}
-			delete(want, q)
-		}
-	}
-	for q, shift := range want {
-		t.Fatalf("%+v has shift %d, and is not listed, among %d\nchanges: %+v", q, shift, len(want), diff.Changes)
-	}
-	return counts
-}
-
 // worldWith makes a world on a site with core and one plugin, since asking everything costs by the endpoint.
 func worldWith(plugin string, seed uint64, options worlds.Options) *worlds.World {
 	all := catalog.Fresh().Recorded()
 	plugins := map[string]string{"core": all["core"], plugin: all[plugin]}
+	if plugin == "container" { // An image is built from files.
+		plugins["file"] = all["file"]
+	}
 	options.Catalog = must(catalog.Of(&rbac.State{Plugins: plugins}))
 	world := worlds.New(seed, options)
 	world.State.Plugins = plugins
@@ -136,7 +68,7 @@ func linkedTopics() []topic {
 	}
 }
 
-// crowded adds users who are like the world's own but for some roles on objects, so that crowds form.
+// crowded adds users who are like the world's own but for some roles on objects, so that classes of callers form.
 func crowded(dice *rand.Rand, state *rbac.State) *rbac.State {
 	for i, user := range state.Users[:4] {
 		original := user.Username
@@ -202,6 +134,40 @@ func edits(dice *rand.Rand, s, other *rbac.State) []func() {
 			*object = rbac.Object{Type: object.Type, Name: object.Name, Domain: object.Domain, Private: !object.Private}
 		},
 		func() {
+			grant.Role, grant.Object = *anyOf(dice, catalog.Fresh().RoleNames()), ""
+			if must(catalog.Of(s)).Role(grant.Role) != nil && grant.Domain == "" {
+				s.Assignments = append(s.Assignments, grant)
+			}
+		},
+		func() {
+			s.Roles = append(s.Roles, rbac.Role{Name: fmt.Sprint("unused", len(s.Roles)), Permissions: role.Permissions})
+		},
+		func() { role.Permissions = role.Permissions[:len(role.Permissions)/2+len(role.Permissions)%2] },
+		func() { editPolicy(dice, s, other, func(p, _ *rbac.Policy) { p.CreationHooks = []byte("[]") }) },
+		func() {
+			editPolicy(dice, s, other, func(p, from *rbac.Policy) { p.CreationHooks = from.CreationHooks })
+		},
+		func() { editPolicy(dice, s, other, func(p, _ *rbac.Policy) { p.QuerysetScoping = []byte("null") }) },
+		func() { editStatement(dice, s, other, func(statement map[string]any) { clear(statement) }) },
+		func() {
+			editStatement(dice, s, other, func(statement map[string]any) {
+				if conditions, ok := statement["condition"].([]any); ok && len(conditions) > 0 {
+					i := dice.IntN(len(conditions))
+					statement["condition"] = slices.Delete(conditions, i, i+1)
+				}
+			})
+		},
+		func() {
+			editPolicy(dice, s, other, func(p, _ *rbac.Policy) {
+				roles := slices.DeleteFunc(must(catalog.Of(s)).RoleNames(), func(name string) bool {
+					c := must(catalog.Of(s))
+					model := c.ObjectModel(p.ViewsetName)
+					return model == nil || !slices.ContainsFunc(c.Role(name).Permissions, func(each string) bool { return slices.Contains(model.Permissions, each) })
+				})
+				p.CreationHooks = fmt.Appendf(nil, `[{"function": "add_roles_for_users", "parameters": {"users": %q, "roles": %q}}]`, name, *anyOf(dice, roles))
+			})
+		},
+		func() {
 			gone := object.Ref().String()
 			if !slices.ContainsFunc(s.Objects, func(o rbac.Object) bool {
 				return slices.ContainsFunc(o.Links(), func(l rbac.Link) bool { return *l.Ref == gone })
@@ -213,40 +179,25 @@ func edits(dice *rand.Rand, s, other *rbac.State) []func() {
 	}
 }
 
-func TestTheEffectIsWhatAskingEveryQuestionOnBothSidesGives(t *testing.T) {
-	topics := append(linkedTopics(), topic{plugin: "python"}, topic{plugin: "file"})
-	var total [plan.MaybeLost + 1]int
-	for seed := range *seeds {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			dice := rand.New(rand.NewPCG(seed, 1))
-			about := anyOf(dice, topics)
-			options := worlds.Options{Domains: dice.IntN(3) == 0, Policies: worlds.Policies(dice.IntN(4)), Endpoints: about.endpoints}
-			world := worldWith(about.plugin, seed, options)
-			options.Endpoints, options.Policies = world.Endpoints, max(options.Policies, worlds.Edited)
-			from, other := crowded(dice, world.State), worldWith(about.plugin, seed+1000, options).State
-			if dice.IntN(2) == 0 { // With a plugin that we do not know, some conditions cannot be told.
-				from.Plugins["other"] = "1"
-			}
-			to := copyOf(from)
-			all := edits(dice, to, other)
-			all[int(seed)%len(all)]()
-			for range dice.IntN(2) * dice.IntN(6) {
-				(*anyOf(dice, edits(dice, to, other)))()
-			}
-			if seed%25 == 24 {
-				to = other
-			}
-			if to = copyOf(to); dice.IntN(2) == 0 {
-				from, to = to, from
-			}
-			for shift, count := range checkEffect(t, from, to) {
-				total[shift] += count
-			}
-		})
+// editPolicy changes the policy of one of the state's types of object. It is also given the other world's.
+func editPolicy(dice *rand.Rand, s, other *rbac.State, edit func(p, from *rbac.Policy)) {
+	c, name := must(catalog.Of(s)), anyOf(dice, s.Objects).Type
+	if policy, ok := c.PolicyIn(s, name); ok && slices.Contains(c.PolicyNames(), name) {
+		from, _ := c.PolicyIn(other, name)
+		edit(&policy, &from)
+		s.Policies = append(without(s.Policies, func(p rbac.Policy) bool { return p.ViewsetName == name }), policy)
 	}
-	if slices.Contains(total[plan.Gained:], 0) {
-		t.Errorf("some shift never came up: %v", total[plan.Gained:])
-	}
+}
+
+// editStatement drops a statement that the edit leaves empty.
+func editStatement(dice *rand.Rand, s, other *rbac.State, edit func(map[string]any)) {
+	editPolicy(dice, s, other, func(p, _ *rbac.Policy) {
+		var statements []map[string]any
+		if json.Unmarshal(p.Statements, &statements) == nil && len(statements) > 0 {
+			edit(*anyOf(dice, statements))
+			p.Statements = must(json.Marshal(without(statements, func(each map[string]any) bool { return len(each) == 0 })))
+		}
+	})
 }
 
 func TestAnObjectThatARequestFindsByItsNameIsWithinReach(t *testing.T) {

@@ -66,9 +66,11 @@ func (p *Push) effectBeside(other *Push, shift Shift) effect {
 	})
 	e := effect{map[rbac.Question]bool{}, map[rbac.Question]bool{}, map[rbac.Question]bool{}}
 	for q := range p.Diff.Questions(shift) {
-		kind, params := rbac.Question{User: q.User, Action: q.Action, Type: q.Type}, q.Params.AllObjects()
+		kind := rbac.Question{User: q.User, Action: q.Action, Type: q.Type}
 		e.kinds[kind] = true
-		if own[q.Object] || slices.ContainsFunc(params[:], func(param rbac.ObjectParam) bool { return own[*param.Value] }) {
+		// Which examples a diff lists for a body, and whether it needs a new object for one, depends on what else exists.
+		intoRepository := q.Object == "" && q.Params == rbac.Params{Repository: q.Params.Repository} && !strings.HasPrefix(q.Type, "distributions/")
+		if q.Future || q.Params != (rbac.Params{}) && !intoRepository || own[q.Object] || own[q.Shows] || own[q.Params.Repository] {
 			e.onOwnObjects[kind] = true
 		} else {
 			e.onSharedObjects[q] = true

@@ -83,27 +83,33 @@ func (r *rehearsal) inSafeOrder(ctx context.Context, settled *rbac.State, change
 // overlapExceeds reports whether a site that had all of two states, under the
 // policies of either, would allow anyone something that neither state does.
 func overlapExceeds(ctx context.Context, before, after *rbac.State) (bool, error) {
-	earlier, err := evaluator.New(before)
-	if err != nil {
-		return false, err
-	}
 	both := union(before, after)
 	for _, policies := range [][]rbac.Policy{before.Policies, after.Policies} {
 		overlap := *both
 		overlap.Policies = policies
-		diff, err := Compare(ctx, after, &overlap)
-		if err != nil {
-			return false, err
+		var diffs [2]*Diff
+		for i, state := range []*rbac.State{before, after} {
+			var err error
+			if diffs[i], err = Compare(ctx, state, &overlap); err != nil {
+				return false, err
+			}
 		}
-		for _, shift := range []Shift{Gained, MaybeGained} {
-			for q := range diff.Questions(shift) {
-				if decision, _ := earlier.Decide(q); !decision.Allowed() {
+		for i, diff := range diffs {
+			other := diffs[1-i]
+			overOther := gainsOf(other)
+			for q := range gainsOf(diff) {
+				if q.Future && overOther[q] || !q.Future && !allows(other.From, q) {
 					return true, nil
 				}
 			}
 		}
 	}
 	return false, nil
+}
+
+func allows(site *evaluator.Site, q rbac.Question) bool {
+	decision, _ := site.Decide(q) // A site that lacks the user or the object does not allow it.
+	return decision.Allowed()
 }
 
 func union(a, b *rbac.State) *rbac.State {

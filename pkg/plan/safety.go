@@ -33,10 +33,18 @@ func shifted(d *Diff, shifts ...Shift) questionSet {
 	questions := questionSet{}
 	for _, shift := range shifts {
 		for q := range d.Questions(shift) {
-			questions[q] = true
+			questions[withoutExamples(q)] = true
 		}
 	}
 	return questions
+}
+
+// withoutExamples makes a question about new objects the same in every diff, whichever body each took for its example.
+func withoutExamples(q rbac.Question) rbac.Question {
+	if q.Future {
+		q.Params = rbac.Params{}
+	}
+	return q
 }
 
 func gainsOf(d *Diff) questionSet  { return shifted(d, Gained, MaybeGained) }
@@ -76,7 +84,7 @@ func (s *safetyCheck) next(ctx context.Context, made []write, doubtful []Change,
 		return step, "it would give access that neither the old site nor the file gives, such as " + example(effect.excess), nil
 	}
 	for q := range effect.losses {
-		if s.losses[q] || s.overdue[q.User] {
+		if s.plans(q, s.losses, false) || s.overdue[q.User] {
 			return step, "", nil // A revocation comes before anyone's convenience.
 		}
 	}
@@ -84,6 +92,12 @@ func (s *safetyCheck) next(ctx context.Context, made []write, doubtful []Change,
 		return step, "it would take away only access that the file keeps, such as " + example(effect.needless), nil
 	}
 	return step, "", nil
+}
+
+// plans reports whether the whole plan gives a question, or takes it away. A diff lists only
+// some of the requests that name further objects, so the two sites are asked about the others.
+func (s *safetyCheck) plans(q rbac.Question, listed questionSet, gives bool) bool {
+	return listed[q] || !q.Future && allows(s.planned.To, q) == gives && allows(s.planned.From, q) != gives
 }
 
 // stepEffect is what one step does to access.
@@ -99,7 +113,9 @@ func (s *safetyCheck) effectOf(ctx context.Context, before, after *rbac.State) (
 		return stepEffect{}, err
 	}
 	losses := lossesOf(diff)
-	e := stepEffect{losses: losses, excess: without(gainsOf(diff), s.gains), needless: without(losses, s.losses)}
+	e := stepEffect{losses: losses, excess: gainsOf(diff), needless: maps.Clone(losses)}
+	maps.DeleteFunc(e.excess, func(q rbac.Question, _ bool) bool { return s.plans(q, s.gains, true) })
+	maps.DeleteFunc(e.needless, func(q rbac.Question, _ bool) bool { return s.plans(q, s.losses, false) })
 	if len(e.excess)+len(e.needless) == 0 {
 		return e, nil
 	}
@@ -153,7 +169,7 @@ func (s *safetyCheck) findOverdue(ctx context.Context, made []write, held []Obst
 		return false, err
 	}
 	for q := range lossesOf(effect) {
-		if s.losses[q] && !s.overdue[q.User] {
+		if s.plans(q, s.losses, false) && !s.overdue[q.User] {
 			s.overdue[q.User], found = true, true
 		}
 	}

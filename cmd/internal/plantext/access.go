@@ -1,16 +1,11 @@
 package plantext
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
-	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -37,8 +32,7 @@ func wordings() []wording {
 }
 
 func printAccess(out *render.Stream, diff *plan.Diff) {
-	gained, lost, open := diff.Count(plan.Gained), diff.Count(plan.Lost), diff.Count(plan.MaybeGained)+diff.Count(plan.MaybeLost)
-	if gained+lost+open == 0 {
+	if !slices.ContainsFunc(wordings(), func(w wording) bool { return diff.Count(w.shift) > 0 }) {
 		out.Linef("Nobody gains or loses access.")
 		return
 	}
@@ -47,12 +41,27 @@ func printAccess(out *render.Stream, diff *plan.Diff) {
 	for _, w := range wordings() {
 		cut = printShift(out, diff, w) || cut
 	}
-	if open > 0 {
-		out.Linef(`  "May" is where one side's answer cannot be told; "pulp-rbac can" says why.`)
+	if reasons := reasonsOf(diff); len(reasons) > 0 {
+		out.Linef(`  "May" is where an answer cannot be told:`)
+		for _, reason := range reasons[:min(len(reasons), mostNames)] {
+			out.Wrap("      ", 6, reason)
+		}
+		cut = cut || len(reasons) > mostNames
 	}
 	if cut {
 		out.Linef(`  "pulp-rbac state diff --format json" lists every question.`)
 	}
+}
+
+// reasonsOf puts first the reasons why someone may gain.
+func reasonsOf(diff *plan.Diff) []string {
+	reasons := diff.Reasons(plan.MaybeGained)
+	for _, reason := range diff.Reasons(plan.MaybeLost) {
+		if !slices.Contains(reasons, reason) {
+			reasons = append(reasons, reason)
+		}
+	}
+	return reasons
 }
 
 // printShift reports whether it left any line out.
@@ -65,14 +74,14 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 	if w.shift == plan.Lost || w.shift == plan.MaybeLost {
 		site = diff.From
 	}
-	people := populationOf(site.State())
+	people, isCommon := populationOf(site.State()), commonTest(diff)
 	for _, cohort := range cohorts[:min(len(cohorts), mostCohorts)] {
 		who, plural := people.name(cohort.Callers)
 		verb := w.one
 		if plural {
 			verb = w.many
 		}
-		head, lines := "  "+render.Safe(who)+" "+out.Paint(w.style, verb), summary(diff, site.Catalog(), cohort.Questions())
+		head, lines := "  "+render.Safe(who)+" "+out.Paint(w.style, verb), summary(site.Catalog(), cohort.Blocks(), isCommon)
 		if len(lines) == 1 && (out.Width == 0 || len(who+verb+lines[0])+4 <= out.Width) {
 			out.Printf("%s %s\n", head, render.Safe(lines[0]))
 			continue
@@ -99,89 +108,13 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 	return true
 }
 
-// summary is deeds, with one line for all that comes and goes with an account, when users do.
-func summary(diff *plan.Diff, c *catalog.Catalog, questions []rbac.Question) []string {
+// commonTest tells the requests that come and go with an account. It finds none unless users change.
+func commonTest(diff *plan.Diff) func(rbac.Question) bool {
 	if !slices.ContainsFunc(diff.Changes, func(change plan.Change) bool { return change.Kind == plan.KindUser }) {
-		return deeds(c, questions)
+		return func(rbac.Question) bool { return false }
 	}
-	own := slices.DeleteFunc(slices.Clone(questions), func(q rbac.Question) bool {
-		return audit.OpenToAll(diff.From, q) && audit.OpenToAll(diff.To, q)
-	})
-	lines := deeds(c, own)
-	if common := len(questions) - len(own); common > 0 {
-		lines = append(lines, render.Count(common, "request")+" that any signed-in user may make")
-	}
-	return lines
-}
-
-// bundle is the actions that a cohort has in common on several objects of one kind, or on several types.
-type bundle struct {
-	actions, noun, domain string
-}
-
-// deeds says questions in few lines, as in "sync on 40 repositories (a, b, c and 37 more)".
-func deeds(c *catalog.Catalog, questions []rbac.Question) []string {
-	type target struct{ object, typ, domain string }
-	actions, lesser := map[target][]string{}, map[target][]string{}
-	for _, q := range questions {
-		at := target{object: audit.Topic(q)}
-		if at.object == "" {
-			at = target{typ: q.Type, domain: q.Domain}
-		}
-		if label := labelOf(c, q); label != "" {
-			actions[at] = append(actions[at], label)
-		} else {
-			lesser[at] = append(lesser[at], q.Type+":"+q.Action)
-		}
-	}
-	for at, labels := range lesser {
-		// Uploading one kind of content stands for the others.
-		if !slices.Contains(actions[at], "upload") {
-			actions[at] = append(actions[at], labels...)
-		}
-	}
-	bundles := map[bundle][]string{}
-	for at, labels := range actions {
-		slices.Sort(labels)
-		b, name := bundle{actions: strings.Join(slices.Compact(labels), ", "), domain: at.domain}, at.typ
-		if at.object != "" {
-			name = words.Name(at.object)
-			b.noun = strings.TrimSuffix(words.Object(at.object), " "+name)
-		}
-		bundles[b] = append(bundles[b], name)
-	}
-	// What is done to objects matters most, and comes first.
-	order := slices.SortedFunc(maps.Keys(bundles), func(a, b bundle) int {
-		return cmp.Or(cmp.Compare(cmp.Or(a.noun, "~"), cmp.Or(b.noun, "~")), cmp.Compare(a.domain, b.domain), cmp.Compare(a.actions, b.actions))
-	})
-	lines := make([]string, len(order))
-	for i, b := range order {
-		lines[i] = b.line(bundles[b])
-	}
-	return lines
-}
-
-func labelOf(c *catalog.Catalog, q rbac.Question) string {
-	if c.Endpoint(q.Type) == nil {
-		return q.Action
-	}
-	return words.Label(c, q)
-}
-
-func (b bundle) line(names []string) string {
-	slices.Sort(names)
-	line := b.actions + " on " + strings.TrimSpace(b.noun+" "+names[0])
-	if len(names) > 1 {
-		noun := cmp.Or(b.noun, "type")
-		if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
-			noun += " object"
-		}
-		line = fmt.Sprintf("%s on %s (%s)", b.actions, render.Count(len(names), noun), some(names))
-	}
-	if b.domain != "" {
-		line += " in domain " + b.domain
-	}
-	return line
+	from, to := audit.CommonsOf(diff.From), audit.CommonsOf(diff.To)
+	return func(q rbac.Question) bool { return from.Has(q) && to.Has(q) }
 }
 
 // some lists the first few names, and counts the rest.

@@ -25,6 +25,12 @@ func (d Document) Write(out *render.Stream) error {
 			return err
 		}
 	}
+	if reasons := reasonsOf(d.Diff); len(reasons) > 0 {
+		out.Printf(`, "reasons": `)
+		if err := writeList(out, slices.Values(reasons)); err != nil {
+			return err
+		}
+	}
 	out.Printf("}\n")
 	return nil
 }

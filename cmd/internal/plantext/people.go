@@ -36,6 +36,9 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	if callers[0] == rbac.Anonymous {
 		return "anyone who has not signed in", false
 	}
+	if len(callers) == 1 && callers[0] == rbac.NewName && !slices.Contains(p.users, rbac.NewName) {
+		return "any new user", false
+	}
 	among := make(map[string]bool, len(callers))
 	for _, caller := range callers {
 		among[string(caller)] = true

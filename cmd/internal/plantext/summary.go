@@ -1,0 +1,64 @@
+package plantext
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// line is what several objects of one kind, or several types, have in common in a summary.
+type line struct {
+	words.Place
+	actions, proviso string
+}
+
+// summary says questions in few lines, as in "sync on 40 repositories (a, b, c and 37 more)". Those that are common get one line.
+func summary(c *catalog.Catalog, blocks []audit.Block, isCommon func(rbac.Question) bool) []string {
+	names, common := map[line][]string{}, 0
+	for _, block := range blocks {
+		own := slices.DeleteFunc(slices.Clone(block.Questions), func(d audit.Detail) bool { return isCommon(d.Question) })
+		common += (len(block.Questions) - len(own)) * max(len(block.Objects), 1)
+		for _, ability := range words.Abilities(c, own) {
+			key := line{ability.Place, strings.Join(ability.Actions, ", "), ability.Proviso}
+			if key.Name = ""; len(block.Objects) == 0 {
+				names[key] = append(names[key], ability.Name)
+			}
+			for _, object := range block.Objects {
+				names[key] = append(names[key], words.Name(object))
+			}
+		}
+	}
+	// What is done to existing objects matters most, and comes first.
+	order := slices.SortedFunc(maps.Keys(names), func(a, b line) int {
+		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Noun, b.Noun), cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.proviso, b.proviso), cmp.Compare(a.actions, b.actions))
+	})
+	lines := make([]string, len(order))
+	for i, each := range order {
+		lines[i] = each.text(names[each])
+	}
+	if common > 0 {
+		lines = append(lines, render.Count(common, "request")+" that any signed-in user may make")
+	}
+	return lines
+}
+
+func (l line) text(names []string) string {
+	slices.Sort(names)
+	place := l.Place
+	if place.Name = some(names); len(names) > 1 && place.Kind <= words.WholeType {
+		noun := cmp.Or(l.Noun, "type")
+		if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
+			noun += " object"
+		}
+		place.Noun, place.Name = "", fmt.Sprintf("%s (%s)", render.Count(len(names), noun), place.Name)
+	}
+	return l.actions + " on " + place.String() + l.proviso
+}

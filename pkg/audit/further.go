@@ -1,0 +1,71 @@
+package audit
+
+import (
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/accessdiff"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Detail is a question with what a reader needs to know of it: which new objects it is about, and why it cannot be told.
+type Detail = accessdiff.Detail
+
+// Block is some objects, and the questions that hold for each of them.
+type Block = accessdiff.Block
+
+// The new objects that a question can be about.
+const (
+	// AnyNew is one that someone else makes in the plainest way.
+	AnyNew = accessdiff.Any
+	// OwnNew is one that the caller makes.
+	OwnNew = accessdiff.Own
+	// SomeNew is one that is made in a certain way, such as a publication of a certain repository.
+	SomeNew = accessdiff.Some
+)
+
+// WhatElseCan returns what a caller may do beyond [Questions], of that which is wanted: on objects still to come, and through a
+// body that names other objects where the plain request is refused. It leaves out what any signed-in user may do there.
+// Undecided also has the endpoints and actions that this release does not know.
+func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) bool) (allowed []Detail, undecided []Cell, err error) {
+	subject, err := site.Subject(caller)
+	if err != nil {
+		return nil, nil, err
+	}
+	result, commons := accessdiff.Allowed(site, subject), CommonsOf(site)
+	for _, d := range result.Further(accessdiff.Gained) {
+		if wanted(d) && !commons.Has(d.Question) {
+			allowed = append(allowed, d)
+		}
+	}
+	for _, d := range result.Further(accessdiff.MaybeGained) {
+		// What a guard that reads no roles would do for a new distribution says nothing about this caller.
+		if wanted(d) && (!d.Future || d.Action != evaluator.ActionDownload) {
+			undecided = append(undecided, Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Unknown}, Reason: d.Reason})
+		}
+	}
+	return allowed, undecided, nil
+}
+
+// Commons knows what a signed-in user with no role and no group may do.
+type Commons struct {
+	site   *evaluator.Site
+	future map[rbac.Question]bool
+}
+
+// CommonsOf does no work until it is asked.
+func CommonsOf(site *evaluator.Site) *Commons { return &Commons{site: site} }
+
+// Has is [OpenToAll], for questions about objects still to come too.
+func (c *Commons) Has(q rbac.Question) bool {
+	if !q.Future {
+		return OpenToAll(c.site, q)
+	}
+	if c.future == nil {
+		c.future = map[rbac.Question]bool{}
+		for _, each := range accessdiff.Allowed(c.site, c.site.Imagine(newcomer())).Further(accessdiff.Gained) {
+			each.User = ""
+			c.future[each.Question] = true
+		}
+	}
+	q.User = ""
+	return c.future[q]
+}

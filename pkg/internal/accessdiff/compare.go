@@ -1,0 +1,103 @@
+// Package accessdiff finds who gains and who loses access between two sites, and leaves no request out.
+//
+// There are too many requests to ask one by one, and some are about objects that do not exist yet. So
+// callers and objects are sorted into classes whose members get the same verdicts, and the evaluator is
+// asked about one member of each class:
+//
+//   - objects.go gives each object a shape, which is all that a verdict can read of it, roles apart;
+//   - callers.go sorts callers by what they hold everywhere, and each caller's objects by shape and by the roles on them;
+//   - candidates.go adds the objects that could still be made;
+//   - forms.go lists the kinds of request, and bodies.go all that their bodies can name;
+//   - search.go asks those combinations that a difference between the sites can reach;
+//   - unknown.go says what may move where the evaluator cannot tell;
+//   - person.go and result.go turn classes back into users and questions.
+package accessdiff
+
+import (
+	"context"
+	"slices"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/rbac"
+)
+
+// The two sides, as indexes.
+const (
+	before = iota
+	after
+)
+
+// newDomain is a domain that is still to come. No real one has brackets in its name.
+const newDomain = rbac.NewName
+
+type comparison struct {
+	sites [2]*evaluator.Site
+	// reinstalled says that the sites run different software or settings, so that any verdict may differ.
+	reinstalled bool
+	// domains has "" for the default domain first, and newDomain last.
+	domains []string
+	// ambientChanged has the domains in which something differs that any request can read.
+	ambientChanged map[string]bool
+
+	objects  objectTable
+	grants   grantTable
+	policies policyTable
+	forms    formTable
+
+	callerClasses map[string]*callerClass
+	objectClasses map[string]*objectClass
+}
+
+// Compare returns every shift between two sites. Reinstalled says that their software or settings differ.
+func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*Result, error) {
+	c := newComparison([2]*evaluator.Site{from, to}, reinstalled)
+	everyone := reinstalled || c.objects.changed || c.policies.anyChanged() || c.grants.taskRolesChanged
+	result := &Result{}
+	for _, who := range c.callers() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if everyone || c.differs(&who) {
+			result.add(c.examine(who))
+		}
+	}
+	// A policy can open something to users of a kind that the site does not have yet.
+	if (reinstalled || c.policies.anyChanged()) && result.Count(Gained)+result.Count(MaybeGained) == 0 {
+		user := &rbac.User{Username: rbac.NewName}
+		result.add(c.examine(caller{name: rbac.NewName, users: [2]*rbac.User{user, user}, imagined: true}).gainsOnly())
+	}
+	result.sort()
+	return result, nil
+}
+
+// Allowed returns all that a subject may do, as gains over a site where the caller does not exist.
+// The subject is one of the site's own, or an imagined user with no roles of their own.
+func Allowed(site *evaluator.Site, subject *evaluator.Subject) *Result {
+	c := newComparison([2]*evaluator.Site{site, site}, false)
+	who := caller{users: [2]*rbac.User{after: subject.User()}, absentBefore: true}
+	if user := subject.User(); user != nil {
+		who.name, who.imagined = rbac.Caller(user.Username), !slices.Contains(site.Usernames(), user.Username)
+	}
+	result := &Result{}
+	result.add(c.examine(who))
+	return result
+}
+
+func newComparison(sites [2]*evaluator.Site, reinstalled bool) *comparison {
+	c := &comparison{sites: sites, reinstalled: reinstalled, callerClasses: map[string]*callerClass{}, objectClasses: map[string]*objectClass{}}
+	from, to := sites[before].State().Domains, sites[after].State().Domains
+	c.domains = append([]string{""}, slices.DeleteFunc(set.Sorted(slices.Concat(from, to)), func(name string) bool { return name == rbac.DefaultDomain })...)
+	if len(from) > 0 && len(to) > 0 {
+		c.domains = append(c.domains, newDomain)
+	}
+	c.objects.build(sites)
+	c.ambientChanged = map[string]bool{}
+	for _, domain := range c.domains {
+		c.ambientChanged[domain] = slices.ContainsFunc(c.objects.ambient(domain), func(o *object) bool { return o.shape.changed })
+	}
+	c.grants.build(sites, &c.objects)
+	c.policies.build(sites, &c.grants)
+	c.forms.build(c)
+	return c
+}

@@ -1,0 +1,198 @@
+package accessdiff
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/questions"
+	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/rbac"
+)
+
+// The parts of a body that can be chosen independently.
+const (
+	partSource = iota
+	partRemote
+	partUpload
+	partLabels
+	partPath
+	partCount
+)
+
+// The options that name no object by its key.
+const (
+	optionChunked = "chunked"
+	optionLabels  = "labels"
+	optionPath    = "base_path"
+)
+
+// option is one way to fill a part of a body: a key, and the types of object that it can name.
+type option struct {
+	key   string
+	types []string
+}
+
+// form is a kind of request, with what its verdict can depend on.
+type form struct {
+	questions.Form
+	// usual is the form that asks much the same in the usual way, and detour how far this one is from it.
+	usual  *form
+	detour int
+	// list is the plain list, for a form that asks what the list shows.
+	list     *form
+	download bool
+	options  [partCount][]*option
+	policies []string
+	// creates are the types whose hooks the request can run.
+	creates []string
+	// changed says that a policy that it reads differs.
+	changed bool
+	// plugins are those whose permissions it can check, and types all whose objects it can be asked about.
+	plugins, types []string
+}
+
+type formKey struct {
+	endpoint, action, target string
+	place                    questions.Place
+}
+
+type formTable struct {
+	all   []*form
+	byKey map[formKey]*form
+	// creators has the forms that can make an object of each type.
+	creators map[string][]*form
+}
+
+func (t *formTable) build(c *comparison) {
+	t.byKey, t.creators = map[formKey]*form{}, map[string][]*form{}
+	sites := []*evaluator.Site{c.sites[after]}
+	if c.reinstalled {
+		sites = append(sites, c.sites[before])
+	}
+	for _, site := range sites {
+		for _, name := range site.Catalog().EndpointNames() {
+			for _, each := range questions.FormsOf(site, name) {
+				if key := (formKey{name, each.Action.Name, each.Target, each.Place}); t.byKey[key] == nil {
+					t.byKey[key] = c.newForm(site, each)
+					t.all = append(t.all, t.byKey[key])
+				}
+			}
+		}
+	}
+	for _, f := range t.all {
+		switch f.Place {
+		case questions.AsVersion:
+			f.usual, f.detour = t.byKey[formKey{f.Endpoint.Name, f.Action.Name, f.Target, questions.AsRepository}], 1
+		case questions.AsShown:
+			f.usual, f.detour = t.byKey[formKey{f.Target, "retrieve", f.Target, questions.InURL}], 1+min(len(f.Endpoint.Members), 1)
+			f.list = t.byKey[formKey{f.Endpoint.Name, f.Action.Name, "", questions.Nowhere}]
+		}
+		f.usual = cmp.Or(f.usual, f)
+		for _, typ := range f.creates {
+			t.creators[typ] = append(t.creators[typ], f)
+		}
+	}
+}
+
+func (c *comparison) newForm(site *evaluator.Site, plain questions.Form) *form {
+	f := &form{Form: plain, download: plain.Action.Name == evaluator.ActionDownload}
+	q := plain.About("")
+	f.creates = evaluator.NeedsOf(site.Catalog(), q).Hooks
+	q.Params.Chunked = slices.Contains(plain.Params, "upload")
+	needs := evaluator.NeedsOf(site.Catalog(), q)
+	f.policies, f.plugins = needs.Policies, []string{"core", plain.Endpoint.Plugin}
+	for _, name := range f.policies {
+		f.changed = f.changed || c.policyMatters(f, name, slices.Contains(needs.Hooks, name))
+		for _, permission := range c.policies.checksOf(name).Permissions {
+			if plugin := catalog.PluginOf(permission); !slices.Contains(f.plugins, plugin) {
+				f.plugins = append(f.plugins, plugin)
+			}
+		}
+	}
+	f.changed = f.changed || c.reinstalled
+	f.addOptions(site.Catalog())
+	f.types = []string{f.Target}
+	for _, each := range slices.Concat(f.options[:]...) {
+		f.types = append(f.types, each.types...)
+	}
+	for i := 0; i < len(f.types); i++ {
+		f.types = append(f.types, minus(relatedTypes(site.Catalog(), f.types[i], f.download && i == 0), f.types)...)
+	}
+	return f
+}
+
+// relatedTypes returns the types that a new object can link to, or be linked from.
+func relatedTypes(c *catalog.Catalog, typ string, download bool) (types []string) {
+	if c.Endpoint(typ) == nil {
+		return nil
+	}
+	for _, link := range evaluator.VarietyOf(c, typ, download).Links {
+		types = append(types, link.Types...)
+	}
+	return set.Sorted(append(types, evaluator.SeenThrough(typ)))
+}
+
+// policyMatters reports whether a policy differs in a part that the form reads.
+func (c *comparison) policyMatters(f *form, name string, runsHooks bool) bool {
+	change := c.policies.changes[name]
+	switch own := name == f.Endpoint.Name && c.sites[after].InAPI(name, f.Action.Name); {
+	case change.hooks && runsHooks:
+		return true
+	case own && change.statements:
+		return change.scoping || !reflect.DeepEqual(c.sites[before].Statements(name, f.Action, nil), c.sites[after].Statements(name, f.Action, nil))
+	case !own && name == rbac.TypeTasks && runsHooks && f.Endpoint.Name != "task-groups":
+		return false // A request that starts a task only runs its hooks.
+	default:
+		return change.statements || change.scoping
+	}
+}
+
+func (f *form) addOptions(c *catalog.Catalog) {
+	add := func(part int, key string, types ...string) {
+		f.options[part] = append(f.options[part], &option{key, types})
+	}
+	// A body may name another plugin's object, which counts where a policy checks that plugin's permissions.
+	typesOf := func(family string) []string {
+		return slices.DeleteFunc(slices.Clone(c.Endpoint(family).Members), func(typ string) bool {
+			return c.Endpoint(typ) == nil || !slices.Contains(f.plugins[1:], c.Endpoint(typ).Plugin)
+		})
+	}
+	owner := evaluator.PathOwner(f.Endpoint, f.Action)
+	if owner != "" {
+		add(partPath, optionPath, owner)
+	}
+	for _, key := range f.Params {
+		switch key {
+		case "remote":
+			add(partRemote, key, typesOf("remotes")...)
+		case "publication":
+			add(partSource, key, typesOf("publications")...)
+		case "upload":
+			add(partUpload, key, rbac.TypeUploads)
+			add(partUpload, optionChunked)
+		case "content_guard": // No condition looks at it, so naming one can only get a request refused.
+		default:
+			add(partSource, key, typesOf("repositories")...)
+		}
+	}
+	if f.Action.OwnBody && f.Action.Takes("pulp_labels") && strings.HasPrefix(f.Endpoint.Name, "content/") {
+		add(partLabels, optionLabels)
+	}
+}
+
+func (f *form) hasOptions() bool {
+	return slices.ContainsFunc(f.options[:], func(options []*option) bool { return len(options) > 0 })
+}
+
+// checksAny reports whether the form can check a permission that changed.
+func (f *form) checksAny(change *permissionChange) bool {
+	return change != nil && (slices.ContainsFunc(change.gained, f.checks) || slices.ContainsFunc(change.lost, f.checks))
+}
+
+func (f *form) checks(permission string) bool {
+	return slices.Contains(f.plugins, catalog.PluginOf(permission))
+}

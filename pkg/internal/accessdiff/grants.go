@@ -1,0 +1,143 @@
+package accessdiff
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/rbac"
+)
+
+// roleID numbers the distinct sets of permissions, so a role that is only renamed is no difference. Zero is no role.
+type roleID int32
+
+// wideGrant is a role that counts in any request: global, in a domain, or on a domain as an object.
+type wideGrant struct {
+	domain, object string
+	role           roleID
+}
+
+type objectGrant struct {
+	object *object
+	role   roleID
+}
+
+// holder is what a user or a group is assigned, on each side.
+type holder struct {
+	wide    [2][]wideGrant
+	objects [2][]objectGrant
+}
+
+func (h *holder) changed() bool {
+	return h != nil && (!slices.Equal(h.wide[before], h.wide[after]) || !slices.Equal(h.objects[before], h.objects[after]))
+}
+
+type grantTable struct {
+	roles [2]map[string]roleID
+	// permissions are sorted, by roleID.
+	permissions   [][]string
+	users, groups map[string]*holder
+	// taskRoles are those that anyone may hold on a task that the state leaves out.
+	taskRoles        []string
+	taskRolesChanged bool
+}
+
+func (t *grantTable) build(sites [2]*evaluator.Site, objects *objectTable) {
+	t.permissions = [][]string{nil}
+	t.users, t.groups = make(map[string]*holder, len(sites[after].State().Users)), map[string]*holder{}
+	ids := map[string]roleID{}
+	for side, site := range sites {
+		t.roles[side] = map[string]roleID{}
+		for _, name := range site.RoleNames() {
+			permissions := set.Sorted(site.Role(name).Permissions)
+			key := strings.Join(permissions, " ")
+			if ids[key] == 0 {
+				ids[key], t.permissions = roleID(len(t.permissions)), append(t.permissions, permissions)
+			}
+			t.roles[side][name] = ids[key]
+		}
+		t.addAssignments(side, site.State().Assignments, objects)
+	}
+	for _, name := range sites[before].RoleNames() {
+		if site := sites[before]; site.Omits(rbac.TypeTasks) && site.Fits(site.Role(name), rbac.Assignment{Object: rbac.TypeTasks + ":any"}) {
+			t.taskRoles, t.taskRolesChanged = append(t.taskRoles, name), t.taskRolesChanged || t.roles[before][name] != t.roles[after][name]
+		}
+	}
+}
+
+// addAssignments takes each holder's run of assignments at once, and gives it a part of one shared list.
+func (t *grantTable) addAssignments(side int, all []rbac.Assignment, objects *objectTable) {
+	shared := make([]objectGrant, 0, len(all))
+	for i := 0; i < len(all); {
+		first, start := &all[i], len(shared)
+		h := t.holder(first)
+		for ; i < len(all) && all[i].User == first.User && all[i].Group == first.Group; i++ {
+			switch a, role := &all[i], t.roles[side][all[i].Role]; {
+			case role == 0:
+			case a.Object == "" || strings.HasPrefix(a.Object, rbac.TypeDomains+":"):
+				h.wide[side] = append(h.wide[side], wideGrant{a.Domain, a.Object, role})
+			default:
+				shared = append(shared, objectGrant{objects.find(a.Object), role})
+			}
+		}
+		if run := slices.Clip(shared[start:]); h.objects[side] == nil {
+			h.objects[side] = run
+		} else {
+			h.objects[side] = append(h.objects[side], run...)
+		}
+	}
+}
+
+func (t *grantTable) holder(a *rbac.Assignment) *holder {
+	holders, name := t.users, a.User
+	if a.Group != "" {
+		holders, name = t.groups, a.Group
+	}
+	if holders[name] == nil {
+		holders[name] = &holder{}
+	}
+	return holders[name]
+}
+
+// holdersOf appends those through which a user holds roles.
+func (t *grantTable) holdersOf(holders []*holder, user *rbac.User) []*holder {
+	if user == nil {
+		return holders
+	}
+	if h := t.users[user.Username]; h != nil {
+		holders = append(holders, h)
+	}
+	for _, name := range user.Groups {
+		if h := t.groups[name]; h != nil {
+			holders = append(holders, h)
+		}
+	}
+	return holders
+}
+
+// permissionChange is the permissions that a caller has on one side alone.
+type permissionChange struct{ gained, lost []string }
+
+// add compares the roles held at one place.
+func (p *permissionChange) add(t *grantTable, roles [2][]roleID) {
+	var held [2][]string
+	for side := range roles {
+		for _, role := range roles[side] {
+			held[side] = append(held[side], t.permissions[role]...)
+		}
+	}
+	p.gained, p.lost = set.Sorted(append(p.gained, minus(held[after], held[before])...)), set.Sorted(append(p.lost, minus(held[before], held[after])...))
+}
+
+func (p *permissionChange) merge(other permissionChange) {
+	if other.any() {
+		p.gained, p.lost = set.Sorted(slices.Concat(p.gained, other.gained)), set.Sorted(slices.Concat(p.lost, other.lost))
+	}
+}
+
+func (p *permissionChange) any() bool { return len(p.gained)+len(p.lost) > 0 }
+
+func minus(all, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(all), func(name string) bool { return slices.Contains(others, name) })
+}
