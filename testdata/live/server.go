@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -83,9 +82,16 @@ func labPort(t testing.TB, variable string) int {
 
 // Script returns the path of pulp-server, which also runs pulp-cli against a lab server.
 func Script() string {
-	_, source, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(source), "pulp-server")
+	for dir := startDir; ; dir = filepath.Dir(dir) {
+		path := filepath.Join(dir, "testdata", "live", "pulp-server")
+		if _, err := os.Stat(path); err == nil || dir == filepath.Dir(dir) {
+			return path
+		}
+	}
 }
+
+// startDir is the folder of the package under test, which a test may leave.
+var startDir, _ = os.Getwd()
 
 func (s *Server) connect(port int) {
 	s.t.Helper()
