@@ -82,8 +82,12 @@ func (a *App) checkExpectations(ctx context.Context, b backend.Backend, files []
 	}
 	outcomes := make([]expect.Outcome, len(all))
 	for i, e := range all {
-		if site, err = a.withOmitted(ctx, b, site, e.Phrase); err == nil {
+		fuller, err := a.withOmitted(ctx, b, site, e.Phrase)
+		if err == nil {
+			site = fuller
 			outcomes[i], err = e.Check(site, a.settings.Domain.Value)
+		} else {
+			outcomes[i], err = e.Untold(err)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: line %d: %w", e.File, e.Line, err)
@@ -126,6 +130,9 @@ func testResult(outcomes []expect.Outcome) result {
 func plainMismatches(outcome expect.Outcome) string {
 	var text strings.Builder
 	out := render.NewStream(&text, func(string) string { return "" })
+	if outcome.Reason != "" {
+		out.Linef("cannot tell: %s", outcome.Reason)
+	}
 	for i, m := range outcome.Mismatches {
 		if i == mostMismatchesShown {
 			out.Linef("… and %s", render.Count(len(outcome.Mismatches)-i, "other user"))

@@ -24,22 +24,26 @@ func newMatrix(app *App) *cobra.Command {
 		Long: `Show users by actions, for one object, or for a type and each of its objects.
 
 --format takes csv and html too. The HTML report is one self-contained file, with search
-and the reason behind each cell. When some cells cannot be told, the exit code is 4.`,
+and the reason behind each cell. Each cell is the plain request, whose body names no other
+object. When some cells cannot be told, or some objects were not read, the exit code is 4.`,
 		Example: `  pulp-rbac matrix repo el9
   pulp-rbac matrix repositories/rpm/rpm --format csv > access.csv
   pulp-rbac matrix repo --format html > access.html`,
 		Args:              argumentsBetween(1, 2),
 		ValidArgsFunction: app.complete(targetWords(0)),
 		RunE: app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-			site, questions, err := app.siteAndQuestions(ctx, b, args)
+			selected, err := app.selectIn(ctx, b, args)
 			if err != nil {
 				return result{}, err
 			}
-			sheets, err := sheetsOf(site, questions)
+			sheets, err := sheetsOf(selected.site, selected.questions())
 			if err != nil {
 				return result{}, err
 			}
-			return matrixResult(report.Matrix{Title: strings.Join(args, " "), Source: app.sourceName(), Sheets: sheets}), nil
+			if selected.object == "" && selected.site.Catalog().ObjectModel(selected.typ) != nil && !slices.ContainsFunc(sheets, func(s report.Sheet) bool { return s.Object != "" }) {
+				app.note(`There is no such object to ask about; "pulp-rbac what-can USER ` + selected.typ + `" says what a user may do with new ones.`)
+			}
+			return matrixResult(&selected, report.Matrix{Title: strings.Join(args, " "), Source: app.sourceName(), Sheets: sheets}), nil
 		}),
 	}
 	app.bindExample(cmd)
@@ -98,7 +102,7 @@ func compareLabels(a, b string) int {
 	return cmp.Or(strings.Count(a, ":")-strings.Count(b, ":"), strings.Compare(a, b))
 }
 
-func matrixResult(m report.Matrix) result {
+func matrixResult(selected *selection, m report.Matrix) result {
 	cells := []audit.Cell{}
 	for _, sheet := range m.Sheets {
 		cells = append(cells, slices.Concat(sheet.Rows...)...)
@@ -109,7 +113,7 @@ func matrixResult(m report.Matrix) result {
 			undecided = append(undecided, cell)
 		}
 	}
-	res := undecidedResult(undecided)
+	res := selected.result(undecided)
 	res.data, res.text = cells, m.WriteText
 	res.others = map[string]printer{
 		"csv":  func(out *render.Stream) error { return m.WriteCSV(out) },

@@ -3,9 +3,11 @@ package cmd
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
@@ -69,55 +71,85 @@ func (a *App) withOmitted(ctx context.Context, b backend.Backend, site *evaluato
 	return evaluator.New(&state)
 }
 
-// siteAndQuestions returns the whole site and every question about the arguments, and says on
-// stderr if they cover only some objects of a type.
-func (a *App) siteAndQuestions(ctx context.Context, b backend.Backend, args []string) (*evaluator.Site, []rbac.Question, error) {
-	site, err := a.wholeSite(ctx, b, args...)
-	typ, name := words.Target(args)
-	if err == nil && name != "" {
-		site, err = a.withOmitted(ctx, b, site, phraseOf(append([]string{"retrieve"}, args...), rbac.Params{}))
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	asked, _ := words.ParseType(site.Catalog(), typ) // questionsAbout reports a mistake.
-	omitted := slices.DeleteFunc(slices.Clone(site.State().Omitted), func(each string) bool {
-		return name != "" || typ != "" && !strings.HasPrefix(asked.Endpoint+"/", each+"/")
-	})
-	if len(omitted) > 0 {
-		a.note("Not every object of these types was read, so name one to ask about it: " + strings.Join(omitted, ", ") + ".")
-	}
-	questions, err := a.questionsAbout(site, args)
-	return site, questions, err
+// selection is what "[TYPE [NAME] | REFERENCE]" picks out of a site: all of it, a type with its objects, or one object.
+type selection struct {
+	site        *evaluator.Site
+	typ, object string
+	// partial says that the site has more objects of the type than were read.
+	partial bool
 }
 
-// questionsAbout returns every question about "TYPE [NAME]" or a reference, or about the whole site with no arguments.
-func (a *App) questionsAbout(site *evaluator.Site, args []string) ([]rbac.Question, error) {
-	if len(args) == 0 {
-		return slices.Collect(audit.Questions(site, audit.Filter{})), nil
-	}
+// selectIn reads the whole site and the arguments, and says on stderr if they cover only some objects of a type.
+func (a *App) selectIn(ctx context.Context, b backend.Backend, args []string) (s selection, err error) {
 	typeText, name := words.Target(args)
-	reader := words.ReaderOf(site, a.settings.Domain.Value)
-	typ, ref, err := reader.Locate(typeText, name, reader.Domain)
+	if s.site, err = a.wholeSite(ctx, b, args...); err == nil && name != "" {
+		s.site, err = a.withOmitted(ctx, b, s.site, phraseOf(append([]string{"retrieve"}, args...), rbac.Params{}))
+	}
+	if err == nil && len(args) > 0 {
+		err = s.locate(words.ReaderOf(s.site, a.settings.Domain.Value), typeText, name)
+	}
 	if err != nil {
-		return nil, err
+		return s, err
 	}
-	if ref != "" {
-		object, err := site.Object(ref)
-		if err != nil {
-			return nil, err
-		}
-		filter := audit.Filter{Object: object.Ref().String()}
-		if typ != object.Type {
-			filter.Type = typ
-		}
-		return slices.Collect(audit.Questions(site, filter)), nil
+	omitted := slices.DeleteFunc(slices.Clone(s.site.State().Omitted), func(each string) bool {
+		return name != "" || s.typ != "" && !strings.HasPrefix(s.typ+"/", each+"/")
+	})
+	if s.partial = len(omitted) > 0 && s.typ != ""; len(omitted) > 0 {
+		a.note("Not every object of these types was read, so name one to ask about it: " + strings.Join(omitted, ", ") + ".")
 	}
-	var questions []rbac.Question
-	for q := range audit.Questions(site, audit.Filter{}) {
-		if topic, _ := rbac.ParseRef(audit.Topic(q)); q.Type == typ || topic.Type == typ {
+	return s, nil
+}
+
+func (s *selection) locate(reader words.Reader, typeText, name string) (err error) {
+	s.typ, s.object, err = reader.Locate(typeText, name, reader.Domain)
+	if s.typ != "" && s.site.Catalog().Endpoint(s.typ) == nil {
+		_, unknown := s.site.Request(rbac.Question{Action: "list", Type: s.typ})
+		if err == nil || errors.As(unknown, new(*rbac.CannotTellError)) {
+			return unknown
+		}
+	}
+	if err != nil || s.object == "" {
+		return err
+	}
+	object, err := s.site.Object(s.object)
+	if err != nil {
+		return err
+	}
+	if s.object = object.Ref().String(); s.typ == object.Type {
+		s.typ = ""
+	}
+	return nil
+}
+
+// has reports whether a plain question is about what was selected.
+func (s *selection) has(q rbac.Question) bool {
+	topic := audit.Topic(q)
+	if s.object != "" {
+		return topic == s.object && (s.typ == "" || q.Type == s.typ)
+	}
+	ref, _ := rbac.ParseRef(topic)
+	return s.typ == "" || q.Type == s.typ || ref.Type == s.typ
+}
+
+// questions returns the plain questions about what was selected.
+func (s *selection) questions() (questions []rbac.Question) {
+	for q := range audit.Questions(s.site, audit.Filter{Object: s.object}) {
+		if s.has(q) {
 			questions = append(questions, q)
 		}
 	}
-	return questions, nil
+	return questions
+}
+
+// result marks an answer about the selection as partial when something in it was not read or cannot be told.
+func (s *selection) result(undecided []audit.Cell) (res result) {
+	if s.partial || len(undecided) > 0 {
+		res.exit = exitCannotTell
+	}
+	if len(undecided) > 0 {
+		first := undecided[0]
+		res.notes = []string{fmt.Sprintf("This is partial: cannot tell for %s, such as whether %s may %s: %s.",
+			render.Count(len(undecided), "question"), words.Caller(first.User), words.Deed(first.Question), first.Reason)}
+	}
+	return res
 }

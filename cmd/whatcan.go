@@ -3,7 +3,6 @@ package cmd
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -15,6 +14,8 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
 )
 
 func newWhatCan(app *App) *cobra.Command {
@@ -24,26 +25,20 @@ func newWhatCan(app *App) *cobra.Command {
 		Short: "List what a user may do",
 		Long: `List what a user may do: on the whole site, on one type, or on one object.
 
-The text leaves out what any signed-in user may do, unless --all is given; the JSON always
-has everything. When some answers cannot be told, stderr says so and the exit code is 4.`,
+It also lists what the user's roles allow on objects still to come, and what is allowed only
+when the request names another object. The text leaves out what any signed-in user may do,
+unless --all is given. When some answers cannot be told, stderr says so and the exit code is 4.`,
 		Example: `  pulp-rbac what-can bob
   pulp-rbac what-can jack repo el9
   pulp-rbac what-can anonymous --format json`,
 		Args:              argumentsBetween(1, 3),
 		ValidArgsFunction: app.complete(targetWords(1)),
 		RunE: app.read(func(ctx context.Context, b backend.Backend, args []string) (result, error) {
-			site, questions, err := app.siteAndQuestions(ctx, b, args[1:])
+			selected, err := app.selectIn(ctx, b, args[1:])
 			if err != nil {
 				return result{}, err
 			}
-			caller := words.CallerIn(site, args[0])
-			allowed, undecided, err := audit.WhatCan(site, caller, slices.Values(questions))
-			res := undecidedResult(undecided)
-			res.data = allowed
-			res.text = func(out *render.Stream) error {
-				return printAbilities(out, site.Catalog(), words.Caller(caller), allowed, all || caller == "" || len(args) > 1)
-			}
-			return res, err
+			return whatCan(&selected, words.CallerIn(selected.site, args[0]), all || len(args) > 1)
 		}),
 	}
 	app.bindExample(cmd)
@@ -51,17 +46,28 @@ has everything. When some answers cannot be told, stderr says so and the exit co
 	return cmd
 }
 
-// undecidedResult marks a result as partial when some of its answers cannot be told.
-func undecidedResult(undecided []audit.Cell) result {
-	if len(undecided) == 0 {
-		return result{}
+func whatCan(selected *selection, caller rbac.Caller, all bool) (result, error) {
+	site := selected.site
+	allowed, undecided, err := audit.WhatCan(site, caller, slices.Values(selected.questions()))
+	if err != nil {
+		return result{}, err
 	}
-	first := undecided[0]
-	return result{exit: exitCannotTell, notes: []string{fmt.Sprintf("This is partial: cannot tell for %s, such as whether %s may %s: %s.",
-		render.Count(len(undecided), "question"), words.Caller(first.User), words.Deed(first.Question), first.Reason)}}
+	further, untold, err := audit.WhatElseCan(site, caller, func(d audit.Detail) bool {
+		// An action that we do not know may be done to any object of its type.
+		return selected.has(d.Plain) || strings.Contains(selected.object, d.Type+":") && !site.KnowsAction(d.Type, d.Action)
+	})
+	res := selected.result(append(undecided, untold...))
+	cells := slices.Clip(allowed)
+	for _, d := range further {
+		cells = append(cells, audit.Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: d.Reason})
+	}
+	res.data, res.text = cells, func(out *render.Stream) error {
+		return printAbilities(out, site.Catalog(), words.Caller(caller), allowed, further, all || caller == rbac.Anonymous)
+	}
+	return res, err
 }
 
-func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed []audit.Cell, all bool) error {
+func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed []audit.Cell, further []audit.Detail, all bool) error {
 	type ability struct{ actions, routes []string }
 	byTopic, common := map[string]*ability{}, 0
 	for _, cell := range allowed {
@@ -88,6 +94,9 @@ func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed 
 			render.Lines(strings.Join(slices.Sorted(slices.Values(a.actions)), ", ")),
 			render.Lines(slices.Compact(slices.Sorted(slices.Values(a.routes)))...),
 		})
+	}
+	for _, a := range words.Merged(words.Abilities(c, further)) {
+		table.Rows = append(table.Rows, []render.Cell{render.Lines(a.String()), render.Lines(strings.Join(a.Actions, ", ") + a.Proviso), render.Lines()})
 	}
 	switch {
 	case len(table.Rows) > 0:

@@ -3,6 +3,7 @@ package expect
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
@@ -27,6 +28,8 @@ type Outcome struct {
 	Name       string     `json:"name"`
 	Status     Status     `json:"status"`
 	Mismatches []Mismatch `json:"mismatches,omitempty"`
+	// Reason says why the question cannot be told for any caller.
+	Reason string `json:"reason,omitempty"`
 }
 
 // Mismatch is a caller for whom the answer is not the expected one.
@@ -42,13 +45,13 @@ func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error)
 	if err != nil {
 		return Outcome{}, err
 	}
-	request, err := site.Request(q)
-	if err != nil {
-		return Outcome{}, err
-	}
 	expected, err := e.verdicts(site)
 	if err != nil {
 		return Outcome{}, err
+	}
+	request, err := site.Request(q)
+	if err != nil {
+		return e.Untold(err)
 	}
 	q = request.Question()
 	outcome := Outcome{File: e.File, Line: e.Line, Name: cmp.Or(e.Name, words.Deed(q)), Status: Passed}
@@ -70,6 +73,14 @@ func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error)
 		}
 	}
 	return outcome, nil
+}
+
+// Untold turns a [rbac.CannotTellError] about an expectation into its outcome, and returns any other error.
+func (e Expectation) Untold(err error) (Outcome, error) {
+	answer, err := evaluator.AnswerFor(err)
+	name := cmp.Or(e.Name, strings.Join(strings.Fields(e.Phrase.Action+" "+e.Phrase.Type+" "+e.Phrase.Name), " "))
+	outcome := Outcome{File: e.File, Line: e.Line, Name: name, Status: CannotTell, Reason: answer.Reason}
+	return outcome, err
 }
 
 // verdicts returns what is expected of each caller that the expectation names.

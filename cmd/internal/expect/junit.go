@@ -4,6 +4,8 @@ import (
 	"encoding/xml"
 	"io"
 	"slices"
+
+	"pulp-rbac/cmd/internal/render"
 )
 
 type junitCounts struct {
@@ -43,12 +45,13 @@ type junitProblem struct {
 func WriteJUnit(w io.Writer, outcomes []Outcome, explain func(Outcome) string) error {
 	var report junitReport
 	for _, outcome := range outcomes {
-		at := slices.IndexFunc(report.Suites, func(s *junitSuite) bool { return s.Name == outcome.File })
+		file := render.Safe(outcome.File)
+		at := slices.IndexFunc(report.Suites, func(s *junitSuite) bool { return s.Name == file })
 		if at < 0 {
-			at, report.Suites = len(report.Suites), append(report.Suites, &junitSuite{Name: outcome.File})
+			at, report.Suites = len(report.Suites), append(report.Suites, &junitSuite{Name: file})
 		}
 		suite := report.Suites[at]
-		c := junitCase{Name: outcome.Name, Class: outcome.File, File: outcome.File, Line: outcome.Line}
+		c := junitCase{Name: render.Safe(outcome.Name), Class: file, File: file, Line: outcome.Line}
 		switch outcome.Status {
 		case Failed:
 			c.Failure = &junitProblem{"the answer is not the expected one", explain(outcome)}
