@@ -34,8 +34,8 @@ func ClientFacts(c *catalog.Catalog, q rbac.Question) evaluator.Needs { return c
 // StopsClient reports whether any of the usual client's other requests for a job would stop it.
 func StopsClient(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) bool {
 	steps, subject := prepareSteps(site, request, subject)
-	return slices.ContainsFunc(steps, func(s step) bool {
-		_, reason := s.obstacle(subject)
+	return slices.ContainsFunc(steps, func(s clientStep) bool {
+		_, reason := s.failure(subject)
 		return reason != ""
 	})
 }
@@ -44,7 +44,7 @@ func StopsClient(site *evaluator.Site, request *evaluator.Request, subject *eval
 // The needed permissions of each fix cover all of the client's steps that its roles do. A denial with no fix has no needs.
 func FixJob(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) (fix Fix, needs []ClientNeed) {
 	steps, subject := prepareSteps(site, request, subject)
-	r := &repair{site: site, subject: subject, roles: existingRoles(site)}
+	r := &fixer{site: site, subject: subject, roles: existingRoles(site)}
 	switch request.Decide(subject).Verdict {
 	case rbac.Allow:
 		r.allowed = append(r.allowed, request)
@@ -56,21 +56,21 @@ func FixJob(site *evaluator.Site, request *evaluator.Request, subject *evaluator
 	return fix, r.clientNeeds(steps)
 }
 
-// step is a client's step, ready to be decided. It has no request if that cannot be made, and then fault says why.
-type step struct {
+// clientStep is a client's step, ready to be decided. It has no request if that cannot be made, and then fault says why.
+type clientStep struct {
 	clients.Step
 	request *evaluator.Request
 	fault   string
 }
 
 // prepareSteps also returns the subject with the roles that hooks will give them on what the job creates.
-func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) ([]step, *evaluator.Subject) {
-	var steps []step
+func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) ([]clientStep, *evaluator.Subject) {
+	var steps []clientStep
 	for _, each := range clients.Steps(site, request) {
 		if each.Question == request.Question() {
 			continue
 		}
-		s := step{Step: each}
+		s := clientStep{Step: each}
 		var err error
 		switch {
 		case each.Imagined != nil:
@@ -94,7 +94,7 @@ func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *eva
 	return steps, subject
 }
 
-func requestsOf(steps []step) (requests []*evaluator.Request) {
+func requestsOf(steps []clientStep) (requests []*evaluator.Request) {
 	for _, s := range steps {
 		if s.request != nil {
 			requests = append(requests, s.request)
@@ -103,7 +103,7 @@ func requestsOf(steps []step) (requests []*evaluator.Request) {
 	return requests
 }
 
-func (r *repair) clientNeeds(steps []step) []ClientNeed {
+func (r *fixer) clientNeeds(steps []clientStep) []ClientNeed {
 	needs := []ClientNeed{}
 	for i, s := range steps {
 		need := ClientNeed{
@@ -113,7 +113,7 @@ func (r *repair) clientNeeds(steps []step) []ClientNeed {
 		if user := r.subject.User(); user != nil {
 			need.Question.User = rbac.Caller(user.Username)
 		}
-		if need.Decision, need.Reason = s.obstacle(r.subject); need.Reason == "" {
+		if need.Decision, need.Reason = s.failure(r.subject); need.Reason == "" {
 			r.allowed = append(r.allowed, s.request)
 			continue
 		}
@@ -128,8 +128,8 @@ func (r *repair) clientNeeds(steps []step) []ClientNeed {
 	return needs
 }
 
-// obstacle returns why the step would fail, and no reason if it would not.
-func (s step) obstacle(subject *evaluator.Subject) (decision evaluator.Decision, reason string) {
+// failure returns why the step would fail, and no reason if it would not.
+func (s clientStep) failure(subject *evaluator.Subject) (decision evaluator.Decision, reason string) {
 	if s.request == nil {
 		return evaluator.Decision{Verdict: rbac.Unknown}, s.fault
 	}

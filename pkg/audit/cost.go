@@ -24,14 +24,14 @@ func (s *search) costOf(role *rbac.Role, at rbac.Assignment) int64 {
 		weight *= step
 	}
 	permissions := effective(s.site, role, at)
-	return weight*int64(len(permissions)+s.yardstickAt(at).opens(permissions)) + int64(len(role.Permissions))
+	return weight*int64(len(permissions)+s.counterAt(at).allowedBy(permissions)) + int64(len(role.Permissions))
 }
 
 // mostPowerfulFirst returns the permissions by how many actions each opens.
 func (s *search) mostPowerfulFirst(permissions []string, at rbac.Assignment) []string {
-	y := s.yardstickAt(at)
+	counter := s.counterAt(at)
 	return slices.SortedStableFunc(slices.Values(permissions), func(a, b string) int {
-		return cmp.Compare(y.opens([]string{b}), y.opens([]string{a}))
+		return cmp.Compare(counter.allowedBy([]string{b}), counter.allowedBy([]string{a}))
 	})
 }
 
@@ -56,22 +56,22 @@ func namedBy(q rbac.Question) []string {
 	return without(refs, "")
 }
 
-// yardstick counts the actions that permissions open at one place.
-type yardstick struct {
+// actionCounter counts the actions that permissions open at one place.
+type actionCounter struct {
 	at rbac.Assignment
 	// viewer sees the objects, since most permissions do nothing without that. closed are the requests that the viewer is refused.
-	viewer *evaluator.Subject
-	closed []*evaluator.Request
-	counts map[string]int
+	viewer  *evaluator.Subject
+	refused []*evaluator.Request
+	counts  map[string]int
 }
 
-// yardstickAt asks about the place's object, or at a wider level about the requests' objects and creating those of their plugin.
-func (s *search) yardstickAt(at rbac.Assignment) *yardstick {
+// counterAt asks about the place's object, or at a wider level about the requests' objects and creating those of their plugin.
+func (s *search) counterAt(at rbac.Assignment) *actionCounter {
 	at.Role = ""
-	if y := s.yardsticks[at]; y != nil {
-		return y
+	if counter := s.counters[at]; counter != nil {
+		return counter
 	}
-	y := &yardstick{at: at, viewer: s.site.Imagine(newcomer()), counts: map[string]int{}}
+	counter := &actionCounter{at: at, viewer: s.site.Imagine(userWithNoRoles()), counts: map[string]int{}}
 	c := s.site.Catalog()
 	objects, endpoints := []string{at.Object}, c.EndpointNames()
 	var questions []rbac.Question
@@ -88,7 +88,7 @@ func (s *search) yardstickAt(at rbac.Assignment) *yardstick {
 		ref, _ := rbac.ParseRef(text)
 		if model := c.ObjectModel(ref.Type); model != nil {
 			views := slices.DeleteFunc(slices.Clone(model.Permissions), func(p string) bool { return !isView(p) })
-			y.viewer = y.viewer.With(&rbac.Role{Permissions: views}, rbac.Assignment{Object: text})
+			counter.viewer = counter.viewer.With(&rbac.Role{Permissions: views}, rbac.Assignment{Object: text})
 		}
 		for _, e := range endpoints {
 			if strings.HasPrefix(e+"/", ref.Type+"/") {
@@ -97,34 +97,34 @@ func (s *search) yardstickAt(at rbac.Assignment) *yardstick {
 		}
 	}
 	for _, q := range questions {
-		if request, err := s.site.Request(q); err == nil && !request.Decide(y.viewer).Allowed() {
-			y.closed = append(y.closed, request)
+		if request, err := s.site.Request(q); err == nil && !request.Decide(counter.viewer).Allowed() {
+			counter.refused = append(counter.refused, request)
 		}
 	}
-	if s.yardsticks == nil {
-		s.yardsticks = map[rbac.Assignment]*yardstick{}
+	if s.counters == nil {
+		s.counters = map[rbac.Assignment]*actionCounter{}
 	}
-	s.yardsticks[at] = y
-	return y
+	s.counters[at] = counter
+	return counter
 }
 
-func (y *yardstick) opens(permissions []string) int {
+func (counter *actionCounter) allowedBy(permissions []string) int {
 	key := strings.Join(permissions, " ")
-	count, known := y.counts[key]
+	count, known := counter.counts[key]
 	if known {
 		return count
 	}
-	holder := y.viewer.With(&rbac.Role{Permissions: permissions}, y.at)
-	for _, request := range y.closed {
+	holder := counter.viewer.With(&rbac.Role{Permissions: permissions}, counter.at)
+	for _, request := range counter.refused {
 		if !request.Decide(holder).Allowed() {
 			continue
 		}
 		if count++; request.Question().Action == "add_role" { // Who may share an object may take any role on it.
-			count = len(y.closed)
+			count = len(counter.refused)
 			break
 		}
 	}
-	y.counts[key] = count
+	counter.counts[key] = count
 	return count
 }
 

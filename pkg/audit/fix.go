@@ -49,12 +49,12 @@ func FindFix(site *evaluator.Site, request *evaluator.Request, subject *evaluato
 	if request.Decide(subject).Verdict != rbac.Deny {
 		return Fix{}
 	}
-	r := &repair{site: site, subject: subject, roles: existingRoles(site)}
+	r := &fixer{site: site, subject: subject, roles: existingRoles(site)}
 	return r.fix(request, nil)
 }
 
-// repair finds fixes for a job's requests, one after another.
-type repair struct {
+// fixer finds fixes for a job's requests, one after another.
+type fixer struct {
 	site  *evaluator.Site
 	roles func(permission string) []*rbac.Role
 	// subject holds the needed permissions of the fixes so far, and allowed are the requests that must stay allowed.
@@ -66,14 +66,14 @@ type repair struct {
 
 // fix finds the fix for a denied request, and applies it. If its roles also allow some of the later
 // requests, what those take counts as needed, so that a custom role is as good for the job.
-func (r *repair) fix(request *evaluator.Request, later []*evaluator.Request) (fix Fix) {
+func (r *fixer) fix(request *evaluator.Request, later []*evaluator.Request) (fix Fix) {
 	if r.subject.User() != nil {
 		s := &search{site: r.site, requests: append([]*evaluator.Request{request}, r.allowed...), subject: r.subject, roles: r.roles}
-		if offers, found := s.run(); found {
-			fix.Parts = s.trim(offers, later)
+		if options, found := s.run(); found {
+			fix.Parts = s.trim(options, later)
 		} else if s.roles = barePermissions; !s.gaveUp {
-			offers, _ = s.run()
-			fix.Parts = mergeByLevel(offers)
+			options, _ = s.run()
+			fix.Parts = mergeByLevel(options)
 		}
 		if len(fix.Parts) == 0 {
 			fix.GaveUp, fix.Undecided = s.gaveUp, s.undecided
@@ -92,9 +92,9 @@ func (r *repair) fix(request *evaluator.Request, later []*evaluator.Request) (fi
 }
 
 // trim finds, for each offer, which of its permissions the requests cannot do without, nor those of the others that the offers allow.
-func (s *search) trim(offers []*offer, others []*evaluator.Request) []Part {
+func (s *search) trim(options []*option, others []*evaluator.Request) []Part {
 	whole := s.subject
-	for _, o := range offers {
+	for _, o := range options {
 		o.relevant = &rbac.Role{Name: o.role.Name, Permissions: effective(s.site, o.role, o.at)}
 		whole = whole.With(o.role, o.at)
 	}
@@ -103,12 +103,12 @@ func (s *search) trim(offers []*offer, others []*evaluator.Request) []Part {
 			s.requests = append(s.requests, request)
 		}
 	}
-	parts := make([]Part, len(offers))
-	for i, o := range offers {
+	parts := make([]Part, len(options))
+	for i, o := range options {
 		for _, permission := range s.mostPowerfulFirst(o.relevant.Permissions, o.at) {
 			before := o.relevant
 			o.relevant = &rbac.Role{Name: before.Name, Permissions: without(before.Permissions, permission)}
-			if allowed, _ := s.try(offers); !allowed {
+			if allowed, _ := s.try(options); !allowed {
 				o.relevant = before
 			}
 		}
@@ -135,9 +135,9 @@ func without(all []string, unwanted ...string) []string {
 }
 
 // mergeByLevel makes one part, with no role, of the bare permissions at each level.
-func mergeByLevel(offers []*offer) []Part {
+func mergeByLevel(options []*option) []Part {
 	var parts []Part
-	for _, o := range offers {
+	for _, o := range options {
 		at := o.at
 		at.Role = ""
 		i := slices.IndexFunc(parts, func(p Part) bool { return p.Assignment == at })
@@ -149,7 +149,7 @@ func mergeByLevel(offers []*offer) []Part {
 	return parts
 }
 
-func (r *repair) nameCustomRoles(parts []Part) {
+func (r *fixer) nameCustomRoles(parts []Part) {
 	for i := range parts {
 		part := &parts[i]
 		if (part.Role == "" || len(part.Extra) > 0) && r.site.Fits(&rbac.Role{Permissions: part.Needed}, part.Assignment) {

@@ -25,7 +25,7 @@ type Filter struct {
 // also asked of each repository (a copy from a repository into itself). [Further] covers the rest.
 func Questions(site *evaluator.Site, filter Filter) iter.Seq[rbac.Question] {
 	return func(yield func(rbac.Question) bool) {
-		u := universe{site: site, only: filter.Object, refs: map[string][]string{}}
+		u := questionSource{site: site, only: filter.Object, refs: map[string][]string{}}
 		names := []string{filter.Type}
 		if filter.Type == "" {
 			names = site.Catalog().EndpointNames()
@@ -45,13 +45,13 @@ func Topic(q rbac.Question) string {
 	return cmp.Or(q.Object, q.Shows, q.Params.Repository, q.Params.DestRepository)
 }
 
-type universe struct {
+type questionSource struct {
 	site *evaluator.Site
 	only string
 	refs map[string][]string
 }
 
-func (u *universe) ask(form *questions.Form, yield func(rbac.Question) bool) bool {
+func (u *questionSource) ask(form *questions.Form, yield func(rbac.Question) bool) bool {
 	for _, ref := range u.objects(form.Target) {
 		if !yield(form.About(ref)) {
 			return false
@@ -68,7 +68,7 @@ func (u *universe) ask(form *questions.Form, yield func(rbac.Question) bool) boo
 	return true
 }
 
-func (u *universe) domains() []string {
+func (u *questionSource) domains() []string {
 	domains := []string{""}
 	for _, name := range u.site.State().Domains {
 		if name != rbac.DefaultDomain {
@@ -78,7 +78,7 @@ func (u *universe) domains() []string {
 	return domains
 }
 
-func (u *universe) objects(typ string) []string {
+func (u *questionSource) objects(typ string) []string {
 	if u.only != "" {
 		if o, err := u.site.Object(u.only); err == nil && o.Type == typ {
 			return []string{u.only}

@@ -41,14 +41,14 @@ func findRemedies(site *evaluator.Site, request *evaluator.Request, subject *eva
 	var remedies []Remedy
 	consider := func(remedy Remedy, changed *evaluator.Subject) {
 		s := &search{site: site, requests: []*evaluator.Request{request}, subject: changed, roles: barePermissions}
-		if offers, found := s.run(); found {
-			remedy.Enough = len(offers) == 0
+		if options, found := s.run(); found {
+			remedy.Enough = len(options) == 0
 			remedies = append(remedies, remedy)
 		}
 	}
 	user := subject.User()
 	if user == nil {
-		user = new(newcomer())
+		user = new(userWithNoRoles())
 		consider(Remedy{Kind: SignIn}, site.Imagine(*user))
 	} else {
 		considerAccountChanges(request, subject, consider)
@@ -101,5 +101,5 @@ func considerAccountChanges(request *evaluator.Request, subject *evaluator.Subje
 	}
 }
 
-// newcomer is a user with no role, no group, and a name and an id that no policy can know.
-func newcomer() rbac.User { return rbac.User{Username: "\x00"} }
+// userWithNoRoles is a user with no role, no group, and a name and an id that no policy can know.
+func userWithNoRoles() rbac.User { return rbac.User{Username: "\x00"} }

@@ -11,10 +11,10 @@ import (
 )
 
 // Past this many sets of assignments, a search gives up and says so.
-const mostTries = 100_000
+const maxTries = 100_000
 
-// offer is a role that could be assigned at one level.
-type offer struct {
+// option is a role that could be assigned at one level.
+type option struct {
 	at   rbac.Assignment
 	role *rbac.Role
 	// relevant is the role cut down to the permissions that the requests look at.
@@ -35,26 +35,26 @@ type search struct {
 	// roles returns those that may be offered for a permission.
 	roles    func(permission string) []*rbac.Role
 	relevant []string
-	offers   map[evaluator.Need][]*offer
+	options  map[evaluator.Need][]*option
 	gaveUp   bool
 	// undecided is why some set of assignments could not be told to allow or deny, if one could not.
 	undecided string
-	// yardsticks measure roles at each place that one is offered; see costOf.
-	yardsticks map[rbac.Assignment]*yardstick
+	// counters measure roles at each place that one is offered; see costOf.
+	counters map[rbac.Assignment]*actionCounter
 }
 
-// trial is a set of offers.
-type trial struct {
-	offers []*offer
-	cost   int64
-	key    string
+// optionSet is a set of offers.
+type optionSet struct {
+	options []*option
+	cost    int64
+	key     string
 }
 
 // run returns nil, false when no assignments will do.
-func (s *search) run() ([]*offer, bool) {
+func (s *search) run() ([]*option, bool) {
 	for {
 		known := len(s.relevant)
-		s.offers = map[evaluator.Need][]*offer{}
+		s.options = map[evaluator.Need][]*option{}
 		if found, ok := s.cheapest(); ok || len(s.relevant) == known {
 			return found, ok
 		}
@@ -62,27 +62,27 @@ func (s *search) run() ([]*offer, bool) {
 }
 
 // cheapest stops early on meeting a permission that was not yet known to be relevant.
-func (s *search) cheapest() ([]*offer, bool) {
-	queue := &trials{{}}
+func (s *search) cheapest() ([]*option, bool) {
+	queue := &optionQueue{{}}
 	seen := map[string]bool{}
 	for tries := 0; queue.Len() > 0; tries++ {
-		if s.gaveUp = tries == mostTries; s.gaveUp {
+		if s.gaveUp = tries == maxTries; s.gaveUp {
 			break
 		}
-		t := heap.Pop(queue).(trial)
-		allowed, lookups := s.try(t.offers)
-		if s.learn(lookups.Missing) {
+		t := heap.Pop(queue).(optionSet)
+		allowed, lookups := s.try(t.options)
+		if s.noteRelevant(lookups.Missing) {
 			break
 		}
 		if allowed {
-			return t.offers, true
+			return t.options, true
 		}
 		// A set with an idle part is never needed: every answer can be built in the order its parts are used.
-		if slices.ContainsFunc(t.offers, func(o *offer) bool { return !slices.Contains(lookups.Used, o.at) }) {
+		if slices.ContainsFunc(t.options, func(o *option) bool { return !slices.Contains(lookups.Used, o.at) }) {
 			continue
 		}
 		for _, need := range lookups.Missing {
-			for _, o := range s.offersFor(need) {
+			for _, o := range s.optionsFor(need) {
 				if next := t.with(o); !seen[next.key] {
 					seen[next.key] = true
 					heap.Push(queue, next)
@@ -94,9 +94,9 @@ func (s *search) cheapest() ([]*offer, bool) {
 }
 
 // try decides the requests in turn, up to the first that is refused.
-func (s *search) try(offers []*offer) (allowed bool, all evaluator.Lookups) {
+func (s *search) try(options []*option) (allowed bool, all evaluator.Lookups) {
 	subject := s.subject
-	for _, o := range offers {
+	for _, o := range options {
 		subject = subject.With(o.relevant, o.at)
 	}
 	for _, request := range s.requests {
@@ -112,7 +112,7 @@ func (s *search) try(offers []*offer) (allowed bool, all evaluator.Lookups) {
 	return true, all
 }
 
-func (s *search) learn(needs []evaluator.Need) (learnt bool) {
+func (s *search) noteRelevant(needs []evaluator.Need) (learnt bool) {
 	for _, need := range needs {
 		if !slices.Contains(s.relevant, need.Permission) {
 			s.relevant, learnt = append(s.relevant, need.Permission), true
@@ -121,33 +121,33 @@ func (s *search) learn(needs []evaluator.Need) (learnt bool) {
 	return learnt
 }
 
-// offersFor returns, of the roles that give the need, the cheapest for each mix of relevant permissions.
-func (s *search) offersFor(need evaluator.Need) []*offer {
-	offers, done := s.offers[need]
+// optionsFor returns, of the roles that give the need, the cheapest for each mix of relevant permissions.
+func (s *search) optionsFor(need evaluator.Need) []*option {
+	options, done := s.options[need]
 	// Some of Pulp's checks count a role in the default domain even with domains off, which is nothing to rely on.
 	if done || need.Domain != "" && len(s.site.State().Domains) == 0 {
-		return offers
+		return options
 	}
 	for _, role := range s.roles(need.Permission) {
 		at := rbac.Assignment{User: s.subject.User().Username, Role: role.Name, Object: need.Object, Domain: need.Domain}
 		if !s.site.Fits(role, at) {
 			continue
 		}
-		o := &offer{at: at, role: role, relevant: &rbac.Role{Name: role.Name}, cost: s.costOf(role, at)}
+		o := &option{at: at, role: role, relevant: &rbac.Role{Name: role.Name}, cost: s.costOf(role, at)}
 		for _, permission := range s.relevant {
 			if slices.Contains(role.Permissions, permission) {
 				o.relevant.Permissions = append(o.relevant.Permissions, permission)
 			}
 		}
 		o.key = need.Object + "\x00" + need.Domain + "\x00" + strings.Join(o.relevant.Permissions, " ")
-		if i := slices.IndexFunc(offers, func(other *offer) bool { return other.key == o.key }); i < 0 {
-			offers = append(offers, o)
-		} else if o.cost < offers[i].cost {
-			offers[i] = o
+		if i := slices.IndexFunc(options, func(other *option) bool { return other.key == o.key }); i < 0 {
+			options = append(options, o)
+		} else if o.cost < options[i].cost {
+			options[i] = o
 		}
 	}
-	s.offers[need] = offers
-	return offers
+	s.options[need] = options
+	return options
 }
 
 // effective returns the role's permissions that count at the level: on an object, those of its type.
@@ -160,10 +160,10 @@ func effective(site *evaluator.Site, role *rbac.Role, at rbac.Assignment) []stri
 	})
 }
 
-func (t trial) with(o *offer) trial {
-	next := trial{offers: append(slices.Clip(t.offers), o), cost: t.cost + o.cost}
-	keys := make([]string, len(next.offers))
-	for i, each := range next.offers {
+func (t optionSet) with(o *option) optionSet {
+	next := optionSet{options: append(slices.Clip(t.options), o), cost: t.cost + o.cost}
+	keys := make([]string, len(next.options))
+	for i, each := range next.options {
 		keys[i] = each.key
 	}
 	slices.Sort(keys)
@@ -171,16 +171,16 @@ func (t trial) with(o *offer) trial {
 	return next
 }
 
-// trials is a heap, the cheapest first.
-type trials []trial
+// optionQueue is a heap, the cheapest first.
+type optionQueue []optionSet
 
-func (t trials) Len() int      { return len(t) }
-func (t trials) Swap(i, j int) { t[i], t[j] = t[j], t[i] }
-func (t trials) Less(i, j int) bool {
+func (t optionQueue) Len() int      { return len(t) }
+func (t optionQueue) Swap(i, j int) { t[i], t[j] = t[j], t[i] }
+func (t optionQueue) Less(i, j int) bool {
 	return cmp.Or(cmp.Compare(t[i].cost, t[j].cost), strings.Compare(t[i].key, t[j].key)) < 0
 }
-func (t *trials) Push(x any) { *t = append(*t, x.(trial)) }
-func (t *trials) Pop() any {
+func (t *optionQueue) Push(x any) { *t = append(*t, x.(optionSet)) }
+func (t *optionQueue) Pop() any {
 	last := (*t)[len(*t)-1]
 	*t = (*t)[:len(*t)-1]
 	return last

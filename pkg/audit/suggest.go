@@ -49,29 +49,29 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 	}
 	s := &search{site: sample, subject: sample.Imagine(rbac.User{Username: sampleUser}), roles: barePermissions}
 	var (
-		offers   []*offer
+		options  []*option
 		requests []*evaluator.Request
-		steps    []step
+		steps    []clientStep
 	)
 	for _, job := range jobs {
 		request, err := sample.Request(job)
 		if err != nil {
 			return Suggestion{}, err
 		}
-		if !s.require(request, &offers) {
+		if !s.require(request, &options) {
 			return Suggestion{}, s.impossible(job, request)
 		}
-		var more []step
+		var more []clientStep
 		more, s.subject = prepareSteps(sample, request, s.subject)
 		requests, steps = append(requests, request), append(steps, more...)
 	}
 	for _, request := range slices.Concat(sightOfListed(sample, jobs), requestsOf(unavoidable(steps))) {
-		s.require(request, &offers) // One that no role allows is among the client's needs.
+		s.require(request, &options) // One that no role allows is among the client's needs.
 	}
 
-	suggestion := describeOffers(site, name, offers)
-	r := &repair{site: sample, subject: s.subject, roles: barePermissions, allowed: s.requests}
-	for _, o := range offers {
+	suggestion := describeOptions(site, name, options)
+	r := &fixer{site: sample, subject: s.subject, roles: barePermissions, allowed: s.requests}
+	for _, o := range options {
 		r.subject = r.subject.With(o.role, o.at)
 	}
 	for _, request := range requests {
@@ -94,25 +94,25 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 }
 
 // require adds a request to the search and updates the offers, unless no offers allow it with the others.
-func (s *search) require(request *evaluator.Request, offers *[]*offer) bool {
-	s.requests, s.yardsticks = append(s.requests, request), nil
+func (s *search) require(request *evaluator.Request, options *[]*option) bool {
+	s.requests, s.counters = append(s.requests, request), nil
 	found, ok := s.run()
 	if ok {
-		*offers = found
+		*options = found
 	} else {
 		s.requests = s.requests[:len(s.requests)-1]
 	}
 	return ok
 }
 
-func unavoidable(steps []step) []step {
-	return slices.DeleteFunc(slices.Clone(steps), func(s step) bool { return s.Avoid != "" })
+func unavoidable(steps []clientStep) []clientStep {
+	return slices.DeleteFunc(slices.Clone(steps), func(s clientStep) bool { return s.Avoid != "" })
 }
 
-func describeOffers(site *evaluator.Site, name string, offers []*offer) Suggestion {
+func describeOptions(site *evaluator.Site, name string, options []*option) Suggestion {
 	suggestion := Suggestion{Name: freeRoleName(site, name, nil), Permissions: []Requirement{}}
 	var names []string
-	for _, o := range offers {
+	for _, o := range options {
 		ref, _ := rbac.ParseRef(o.at.Object) // The zero reference, above the object level.
 		suggestion.Permissions = append(suggestion.Permissions, Requirement{o.role.Permissions[0], o.at.Level(), ref.Type})
 		names = append(names, o.role.Permissions[0])
@@ -122,7 +122,7 @@ func describeOffers(site *evaluator.Site, name string, offers []*offer) Suggesti
 	})
 	suggestion.Permissions = slices.Compact(suggestion.Permissions)
 	suggestion.SameRoles = rolesWithExactly(site, set.Sorted(names))
-	suggestion.Roles = rolesByPlace(site, name, mergeByLevel(offers))
+	suggestion.Roles = rolesByPlace(site, name, mergeByLevel(options))
 	return suggestion
 }
 

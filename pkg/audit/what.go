@@ -33,7 +33,7 @@ func WhatCan(site *evaluator.Site, caller rbac.Caller, questions iter.Seq[rbac.Q
 		return nil, nil, err
 	}
 	allowed = []Cell{}
-	plain := site.Imagine(newcomer())
+	plain := site.Imagine(userWithNoRoles())
 	for q := range questions {
 		request, err := site.Request(q)
 		if err != nil {
@@ -82,5 +82,5 @@ func Matrix(site *evaluator.Site, questions []rbac.Question) ([][]Cell, error) {
 // OpenToAll reports whether a signed-in user with no role and no group is allowed the question, whoever its user.
 func OpenToAll(site *evaluator.Site, q rbac.Question) bool {
 	request, err := site.Request(q)
-	return err == nil && request.Decide(site.Imagine(newcomer())).Allowed()
+	return err == nil && request.Decide(site.Imagine(userWithNoRoles())).Allowed()
 }

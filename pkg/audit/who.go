@@ -57,7 +57,7 @@ type Who struct {
 // WhoCan asks the request of every user, in the order of their names.
 func WhoCan(site *evaluator.Site, request *evaluator.Request) Who {
 	who := Who{Allowed: []Allowed{}}
-	if request.Decide(site.Imagine(newcomer())).Allowed() {
+	if request.Decide(site.Imagine(userWithNoRoles())).Allowed() {
 		who.OpenTo = SignedIn
 	}
 	for caller, subject := range Callers(site) {

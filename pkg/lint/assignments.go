@@ -10,20 +10,20 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-const mostExamples = 5
+const maxExamples = 5
 
-// kind is the assignments of one role with one reach. They are judged once, together.
-type kind struct {
+// roleScope is the assignments of one role with one reach. They are judged once, together.
+type roleScope struct {
 	role string
-	reach
+	scope
 }
 
-// verdict is what holds for every assignment of a kind.
-type verdict struct {
+// roleEffect is what holds for every assignment of a kind.
+type roleEffect struct {
 	// counted are the role's permissions that count there.
 	counted []string
-	// opens are the doors that the role may open.
-	opens    []*door
+	// enables are the doors that the role may open.
+	enables  []*escalationAction
 	total    int
 	examples []*rbac.Assignment
 }
@@ -31,37 +31,37 @@ type verdict struct {
 // holder is a user or a group.
 type holder struct{ user, group string }
 
-// opening is an assignment, and a door that it may open.
-type opening struct {
+// riskyAssignment is an assignment, and a door that it may open.
+type riskyAssignment struct {
 	assignment *rbac.Assignment
-	door       *door
+	action     *escalationAction
 }
 
-// grants is a site's assignments, sorted out in one pass.
-type grants struct {
-	kinds map[kind]*verdict
-	// keys are the assignments that may open a door.
-	keys []opening
+// assignmentIndex is a site's assignments, sorted out in one pass.
+type assignmentIndex struct {
+	effects map[roleScope]*roleEffect
+	// risky are the assignments that may open a door.
+	risky []riskyAssignment
 	// ofGroups are the groups' assignments that count.
 	ofGroups map[string][]*rbac.Assignment
 }
 
-func tally(site *evaluator.Site, u *usage) *grants {
-	g := &grants{kinds: map[kind]*verdict{}, ofGroups: map[string][]*rbac.Assignment{}}
+func indexAssignments(site *evaluator.Site, u *usage) *assignmentIndex {
+	g := &assignmentIndex{effects: map[roleScope]*roleEffect{}, ofGroups: map[string][]*rbac.Assignment{}}
 	assignments := site.State().Assignments
 	for i := range assignments {
 		a := &assignments[i]
-		k := kind{a.Role, reachOf(a)}
-		v := g.kinds[k]
+		k := roleScope{a.Role, scopeOf(a)}
+		v := g.effects[k]
 		if v == nil {
-			v = u.judge(site.Role(a.Role), k.reach)
-			g.kinds[k] = v
+			v = u.effectOf(site.Role(a.Role), k.scope)
+			g.effects[k] = v
 		}
-		if v.total++; len(v.examples) < mostExamples {
+		if v.total++; len(v.examples) < maxExamples {
 			v.examples = append(v.examples, a)
 		}
-		for _, d := range v.opens {
-			g.keys = append(g.keys, opening{a, d})
+		for _, d := range v.enables {
+			g.risky = append(g.risky, riskyAssignment{a, d})
 		}
 		if a.Group != "" && len(v.counted) > 0 {
 			g.ofGroups[a.Group] = append(g.ofGroups[a.Group], a)
@@ -70,10 +70,12 @@ func tally(site *evaluator.Site, u *usage) *grants {
 	return g
 }
 
-func (g *grants) verdictOn(a *rbac.Assignment) *verdict { return g.kinds[kind{a.Role, reachOf(a)}] }
+func (g *assignmentIndex) effectOf(a *rbac.Assignment) *roleEffect {
+	return g.effects[roleScope{a.Role, scopeOf(a)}]
+}
 
-func (u *usage) judge(role *rbac.Role, at reach) *verdict {
-	v := &verdict{}
+func (u *usage) effectOf(role *rbac.Role, at scope) *roleEffect {
+	v := &roleEffect{}
 	if role == nil {
 		return v
 	}
@@ -82,17 +84,17 @@ func (u *usage) judge(role *rbac.Role, at reach) *verdict {
 			v.counted = append(v.counted, permission)
 		}
 	}
-	for _, d := range u.doors {
-		if d.mayOpenFor(role, at) {
-			v.opens = append(v.opens, d)
+	for _, d := range u.escalationActions {
+		if d.mayBeEnabledBy(role, at) {
+			v.enables = append(v.enables, d)
 		}
 	}
 	return v
 }
 
-func (g *grants) useless() []Finding {
+func (g *assignmentIndex) useless() []Finding {
 	var findings []Finding
-	for k, v := range g.kinds {
+	for k, v := range g.effects {
 		// Pulp itself marks who started a task with a role that allows nothing.
 		if len(v.counted) > 0 || k.typ == rbac.TypeTasks {
 			continue

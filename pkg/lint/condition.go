@@ -40,7 +40,7 @@ func leavesOf(st rbac.Statement) []leaf {
 	return leaves
 }
 
-func (p place) checkConditions(st rbac.Statement) {
+func (p policyPart) checkConditions(st rbac.Statement) {
 	const broken = "%q is neither a string nor a list, so requests fail (500); leave the key out to have no condition"
 	if st.Condition.Broken {
 		p.report(badValue, "condition", broken, "condition")
@@ -59,7 +59,7 @@ func (p place) checkConditions(st rbac.Statement) {
 	}
 }
 
-func (p place) checkExpression(text string) {
+func (p policyPart) checkExpression(text string) {
 	switch _, ignored, err := expression.Parse(text); {
 	case errors.Is(err, expression.ErrLimit):
 		p.report(unchecked, text, "an expression was not checked: %v", err)
@@ -71,7 +71,7 @@ func (p place) checkExpression(text string) {
 }
 
 // checkSpelling reports what is wrong with a condition wherever it stands, and says whether it can be tried.
-func (p place) checkSpelling(text string) bool {
+func (p policyPart) checkSpelling(text string) bool {
 	c := p.describe(text)
 	switch {
 	case c.Foreign:
@@ -91,7 +91,7 @@ func (p place) checkSpelling(text string) bool {
 	return c.Known && !c.BadArgument && len(c.Absent) == 0
 }
 
-func (p place) reportAbsent(permission string) {
+func (p policyPart) reportAbsent(permission string) {
 	known := p.site.Catalog().Permissions()
 	switch {
 	case !strings.Contains(permission, "."):
@@ -107,7 +107,7 @@ func (p place) reportAbsent(permission string) {
 
 // checkFit tries the conditions on one action. A condition is at fault when it fails whichever
 // type of object the request names, since a permission can fit only one of them.
-func (p place) checkFit(action *catalog.Action, leaves []leaf, caller *evaluator.Subject) {
+func (p policyPart) checkFit(action *catalog.Action, leaves []leaf, caller *evaluator.Subject) {
 	failures := make([]evaluator.Trial, len(leaves))
 	for _, alike := range p.samples.requests(p.name, action) {
 		trials := make([][]evaluator.Trial, len(alike))
@@ -141,19 +141,19 @@ func granting(subject *evaluator.Subject, need evaluator.Need) *evaluator.Subjec
 	return subject.With(&rbac.Role{Permissions: []string{need.Permission}}, rbac.Assignment{Object: need.Object, Domain: need.Domain})
 }
 
-func (p place) reportFailure(action, text string, failure evaluator.Trial) {
+func (p policyPart) reportFailure(action, text string, failure evaluator.Trial) {
 	name, permission, _ := strings.Cut(text, ":")
 	switch failure.Cause {
 	case evaluator.Sound:
 	case evaluator.NoObject:
 		p.reportOn(action, noObject, name, "%s looks at the request's object, and there is none on %s, so a request that gets that far fails (%d); "+
-			"use a condition such as has_model_or_domain_perms there", name, actionsHere, failure.Status)
+			"use a condition such as has_model_or_domain_perms there", name, actionsPlaceholder, failure.Status)
 	case evaluator.WrongType:
 		p.reportOn(action, wrongPermissionType, permission, "%q is checked on an object of another type, so %s can fail (%d); "+
-			"name a permission of the object that %s looks at", permission, actionsHere, failure.Status, name)
+			"name a permission of the object that %s looks at", permission, actionsPlaceholder, failure.Status, name)
 	case evaluator.Misplaced:
 		// The evaluator's reason names the action and our sample, which would keep equal faults apart.
 		p.reportOn(action, misplacedCondition, name, "%s needs something in the URL or the body that it cannot get on %s, "+
-			"so a request that gets that far fails (%d); leave it out there", name, actionsHere, failure.Status)
+			"so a request that gets that far fails (%d); leave it out there", name, actionsPlaceholder, failure.Status)
 	}
 }

@@ -11,31 +11,31 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// climb is the search for users who can raise their own rights.
-type climb struct {
-	site   *evaluator.Site
-	grants *grants
-	// favoured maps each group that an allowing statement names to that statement's policy.
-	favoured map[string]string
+// escalationSearch is the search for users who can raise their own rights.
+type escalationSearch struct {
+	site        *evaluator.Site
+	assignments *assignmentIndex
+	// namedGroups maps each group that an allowing statement names to that statement's policy.
+	namedGroups map[string]string
 	// targets are the objects worth trying behind each door, by domain.
-	targets map[*door]func() [][]string
+	targets map[*escalationAction]func() [][]string
 }
 
 // escalations gives each such user one finding, with the first way found.
-func (l *linter) escalations(u *usage, g *grants) []Finding {
-	c := &climb{site: l.site, grants: g, favoured: favouredGroups(l.site.State()), targets: map[*door]func() [][]string{}}
-	for _, d := range u.doors {
+func (l *linter) escalations(u *usage, g *assignmentIndex) []Finding {
+	c := &escalationSearch{site: l.site, assignments: g, namedGroups: groupsInPrincipals(l.site.State()), targets: map[*escalationAction]func() [][]string{}}
+	for _, d := range u.escalationActions {
 		c.targets[d] = sync.OnceValue(func() [][]string { return c.targetsOf(d) })
 	}
-	free := slices.DeleteFunc(slices.Clone(u.doors), func(d *door) bool { return !d.free })
-	keys, users := c.newKeyring(), l.site.State().Users
+	free := slices.DeleteFunc(slices.Clone(u.escalationActions), func(d *escalationAction) bool { return !d.needsNoPermission })
+	all, users := c.findCandidates(), l.site.State().Users
 	ways, share := make([]string, len(users)), 1+len(users)/runtime.GOMAXPROCS(0)
 	var workers sync.WaitGroup
 	for start := 0; start < len(users); start += share {
 		workers.Go(func() {
 			for i := start; i < min(start+share, len(users)); i++ {
-				if user := &users[i]; !user.IsSuperuser && user.Active() && (len(free) > 0 || keys.mayHave(user)) {
-					ways[i] = c.wayUp(user, keys, free)
+				if user := &users[i]; !user.IsSuperuser && user.Active() && (len(free) > 0 || all.anyFor(user)) {
+					ways[i] = c.findEscalation(user, all, free)
 				}
 			}
 		})
@@ -51,55 +51,55 @@ func (l *linter) escalations(u *usage, g *grants) []Finding {
 	return findings
 }
 
-func favouredGroups(state *rbac.State) map[string]string {
-	favoured := map[string]string{}
+func groupsInPrincipals(state *rbac.State) map[string]string {
+	named := map[string]string{}
 	for _, policy := range state.Policies {
 		statements, _ := rbac.ParseStatements(policy.Statements) // Unreadable ones favour nobody.
 		for _, st := range statements {
 			for _, word := range st.Principal.Items {
 				if group := evaluator.DescribePrincipal(word).Group; group != nil && st.Effect == "allow" {
-					favoured[*group] = policy.ViewsetName
+					named[*group] = policy.ViewsetName
 				}
 			}
 		}
 	}
-	return favoured
+	return named
 }
 
-// wayUp says how the user can raise their rights, or returns "".
-func (c *climb) wayUp(user *rbac.User, keys *keyring, free []*door) string {
+// findEscalation says how the user can raise their rights, or returns "".
+func (c *escalationSearch) findEscalation(user *rbac.User, all *candidates, free []*escalationAction) string {
 	subject, err := c.site.Subject(rbac.Caller(user.Username))
 	if err != nil {
 		return ""
 	}
 	wide := slices.Clone(free)
-	for _, some := range keys.of(subject) {
+	for _, some := range all.of(subject) {
 		for _, k := range some {
 			switch {
 			case k.group != "" && !slices.Contains(user.Groups, k.group):
 			case k.object != "":
-				if way, _ := c.try(subject, k.door, k.object); way != "" {
+				if way, _ := c.try(subject, k.action, k.object); way != "" {
 					return way
 				}
-			case !slices.Contains(wide, k.door):
-				wide = append(wide, k.door)
+			case !slices.Contains(wide, k.action):
+				wide = append(wide, k.action)
 			}
 		}
 	}
 	for _, d := range wide {
-		if way := c.tryWide(subject, d); way != "" {
+		if way := c.tryOnAnyObject(subject, d); way != "" {
 			return way
 		}
 	}
 	return ""
 }
 
-// tryWide tries a door with a key that is tied to no object. The objects of a domain are all
+// tryOnAnyObject tries a door with a key that is tied to no object. The objects of a domain are all
 // alike to the user, so one with something to gain stands for all but those that they hold a role on.
-func (c *climb) tryWide(subject *evaluator.Subject, d *door) string {
+func (c *escalationSearch) tryOnAnyObject(subject *evaluator.Subject, d *escalationAction) string {
 	refused := false
 	for _, refs := range c.targets[d]() {
-		if !d.joins() && lacking(subject, d.prizes, "", domainOf(refs[0])) == "" {
+		if !d.joinsGroup() && lacking(subject, d.gainablePermissions, "", domainOf(refs[0])) == "" {
 			continue
 		}
 		for _, ref := range refs {
@@ -117,7 +117,7 @@ func (c *climb) tryWide(subject *evaluator.Subject, d *door) string {
 		return ""
 	}
 	for _, a := range subject.Assignments() {
-		if reachOf(&a).typ == d.target {
+		if scopeOf(&a).typ == d.target {
 			if way, _ := c.try(subject, d, a.Object); way != "" {
 				return way
 			}
@@ -126,10 +126,10 @@ func (c *climb) tryWide(subject *evaluator.Subject, d *door) string {
 	return ""
 }
 
-func (c *climb) targetsOf(d *door) [][]string {
+func (c *escalationSearch) targetsOf(d *escalationAction) [][]string {
 	byDomain := map[string][]string{}
 	for _, o := range c.site.Objects(d.target) {
-		if !d.joins() || len(c.grants.ofGroups[o.Name]) > 0 || c.favoured[o.Name] != "" {
+		if !d.joinsGroup() || len(c.assignments.ofGroups[o.Name]) > 0 || c.namedGroups[o.Name] != "" {
 			byDomain[o.Domain] = append(byDomain[o.Domain], o.Ref().String())
 		}
 	}
@@ -141,7 +141,7 @@ func (c *climb) targetsOf(d *door) [][]string {
 }
 
 // try says how the subject gains by that door on that object, if they may; and whether there is anything to gain.
-func (c *climb) try(subject *evaluator.Subject, d *door, ref string) (way string, worthwhile bool) {
+func (c *escalationSearch) try(subject *evaluator.Subject, d *escalationAction, ref string) (way string, worthwhile bool) {
 	gain := c.gain(subject, d, ref)
 	if gain == "" {
 		return "", false
@@ -149,37 +149,37 @@ func (c *climb) try(subject *evaluator.Subject, d *door, ref string) (way string
 	if decision, err := c.site.Decide(d.question(subject.User().Username, ref)); err != nil || !decision.Allowed() {
 		return "", true
 	}
-	if d.joins() {
+	if d.joinsGroup() {
 		return "may add themselves to the group " + groupIn(ref) + ", and so gain " + gain, true
 	}
 	return "may assign roles on " + ref + ", and so give themselves " + gain, true
 }
 
 // gain names something behind the door that the subject lacks, or returns "".
-func (c *climb) gain(subject *evaluator.Subject, d *door, ref string) string {
-	if d.joins() {
+func (c *escalationSearch) gain(subject *evaluator.Subject, d *escalationAction, ref string) string {
+	if d.joinsGroup() {
 		return c.gainIn(subject, groupIn(ref))
 	}
-	return lacking(subject, d.prizes, ref, domainOf(ref))
+	return lacking(subject, d.gainablePermissions, ref, domainOf(ref))
 }
 
 func groupIn(ref string) string { return ref[len(rbac.TypeGroups)+1:] }
 
 // gainIn names something that a group's members have and the subject lacks, or returns "".
-func (c *climb) gainIn(subject *evaluator.Subject, group string) string {
+func (c *escalationSearch) gainIn(subject *evaluator.Subject, group string) string {
 	if slices.Contains(subject.User().Groups, group) {
 		return ""
 	}
-	for _, a := range c.grants.ofGroups[group] {
+	for _, a := range c.assignments.ofGroups[group] {
 		domain := a.Domain
 		if a.Object != "" {
 			domain = domainOf(a.Object)
 		}
-		if lacking(subject, c.grants.verdictOn(a).counted, a.Object, domain) != "" {
+		if lacking(subject, c.assignments.effectOf(a).counted, a.Object, domain) != "" {
 			return "its role " + a.Role
 		}
 	}
-	if policy := c.favoured[group]; policy != "" {
+	if policy := c.namedGroups[group]; policy != "" {
 		return "what the policy of " + policy + " allows it"
 	}
 	return ""

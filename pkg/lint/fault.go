@@ -25,11 +25,11 @@ type identity struct {
 	about, action string
 }
 
-// actionsHere cannot come from a policy, whose words are quoted in messages.
-const actionsHere = "\x00"
+// actionsPlaceholder cannot come from a policy, whose words are quoted in messages.
+const actionsPlaceholder = "\x00"
 
-// beyond returns the faults that have no counterpart among the others.
-func beyond(faults, others []fault) []fault {
+// subtractFaults returns the faults that have no counterpart among the others.
+func subtractFaults(faults, others []fault) []fault {
 	type key struct {
 		identity
 		source string
@@ -71,7 +71,7 @@ func findingsOf(faults []fault) []Finding {
 		}
 	}
 	for i, finding := range findings {
-		findings[i].Message = strings.Replace(finding.Message, actionsHere, list(actions[finding]), 1)
+		findings[i].Message = strings.Replace(finding.Message, actionsPlaceholder, list(actions[finding]), 1)
 	}
 	return findings
 }

@@ -13,13 +13,13 @@ import (
 
 const keyRoles = "roles"
 
-func (r *review) checkHooks(raw json.RawMessage) {
+func (r *policyCheck) checkHooks(raw json.RawMessage) {
 	calls, err := rbac.ParseHooks(raw)
 	if err != nil {
-		place{review: r, where: r.name}.report(badValue, "creation_hooks", "%v", err)
+		policyPart{policyCheck: r, where: r.name}.report(badValue, "creation_hooks", "%v", err)
 	}
 	for i, call := range calls {
-		p := place{review: r, where: r.name + ", creation hook " + strconv.Itoa(i+1), source: fmt.Sprint(call)}
+		p := policyPart{policyCheck: r, where: r.name + ", creation hook " + strconv.Itoa(i+1), source: fmt.Sprint(call)}
 		if r.endpoint != nil && r.recorded() && !r.runsHooks() {
 			p.report(idleHook, call.Function, "Pulp runs no creation hook for this endpoint")
 			continue
@@ -29,26 +29,26 @@ func (r *review) checkHooks(raw json.RawMessage) {
 	}
 }
 
-func (r *review) runsHooks() bool {
+func (r *policyCheck) runsHooks() bool {
 	model := r.site.Catalog().Model(r.endpoint.Model)
 	return model != nil && model.RunsHooks
 }
 
-func (p place) checkCallKeys(call rbac.Call) {
+func (p policyPart) checkCallKeys(call rbac.Call) {
 	for _, key := range call.UnknownKeys {
 		p.report(ignoredKey, key, "Pulp ignores the key %q%s", key, suggest(key, []string{"function", "parameters"}, ""))
 	}
 }
 
 // hookFails says what a broken hook costs.
-func (r *review) hookFails() string {
+func (r *policyCheck) hookFails() string {
 	if r.name == rbac.TypeTasks {
 		return "so every action that starts a task fails"
 	}
 	return "so every create fails"
 }
 
-func (p place) checkHook(call rbac.Call) {
+func (p policyPart) checkHook(call rbac.Call) {
 	functions := evaluator.HookFunctions()
 	names := slices.Sorted(maps.Keys(functions))
 	holders, known := functions[call.Function]
@@ -72,7 +72,7 @@ func (p place) checkHook(call rbac.Call) {
 	p.checkHookNames(call)
 }
 
-func (p place) checkHookNames(call rbac.Call) {
+func (p policyPart) checkHookNames(call rbac.Call) {
 	for _, name := range call.Parameters["users"].Items {
 		if _, err := p.site.Subject(rbac.Caller(name)); err != nil || name == "" {
 			p.report(unknownUser, name, "there is no user %q, %s (500)%s", name, p.hookFails(), suggest(name, p.site.Usernames(), "create the user first"))
@@ -94,14 +94,14 @@ func (p place) checkHookNames(call rbac.Call) {
 }
 
 // cannotHold is false when a permission that we have no record of might fit.
-func (r *review) cannotHold(role *rbac.Role) bool {
+func (r *policyCheck) cannotHold(role *rbac.Role) bool {
 	c := r.site.Catalog()
 	return c.ObjectModel(r.name) != nil && !r.site.Fits(role, rbac.Assignment{Object: sampleRef(r.name)}) &&
 		!slices.ContainsFunc(role.Permissions, func(name string) bool { return c.ModelOf(name) == nil })
 }
 
-func (r *review) checkScoping(raw json.RawMessage) {
-	p := place{review: r, where: r.name + ", queryset scoping"}
+func (r *policyCheck) checkScoping(raw json.RawMessage) {
+	p := policyPart{policyCheck: r, where: r.name + ", queryset scoping"}
 	call, err := rbac.ParseScoping(raw)
 	if err != nil {
 		p.report(badValue, "queryset_scoping", "%v", err)

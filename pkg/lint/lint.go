@@ -22,8 +22,8 @@ func Check(site *evaluator.Site) ([]Finding, error) {
 		return nil, err
 	}
 	counted := l.usageOf(names)
-	grants := tally(site, counted)
-	return ranked(slices.Concat(
+	grants := indexAssignments(site, counted)
+	return sortBySeverity(slices.Concat(
 		findingsOf(faults),
 		l.escalations(counted, grants),
 		grants.useless(),
@@ -53,7 +53,7 @@ func Introduced(before, after *evaluator.Site) ([]Finding, error) {
 		}
 		own[i] = slices.DeleteFunc(faults, func(f fault) bool { return f.shipped })
 	}
-	return ranked(findingsOf(beyond(own[1], own[0]))), nil
+	return sortBySeverity(findingsOf(subtractFaults(own[1], own[0]))), nil
 }
 
 // policyNames returns every policy in force, those in Pulp's code included.
@@ -72,7 +72,7 @@ func policyNames(site *evaluator.Site) []string {
 	return slices.Compact(names)
 }
 
-func ranked(findings []Finding) []Finding {
+func sortBySeverity(findings []Finding) []Finding {
 	rank := func(f Finding) int {
 		switch {
 		case f.Severity == Error:

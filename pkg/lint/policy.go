@@ -48,14 +48,14 @@ func (l *linter) faultsOf(names []string) ([]fault, error) {
 	}
 	var all []fault
 	for _, name := range names {
-		faults, own := l.review(name), map[fault]bool{}
+		faults, own := l.checkPolicy(name), map[fault]bool{}
 		if i := slices.IndexFunc(edits, func(p rbac.Policy) bool { return p.ViewsetName == name }); i >= 0 {
 			var shipped []fault
 			// Of a customized policy that the catalog lacks, a state can only repeat what it found as shipped.
 			if site.Catalog().Endpoint(name) != nil || edits[i].Statements != nil || edits[i].CreationHooks != nil {
-				shipped = unedited.review(name)
+				shipped = unedited.checkPolicy(name)
 			}
-			for _, f := range beyond(faults, shipped) {
+			for _, f := range subtractFaults(faults, shipped) {
 				own[f] = true
 			}
 		}
@@ -67,8 +67,8 @@ func (l *linter) faultsOf(names []string) ([]fault, error) {
 	return all, nil
 }
 
-// review is one look at one policy.
-type review struct {
+// policyCheck is one look at one policy.
+type policyCheck struct {
 	*linter
 	name string
 	// endpoint is nil, and actions are none, when the catalog lacks the view.
@@ -79,22 +79,22 @@ type review struct {
 	faults []fault
 }
 
-// place is a part of a policy that faults are reported in.
-type place struct {
-	*review
+// policyPart is a part of a policy that faults are reported in.
+type policyPart struct {
+	*policyCheck
 	where, source string
 	// affected are the actions that the part bears on, or none for all.
 	affected []*catalog.Action
 }
 
-func (l *linter) review(name string) []fault {
+func (l *linter) checkPolicy(name string) []fault {
 	policy, found := l.site.Catalog().PolicyIn(l.site.State(), name)
 	if !found {
 		return nil
 	}
-	r := &review{linter: l, name: name, endpoint: l.site.Catalog().Endpoint(name), actions: l.site.GovernedActions(name)}
+	r := &policyCheck{linter: l, name: name, endpoint: l.site.Catalog().Endpoint(name), actions: l.site.GovernedActions(name)}
 	r.words = r.actionWords()
-	whole := place{review: r, where: name}
+	whole := policyPart{policyCheck: r, where: name}
 	statements, err := rbac.ParseStatements(policy.Statements)
 	if err != nil {
 		whole.report(badValue, "statements", "%v", err)
@@ -110,12 +110,12 @@ func (l *linter) review(name string) []fault {
 }
 
 // recorded reports whether we know the very code that runs the policy.
-func (r *review) recorded() bool {
+func (r *policyCheck) recorded() bool {
 	return r.endpoint != nil && r.site.Recorded(r.endpoint.Plugin) && r.site.Recorded("core")
 }
 
 // report adds a fault for every action that the place bears on.
-func (p place) report(code Code, about, format string, args ...any) {
+func (p policyPart) report(code Code, about, format string, args ...any) {
 	if len(p.affected) == 0 {
 		p.reportOn("", code, about, format, args...)
 	}
@@ -124,7 +124,7 @@ func (p place) report(code Code, about, format string, args ...any) {
 	}
 }
 
-func (p place) reportOn(action string, code Code, about, format string, args ...any) {
+func (p policyPart) reportOn(action string, code Code, about, format string, args ...any) {
 	p.faults = append(p.faults, fault{
 		identity: identity{policy: p.name, code: code, about: about, action: action},
 		source:   p.source, where: p.where, message: fmt.Sprintf(format, args...),
@@ -132,20 +132,20 @@ func (p place) reportOn(action string, code Code, about, format string, args ...
 }
 
 // reportUnchecked is for a name that we do not know, on a site that may well have it.
-func (p place) reportUnchecked(kind, name string, known []string) {
+func (p policyPart) reportUnchecked(kind, name string, known []string) {
 	p.report(unchecked, name, "this release does not know the %s %q, which may come from a plugin or a version that it has no record of%s",
 		kind, name, suggest(name, known, ""))
 }
 
-func (p place) checkCoverage(statements []rbac.Statement) {
+func (p policyPart) checkCoverage(statements []rbac.Statement) {
 	for _, action := range p.actions {
 		if !slices.ContainsFunc(statements, func(st rbac.Statement) bool { return evaluator.Covers(st.Action.Items, action) }) {
-			p.reportOn(action.Name, uncoveredAction, "", "no statement names %s, so even a superuser is refused", actionsHere)
+			p.reportOn(action.Name, uncoveredAction, "", "no statement names %s, so even a superuser is refused", actionsPlaceholder)
 		}
 	}
 }
 
-func (p place) checkOpenWrites() {
+func (p policyPart) checkOpenWrites() {
 	for _, action := range p.actions {
 		if action.Method == http.MethodGet {
 			continue
@@ -156,11 +156,11 @@ func (p place) checkOpenWrites() {
 		}
 		switch {
 		case some((*evaluator.Request).Decide, p.samples.anonymous):
-			p.reportOn(action.Name, anonymousWrite, "", "anyone may %s without signing in", actionsHere)
-		case some((*evaluator.Request).Decide, p.samples.nobody):
-			p.reportOn(action.Name, openWrite, "", "anyone signed in may %s, with no role at all", actionsHere)
-		case some((*evaluator.Request).DecideSeen, p.samples.nobody):
-			p.reportOn(action.Name, openWrite, "seen", "anyone who can see an object may %s, with no other permission", actionsHere)
+			p.reportOn(action.Name, anonymousWrite, "", "anyone may %s without signing in", actionsPlaceholder)
+		case some((*evaluator.Request).Decide, p.samples.noRoles):
+			p.reportOn(action.Name, openWrite, "", "anyone signed in may %s, with no role at all", actionsPlaceholder)
+		case some((*evaluator.Request).DecideSeen, p.samples.noRoles):
+			p.reportOn(action.Name, openWrite, "seen", "anyone who can see an object may %s, with no other permission", actionsPlaceholder)
 		}
 	}
 }

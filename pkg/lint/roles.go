@@ -10,10 +10,10 @@ import (
 )
 
 // roleFindings looks at the site's own roles; the locked ones cannot be removed.
-func roleFindings(site *evaluator.Site, g *grants) []Finding {
+func roleFindings(site *evaluator.Site, g *assignmentIndex) []Finding {
 	state := site.State()
 	used := map[string]bool{}
-	for k := range g.kinds {
+	for k := range g.effects {
 		used[k.role] = true
 	}
 	for _, name := range MentionsOf(slices.Concat(state.Shipped.Policies, state.Policies)...).Roles {

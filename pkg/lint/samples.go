@@ -23,9 +23,9 @@ type samples struct {
 	site    *evaluator.Site
 	catalog *catalog.Catalog
 	types   []string
-	// nobody is signed in, and has no role.
-	nobody, superuser, anonymous *evaluator.Subject
-	made                         map[route][][]*evaluator.Request
+	// noRoles is signed in, and has no role.
+	noRoles, superuser, anonymous *evaluator.Subject
+	made                          map[route][][]*evaluator.Request
 }
 
 type route struct{ endpoint, action string }
@@ -49,7 +49,7 @@ func newSamples(original *evaluator.Site, shipped *catalog.Catalog) (*samples, e
 	if s.site, err = evaluator.New(&state); err != nil {
 		return nil, err
 	}
-	s.nobody = s.site.Imagine(rbac.User{Username: sampleName})
+	s.noRoles = s.site.Imagine(rbac.User{Username: sampleName})
 	s.superuser = s.site.Imagine(rbac.User{Username: sampleName, IsSuperuser: true})
 	s.anonymous, err = s.site.Subject(rbac.Anonymous)
 	return s, err
@@ -166,7 +166,7 @@ func (s *samples) callerOf(st rbac.Statement) *evaluator.Subject {
 	for _, word := range st.Principal.Items {
 		switch named := evaluator.DescribePrincipal(word); {
 		case named.Ordinary:
-			return s.nobody
+			return s.noRoles
 		case named.Anonymous:
 			caller = s.anonymous
 		case named.Superusers && caller == nil:

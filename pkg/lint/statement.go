@@ -11,8 +11,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-func (r *review) checkStatement(number int, st rbac.Statement) {
-	p := place{review: r, where: r.name + ", statement " + strconv.Itoa(number), source: fmt.Sprint(st)}
+func (r *policyCheck) checkStatement(number int, st rbac.Statement) {
+	p := policyPart{policyCheck: r, where: r.name + ", statement " + strconv.Itoa(number), source: fmt.Sprint(st)}
 	p.checkRequired("principal", st.Principal, `say whom it is for, as in "principal": "authenticated"`)
 	p.checkRequired("action", st.Action, `say what it is for, as in "action": ["list"]`)
 	p.checkActions(st.Action.Items)
@@ -36,7 +36,7 @@ func covered(st rbac.Statement, actions []*catalog.Action) []*catalog.Action {
 	return slices.DeleteFunc(slices.Clone(actions), func(a *catalog.Action) bool { return !evaluator.Covers(st.Action.Items, a) })
 }
 
-func (p place) checkRequired(key string, words rbac.Words, hint string) {
+func (p policyPart) checkRequired(key string, words rbac.Words, hint string) {
 	switch {
 	case !words.Present:
 		p.report(missingKey, key, "it has no %q, so every request to the endpoint fails (500), a superuser's too; %s", key, hint)
@@ -48,7 +48,7 @@ func (p place) checkRequired(key string, words rbac.Words, hint string) {
 }
 
 // checkKeys tells a misspelling, which loses what it was meant to say, from a remark such as "comment".
-func (p place) checkKeys(st rbac.Statement) {
+func (p policyPart) checkKeys(st rbac.Statement) {
 	meant := []string{"condition", "condition_expression"}
 	for key, present := range map[string]bool{"principal": st.Principal.Present, "action": st.Action.Present, "effect": st.HasEffect} {
 		if !present {
@@ -64,7 +64,7 @@ func (p place) checkKeys(st rbac.Statement) {
 	}
 }
 
-func (p place) checkPrincipal(word string) {
+func (p policyPart) checkPrincipal(word string) {
 	switch named := evaluator.DescribePrincipal(word); {
 	case named == evaluator.Principal{}:
 		known := []string{"authenticated", "anonymous", "admin", "staff"}
@@ -90,7 +90,7 @@ func (l *linter) hasUserWithID(id int) bool {
 	return err == nil && admin.User().ID == id || slices.ContainsFunc(l.site.State().Users, func(u rbac.User) bool { return u.ID == id })
 }
 
-func (p place) checkActions(words []string) {
+func (p policyPart) checkActions(words []string) {
 	if p.endpoint == nil {
 		return
 	}
@@ -123,7 +123,7 @@ func wordsFor(e *catalog.Endpoint) []string {
 
 // actionWords returns all that "action" can usefully hold. An OPTIONS request is the action "metadata", and
 // what the shipped policy names counts too: other views, such as the container registry, ask under those names.
-func (r *review) actionWords() []string {
+func (r *policyCheck) actionWords() []string {
 	words := []string{"*", "<safe_methods>", "metadata"}
 	for _, method := range []string{"get", "head", "options", "post", "put", "patch", "delete"} {
 		words = append(words, "<method:"+method+">")
@@ -140,7 +140,7 @@ func (r *review) actionWords() []string {
 	return words
 }
 
-func (r *review) isActionElsewhere(word string) bool {
+func (r *policyCheck) isActionElsewhere(word string) bool {
 	c := r.site.Catalog()
 	return slices.ContainsFunc(c.PolicyNames(), func(name string) bool {
 		e := c.Endpoint(name)

@@ -10,27 +10,27 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// reach is an assignment's level and, on an object, the object's type.
-type reach struct {
+// scope is an assignment's level and, on an object, the object's type.
+type scope struct {
 	level rbac.Level
 	typ   string
 }
 
-func reachOf(a *rbac.Assignment) reach {
-	return reach{a.Level(), refs.Type(a.Object)}
+func scopeOf(a *rbac.Assignment) scope {
+	return scope{a.Level(), refs.Type(a.Object)}
 }
 
 // lookup is a permission that some request looks for.
 type lookup struct {
 	permission string
-	reach
+	scope
 }
 
 type lookups map[lookup]bool
 
 func (l lookups) add(needs []evaluator.Need) {
 	for _, need := range needs {
-		l[lookup{need.Permission, reachOf(&rbac.Assignment{Object: need.Object, Domain: need.Domain})}] = true
+		l[lookup{need.Permission, scopeOf(&rbac.Assignment{Object: need.Object, Domain: need.Domain})}] = true
 	}
 }
 
@@ -40,12 +40,12 @@ type usage struct {
 	all     lookups
 	// anywhere are permissions, and whole plugins, that code which we cannot run may look for.
 	anywhere map[string]bool
-	// doors are the ways in which users can give themselves something.
-	doors []*door
+	// escalationActions are the ways in which users can give themselves something.
+	escalationActions []*escalationAction
 }
 
 // counts reports whether holding the permission there can change any answer. What we have no record of may.
-func (u *usage) counts(permission string, at reach) bool {
+func (u *usage) counts(permission string, at scope) bool {
 	own, target := u.catalog.ModelOf(permission), u.catalog.ObjectModel(at.typ)
 	switch {
 	case u.all[lookup{permission, at}], own == nil, at.level == rbac.LevelObject && target == nil:
@@ -71,13 +71,13 @@ func (l *linter) usageOf(names []string) *usage {
 			conditions, scoping := l.lookupsOf(name, action, statements)
 			u.all.add(conditions)
 			u.all.add(scoping)
-			if d := l.doorAt(name, action, statements, conditions, scoping); d != nil {
-				u.doors = append(u.doors, d)
+			if d := l.escalationActionAt(name, action, statements, conditions, scoping); d != nil {
+				u.escalationActions = append(u.escalationActions, d)
 			}
 		}
 	}
-	for _, d := range u.doors {
-		d.prizes = l.prizesOn(d, u)
+	for _, d := range u.escalationActions {
+		d.gainablePermissions = l.gainableBy(d, u)
 	}
 	return u
 }
@@ -91,11 +91,11 @@ func (l *linter) lookupsOf(endpoint string, action *catalog.Action, statements [
 		}
 	}
 	for _, request := range slices.Concat(l.samples.requests(endpoint, action)...) {
-		_, seen := request.Watch(l.samples.nobody)
-		scoping = slices.Concat(scoping, request.ToSee(l.samples.nobody), seen.Missing)
+		_, seen := request.Watch(l.samples.noRoles)
+		scoping = slices.Concat(scoping, request.ToSee(l.samples.noRoles), seen.Missing)
 		for _, each := range leaves {
 			// A condition that needs two permissions looks for the second only once it has the first.
-			for caller := l.samples.nobody; ; {
+			for caller := l.samples.noRoles; ; {
 				trial := request.Try(caller, each.text)
 				if conditions = append(conditions, trial.Missing...); trial.Holds || len(trial.Missing) == 0 {
 					break

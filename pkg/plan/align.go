@@ -9,21 +9,21 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// matched returns the two states as they are compared.
-func matched(from, to *rbac.State) (_, _ *rbac.State) {
-	from = aligned(from, to)
-	return completed(from, to), completed(to, from)
+// forComparison returns the two states as they are compared.
+func forComparison(from, to *rbac.State) (_, _ *rbac.State) {
+	from = withNamesFrom(from, to)
+	return withUnknownsFrom(from, to), withUnknownsFrom(to, from)
 }
 
-// completed gives a state what it does not claim to know: the other's settings, and its objects of the omitted types.
-func completed(state, other *rbac.State) *rbac.State {
+// withUnknownsFrom gives a state what it does not claim to know: the other's settings, and its objects of the omitted types.
+func withUnknownsFrom(state, other *rbac.State) *rbac.State {
 	next := *state
 	next.Settings = cmp.Or(state.Settings, other.Settings)
 	if len(state.Omitted)+len(other.Omitted) == 0 {
 		return &next
 	}
 	var more []rbac.Object
-	pair(state.Objects, other.Objects, (*rbac.Object).Ref, func(own, o *rbac.Object) {
+	forEachPair(state.Objects, other.Objects, (*rbac.Object).Ref, func(own, o *rbac.Object) {
 		if own == nil && slices.ContainsFunc(state.Omitted, func(typ string) bool { return rbac.Link{Kind: typ}.Fits(o.Type) }) {
 			more = append(more, *o)
 		}
@@ -32,10 +32,10 @@ func completed(state, other *rbac.State) *rbac.State {
 	return &next
 }
 
-// aligned returns state with its nameless objects called as like calls them. A file may give a publication
+// withNamesFrom returns state with its nameless objects called as like calls them. A file may give a publication
 // any name, while a server knows only its id: so two with one id are one object. Nothing else, such as a shared
 // repository, makes two of them the same, since a grant would then land on an object that nobody chose.
-func aligned(state, like *rbac.State) *rbac.State {
+func withNamesFrom(state, like *rbac.State) *rbac.State {
 	renamed := renamings(state, like)
 	if len(renamed) == 0 {
 		return state
@@ -69,7 +69,7 @@ func renamings(state, like *rbac.State) map[string]rbac.Ref {
 		return nil // Whoever compares the states reports it.
 	}
 	own, others := map[rbac.Ref]rbac.Ref{}, map[rbac.Ref]rbac.Ref{}
-	pair(state.Objects, like.Objects, (*rbac.Object).Ref, func(a, b *rbac.Object) {
+	forEachPair(state.Objects, like.Objects, (*rbac.Object).Ref, func(a, b *rbac.Object) {
 		o, unmatched := a, own
 		if a == nil {
 			o, unmatched = b, others

@@ -10,8 +10,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// mostUnanswered is how many writes in a row may get no reply, from a server that still answers reads.
-const mostUnanswered = 5
+// maxUnanswered is how many writes in a row may get no reply, from a server that still answers reads.
+const maxUnanswered = 5
 
 // Outcome is what became of each step of a push.
 type Outcome struct {
@@ -46,7 +46,7 @@ func (o *Outcome) Err() error {
 // when all that it would do is take away access that both give. The push stops when ctx ends, when the
 // sign-in is refused, or when the server no longer answers.
 func (p *Push) Apply(ctx context.Context, b backend.Backend, progress func(done, total int)) *Outcome {
-	a := &application{Push: p, site: b, progress: progress}
+	a := &pushRun{Push: p, site: b, progress: progress}
 	rest := p.Steps
 	for len(rest) > 0 && len(a.Failed) == 0 && a.running(ctx) {
 		a.send(ctx, rest[0])
@@ -56,34 +56,34 @@ func (p *Push) Apply(ctx context.Context, b backend.Backend, progress func(done,
 		a.NotTried = append(a.NotTried, step.Change)
 	}
 	if len(rest) > 0 && a.stopped == nil {
-		a.stopped = a.goOn(ctx)
+		a.stopped = a.continueAfterFailure(ctx)
 	}
 	return &a.Outcome
 }
 
-// application is one run of [Push.Apply].
-type application struct {
+// pushRun is one run of [Push.Apply].
+type pushRun struct {
 	*Push
 	Outcome
 	site     backend.Backend
 	progress func(done, total int)
 	// made are the writes that succeeded, in order.
 	made []write
-	// doubtful are the failed changes that the server may have made all the same.
-	doubtful   []Change
+	// uncertain are the failed changes that the server may have made all the same.
+	uncertain  []Change
 	unanswered int
 }
 
-func (a *application) running(ctx context.Context) bool {
+func (a *pushRun) running(ctx context.Context) bool {
 	if a.stopped == nil {
 		a.stopped = ctx.Err()
 	}
 	return a.stopped == nil
 }
 
-// goOn works through the steps that are not yet tried. One that is held back is looked at
+// continueAfterFailure works through the steps that are not yet tried. One that is held back is looked at
 // again once others have been made, since they may have taken away the reason.
-func (a *application) goOn(ctx context.Context) error {
+func (a *pushRun) continueAfterFailure(ctx context.Context) error {
 	check := newSafetyCheck(a.Push)
 	for {
 		done := len(a.Done)
@@ -92,7 +92,7 @@ func (a *application) goOn(ctx context.Context) error {
 				return a.stopped
 			}
 			c := a.NotTried[0]
-			step, reason, err := check.next(ctx, a.made, a.doubtful, c)
+			step, reason, err := check.next(ctx, a.made, a.uncertain, c)
 			if err != nil {
 				return err
 			}
@@ -106,7 +106,7 @@ func (a *application) goOn(ctx context.Context) error {
 			return a.stopped
 		}
 		if len(a.Done) == done {
-			if found, err := check.findOverdue(ctx, a.made, a.HeldBack); err != nil || !found {
+			if found, err := check.findJointRevocation(ctx, a.made, a.HeldBack); err != nil || !found {
 				return err
 			}
 		}
@@ -118,14 +118,14 @@ func (a *application) goOn(ctx context.Context) error {
 }
 
 // send makes a step's writes, and records how that went.
-func (a *application) send(ctx context.Context, step Step) {
+func (a *pushRun) send(ctx context.Context, step Step) {
 	if a.progress != nil {
 		defer func() { a.progress(len(a.Done)+len(a.Failed), len(a.Steps)) }()
 	}
 	for _, write := range step.writes {
-		if err := write(ctx, a.site); err != nil && !a.rehearsal.doneAlready(ctx, a.site, step.Change, err) {
+		if err := write(ctx, a.site); err != nil && !a.simulator.doneAlready(ctx, a.site, step.Change, err) {
 			if !isRefusal(err) {
-				a.doubtful = append(a.doubtful, step.Change)
+				a.uncertain = append(a.uncertain, step.Change)
 			}
 			a.Failed, a.stopped = append(a.Failed, Obstacle{step.Change, err.Error()}), a.reasonToStop(ctx, err)
 			return
@@ -136,7 +136,7 @@ func (a *application) send(ctx context.Context, step Step) {
 }
 
 // reasonToStop returns an error when a failure shows that no other write would fare better.
-func (a *application) reasonToStop(ctx context.Context, failure error) error {
+func (a *pushRun) reasonToStop(ctx context.Context, failure error) error {
 	switch status := statusOf(failure); {
 	case ctx.Err() != nil:
 		return ctx.Err()
@@ -148,8 +148,8 @@ func (a *application) reasonToStop(ctx context.Context, failure error) error {
 	case status != 0:
 		a.unanswered = 0
 	default:
-		if a.unanswered++; a.unanswered == mostUnanswered {
-			return fmt.Errorf("%d writes in a row got no reply: %w", mostUnanswered, failure)
+		if a.unanswered++; a.unanswered == maxUnanswered {
+			return fmt.Errorf("%d writes in a row got no reply: %w", maxUnanswered, failure)
 		}
 	}
 	_, err := a.site.Users().List(ctx, backend.Query{Limit: 1})

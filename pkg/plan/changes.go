@@ -12,7 +12,7 @@ import (
 
 // Changes returns the records that differ, sorted. It matches them by name: ids and times
 // are no differences, and neither is an assignment that is there twice.
-func Changes(from, to *rbac.State) ([]Change, error) { return changesBetween(matched(from, to)) }
+func Changes(from, to *rbac.State) ([]Change, error) { return changesBetween(forComparison(from, to)) }
 
 func changesBetween(from, to *rbac.State) ([]Change, error) {
 	fromCatalog, err := catalog.Of(from)
@@ -50,7 +50,7 @@ func groupName(g *rbac.Group) string { return g.Name }
 func roleName(r *rbac.Role) string   { return r.Name }
 
 func namedChanges[T any](kind Kind, from, to []T, name func(*T) string, values func(*T) []value) (changes []Change) {
-	pair(from, to, name, func(a, b *T) {
+	forEachPair(from, to, name, func(a, b *T) {
 		if c, differs := changeOf(Record{Kind: kind, Name: name(cmp.Or(a, b))}, a, b, values); differs {
 			changes = append(changes, c)
 		}
@@ -72,7 +72,7 @@ func usersOf(state *rbac.State) []rbac.User {
 
 func userChanges(from, to *rbac.State) (changes []Change) {
 	impliedAdmin := !listsAdmin(from) || !listsAdmin(to)
-	pair(usersOf(from), usersOf(to), userName, func(a, b *rbac.User) {
+	forEachPair(usersOf(from), usersOf(to), userName, func(a, b *rbac.User) {
 		if a != nil && b != nil && a.IsSuperuser == b.IsSuperuser && a.IsStaff == b.IsStaff && a.Active() == b.Active() {
 			// A state that implies admin says nothing of its name or its address.
 			if a.FirstName == b.FirstName && a.LastName == b.LastName && a.Email == b.Email || impliedAdmin && a.Username == rbac.Admin {
@@ -86,8 +86,8 @@ func userChanges(from, to *rbac.State) (changes []Change) {
 }
 
 func objectChanges(from, to []rbac.Object) (changes []Change) {
-	pair(from, to, (*rbac.Object).Ref, func(a, b *rbac.Object) {
-		if cmp.Or(a, b).Type == rbac.TypeDomains || a != nil && b != nil && plainlyEqual(a, b) {
+	forEachPair(from, to, (*rbac.Object).Ref, func(a, b *rbac.Object) {
+		if cmp.Or(a, b).Type == rbac.TypeDomains || a != nil && b != nil && sameFields(a, b) {
 			return
 		}
 		if c, differs := changeOf(Record{Kind: KindObject, Name: cmp.Or(a, b).Ref().String()}, a, b, objectValues); differs {
@@ -97,8 +97,8 @@ func objectChanges(from, to []rbac.Object) (changes []Change) {
 	return changes
 }
 
-// plainlyEqual spares nearly every object of a large site from being encoded.
-func plainlyEqual(a, b *rbac.Object) bool {
+// sameFields spares nearly every object of a large site from being encoded.
+func sameFields(a, b *rbac.Object) bool {
 	return a.Description == b.Description && a.Private == b.Private && a.BasePath == b.BasePath &&
 		a.NotCached == b.NotCached && a.Autopublish == b.Autopublish && a.TakesUploads() == b.TakesUploads() && a.PathCount == b.PathCount &&
 		slices.EqualFunc(a.Links(), b.Links(), func(x, y rbac.Link) bool { return x.Key == y.Key && *x.Ref == *y.Ref })
@@ -137,7 +137,7 @@ func memberships(state *rbac.State) []membership {
 func policyName(p *rbac.Policy) string { return p.ViewsetName }
 
 func policyChanges(from, to *rbac.State, fromCatalog, toCatalog *catalog.Catalog) (changes []Change) {
-	pair(from.Policies, to.Policies, policyName, func(a, b *rbac.Policy) {
+	forEachPair(from.Policies, to.Policies, policyName, func(a, b *rbac.Policy) {
 		name := cmp.Or(a, b).ViewsetName
 		before, _ := fromCatalog.PolicyIn(from, name)
 		after, _ := toCatalog.PolicyIn(to, name)

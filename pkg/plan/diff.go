@@ -41,7 +41,7 @@ type Diff struct {
 // Compare finds the changes, and their effect on every request of every user and of the anonymous caller:
 // on the objects that exist, on those still to come, and with whatever else a body can name.
 func Compare(ctx context.Context, from, to *rbac.State) (*Diff, error) {
-	from, to = matched(from, to)
+	from, to = forComparison(from, to)
 	return Effect(ctx, from, to)
 }
 

@@ -30,13 +30,13 @@ func withoutDrafts(server, file *rbac.State) *rbac.State {
 	if len(drafts) == 0 {
 		return server
 	}
-	settled := *server
-	settled.Groups = slices.DeleteFunc(slices.Clone(server.Groups), func(g rbac.Group) bool { return drafts[refs.Group(g.Name)] })
-	settled.Assignments = slices.DeleteFunc(slices.Clone(server.Assignments), func(a rbac.Assignment) bool { return drafts[a.Object] })
-	return &settled
+	current := *server
+	current.Groups = slices.DeleteFunc(slices.Clone(server.Groups), func(g rbac.Group) bool { return drafts[refs.Group(g.Name)] })
+	current.Assignments = slices.DeleteFunc(slices.Clone(server.Assignments), func(a rbac.Assignment) bool { return drafts[a.Object] })
+	return &current
 }
 
-func (r *rehearsal) createGroup(ctx context.Context, site backend.Backend, now *rbac.State, name string) (writes []write, err error) {
+func (r *simulator) createGroup(ctx context.Context, site backend.Backend, now *rbac.State, name string) (writes []write, err error) {
 	draft := draftName(name)
 	create := func(name string) write {
 		return recordWrite(backend.Backend.Groups, Change{Op: Add}, backend.GroupChange{Name: name})
@@ -61,7 +61,7 @@ func (r *rehearsal) createGroup(ctx context.Context, site backend.Backend, now *
 	return append(writes, recordWrite(backend.Backend.Groups, rename, backend.GroupChange{Name: name})), nil
 }
 
-func (r *rehearsal) givenByHooks(ctx context.Context, site backend.Backend) ([]rbac.Assignment, error) {
+func (r *simulator) givenByHooks(ctx context.Context, site backend.Backend) ([]rbac.Assignment, error) {
 	question := rbac.Question{User: rbac.Caller(r.caller), Action: "create", Type: rbac.TypeGroups}
 	facts, err := site.Facts(ctx, question)
 	if err != nil {

@@ -21,16 +21,16 @@ const (
 	revoking
 	// deleting removes groups and roles, once nothing holds or names them.
 	deleting
-	// closing changes the policies of groups, which can refuse the push's own requests.
-	closing
+	// groupPolicies changes the policies of groups, which can refuse the push's own requests.
+	groupPolicies
 	phaseCount
 )
 
-func (r *rehearsal) phaseOf(c Change) phase {
+func (r *simulator) phaseOf(c Change) phase {
 	gives, takes := c.Op == Add, c.Op == Remove
 	switch {
 	case c.Kind == KindPolicy && (c.Name == rbac.TypeGroups || c.Name == "groups/users"):
-		return closing
+		return groupPolicies
 	case c.Kind == KindPolicy:
 		return rewriting
 	case c.Kind == KindMembership || c.Kind == KindAssignment:
@@ -61,20 +61,20 @@ func (r *rehearsal) phaseOf(c Change) phase {
 // inSafeOrder rehearses the changes in an order that is safe to stop at any point. Granting before revoking leaves
 // nobody without access that they have both before and after. But where holding the old and the new at once
 // would let someone do what they may do neither before nor after, revoking comes first.
-func (r *rehearsal) inSafeOrder(ctx context.Context, settled *rbac.State, changes []Change) (attempt, error) {
+func (r *simulator) inSafeOrder(ctx context.Context, current *rbac.State, changes []Change) (simulation, error) {
 	var phases [phaseCount][]Change
 	for _, c := range changes {
 		phases[r.phaseOf(c)] = append(phases[r.phaseOf(c)], c)
 	}
-	tried, err := r.run(ctx, phases[:])
+	simulated, err := r.run(ctx, phases[:])
 	if err != nil || len(phases[granting])+len(phases[revoking]) == 0 {
-		return tried, err
+		return simulated, err
 	}
 	if len(phases[rewriting]) == 0 && (len(phases[granting]) == 0 || len(phases[revoking]) == 0) {
-		return tried, nil
+		return simulated, nil
 	}
-	if exceeds, err := overlapExceeds(ctx, settled, tried.state); err != nil || !exceeds {
-		return tried, err
+	if exceeds, err := overlapExceeds(ctx, current, simulated.state); err != nil || !exceeds {
+		return simulated, err
 	}
 	phases[granting], phases[revoking] = phases[revoking], phases[granting]
 	return r.run(ctx, phases[:])
@@ -127,7 +127,7 @@ func union(a, b *rbac.State) *rbac.State {
 }
 
 func merged[T any](a, b []T, name func(*T) string, merge func(into, other *T)) (all []T) {
-	pair(a, b, name, func(x, y *T) {
+	forEachPair(a, b, name, func(x, y *T) {
 		if x == nil {
 			x, y = y, nil
 		}

@@ -32,7 +32,7 @@ type Push struct {
 	// Unmanaged are the differences in what a push never touches: objects, domains and plugins.
 	Unmanaged []Change
 
-	rehearsal *rehearsal
+	simulator *simulator
 }
 
 // Obstacle is a change that cannot be made, and why.
@@ -62,38 +62,38 @@ func (s Step) Apply(ctx context.Context, b backend.Backend) error {
 // NewPush plans a push. It tries every step on a copy of the server, so what Pulp would refuse is known beforehand.
 func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions) (*Push, error) {
 	server = server.WithoutTasks()
-	file = aligned(file.WithoutTasks(), server)
-	p, settled := &Push{}, withoutDrafts(server, file)
-	wanted := p.want(settled, file, options)
-	changes, err := changesBetween(settled, wanted)
+	file = withNamesFrom(file.WithoutTasks(), server)
+	p, current := &Push{}, withoutDrafts(server, file)
+	wanted := p.targetState(current, file, options)
+	changes, err := changesBetween(current, wanted)
 	if err != nil {
 		return nil, err
 	}
-	changes = p.choose(changes, options.Prune)
-	r, err := newRehearsal(server, wanted, options.Caller)
+	changes = p.selectChanges(changes, options.Prune)
+	r, err := newSimulator(server, wanted, options.Caller)
 	if err != nil {
 		return nil, err
 	}
-	tried, err := r.inSafeOrder(ctx, settled, changes)
+	simulated, err := r.inSafeOrder(ctx, current, changes)
 	if err != nil {
 		return nil, err
 	}
-	p.rehearsal, p.Steps, p.Impossible = r, tried.steps, append(p.Impossible, tried.refused...)
-	if p.Diff, err = Compare(ctx, settled, withoutDrafts(tried.state, file)); err != nil {
+	p.simulator, p.Steps, p.Impossible = r, simulated.steps, append(p.Impossible, simulated.refused...)
+	if p.Diff, err = Compare(ctx, current, withoutDrafts(simulated.state, file)); err != nil {
 		return nil, err
 	}
-	if p.Undone, err = changedSince(file.Pulled, settled, p.Diff.Changes); err != nil {
+	if p.Undone, err = changedSince(file.Pulled, current, p.Diff.Changes); err != nil {
 		return nil, err
 	}
-	return p, p.findRest(wanted, file)
+	return p, p.noteRemaining(wanted, file)
 }
 
-// want returns the server with the file's records, as far as the API can give them without shutting the caller out.
-func (p *Push) want(server, file *rbac.State, options PushOptions) *rbac.State {
+// targetState returns the server with the file's records, as far as the API can give them without shutting the caller out.
+func (p *Push) targetState(server, file *rbac.State, options PushOptions) *rbac.State {
 	wanted := *server
 	wanted.Users, wanted.Groups, wanted.Roles, wanted.Assignments, wanted.Policies = nil, file.Groups, file.Roles, file.Assignments, file.Policies
 	impliedAdmin := !listsAdmin(file)
-	pair(usersOf(server), usersOf(file), userName, func(has, wants *rbac.User) {
+	forEachPair(usersOf(server), usersOf(file), userName, func(has, wants *rbac.User) {
 		asked := func() Change {
 			c, _ := changeOf(Record{Kind: KindUser, Name: cmp.Or(has, wants).Username}, has, wants, userValues)
 			return c
@@ -128,8 +128,8 @@ func (p *Push) want(server, file *rbac.State, options PushOptions) *rbac.State {
 
 const lockOut = "it would lock out whoever pushes"
 
-// choose returns the changes that need a step.
-func (p *Push) choose(changes []Change, prune bool) (chosen []Change) {
+// selectChanges returns the changes that need a step.
+func (p *Push) selectChanges(changes []Change, prune bool) (chosen []Change) {
 	deleted := map[string]bool{}
 	for _, c := range changes { // Users come before their groups and roles.
 		switch {
@@ -145,8 +145,8 @@ func (p *Push) choose(changes []Change, prune bool) (chosen []Change) {
 	return chosen
 }
 
-// findRest notes what would still differ afterwards.
-func (p *Push) findRest(wanted, file *rbac.State) error {
+// noteRemaining notes what would still differ afterwards.
+func (p *Push) noteRemaining(wanted, file *rbac.State) error {
 	rest, err := changesBetween(p.Diff.To.State(), wanted)
 	if err != nil {
 		return err

@@ -16,15 +16,15 @@ import (
 // safetyCheck says which steps of a push may still be made after one has failed. It keeps a copy of
 // the server with the writes that succeeded, and tries each step on that.
 type safetyCheck struct {
-	*rehearsal
+	*simulator
 	planned *Diff
 	// now is the server after that many writes.
 	now    *rbac.State
 	writes int
 	// gains and losses are those of the whole plan.
 	gains, losses questionSet
-	// overdue are those who keep access that the plan takes away, because steps were held back for their sake.
-	overdue map[rbac.Caller]bool
+	// awaitingRevocation are those who keep access that the plan takes away, because steps were held back for their sake.
+	awaitingRevocation map[rbac.Caller]bool
 }
 
 type questionSet = map[rbac.Question]bool
@@ -52,14 +52,14 @@ func lossesOf(d *Diff) questionSet { return shifted(d, Lost, MaybeLost) }
 
 func newSafetyCheck(p *Push) *safetyCheck {
 	return &safetyCheck{
-		rehearsal: p.rehearsal, planned: p.Diff, now: p.rehearsal.server,
-		gains: gainsOf(p.Diff), losses: lossesOf(p.Diff), overdue: map[rbac.Caller]bool{},
+		simulator: p.simulator, planned: p.Diff, now: p.simulator.server,
+		gains: gainsOf(p.Diff), losses: lossesOf(p.Diff), awaitingRevocation: map[rbac.Caller]bool{},
 	}
 }
 
 // next returns the step for a change, given the writes made so far, or else the reason to hold it back.
-func (s *safetyCheck) next(ctx context.Context, made []write, doubtful []Change, c Change) (step Step, reason string, err error) {
-	site, err := s.catchUp(ctx, made)
+func (s *safetyCheck) next(ctx context.Context, made []write, uncertain []Change, c Change) (step Step, reason string, err error) {
+	site, err := s.replayWrites(ctx, made)
 	if err != nil {
 		return step, "", err
 	}
@@ -74,37 +74,37 @@ func (s *safetyCheck) next(ctx context.Context, made []write, doubtful []Change,
 		return step, "a creation hook of " + policy + " still names it", nil
 	}
 	effect, err := s.effectOf(ctx, s.now, after)
-	if err == nil && len(effect.excess) == 0 {
-		effect.excess, err = s.excessIfMade(ctx, doubtful, c)
+	if err == nil && len(effect.unplannedGains) == 0 {
+		effect.unplannedGains, err = s.unplannedGainsIfMade(ctx, uncertain, c)
 	}
 	if err != nil {
 		return step, "", err
 	}
-	if len(effect.excess) > 0 {
-		return step, "it would give access that neither the old site nor the file gives, such as " + example(effect.excess), nil
+	if len(effect.unplannedGains) > 0 {
+		return step, "it would give access that neither the old site nor the file gives, such as " + example(effect.unplannedGains), nil
 	}
 	for q := range effect.losses {
-		if s.plans(q, s.losses, false) || s.overdue[q.User] {
+		if s.isPlanned(q, s.losses, false) || s.awaitingRevocation[q.User] {
 			return step, "", nil // A revocation comes before anyone's convenience.
 		}
 	}
-	if len(effect.needless) > 0 {
-		return step, "it would take away only access that the file keeps, such as " + example(effect.needless), nil
+	if len(effect.unplannedLosses) > 0 {
+		return step, "it would take away only access that the file keeps, such as " + example(effect.unplannedLosses), nil
 	}
 	return step, "", nil
 }
 
-// plans reports whether the whole plan gives a question, or takes it away. A diff lists only
+// isPlanned reports whether the whole plan gives a question, or takes it away. A diff lists only
 // some of the requests that name further objects, so the two sites are asked about the others.
-func (s *safetyCheck) plans(q rbac.Question, listed questionSet, gives bool) bool {
+func (s *safetyCheck) isPlanned(q rbac.Question, listed questionSet, gives bool) bool {
 	return listed[q] || !q.Future && allows(s.planned.To, q) == gives && allows(s.planned.From, q) != gives
 }
 
 // stepEffect is what one step does to access.
 type stepEffect struct {
 	losses questionSet
-	// excess are the gains that neither the old site nor the plan allows, and needless the losses that both allow.
-	excess, needless questionSet
+	// unplannedGains are the gains that neither the old site nor the plan allows, and needless the losses that both allow.
+	unplannedGains, unplannedLosses questionSet
 }
 
 func (s *safetyCheck) effectOf(ctx context.Context, before, after *rbac.State) (stepEffect, error) {
@@ -113,10 +113,10 @@ func (s *safetyCheck) effectOf(ctx context.Context, before, after *rbac.State) (
 		return stepEffect{}, err
 	}
 	losses := lossesOf(diff)
-	e := stepEffect{losses: losses, excess: gainsOf(diff), needless: maps.Clone(losses)}
-	maps.DeleteFunc(e.excess, func(q rbac.Question, _ bool) bool { return s.plans(q, s.gains, true) })
-	maps.DeleteFunc(e.needless, func(q rbac.Question, _ bool) bool { return s.plans(q, s.losses, false) })
-	if len(e.excess)+len(e.needless) == 0 {
+	e := stepEffect{losses: losses, unplannedGains: gainsOf(diff), unplannedLosses: maps.Clone(losses)}
+	maps.DeleteFunc(e.unplannedGains, func(q rbac.Question, _ bool) bool { return s.isPlanned(q, s.gains, true) })
+	maps.DeleteFunc(e.unplannedLosses, func(q rbac.Question, _ bool) bool { return s.isPlanned(q, s.losses, false) })
+	if len(e.unplannedGains)+len(e.unplannedLosses) == 0 {
 		return e, nil
 	}
 	// Giving back what an earlier step took, or the reverse, only restores the old site.
@@ -124,23 +124,23 @@ func (s *safetyCheck) effectOf(ctx context.Context, before, after *rbac.State) (
 	if err != nil {
 		return e, err
 	}
-	e.excess, e.needless = without(e.excess, lossesOf(soFar)), without(e.needless, gainsOf(soFar))
+	e.unplannedGains, e.unplannedLosses = without(e.unplannedGains, lossesOf(soFar)), without(e.unplannedLosses, gainsOf(soFar))
 	return e, nil
 }
 
-// excessIfMade returns a change's excess if the server did make those of the doubtful changes that can give access.
-func (s *safetyCheck) excessIfMade(ctx context.Context, doubtful []Change, c Change) (questionSet, error) {
-	doubtful = slices.DeleteFunc(slices.Clone(doubtful), func(d Change) bool { return s.phaseOf(d) == revoking || s.phaseOf(d) == deleting })
-	if len(doubtful) == 0 {
+// unplannedGainsIfMade returns a change's excess if the server did make those of the doubtful changes that can give access.
+func (s *safetyCheck) unplannedGainsIfMade(ctx context.Context, uncertain []Change, c Change) (questionSet, error) {
+	uncertain = slices.DeleteFunc(slices.Clone(uncertain), func(d Change) bool { return s.phaseOf(d) == revoking || s.phaseOf(d) == deleting })
+	if len(uncertain) == 0 {
 		return nil, nil
 	}
 	site, err := local.InMemory(s.now, local.Options{Caller: s.caller})
 	if err != nil {
 		return nil, err
 	}
-	before := s.tryAll(ctx, site, s.now, doubtful...)
+	before := s.tryAll(ctx, site, s.now, uncertain...)
 	effect, err := s.effectOf(ctx, before, s.tryAll(ctx, site, before, c))
-	return effect.excess, err
+	return effect.unplannedGains, err
 }
 
 // tryAll returns the state after those of the changes that site accepts.
@@ -153,10 +153,10 @@ func (s *safetyCheck) tryAll(ctx context.Context, site backend.Backend, state *r
 	return state
 }
 
-// findOverdue looks for a revocation that the held steps make only together, as when two roles give
+// findJointRevocation looks for a revocation that the held steps make only together, as when two roles give
 // one permission. It reports whether it found someone new, for whom those steps should now go ahead.
-func (s *safetyCheck) findOverdue(ctx context.Context, made []write, held []Obstacle) (found bool, err error) {
-	site, err := s.catchUp(ctx, made)
+func (s *safetyCheck) findJointRevocation(ctx context.Context, made []write, held []Obstacle) (found bool, err error) {
+	site, err := s.replayWrites(ctx, made)
 	if err != nil {
 		return false, err
 	}
@@ -169,15 +169,15 @@ func (s *safetyCheck) findOverdue(ctx context.Context, made []write, held []Obst
 		return false, err
 	}
 	for q := range lossesOf(effect) {
-		if s.plans(q, s.losses, false) && !s.overdue[q.User] {
-			s.overdue[q.User], found = true, true
+		if s.isPlanned(q, s.losses, false) && !s.awaitingRevocation[q.User] {
+			s.awaitingRevocation[q.User], found = true, true
 		}
 	}
 	return found, nil
 }
 
-// catchUp brings the copy up to the writes made, and returns a site to try things on.
-func (s *safetyCheck) catchUp(ctx context.Context, made []write) (backend.Backend, error) {
+// replayWrites brings the copy up to the writes made, and returns a site to try things on.
+func (s *safetyCheck) replayWrites(ctx context.Context, made []write) (backend.Backend, error) {
 	site, err := local.InMemory(s.now, local.Options{Caller: s.caller})
 	for ; err == nil && s.writes < len(made); s.writes++ {
 		err = made[s.writes](ctx, site)

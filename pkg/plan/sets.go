@@ -13,8 +13,8 @@ func indexBy[T any, K comparable](records []T, key func(*T) K) map[K]*T {
 	return index
 }
 
-// pair calls each with the two sides of every record. One of them may be nil.
-func pair[T any, K comparable](from, to []T, key func(*T) K, each func(from, to *T)) {
+// forEachPair calls each with the two sides of every record. One of them may be nil.
+func forEachPair[T any, K comparable](from, to []T, key func(*T) K, each func(from, to *T)) {
 	// Records mostly stand in the same order, which needs no index.
 	for len(from) > 0 && len(to) > 0 && key(&from[0]) == key(&to[0]) {
 		each(&from[0], &to[0])

@@ -12,7 +12,7 @@ import (
 )
 
 // writesFor returns the requests that make a change on a site in the state now.
-func (r *rehearsal) writesFor(ctx context.Context, site backend.Backend, now *rbac.State, c Change) ([]write, error) {
+func (r *simulator) writesFor(ctx context.Context, site backend.Backend, now *rbac.State, c Change) ([]write, error) {
 	switch c.Kind {
 	case KindUser:
 		return []write{recordWrite(backend.Backend.Users, c, r.userChange(c))}, nil
@@ -57,7 +57,7 @@ func changed[T any](c Change, key string, value T) *T {
 	return nil
 }
 
-func (r *rehearsal) userChange(c Change) (change backend.UserChange) {
+func (r *simulator) userChange(c Change) (change backend.UserChange) {
 	if user := r.users[c.Name]; user != nil {
 		change = backend.UserChange{
 			FirstName: changed(c, "first_name", user.FirstName), LastName: changed(c, "last_name", user.LastName),
@@ -70,7 +70,7 @@ func (r *rehearsal) userChange(c Change) (change backend.UserChange) {
 	return change
 }
 
-func (r *rehearsal) roleChange(c Change) (change backend.RoleChange) {
+func (r *simulator) roleChange(c Change) (change backend.RoleChange) {
 	if role := r.roles[c.Name]; role != nil {
 		change.Description = changed(c, "description", role.Description)
 		if c.Op == Add || c.has("permissions") {
@@ -98,7 +98,7 @@ func holderOf(a rbac.Assignment) backend.Holder {
 	return backend.Holder{User: backend.Key{Name: a.User}, Group: backend.Key{Name: a.Group}}
 }
 
-func (r *rehearsal) assignmentWrite(op Op, a rbac.Assignment) write {
+func (r *simulator) assignmentWrite(op Op, a rbac.Assignment) write {
 	holder, grant := holderOf(a), backend.Grant{Role: a.Role, Object: a.Object, Domain: a.Domain}
 	return func(ctx context.Context, b backend.Backend) error {
 		if op == Remove {
@@ -110,7 +110,7 @@ func (r *rehearsal) assignmentWrite(op Op, a rbac.Assignment) write {
 }
 
 // checkPlace refuses an assignment on something that the server lacks and that no push makes.
-func (r *rehearsal) checkPlace(c Change) error {
+func (r *simulator) checkPlace(c Change) error {
 	ref, err := rbac.ParseRef(c.Object)
 	switch {
 	case c.Op == Remove:
@@ -124,7 +124,7 @@ func (r *rehearsal) checkPlace(c Change) error {
 	}
 }
 
-func (r *rehearsal) policyWrites(c Change) (writes []write, err error) {
+func (r *simulator) policyWrites(c Change) (writes []write, err error) {
 	key, shipped := backend.Key{Name: c.Name}, r.catalog.Policy(c.Name)
 	if shipped == nil {
 		return nil, errors.New("the server has no such access policy")

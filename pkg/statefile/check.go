@@ -16,17 +16,17 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// flaw is a fault in what a well-formed file says.
-type flaw struct {
+// checkError is a fault in what a well-formed file says.
+type checkError struct {
 	place
 	error
 }
 
-func flawAt(list string, index int, key string, err error) *flaw {
+func errorAt(list string, index int, key string, err error) *checkError {
 	if err == nil {
 		return nil
 	}
-	return &flaw{place{list, index, key}, err}
+	return &checkError{place{list, index, key}, err}
 }
 
 // names is a set of defined names.
@@ -60,14 +60,14 @@ type checker struct {
 	addresses                     map[rbac.Address]string // built for the first href or PRN
 }
 
-func check(state *rbac.State) *flaw {
+func check(state *rbac.State) *checkError {
 	shipped, err := catalog.Of(state)
 	if err != nil {
-		return flawAt("catalog", -1, "", err)
+		return errorAt("catalog", -1, "", err)
 	}
 	state.Catalog = shipped.ID()
 	c := &checker{state: state, catalog: shipped}
-	for _, step := range []func() *flaw{
+	for _, step := range []func() *checkError{
 		c.checkShipped, c.checkDomains, c.checkGroups, c.checkUsers, c.checkRoles,
 		c.checkObjects, c.checkLinks, c.checkAssignments, c.checkPolicies,
 	} {
@@ -78,27 +78,27 @@ func check(state *rbac.State) *flaw {
 	return nil
 }
 
-func (c *checker) checkShipped() *flaw {
+func (c *checker) checkShipped() *checkError {
 	if _, ok := c.catalog.Installed()["core"]; !ok {
-		return flawAt("plugins", -1, "", errors.New(`"plugins" must hold "core"; leave the key out to have every plugin`))
+		return errorAt("plugins", -1, "", errors.New(`"plugins" must hold "core"; leave the key out to have every plugin`))
 	}
 	roles, policies := names{}, names{}
 	shipped := &c.state.Shipped
 	for i, role := range shipped.Roles {
 		shipped.Roles[i].Permissions = set.Sorted(role.Permissions)
 		if err := roles.define("role", role.Name); err != nil {
-			return flawAt("shipped", -1, "", err)
+			return errorAt("shipped", -1, "", err)
 		}
 	}
 	for _, policy := range shipped.Policies {
 		if err := policies.define("access policy", policy.ViewsetName); err != nil {
-			return flawAt("shipped", -1, "", err)
+			return errorAt("shipped", -1, "", err)
 		}
 	}
 	return nil
 }
 
-func (c *checker) checkDomains() *flaw {
+func (c *checker) checkDomains() *checkError {
 	c.domains = names{}
 	for i, name := range c.state.Domains {
 		err := c.domains.define("domain", name)
@@ -106,7 +106,7 @@ func (c *checker) checkDomains() *flaw {
 			err = fmt.Errorf("%q cannot name a domain; use letters, digits, - and _", name)
 		}
 		if err != nil {
-			return flawAt("domains", i, "", err)
+			return errorAt("domains", i, "", err)
 		}
 	}
 	if c.domains.define("domain", rbac.DefaultDomain) == nil && len(c.state.Domains) > 0 {
@@ -115,31 +115,31 @@ func (c *checker) checkDomains() *flaw {
 	return nil
 }
 
-func (c *checker) checkGroups() *flaw {
+func (c *checker) checkGroups() *checkError {
 	groups := c.state.Groups
 	c.groups = make(names, len(groups))
 	for i, group := range groups {
 		if err := c.groups.define("group", group.Name); err != nil {
-			return flawAt("groups", i, "name", err)
+			return errorAt("groups", i, "name", err)
 		}
 	}
-	return number("groups", len(groups), 0, func(i int) *int { return &groups[i].ID })
+	return assignIDs("groups", len(groups), 0, func(i int) *int { return &groups[i].ID })
 }
 
-func (c *checker) checkUsers() *flaw {
+func (c *checker) checkUsers() *checkError {
 	c.users = make(names, len(c.state.Users)+1)
 	for i := range c.state.Users {
 		user := &c.state.Users[i]
 		if err := c.users.define("user", user.Username); err != nil {
-			return flawAt("users", i, "username", err)
+			return errorAt("users", i, "username", err)
 		}
 		for _, group := range user.Groups {
 			if err := c.groups.need("group", group, "groups"); err != nil {
-				return flawAt("users", i, "groups", err)
+				return errorAt("users", i, "groups", err)
 			}
 		}
 		if err := checkTime(user.DateJoined); err != nil {
-			return flawAt("users", i, "date_joined", err)
+			return errorAt("users", i, "date_joined", err)
 		}
 		user.Groups = sortedSet(user.Groups)
 		if user.Active() {
@@ -147,10 +147,10 @@ func (c *checker) checkUsers() *flaw {
 		}
 	}
 	c.users[rbac.Admin] = struct{}{}
-	return numberUsers(c.state)
+	return assignUserIDs(c.state)
 }
 
-func (c *checker) checkRoles() *flaw {
+func (c *checker) checkRoles() *checkError {
 	c.roles = names{}
 	for _, name := range c.catalog.RoleNames() {
 		c.roles[name] = struct{}{}
@@ -159,17 +159,17 @@ func (c *checker) checkRoles() *flaw {
 	for i := range c.state.Roles {
 		role := &c.state.Roles[i]
 		if c.catalog.Role(role.Name) != nil {
-			return flawAt("roles", i, "name", fmt.Errorf("the role %q is locked, and implied; remove it or give it another name", role.Name))
+			return errorAt("roles", i, "name", fmt.Errorf("the role %q is locked, and implied; remove it or give it another name", role.Name))
 		}
 		if found := cmp.Or(
-			flawAt("roles", i, "name", c.roles.define("role", role.Name)),
-			flawAt("roles", i, "id", checkID(role.ID, ids)),
+			errorAt("roles", i, "name", c.roles.define("role", role.Name)),
+			errorAt("roles", i, "id", checkID(role.ID, ids)),
 		); found != nil {
 			return found
 		}
 		for _, permission := range role.Permissions {
 			if _, checked := permissions[permission]; !checked && !c.catalog.HasPermission(permission) {
-				return flawAt("roles", i, "permissions", c.noPermission(permission))
+				return errorAt("roles", i, "permissions", c.noPermission(permission))
 			}
 			permissions[permission] = struct{}{}
 		}
@@ -193,7 +193,7 @@ func (c *checker) needRole(name string) error {
 	return err
 }
 
-func (c *checker) checkAssignments() *flaw {
+func (c *checker) checkAssignments() *checkError {
 	// Users and objects are the names that can be many. Nearly always they are all defined as written.
 	var usersDefined bool
 	var both sync.WaitGroup
@@ -205,15 +205,15 @@ func (c *checker) checkAssignments() *flaw {
 
 	for i := range c.state.Assignments {
 		a := &c.state.Assignments[i]
-		var found *flaw
+		var found *checkError
 		switch {
 		case a.Group != "":
-			found = flawAt("assignments", i, "group", c.groups.need("group", a.Group, "groups"))
+			found = errorAt("assignments", i, "group", c.groups.need("group", a.Group, "groups"))
 		case !usersDefined:
-			found = flawAt("assignments", i, "user", c.users.need("user", a.User, "users"))
+			found = errorAt("assignments", i, "user", c.users.need("user", a.User, "users"))
 		}
 		if found == nil {
-			found = flawAt("assignments", i, "role", c.needRole(a.Role))
+			found = errorAt("assignments", i, "role", c.needRole(a.Role))
 		}
 		if found == nil && (a.Domain != "" || a.Object != "" && !objectsDefined) {
 			found = c.resolveTarget(i)
@@ -226,13 +226,13 @@ func (c *checker) checkAssignments() *flaw {
 }
 
 // resolveTarget checks an assignment's object or domain, and writes it in its one form.
-func (c *checker) resolveTarget(i int) (found *flaw) {
+func (c *checker) resolveTarget(i int) (found *checkError) {
 	a := &c.state.Assignments[i]
 	written := *a
 	if a.Object != "" {
-		found = flawAt("assignments", i, "object", c.resolve(&a.Object))
+		found = errorAt("assignments", i, "object", c.resolve(&a.Object))
 	} else {
-		found = flawAt("assignments", i, "domain", c.resolveDomain(&a.Domain))
+		found = errorAt("assignments", i, "domain", c.resolveDomain(&a.Domain))
 	}
 	if created, known := c.state.AssignedAt[written]; known && written != *a {
 		delete(c.state.AssignedAt, written)
@@ -241,18 +241,18 @@ func (c *checker) resolveTarget(i int) (found *flaw) {
 	return found
 }
 
-func (c *checker) checkPolicies() *flaw {
+func (c *checker) checkPolicies() *checkError {
 	if len(c.state.Policies) == 0 {
 		return nil
 	}
 	edited := names{}
 	for i, policy := range c.state.Policies {
 		if found := cmp.Or(
-			flawAt("access_policies", i, "viewset_name", c.checkEditable(policy.ViewsetName)),
-			flawAt("access_policies", i, "viewset_name", edited.define("access policy", policy.ViewsetName)),
-			flawAt("access_policies", i, "statements", checkPart(policy.Statements, "[", "a list")),
-			flawAt("access_policies", i, "creation_hooks", checkPart(policy.CreationHooks, "[n", "a list or null")),
-			flawAt("access_policies", i, "queryset_scoping", checkPart(policy.QuerysetScoping, "{n", "an object or null")),
+			errorAt("access_policies", i, "viewset_name", c.checkEditable(policy.ViewsetName)),
+			errorAt("access_policies", i, "viewset_name", edited.define("access policy", policy.ViewsetName)),
+			errorAt("access_policies", i, "statements", checkPart(policy.Statements, "[", "a list")),
+			errorAt("access_policies", i, "creation_hooks", checkPart(policy.CreationHooks, "[n", "a list or null")),
+			errorAt("access_policies", i, "queryset_scoping", checkPart(policy.QuerysetScoping, "{n", "an object or null")),
 		); found != nil {
 			return found
 		}

@@ -23,12 +23,12 @@ const shortestAssignment = len(`{"user":"a","role":"b"},`)
 // decoder fills the types of package rbac by their JSON tags, refusing any other key.
 type decoder struct {
 	*jsonscan.Scanner
-	state  *rbac.State
-	shapes map[reflect.Type]*shape
+	state      *rbac.State
+	keysByType map[reflect.Type]*recordKeys
 }
 
-// shape is the keys of one kind of record.
-type shape struct {
+// recordKeys is the keys of one kind of record.
+type recordKeys struct {
 	keys   []string
 	fields []int
 	// required are the strings that the record is never written without, as indexes into keys.
@@ -36,7 +36,7 @@ type shape struct {
 }
 
 func decode(text string) (*rbac.State, *jsonscan.Fault) {
-	d := decoder{Scanner: jsonscan.New(text), state: &rbac.State{}, shapes: map[reflect.Type]*shape{}}
+	d := decoder{Scanner: jsonscan.New(text), state: &rbac.State{}, keysByType: map[reflect.Type]*recordKeys{}}
 	d.record(reflect.ValueOf(d.state).Elem())
 	d.End()
 	return d.state, d.Fault()
@@ -95,7 +95,7 @@ func (d *decoder) list(into reflect.Value) {
 }
 
 func (d *decoder) record(into reflect.Value) {
-	shape, start := d.shapeOf(into.Type()), d.Offset()
+	shape, start := d.keysOf(into.Type()), d.Offset()
 	var given uint64
 	for key := range d.Object() {
 		i := slices.Index(shape.keys, key)
@@ -121,11 +121,11 @@ func (d *decoder) record(into reflect.Value) {
 	}
 }
 
-func (d *decoder) shapeOf(t reflect.Type) *shape {
-	if known := d.shapes[t]; known != nil {
+func (d *decoder) keysOf(t reflect.Type) *recordKeys {
+	if known := d.keysByType[t]; known != nil {
 		return known
 	}
-	s := &shape{}
+	s := &recordKeys{}
 	for field := range t.Fields() {
 		key, _, optional := strings.Cut(field.Tag.Get("json"), ",")
 		if key == "-" {
@@ -136,7 +136,7 @@ func (d *decoder) shapeOf(t reflect.Type) *shape {
 		}
 		s.keys, s.fields = append(s.keys, key), append(s.fields, field.Index[0])
 	}
-	d.shapes[t] = s
+	d.keysByType[t] = s
 	return s
 }
 

@@ -9,16 +9,16 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// number gives each record with no id the next one after all that are given, and after
+// assignIDs gives each record with no id the next one after all that are given, and after
 // reserved, in the file's order. Ids are then written out, so they never shift.
-func number(list string, count, reserved int, idOf func(int) *int) *flaw {
+func assignIDs(list string, count, reserved int, idOf func(int) *int) *checkError {
 	taken, last := map[int]bool{}, reserved
 	for i := range count {
 		switch id := *idOf(i); {
 		case id < 0 || id > math.MaxInt32:
-			return flawAt(list, i, "id", fmt.Errorf("an id is from 1 to %d", math.MaxInt32))
+			return errorAt(list, i, "id", fmt.Errorf("an id is from 1 to %d", math.MaxInt32))
 		case taken[id]:
-			return flawAt(list, i, "id", fmt.Errorf("the id %d is used twice; leave it out to get a new one", id))
+			return errorAt(list, i, "id", fmt.Errorf("the id %d is used twice; leave it out to get a new one", id))
 		case id != 0:
 			taken[id], last = true, max(last, id)
 		}
@@ -26,7 +26,7 @@ func number(list string, count, reserved int, idOf func(int) *int) *flaw {
 	for i := range count {
 		if id := idOf(i); *id == 0 {
 			if last == math.MaxInt32 {
-				return flawAt(list, i, "", fmt.Errorf(`no id is left after %d; give this record an "id"`, last))
+				return errorAt(list, i, "", fmt.Errorf(`no id is left after %d; give this record an "id"`, last))
 			}
 			last++
 			*id = last
@@ -35,8 +35,8 @@ func number(list string, count, reserved int, idOf func(int) *int) *flaw {
 	return nil
 }
 
-// numberUsers keeps the first id for admin. Where another user has it, admin is listed, to get its own.
-func numberUsers(state *rbac.State) *flaw {
+// assignUserIDs keeps the first id for admin. Where another user has it, admin is listed, to get its own.
+func assignUserIDs(state *rbac.State) *checkError {
 	implied := rbac.ImpliedAdmin()
 	listed := slices.IndexFunc(state.Users, func(u rbac.User) bool { return u.Username == rbac.Admin })
 	taken := slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.ID == implied.ID })
@@ -48,7 +48,7 @@ func numberUsers(state *rbac.State) *flaw {
 	case !taken && listed >= 0 && state.Users[listed].ID == 0:
 		state.Users[listed].ID = implied.ID
 	}
-	return number("users", len(state.Users), implied.ID, func(i int) *int { return &state.Users[i].ID })
+	return assignIDs("users", len(state.Users), implied.ID, func(i int) *int { return &state.Users[i].ID })
 }
 
 // checkID refuses the id of a role or an object when it could not stand in an href, or is taken.

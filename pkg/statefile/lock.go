@@ -16,7 +16,7 @@ const (
 	lockRetry   = 10 * time.Millisecond
 	quietWait   = 3 * time.Second
 	longestWait = 5 * time.Minute
-	mostLinks   = 40
+	maxSymlinks = 40
 )
 
 // File is a state file, which need not exist yet, held against every other writer.
@@ -96,7 +96,7 @@ func (f *File) beside(suffix string) string {
 
 // followLinks returns the path that a write must replace, also where a symlink leads to no file yet.
 func followLinks(path string) (string, error) {
-	for range mostLinks {
+	for range maxSymlinks {
 		folder, base := filepath.Split(path)
 		folder, err := filepath.EvalSymlinks(folder + ".")
 		if errors.Is(err, fs.ErrNotExist) {

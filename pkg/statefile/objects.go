@@ -16,7 +16,7 @@ type objectType struct {
 	ids      names
 }
 
-func (c *checker) checkObjects() *flaw {
+func (c *checker) checkObjects() *checkError {
 	c.objects = make(names, len(c.state.Objects)+len(c.groups)+len(c.domains))
 	types := map[string]*objectType{}
 	for i := range c.state.Objects {
@@ -24,7 +24,7 @@ func (c *checker) checkObjects() *flaw {
 		if types[o.Type] == nil {
 			known, err := c.objectType(o.Type)
 			if err != nil {
-				return flawAt("objects", i, "type", err)
+				return errorAt("objects", i, "type", err)
 			}
 			types[o.Type] = known
 		}
@@ -32,10 +32,10 @@ func (c *checker) checkObjects() *flaw {
 			o.Domain = ""
 		}
 		if found := cmp.Or(
-			flawAt("objects", i, "domain", c.checkDomainOf(o, types[o.Type])),
-			flawAt("objects", i, "name", c.objects.define("object", o.Ref().String())),
-			flawAt("objects", i, "id", checkID(o.ID, types[o.Type].ids)),
-			flawAt("objects", i, "path_count", checkCount(o.PathCount)),
+			errorAt("objects", i, "domain", c.checkDomainOf(o, types[o.Type])),
+			errorAt("objects", i, "name", c.objects.define("object", o.Ref().String())),
+			errorAt("objects", i, "id", checkID(o.ID, types[o.Type].ids)),
+			errorAt("objects", i, "path_count", checkCount(o.PathCount)),
 		); found != nil {
 			return found
 		}
@@ -97,11 +97,11 @@ func (c *checker) checkDomainOf(o *rbac.Object, typ *objectType) error {
 	}
 }
 
-func (c *checker) checkLinks() *flaw {
+func (c *checker) checkLinks() *checkError {
 	for i := range c.state.Objects {
 		o := &c.state.Objects[i]
 		if slices.Contains(o.Repositories, "") || slices.Contains(o.Guards, "") {
-			return flawAt("objects", i, "", errors.New("a list of references holds an empty one"))
+			return errorAt("objects", i, "", errors.New("a list of references holds an empty one"))
 		}
 		for _, link := range o.Links() {
 			err := c.resolve(link.Ref)
@@ -109,7 +109,7 @@ func (c *checker) checkLinks() *flaw {
 				err = fmt.Errorf("%q takes one of the %s, and %q is not one", link.Key, link.Kind, *link.Ref)
 			}
 			if err != nil {
-				return flawAt("objects", i, link.Key, err)
+				return errorAt("objects", i, link.Key, err)
 			}
 		}
 		o.Repositories, o.Guards = sortedSet(o.Repositories), sortedSet(o.Guards)

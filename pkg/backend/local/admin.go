@@ -22,8 +22,8 @@ func (s *site) disabledAdmin() (admin rbac.User, found bool) {
 	return s.state.Users[i], !isActiveSuperuser(s.state.Users[i])
 }
 
-// authority returns the site that authorises a request. For a read with no caller given, admin is an active superuser in it.
-func (s *site) authority(q rbac.Question) (*evaluator.Site, error) {
+// authorizingSite returns the site that authorises a request. For a read with no caller given, admin is an active superuser in it.
+func (s *site) authorizingSite(q rbac.Question) (*evaluator.Site, error) {
 	admin, disabled := s.disabledAdmin()
 	if !disabled || !s.unnamed || s.options.Writes || q.Action == "my_permissions" {
 		return s.evaluator()

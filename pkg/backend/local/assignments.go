@@ -210,18 +210,18 @@ func (c assignments) Remove(_ context.Context, grant backend.Grant) error {
 			editAssignments(next, func(other *rbac.Assignment) bool { return *other != a })
 		})
 	}
-	missing := &rbac.NotFoundError{Kind: "assignment of the role", Name: a.Role, Where: fmt.Sprintf("to the %s %q %s", h.word, h.name, reach(a))}
+	missing := &rbac.NotFoundError{Kind: "assignment of the role", Name: a.Role, Where: fmt.Sprintf("to the %s %q %s", h.word, h.name, describeLevel(a))}
 	elsewhere := without(c.state.Assignments, func(other rbac.Assignment) bool {
 		return other.User != a.User || other.Group != a.Group || other.Role != a.Role
 	})
 	if len(elsewhere) > 0 {
 		const mostShown = 3
-		missing.Hint = "it is held " + strings.Join(mapped(elsewhere[:min(len(elsewhere), mostShown)], reach), " and ")
+		missing.Hint = "it is held " + strings.Join(mapped(elsewhere[:min(len(elsewhere), mostShown)], describeLevel), " and ")
 	}
 	return missing
 }
 
-func reach(a rbac.Assignment) string {
+func describeLevel(a rbac.Assignment) string {
 	switch a.Level() {
 	case rbac.LevelObject:
 		return fmt.Sprintf("on %q", a.Object)

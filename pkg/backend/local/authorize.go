@@ -32,7 +32,7 @@ func (s *site) superusersOnly(endpoint, action string) error {
 }
 
 func (s *site) authorizeAs(operation string, q rbac.Question) (evaluator.Answer, error) {
-	compiled, err := s.authority(q)
+	compiled, err := s.authorizingSite(q)
 	if err != nil {
 		return evaluator.Answer{}, err
 	}

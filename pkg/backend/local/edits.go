@@ -52,9 +52,9 @@ func editAssignments(state *rbac.State, edit func(*rbac.Assignment) bool) {
 	state.Assignments, state.AssignedAt = kept, times
 }
 
-// follow makes the assignments that hold a name in one field follow its new name,
+// renameInAssignments makes the assignments that hold a name in one field follow its new name,
 // or go with it when the new name is empty.
-func follow(state *rbac.State, field func(*rbac.Assignment) *string, old, renamed string) {
+func renameInAssignments(state *rbac.State, field func(*rbac.Assignment) *string, old, renamed string) {
 	if old == renamed {
 		return
 	}
@@ -73,9 +73,9 @@ func roleOf(a *rbac.Assignment) *string   { return &a.Role }
 func objectOf(a *rbac.Assignment) *string { return &a.Object }
 func domainOf(a *rbac.Assignment) *string { return &a.Domain }
 
-// followObject does as [follow] for an object's assignments and for the links to it.
-func followObject(state *rbac.State, old, renamed string) {
-	follow(state, objectOf, old, renamed)
+// renameObject does as [renameInAssignments] for an object's assignments and for the links to it.
+func renameObject(state *rbac.State, old, renamed string) {
+	renameInAssignments(state, objectOf, old, renamed)
 	state.Objects = slices.Clone(state.Objects)
 	for i := range state.Objects {
 		o := &state.Objects[i]

@@ -120,7 +120,7 @@ func (c groups) Update(_ context.Context, key backend.Key, change backend.GroupC
 	}
 	return c.groupRecord(group), c.change(func(next *rbac.State) {
 		next.Groups = replacing(next.Groups, group, groupNamed(old))
-		followGroup(next, old, group.Name)
+		renameGroup(next, old, group.Name)
 	})
 }
 
@@ -131,18 +131,18 @@ func (c groups) Destroy(_ context.Context, key backend.Key) error {
 	}
 	return c.change(func(next *rbac.State) {
 		next.Groups = without(next.Groups, groupNamed(group.Name))
-		followGroup(next, group.Name, "")
+		renameGroup(next, group.Name, "")
 	})
 }
 
-// followGroup does as [follow] for a group's members, its roles and the roles on it.
-func followGroup(state *rbac.State, old, renamed string) {
-	follow(state, groupOf, old, renamed)
+// renameGroup does as [renameInAssignments] for a group's members, its roles and the roles on it.
+func renameGroup(state *rbac.State, old, renamed string) {
+	renameInAssignments(state, groupOf, old, renamed)
 	renamedRef := ""
 	if renamed != "" {
 		renamedRef = refs.Group(renamed)
 	}
-	follow(state, objectOf, refs.Group(old), renamedRef)
+	renameInAssignments(state, objectOf, refs.Group(old), renamedRef)
 	state.Users = slices.Clone(state.Users)
 	for i := range state.Users {
 		if user := &state.Users[i]; slices.Contains(user.Groups, old) {

@@ -115,7 +115,7 @@ func (c guards) Update(_ context.Context, key backend.Key, change backend.GuardC
 	guard.ID = old.PrimaryKey() // An href outlives a name.
 	err = c.change(func(next *rbac.State) {
 		next.Objects = replacing(next.Objects, guard, objectAt(old.Ref()))
-		followObject(next, old.Ref().String(), guard.Ref().String())
+		renameObject(next, old.Ref().String(), guard.Ref().String())
 	})
 	return c.records(guard)[0], err
 }

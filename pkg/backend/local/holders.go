@@ -85,7 +85,7 @@ func (c objects) AddRole(_ context.Context, ref string, holders backend.RoleHold
 	}
 	for _, a := range named {
 		if slices.Contains(c.state.Assignments, a) {
-			return backend.RoleHolders{}, rbac.Invalidf("The role is already assigned to %s.", whom(a))
+			return backend.RoleHolders{}, rbac.Invalidf("The role is already assigned to %s.", describeHolder(a))
 		}
 	}
 	return echo(holders), c.change(func(next *rbac.State) { assign(next, named...) })
@@ -99,10 +99,10 @@ func (c objects) RemoveRole(_ context.Context, ref string, holders backend.RoleH
 	for _, a := range named {
 		switch i := slices.Index(c.state.Assignments, a); {
 		case i < 0:
-			return backend.RoleHolders{}, rbac.Invalidf("The role is not assigned to %s.", whom(a))
+			return backend.RoleHolders{}, rbac.Invalidf("The role is not assigned to %s.", describeHolder(a))
 		case slices.Contains(c.state.Assignments[i+1:], a):
 			return backend.RoleHolders{}, fmt.Errorf(
-				`a server would fail with 500, because %s holds the role twice; "role-assignment remove" takes both away`, whom(a))
+				`a server would fail with 500, because %s holds the role twice; "role-assignment remove" takes both away`, describeHolder(a))
 		}
 	}
 	return echo(holders), c.change(func(next *rbac.State) {
@@ -134,7 +134,7 @@ func (c objects) MyPermissions(_ context.Context, ref string) ([]string, error) 
 	return slices.Compact(held), nil
 }
 
-func whom(a rbac.Assignment) string {
+func describeHolder(a rbac.Assignment) string {
 	if a.User != "" {
 		return "user '" + a.User + "'"
 	}

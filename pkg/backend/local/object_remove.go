@@ -10,7 +10,7 @@ import (
 )
 
 func (c objects) Remove(ctx context.Context, ref string) error {
-	object, err := c.seen(ref)
+	object, err := c.findVisible(ref)
 	switch {
 	case err != nil:
 	case object.Type == rbac.TypeGroups:
@@ -54,8 +54,8 @@ func (c objects) remove(state *rbac.State, object *rbac.Object) {
 	}
 	if object.Type == rbac.TypeDomains {
 		state.Domains = without(state.Domains, equalTo(object.Name))
-		follow(state, domainOf, object.Name, "")
+		renameInAssignments(state, domainOf, object.Name, "")
 	}
 	state.Objects = without(state.Objects, objectAt(object.Ref()))
-	followObject(state, ref, "")
+	renameObject(state, ref, "")
 }

@@ -58,8 +58,8 @@ func (s *site) domain(text string) (string, error) {
 
 const domainsOff = `domains are off; turn them on with "domains": ["default"] in the state file`
 
-// seen finds an object as a client does: by name among those that the caller can list.
-func (s *site) seen(text string) (*rbac.Object, error) {
+// findVisible finds an object as a client does: by name among those that the caller can list.
+func (s *site) findVisible(text string) (*rbac.Object, error) {
 	object, err := s.object(text)
 	if err != nil || rbac.IsAddress(text) || !s.hasAction(object.Type, "list") {
 		return object, err
@@ -86,7 +86,7 @@ func (s *site) hasAction(typ, action string) bool {
 
 // objectFor finds an object and authorises an action on it.
 func (s *site) objectFor(text, action string) (*rbac.Object, error) {
-	object, err := s.seen(text)
+	object, err := s.findVisible(text)
 	if err == nil {
 		_, err = s.authorize(rbac.Question{Action: action, Type: object.Type, Object: object.Ref().String()})
 	}
@@ -100,7 +100,7 @@ func (s *site) objectRecord(o *rbac.Object) backend.Object {
 }
 
 func (c objects) Find(_ context.Context, ref string) (backend.Object, error) {
-	object, err := c.seen(ref)
+	object, err := c.findVisible(ref)
 	if err == nil && rbac.IsAddress(ref) && c.hasAction(object.Type, "retrieve") {
 		_, err = c.objectFor(ref, "retrieve")
 	}

@@ -174,7 +174,7 @@ func (c roles) save(role rbac.Role, change backend.RoleChange) (backend.Role, er
 	return c.record(role), c.change(func(next *rbac.State) {
 		next.Roles = replacing(next.Roles, role, roleNamed(old.Name))
 		if old.Name != "" {
-			follow(next, roleOf, old.Name, role.Name)
+			renameInAssignments(next, roleOf, old.Name, role.Name)
 		}
 	})
 }
@@ -186,6 +186,6 @@ func (c roles) Destroy(_ context.Context, key backend.Key) error {
 	}
 	return c.change(func(next *rbac.State) {
 		next.Roles = without(next.Roles, roleNamed(role.Name))
-		follow(next, roleOf, role.Name, "")
+		renameInAssignments(next, roleOf, role.Name, "")
 	})
 }

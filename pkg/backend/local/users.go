@@ -47,7 +47,7 @@ func putUser(state *rbac.State, old string, user rbac.User) {
 		return
 	}
 	state.Users = replacing(state.Users, user, userNamed(old))
-	follow(state, userOf, old, user.Username)
+	renameInAssignments(state, userOf, old, user.Username)
 }
 
 func (s *site) member(u rbac.User) backend.Member {
@@ -173,7 +173,7 @@ func (c users) Destroy(_ context.Context, key backend.Key) error {
 	}
 	return c.change(func(next *rbac.State) {
 		next.Users = without(next.Users, userNamed(user.Username))
-		follow(next, userOf, user.Username, "")
+		renameInAssignments(next, userOf, user.Username, "")
 	})
 }
 

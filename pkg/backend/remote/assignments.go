@@ -62,7 +62,7 @@ func (a assignments) List(ctx context.Context, query backend.Query) (page backen
 		query.Filters.Set("domain", *at.Domain)
 	}
 	page, err = list[backend.Assignment](ctx, a.api, listing{path: path, Query: query})
-	return page, a.blame(ctx, grant, err)
+	return page, a.explain(ctx, grant, err)
 }
 
 func (a assignments) Add(ctx context.Context, grant backend.Grant) (made backend.Assignment, err error) {
@@ -75,7 +75,7 @@ func (a assignments) Add(ctx context.Context, grant backend.Grant) (made backend
 		level
 	}{grant.Role, at}
 	err = a.api.call(ctx, request{method: http.MethodPost, path: path, body: body}, &made)
-	return made, a.blame(ctx, grant, err)
+	return made, a.explain(ctx, grant, err)
 }
 
 func (a assignments) Remove(ctx context.Context, grant backend.Grant) error {
@@ -92,7 +92,7 @@ func (a assignments) Remove(ctx context.Context, grant backend.Grant) error {
 	}
 	rows, err := rowsOf[backend.Assignment](ctx, a.api, whole(path, "", "role", grant.Role, "content_object", object))
 	if err != nil {
-		return a.blame(ctx, grant, err)
+		return a.explain(ctx, grant, err)
 	}
 	removed := false
 	for _, row := range rows {
@@ -144,8 +144,8 @@ func (a assignments) hrefOf(ctx context.Context, ref string) (*string, error) {
 	return &object.Href, err
 }
 
-// blame finds the name behind a refusal.
-func (a assignments) blame(ctx context.Context, grant backend.Grant, err error) error {
+// explain finds the name behind a refusal.
+func (a assignments) explain(ctx context.Context, grant backend.Grant, err error) error {
 	if statusOf(err) != http.StatusBadRequest {
 		return a.missing(err)
 	}
@@ -156,7 +156,7 @@ func (a assignments) blame(ctx context.Context, grant backend.Grant, err error) 
 			}
 		}
 	}
-	return a.blameNames(ctx, backend.RoleHolders{Role: grant.Role}, err)
+	return a.explainMissingName(ctx, backend.RoleHolders{Role: grant.Role}, err)
 }
 
 // idIn returns the id at the end of an href, or nothing.

@@ -18,11 +18,11 @@ import (
 
 const (
 	defaultTimeout = time.Minute
-	// mostParallel requests keep a small server's workers busy without crowding out its users.
-	mostParallel = 6
-	// mostReplyBytes is some fifty times the longest page that a real server sends.
-	mostReplyBytes = 64 << 20
-	mostRedirects  = 5
+	// maxParallel requests keep a small server's workers busy without crowding out its users.
+	maxParallel = 6
+	// maxReplyBytes is some fifty times the longest page that a real server sends.
+	maxReplyBytes = 64 << 20
+	maxRedirects  = 5
 )
 
 // client sends requests to one server, and to no other host but the one that gives OAuth2 tokens.
@@ -70,7 +70,7 @@ func newClient(o Options) (*client, error) {
 		headers: http.Header{"Accept": {"application/json"}, "User-Agent": {cmp.Or(o.UserAgent, "pulp-rbac")}},
 		timeout: cmp.Or(o.Timeout, defaultTimeout), firstPause: time.Second / 4,
 		noRetry: o.NoRetry, readOnly: o.ReadOnly,
-		slots: make(chan struct{}, mostParallel),
+		slots: make(chan struct{}, maxParallel),
 		log:   &logger{out: o.Log, verbosity: o.Verbosity, username: o.Username}, onWarning: o.Warn,
 	}
 	for name, values := range o.Headers {
@@ -86,11 +86,11 @@ func newClient(o Options) (*client, error) {
 			DialContext:         (&net.Dialer{}).DialContext,
 			TLSClientConfig:     security,
 			ForceAttemptHTTP2:   true,
-			MaxIdleConnsPerHost: mostParallel,
+			MaxIdleConnsPerHost: maxParallel,
 			// A write that meets a connection which the server has just closed cannot be sent again.
 			IdleConnTimeout: time.Second,
 		},
-	}).SetResponseBodyLimit(mostReplyBytes).SetLogger(silence{}).SetPreRequestHook(declareEmptyBody)
+	}).SetResponseBodyLimit(maxReplyBytes).SetLogger(discardLogger{}).SetPreRequestHook(declareEmptyBody)
 	return c, nil
 }
 
@@ -133,7 +133,7 @@ func parseBase(text string) (*url.URL, error) {
 // followRedirect lets a read move within the server. Any other redirect comes back as the reply.
 func followRedirect(next *http.Request, earlier []*http.Request) error {
 	first := earlier[0]
-	if first.Method != http.MethodGet || len(earlier) > mostRedirects ||
+	if first.Method != http.MethodGet || len(earlier) > maxRedirects ||
 		next.URL.Scheme != first.URL.Scheme || next.URL.Host != first.URL.Host {
 		return http.ErrUseLastResponse
 	}
@@ -149,9 +149,9 @@ func proxyFromEnvironment() func(*http.Request) (*url.URL, error) {
 	return func(r *http.Request) (*url.URL, error) { return proxy(r.URL) }
 }
 
-// silence keeps resty from logging by itself: its lines would not be masked.
-type silence struct{}
+// discardLogger keeps resty from logging by itself: its lines would not be masked.
+type discardLogger struct{}
 
-func (silence) Errorf(string, ...any) {}
-func (silence) Warnf(string, ...any)  {}
-func (silence) Debugf(string, ...any) {}
+func (discardLogger) Errorf(string, ...any) {}
+func (discardLogger) Warnf(string, ...any)  {}
+func (discardLogger) Debugf(string, ...any) {}

@@ -34,9 +34,9 @@ func (s *Server) Facts(ctx context.Context, q rbac.Question, also ...backend.Als
 	}
 	var state *rbac.State
 	err = s.rereading(mayBeStale, func() error {
-		k := s.known.Load()
+		k := s.cache.Load()
 		state = status.blankState()
-		n := &inquiry{knowledge: k, question: q, also: extra, site: status.catalog, state: state, found: k.objects.inventory()}
+		n := &inquiry{readCache: k, question: q, also: extra, site: status.catalog, state: state, found: k.objects.inventory()}
 		n.found.skipGuards = q.Action != evaluator.ActionDownload
 		return n.run(ctx, status.DomainEnabled)
 	})
@@ -73,7 +73,7 @@ func unreadable(err error) error {
 		}
 		return &rbac.CannotTellError{Reason: "the server refused " + forbidden.Operation + "; " + why}
 	}
-	if isClosed(err) || isMissing(err) || errors.Is(err, errChanged) {
+	if isRefusedByPolicy(err) || isMissing(err) || errors.Is(err, errChanged) {
 		return &rbac.CannotTellError{Reason: "a fact could not be read: " + err.Error()}
 	}
 	return err
@@ -81,7 +81,7 @@ func unreadable(err error) error {
 
 // inquiry builds the state for one question. Steps that run together write to different fields.
 type inquiry struct {
-	*knowledge
+	*readCache
 	question rbac.Question
 	also     backend.Also
 	site     *catalog.Catalog
@@ -172,7 +172,7 @@ func (n *inquiry) readUser(ctx context.Context) error {
 		}
 		n.holders = append(n.holders, groupHolder(group.Name, group.Href))
 	}
-	_, err := gather(ctx, n.holders, n.usualGrants)
+	_, err := gather(ctx, n.holders, n.firstGrants)
 	return err
 }
 

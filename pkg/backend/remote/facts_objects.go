@@ -53,7 +53,7 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 
 	if q.Type == typeTaskGroups && len(named) > 0 {
 		types = nil
-		tasks, err := n.objects.read(ctx, shelf{domain: named[0].domain, typ: rbac.TypeTasks}, "task_group", named[0].Href)
+		tasks, err := n.objects.read(ctx, listKey{domain: named[0].domain, typ: rbac.TypeTasks}, "task_group", named[0].Href)
 		if n.found.add(tasks...); err != nil {
 			return err
 		}
@@ -68,7 +68,7 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) error {
 	var (
 		domains []string
-		shelves []shelf
+		keys    []listKey
 	)
 	for _, it := range named {
 		domains = append(domains, it.domain)
@@ -83,13 +83,13 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 	}
 	for _, typ := range types {
 		for _, domain := range set.Sorted(domains) {
-			s := shelf{domain: domain, typ: typ}
+			s := listKey{domain: domain, typ: typ}
 			fits, err := n.canList(ctx, s)
 			if err != nil {
 				return err
 			}
 			if fits {
-				shelves = append(shelves, s)
+				keys = append(keys, s)
 			} else {
 				n.state.Omitted = set.Sorted(append(n.state.Omitted, typ, n.question.Type))
 			}
@@ -101,25 +101,25 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 			return err
 		}
 		for _, domain := range all {
-			shelves = append(shelves, shelf{domain: domain, typ: typ})
+			keys = append(keys, listKey{domain: domain, typ: typ})
 		}
 	}
-	return n.found.stock(ctx, shelves)
+	return n.found.addLists(ctx, keys)
 }
 
 // canList reports whether a shelf is short enough to read, and open. That may fail only
 // where the objects count for what a list shows, and not for a verdict.
-func (n *inquiry) canList(ctx context.Context, s shelf) (bool, error) {
+func (n *inquiry) canList(ctx context.Context, s listKey) (bool, error) {
 	var (
 		count int
 		err   error
 	)
-	if isVast(s.typ) {
+	if isNumerous(s.typ) {
 		count, err = n.counts.get(ctx, s, func() (int, error) { return n.objects.count(ctx, s) })
 	} else if s.typ == n.question.Type && n.question.Action == "list" {
 		_, err = n.found.listInFull(ctx, s)
 	}
-	if isClosed(err) {
+	if isRefusedByPolicy(err) {
 		return false, nil
 	}
 	return count <= mostOf(s.typ), err

@@ -122,12 +122,12 @@ func TestTheRegistrysChallengeShowsWhetherItUsesTokens(t *testing.T) {
 
 func TestAMemoIsBounded(t *testing.T) {
 	var m memo[int, int]
-	for key := range 2 * mostRemembered {
+	for key := range 2 * maxMemoEntries {
 		if got, _ := m.get(t.Context(), key, func() (int, error) { return -key, nil }); got != -key {
 			t.Fatalf("got %d for the key %d", got, key)
 		}
 	}
-	if len(m.entries) > mostRemembered {
+	if len(m.entries) > maxMemoEntries {
 		t.Errorf("it holds %d entries", len(m.entries))
 	}
 }

@@ -164,7 +164,7 @@ func (c *client) unreachable(ctx context.Context, m message, err error) error {
 	case errors.Is(err, http.ErrSchemeMismatch):
 		return fmt.Errorf("%s speaks plain HTTP; write http:// in base_url", host)
 	case errors.Is(err, resty.ErrResponseBodyTooLarge):
-		text = fmt.Sprintf("the reply from %s is longer than the limit of %d MiB", host, mostReplyBytes>>20)
+		text = fmt.Sprintf("the reply from %s is longer than the limit of %d MiB", host, maxReplyBytes>>20)
 	case errors.Is(err, context.DeadlineExceeded):
 		text = fmt.Sprintf("timed out: %s did not answer within %s (--timeout)", host, c.timeout)
 	default:

@@ -9,16 +9,16 @@ import (
 	"strings"
 )
 
-// mostFilterBytes is how long a request's filters may be once encoded. Pulp's web server refuses a request line
+// maxFilterBytes is how long a request's filters may be once encoded. Pulp's web server refuses a request line
 // of more than 4,094 bytes, which must also hold the path and the paging. One letter can take twelve.
-const mostFilterBytes = 3000
+const maxFilterBytes = 3000
 
 // inFilters joins names into values for filters such as name__in, each short enough for one request.
 // The names must hold no comma.
 func inFilters(names []string) []string {
 	var values []string
 	// The rest is for the filter's own name.
-	const room = mostFilterBytes - 100
+	const room = maxFilterBytes - 100
 	for len(names) > 0 {
 		count, length := 1, len(url.QueryEscape(names[0]))
 		for ; count < len(names); count++ {
@@ -34,7 +34,7 @@ func inFilters(names []string) []string {
 // readFiltered is [client.readList], but a filter by name that is too long to send is applied here, to the whole list.
 // That keeps the server's order, which the answers to several shorter requests would lose.
 func (c *client) readFiltered(ctx context.Context, l listing) (page, error) {
-	if len(l.Filters.Encode()) <= mostFilterBytes {
+	if len(l.Filters.Encode()) <= maxFilterBytes {
 		return c.readList(ctx, l)
 	}
 	var longest string

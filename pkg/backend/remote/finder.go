@@ -19,41 +19,41 @@ import (
 type finder struct {
 	api     *client
 	catalog func() *catalog.Catalog
-	lists   memo[shelf, []item]
+	lists   memo[listKey, []item]
 	items   memo[place, item]
 	holders memo[place, []string]
-	names   memo[shelf, []string]
-	// rules is the policies in force, read only to explain a failure.
-	rules memo[struct{}, *evaluator.Site]
+	names   memo[listKey, []string]
+	// policySite is the policies in force, read only to explain a failure.
+	policySite memo[struct{}, *evaluator.Site]
 }
 
-// shelf is the objects of one type or family in one domain; with a name, only those that have it.
-type shelf struct{ domain, typ, name string }
+// listKey is the objects of one type or family in one domain; with a name, only those that have it.
+type listKey struct{ domain, typ, name string }
 
 func (s *Server) finder() *finder {
 	return &finder{api: s.api, catalog: sync.OnceValue(catalog.Fresh)}
 }
 
 // list returns a shelf's objects, from its family's endpoint if its own is closed.
-func (f *finder) list(ctx context.Context, s shelf) ([]item, error) {
+func (f *finder) list(ctx context.Context, s listKey) ([]item, error) {
 	return f.lists.get(ctx, s, func() ([]item, error) {
 		var filter []string
 		if s.name != "" {
 			filter = []string{"name", s.name}
 		}
 		items, err := f.read(ctx, s, filter...)
-		if isClosed(err) || err == nil && s.typ == typePushRepository && (s.name == "" || len(items) == 0) {
-			items, err = f.readElsewhere(ctx, s, err, filter...)
+		if isRefusedByPolicy(err) || err == nil && s.typ == typePushRepository && (s.name == "" || len(items) == 0) {
+			items, err = f.readFallback(ctx, s, err, filter...)
 		}
 		return slices.DeleteFunc(items, func(it item) bool { return s.name != "" && it.Name != s.name }), err
 	})
 }
 
-// readElsewhere finds a closed shelf's objects in their family's list, or one group in its members' records. It fails with the refusal.
-func (f *finder) readElsewhere(ctx context.Context, s shelf, refusal error, filter ...string) ([]item, error) {
+// readFallback finds a closed shelf's objects in their family's list, or one group in its members' records. It fails with the refusal.
+func (f *finder) readFallback(ctx context.Context, s listKey, refusal error, filter ...string) ([]item, error) {
 	if s.typ == rbac.TypeGroups && s.name != "" {
-		users, err := rowsOf[backend.User](ctx, f.api, whole("users", "").first(mostCandidates))
-		if err != nil && !isClosed(err) {
+		users, err := rowsOf[backend.User](ctx, f.api, whole("users", "").first(maxCandidates))
+		if err != nil && !isRefusedByPolicy(err) {
 			return nil, err
 		}
 		for _, user := range users {
@@ -67,8 +67,8 @@ func (f *finder) readElsewhere(ctx context.Context, s shelf, refusal error, filt
 	if family == "" || family == s.typ {
 		return nil, refusal
 	}
-	items, err := f.read(ctx, shelf{domain: s.domain, typ: family}, filter...)
-	if isClosed(err) || isMissing(err) {
+	items, err := f.read(ctx, listKey{domain: s.domain, typ: family}, filter...)
+	if isRefusedByPolicy(err) || isMissing(err) {
 		err = cmp.Or(refusal, err)
 	}
 	if err != nil {
@@ -83,20 +83,20 @@ func (f *finder) readElsewhere(ctx context.Context, s shelf, refusal error, filt
 	return items, nil
 }
 
-func (f *finder) read(ctx context.Context, s shelf, filter ...string) ([]item, error) {
+func (f *finder) read(ctx context.Context, s listKey, filter ...string) ([]item, error) {
 	items, err := rowsOf[item](ctx, f.api, whole(s.typ, s.domain, append(filter, "fields", fieldsOf(s.typ))...))
 	for i := range items {
 		if err := items[i].settle(f.api, f.catalog()); err != nil {
 			return nil, err
 		}
 	}
-	return items, f.blamePolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
+	return items, f.markBrokenPolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
 }
 
 // count returns how many objects a shelf has.
-func (f *finder) count(ctx context.Context, s shelf) (int, error) {
+func (f *finder) count(ctx context.Context, s listKey) (int, error) {
 	page, err := list[item](ctx, f.api, whole(s.typ, s.domain, "fields", fieldsOf(s.typ)).first(1))
-	return page.Count, f.blamePolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
+	return page.Count, f.markBrokenPolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
 }
 
 // at returns the object at a place. A miss is the server's own 404.
@@ -107,16 +107,16 @@ func (f *finder) at(ctx context.Context, p place) (item, error) {
 			err = it.settle(f.api, f.catalog())
 			return it, err
 		}
-		err = f.blamePolicy(ctx, p, err)
+		err = f.markBrokenPolicy(ctx, p, err)
 		hidden := isMissing(err) && p.typ == typePushRepository
-		if !isClosed(err) && !hidden {
+		if !isRefusedByPolicy(err) && !hidden {
 			return it, err
 		}
 		// A policy can close retrieve and leave list open.
-		s := shelf{domain: p.domain, typ: p.typ}
+		s := listKey{domain: p.domain, typ: p.typ}
 		items, listErr := f.read(ctx, s, "pulp_id__in", p.id)
-		if isClosed(listErr) || hidden {
-			items, listErr = f.readElsewhere(ctx, s, err, "pulp_id__in", p.id)
+		if isRefusedByPolicy(listErr) || hidden {
+			items, listErr = f.readFallback(ctx, s, err, "pulp_id__in", p.id)
 		}
 		switch {
 		case listErr != nil:
@@ -146,7 +146,7 @@ func (f *finder) withHolders(ctx context.Context, it item) (item, error) {
 			hrefs = append(hrefs, repositoryOf(version.Href))
 		}
 		slices.Sort(hrefs)
-		return slices.Compact(hrefs), f.blamePolicy(ctx, place{domain: it.domain, typ: "repository_versions"}, err)
+		return slices.Compact(hrefs), f.markBrokenPolicy(ctx, place{domain: it.domain, typ: "repository_versions"}, err)
 	})
 	return it, err
 }

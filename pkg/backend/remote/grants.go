@@ -32,12 +32,12 @@ type grantQuery struct {
 	object string
 	tasks  bool
 	// most, unless zero, is how many to read.
-	most int
+	limit int
 }
 
 // grants returns the grants that give something, and reports whether those are all that match.
 func (s *Server) grants(ctx context.Context, q grantQuery) (found []grant, complete bool, err error) {
-	l := whole(q.path(), "", "fields", "pulp_href,role,content_object,domain").first(q.most)
+	l := whole(q.path(), "", "fields", "pulp_href,role,content_object,domain").first(q.limit)
 	if q.object != "" {
 		l.Filters.Set("content_object", q.object)
 	} else if !q.tasks {

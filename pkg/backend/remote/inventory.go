@@ -14,8 +14,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// mostSingleReads is how many linked objects of one shelf are read one by one, before listing it is quicker.
-const mostSingleReads = 8
+// maxSingleReads is how many linked objects of one shelf are read one by one, before listing it is quicker.
+const maxSingleReads = 8
 
 // inventory collects objects and those that they link to. It is safe for concurrent use.
 type inventory struct {
@@ -33,8 +33,8 @@ func (f *finder) inventory() *inventory {
 	return &inventory{finder: f, have: map[place]item{}, missedDomains: map[string]bool{}}
 }
 
-// unlessDomainWent returns the error, unless it says that a domain is no longer there, which it notes.
-func (v *inventory) unlessDomainWent(err error) error {
+// ignoreMissingDomain returns the error, unless it says that a domain is no longer there, which it notes.
+func (v *inventory) ignoreMissingDomain(err error) error {
 	missing, ok := errors.AsType[*missingDomainError](err)
 	if !ok {
 		return err
@@ -68,22 +68,22 @@ func (v *inventory) lookup(href string) (item, bool) {
 	return it, ok && err == nil
 }
 
-// stock adds whole shelves.
-func (v *inventory) stock(ctx context.Context, shelves []shelf) error {
-	lists, err := gather(ctx, shelves, v.listInFull)
+// addLists adds whole shelves.
+func (v *inventory) addLists(ctx context.Context, keys []listKey) error {
+	lists, err := gather(ctx, keys, v.listInFull)
 	v.add(slices.Concat(lists...)...)
 	return err
 }
 
 // listInFull is list, where a family's members also have their own fields.
-func (v *inventory) listInFull(ctx context.Context, s shelf) ([]item, error) {
+func (v *inventory) listInFull(ctx context.Context, s listKey) ([]item, error) {
 	items, err := v.list(ctx, s)
 	if familyOf(s.typ) != s.typ {
 		return items, err
 	}
 	var types []string
 	// Old servers lack some families' endpoints.
-	if isClosed(err) || isMissing(err) {
+	if isRefusedByPolicy(err) || isMissing(err) {
 		site, siteErr := v.site(ctx)
 		if siteErr != nil || len(site.UnknownPlugins()) > 0 {
 			return nil, err
@@ -101,7 +101,7 @@ func (v *inventory) listInFull(ctx context.Context, s shelf) ([]item, error) {
 		}
 	}
 	lists, err := gather(ctx, types, func(ctx context.Context, typ string) ([]item, error) {
-		items, err := v.list(ctx, shelf{s.domain, typ, s.name})
+		items, err := v.list(ctx, listKey{s.domain, typ, s.name})
 		if isMissing(err) {
 			return nil, nil
 		}
@@ -112,29 +112,29 @@ func (v *inventory) listInFull(ctx context.Context, s shelf) ([]item, error) {
 
 // fetch adds the objects of hrefs. One that is gone or hidden is left out.
 func (v *inventory) fetch(ctx context.Context, hrefs []string) error {
-	wanted := map[shelf][]place{}
+	wanted := map[listKey][]place{}
 	seen := map[place]bool{}
 	for _, href := range hrefs {
 		p, err := v.api.placeOf(href)
 		if _, have := v.lookup(href); err == nil && !have && !seen[p] {
 			seen[p] = true
-			s := shelf{domain: p.domain, typ: p.typ}
+			s := listKey{domain: p.domain, typ: p.typ}
 			wanted[s] = append(wanted[s], p)
 		}
 	}
-	var shelves []shelf
+	var keys []listKey
 	var places []place
 	for s, some := range wanted {
-		if len(some) > mostSingleReads && !isVast(s.typ) {
-			shelves = append(shelves, s)
+		if len(some) > maxSingleReads && !isNumerous(s.typ) {
+			keys = append(keys, s)
 		} else {
 			places = append(places, some...)
 		}
 	}
 	return together(
 		func() error {
-			_, err := gather(ctx, shelves, func(ctx context.Context, s shelf) (struct{}, error) {
-				return struct{}{}, v.unlessDomainWent(v.stock(ctx, []shelf{s}))
+			_, err := gather(ctx, keys, func(ctx context.Context, s listKey) (struct{}, error) {
+				return struct{}{}, v.ignoreMissingDomain(v.addLists(ctx, []listKey{s}))
 			})
 			return err
 		},
@@ -151,13 +151,13 @@ func (v *inventory) fetchEach(ctx context.Context, places []place) error {
 		} else if isMissing(err) {
 			err = nil
 		}
-		return it, v.unlessDomainWent(err)
+		return it, v.ignoreMissingDomain(err)
 	})
 	return err
 }
 
-// isVast reports whether a real site has too many objects of the type to list them in passing.
-func isVast(typ string) bool {
+// isNumerous reports whether a real site has too many objects of the type to list them in passing.
+func isNumerous(typ string) bool {
 	return familyOf(typ) == typeContent || typ == "artifacts" || typ == rbac.TypeTasks || typ == typeTaskGroups
 }
 
@@ -174,7 +174,7 @@ func (v *inventory) follow(ctx context.Context) error {
 		content, err := gather(ctx, slices.DeleteFunc(slices.Clone(fresh), func(it item) bool { return familyOf(it.typ) != typeContent }),
 			func(ctx context.Context, it item) (item, error) {
 				it, err := v.withHolders(ctx, it)
-				return it, v.unlessDomainWent(err)
+				return it, v.ignoreMissingDomain(err)
 			})
 		if err != nil {
 			return err
@@ -222,7 +222,7 @@ func (v *inventory) describe(it item) (described backend.Object, linked bool) {
 func (v *inventory) record(state *rbac.State, holders []holder) error {
 	v.linkCachedImages()
 	// Objects that really share a name go by their ids.
-	for _, it := range clashing(v.items(), item.ref) {
+	for _, it := range duplicatesBy(v.items(), item.ref) {
 		it.Name = it.id
 		v.add(it)
 	}

@@ -23,7 +23,7 @@ func (f *finder) find(ctx context.Context, text string) (item, error) {
 	if err := f.checkDomain(ctx, domain); err != nil {
 		return item{}, err
 	}
-	s := shelf{domain: domain, typ: ref.Type, name: ref.Name}
+	s := listKey{domain: domain, typ: ref.Type, name: ref.Name}
 	if isSitewide(s.typ) {
 		s.domain = rbac.DefaultDomain
 	}
@@ -51,10 +51,10 @@ func (f *finder) find(ctx context.Context, text string) (item, error) {
 
 // noObject suggests the same name in another domain, then like names in this one.
 // The object is missing whether or not those can be read.
-func (f *finder) noObject(ctx context.Context, s shelf, named bool) error {
+func (f *finder) noObject(ctx context.Context, s listKey, named bool) error {
 	var names, domains []string
 	if named {
-		names, _ = f.names.get(ctx, shelf{domain: s.domain, typ: s.typ}, func() ([]string, error) {
+		names, _ = f.names.get(ctx, listKey{domain: s.domain, typ: s.typ}, func() ([]string, error) {
 			return f.api.names(ctx, s.typ, s.domain, "name")
 		})
 		domains, _ = f.domainsOf(ctx, s.typ)
@@ -65,9 +65,9 @@ func (f *finder) noObject(ctx context.Context, s shelf, named bool) error {
 	missing := &rbac.NotFoundError{
 		Kind: "object", Name: rbac.NewRef(s.domain, s.typ, s.name).String(), Hint: `"pulp-rbac object list" shows those that exist`,
 	}
-	for _, domain := range domains[:min(len(domains), mostSingleReads)] {
+	for _, domain := range domains[:min(len(domains), maxSingleReads)] {
 		if len(domains) > 1 && isFilterable(s.name) {
-			if items, _ := f.list(ctx, shelf{domain, s.typ, s.name}); len(items) > 0 {
+			if items, _ := f.list(ctx, listKey{domain, s.typ, s.name}); len(items) > 0 {
 				missing.Nearest = append(missing.Nearest, items[0].ref().String())
 			}
 		}
@@ -160,7 +160,7 @@ func (f *finder) checkDomain(ctx context.Context, domain string) error {
 }
 
 func (f *finder) domains(ctx context.Context) ([]item, error) {
-	return f.list(ctx, shelf{domain: rbac.DefaultDomain, typ: rbac.TypeDomains})
+	return f.list(ctx, listKey{domain: rbac.DefaultDomain, typ: rbac.TypeDomains})
 }
 
 // domainsOf returns the domains that may hold objects of a type: the domain of requests, then those that the caller can see.

@@ -26,7 +26,7 @@ func (m members) List(ctx context.Context, query backend.Query) (backend.Page[ba
 func (m members) Add(ctx context.Context, username string) (member backend.Member, err error) {
 	body := map[string]string{"username": username}
 	err = m.groups().at(ctx, m.group, request{method: http.MethodPost, path: "users", body: body}, &member)
-	return member, m.blameNames(ctx, backend.RoleHolders{Users: []string{username}}, err)
+	return member, m.explainMissingName(ctx, backend.RoleHolders{Users: []string{username}}, err)
 }
 
 // Remove finds the user's id among the members, which a group's owner may read, though not the users.

@@ -6,8 +6,8 @@ import (
 	"sync"
 )
 
-// mostRemembered bounds each memo, so that a long batch runs in bounded memory.
-const mostRemembered = 4096
+// maxMemoEntries bounds each memo, so that a long batch runs in bounded memory.
+const maxMemoEntries = 4096
 
 // memo reads each key once, however many ask for it at the same time. The zero value is ready.
 type memo[K comparable, V any] struct {
@@ -70,7 +70,7 @@ func (m *memo[K, V]) claim(key K) (entry *remembered[V], mine bool) {
 	}
 	// A map's first key is a random one.
 	for old := range m.entries {
-		if len(m.entries) < mostRemembered {
+		if len(m.entries) < maxMemoEntries {
 			break
 		}
 		delete(m.entries, old)

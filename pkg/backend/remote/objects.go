@@ -18,23 +18,23 @@ type objects struct{ *Server }
 func (o objects) List(ctx context.Context, query backend.ObjectQuery) (all []backend.Object, err error) {
 	o.api.signIn()
 	// A domain that the user did not name came from the server's list, and has been deleted or renamed since.
-	domainWent := func(err error) bool {
+	domainGone := func(err error) bool {
 		missing, ok := errors.AsType[*missingDomainError](err)
 		return ok && missing.Name != query.Domain && missing.Name != o.api.domain
 	}
-	err = o.rereading(domainWent, func() (err error) { all, err = o.list(ctx, query); return err })
+	err = o.rereading(domainGone, func() (err error) { all, err = o.list(ctx, query); return err })
 	return all, err
 }
 
 func (o objects) list(ctx context.Context, query backend.ObjectQuery) ([]backend.Object, error) {
 	v := o.finder().inventory()
-	shelves, err := v.shelvesFor(ctx, query)
+	keys, err := v.listsFor(ctx, query)
 	if err != nil {
 		return nil, err
 	}
-	_, err = gather(ctx, shelves, func(ctx context.Context, s shelf) ([]item, error) {
+	_, err = gather(ctx, keys, func(ctx context.Context, s listKey) ([]item, error) {
 		items, err := v.listInFull(ctx, s)
-		if query.Type == "" && (statusOf(err) == http.StatusForbidden && isClosed(err) || isMissing(err)) {
+		if query.Type == "" && (statusOf(err) == http.StatusForbidden && isRefusedByPolicy(err) || isMissing(err)) {
 			return nil, nil
 		}
 		v.add(items...)
@@ -47,14 +47,14 @@ func (o objects) list(ctx context.Context, query backend.ObjectQuery) ([]backend
 	return o.described(ctx, v.finder, items)
 }
 
-func (f *finder) shelvesFor(ctx context.Context, query backend.ObjectQuery) ([]shelf, error) {
+func (f *finder) listsFor(ctx context.Context, query backend.ObjectQuery) ([]listKey, error) {
 	site, err := f.site(ctx)
 	if err != nil {
 		return nil, err
 	}
 	types := []string{query.Type}
 	if query.Type == "" {
-		types = append(everydayTypes(site), rbac.TypeGroups)
+		types = append(listedTypes(site), rbac.TypeGroups)
 		if on := f.api.domainsOn.Load(); *on {
 			types = append(types, rbac.TypeDomains)
 		}
@@ -63,7 +63,7 @@ func (f *finder) shelvesFor(ctx context.Context, query backend.ObjectQuery) ([]s
 			return nil, err
 		}
 	}
-	var shelves []shelf
+	var keys []listKey
 	for _, typ := range types {
 		domains := []string{query.Domain}
 		if query.Domain == "" || isSitewide(typ) {
@@ -82,10 +82,10 @@ func (f *finder) shelvesFor(ctx context.Context, query backend.ObjectQuery) ([]s
 			name = query.Name
 		}
 		for _, domain := range domains {
-			shelves = append(shelves, shelf{domain, typ, name})
+			keys = append(keys, listKey{domain, typ, name})
 		}
 	}
-	return shelves, nil
+	return keys, nil
 }
 
 func hasNames(site *catalog.Catalog, typ string) bool {
@@ -95,12 +95,12 @@ func hasNames(site *catalog.Catalog, typ string) bool {
 	return typ != "publications" && familyOf(typ) != typeContent
 }
 
-// everydayTypes are the families and the other types in a domain that people make and name, or that a policy governs.
-func everydayTypes(site *catalog.Catalog) []string {
+// listedTypes are the families and the other types in a domain that people make and name, or that a policy governs.
+func listedTypes(site *catalog.Catalog) []string {
 	var types []string
 	for _, typ := range site.ObjectTypes() {
 		e := site.Endpoint(typ)
-		if (e.Policy == catalog.Stored || hasNames(site, typ)) && e.Action("list") != nil && !isVast(typ) && !isSitewide(typ) {
+		if (e.Policy == catalog.Stored || hasNames(site, typ)) && e.Action("list") != nil && !isNumerous(typ) && !isSitewide(typ) {
 			types = append(types, cmp.Or(familyOf(typ), typ))
 		}
 	}
@@ -114,7 +114,7 @@ func (o objects) described(ctx context.Context, f *finder, items []item) ([]back
 	v.add(items...)
 	// Each piece of content takes a request to say where it is.
 	if len(items) <= mostContent || familyOf(items[0].typ) != typeContent {
-		if err := v.follow(ctx); err != nil && !isClosed(err) {
+		if err := v.follow(ctx); err != nil && !isRefusedByPolicy(err) {
 			return nil, err
 		}
 	}
@@ -176,7 +176,7 @@ func (o objects) changeRole(ctx context.Context, ref, action string, holders bac
 	// Pulp refuses null for an empty list.
 	holders.Users, holders.Groups = append([]string{}, holders.Users...), append([]string{}, holders.Groups...)
 	err = o.act(ctx, ref, request{method: http.MethodPost, path: action, body: holders}, &done)
-	return done, o.blameNames(ctx, holders, err)
+	return done, o.explainMissingName(ctx, holders, err)
 }
 
 // act sends one of an object's own actions, which is the request's path.

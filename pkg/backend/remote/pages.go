@@ -17,10 +17,10 @@ import (
 
 const (
 	pageSize = 500
-	// mostRows ends a list that a faulty server would never end.
-	mostRows = 10_000_000
-	// mostCandidates is how many names are searched for those nearest to a mistyped one.
-	mostCandidates = 2000
+	// maxRows ends a list that a faulty server would never end.
+	maxRows = 10_000_000
+	// maxCandidates is how many names are searched for those nearest to a mistyped one.
+	maxCandidates = 2000
 )
 
 // listing is a list to read.
@@ -150,8 +150,8 @@ func (c *client) readPage(ctx context.Context, l listing, offset, size int) (pag
 		return page{}, err
 	case body.Count == nil:
 		return page{}, notAList(l)
-	case l.Limit == 0 && *body.Count > mostRows:
-		return page{}, fmt.Errorf("%s has %d rows, past the limit of %d; narrow the list", l.path, *body.Count, mostRows)
+	case l.Limit == 0 && *body.Count > maxRows:
+		return page{}, fmt.Errorf("%s has %d rows, past the limit of %d; narrow the list", l.path, *body.Count, maxRows)
 	default:
 		return page{Rows: body.Results[:min(size, len(body.Results))], Count: *body.Count}, nil
 	}
@@ -163,7 +163,7 @@ func notAList(l listing) error {
 
 // names returns one field of a list's first rows.
 func (c *client) names(ctx context.Context, path, domain, field string) ([]string, error) {
-	rows, err := rowsOf[map[string]json.RawMessage](ctx, c, whole(path, domain, "fields", "pulp_href,"+field).first(mostCandidates))
+	rows, err := rowsOf[map[string]json.RawMessage](ctx, c, whole(path, domain, "fields", "pulp_href,"+field).first(maxCandidates))
 	names := make([]string, 0, len(rows))
 	for _, row := range rows {
 		var name string

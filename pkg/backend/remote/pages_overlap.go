@@ -45,7 +45,7 @@ func (c *client) readOverlapping(ctx context.Context, l listing) (read page, one
 		}
 		got := len(next.Rows)
 		if longest = max(longest, got); tries == 0 {
-			allowed = 50 + 20*min(next.Count, mostRows)/max(got, 1)
+			allowed = 50 + 20*min(next.Count, maxRows)/max(got, 1)
 		}
 		// A full page is never taken for the last, since rows may have been added after they were counted.
 		reachesCount := offset+got >= next.Count

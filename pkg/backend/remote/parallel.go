@@ -11,7 +11,7 @@ import (
 func gather[In, Out any](ctx context.Context, inputs []In, read func(context.Context, In) (Out, error)) ([]Out, error) {
 	results := make([]Out, len(inputs))
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(mostParallel)
+	group.SetLimit(maxParallel)
 	for i, input := range inputs {
 		group.Go(func() (err error) {
 			results[i], err = read(ctx, input)

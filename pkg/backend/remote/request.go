@@ -19,9 +19,9 @@ import (
 )
 
 const (
-	mostTries = 5
+	maxTries = 5
 	// Pulp can answer 500 when a row is deleted while it writes a reply. A lasting 500 is usually a broken policy, so it gets fewer tries.
-	mostTriesOn500 = 3
+	maxTriesOn500 = 3
 	// longestPause is the longest Retry-After that is waited out.
 	longestPause = time.Minute
 )
@@ -148,7 +148,7 @@ func (c *client) transmit(ctx context.Context, m message) (*reply, error) {
 }
 
 func (c *client) pauseAfter(try int, answer *reply, err error) (pause time.Duration, again bool) {
-	if c.noRetry || try == mostTries {
+	if c.noRetry || try == maxTries {
 		return 0, false
 	}
 	pause = c.firstPause << (try - 1)
@@ -161,7 +161,7 @@ func (c *client) pauseAfter(try int, answer *reply, err error) (pause time.Durat
 		pause = max(pause, answer.retryAfter())
 		return pause, pause <= longestPause
 	case http.StatusInternalServerError:
-		return pause / 8, try < mostTriesOn500
+		return pause / 8, try < maxTriesOn500
 	default:
 		return 0, false
 	}

@@ -26,7 +26,7 @@ func TestAReadIsRetriedAndAWriteNever(t *testing.T) {
 
 			f = serve(t, fault)
 			wantError(t, read(t, open(t, asAdmin(f.URL))), name)
-			f.wantRequests(t, mostTries)
+			f.wantRequests(t, maxTries)
 
 			f = serve(t, fault)
 			wantError(t, write(t, open(t, asAdmin(f.URL))), name)

@@ -12,8 +12,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// mostRereads is how often something is read because it no longer fits what was read before.
-const mostRereads = 8
+// maxRereads is how often something is read because it no longer fits what was read before.
+const maxRereads = 8
 
 // errChanged says that the parts of a read do not fit together. A user sees it only when reading again did not help.
 var errChanged = errors.New("the server kept changing while it was read; try again")
@@ -21,13 +21,13 @@ var errChanged = errors.New("the server kept changing while it was read; try aga
 // mayBeStale reports whether an error can come of naming something that has just gone. In a filter, Pulp answers that with 400.
 func mayBeStale(err error) bool {
 	refused, ok := errors.AsType[*statusError](err)
-	return errors.Is(err, errChanged) || isGone(err) || ok && refused.status == http.StatusBadRequest && refused.fromAPI && !isClosed(err)
+	return errors.Is(err, errChanged) || isGone(err) || ok && refused.status == http.StatusBadRequest && refused.fromAPI && !isRefusedByPolicy(err)
 }
 
 // rereading runs a read of several requests, and runs it again, with nothing remembered, after an error that calls for it.
-func (s *Server) rereading(callsForIt func(error) bool, read func() error) error {
+func (s *Server) rereading(shouldRetry func(error) bool, read func() error) error {
 	err := read()
-	for try := 1; try < mostRereads && callsForIt(err); try++ {
+	for try := 1; try < maxRereads && shouldRetry(err); try++ {
 		s.forget()
 		err = read()
 	}
@@ -49,14 +49,14 @@ func checkNames(state *rbac.State) error {
 			return fmt.Errorf("the role %q is assigned, but was not found: %w", a.Role, errChanged)
 		}
 	}
-	if len(clashing(state.Groups, func(g rbac.Group) string { return g.Name }))+len(clashing(state.Groups, func(g rbac.Group) int { return g.ID })) > 0 {
+	if len(duplicatesBy(state.Groups, func(g rbac.Group) string { return g.Name }))+len(duplicatesBy(state.Groups, func(g rbac.Group) int { return g.ID })) > 0 {
 		return errChanged
 	}
 	return nil
 }
 
-// clashing returns the records that share their key with another.
-func clashing[T any, K comparable](records []T, key func(T) K) []T {
+// duplicatesBy returns the records that share their key with another.
+func duplicatesBy[T any, K comparable](records []T, key func(T) K) []T {
 	count := make(map[K]int, len(records))
 	for _, record := range records {
 		count[key(record)]++
@@ -66,9 +66,9 @@ func clashing[T any, K comparable](records []T, key func(T) K) []T {
 
 // all reads a whole collection, again if a name passed from one record to another between two pages.
 func (c collection[T, C]) all(ctx context.Context, filter ...string) ([]T, error) {
-	for range mostRereads {
+	for range maxRereads {
 		records, err := rowsOf[T](ctx, c.api, whole(c.path, "", filter...))
-		if len(clashing(records, func(record T) string { name, _ := c.identify(record); return name })) == 0 {
+		if len(duplicatesBy(records, func(record T) string { name, _ := c.identify(record); return name })) == 0 {
 			return records, err
 		}
 	}
@@ -78,12 +78,12 @@ func (c collection[T, C]) all(ctx context.Context, filter ...string) ([]T, error
 // complete is [inventory.follow] for objects that were read over a long time. It reads again those
 // that link to something which has gone since, and those whose name another object has taken.
 func (v *inventory) complete(ctx context.Context) error {
-	for range mostRereads {
+	for range maxRereads {
 		if err := v.follow(ctx); err != nil {
 			return err
 		}
 		dangling := slices.DeleteFunc(v.items(), func(it item) bool { _, linked := v.describe(it); return linked })
-		if changed, err := v.reread(ctx, append(dangling, clashing(v.items(), item.ref)...)); err != nil || !changed {
+		if changed, err := v.reread(ctx, append(dangling, duplicatesBy(v.items(), item.ref)...)); err != nil || !changed {
 			return err
 		}
 	}

@@ -50,7 +50,7 @@ func patternFor(text, username string) *regexp.Regexp {
 	const end = `($|[^\pL\pN])`
 	literal := regexp.QuoteMeta(strings.ToValidUTF8(text, "\uFFFD"))
 	switch {
-	case text == username || len(text) < 3 || isCommonSpeech(text):
+	case text == username || len(text) < 3 || isCommonWords(text):
 		before := `(?i:password|secret)\\?["']?\s*[:=]\s*\\?["']?`
 		if username != "" {
 			before += `|` + regexp.QuoteMeta(strings.ToValidUTF8(username, "\uFFFD")) + `:`
@@ -64,7 +64,7 @@ func patternFor(text, username string) *regexp.Regexp {
 	}
 }
 
-func isCommonSpeech(text string) bool {
+func isCommonWords(text string) bool {
 	known := strings.Fields(commonWords)
 	return !slices.ContainsFunc(strings.Split(text, " "), func(word string) bool {
 		return !slices.Contains(known, strings.ToLower(word))

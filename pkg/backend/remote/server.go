@@ -12,7 +12,7 @@ import (
 // It remembers what [Server.Facts] has read until its own next write, so it should not outlive a command.
 type Server struct {
 	api   *client
-	known atomic.Pointer[knowledge]
+	cache atomic.Pointer[readCache]
 }
 
 var _ backend.Backend = (*Server)(nil)
@@ -30,7 +30,7 @@ func New(options Options) (*Server, error) {
 }
 
 // forget drops what earlier questions have read.
-func (s *Server) forget() { s.known.Store(&knowledge{Server: s, objects: s.finder()}) }
+func (s *Server) forget() { s.cache.Store(&readCache{Server: s, objects: s.finder()}) }
 
 // Info reads the server's status.
 func (s *Server) Info(ctx context.Context) (backend.Info, error) {
@@ -104,7 +104,7 @@ func (s *Server) roles() collection[backend.Role, backend.RoleChange] {
 		api: s.api, kind: "role", path: "roles", models: []string{"core.role"}, nameField: "name",
 		identify: func(r backend.Role) (string, string) { return r.Name, r.Href },
 		explain: func(ctx context.Context, change backend.RoleChange, refusal error) error {
-			return s.blamePermissions(ctx, change.Permissions, refusal)
+			return s.explainPermission(ctx, change.Permissions, refusal)
 		},
 	}
 }

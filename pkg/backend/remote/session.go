@@ -16,8 +16,8 @@ import (
 const (
 	// Pulp hashes the password on each request that carries it, which takes most of a second.
 	// Commands that foresee many reads sign in at once; any other does so after this many.
-	mostPasswordReads = 5
-	signOutTimeout    = 5 * time.Second
+	maxPasswordReads = 5
+	signOutTimeout   = 5 * time.Second
 )
 
 // session lets reads use a cookie in place of the password. Writes always carry the password, since a write that
@@ -31,19 +31,19 @@ type session struct {
 	// cookie is the Cookie header, and is empty without a session. names are the cookies that signing in set.
 	cookie, csrfToken string
 	names             []string
-	// proven says that the server has named the user from the cookie alone, and lapsed that it no longer accepts it.
-	proven, lapsed bool
+	// verified says that the server has named the user from the cookie alone, and lapsed that it no longer accepts it.
+	verified, expired bool
 }
 
 // signIn makes the next read start a session.
 func (c *client) signIn() {
 	c.session.mu.Lock()
 	defer c.session.mu.Unlock()
-	c.session.reads = mostPasswordReads
+	c.session.reads = maxPasswordReads
 }
 
-// signed sends a message in the session where it can, and with the credentials otherwise.
-func (c *client) signed(ctx context.Context, m message) (*reply, error) {
+// sendAuthenticated sends a message in the session where it can, and with the credentials otherwise.
+func (c *client) sendAuthenticated(ctx context.Context, m message) (*reply, error) {
 	if c.identity.kind != byPassword || m.method != http.MethodGet {
 		return c.withCredentials(ctx, m)
 	}
@@ -55,19 +55,19 @@ func (c *client) signed(ctx context.Context, m message) (*reply, error) {
 		return c.withCredentials(ctx, m)
 	}
 	answer, err := c.transmit(ctx, c.withHeaders(m, http.Header{"Cookie": {cookie}}))
-	if err != nil || c.session.heldFor(answer) {
+	if err != nil || c.session.stillValid(answer) {
 		return answer, err
 	}
 	return c.withCredentials(ctx, m)
 }
 
-// heldFor reports whether the session still held when the server gave this reply.
+// stillValid reports whether the session still held when the server gave this reply.
 // Once it has ended, a list that is open to anyone answers 200, with what a stranger sees.
-func (s *session) heldFor(answer *reply) bool {
+func (s *session) stillValid(answer *reply) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.lapsed = s.lapsed || answer.status == http.StatusUnauthorized || s.isEndedBy(answer)
-	return !s.lapsed
+	s.expired = s.expired || answer.status == http.StatusUnauthorized || s.isEndedBy(answer)
+	return !s.expired
 }
 
 // isEndedBy reports whether a reply deletes the session's cookie, as Django does when it has no such session any more.
@@ -81,12 +81,12 @@ func (c *client) sessionCookie(ctx context.Context) (cookie string, refused *rep
 	s := &c.session
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.reads++; s.reads > mostPasswordReads && !s.tried {
+	if s.reads++; s.reads > maxPasswordReads && !s.tried {
 		if err := c.startSession(ctx); err != nil {
 			return "", nil, err
 		}
 	}
-	if !s.proven || s.lapsed {
+	if !s.verified || s.expired {
 		return "", s.refused, nil
 	}
 	return s.cookie, nil, nil
@@ -124,7 +124,7 @@ func (c *client) startSession(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if s.proven = check.username() != "" && check.username() == answer.username(); !s.proven {
+	if s.verified = check.username() != "" && check.username() == answer.username(); !s.verified {
 		c.log.printf(1, "the server does not accept its session cookie, so each request carries the credentials")
 	}
 	return nil
@@ -153,7 +153,7 @@ func (c *client) signOut(ctx context.Context) {
 		c.warn(fmt.Sprintf("could not sign out: %v. A session of %s stays open on %s until it expires, by default in two weeks.",
 			err, c.log.quotable(c.identity.user), c.base.Host))
 	}
-	s.cookie, s.names, s.reads, s.tried, s.proven, s.lapsed = "", nil, 0, false, false, false
+	s.cookie, s.names, s.reads, s.tried, s.verified, s.expired = "", nil, 0, false, false, false
 }
 
 // endSession tries the cookie alone, which is quickest, and then the cookie with the password: a proxy may
@@ -166,7 +166,7 @@ func (c *client) endSession(ctx context.Context) error {
 	}
 	s := &c.session
 	var attempts []attempt
-	if s.proven && !s.lapsed {
+	if s.verified && !s.expired {
 		attempts = append(attempts, attempt{c.withoutCredentials, c.base.Host})
 	}
 	attempts = append(attempts, attempt{c.withCredentials, c.base.Host})
@@ -185,7 +185,7 @@ func (c *client) endSession(ctx context.Context) error {
 			return fmt.Errorf("the server did not answer within %s", signOutTimeout)
 		case err != nil:
 			return err
-		case s.isEndedBy(answer), answer.ok() && s.proven:
+		case s.isEndedBy(answer), answer.ok() && s.verified:
 			return nil
 		case answer.ok():
 			failure = fmt.Errorf("the session's cookie does not reach %s", m.url.Path)

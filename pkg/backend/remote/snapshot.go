@@ -25,10 +25,10 @@ func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) 
 	if err != nil {
 		return nil, err
 	}
-	var c *census
+	var c *snapshotReader
 	progress := &progress{report: options.Progress}
 	err = s.rereading(func(err error) bool { return errors.Is(err, errDomainRenamed) }, func() error {
-		c = &census{
+		c = &snapshotReader{
 			Server: s, tasks: options.Tasks, progress: progress,
 			site: status.catalog, state: status.blankState(), found: s.finder().inventory(),
 		}
@@ -43,9 +43,9 @@ func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) 
 // errDomainRenamed is the one change that makes a snapshot start again, since every href in a domain holds its name.
 var errDomainRenamed = fmt.Errorf("a domain was renamed: %w", errChanged)
 
-// census builds the state of a whole site that others are using. It has all that exists throughout.
+// snapshotReader builds the state of a whole site that others are using. It has all that exists throughout.
 // What is made or deleted meanwhile may be in it or not, but nothing in it names what is not.
-type census struct {
+type snapshotReader struct {
 	*Server
 	*progress
 	tasks bool
@@ -54,7 +54,7 @@ type census struct {
 	found *inventory
 }
 
-func (c *census) run(ctx context.Context, domainsOn bool) error {
+func (c *snapshotReader) run(ctx context.Context, domainsOn bool) error {
 	var (
 		users           []backend.User
 		superusers      map[int]bool
@@ -75,7 +75,7 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 			policies, err = rowsOf[backend.Policy](ctx, c.api, whole("access_policies", ""))
 			return err
 		},
-		func() (err error) { groups, err = c.found.list(ctx, shelf{typ: rbac.TypeGroups}); return err },
+		func() (err error) { groups, err = c.found.list(ctx, listKey{typ: rbac.TypeGroups}); return err },
 		func() (err error) {
 			if domainsOn {
 				domains, err = c.found.domains(ctx)
@@ -116,7 +116,7 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 	if err := c.found.complete(ctx); err != nil {
 		return err
 	}
-	if err := c.keepLastingDomains(ctx, domains); err != nil {
+	if err := c.dropTransientDomains(ctx, domains); err != nil {
 		return err
 	}
 	recordRoles(c.state, c.site, roles, c.site.RoleNames())
@@ -126,12 +126,12 @@ func (c *census) run(ctx context.Context, domainsOn bool) error {
 	if err := c.found.record(c.state, nil); err != nil {
 		return err
 	}
-	dropPulpsOwn(c.state)
+	dropArtifactDistribution(c.state)
 	return nil
 }
 
 // dropGone forgets the groups that have been deleted since they were listed, and returns the users that have not.
-func (c *census) dropGone(users []backend.User, lists []holderGrants) []backend.User {
+func (c *snapshotReader) dropGone(users []backend.User, lists []holderGrants) []backend.User {
 	gone := map[int]bool{}
 	for _, h := range lists {
 		if h.gone && h.group != "" {
@@ -151,13 +151,13 @@ func domainNames(domains []item) []string {
 	return set.Sorted(names)
 }
 
-// keepLastingDomains drops the domains that were made or deleted during the read, with all that is in them.
+// dropTransientDomains drops the domains that were made or deleted during the read, with all that is in them.
 // first is the domains as they were at the start; it is empty when they are off.
-func (c *census) keepLastingDomains(ctx context.Context, first []item) (err error) {
+func (c *snapshotReader) dropTransientDomains(ctx context.Context, first []item) (err error) {
 	lasting := first
 	// The default domain cannot change.
 	if len(first) > 1 {
-		if lasting, err = c.found.read(ctx, shelf{domain: rbac.DefaultDomain, typ: rbac.TypeDomains}); err != nil {
+		if lasting, err = c.found.read(ctx, listKey{domain: rbac.DefaultDomain, typ: rbac.TypeDomains}); err != nil {
 			return err
 		}
 	}
@@ -192,7 +192,7 @@ func (c *census) keepLastingDomains(ctx context.Context, first []item) (err erro
 }
 
 // recordUsers leaves admin implied where it is as Pulp made it.
-func (c *census) recordUsers(users []backend.User, superusers map[int]bool) {
+func (c *snapshotReader) recordUsers(users []backend.User, superusers map[int]bool) {
 	hasAdmin, lastID := false, 0
 	for _, u := range users {
 		// A group goes by the name that its own list gave it. One that is not there was made or deleted during the read.
@@ -217,18 +217,18 @@ func (c *census) recordUsers(users []backend.User, superusers map[int]bool) {
 	slices.SortFunc(c.state.Users, func(a, b rbac.User) int { return strings.Compare(a.Username, b.Username) })
 }
 
-func (c *census) readObjects(ctx context.Context, domains []string) error {
+func (c *snapshotReader) readObjects(ctx context.Context, domains []string) error {
 	// Pulp schedules tasks for itself.
-	types := slices.DeleteFunc(everydayTypes(c.site), func(typ string) bool { return typ == typeTaskSchedules })
+	types := slices.DeleteFunc(listedTypes(c.site), func(typ string) bool { return typ == typeTaskSchedules })
 	if c.tasks {
 		types = append(types, rbac.TypeTasks, typeTaskGroups, typeTaskSchedules)
 	}
 	counts, err := gather(ctx, domains, func(ctx context.Context, domain string) (int, error) {
-		count, err := c.found.count(ctx, shelf{domain: domain, typ: typeContent})
-		if isClosed(err) {
+		count, err := c.found.count(ctx, listKey{domain: domain, typ: typeContent})
+		if isRefusedByPolicy(err) {
 			return mostContent + 1, nil
 		}
-		return count, c.found.unlessDomainWent(err)
+		return count, c.found.ignoreMissingDomain(err)
 	})
 	if err != nil {
 		return err
@@ -241,16 +241,16 @@ func (c *census) readObjects(ctx context.Context, domains []string) error {
 			c.state.Omitted = set.Sorted(append(c.state.Omitted, typ))
 		}
 	}
-	var shelves []shelf
+	var keys []listKey
 	for _, domain := range domains {
 		for _, typ := range types {
-			shelves = append(shelves, shelf{domain: domain, typ: typ})
+			keys = append(keys, listKey{domain: domain, typ: typ})
 		}
 	}
-	c.expect(len(shelves))
-	_, err = gather(ctx, shelves, func(ctx context.Context, s shelf) (struct{}, error) {
+	c.expect(len(keys))
+	_, err = gather(ctx, keys, func(ctx context.Context, s listKey) (struct{}, error) {
 		defer c.finish()
-		err := c.found.unlessDomainWent(c.found.stock(ctx, []shelf{s}))
+		err := c.found.ignoreMissingDomain(c.found.addLists(ctx, []listKey{s}))
 		// Another version of a plugin may lack a type that the catalog has.
 		if isMissing(err) && familyOf(s.typ) == "" {
 			err = nil
@@ -260,9 +260,9 @@ func (c *census) readObjects(ctx context.Context, domains []string) error {
 	return err
 }
 
-// dropPulpsOwn leaves out the artifact distribution and its guard, unless something names them.
+// dropArtifactDistribution leaves out the artifact distribution and its guard, unless something names them.
 // Every Pulp makes the pair for itself, under random names, so no two fresh sites would compare equal.
-func dropPulpsOwn(state *rbac.State) {
+func dropArtifactDistribution(state *rbac.State) {
 	const typeArtifacts = "distributions/core/artifacts"
 	own := map[string]bool{}
 	for _, o := range state.Objects {

@@ -17,7 +17,7 @@ type holderGrants struct {
 	gone bool
 }
 
-func (c *census) readGrants(ctx context.Context, h holder) (holderGrants, error) {
+func (c *snapshotReader) readGrants(ctx context.Context, h holder) (holderGrants, error) {
 	grants, _, err := c.grants(ctx, grantQuery{holder: h, tasks: c.tasks})
 	if isGone(err) {
 		return holderGrants{holder: h, gone: true}, nil
@@ -29,13 +29,13 @@ func (c *census) readGrants(ctx context.Context, h holder) (holderGrants, error)
 // matchRoles returns the roles as they are now, and gives each grant its role's name among them.
 // A grant shows only that name, and custom roles can be renamed and replaced. So a name is trusted when the same role
 // had it before and after the grant was read. Any other grant is read again, and dropped when it has gone.
-func (c *census) matchRoles(ctx context.Context, roles []backend.Role, lists []holderGrants) ([]backend.Role, error) {
+func (c *snapshotReader) matchRoles(ctx context.Context, roles []backend.Role, lists []holderGrants) ([]backend.Role, error) {
 	locked := slices.DeleteFunc(slices.Clone(roles), func(r backend.Role) bool { return !r.Locked })
 	isLocked := hrefsByName(locked)
 	isUnmatched := func(g grant) bool { _, ok := isLocked[g.Role]; return !ok && g.roleHref == "" }
 	hasUnmatched := func(h holderGrants) bool { return slices.ContainsFunc(h.grants, isUnmatched) }
 	for try := 1; slices.ContainsFunc(lists, hasUnmatched); try++ {
-		if try > mostRereads {
+		if try > maxRereads {
 			return nil, errChanged
 		}
 		for i, h := range lists {
@@ -76,7 +76,7 @@ func (c *census) matchRoles(ctx context.Context, roles []backend.Role, lists []h
 }
 
 // rereadGrants replaces some of a holder's grants. It adds none, so that it ends on a busy server.
-func (c *census) rereadGrants(ctx context.Context, old holderGrants, isStale func(grant) bool) (holderGrants, error) {
+func (c *snapshotReader) rereadGrants(ctx context.Context, old holderGrants, isStale func(grant) bool) (holderGrants, error) {
 	now, err := c.readGrants(ctx, old.holder)
 	if err != nil || now.gone {
 		return now, err
@@ -99,7 +99,7 @@ func hrefsByName(roles []backend.Role) map[string]string {
 
 // fetchTargets reads the objects that have a role on them and are of no everyday type.
 // Every group has been listed, so one that is unknown is new, and is left out with the grants on it.
-func (c *census) fetchTargets(ctx context.Context, lists []holderGrants) error {
+func (c *snapshotReader) fetchTargets(ctx context.Context, lists []holderGrants) error {
 	// An href holds the name that its domain had at that moment.
 	hrefByID := map[place]string{}
 	for p, it := range c.found.have {
@@ -123,7 +123,7 @@ func (c *census) fetchTargets(ctx context.Context, lists []holderGrants) error {
 }
 
 // recordAssignments leaves out a grant whose object is not found: it has been deleted since, or is a publication still being made.
-func (c *census) recordAssignments(lists []holderGrants) {
+func (c *snapshotReader) recordAssignments(lists []holderGrants) {
 	for _, h := range lists {
 		if h.group != "" {
 			group, exists := c.found.have[h.groupPlace()]

@@ -11,8 +11,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// rehearsal tries changes on a copy of the server, as the caller.
-type rehearsal struct {
+// simulator tries changes on a copy of the server, as the caller.
+type simulator struct {
 	server, wanted *rbac.State
 	catalog        *catalog.Catalog
 	caller         string
@@ -22,14 +22,14 @@ type rehearsal struct {
 	objects        map[rbac.Ref]*rbac.Object
 }
 
-// attempt is how a rehearsal went.
-type attempt struct {
+// simulation is how a rehearsal went.
+type simulation struct {
 	steps   []Step
 	refused []Obstacle
 	state   *rbac.State
 }
 
-func newRehearsal(server, wanted *rbac.State, caller string) (*rehearsal, error) {
+func newSimulator(server, wanted *rbac.State, caller string) (*simulator, error) {
 	shipped, err := catalog.Of(server)
 	if err != nil {
 		return nil, err
@@ -38,7 +38,7 @@ func newRehearsal(server, wanted *rbac.State, caller string) (*rehearsal, error)
 	if i := slices.IndexFunc(users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); caller == "" && i >= 0 {
 		caller = users[i].Username
 	}
-	return &rehearsal{
+	return &simulator{
 		server: server, wanted: wanted, catalog: shipped, caller: caller,
 		users: indexBy(wanted.Users, userName), roles: indexBy(wanted.Roles, roleName), objects: indexBy(server.Objects, (*rbac.Object).Ref),
 		assigned: indexBy(wanted.Assignments, func(a *rbac.Assignment) rbac.Assignment { return *a }),
@@ -47,8 +47,8 @@ func newRehearsal(server, wanted *rbac.State, caller string) (*rehearsal, error)
 
 // run makes the changes, one phase after another. One that is refused is tried again after
 // each later phase, which may bring what it needs, such as a mended policy.
-func (r *rehearsal) run(ctx context.Context, phases [][]Change) (attempt, error) {
-	a := attempt{state: r.server}
+func (r *simulator) run(ctx context.Context, phases [][]Change) (simulation, error) {
+	a := simulation{state: r.server}
 	var site backend.Backend
 	try := func(c Change) (err error) {
 		if site == nil {
@@ -81,7 +81,7 @@ func (r *rehearsal) run(ctx context.Context, phases [][]Change) (attempt, error)
 	return a, nil
 }
 
-func (r *rehearsal) try(ctx context.Context, site backend.Backend, now *rbac.State, c Change) (step Step, next *rbac.State, err error) {
+func (r *simulator) try(ctx context.Context, site backend.Backend, now *rbac.State, c Change) (step Step, next *rbac.State, err error) {
 	step.Change = c
 	if step.writes, err = r.writesFor(ctx, site, now, c); err != nil {
 		return step, nil, err

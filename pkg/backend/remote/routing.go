@@ -39,7 +39,7 @@ func (c *client) status(ctx context.Context) (*status, error) {
 		m := message{method: r.method, url: c.locate(r, false)}
 		answer, err := c.withoutCredentials(ctx, m)
 		if err == nil && !answer.ok() && answer.status < http.StatusInternalServerError && answer.status != http.StatusNotFound &&
-			answer.status != http.StatusTooManyRequests && c.identity.kind != unsigned {
+			answer.status != http.StatusTooManyRequests && c.identity.kind != noCredentials {
 			answer, err = c.withCredentials(ctx, m)
 		}
 		switch {
@@ -75,7 +75,7 @@ func (c *client) route(ctx context.Context, r request, m message) (*reply, error
 	if c.domainsOn.Load() == nil && r.method == http.MethodGet {
 		guess := c.domain != rbac.DefaultDomain
 		m.url = c.locate(r, guess)
-		answer, err := c.signed(ctx, m)
+		answer, err := c.sendAuthenticated(ctx, m)
 		if err != nil || answer.status != http.StatusNotFound {
 			if err == nil && answer.ok() {
 				c.domainsOn.CompareAndSwap(nil, &guess)
@@ -91,7 +91,7 @@ func (c *client) route(ctx context.Context, r request, m message) (*reply, error
 		return nil, err
 	}
 	m.url = c.locate(r, on)
-	return c.signed(ctx, m)
+	return c.sendAuthenticated(ctx, m)
 }
 
 func (c *client) locate(r request, domainsOn bool) *url.URL {

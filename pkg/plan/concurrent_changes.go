@@ -29,7 +29,7 @@ func (p *Push) DiffersFrom(later *Push) string {
 		return "the push would now make other changes"
 	}
 	for _, shift := range []Shift{Gained, Lost, MaybeGained, MaybeLost} {
-		was, is := p.effectBeside(later, shift), later.effectBeside(p, shift)
+		was, is := p.splitEffect(later, shift), later.splitEffect(p, shift)
 		for kind := range is.onOwnObjects {
 			if !was.kinds[kind] {
 				return otherEffect
@@ -44,27 +44,27 @@ func (p *Push) DiffersFrom(later *Push) string {
 
 const otherEffect = "who gains and loses by the push is no longer the same"
 
-// effect is the questions that a push shifts, parted by whether another reading of the server has their objects too.
+// splitQuestions is the questions that a push shifts, parted by whether another reading of the server has their objects too.
 // A new object is no news when the plan already had that user gain or lose that action on others of its type.
-type effect struct {
+type splitQuestions struct {
 	onSharedObjects map[rbac.Question]bool
 	// onOwnObjects and kinds hold only the user, the action and the type. kinds is for all of the questions.
 	onOwnObjects, kinds map[rbac.Question]bool
 }
 
-func (p *Push) effectBeside(other *Push, shift Shift) effect {
+func (p *Push) splitEffect(other *Push, shift Shift) splitQuestions {
 	own := map[string]bool{}
-	pair(p.Diff.To.State().Objects, other.Diff.To.State().Objects, (*rbac.Object).Ref, func(mine, theirs *rbac.Object) {
+	forEachPair(p.Diff.To.State().Objects, other.Diff.To.State().Objects, (*rbac.Object).Ref, func(mine, theirs *rbac.Object) {
 		if theirs == nil {
 			own[mine.Ref().String()] = true
 		}
 	})
-	pair(p.Diff.To.State().Groups, other.Diff.To.State().Groups, groupName, func(mine, theirs *rbac.Group) {
+	forEachPair(p.Diff.To.State().Groups, other.Diff.To.State().Groups, groupName, func(mine, theirs *rbac.Group) {
 		if theirs == nil {
 			own[rbac.NewRef("", rbac.TypeGroups, mine.Name).String()] = true
 		}
 	})
-	e := effect{map[rbac.Question]bool{}, map[rbac.Question]bool{}, map[rbac.Question]bool{}}
+	e := splitQuestions{map[rbac.Question]bool{}, map[rbac.Question]bool{}, map[rbac.Question]bool{}}
 	for q := range p.Diff.Questions(shift) {
 		kind := rbac.Question{User: q.User, Action: q.Action, Type: q.Type}
 		e.kinds[kind] = true
@@ -80,7 +80,7 @@ func (p *Push) effectBeside(other *Push, shift Shift) effect {
 }
 
 // doneAlready reports whether a write failed only because someone else has made the same change.
-func (r *rehearsal) doneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
+func (r *simulator) doneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
 	if c.Op != Add || c.Kind != KindAssignment || !errors.As(failure, new(*rbac.InvalidError)) {
 		return r.goneAlready(ctx, b, c, failure)
 	}
@@ -96,7 +96,7 @@ func (r *rehearsal) doneAlready(ctx context.Context, b backend.Backend, c Change
 
 // goneAlready reports whether a removal failed only because someone else has removed the record, or what it
 // hangs on. What cannot be found by its name is looked for by its id, since it may only have been renamed.
-func (r *rehearsal) goneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
+func (r *simulator) goneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
 	missing, ok := errors.AsType[*rbac.NotFoundError](failure)
 	if !ok || c.Op != Remove || c.Kind == KindPolicy {
 		return false

@@ -26,7 +26,7 @@ func (c *client) readByCreation(ctx context.Context, l listing) (rows []row, ok 
 	if fields := l.Filters.Get("fields"); fields != "" {
 		l.Filters.Set("fields", fields+",pulp_created")
 	}
-	for last := (row{}); len(rows) <= mostRows; l.Filters.Set("pulp_created__gte", last.created) {
+	for last := (row{}); len(rows) <= maxRows; l.Filters.Set("pulp_created__gte", last.created) {
 		next, err := c.readPage(ctx, l, 0, pageSize)
 		if statusOf(err) == http.StatusBadRequest {
 			break

@@ -61,7 +61,7 @@ func (c *Commons) Has(q rbac.Question) bool {
 	}
 	if c.future == nil {
 		c.future = map[rbac.Question]bool{}
-		for _, each := range accessdiff.Allowed(c.site, c.site.Imagine(newcomer())).Further(accessdiff.Gained) {
+		for _, each := range accessdiff.Allowed(c.site, c.site.Imagine(userWithNoRoles())).Further(accessdiff.Gained) {
 			each.User = ""
 			c.future[each.Question] = true
 		}

@@ -11,9 +11,9 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// blameNames replaces a 400 with the error for the first of the names that does not exist.
+// explainMissingName replaces a 400 with the error for the first of the names that does not exist.
 // A caller who may not read the names keeps the server's own words.
-func (s *Server) blameNames(ctx context.Context, names backend.RoleHolders, refusal error) error {
+func (s *Server) explainMissingName(ctx context.Context, names backend.RoleHolders, refusal error) error {
 	if statusOf(refusal) != http.StatusBadRequest {
 		return refusal
 	}
@@ -40,8 +40,8 @@ func firstMissing[T any](ctx context.Context, records backend.Finder[T], names [
 	return nil
 }
 
-// blamePermissions names the permission that the server refused, with the nearest. The API has no list of them.
-func (s *Server) blamePermissions(ctx context.Context, permissions []string, refusal error) error {
+// explainPermission names the permission that the server refused, with the nearest. The API has no list of them.
+func (s *Server) explainPermission(ctx context.Context, permissions []string, refusal error) error {
 	for _, permission := range permissions {
 		if !strings.Contains(refusal.Error(), "'"+s.api.log.printable(permission)+"'") {
 			continue

@@ -15,22 +15,22 @@ type brokenPolicyError struct{ error }
 
 func (e *brokenPolicyError) Unwrap() error { return e.error }
 
-// isClosed reports whether an endpoint's policy, broken or strict, is what refused a read. It can shut out
+// isRefusedByPolicy reports whether an endpoint's policy, broken or strict, is what refused a read. It can shut out
 // superusers too, so the same objects are then looked for elsewhere. Any other failure is the server's or a proxy's, and is an error.
-func isClosed(err error) bool {
+func isRefusedByPolicy(err error) bool {
 	_, broken := errors.AsType[*brokenPolicyError](err)
 	refused, ok := errors.AsType[*statusError](err)
 	return broken || ok && refused.status == http.StatusForbidden && refused.fromAPI
 }
 
-// blamePolicy tells a broken policy from a fault of the server, whose replies look alike. The policy is to blame when the
+// markBrokenPolicy tells a broken policy from a fault of the server, whose replies look alike. The policy is to blame when the
 // evaluator, given the server's policies, foresees the same failure. The read was of one object, or with no id of a list.
-func (f *finder) blamePolicy(ctx context.Context, read place, failure error) error {
+func (f *finder) markBrokenPolicy(ctx context.Context, read place, failure error) error {
 	status := statusOf(failure)
 	if status != http.StatusBadRequest && status != http.StatusInternalServerError {
 		return failure
 	}
-	site, err := f.rules.get(ctx, struct{}{}, func() (*evaluator.Site, error) { return f.readRules(ctx) })
+	site, err := f.policySite.get(ctx, struct{}{}, func() (*evaluator.Site, error) { return f.readPolicySite(ctx) })
 	if err != nil {
 		// Only a superuser may read the policies.
 		return failure
@@ -63,8 +63,8 @@ func isEdited(state *rbac.State, policy string) bool {
 	return false
 }
 
-// readRules returns a site with the server's policies, whose one user is the caller.
-func (f *finder) readRules(ctx context.Context) (*evaluator.Site, error) {
+// readPolicySite returns a site with the server's policies, whose one user is the caller.
+func (f *finder) readPolicySite(ctx context.Context) (*evaluator.Site, error) {
 	status, err := f.api.status(ctx)
 	if err != nil {
 		return nil, err

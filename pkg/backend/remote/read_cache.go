@@ -14,12 +14,12 @@ import (
 
 const (
 	// A holder with more grants than this is asked about the question's objects alone, if those are few.
-	mostGrantsAtOnce, mostObjectsAsked = 200, 24
+	maxGrantsAtOnce, maxObjectsAsked = 200, 24
 )
 
-// knowledge is what earlier questions have read, so that a batch reads nothing twice.
+// readCache is what earlier questions have read, so that a batch reads nothing twice.
 // What its methods return is shared, and must not be changed.
-type knowledge struct {
+type readCache struct {
 	*Server
 	objects *finder
 
@@ -30,7 +30,7 @@ type knowledge struct {
 	roleLists    memo[bool, []backend.Role]
 	policyLists  memo[string, []backend.Policy]
 	grantLists   memo[grantQuery, grantList]
-	counts       memo[shelf, int]
+	counts       memo[listKey, int]
 }
 
 type grantList struct {
@@ -43,7 +43,7 @@ func remember[T any](ctx context.Context, m *memo[string, T], records backend.Fi
 	return m.get(ctx, name, func() (T, error) { return records.Find(ctx, backend.Key{Name: name}) })
 }
 
-func (k *knowledge) user(ctx context.Context, name string) (record backend.User, superuser bool, err error) {
+func (k *readCache) user(ctx context.Context, name string) (record backend.User, superuser bool, err error) {
 	var ids map[int]bool
 	err = together(
 		func() (err error) { record, err = remember(ctx, &k.usersByName, k.users(), name); return err },
@@ -57,7 +57,7 @@ func (k *knowledge) user(ctx context.Context, name string) (record backend.User,
 
 // offeredRoles returns the roles that could be assigned, for advice on a refusal. The locked ones take long
 // to list, so they are left out when the server runs the very versions that the catalog recorded.
-func (k *knowledge) offeredRoles(ctx context.Context, site *catalog.Catalog) (roles []backend.Role, all bool, err error) {
+func (k *readCache) offeredRoles(ctx context.Context, site *catalog.Catalog) (roles []backend.Role, all bool, err error) {
 	all = slices.ContainsFunc(slices.Collect(maps.Keys(site.Installed())), func(plugin string) bool {
 		return site.Installed()[plugin] != site.Recorded()[plugin]
 	})
@@ -71,7 +71,7 @@ func (k *knowledge) offeredRoles(ctx context.Context, site *catalog.Catalog) (ro
 }
 
 // rolesNamed returns those of the roles that the server has. The ones not yet known are read together.
-func (k *knowledge) rolesNamed(ctx context.Context, names []string) ([]backend.Role, error) {
+func (k *readCache) rolesNamed(ctx context.Context, names []string) ([]backend.Role, error) {
 	names = slices.DeleteFunc(set.Sorted(names), func(name string) bool { return !isFilterable(name) })
 	plain := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return k.rolesByName.has(name) || strings.Contains(name, ",") })
 	lists, err := gather(ctx, inFilters(plain), func(ctx context.Context, some string) ([]backend.Role, error) {
@@ -97,7 +97,7 @@ func (k *knowledge) rolesNamed(ctx context.Context, names []string) ([]backend.R
 }
 
 // policiesNamed returns those of the policies that the server has.
-func (k *knowledge) policiesNamed(ctx context.Context, names []string) ([]backend.Policy, error) {
+func (k *readCache) policiesNamed(ctx context.Context, names []string) ([]backend.Policy, error) {
 	l, key := whole("access_policies", ""), ""
 	if filters := inFilters(names); len(filters) == 1 && !slices.ContainsFunc(names, func(name string) bool { return !isPath(name) }) {
 		key = filters[0]
@@ -107,27 +107,27 @@ func (k *knowledge) policiesNamed(ctx context.Context, names []string) ([]backen
 	return slices.DeleteFunc(slices.Clone(policies), func(p backend.Policy) bool { return !slices.Contains(names, p.ViewsetName) }), err
 }
 
-func (k *knowledge) grantList(ctx context.Context, q grantQuery) (grantList, error) {
+func (k *readCache) grantList(ctx context.Context, q grantQuery) (grantList, error) {
 	return k.grantLists.get(ctx, q, func() (l grantList, err error) {
 		l.grants, l.complete, err = k.grants(ctx, q)
 		return l, err
 	})
 }
 
-// usualGrants are the first that a holder has, which for most are all.
-func (k *knowledge) usualGrants(ctx context.Context, h holder) (grantList, error) {
-	return k.grantList(ctx, grantQuery{holder: h, most: mostGrantsAtOnce})
+// firstGrants are the first that a holder has, which for most are all.
+func (k *readCache) firstGrants(ctx context.Context, h holder) (grantList, error) {
+	return k.grantList(ctx, grantQuery{holder: h, limit: maxGrantsAtOnce})
 }
 
 // grantsOn returns at least a holder's global and domain grants, and those on the objects.
-func (k *knowledge) grantsOn(ctx context.Context, h holder, objects []item) ([]grant, error) {
-	usual, err := k.usualGrants(ctx, h)
+func (k *readCache) grantsOn(ctx context.Context, h holder, objects []item) ([]grant, error) {
+	usual, err := k.firstGrants(ctx, h)
 	tasks := slices.ContainsFunc(objects, func(it item) bool { return it.typ == rbac.TypeTasks })
 	if err != nil || usual.complete && !tasks {
 		return usual.grants, err
 	}
 	queries := []grantQuery{{holder: h, tasks: tasks}}
-	if len(objects) <= mostObjectsAsked {
+	if len(objects) <= maxObjectsAsked {
 		queries = []grantQuery{{holder: h, object: noObject}}
 		for _, it := range objects {
 			queries = append(queries, grantQuery{holder: h, object: it.Href})

@@ -35,20 +35,20 @@ func (s *Server) superusers(ctx context.Context) (map[int]bool, error) {
 	return nil, errChanged
 }
 
-// userRun is the start of the list of users, with superusers first.
-type userRun struct {
+// sortedUsers is the start of the list of users, with superusers first.
+type sortedUsers struct {
 	// first are the ids before the first jump against the order, or all that were read.
 	first        map[int]bool
 	jumps, isAll bool
 }
 
-func (s *Server) usersBySuperuser(ctx context.Context, order string, limit int) (userRun, error) {
+func (s *Server) usersBySuperuser(ctx context.Context, order string, limit int) (sortedUsers, error) {
 	users, err := rowsOf[backend.User](ctx, s.api, whole("users", "").sortedBy("-is_superuser", order).first(limit))
-	run := userRun{first: map[int]bool{}, isAll: limit == 0 || len(users) < limit}
+	run := sortedUsers{first: map[int]bool{}, isAll: limit == 0 || len(users) < limit}
 	for i, user := range users {
 		if i > 0 && (user.ID > users[i-1].ID) != (order == "id") {
 			if run.jumps {
-				return userRun{}, &rbac.CannotTellError{Reason: "the server does not sort users as asked, and nothing else shows who is a superuser"}
+				return sortedUsers{}, &rbac.CannotTellError{Reason: "the server does not sort users as asked, and nothing else shows who is a superuser"}
 			}
 			run.jumps = true
 		}

@@ -12,19 +12,19 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// proof is how the client shows who it is. A client certificate goes with any of them.
-type proof int
+// authMethod is how the client shows who it is. A client certificate goes with any of them.
+type authMethod int
 
 const (
-	// unsigned also covers the user's own Authorization header, which needs no work from us.
-	unsigned proof = iota
+	// noCredentials also covers the user's own Authorization header, which needs no work from us.
+	noCredentials authMethod = iota
 	byPassword
 	byToken
 )
 
 // identity holds the credentials.
 type identity struct {
-	kind                     proof
+	kind                     authMethod
 	user, clientID, tokenURL string
 	ask                      func(label string) (string, error)
 	known                    memo[struct{}, string]
@@ -72,7 +72,7 @@ func (c *client) withoutCredentials(ctx context.Context, m message) (*reply, err
 
 // withCredentials sends a message with the password or a token.
 func (c *client) withCredentials(ctx context.Context, m message) (*reply, error) {
-	if c.identity.kind == unsigned {
+	if c.identity.kind == noCredentials {
 		return c.withoutCredentials(ctx, m)
 	}
 	for refused := ""; ; {

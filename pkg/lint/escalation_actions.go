@@ -1,0 +1,89 @@
+package lint
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+const typeMembers = "groups/users"
+
+// escalationAction is an action by which users can give themselves something: a role on an object, or a group's membership.
+// It narrows down whom to ask about; the evaluator says who gets through.
+type escalationAction struct {
+	route
+	// target is the type of the object that the action is done to.
+	target string
+	// enabling are the permissions without one of which nobody gets through, unless the door is free.
+	enabling          lookups
+	needsNoPermission bool
+	// namesPrincipals says that the policy tells users apart by more than their roles.
+	namesPrincipals bool
+	// gainablePermissions are the permissions worth taking on an object.
+	gainablePermissions []string
+}
+
+// escalationActionAt returns nil for any other action.
+func (l *linter) escalationActionAt(endpoint string, action *catalog.Action, statements []rbac.Statement, conditions, scoping []evaluator.Need) *escalationAction {
+	d := &escalationAction{route: route{endpoint, action.Name}, target: endpoint, enabling: lookups{}}
+	if d.route == (route{typeMembers, "create"}) {
+		d.target = rbac.TypeGroups
+	} else if action.Name != "add_role" {
+		return nil
+	}
+	d.enabling.add(conditions)
+	for _, st := range statements {
+		if !evaluator.Covers(st.Action.Items, action) {
+			continue
+		}
+		d.namesPrincipals = d.namesPrincipals || slices.ContainsFunc(st.Principal.Items, func(word string) bool {
+			return word != "*" && word != "authenticated" && evaluator.DescribePrincipal(word).Ordinary
+		})
+		needsRole := slices.ContainsFunc(leavesOf(st), func(each leaf) bool { return each.required && l.describe(each.text).TakesPermission })
+		if st.Effect == "allow" && l.samples.callerOf(st) == l.samples.noRoles && !needsRole {
+			d.enabling.add(scoping)
+			d.needsNoPermission = len(scoping) == 0
+		}
+	}
+	return d
+}
+
+// gainableBy returns the permissions that count on an object and that its owner has, as Pulp ships it.
+// An owner is meant to do anything with an object, so what even an owner lacks is no finding.
+func (l *linter) gainableBy(d *escalationAction, u *usage) []string {
+	at := scope{rbac.LevelObject, d.target}
+	var owners []string
+	if shipped := u.catalog.Policy(d.target); shipped != nil {
+		owners = MentionsOf(*shipped).Roles
+	}
+	// A creator may get more than the owner's role, as a guard's gets the downloader's.
+	if i := slices.IndexFunc(owners, func(name string) bool { return strings.HasSuffix(name, "_owner") }); i >= 0 {
+		owners = owners[i : i+1]
+	} else if len(owners) == 0 {
+		owners = l.site.RoleNames()
+	}
+	var gainable []string
+	for _, name := range owners {
+		if role := l.site.Role(name); role != nil {
+			gainable = append(gainable, role.Permissions...)
+		}
+	}
+	gainable = slices.DeleteFunc(gainable, func(permission string) bool { return !u.all[lookup{permission, at}] })
+	slices.Sort(gainable)
+	return slices.Compact(gainable)
+}
+
+func (d *escalationAction) joinsGroup() bool { return d.endpoint == typeMembers }
+
+func (d *escalationAction) question(user, ref string) rbac.Question {
+	return rbac.Question{User: rbac.Caller(user), Type: d.endpoint, Action: d.action, Object: ref}
+}
+
+// mayBeEnabledBy reports whether the role is a key there, and leaves something to gain.
+func (d *escalationAction) mayBeEnabledBy(role *rbac.Role, at scope) bool {
+	return slices.ContainsFunc(role.Permissions, func(permission string) bool { return d.enabling[lookup{permission, at}] }) &&
+		(d.joinsGroup() || slices.ContainsFunc(d.gainablePermissions, func(permission string) bool { return !slices.Contains(role.Permissions, permission) }))
+}
