@@ -1,4 +1,4 @@
-package expect
+package yamlfile
 
 import (
 	"fmt"
@@ -27,11 +27,11 @@ func (a *aliases) count(node *yaml.Node) (int, error) {
 	if node.Kind == yaml.AliasNode {
 		size, counted := a.sizes[node.Alias]
 		if !counted {
-			return 0, faultAt(node, fmt.Sprintf("the alias *%s is inside what it stands for", node.Value))
+			return 0, FaultAt(node, fmt.Sprintf("the alias *%s is inside what it stands for", node.Value))
 		}
 		a.used[node.Alias] = true
 		if a.repeated += size; a.repeated > mostRepeated {
-			return 0, faultAt(node, fmt.Sprintf("the aliases up to here stand for more than the limit of %d values; split the file", mostRepeated))
+			return 0, FaultAt(node, fmt.Sprintf("the aliases up to here stand for more than the limit of %d values; split the file", mostRepeated))
 		}
 		return size, nil
 	}
@@ -54,48 +54,10 @@ func (a *aliases) isDefinition(node *yaml.Node) bool {
 	return a.used[node] || node.Kind == yaml.MappingNode && slices.ContainsFunc(node.Content, func(n *yaml.Node) bool { return a.used[n] })
 }
 
-func resolved(node *yaml.Node) *yaml.Node {
+// Resolved returns what an alias stands for, and any other node as it is.
+func Resolved(node *yaml.Node) *yaml.Node {
 	if node.Kind == yaml.AliasNode {
 		return node.Alias
 	}
 	return node
-}
-
-// entry is a key with its value.
-type entry struct{ key, value *yaml.Node }
-
-// entriesOf returns a mapping's entries, with those that "<<" merges in. Its own win, and then the earlier merged.
-func entriesOf(node *yaml.Node) ([]entry, error) {
-	if node = resolved(node); node.Kind != yaml.MappingNode {
-		return nil, faultAt(node, "expected keys with values")
-	}
-	var entries []entry
-	var merged []*yaml.Node
-	seen := map[string]bool{}
-	for pair := range slices.Chunk(node.Content, 2) {
-		key, value := resolved(pair[0]), resolved(pair[1])
-		if seen[key.Value] {
-			return nil, faultAt(pair[0], fmt.Sprintf("the key %q is given twice", key.Value))
-		}
-		switch seen[key.Value] = true; {
-		case key.ShortTag() != "!!merge":
-			entries = append(entries, entry{key, value})
-		case value.Kind == yaml.SequenceNode:
-			merged = value.Content
-		default:
-			merged = []*yaml.Node{value}
-		}
-	}
-	for _, base := range merged {
-		more, err := entriesOf(base)
-		if err != nil {
-			return nil, err
-		}
-		for _, e := range more {
-			if !seen[e.key.Value] {
-				entries, seen[e.key.Value] = append(entries, e), true
-			}
-		}
-	}
-	return entries, nil
 }

@@ -1,0 +1,56 @@
+// Package yamlfile reads the files that people write in YAML or JSON. It keeps
+// the line of each value for errors, and limits how far aliases expand.
+package yamlfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"pulp-rbac/pkg/input"
+)
+
+// Document is one of a file's documents.
+type Document struct {
+	Root    *yaml.Node
+	aliases *aliases
+}
+
+// Documents parses a text. Its aliases are safe to follow.
+func Documents(text []byte) ([]Document, error) {
+	// JSON is YAML, but for tabs and trailing commas.
+	strict, notJSON := input.JSON(text)
+	if notJSON == nil {
+		lead := len(text) - len(bytes.TrimLeft(text, " \t\n"))
+		text = bytes.ReplaceAll(append(text[:lead:lead], strict...), []byte("\t"), []byte(" "))
+	}
+	var all []Document
+	aliases := newAliases()
+	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return all, nil
+		} else if err != nil && notJSON != nil && bytes.IndexAny(bytes.TrimSpace(text), "[{") == 0 {
+			return nil, notJSON
+		} else if err != nil {
+			return nil, fmt.Errorf("it is neither YAML nor JSON: %w", err)
+		}
+		if _, err := aliases.count(document.Content[0]); err != nil {
+			return nil, err
+		}
+		all = append(all, Document{document.Content[0], aliases})
+	}
+}
+
+// ReadKeys is [ReadKeys] for the whole document, which may also have keys that only define what aliases stand for.
+func (d Document) ReadKeys(readers map[string]Reader) error {
+	entries, err := Entries(d.Root)
+	if err != nil {
+		return err
+	}
+	return readEntries(slices.DeleteFunc(entries, func(e Entry) bool { return readers[e.Key.Value] == nil && d.aliases.isDefinition(e.Value) }), readers)
+}
