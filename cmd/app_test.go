@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
 )
 
@@ -21,13 +22,13 @@ type outcome struct {
 func runInProcess(args ...string) outcome {
 	var stdout, stderr strings.Builder
 	getenv := func(string) string { return "" }
-	app := &App{
+	app := &frame.App{
 		In:     strings.NewReader(""),
 		Out:    render.NewStream(&stdout, getenv).Buffered(),
 		Err:    render.NewStream(&stderr, getenv),
 		Getenv: getenv,
 	}
-	exit := app.execute(context.Background(), args)
+	exit := execute(context.Background(), app, args)
 	return outcome{Exit: exit, Stdout: stdout.String(), Stderr: stderr.String()}
 }
 
@@ -35,7 +36,7 @@ func runInProcess(args ...string) outcome {
 func mustRun(t *testing.T, args ...string) {
 	t.Helper()
 	got := runInProcess(args...)
-	if got.Exit != exitOK {
+	if got.Exit != frame.ExitOK {
 		t.Fatalf("%s: exit %d: %s", render.Shell(args...), got.Exit, got.Stderr)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 )
@@ -74,7 +75,7 @@ func TestLivePrintedFixesWorkWhenPastedIntoAShell(t *testing.T) {
 			output, err := cmd.CombinedOutput()
 			return string(output), err
 		}
-		text, _ := run(program, append([]string{"--base-url", server.URL, "--username", rbac.Admin, "can", user}, c.args...)...)
+		text, _ := run(frame.Program, append([]string{"--base-url", server.URL, "--username", rbac.Admin, "can", user}, c.args...)...)
 		script := pastedFix(text, c.heading)
 		if strings.Count(script, "\n") != c.commands || strings.Contains(text, "\x1b") {
 			t.Fatalf("%v: want %d commands and no escape code in:\n%s", c.args, c.commands, text)
@@ -103,7 +104,7 @@ func TestLiveAuditsReachContentThatASnapshotLeavesOut(t *testing.T) {
 	}
 	server := live.With(t, state)
 	run := func(args ...string) string {
-		output, _ := exec.Command(program, append([]string{"--base-url", server.URL, "--username", rbac.Admin, "--password", live.Password}, args...)...).CombinedOutput()
+		output, _ := exec.Command(frame.Program, append([]string{"--base-url", server.URL, "--username", rbac.Admin, "--password", live.Password}, args...)...).CombinedOutput()
 		return string(output)
 	}
 	if got := run("who-can", "view", server.Href(packages+":p7")); !strings.Contains(got, "2 users may view") || !strings.Contains(got, "  bob ") {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/live"
@@ -31,7 +32,7 @@ func TestLiveCanFollowsTheRegistryAndTheViews(t *testing.T) {
 		if err := json.Unmarshal([]byte(got.Stdout), &answer); err != nil {
 			t.Fatalf("can %s: %v: %+v", c.question, err, got)
 		}
-		if outcome := server.Try(answer.Question); outcome.Allowed() != (c.exit == exitOK) {
+		if outcome := server.Try(answer.Question); outcome.Allowed() != (c.exit == frame.ExitOK) {
 			t.Errorf("can %s: the server answers %d to %s", c.question, outcome.Status, outcome.Request)
 		}
 	}

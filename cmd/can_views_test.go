@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pulp-rbac/cmd/internal/frame"
 )
 
 // viewsSite has what the registry finds by path, and what views refuse after the policy.
@@ -43,24 +45,24 @@ type viewCase struct {
 
 func viewCases() []viewCase {
 	return []viewCase{
-		{"bob push namespace shop/front", exitNo, "on pulp_container/namespaces:shop."},
-		{"bob push distribution shop/front/app", exitNo, "401"},
-		{"bob push distribution bob/tool", exitOK, "the new image bob/tool"},
-		{"jack push distribution bob/tool", exitNo, "401"},
-		{"bob create distributions/container/container --base-path fresh/tool", exitOK, "Pulp makes the namespace fresh"},
-		{"bob pull distribution mirror", exitNo, "container.pull_new_containerdistribution"},
-		{"jack pull distribution mirror", exitOK, "a new image through the cache mirror"},
-		{"jack pull distribution hub/library/nginx", exitOK, "the new image hub/library/nginx"},
-		{"bob pull distribution hub/cached", exitOK, "only the tags that the cache holds already"},
-		{"bob pull distribution mirror --base-path hub/cached", exitOK, "pull distribution hub/cached"},
-		{"bob pull distribution hub/pushed", exitNo, "500"},
-		{"admin create pypi/legacy closed", exitNo, "allow_uploads"},
-		{"admin refresh acs nearby", exitOK, "acs/file/file"},
-		{"admin create maven/deploy jars", exitOK, "repository jars"},
-		{"bob edit user bob", exitNo, "PATCH login/"},
-		{"bob update login", exitOK, "update login"},
-		{"bob edit login", exitOK, "update login"},
-		{"admin sync repo isos", exitOK, "publishes each new version, and the task fails"},
+		{"bob push namespace shop/front", frame.ExitNo, "on pulp_container/namespaces:shop."},
+		{"bob push distribution shop/front/app", frame.ExitNo, "401"},
+		{"bob push distribution bob/tool", frame.ExitOK, "the new image bob/tool"},
+		{"jack push distribution bob/tool", frame.ExitNo, "401"},
+		{"bob create distributions/container/container --base-path fresh/tool", frame.ExitOK, "Pulp makes the namespace fresh"},
+		{"bob pull distribution mirror", frame.ExitNo, "container.pull_new_containerdistribution"},
+		{"jack pull distribution mirror", frame.ExitOK, "a new image through the cache mirror"},
+		{"jack pull distribution hub/library/nginx", frame.ExitOK, "the new image hub/library/nginx"},
+		{"bob pull distribution hub/cached", frame.ExitOK, "only the tags that the cache holds already"},
+		{"bob pull distribution mirror --base-path hub/cached", frame.ExitOK, "pull distribution hub/cached"},
+		{"bob pull distribution hub/pushed", frame.ExitNo, "500"},
+		{"admin create pypi/legacy closed", frame.ExitNo, "allow_uploads"},
+		{"admin refresh acs nearby", frame.ExitOK, "acs/file/file"},
+		{"admin create maven/deploy jars", frame.ExitOK, "repository jars"},
+		{"bob edit user bob", frame.ExitNo, "PATCH login/"},
+		{"bob update login", frame.ExitOK, "update login"},
+		{"bob edit login", frame.ExitOK, "update login"},
+		{"admin sync repo isos", frame.ExitOK, "publishes each new version, and the task fails"},
 	}
 }
 
@@ -85,7 +87,7 @@ func TestCanFollowsTheRegistryAndTheViews(t *testing.T) {
 		"bob pull distribution shop/nope": "no pull-through cache serves it",
 	} {
 		got := runInProcess(slices.Concat([]string{"--state", file, "can"}, strings.Fields(question))...)
-		if got.Exit != exitError || !strings.Contains(got.Stderr, says) {
+		if got.Exit != frame.ExitError || !strings.Contains(got.Stderr, says) {
 			t.Errorf("can %s: want an error with %q, got %+v", question, says, got)
 		}
 	}

@@ -16,6 +16,8 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/ask"
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
@@ -117,7 +119,7 @@ func (l *clientLab) do(t *testing.T, user string, job clientJob) {
 			continue
 		}
 		got := l.run(t, user, job.command)
-		if got.Exit != exitError {
+		if got.Exit != frame.ExitError {
 			t.Fatalf("the client was not refused when it had to %s: %+v", need.Step, got)
 		}
 		if job.fails != (len(need.Advice.Parts) == 0) {
@@ -137,9 +139,9 @@ func (l *clientLab) do(t *testing.T, user string, job clientJob) {
 }
 
 // ask also checks that the state file gives the same answer as the server.
-func (l *clientLab) ask(t *testing.T, user, question string) verdict {
+func (l *clientLab) ask(t *testing.T, user, question string) ask.Verdict {
 	args := slices.Concat([]string{"can", user}, l.expand(t, user, question), []string{"--format", "json"})
-	var answers [2]verdict
+	var answers [2]ask.Verdict
 	for i, site := range [][]string{l.signIn(rbac.Admin), {"--state", l.stateFile}} {
 		got := runInProcess(slices.Concat(site, args)...)
 		if err := json.Unmarshal([]byte(got.Stdout), &answers[i]); err != nil {
@@ -181,7 +183,7 @@ func (l *clientLab) signIn(user string) []string {
 
 func (l *clientLab) asAdmin(t *testing.T, args ...string) {
 	t.Helper()
-	if got := runInProcess(slices.Concat(l.signIn(rbac.Admin), args)...); got.Exit != exitOK {
+	if got := runInProcess(slices.Concat(l.signIn(rbac.Admin), args)...); got.Exit != frame.ExitOK {
 		t.Fatalf("%s: %+v", args, got)
 	}
 }
@@ -226,7 +228,7 @@ func (l *clientLab) run(t *testing.T, user, line string) outcome {
 	switch args[0] {
 	case "pulp":
 		return l.pulp(slices.Concat(l.signIn(user), args[1:])...)
-	case program:
+	case frame.Program:
 		return runInProcess(slices.Concat(l.signIn(user), args[1:])...)
 	case "twine", "pip":
 		args[0] = filepath.Join(l.programs, args[0])

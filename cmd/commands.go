@@ -4,70 +4,66 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/ask"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/manage"
+	"pulp-rbac/cmd/internal/offline"
+	"pulp-rbac/cmd/internal/other"
+	"pulp-rbac/cmd/internal/share"
 )
 
-// The sections of the root's help.
-const (
-	sectionAsk     = "ask"
-	sectionManage  = "manage"
-	sectionState   = "state"
-	sectionObjects = "objects"
-	sectionOther   = "other"
-)
+// sectionOther is the section of the root's help that also lists "help".
+const sectionOther = "other"
 
-func sections() []*cobra.Group {
-	return []*cobra.Group{
-		{ID: sectionAsk, Title: "Ask about access:"},
-		{ID: sectionManage, Title: "Manage access:"},
-		{ID: sectionState, Title: "Work offline:"},
-		{ID: sectionObjects, Title: "Share one object:"},
-		{ID: sectionOther, Title: "Other commands:"},
+// family is a package of commands, and its section of the root's help.
+type family struct {
+	id, title string
+	commands  func() []frame.Entry
+	// slow says that listing the commands reads the whole catalog.
+	slow bool
+}
+
+// families are in the order of the root's help.
+func families() []family {
+	return []family{
+		{id: "ask", title: "Ask about access:", commands: ask.Commands},
+		{id: "manage", title: "Manage access:", commands: manage.Commands},
+		{id: "offline", title: "Work offline:", commands: offline.Commands},
+		{id: "share", title: "Share one object:", commands: func() []frame.Entry { return share.Commands(manage.Commands()) }, slow: true},
+		{id: sectionOther, title: "Other commands:", commands: other.Commands},
 	}
 }
 
-// entry is a top-level command. Only the one that is asked for is built.
-type entry struct {
-	name, section string
-	build         func(*App) *cobra.Command
-}
-
-// entriesFor returns the entry of that name, or all of them when none has it.
-func entriesFor(name string) []entry {
-	named := func(e entry) bool { return e.name == name }
-	entries := commands()
-	if !slices.ContainsFunc(entries, named) {
-		entries = append(entries, sharedEntries(entries)...) // This reads the whole catalog.
+// addCommands builds the command of that name. When none has it, it builds them all, with the help topics.
+func addCommands(app *frame.App, root *cobra.Command, name string) {
+	add := func(f family, e frame.Entry) {
+		cmd := e.Build(app)
+		cmd.GroupID = f.id
+		frame.Prepare(app, cmd)
+		root.AddCommand(cmd)
 	}
-	if i := slices.IndexFunc(entries, named); i >= 0 {
-		return entries[i : i+1]
+	all := families()
+	for _, f := range all {
+		root.AddGroup(&cobra.Group{ID: f.id, Title: f.title})
 	}
-	return entries
-}
-
-func commands() []entry {
-	return []entry{
-		// Questions.
-		{"can", sectionAsk, newCan},
-		{"matrix", sectionAsk, newMatrix},
-		{"test", sectionAsk, newTest},
-		{"what-can", sectionAsk, newWhatCan},
-		{"who-can", sectionAsk, newWhoCan},
-		{"lint", sectionAsk, newLint},
-
-		// Records.
-		{"access-policy", sectionManage, newAccessPolicy},
-		{"content-guard", sectionManage, newContentGuard},
-		{"group", sectionManage, newGroup},
-		{"permission", sectionManage, newPermission},
-		{"role", sectionManage, newRole},
-		{"user", sectionManage, newUser},
-
-		// State files.
-		{"object", sectionState, newObject},
-		{"state", sectionState, newState},
-
-		// The tool itself.
-		{"completion", sectionOther, newCompletion},
-		{"config", sectionOther, newConfig},
+	listed := make([][]frame.Entry, len(all))
+	for _, slow := range []bool{false, true} {
+		for i, f := range all {
+			if f.slow != slow {
+				continue
+			}
+			listed[i] = f.commands()
+			if at := slices.IndexFunc(listed[i], func(e frame.Entry) bool { return e.Name == name }); at >= 0 {
+				add(f, listed[i][at])
+				return
+			}
+		}
+	}
+	root.AddCommand(topics()...)
+	for i, f := range all {
+		for _, e := range listed[i] {
+			add(f, e)
+		}
 	}
 }

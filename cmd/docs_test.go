@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pulp-rbac/cmd/internal/frame"
 )
 
 // example is one command of a page, with the output that the page shows for it.
@@ -83,7 +85,7 @@ func TestTheManualsExamplesPrintWhatItShows(t *testing.T) {
 			const mark = "\x1e"
 			var script strings.Builder
 			for _, e := range examples {
-				script.WriteString(strings.ReplaceAll(e.command, "go run . ", program+" "))
+				script.WriteString(strings.ReplaceAll(e.command, "go run . ", frame.Program+" "))
 				script.WriteString("status=$?; printf '" + mark + "'; (exit $status)\n")
 			}
 			shell := exec.Command("bash", "-c", script.String()+"true")

@@ -6,6 +6,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"pulp-rbac/cmd/internal/frame"
 )
 
 func TestAPolicyEditShowsItsEffectAndAsksOnATerminal(t *testing.T) {
@@ -18,11 +20,11 @@ func TestAPolicyEditShowsItsEffectAndAsksOnATerminal(t *testing.T) {
 		code        int
 		editedAfter bool
 	}{
-		{update, "alice loses", "n\r", exitError, false},
-		{update, "alice loses", "y\r", exitOK, true},
-		{[]string{"reset"}, "alice gains", "\r", exitError, true},
-		{[]string{"reset"}, "alice gains", "y\r", exitOK, false},
-		{append(update, "--yes"), "", "", exitOK, true},
+		{update, "alice loses", "n\r", frame.ExitError, false},
+		{update, "alice loses", "y\r", frame.ExitOK, true},
+		{[]string{"reset"}, "alice gains", "\r", frame.ExitError, true},
+		{[]string{"reset"}, "alice gains", "y\r", frame.ExitOK, false},
+		{append(update, "--yes"), "", "", frame.ExitOK, true},
 	} {
 		args := append([]string{"--state", file, "access-policy"}, step.args...)
 		term := startOnTerminal(t, nil, append(args, "--viewset-name", "remotes/rpm/rpm")...)

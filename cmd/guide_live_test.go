@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/live"
@@ -40,7 +41,7 @@ func TestLiveTheGuideDoesWhatItSays(t *testing.T) {
 			term.send("y\r")
 			term.expect("\n")
 		}
-		if exit := term.wait(); exit != exitOK {
+		if exit := term.wait(); exit != frame.ExitOK {
 			t.Fatalf("on the %s, exit %d:\n%s", name, exit, term.text())
 		}
 	}
@@ -60,9 +61,9 @@ func TestLiveTheGuideDoesWhatItSays(t *testing.T) {
 		{"jack list remotes/rpm/rpm", list, http.StatusOK},
 	} {
 		words := strings.Fields(c.words)
-		want := exitOK
+		want := frame.ExitOK
 		if c.status == http.StatusForbidden {
-			want = exitNo
+			want = frame.ExitNo
 		}
 		for _, env := range backends {
 			wantExit(t, startOnTerminal(t, env, slices.Concat([]string{"can"}, words)...), want)

@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/manual"
 	"pulp-rbac/pkg/rbac"
 )
 
 // setHelp replaces cobra's help, which would list thirty global flags under every command.
-func (a *App) setHelp(root *cobra.Command) {
-	root.SetHelpFunc(func(cmd *cobra.Command, _ []string) { manual.Help(cmd.OutOrStdout(), cmd, a.Out.Width) })
+func setHelp(app *frame.App, root *cobra.Command) {
+	root.SetHelpFunc(func(cmd *cobra.Command, _ []string) { manual.Help(cmd.OutOrStdout(), cmd, app.Out.Width) })
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetHelpCommand(&cobra.Command{
 		Use:     "help [COMMAND]...",
@@ -23,7 +24,7 @@ func (a *App) setHelp(root *cobra.Command) {
 		RunE: func(_ *cobra.Command, args []string) error {
 			cmd, rest, err := root.Find(args)
 			if err == nil {
-				err = refuseUnknownCommand(cmd, rest)
+				err = frame.RefuseUnknownCommand(cmd, rest)
 			}
 			if err != nil {
 				return err
@@ -45,7 +46,7 @@ func (a *App) setHelp(root *cobra.Command) {
 // explainFlagError blames a mistyped command rather than its flags, and names the nearest flag.
 func explainFlagError(cmd *cobra.Command, err error) error {
 	if cmd.HasSubCommands() && cmd.Flags().NArg() > 0 {
-		return refuseUnknownCommand(cmd, cmd.Flags().Args())
+		return frame.RefuseUnknownCommand(cmd, cmd.Flags().Args())
 	}
 	unknown, ok := errors.AsType[*pflag.NotExistError](err)
 	if !ok || unknown.GetSpecifiedShortnames() != "" {
@@ -58,7 +59,7 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 		}
 	})
 	if nearest := rbac.Nearest(unknown.GetSpecifiedName(), names); len(nearest) > 0 {
-		return usagef("%v; did you mean --%s?", err, strings.Join(nearest, " or --"))
+		return frame.Usagef("%v; did you mean --%s?", err, strings.Join(nearest, " or --"))
 	}
 	return err
 }

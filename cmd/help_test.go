@@ -8,6 +8,7 @@ import (
 	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/manual"
 	"pulp-rbac/pkg/catalog"
 )
@@ -27,7 +28,7 @@ func exampleCommands(t *testing.T, example string) (commands [][]string) {
 		if err != nil {
 			t.Errorf("%q: %v", line, err)
 		}
-		if start := slices.Index(words, program); start >= 0 {
+		if start := slices.Index(words, frame.Program); start >= 0 {
 			words = words[start+1:]
 			end := slices.IndexFunc(words, func(word string) bool { return strings.ContainsAny(word[:min(1, len(word))], "|<>&;#") })
 			if end >= 0 {
@@ -53,7 +54,7 @@ func TestEveryCommandHasAnExampleThatParses(t *testing.T) {
 			if i > 0 || !cmd.HasParent() {
 				root = Tree() // Flags remember the example before.
 			}
-			rest, _ := (&App{globals: globalFlags()}).takeGlobals(args)
+			rest, _ := new(frame.App).TakeGlobals(args)
 			found, rest, err := root.Find(rest)
 			if err == nil {
 				err = found.ParseFlags(rest)
@@ -76,9 +77,11 @@ func TestEveryCommandHasAnExampleThatParses(t *testing.T) {
 }
 
 func TestEachTopLevelCommandIsListedUnderItsOwnName(t *testing.T) {
-	for _, e := range commands() {
-		if built := e.build(&App{}).Name(); built != e.name {
-			t.Errorf("the entry %q builds %q", e.name, built)
+	for _, f := range families() {
+		for _, e := range f.commands() {
+			if built := e.Build(&frame.App{}).Name(); built != e.Name {
+				t.Errorf("the entry %q builds %q", e.Name, built)
+			}
 		}
 	}
 }
@@ -101,7 +104,9 @@ func BenchmarkBuildCommand(b *testing.B) {
 	for _, name := range []string{"can", "role", "rpm"} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				(&App{globals: globalFlags()}).newRoot(name)
+				app := new(frame.App)
+				app.TakeGlobals(nil)
+				newRoot(app, name)
 			}
 		})
 	}

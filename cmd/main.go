@@ -1,4 +1,5 @@
-// Package cmd is the command line: one file for each noun, with flags in and a result out.
+// Package cmd is the root of the command line, and turns errors into exit codes.
+// The commands are in cmd/internal, one package for each section of the root's help.
 package cmd
 
 import (
@@ -9,19 +10,20 @@ import (
 	"syscall"
 	"time"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/prompt"
 	"pulp-rbac/cmd/internal/render"
 )
 
-// windDown is how long an interrupted command has to sign out and say what it did.
-const windDown = 3 * time.Second
+// interruptGrace is how long an interrupted command has to sign out and say what it did.
+const interruptGrace = 3 * time.Second
 
 // Main runs the process's command line, and returns its exit code.
 func Main() int {
 	// A closed pipe then shows as an error, so that we still sign out and keep the exit code.
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	app := &App{
+	app := &frame.App{
 		In:       interruptible{ctx, os.Stdin},
 		Out:      render.NewStream(os.Stdout, os.Getenv).Buffered(),
 		Err:      render.NewStream(os.Stderr, os.Getenv),
@@ -32,10 +34,10 @@ func Main() int {
 	}
 	context.AfterFunc(ctx, func() {
 		stop() // A second Ctrl-C now ends the process at once.
-		time.Sleep(windDown)
-		os.Exit(exitInterrupted)
+		time.Sleep(interruptGrace)
+		os.Exit(frame.ExitInterrupted)
 	})
-	return app.execute(ctx, os.Args[1:])
+	return execute(ctx, app, os.Args[1:])
 }
 
 // interruptible is a reader that stops waiting when its context ends.
@@ -61,3 +63,6 @@ func (r interruptible) Read(p []byte) (int, error) {
 		return 0, r.ctx.Err()
 	}
 }
+
+// App is what one run of a command may use of the world.
+type App = frame.App

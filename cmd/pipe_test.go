@@ -11,18 +11,20 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"pulp-rbac/cmd/internal/frame"
 )
 
 // process returns the tool as a process of its own, with an empty environment.
 func process(args ...string) (*exec.Cmd, *strings.Builder) {
 	var stderr strings.Builder
-	cmd := exec.Command(program, args...)
+	cmd := exec.Command(frame.Program, args...)
 	cmd.Env, cmd.Stderr = []string{}, &stderr
 	return cmd, &stderr
 }
 
 func TestAClosedPipeEndsQuietly(t *testing.T) {
-	for _, format := range []string{formatJSON, formatYAML, formatTable} {
+	for _, format := range []string{frame.FormatJSON, frame.FormatYAML, frame.FormatTable} {
 		reader, writer, err := os.Pipe()
 		if err != nil {
 			t.Fatal(err)
@@ -45,7 +47,7 @@ func TestOutputThatCannotBeWrittenIsAnError(t *testing.T) {
 	defer func() { _ = readOnly.Close() }()
 	cmd, stderr := process("--state", readOnly.Name(), "group", "list")
 	cmd.Stdout = readOnly
-	if err := cmd.Run(); cmd.ProcessState.ExitCode() != exitError || !strings.HasPrefix(stderr.String(), "Error: write ") {
+	if err := cmd.Run(); cmd.ProcessState.ExitCode() != frame.ExitError || !strings.HasPrefix(stderr.String(), "Error: write ") {
 		t.Errorf("%v; stderr: %s", err, stderr)
 	}
 }
@@ -80,7 +82,7 @@ func TestCtrlCEndsAWaitForTheServer(t *testing.T) {
 	if err := cmd.Process.Signal(os.Interrupt); err != nil {
 		t.Fatal(err)
 	}
-	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitInterrupted || stderr.String() != "Error: interrupted\n" {
+	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != frame.ExitInterrupted || stderr.String() != "Error: interrupted\n" {
 		t.Errorf("%v; stderr: %s", err, stderr)
 	}
 }
@@ -96,7 +98,7 @@ func TestCompletionGivesUpOnASlowServer(t *testing.T) {
 func TestCompletionNeverAsksForAPassword(t *testing.T) {
 	url, _ := silentServer(t)
 	term := startOnTerminal(t, nil, "__complete", "--base-url", url, "--username", "admin", "role", "show", "--name", "")
-	wantExit(t, term, exitOK)
+	wantExit(t, term, frame.ExitOK)
 	if !strings.HasPrefix(term.text(), ":4\n") && !strings.HasPrefix(term.text(), "Completion ended") {
 		t.Errorf("it printed:\n%s", term.text())
 	}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"pulp-rbac/cmd/internal/frame"
 )
 
 func wantExit(t *testing.T, term *terminal, want int) {
@@ -20,7 +22,7 @@ func TestRoleCreateOffersASearchableListOfPermissions(t *testing.T) {
 	term := startOnTerminal(t, nil, "--state", file, "role", "create", "--name", "picked")
 	term.expect("Permissions")
 	term.send("rpm,sync view_uln \r")
-	wantExit(t, term, exitOK)
+	wantExit(t, term, frame.ExitOK)
 	if want := `"permissions": ["rpm.sync_rpmrepository", "rpm.view_ulnremote"]`; !strings.Contains(contentOf(t, file), want) {
 		t.Errorf("the file lacks %s:\n%s", want, contentOf(t, file))
 	}
@@ -37,12 +39,12 @@ func TestAssignmentAddAsksForWhatIsMissing(t *testing.T) {
 	term.send("\r")
 	term.expect("Which object?")
 	term.send("\r")
-	wantExit(t, term, exitOK)
+	wantExit(t, term, frame.ExitOK)
 
 	term = startOnTerminal(t, nil, "--state", file, "group", "role-assignment", "add", "--group", "release", "--role", "rpm.viewer")
 	term.expect("Where does it apply?")
 	term.send(keyDown + "\r")
-	wantExit(t, term, exitOK)
+	wantExit(t, term, frame.ExitOK)
 
 	for _, want := range []string{
 		`{"user": "carol", "role": "rpm.rpmremote_owner", "object": "remotes/rpm/rpm:upstream"`,
@@ -55,14 +57,14 @@ func TestAssignmentAddAsksForWhatIsMissing(t *testing.T) {
 }
 
 func TestDestroyingARoleInUseSaysWhoHoldsItAndAsks(t *testing.T) {
-	for keys, exit := range map[string]int{"y\r": exitOK, "n\r": exitError, "\r": exitError, keyCtrlC: exitInterrupted} {
+	for keys, exit := range map[string]int{"y\r": frame.ExitOK, "n\r": frame.ExitError, "\r": frame.ExitError, keyCtrlC: frame.ExitInterrupted} {
 		file := exampleFile(t)
 		term := startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "rpm_syncer")
 		term.expect("group release on repositories/rpm/rpm:el9")
 		term.expect("Delete it, and its 1 assignment?")
 		term.send(keys)
 		wantExit(t, term, exit)
-		if kept := strings.Contains(contentOf(t, file), "rpm_syncer"); kept == (exit == exitOK) {
+		if kept := strings.Contains(contentOf(t, file), "rpm_syncer"); kept == (exit == frame.ExitOK) {
 			t.Errorf("after %q, the role is kept: %v", keys, kept)
 		}
 	}
@@ -71,14 +73,14 @@ func TestDestroyingARoleInUseSaysWhoHoldsItAndAsks(t *testing.T) {
 func TestDestroyingARoleAsksNothingWhenUnusedOrToldYes(t *testing.T) {
 	file := exampleFile(t)
 	mustRun(t, "--state", file, "role", "create", "--name", "unused", "--no-permission")
-	wantExit(t, startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "unused"), exitOK)
-	wantExit(t, startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "rpm_syncer", "--yes"), exitOK)
+	wantExit(t, startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "unused"), frame.ExitOK)
+	wantExit(t, startOnTerminal(t, nil, "--state", file, "role", "destroy", "--name", "rpm_syncer", "--yes"), frame.ExitOK)
 }
 
 func TestAListOnATerminalIsATableThatFits(t *testing.T) {
 	file := exampleFile(t)
 	term := startOnTerminal(t, nil, "--state", file, "role", "list")
-	wantExit(t, term, exitOK)
+	wantExit(t, term, frame.ExitOK)
 	table, note, _ := strings.Cut(term.text(), "Not all ")
 	if !strings.HasPrefix(table, "NAME ") || !strings.Contains(note, "--all") {
 		t.Fatalf("no table, or no word that it was cut short:\n%s", term.text())
@@ -95,7 +97,7 @@ func TestAListOnATerminalIsATableThatFits(t *testing.T) {
 
 func TestAFormatSetAnywhereBeatsTheTable(t *testing.T) {
 	term := startOnTerminal(t, []string{"PULP_RBAC_FORMAT=json", "NO_COLOR=1"}, "--state", exampleFile(t), "group", "list")
-	wantExit(t, term, exitOK)
+	wantExit(t, term, frame.ExitOK)
 	if want := "[\r\n  {\r\n    \"name\": \"release\",\r\n"; !strings.HasPrefix(term.raw(), want) {
 		t.Errorf("got %q, want indented JSON with no colour", term.raw())
 	}
@@ -132,5 +134,5 @@ func TestCanAloneBuildsTheQuestion(t *testing.T) {
 	}
 	term.expect("pulp-rbac can bob sync repositories/rpm/rpm:el9 --remote remotes/rpm/rpm:upstream")
 	term.expect("no: bob may not sync repository el9")
-	wantExit(t, term, exitNo)
+	wantExit(t, term, frame.ExitNo)
 }

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/testdata/live"
 )
 
@@ -97,7 +98,7 @@ func TestLiveEveryFlagOfPulpCLIIsOurs(t *testing.T) {
 		args := slices.Concat(words, []string{"--help"})
 		theirs := pulp(slices.Concat([]string{"--base-url", server.URL}, args)...)
 		ours := runInProcess(args...)
-		if theirs.Exit != exitOK || !strings.Contains(ours.Stdout, strings.Join(slices.Concat([]string{"\n ", program}, words), " ")+" ") {
+		if theirs.Exit != frame.ExitOK || !strings.Contains(ours.Stdout, strings.Join(slices.Concat([]string{"\n ", frame.Program}, words), " ")+" ") {
 			t.Errorf("%s:\npulp-cli: %+v\nours: %+v", words, theirs, ours)
 		}
 		ourFlags := flagsInHelp(ours.Stdout)

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -80,7 +81,7 @@ func TestLiveAPushGoesOnPastAFailedWriteButNotPastARefusedSignIn(t *testing.T) {
 	}
 
 	d.refusing(func(*http.Request) int { return http.StatusUnauthorized })
-	d.run(exitError, push, "stopped after 0 of its 3 steps", "Authentication failed", "Not tried:")
+	d.run(frame.ExitError, push, "stopped after 0 of its 3 steps", "Authentication failed", "Not tried:")
 	if writes := d.fault(0, false, ""); writes != 1 {
 		t.Errorf("a refused sign-in was tried %d times", writes)
 	}
@@ -97,7 +98,7 @@ func TestLiveAPushGoesOnPastAFailedWriteButNotPastARefusedSignIn(t *testing.T) {
 		Failed   []plan.Obstacle
 		HeldBack []plan.Obstacle `json:"held_back"`
 	}
-	d.check(json.Unmarshal([]byte(d.run(exitError, push, "update role r", "500", "Held back", "Error: the push made 1 of its 3 steps")), &report))
+	d.check(json.Unmarshal([]byte(d.run(frame.ExitError, push, "update role r", "500", "Held back", "Error: the push made 1 of its 3 steps")), &report))
 	if report.Applied || len(report.Done) != 1 || len(report.Failed) != 1 || report.Failed[0].Name != "r" || len(report.HeldBack) != 1 || sees("eve") || sees("bob") {
 		t.Errorf("the report is %+v; eve sees el9: %t; bob does: %t", report, sees("eve"), sees("bob"))
 	}

@@ -18,6 +18,8 @@ import (
 	"sync"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/offline"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -112,7 +114,7 @@ func (d *desk) noWrites() {
 func (d *desk) run(code int, line string, says ...string) string {
 	d.t.Helper()
 	var stdout, stderr bytes.Buffer
-	cmd := exec.Command(program, strings.Fields(line)...)
+	cmd := exec.Command(frame.Program, strings.Fields(line)...)
 	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = d.dir, append([]string{"HOME=" + d.dir}, d.env...), &stdout, &stderr
 	err := cmd.Run()
 	if cmd.ProcessState.ExitCode() != code || slices.ContainsFunc(says, func(text string) bool { return !strings.Contains(stderr.String(), text) }) {
@@ -168,7 +170,7 @@ func parsedState(t *testing.T, text string) *rbac.State {
 }
 
 func exampleWith(t *testing.T, domains bool) *rbac.State {
-	state, err := stateInitOptions{example: true, domains: domains}.state()
+	state, err := offline.StateInitOptions{Example: true, Domains: domains}.State()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -220,14 +222,14 @@ func (d *desk) pushEdits(edits []string, globals string, flags ...string) {
 		d.run(0, "--state site.json "+edit)
 	}
 	var effect struct{ Gained, Lost []rbac.Question }
-	d.check(json.Unmarshal([]byte(d.run(exitNo, "state diff server site.json --format json")), &effect))
+	d.check(json.Unmarshal([]byte(d.run(frame.ExitNo, "state diff server site.json --format json")), &effect))
 	d.fault(0, false, "")
 	push := globals + " state push site.json "
 	if len(flags) > 0 {
-		d.run(exitNo, push+"--yes", "Not done without --prune", "remove user jack")
+		d.run(frame.ExitNo, push+"--yes", "Not done without --prune", "remove user jack")
 	}
 	push += strings.Join(flags, " ")
-	d.run(exitError, push, "Access:", "--yes")
+	d.run(frame.ExitError, push, "Access:", "--yes")
 	d.run(0, push+" --dry-run", "Access:", "Dry run")
 	d.noWrites()
 	d.run(0, push+" --yes", "Saved a backup")
@@ -332,7 +334,7 @@ func TestLiveAPushThatIsCutOffAtAnyWriteEndsRightAfterOneMoreRun(t *testing.T) {
 		if done > 3 {
 			says = append(says, "Done:\n  add role new\n")
 		}
-		d.run(exitError, push, says...)
+		d.run(frame.ExitError, push, says...)
 		first := d.backups()
 		if len(first) != 1 {
 			t.Fatalf("cut after %d writes: the backups are %v", done, first)
@@ -369,19 +371,19 @@ func TestLiveAPushRefusesBeforeItsFirstWrite(t *testing.T) {
 	broken := func(s *rbac.State) {
 		s.Policies = []rbac.Policy{{ViewsetName: "remotes/rpm/uln", Statements: []byte(`[{"action": "*", "effect": "allow"}]`)}}
 	}
-	pushEdited(exitError, "", superuser, "Cannot be done", "superuser", "--skip-impossible")
-	pushEdited(exitError, "", broken, "--no-lint")
-	pushEdited(exitError, "--backup-dir nowhere", func(*rbac.State) {}, "no backup could be saved")
+	pushEdited(frame.ExitError, "", superuser, "Cannot be done", "superuser", "--skip-impossible")
+	pushEdited(frame.ExitError, "", broken, "--no-lint")
+	pushEdited(frame.ExitError, "--backup-dir nowhere", func(*rbac.State) {}, "no backup could be saved")
 
 	// A colleague adds a user.
 	d.server.Request(rbac.Admin, http.MethodPost, "users/", `{"username": "theirs"}`)
-	pushEdited(exitError, "--prune --if-unchanged", func(*rbac.State) {}, "changed since site.json was pulled", "  remove user theirs\n\n")
+	pushEdited(frame.ExitError, "--prune --if-unchanged", func(*rbac.State) {}, "changed since site.json was pulled", "  remove user theirs\n\n")
 	if d.noWrites(); len(d.backups()) > 0 {
 		t.Errorf("a refusal saved %v", d.backups())
 	}
-	pushEdited(exitNo, "--prune --skip-impossible --no-lint", func(s *rbac.State) { superuser(s); broken(s) }, "changed since", "still differs")
+	pushEdited(frame.ExitNo, "--prune --skip-impossible --no-lint", func(s *rbac.State) { superuser(s); broken(s) }, "changed since", "still differs")
 	d.run(0, "user show --username dave")
-	d.run(exitError, "user show --username theirs")
+	d.run(frame.ExitError, "user show --username theirs")
 }
 
 func TestLiveAPushAsksAndStopsOnlyIfOthersChangeThePlan(t *testing.T) {
@@ -408,13 +410,13 @@ func TestLiveAPushAsksAndStopsOnlyIfOthersChangeThePlan(t *testing.T) {
 			t.Fatalf("exit code %d, want %d:\n%s", got, code, term.text())
 		}
 	}
-	answer("n\r", func() {}, "cancelled", exitError)
-	answer("y\r", func() { post("groups/1/users/", `{"username": "eve"}`) }, "+ member eve", exitError)
+	answer("n\r", func() {}, "cancelled", frame.ExitError)
+	answer("y\r", func() { post("groups/1/users/", `{"username": "eve"}`) }, "+ member eve", frame.ExitError)
 	d.noWrites()
 	answer("y\r", func() {
 		post("repositories/rpm/rpm/", `{"name": "theirs"}`)
 		post("users/", `{"username": "theirs"}`)
-	}, "Applied 1 change", exitNo)
+	}, "Applied 1 change", frame.ExitNo)
 	if !strings.Contains(d.text(filepath.Base(d.backups()[0])), "repositories/rpm/rpm:theirs") {
 		t.Error("the backup lacks what was done before the yes, so going back would undo that")
 	}
@@ -426,7 +428,7 @@ func TestLiveProgressLeavesThePasswordPromptAlone(t *testing.T) {
 	term.send(live.Password + "\r")
 	term.expect("Pulled 1 user")
 	_, afterPrompt, _ := strings.Cut(term.text(), "Password for admin")
-	if line, rest, _ := strings.Cut(afterPrompt, "\n"); term.wait() != exitOK || strings.Contains(line, "Reading") || !strings.Contains(rest, "Reading") {
+	if line, rest, _ := strings.Cut(afterPrompt, "\n"); term.wait() != frame.ExitOK || strings.Contains(line, "Reading") || !strings.Contains(rest, "Reading") {
 		t.Errorf("the terminal shows:\n%s", term.text())
 	}
 }
@@ -442,9 +444,9 @@ func TestLiveAPullIsWholeOrLeavesTheOldFile(t *testing.T) {
 	if strings.Contains(old, "task_owner") {
 		t.Error("task grants were pulled unasked")
 	}
-	d.run(exitError, "--username alice state pull site.json --tasks", "takes a superuser")
+	d.run(frame.ExitError, "--username alice state pull site.json --tasks", "takes a superuser")
 	d.fault(0, false, "/groups/1/roles/")
-	d.run(exitError, "state pull site.json --tasks", "500")
+	d.run(frame.ExitError, "state pull site.json --tasks", "500")
 	d.noWrites()
 	d.run(0, "--dry-run state pull site.json --tasks", "+ assignment of core.task_owner")
 	if d.text("site.json") != old {
@@ -456,8 +458,8 @@ func TestLiveAPullIsWholeOrLeavesTheOldFile(t *testing.T) {
 	d.run(0, "state diff server site.json --tasks")
 
 	d.run(0, "--dry-run task role add --uuid "+rbac.DerivedID("task")+" --role core.task_viewer --user carol", "carol gains")
-	d.run(exitCannotTell, "--username alice --dry-run rpm remote role add --name upstream --role rpm.rpmremote_viewer --user bob", "superuser")
-	d.run(exitError, "--password wrong --dry-run group create --name qa")
-	d.run(exitError, "--dry-run object add repo el10", "pulp-cli")
+	d.run(frame.ExitCannotTell, "--username alice --dry-run rpm remote role add --name upstream --role rpm.rpmremote_viewer --user bob", "superuser")
+	d.run(frame.ExitError, "--password wrong --dry-run group create --name qa")
+	d.run(frame.ExitError, "--dry-run object add repo el10", "pulp-cli")
 	d.noWrites()
 }

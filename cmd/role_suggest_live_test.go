@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/manage"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 )
@@ -68,8 +70,8 @@ func TestLiveSuggestedRolesAllowTheirJobsAndNoMore(t *testing.T) {
 			}
 			return output
 		}
-		var found suggestion
-		if err := json.Unmarshal(run(program+" role suggest --format json "+c.jobs), &found); err != nil {
+		var found manage.Suggestion
+		if err := json.Unmarshal(run(frame.Program+" role suggest --format json "+c.jobs), &found); err != nil {
 			t.Fatal(err)
 		}
 		for _, role := range found.Roles {

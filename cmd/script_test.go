@@ -10,13 +10,15 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"pulp-rbac/cmd/internal/frame"
 )
 
 const scriptsDir = "../testdata/scripts"
 
 // TestMain puts the test binary on the PATH as pulp-rbac.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){program: func() { os.Exit(Main()) }})
+	testscript.Main(m, map[string]func(){frame.Program: func() { os.Exit(Main()) }})
 }
 
 // TestScripts runs the scripts that start with no backend chosen.

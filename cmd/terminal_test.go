@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/creack/pty"
+
+	"pulp-rbac/cmd/internal/frame"
 )
 
 const (
@@ -38,7 +40,7 @@ type terminal struct {
 // startOnTerminal starts the tool with an empty home and those variables.
 func startOnTerminal(t *testing.T, env []string, args ...string) *terminal {
 	t.Helper()
-	return startProgramOnTerminal(t, env, program, args...)
+	return startProgramOnTerminal(t, env, frame.Program, args...)
 }
 
 func startProgramOnTerminal(t *testing.T, env []string, name string, args ...string) *terminal {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/pkg/catalog"
 )
 
@@ -26,7 +27,7 @@ func buildVersion() string {
 
 func versionText() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s %s (%s, %s/%s)\n", program, buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	fmt.Fprintf(&text, "%s %s (%s, %s/%s)\n", frame.Program, buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	fresh := catalog.Fresh()
 	fmt.Fprintf(&text, "Catalog %s, recorded from:\n", fresh.ID())
 	for _, plugin := range slices.Sorted(maps.Keys(fresh.Recorded())) {

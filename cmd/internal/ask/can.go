@@ -1,0 +1,200 @@
+package ask
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/choices"
+	"pulp-rbac/cmd/internal/fixtext"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/question"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+type canOptions struct {
+	params  rbac.Params
+	whatIf  whatIf
+	quiet   bool
+	batch   string
+	explain bool
+}
+
+// Verdict is an answer with its trace and its fix, as --format json prints it.
+type Verdict struct {
+	evaluator.Answer
+	Question rbac.Question     `json:"question"`
+	Fix      []rbac.Assignment `json:"fix"`
+	// Advice has the fix in more detail, or what would help where no assignment can.
+	Advice audit.Fix `json:"advice,omitzero"`
+	// ClientNeeds are what the usual client would be refused besides, once the fix is applied.
+	ClientNeeds []audit.ClientNeed `json:"client_needs"`
+}
+
+func newCan(app *frame.App) *cobra.Command {
+	var options canOptions
+	cmd := &cobra.Command{
+		Use:   "can USER ACTION {TYPE [NAME] | REFERENCE}",
+		Short: "Say whether a user may do something, why, and what would allow it",
+		Long: `Say whether a user may do something, why, and what would allow it.
+
+Nothing is tried and nothing is changed. The exit code is 0 for yes, 3 for no and
+4 for cannot tell. At a terminal, "can" alone asks for each part of the question.
+
+The verdict is about one API request. If the usual client, such as pulp-cli, makes
+other requests for the job that would be refused, they follow with their own fixes.
+
+USER is a username, or "anonymous". ACTION is Pulp's own (sync, modify, add_role, …)
+or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
+TYPE is an endpoint's name or a word: repo, version, remote, distribution, publication,
+acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.`,
+		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
+  pulp-rbac can bob create remotes/rpm/uln
+  pulp-rbac can jack publish repo el9 --quiet && echo ready
+  pulp-rbac can anonymous download distribution el9
+  pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repositories/rpm/rpm:el9
+  pulp-rbac can --batch questions.jsonl`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			switch batch := cmd.Flags().Changed("batch"); {
+			case batch && (len(args) > 0 || options.params != rbac.Params{}):
+				return frame.Usagef("with --batch, the questions come from the file alone")
+			case batch && options.quiet:
+				return frame.Usagef("a batch's answers are its output, so --batch takes no --quiet")
+			case batch || len(args) == 0 && app.Prompter != nil:
+				return nil
+			}
+			return frame.ArgumentsBetween(3, 4)(cmd, args)
+		},
+		ValidArgsFunction: app.Complete(choices.Phrase(1)),
+	}
+	cmd.RunE = app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+		if cmd.Flags().Changed("batch") {
+			return answerBatch(ctx, app, b, options)
+		}
+		return can(ctx, app, b, args, options)
+	})
+	question.BindParams(app, cmd, &options.params)
+	frame.BindExample(app, cmd)
+	options.whatIf.bind(app, cmd)
+	cmd.Flags().BoolVarP(&options.quiet, "quiet", "q", false, "Print nothing; the exit code is the answer")
+	cmd.Flags().StringVar(&options.batch, "batch", "", "Answer the JSON question on each line of this `FILE` (- for stdin)")
+	cmd.Flags().BoolVar(&options.explain, "explain", false, "With --batch, add each answer's trace and fix")
+	cobra.CheckErr(cmd.MarkFlagFilename("batch"))
+	return cmd
+}
+
+func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, options canOptions) (res frame.Result, err error) {
+	if len(args) == 0 {
+		if args, err = askQuestion(ctx, app, b, &options.params); err != nil {
+			return res, err
+		}
+	}
+	var v Verdict
+	ask := func(q rbac.Question) (err error) {
+		v, err = asker{backend: b, whatIf: options.whatIf, bare: options.quiet}.explain(ctx, q)
+		return err
+	}
+	caller := rbac.Caller(args[0])
+	if caller == rbac.Anonymous {
+		return res, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", words.Anonymous)
+	}
+	err = question.AskInWords(ctx, app, b, caller, question.PhraseOf(args[1:], options.params), ask)
+	if caller == words.Anonymous && question.IsNotFound(err, "user") {
+		err = question.AskInWords(ctx, app, b, rbac.Anonymous, question.PhraseOf(args[1:], options.params), ask)
+	}
+	if err != nil {
+		return res, err
+	}
+	res = frame.Result{Exit: exitFor(v.Verdict)}
+	if app.Example && (v.Verdict == rbac.Deny || len(v.ClientNeeds) > 0) && !options.quiet {
+		res.Notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(frame.Program, "state", "init", frame.ExampleCopy, "--example")}
+	}
+	if !options.quiet {
+		res.Data = v
+		res.Text = func(out *render.Stream) error {
+			printVerdict(out, v, options.whatIf)
+			printFix(app, out, v)
+			fixtext.PrintClientNeeds(app, out, v.ClientNeeds)
+			return nil
+		}
+	}
+	return res, nil
+}
+
+func exitFor(v rbac.Verdict) int {
+	switch v {
+	case rbac.Allow:
+		return frame.ExitOK
+	case rbac.Deny:
+		return frame.ExitNo
+	default:
+		return frame.ExitCannotTell
+	}
+}
+
+// asker puts questions to a backend.
+type asker struct {
+	backend backend.Backend
+	whatIf  whatIf
+	// bare leaves out the trace, the fix and the client's needs.
+	bare bool
+}
+
+// prepare reads the facts, and looks up the question's names in them.
+func (k asker) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Request, *evaluator.Subject, error) {
+	also := k.whatIf.facts()
+	also.AllRoles = allRoles
+	if !k.bare {
+		info, err := k.backend.Info(ctx)
+		if err != nil {
+			return nil, nil, nil, err
+		}
+		also.Needs = audit.ClientFacts(info.Catalog, q)
+	}
+	site, err := k.backend.Facts(ctx, q, also)
+	if err == nil {
+		site, err = k.whatIf.settle(site, q)
+	}
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	subject, err := site.Subject(q.User)
+	if err == nil {
+		subject, err = k.whatIf.apply(site, subject)
+	}
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	request, err := site.Request(q)
+	return site, request, subject, err
+}
+
+func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err error) {
+	v = Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
+	site, request, subject, err := k.prepare(ctx, q, false)
+	if err != nil {
+		v.Answer, err = evaluator.AnswerFor(err)
+		return v, err
+	}
+	v.Question = request.Question()
+	v.Question.User = q.User
+	if k.bare {
+		v.Answer = request.Answer(subject)
+		return v, nil
+	}
+	if v.Answer = request.Explain(subject); v.Verdict != rbac.Deny && !audit.StopsClient(site, request, subject) {
+		return v, nil
+	}
+	// Only a fix needs the roles that the user does not hold, which cost a server another request.
+	if site, request, subject, err = k.prepare(ctx, q, true); err != nil {
+		return v, err
+	}
+	v.Advice, v.ClientNeeds = audit.FixJob(site, request, subject)
+	v.Fix = v.Advice.Assignments()
+	return v, nil
+}

@@ -1,0 +1,135 @@
+package ask
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/question"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/rbac"
+)
+
+// lineError stands in a batch's output for a line that could not be answered.
+type lineError struct {
+	Error string `json:"error"`
+	Line  int    `json:"line"`
+}
+
+// answerBatch writes one line for each question, as soon as no more input is waiting, so that
+// a program can hold a conversation with it.
+func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options canOptions) (frame.Result, error) {
+	in := app.In
+	if options.batch != "-" {
+		file, err := os.Open(options.batch)
+		if err != nil {
+			return frame.Result{}, fmt.Errorf("--batch: %w", err)
+		}
+		defer func() { _ = file.Close() }()
+		in = file
+	}
+	if format := app.OwnFormat(); format != frame.FormatText && format != frame.FormatJSON {
+		return frame.Result{}, frame.Usagef("--batch prints one JSON answer a line, not %s", format)
+	}
+	info, err := b.Info(ctx)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	reader := words.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
+	k := asker{backend: b, whatIf: options.whatIf, bare: !options.explain}
+	out := app.Out.JSONLines()
+	lines, asked, bad := input.NewLines(in), 0, 0
+	for ctx.Err() == nil {
+		if lines.Waiting() {
+			if err := app.Out.Flush(); err != nil {
+				return frame.Result{}, err
+			}
+		}
+		line, err := lines.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if asked++; err == nil {
+			err = answerLine(ctx, app, k, reader, line, out)
+		}
+		if isBadLine(err) {
+			bad++
+			if placed, ok := errors.AsType[*input.Error](err); ok {
+				placed.Line = lines.Number()
+			}
+			err = out.Encode(lineError{Error: err.Error(), Line: lines.Number()})
+		}
+		if err != nil {
+			return frame.Result{}, err
+		}
+	}
+	if bad > 0 && ctx.Err() == nil {
+		return frame.Result{Exit: frame.ExitError, Notes: []string{"Error: " + render.Count(bad, "line") + ` could not be answered; look for "error" in the output`}}, nil
+	}
+	if asked == 0 && ctx.Err() == nil {
+		return frame.Result{Notes: []string{"Warning: the batch holds no question."}}, nil
+	}
+	return frame.Result{}, ctx.Err()
+}
+
+// isBadLine tells a fault of one line from one, such as a server that is down, that ends the batch.
+func isBadLine(err error) bool {
+	return err != nil && (errors.As(err, new(*input.Error)) || errors.As(err, new(*rbac.NotFoundError)) || errors.As(err, new(*rbac.InvalidError)))
+}
+
+func answerLine(ctx context.Context, app *frame.App, k asker, reader words.Reader, line []byte, out *json.Encoder) error {
+	q, doubts, err := input.Question(line)
+	if err != nil {
+		return err
+	}
+	if q.Domain == "" && reader.Domain != "" && reader.NeedsDomain(q) {
+		q.Domain = reader.Domain
+	}
+	ask := func(worded rbac.Question) error {
+		worded.Shows, worded.Future = q.Shows, q.Future // A phrase has neither.
+		return k.write(ctx, worded, doubts, out)
+	}
+	if !words.NamesAVersion(q) {
+		if err = ask(q); !isBadLine(err) {
+			return err
+		}
+	}
+	// The line may use the command line's words, such as "repo" and "edit".
+	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
+	return question.AskInWords(ctx, app, k.backend, q.User, phrase, ask)
+}
+
+// write prints the answer, with the doubts about its line among its warnings.
+func (k asker) write(ctx context.Context, q rbac.Question, doubts []string, out *json.Encoder) error {
+	if !k.bare || k.whatIf.isSet() {
+		v, err := k.explain(ctx, q)
+		switch v.Warnings = append(v.Warnings, doubts...); {
+		case err != nil:
+			return err
+		case k.bare:
+			return out.Encode(v.Answer)
+		default:
+			return out.Encode(v)
+		}
+	}
+	var answer evaluator.Answer
+	site, err := k.backend.Facts(ctx, q)
+	if err == nil {
+		answer, err = site.Answer(q)
+	} else {
+		answer, err = evaluator.AnswerFor(err)
+	}
+	if err != nil {
+		return err
+	}
+	answer.Warnings = append(answer.Warnings, doubts...)
+	return out.Encode(&answer)
+}

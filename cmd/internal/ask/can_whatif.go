@@ -1,0 +1,134 @@
+package ask
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/choices"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// whatIf is changes that are imagined for one answer.
+type whatIf struct {
+	with, without, groups []string
+	// tokenAuth, when set, stands in for the container registry's setting.
+	tokenAuth *bool
+}
+
+func (w *whatIf) bind(app *frame.App, cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&w.with, "with-role", nil, "Suppose that the user had `ROLE[=WHERE]`: globally, on a reference, or in a domain (=DOMAIN@)")
+	cmd.Flags().StringArrayVar(&w.without, "without-role", nil, "Suppose that the user lacked `ROLE[=WHERE]`, through groups too; without WHERE, at every level")
+	cmd.Flags().StringArrayVar(&w.groups, "with-group", nil, "Suppose that the user were in this `GROUP`")
+	frame.OppositeFlags(cmd, func(on bool) { w.tokenAuth = &on },
+		"token-auth", "Suppose that the container registry uses token auth", "no-token-auth", "Suppose that it does not")
+	app.CompleteFlag(cmd, "with-role", choices.Roles)
+	app.CompleteFlag(cmd, "without-role", choices.Roles)
+	app.CompleteFlag(cmd, "with-group", choices.Groups)
+}
+
+func (w whatIf) isSet() bool {
+	return len(w.with)+len(w.without)+len(w.groups) > 0 || w.tokenAuth != nil
+}
+
+// splitRole reads ROLE[=WHERE]. A WHERE that is no reference, href or PRN is a domain.
+func splitRole(text string) (at rbac.Assignment, hasWhere bool) {
+	role, where, hasWhere := strings.Cut(text, "=")
+	if rbac.IsAddress(where) || strings.Contains(where, ":") {
+		return rbac.Assignment{Role: role, Object: where}, true
+	}
+	return rbac.Assignment{Role: role, Domain: strings.TrimSuffix(where, "@")}, hasWhere
+}
+
+func (w whatIf) facts() backend.Also {
+	also := backend.Also{Groups: w.groups}
+	for _, text := range slices.Concat(w.with, w.without) {
+		at, _ := splitRole(text)
+		if also.Roles = append(also.Roles, at.Role); at.Object != "" {
+			also.Objects = append(also.Objects, at.Object)
+		} else if at.Domain != "" {
+			also.Objects = append(also.Objects, rbac.TypeDomains+":"+at.Domain)
+		}
+	}
+	return also
+}
+
+// settle returns the site with the supposed settings.
+func (w whatIf) settle(site *evaluator.Site, q rbac.Question) (*evaluator.Site, error) {
+	if w.tokenAuth == nil || !strings.Contains(q.Type+q.Object, "container") {
+		return site, nil
+	}
+	state := *site.State()
+	state.Settings.TokenAuthDisabled = new(!*w.tokenAuth)
+	return evaluator.New(&state)
+}
+
+// apply leaves an anonymous caller as they are: they can have no role and no group.
+func (w whatIf) apply(site *evaluator.Site, subject *evaluator.Subject) (_ *evaluator.Subject, err error) {
+	for _, group := range w.groups {
+		if subject, err = subject.InGroup(group); err != nil {
+			return nil, err
+		}
+	}
+	for _, text := range w.without {
+		_, at, hasWhere, err := resolveRole(site, text)
+		if err != nil {
+			return nil, err
+		}
+		subject = subject.Without(func(a *rbac.Assignment) bool {
+			return a.Role == at.Role && (!hasWhere || a.Object == at.Object && a.Domain == at.Domain)
+		})
+	}
+	for _, text := range w.with {
+		role, at, _, err := resolveRole(site, text)
+		if err != nil {
+			return nil, err
+		}
+		if !site.Fits(role, at) {
+			return nil, rbac.Invalidf("Pulp would refuse %q: the role has no permission that applies there", text)
+		}
+		subject = subject.With(role, at)
+	}
+	return subject, nil
+}
+
+func resolveRole(site *evaluator.Site, text string) (role *rbac.Role, at rbac.Assignment, hasWhere bool, err error) {
+	if role = site.Role(text); role != nil { // A role's own name may hold "=".
+		return role, rbac.Assignment{Role: text}, false, nil
+	}
+	at, hasWhere = splitRole(text)
+	if role = site.Role(at.Role); role == nil {
+		return nil, at, hasWhere, rbac.NotFound("role", at.Role, site.RoleNames())
+	}
+	if domains := site.State().Domains; at.Domain != "" && !slices.Contains(domains, at.Domain) {
+		missing := rbac.NotFound("domain", at.Domain, domains)
+		missing.Hint = "to name an object, give its reference, as in ROLE=repositories/rpm/rpm:" + at.Domain
+		return nil, at, hasWhere, missing
+	}
+	if at.Object != "" {
+		object, err := site.Object(at.Object)
+		if err != nil {
+			return nil, at, hasWhere, err
+		}
+		at.Object = object.Ref().String()
+	}
+	return role, at, hasWhere, nil
+}
+
+// describe lists the suppositions.
+func (w whatIf) describe() string {
+	var parts []string
+	for i, texts := range [][]string{w.with, w.without, w.groups} {
+		for _, text := range texts {
+			parts = append(parts, [...]string{"with role ", "without role ", "in group "}[i]+text)
+		}
+	}
+	if w.tokenAuth != nil {
+		parts = append(parts, map[bool]string{true: "with token auth", false: "without token auth"}[*w.tokenAuth])
+	}
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,118 @@
+package ask
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/choices"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+func newWhatCan(app *frame.App) *cobra.Command {
+	var all bool
+	cmd := &cobra.Command{
+		Use:   "what-can USER [TYPE [NAME] | REFERENCE]",
+		Short: "List what a user may do",
+		Long: `List what a user may do: on the whole site, on one type, or on one object.
+
+It also lists what the user's roles allow on objects still to come, and what is allowed only
+when the request names another object. The text leaves out what any signed-in user may do,
+unless --all is given. When some answers cannot be told, stderr says so and the exit code is 4.`,
+		Example: `  pulp-rbac what-can bob
+  pulp-rbac what-can jack repo el9
+  pulp-rbac what-can anonymous --format json`,
+		Args:              frame.ArgumentsBetween(1, 3),
+		ValidArgsFunction: app.Complete(choices.Target(1)),
+		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+			selected, err := selectIn(ctx, app, b, args[1:])
+			if err != nil {
+				return frame.Result{}, err
+			}
+			return whatCan(&selected, words.CallerIn(selected.site, args[0]), all || len(args) > 1)
+		}),
+	}
+	frame.BindExample(app, cmd)
+	cmd.Flags().BoolVar(&all, "all", false, "Also show what any signed-in user may do")
+	return cmd
+}
+
+func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, error) {
+	site := selected.site
+	allowed, undecided, err := audit.WhatCan(site, caller, slices.Values(selected.questions()))
+	if err != nil {
+		return frame.Result{}, err
+	}
+	further, untold, err := audit.WhatElseCan(site, caller, func(d audit.Detail) bool {
+		// An action that we do not know may be done to any object of its type.
+		return selected.has(d.Plain) || strings.Contains(selected.object, d.Type+":") && !site.KnowsAction(d.Type, d.Action)
+	})
+	res := selected.result(append(undecided, untold...))
+	cells := slices.Clip(allowed)
+	for _, d := range further {
+		cells = append(cells, audit.Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: d.Reason})
+	}
+	res.Data, res.Text = cells, func(out *render.Stream) error {
+		return printAbilities(out, site.Catalog(), words.Caller(caller), allowed, further, all || caller == rbac.Anonymous)
+	}
+	return res, err
+}
+
+func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed []audit.Cell, further []audit.Detail, all bool) error {
+	type ability struct{ actions, routes []string }
+	byTopic, common := map[string]*ability{}, 0
+	for _, cell := range allowed {
+		label := words.Label(c, cell.Question)
+		if cell.Common && !all {
+			common++
+			continue
+		}
+		topic := words.Subject(cell.Question)
+		if byTopic[topic] == nil {
+			byTopic[topic] = &ability{}
+		}
+		a := byTopic[topic]
+		a.actions = append(a.actions, cmp.Or(label, cell.Type+":"+cell.Action))
+		for _, route := range cell.Routes {
+			a.routes = append(a.routes, words.Route(route, audit.Topic(cell.Question)))
+		}
+	}
+	table := render.Table{Header: []string{"On", "May", "From"}}
+	for _, topic := range slices.Sorted(maps.Keys(byTopic)) {
+		a := byTopic[topic]
+		table.Rows = append(table.Rows, []render.Cell{
+			render.Lines(topic),
+			render.Lines(strings.Join(slices.Sorted(slices.Values(a.actions)), ", ")),
+			render.Lines(slices.Compact(slices.Sorted(slices.Values(a.routes)))...),
+		})
+	}
+	for _, a := range words.Merged(words.Abilities(c, further)) {
+		table.Rows = append(table.Rows, []render.Cell{render.Lines(a.String()), render.Lines(strings.Join(a.Actions, ", ") + a.Proviso), render.Lines()})
+	}
+	switch {
+	case len(table.Rows) > 0:
+		if err := out.Table(table); err != nil {
+			return err
+		}
+	case common > 0:
+		out.Linef("%s may do nothing that takes a role.", who)
+	default:
+		out.Linef("%s may do nothing here.", who)
+	}
+	if common > 0 {
+		out.Printf("\n")
+		out.Prosef("Like any signed-in user, %s may also make %s, mostly lists; --all shows them.", who, render.Count(common, "other request"))
+	}
+	return nil
+}

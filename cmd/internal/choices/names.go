@@ -1,0 +1,110 @@
+// Package choices lists the names that a completion or a prompt offers.
+package choices
+
+import (
+	"context"
+	"net/url"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Source lists names, for a completion or a prompt. args are the arguments so far. It may
+// use typed, the start of the word, to ask for less, and may return names that do not match it.
+type Source = func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error)
+
+// listNames returns the sorted names of the records whose field has the text.
+func listNames[T any](ctx context.Context, from backend.Lister[T], field, text string, name func(T) string) ([]string, error) {
+	query := backend.Query{Filters: url.Values{}}
+	if text != "" {
+		query.Filters.Set(field+"__contains", text)
+	}
+	page, err := from.List(ctx, query)
+	return sortedNames(page.Rows, name), err
+}
+
+func sortedNames[T any](rows []T, name func(T) string) []string {
+	names := make([]string, len(rows))
+	for i, row := range rows {
+		names[i] = name(row)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func Users(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
+	return listNames(ctx, b.Users(), "username", typed, func(user backend.User) string { return user.Username })
+}
+
+func Groups(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
+	return listNames(ctx, b.Groups(), "name", typed, func(group backend.Group) string { return group.Name })
+}
+
+func Roles(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
+	return listNames(ctx, b.Roles(), "name", typed, func(role backend.Role) string { return role.Name })
+}
+
+// fromCatalog makes a source of what the site's plugins ship.
+func fromCatalog(ctx context.Context, b backend.Backend, names func(*catalog.Catalog) []string) ([]string, error) {
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return names(info.Catalog), nil
+}
+
+func Permissions(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
+	return fromCatalog(ctx, b, (*catalog.Catalog).Permissions)
+}
+
+func Policies(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
+	return fromCatalog(ctx, b, (*catalog.Catalog).PolicyNames)
+}
+
+func Endpoints(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
+	return fromCatalog(ctx, b, (*catalog.Catalog).EndpointNames)
+}
+
+func Actions(endpoint string) Source {
+	return func(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
+		return fromCatalog(ctx, b, func(c *catalog.Catalog) []string {
+			if e := c.Endpoint(endpoint); e != nil {
+				return e.ActionNames()
+			}
+			return nil
+		})
+	}
+}
+
+func ListObjects(ctx context.Context, b backend.Backend, typ string, name func(backend.Object) string) ([]string, error) {
+	objects, err := b.Objects().List(ctx, backend.ObjectQuery{Type: typ})
+	return sortedNames(objects, name), err
+}
+
+func Objects(typ string) Source {
+	return func(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
+		return ListObjects(ctx, b, typ, func(object backend.Object) string { return object.Name })
+	}
+}
+
+func Domains(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
+	return Objects(rbac.TypeDomains)(ctx, b, args, typed)
+}
+
+// References completes a reference in two steps, its type and then its name, since a
+// server would take too long to list the objects of every type.
+func References(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
+	head, _, hasType := strings.Cut(typed, ":")
+	domain := head[:strings.IndexByte(head, '@')+1]
+	if hasType {
+		return ListObjects(ctx, b, head[len(domain):], func(object backend.Object) string { return object.Reference })
+	}
+	types, err := fromCatalog(ctx, b, (*catalog.Catalog).ObjectTypes)
+	for i, typ := range types {
+		types[i] = domain + typ + ":"
+	}
+	return types, err
+}

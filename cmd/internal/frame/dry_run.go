@@ -1,0 +1,132 @@
+package frame
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"strings"
+
+	"pulp-rbac/cmd/internal/plantext"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
+)
+
+const NoteDryRun = "Dry run: nothing was changed."
+
+// Edit is the part of a command that changes a site.
+type Edit = func(backend.Backend) (Result, error)
+
+// dryRun makes an edit on a copy of the site in force, and prints its effect.
+func dryRun(ctx context.Context, app *App, change Edit) error {
+	choice, err := app.Settings.Backend()
+	if err != nil {
+		return err
+	}
+	var before, after *rbac.State
+	if choice.Server {
+		err = app.WithServer(ctx, Reading, func(b backend.Backend) error {
+			before, after, err = simulate(ctx, app, b, change)
+			return err
+		})
+	} else {
+		// The file is read directly, since --as may name someone who cannot see all of it.
+		if before, err = statefile.Read(choice.File); errors.Is(err, fs.ErrNotExist) {
+			app.Note("The state file " + choice.File + " would be created.")
+			before, err = local.Fresh(), nil
+		}
+		if err == nil {
+			after, err = applyToCopy(before, local.Options{Caller: app.Settings.As.Value, Domain: app.Settings.Domain.Value, Notice: app.Note}, change)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return ShowDryRun(ctx, app, before, after)
+}
+
+func ShowDryRun(ctx context.Context, app *App, before, after *rbac.State) error {
+	_, err := showEffect(ctx, app, before, after)
+	if err == nil {
+		app.Note(NoteDryRun)
+	}
+	return err
+}
+
+// showEffect prints on stderr what "state diff" would, and reports whether the states differ.
+func showEffect(ctx context.Context, app *App, before, after *rbac.State) (bool, error) {
+	diff, err := plan.Effect(ctx, before, after)
+	if err != nil {
+		return false, err
+	}
+	plantext.Print(app.Err, diff)
+	return diff.Differs(), nil
+}
+
+// Confirmed makes an edit of b. A person at a terminal is first shown its effect, and asked.
+func Confirmed(ctx context.Context, app *App, b backend.Backend, yes bool, question string, change Edit) (Result, error) {
+	if !yes && app.Prompter != nil && !app.Settings.DryRun.Value {
+		if err := confirmEffect(ctx, app, b, question, change); err != nil {
+			return Result{}, err
+		}
+	}
+	return change(b)
+}
+
+func confirmEffect(ctx context.Context, app *App, b backend.Backend, question string, change Edit) error {
+	before, after, err := simulate(ctx, app, b, change)
+	if unread, ok := errors.AsType[*rbac.CannotTellError](err); ok {
+		// A broken policy can keep the site from being read, and must not keep itself from being mended.
+		app.Note("The effect is not known: " + unread.Reason)
+		return app.Confirm(question)
+	}
+	if err != nil {
+		return err
+	}
+	if differs, err := showEffect(ctx, app, before, after); err != nil || !differs {
+		return err
+	}
+	return app.Confirm(question)
+}
+
+// simulate makes an edit on a copy of what b holds. When that cannot be read, the error is a [rbac.CannotTellError].
+func simulate(ctx context.Context, app *App, b backend.Backend, change Edit) (before, after *rbac.State, err error) {
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Tasks are many, and so are read only for an edit that misses one.
+	for _, tasks := range []bool{false, true} {
+		if before, err = app.Snapshot(ctx, b, tasks); err != nil {
+			return nil, nil, explainUnreadable(ctx, b, err)
+		}
+		after, err = applyToCopy(before, local.Options{Caller: info.Caller, Domain: info.Domain}, func(copied backend.Backend) (Result, error) {
+			return change(siteCopy{copied, b, info})
+		})
+		if missing, ok := errors.AsType[*rbac.NotFoundError](err); !ok || !strings.Contains(missing.Name, "task") {
+			break
+		}
+	}
+	return before, after, err
+}
+
+// explainUnreadable tells a site that shows too little from one that is out of reach or refuses the password.
+func explainUnreadable(ctx context.Context, b backend.Backend, err error) error {
+	_, probe := b.Roles().List(ctx, backend.Query{Limit: 1})
+	if _, forbidden := errors.AsType[*rbac.ForbiddenError](probe); probe != nil && !forbidden {
+		return err
+	}
+	return &rbac.CannotTellError{Reason: err.Error()}
+}
+
+// applyToCopy returns the state as an edit leaves it.
+func applyToCopy(state *rbac.State, options local.Options, change Edit) (*rbac.State, error) {
+	options.Changed = func(next *rbac.State) { state = next }
+	copied, err := local.InMemory(state, options)
+	if err == nil {
+		_, err = change(copied)
+	}
+	return state, err
+}

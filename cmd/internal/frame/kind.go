@@ -1,0 +1,33 @@
+package frame
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/choices"
+)
+
+// RecordKind describes how the commands of users, groups, roles, guards and policies pick one record.
+type RecordKind struct {
+	// Path is the words before the verb. noun is what a record is called, and one is that with its article.
+	Path, Noun, One string
+	NameFlag        string
+	// Sample is a name for examples.
+	Sample string
+	Names  choices.Source
+}
+
+// Example returns a help example of a verb on the sample.
+func (k RecordKind) Example(verb, more string) string {
+	return strings.TrimRight("  "+Program+" "+k.Path+" "+verb+" --"+k.NameFlag+" "+k.Sample+" "+more, " ")
+}
+
+// Command returns a command with the flags that pick a record, and no work yet.
+func (k RecordKind) Command(app *App, verb, short, more string) (*cobra.Command, *Lookup) {
+	cmd := &cobra.Command{Use: verb, Short: short, Example: k.Example(verb, more)}
+	which := &Lookup{Noun: k.Noun}
+	which.BindName(app, cmd, k.NameFlag, k.Names)
+	which.bindHref(cmd)
+	return cmd, which
+}

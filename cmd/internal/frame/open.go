@@ -1,0 +1,121 @@
+package frame
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"pulp-rbac/cmd/internal/config"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/backend/remote"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Purpose is what a backend is opened for.
+type Purpose int
+
+const (
+	Reading Purpose = iota
+	Writing
+	// completing reads without a word, a prompt or a retry.
+	completing
+)
+
+// With opens the backend in force for the length of use. A state file is saved only when use succeeds.
+func (a *App) With(ctx context.Context, purpose Purpose, use func(backend.Backend) error) error {
+	b, err := open(ctx, a, purpose)
+	if err != nil {
+		return err
+	}
+	return useAndClose(ctx, a, b, purpose, use)
+}
+
+// WithServer is [App.with] for the server of the settings, even when a state file is in force.
+func (a *App) WithServer(ctx context.Context, purpose Purpose, use func(backend.Backend) error) error {
+	b, err := openServer(a, purpose)
+	if err != nil {
+		return err
+	}
+	return useAndClose(ctx, a, b, purpose, use)
+}
+
+func useAndClose(ctx context.Context, app *App, b backend.Backend, purpose Purpose, use func(backend.Backend) error) error {
+	err := use(b)
+	if purpose != completing {
+		err = explainMistakenKind(ctx, b, err)
+	}
+	if domain := app.Settings.Domain; purpose != completing && domain.Value != rbac.DefaultDomain && (err == nil || errors.As(err, new(ExitStatus))) {
+		if info, err := b.Info(ctx); err == nil && info.Domain == "" && (info.Live || app.Example) { // A state file says so itself.
+			app.Note(fmt.Sprintf("Warning: the domain %q (%s) was ignored, because domains are off on this site.", domain.Value, domain.Source))
+		}
+	}
+	return cmp.Or(err, b.Close(context.WithoutCancel(ctx), err == nil))
+}
+
+// open returns the backend in force. The caller closes it.
+func open(ctx context.Context, app *App, purpose Purpose) (backend.Backend, error) {
+	if app.Example {
+		app.Settings.UsedFile()
+		return openExample(app)
+	}
+	choice, err := app.Settings.Backend()
+	if err != nil {
+		return nil, err
+	}
+	if choice.Server {
+		return openServer(app, purpose)
+	}
+	return local.Open(ctx, local.Options{
+		Path:    choice.File,
+		Default: choice.Source.Level == config.Default,
+		Caller:  app.Settings.As.Value,
+		Domain:  app.Settings.Domain.Value,
+		Writes:  purpose == Writing,
+		Notice: func(text string) {
+			if purpose != completing {
+				app.Note(text)
+			}
+		},
+	})
+}
+
+// openServer returns the server of the settings, even when a state file is in force.
+func openServer(app *App, purpose Purpose) (backend.Backend, error) {
+	options, err := app.Settings.Server()
+	if err != nil {
+		return nil, err
+	}
+	options.UserAgent = Program + "/" + app.Version
+	options.ReadOnly = purpose != Writing
+	options.Log = app.Err
+	options.Warn = func(text string) { app.Note("Warning: " + text) }
+	switch {
+	case purpose == completing:
+		options.NoRetry, options.Verbosity, options.Warn = true, 0, nil
+	case app.Prompter != nil:
+		options.AskSecret = app.askSecret
+	}
+	server, err := remote.New(options)
+	if err != nil {
+		return nil, err
+	}
+	return server, nil
+}
+
+func (a *App) askSecret(label string) (string, error) {
+	if secret, known := a.secrets[label]; known {
+		return secret, nil
+	}
+	defer a.line.pause()()
+	secret, err := a.Prompter.Password(label)
+	if err != nil {
+		return "", err
+	}
+	if a.secrets == nil {
+		a.secrets = map[string]string{}
+	}
+	a.secrets[label] = secret
+	return secret, nil
+}

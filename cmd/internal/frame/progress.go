@@ -1,0 +1,61 @@
+package frame
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Progress is a line on a terminal that is redrawn in place. The zero value shows nothing.
+type Progress struct {
+	mu    sync.Mutex
+	out   *render.Stream
+	label string
+	width int
+}
+
+// StartProgress starts the line, unless nobody is watching or requests are logged there.
+func (a *App) StartProgress(label string) *Progress {
+	if a.line.label = label; a.Err.Terminal && a.Settings.Verbose.Value == 0 {
+		a.line.out = a.Err
+	}
+	return &a.line
+}
+
+func (p *Progress) Show(done, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.out != nil {
+		line := fmt.Sprintf("%s: %d of %d", p.label, done, total)
+		p.width = max(p.width, len(line))
+		p.out.Printf("\r%-*s", p.width, line)
+	}
+}
+
+// pause takes the line away, and keeps it away until resume is called, so that a prompt can have the terminal.
+func (p *Progress) pause() (resume func()) {
+	p.mu.Lock()
+	if p.width > 0 {
+		p.out.Printf("\r%*s\r", p.width, "")
+		p.width = 0
+	}
+	return p.mu.Unlock
+}
+
+func (p *Progress) Clear() { p.pause()() }
+
+// Snapshot reads a whole site, and shows a person how far it has come.
+func (a *App) Snapshot(ctx context.Context, b backend.Backend, tasks bool) (*rbac.State, error) {
+	progress := a.StartProgress("Reading the server")
+	defer progress.Clear()
+	state, err := b.Snapshot(ctx, backend.SnapshotOptions{Tasks: tasks, Progress: progress.Show})
+	if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
+		err = fmt.Errorf("the whole site must be read, which takes a superuser: %w", err)
+	}
+	return state, err
+}

@@ -1,0 +1,38 @@
+package lintgate
+
+import (
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/lint"
+)
+
+// Past this many warnings of one code, the text only counts them, so that they bury no others.
+const mostWarningsShown = 20
+
+// PrintFindings writes a heading and a message for each, and a blank line after.
+func PrintFindings(out *render.Stream, findings []lint.Finding) {
+	var crowded []lint.Code
+	seen := map[lint.Code]int{}
+	for _, f := range findings {
+		style, origin := render.Red, ""
+		if f.Severity == lint.Warning {
+			style = render.Yellow
+		}
+		if f.Shipped {
+			origin = " (as shipped)"
+		} else if f.Severity == lint.Warning {
+			if seen[f.Code]++; seen[f.Code] == mostWarningsShown+1 {
+				crowded = append(crowded, f.Code)
+			}
+			if seen[f.Code] > mostWarningsShown {
+				continue
+			}
+		}
+		out.Printf("%s %s%s %s\n", out.Paint(style, string(f.Severity)+":"), out.Paint(render.Bold, f.Where), origin, out.Paint(render.Dim, "["+string(f.Code)+"]"))
+		// A table wraps its last column to the terminal. A failed write is reported when the stream is flushed.
+		_ = out.Table(render.Table{Rows: [][]render.Cell{{render.Lines(""), render.Lines(f.Message)}}})
+		out.Printf("\n")
+	}
+	for _, code := range crowded {
+		out.Printf("… and %d more of [%s]; --format json lists them all.\n\n", seen[code]-mostWarningsShown, code)
+	}
+}

@@ -1,0 +1,163 @@
+package manage
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/choices"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// holderKind describes users or groups, whose role-assignment commands are twins.
+type holderKind struct {
+	frame.RecordKind
+	hold func(backend.Key) backend.Holder
+}
+
+func (h holderKind) commands(app *frame.App) *cobra.Command {
+	h.Path += " role-assignment"
+	add := h.change(app, "add", "Give "+h.One+" a role", (*grantFlags).askToAdd,
+		func(ctx context.Context, assignments backend.Assignments, grant backend.Grant) (frame.Result, error) {
+			return frame.Shown(assignments.Add(ctx, grant))
+		})
+	add.Long = add.Short + `: globally (--object ""), in one domain, or on one object.
+On a terminal, ask for what is missing.`
+	remove := h.change(app, "remove", "Take a role away from "+h.One, nil,
+		func(ctx context.Context, assignments backend.Assignments, grant backend.Grant) (frame.Result, error) {
+			return frame.Result{}, assignments.Remove(ctx, grant)
+		})
+	return frame.Parent("role-assignment", "List, give and take away "+h.One+"'s roles", h.list(app), add, remove)
+}
+
+func (h holderKind) list(app *frame.App) *cobra.Command {
+	holder := &frame.Lookup{Noun: h.Noun}
+	cmd, flags := listing[backend.Assignment]{
+		plural:  "role assignments",
+		example: h.Example("list", "") + "\n" + h.Example("list", `--object ""`),
+		from:    func(b backend.Backend) backend.Lister[backend.Assignment] { return b.Assignments(h.hold(holder.Key)) },
+		table:   assignmentTable,
+		owner:   holder,
+	}.command(app)
+	holder.BindName(app, cmd, h.NameFlag, h.Names)
+	flags.textFilters(app, "role", choices.Roles)
+	cmd.Flags().Func("object", "Only those on this `OBJECT`: a reference, an href or a PRN; \"\" for those on none", func(value string) error {
+		flags.set("content_object", cmp.Or(value, "null"))
+		return nil
+	})
+	cmd.Flags().Func("domain", "Only those in this `DOMAIN`", func(value string) error {
+		flags.set("domain", bareDomain(value))
+		return nil
+	})
+	app.CompleteFlag(cmd, "object", choices.References)
+	app.CompleteFlag(cmd, "domain", choices.Domains)
+	return cmd
+}
+
+// grantFlags say who gets or loses which role, and where. A level that is not given is nil.
+type grantFlags struct {
+	holder         frame.Lookup
+	holders        choices.Source
+	role           string
+	object, domain *string
+}
+
+func (h holderKind) change(
+	app *frame.App, verb, short string,
+	ask func(*grantFlags, *frame.App, *cobra.Command) error,
+	apply func(context.Context, backend.Assignments, backend.Grant) (frame.Result, error),
+) *cobra.Command {
+	f := &grantFlags{holder: frame.Lookup{Noun: h.Noun}, holders: h.Names}
+	cmd := &cobra.Command{
+		Use:   verb,
+		Short: short,
+		Example: strings.Join([]string{
+			h.Example(verb, `--role rpm.rpmrepository_creator --object ""`),
+			h.Example(verb, "--role rpm.rpmrepository_owner --object repositories/rpm/rpm:el9"),
+			h.Example(verb, "--role rpm.viewer --domain east"),
+		}, "\n"),
+		RunE: app.Write(f.holder.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
+			grant, err := f.grant()
+			if err != nil {
+				return frame.Result{}, err
+			}
+			if f.domain != nil && grant.Domain == "" && grant.Object == "" {
+				app.Note(`Warning: --domain is empty, so this is the global assignment, which applies in every domain. ` +
+					frame.EmptyVariableHint + ` --object "" says the same with no warning.`)
+			}
+			return apply(ctx, b.Assignments(h.hold(f.holder.Key)), grant)
+		})),
+	}
+	if ask != nil {
+		cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return ask(f, app, cmd) }
+	}
+	f.holder.BindName(app, cmd, h.NameFlag, h.Names)
+	cmd.Flags().StringVar(&f.role, "role", "", "The role with this `NAME` (required)")
+	frame.OptionalTextFlag(cmd, &f.object, "object", "On this `OBJECT`: a reference, an href or a PRN; \"\" means globally")
+	frame.OptionalTextFlag(cmd, &f.domain, "domain", "In this `DOMAIN`; \"\" means globally, with a warning")
+	frame.RequireFlag(cmd, "role")
+	app.CompleteFlag(cmd, "role", choices.Roles)
+	app.CompleteFlag(cmd, "object", choices.References)
+	app.CompleteFlag(cmd, "domain", choices.Domains)
+	return cmd
+}
+
+func (f *grantFlags) grant() (backend.Grant, error) {
+	grant := backend.Grant{Role: f.role}
+	if f.object == nil && f.domain == nil {
+		return grant, errors.New(`say where the role applies: --object "" for everywhere, --object REFERENCE, or --domain NAME`)
+	}
+	if f.object != nil {
+		grant.Object = *f.object
+	}
+	if f.domain != nil {
+		grant.Domain = bareDomain(*f.domain)
+	}
+	return grant, nil
+}
+
+// bareDomain drops the plugin and type that pulp-cli lets a domain's name start with.
+func bareDomain(value string) string {
+	for _, prefix := range []string{"core:domain:", "domain:"} {
+		if name, ok := strings.CutPrefix(value, prefix); ok && name != "" {
+			return name
+		}
+	}
+	return value
+}
+
+func assignmentTable(ctx context.Context, b backend.Backend, rows []backend.Assignment) render.Table {
+	known := map[string]backend.Object{}
+	// An object that is gone, or hidden, keeps its href. Tasks have no names, and there may be thousands.
+	find := func(href string) backend.Object {
+		if _, ok := known[href]; ok {
+			return known[href]
+		}
+		object := backend.Object{Reference: href, Object: rbac.Object{Name: href}}
+		if address, err := rbac.ParseAddress(href); err == nil && address.Path == rbac.TypeTasks {
+			object.Reference = rbac.NewRef("", rbac.TypeTasks, address.ID).String()
+		} else if found, err := b.Objects().Find(ctx, href); err == nil {
+			object = found
+		}
+		known[href] = object
+		return object
+	}
+	table := render.Table{Header: []string{"ROLE", "LEVEL", "WHERE"}}
+	for _, row := range rows {
+		switch {
+		case row.Object != nil:
+			table.Add(row.Role, string(rbac.LevelObject), find(*row.Object).Reference)
+		case row.Domain != nil:
+			table.Add(row.Role, string(rbac.LevelDomain), find(*row.Domain).Name)
+		default:
+			table.Add(row.Role, string(rbac.LevelGlobal), "everywhere")
+		}
+	}
+	return table
+}

@@ -1,0 +1,102 @@
+package offline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/config"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
+)
+
+type StateInitOptions struct {
+	Domains, Example bool
+}
+
+func newStateInit(app *frame.App) *cobra.Command {
+	var options StateInitOptions
+	cmd := &cobra.Command{
+		Use:   "init [FILE]",
+		Short: "Create a state file",
+		Long: `Create a state file: a fresh Pulp, or a small example site to ask questions of.
+
+With no FILE it is the one that --state names, or else ` + config.DefaultStateFile + `.
+A file that holds anything is never replaced.`,
+		Example: `  pulp-rbac state init --example
+  pulp-rbac state init site.json --domains`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeStateFile,
+		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
+			return stateInit(ctx, app, args, options)
+		}),
+	}
+	cmd.Flags().BoolVar(&options.Domains, "domains", false, "Turn domains on")
+	cmd.Flags().BoolVar(&options.Example, "example", false, "Fill it with a small example site")
+	return cmd
+}
+
+func stateInit(ctx context.Context, app *frame.App, args []string, options StateInitOptions) (frame.Result, error) {
+	path := cmp.Or(app.Settings.State.Value, config.DefaultStateFile)
+	if len(args) > 0 {
+		path = args[0]
+	}
+	if err := checkStatePath(path); err != nil {
+		return frame.Result{}, err
+	}
+	if app.Settings.Domain.Source.Level == config.Flag {
+		app.Note("Warning: --domain was ignored; --domains makes a file with domains on.")
+	}
+	state, err := options.State()
+	if err != nil {
+		return frame.Result{}, err
+	}
+	file, err := statefile.Lock(ctx, path, nil)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	defer file.Unlock()
+	switch {
+	case !file.Empty():
+		return frame.Result{}, fmt.Errorf("%s exists already; give another name, or remove it first", path)
+	case app.Settings.DryRun.Value:
+		return frame.Result{Notes: []string{"Would create " + path + "."}}, nil
+	}
+	return frame.Result{Notes: []string{"Created " + path + ". Try:\n  " + firstCommand(app, path, options.Example)}}, file.Write(state)
+}
+
+func (o StateInitOptions) State() (state *rbac.State, err error) {
+	state = local.Fresh()
+	if o.Example {
+		if state, err = statefile.Parse(frame.ExampleSite); err != nil {
+			return nil, err
+		}
+	}
+	if o.Domains {
+		state.Domains = []string{rbac.DefaultDomain}
+	}
+	if o.Domains && o.Example {
+		const east = "east"
+		state.Domains = append(state.Domains, east)
+		state.Objects = append(state.Objects, rbac.Object{Type: "repositories/rpm/rpm", Name: "el10", Domain: east})
+		state.Assignments = append(state.Assignments, rbac.Assignment{User: "alice", Role: "rpm.admin", Domain: east})
+	}
+	return state, nil
+}
+
+// firstCommand is something to run on a new file. It names the file unless that is in force anyway.
+func firstCommand(app *frame.App, path string, example bool) string {
+	words := []string{frame.Program}
+	if choice, err := app.Settings.Backend(); err != nil || choice.File != path || choice.Source.Level == config.Flag {
+		words = append(words, "--state", path)
+	}
+	if example {
+		return render.Shell(append(words, "can", "bob", "sync", "repo", "el9", "--remote", "upstream")...)
+	}
+	return render.Shell(append(words, "user", "create", "--username", "bob")...)
+}

@@ -1,0 +1,12 @@
+// Package other has the commands about the tool itself: completion and config.
+package other
+
+import "pulp-rbac/cmd/internal/frame"
+
+// Commands lists the top-level commands of this family.
+func Commands() []frame.Entry {
+	return []frame.Entry{
+		{Name: "completion", Build: newCompletion},
+		{Name: "config", Build: newConfig},
+	}
+}

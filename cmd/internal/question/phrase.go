@@ -1,0 +1,91 @@
+// Package question turns the words of a command line into a question, and reads the site that answers it.
+package question
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/choices"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// BindParams adds the flags that say what a request's body names.
+func BindParams(app *frame.App, cmd *cobra.Command, params *rbac.Params) {
+	usage := map[string]string{
+		"remote":             "The `REMOTE` that the request names",
+		"repository":         "The `REPOSITORY` that the request names",
+		"repository_version": "The `REPOSITORY` of the version that the request names",
+		"publication":        "The `PUBLICATION` that the request names",
+		"upload":             "The existing `UPLOAD` that the request names",
+		"source_repository":  "The `REPOSITORY` to copy from",
+		"dest_repository":    "The `REPOSITORY` to copy to",
+		"content_guard":      "The `GUARD` that the request sets on a distribution or a domain, or puts in a composite guard",
+	}
+	for _, param := range params.AllObjects() {
+		flag := strings.ReplaceAll(param.Key, "_", "-")
+		// An unset shell variable must not quietly turn the question into one that names nothing.
+		cmd.Flags().Func(flag, usage[param.Key], func(value string) error {
+			if *param.Value = value; value == "" {
+				return errors.New("it is empty; name one, or leave the flag out")
+			}
+			return nil
+		})
+		app.CompleteFlag(cmd, flag, choices.Objects(words.FamilyOf(param.Key)))
+	}
+	cmd.Flags().BoolVar(&params.Labels, "labels", false, "The request sets labels")
+	cmd.Flags().BoolVar(&params.Chunked, "chunked", false, "The file is uploaded in chunks, through a new upload")
+	cmd.Flags().StringVar(&params.BasePath, "base-path", "", "The base `PATH` of the container distribution to create")
+}
+
+// PhraseOf reads "ACTION TYPE [NAME]" or "ACTION REFERENCE".
+func PhraseOf(args []string, params rbac.Params) words.Phrase {
+	typ, name := words.Target(args[1:])
+	return words.Phrase{Action: args[0], Type: typ, Name: name, Params: params}
+}
+
+// Reader looks names up in the backend.
+func Reader(ctx context.Context, app *frame.App, b backend.Backend) (words.Reader, error) {
+	info, err := b.Info(ctx)
+	return words.Reader{Catalog: info.Catalog, Domain: info.Domain, Find: func(family, name string) ([]rbac.Ref, error) {
+		objects, err := b.Objects().List(ctx, backend.ObjectQuery{Type: family, Name: name})
+		refs := make([]rbac.Ref, len(objects))
+		for i := range objects {
+			refs[i] = objects[i].Ref()
+		}
+		return refs, err
+	}}, err
+}
+
+// IsNotFound reports whether an error says that a name of one of those kinds matches nothing.
+func IsNotFound(err error, kinds ...string) bool {
+	missing, ok := errors.AsType[*rbac.NotFoundError](err)
+	return ok && slices.Contains(kinds, missing.Kind)
+}
+
+// AskInWords first takes each name to be of the usual type, which spares a server the
+// searches by name, and looks the names up only if that question makes no sense.
+func AskInWords(ctx context.Context, app *frame.App, b backend.Backend, caller rbac.Caller, phrase words.Phrase, ask func(rbac.Question) error) error {
+	careful, err := Reader(ctx, app, b)
+	if err != nil {
+		return err
+	}
+	q, err := words.Reader{Catalog: careful.Catalog, Domain: careful.Domain}.Question(phrase)
+	if err == nil {
+		q.User = caller
+		if err = ask(q); !IsNotFound(err, "object", "type", "action") {
+			return err
+		}
+	}
+	if q, err = careful.Question(phrase); err != nil {
+		return err
+	}
+	q.User = caller
+	return ask(q)
+}

@@ -1,0 +1,69 @@
+package question
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// WholeSite reads everything that questions about all users need. Tasks are read only when asked about.
+func WholeSite(ctx context.Context, app *frame.App, b backend.Backend, about ...string) (*evaluator.Site, error) {
+	tasks := slices.ContainsFunc(about, words.IsAboutTasks)
+	state, err := app.Snapshot(ctx, b, tasks)
+	if forbidden, ok := errors.AsType[*rbac.ForbiddenError](err); ok {
+		return nil, &rbac.CannotTellError{Reason: "only a superuser may read users, roles and policies (" + forbidden.Error() + ")"}
+	} else if err != nil {
+		return nil, err
+	}
+	return evaluator.New(state)
+}
+
+// SiteAbout returns the whole site, and the phrase as a question about it.
+func SiteAbout(ctx context.Context, app *frame.App, b backend.Backend, phrase words.Phrase) (*evaluator.Site, rbac.Question, error) {
+	site, err := WholeSite(ctx, app, b, phrase.Type, phrase.Name)
+	if err != nil {
+		return nil, rbac.Question{}, err
+	}
+	if site, err = WithOmitted(ctx, app, b, site, phrase); err != nil {
+		return nil, rbac.Question{}, err
+	}
+	q, err := words.ReaderOf(site, app.Settings.Domain.Value).Question(phrase)
+	return site, q, err
+}
+
+// WithOmitted adds the objects that a phrase names and a snapshot left out, as it does most of a server's content.
+func WithOmitted(ctx context.Context, app *frame.App, b backend.Backend, site *evaluator.Site, phrase words.Phrase) (*evaluator.Site, error) {
+	q, err := words.ReaderOf(site, app.Settings.Domain.Value).Question(phrase)
+	if err == nil {
+		_, err = site.Request(q)
+	}
+	if !errors.As(err, new(*rbac.NotFoundError)) || len(site.State().Omitted) == 0 {
+		return site, nil
+	}
+	state := *site.State()
+	err = AskInWords(ctx, app, b, rbac.Anonymous, phrase, func(q rbac.Question) error {
+		facts, err := b.Facts(ctx, q)
+		if err == nil {
+			_, err = facts.Request(q)
+		}
+		if err != nil {
+			return err
+		}
+		for _, object := range facts.State().Objects {
+			if _, err := site.Object(object.Ref().String()); err != nil {
+				state.Objects = append(slices.Clip(state.Objects), object)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return evaluator.New(&state)
+}
