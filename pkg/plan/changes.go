@@ -25,8 +25,7 @@ func changesBetween(from, to *rbac.State) ([]Change, error) {
 	}
 	all := []Change{}
 	for _, some := range [][]Change{
-		namedChanges(KindSite, siteFacts(from, fromCatalog), siteFacts(to, toCatalog),
-			func(f *siteFact) string { return f.name }, func(f *siteFact) []value { return []value{partOf("value", f.text)} }),
+		siteChanges(from, to, fromCatalog, toCatalog),
 		namedChanges(KindDomain, domainsOf(from), domainsOf(to), func(o *rbac.Object) string { return o.Name }, objectValues),
 		objectChanges(from.Objects, to.Objects),
 		namedChanges(KindRole, from.Roles, to.Roles, roleName, roleValues),
@@ -149,6 +148,11 @@ func policyChanges(from, to *rbac.State, fromCatalog, toCatalog *catalog.Catalog
 		}
 	})
 	return changes
+}
+
+func siteChanges(from, to *rbac.State, fromCatalog, toCatalog *catalog.Catalog) []Change {
+	return namedChanges(KindSite, siteFacts(from, fromCatalog), siteFacts(to, toCatalog),
+		func(f *siteFact) string { return f.name }, func(f *siteFact) []value { return []value{partOf("value", f.text)} })
 }
 
 // siteFact is one thing about how a site is installed.

@@ -12,6 +12,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/accessdiff"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -50,18 +51,24 @@ func Compare(ctx context.Context, from, to *rbac.State) (*Diff, error) {
 func Effect(ctx context.Context, from, to *rbac.State) (*Diff, error) {
 	d := &Diff{}
 	var work errgroup.Group
-	work.Go(func() (err error) { d.From, err = evaluator.New(from); return err })
-	work.Go(func() (err error) { d.To, err = evaluator.New(to); return err })
 	work.Go(func() (err error) { d.Changes, err = changesBetween(from, to); return err })
-	err := work.Wait()
-	if err != nil {
-		return nil, err
-	}
-	reinstalled := slices.ContainsFunc(d.Changes, func(c Change) bool { return c.Kind == KindSite || c.Kind == KindDomain && c.Op != Update })
-	if d.access, err = accessdiff.Compare(ctx, d.From, d.To, reinstalled); err != nil {
+	work.Go(func() error { return d.compareAccess(ctx, from, to) })
+	if err := work.Wait(); err != nil {
 		return nil, err
 	}
 	return d, nil
+}
+
+func (d *Diff) compareAccess(ctx context.Context, from, to *rbac.State) (err error) {
+	var work errgroup.Group
+	work.Go(func() (err error) { d.From, err = evaluator.New(from); return err })
+	work.Go(func() (err error) { d.To, err = evaluator.New(to); return err })
+	if err := work.Wait(); err != nil {
+		return err
+	}
+	reinstalled := len(siteChanges(from, to, d.From.Catalog(), d.To.Catalog())) > 0 || !slices.Equal(set.Sorted(from.Domains), set.Sorted(to.Domains))
+	d.access, err = accessdiff.Compare(ctx, d.From, d.To, reinstalled)
+	return err
 }
 
 // Differs reports whether there is any change or any shift. Ids alone can shift a verdict, through the principal id:N.

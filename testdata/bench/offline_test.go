@@ -3,11 +3,13 @@ package bench
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime/debug"
 	"testing"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -51,6 +53,9 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 	granted := saved(b, state)
 	state.Assignments[len(state.Assignments)-1].Object = ""
 	grantedGlobally := saved(b, state)
+	state.Assignments = state.Assignments[:len(state.Assignments)-1]
+	state.Policies = []rbac.Policy{withOpenSync()}
+	edited := saved(b, state)
 	debug.FreeOSMemory()
 
 	can := func(file string) command {
@@ -60,7 +65,8 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 		ours(0, "--state", large, "who-can", "sync", "repo", repositoryName(0)),
 		ours(0, "--state", large, "lint"),
 		ours(3, "state", "diff", large, granted),
-		ours(3, "state", "diff", large, grantedGlobally))
+		ours(3, "state", "diff", large, grantedGlobally),
+		ours(3, "state", "diff", large, edited))
 	const work = "`can`, a million assignments"
 	shareOf(work, times[0], "`jq empty`", times[1], 0.4)
 	memoryShareOf(work, peakMegabytes(b, can(large)), "the file", float64(must(os.Stat(large)).Size())/1e6, 4)
@@ -69,4 +75,11 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 	shareOf("`lint` on that file", times[4], "that `can`", times[0], 3)
 	shareOf("`state diff` after one grant on an object", times[5], "that `can`", times[0], 3)
 	shareOf("`state diff` after one global grant", times[6], "that `can`", times[0], 3)
+	shareOf("`state diff` after a policy edit", times[7], "that `can`", times[0], 3)
+}
+
+// withOpenSync is the repositories' policy with one more statement, which changes an answer for every user.
+func withOpenSync() rbac.Policy {
+	shipped := bytes.TrimSuffix(bytes.TrimSpace(catalog.Fresh().Policy(repositoryType).Statements), []byte("]"))
+	return rbac.Policy{ViewsetName: repositoryType, Statements: fmt.Appendf(nil, `%s, {"action": "sync", "principal": "authenticated", "effect": "allow"}]`, shipped)}
 }

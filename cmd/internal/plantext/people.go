@@ -12,21 +12,22 @@ import (
 type population struct {
 	users   []string
 	members map[string][]string
+	groups  map[string][]string
 }
 
 func populationOf(state *rbac.State) population {
-	p, hasAdmin := population{members: map[string][]string{}}, false
+	p, hasAdmin := population{members: map[string][]string{}, groups: make(map[string][]string, len(state.Users))}, false
 	for i := range state.Users {
 		user := &state.Users[i]
 		if hasAdmin = hasAdmin || user.Username == rbac.Admin; user.Active() {
-			p.users = append(p.users, user.Username)
+			p.users, p.groups[user.Username] = append(p.users, user.Username), user.Groups
 			for _, group := range user.Groups {
 				p.members[group] = append(p.members[group], user.Username)
 			}
 		}
 	}
 	if !hasAdmin {
-		p.users = append(p.users, rbac.Admin)
+		p.users, p.groups[rbac.Admin] = append(p.users, rbac.Admin), nil
 	}
 	return p
 }
@@ -39,17 +40,20 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	if len(callers) == 1 && callers[0] == rbac.NewName && !slices.Contains(p.users, rbac.NewName) {
 		return "any new user", false
 	}
-	among := make(map[string]bool, len(callers))
+	among, groups, active := make(map[string]bool, len(callers)), map[string]bool{}, 0
 	for _, caller := range callers {
-		among[string(caller)] = true
+		own, isActive := p.groups[string(caller)]
+		if among[string(caller)] = true; isActive {
+			active++
+		}
+		for _, group := range own {
+			groups[group] = true
+		}
 	}
 	outside := func(user string) bool { return !among[user] }
-	others := slices.DeleteFunc(slices.Clone(p.users), func(user string) bool { return among[user] })
-	slices.Sort(others)
-
 	unnamed := maps.Clone(among)
 	var parts []string
-	for _, group := range slices.SortedFunc(maps.Keys(p.members), func(a, b string) int {
+	for _, group := range slices.SortedFunc(maps.Keys(groups), func(a, b string) int {
 		return cmp.Or(len(p.members[b])-len(p.members[a]), cmp.Compare(a, b))
 	}) {
 		members := p.members[group]
@@ -63,11 +67,11 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	}
 	parts = append(parts, slices.Sorted(maps.Keys(unnamed))...)
 	// An inactive user can be among them, since downloads treat one as anonymous.
-	switch allActive := len(others)+len(among) == len(p.users); {
-	case allActive && len(parts) > 1 && len(others) == 0:
+	switch allActive, others := active == len(among), len(p.users)-active; {
+	case allActive && len(parts) > 1 && others == 0:
 		return "every active user", false
-	case allActive && len(parts) > mostNames && len(others) < len(among):
-		return "every active user but " + some(others), false
+	case allActive && len(parts) > mostNames && others < len(among):
+		return "every active user but " + some(slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(p.users), func(user string) bool { return among[user] })))), false
 	default:
 		return some(parts), len(parts) > 1
 	}

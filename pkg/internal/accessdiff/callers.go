@@ -50,7 +50,7 @@ func (c *comparison) differs(who *caller) bool {
 	}
 	var room [8]*holder
 	return from.Active() != to.Active() || from.IsStaff != to.IsStaff || from.IsSuperuser != to.IsSuperuser || from.ID != to.ID ||
-		!slices.Equal(from.Groups, to.Groups) || slices.ContainsFunc(c.grants.holdersOf(room[:0], to), (*holder).changed)
+		!slices.Equal(from.Groups, to.Groups) || slices.ContainsFunc(c.grants.holdersOf(room[:0], to), func(h *holder) bool { return h.changed })
 }
 
 // callerClass is the callers who differ only in their roles on single objects.
@@ -169,9 +169,17 @@ func (c *comparison) heldBy(who *caller, holders [2][]*holder) []heldObject {
 	holdings := make([]holding, 0, 32)
 	for side := range holders {
 		for _, h := range holders[side] {
-			for _, g := range h.objects[side] {
+			// A user can be in a group on one side alone.
+			both := !h.changed && slices.Contains(holders[1-side], h)
+			for _, g := range h.objects {
+				if both && side == after || g.side == int8(1-side) {
+					continue
+				}
+				if !both {
+					g.side = int8(side)
+				}
 				for _, r := range g.object.readers {
-					holdings = append(holdings, holding{r, int8(side), g.role})
+					holdings = append(holdings, holding{r, g.side, g.role})
 				}
 			}
 		}
@@ -188,7 +196,7 @@ func (c *comparison) heldBy(who *caller, holders [2][]*holder) []heldObject {
 		return cmp.Or(int(a.position-b.position), int(a.side-b.side), int(a.role-b.role))
 	})
 	holdings = slices.Compact(holdings)
-	held := make([]heldObject, 0, len(holdings)/2+1)
+	held := make([]heldObject, 0, len(holdings))
 	for start, end := 0, 0; start < len(holdings); start = end {
 		for end < len(holdings) && holdings[end].object == holdings[start].object {
 			end++
@@ -212,7 +220,11 @@ func (c *comparison) objectClass(holdings []holding) *objectClass {
 	class = &objectClass{id: len(c.objectClasses) + 1, shape: shape}
 	var roles [2][]roleID
 	for i, h := range holdings {
-		roles[h.side] = append(roles[h.side], h.role)
+		for side := range roles {
+			if h.side != int8(1-side) {
+				roles[side] = append(roles[side], h.role)
+			}
+		}
 		if i+1 == len(holdings) || holdings[i+1].position != h.position {
 			class.permissions.add(&c.grants, roles)
 			roles = [2][]roleID{}
@@ -222,10 +234,20 @@ func (c *comparison) objectClass(holdings []holding) *objectClass {
 	return class
 }
 
+// holdersOf returns those through which the caller holds roles on each side, read.
+func (c *comparison) holdersOf(who *caller) (holders [2][]*holder) {
+	for side, user := range who.users {
+		holders[side] = c.grants.holdersOf(nil, user)
+		for _, h := range holders[side] {
+			c.read(h)
+		}
+	}
+	return holders
+}
+
 // examine returns what shifts for one caller. Callers of one class who have objects of the same classes share a search.
 func (c *comparison) examine(who caller) *person {
-	var room [2][8]*holder
-	holders := [2][]*holder{c.grants.holdersOf(room[before][:0], who.users[before]), c.grants.holdersOf(room[after][:0], who.users[after])}
+	holders := c.holdersOf(&who)
 	class, p := c.classOf(&who, holders), &person{name: who.name, held: c.heldBy(&who, holders)}
 	key := p.profileKey()
 	var known bool

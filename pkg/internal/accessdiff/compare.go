@@ -16,6 +16,7 @@ package accessdiff
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/set"
@@ -26,6 +27,7 @@ import (
 const (
 	before = iota
 	after
+	bothSides
 )
 
 // newDomain is a domain that is still to come. No real one has brackets in its name.
@@ -53,14 +55,21 @@ type comparison struct {
 func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*Result, error) {
 	c := newComparison([2]*evaluator.Site{from, to}, reinstalled)
 	everyone := reinstalled || c.objects.changed || c.policies.anyChanged() || c.grants.taskRolesChanged
+	callers := slices.DeleteFunc(c.callers(), func(who caller) bool { return !everyone && !c.differs(&who) })
+	// On a large site, looking up every assignment is a third of the work, so a second core starts on it from the other end.
+	var reading sync.WaitGroup
+	defer reading.Wait()
+	reading.Go(func() {
+		for i := range slices.Backward(callers) {
+			c.holdersOf(&callers[i])
+		}
+	})
 	result := &Result{}
-	for _, who := range c.callers() {
+	for _, who := range callers {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if everyone || c.differs(&who) {
-			result.add(c.examine(who))
-		}
+		result.add(c.examine(who))
 	}
 	// A policy can open something to users of a kind that the site does not have yet.
 	if (reinstalled || c.policies.anyChanged()) && result.Count(Gained)+result.Count(MaybeGained) == 0 {
@@ -91,13 +100,15 @@ func newComparison(sites [2]*evaluator.Site, reinstalled bool) *comparison {
 	if len(from) > 0 && len(to) > 0 {
 		c.domains = append(c.domains, newDomain)
 	}
-	c.objects.build(sites)
+	var tables sync.WaitGroup
+	tables.Go(func() { c.objects.build(sites) })
+	c.grants.build(sites)
+	c.policies.build(sites, &c.grants)
+	c.forms.build(c)
+	tables.Wait()
 	c.ambientChanged = map[string]bool{}
 	for _, domain := range c.domains {
 		c.ambientChanged[domain] = slices.ContainsFunc(c.objects.ambient(domain), func(o *object) bool { return o.shape.changed })
 	}
-	c.grants.build(sites, &c.objects)
-	c.policies.build(sites, &c.grants)
-	c.forms.build(c)
 	return c
 }

@@ -1,8 +1,10 @@
 package accessdiff
 
 import (
+	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/set"
@@ -21,16 +23,18 @@ type wideGrant struct {
 type objectGrant struct {
 	object *object
 	role   roleID
+	side   int8
 }
 
-// holder is what a user or a group is assigned, on each side.
+// holder is what a user or a group is assigned. Most holders of a large site are never read beyond that.
 type holder struct {
+	assignments [2][]rbac.Assignment
+	// changed says that the assignments, or the roles in them, are not the same on both sides.
+	changed bool
+	// wide and objects are set by [comparison.read].
 	wide    [2][]wideGrant
-	objects [2][]objectGrant
-}
-
-func (h *holder) changed() bool {
-	return h != nil && (!slices.Equal(h.wide[before], h.wide[after]) || !slices.Equal(h.objects[before], h.objects[after]))
+	objects []objectGrant
+	once    sync.Once
 }
 
 type grantTable struct {
@@ -43,7 +47,7 @@ type grantTable struct {
 	taskRolesChanged bool
 }
 
-func (t *grantTable) build(sites [2]*evaluator.Site, objects *objectTable) {
+func (t *grantTable) build(sites [2]*evaluator.Site) {
 	t.permissions = [][]string{nil}
 	t.users, t.groups = make(map[string]*holder, len(sites[after].State().Users)), map[string]*holder{}
 	ids := map[string]roleID{}
@@ -57,7 +61,14 @@ func (t *grantTable) build(sites [2]*evaluator.Site, objects *objectTable) {
 			}
 			t.roles[side][name] = ids[key]
 		}
-		t.addAssignments(side, site.State().Assignments, objects)
+		t.addAssignments(side, site.State().Assignments)
+	}
+	roleChanged := func(a rbac.Assignment) bool { return t.roles[before][a.Role] != t.roles[after][a.Role] }
+	rolesChanged := !maps.Equal(t.roles[before], t.roles[after])
+	for _, holders := range []map[string]*holder{t.users, t.groups} {
+		for _, h := range holders {
+			h.changed = !slices.Equal(h.assignments[before], h.assignments[after]) || rolesChanged && slices.ContainsFunc(h.assignments[after], roleChanged)
+		}
 	}
 	for _, name := range sites[before].RoleNames() {
 		if site := sites[before]; site.Omits(rbac.TypeTasks) && site.Fits(site.Role(name), rbac.Assignment{Object: rbac.TypeTasks + ":any"}) {
@@ -66,25 +77,43 @@ func (t *grantTable) build(sites [2]*evaluator.Site, objects *objectTable) {
 	}
 }
 
-// addAssignments takes each holder's run of assignments at once, and gives it a part of one shared list.
-func (t *grantTable) addAssignments(side int, all []rbac.Assignment, objects *objectTable) {
-	shared := make([]objectGrant, 0, len(all))
-	for i := 0; i < len(all); {
-		first, start := &all[i], len(shared)
-		h := t.holder(first)
-		for ; i < len(all) && all[i].User == first.User && all[i].Group == first.Group; i++ {
-			switch a, role := &all[i], t.roles[side][all[i].Role]; {
+// addAssignments copies nothing for a holder whose assignments stand together, as they do in a file.
+func (t *grantTable) addAssignments(side int, all []rbac.Assignment) {
+	for len(all) > 0 {
+		end := 1
+		for end < len(all) && all[end].User == all[0].User && all[end].Group == all[0].Group {
+			end++
+		}
+		if h := t.holder(&all[0]); h.assignments[side] == nil {
+			h.assignments[side] = all[:end:end]
+		} else {
+			h.assignments[side] = append(h.assignments[side], all[:end]...)
+		}
+		all = all[end:]
+	}
+}
+
+// read looks up the roles and objects of a holder's assignments, once for both sides where they are the same.
+func (c *comparison) read(h *holder) { h.once.Do(func() { c.readOnce(h) }) }
+
+func (c *comparison) readOnce(h *holder) {
+	h.objects = make([]objectGrant, 0, len(h.assignments[after]))
+	for side, assignments := range h.assignments {
+		on := int8(side)
+		if !h.changed {
+			if on = bothSides; side == after {
+				h.wide[after] = h.wide[before]
+				return
+			}
+		}
+		for i := range assignments {
+			switch a, role := &assignments[i], c.grants.roles[side][assignments[i].Role]; {
 			case role == 0:
 			case a.Object == "" || strings.HasPrefix(a.Object, rbac.TypeDomains+":"):
 				h.wide[side] = append(h.wide[side], wideGrant{a.Domain, a.Object, role})
 			default:
-				shared = append(shared, objectGrant{objects.find(a.Object), role})
+				h.objects = append(h.objects, objectGrant{c.objects.find(a.Object), role, on})
 			}
-		}
-		if run := slices.Clip(shared[start:]); h.objects[side] == nil {
-			h.objects[side] = run
-		} else {
-			h.objects[side] = append(h.objects[side], run...)
 		}
 	}
 }

@@ -62,6 +62,7 @@ type objectTable struct {
 func (t *objectTable) build(sites [2]*evaluator.Site) {
 	t.byRef, t.seed = make(map[string]*object, len(sites[after].State().Objects)), maphash.MakeSeed()
 	t.shapes, t.byType, t.namedLike = map[string]*shape{}, map[typeInDomain][]*shape{}, map[string][]*object{}
+	t.intern("")
 	for side, site := range sites {
 		for _, record := range recordsOf(site.State()) {
 			t.intern(record.Ref().String()).records[side] = record
@@ -170,14 +171,13 @@ func (t *objectTable) join(o *object, key []byte, changed bool) {
 	o.shape.members, o.shape.sum = append(o.shape.members, o), o.shape.sum+o.hash
 }
 
-// find returns the object of that reference, and makes one with no record for a role on something that neither side lists.
+// find returns the object of that reference. One object stands for all that neither side lists: a role
+// on one of those decides no question, but may still give something in a plugin that we do not know.
 func (t *objectTable) find(ref string) *object {
-	o := t.intern(ref)
-	if o.shape == nil {
-		o.closure, o.readers = []*object{o}, []reader{{o, 0}}
-		t.join(o, nil, false)
+	if o := t.byRef[ref]; o != nil {
+		return o
 	}
-	return o
+	return t.byRef[""]
 }
 
 // ambient returns what any request in a domain can read.
