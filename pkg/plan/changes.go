@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -31,8 +32,8 @@ func changesBetween(from, to *rbac.State) ([]Change, error) {
 		namedChanges(KindRole, from.Roles, to.Roles, roleName, roleValues),
 		userChanges(from, to),
 		namedChanges(KindGroup, from.Groups, to.Groups, groupName, func(*rbac.Group) []value { return nil }),
-		setChanges(memberships(from), memberships(to), membership.record),
-		setChanges(from.Assignments, to.Assignments, assignmentRecord),
+		setChanges(memberships(from), memberships(to), membership.compare, membership.record),
+		setChanges(from.Assignments, to.Assignments, set.CompareAssignments, assignmentRecord),
 		policyChanges(from, to, fromCatalog, toCatalog),
 	} {
 		slices.SortFunc(some, func(a, b Change) int {
@@ -118,6 +119,10 @@ func domainsOf(state *rbac.State) []rbac.Object {
 }
 
 type membership struct{ user, group string }
+
+func (m membership) compare(other membership) int {
+	return cmp.Or(strings.Compare(m.user, other.user), strings.Compare(m.group, other.group))
+}
 
 func (m membership) record() Record {
 	return Record{Kind: KindMembership, User: m.user, Group: m.group}

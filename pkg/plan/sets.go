@@ -1,8 +1,7 @@
 package plan
 
 import (
-	"hash/maphash"
-	"math/bits"
+	"pulp-rbac/pkg/internal/set"
 )
 
 func indexBy[T any, K comparable](records []T, key func(*T) K) map[K]*T {
@@ -30,49 +29,29 @@ func forEachPair[T any, K comparable](from, to []T, key func(*T) K, each func(fr
 	}
 }
 
-// setChanges compares lists as sets. With a million assignments, a map of them would cost more than reading
-// the file, so the table is open-addressed and holds positions: from's, then to's, counted from 1.
-func setChanges[T comparable](from, to []T, record func(T) Record) (changes []Change) {
-	const inFrom, inTo = 1, 2
-	at := func(position int32) *T {
-		if int(position) <= len(from) {
-			return &from[position-1]
+// setChanges compares two lists as sets, by walking both in sorted order. A state file is already sorted.
+func setChanges[T comparable](from, to []T, compare func(a, b T) int, record func(T) Record) (changes []Change) {
+	from, to = set.InOrder(from, compare), set.InOrder(to, compare)
+	for len(from)+len(to) > 0 {
+		var item T
+		switch {
+		case len(from) > 0 && len(to) > 0 && from[0] == to[0]:
+			item = from[0]
+		case len(to) == 0 || len(from) > 0 && compare(from[0], to[0]) < 0:
+			item = from[0]
+			changes = append(changes, Change{Op: Remove, Record: record(item)})
+		default:
+			item = to[0]
+			changes = append(changes, Change{Op: Add, Record: record(item)})
 		}
-		return &to[int(position)-len(from)-1]
-	}
-	total, seed := len(from)+len(to), maphash.MakeSeed()
-	table, sides := make([]int32, 1<<bits.Len(uint(total+total/4))), make([]uint8, total+1)
-	mask := uint64(len(table) - 1)
-	previous := int32(0)
-	for position := int32(1); int(position) <= total; position++ {
-		item, side := at(position), uint8(inFrom)
-		if int(position) > len(from) {
-			side = inTo
-			// The lists mostly run alike, so the record after the last match is the likely one.
-			if int(previous) < len(from) && sides[previous+1] != 0 && from[previous] == *item {
-				previous++
-				sides[previous] |= side
-				continue
-			}
-		}
-		slot := maphash.Comparable(seed, *item) & mask
-		for table[slot] != 0 && *at(table[slot]) != *item {
-			slot = (slot + 1) & mask
-		}
-		if table[slot] == 0 {
-			table[slot] = position
-		} else if side == inTo {
-			previous = table[slot]
-		}
-		sides[table[slot]] |= side
-	}
-	for position, side := range sides {
-		switch side {
-		case inFrom:
-			changes = append(changes, Change{Op: Remove, Record: record(*at(int32(position)))})
-		case inTo:
-			changes = append(changes, Change{Op: Add, Record: record(*at(int32(position)))})
-		}
+		from, to = trimLeading(from, item), trimLeading(to, item)
 	}
 	return changes
+}
+
+func trimLeading[T comparable](list []T, item T) []T {
+	for len(list) > 0 && list[0] == item {
+		list = list[1:]
+	}
+	return list
 }

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"pulp-rbac/pkg/catalog"
@@ -41,9 +40,14 @@ func (n names) define(kind, name string) error {
 	return nil
 }
 
+func (n names) has(name string) bool {
+	_, ok := n[name]
+	return ok
+}
+
 // need refuses a name that is not defined under the given top-level key.
 func (n names) need(kind, name, list string) error {
-	if _, ok := n[name]; ok {
+	if n.has(name) {
 		return nil
 	}
 	err := rbac.NotFound(kind, name, slices.Collect(maps.Keys(n)))
@@ -194,14 +198,6 @@ func (c *checker) needRole(name string) error {
 }
 
 func (c *checker) checkAssignments() *checkError {
-	// Users and objects are the names that can be many. Nearly always they are all defined as written.
-	var usersDefined bool
-	var both sync.WaitGroup
-	both.Go(func() {
-		usersDefined = pack(c.users).holdsAll(c.state.Assignments, func(a *rbac.Assignment) string { return a.User })
-	})
-	objectsDefined := pack(c.objects).holdsAll(c.state.Assignments, func(a *rbac.Assignment) string { return a.Object })
-	both.Wait()
 
 	for i := range c.state.Assignments {
 		a := &c.state.Assignments[i]
@@ -209,13 +205,13 @@ func (c *checker) checkAssignments() *checkError {
 		switch {
 		case a.Group != "":
 			found = errorAt("assignments", i, "group", c.groups.need("group", a.Group, "groups"))
-		case !usersDefined:
+		case i == 0 || a.User != c.state.Assignments[i-1].User: // A user's assignments usually stand together.
 			found = errorAt("assignments", i, "user", c.users.need("user", a.User, "users"))
 		}
 		if found == nil {
 			found = errorAt("assignments", i, "role", c.needRole(a.Role))
 		}
-		if found == nil && (a.Domain != "" || a.Object != "" && !objectsDefined) {
+		if found == nil && (a.Domain != "" || a.Object != "" && !c.objects.has(a.Object)) {
 			found = c.resolveTarget(i)
 		}
 		if found != nil {

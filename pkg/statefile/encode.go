@@ -45,7 +45,7 @@ func Encode(state *rbac.State) ([]byte, error) {
 	list(e, "groups", state.Groups, func(a, b rbac.Group) int { return strings.Compare(a.Name, b.Name) }, asItIs)
 	list(e, "roles", state.Roles, compareRoles, roleRecord)
 	list(e, "objects", state.Objects, compareObjects, objectRecord)
-	list(e, "assignments", state.Assignments, compareAssignments, func(a rbac.Assignment) any {
+	list(e, "assignments", state.Assignments, set.CompareAssignments, func(a rbac.Assignment) any {
 		return timedAssignment{a, state.AssignedAt[a]}
 	})
 	list(e, "access_policies", state.Policies, comparePolicies, asItIs)
@@ -109,13 +109,6 @@ func compareObjects(a, b rbac.Object) int {
 	return cmp.Or(strings.Compare(a.Ref().Domain, b.Ref().Domain), strings.Compare(a.Type, b.Type), strings.Compare(a.Name, b.Name))
 }
 
-func compareAssignments(a, b rbac.Assignment) int {
-	if holder := cmp.Or(strings.Compare(a.User, b.User), strings.Compare(a.Group, b.Group)); holder != 0 {
-		return holder
-	}
-	return cmp.Or(strings.Compare(a.Role, b.Role), strings.Compare(a.Object, b.Object), strings.Compare(a.Domain, b.Domain))
-}
-
 // encoder lays JSON out in lines. Each line starts with the newline before it.
 type encoder struct {
 	text    []byte
@@ -137,12 +130,8 @@ func list[T any](e *encoder, key string, records []T, compare func(a, b T) int, 
 	if len(records) == 0 {
 		return
 	}
-	if !slices.IsSortedFunc(records, compare) {
-		records = slices.Clone(records)
-		slices.SortFunc(records, compare)
-	}
 	e.open(key, '[')
-	for _, record := range records {
+	for _, record := range set.InOrder(records, compare) {
 		e.line("", written(record))
 	}
 	e.close(']')

@@ -4,6 +4,9 @@ package set
 import (
 	"cmp"
 	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/rbac"
 )
 
 // Sorted returns the items in order and without repeats, in a copy that is never nil.
@@ -11,4 +14,21 @@ func Sorted[T cmp.Ordered](items []T) []T {
 	items = append([]T{}, items...)
 	slices.Sort(items)
 	return slices.Compact(items)
+}
+
+// InOrder returns the items sorted. It copies them only if they are not in order already.
+func InOrder[T any](items []T, compare func(a, b T) int) []T {
+	if !slices.IsSortedFunc(items, compare) {
+		items = slices.Clone(items)
+		slices.SortFunc(items, compare)
+	}
+	return items
+}
+
+// CompareAssignments is the order of a state file.
+func CompareAssignments(a, b rbac.Assignment) int {
+	if holder := cmp.Or(strings.Compare(a.User, b.User), strings.Compare(a.Group, b.Group)); holder != 0 {
+		return holder
+	}
+	return cmp.Or(strings.Compare(a.Role, b.Role), strings.Compare(a.Object, b.Object), strings.Compare(a.Domain, b.Domain))
 }
