@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/jsonform"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -97,13 +98,6 @@ func objectChanges(from, to []rbac.Object) (changes []Change) {
 	return changes
 }
 
-// sameFields spares nearly every object of a large site from being encoded.
-func sameFields(a, b *rbac.Object) bool {
-	return a.Description == b.Description && a.Private == b.Private && a.BasePath == b.BasePath &&
-		a.NotCached == b.NotCached && a.Autopublish == b.Autopublish && a.TakesUploads() == b.TakesUploads() && a.PathCount == b.PathCount &&
-		slices.EqualFunc(a.Links(), b.Links(), func(x, y rbac.Link) bool { return x.Key == y.Key && *x.Ref == *y.Ref })
-}
-
 // domainsOf returns the domains as objects, whether or not the state lists them as such.
 func domainsOf(state *rbac.State) []rbac.Object {
 	domains := make([]rbac.Object, len(state.Domains))
@@ -157,7 +151,7 @@ func policyChanges(from, to *rbac.State, fromCatalog, toCatalog *catalog.Catalog
 
 func siteChanges(from, to *rbac.State, fromCatalog, toCatalog *catalog.Catalog) []Change {
 	return namedChanges(KindSite, siteFacts(from, fromCatalog), siteFacts(to, toCatalog),
-		func(f *siteFact) string { return f.name }, func(f *siteFact) []value { return []value{partOf("value", f.text)} })
+		func(f *siteFact) string { return f.name }, func(f *siteFact) []value { return []value{{"value", jsonform.Canonical(f.text)}} })
 }
 
 // siteFact is one thing about how a site is installed.

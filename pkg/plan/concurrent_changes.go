@@ -15,8 +15,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Overtaken returns what has changed between two readings of a server. An object that came or went
-// counts only through the roles on it. [Push.DiffersFrom] says whether that matters to a plan.
+// Overtaken returns what has changed between two readings of a server. An object that was created or deleted
+// counts only through the roles on it. [Push.DiffersFrom] says whether the changes matter to a plan.
 func Overtaken(planned, now *rbac.State) ([]Change, error) {
 	changes, err := Changes(planned.WithoutTasks(), now.WithoutTasks())
 	return slices.DeleteFunc(changes, func(c Change) bool { return c.Kind == KindObject && c.Op != Update }), err

@@ -2,12 +2,12 @@ package remote
 
 import (
 	"encoding/json"
-	"reflect"
 	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/jsonform"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -88,26 +88,17 @@ func isStored(site *catalog.Catalog, name string) bool {
 
 // difference keeps the parts of a policy that are not the recorded ones.
 func difference(policy, recorded rbac.Policy, customized bool) rbac.Policy {
-	if sameJSON(policy.Statements, recorded.Statements) {
+	if jsonform.Equal(policy.Statements, recorded.Statements) {
 		policy.Statements = nil
 	}
 	// A reset turns an empty list of hooks into null.
-	if sameJSON(policy.CreationHooks, recorded.CreationHooks) || !customized && noHooks(policy) && noHooks(recorded) {
+	if jsonform.Equal(policy.CreationHooks, recorded.CreationHooks) || !customized && jsonform.Equal(jsonform.Hooks(policy.CreationHooks), jsonform.Hooks(recorded.CreationHooks)) {
 		policy.CreationHooks = nil
 	}
-	if sameJSON(policy.QuerysetScoping, recorded.QuerysetScoping) {
+	if jsonform.Equal(policy.QuerysetScoping, recorded.QuerysetScoping) {
 		policy.QuerysetScoping = nil
 	}
 	return policy
-}
-
-func noHooks(p rbac.Policy) bool {
-	return sameJSON(p.CreationHooks, nil) || sameJSON(p.CreationHooks, json.RawMessage("[]"))
-}
-
-func sameJSON(a, b json.RawMessage) bool {
-	var x, y any
-	return json.Unmarshal(orNull(a), &x) == nil && json.Unmarshal(orNull(b), &y) == nil && reflect.DeepEqual(x, y)
 }
 
 func orNull(part json.RawMessage) json.RawMessage {
