@@ -17,16 +17,23 @@ type leaf struct {
 	required bool
 }
 
-// leavesOf returns a statement's conditions, those inside expressions too, in the order that Pulp runs them.
+// leavesOf returns a statement's conditions, including those inside expressions, in the order that Pulp runs them. A
+// repeated condition is listed once.
 func leavesOf(st rbac.Statement) []leaf {
 	var leaves []leaf
+	seen := map[leaf]bool{}
+	add := func(l leaf) {
+		if !seen[l] {
+			seen[l], leaves = true, append(leaves, l)
+		}
+	}
 	for _, text := range st.Condition.Items {
-		leaves = append(leaves, leaf{text, true})
+		add(leaf{text, true})
 	}
 	var walk func(node *expression.Node, required bool)
 	walk = func(node *expression.Node, required bool) {
 		if node.Operator == expression.Leaf {
-			leaves = append(leaves, leaf{node.Condition, required})
+			add(leaf{node.Condition, required})
 		}
 		for _, operand := range node.Operands {
 			walk(operand, required && node.Operator == expression.And)
@@ -75,9 +82,9 @@ func (p policyPart) checkSpelling(text string) bool {
 	c := p.describe(text)
 	switch {
 	case c.Foreign:
-		p.reportUnchecked("condition", c.Name, p.site.ConditionNames())
+		p.reportUnchecked("condition", c.Name, p.conditionNames())
 	case !c.Known:
-		p.report(unknownCondition, c.Name, "there is no condition %q, so requests fail (500)%s", c.Name, suggest(c.Name, p.site.ConditionNames(), ""))
+		p.report(unknownCondition, c.Name, "there is no condition %q, so requests fail (500)%s", c.Name, p.suggest(c.Name, p.conditionNames(), ""))
 	case c.BadArgument && c.TakesPermission:
 		p.report(conditionArgument, text, "%s needs a permission, so requests fail (500); write %s:PERMISSION", c.Name, c.Name)
 	case c.BadArgument:
@@ -92,16 +99,16 @@ func (p policyPart) checkSpelling(text string) bool {
 }
 
 func (p policyPart) reportAbsent(permission string) {
-	known := p.site.Catalog().Permissions()
+	known := p.permissions()
 	switch {
 	case !strings.Contains(permission, "."):
-		p.report(unknownPermission, permission, "the permission %q has no dot, so requests fail (500)%s", permission, suggest(permission, known, "write PLUGIN.NAME"))
+		p.report(unknownPermission, permission, "the permission %q has no dot, so requests fail (500)%s", permission, p.suggest(permission, known, "write PLUGIN.NAME"))
 	case strings.Contains(strings.TrimSpace(permission), " "):
 		p.report(unknownPermission, permission, `%q is read as one permission, which no role can give; "and", "or" and "not" belong in "condition_expression"`, permission)
 	case !p.site.Recorded(permission):
 		p.reportUnchecked("permission", permission, known)
 	default:
-		p.report(unknownPermission, permission, "there is no permission %q, so no role can give it%s", permission, suggest(permission, known, ""))
+		p.report(unknownPermission, permission, "there is no permission %q, so no role can give it%s", permission, p.suggest(permission, known, ""))
 	}
 }
 

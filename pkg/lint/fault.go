@@ -3,14 +3,16 @@ package lint
 import (
 	"slices"
 	"strings"
+	"unique"
 )
 
 // fault is a finding in a policy, for one action where it has to do with actions. Cut so
 // small, faults can be matched between two versions of a policy, however it was rearranged.
 type fault struct {
 	identity
-	// source is the whole statement or hook, which tells two faults of one identity apart.
-	source string
+	// source is the text of the whole statement or hook, which tells apart two faults with one identity. It is interned,
+	// because a statement can be megabytes long and faults are map keys.
+	source unique.Handle[string]
 	where  string
 	// message has actionsHere where it lists the actions that share it.
 	message string
@@ -32,7 +34,7 @@ const actionsPlaceholder = "\x00"
 func subtractFaults(faults, others []fault) []fault {
 	type key struct {
 		identity
-		source string
+		source unique.Handle[string]
 	}
 	exact, loose := map[key]int{}, map[identity]int{}
 	for _, f := range others {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"unique"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -19,7 +20,7 @@ func (r *policyCheck) checkHooks(raw json.RawMessage) {
 		policyPart{policyCheck: r, where: r.name}.report(badValue, "creation_hooks", "%v", err)
 	}
 	for i, call := range calls {
-		p := policyPart{policyCheck: r, where: r.name + ", creation hook " + strconv.Itoa(i+1), source: fmt.Sprint(call)}
+		p := policyPart{policyCheck: r, where: r.name + ", creation hook " + strconv.Itoa(i+1), source: unique.Make(fmt.Sprint(call))}
 		if r.endpoint != nil && r.recorded() && !r.runsHooks() {
 			p.report(idleHook, call.Function, "Pulp runs no creation hook for this endpoint")
 			continue

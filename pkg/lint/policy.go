@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"sync"
+	"unique"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
@@ -16,12 +18,17 @@ type linter struct {
 	samples *samples
 	// conditions are those described so far, by their text.
 	conditions map[string]evaluator.Condition
+	// permissions and conditionNames are the site's, listed on first use.
+	permissions, conditionNames func() []string
 }
 
 // newLinter takes the site's catalog, or an equal one that has been read already.
 func newLinter(site *evaluator.Site, shipped *catalog.Catalog) (*linter, error) {
 	examples, err := newSamples(site, shipped)
-	return &linter{site: site, samples: examples, conditions: map[string]evaluator.Condition{}}, err
+	return &linter{
+		site: site, samples: examples, conditions: map[string]evaluator.Condition{},
+		permissions: sync.OnceValue(site.Catalog().Permissions), conditionNames: sync.OnceValue(site.ConditionNames),
+	}, err
 }
 
 func (l *linter) describe(condition string) evaluator.Condition {
@@ -82,7 +89,8 @@ type policyCheck struct {
 // policyPart is a part of a policy that faults are reported in.
 type policyPart struct {
 	*policyCheck
-	where, source string
+	where  string
+	source unique.Handle[string]
 	// affected are the actions that the part bears on, or none for all.
 	affected []*catalog.Action
 }
@@ -116,25 +124,41 @@ func (r *policyCheck) recorded() bool {
 
 // report adds a fault for every action that the place bears on.
 func (p policyPart) report(code Code, about, format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
 	if len(p.affected) == 0 {
-		p.reportOn("", code, about, format, args...)
+		p.add("", code, about, message)
 	}
 	for _, action := range p.affected {
-		p.reportOn(action.Name, code, about, format, args...)
+		p.add(action.Name, code, about, message)
 	}
 }
 
 func (p policyPart) reportOn(action string, code Code, about, format string, args ...any) {
+	p.add(action, code, about, fmt.Sprintf(format, args...))
+}
+
+// maxFaultsWithSuggestions bounds the time spent on a generated policy: a suggestion searches every known name.
+const maxFaultsWithSuggestions = 5000
+
+// suggest is the function of that name, until the policy has too many faults for anyone to read.
+func (p policyPart) suggest(name string, known []string, hint string) string {
+	if len(p.faults) > maxFaultsWithSuggestions {
+		known = nil
+	}
+	return suggest(name, known, hint)
+}
+
+func (p policyPart) add(action string, code Code, about, message string) {
 	p.faults = append(p.faults, fault{
 		identity: identity{policy: p.name, code: code, about: about, action: action},
-		source:   p.source, where: p.where, message: fmt.Sprintf(format, args...),
+		source:   p.source, where: p.where, message: message,
 	})
 }
 
 // reportUnchecked is for a name that we do not know, on a site that may well have it.
 func (p policyPart) reportUnchecked(kind, name string, known []string) {
 	p.report(unchecked, name, "this release does not know the %s %q, which may come from a plugin or a version that it has no record of%s",
-		kind, name, suggest(name, known, ""))
+		kind, name, p.suggest(name, known, ""))
 }
 
 func (p policyPart) checkCoverage(statements []rbac.Statement) {

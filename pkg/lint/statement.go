@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unique"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
@@ -12,7 +13,7 @@ import (
 )
 
 func (r *policyCheck) checkStatement(number int, st rbac.Statement) {
-	p := policyPart{policyCheck: r, where: r.name + ", statement " + strconv.Itoa(number), source: fmt.Sprint(st)}
+	p := policyPart{policyCheck: r, where: r.name + ", statement " + strconv.Itoa(number), source: unique.Make(fmt.Sprint(st))}
 	p.checkRequired("principal", st.Principal, `say whom it is for, as in "principal": "authenticated"`)
 	p.checkRequired("action", st.Action, `say what it is for, as in "action": ["list"]`)
 	p.checkActions(st.Action.Items)

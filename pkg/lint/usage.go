@@ -90,6 +90,11 @@ func (l *linter) lookupsOf(endpoint string, action *catalog.Action, statements [
 			leaves = append(leaves, leavesOf(st)...)
 		}
 	}
+	// A condition that Pulp cannot run looks for nothing, and no role holds a permission that does not exist.
+	leaves = slices.DeleteFunc(leaves, func(each leaf) bool {
+		c := l.describe(each.text)
+		return !c.Known || len(c.Absent) > 0 && len(c.Permissions) == 0
+	})
 	for _, request := range slices.Concat(l.samples.requests(endpoint, action)...) {
 		_, seen := request.Watch(l.samples.noRoles)
 		scoping = slices.Concat(scoping, request.ToSee(l.samples.noRoles), seen.Missing)
