@@ -9,9 +9,12 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// costOf says what "least" means. A narrower place always wins: an object that the requests name, then another
-// object (a namespace stands for all of its images), then a domain. Next comes how much the role gives there,
-// counting each permission and each action that it opens, and last the size of the whole role.
+// costOf ranks the assignments of a fix; the lowest is the smallest. It compares, in this order:
+//
+// 1. The level: an object that the requests name, another object (a namespace covers all of its images), a domain,
+// global.
+// 2. What the role gives there: its permissions, plus the actions that they allow.
+// 3. The size of the whole role.
 func (s *search) costOf(role *rbac.Role, at rbac.Assignment) int64 {
 	const step = 1 << 12 // More than the permissions and actions of any set of assignments.
 	weight := int64(step)
@@ -56,16 +59,18 @@ func namedBy(q rbac.Question) []string {
 	return without(refs, "")
 }
 
-// actionCounter counts the actions that permissions open at one place.
+// actionCounter counts the actions that a set of permissions allows at one level.
 type actionCounter struct {
 	at rbac.Assignment
-	// viewer sees the objects, since most permissions do nothing without that. closed are the requests that the viewer is refused.
+	// viewer holds the view permissions, since most others do nothing without them. refused are the requests that the
+	// viewer is denied.
 	viewer  *evaluator.Subject
 	refused []*evaluator.Request
 	counts  map[string]int
 }
 
-// counterAt asks about the place's object, or at a wider level about the requests' objects and creating those of their plugin.
+// counterAt returns the counter for a level. On an object, it counts that object's actions. At a wider level, it counts
+// those on the requests' objects, and the creates of their plugin.
 func (s *search) counterAt(at rbac.Assignment) *actionCounter {
 	at.Role = ""
 	if counter := s.counters[at]; counter != nil {

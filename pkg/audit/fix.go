@@ -91,7 +91,8 @@ func (r *fixer) fix(request *evaluator.Request, later []*evaluator.Request) (fix
 	return fix
 }
 
-// trim finds, for each offer, which of its permissions the requests cannot do without, nor those of the others that the offers allow.
+// trim splits each option's permissions into needed and extra. A permission is needed if the search's requests fail
+// without it, or if one of the others that the options allow does.
 func (s *search) trim(options []*option, others []*evaluator.Request) []Part {
 	whole := s.subject
 	for _, o := range options {
@@ -159,7 +160,7 @@ func (r *fixer) nameCustomRoles(parts []Part) {
 	}
 }
 
-// nameFor names a role after its weightiest permission: "sync_rpmrepository" for that and the view that goes with it.
+// nameFor names a role after its first permission that is not a view, as in "sync_rpmrepository".
 func nameFor(permissions []string) string {
 	chosen := max(0, slices.IndexFunc(permissions, func(p string) bool { return !isView(p) }))
 	_, codename, _ := strings.Cut(permissions[chosen], ".")

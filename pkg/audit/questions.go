@@ -1,5 +1,7 @@
-// Package audit answers the questions that are built on verdicts: who can, what can a
-// user do, and what is the least that would allow a request. It never decides access itself.
+// Package audit answers the questions that are built on verdicts: who can, what can a user do, and what is the least
+// that would allow a request. It never decides access itself.
+//
+// Start with [WhoCan] and [FindFix], which have examples.
 package audit
 
 import (
@@ -20,9 +22,9 @@ type Filter struct {
 	Object string
 }
 
-// Questions yields the plain questions about a site, with no user: each action of each endpoint, on
-// each object that it is done to, or else in each domain. Publishing, uploading and copying are
-// also asked of each repository (a copy from a repository into itself). [Further] covers the rest.
+// Questions yields the plain questions about a site, with no user: each action of each endpoint, on each object that it
+// applies to, or else in each domain. Publishing, uploading and copying (into itself) are also asked of each
+// repository. [WhatElseCan] covers the rest.
 func Questions(site *evaluator.Site, filter Filter) iter.Seq[rbac.Question] {
 	return func(yield func(rbac.Question) bool) {
 		u := questionSource{site: site, only: filter.Object, refs: map[string][]string{}}

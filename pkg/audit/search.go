@@ -25,9 +25,9 @@ type option struct {
 
 // search finds the cheapest assignments that make every request pass.
 //
-// A verdict changes only if a permission that it looked for and missed is given, so the search
-// tries, cheapest first, each way to give one of those. Roles that agree on every permission
-// that is looked at are the same to it, which keeps it small however many roles there are.
+// A verdict can change only if a permission that it looked for and did not find is given. So the search tries each way
+// to give one of those, cheapest first. Roles with the same relevant permissions count as one, which keeps the search
+// small however many roles there are.
 type search struct {
 	site     *evaluator.Site
 	requests []*evaluator.Request
@@ -39,11 +39,11 @@ type search struct {
 	gaveUp   bool
 	// undecided is why some set of assignments could not be told to allow or deny, if one could not.
 	undecided string
-	// counters measure roles at each place that one is offered; see costOf.
+	// counters are cached by level; see costOf.
 	counters map[rbac.Assignment]*actionCounter
 }
 
-// optionSet is a set of offers.
+// optionSet is a candidate fix.
 type optionSet struct {
 	options []*option
 	cost    int64
@@ -77,7 +77,7 @@ func (s *search) cheapest() ([]*option, bool) {
 		if allowed {
 			return t.options, true
 		}
-		// A set with an idle part is never needed: every answer can be built in the order its parts are used.
+		// Skip a set with an unused option: any fix can be reached by adding its options in the order that they are used.
 		if slices.ContainsFunc(t.options, func(o *option) bool { return !slices.Contains(lookups.Used, o.at) }) {
 			continue
 		}

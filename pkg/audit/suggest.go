@@ -93,7 +93,8 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 	return suggestion, nil
 }
 
-// require adds a request to the search and updates the offers, unless no offers allow it with the others.
+// require adds a request to the search and updates the options. If no options allow it together with the earlier
+// requests, it changes nothing and returns false.
 func (s *search) require(request *evaluator.Request, options *[]*option) bool {
 	s.requests, s.counters = append(s.requests, request), nil
 	found, ok := s.run()

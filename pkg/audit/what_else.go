@@ -22,9 +22,9 @@ const (
 	SomeNew = accessdiff.Some
 )
 
-// WhatElseCan returns what a caller may do beyond [Questions], of that which is wanted: on objects still to come, and through a
-// body that names other objects where the plain request is refused. It leaves out what any signed-in user may do there.
-// Undecided also has the endpoints and actions that this release does not know.
+// WhatElseCan returns what a caller may do beyond [Questions]: on objects not yet created, and with a body that names
+// other objects where the plain request is refused. It keeps the details that wanted accepts, and leaves out what any
+// signed-in user may do. undecided includes the endpoints and actions that this release does not know.
 func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) bool) (allowed []Detail, undecided []Cell, err error) {
 	subject, err := site.Subject(caller)
 	if err != nil {

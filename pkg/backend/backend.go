@@ -1,6 +1,8 @@
-// Package backend is the contract between commands and the place that keeps a site's
-// access control: a Pulp server (package remote) or a state file (package local).
-// Both refuse the same things, with the errors of package rbac.
+// Package backend is the contract between commands and the place that keeps a site's access control: a Pulp server or a
+// state file. Both refuse the same things, with the errors of package rbac.
+//
+// Get a [Backend] from [pulp-rbac/pkg/backend/remote.New] or [pulp-rbac/pkg/backend/local.InMemory], which have
+// examples.
 package backend
 
 import (

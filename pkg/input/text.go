@@ -1,6 +1,8 @@
-// Package input reads the files that users hand us, however their editor saved them: as UTF-8
-// or UTF-16, with or without a byte-order mark, with any line ending, and in JSON with trailing
-// commas. It holds the limits on size and nesting, and its errors name the line and column.
+// Package input reads the files that users give, however their editor saved them: as UTF-8 or UTF-16, with or without a
+// byte-order mark, with any line ending, and in JSON with trailing commas. It holds the limits on size and nesting, and
+// its errors name the line and column.
+//
+// Start with [ReadFile], then [JSON], which has an example.
 package input
 
 import (

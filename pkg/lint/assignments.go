@@ -12,17 +12,17 @@ import (
 
 const maxExamples = 5
 
-// roleScope is the assignments of one role with one reach. They are judged once, together.
+// roleScope is a role and the scope that it is assigned at. Assignments that share both are checked once, together.
 type roleScope struct {
 	role string
 	scope
 }
 
-// roleEffect is what holds for every assignment of a kind.
+// roleEffect is what a role does at one scope.
 type roleEffect struct {
-	// counted are the role's permissions that count there.
+	// counted are the role's permissions that some policy looks for at that scope.
 	counted []string
-	// enables are the doors that the role may open.
+	// enables are the escalation actions that the role may allow.
 	enables  []*escalationAction
 	total    int
 	examples []*rbac.Assignment
@@ -31,18 +31,18 @@ type roleEffect struct {
 // holder is a user or a group.
 type holder struct{ user, group string }
 
-// riskyAssignment is an assignment, and a door that it may open.
+// riskyAssignment is an assignment, and an escalation action that it may allow.
 type riskyAssignment struct {
 	assignment *rbac.Assignment
 	action     *escalationAction
 }
 
-// assignmentIndex is a site's assignments, sorted out in one pass.
+// assignmentIndex groups a site's assignments for the checks that need them, in one pass.
 type assignmentIndex struct {
 	effects map[roleScope]*roleEffect
-	// risky are the assignments that may open a door.
+	// risky are the assignments that may allow an escalation action.
 	risky []riskyAssignment
-	// ofGroups are the groups' assignments that count.
+	// ofGroups holds each group's assignments that have some effect.
 	ofGroups map[string][]*rbac.Assignment
 }
 

@@ -11,7 +11,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// leaf is one condition of a statement. A required one must hold for those after it to be run.
+// leaf is one condition of a statement. If a required one is false, Pulp does not run those after it.
 type leaf struct {
 	text     string
 	required bool
@@ -132,7 +132,8 @@ func (p policyPart) checkFit(action *catalog.Action, leaves []leaf, caller *eval
 	}
 }
 
-// tryInTurn tries each condition as a caller who holds the least that gets past those before it.
+// tryInTurn tries the conditions in order. After a required one is false, the caller is given the permission that it
+// lacked, so that the next one is reached.
 func tryInTurn(request *evaluator.Request, leaves []leaf, caller *evaluator.Subject) []evaluator.Trial {
 	trials := make([]evaluator.Trial, len(leaves))
 	for i, l := range leaves {

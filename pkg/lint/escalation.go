@@ -17,11 +17,11 @@ type escalationSearch struct {
 	assignments *assignmentIndex
 	// namedGroups maps each group that an allowing statement names to that statement's policy.
 	namedGroups map[string]string
-	// targets are the objects worth trying behind each door, by domain.
+	// targets returns the objects to try each action on, grouped by domain.
 	targets map[*escalationAction]func() [][]string
 }
 
-// escalations gives each such user one finding, with the first way found.
+// escalations returns one finding for each user who can raise their own rights, with the first way found.
 func (l *linter) escalations(u *usage, g *assignmentIndex) []Finding {
 	c := &escalationSearch{site: l.site, assignments: g, namedGroups: groupsInPrincipals(l.site.State()), targets: map[*escalationAction]func() [][]string{}}
 	for _, d := range u.escalationActions {
@@ -94,8 +94,9 @@ func (c *escalationSearch) findEscalation(user *rbac.User, all *candidates, free
 	return ""
 }
 
-// tryOnAnyObject tries a door with a key that is tied to no object. The objects of a domain are all
-// alike to the user, so one with something to gain stands for all but those that they hold a role on.
+// tryOnAnyObject tries an action for a user whose enabling permission is not tied to one object. Within a domain the
+// verdict is the same on every object, so one is tried. The objects on which the user holds a role can differ, and each
+// of those is tried too.
 func (c *escalationSearch) tryOnAnyObject(subject *evaluator.Subject, d *escalationAction) string {
 	refused := false
 	for _, refs := range c.targets[d]() {
@@ -140,7 +141,8 @@ func (c *escalationSearch) targetsOf(d *escalationAction) [][]string {
 	return targets
 }
 
-// try says how the subject gains by that door on that object, if they may; and whether there is anything to gain.
+// try returns how the subject would gain by the action on the object, or "" if they are refused or would gain nothing.
+// worthwhile says whether there is anything to gain.
 func (c *escalationSearch) try(subject *evaluator.Subject, d *escalationAction, ref string) (way string, worthwhile bool) {
 	gain := c.gain(subject, d, ref)
 	if gain == "" {
@@ -155,7 +157,7 @@ func (c *escalationSearch) try(subject *evaluator.Subject, d *escalationAction, 
 	return "may assign roles on " + ref + ", and so give themselves " + gain, true
 }
 
-// gain names something behind the door that the subject lacks, or returns "".
+// gain names something that the action could give and that the subject lacks, or returns "".
 func (c *escalationSearch) gain(subject *evaluator.Subject, d *escalationAction, ref string) string {
 	if d.joinsGroup() {
 		return c.gainIn(subject, groupIn(ref))

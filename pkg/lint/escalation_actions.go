@@ -11,22 +11,22 @@ import (
 
 const typeMembers = "groups/users"
 
-// escalationAction is an action by which users can give themselves something: a role on an object, or a group's membership.
-// It narrows down whom to ask about; the evaluator says who gets through.
+// escalationAction is an action by which users can give themselves something: a role on an object, or membership of a
+// group. Its fields only narrow down which users to ask about; the evaluator decides.
 type escalationAction struct {
 	route
 	// target is the type of the object that the action is done to.
 	target string
-	// enabling are the permissions without one of which nobody gets through, unless the door is free.
+	// The action needs at least one of the enabling permissions, unless needsNoPermission is set.
 	enabling          lookups
 	needsNoPermission bool
-	// namesPrincipals says that the policy tells users apart by more than their roles.
+	// namesPrincipals says that the policy depends on who the user is, and not only on their roles.
 	namesPrincipals bool
-	// gainablePermissions are the permissions worth taking on an object.
+	// gainablePermissions are those that a user could give themselves on an object.
 	gainablePermissions []string
 }
 
-// escalationActionAt returns nil for any other action.
+// escalationActionAt describes the action if it assigns roles or adds a group's members, and returns nil otherwise.
 func (l *linter) escalationActionAt(endpoint string, action *catalog.Action, statements []rbac.Statement, conditions, scoping []evaluator.Need) *escalationAction {
 	d := &escalationAction{route: route{endpoint, action.Name}, target: endpoint, enabling: lookups{}}
 	if d.route == (route{typeMembers, "create"}) {
@@ -82,7 +82,8 @@ func (d *escalationAction) question(user, ref string) rbac.Question {
 	return rbac.Question{User: rbac.Caller(user), Type: d.endpoint, Action: d.action, Object: ref}
 }
 
-// mayBeEnabledBy reports whether the role is a key there, and leaves something to gain.
+// mayBeEnabledBy reports whether the role, at that scope, has an enabling permission and still lacks something that the
+// action could give.
 func (d *escalationAction) mayBeEnabledBy(role *rbac.Role, at scope) bool {
 	return slices.ContainsFunc(role.Permissions, func(permission string) bool { return d.enabling[lookup{permission, at}] }) &&
 		(d.joinsGroup() || slices.ContainsFunc(d.gainablePermissions, func(permission string) bool { return !slices.Contains(role.Permissions, permission) }))

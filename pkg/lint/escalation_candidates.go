@@ -7,25 +7,27 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// candidate is a door to try: on one object, or with none on any.
+// candidate is an action to try for a user: on one object, or on any if object is empty.
 type candidate struct {
 	action *escalationAction
 	object string
-	// group, when set, is one whose members alone need try.
+	// group, when set, limits the candidate to that group's members.
 	group string
 }
 
-// candidates says which doors each user need try. A group's key to an object is tried once, as a
-// member with nothing else. If that is refused, only members who hold something that the
-// refusal missed can fare better, so the key passes to whoever holds such a thing.
+// candidates says which actions to try for each user, so that not every user is tried on every object.
+//
+// A group's role on an object is tried once, as a member with no other role. If that is refused, a member can succeed
+// only by holding a permission that the refusal found missing. So the candidate is kept only for the holders of such a
+// permission.
 type candidates struct {
 	byHolder map[holder][]candidate
-	// refused are each group's refused keys, and wide the global and domain permissions that they missed.
+	// refused holds each group's refused candidates, and missingWide the global and domain permissions that they lacked.
 	refused     map[string][]candidate
 	missingWide map[string][]evaluator.Need
 }
 
-// missingPermission is a permission on an object, for want of which a key was refused.
+// missingPermission is a permission on an object, and the candidate that was refused for lack of it.
 type missingPermission struct {
 	permission string
 	candidate
@@ -96,7 +98,7 @@ func (k *candidates) addHoldersOf(site *evaluator.Site, missingOn map[string][]m
 	}
 }
 
-// of returns the user's keys, in lists, their own first.
+// of returns the user's candidates: their own first, then one list for each group.
 func (k *candidates) of(subject *evaluator.Subject) [][]candidate {
 	user := subject.User()
 	lists := [][]candidate{k.byHolder[holder{user: user.Username}]}
@@ -109,7 +111,8 @@ func (k *candidates) of(subject *evaluator.Subject) [][]candidate {
 	return lists
 }
 
-// anyFor is a quick look, which spares compiling the roles of a user with no key.
+// anyFor reports whether the user may have a candidate. It is cheap, and avoids compiling the roles of the many users
+// who have none.
 func (k *candidates) anyFor(user *rbac.User) bool {
 	return len(k.byHolder[holder{user: user.Username}]) > 0 ||
 		slices.ContainsFunc(user.Groups, func(group string) bool { return len(k.byHolder[holder{group: group}])+len(k.refused[group]) > 0 })

@@ -6,15 +6,15 @@ import (
 	"unique"
 )
 
-// fault is a finding in a policy, for one action where it has to do with actions. Cut so
-// small, faults can be matched between two versions of a policy, however it was rearranged.
+// fault is one problem in a policy, for a single action where it concerns actions. Faults are this small so that two
+// versions of a policy can be compared, however its statements were rearranged.
 type fault struct {
 	identity
 	// source is the text of the whole statement or hook, which tells apart two faults with one identity. It is interned,
 	// because a statement can be megabytes long and faults are map keys.
 	source unique.Handle[string]
 	where  string
-	// message has actionsHere where it lists the actions that share it.
+	// message holds actionsPlaceholder where the actions that share it will be listed.
 	message string
 	shipped bool
 }
@@ -27,7 +27,8 @@ type identity struct {
 	about, action string
 }
 
-// actionsPlaceholder cannot come from a policy, whose words are quoted in messages.
+// actionsPlaceholder marks where a message lists actions. A policy's own text cannot produce it, because messages quote
+// that text.
 const actionsPlaceholder = "\x00"
 
 // subtractFaults returns the faults that have no counterpart among the others.

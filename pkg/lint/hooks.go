@@ -41,7 +41,7 @@ func (p policyPart) checkCallKeys(call rbac.Call) {
 	}
 }
 
-// hookFails says what a broken hook costs.
+// hookFails returns the clause that says what fails when this policy's hook is broken.
 func (r *policyCheck) hookFails() string {
 	if r.name == rbac.TypeTasks {
 		return "so every action that starts a task fails"
@@ -94,38 +94,10 @@ func (p policyPart) checkHookNames(call rbac.Call) {
 	}
 }
 
-// cannotHold is false when a permission that we have no record of might fit.
+// cannotHold reports whether the role has no permission for this type of object. It is false if the role has a
+// permission that the catalog lacks, since that one might fit.
 func (r *policyCheck) cannotHold(role *rbac.Role) bool {
 	c := r.site.Catalog()
 	return c.ObjectModel(r.name) != nil && !r.site.Fits(role, rbac.Assignment{Object: sampleRef(r.name)}) &&
 		!slices.ContainsFunc(role.Permissions, func(name string) bool { return c.ModelOf(name) == nil })
-}
-
-func (r *policyCheck) checkScoping(raw json.RawMessage) {
-	p := policyPart{policyCheck: r, where: r.name + ", queryset scoping"}
-	call, err := rbac.ParseScoping(raw)
-	if err != nil {
-		p.report(badValue, "queryset_scoping", "%v", err)
-	}
-	if call == nil {
-		return
-	}
-	p.checkCallKeys(*call)
-	const fails = "so listing or fetching objects fails (500)"
-	scoping := r.site.DescribeScoping(r.name)
-	names := slices.Sorted(maps.Keys(scoping.Functions))
-	parameters, known := scoping.Functions[call.Function]
-	switch {
-	case call.Function == "" && (scoping.Fault == rbac.Deny || r.endpoint == nil):
-		p.report(emptyScoping, "", `it has no "function", which does not turn scoping off, %s; the usual one is {"function": "scope_queryset"}`, fails)
-	case scoping.Fault == rbac.Unknown:
-		p.report(unchecked, call.Function, "%s", scoping.Reason)
-	case scoping.Fault != rbac.Deny:
-	case !known:
-		p.report(brokenScoping, call.Function, "the endpoint has no function %q, %s%s", call.Function, fails, suggest(call.Function, names, "it has "+list(names)))
-	case len(parameters) == 0:
-		p.report(brokenScoping, call.Function, "%s takes no parameters, %s", call.Function, fails)
-	default:
-		p.report(brokenScoping, call.Function, "%s has the wrong parameters, %s; it takes %s", call.Function, fails, list(parameters))
-	}
 }

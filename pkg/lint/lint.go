@@ -1,5 +1,7 @@
-// Package lint finds what is wrong with a site's policies, roles and assignments.
-// It decides no access itself: it asks the evaluator.
+// Package lint finds what is wrong with a site's policies, roles and assignments. It decides no access itself: it asks
+// the evaluator.
+//
+// Start with [Check], which has an example. [Introduced] checks a single edit.
 package lint
 
 import (

@@ -160,7 +160,8 @@ func (s *samples) bodies(e *catalog.Endpoint, action *catalog.Action) [][]rbac.P
 	return sets
 }
 
-// callerOf returns the caller on whom the most can go wrong among those that a statement is for, or nil.
+// callerOf returns a sample caller that the statement applies to, or nil. It prefers an ordinary user, then the
+// anonymous caller, since a superuser skips most checks.
 func (s *samples) callerOf(st rbac.Statement) *evaluator.Subject {
 	var caller *evaluator.Subject
 	for _, word := range st.Principal.Items {

@@ -48,7 +48,8 @@ func (p policyPart) checkRequired(key string, words rbac.Words, hint string) {
 	}
 }
 
-// checkKeys tells a misspelling, which loses what it was meant to say, from a remark such as "comment".
+// checkKeys reports unknown keys. A misspelt key is an error, since Pulp drops what it says; a remark such as "comment"
+// is only a warning.
 func (p policyPart) checkKeys(st rbac.Statement) {
 	meant := []string{"condition", "condition_expression"}
 	for key, present := range map[string]bool{"principal": st.Principal.Present, "action": st.Action.Present, "effect": st.HasEffect} {
@@ -122,8 +123,8 @@ func wordsFor(e *catalog.Endpoint) []string {
 	return words
 }
 
-// actionWords returns all that "action" can usefully hold. An OPTIONS request is the action "metadata", and
-// what the shipped policy names counts too: other views, such as the container registry, ask under those names.
+// actionWords returns the values of "action" that can match a request. An OPTIONS request is the action "metadata". The
+// shipped policy's own words count too, because other views, such as the container registry, ask under those names.
 func (r *policyCheck) actionWords() []string {
 	words := []string{"*", "<safe_methods>", "metadata"}
 	for _, method := range []string{"get", "head", "options", "post", "put", "patch", "delete"} {

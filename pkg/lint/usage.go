@@ -40,11 +40,12 @@ type usage struct {
 	all     lookups
 	// anywhere are permissions, and whole plugins, that code which we cannot run may look for.
 	anywhere map[string]bool
-	// escalationActions are the ways in which users can give themselves something.
+	// escalationActions are the actions by which users can give themselves something.
 	escalationActions []*escalationAction
 }
 
-// counts reports whether holding the permission there can change any answer. What we have no record of may.
+// counts reports whether holding the permission at that scope can change any verdict. A permission or a type that the
+// catalog lacks is assumed to.
 func (u *usage) counts(permission string, at scope) bool {
 	own, target := u.catalog.ModelOf(permission), u.catalog.ObjectModel(at.typ)
 	switch {
@@ -112,8 +113,8 @@ func (l *linter) lookupsOf(endpoint string, action *catalog.Action, statements [
 	return conditions, scoping
 }
 
-// addUntried gives the benefit of the doubt to permissions that trying requests would not show:
-// those of conditions and actions that we cannot run, and those that depend on what a body holds.
+// addUntried marks as used the permissions that sample requests would not reveal: those of conditions and actions that
+// we cannot run, and those that depend on a request's body.
 func (l *linter) addUntried(u *usage, endpoint string, st rbac.Statement, actions []*catalog.Action) {
 	e := u.catalog.Endpoint(endpoint)
 	untried := e == nil || slices.ContainsFunc(st.Action.Items, func(word string) bool {

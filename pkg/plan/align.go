@@ -15,7 +15,8 @@ func forComparison(from, to *rbac.State) (_, _ *rbac.State) {
 	return withUnknownsFrom(from, to), withUnknownsFrom(to, from)
 }
 
-// withUnknownsFrom gives a state what it does not claim to know: the other's settings, and its objects of the omitted types.
+// withUnknownsFrom fills in what a state leaves unknown from the other state: the settings, and the objects of the
+// omitted types.
 func withUnknownsFrom(state, other *rbac.State) *rbac.State {
 	next := *state
 	next.Settings = cmp.Or(state.Settings, other.Settings)
@@ -32,9 +33,9 @@ func withUnknownsFrom(state, other *rbac.State) *rbac.State {
 	return &next
 }
 
-// withNamesFrom returns state with its nameless objects called as like calls them. A file may give a publication
-// any name, while a server knows only its id: so two with one id are one object. Nothing else, such as a shared
-// repository, makes two of them the same, since a grant would then land on an object that nobody chose.
+// withNamesFrom renames the objects that have no name in Pulp to the names that like gives them. A file may give a
+// publication any name, while a server knows only its id, so two with the same id are the same object. Nothing else is
+// matched on, not even a shared repository: a role could then land on an object that nobody chose.
 func withNamesFrom(state, like *rbac.State) *rbac.State {
 	renamed := renamings(state, like)
 	if len(renamed) == 0 {

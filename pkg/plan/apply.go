@@ -69,7 +69,7 @@ type pushRun struct {
 	progress func(done, total int)
 	// made are the writes that succeeded, in order.
 	made []write
-	// uncertain are the failed changes that the server may have made all the same.
+	// uncertain are the failed changes that the server may have made despite the error.
 	uncertain  []Change
 	unanswered int
 }

@@ -22,8 +22,8 @@ func Overtaken(planned, now *rbac.State) ([]Change, error) {
 	return slices.DeleteFunc(changes, func(c Change) bool { return c.Kind == KindObject && c.Op != Update }), err
 }
 
-// DiffersFrom says, as a clause, how the same push differs when it is planned from a later reading of
-// the server. It is empty when whoever agreed to the one has agreed to the other.
+// DiffersFrom compares this plan with the same push planned from a later reading of the server. It returns the
+// difference as a clause for a message, or "" if approving one also covers the other.
 func (p *Push) DiffersFrom(later *Push) string {
 	if !reflect.DeepEqual(p.Diff.Changes, later.Diff.Changes) {
 		return "the push would now make other changes"
@@ -44,8 +44,9 @@ func (p *Push) DiffersFrom(later *Push) string {
 
 const otherEffect = "who gains and loses by the push is no longer the same"
 
-// splitQuestions is the questions that a push shifts, parted by whether another reading of the server has their objects too.
-// A new object is no news when the plan already had that user gain or lose that action on others of its type.
+// splitQuestions holds the questions whose verdict a push changes, split by whether the other reading of the server has
+// their objects too. A new object does not count as a difference if the plan already changed that action, for that
+// user, on other objects of its type.
 type splitQuestions struct {
 	onSharedObjects map[rbac.Question]bool
 	// onOwnObjects and kinds hold only the user, the action and the type. kinds is for all of the questions.

@@ -19,7 +19,7 @@ func hasGroup(state *rbac.State, name string) bool {
 	return slices.ContainsFunc(state.Groups, func(g rbac.Group) bool { return g.Name == name })
 }
 
-// withoutDrafts returns the server less the drafts of those of the file's groups that it still lacks.
+// withoutDrafts removes from the server's state the drafts that an interrupted push left for groups of the file.
 func withoutDrafts(server, file *rbac.State) *rbac.State {
 	has, drafts := indexBy(server.Groups, groupName), map[string]bool{}
 	for _, group := range file.Groups {

@@ -82,7 +82,7 @@ func changeOf[T any](record Record, from, to *T, values func(*T) []value) (c Cha
 	return c, c.Op != Update || len(c.Fields) > 0
 }
 
-// sameFields spares nearly every object of a large site from being encoded.
+// sameFields is a quick test for equality, which avoids encoding nearly every object of a large site.
 func sameFields(a, b *rbac.Object) bool {
 	return a.Description == b.Description && a.Private == b.Private && a.BasePath == b.BasePath &&
 		a.NotCached == b.NotCached && a.Autopublish == b.Autopublish && a.TakesUploads() == b.TakesUploads() && a.PathCount == b.PathCount &&

@@ -16,7 +16,8 @@ const (
 	// creating makes users, groups and roles, which others need and which give nothing by themselves.
 	creating phase = iota
 	granting
-	// rewriting changes what can both give and take: policies, and roles that trade permissions.
+	// rewriting makes the changes that can both give and take access: to policies, and to roles that gain some permissions
+	// and lose others.
 	rewriting
 	revoking
 	// deleting removes groups and roles, once nothing holds or names them.
@@ -58,9 +59,9 @@ func (r *simulator) phaseOf(c Change) phase {
 	}
 }
 
-// inSafeOrder rehearses the changes in an order that is safe to stop at any point. Granting before revoking leaves
-// nobody without access that they have both before and after. But where holding the old and the new at once
-// would let someone do what they may do neither before nor after, revoking comes first.
+// inSafeOrder simulates the changes in an order that is safe to stop at any point. Grants normally come first, so that
+// nobody is left without access that they have both before and after. Revocations come first if holding the old and the
+// new roles together would allow something that neither state allows.
 func (r *simulator) inSafeOrder(ctx context.Context, current *rbac.State, changes []Change) (simulation, error) {
 	var phases [phaseCount][]Change
 	for _, c := range changes {
@@ -80,8 +81,8 @@ func (r *simulator) inSafeOrder(ctx context.Context, current *rbac.State, change
 	return r.run(ctx, phases[:])
 }
 
-// overlapExceeds reports whether a site that had all of two states, under the
-// policies of either, would allow anyone something that neither state does.
+// overlapExceeds reports whether the union of two states, under the policies of either, would allow anyone something
+// that neither state allows.
 func overlapExceeds(ctx context.Context, before, after *rbac.State) (bool, error) {
 	both := union(before, after)
 	for _, policies := range [][]rbac.Policy{before.Policies, after.Policies} {

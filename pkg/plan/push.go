@@ -88,7 +88,8 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 	return p, p.noteRemaining(wanted, file)
 }
 
-// targetState returns the server with the file's records, as far as the API can give them without shutting the caller out.
+// targetState returns the state that the push aims at: the server with the file's records, except for what the API
+// cannot do and what would lock out the caller.
 func (p *Push) targetState(server, file *rbac.State, options PushOptions) *rbac.State {
 	wanted := *server
 	wanted.Users, wanted.Groups, wanted.Roles, wanted.Assignments, wanted.Policies = nil, file.Groups, file.Roles, file.Assignments, file.Policies

@@ -18,12 +18,12 @@ import (
 type safetyCheck struct {
 	*simulator
 	planned *Diff
-	// now is the server after that many writes.
+	// now is the simulated server, after the first writes writes.
 	now    *rbac.State
 	writes int
 	// gains and losses are those of the whole plan.
 	gains, losses questionSet
-	// awaitingRevocation are those who keep access that the plan takes away, because steps were held back for their sake.
+	// awaitingRevocation are the users who still have access that the plan removes, because steps were held back.
 	awaitingRevocation map[rbac.Caller]bool
 }
 
@@ -94,8 +94,8 @@ func (s *safetyCheck) next(ctx context.Context, made []write, uncertain []Change
 	return step, "", nil
 }
 
-// isPlanned reports whether the whole plan gives a question, or takes it away. A diff lists only
-// some of the requests that name further objects, so the two sites are asked about the others.
+// isPlanned reports whether the whole plan makes this gain, or with gives false this loss. A diff lists only some of
+// the requests that name further objects, so the two sites are asked about the others.
 func (s *safetyCheck) isPlanned(q rbac.Question, listed questionSet, gives bool) bool {
 	return listed[q] || !q.Future && allows(s.planned.To, q) == gives && allows(s.planned.From, q) != gives
 }
@@ -103,7 +103,7 @@ func (s *safetyCheck) isPlanned(q rbac.Question, listed questionSet, gives bool)
 // stepEffect is what one step does to access.
 type stepEffect struct {
 	losses questionSet
-	// unplannedGains are the gains that neither the old site nor the plan allows, and needless the losses that both allow.
+	// unplannedGains are allowed by neither the old site nor the plan. unplannedLosses are allowed by both.
 	unplannedGains, unplannedLosses questionSet
 }
 
@@ -128,7 +128,8 @@ func (s *safetyCheck) effectOf(ctx context.Context, before, after *rbac.State) (
 	return e, nil
 }
 
-// unplannedGainsIfMade returns a change's excess if the server did make those of the doubtful changes that can give access.
+// unplannedGainsIfMade returns a change's unplanned gains, supposing that the server did make the uncertain changes
+// that can give access.
 func (s *safetyCheck) unplannedGainsIfMade(ctx context.Context, uncertain []Change, c Change) (questionSet, error) {
 	uncertain = slices.DeleteFunc(slices.Clone(uncertain), func(d Change) bool { return s.phaseOf(d) == revoking || s.phaseOf(d) == deleting })
 	if len(uncertain) == 0 {
@@ -153,8 +154,8 @@ func (s *safetyCheck) tryAll(ctx context.Context, site backend.Backend, state *r
 	return state
 }
 
-// findJointRevocation looks for a revocation that the held steps make only together, as when two roles give
-// one permission. It reports whether it found someone new, for whom those steps should now go ahead.
+// findJointRevocation looks for a planned revocation that takes several held steps, as when two roles give one
+// permission. It reports whether it found a new user affected by one; those steps may then go ahead.
 func (s *safetyCheck) findJointRevocation(ctx context.Context, made []write, held []Obstacle) (found bool, err error) {
 	site, err := s.replayWrites(ctx, made)
 	if err != nil {

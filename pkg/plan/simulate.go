@@ -22,7 +22,7 @@ type simulator struct {
 	objects        map[rbac.Ref]*rbac.Object
 }
 
-// simulation is how a rehearsal went.
+// simulation is the result of trying a list of changes.
 type simulation struct {
 	steps   []Step
 	refused []Obstacle

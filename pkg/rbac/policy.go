@@ -143,3 +143,28 @@ func textOf(raw json.RawMessage) string {
 	}
 	return string(raw)
 }
+
+// Policy is an endpoint's access policy. Its parts stay raw JSON because Pulp saves
+// nearly anything, and a faulty policy still decides answers. In a state, a nil part
+// keeps its shipped value, while the JSON value null turns scoping or hooks off.
+type Policy struct {
+	ViewsetName     string          `json:"viewset_name"`
+	Statements      json.RawMessage `json:"statements,omitempty"`
+	CreationHooks   json.RawMessage `json:"creation_hooks,omitempty"`
+	QuerysetScoping json.RawMessage `json:"queryset_scoping,omitempty"`
+}
+
+// Over returns base with the parts that p sets.
+func (p Policy) Over(base Policy) Policy {
+	base.ViewsetName = p.ViewsetName
+	if p.Statements != nil {
+		base.Statements = p.Statements
+	}
+	if p.CreationHooks != nil {
+		base.CreationHooks = p.CreationHooks
+	}
+	if p.QuerysetScoping != nil {
+		base.QuerysetScoping = p.QuerysetScoping
+	}
+	return base
+}

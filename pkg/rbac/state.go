@@ -1,9 +1,11 @@
-// Package rbac holds the plain data of Pulp's access control, and the typed
-// errors that every other package speaks in. It decides nothing and does no I/O.
+// Package rbac holds the plain data of Pulp's access control, and the typed errors that the other packages return. It
+// decides nothing and does no I/O.
+//
+// A [State] describes a site, and a [Question] asks about one request. [pulp-rbac/pkg/statefile.Parse] has an example
+// of loading a state, and [ParseRef] one of naming an object.
 package rbac
 
 import (
-	"encoding/json"
 	"strings"
 )
 
@@ -250,29 +252,4 @@ func (a *Assignment) Level() Level {
 	default:
 		return LevelGlobal
 	}
-}
-
-// Policy is an endpoint's access policy. Its parts stay raw JSON because Pulp saves
-// nearly anything, and a faulty policy still decides answers. In a state, a nil part
-// keeps its shipped value, while the JSON value null turns scoping or hooks off.
-type Policy struct {
-	ViewsetName     string          `json:"viewset_name"`
-	Statements      json.RawMessage `json:"statements,omitempty"`
-	CreationHooks   json.RawMessage `json:"creation_hooks,omitempty"`
-	QuerysetScoping json.RawMessage `json:"queryset_scoping,omitempty"`
-}
-
-// Over returns base with the parts that p sets.
-func (p Policy) Over(base Policy) Policy {
-	base.ViewsetName = p.ViewsetName
-	if p.Statements != nil {
-		base.Statements = p.Statements
-	}
-	if p.CreationHooks != nil {
-		base.CreationHooks = p.CreationHooks
-	}
-	if p.QuerysetScoping != nil {
-		base.QuerysetScoping = p.QuerysetScoping
-	}
-	return base
 }

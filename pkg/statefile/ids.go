@@ -9,8 +9,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// assignIDs gives each record with no id the next one after all that are given, and after
-// reserved, in the file's order. Ids are then written out, so they never shift.
+// assignIDs numbers the records that have no id, in the file's order, starting above reserved and above every id in
+// use. The ids are saved with the next write, so they never shift.
 func assignIDs(list string, count, reserved int, idOf func(int) *int) *checkError {
 	taken, last := map[int]bool{}, reserved
 	for i := range count {

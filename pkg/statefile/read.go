@@ -1,5 +1,7 @@
-// Package statefile reads and writes the state file, format 1. A file is read whole or refused
-// with the place and the cause, and is written atomically under a lock.
+// Package statefile reads and writes the state file, format 1. A file is read whole or refused with the place and the
+// cause, and is written atomically under a lock.
+//
+// Start with [Read] or [Parse]; the latter has an example. To edit a file, use [Lock].
 package statefile
 
 import (

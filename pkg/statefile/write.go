@@ -54,14 +54,14 @@ func checkReadable(text []byte) error {
 
 func (f *File) replace(text []byte) error {
 	if f.found != nil {
-		// Renaming asks only the folder, and would pass over a file made read-only.
+		// A rename needs permission only on the folder, so check that the file itself is not read-only.
 		probe, err := os.OpenFile(f.target, os.O_WRONLY, 0)
 		if err != nil {
 			return err
 		}
 		_ = probe.Close()
 	}
-	// The lock makes one name enough, so what a killed writer left never piles up.
+	// Only the lock's holder writes the draft, so it can have a fixed name, and a killed writer leaves at most one behind.
 	draft := f.beside("new")
 	_ = os.Remove(draft)
 	defer os.Remove(draft) //nolint:errcheck // It is gone once renamed.

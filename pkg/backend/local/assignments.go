@@ -47,7 +47,8 @@ func (c assignments) holder(action string) (holder, error) {
 	return holder{rbac.Assignment{Group: group.Name}, "group", group.Name, group.ID}, err
 }
 
-// record shows an assignment. Its twin tells apart those that hooks made twice.
+// record returns an assignment as the API shows it. twin numbers the duplicates that hooks can make, so that each has
+// its own href.
 func (c assignments) record(h holder, a rbac.Assignment, twin int) (backend.Assignment, error) {
 	role, err := c.role(backend.Key{Name: a.Role})
 	if err != nil {

@@ -65,7 +65,7 @@ func (s *site) visible(typ, domain string) ([]string, error) {
 	q := rbac.Question{Action: "list", Type: typ, Domain: domain}
 	answer, err := s.authorize(q)
 	if err == nil && answer.Visible == nil && len(s.state.Omitted) > 0 {
-		// A pull copied only some of these. Which of those the caller sees is still known.
+		// The state may hold only some objects of this type. Which of those the caller sees is still known.
 		copied := *s.state
 		copied.Omitted = nil
 		answer, err = (&site{options: s.options, unnamed: s.unnamed, state: &copied}).authorize(q)

@@ -1,6 +1,8 @@
-// Package local keeps a site's access control in a state file, or in memory, and answers as a
-// Pulp server would: the evaluator authorises each operation, and what Pulp refuses is refused.
-// A backend serves one command at a time, and is not safe for concurrent use.
+// Package local keeps a site's access control in a state file, or in memory, and answers as a Pulp server would: the
+// evaluator authorises each operation, and what Pulp refuses is refused. A backend serves one command at a time, and is
+// not safe for concurrent use.
+//
+// Start with [Open] for a file, or with [InMemory], which has an example.
 package local
 
 import (
@@ -41,7 +43,7 @@ type site struct {
 	state    *rbac.State
 	catalog  *catalog.Catalog
 	compiled *evaluator.Site
-	// readable is the compiled site whose facts the caller was last found to be allowed, so that a batch asks once.
+	// readable is the compiled site that the caller was last authorised to read, so that a batch checks that only once.
 	readable *evaluator.Site
 	// unnamed says that no caller was given. Whoever has the state in hand may then read it.
 	unnamed bool

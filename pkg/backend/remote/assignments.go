@@ -144,7 +144,7 @@ func (a assignments) hrefOf(ctx context.Context, ref string) (*string, error) {
 	return &object.Href, err
 }
 
-// explain finds the name behind a refusal.
+// explain replaces the server's refusal with an error that names the missing holder, role or object, if there is one.
 func (a assignments) explain(ctx context.Context, grant backend.Grant, err error) error {
 	if statusOf(err) != http.StatusBadRequest {
 		return a.missing(err)

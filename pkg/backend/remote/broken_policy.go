@@ -15,16 +15,18 @@ type brokenPolicyError struct{ error }
 
 func (e *brokenPolicyError) Unwrap() error { return e.error }
 
-// isRefusedByPolicy reports whether an endpoint's policy, broken or strict, is what refused a read. It can shut out
-// superusers too, so the same objects are then looked for elsewhere. Any other failure is the server's or a proxy's, and is an error.
+// isRefusedByPolicy reports whether a read failed because the endpoint's policy is strict or broken. Such a policy can
+// refuse superusers too, so callers then look for the objects through another endpoint. Any other failure comes from
+// the server or a proxy, and is an error.
 func isRefusedByPolicy(err error) bool {
 	_, broken := errors.AsType[*brokenPolicyError](err)
 	refused, ok := errors.AsType[*statusError](err)
 	return broken || ok && refused.status == http.StatusForbidden && refused.fromAPI
 }
 
-// markBrokenPolicy tells a broken policy from a fault of the server, whose replies look alike. The policy is to blame when the
-// evaluator, given the server's policies, foresees the same failure. The read was of one object, or with no id of a list.
+// markBrokenPolicy wraps a 400 or a 500 in a [brokenPolicyError] if the endpoint's policy causes it. The reply looks
+// like any server fault, so the evaluator is asked whether the server's policies predict that failure. read is one
+// object, or a list if it has no id.
 func (f *finder) markBrokenPolicy(ctx context.Context, read place, failure error) error {
 	status := statusOf(failure)
 	if status != http.StatusBadRequest && status != http.StatusInternalServerError {

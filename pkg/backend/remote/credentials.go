@@ -12,7 +12,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// authMethod is how the client shows who it is. A client certificate goes with any of them.
+// authMethod is how the client authenticates. A client certificate can go with any of them.
 type authMethod int
 
 const (
@@ -89,7 +89,7 @@ func (c *client) withCredentials(ctx context.Context, m message) (*reply, error)
 	}
 }
 
-// authorization returns the header's value; never refused, if that is a token.
+// authorization returns the value of the Authorization header. If the current token equals refused, it gets a new one.
 func (c *client) authorization(ctx context.Context, refused string) (string, error) {
 	i := &c.identity
 	i.mu.Lock()

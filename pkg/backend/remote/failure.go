@@ -3,26 +3,16 @@ package remote
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"html"
-	"maps"
-	"net"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 
-	"github.com/go-resty/resty/v2"
-
 	"pulp-rbac/pkg/rbac"
 )
-
-// deepestMessage is how far into an error's JSON its messages are looked for.
-const deepestMessage = 8
 
 // statusError is a reply that refuses a request. It wraps the error of package rbac that fits, if any does.
 type statusError struct {
@@ -133,107 +123,19 @@ func (c *client) missingPath(ctx context.Context, r request, answer *reply) erro
 	return fmt.Errorf("the server has no %s; it may lack the plugin or be too old, or the domain or api_root may be wrong", answer.url.EscapedPath())
 }
 
-// unreachable says why a message got no reply. Nil stays nil.
-func (c *client) unreachable(ctx context.Context, m message, err error) error {
-	if err == nil {
-		return nil
-	}
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	host := m.url.Scheme + "://" + m.url.Host
-	if wrapper, ok := errors.AsType[*url.Error](err); ok {
-		err = wrapper.Err
-	}
-	cause := c.log.quotable(err.Error())
-	operation, _ := errors.AsType[*net.OpError](err)
-	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	_, misnamed := errors.AsType[x509.HostnameError](err)
-	var text string
-	switch {
-	case operation != nil && operation.Op == "proxyconnect":
-		return fmt.Errorf("cannot reach the proxy for %s: %s; check HTTPS_PROXY, HTTP_PROXY and NO_PROXY", host, cause)
-	case operation != nil && operation.Op == "dial":
-		return fmt.Errorf("cannot reach %s: %s; check base_url, and that the server is up", host, c.log.quotable(operation.Err.Error()))
-	case misnamed:
-		return fmt.Errorf("the certificate of %s is for another name: %s; use that name in base_url", host, cause)
-	case untrusted:
-		return fmt.Errorf("the certificate of %s is not trusted: %s; name its authority with --ca-bundle", host, cause)
-	case operation != nil && operation.Op == "remote error":
-		return fmt.Errorf("%s refused the TLS handshake: %s; it may want a client certificate (--cert, --key)", host, cause)
-	case errors.Is(err, http.ErrSchemeMismatch):
-		return fmt.Errorf("%s speaks plain HTTP; write http:// in base_url", host)
-	case errors.Is(err, resty.ErrResponseBodyTooLarge):
-		text = fmt.Sprintf("the reply from %s is longer than the limit of %d MiB", host, maxReplyBytes>>20)
-	case errors.Is(err, context.DeadlineExceeded):
-		text = fmt.Sprintf("timed out: %s did not answer within %s (--timeout)", host, c.timeout)
-	default:
-		text = fmt.Sprintf("the connection to %s failed: %s", host, cause)
-	}
-	if m.method != http.MethodGet && !m.private {
-		text += "; the change may or may not have been made, so look before you try again"
-	}
-	return errors.New(text)
+// HTTPStatus lets a caller tell a server's refusal from a request that got no reply.
+func (e *statusError) HTTPStatus() int { return e.status }
+
+// isMissing reports whether the server answered 404, and the error is not already a [rbac.NotFoundError].
+func isMissing(err error) bool { return statusOf(err) == http.StatusNotFound && !isNotFound(err) }
+
+// isGone reports whether the API itself said that a record does not exist.
+func isGone(err error) bool {
+	refused, ok := errors.AsType[*statusError](err)
+	return ok && refused.fromAPI && isMissing(err)
 }
 
-// operation returns the id that Pulp's schema gives the request, such as "users_roles_create".
-func (r request) operation() string {
-	parts := strings.Split(r.path, "/")
-	last := parts[len(parts)-1]
-	words := slices.DeleteFunc(slices.Clone(parts), isID)
-	switch {
-	case slices.Contains([]string{"reset", "add_role", "remove_role", "list_roles", "my_permissions"}, last):
-	case r.method == http.MethodPost:
-		words = append(words, "create")
-	case r.method == http.MethodPatch:
-		words = append(words, "partial_update")
-	case r.method == http.MethodDelete:
-		words = append(words, "delete")
-	case isID(last) || last == "status":
-		words = append(words, "read")
-	default:
-		words = append(words, "list")
-	}
-	return strings.ReplaceAll(strings.Join(words, "_"), "-", "_")
-}
-
-// detailOf returns the message in an error's body: JSON of any shape, an HTML page's title, or plain text.
-func detailOf(body []byte) string {
-	if json.Valid(body) {
-		return strings.Join(messagesWithin(body, deepestMessage), " ")
-	}
-	text := string(body)
-	if _, rest, ok := strings.Cut(text, "<title>"); ok {
-		text, _, _ = strings.Cut(rest, "</title>")
-	} else if strings.Contains(text, "<") {
-		return ""
-	}
-	return strings.Join(strings.Fields(html.UnescapeString(text)), " ")
-}
-
-func messagesWithin(raw json.RawMessage, depth int) []string {
-	var (
-		text   string
-		list   []json.RawMessage
-		fields map[string]json.RawMessage
-		all    []string
-	)
-	switch {
-	case depth == 0:
-	case json.Unmarshal(raw, &text) == nil:
-		return []string{text}
-	case json.Unmarshal(raw, &list) == nil:
-		for _, item := range list {
-			all = append(all, messagesWithin(item, depth-1)...)
-		}
-	case json.Unmarshal(raw, &fields) == nil:
-		for _, key := range slices.Sorted(maps.Keys(fields)) {
-			inner := messagesWithin(fields[key], depth-1)
-			if len(inner) > 0 && key != "detail" && key != "errors" && key != "non_field_errors" && !isID(key) {
-				all = append(all, key+":")
-			}
-			all = append(all, inner...)
-		}
-	}
-	return all
+func isNotFound(err error) bool {
+	_, ok := errors.AsType[*rbac.NotFoundError](err)
+	return ok
 }

@@ -27,14 +27,14 @@ type finder struct {
 	policySite memo[struct{}, *evaluator.Site]
 }
 
-// listKey is the objects of one type or family in one domain; with a name, only those that have it.
+// listKey names a list of objects: those of one type or family in one domain, and with a name only those that have it.
 type listKey struct{ domain, typ, name string }
 
 func (s *Server) finder() *finder {
 	return &finder{api: s.api, catalog: sync.OnceValue(catalog.Fresh)}
 }
 
-// list returns a shelf's objects, from its family's endpoint if its own is closed.
+// list returns a list's objects. If the type's policy refuses the read, it uses the family's endpoint.
 func (f *finder) list(ctx context.Context, s listKey) ([]item, error) {
 	return f.lists.get(ctx, s, func() ([]item, error) {
 		var filter []string
@@ -49,7 +49,8 @@ func (f *finder) list(ctx context.Context, s listKey) ([]item, error) {
 	})
 }
 
-// readFallback finds a closed shelf's objects in their family's list, or one group in its members' records. It fails with the refusal.
+// readFallback reads a list that its own policy refused: from the family's endpoint, or for one group from its members'
+// records. If that is not possible, it returns the refusal.
 func (f *finder) readFallback(ctx context.Context, s listKey, refusal error, filter ...string) ([]item, error) {
 	if s.typ == rbac.TypeGroups && s.name != "" {
 		users, err := rowsOf[backend.User](ctx, f.api, whole("users", "").first(maxCandidates))
@@ -93,7 +94,7 @@ func (f *finder) read(ctx context.Context, s listKey, filter ...string) ([]item,
 	return items, f.markBrokenPolicy(ctx, place{domain: s.domain, typ: s.typ}, err)
 }
 
-// count returns how many objects a shelf has.
+// count returns how many objects a list has.
 func (f *finder) count(ctx context.Context, s listKey) (int, error) {
 	page, err := list[item](ctx, f.api, whole(s.typ, s.domain, "fields", fieldsOf(s.typ)).first(1))
 	return page.Count, f.markBrokenPolicy(ctx, place{domain: s.domain, typ: s.typ}, err)

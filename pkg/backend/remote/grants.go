@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
 	"pulp-rbac/pkg/backend"
@@ -99,4 +100,28 @@ func sortedAssignments(all []rbac.Assignment) []rbac.Assignment {
 			strings.Compare(a.Role, b.Role), strings.Compare(a.Domain, b.Domain), strings.Compare(a.Object, b.Object))
 	})
 	return slices.Compact(all)
+}
+
+// holder is a user or a group whose assignments can be read. One of the names is set.
+type holder struct {
+	user, group string
+	id          int
+}
+
+func userHolder(u backend.User) holder { return holder{user: u.Username, id: u.ID} }
+
+func groupHolder(name, href string) holder {
+	id, _ := strconv.Atoi(idIn(&href)) // Pulp has no group 0, so a broken href ends in a 404.
+	return holder{group: name, id: id}
+}
+
+func (h holder) groupPlace() place {
+	return place{domain: rbac.DefaultDomain, typ: rbac.TypeGroups, id: strconv.Itoa(h.id)}
+}
+
+func (h holder) path() string {
+	if h.group != "" {
+		return "groups/" + strconv.Itoa(h.id) + "/roles"
+	}
+	return "users/" + strconv.Itoa(h.id) + "/roles"
 }

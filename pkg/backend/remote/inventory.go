@@ -14,7 +14,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// maxSingleReads is how many linked objects of one shelf are read one by one, before listing it is quicker.
+// maxSingleReads is how many linked objects of one list are read one by one. For more, reading the list is quicker.
 const maxSingleReads = 8
 
 // inventory collects objects and those that they link to. It is safe for concurrent use.
@@ -33,7 +33,8 @@ func (f *finder) inventory() *inventory {
 	return &inventory{finder: f, have: map[place]item{}, missedDomains: map[string]bool{}}
 }
 
-// ignoreMissingDomain returns the error, unless it says that a domain is no longer there, which it notes.
+// ignoreMissingDomain returns nil for the error of a domain that no longer exists, and records its name. It returns any
+// other error unchanged.
 func (v *inventory) ignoreMissingDomain(err error) error {
 	missing, ok := errors.AsType[*missingDomainError](err)
 	if !ok {
@@ -68,7 +69,7 @@ func (v *inventory) lookup(href string) (item, bool) {
 	return it, ok && err == nil
 }
 
-// addLists adds whole shelves.
+// addLists adds every object of the lists.
 func (v *inventory) addLists(ctx context.Context, keys []listKey) error {
 	lists, err := gather(ctx, keys, v.listInFull)
 	v.add(slices.Concat(lists...)...)

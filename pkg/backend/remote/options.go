@@ -1,4 +1,6 @@
 // Package remote is the backend for a running Pulp server, reached over HTTP.
+//
+// Start with [New], which has an example.
 package remote
 
 import (

@@ -29,7 +29,7 @@ type listing struct {
 	backend.Query
 }
 
-// whole is every row that matches, by id. Pairs are names and values of filters.
+// whole returns the listing of every matching row, sorted by id. pairs alternates filters' names and values.
 func whole(path, domain string, pairs ...string) listing {
 	filters := url.Values{}
 	for i := 0; i < len(pairs); i += 2 {

@@ -2,8 +2,6 @@ package remote
 
 import (
 	"cmp"
-	"errors"
-	"net/http"
 	"strings"
 
 	"pulp-rbac/pkg/rbac"
@@ -69,18 +67,4 @@ func isPath(text string) bool {
 		}
 	}
 	return true
-}
-
-// isMissing reports whether the server said 404 for no reason that has a name of its own.
-func isMissing(err error) bool { return statusOf(err) == http.StatusNotFound && !isNotFound(err) }
-
-// isGone reports whether the API itself said that a record does not exist.
-func isGone(err error) bool {
-	refused, ok := errors.AsType[*statusError](err)
-	return ok && refused.fromAPI && isMissing(err)
-}
-
-func isNotFound(err error) bool {
-	_, ok := errors.AsType[*rbac.NotFoundError](err)
-	return ok
 }

@@ -17,8 +17,8 @@ const (
 	maxGrantsAtOnce, maxObjectsAsked = 200, 24
 )
 
-// readCache is what earlier questions have read, so that a batch reads nothing twice.
-// What its methods return is shared, and must not be changed.
+// readCache holds what earlier questions have read, so that a batch reads nothing twice. What its methods return is
+// shared, and must not be changed.
 type readCache struct {
 	*Server
 	objects *finder
@@ -114,7 +114,7 @@ func (k *readCache) grantList(ctx context.Context, q grantQuery) (grantList, err
 	})
 }
 
-// firstGrants are the first that a holder has, which for most are all.
+// firstGrants returns up to maxGrantsAtOnce of a holder's grants. Few holders have more.
 func (k *readCache) firstGrants(ctx context.Context, h holder) (grantList, error) {
 	return k.grantList(ctx, grantQuery{holder: h, limit: maxGrantsAtOnce})
 }

@@ -12,7 +12,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// maxRereads is how often something is read because it no longer fits what was read before.
+// maxRereads limits how often a read is repeated because it disagrees with an earlier one.
 const maxRereads = 8
 
 // errChanged says that the parts of a read do not fit together. A user sees it only when reading again did not help.
@@ -24,7 +24,8 @@ func mayBeStale(err error) bool {
 	return errors.Is(err, errChanged) || isGone(err) || ok && refused.status == http.StatusBadRequest && refused.fromAPI && !isRefusedByPolicy(err)
 }
 
-// rereading runs a read of several requests, and runs it again, with nothing remembered, after an error that calls for it.
+// rereading runs a read that takes several requests. While shouldRetry accepts its error, it clears the cache and runs
+// it again.
 func (s *Server) rereading(shouldRetry func(error) bool, read func() error) error {
 	err := read()
 	for try := 1; try < maxRereads && shouldRetry(err); try++ {

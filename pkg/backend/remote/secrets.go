@@ -44,8 +44,8 @@ func formsOf(text, username string) []secret {
 	return forms
 }
 
-// patternFor returns where a text counts as the secret. Most do everywhere. A short one does as a word of its own.
-// One that the server has other reasons to say, such as "password", does only where it is given as a credential.
+// patternFor returns where to mask a secret; nil means everywhere. A short secret is masked only as a whole word. One
+// that is also a common word, such as "password", is masked only where it is given as a credential.
 func patternFor(text, username string) *regexp.Regexp {
 	const end = `($|[^\pL\pN])`
 	literal := regexp.QuoteMeta(strings.ToValidUTF8(text, "\uFFFD"))

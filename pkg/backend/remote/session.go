@@ -20,8 +20,8 @@ const (
 	signOutTimeout   = 5 * time.Second
 )
 
-// session lets reads use a cookie in place of the password. Writes always carry the password, since a write that
-// a proxy's handling of CSRF made fail could not be sent again.
+// session lets reads use a cookie, because Pulp hashes the password on every basic-auth request. Writes always carry
+// the password: with a cookie, a proxy can make Django's CSRF check fail, and a write cannot safely be sent again.
 type session struct {
 	mu    sync.Mutex
 	reads int
@@ -31,7 +31,8 @@ type session struct {
 	// cookie is the Cookie header, and is empty without a session. names are the cookies that signing in set.
 	cookie, csrfToken string
 	names             []string
-	// verified says that the server has named the user from the cookie alone, and lapsed that it no longer accepts it.
+	// verified says that the server recognised the user from the cookie alone. expired says that it no longer accepts the
+	// cookie.
 	verified, expired bool
 }
 
@@ -61,8 +62,8 @@ func (c *client) sendAuthenticated(ctx context.Context, m message) (*reply, erro
 	return c.withCredentials(ctx, m)
 }
 
-// stillValid reports whether the session still held when the server gave this reply.
-// Once it has ended, a list that is open to anyone answers 200, with what a stranger sees.
+// stillValid reports whether the session was valid when the server gave this reply. The status alone does not show
+// that: after a session ends, a public list answers 200 with what an anonymous caller sees.
 func (s *session) stillValid(answer *reply) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -119,7 +120,8 @@ func (c *client) startSession(ctx context.Context) error {
 		}
 	}
 	s.cookie = strings.Join(pairs, "; ")
-	// A server that does not accept sessions makes one all the same, and then takes its holder for a stranger.
+	// A server that does not accept sessions still sets a cookie, and then treats its holder as anonymous. So check that
+	// the cookie works.
 	check, err := c.transmit(ctx, c.withHeaders(c.login(http.MethodGet, on), http.Header{"Cookie": {s.cookie}}))
 	if err != nil {
 		return err

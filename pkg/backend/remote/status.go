@@ -1,4 +1,57 @@
 package remote
 
-// HTTPStatus lets a caller tell a server's refusal from a request that got no reply.
-func (e *statusError) HTTPStatus() int { return e.status }
+import (
+	"context"
+	"net/http"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// status is what status/ says of the server.
+type status struct {
+	Versions []struct {
+		Component string `json:"component"`
+		Version   string `json:"version"`
+	} `json:"versions"`
+	DomainEnabled bool `json:"domain_enabled"`
+
+	catalog *catalog.Catalog
+}
+
+// blankState is a site with the server's plugins and nothing else.
+func (s *status) blankState() *rbac.State {
+	state := &rbac.State{Format: 1, Catalog: catalog.Newest, Plugins: map[string]string{}}
+	for _, v := range s.Versions {
+		state.Plugins[v.Component] = v.Version
+	}
+	return state
+}
+
+// status reads status/ once. Pulp checks no password there, but a proxy in front of it may.
+func (c *client) status(ctx context.Context) (*status, error) {
+	return c.statusOnce.get(ctx, struct{}{}, func() (*status, error) {
+		r := request{method: http.MethodGet, path: "status"}
+		m := message{method: r.method, url: c.locate(r, false)}
+		answer, err := c.withoutCredentials(ctx, m)
+		if err == nil && !answer.ok() && answer.status < http.StatusInternalServerError && answer.status != http.StatusNotFound &&
+			answer.status != http.StatusTooManyRequests && c.identity.kind != noCredentials {
+			answer, err = c.withCredentials(ctx, m)
+		}
+		switch {
+		case err != nil:
+			return nil, err
+		case answer.status == http.StatusNotFound:
+			return nil, c.notPulp(answer)
+		case !answer.ok():
+			return nil, c.refusal(ctx, r, answer)
+		}
+		var s status
+		if err := c.decode(answer, &s); err != nil || s.blankState().Plugins["core"] == "" {
+			return nil, c.notPulp(answer)
+		}
+		c.domainsOn.Store(&s.DomainEnabled)
+		s.catalog, err = catalog.Of(s.blankState())
+		return &s, err
+	})
+}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strconv"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
@@ -13,9 +12,12 @@ import (
 // firstSuperusers is how many users are read in the hope that the superusers are among them.
 const firstSuperusers = 8
 
-// superusers returns their ids. No record says who is one, but the list can be sorted by it. In "-is_superuser,-id" the ids
-// fall until the superusers end, and there they jump up, unless every other user is older. Then they jump down in
-// "-is_superuser,id". With no jump in either, all are superusers: there is at least one, since nobody else may read the list.
+// superusers returns the superusers' ids. Pulp's API does not show the flag, but it can sort users by it, so the
+// superusers end where the order of the ids breaks.
+//
+// Sorted by "-is_superuser,-id", the ids fall and then jump up at the first ordinary user, unless all ordinary users
+// are older. In that case they jump down in "-is_superuser,id". If neither list has a jump, everyone is a superuser:
+// there is at least one, since nobody else may read the list.
 func (s *Server) superusers(ctx context.Context) (map[int]bool, error) {
 	for _, limit := range []int{firstSuperusers, pageSize, 0} {
 		falling, err := s.usersBySuperuser(ctx, "-id", limit)
@@ -27,7 +29,7 @@ func (s *Server) superusers(ctx context.Context) (map[int]bool, error) {
 			return rising.first, err
 		}
 		if falling.isAll && rising.isAll {
-			// One who is in a single list came or went between the two, and may be anyone.
+			// A user in only one of the lists was created or deleted between the reads, and may not be a superuser.
 			maps.DeleteFunc(rising.first, func(id int, _ bool) bool { return !falling.first[id] })
 			return rising.first, nil
 		}
@@ -73,28 +75,4 @@ func userOf(u backend.User, superuser bool) rbac.User {
 	}
 	slices.Sort(user.Groups)
 	return user
-}
-
-// holder is a user or a group whose assignments can be read. One of the names is set.
-type holder struct {
-	user, group string
-	id          int
-}
-
-func userHolder(u backend.User) holder { return holder{user: u.Username, id: u.ID} }
-
-func groupHolder(name, href string) holder {
-	id, _ := strconv.Atoi(idIn(&href)) // Pulp has no group 0, so a broken href ends in a 404.
-	return holder{group: name, id: id}
-}
-
-func (h holder) groupPlace() place {
-	return place{domain: rbac.DefaultDomain, typ: rbac.TypeGroups, id: strconv.Itoa(h.id)}
-}
-
-func (h holder) path() string {
-	if h.group != "" {
-		return "groups/" + strconv.Itoa(h.id) + "/roles"
-	}
-	return "users/" + strconv.Itoa(h.id) + "/roles"
 }
