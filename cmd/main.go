@@ -64,5 +64,5 @@ func (r interruptible) Read(p []byte) (int, error) {
 	}
 }
 
-// App is what one run of a command may use of the world.
+// App is the streams, settings and backend of one run.
 type App = frame.App

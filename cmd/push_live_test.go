@@ -14,12 +14,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
 
 	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/offline"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -170,7 +170,9 @@ func parsedState(t *testing.T, text string) *rbac.State {
 }
 
 func exampleWith(t *testing.T, domains bool) *rbac.State {
-	state, err := offline.StateInitOptions{Example: true, Domains: domains}.State()
+	path := filepath.Join(t.TempDir(), "example.json")
+	mustRun(t, "state", "init", path, "--example", "--domains="+strconv.FormatBool(domains))
+	state, err := statefile.Read(path)
 	if err != nil {
 		t.Fatal(err)
 	}

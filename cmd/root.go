@@ -2,7 +2,6 @@ package cmd
 
 import (
 	"context"
-	"errors"
 	"io"
 	"os"
 	"slices"
@@ -40,7 +39,7 @@ func execute(ctx context.Context, app *frame.App, args []string) int {
 		err = frame.Failure{Err: flushErr}
 	}
 	// After an error, the command may not have come as far as using a flag.
-	if app.Settings != nil && lead == nil && (err == nil || errors.As(err, new(frame.ExitStatus))) {
+	if app.Settings != nil && lead == nil && frame.Finished(err) {
 		frame.NoteAll(app, slices.Concat(app.Settings.Warnings, app.Settings.Unused()))
 	}
 	return exitCode(app, cmd, err)

@@ -96,16 +96,16 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 	}
 	var v Verdict
 	ask := func(q rbac.Question) (err error) {
-		v, err = asker{backend: b, whatIf: options.whatIf, bare: options.quiet}.explain(ctx, q)
+		v, err = asker{backend: b, whatIf: options.whatIf, verdictOnly: options.quiet}.explain(ctx, q)
 		return err
 	}
 	caller := rbac.Caller(args[0])
 	if caller == rbac.Anonymous {
 		return res, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", words.Anonymous)
 	}
-	err = question.AskInWords(ctx, app, b, caller, question.PhraseOf(args[1:], options.params), ask)
+	err = question.AskInWords(ctx, b, caller, question.PhraseOf(args[1:], options.params), ask)
 	if caller == words.Anonymous && question.IsNotFound(err, "user") {
-		err = question.AskInWords(ctx, app, b, rbac.Anonymous, question.PhraseOf(args[1:], options.params), ask)
+		err = question.AskInWords(ctx, b, rbac.Anonymous, question.PhraseOf(args[1:], options.params), ask)
 	}
 	if err != nil {
 		return res, err
@@ -141,15 +141,15 @@ func exitFor(v rbac.Verdict) int {
 type asker struct {
 	backend backend.Backend
 	whatIf  whatIf
-	// bare leaves out the trace, the fix and the client's needs.
-	bare bool
+	// verdictOnly leaves out the trace, the fix and the client's needs.
+	verdictOnly bool
 }
 
 // prepare reads the facts, and looks up the question's names in them.
 func (k asker) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Request, *evaluator.Subject, error) {
 	also := k.whatIf.facts()
 	also.AllRoles = allRoles
-	if !k.bare {
+	if !k.verdictOnly {
 		info, err := k.backend.Info(ctx)
 		if err != nil {
 			return nil, nil, nil, err
@@ -158,7 +158,7 @@ func (k asker) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*ev
 	}
 	site, err := k.backend.Facts(ctx, q, also)
 	if err == nil {
-		site, err = k.whatIf.settle(site, q)
+		site, err = k.whatIf.applySettings(site, q)
 	}
 	if err != nil {
 		return nil, nil, nil, err
@@ -183,7 +183,7 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err err
 	}
 	v.Question = request.Question()
 	v.Question.User = q.User
-	if k.bare {
+	if k.verdictOnly {
 		v.Answer = request.Answer(subject)
 		return v, nil
 	}

@@ -18,14 +18,14 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// lineError stands in a batch's output for a line that could not be answered.
+// lineError is printed in place of an answer for a line that could not be answered.
 type lineError struct {
 	Error string `json:"error"`
 	Line  int    `json:"line"`
 }
 
 // answerBatch writes one line for each question, as soon as no more input is waiting, so that
-// a program can hold a conversation with it.
+// a program can send a question and wait for its answer.
 func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options canOptions) (frame.Result, error) {
 	in := app.In
 	if options.batch != "-" {
@@ -44,7 +44,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 		return frame.Result{}, err
 	}
 	reader := words.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
-	k := asker{backend: b, whatIf: options.whatIf, bare: !options.explain}
+	k := asker{backend: b, whatIf: options.whatIf, verdictOnly: !options.explain}
 	out := app.Out.JSONLines()
 	lines, asked, bad := input.NewLines(in), 0, 0
 	for ctx.Err() == nil {
@@ -58,7 +58,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 			break
 		}
 		if asked++; err == nil {
-			err = answerLine(ctx, app, k, reader, line, out)
+			err = answerLine(ctx, k, reader, line, out)
 		}
 		if isBadLine(err) {
 			bad++
@@ -85,8 +85,8 @@ func isBadLine(err error) bool {
 	return err != nil && (errors.As(err, new(*input.Error)) || errors.As(err, new(*rbac.NotFoundError)) || errors.As(err, new(*rbac.InvalidError)))
 }
 
-func answerLine(ctx context.Context, app *frame.App, k asker, reader words.Reader, line []byte, out *json.Encoder) error {
-	q, doubts, err := input.Question(line)
+func answerLine(ctx context.Context, k asker, reader words.Reader, line []byte, out *json.Encoder) error {
+	q, warnings, err := input.Question(line)
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func answerLine(ctx context.Context, app *frame.App, k asker, reader words.Reade
 	}
 	ask := func(worded rbac.Question) error {
 		worded.Shows, worded.Future = q.Shows, q.Future // A phrase has neither.
-		return k.write(ctx, worded, doubts, out)
+		return k.write(ctx, worded, warnings, out)
 	}
 	if !words.NamesAVersion(q) {
 		if err = ask(q); !isBadLine(err) {
@@ -104,17 +104,17 @@ func answerLine(ctx context.Context, app *frame.App, k asker, reader words.Reade
 	}
 	// The line may use the command line's words, such as "repo" and "edit".
 	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
-	return question.AskInWords(ctx, app, k.backend, q.User, phrase, ask)
+	return question.AskInWords(ctx, k.backend, q.User, phrase, ask)
 }
 
-// write prints the answer, with the doubts about its line among its warnings.
-func (k asker) write(ctx context.Context, q rbac.Question, doubts []string, out *json.Encoder) error {
-	if !k.bare || k.whatIf.isSet() {
+// write prints the answer, and adds the warnings about its line.
+func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, out *json.Encoder) error {
+	if !k.verdictOnly || k.whatIf.isSet() {
 		v, err := k.explain(ctx, q)
-		switch v.Warnings = append(v.Warnings, doubts...); {
+		switch v.Warnings = append(v.Warnings, warnings...); {
 		case err != nil:
 			return err
-		case k.bare:
+		case k.verdictOnly:
 			return out.Encode(v.Answer)
 		default:
 			return out.Encode(v)
@@ -130,6 +130,6 @@ func (k asker) write(ctx context.Context, q rbac.Question, doubts []string, out 
 	if err != nil {
 		return err
 	}
-	answer.Warnings = append(answer.Warnings, doubts...)
+	answer.Warnings = append(answer.Warnings, warnings...)
 	return out.Encode(&answer)
 }

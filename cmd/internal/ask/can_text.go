@@ -47,7 +47,7 @@ func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
 	render.PrintList(out, "Assuming:", v.Assumptions, "")
 }
 
-// traceTellsWhy reports whether the statements' checks say all that the reason would.
+// traceTellsWhy reports whether the printed checks already give the reason, so that it need not be repeated.
 func traceTellsWhy(v Verdict) bool {
 	if v.Trace == nil || len(v.Trace.Statements) == 0 {
 		return false

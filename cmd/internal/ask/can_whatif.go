@@ -16,7 +16,7 @@ import (
 // whatIf is changes that are imagined for one answer.
 type whatIf struct {
 	with, without, groups []string
-	// tokenAuth, when set, stands in for the container registry's setting.
+	// tokenAuth, when set, overrides the container registry's setting.
 	tokenAuth *bool
 }
 
@@ -57,8 +57,8 @@ func (w whatIf) facts() backend.Also {
 	return also
 }
 
-// settle returns the site with the supposed settings.
-func (w whatIf) settle(site *evaluator.Site, q rbac.Question) (*evaluator.Site, error) {
+// applySettings returns the site with the supposed settings.
+func (w whatIf) applySettings(site *evaluator.Site, q rbac.Question) (*evaluator.Site, error) {
 	if w.tokenAuth == nil || !strings.Contains(q.Type+q.Object, "container") {
 		return site, nil
 	}
@@ -67,7 +67,7 @@ func (w whatIf) settle(site *evaluator.Site, q rbac.Question) (*evaluator.Site, 
 	return evaluator.New(&state)
 }
 
-// apply leaves an anonymous caller as they are: they can have no role and no group.
+// apply returns the subject with the supposed roles and groups. An anonymous caller is unchanged: they can have no role and no group.
 func (w whatIf) apply(site *evaluator.Site, subject *evaluator.Subject) (_ *evaluator.Subject, err error) {
 	for _, group := range w.groups {
 		if subject, err = subject.InGroup(group); err != nil {

@@ -84,9 +84,9 @@ func checkExpectations(ctx context.Context, app *frame.App, b backend.Backend, f
 	}
 	outcomes := make([]expect.Outcome, len(all))
 	for i, e := range all {
-		fuller, err := question.WithOmitted(ctx, app, b, site, e.Phrase)
+		withObjects, err := question.WithOmitted(ctx, app, b, site, e.Phrase)
 		if err == nil {
-			site = fuller
+			site = withObjects
 			outcomes[i], err = e.Check(site, app.Settings.Domain.Value)
 		} else {
 			outcomes[i], err = e.Untold(err)

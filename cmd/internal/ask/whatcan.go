@@ -54,11 +54,11 @@ func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, e
 	if err != nil {
 		return frame.Result{}, err
 	}
-	further, untold, err := audit.WhatElseCan(site, caller, func(d audit.Detail) bool {
+	further, furtherUndecided, err := audit.WhatElseCan(site, caller, func(d audit.Detail) bool {
 		// An action that we do not know may be done to any object of its type.
 		return selected.has(d.Plain) || strings.Contains(selected.object, d.Type+":") && !site.KnowsAction(d.Type, d.Action)
 	})
-	res := selected.result(append(undecided, untold...))
+	res := selected.result(append(undecided, furtherUndecided...))
 	cells := slices.Clip(allowed)
 	for _, d := range further {
 		cells = append(cells, audit.Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: d.Reason})

@@ -35,19 +35,22 @@ func sortedNames[T any](rows []T, name func(T) string) []string {
 	return slices.Compact(names)
 }
 
+// Users lists usernames.
 func Users(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
 	return listNames(ctx, b.Users(), "username", typed, func(user backend.User) string { return user.Username })
 }
 
+// Groups lists the names of groups.
 func Groups(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
 	return listNames(ctx, b.Groups(), "name", typed, func(group backend.Group) string { return group.Name })
 }
 
+// Roles lists the names of roles.
 func Roles(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
 	return listNames(ctx, b.Roles(), "name", typed, func(role backend.Role) string { return role.Name })
 }
 
-// fromCatalog makes a source of what the site's plugins ship.
+// fromCatalog lists names from the catalog of the site.
 func fromCatalog(ctx context.Context, b backend.Backend, names func(*catalog.Catalog) []string) ([]string, error) {
 	info, err := b.Info(ctx)
 	if err != nil {
@@ -56,18 +59,17 @@ func fromCatalog(ctx context.Context, b backend.Backend, names func(*catalog.Cat
 	return names(info.Catalog), nil
 }
 
+// Permissions lists the permissions of the site's plugins.
 func Permissions(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
 	return fromCatalog(ctx, b, (*catalog.Catalog).Permissions)
 }
 
+// Policies lists the names of access policies.
 func Policies(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
 	return fromCatalog(ctx, b, (*catalog.Catalog).PolicyNames)
 }
 
-func Endpoints(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
-	return fromCatalog(ctx, b, (*catalog.Catalog).EndpointNames)
-}
-
+// Actions lists the actions of an endpoint.
 func Actions(endpoint string) Source {
 	return func(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
 		return fromCatalog(ctx, b, func(c *catalog.Catalog) []string {
@@ -79,17 +81,20 @@ func Actions(endpoint string) Source {
 	}
 }
 
+// ListObjects returns a name for each object of a type, sorted.
 func ListObjects(ctx context.Context, b backend.Backend, typ string, name func(backend.Object) string) ([]string, error) {
 	objects, err := b.Objects().List(ctx, backend.ObjectQuery{Type: typ})
 	return sortedNames(objects, name), err
 }
 
+// Objects lists the names of the objects of a type.
 func Objects(typ string) Source {
 	return func(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
 		return ListObjects(ctx, b, typ, func(object backend.Object) string { return object.Name })
 	}
 }
 
+// Domains lists the names of domains.
 func Domains(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 	return Objects(rbac.TypeDomains)(ctx, b, args, typed)
 }

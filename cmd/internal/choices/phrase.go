@@ -24,35 +24,48 @@ func Phrase(first int) Source {
 	}
 }
 
-// Target completes "TYPE NAME" or a reference, which starts at args[first].
+// Target completes the "TYPE NAME" or the reference of a question, which starts at args[first].
+// An earlier argument is a user.
 func Target(first int) Source {
 	return func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
-		switch {
-		case len(args) < first:
+		if len(args) < first {
 			return Users(ctx, b, args, typed)
-		case len(args) == first && strings.Contains(typed, ":"):
-			return References(ctx, b, args, typed)
-		case len(args) == first && typed == "":
-			return words.Nouns(), nil
-		case len(args) == first:
-			endpoints, err := Endpoints(ctx, b, args, typed)
-			return append(words.Nouns(), endpoints...), err
-		case len(args) > first+1:
-			return nil, nil
 		}
-		info, err := b.Info(ctx)
-		if err != nil {
-			return nil, err
-		}
-		typ, err := words.ParseType(info.Catalog, args[first])
-		if err != nil {
-			return nil, err
-		}
-		return Objects(typ.Family)(ctx, b, args, typed)
+		return typeThenName(ctx, b, args[first:], typed, nounsAndEndpoints)
 	}
 }
 
-// Types completes the first argument, a TYPE.
+// TypeThenName completes the "TYPE NAME" or the reference of an object.
+func TypeThenName(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
+	return typeThenName(ctx, b, args, typed, Types)
+}
+
+func typeThenName(ctx context.Context, b backend.Backend, args []string, typed string, types Source) ([]string, error) {
+	switch {
+	case len(args) == 0 && strings.ContainsAny(typed, ":@"):
+		return References(ctx, b, args, typed)
+	case len(args) == 0:
+		return types(ctx, b, args, typed)
+	case len(args) > 1:
+		return nil, nil
+	}
+	family, err := FamilyOf(ctx, b, args[0])
+	if err != nil {
+		return nil, err
+	}
+	return Objects(family)(ctx, b, args, typed)
+}
+
+// nounsAndEndpoints offers the endpoints, which are many, only once a letter is typed.
+func nounsAndEndpoints(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
+	if typed == "" {
+		return words.Nouns(), nil
+	}
+	endpoints, err := fromCatalog(ctx, b, (*catalog.Catalog).EndpointNames)
+	return append(words.Nouns(), endpoints...), err
+}
+
+// Types completes the first argument, a type of object.
 func Types(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 	switch {
 	case len(args) > 0:
@@ -64,21 +77,8 @@ func Types(ctx context.Context, b backend.Backend, args []string, typed string) 
 	}
 }
 
-// TypeThenName completes TYPE NAME, or a reference.
-func TypeThenName(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
-	if len(args) == 0 && strings.ContainsAny(typed, ":@") {
-		return References(ctx, b, args, typed)
-	}
-	if len(args) != 1 {
-		return Types(ctx, b, args, typed)
-	}
-	family, err := FamilyOf(ctx, b, args[0])
-	if err != nil {
-		return nil, err
-	}
-	return Objects(family)(ctx, b, args, typed)
-}
-
+// FamilyOf returns the types that a word stands for, as in "repositories" for "repo".
+// A path that matches nothing is passed on if the site has a plugin that we do not know.
 func FamilyOf(ctx context.Context, b backend.Backend, word string) (string, error) {
 	info, err := b.Info(ctx)
 	if err != nil {

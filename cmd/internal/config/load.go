@@ -47,7 +47,7 @@ func load(flags *pflag.FlagSet, getenv func(string) string, system string) (*Set
 	if err != nil {
 		return nil, err
 	}
-	// pulp-cli's variable counts as the environment. Those of other programs yield to a profile's own CA.
+	// pulp-cli's variable counts as the environment. Other programs' variables lose to a CA that the profile names.
 	if s.CABundle.Source.Level < Environment {
 		s.CABundle = cmp.Or(l.variable("PULP_CA_BUNDLE"), s.CABundle, l.variable("REQUESTS_CA_BUNDLE"), l.variable("CURL_CA_BUNDLE"))
 	}
@@ -62,7 +62,7 @@ func (l layers) flag(name string) Value[string] {
 	return Value[string]{}
 }
 
-// variable takes an empty one as unset, as shell scripts expect.
+// variable reads the environment. An empty variable counts as unset, as shell scripts expect.
 func (l layers) variable(name string) Value[string] {
 	if value := l.getenv(name); value != "" {
 		return Value[string]{value, Source{Environment, name}}

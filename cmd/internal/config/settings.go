@@ -67,7 +67,7 @@ type UsageError struct{ Message string }
 
 func (e *UsageError) Error() string { return e.Message }
 
-// refuse blames a setting: a bad flag is wrong usage, a bad file or variable a plain error.
+// refuse returns the error for a bad setting: a bad flag is wrong usage, a bad file or variable a plain error.
 func refuse(source Source, key, format string, args ...any) error {
 	problem := fmt.Sprintf(format, args...)
 	switch source.Level {

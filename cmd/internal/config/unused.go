@@ -14,8 +14,8 @@ import (
 // ownPrefix starts the name of each of our variables.
 const ownPrefix = "PULP_RBAC_"
 
-// inertFlags are accepted because scripts written for pulp-cli pass them, each with the reason that it has no effect.
-func inertFlags() map[string]string {
+// ignoredFlags are accepted because scripts written for pulp-cli pass them, each with the reason that it has no effect.
+func ignoredFlags() map[string]string {
 	return map[string]string{
 		"background":  "no access command starts a task",
 		"refresh-api": "the API's schema is not cached",
@@ -24,9 +24,9 @@ func inertFlags() map[string]string {
 	}
 }
 
-// inertKeys are those of pulp-cli's config keys that have no effect.
-func inertKeys() map[string]string {
-	flags := inertFlags()
+// ignoredKeys are those of pulp-cli's config keys that have no effect.
+func ignoredKeys() map[string]string {
+	flags := ignoredFlags()
 	return map[string]string{"chunk_size": flags["chunk-size"], "api_version": flags["api-version"], "plugins": "every plugin's commands are built in"}
 }
 
@@ -69,7 +69,7 @@ func isFlag(flags *pflag.FlagSet, key string) bool {
 
 // checkKeys refuses a key of the profile that is nearly a known one, since someone may rely on it, and names the others that do nothing.
 func (s *Settings) checkKeys(l layers) error {
-	read, inert := append(s.keys(), "headers"), inertKeys()
+	read, inert := append(s.keys(), "headers"), ignoredKeys()
 	for _, key := range slices.Sorted(maps.Keys(l.file.sources)) {
 		place := l.file.sources[key].Name
 		switch nearest := rbac.Nearest(key, slices.AppendSeq(slices.Clip(read), maps.Keys(inert))); {
@@ -102,7 +102,7 @@ func (s *Settings) warnOfStrayEntries(path string, entries map[string]any) {
 }
 
 func (s *Settings) warnOfInertFlags(l layers) {
-	reasons := inertFlags()
+	reasons := ignoredFlags()
 	for _, name := range slices.Sorted(maps.Keys(reasons)) {
 		if given := l.flag(name); given.IsSet() && given.Value != l.flags.Lookup(name).DefValue {
 			s.warnf("--%s was ignored; %s.", name, reasons[name])
@@ -142,8 +142,8 @@ const (
 // UsedFile records that the command worked on a state file that it did not get from [Settings.Backend].
 func (s *Settings) UsedFile() { s.used |= onFile }
 
-// Unused warns of the flags that are for a kind of backend that the command has not used. Variables and
-// config keys are no cause for it, since they describe a site for every command.
+// Unused warns of the flags that are for a kind of backend that the command has not used. It ignores
+// variables and config keys, since they are set once for every command.
 func (s *Settings) Unused() (warnings []string) {
 	all := s.all()
 	if len(s.Headers) > 0 {

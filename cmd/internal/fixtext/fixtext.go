@@ -18,7 +18,7 @@ import (
 // mostExtrasShown keeps a role such as rpm.admin from filling the screen; the JSON has them all.
 const mostExtrasShown = 8
 
-// AssignmentCommand adds or removes an assignment.
+// AssignmentCommand returns the command line that adds or removes an assignment.
 func AssignmentCommand(app *frame.App, verb string, at rbac.Assignment) string {
 	args := []string{"user", "role-assignment", verb, "--username", at.User}
 	if at.Group != "" {
@@ -30,6 +30,7 @@ func AssignmentCommand(app *frame.App, verb string, at rbac.Assignment) string {
 	return app.Pasteable(append(args, "--object", at.Object)...)
 }
 
+// RoleCommand returns the command line that creates a role.
 func RoleCommand(app *frame.App, name string, permissions []string) string {
 	args := []string{"role", "create", "--name", name}
 	for _, permission := range permissions {
@@ -48,6 +49,7 @@ func PrintClientNeeds(app *frame.App, out *render.Stream, needs []audit.ClientNe
 	}
 }
 
+// PrintClientStep says which other request would stop a client, and why.
 func PrintClientStep(out *render.Stream, need audit.ClientNeed) {
 	outcome := fmt.Sprintf("which would be refused (%d %s)", need.Status, http.StatusText(need.Status))
 	switch need.Verdict {
@@ -75,12 +77,12 @@ func PrintAdvice(app *frame.App, out *render.Stream, fix audit.Fix, user rbac.Ca
 	}
 	out.Printf("%s\n", out.Paint(render.Bold, "To allow "+it+":"))
 	printParts(app, out, fix.Parts, len(fix.Assignments()) == 0)
-	generous := slices.DeleteFunc(slices.Clone(fix.Parts), func(p audit.Part) bool { return len(p.Extra) == 0 })
-	if len(generous) == 0 {
+	withExtras := slices.DeleteFunc(slices.Clone(fix.Parts), func(p audit.Part) bool { return len(p.Extra) == 0 })
+	if len(withExtras) == 0 {
 		return
 	}
 	out.Printf("\n")
-	for _, part := range generous {
+	for _, part := range withExtras {
 		shown := strings.Join(part.Extra[:min(len(part.Extra), mostExtrasShown)], ", ")
 		if more := len(part.Extra) - mostExtrasShown; more > 0 {
 			shown += " and " + render.Count(more, "other permission")

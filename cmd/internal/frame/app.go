@@ -15,7 +15,7 @@ import (
 	"pulp-rbac/pkg/backend"
 )
 
-// App is what one run of a command may use of the world.
+// App is the streams, settings and backend of one run. Commands get all of these from it.
 type App struct {
 	In io.Reader
 	// Out is for data, and is buffered. Err is for everything else.
@@ -28,7 +28,7 @@ type App struct {
 	// Version is the tool's own, which is sent to servers.
 	Version string
 
-	// Globals are the global flags, and settings what they come to once a command starts.
+	// Globals are the global flags, and Settings the values in force, which are loaded when a command starts.
 	Globals  *pflag.FlagSet
 	Settings *config.Settings
 	// beforeCommand are the words of the command line before the command's name, and fromCommand the rest.
@@ -42,14 +42,14 @@ type App struct {
 }
 
 type (
-	// runE is what cobra calls.
-	runE = func(cmd *cobra.Command, args []string) error
+	// RunE is what cobra calls.
+	RunE = func(cmd *cobra.Command, args []string) error
 	// Action is a command's work. It must reach the site through b alone.
 	Action = func(ctx context.Context, b backend.Backend, args []string) (Result, error)
 )
 
 // Run makes a command that needs no backend, or opens its own.
-func (a *App) Run(work func(ctx context.Context, args []string) (Result, error)) runE {
+func (a *App) Run(work func(ctx context.Context, args []string) (Result, error)) RunE {
 	return func(cmd *cobra.Command, args []string) error {
 		res, err := work(cmd.Context(), args)
 		if err != nil {
@@ -60,7 +60,7 @@ func (a *App) Run(work func(ctx context.Context, args []string) (Result, error))
 }
 
 // Read makes a command that changes nothing. The backend is still open while the result is printed.
-func (a *App) Read(work Action) runE {
+func (a *App) Read(work Action) RunE {
 	return func(cmd *cobra.Command, args []string) error {
 		return a.With(cmd.Context(), Reading, func(b backend.Backend) error {
 			res, err := work(cmd.Context(), b, args)
@@ -73,7 +73,7 @@ func (a *App) Read(work Action) runE {
 }
 
 // Write makes a command that changes the site. The result is printed once the change is saved.
-func (a *App) Write(work Action) runE {
+func (a *App) Write(work Action) RunE {
 	return a.Run(func(ctx context.Context, args []string) (res Result, err error) {
 		if a.Settings.DryRun.Value {
 			// The record that the command would print does not exist, so stdout stays empty.

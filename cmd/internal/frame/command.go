@@ -18,6 +18,7 @@ func Parent(use, short string, children ...*cobra.Command) *cobra.Command {
 	return cmd
 }
 
+// RefuseUnknownCommand checks the arguments of a command that only holds others, and suggests the nearest name.
 func RefuseUnknownCommand(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
@@ -51,6 +52,7 @@ func ArgumentsBetween(least, most int) cobra.PositionalArgs {
 	}
 }
 
+// Annotate sets one of a command's annotations.
 func Annotate(cmd *cobra.Command, key, value string) {
 	if cmd.Annotations == nil {
 		cmd.Annotations = map[string]string{}

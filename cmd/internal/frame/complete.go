@@ -29,7 +29,7 @@ func (a *App) Complete(names choices.Source) cobra.CompletionFunc {
 		ctx, cancel := context.WithTimeout(cmd.Context(), completionTimeout)
 		defer cancel()
 		found := make(chan []string, 1)
-		// Signing out, or reading a huge file, does not heed the context.
+		// The work runs apart, because signing out and reading a huge file ignore the context.
 		go func() {
 			var all []string
 			_ = a.With(ctx, completing, func(b backend.Backend) (err error) {
@@ -51,10 +51,12 @@ func (a *App) Complete(names choices.Source) cobra.CompletionFunc {
 	}
 }
 
+// CompleteFlag completes the value of a flag from a source.
 func (a *App) CompleteFlag(cmd *cobra.Command, flag string, names choices.Source) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, a.Complete(names)))
 }
 
+// CompleteGlobals completes the values of the global flags.
 func CompleteGlobals(app *App, root *cobra.Command) {
 	app.CompleteFlag(root, "as", choices.Users)
 	app.CompleteFlag(root, "domain", choices.Domains)
@@ -65,7 +67,7 @@ func CompleteGlobals(app *App, root *cobra.Command) {
 		}))
 }
 
-// offerFiles lets the shell offer files wherever the help says FILE, and nothing else completes.
+// offerFiles completes file names wherever the help says FILE and there is no other completion.
 func offerFiles(cmd *cobra.Command, flags *pflag.FlagSet) {
 	if cmd.ValidArgsFunction == nil && strings.Contains(cmd.Use, "FILE") {
 		cmd.ValidArgsFunction = completeFiles

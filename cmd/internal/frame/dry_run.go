@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/pkg/statefile"
 )
 
+// NoteDryRun ends the output of every dry run.
 const NoteDryRun = "Dry run: nothing was changed."
 
 // Edit is the part of a command that changes a site.
@@ -47,6 +48,7 @@ func dryRun(ctx context.Context, app *App, change Edit) error {
 	return ShowDryRun(ctx, app, before, after)
 }
 
+// ShowDryRun prints the effect of a change that was not made.
 func ShowDryRun(ctx context.Context, app *App, before, after *rbac.State) error {
 	_, err := showEffect(ctx, app, before, after)
 	if err == nil {
@@ -112,7 +114,8 @@ func simulate(ctx context.Context, app *App, b backend.Backend, change Edit) (be
 	return before, after, err
 }
 
-// explainUnreadable tells a site that shows too little from one that is out of reach or refuses the password.
+// explainUnreadable returns "cannot tell" when the caller may not read the whole site.
+// If the server is out of reach or refuses the password, it returns err as it is.
 func explainUnreadable(ctx context.Context, b backend.Backend, err error) error {
 	_, probe := b.Roles().List(ctx, backend.Query{Limit: 1})
 	if _, forbidden := errors.AsType[*rbac.ForbiddenError](probe); probe != nil && !forbidden {
@@ -121,7 +124,7 @@ func explainUnreadable(ctx context.Context, b backend.Backend, err error) error 
 	return &rbac.CannotTellError{Reason: err.Error()}
 }
 
-// applyToCopy returns the state as an edit leaves it.
+// applyToCopy returns the state as an edit would leave it.
 func applyToCopy(state *rbac.State, options local.Options, change Edit) (*rbac.State, error) {
 	options.Changed = func(next *rbac.State) { state = next }
 	copied, err := local.InMemory(state, options)

@@ -7,7 +7,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// siteCopy is a copy of a site that asks the original about what no state holds.
+// siteCopy is an in-memory copy of a site. For what a state does not hold, such as hrefs, it asks the original.
 type siteCopy struct {
 	backend.Backend
 	original backend.Backend
@@ -27,7 +27,7 @@ func (s siteCopy) Objects() backend.Objects {
 	return copiedObjects{s.Backend.Objects(), s.original.Objects()}
 }
 
-// copiedPolicies knows policies by the original's hrefs.
+// copiedPolicies finds a policy in the original, so that its href works, and edits it in the copy.
 type copiedPolicies struct {
 	backend.Policies
 	original backend.Policies
@@ -53,7 +53,7 @@ func (p copiedPolicies) Reset(ctx context.Context, key backend.Key) (backend.Pol
 	return p.Policies.Reset(ctx, ByName(found.ViewsetName))
 }
 
-// copiedObjects gives a server's own refusal to make or delete an object, for which it sends nothing.
+// copiedObjects passes Add and Remove to the server's backend, which refuses both without sending a request.
 type copiedObjects struct {
 	backend.Objects
 	server backend.Objects

@@ -32,18 +32,21 @@ func Usagef(format string, args ...any) error {
 	return &config.UsageError{Message: fmt.Sprintf(format, args...)}
 }
 
-// Failure marks an error as coming from a command's work. Any other is cobra's, about the command line.
+// Failure marks an error as coming from a command's work. Any other error is cobra's, and means wrong usage.
 type Failure struct{ Err error }
 
 func (f Failure) Error() string { return f.Err.Error() }
 
 func (f Failure) Unwrap() error { return f.Err }
 
-// IsClosedPipe reports whether whoever read our output has gone. A broken
-// connection to a server has the same number, but is no error on a file.
+// IsClosedPipe reports whether the reader of our output has gone. A broken connection to a
+// server has the same errno, so only an error on a file counts.
 func IsClosedPipe(err error) bool {
 	const windowsNoData = syscall.Errno(232)
 	var onFile *fs.PathError
 	return errors.As(err, &onFile) &&
 		(errors.Is(onFile, syscall.EPIPE) || runtime.GOOS == "windows" && errors.Is(onFile, windowsNoData))
 }
+
+// Finished reports whether a command ran to its end, whatever its exit code.
+func Finished(err error) bool { return err == nil || errors.As(err, new(ExitStatus)) }

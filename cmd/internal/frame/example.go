@@ -10,6 +10,8 @@ import (
 	"pulp-rbac/pkg/statefile"
 )
 
+// ExampleSite is the state file of the built-in example site.
+//
 //go:embed example-site.json
 var ExampleSite []byte
 

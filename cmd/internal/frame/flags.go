@@ -44,8 +44,10 @@ type ChoiceFlag struct {
 
 func (c *ChoiceFlag) String() string { return c.Words[c.Index] }
 
+// Type is what the help calls the value.
 func (c *ChoiceFlag) Type() string { return "string" }
 
+// Set picks one of the words.
 func (c *ChoiceFlag) Set(value string) error {
 	index := slices.Index(c.Words, strings.ToLower(value))
 	if index < 0 {

@@ -31,7 +31,7 @@ func flagsIn(words []string, known *pflag.FlagSet) (given []givenFlag) {
 	return given
 }
 
-// flagWarnings names each flag that a later one overrides, and each that is empty without its help saying what that means.
+// flagWarnings warns of each flag that a later one overrides, and of each empty flag whose help gives "" no meaning.
 func flagWarnings(given []givenFlag) (warnings []string) {
 	for i, flag := range given {
 		last := flag
@@ -50,6 +50,7 @@ func flagWarnings(given []givenFlag) (warnings []string) {
 	return warnings
 }
 
+// EmptyVariableHint follows a warning about an empty flag.
 const EmptyVariableHint = "If a variable was meant to fill it, that variable is not set."
 
 func (f givenFlag) overrides(earlier givenFlag) bool {

@@ -29,6 +29,7 @@ func (l *Lookup) Bind(cmd *cobra.Command, flag, usage string, read func(value st
 	config.ShareSetting(cmd.Flags(), l.Noun, flag)
 }
 
+// BindName adds the flag that picks the record by its name.
 func (l *Lookup) BindName(app *App, cmd *cobra.Command, flag string, names choices.Source) {
 	l.Bind(cmd, flag, "The "+l.Noun+" with this `NAME`", ByName)
 	app.CompleteFlag(cmd, flag, names)
@@ -38,13 +39,16 @@ func (l *Lookup) bindHref(cmd *cobra.Command) {
 	l.Bind(cmd, "href", "The "+l.Noun+" with this `HREF` or PRN", ByHref)
 }
 
+// ByName is the key of the record with that name.
 func ByName(name string) backend.Key { return backend.Key{Name: name} }
 
+// ByHref is the key of the record with that href or PRN.
 func ByHref(href string) backend.Key { return backend.Key{Href: href} }
 
+// Missing reports whether no flag picked a record.
 func (l *Lookup) Missing() bool { return l.Key == backend.Key{} }
 
-// Required guards work against a command that picks nothing. In pulp-cli that is exit 1, not wrong usage.
+// Required makes work fail when no flag picked a record. As in pulp-cli, that is exit 1, not wrong usage.
 func (l *Lookup) Required(work Action) Action {
 	return func(ctx context.Context, b backend.Backend, args []string) (Result, error) {
 		if l.Missing() {

@@ -3,7 +3,6 @@ package frame
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"pulp-rbac/cmd/internal/config"
@@ -16,14 +15,15 @@ import (
 // Purpose is what a backend is opened for.
 type Purpose int
 
+// The purposes. A backend that is opened for Reading refuses to write.
 const (
 	Reading Purpose = iota
 	Writing
-	// completing reads without a word, a prompt or a retry.
+	// completing reads for shell completion: no message, no prompt and no retry.
 	completing
 )
 
-// With opens the backend in force for the length of use. A state file is saved only when use succeeds.
+// With opens the backend in force, calls use, and closes it. A state file is saved only when use succeeds.
 func (a *App) With(ctx context.Context, purpose Purpose, use func(backend.Backend) error) error {
 	b, err := open(ctx, a, purpose)
 	if err != nil {
@@ -32,7 +32,7 @@ func (a *App) With(ctx context.Context, purpose Purpose, use func(backend.Backen
 	return useAndClose(ctx, a, b, purpose, use)
 }
 
-// WithServer is [App.with] for the server of the settings, even when a state file is in force.
+// WithServer is [App.With] for the server of the settings, even when a state file is in force.
 func (a *App) WithServer(ctx context.Context, purpose Purpose, use func(backend.Backend) error) error {
 	b, err := openServer(a, purpose)
 	if err != nil {
@@ -46,7 +46,7 @@ func useAndClose(ctx context.Context, app *App, b backend.Backend, purpose Purpo
 	if purpose != completing {
 		err = explainMistakenKind(ctx, b, err)
 	}
-	if domain := app.Settings.Domain; purpose != completing && domain.Value != rbac.DefaultDomain && (err == nil || errors.As(err, new(ExitStatus))) {
+	if domain := app.Settings.Domain; purpose != completing && domain.Value != rbac.DefaultDomain && Finished(err) {
 		if info, err := b.Info(ctx); err == nil && info.Domain == "" && (info.Live || app.Example) { // A state file says so itself.
 			app.Note(fmt.Sprintf("Warning: the domain %q (%s) was ignored, because domains are off on this site.", domain.Value, domain.Source))
 		}

@@ -19,7 +19,7 @@ type Progress struct {
 	width int
 }
 
-// StartProgress starts the line, unless nobody is watching or requests are logged there.
+// StartProgress starts the line, unless stderr is no terminal or requests are logged there.
 func (a *App) StartProgress(label string) *Progress {
 	if a.line.label = label; a.Err.Terminal && a.Settings.Verbose.Value == 0 {
 		a.line.out = a.Err
@@ -27,6 +27,7 @@ func (a *App) StartProgress(label string) *Progress {
 	return &a.line
 }
 
+// Show redraws the line.
 func (p *Progress) Show(done, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -47,6 +48,7 @@ func (p *Progress) pause() (resume func()) {
 	return p.mu.Unlock
 }
 
+// Clear erases the line.
 func (p *Progress) Clear() { p.pause()() }
 
 // Snapshot reads a whole site, and shows a person how far it has come.

@@ -31,11 +31,11 @@ type Result struct {
 	// Text is the form for people. It marks a command as our own, which prints it unless
 	// --format is on the command line. Without it, the command prints JSON as pulp-cli does.
 	Text Printer
-	// Table is the form for people of a command that pulp-cli has. Without it, data is laid out plainly.
+	// Table is the form for people of a command that pulp-cli has. Without it, Data is laid out plainly.
 	Table Printer
 	// List says that the table is printed on a terminal when no format is set anywhere.
 	List bool
-	// Others are the forms that the command declared with [offerFormats].
+	// Others are the forms that the command declared with [OfferFormats].
 	Others map[string]Printer
 	// Notes go to stderr after the output, in every format.
 	Notes []string
@@ -45,7 +45,7 @@ type Result struct {
 
 const formatsAnnotation = "formats"
 
-// OfferFormats lets a command take more formats, such as csv, which its result then has in others.
+// OfferFormats lets a command take more formats, such as csv, which its result then has in Others.
 func OfferFormats(cmd *cobra.Command, formats ...string) {
 	Annotate(cmd, formatsAnnotation, strings.Join(formats, " "))
 }
@@ -77,6 +77,7 @@ func (a *App) OwnFormat() string {
 	return FormatText
 }
 
+// FormatOf returns the format that a result is printed in.
 func FormatOf(app *App, res Result) string {
 	switch {
 	case res.Text != nil:
@@ -88,7 +89,7 @@ func FormatOf(app *App, res Result) string {
 	}
 }
 
-// printResult writes the result, and returns its exit code as an [exitStatus] unless that is zero.
+// printResult writes the result, and returns its exit code as an [ExitStatus] unless that is zero.
 func printResult(app *App, res Result) error {
 	err := res.printAs(FormatOf(app, res), app.Out)
 	if err == nil {
@@ -133,5 +134,5 @@ func (r Result) printAs(format string, out *render.Stream) error {
 // Shown is the result of a command that prints the record that a backend returned.
 func Shown[T any](record T, err error) (Result, error) { return Result{Data: record}, err }
 
-// Silent is the result of a command that, as in pulp-cli, does not.
+// Silent is the result of a command that prints nothing on success, as in pulp-cli.
 func Silent[T any](_ T, err error) (Result, error) { return Result{}, err }

@@ -10,6 +10,7 @@ import (
 )
 
 const (
+	// Program is the tool's name.
 	Program = "pulp-rbac"
 	// NoSettingsAnnotation marks a command that works however broken the config is.
 	NoSettingsAnnotation = "no-settings"
@@ -52,7 +53,7 @@ func Prepare(app *App, cmd *cobra.Command) {
 }
 
 // withSettings loads the settings before step, and marks the errors of both as failures.
-func withSettings(app *App, step runE) runE {
+func withSettings(app *App, step RunE) RunE {
 	if step == nil {
 		return nil
 	}
@@ -84,6 +85,7 @@ func loadSettings(app *App, cmd *cobra.Command) (err error) {
 	return checkFormat(app, cmd)
 }
 
+// NoteAll is [App.Note] for several texts.
 func NoteAll(app *App, texts []string) {
 	for _, text := range texts {
 		app.Note(text)

@@ -5,12 +5,12 @@ import (
 	"pulp-rbac/pkg/lint"
 )
 
-// Past this many warnings of one code, the text only counts them, so that they bury no others.
+// mostWarningsShown is how many warnings of one code are printed. The rest are counted, so that they hide no others.
 const mostWarningsShown = 20
 
 // PrintFindings writes a heading and a message for each, and a blank line after.
 func PrintFindings(out *render.Stream, findings []lint.Finding) {
-	var crowded []lint.Code
+	var truncated []lint.Code
 	seen := map[lint.Code]int{}
 	for _, f := range findings {
 		style, origin := render.Red, ""
@@ -21,7 +21,7 @@ func PrintFindings(out *render.Stream, findings []lint.Finding) {
 			origin = " (as shipped)"
 		} else if f.Severity == lint.Warning {
 			if seen[f.Code]++; seen[f.Code] == mostWarningsShown+1 {
-				crowded = append(crowded, f.Code)
+				truncated = append(truncated, f.Code)
 			}
 			if seen[f.Code] > mostWarningsShown {
 				continue
@@ -32,7 +32,7 @@ func PrintFindings(out *render.Stream, findings []lint.Finding) {
 		_ = out.Table(render.Table{Rows: [][]render.Cell{{render.Lines(""), render.Lines(f.Message)}}})
 		out.Printf("\n")
 	}
-	for _, code := range crowded {
+	for _, code := range truncated {
 		out.Printf("… and %d more of [%s]; --format json lists them all.\n\n", seen[code]-mostWarningsShown, code)
 	}
 }

@@ -41,7 +41,7 @@ func addMentioned(ctx context.Context, b backend.Backend, state *rbac.State, nam
 	if err != nil {
 		return err
 	}
-	// The implied admin's id is an assumption, which must not stand in for a user who was not found.
+	// Listing admin with no id keeps its assumed id from matching an "id:" principal whose user was not found.
 	state.Users = []rbac.User{{Username: rbac.Admin, IsSuperuser: true}}
 	for _, user := range users {
 		state.Users = append(state.Users, rbac.User{Username: user.Username, ID: user.ID})
@@ -52,7 +52,7 @@ func addMentioned(ctx context.Context, b backend.Backend, state *rbac.State, nam
 	for _, role := range roles {
 		state.Roles = append(state.Roles, rbac.Role{Name: role.Name, Permissions: role.Permissions})
 	}
-	// The roles that were found stand in for the catalog's, which the site may lack.
+	// The site may lack a role of the catalog, so only the roles that were found count.
 	state.Shipped.AbsentRoles = named.Roles
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/policydiff"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
@@ -70,12 +71,12 @@ func correctPolicy(ctx context.Context, app *frame.App, b backend.Backend, chang
 }
 
 func correctHooks(ctx context.Context, app *frame.App, b backend.Backend, raw json.RawMessage) (json.RawMessage, error) {
-	hooks := objectsIn(raw)
+	hooks := policydiff.ItemsIn(raw)
 	for _, hook := range hooks {
-		if name := hook.text("function"); name != "" {
+		if name := hook.Text("function"); name != "" {
 			hook["function"] = jsonText(correctSpelling(app, spelledHook, name))
 		}
-		var parameters jsonObject
+		var parameters policydiff.Item
 		if json.Unmarshal(hook["parameters"], &parameters) != nil || parameters["roles"] == nil {
 			continue
 		}
@@ -118,11 +119,11 @@ func correctRoles(ctx context.Context, app *frame.App, b backend.Backend, raw js
 // which might be the principal misspelt, and on a server it needs a yes.
 func fillPrincipals(ctx context.Context, app *frame.App, b backend.Backend, raw json.RawMessage, yes bool) (json.RawMessage, error) {
 	principal, _ := meant(spelledPrincipal, "")
-	statements := objectsIn(raw)
+	statements := policydiff.ItemsIn(raw)
 	var numbers []string
 	for i, statement := range statements {
 		unknownKey := slices.ContainsFunc(slices.Collect(maps.Keys(statement)), func(key string) bool { return !isStatementKey(key) })
-		if statement["principal"] == nil && statement.text("effect") == "allow" && !unknownKey {
+		if statement["principal"] == nil && statement.Text("effect") == "allow" && !unknownKey {
 			statement["principal"] = jsonText(principal)
 			numbers = append(numbers, strconv.Itoa(i+1))
 		}
@@ -152,4 +153,13 @@ func fillPrincipals(ctx context.Context, app *frame.App, b backend.Backend, raw 
 		app.Note(fmt.Sprintf("Note: %s; using %q, which lets in everyone who can sign in.", problem, principal))
 	}
 	return json.Marshal(statements)
+}
+
+func isStatementKey(key string) bool {
+	return slices.Contains([]string{"action", "condition", "condition_expression", "effect", "principal"}, key)
+}
+
+func jsonText(text string) json.RawMessage {
+	raw, _ := json.Marshal(text) // A string always can be.
+	return raw
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/policydiff"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/rbac"
@@ -31,7 +32,7 @@ func TestAPrincipalIsFilledInOnlyForAPlainAllowStatement(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := objectsIn(change.Statements)[0].text("principal") == "authenticated"; got != filled {
+		if got := policydiff.ItemsIn(change.Statements)[0].Text("principal") == "authenticated"; got != filled {
 			t.Errorf("%s became %s", statement, change.Statements)
 		}
 	}

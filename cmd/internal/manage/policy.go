@@ -12,6 +12,7 @@ import (
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/lintgate"
+	"pulp-rbac/cmd/internal/policydiff"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
@@ -130,8 +131,8 @@ func readListFlag(app *frame.App, flag string, value *string) (json.RawMessage, 
 	if err != nil {
 		return nil, err
 	}
-	var list []jsonObject
-	if json.Unmarshal(raw, &list) != nil || slices.ContainsFunc(list, func(item jsonObject) bool { return item == nil }) {
+	var list []policydiff.Item
+	if json.Unmarshal(raw, &list) != nil || slices.ContainsFunc(list, func(item policydiff.Item) bool { return item == nil }) {
 		return nil, fmt.Errorf("--%s must be a JSON list of objects, as in [{…}, {…}]", flag)
 	}
 	if list == nil {

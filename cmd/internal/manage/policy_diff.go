@@ -3,8 +3,6 @@ package manage
 import (
 	"context"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,8 +10,6 @@ import (
 	"pulp-rbac/cmd/internal/policydiff"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
-	"pulp-rbac/pkg/catalog"
-	"pulp-rbac/pkg/rbac"
 )
 
 func newPolicyDiff(app *frame.App) *cobra.Command {
@@ -41,21 +37,16 @@ one could not be compared.`
 		if err != nil {
 			return frame.Result{}, err
 		}
-		return comparePolicies(app, info.Catalog, page.Rows)
+		all, err := policydiff.WithShipped(info.Catalog, page.Rows)
+		return policyDiffResult(app, all), err
 	})
 	return cmd
 }
 
-func comparePolicies(app *frame.App, site *catalog.Catalog, all []backend.Policy) (frame.Result, error) {
-	recording, err := catalog.Of(&rbac.State{Catalog: site.ID()})
-	if err != nil {
-		return frame.Result{}, err
-	}
-	slices.SortFunc(all, func(a, b backend.Policy) int { return strings.Compare(a.ViewsetName, b.ViewsetName) })
+func policyDiffResult(app *frame.App, all []policydiff.Comparison) frame.Result {
 	var res frame.Result
 	listed, counts := []policydiff.Comparison{}, map[string]int{}
-	for _, policy := range all {
-		c := policydiff.WithShipped(site, recording, policy)
+	for _, c := range all {
 		if counts[c.Status]++; c.Status != policydiff.Same {
 			listed = append(listed, c)
 		} else if c.Customized {
@@ -81,5 +72,5 @@ func comparePolicies(app *frame.App, site *catalog.Catalog, all []backend.Policy
 		out.Linef("%s.", summary)
 		return nil
 	}
-	return res, nil
+	return res
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/policydiff"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 )
@@ -26,7 +27,7 @@ func printPolicy(out *render.Stream, policy backend.Policy) error {
 	out.Printf("%s (%s)\n\n", out.Paint(render.Bold, policy.ViewsetName), origin)
 
 	statements := render.Table{Header: []string{"#", "ACTIONS", "EFFECT", "PRINCIPAL", "WHEN ALL HOLD"}}
-	for i, statement := range objectsIn(policy.Statements) {
+	for i, statement := range policydiff.ItemsIn(policy.Statements) {
 		statements.Rows = append(statements.Rows, statementRow(i+1, statement))
 	}
 	if err := out.Table(statements); err != nil {
@@ -34,10 +35,10 @@ func printPolicy(out *render.Stream, policy backend.Policy) error {
 	}
 
 	var hooks []string
-	for _, hook := range objectsIn(policy.CreationHooks) {
+	for _, hook := range policydiff.ItemsIn(policy.CreationHooks) {
 		hooks = append(hooks, describeCall(hook))
 	}
-	var scoping jsonObject
+	var scoping policydiff.Item
 	scopes := "none: every object is visible"
 	if json.Unmarshal(policy.QuerysetScoping, &scoping) == nil && scoping != nil {
 		scopes = describeCall(scoping)
@@ -52,7 +53,7 @@ func printPolicy(out *render.Stream, policy backend.Policy) error {
 	}})
 }
 
-func statementRow(number int, statement jsonObject) []render.Cell {
+func statementRow(number int, statement policydiff.Item) []render.Cell {
 	required := func(key string) render.Cell {
 		if statement[key] == nil {
 			return render.Cell{Items: []string{"(missing)"}, Style: render.Red}
@@ -61,7 +62,7 @@ func statementRow(number int, statement jsonObject) []render.Cell {
 	}
 	effect := required("effect")
 	effect.Style = render.Red
-	if statement.text("effect") == "allow" {
+	if statement.Text("effect") == "allow" {
 		effect.Style = render.Green
 	}
 	var when render.Cell
@@ -77,14 +78,14 @@ func statementRow(number int, statement jsonObject) []render.Cell {
 }
 
 // describeCall shows a hook or a scoping function as name(parameter: value, …).
-func describeCall(call jsonObject) string {
-	var parameters jsonObject
+func describeCall(call policydiff.Item) string {
+	var parameters policydiff.Item
 	if json.Unmarshal(call["parameters"], &parameters) != nil || len(parameters) == 0 {
-		return cmp.Or(call.text("function"), "(no function)")
+		return cmp.Or(call.Text("function"), "(no function)")
 	}
 	var parts []string
 	for _, key := range slices.Sorted(maps.Keys(parameters)) {
 		parts = append(parts, key+": "+strings.Join(render.CellOf(parameters[key]).Items, ", "))
 	}
-	return cmp.Or(call.text("function"), "(no function)") + " (" + strings.Join(parts, "; ") + ")"
+	return cmp.Or(call.Text("function"), "(no function)") + " (" + strings.Join(parts, "; ") + ")"
 }

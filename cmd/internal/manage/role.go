@@ -70,8 +70,8 @@ func (e *roleEdit) bind(app *frame.App, cmd *cobra.Command) {
 	app.CompleteFlag(cmd, "permission", choices.Permissions)
 }
 
-// settle turns the flags into the role's permissions, which stay nil when neither is given.
-func (e *roleEdit) settle(app *frame.App) error {
+// resolvePermissions turns the flags into the role's permissions, which stay nil when neither is given.
+func (e *roleEdit) resolvePermissions(app *frame.App) error {
 	if e.noPermission && len(e.change.Permissions) > 0 {
 		return errors.New("--permission and --no-permission contradict each other; give only one")
 	}
@@ -91,7 +91,7 @@ func newRoleCreate(app *frame.App) *cobra.Command {
 	cmd.Long = "Create a role. On a terminal, with no permission given, pick them from a list that narrows as you type."
 	edit.bind(app, cmd)
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
-		if err := edit.settle(app); err != nil || edit.change.Permissions != nil || edit.change.Name == nil {
+		if err := edit.resolvePermissions(app); err != nil || edit.change.Permissions != nil || edit.change.Name == nil {
 			return err
 		}
 		if app.Prompter == nil {
@@ -116,7 +116,7 @@ func newRoleUpdate(app *frame.App) *cobra.Command {
 	cmd := roles().update(app, &edit.change, "--description 'Syncs repositories'")
 	cmd.Long = "Change a role. The permissions given replace all that it had. The roles that Pulp ships are locked."
 	edit.bind(app, cmd)
-	cmd.PreRunE = func(*cobra.Command, []string) error { return edit.settle(app) }
+	cmd.PreRunE = func(*cobra.Command, []string) error { return edit.resolvePermissions(app) }
 	return cmd
 }
 

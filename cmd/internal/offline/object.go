@@ -20,9 +20,9 @@ func newObject(app *frame.App) *cobra.Command {
 }
 
 // onObject makes the action of a command whose arguments are TYPE NAME, or a reference.
-func onObject(app *frame.App, work func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error)) frame.Action {
+func onObject(work func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error)) frame.Action {
 	return func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-		site, err := question.Reader(ctx, app, b)
+		site, err := question.Reader(ctx, b)
 		if err != nil {
 			return frame.Result{}, err
 		}
@@ -103,7 +103,7 @@ func newObjectShow(app *frame.App) *cobra.Command {
   pulp-rbac object show remotes/rpm/rpm:upstream --format json`,
 		Args:              namesAnObject,
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
-		RunE: app.Read(onObject(app, func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error) {
+		RunE: app.Read(onObject(func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error) {
 			object, err := objects.Find(ctx, ref)
 			if err != nil {
 				return frame.Result{}, err
@@ -125,7 +125,7 @@ distributions. On a server, use pulp-cli.`,
 		Example:           `  pulp-rbac object remove repo el9`,
 		Args:              namesAnObject,
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
-		RunE: app.Write(onObject(app, func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error) {
+		RunE: app.Write(onObject(func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error) {
 			return frame.Result{}, objects.Remove(ctx, ref)
 		})),
 	}

@@ -41,7 +41,7 @@ On a server, use pulp-cli.`,
 			if blockUploads {
 				given.AllowUploads = new(false)
 			}
-			return objectAdd(ctx, app, b, args, given)
+			return objectAdd(ctx, b, args, given)
 		}),
 	}
 	flags := cmd.Flags()
@@ -65,8 +65,8 @@ On a server, use pulp-cli.`,
 	return cmd
 }
 
-func objectAdd(ctx context.Context, app *frame.App, b backend.Backend, args []string, given rbac.Object) (frame.Result, error) {
-	site, err := question.Reader(ctx, app, b)
+func objectAdd(ctx context.Context, b backend.Backend, args []string, given rbac.Object) (frame.Result, error) {
+	site, err := question.Reader(ctx, b)
 	if err != nil {
 		return frame.Result{}, err
 	}

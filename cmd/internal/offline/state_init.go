@@ -15,12 +15,12 @@ import (
 	"pulp-rbac/pkg/statefile"
 )
 
-type StateInitOptions struct {
-	Domains, Example bool
+type stateInitOptions struct {
+	domains, example bool
 }
 
 func newStateInit(app *frame.App) *cobra.Command {
-	var options StateInitOptions
+	var options stateInitOptions
 	cmd := &cobra.Command{
 		Use:   "init [FILE]",
 		Short: "Create a state file",
@@ -36,12 +36,12 @@ A file that holds anything is never replaced.`,
 			return stateInit(ctx, app, args, options)
 		}),
 	}
-	cmd.Flags().BoolVar(&options.Domains, "domains", false, "Turn domains on")
-	cmd.Flags().BoolVar(&options.Example, "example", false, "Fill it with a small example site")
+	cmd.Flags().BoolVar(&options.domains, "domains", false, "Turn domains on")
+	cmd.Flags().BoolVar(&options.example, "example", false, "Fill it with a small example site")
 	return cmd
 }
 
-func stateInit(ctx context.Context, app *frame.App, args []string, options StateInitOptions) (frame.Result, error) {
+func stateInit(ctx context.Context, app *frame.App, args []string, options stateInitOptions) (frame.Result, error) {
 	path := cmp.Or(app.Settings.State.Value, config.DefaultStateFile)
 	if len(args) > 0 {
 		path = args[0]
@@ -52,7 +52,7 @@ func stateInit(ctx context.Context, app *frame.App, args []string, options State
 	if app.Settings.Domain.Source.Level == config.Flag {
 		app.Note("Warning: --domain was ignored; --domains makes a file with domains on.")
 	}
-	state, err := options.State()
+	state, err := options.state()
 	if err != nil {
 		return frame.Result{}, err
 	}
@@ -67,20 +67,20 @@ func stateInit(ctx context.Context, app *frame.App, args []string, options State
 	case app.Settings.DryRun.Value:
 		return frame.Result{Notes: []string{"Would create " + path + "."}}, nil
 	}
-	return frame.Result{Notes: []string{"Created " + path + ". Try:\n  " + firstCommand(app, path, options.Example)}}, file.Write(state)
+	return frame.Result{Notes: []string{"Created " + path + ". Try:\n  " + firstCommand(app, path, options.example)}}, file.Write(state)
 }
 
-func (o StateInitOptions) State() (state *rbac.State, err error) {
+func (o stateInitOptions) state() (state *rbac.State, err error) {
 	state = local.Fresh()
-	if o.Example {
+	if o.example {
 		if state, err = statefile.Parse(frame.ExampleSite); err != nil {
 			return nil, err
 		}
 	}
-	if o.Domains {
+	if o.domains {
 		state.Domains = []string{rbac.DefaultDomain}
 	}
-	if o.Domains && o.Example {
+	if o.domains && o.example {
 		const east = "east"
 		state.Domains = append(state.Domains, east)
 		state.Objects = append(state.Objects, rbac.Object{Type: "repositories/rpm/rpm", Name: "el10", Domain: east})

@@ -13,7 +13,7 @@ import (
 // How much of an effect the text spells out.
 const (
 	mostCohorts = 20
-	mostDeeds   = 12
+	mostLines   = 12
 	mostNames   = 4
 )
 
@@ -74,7 +74,7 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 	if w.shift == plan.Lost || w.shift == plan.MaybeLost {
 		site = diff.From
 	}
-	people, isCommon := populationOf(site.State()), commonTest(diff)
+	people, isCommon := populationOf(site.State()), isCommonIn(diff)
 	for _, cohort := range cohorts[:min(len(cohorts), mostCohorts)] {
 		who, plural := people.name(cohort.Callers)
 		verb := w.one
@@ -87,11 +87,11 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 			continue
 		}
 		out.Printf("%s\n", head)
-		for _, line := range lines[:min(len(lines), mostDeeds)] {
+		for _, line := range lines[:min(len(lines), mostLines)] {
 			out.Wrap("      ", 6, line)
 		}
-		if len(lines) > mostDeeds {
-			out.Linef("      … and %d more lines", len(lines)-mostDeeds)
+		if len(lines) > mostLines {
+			out.Linef("      … and %d more lines", len(lines)-mostLines)
 			cut = true
 		}
 	}
@@ -104,12 +104,13 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 			rest = append(rest, string(caller))
 		}
 	}
-	out.Linef("  … and %s %s other things", some(rest), map[bool]string{false: w.one, true: w.many}[len(rest) > 1])
+	out.Linef("  … and %s %s other things", firstNames(rest), map[bool]string{false: w.one, true: w.many}[len(rest) > 1])
 	return true
 }
 
-// commonTest tells the requests that come and go with an account. It finds none unless users change.
-func commonTest(diff *plan.Diff) func(rbac.Question) bool {
+// isCommonIn returns a test for the requests that any signed-in user may make on both sides.
+// Only a change to a user can gain or lose those, so otherwise the test is always false.
+func isCommonIn(diff *plan.Diff) func(rbac.Question) bool {
 	if !slices.ContainsFunc(diff.Changes, func(change plan.Change) bool { return change.Kind == plan.KindUser }) {
 		return func(rbac.Question) bool { return false }
 	}
@@ -117,8 +118,8 @@ func commonTest(diff *plan.Diff) func(rbac.Question) bool {
 	return func(q rbac.Question) bool { return from.Has(q) && to.Has(q) }
 }
 
-// some lists the first few names, and counts the rest.
-func some(names []string) string {
+// firstNames lists the first few names, and counts the rest.
+func firstNames(names []string) string {
 	if len(names) > mostNames {
 		names = append(slices.Clone(names[:mostNames-1]), fmt.Sprintf("%d more", len(names)-mostNames+1))
 	}

@@ -12,7 +12,7 @@ import (
 // Document is a comparison as scripts get it.
 type Document struct{ *plan.Diff }
 
-// Write prints it as JSON with one change or question a line. A wide grant on a large site shifts millions.
+// Write prints it as JSON with one change or question a line. It streams, because one grant on a large site can change millions of answers.
 func (d Document) Write(out *render.Stream) error {
 	keys := map[plan.Shift]string{plan.Gained: "gained", plan.Lost: "lost", plan.MaybeGained: "maybe_gained", plan.MaybeLost: "maybe_lost"}
 	out.Printf(`{"changes": `)

@@ -60,7 +60,7 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 		if slices.ContainsFunc(members, outside) || !slices.ContainsFunc(members, func(user string) bool { return unnamed[user] }) {
 			continue
 		}
-		parts = append(parts, "group "+group+" ("+some(slices.Sorted(slices.Values(members)))+")")
+		parts = append(parts, "group "+group+" ("+firstNames(slices.Sorted(slices.Values(members)))+")")
 		for _, user := range members {
 			delete(unnamed, user)
 		}
@@ -71,8 +71,8 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	case allActive && len(parts) > 1 && others == 0:
 		return "every active user", false
 	case allActive && len(parts) > mostNames && others < len(among):
-		return "every active user but " + some(slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(p.users), func(user string) bool { return among[user] })))), false
+		return "every active user but " + firstNames(slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(p.users), func(user string) bool { return among[user] })))), false
 	default:
-		return some(parts), len(parts) > 1
+		return firstNames(parts), len(parts) > 1
 	}
 }

@@ -20,7 +20,8 @@ type line struct {
 	actions, proviso string
 }
 
-// summary says questions in few lines, as in "sync on 40 repositories (a, b, c and 37 more)". Those that are common get one line.
+// summary describes questions in few lines, as in "sync on 40 repositories (a, b, c and 37 more)".
+// The requests that any signed-in user may make are only counted.
 func summary(c *catalog.Catalog, blocks []audit.Block, isCommon func(rbac.Question) bool) []string {
 	names, common := map[line][]string{}, 0
 	for _, block := range blocks {
@@ -53,7 +54,7 @@ func summary(c *catalog.Catalog, blocks []audit.Block, isCommon func(rbac.Questi
 func (l line) text(names []string) string {
 	slices.Sort(names)
 	place := l.Place
-	if place.Name = some(names); len(names) > 1 && place.Kind <= words.WholeType {
+	if place.Name = firstNames(names); len(names) > 1 && place.Kind <= words.WholeType {
 		noun := cmp.Or(l.Noun, "type")
 		if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
 			noun += " object"

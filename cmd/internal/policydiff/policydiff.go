@@ -2,7 +2,6 @@
 package policydiff
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"maps"
@@ -41,36 +40,27 @@ type Change struct {
 	Keys []string `json:"keys,omitempty"`
 }
 
-// Item is a statement, a hook or a scoping, as it is written.
-type Item map[string]json.RawMessage
-
 // Compare returns what turns one whole policy into another.
 func Compare(from, to rbac.Policy) []Change {
-	scoping := compareLists(Scoping, itemsIn(from.QuerysetScoping), itemsIn(to.QuerysetScoping))
+	scoping := compareLists(Scoping, entriesIn(from.QuerysetScoping), entriesIn(to.QuerysetScoping))
 	for i := range scoping {
 		scoping[i].Number = 0
 	}
 	return slices.Concat(
-		compareLists(Statements, itemsIn(from.Statements), itemsIn(to.Statements)),
-		compareLists(Hooks, itemsIn(from.CreationHooks), itemsIn(to.CreationHooks)),
+		compareLists(Statements, entriesIn(from.Statements), entriesIn(to.Statements)),
+		compareLists(Hooks, entriesIn(from.CreationHooks), entriesIn(to.CreationHooks)),
 		scoping,
 	)
 }
 
-// entry is an item with each key's value in one spelling.
+// entry is an item with the value of each key in a normal form, so that values that mean the same are equal.
 type entry struct {
 	item    Item
 	meaning map[string]string
 }
 
-// itemsIn reads a list of objects, or one. Anything else in a list, which Pulp would not save, is an empty item.
-func itemsIn(part json.RawMessage) []entry {
-	var items []Item
-	if one := (Item{}); bytes.HasPrefix(bytes.TrimSpace(part), []byte("{")) && json.Unmarshal(part, &one) == nil {
-		items = []Item{one}
-	} else {
-		_ = json.Unmarshal(part, &items) // It carries on past a value of the wrong type.
-	}
+func entriesIn(part json.RawMessage) []entry {
+	items := ItemsIn(part)
 	entries := make([]entry, len(items))
 	for i, item := range items {
 		entries[i] = entry{item, map[string]string{}}

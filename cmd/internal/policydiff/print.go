@@ -1,8 +1,6 @@
 package policydiff
 
 import (
-	"bytes"
-	"encoding/json"
 	"maps"
 	"slices"
 	"strconv"
@@ -20,14 +18,14 @@ func Print(out *render.Stream, changes []Change) {
 			keys = append(keys, slices.Sorted(maps.Keys(c.To))...)
 		}
 		if action := c.To["action"]; c.Kind == Changed && action != nil && !slices.Contains(keys, "action") {
-			out.Linef("      action: %s", compact(action))
+			out.Linef("      action: %s", render.CompactJSON(action))
 		}
 		for _, key := range keys {
 			if value := c.From[key]; value != nil {
-				out.Printf("    %s\n", out.Paint(render.Red, "- "+key+": "+compact(value)))
+				out.Printf("    %s\n", out.Paint(render.Red, "- "+key+": "+render.CompactJSON(value)))
 			}
 			if value := c.To[key]; value != nil {
-				out.Printf("    %s\n", out.Paint(render.Green, "+ "+key+": "+compact(value)))
+				out.Printf("    %s\n", out.Paint(render.Green, "+ "+key+": "+render.CompactJSON(value)))
 			}
 		}
 	}
@@ -43,18 +41,4 @@ func (c Change) subject() string {
 	default:
 		return noun + " " + strconv.Itoa(c.Number)
 	}
-}
-
-// compact spells a value in one way, whatever spaces, escapes and order of keys it came with.
-func compact(raw json.RawMessage) string {
-	var (
-		value any
-		text  bytes.Buffer
-	)
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	if json.Unmarshal(raw, &value) != nil || encoder.Encode(value) != nil {
-		return string(raw)
-	}
-	return string(bytes.TrimSpace(text.Bytes()))
 }

@@ -2,6 +2,8 @@ package policydiff
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
@@ -9,7 +11,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// How a policy stands to the shipped one.
+// The statuses of a [Comparison].
 const (
 	Same    = "same"
 	Differs = "changed"
@@ -26,18 +28,34 @@ type Comparison struct {
 	Changes []Change `json:"changes"`
 }
 
+// PartsOf returns the parts of a policy that a state holds.
 func PartsOf(p backend.Policy) rbac.Policy {
 	return rbac.Policy{ViewsetName: p.ViewsetName, Statements: p.Statements, CreationHooks: p.CreationHooks, QuerysetScoping: p.QuerysetScoping}
 }
 
-func WithShipped(site, recording *catalog.Catalog, policy backend.Policy) Comparison {
+// WithShipped compares each policy with the one that Pulp ships, and sorts the results by name.
+func WithShipped(site *catalog.Catalog, policies []backend.Policy) ([]Comparison, error) {
+	recording, err := catalog.Of(&rbac.State{Catalog: site.ID()})
+	if err != nil {
+		return nil, err
+	}
+	all := make([]Comparison, len(policies))
+	for i, policy := range policies {
+		all[i] = compareWithShipped(site, recording, policy)
+	}
+	slices.SortFunc(all, func(a, b Comparison) int { return strings.Compare(a.ViewsetName, b.ViewsetName) })
+	return all, nil
+}
+
+func compareWithShipped(site, recording *catalog.Catalog, policy backend.Policy) Comparison {
 	name := policy.ViewsetName
 	c := Comparison{ViewsetName: name, Status: Unknown, Customized: policy.Customized, Changes: []Change{}}
 	shipped, recorded := site.Policy(name), recording.Policy(name)
 	if shipped != nil {
 		c.Changes = append(c.Changes, Compare(*shipped, PartsOf(policy))...)
 	}
-	// A state file can say what its site ships. Of a customized policy that we have no record of, it can only repeat what it found.
+	// A state file can declare what its site ships. But for a customized policy that we have no record of,
+	// a pull saved the edited policy as the shipped one, so finding no change proves nothing.
 	declared := shipped != nil && (recorded == nil || len(Compare(*recorded, *shipped)) > 0)
 	switch {
 	case recorded == nil && (!declared || policy.Customized && len(c.Changes) == 0):
@@ -58,6 +76,7 @@ func runsRecorded(site *catalog.Catalog, endpoint string) bool {
 	return e == nil || site.Installed()[e.Plugin] == site.Recorded()[e.Plugin]
 }
 
+// PrintComparison writes a policy's name, and how it differs from the shipped one.
 func PrintComparison(out *render.Stream, c Comparison) {
 	mark := "not marked customized"
 	if c.Customized {

@@ -12,14 +12,6 @@ import (
 	"pulp-rbac/cmd/internal/render"
 )
 
-func (p *person) Input(message, preset string) (string, error) {
-	if preset != "" {
-		message += " (" + preset + ")"
-	}
-	line, err := p.readLine(message, false)
-	return cmp.Or(strings.TrimSpace(line), preset), err
-}
-
 func (p *person) Confirm(message string) (bool, error) {
 	for {
 		line, err := p.readLine(message+" (y/N)", false)

@@ -23,8 +23,6 @@ const pageSize = 12
 type Prompter interface {
 	Select(message string, options []string) (string, error)
 	MultiSelect(message string, options []string) ([]string, error)
-	// Input takes a line of text; an empty one gives the preset.
-	Input(message, preset string) (string, error)
 	// Confirm takes a bare Enter as no.
 	Confirm(message string) (bool, error)
 	Password(message string) (string, error)

@@ -133,7 +133,7 @@ func (p *steps) agree(planned *plan.Push) error {
 	return p.Confirm(question + "?")
 }
 
-// planAgain makes sure that the plan still holds after the time that the yes took.
+// planAgain makes sure that the plan still holds after the time that the person took to agree.
 func (p *steps) planAgain(ctx context.Context, b backend.Backend, agreed *plan.Push) (*rbac.State, *plan.Push, error) {
 	server, planned, err := p.plan(ctx, b)
 	if err != nil {

@@ -50,8 +50,8 @@ func PhraseOf(args []string, params rbac.Params) words.Phrase {
 	return words.Phrase{Action: args[0], Type: typ, Name: name, Params: params}
 }
 
-// Reader looks names up in the backend.
-func Reader(ctx context.Context, app *frame.App, b backend.Backend) (words.Reader, error) {
+// Reader returns a reader of words that looks names up in the backend.
+func Reader(ctx context.Context, b backend.Backend) (words.Reader, error) {
 	info, err := b.Info(ctx)
 	return words.Reader{Catalog: info.Catalog, Domain: info.Domain, Find: func(family, name string) ([]rbac.Ref, error) {
 		objects, err := b.Objects().List(ctx, backend.ObjectQuery{Type: family, Name: name})
@@ -69,21 +69,21 @@ func IsNotFound(err error, kinds ...string) bool {
 	return ok && slices.Contains(kinds, missing.Kind)
 }
 
-// AskInWords first takes each name to be of the usual type, which spares a server the
-// searches by name, and looks the names up only if that question makes no sense.
-func AskInWords(ctx context.Context, app *frame.App, b backend.Backend, caller rbac.Caller, phrase words.Phrase, ask func(rbac.Question) error) error {
-	careful, err := Reader(ctx, app, b)
+// AskInWords calls ask with the question that a phrase means. It first assumes that each name is of the usual type,
+// which saves the searches by name. It looks the names up only if that question names something that does not exist.
+func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phrase words.Phrase, ask func(rbac.Question) error) error {
+	searching, err := Reader(ctx, b)
 	if err != nil {
 		return err
 	}
-	q, err := words.Reader{Catalog: careful.Catalog, Domain: careful.Domain}.Question(phrase)
+	q, err := words.Reader{Catalog: searching.Catalog, Domain: searching.Domain}.Question(phrase)
 	if err == nil {
 		q.User = caller
 		if err = ask(q); !IsNotFound(err, "object", "type", "action") {
 			return err
 		}
 	}
-	if q, err = careful.Question(phrase); err != nil {
+	if q, err = searching.Question(phrase); err != nil {
 		return err
 	}
 	q.User = caller

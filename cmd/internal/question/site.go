@@ -47,7 +47,7 @@ func WithOmitted(ctx context.Context, app *frame.App, b backend.Backend, site *e
 		return site, nil
 	}
 	state := *site.State()
-	err = AskInWords(ctx, app, b, rbac.Anonymous, phrase, func(q rbac.Question) error {
+	err = AskInWords(ctx, b, rbac.Anonymous, phrase, func(q rbac.Question) error {
 		facts, err := b.Facts(ctx, q)
 		if err == nil {
 			_, err = facts.Request(q)

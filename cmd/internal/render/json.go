@@ -13,8 +13,7 @@ import (
 // line with a space after each comma and colon, or indented on a terminal.
 func (s *Stream) JSON(data any) error {
 	var encoded bytes.Buffer
-	encoder := json.NewEncoder(&encoded)
-	encoder.SetEscapeHTML(false)
+	encoder := newEncoder(&encoded)
 	if s.Terminal {
 		encoder.SetIndent("", "  ")
 	}
@@ -48,7 +47,23 @@ func (s *Stream) JSON(data any) error {
 
 // JSONLines returns an encoder of one compact value a line, which escapes what is not [Safe].
 func (s *Stream) JSONLines() *json.Encoder {
-	encoder := json.NewEncoder(escaping{s})
+	return newEncoder(escaping{s})
+}
+
+// CompactJSON writes a value in one way, whatever spaces, escapes and order of keys it came with.
+func CompactJSON(raw json.RawMessage) string {
+	var (
+		value any
+		text  bytes.Buffer
+	)
+	if json.Unmarshal(raw, &value) != nil || newEncoder(&text).Encode(value) != nil {
+		return string(raw)
+	}
+	return string(bytes.TrimSpace(text.Bytes()))
+}
+
+func newEncoder(w io.Writer) *json.Encoder {
+	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	return encoder
 }

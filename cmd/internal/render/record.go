@@ -24,9 +24,7 @@ func Records(rows any) ([]Record, error) {
 
 func recode(from, to any) error {
 	var encoded bytes.Buffer
-	encoder := json.NewEncoder(&encoded)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(from); err != nil {
+	if err := newEncoder(&encoded).Encode(from); err != nil {
 		return err
 	}
 	return json.Unmarshal(encoded.Bytes(), to)

@@ -109,3 +109,17 @@ func List(words []string) string {
 	}
 	return strings.Join(words[:last], ", ") + " and " + words[last]
 }
+
+// PrintList prints a title and its items. A nil list prints nothing, and an empty one prints the text empty.
+func PrintList(out *Stream, title string, items []string, empty string) {
+	if items == nil {
+		return
+	}
+	out.Printf("\n%s\n", title)
+	if len(items) == 0 {
+		items = []string{empty}
+	}
+	for _, item := range items {
+		out.Wrap("  ", 2, item)
+	}
+}

@@ -29,6 +29,7 @@ func (n Noun) typ() string {
 	return n.Types[n.chosen.Index]
 }
 
+// Top returns the top-level command, as in "rpm".
 func (n Noun) Top() string {
 	top, _, _ := strings.Cut(n.Path, " ")
 	return top
@@ -36,7 +37,7 @@ func (n Noun) Top() string {
 
 func (n Noun) word() string { return n.Path[strings.LastIndexByte(n.Path, ' ')+1:] }
 
-// Nouns finds every such command in the catalog, sorted by path.
+// Nouns finds every noun in the catalog, sorted by path.
 func Nouns() []Noun {
 	fresh := catalog.Fresh()
 	var nouns []Noun
@@ -108,7 +109,7 @@ func (n Noun) Command(app *frame.App) *cobra.Command {
 	return cmd
 }
 
-// Commands are the top-level commands that hold nothing but role commands.
+// Commands lists the top-level commands that hold nothing but role commands, but for those whose name is taken.
 func Commands(taken []frame.Entry) []frame.Entry {
 	nouns := Nouns()
 	var entries []frame.Entry

@@ -48,7 +48,7 @@ func RoleCommand(app *frame.App, noun Noun) *cobra.Command {
 	return cmd
 }
 
-// verb returns a command with the flags that pick the object, and no work yet.
+// verb returns a command with the flags that pick the object. The caller sets its RunE.
 func (n Noun) verb(app *frame.App, verb, short, more string) (*cobra.Command, *frame.Lookup) {
 	names := func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 		return choices.Objects(n.typ())(ctx, b, args, typed)
@@ -87,6 +87,7 @@ func (n Noun) change(app *frame.App, verb, short string, apply HoldersChange) *c
 	return cmd
 }
 
+// BindHolders adds --user and --group.
 func BindHolders(app *frame.App, cmd *cobra.Command, holders *backend.RoleHolders) {
 	cmd.Flags().StringArrayVar(&holders.Users, "user", []string{}, "The user with this `NAME`; may be repeated")
 	cmd.Flags().StringArrayVar(&holders.Groups, "group", []string{}, "The group with this `NAME`; may be repeated")

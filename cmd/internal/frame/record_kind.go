@@ -10,7 +10,7 @@ import (
 
 // RecordKind describes how the commands of users, groups, roles, guards and policies pick one record.
 type RecordKind struct {
-	// Path is the words before the verb. noun is what a record is called, and one is that with its article.
+	// Path is the words before the verb. Noun is what a record is called, and One is that with its article.
 	Path, Noun, One string
 	NameFlag        string
 	// Sample is a name for examples.
@@ -23,7 +23,7 @@ func (k RecordKind) Example(verb, more string) string {
 	return strings.TrimRight("  "+Program+" "+k.Path+" "+verb+" --"+k.NameFlag+" "+k.Sample+" "+more, " ")
 }
 
-// Command returns a command with the flags that pick a record, and no work yet.
+// Command returns a command with the flags that pick a record. The caller sets its RunE.
 func (k RecordKind) Command(app *App, verb, short, more string) (*cobra.Command, *Lookup) {
 	cmd := &cobra.Command{Use: verb, Short: short, Example: k.Example(verb, more)}
 	which := &Lookup{Noun: k.Noun}
