@@ -15,6 +15,9 @@ linters:
           deny:
             - {pkg: pulp-rbac/cmd, desc: imports run from cmd to pkg}
             - {pkg: github.com/spf13/cobra, desc: only cmd}
+        steps-never-see-the-command-line:
+          files: ["**/cmd/internal/{choices,fixtext,lintgate,plantext,policydiff,push,render,words}/**"]
+          deny: [{pkg: github.com/spf13/cobra, desc: commands parse flags and pass on plain values}]
         viper:
           files: ["!**/cmd/internal/config/**"]
           deny: [{pkg: github.com/spf13/viper, desc: only cmd/internal/config}]

@@ -1,0 +1,126 @@
+package cmd
+
+import (
+	"fmt"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"testing"
+)
+
+const module = "pulp-rbac/"
+
+// layer is a set of packages that may import each other, and any package of a lower level.
+type layer struct {
+	level int
+	name  string
+	// folders each include the folders below them, unless one of those is listed itself.
+	folders string
+}
+
+// layers are those of docs/architecture.md, from the top.
+func layers() []layer {
+	return []layer{
+		{12, "programs", ". cmd/internal/generate"},
+		{11, "the root", "cmd"},
+		{10, "families of commands", under("cmd/internal", "ask manage offline share other")},
+		{9, "shared steps", "cmd/internal"},
+		{8, "the frame", "cmd/internal/frame"},
+		{7, "input and output", under("cmd/internal", "choices config expect manual pattern plantext policydiff prompt report words yamlfile")},
+		{6, "plans", "pkg/plan"},
+		{5, "backends", "pkg/backend pkg/statefile"},
+		{5, "analyses", under("pkg", "audit lint internal/accessdiff internal/clients internal/questions")},
+		{4, "the evaluator", "pkg/evaluator"},
+		{4, "users' files", "pkg/input"},
+		{3, "plugins", "pkg/internal/plugins"},
+		{2, "the catalog", "pkg/catalog"},
+		{1, "small parts", "pkg/internal"},
+		{0, "plain data", "pkg/rbac"},
+		{0, "rendering", "cmd/internal/render"},
+	}
+}
+
+func under(parent, names string) string {
+	return parent + "/" + strings.ReplaceAll(names, " ", " "+parent+"/")
+}
+
+// layerOf returns the layer of the nearest listed folder.
+func layerOf(folder string) (layer, bool) {
+	for {
+		for _, l := range layers() {
+			if slices.Contains(strings.Fields(l.folders), folder) {
+				return l, true
+			}
+		}
+		if folder = path.Dir(folder); folder == "." {
+			return layer{}, false
+		}
+	}
+}
+
+func checkImport(importer, imported string) error {
+	from, known := layerOf(importer)
+	if !known {
+		return fmt.Errorf("%s is in no layer; add it to layers()", importer)
+	}
+	to, known := layerOf(imported)
+	if !known {
+		return fmt.Errorf("%s is in no layer; add it to layers()", imported)
+	}
+	if from != to && from.level <= to.level {
+		return fmt.Errorf("%s (%s) may not import %s (%s)", importer, from.name, imported, to.name)
+	}
+	return nil
+}
+
+func TestImportsRunDownTheLayers(t *testing.T) {
+	checked := 0
+	err := fs.WalkDir(os.DirFS(".."), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && name != "." && (entry.Name() == "testdata" || strings.HasPrefix(entry.Name(), ".")):
+			return fs.SkipDir
+		case !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go"):
+			return nil
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), "../"+name, nil, parser.ImportsOnly)
+		if err != nil {
+			return err
+		}
+		for _, spec := range file.Imports {
+			if imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, "\"`"), module); ours {
+				checked++
+				if err := checkImport(path.Dir(name), imported); err != nil {
+					t.Errorf("%s: %v", name, err)
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil || checked == 0 {
+		t.Fatalf("checked %d imports: %v", checked, err)
+	}
+}
+
+func TestAnImportAgainstTheLayersIsRefused(t *testing.T) {
+	for importer, imported := range map[string]string{
+		"cmd/internal/frame":   "cmd/internal/ask",
+		"cmd/internal/push":    "cmd/internal/offline",
+		"cmd/internal/render":  "pkg/rbac",
+		"pkg/audit":            "pkg/backend/remote",
+		"pkg/backend/local":    "pkg/lint",
+		"pkg/catalog":          "pkg/internal/plugins",
+		"pkg/evaluator":        "pkg/statefile",
+		"pkg/internal/plugins": "pkg/evaluator",
+		"pkg/unlisted":         "pkg/rbac",
+	} {
+		if checkImport(importer, imported) == nil {
+			t.Errorf("%s may import %s", importer, imported)
+		}
+	}
+}
