@@ -36,7 +36,7 @@ func layers() []layer {
 		{5, "analyses", under("pkg", "audit lint internal/accessdiff internal/clients internal/questions")},
 		{4, "the evaluator", "pkg/evaluator"},
 		{4, "users' files", "pkg/input"},
-		{3, "plugins", "pkg/internal/plugins"},
+		{3, "plugins", under("pkg", "vocabulary internal/plugins internal/decision")},
 		{2, "the catalog", "pkg/catalog"},
 		{1, "small parts", "pkg/internal"},
 		{0, "plain data", "pkg/rbac"},
