@@ -16,7 +16,8 @@ type fault struct {
 	where  string
 	// message holds actionsPlaceholder where the actions that share it will be listed.
 	message string
-	shipped bool
+	// inherited says that the policy which this one is compared with has the fault too.
+	inherited bool
 }
 
 // identity is what stays the same when a policy is rearranged.
@@ -31,50 +32,63 @@ type identity struct {
 // that text.
 const actionsPlaceholder = "\x00"
 
-// subtractFaults returns the faults that have no counterpart among the others.
-func subtractFaults(faults, others []fault) []fault {
+// markInherited sets inherited on each fault that has a counterpart among the earlier ones. Each earlier fault
+// accounts for one: the one from the same statement if there is one, and otherwise any with the same identity.
+func markInherited(faults, earlier []fault) {
 	type key struct {
 		identity
 		source unique.Handle[string]
 	}
 	exact, loose := map[key]int{}, map[identity]int{}
-	for _, f := range others {
+	for _, f := range earlier {
 		exact[key{f.identity, f.source}]++
 		loose[f.identity]++
 	}
-	faults = slices.DeleteFunc(slices.Clone(faults), func(f fault) bool {
-		k := key{f.identity, f.source}
-		if exact[k] == 0 {
-			return false
+	for i := range faults {
+		f := &faults[i]
+		if k := (key{f.identity, f.source}); exact[k] > 0 {
+			exact[k]--
+			loose[f.identity]--
+			f.inherited = true
 		}
-		exact[k]--
-		loose[f.identity]--
-		return true
-	})
-	return slices.DeleteFunc(faults, func(f fault) bool {
-		loose[f.identity]--
-		return loose[f.identity] >= 0
-	})
+	}
+	for i := range faults {
+		if f := &faults[i]; !f.inherited && loose[f.identity] > 0 {
+			loose[f.identity]--
+			f.inherited = true
+		}
+	}
 }
 
-// findingsOf joins the faults that differ in their action alone.
+// findingsOf joins the faults that differ in their action alone. An inherited fault is one that Pulp ships.
 func findingsOf(faults []fault) []Finding {
-	var findings []Finding
-	actions := map[Finding][]string{}
+	var (
+		findings []Finding
+		actions  [][]string
+	)
+	positions, at := map[Finding]int{}, -1
 	for _, f := range faults {
-		finding := Finding{Code: f.code, Severity: f.code.severity(), Where: f.where, Message: f.message, Shipped: f.shipped}
-		if f.shipped {
+		finding := Finding{Code: f.code, Severity: f.code.severity(), Where: f.where, Message: f.message, Shipped: f.inherited}
+		if f.inherited {
 			finding.Severity = Warning
 		}
-		if actions[finding] == nil {
-			findings = append(findings, finding)
+		if at < 0 || findings[at] != finding {
+			var found bool
+			if at, found = positions[finding]; !found {
+				at, positions[finding] = len(findings), len(findings)
+				findings, actions = append(findings, finding), append(actions, nil)
+			}
 		}
-		if !slices.Contains(actions[finding], f.action) {
-			actions[finding] = append(actions[finding], f.action)
+		if strings.Contains(f.message, actionsPlaceholder) && !slices.Contains(actions[at], f.action) {
+			actions[at] = append(actions[at], f.action)
 		}
 	}
-	for i, finding := range findings {
-		findings[i].Message = strings.Replace(finding.Message, actionsPlaceholder, list(actions[finding]), 1)
+	for i := range findings {
+		findings[i].Message = strings.Replace(findings[i].Message, actionsPlaceholder, list(actions[i]), 1)
 	}
 	return findings
+}
+
+func withoutInherited(faults []fault) []fault {
+	return slices.DeleteFunc(faults, func(f fault) bool { return f.inherited })
 }

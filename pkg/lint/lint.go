@@ -53,9 +53,10 @@ func Introduced(before, after *evaluator.Site) ([]Finding, error) {
 		if err != nil {
 			return nil, err
 		}
-		own[i] = slices.DeleteFunc(faults, func(f fault) bool { return f.shipped })
+		own[i] = withoutInherited(faults)
 	}
-	return sortBySeverity(findingsOf(subtractFaults(own[1], own[0]))), nil
+	markInherited(own[1], own[0])
+	return sortBySeverity(findingsOf(withoutInherited(own[1]))), nil
 }
 
 // policyNames returns every policy in force, those in Pulp's code included.

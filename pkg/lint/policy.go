@@ -53,21 +53,15 @@ func (l *linter) faultsOf(names []string) ([]fault, error) {
 	}
 	var all []fault
 	for _, name := range names {
-		faults, own := l.checkPolicy(name), map[fault]bool{}
-		if i := slices.IndexFunc(edits, func(p rbac.Policy) bool { return p.ViewsetName == name }); i >= 0 {
-			var shipped []fault
-			// Of a customized policy that the catalog lacks, a state can only repeat what it found as shipped.
-			if site.Catalog().Endpoint(name) != nil || edits[i].Statements != nil || edits[i].CreationHooks != nil {
-				shipped = unedited.checkPolicy(name)
-			}
-			for _, f := range subtractFaults(faults, shipped) {
-				own[f] = true
-			}
+		faults := l.checkPolicy(name)
+		switch i := slices.IndexFunc(edits, func(p rbac.Policy) bool { return p.ViewsetName == name }); {
+		case i < 0:
+			markInherited(faults, faults)
+		// For a customized policy that the catalog lacks, the state's "shipped" policy may only be a copy of the edited one.
+		case site.Catalog().Endpoint(name) != nil || edits[i].Statements != nil || edits[i].CreationHooks != nil:
+			markInherited(faults, unedited.checkPolicy(name))
 		}
-		for _, f := range faults {
-			f.shipped = !own[f]
-			all = append(all, f)
-		}
+		all = append(all, faults...)
 	}
 	return all, nil
 }
