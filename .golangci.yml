@@ -31,7 +31,7 @@ linters:
           files: ["!**/pkg/backend/remote/**"]
           deny: [{pkg: github.com/go-resty/resty, desc: only pkg/backend/remote}]
         evaluator-does-no-io:
-          files: ["**/pkg/evaluator/**", "**/pkg/rbac/**", "!$test"]
+          files: ["**/pkg/evaluator/**", "**/pkg/internal/plugins/**", "**/pkg/rbac/**", "!$test"]
           deny:
             - {pkg: os, desc: no I/O}
             - {pkg: pulp-rbac/pkg/backend, desc: backends import the evaluator}

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/cmd/internal/config"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -19,7 +20,9 @@ func exitCode(app *frame.App, cmd *cobra.Command, err error) int {
 		usage      *config.UsageError
 		cannotTell *rbac.CannotTellError
 	)
-	say := func() { app.Err.Printf("%s %s\n", app.Err.Paint(render.Red, "Error:"), render.SafeLines(err.Error())) }
+	say := func() {
+		app.Err.Printf("%s %s\n", app.Err.Paint(render.Red, "Error:"), render.SafeLines(words.ErrorText(err)))
+	}
 	switch {
 	case err == nil:
 		return frame.ExitOK

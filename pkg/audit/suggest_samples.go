@@ -6,17 +6,13 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
 // SampleNamespace stands for any container namespace. Other samples have names in capitals, which the registry refuses.
 const SampleNamespace = "your-namespace"
-
-const (
-	typeImage     = "distributions/container/container"
-	typeNamespace = "pulp_container/namespaces"
-)
 
 // samples are the objects that stand for any of their type. They are as closed as objects of that type can be,
 // since what is enough for them is then enough for all.
@@ -40,8 +36,8 @@ func withSamples(site *evaluator.Site, jobs []rbac.Question) (*evaluator.Site, e
 				s.serve(ref, job)
 			}
 		}
-		if namespace, _, nested := strings.Cut(job.Params.BasePath, "/"); nested && job.Type == typeImage {
-			s.add(rbac.NewRef(domainOf(job), typeNamespace, namespace))
+		if namespace, _, nested := strings.Cut(job.Params.BasePath, "/"); nested && job.Type == plugins.Image {
+			s.add(rbac.NewRef(domainOf(job), plugins.Namespace, namespace))
 		}
 	}
 	state := *site.State()
@@ -68,8 +64,8 @@ func (s *samples) add(ref rbac.Ref) string {
 		if s.guarded {
 			o.ContentGuard = link(rbac.TypeRBACGuards, "GUARD")
 		}
-		if ref.Type == typeImage {
-			o.Namespace = link(typeNamespace, SampleNamespace)
+		if ref.Type == plugins.Image {
+			o.Namespace = link(plugins.Namespace, SampleNamespace)
 		}
 		fallthrough
 	case family == "publications":
@@ -89,12 +85,12 @@ func (s *samples) add(ref rbac.Ref) string {
 // a repository through it, and a repository that the API cannot create is made along with it.
 func (s *samples) serve(ref rbac.Ref, job rbac.Question) {
 	typ, e := evaluator.SeenThrough(ref.Type), s.catalog.Endpoint(ref.Type)
-	if e == nil || !strings.HasPrefix(typ, "distributions/") || !strings.HasPrefix(s.catalog.Endpoint(job.Type).Path, "/") && e.Action("create") != nil {
+	if e == nil || !strings.HasPrefix(typ, "distributions/") || !plugins.IsClientAPI(s.catalog.Endpoint(job.Type)) && e.Action("create") != nil {
 		return
 	}
 	served := rbac.Object{Type: typ, Name: "ITS-DISTRIBUTION", Domain: ref.Domain, Repository: ref.String(), Private: true}
-	if typ == typeImage {
-		served.Namespace = s.add(rbac.NewRef(ref.Domain, typeNamespace, SampleNamespace))
+	if typ == plugins.Image {
+		served.Namespace = s.add(rbac.NewRef(ref.Domain, plugins.Namespace, SampleNamespace))
 	}
 	if !s.has(served.Ref()) {
 		s.objects = append(s.objects, served)

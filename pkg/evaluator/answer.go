@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -70,7 +71,7 @@ type Lookups struct {
 func (q *Request) Watch(subject *Subject) (Decision, Lookups) {
 	var seen Lookups
 	r := &run{Request: *q, subject: subject, watch: seen.add}
-	return r.decide().Decision, seen
+	return decisionOf(r.decide()), seen
 }
 
 func (l *Lookups) add(need Need, from *rbac.Assignment) {
@@ -83,7 +84,7 @@ func (l *Lookups) add(need Need, from *rbac.Assignment) {
 
 func (r *run) answer() Answer {
 	verdict := r.decide()
-	a := Answer{Decision: verdict.Decision, Reason: verdict.reason()}
+	a := Answer{Decision: decisionOf(verdict), Reason: verdict.Reason()}
 	r.addAssumptions(&a)
 	if a.Verdict == rbac.Deny {
 		a.Policy = r.policyBehind(verdict)
@@ -94,20 +95,19 @@ func (r *run) answer() Answer {
 	if !a.Allowed() {
 		return a
 	}
-	r.halt = outcome{}
 	if r.route.Name == "list" {
 		if a.Visible = r.visible(); r.endpoint.Parent == "" && r.site.omits(r.endpoint.Name) {
 			a.Assumptions = append(a.Assumptions, "what the list shows was not read: the site has more such objects than these facts hold")
 		} else if o := r.unknownMember(); o != nil {
-			a.Assumptions = append(a.Assumptions, "what the list shows is not known: "+o.ref+" is of a plugin or a version that this release does not know")
+			a.Assumptions = append(a.Assumptions, "what the list shows is not known: "+o.Reference+" is of a plugin or a version that this release does not know")
 		}
 	}
-	if a.Warnings = r.autopublishWarnings(); r.route.door == registry {
-		a.Warnings = r.registryWarnings()
+	if a.Warnings = r.autopublishWarnings(); r.route.service == plugins.RegistryAPI {
+		a.Warnings = r.endpoint.plugin.Registry.Warnings(r)
 	}
 	if r.creates() {
-		if failure := r.endpoint.hooks.failure(r.subject); failure.set() {
-			a.Warnings = append(a.Warnings, "Pulp accepts the request, but its task fails and creates nothing: "+failure.reason())
+		if failure := r.endpoint.hooks.failure(r.subject); failure.Ends() {
+			a.Warnings = append(a.Warnings, "Pulp accepts the request, but its task fails and creates nothing: "+failure.Reason())
 		} else {
 			a.Gains = r.endpoint.hooks.gainsOf(r.subject)
 		}
@@ -116,18 +116,13 @@ func (r *run) answer() Answer {
 }
 
 func (r *run) addAssumptions(a *Answer) {
-	if r.route.door == registry {
-		a.Assumptions = r.registryAssumptions()
+	if assume := r.endpoint.plugin.Assumptions; assume != nil {
+		a.Assumptions = assume(r, a.Allowed())
 	}
-	switch {
-	case r.unnamed == unnamedPath && !a.Allowed():
-		a.Assumptions = append(a.Assumptions, "the base path, which the question does not give, is in someone else's namespace; one in a new namespace may be allowed")
-	case r.unnamed == unnamedImage:
-		a.Assumptions = append(a.Assumptions, "the image, whose path the question does not give, is in a new namespace that is not named after the caller")
-	case r.unnamed != "" && !a.Allowed():
+	if r.unnamed != "" && !a.Allowed() {
 		a.Assumptions = append(a.Assumptions, "the request must name a "+r.unnamed+" and the question does not, so roles on single objects were not counted")
 	}
-	if plugin := r.endpoint.Plugin; r.site.state.Plugins != nil && r.site.otherVersion(plugin) {
+	if plugin := r.endpoint.Plugin; r.site.catalog.Differs(plugin) {
 		a.Assumptions = append(a.Assumptions, "the site's "+plugin+" "+r.site.catalog.Installed()[plugin]+
 			" takes the same requests, and runs policies in the same way, as "+r.site.catalog.Recorded()[plugin])
 	}

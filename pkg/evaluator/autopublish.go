@@ -2,9 +2,11 @@ package evaluator
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 )
 
 // autopublishedType returns the type of publication that a request can make by adding a repository version, or "".
@@ -12,15 +14,13 @@ func autopublishedType(e *catalog.Endpoint, action *catalog.Action) string {
 	if action == nil || !action.StartsTask || !addsVersion(e, action) {
 		return ""
 	}
-	return map[string]string{
-		"deb": "publications/deb/apt", "file": "publications/file/file", "python": "publications/python/pypi", "rpm": "publications/rpm/rpm",
-	}[e.Plugin]
+	return plugins.Named(e.Plugin).Autopublishes
 }
 
 func addsVersion(e *catalog.Endpoint, action *catalog.Action) bool {
 	switch {
 	case strings.HasPrefix(e.Name, "repositories/"):
-		return action.Name == "sync" || action.Name == "modify" || action.Name == "repair_metadata"
+		return action.Name == "sync" || action.Name == "modify" || slices.Contains(plugins.TypeOf(e.Name).VersionActions, action.Name)
 	case strings.HasPrefix(e.Name, "content/"):
 		return action.Name == "create"
 	default: // The views that copy, prune and take uploads keep no objects.
@@ -31,12 +31,12 @@ func addsVersion(e *catalog.Endpoint, action *catalog.Action) bool {
 // changedRepository returns the repository that a request adds a version to, or nil when it names none.
 func (r *Request) changedRepository() *object {
 	switch {
-	case r.named[paramDest] != nil:
-		return r.named[paramDest]
+	case r.named[plugins.Destination] != nil:
+		return r.named[plugins.Destination]
 	case r.object == nil:
-		return r.named[paramRepository]
-	case r.endpoint.servesDistribution():
-		return r.site.objects.byRef[r.object.Repository]
+		return r.named[plugins.Repository]
+	case r.endpoint.forClients:
+		return r.site.objects.ByRef(r.object.Repository)
 	default:
 		return r.object
 	}
@@ -48,8 +48,8 @@ func (r *run) autopublishWarnings() []string {
 	if repository == nil || !repository.Autopublish {
 		return nil
 	}
-	if failure := r.failureOfHooks(autopublishedType(r.endpoint.Endpoint, r.route.Action)); failure.set() {
-		return []string{"Pulp accepts the request, but " + repository.ref + " publishes each new version, and the task fails there: " + failure.reason()}
+	if failure := r.Create(autopublishedType(r.endpoint.Endpoint, r.route.Action)); failure.Ends() {
+		return []string{"Pulp accepts the request, but " + repository.Reference + " publishes each new version, and the task fails there: " + failure.Reason()}
 	}
 	return nil
 }

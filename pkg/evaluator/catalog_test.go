@@ -56,12 +56,12 @@ func TestEveryShippedPolicyIsUnderstood(t *testing.T) {
 			}
 		}
 		for _, fault := range faults {
-			if fault.set() {
-				t.Errorf("%s: %s", name, fault.reason())
+			if fault.Ends() {
+				t.Errorf("%s: %s", name, fault.Reason())
 			}
 		}
 		for function, class := range e.Scoping {
-			if _, known := scopingFunctionOf(class); !known {
+			if _, known := scopingOf(e.Plugin, class); !known {
 				t.Errorf("%s has the scoping function %s, of %s, which we lack", name, function, class)
 			}
 		}

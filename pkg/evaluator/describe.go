@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -55,26 +57,24 @@ type Condition struct {
 // DescribeCondition reads a condition, such as "has_model_perms:rpm.add_rpmremote".
 func (s *Site) DescribeCondition(text string) Condition {
 	c := s.compileCondition(text, &statement{})
-	d := Condition{Name: c.name, Known: slices.Contains(s.ConditionNames(), c.name), Foreign: c.foreign != nil}
+	d := Condition{Name: c.Name, Known: slices.Contains(s.ConditionNames(), c.Name), Foreign: c.foreign != nil}
 	if !d.Known {
 		return d
 	}
-	d.TakesPermission, d.BadArgument, d.NeedsDomains = c.levels != 0, c.fault.set(), c.levels == inDomain
-	for _, p := range append([]permission{c.permission}, c.others...) {
-		if p.exists {
-			d.Permissions = append(d.Permissions, p.name)
+	d.TakesPermission, d.BadArgument, d.NeedsDomains = c.Levels != 0, c.fault.Ends(), c.Levels == decision.InDomain
+	for _, p := range append([]permission{c.Permission}, c.Others...) {
+		if p.Exists {
+			d.Permissions = append(d.Permissions, p.Name)
 		}
 	}
-	named := []permission{c.permission}
-	if c.subject == remoteParam {
-		named = c.others
+	named := []permission{c.Permission}
+	if c.Subject == plugins.RemoteParam {
+		named = c.Others
 	}
-	// A container permission need not exist itself when its twin for namespaces does.
-	hasTwin := c.plugin == "container" && len(c.others) > 0 && c.others[0].exists && c.permission.dotted &&
-		(c.name == "has_namespace_perms" || c.name == "has_namespace_or_obj_perms")
+	hasDerived := c.DerivedSuffices && c.Others[0].Exists && c.Permission.Dotted
 	for _, p := range named {
-		if d.TakesPermission && !d.BadArgument && !p.exists && !hasTwin {
-			d.Absent = append(d.Absent, p.name)
+		if d.TakesPermission && !d.BadArgument && !p.Exists && !hasDerived {
+			d.Absent = append(d.Absent, p.Name)
 		}
 	}
 	return d
@@ -83,10 +83,8 @@ func (s *Site) DescribeCondition(text string) Condition {
 // ConditionNames returns the conditions that the site is known to have.
 func (s *Site) ConditionNames() []string {
 	var names []string
-	for _, m := range meanings() {
-		if m.plugin == "" || s.catalog.Installed()[m.plugin] != "" {
-			names = append(names, m.name)
-		}
+	for _, def := range s.conditions {
+		names = append(names, def.Name)
 	}
 	return names
 }
@@ -121,23 +119,23 @@ func (q *Request) Try(subject *Subject, text string) Trial {
 	c := q.site.compileCondition(text, &statement{name: "the statement"})
 	var seen Lookups
 	r := &run{Request: *q, subject: subject, unscoped: true, watch: seen.add}
-	trial := Trial{Holds: r.check(c)}
-	trial.Missing = seen.Missing
-	byDesign := c.subject == requiredRepository && r.named[paramRepository] == nil && slices.Contains(Params(r.endpoint.Endpoint, r.route.Action), "repository")
-	if r.halt.Verdict != rbac.Deny || byDesign {
+	got := r.check(c)
+	trial := Trial{Holds: got.Holds, Missing: seen.Missing}
+	byDesign := c.Subject == plugins.RequiredRepository && r.named[plugins.Repository] == nil && slices.Contains(Params(r.endpoint.Endpoint, r.route.Action), "repository")
+	if got.Stop.Verdict != rbac.Deny || byDesign {
 		return trial
 	}
-	trial.Cause, trial.Status, trial.Reason = Misplaced, r.halt.Status, r.halt.reason()
+	trial.Cause, trial.Status, trial.Reason = Misplaced, got.Stop.Status, got.Stop.Reason()
 
 	// A permission that does not exist has no type, so what fails with one is not the permission's doing.
-	c.permission.exists = false
-	for i := range c.others {
-		c.others[i].exists = false
+	c.Permission.Exists = false
+	for i := range c.Others {
+		c.Others[i].Exists = false
 	}
 	r = &run{Request: *q, subject: subject, unscoped: true}
-	if r.check(c); !r.halt.set() {
+	if again := r.check(c); !again.Stop.Ends() {
 		trial.Cause = WrongType
-	} else if !q.route.Detail && (c.subject == ownObject || c.subject == ownRepository) {
+	} else if !q.route.Detail && (c.Subject == plugins.OwnObject || c.Subject == plugins.OwnRepository) {
 		trial.Cause = NoObject
 	}
 	return trial
@@ -145,14 +143,14 @@ func (q *Request) Try(subject *Subject, text string) Trial {
 
 // DecideSeen decides the request as if the subject could see its object.
 func (q *Request) DecideSeen(subject *Subject) Decision {
-	return (&run{Request: *q, subject: subject, unscoped: true}).decide().Decision
+	return decisionOf((&run{Request: *q, subject: subject, unscoped: true}).decide())
 }
 
 // ToSee returns the permissions that scoping looks for in vain before it hides the request's object.
 func (q *Request) ToSee(subject *Subject) []Need {
 	var seen Lookups
 	if r := (&run{Request: *q, subject: subject, watch: seen.add}); q.object != nil && q.route.Detail {
-		r.load()
+		r.Load()
 	}
 	return seen.Missing
 }
@@ -165,7 +163,7 @@ func (s *Site) GovernedActions(typ string) []*catalog.Action {
 	var actions []*catalog.Action
 	if e := s.endpoint(typ); e != nil {
 		for _, r := range e.routes {
-			if !r.internal && r.Name != actionFirstPush && (r.door != contentApp || !isDistribution(typ)) {
+			if !r.internal && !r.governedElsewhere {
 				actions = append(actions, r.Action)
 			}
 		}
@@ -193,10 +191,10 @@ func (s *Site) DescribeScoping(typ string) Scoping {
 	if e == nil || e.Endpoint == nil {
 		return Scoping{}
 	}
-	d := Scoping{Functions: map[string][]string{}, Fault: e.scoping.fault.Verdict, Reason: e.scoping.fault.reason()}
+	d := Scoping{Functions: map[string][]string{}, Fault: e.scoping.fault.Verdict, Reason: e.scoping.fault.Reason()}
 	for name, class := range e.Scoping {
-		if function, known := scopingFunctionOf(class); known {
-			d.Functions[name] = function.parameters
+		if function, known := scopingOf(e.Plugin, class); known {
+			d.Functions[name] = function.parameters()
 		}
 	}
 	return d
@@ -205,6 +203,5 @@ func (s *Site) DescribeScoping(typ string) Scoping {
 // Recorded reports whether the site runs the recorded version of a plugin, or of the plugin
 // of a permission. A plugin that neither has counts as recorded.
 func (s *Site) Recorded(name string) bool {
-	plugin := catalog.PluginOf(name)
-	return s.catalog.Installed()[plugin] == "" || !s.otherVersion(plugin)
+	return !s.catalog.Differs(catalog.PluginOf(name))
 }

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 
+	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -12,9 +13,9 @@ import (
 func (r *run) download() outcome {
 	distribution := r.object
 	if distribution.ContentGuard == "" {
-		return allow("%s has no content guard, so anyone may download from it", distribution.ref)
+		return decision.Allow("%s has no content guard, so anyone may download from it", distribution.Reference)
 	}
-	if guard := r.site.objects.byRef[distribution.ContentGuard]; guard != nil && guard.Type == typeCompositeGuard {
+	if guard := r.site.objects.ByRef(distribution.ContentGuard); guard != nil && guard.Type == typeCompositeGuard {
 		return r.passAnyGuard(guard)
 	}
 	return r.passGuard(distribution.ContentGuard)
@@ -22,16 +23,16 @@ func (r *run) download() outcome {
 
 // passGuard decides one guard of a [guardSet].
 func (r *run) passGuard(ref string) outcome {
-	guard := r.site.objects.byRef[ref]
+	guard := r.site.objects.ByRef(ref)
 	switch {
 	case guard == nil:
-		return cannotTell("the content guard %s could not be read", ref)
+		return decision.CannotTell("the content guard %s could not be read", ref)
 	case guard.Type == typeCompositeGuard && len(guard.Guards) == 0:
-		return allow("the composite guard %s is empty, so anyone may download", ref)
+		return decision.Allow("the composite guard %s is empty, so anyone may download", ref)
 	case guard.Type == typeCompositeGuard:
-		return serverError("the composite guard %s contains itself", ref)
+		return decision.ServerError("the composite guard %s contains itself", ref)
 	case guard.Type != typeRBACGuard:
-		return cannotTell("the content guard %s looks at certificates, headers or the URL, not at roles", ref)
+		return decision.CannotTell("the content guard %s looks at certificates, headers or the URL, not at roles", ref)
 	}
 	// The run is reused, so that a decision allocates nothing.
 	outer := *r
@@ -59,14 +60,14 @@ func (r *run) guardRun(guard *object) run {
 // A composite guard is among them only if it is empty or contains itself.
 type guardSet struct{ refs []string }
 
-func (x *objectIndex) guardsIn(composite *object) *guardSet {
-	if set, found := x.composites.Load(composite); found {
+func (s *Site) guardsIn(composite *object) *guardSet {
+	if set, found := s.composites.Load(composite); found {
 		return set.(*guardSet)
 	}
 	set, open := new(guardSet), map[string]bool{}
 	var visit func(ref string)
 	visit = func(ref string) {
-		guard := x.byRef[ref]
+		guard := s.objects.ByRef(ref)
 		switch inside, seen := open[ref]; {
 		case seen && !inside:
 			return
@@ -80,8 +81,8 @@ func (x *objectIndex) guardsIn(composite *object) *guardSet {
 		}
 		open[ref] = false
 	}
-	visit(composite.ref)
-	x.composites.Store(composite, set)
+	visit(composite.Reference)
+	s.composites.Store(composite, set)
 	return set
 }
 
@@ -89,7 +90,7 @@ func (x *objectIndex) guardsIn(composite *object) *guardSet {
 // so one that fails beside one that permits leaves the answer open.
 func (r *run) passAnyGuard(composite *object) outcome {
 	var permits, open, broken, refuses outcome
-	for _, ref := range slices.Backward(r.site.objects.guardsIn(composite).refs) {
+	for _, ref := range slices.Backward(r.site.guardsIn(composite).refs) {
 		switch verdict := r.passGuard(ref); {
 		case verdict.Allowed():
 			permits = verdict
@@ -102,25 +103,15 @@ func (r *run) passAnyGuard(composite *object) outcome {
 		}
 	}
 	switch {
-	case broken.set() && (permits.set() || open.set()):
-		return cannotTell("%s has a guard that fails and one that may permit, and Pulp tries them in no set order", composite.ref)
-	case permits.set():
+	case broken.Ends() && (permits.Ends() || open.Ends()):
+		return decision.CannotTell("%s has a guard that fails and one that may permit, and Pulp tries them in no set order", composite.Reference)
+	case permits.Ends():
 		return permits
-	case open.set():
+	case open.Ends():
 		return open
-	case broken.set():
+	case broken.Ends():
 		return broken
 	default:
 		return refuses
 	}
-}
-
-// nested starts a run of another request that this one leads to.
-func (r *run) nested(e *endpoint, action string, o *object) *run {
-	return new(r.leadingTo(e, action, o))
-}
-
-func (r *run) leadingTo(e *endpoint, action string, o *object) run {
-	request := Request{site: r.site, endpoint: e, route: e.route(action), object: o, domain: r.domain}
-	return run{Request: request, subject: r.subject, guesses: r.guesses, watch: r.watch}
 }

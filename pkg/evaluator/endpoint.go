@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -15,6 +17,7 @@ import (
 const ActionDownload = "download"
 
 const (
+	typeTaskGroups     = "task-groups"
 	typeRBACGuard      = rbac.TypeRBACGuards
 	typeCompositeGuard = "contentguards/core/composite"
 )
@@ -23,15 +26,17 @@ const (
 type endpoint struct {
 	// Endpoint is nil when the site has the policy and the catalog lacks the view.
 	*catalog.Endpoint
-	model *catalog.Model
+	model  *catalog.Model
+	plugin *plugins.Plugin
+	traits *plugins.Type
+	// forClients says that the view is a package client's API.
+	forClients bool
 	// fault ends every request.
 	fault      outcome
 	statements []*statement
 	routes     []route
 	scoping    scoping
 	hooks      hooks
-	// unlisted stands for a namespace that must exist, and that the state leaves out.
-	unlisted *object
 }
 
 // lazyEndpoint is the place of an endpoint, which is made when first needed.
@@ -43,20 +48,15 @@ type lazyEndpoint struct {
 // route is one action, with the statements that can apply to it.
 type route struct {
 	*catalog.Action
-	door door
+	service plugins.Service
+	// target is the type of object that a question must name, or "".
+	target string
+	// governedElsewhere says that other endpoints' policies decide the action.
+	governedElsewhere bool
 	// internal routes are checks that another request makes. No question names them.
 	internal   bool
 	statements []*statement
 }
-
-// door is the part of Pulp that a request goes to.
-type door uint8
-
-const (
-	api door = iota
-	contentApp
-	registry
-)
 
 func (s *Site) indexEndpoints() {
 	names := s.catalog.EndpointNames()
@@ -102,7 +102,8 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 	if e.Endpoint = s.catalog.Endpoint(name); e.Endpoint == nil {
 		return
 	}
-	e.model = s.catalog.Model(e.Model)
+	e.model, e.forClients = s.catalog.Model(e.Model), plugins.IsClientAPI(e.Endpoint)
+	e.plugin, e.traits = plugins.Named(e.Plugin), plugins.TypeOf(name)
 	policy, found := s.catalog.PolicyIn(s.state, name)
 	if !found {
 		policy.Statements = []byte(`[{"action": "*", "principal": "admin", "effect": "allow"}]`)
@@ -112,33 +113,38 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 	e.scoping = s.compileScoping(e, policy.QuerysetScoping)
 	e.hooks = s.compileHooks(e, policy.CreationHooks)
 	if !found && e.Policy != catalog.NoPolicy {
-		e.fault = cannotTell("this server has no policy for %s, so it lacks the endpoint or keeps the policy in its code", name)
+		e.fault = decision.CannotTell("this server has no policy for %s, so it lacks the endpoint or keeps the policy in its code", name)
 		e.scoping.fault = e.fault
 	}
+	e.addRoutes()
+}
 
-	if name == typeNamespace {
-		e.unlisted = new(newObject(&rbac.Object{Type: name, Name: rbac.NewName}))
-		e.unlisted.imagined = true
+func (e *endpoint) addRoutes() {
+	if registry := e.plugin.Registry; registry != nil {
+		for _, r := range registry.Routes(e.Name) {
+			action := &catalog.Action{Name: r.Name, PolicyName: r.PolicyName, Method: r.Method, Path: r.Path, Detail: !r.NoObject, NoSchema: true}
+			e.routes = append(e.routes, route{Action: action, service: plugins.RegistryAPI, internal: r.Internal, governedElsewhere: r.NoObject})
+		}
 	}
-
-	e.routes = registryRoutes(name)
 	for i := range e.Actions {
 		e.routes = append(e.routes, route{Action: &e.Actions[i]})
 	}
-	if isDistribution(name) && e.Plugin != "container" || name == typeRBACGuard {
+	if isDistribution(e.Name) && e.plugin.Registry == nil || e.Name == typeRBACGuard {
 		download := &catalog.Action{Name: ActionDownload, Method: http.MethodGet, Detail: true}
-		e.routes = append(e.routes, route{Action: download, door: contentApp})
+		e.routes = append(e.routes, route{Action: download, service: plugins.ContentApp, governedElsewhere: e.Name != typeRBACGuard})
 	}
 	for i := range e.routes {
 		r := &e.routes[i]
-		for _, each := range statements {
-			if each.covers(r.Action) {
-				r.statements = append(r.statements, each)
+		r.target = TargetType(e.Endpoint, r.Action)
+		for _, st := range e.statements {
+			if st.covers(r.Action) {
+				r.statements = append(r.statements, st)
 			}
 		}
 	}
 }
 
+// route returns the action that a question names, or nil.
 func (e *endpoint) route(action string) *route {
 	for i := range e.routes {
 		if e.routes[i].Named(action) && !e.routes[i].internal {
@@ -148,8 +154,15 @@ func (e *endpoint) route(action string) *route {
 	return nil
 }
 
-// servesDistribution reports whether the view is a package client's API, whose URL names a distribution.
-func (e *endpoint) servesDistribution() bool { return strings.HasPrefix(e.Path, "/") }
+// registryRoute returns the action that a registry puts to the policy under that word.
+func (e *endpoint) registryRoute(word string) *route {
+	for i := range e.routes {
+		if r := &e.routes[i]; r.service == plugins.RegistryAPI && r.Word() == word {
+			return r
+		}
+	}
+	return nil
+}
 
 // Actions returns what can be asked about an endpoint, sorted by name, or nil when the site lacks it.
 func (s *Site) Actions(typ string) []*catalog.Action {
@@ -159,7 +172,7 @@ func (s *Site) Actions(typ string) []*catalog.Action {
 	}
 	var actions []*catalog.Action
 	for _, r := range e.routes {
-		if !r.internal && (r.door != contentApp || isDistribution(typ)) {
+		if !r.internal && (r.service != plugins.ContentApp || isDistribution(typ)) {
 			actions = append(actions, r.Action)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -51,11 +53,11 @@ func (r *run) explain() Answer {
 	a := r.answer()
 	a.Trace = &Trace{Access: "api", Statements: []StatementTrace{}}
 	switch user := r.subject.user; {
-	case r.route.door == contentApp:
+	case r.route.service == plugins.ContentApp:
 		a.Trace.Access = ActionDownload
 		r.traceGuard(a.Trace, r.object.ContentGuard, map[string]bool{})
-	case user != nil && !user.Active():
-	case r.route.door == registry:
+	case user != nil && !user.Active(): // No statement is looked at.
+	case r.route.service == plugins.RegistryAPI:
 		a.Trace.Access = "registry"
 		r.traceRegistry(a.Trace)
 	case r.chunked:
@@ -70,7 +72,7 @@ func (r *run) explain() Answer {
 }
 
 func (r *run) traceGuard(trace *Trace, ref string, seen map[string]bool) {
-	guard := r.site.objects.byRef[ref]
+	guard := r.site.objects.ByRef(ref)
 	if guard == nil || seen[ref] {
 		return
 	}
@@ -94,7 +96,7 @@ func (r *run) traceStatements(trace *Trace) {
 		labels := r.traceLabels(st)
 		hadLabels := r.labels
 		r.labels = r.labels && labels == nil
-		if r.route.door == registry {
+		if r.route.service == plugins.RegistryAPI {
 			entry.Action = r.route.Word()
 		}
 		for _, t := range slices.Concat(st.conditions, st.expressions) {
@@ -108,36 +110,37 @@ func (r *run) traceStatements(trace *Trace) {
 }
 
 func (r *run) traceLabels(st *statement) []Check {
-	i := slices.IndexFunc(st.conditions, func(t *term) bool { return t.condition != nil && t.condition.subject == requiredRepository })
+	i := slices.IndexFunc(st.conditions, func(t *term) bool { return t.condition != nil && t.condition.Subject == plugins.RequiredRepository })
 	if i < 0 || !r.labels || r.route.Name != "create" || r.subject.superuser() {
 		return nil
 	}
-	p := &st.conditions[i].condition.others[0]
-	check := r.observe(func() bool { return r.hasWide(p, anyLevel) })
-	if check.Permission, check.Levels = p.name, r.wideLevels(anyLevel); !check.Holds {
+	p := &st.conditions[i].condition.Others[0]
+	check := r.observe(func() result { return r.HasWide(p, decision.AnyLevel) })
+	if check.Permission, check.Levels = p.Name, r.wideLevels(decision.AnyLevel); !check.Holds {
 		check.Note = "no role gives it, and labels need it"
 	}
 	return []Check{check}
 }
 
 // observe runs one test afresh, and records how it came out.
-func (r *run) observe(test func() bool) Check {
+func (r *run) observe(test func() result) Check {
 	var seen Lookups
-	r.halt, r.loaded, r.validated, r.guesses, r.watch = outcome{}, false, false, guesses{}, seen.add
-	check := Check{Holds: test()}
-	check.From = seen.Used
+	r.loaded, r.validated, r.guesses, r.watch = false, false, guesses{}, seen.add
+	got := test()
+	guessed := len(r.guesses.made) > 0
+	r.guesses, r.watch = guesses{}, nil
 	switch {
-	case r.halt.set():
-		check = Check{Note: r.halt.reason(), Status: r.halt.Status}
-	case len(r.guesses.made) > 0:
-		check = Check{Note: "this release does not know the condition"}
+	case got.Stop.Ends():
+		return Check{Note: got.Stop.Reason(), Status: got.Stop.Status}
+	case guessed:
+		return Check{Note: "this release does not know the condition"}
+	default:
+		return Check{Holds: got.Holds, From: seen.Used}
 	}
-	r.halt, r.guesses, r.watch = outcome{}, guesses{}, nil
-	return check
 }
 
 func (r *run) traceTerm(t *term) Check {
-	check := r.observe(func() bool { return r.holds(t) })
+	check := r.observe(func() result { return r.holds(t) })
 	check.Condition = t.text
 	c := t.condition
 	if c == nil {
@@ -147,119 +150,95 @@ func (r *run) traceTerm(t *term) Check {
 		}
 		return check
 	}
-	if c.name == "has_perms_to_copy" && r.endpoint.Name == typeCopy {
-		check.From, check.Parts = nil, r.traceCopy(c)
+	if c.Parts != nil {
+		for _, part := range c.Parts(r, &c.Condition) {
+			check.From, check.Parts = nil, append(check.Parts, r.tracePart(part))
+		}
 	}
-	if c.levels == 0 || c.fault.set() {
+	if c.Levels == 0 || c.fault.Ends() {
 		return check
 	}
-	check.Permission = c.permission.name
-	if target := r.target(c); target != nil && c.levels&onObject != 0 {
-		check.Object = target.ref
-	} else if !r.namesNone(c) {
-		check.Levels = r.wideLevels(c.levels)
+	check.Permission = c.Permission.Name
+	if target := r.target(&c.Condition); target != nil && c.Levels&decision.OnObject != 0 {
+		check.Object = target.Reference
+	} else if !r.namesNone(&c.Condition) {
+		check.Levels = r.wideLevels(c.Levels)
 	}
-	if c.plugin == "container" {
-		r.traceThroughNamespace(c, &check)
-	}
-	if c.name == "has_namespace_perms" && check.Note == "" && r.route.door == api && r.basePath != "" {
-		r.traceNamespace(c, &check)
+	if c.Show != nil {
+		line := plugins.Line{Holds: check.Holds, From: check.From, Permission: check.Permission, Object: check.Object, Levels: check.Levels, Note: check.Note}
+		c.Show(r, &c.Condition, &line)
+		check.Permission, check.Object, check.Levels, check.Note = line.Permission, line.Object, line.Levels, line.Note
 	}
 	check.Note = cmp.Or(check.Note, r.noteOn(c, &check))
 	return check
 }
 
-// traceThroughNamespace names the permission and the object that really count, where those are a namespace's or a distribution's.
-func (r *run) traceThroughNamespace(c *condition, check *Check) {
-	if c.name == "has_namespace_obj_perms" && r.object != nil && r.object.Namespace != "" {
-		check.Object = r.object.Namespace
-	}
-	if !check.Holds || len(check.From) == 0 {
-		return
-	}
-	from := check.From[len(check.From)-1]
-	if role := r.site.role(from.Role); role != nil && !role.has(c.permission.name) && role.has(c.others[0].name) {
-		check.Permission = c.others[0].name
-	}
-	if check.Object != "" && from.Object != "" {
-		check.Object = from.Object
-	}
-}
-
-// traceNamespace shows has_namespace_perms as the check on the base path's namespace, unless a wider role settled it.
-func (r *run) traceNamespace(c *condition, check *Check) {
-	twin, name := c.others[0].name, namespaceIn(r.basePath)
-	wide := slices.ContainsFunc(check.From, func(a rbac.Assignment) bool { return a.Object == "" })
-	if wide || r.subject.superuser() || !c.others[0].exists {
-		return
-	}
-	check.Permission, check.Object, check.Levels = twin, rbac.NewRef(r.domain, typeNamespace, name).String(), ""
-	if check.Holds && len(check.From) == 0 {
-		check.Note = "Pulp makes the namespace " + name + " for this request, and its creation hook gives " + r.subject.user.Username + " the permission"
-	}
-}
-
-func (r *run) traceCopy(c *condition) []Check {
-	var parts []Check
-	for i, repository := range []*object{r.named[paramDest], r.named[paramSource]} {
-		p := &c.others[i]
-		part := r.observe(func() bool { return r.hasOn(p, repository) || r.hasGlobally(p) })
-		part.Permission, part.Object = p.name, repository.ref
-		if r.subject.superuser() {
-			part.Note = noteSuperuser
-		} else if !part.Holds {
-			part.Note = "no role gives it, globally or on the object"
+func (r *run) traceRegistry(trace *Trace) {
+	for _, check := range r.endpoint.plugin.Registry.Checks(r) {
+		if check.Type != "" && !check.Breaks {
+			request := r.enter(check)
+			r.traceStatements(trace)
+			r.Request = request
 		}
-		parts = append(parts, part)
 	}
-	return parts
+}
+
+func (r *run) tracePart(part plugins.Part) Check {
+	check := r.observe(func() result { return part.Check(r) })
+	check.Permission, check.Object = part.Permission.Name, part.Object.Reference
+	if r.subject.superuser() {
+		check.Note = noteSuperuser
+	} else if !check.Holds {
+		check.Note = "no role gives it, globally or on the object"
+	}
+	return check
 }
 
 const noteSuperuser = "as a superuser"
 
 func (r *run) noteOn(c *condition, check *Check) string {
 	switch {
-	case check.Holds && r.namesNone(c):
-		name := map[subjectKind]string{remoteParam: "remote", publicationParam: "publication", uploadParam: "upload", repositoryParam: "repository"}
+	case check.Holds && r.namesNone(&c.Condition):
+		name := map[plugins.Subject]string{plugins.RemoteParam: "remote", plugins.PublicationParam: "publication", plugins.UploadParam: "upload", plugins.RepositoryParam: "repository"}
 		check.From = nil
-		return "not needed: the request names no " + name[c.subject]
+		return "not needed: the request names no " + name[c.Subject]
 	case check.Holds && r.subject.superuser():
 		return noteSuperuser
-	case check.Holds && len(check.From) == 0 && c.subject == servedRepository:
+	case check.Holds && len(check.From) == 0 && c.Subject == plugins.ServedRepository:
 		return "not needed: the distribution serves no repository"
 	case check.Holds && len(check.From) == 0:
 		return "a creation hook gives it on what this request makes"
 	case check.Holds:
 		return ""
-	case c.levels == inDomain && !r.site.domainsOn():
+	case c.Levels == decision.InDomain && !r.site.domainsOn():
 		return "domains are off"
 	case r.subject.user == nil:
 		return "an anonymous caller has no roles"
-	case !c.permission.exists && !strings.Contains(c.permission.name, ","):
+	case !c.Permission.Exists && !strings.Contains(c.Permission.Name, ","):
 		return "there is no such permission"
 	}
 	for _, a := range r.subject.Assignments() {
-		here := a.Object == "" && (a.Domain == "" || a.Domain == r.domain) || r.object != nil && a.Object == r.object.ref
-		if role := r.site.role(a.Role); here && role != nil && role.has(c.permission.name) && c.levels&levelOf(&a) == 0 {
+		here := a.Object == "" && (a.Domain == "" || a.Domain == r.domain) || r.object != nil && a.Object == r.object.Reference
+		if here && r.RoleHas(a.Role, c.Permission.Name) && c.Levels&levelOf(&a) == 0 {
 			return a.Role + " gives it at the " + string(a.Level()) + " level, which this condition ignores"
 		}
 	}
 	return "no role gives it"
 }
 
-func levelOf(a *rbac.Assignment) levels {
-	return map[rbac.Level]levels{rbac.LevelGlobal: global, rbac.LevelDomain: inDomain, rbac.LevelObject: onObject}[a.Level()]
+func levelOf(a *rbac.Assignment) decision.Levels {
+	return map[rbac.Level]decision.Levels{rbac.LevelGlobal: decision.Global, rbac.LevelDomain: decision.InDomain, rbac.LevelObject: decision.OnObject}[a.Level()]
 }
 
 func (r *run) traceScoping() *Check {
 	s := &r.endpoint.scoping
-	if r.object == nil || !r.route.Detail || r.endpoint.Parent != "" || s.kind == everything || s.fault.set() {
+	if r.object == nil || !r.route.Detail || r.endpoint.Parent != "" || s.kind == everything || s.fault.Ends() {
 		return nil
 	}
-	check := r.observe(func() bool { return r.sees(r.endpoint, r.object) })
-	check.Object = r.object.ref
+	check := r.observe(func() result { return decision.Is(r.sees(r.endpoint, r.object)) })
+	check.Object = r.object.Reference
 	if s.kind == byViewPermission {
-		check.Permission = s.view.name
+		check.Permission = s.view.Name
 	} else {
 		check.Condition = s.needs
 	}

@@ -28,14 +28,14 @@ func (s *Site) RetrieveNew(objects ...rbac.Object) (*Request, error) {
 	}
 	for i := 0; i < len(all); i++ {
 		for _, ref := range slices.Concat(s.Related(all[i]), Ambient(cmp.Or(all[i].Domain, rbac.DefaultDomain))) {
-			if o := s.objects.byRef[ref]; o != nil && !slices.Contains(all, o.Object) {
+			if o := s.objects.ByRef(ref); o != nil && !slices.Contains(all, o.Object) {
 				all = append(all, o.Object)
 			}
 		}
 	}
 	small := s.WithObjects(all)
 	for i := range objects {
-		small.objects.byRef[objects[i].Ref().String()].imagined = true
+		small.objects.ByRef(objects[i].Ref().String()).Imagined = true
 	}
 	return small.Request(rbac.Question{Action: "retrieve", Object: objects[0].Ref().String()})
 }

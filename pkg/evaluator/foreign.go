@@ -1,11 +1,12 @@
 package evaluator
 
 import (
-	"bytes"
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
+
+	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/rbac"
 )
 
 // Past this many ways for unknown conditions to come out, we stop trying them.
@@ -25,38 +26,30 @@ func (s *Site) foreign(name string, st *statement) *foreignCondition {
 	if name == "" || strings.ContainsFunc(name, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
 		return nil
 	}
-	for plugin := range s.catalog.Installed() {
-		if !s.otherVersion(plugin) {
-			continue
+	if !s.catalog.AnyDiffers() {
+		return nil
+	}
+	for _, policy := range s.state.Shipped.Policies {
+		if usesCondition(policy, name) {
+			return &foreignCondition{where: st.name, ways: 2}
 		}
-		for _, policy := range s.state.Shipped.Policies {
-			for _, end := range []string{":", `"`, " ", ")"} {
-				if bytes.Contains(policy.Statements, []byte(`"`+name+end)) {
-					return &foreignCondition{where: st.name, ways: 2}
+	}
+	return &foreignCondition{where: st.name, ways: 3}
+}
+
+// usesCondition reports whether any of a policy's statements has the condition, alone or in an expression.
+func usesCondition(policy rbac.Policy, name string) bool {
+	statements, _ := rbac.ParseStatements(policy.Statements) // A broken policy shows nothing.
+	for _, st := range statements {
+		for _, text := range slices.Concat(st.Condition.Items, st.ConditionExpression.Items) {
+			for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ' ' || r == '(' || r == ')' }) {
+				if used, _, _ := strings.Cut(word, ":"); used == name {
+					return true
 				}
 			}
 		}
-		return &foreignCondition{where: st.name, ways: 3}
 	}
-	return nil
-}
-
-// otherVersion reports whether the site's plugin is not the one that the catalog recorded.
-func (s *Site) otherVersion(plugin string) bool {
-	return s.catalog.Installed()[plugin] != s.catalog.Recorded()[plugin]
-}
-
-// olderCore reports whether the site's pulpcore is of an earlier minor release than the catalog's.
-func (s *Site) olderCore() bool {
-	release := func(version string) (numbers [2]int) {
-		_, _ = fmt.Sscanf(version, "%d.%d", &numbers[0], &numbers[1]) // What cannot be read counts as old.
-		return numbers
-	}
-	if !s.otherVersion("core") {
-		return false
-	}
-	site, recorded := release(s.catalog.Installed()["core"]), release(s.catalog.Recorded()["core"])
-	return slices.Compare(site[:], recorded[:]) < 0
+	return false
 }
 
 // guesses are the ways that foreign conditions come out in one attempt, in the order that it meets them.
@@ -66,19 +59,20 @@ type guesses struct {
 
 type guess struct {
 	condition *condition
-	way       int
+	// way is 0 for false, 1 for true and 2 for failing.
+	way int
 }
 
-func (r *run) guess(c *condition) bool {
+func (r *run) guess(c *condition) result {
 	i := slices.IndexFunc(r.guesses.made, func(g guess) bool { return g.condition.text == c.text })
 	if i < 0 {
 		r.guesses.made = append(r.guesses.made, guess{condition: c})
-		return false
+		return decision.Is(false)
 	}
 	if r.guesses.made[i].way == 2 {
-		return r.stop(c.fault)
+		return decision.Stopped(c.fault)
 	}
-	return r.guesses.made[i].way == 1
+	return decision.Is(r.guesses.made[i].way == 1)
 }
 
 // advance moves to the next untried way, and reports false when none is left.
@@ -94,16 +88,16 @@ func (g *guesses) advance() bool {
 
 // weighGuesses keeps the first attempt's outcome if no way for the foreign conditions changes its verdict.
 func (r *run) weighGuesses(first outcome) outcome {
-	result := first
+	verdict := first
 	for attempts := 0; r.guesses.advance(); attempts++ {
 		c := r.guesses.made[len(r.guesses.made)-1].condition
 		switch other := r.attempt(); {
 		case other.Verdict != first.Verdict || attempts == mostAttempts:
 			r.guesses = guesses{}
-			return cannotTell(`%s uses the condition "%s", which is from a plugin or a version that we do not know`, c.foreign.where, c.name)
+			return decision.CannotTell(`%s uses the condition "%s", which is from a plugin or a version that we do not know`, c.foreign.where, c.Name)
 		case other.Status != first.Status:
-			result = deny(first.Status, `%s; the unknown condition "%s" could change the status, but not the denial`, first.reason(), c.name)
+			verdict = decision.Deny(first.Status, `%s; the unknown condition "%s" could change the status, but not the denial`, first.Reason(), c.Name)
 		}
 	}
-	return result
+	return verdict
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -22,7 +23,7 @@ func (s *Site) compileHooks(e *endpoint, raw []byte) hooks {
 	var h hooks
 	calls, err := rbac.ParseHooks(raw)
 	if err != nil {
-		h.fail(serverError("in the policy of %s, %s", e.Name, err.Error()), true)
+		h.fail(decision.ServerError("in the policy of %s, %s", e.Name, err.Error()), true)
 	}
 	for _, call := range calls {
 		s.runHook(&h, e, call)
@@ -31,10 +32,10 @@ func (s *Site) compileHooks(e *endpoint, raw []byte) hooks {
 }
 
 func (h *hooks) fail(why outcome, anonymousToo bool) {
-	if !h.signedIn.set() {
+	if !h.signedIn.Ends() {
 		h.signedIn = why
 	}
-	if anonymousToo && !h.anonymous.set() {
+	if anonymousToo && !h.anonymous.Ends() {
 		h.anonymous = why
 	}
 }
@@ -50,10 +51,10 @@ func (s *Site) runHook(h *hooks, e *endpoint, call rbac.Call) {
 	holders, roles := call.Parameters[holdersKey], call.Parameters["roles"]
 	switch {
 	case !known:
-		h.fail(serverError(`%s calls "%s", which Pulp does not have`, where, call.Function), true)
+		h.fail(decision.ServerError(`%s calls "%s", which Pulp does not have`, where, call.Function), true)
 		return
 	case call.BadParameters || holders.Broken || !slices.Equal(slices.Sorted(maps.Keys(call.Parameters)), wanted):
-		h.fail(serverError("%s gives %s the wrong parameters", where, call.Function), true)
+		h.fail(decision.ServerError("%s gives %s the wrong parameters", where, call.Function), true)
 		return
 	case holdersKey == "":
 		holders.Items = []string{""}
@@ -66,16 +67,16 @@ func (s *Site) runHook(h *hooks, e *endpoint, call rbac.Call) {
 			to.User = name
 		}
 		if holdersKey != "" && s.holderOf(&to) == nil {
-			h.fail(serverError(`%s names "%s", who is not among the %s`, where, name, holdersKey), true)
+			h.fail(decision.ServerError(`%s names "%s", who is not among the %s`, where, name, holdersKey), true)
 		}
 		if roles.Broken {
-			h.fail(serverError("%s gives %s the wrong parameters", where, call.Function), holdersKey != "")
+			h.fail(decision.ServerError("%s gives %s the wrong parameters", where, call.Function), holdersKey != "")
 		}
 		for _, to.Role = range roles.Items {
 			if role := s.Role(to.Role); role == nil {
-				h.fail(badRequest(`%s gives the role "%s", which does not exist`, where, to.Role), holdersKey != "")
+				h.fail(decision.BadRequest(`%s gives the role "%s", which does not exist`, where, to.Role), holdersKey != "")
 			} else if !s.appliesTo(role, e.model) {
-				h.fail(badRequest(`%s gives the role "%s", which has no permission for such an object`, where, to.Role), holdersKey != "")
+				h.fail(decision.BadRequest(`%s gives the role "%s", which has no permission for such an object`, where, to.Role), holdersKey != "")
 			}
 			h.gains = append(h.gains, to)
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -13,7 +14,7 @@ import (
 // It also reads the policy of an endpoint that we do not know. A policy that fails every request counts as one denial.
 func (s *Site) Statements(policy string, action *catalog.Action, subject *Subject) []rbac.Statement {
 	statements, fault := s.statementsOf(policy)
-	if fault.set() {
+	if fault.Ends() {
 		return []rbac.Statement{{Action: rbac.Words{Items: []string{"*"}}, Effect: "deny"}}
 	}
 	var records []rbac.Statement
@@ -26,7 +27,7 @@ func (s *Site) Statements(policy string, action *catalog.Action, subject *Subjec
 }
 
 func (s *Site) statementsOf(name string) ([]*statement, outcome) {
-	if e := s.endpoint(name); e != nil && e.Endpoint != nil && !e.fault.set() {
+	if e := s.endpoint(name); e != nil && e.Endpoint != nil && !e.fault.Ends() {
 		return e.statements, outcome{}
 	}
 	policy, _ := s.catalog.PolicyIn(s.state, name)
@@ -51,7 +52,10 @@ func (s *Site) ChecksOf(policy string) PolicyChecks {
 		checks.add(slices.Concat(st.conditions, st.expressions))
 	}
 	if e := s.endpoint(policy); e != nil {
-		checks.Permissions = append(checks.Permissions, e.scoping.view.name, e.scoping.namespace.name, e.scoping.distribution.name)
+		checks.Permissions = append(checks.Permissions, e.scoping.view.Name)
+		for _, p := range e.scoping.permissions {
+			checks.Permissions = append(checks.Permissions, p.Name)
+		}
 	}
 	slices.Sort(checks.Permissions)
 	checks.Permissions = slices.DeleteFunc(slices.Compact(checks.Permissions), func(name string) bool { return name == "" })
@@ -64,18 +68,18 @@ func (p *PolicyChecks) add(terms []*term) {
 			continue
 		}
 		_, arguments, _ := strings.Cut(t.condition.text, ":")
-		p.Permissions = append(append(p.Permissions, strings.Split(arguments, ",")...), t.condition.permission.name)
-		for _, other := range t.condition.others {
-			p.Permissions = append(p.Permissions, other.name)
+		p.Permissions = append(append(p.Permissions, strings.Split(arguments, ",")...), t.condition.Permission.Name)
+		for _, other := range t.condition.Others {
+			p.Permissions = append(p.Permissions, other.Name)
 		}
-		p.Unknown, p.Repository = p.Unknown || t.condition.foreign != nil, p.Repository || t.condition.subject == ownRepository
+		p.Unknown, p.Repository = p.Unknown || t.condition.foreign != nil, p.Repository || t.condition.Subject == plugins.OwnRepository
 	}
 }
 
 // InAPI reports whether the action goes through its endpoint's policy and no other, unlike a download or a registry's request.
 func (s *Site) InAPI(typ, action string) bool {
 	e := s.endpoint(typ)
-	return e != nil && e.route(action) != nil && e.route(action).door == api
+	return e != nil && e.route(action) != nil && e.route(action).service == plugins.API
 }
 
 // KnowsAction reports whether a word in a statement's actions is one whose requests we model.
@@ -95,15 +99,16 @@ func (s *Site) Omits(typ string) bool { return s.omits(typ) }
 func (q *Request) AppendChecks(checks []byte, subject *Subject) []byte {
 	r := q.site.runs.Get().(*run)
 	defer q.site.runs.Put(r)
-	alone := func(step func() bool) {
+	alone := func(step func() result) {
 		*r = run{Request: *q, subject: subject}
-		checks = append(strconv.AppendInt(strconv.AppendBool(checks, step()), int64(r.halt.Status), 10), r.halt.Verdict...)
+		got := step()
+		checks = append(strconv.AppendInt(strconv.AppendBool(checks, got.Holds), int64(got.Stop.Status), 10), got.Stop.Verdict...)
 	}
 	var walk func(terms []*term)
 	walk = func(terms []*term) {
 		for _, t := range terms {
 			if walk(t.operands); t.condition != nil {
-				alone(func() bool { return r.check(t.condition) })
+				alone(func() result { return r.check(t.condition) })
 			}
 		}
 	}
@@ -113,6 +118,6 @@ func (q *Request) AppendChecks(checks []byte, subject *Subject) []byte {
 			walk(st.expressions)
 		}
 	}
-	alone(func() bool { r.handle(); return true })
+	alone(func() result { return result{Holds: true, Stop: r.runView()} })
 	return checks
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -28,15 +29,15 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	case q.Action == ActionDownload && isDistribution(q.Type):
 		return Needs{Policies: []string{typeRBACGuard}}
 	}
-	needs := Needs{Hooks: hooksRunBy(e, q)}
-	needs.Policies = slices.Concat([]string{q.Type}, needs.Hooks, e.RepositoryTypes, e.Members)
-	if usesRegistry(e, q.Action) {
-		needs.Policies = append(needs.Policies, typeImage, typePullThrough, typeNamespace)
-	}
+	own := pluginNeeds(e, q)
+	needs := Needs{Hooks: hooksRunBy(e, q), Types: own.Types}
+	needs.Policies = slices.Concat([]string{q.Type}, needs.Hooks, e.RepositoryTypes, e.Members, own.Policies)
 	if editsUser(e.Name, q.Action) {
 		needs.Policies = append(needs.Policies, typeLogin)
 	}
-	needs.Types = typesFoundByPath(e, q)
+	if q.Params.BasePath != "" && isDistribution(e.Name) && plugins.Saves(q.Action) { // Any plugin's may hold the path.
+		needs.Types = append(needs.Types, "distributions")
+	}
 	for _, member := range e.Members {
 		if other := c.Endpoint(member); other != nil {
 			needs.Policies = append(needs.Policies, other.RepositoryTypes...)
@@ -45,17 +46,13 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	if q.Action == "list" && listsObjects(e) {
 		needs.Types = append(needs.Types, e.Name)
 	}
-	switch e.Name {
-	case "task-groups":
+	if e.Name == typeTaskGroups {
 		needs.Policies, needs.Types = append(needs.Policies, rbac.TypeTasks), append(needs.Types, rbac.TypeTasks)
-	case typeMavenDeploy:
-		needs.Types = append(needs.Types, "distributions/maven/maven")
 	}
-	if slices.Contains(needs.Hooks, typeRedirectGuard) {
-		needs.Types = append(needs.Types, typeRedirectGuard)
-	}
-	if (e.Plugin == "container" || len(e.Members) > 0) && c.Endpoint(typeImage) != nil {
-		needs.Types = append(needs.Types, typeImage, typePullThrough, typeNamespace)
+	for _, p := range plugins.All() {
+		if (p.Name == e.Plugin || len(e.Members) > 0) && c.Installed()[p.Name] != "" {
+			needs.Types = append(needs.Types, p.ScopedBy...)
+		}
 	}
 	slices.Sort(needs.Policies)
 	needs.Policies = slices.Compact(needs.Policies)
@@ -64,23 +61,14 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 
 // TypeInEveryDomain returns the type, if any, of which an object in any domain may count for a request to the endpoint.
 func TypeInEveryDomain(endpoint string) string {
-	if endpoint == typeGalaxyUpload {
-		return typeGalaxy
-	}
-	return ""
+	return plugins.TypeOf(endpoint).ReadsEveryDomain
 }
 
-// typesFoundByPath returns the families in which another object can hold the path or the name that a request needs.
-func typesFoundByPath(e *catalog.Endpoint, q rbac.Question) []string {
-	var families []string
-	named, registry := q.Params.BasePath != "", usesRegistry(e, q.Action)
-	if named && isDistribution(e.Name) && saves(q.Action) || registry && q.Action != actionPull && (named || q.Action == actionPushNew) {
-		families = append(families, "distributions")
+func pluginNeeds(e *catalog.Endpoint, q rbac.Question) plugins.Needs {
+	if needs := plugins.Named(e.Plugin).Needs; needs != nil {
+		return needs(e, q)
 	}
-	if registry && (named || q.Action == actionPush) {
-		families = append(families, "repositories")
-	}
-	return families
+	return plugins.Needs{}
 }
 
 // hooksRunBy returns the types of object that a request can create.
@@ -95,19 +83,11 @@ func hooksRunBy(e *catalog.Endpoint, q rbac.Question) []string {
 	if q.Params.Chunked {
 		types = append(types, rbac.TypeUploads)
 	}
-	if savesImage(e.Name, q.Action) {
-		types = append(types, typeNamespace, typeRedirectGuard)
-	}
-	switch {
-	case q.Action == "create":
+	switch q.Action {
+	case "create":
 		types = append(types, e.Name)
-	case q.Action == "refresh":
+	case "refresh":
 		types = append(types, hiddenRepositoryOf(e))
-	case !usesRegistry(e, q.Action):
-	case q.Action != actionPull:
-		types = append(types, typeContainerRepo, typeRedirectGuard, typeNamespace, typeImage, rbac.TypeTasks)
-	case e.Name == typePullThrough || q.Params.BasePath != "":
-		types = append(types, typeContainerRepo, typeContainerRemote, typeImage, rbac.TypeTasks)
 	}
-	return types
+	return append(types, pluginNeeds(e, q).Hooks...)
 }

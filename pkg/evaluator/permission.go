@@ -3,53 +3,31 @@ package evaluator
 import (
 	"strings"
 
-	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/rbac"
 )
-
-// permission is a permission's name, looked up.
-type permission struct {
-	name string
-	// model is nil when the catalog lacks the permission; exists says whether the site has it all the same.
-	model  *catalog.Model
-	exists bool
-	dotted bool
-	// ofDomains permissions are checked on a domain as on any object, not as "in the domain".
-	ofDomains bool
-}
 
 func (s *Site) permission(name string) permission {
 	model := s.catalog.ModelOf(name)
 	return permission{
-		name:      name,
-		model:     model,
-		exists:    model != nil || s.catalog.HasPermission(name),
-		dotted:    strings.Contains(name, "."),
-		ofDomains: strings.Contains(name, "domain"),
+		Name:      name,
+		Model:     model,
+		Exists:    model != nil || s.catalog.HasPermission(name),
+		Dotted:    strings.Contains(name, "."),
+		OfDomains: strings.Contains(name, "domain"),
 	}
 }
 
-// levels is a set of the three levels.
-type levels uint8
+// dependsOnRoles reports whether the caller's roles decide a check. If not, [run.withoutRoles] does.
+func (r *run) dependsOnRoles(p *permission) bool {
+	return r.subject.user != nil && !r.subject.user.IsSuperuser && p.Dotted && p.Exists
+}
 
-const (
-	global levels = 1 << iota
-	inDomain
-	onObject
-	anyLevel = global | inDomain | onObject
-)
-
-// settled gives the answer for those callers and permissions that need no look at roles.
-func (r *run) settled(p *permission) (answer, settled bool) {
-	switch {
-	case r.halt.set() || r.subject.user == nil:
-		return false, true
-	case r.subject.user.IsSuperuser:
-		return true, true
-	case !p.dotted:
-		return r.stop(serverError(`a condition of %s names the permission "%s", which has no dot`, r.endpoint.Name, p.name)), true
+func (r *run) withoutRoles(p *permission) result {
+	if user := r.subject.user; user != nil && !user.IsSuperuser && !p.Dotted {
+		return decision.Stopped(decision.ServerError(`a condition of %s names the permission "%s", which has no dot`, r.endpoint.Name, p.Name))
 	}
-	return false, !p.exists
+	return decision.Is(r.subject.superuser())
 }
 
 // granted looks for one permission at exactly one level.
@@ -61,95 +39,102 @@ func (r *run) granted(need Need) bool {
 	return from != nil
 }
 
-func (r *run) hasGlobally(p *permission) bool {
-	if answer, settled := r.settled(p); settled {
-		return answer
+func (r *run) HasGlobally(p *permission) result {
+	if !r.dependsOnRoles(p) {
+		return r.withoutRoles(p)
 	}
-	return r.granted(Need{Permission: p.name})
+	return decision.Is(r.granted(Need{Permission: p.Name}))
 }
 
-// hasInDomain is false with domains off, even for a superuser.
-func (r *run) hasInDomain(p *permission) bool {
-	return r.site.domainsOn() && r.hasOnDomain(p, r.domain)
+func (r *run) HasOnDomain(p *permission, name string) result {
+	switch {
+	case r.domainless:
+		return decision.Stopped(decision.ServerError("a condition of %s needs the request's domain, which Pulp does not set for an inactive user", r.endpoint.Name))
+	case !r.dependsOnRoles(p):
+		return r.withoutRoles(p)
+	case p.OfDomains:
+		return r.HasOnModel(p, r.site.objects.Named(rbac.DefaultDomain, rbac.TypeDomains, name), "core.domain")
+	default:
+		return decision.Is(r.granted(Need{Permission: p.Name, Domain: name}))
+	}
 }
 
-func (r *run) hasOnDomain(p *permission, name string) bool {
-	if r.domainless {
-		return r.stop(serverError("a condition of %s needs the request's domain, which Pulp does not set for an inactive user", r.endpoint.Name))
+// HasWide finds nothing at the domain level with domains off, even for a superuser.
+func (r *run) HasWide(p *permission, at decision.Levels) (got result) {
+	if at&decision.Global != 0 {
+		got = r.HasGlobally(p)
 	}
-	if answer, settled := r.settled(p); settled {
-		return answer
+	if !got.Final() && at&decision.InDomain != 0 && r.site.domainsOn() {
+		got = r.HasOnDomain(p, r.domain)
 	}
-	if p.ofDomains {
-		domain := r.site.objects.byRef[rbac.TypeDomains+":"+name]
-		return r.hasOnModel(p, domain, "core.domain")
-	}
-	return r.granted(Need{Permission: p.name, Domain: name})
+	return got
 }
 
-// hasWide looks at those of the global and domain levels that are in the set.
-func (r *run) hasWide(p *permission, at levels) bool {
-	return at&global != 0 && r.hasGlobally(p) || at&inDomain != 0 && r.hasInDomain(p)
-}
-
-// hasOn looks at the object level alone.
-func (r *run) hasOn(p *permission, o *object) bool {
+func (r *run) HasOn(p *permission, o *object) result {
 	if o.Type == rbac.TypeDomains {
-		return r.hasOnDomain(p, o.Name)
+		return r.HasOnDomain(p, o.Name)
 	}
-	if o.Type == r.endpoint.Name {
-		return r.hasOnModel(p, o, r.endpoint.Model)
+	e, model := r.endpoint, ""
+	if o.Type != e.Name {
+		e = r.site.endpoint(o.Type)
 	}
-	model := ""
-	if e := r.site.endpoint(o.Type); e != nil && e.Endpoint != nil {
+	if e != nil && e.Endpoint != nil {
 		model = e.Model
 	}
-	return r.hasOnModel(p, o, model)
+	return r.HasOnModel(p, o, model)
 }
 
-// hasOnModel takes a nil object for one that we keep no grants on, such as a repository version.
-func (r *run) hasOnModel(p *permission, o *object, model string) bool {
-	if answer, settled := r.settled(p); settled {
-		return answer
-	}
+func (r *run) HasOnModel(p *permission, o *object, model string) result {
 	switch {
-	case p.model == nil || model == "":
-		return o != nil && r.grantedOn(p, o) ||
-			r.stop(cannotTell("this release does not know which type of object %s applies to", p.name))
-	case p.model.Name != model:
-		return r.stop(serverError("the policy of %s checks %s on an object of another type, %s", r.endpoint.Name, p.name, model))
+	case !r.dependsOnRoles(p):
+		return r.withoutRoles(p)
+	case p.Model == nil || model == "":
+		if o != nil && r.grantedOn(p, o) {
+			return decision.Is(true)
+		}
+		return decision.Stopped(decision.CannotTell("this release does not know which type of object %s applies to", p.Name))
+	case p.Model.Name != model:
+		return decision.Stopped(decision.ServerError("the policy of %s checks %s on an object of another type, %s", r.endpoint.Name, p.Name, model))
+	default:
+		return decision.Is(o != nil && r.grantedOn(p, o))
 	}
-	return o != nil && r.grantedOn(p, o)
 }
 
 func (r *run) grantedOn(p *permission, o *object) bool {
-	need := Need{Permission: p.name, Object: o.ref}
-	if !o.imagined {
+	need := Need{Permission: p.Name, Object: o.Reference}
+	if !o.Imagined {
 		return r.granted(need)
 	}
+	// No role can be assigned on an imagined object, so a missing one is not reported to the watcher.
 	from := r.subject.find(&need)
 	if from != nil && r.watch != nil {
 		r.watch(need, from)
 	}
-	return from != nil || o.made && r.site.endpoint(o.Type).hooks.give(r.subject, p.name)
+	return from != nil || o.Made && r.HooksGive(o.Type, p.Name)
 }
 
-// reaches is how scoping looks for a permission: at any level, and with no regard to the object's type.
-func (r *run) reaches(p *permission, o *object, domained bool) bool {
+// Reaches has no regard to the object's type.
+func (r *run) Reaches(p *permission, o *object, domain string) bool {
 	if r.subject.user == nil {
 		return false
 	}
 	return r.subject.user.IsSuperuser ||
-		r.granted(Need{Permission: p.name}) ||
-		domained && r.granted(Need{Permission: p.name, Domain: r.domain}) ||
+		r.granted(Need{Permission: p.Name}) ||
+		domain != "" && r.granted(Need{Permission: p.Name, Domain: domain}) ||
 		r.grantedOn(p, o)
 }
 
-func (r *run) wideLevels(at levels) string {
+func (r *run) RoleHas(name, permission string) bool {
+	role := r.site.role(name)
+	return role != nil && role.has(permission)
+}
+
+// wideLevels names the levels, other than the object's, at which a role would count.
+func (r *run) wideLevels(at decision.Levels) string {
 	switch {
-	case at&inDomain == 0 || at&global != 0 && !r.site.domainsOn():
+	case at&decision.InDomain == 0 || at&decision.Global != 0 && !r.site.domainsOn():
 		return "globally"
-	case at&global == 0:
+	case at&decision.Global == 0:
 		return "in the domain"
 	default:
 		return "globally or in the domain"

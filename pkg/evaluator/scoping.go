@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -18,30 +20,38 @@ const (
 	byMembers
 	byRepositories
 	byTasks
-	byImage
-	byImageRepository
-	byImageContent
+	byPlugin
 )
 
 // scoping is a policy's queryset_scoping, compiled.
 type scoping struct {
 	kind scopingKind
 	// needs says in words what lets a user see an object.
-	needs                         string
-	view, namespace, distribution permission
+	needs string
+	view  permission
+	// own is a plugin's function, and permissions are what it is given.
+	own         *plugins.Scoping
+	permissions []permission
 	// through are the endpoints whose own scoping this one runs.
 	through []string
 	fault   outcome
 }
 
-// scopingFunction is what one of Pulp's scoping functions does and takes.
+// scopingFunction is one of pulpcore's scoping functions, or a plugin's own.
 type scopingFunction struct {
-	kind       scopingKind
-	parameters []string
+	kind scopingKind
+	own  *plugins.Scoping
 }
 
-// scopingFunctionOf finds a function by the class that defines it, as the catalog names that.
-func scopingFunctionOf(class string) (scopingFunction, bool) {
+func (f scopingFunction) parameters() []string {
+	if f.own == nil {
+		return nil
+	}
+	return f.own.Parameters
+}
+
+// scopingOf finds a function by the class that defines it, as the catalog names that.
+func scopingOf(plugin, class string) (scopingFunction, bool) {
 	switch class {
 	case "NamedModelViewSet":
 		return scopingFunction{kind: byViewPermission}, true
@@ -49,47 +59,40 @@ func scopingFunctionOf(class string) (scopingFunction, bool) {
 		return scopingFunction{kind: byRepositories}, true
 	case "TaskGroupViewSet":
 		return scopingFunction{kind: byTasks}, true
-	case "ContainerDistributionViewSet":
-		return scopingFunction{byImage, []string{"dist_perm", "ns_perm"}}, true
-	case "ContainerPushRepositoryViewSet":
-		return scopingFunction{byImageRepository, []string{"dist_perm", "ns_perm"}}, true
-	case "ContainerRepositoryViewSet":
-		return scopingFunction{byImageRepository, []string{"dist_perm", "ns_perm", "repo_perm"}}, true
-	case "ContainerContentQuerySetMixin":
-		return scopingFunction{byImageContent, []string{"dist_perm", "ns_perm", "repo_perm"}}, true
 	}
-	return scopingFunction{}, false
+	own := plugins.Named(plugin).Scopings[class]
+	return scopingFunction{byPlugin, own}, own != nil
 }
 
 func (s *Site) compileScoping(e *endpoint, raw []byte) scoping {
 	call, err := rbac.ParseScoping(raw)
 	switch {
 	case err != nil:
-		return scoping{fault: serverError("in the policy of %s, %s", e.Name, err.Error())}
+		return scoping{fault: decision.ServerError("in the policy of %s, %s", e.Name, err.Error())}
 	case call == nil || e.model == nil:
 		return scoping{}
 	}
-	function, known := scopingFunctionOf(e.Scoping[call.Function])
+	function, known := scopingOf(e.Plugin, e.Scoping[call.Function])
 	var fault outcome
 	if !known {
-		fault = serverError(`the policy of %s scopes with "%s", which the endpoint does not have`, e.Name, call.Function)
-	} else if call.BadParameters || !slices.Equal(slices.Sorted(maps.Keys(call.Parameters)), function.parameters) {
-		fault = serverError("the policy of %s gives %s the wrong parameters", e.Name, call.Function)
+		fault = decision.ServerError(`the policy of %s scopes with "%s", which the endpoint does not have`, e.Name, call.Function)
+	} else if call.BadParameters || !slices.Equal(slices.Sorted(maps.Keys(call.Parameters)), function.parameters()) {
+		fault = decision.ServerError("the policy of %s gives %s the wrong parameters", e.Name, call.Function)
 	}
-	if fault.set() && call.Function != "" && s.otherVersion(e.Plugin) {
-		fault = cannotTell("this version of the plugin scopes %s with %s in a way that we do not know", e.Name, call.Function)
+	if fault.Ends() && call.Function != "" && s.catalog.Differs(e.Plugin) {
+		fault = decision.CannotTell("this version of the plugin scopes %s with %s in a way that we do not know", e.Name, call.Function)
 	}
-	if call.Function == "" && s.otherVersion("core") {
-		fault = cannotTell("the scoping of %s names no function, which some versions of Pulp take as off and others fail on", e.Name)
+	if call.Function == "" && s.catalog.Differs(catalog.Core) {
+		fault = decision.CannotTell("the scoping of %s names no function, which some versions of Pulp take as off and others fail on", e.Name)
 	}
-	if fault.set() {
+	if fault.Ends() {
 		return scoping{fault: fault}
 	}
-	return s.bindScoping(e, function.kind, call.Parameters)
+	return s.bindScoping(e, function, call.Parameters)
 }
 
-func (s *Site) bindScoping(e *endpoint, kind scopingKind, parameters map[string]rbac.Words) scoping {
-	switch {
+func (s *Site) bindScoping(e *endpoint, function scopingFunction, parameters map[string]rbac.Words) scoping {
+	switch kind := function.kind; {
 	case kind == byRepositories:
 		return scoping{kind: kind, through: e.RepositoryTypes, needs: "a visible repository that holds it"}
 	case kind == byTasks:
@@ -101,31 +104,32 @@ func (s *Site) bindScoping(e *endpoint, kind scopingKind, parameters map[string]
 	case kind == byViewPermission:
 		return scoping{kind: kind, view: s.permission(e.ViewPermission), needs: e.ViewPermission}
 	}
-	compiled := scoping{kind: kind, needs: "a public distribution, or a view permission on it, its distribution or its namespace"}
-	for key, place := range map[string]*permission{"ns_perm": &compiled.namespace, "dist_perm": &compiled.distribution, "repo_perm": &compiled.view} {
-		if words, given := parameters[key]; given {
-			if *place = s.permission(strings.Join(words.Items, ",")); !place.exists {
-				compiled.fault = cannotTell("the scoping of %s is given something other than one existing permission", e.Name)
-			}
+	compiled := scoping{kind: byPlugin, own: function.own, needs: function.own.Needs}
+	for _, key := range function.own.Parameters {
+		p := s.permission(strings.Join(parameters[key].Items, ","))
+		if compiled.permissions = append(compiled.permissions, p); !p.Exists {
+			compiled.fault = decision.CannotTell("the scoping of %s is given something other than one existing permission", e.Name)
 		}
+	}
+	for _, name := range function.own.Fixed {
+		compiled.permissions = append(compiled.permissions, s.permission(name))
 	}
 	return compiled
 }
 
-// canScope stops the request if the endpoint's scoping, or any that it runs, is broken.
-func (r *run) canScope(e *endpoint) bool {
-	if e.scoping.fault.set() {
-		return r.stop(e.scoping.fault)
-	}
-	if r.subject.superuser() {
-		return true
+// scopingFault stops the request if the endpoint's scoping, or any that it runs, is broken.
+func (r *run) scopingFault(e *endpoint) outcome {
+	if e.scoping.fault.Ends() || r.subject.superuser() {
+		return e.scoping.fault
 	}
 	for _, name := range e.scoping.through {
-		if other := r.site.endpoint(name); other != nil && !r.canScope(other) {
-			return false
+		if other := r.site.endpoint(name); other != nil {
+			if stop := r.scopingFault(other); stop.Ends() {
+				return stop
+			}
 		}
 	}
-	return true
+	return outcome{}
 }
 
 // sees reports whether scoping shows the object to the subject.
@@ -135,37 +139,36 @@ func (r *run) sees(e *endpoint, o *object) bool {
 	case everything:
 		return true
 	case byViewPermission:
-		return r.reaches(&s.view, o, e.model.InDomain)
-	case byImage:
-		return r.seesImage(s, o)
-	case byImageRepository:
-		return r.seesImageRepository(s, o)
-	case byImageContent:
-		return r.seesImageContent(s, o)
+		if !e.model.InDomain {
+			return r.Reaches(&s.view, o, "")
+		}
+		return r.Reaches(&s.view, o, r.domain)
+	case byPlugin:
+		return s.own.Sees(r, s.permissions, o)
 	}
 	if r.subject.superuser() || s.kind == byMembers && r.seesThrough(s, o) {
 		return true
 	}
 	if s.kind == byTasks {
-		return slices.ContainsFunc(r.site.objects.tasksOf(o), func(task *object) bool { return r.seesThrough(s, task) })
+		return slices.ContainsFunc(r.site.objects.TasksOf(o), func(task *object) bool { return r.seesThrough(s, task) })
 	}
 	for _, ref := range o.Repositories {
-		if repository := r.site.objects.byRef[ref]; s.kind == byRepositories && repository != nil && r.seesThrough(s, repository) {
+		if repository := r.site.objects.ByRef(ref); s.kind == byRepositories && repository != nil && r.seesThrough(s, repository) {
 			return true
 		}
 	}
 	return false
 }
 
-// seesTwice reports whether scoping yields the object more than once: two of Pulp's functions
-// give a row for each visible repository or task that leads to it.
+// seesTwice reports whether scoping yields the object more than once. That of
+// task groups gives a row for each visible task in the group.
 func (r *run) seesTwice(e *endpoint, o *object) bool {
 	s, count := &e.scoping, 0
 	switch {
-	case s.kind == byImageContent && !r.seesAllImageContent(s):
-		count = r.visibleHolders(s, o)
+	case s.kind == byPlugin:
+		return s.own.SeesTwice != nil && s.own.SeesTwice(r, s.permissions, o)
 	case s.kind == byTasks && !r.subject.superuser():
-		for _, task := range r.site.objects.tasksOf(o) {
+		for _, task := range r.site.objects.TasksOf(o) {
 			if r.seesThrough(s, task) {
 				count++
 			}
@@ -183,7 +186,7 @@ func (r *run) unknownMember() *object {
 	if r.endpoint.scoping.kind != byMembers || r.subject.superuser() {
 		return nil
 	}
-	for _, o := range r.site.objects.under(r.endpoint.Name) {
+	for _, o := range r.site.objects.Under(r.endpoint.Name) {
 		if r.inDomain(o) && !r.site.knows(o.Type) {
 			return o
 		}
@@ -193,7 +196,8 @@ func (r *run) unknownMember() *object {
 
 // listsObjects reports whether the endpoint's list is of things that a state keeps as objects.
 func listsObjects(e *catalog.Endpoint) bool {
-	return e.Model != "" && e.Parent == "" && !slices.Contains([]string{"users", "roles", "access_policies", "workers", "ansible/collections"}, e.Name)
+	return e.Model != "" && e.Parent == "" && !slices.Contains([]string{"users", "roles", "access_policies", "workers"}, e.Name) &&
+		!plugins.TypeOf(e.Name).ListsNoObjects
 }
 
 // visible returns the sorted references that an allowed list shows, or nil where we keep no such objects.
@@ -202,14 +206,14 @@ func (r *run) visible() []string {
 	if !listsObjects(e.Endpoint) || r.site.omits(e.Name) || r.unknownMember() != nil {
 		return nil
 	}
-	objects := r.site.objects.ofType(e.Name)
+	objects := r.site.objects.OfType(e.Name)
 	if len(e.Members) > 0 {
-		objects = r.site.objects.under(e.Name)
+		objects = r.site.objects.Under(e.Name)
 	}
 	refs := []string{}
 	for _, o := range objects {
 		if r.lists(o) {
-			refs = append(refs, o.ref)
+			refs = append(refs, o.Reference)
 		}
 	}
 	return refs
@@ -217,7 +221,25 @@ func (r *run) visible() []string {
 
 // lists reports whether an allowed list shows the object.
 func (r *run) lists(o *object) bool {
-	return (!r.endpoint.model.InDomain || r.inDomain(o)) && r.sees(r.endpoint, o)
+	return !r.outsideDomain(o) && r.sees(r.endpoint, o)
+}
+
+// outsideDomain reports whether the endpoint leaves out an object for being in another domain.
+func (r *run) outsideDomain(o *object) bool {
+	own := r.endpoint.scoping.own
+	return r.endpoint.model.InDomain && !r.inDomain(o) && (own == nil || !own.CrossesDomains)
+}
+
+// checkShown stops an allowed list that leaves out the object that it is asked to show.
+func (r *run) checkShown() outcome {
+	switch {
+	case !r.site.knows(r.shown.Type) && !r.subject.superuser():
+		return decision.CannotTell("%s is of a plugin or a version that this release does not know", r.shown.Reference)
+	case !r.lists(r.shown):
+		return decision.Deny(0, "the list leaves out %s", r.shown.Reference)
+	default:
+		return outcome{}
+	}
 }
 
 // ListedTypes returns the types of object that an endpoint's list shows, of those that a state keeps.
@@ -237,7 +259,7 @@ func (r *Request) resolveShown(text string) (err error) {
 		return err
 	}
 	if r.route.Name != "list" || !slices.Contains(ListedTypes(r.endpoint.Endpoint), r.shown.Type) {
-		return rbac.Invalidf(`%s on %s never shows %q; leave out "shows"`, r.route.Name, r.endpoint.Name, r.shown.ref)
+		return rbac.Invalidf(`%s on %s never shows %q; leave out "shows"`, r.route.Name, r.endpoint.Name, r.shown.Reference)
 	}
 	return nil
 }

@@ -1,5 +1,9 @@
 // Package evaluator decides requests as a Pulp server would: a question and facts in,
 // a verdict and its reasons out. It does no I/O.
+//
+// Compile a state with [New], and ask it with [Site.Answer]; the package's example does both.
+// [Site.Decide] gives the bare verdict without allocating, and [Site.Explain] adds a trace.
+// To ask one question of many users, look it up once with [Site.Request].
 package evaluator
 
 import (
@@ -8,6 +12,8 @@ import (
 	"sync"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/objectindex"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -20,10 +26,12 @@ type Site struct {
 	groups    map[string]*holder
 	roles     map[string]*role
 	endpoints map[string]*lazyEndpoint
-	objects   objectIndex
+	objects   objectindex.Index
+	// composites maps a composite guard's *object to its *guardSet.
+	composites sync.Map
 	// nextAssignment chains each holder's assignments; see holder.first.
 	nextAssignment []int32
-	meanings       []meaning
+	conditions     []plugins.ConditionDef
 	anonymous      Subject
 	runs           *sync.Pool
 }
@@ -34,13 +42,13 @@ func New(state *rbac.State) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Site{state: state, catalog: shipped, meanings: meanings()}
+	s := &Site{state: state, catalog: shipped, conditions: siteConditions(shipped)}
 	s.anonymous.site = s
 	s.runs = &sync.Pool{New: func() any { return new(run) }}
 	s.indexEndpoints()
 	s.indexRoles()
 	var objects sync.WaitGroup
-	objects.Go(func() { s.objects.build(state) })
+	objects.Go(s.indexObjects)
 	s.indexHolders()
 	objects.Wait()
 	return s, nil

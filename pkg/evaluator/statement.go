@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/internal/expression"
 	"pulp-rbac/pkg/rbac"
 )
@@ -29,6 +30,21 @@ type statement struct {
 	conditions, expressions []*term
 }
 
+// stage is one of the two rounds in which Pulp runs the statements' terms.
+type stage uint8
+
+const (
+	conditionStage stage = iota
+	expressionStage
+)
+
+func (st *statement) terms(of stage) []*term {
+	if of == conditionStage {
+		return st.conditions
+	}
+	return st.expressions
+}
+
 // term is a condition, an operator over terms, or a fault that shows when it is reached.
 type term struct {
 	text      string
@@ -42,16 +58,16 @@ type term struct {
 func (s *Site) compileStatements(policy string, raw []byte) ([]*statement, outcome) {
 	records, err := rbac.ParseStatements(raw)
 	if err != nil {
-		return nil, serverError("in the policy of %s, %s", policy, err.Error())
+		return nil, decision.ServerError("in the policy of %s, %s", policy, err.Error())
 	}
 	statements := make([]*statement, len(records))
 	for i, record := range records {
 		st := &statement{Statement: record, number: i + 1, name: "statement " + strconv.Itoa(i+1) + " of " + policy}
 		switch {
 		case !record.Principal.Present || record.Principal.Broken:
-			return nil, serverError("%s has no usable principal, which breaks every request to the endpoint", st.name)
+			return nil, decision.ServerError("%s has no usable principal, which breaks every request to the endpoint", st.name)
 		case !record.Action.Present:
-			return nil, serverError("%s has no action, which breaks every request to the endpoint", st.name)
+			return nil, decision.ServerError("%s has no action, which breaks every request to the endpoint", st.name)
 		}
 		st.readPrincipals()
 		st.conditions = compileTerms(st, record.Condition, func(text string) *term {
@@ -67,7 +83,7 @@ func (s *Site) compileStatements(policy string, raw []byte) ([]*statement, outco
 
 func compileTerms(st *statement, words rbac.Words, compile func(string) *term) []*term {
 	if words.Broken {
-		return []*term{{fault: serverError("%s has a condition that is neither a string nor a list", st.name)}}
+		return []*term{{fault: decision.ServerError("%s has a condition that is neither a string nor a list", st.name)}}
 	}
 	terms := make([]*term, len(words.Items))
 	for i, text := range words.Items {
@@ -80,9 +96,9 @@ func (s *Site) compileExpression(text string, st *statement) *term {
 	root, _, err := expression.Parse(text)
 	switch {
 	case errors.Is(err, expression.ErrLimit):
-		return &term{text: fmt.Sprintf("%.80s…", text), fault: cannotTell("the expression in %s was not read: %s", st.name, err.Error())}
+		return &term{text: fmt.Sprintf("%.80s…", text), fault: decision.CannotTell("the expression in %s was not read: %s", st.name, err.Error())}
 	case err != nil:
-		return &term{text: text, fault: serverError("the expression in %s is broken: %s", st.name, err.Error())}
+		return &term{text: text, fault: decision.ServerError("the expression in %s is broken: %s", st.name, err.Error())}
 	}
 	compiled := s.compileNode(root, st)
 	compiled.text = text

@@ -30,9 +30,7 @@ func (s *Site) Subject(caller rbac.Caller) (*Subject, error) {
 	}
 	a := s.users[string(caller)]
 	if a == nil {
-		missing := rbac.NotFound("user", string(caller), s.Usernames())
-		missing.Hint = `"pulp-rbac user list" shows those that exist`
-		return nil, missing
+		return nil, &AbsentError{rbac.NotFound("user", string(caller), s.Usernames())}
 	}
 	if a.subject.Load() == nil {
 		a.subject.CompareAndSwap(nil, s.newSubject(*a.record, s.compileHolder(&a.holder)))

@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"slices"
 
+	"pulp-rbac/pkg/internal/objectindex"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -13,18 +15,17 @@ func (s *Site) WithObjects(objects []*rbac.Object) *Site {
 	state := *s.state
 	small := &Site{
 		state: &state, catalog: s.catalog, users: s.users, groups: s.groups, roles: s.roles, endpoints: s.endpoints,
-		nextAssignment: s.nextAssignment, meanings: s.meanings, runs: s.runs,
+		nextAssignment: s.nextAssignment, conditions: s.conditions, runs: s.runs,
 	}
 	small.anonymous.site = small
-	small.objects.byRef = make(map[string]*object, len(objects))
 	all := make([]object, len(objects))
 	for i, record := range objects {
-		all[i] = newObject(record)
-		small.objects.byRef[all[i].ref] = &all[i]
+		all[i] = objectindex.NewObject(record)
 		if record.Type == rbac.TypeDomains && s.domainsOn() && !slices.Contains(state.Domains, record.Name) {
 			state.Domains = append(slices.Clip(state.Domains), record.Name)
 		}
 	}
+	small.objects.Fill(all, hasRandomPath)
 	return small
 }
 
@@ -36,35 +37,38 @@ func (s *Site) Related(o *rbac.Object) []string {
 		related = append(related, *link.Ref)
 	}
 	var linkingBack []*object
-	if own := s.objects.byRef[o.Ref().String()]; own != nil && SeenThrough(o.Type) == rbac.TypeTasks {
-		linkingBack = s.objects.tasksOf(own)
+	if own := s.objects.ByRef(o.Ref().String()); own != nil && SeenThrough(o.Type) == rbac.TypeTasks {
+		linkingBack = s.objects.TasksOf(own)
 	} else if own != nil && SeenThrough(o.Type) != "" {
-		linkingBack = s.objects.distributionsOf(own)
+		linkingBack = s.objects.DistributionsOf(own)
 	}
 	for _, other := range linkingBack {
-		related = append(related, other.ref)
+		related = append(related, other.Reference)
 	}
-	return append(related, s.foundByPath(o)...)
+	if find := plugins.TypeOf(o.Type).Related; find != nil {
+		related = append(related, find(&s.objects, s.state.Domains, o)...)
+	}
+	return related
 }
 
 // SeenThrough returns the type of those objects that count for a verdict about an object of this type
 // because they link to it, or "" when none does.
 func SeenThrough(typ string) string {
-	switch typ {
-	case "task-groups":
+	if typ == typeTaskGroups {
 		return rbac.TypeTasks
-	case typeContainerRepo, typePushRepository:
-		return typeImage
-	case "repositories/maven/maven":
-		return "distributions/maven/maven"
-	default:
-		return ""
 	}
+	return plugins.TypeOf(typ).SeenThrough
 }
 
 // Ambient returns the references of the objects that any request in a domain can read. They need not exist.
 func Ambient(domain string) []string {
-	return []string{rbac.NewRef("", rbac.TypeDomains, domain).String(), rbac.NewRef(domain, typeRedirectGuard, "content redirect").String()}
+	refs := []string{rbac.NewRef("", rbac.TypeDomains, domain).String()}
+	for _, p := range plugins.All() {
+		if p.Ambient != nil {
+			refs = append(refs, p.Ambient(domain)...)
+		}
+	}
+	return refs
 }
 
 // Creation is what the creation hooks do when an object is made.
@@ -81,7 +85,7 @@ func (s *Site) Creation(typ string, subject *Subject, own bool) Creation {
 	if e == nil || e.model == nil || !e.model.RunsHooks {
 		return Creation{}
 	}
-	c := Creation{Fails: e.hooks.anonymous.set() || own && e.hooks.signedIn.set()}
+	c := Creation{Fails: e.hooks.anonymous.Ends() || own && e.hooks.signedIn.Ends()}
 	for i := range e.hooks.gains {
 		if a := &e.hooks.gains[i]; (own || a.User != "" || a.Group != "") && subject.receives(a) && s.Role(a.Role) != nil {
 			c.Roles = append(c.Roles, a.Role)
@@ -97,6 +101,6 @@ func (q *Request) RefusedWithAnyBody(subject *Subject) bool {
 	defer q.site.runs.Put(r)
 	*r = run{Request: *q, subject: subject}
 	status := r.decide().Status
-	return q.route.door == api && !r.bodyRead &&
+	return q.route.service == plugins.API && !r.bodyRead &&
 		(status == http.StatusUnauthorized || status == http.StatusForbidden || status == http.StatusNotFound)
 }

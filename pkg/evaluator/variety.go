@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -20,11 +21,9 @@ func Traits(o *rbac.Object) []byte {
 	for _, link := range bare.Links() {
 		*link.Ref = "set"
 	}
-	switch {
-	case o.Type == rbac.TypeDomains:
-	case slices.Contains([]string{typeNamespace, typeImage, typePullThrough}, o.Type) && !IsImagePath(o.Path()):
-		bare.Name = "no image path"
-	default:
+	if class := plugins.TypeOf(o.Type).NameClass; class != nil {
+		bare.Name = class(o)
+	} else if o.Type != rbac.TypeDomains {
 		bare.Name = ""
 	}
 	traits, _ := json.Marshal(&bare) // It holds only strings, numbers and booleans.
@@ -32,7 +31,7 @@ func Traits(o *rbac.Object) []byte {
 }
 
 // MatchedToUsername reports whether it matters that an object of the type has the caller's name.
-func MatchedToUsername(typ string) bool { return typ == typeNamespace }
+func MatchedToUsername(typ string) bool { return plugins.TypeOf(typ).MatchedToUsername }
 
 // Variety is how a new object of one type can be made.
 type Variety struct {
@@ -51,33 +50,33 @@ type LinkChoice struct {
 
 // VarietyOf says how new objects of a type can differ. A download reads a distribution's guard, and nothing else does.
 func VarietyOf(c *catalog.Catalog, typ string, download bool) Variety {
-	repositories := RepositoryTypes(c, c.Endpoint(typ))
+	repositories, own := RepositoryTypes(c, c.Endpoint(typ)), plugins.TypeOf(typ)
 	switch {
 	case download:
 		return Variety{Links: []LinkChoice{{Types: c.Endpoint("contentguards").Members}}}
-	case typ == typeImage:
-		return Variety{CanBePrivate: true, Links: []LinkChoice{{Types: []string{typeNamespace, typePullThrough}, Required: true}, {Types: repositories, OnlyPresence: true}}}
-	case typ == typePullThrough:
-		return Variety{CanBePrivate: true, Links: []LinkChoice{{Types: []string{typeNamespace}, Required: true}}}
+	case own.Links != nil:
+		variety := Variety{CanBePrivate: own.Has("private")}
+		for _, link := range own.Links {
+			variety.Links = append(variety.Links, LinkChoice(link))
+		}
+		return variety
 	case isDistribution(typ), strings.HasPrefix(typ, "content/"):
 		return Variety{Links: []LinkChoice{{Types: repositories}}}
 	case strings.HasPrefix(typ, "publications/"):
 		return Variety{Links: []LinkChoice{{Types: repositories, Required: true}}}
 	default:
-		return Variety{CanBePrivate: typ == "repositories/ansible/ansible"}
+		return Variety{CanBePrivate: own.Has("private")}
 	}
 }
 
 // Attach links a new object to another, in the way that goes with their types. From a domain it takes the default guard.
 func Attach(o, to *rbac.Object) {
-	switch ref := to.Ref().String(); {
-	case to.Type == typeNamespace:
-		o.Namespace, o.BasePath = ref, to.Name+"/"+o.Name
-	case to.Type == typePullThrough:
-		o.PullThrough, o.Namespace, o.BasePath = ref, to.Namespace, to.Path()+"/"+o.Name
+	switch ref, attach := to.Ref().String(), plugins.TypeOf(to.Type).Attach; {
+	case attach != nil:
+		attach(o, to)
 	case to.Type == rbac.TypeDomains:
 		o.ContentGuard = to.ContentGuard
-	case to.Type == "task-groups":
+	case to.Type == typeTaskGroups:
 		o.TaskGroup = ref
 	case strings.HasPrefix(to.Type, "contentguards/"):
 		o.ContentGuard = ref
@@ -90,8 +89,8 @@ func Attach(o, to *rbac.Object) {
 
 // PathOwner returns the type of object that the name or base path in an action's body leads to, or "" when it leads to none.
 func PathOwner(e *catalog.Endpoint, action *catalog.Action) string {
-	if savesImage(e.Name, action.Name) || action.Name == actionFirstPush || e.Name == typeNamespace && action.Name == "create" {
-		return typeNamespace
+	if owner := plugins.Named(e.Plugin).PathOwner; owner != nil {
+		return owner(e.Name, action.Name)
 	}
 	return ""
 }
@@ -105,3 +104,7 @@ func RepositoryTypes(c *catalog.Catalog, e *catalog.Endpoint) []string {
 		return !strings.HasPrefix(typ, "repositories/"+e.Plugin+"/")
 	})
 }
+
+// IsImagePath reports whether a registry can serve an image at the path.
+// A part in brackets, such as [rbac.NewName], stands for one that is still to be chosen.
+func IsImagePath(path string) bool { return plugins.IsImagePath(path) }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -21,20 +22,20 @@ func (s *Subject) As(user rbac.User) *Subject {
 // Reason returns the one line that Answer would, without the work of listing what is visible.
 func (q *Request) Reason(subject *Subject) string {
 	verdict := (&run{Request: *q, subject: subject}).decide()
-	return verdict.reason()
+	return verdict.Reason()
 }
 
 // PrincipalGroups returns the groups that the request's statements name as principals, sorted.
 func (q *Request) PrincipalGroups() []string {
 	statements := q.route.statements
-	if q.route.door == contentApp {
+	if q.route.service == plugins.ContentApp {
 		statements = q.site.endpoint(typeRBACGuard).route(ActionDownload).statements
 	}
-	if q.route.door == registry {
+	if q.route.service == plugins.RegistryAPI {
 		statements = nil
-		for _, check := range q.decidingChecks() {
-			if check.typ != "" {
-				statements = append(statements, q.site.endpoint(check.typ).registryRoute(check.action).statements...)
+		for _, check := range q.endpoint.plugin.Registry.Checks(&run{Request: *q}) {
+			if check.Type != "" {
+				statements = append(statements, q.site.endpoint(check.Type).registryRoute(check.Action).statements...)
 			}
 		}
 	}
@@ -49,18 +50,17 @@ func (q *Request) PrincipalGroups() []string {
 // policyBehind returns the editable policy that a denial comes from, or "" when it comes from none.
 func (r *run) policyBehind(denial outcome) string {
 	for _, typ := range hooksRunBy(r.endpoint.Endpoint, r.Question()) {
-		if denial == r.failureOfHooks(typ) {
+		if denial == r.Create(typ) {
 			return typ
 		}
 	}
 	switch {
-	case r.route.door == contentApp:
+	case r.route.service == plugins.ContentApp:
 		return typeRBACGuard
-	case denial == r.bodyFault, denial == r.objectRefusal(), r.subject.user != nil && !r.subject.user.Active():
+	case denial == r.bodyFault, denial == r.viewRefusal(), r.subject.user != nil && !r.subject.user.Active():
 		return ""
-	case r.route.door == registry:
-		r.halt = outcome{}
-		if verdict, policy := r.passAny(r.decidingChecks()); verdict.words == denial.words && verdict.format == denial.format {
+	case r.route.service == plugins.RegistryAPI:
+		if verdict, policy := r.endpoint.plugin.Registry.Check(r); verdict.SameReason(&denial) {
 			return policy
 		}
 		return ""

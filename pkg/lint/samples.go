@@ -7,13 +7,11 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
-const (
-	sampleName    = "(sample)"
-	typeNamespace = "pulp_container/namespaces"
-)
+const sampleName = "(sample)"
 
 func sampleRef(typ string) string { return typ + ":" + sampleName }
 
@@ -66,13 +64,13 @@ func (s *samples) objectsOf(e *catalog.Endpoint) []rbac.Object {
 	switch {
 	case e.Name == rbac.TypeTasks:
 		object.TaskGroup = sampleRef("task-groups")
-	case kind == "distributions" && e.Plugin == "container":
-		object.Namespace, object.BasePath = sampleRef(typeNamespace), sampleName+"/"+path.Base(e.Name)
+	case plugins.TypeOf(e.Name).Has("namespace"):
+		object.Namespace, object.BasePath = sampleRef(plugins.Namespace), sampleName+"/"+path.Base(e.Name)
 	case kind == "distributions":
 		object.ContentGuard = sampleRef(rbac.TypeRBACGuards)
 	}
 	repositories := s.refsOf("repositories/", e.Plugin)
-	if kind != "distributions" && kind != "publications" || len(repositories) == 0 || strings.HasSuffix(e.Name, "/pull-through") {
+	if kind != "distributions" && kind != "publications" || len(repositories) == 0 || e.Name == plugins.Cache {
 		return []rbac.Object{object}
 	}
 	objects := make([]rbac.Object, len(repositories))

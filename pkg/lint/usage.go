@@ -6,6 +6,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
@@ -119,7 +120,7 @@ func (l *linter) addUntried(u *usage, endpoint string, st rbac.Statement, action
 	e := u.catalog.Endpoint(endpoint)
 	untried := e == nil || slices.ContainsFunc(st.Action.Items, func(word string) bool {
 		return !slices.ContainsFunc(actions, func(a *catalog.Action) bool { return evaluator.Covers([]string{word}, a) })
-	}) && (e.Plugin == "container" || !l.site.Recorded(e.Plugin))
+	}) && (plugins.Named(e.Plugin).Registry != nil || !l.site.Recorded(e.Plugin))
 	for _, each := range leavesOf(st) {
 		c := l.describe(each.text)
 		_, argument, _ := strings.Cut(each.text, ":")

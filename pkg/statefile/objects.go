@@ -76,12 +76,7 @@ func (c *checker) objectType(name string) (*objectType, error) {
 }
 
 func (c *checker) mayHaveOtherTypes(name string) bool {
-	for plugin, version := range c.catalog.Installed() {
-		if c.catalog.Recorded()[plugin] != version {
-			return true
-		}
-	}
-	return c.catalog.Policy(name) != nil
+	return c.catalog.AnyDiffers() || c.catalog.Policy(name) != nil
 }
 
 func (c *checker) checkDomainOf(o *rbac.Object, typ *objectType) error {

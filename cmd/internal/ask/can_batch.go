@@ -65,7 +65,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 			if placed, ok := errors.AsType[*input.Error](err); ok {
 				placed.Line = lines.Number()
 			}
-			err = out.Encode(lineError{Error: err.Error(), Line: lines.Number()})
+			err = out.Encode(lineError{Error: words.ErrorText(err), Line: lines.Number()})
 		}
 		if err != nil {
 			return frame.Result{}, err

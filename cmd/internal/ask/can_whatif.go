@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // whatIf is changes that are imagined for one answer.
@@ -59,12 +60,21 @@ func (w whatIf) facts() backend.Also {
 
 // applySettings returns the site with the supposed settings.
 func (w whatIf) applySettings(site *evaluator.Site, q rbac.Question) (*evaluator.Site, error) {
-	if w.tokenAuth == nil || !strings.Contains(q.Type+q.Object, "container") {
+	if w.tokenAuth == nil || !asksOfRegistry(site, q) {
 		return site, nil
 	}
 	state := *site.State()
 	state.Settings.TokenAuthDisabled = new(!*w.tokenAuth)
 	return evaluator.New(&state)
+}
+
+// asksOfRegistry reports whether the question is about a plugin that has a registry.
+func asksOfRegistry(site *evaluator.Site, q rbac.Question) bool {
+	if o, err := site.Object(q.Object); err == nil && q.Type == "" {
+		q.Type = o.Type
+	}
+	e := site.Catalog().Endpoint(q.Type)
+	return e != nil && vocabulary.HasRegistry(e.Plugin)
 }
 
 // apply returns the subject with the supposed roles and groups. An anonymous caller is unchanged: they can have no role and no group.

@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Phrase completes "ACTION TYPE NAME", which starts at args[first].
@@ -19,7 +20,7 @@ func Phrase(first int) Source {
 		if len(args) > first {
 			return Target(first+1)(ctx, b, args, typed)
 		}
-		actions, err := Actions("repositories/rpm/rpm")(ctx, b, args, typed)
+		actions, err := Actions(vocabulary.UsualType(vocabulary.DefaultPlugin, "repositories"))(ctx, b, args, typed)
 		return slices.Compact(slices.Sorted(slices.Values(append(actions, words.Verbs()...)))), err
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func newObjectAdd(app *frame.App) *cobra.Command {
@@ -58,7 +59,7 @@ On a server, use pulp-cli.`,
 	flags.IntVar(&given.PathCount, "path-count", 0, "The `NUMBER` of paths of an alternate content source")
 	for flag, family := range map[string]string{
 		"repository": "repositories", "content-guard": "contentguards", "guard": "contentguards",
-		"namespace": "pulp_container/namespaces", "task-group": "task-groups", "pull-through": "distributions/container/pull-through",
+		"namespace": vocabulary.Namespace, "task-group": "task-groups", "pull-through": vocabulary.Cache,
 	} {
 		app.CompleteFlag(cmd, flag, choices.Objects(family))
 	}

@@ -35,7 +35,7 @@ func PartsOf(p backend.Policy) rbac.Policy {
 
 // WithShipped compares each policy with the one that Pulp ships, and sorts the results by name.
 func WithShipped(site *catalog.Catalog, policies []backend.Policy) ([]Comparison, error) {
-	recording, err := catalog.Of(&rbac.State{Catalog: site.ID()})
+	recording, err := catalog.Of(&rbac.State{Catalog: site.ID(), Plugins: site.Recorded()})
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func compareWithShipped(site, recording *catalog.Catalog, policy backend.Policy)
 
 func runsRecorded(site *catalog.Catalog, endpoint string) bool {
 	e := site.Endpoint(endpoint)
-	return e == nil || site.Installed()[e.Plugin] == site.Recorded()[e.Plugin]
+	return e == nil || !site.Differs(e.Plugin)
 }
 
 // PrintComparison writes a policy's name, and how it differs from the shipped one.

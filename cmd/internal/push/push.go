@@ -15,6 +15,7 @@ import (
 	"pulp-rbac/cmd/internal/lintgate"
 	"pulp-rbac/cmd/internal/plantext"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -203,7 +204,7 @@ func (p *steps) report(planned *plan.Push, outcome *plan.Outcome, backup string)
 		return nil
 	}}
 	if err := outcome.Err(); err != nil {
-		res.Exit, res.Notes = frame.ExitError, []string{"Error: " + err.Error()}
+		res.Exit, res.Notes = frame.ExitError, []string{"Error: " + words.ErrorText(err)}
 		if errors.Is(err, context.Canceled) {
 			res.Exit = frame.ExitInterrupted
 		}

@@ -10,6 +10,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Noun is a command, such as "rpm remote", whose objects have roles of their own.
@@ -88,11 +89,7 @@ func singular(noun string) string {
 func (n Noun) typeChoices() []string {
 	choices := make([]string, len(n.Types))
 	for i, typ := range n.Types {
-		// pulp-cli says "push" for container-push, and "python" for pypi.
-		choices[i] = strings.TrimPrefix(typ[strings.LastIndexByte(typ, '/')+1:], n.Top()+"-")
-		if choices[i] == "pypi" {
-			choices[i] = n.Top()
-		}
+		choices[i] = vocabulary.TypeWord(typ)
 	}
 	return choices
 }

@@ -2,10 +2,12 @@ package words
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -23,7 +25,7 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 	} else if err != nil {
 		return rbac.Question{}, err
 	}
-	e := c.Endpoint(typ.Endpoint)
+	e := c.Endpoint(typeWithAction(c, typ, action))
 	if e == nil {
 		return rbac.Question{}, rbac.Invalidf("this site does not have %s; name the type in full, as in repositories/file/file", typ.Endpoint)
 	}
@@ -71,6 +73,32 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 	q.Params.SourceRepository = sample("source_repository", sourceSample)
 	q.Params.Chunked = chunked && slices.Contains(takes, "upload")
 	return q, nil
+}
+
+// typeWithAction returns the type that a job is about. For a bare word that is the default plugin's,
+// unless that lacks the action and just one other plugin has it.
+func typeWithAction(c *catalog.Catalog, typ Type, action string) string {
+	has := func(name string) bool {
+		e := c.Endpoint(name)
+		return e != nil && slices.Contains(ActionsOf(c, e), strings.ReplaceAll(action, "-", "_"))
+	}
+	general := c.Endpoint(typ.Family)
+	if general == nil || has(typ.Endpoint) {
+		return typ.Endpoint
+	}
+	found := map[string]string{}
+	for _, member := range general.Members {
+		if !has(member + typ.nested) {
+			continue
+		}
+		if plugin := c.Endpoint(member).Plugin; found[plugin] == "" || member == usualType(c, typ.Family, plugin) {
+			found[plugin] = member + typ.nested
+		}
+	}
+	if only := slices.Collect(maps.Values(found)); len(only) == 1 {
+		return only[0]
+	}
+	return typ.Endpoint
 }
 
 // sampleName is a type's word in capitals.

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Phrase is a question as typed, without its user.
@@ -294,7 +295,7 @@ func (r Reader) findAll(family, name string) ([]rbac.Ref, error) {
 }
 
 func (r Reader) noSuchName(family, name string, elsewhere []rbac.Ref) error {
-	missing := &rbac.NotFoundError{Kind: nounFor(family), Name: name, Hint: `"pulp-rbac object list" shows those that exist`}
+	missing := &rbac.NotFoundError{Kind: nounFor(family), Name: name, Hint: listHint("object")}
 	for _, ref := range elsewhere {
 		missing.Where, missing.Nearest = "in this domain", append(missing.Nearest, ref.String())
 	}
@@ -314,7 +315,7 @@ func (r Reader) noSuchName(family, name string, elsewhere []rbac.Ref) error {
 }
 
 func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
-	plugin := defaultPlugin
+	plugin := vocabulary.DefaultPlugin
 	if e := r.Catalog.Endpoint(q.Type); e != nil {
 		plugin = e.Plugin
 	}

@@ -4,21 +4,23 @@ package words
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const (
-	defaultPlugin = "rpm"
 	repositories  = "repositories"
 	guards        = "contentguards"
 	versions      = "/versions"
-	typeImage     = "distributions/container/container"
-	typeCache     = "distributions/container/pull-through"
-	typeNamespace = "pulp_container/namespaces"
+	typeImage     = vocabulary.Image
+	typeCache     = vocabulary.Cache
+	typeNamespace = vocabulary.Namespace
 )
 
 // noun is a kind of object, as people name it. The first word is the one that we print.
@@ -30,18 +32,17 @@ type noun struct {
 	nested string
 }
 
-func nouns() []noun {
-	return []noun{
+// nouns has pulpcore's, and then those of single plugins.
+var nouns = sync.OnceValue(func() []noun {
+	all := []noun{
 		{words: []string{"repository", "repo", "repos"}, family: repositories},
 		{words: []string{"version", "repository-version", "repo-version"}, family: repositories, nested: versions},
 		{words: []string{"remote"}, family: "remotes"},
-		{words: []string{"uln", "uln-remote"}, family: "remotes/rpm/uln"},
 		{words: []string{"distribution", "dist"}, family: "distributions"},
 		{words: []string{"publication"}, family: "publications"},
 		{words: []string{"acs", "alternate-content-source"}, family: "acs"},
 		{words: []string{"content", "package"}, family: "content"},
 		{words: []string{"content-guard", "guard", "contentguard"}, family: guards},
-		{words: []string{"namespace"}, family: typeNamespace},
 		{words: []string{"group"}, family: rbac.TypeGroups},
 		{words: []string{"domain"}, family: rbac.TypeDomains},
 		{words: []string{"task"}, family: rbac.TypeTasks},
@@ -52,7 +53,12 @@ func nouns() []noun {
 		{words: []string{"role"}, family: "roles"},
 		{words: []string{"access-policy", "policy"}, family: "access_policies"},
 	}
-}
+	own := vocabulary.Nouns()
+	for _, typ := range slices.Sorted(maps.Keys(own)) {
+		all = append(all, noun{words: own[typ], family: typ})
+	}
+	return all
+})
 
 // Nouns returns one word for each kind of object, for completion.
 func Nouns() []string {
@@ -65,7 +71,7 @@ func Nouns() []string {
 
 // Type is what a TYPE argument stands for.
 type Type struct {
-	// Endpoint is the one meant when no object's name settles it: the rpm one, for a word.
+	// Endpoint is the one meant when no object's name settles it: the default plugin's, for a word.
 	Endpoint string
 	// Family is the type that an object's name is looked for in; it may be general, as "repositories" is.
 	Family string
@@ -84,7 +90,7 @@ func ParseType(c *catalog.Catalog, text string) (Type, error) {
 	known := c.EndpointNames()
 	for _, n := range nouns() {
 		if slices.Contains(n.words, text) || slices.Contains(n.words, strings.TrimSuffix(text, "s")) || text == n.family {
-			return Type{Endpoint: usualType(c, n.family, defaultPlugin) + n.nested, Family: n.family, nested: n.nested}, nil
+			return Type{Endpoint: usualType(c, n.family, vocabulary.DefaultPlugin) + n.nested, Family: n.family, nested: n.nested}, nil
 		}
 		known = append(known, n.words...)
 	}
@@ -104,13 +110,11 @@ func usualType(c *catalog.Catalog, family, plugin string) string {
 	if family == guards {
 		return "contentguards/core/rbac"
 	}
-	// Plugins name their main type after themselves, or with one of these words.
-	for _, last := range []string{plugin, "apt", "pypi", "packages", "files", "collection_versions", "collection", "artifact", "manifests"} {
-		if name := family + "/" + plugin + "/" + last; c.Endpoint(name) != nil {
-			return name
-		}
+	usual, general := vocabulary.UsualType(plugin, family), c.Endpoint(family)
+	if c.Endpoint(usual) != nil {
+		return usual
 	}
-	if c.Endpoint(family) == nil || len(c.Endpoint(family).Members) > 0 {
+	if general == nil || len(general.Members) > 0 {
 		return family + "/" + plugin + "/" + plugin
 	}
 	return family

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const (
@@ -80,7 +81,7 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		return r.redirect(q, e.Plugin+"/copy", e)
 	case verb == verbCopy && strings.HasSuffix(e.Name, "/copy"):
 		q.Action = actionCreate
-	case e.Plugin != "container":
+	case !vocabulary.HasRegistry(e.Plugin):
 		return noAction(r.Catalog, q.Action, e)
 	}
 	return nil
@@ -101,15 +102,8 @@ func keepsRepositories(e *catalog.Endpoint) bool {
 
 // ActionsOf returns, sorted, an endpoint's own actions and the verbs that lead from its objects elsewhere.
 func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
-	known := e.ActionNames()
-	switch {
-	case e.Name == typeImage:
-		known = append(known, verbPull, verbPush)
-	case e.Name == typeCache:
-		known = append(known, verbPull)
-	case e.Name == typeNamespace:
-		known = append(known, verbPush)
-	case strings.HasPrefix(e.Name, "distributions/") && e.Plugin != "container":
+	known := append(e.ActionNames(), vocabulary.RegistryVerbs(e.Name)...)
+	if strings.HasPrefix(e.Name, "distributions/") && !vocabulary.HasRegistry(e.Plugin) {
 		known = append(known, evaluator.ActionDownload)
 	}
 	if keepsRepositories(e) {

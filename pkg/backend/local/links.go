@@ -4,37 +4,26 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
 // linksOf returns the keys of rbac.Object, besides its names, that objects of a type have.
 func linksOf(typ string) []string {
-	family, _, _ := strings.Cut(typ, "/")
-	switch {
-	case typ == "distributions/container/container":
-		return []string{"repository", "content_guard", "base_path", "namespace", "private", "pull_through"}
-	case typ == "distributions/container/pull-through":
-		return []string{"repository", "content_guard", "base_path", "namespace", "private"}
-	case typ == "distributions/python/pypi":
-		return []string{"repository", "content_guard", "base_path", "allow_uploads"}
+	own := plugins.TypeOf(typ).Facts
+	switch family, _, _ := strings.Cut(typ, "/"); {
 	case family == "distributions":
-		return []string{"repository", "content_guard", "base_path"}
-	case slices.Contains([]string{"repositories/rpm/rpm", "repositories/file/file", "repositories/deb/apt", "repositories/python/python"}, typ):
-		return []string{"autopublish"}
-	case typ == "acs/rpm/rpm", typ == "acs/file/file":
-		return []string{"path_count"}
+		return append([]string{"repository", "content_guard", "base_path"}, own...)
 	case family == "publications":
-		return []string{"repository"}
+		return append([]string{"repository"}, own...)
 	case family == "content":
-		return []string{"repositories"}
+		return append([]string{"repositories"}, own...)
 	case typ == "contentguards/core/composite":
 		return []string{"guards"}
-	case typ == "repositories/ansible/ansible":
-		return []string{"private"}
 	case typ == rbac.TypeTasks:
 		return []string{"task_group"}
 	default:
-		return nil
+		return own
 	}
 }
 
@@ -68,7 +57,7 @@ func (c objects) resolveLinks(o *rbac.Object) error {
 	if o.Namespace == "" && slices.Contains(linksOf(o.Type), "namespace") {
 		// Pulp puts a container distribution in the namespace that its path starts with.
 		first, _, _ := strings.Cut(o.Path(), "/")
-		o.Namespace = rbac.NewRef(o.Domain, "pulp_container/namespaces", first).String()
+		o.Namespace = rbac.NewRef(o.Domain, plugins.Namespace, first).String()
 		if _, err := c.object(o.Namespace); err != nil {
 			return rbac.Invalidf(`a container distribution needs its namespace, %q; add that first with "object add namespace", or name another`, first)
 		}

@@ -99,7 +99,7 @@ func (c objects) authorizeCreation(o *rbac.Object) (answer evaluator.Answer, err
 		if c.catalog.Endpoint(o.Type).Action("create").Takes("repository") {
 			q.Params.Repository = repository
 		}
-		if c.catalog.Endpoint(o.Type).Plugin == "container" {
+		if e := c.catalog.Endpoint(o.Type); evaluator.PathOwner(e, e.Action("create")) != "" {
 			q.Params.Name, q.Params.BasePath = o.Name, o.Path()
 		}
 		if answer, err = c.authorize(q); err != nil {

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -107,7 +108,7 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 		func() error { return n.readUser(ctx) },
 		func() error { return n.readPolicies(ctx, needs) },
 		func() error {
-			if e := n.site.Endpoint(n.question.Type); e != nil && e.Plugin == "container" {
+			if e := n.site.Endpoint(n.question.Type); e != nil && plugins.Named(e.Plugin).Registry != nil {
 				n.state.Settings = n.api.settings(ctx, n.site)
 			}
 			return nil

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
@@ -38,8 +39,8 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 		return err
 	}
 	n.found.add(named...)
-	if q.Action == "create" && q.Object != "" && len(named) > 0 && named[0].typ == typePyPI && named[0].AllowUploads == nil {
-		return &rbac.CannotTellError{Reason: "the policy of " + typePyPI + " keeps from the caller whether the index allows uploads"}
+	if q.Action == "create" && q.Object != "" && len(named) > 0 && plugins.TypeOf(named[0].typ).Has("allow_uploads") && named[0].AllowUploads == nil {
+		return &rbac.CannotTellError{Reason: "the policy of " + named[0].typ + " keeps from the caller whether the index allows uploads"}
 	}
 	for _, text := range n.also.Objects {
 		it, err := n.objects.find(ctx, text)

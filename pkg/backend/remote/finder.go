@@ -12,6 +12,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -42,7 +43,7 @@ func (f *finder) list(ctx context.Context, s listKey) ([]item, error) {
 			filter = []string{"name", s.name}
 		}
 		items, err := f.read(ctx, s, filter...)
-		if isRefusedByPolicy(err) || err == nil && s.typ == typePushRepository && (s.name == "" || len(items) == 0) {
+		if isRefusedByPolicy(err) || err == nil && plugins.TypeOf(s.typ).HiddenUnlessServed && (s.name == "" || len(items) == 0) {
 			items, err = f.readFallback(ctx, s, err, filter...)
 		}
 		return slices.DeleteFunc(items, func(it item) bool { return s.name != "" && it.Name != s.name }), err
@@ -109,7 +110,7 @@ func (f *finder) at(ctx context.Context, p place) (item, error) {
 			return it, err
 		}
 		err = f.markBrokenPolicy(ctx, p, err)
-		hidden := isMissing(err) && p.typ == typePushRepository
+		hidden := isMissing(err) && plugins.TypeOf(p.typ).HiddenUnlessServed
 		if !isRefusedByPolicy(err) && !hidden {
 			return it, err
 		}

@@ -7,6 +7,7 @@ import (
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -15,12 +16,7 @@ const (
 	typeTaskGroups    = "task-groups"
 	typeTaskSchedules = "task-schedules"
 	typeRepositories  = "repositories"
-	// typePushRepository's own endpoint hides one that has no distribution, even from a superuser.
-	typePushRepository = "repositories/container/container-push"
-	typeComposite      = "contentguards/core/composite"
-	typePullThrough    = "distributions/container/pull-through"
-	typeImage          = "distributions/container/container"
-	typePyPI           = "distributions/python/pypi"
+	typeComposite     = "contentguards/core/composite"
 )
 
 // item is an object as the API shows it: its links are hrefs. Only the fields of [fieldsOf] are read,
@@ -43,11 +39,8 @@ type item struct {
 	AllowUploads *bool    `json:"allow_uploads"`
 	Paths        []string `json:"paths"`
 	// Images are the distributions that a pull-through cache has made.
-	Images []string `json:"distributions"`
-	Labels struct {
-		// CachePath is where a pull-through cache is served. Its base path is then a random one.
-		CachePath string `json:"pulp_container.pull_through"`
-	} `json:"pulp_labels"`
+	Images []string          `json:"distributions"`
+	Labels map[string]string `json:"pulp_labels"`
 
 	place
 	// holders are the repositories of a piece of content, once they have been looked up.
@@ -74,12 +67,6 @@ func familyOf(typ string) string {
 // ownFields are those that access depends on and that the type's family does not show.
 func ownFields(typ string) string {
 	switch typ {
-	case typeImage:
-		return "namespace,private"
-	case typePullThrough:
-		return "namespace,private,distributions,pulp_labels"
-	case "repositories/ansible/ansible":
-		return "private"
 	case typeComposite:
 		return "guards"
 	case rbac.TypeDomains:
@@ -87,23 +74,12 @@ func ownFields(typ string) string {
 	case rbac.TypeTasks:
 		return "task_group,parent_task"
 	default:
-		return ""
+		return plugins.TypeOf(typ).Fields
 	}
 }
 
 // optionalFields are like ownFields, but so few answers depend on them that an object is of use without them.
-func optionalFields(typ string) string {
-	switch typ {
-	case "repositories/rpm/rpm", "repositories/file/file", "repositories/deb/apt", "repositories/python/python":
-		return "autopublish"
-	case typePyPI:
-		return "allow_uploads"
-	case "acs/rpm/rpm", "acs/file/file":
-		return "paths"
-	default:
-		return ""
-	}
-}
+func optionalFields(typ string) string { return plugins.TypeOf(typ).OptionalFields }
 
 // familyShows reports whether the list of a type's family has all the fields that we read of the type.
 func familyShows(typ string) bool { return ownFields(typ) == "" && optionalFields(typ) == "" }
@@ -112,7 +88,7 @@ func fieldsOf(typ string) string {
 	fields := []string{"pulp_href", "prn", "name", ownFields(typ), optionalFields(typ)}
 	switch familyOf(typ) {
 	case typeContent:
-		if typ == "content/deb/source_packages" || typ == "content/gem/gem" { // Pulp fails on these unless it may show their artifacts.
+		if plugins.TypeOf(typ).ShownWithArtifacts {
 			return "pulp_href,prn,artifacts"
 		}
 		return "pulp_href,prn"
@@ -144,8 +120,7 @@ func (it *item) settle(c *client, known *catalog.Catalog) (err error) {
 	if it.ParentTask != "" {
 		it.TaskGroup = ""
 	}
-	// Only ansible's conditions follow a distribution's version to its repository.
-	if it.Repository == "" && (familyOf(it.typ) == "publications" || it.typ == "distributions/ansible/ansible") {
+	if it.Repository == "" && (familyOf(it.typ) == "publications" || plugins.TypeOf(it.typ).FollowsVersion) {
 		it.Repository = repositoryOf(it.Version)
 	}
 	return nil
@@ -161,7 +136,8 @@ func repositoryOf(version string) string {
 
 func (it item) ref() rbac.Ref { return rbac.NewRef(it.domain, it.typ, it.Name) }
 
-func (it item) servedAt() string { return cmp.Or(it.Labels.CachePath, it.BasePath) }
+// servedAt is the base path, but for a pull-through cache, whose base path is a random one.
+func (it item) servedAt() string { return cmp.Or(it.Labels[plugins.CachePathLabel], it.BasePath) }
 
 // object returns the item with its links still hrefs.
 func (it item) object() rbac.Object {

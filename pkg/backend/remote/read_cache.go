@@ -2,7 +2,6 @@ package remote
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"strings"
 
@@ -58,9 +57,7 @@ func (k *readCache) user(ctx context.Context, name string) (record backend.User,
 // offeredRoles returns the roles that could be assigned, for advice on a refusal. The locked ones take long
 // to list, so they are left out when the server runs the very versions that the catalog recorded.
 func (k *readCache) offeredRoles(ctx context.Context, site *catalog.Catalog) (roles []backend.Role, all bool, err error) {
-	all = slices.ContainsFunc(slices.Collect(maps.Keys(site.Installed())), func(plugin string) bool {
-		return site.Installed()[plugin] != site.Recorded()[plugin]
-	})
+	all = site.AnyDiffers()
 	roles, err = k.roleLists.get(ctx, all, func() ([]backend.Role, error) {
 		if all {
 			return rowsOf[backend.Role](ctx, k.api, whole("roles", ""))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -16,7 +17,7 @@ func (v *inventory) linkCachedImages() {
 	var caches []item
 	makers := map[place]string{}
 	for _, cache := range v.have {
-		if cache.typ == typePullThrough {
+		if cache.typ == plugins.Cache {
 			caches = append(caches, cache)
 		}
 		for _, href := range cache.Images {
@@ -26,7 +27,7 @@ func (v *inventory) linkCachedImages() {
 		}
 	}
 	for p, image := range v.have {
-		if image.typ == typeImage {
+		if image.typ == plugins.Image {
 			image.cache = makers[p]
 			image.notCached = image.cache == "" && slices.ContainsFunc(caches, func(cache item) bool {
 				return cache.domain == image.domain && strings.HasPrefix(image.BasePath+"/", cache.servedAt()+"/")
@@ -39,7 +40,7 @@ func (v *inventory) linkCachedImages() {
 // settings learns TOKEN_AUTH_DISABLED from how the container registry challenges a stranger.
 // It stays unknown where the registry is not served beside the API.
 func (c *client) settings(ctx context.Context, site *catalog.Catalog) rbac.Settings {
-	if site.Installed()["container"] == "" {
+	if site.Endpoint(plugins.Image) == nil {
 		return rbac.Settings{}
 	}
 	settings, _ := c.settingsOnce.get(ctx, struct{}{}, func() (rbac.Settings, error) {

@@ -68,7 +68,7 @@ func recordPolicies(state *rbac.State, site *catalog.Catalog, policies []backend
 		edit := difference(full, *site.Policy(p.ViewsetName), p.Customized)
 		differs := edit.Statements != nil || edit.CreationHooks != nil || edit.QuerysetScoping != nil
 		switch plugin := site.Endpoint(p.ViewsetName).Plugin; {
-		case differs && !p.Customized && site.Installed()[plugin] != site.Recorded()[plugin]:
+		case differs && !p.Customized && site.Differs(plugin):
 			state.Shipped.Policies = append(state.Shipped.Policies, full)
 		case differs || p.Customized:
 			state.Policies = append(state.Policies, edit)

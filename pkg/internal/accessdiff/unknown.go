@@ -172,7 +172,7 @@ func (s *search) unknownActions(policy string) (actions []string, reason string)
 	for _, site := range s.sites {
 		c := site.Catalog()
 		e := c.Endpoint(policy)
-		if e != nil && c.Installed()[e.Plugin] == c.Recorded()[e.Plugin] {
+		if e != nil && !c.Differs(e.Plugin) {
 			continue
 		}
 		reason = policy + " belongs to a plugin or a version of Pulp that this release does not know"

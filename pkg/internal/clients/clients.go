@@ -6,10 +6,10 @@ package clients
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -35,13 +35,15 @@ type job struct {
 	rbac.Question
 	catalog  *catalog.Catalog
 	endpoint *catalog.Endpoint
+	// domain is that of the request. It is empty for the default domain.
+	domain string
 	// find returns the object that a reference, an href or a PRN names. It never returns nil.
 	find func(text string) *rbac.Object
 }
 
 // Steps returns the steps around a request. Those that can be avoided come last.
 func Steps(site *evaluator.Site, request *evaluator.Request) []Step {
-	return stepsOf(site.Catalog(), request.Question(), func(text string) *rbac.Object {
+	return stepsOf(site.Catalog(), request.Question(), request.Domain(), func(text string) *rbac.Object {
 		if o, err := site.Object(text); err == nil {
 			return o
 		}
@@ -54,7 +56,7 @@ func Needs(c *catalog.Catalog, q rbac.Question) (needs evaluator.Needs) {
 	// An object with no facts but its type leads to every type that a step can ask about.
 	bare := func(text string) *rbac.Object { return &rbac.Object{Type: typeIn(c, text), Name: text} }
 	q.Type = cmp.Or(q.Type, typeIn(c, q.Object))
-	for _, step := range stepsOf(c, q, bare) {
+	for _, step := range stepsOf(c, q, q.Domain, bare) {
 		if step.Question.Action == list { // What the list shows does not count.
 			step.Question.Action = retrieve
 		}
@@ -82,37 +84,18 @@ func typeIn(c *catalog.Catalog, text string) string {
 	return ref.Type
 }
 
-func stepsOf(c *catalog.Catalog, q rbac.Question, find func(string) *rbac.Object) []Step {
-	j := job{Question: q, catalog: c, endpoint: c.Endpoint(q.Type), find: find}
+func stepsOf(c *catalog.Catalog, q rbac.Question, domain string, find func(string) *rbac.Object) []Step {
+	j := job{Question: q, catalog: c, endpoint: c.Endpoint(q.Type), domain: rbac.NewRef(domain, "", "").Domain, find: find}
 	if j.endpoint == nil {
 		return nil
 	}
 	var steps []Step
-	own := pluginOf(j.endpoint.Plugin)
+	own := clientOf(q.Type)
 	// Downloads, the registry and the package clients' APIs are not pulp-cli's.
-	if action := j.endpoint.Action(q.Action); action != nil && !strings.HasPrefix(j.endpoint.Path, "/") {
-		steps = slices.Concat(j.lookups(action), j.contentLookup(own), j.afterwards(action, own))
+	if action := j.endpoint.Action(q.Action); action != nil && !plugins.IsClientAPI(j.endpoint) {
+		steps = slices.Concat(j.lookups(action), j.contentLookup(), j.afterwards(action, own))
 	}
-	for _, r := range own.rules {
-		if r.on.has(j) {
-			steps = append(steps, r.steps(j)...)
-		}
-	}
+	steps = append(steps, j.particular(own)...)
 	slices.SortStableFunc(steps, func(a, b Step) int { return cmp.Compare(min(len(a.Avoid), 1), min(len(b.Avoid), 1)) })
 	return steps
-}
-
-// domain is that of the job's request. It is empty for the default domain.
-func (j job) domain() string {
-	if j.Domain != "" {
-		return j.Domain
-	}
-	texts := []string{j.Object}
-	for _, param := range j.Params.AllObjects() {
-		texts = append(texts, *param.Value)
-	}
-	if text := cmp.Or(texts...); text != "" {
-		return j.find(text).Domain
-	}
-	return ""
 }

@@ -1,11 +1,13 @@
 package clients
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
@@ -57,11 +59,12 @@ func (j job) lookUp(text, role string) []Step {
 }
 
 // contentLookup reads the content that a command adds, which is seen only through a repository that holds it.
-func (j job) contentLookup(own plugin) []Step {
-	if own.content == "" || j.Action != own.adds || !strings.HasPrefix(j.Type, "repositories/") {
+func (j job) contentLookup() []Step {
+	own := plugins.Named(j.endpoint.Plugin)
+	if own.AddedContent == "" || j.Action != cmp.Or(own.AddAction, "modify") || !strings.HasPrefix(j.Type, "repositories/") {
 		return nil
 	}
-	objects := []rbac.Object{j.imagine(own.content)}
+	objects := []rbac.Object{j.imagine(own.AddedContent)}
 	source, note := j.Params.SourceRepository, ""
 	if source == "" {
 		objects = append(objects, j.imagine(j.Type))
@@ -74,7 +77,7 @@ func (j job) contentLookup(own plugin) []Step {
 }
 
 // afterwards are the reads of what the request makes.
-func (j job) afterwards(action *catalog.Action, own plugin) []Step {
+func (j job) afterwards(action *catalog.Action, own plugins.Client) []Step {
 	var steps []Step
 	if j.Params.Chunked {
 		steps = append(steps, readCreated("read the upload that it starts", j.imagine(rbac.TypeUploads)))
@@ -82,14 +85,13 @@ func (j job) afterwards(action *catalog.Action, own plugin) []Step {
 	switch {
 	case !action.StartsTask:
 		return steps
-	case own.startGroup.has(j):
+	case slices.Contains(own.StartGroup, j.Action):
 		return append(steps, j.waitForGroup()...)
 	}
 	steps = append(steps, readCreated("read its task, to wait for it", j.imagine(rbac.TypeTasks)))
 	// Most tasks return what they made, but not in every version.
-	installed, recorded := j.catalog.Installed(), j.catalog.Recorded()
-	otherVersion := installed["core"] != recorded["core"] || installed[j.endpoint.Plugin] != recorded[j.endpoint.Plugin]
-	if j.Action == create && j.endpoint.Parent == "" && j.endpoint.Action(retrieve) != nil && (otherVersion || slices.Contains(own.readBack, j.Type)) {
+	otherVersion := j.catalog.Differs(catalog.Core) || j.catalog.Differs(j.endpoint.Plugin)
+	if j.Action == create && j.endpoint.Parent == "" && j.endpoint.Action(retrieve) != nil && (otherVersion || own.ReadsBack) {
 		made := j.imagine(j.Type)
 		made.Private = false
 		if made.Repository = j.Params.Repository; len(j.endpoint.RepositoryTypes) > 0 {
@@ -119,7 +121,7 @@ func (j job) waitForGroup() []Step {
 
 // imagine returns an object in the request's domain that is not on the site, and is private if its type can be.
 func (j job) imagine(typ string) rbac.Object {
-	return rbac.Object{Type: typ, Name: rbac.NewName, Domain: j.domain(), Private: true}
+	return rbac.Object{Type: typ, Name: rbac.NewName, Domain: j.domain, Private: true}
 }
 
 func readImagined(does string, objects ...rbac.Object) Step {

@@ -1,0 +1,75 @@
+package words
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// ErrorText returns an error's message, with the way out where that is one of our commands.
+func ErrorText(err error) string {
+	missing, ok := errors.AsType[*rbac.NotFoundError](err)
+	if !ok {
+		return err.Error()
+	}
+	hinted := *missing
+	if plugin := unknownPluginIn(missing); plugin != "" {
+		hinted.Nearest = nil
+		hinted.Hint = fmt.Sprintf(`the plugin %q is unknown to this release; "pulp-rbac state pull" from a server that has it `+
+			"teaches a state file its roles, permissions and policies", plugin)
+	} else if errors.As(err, new(*evaluator.AbsentError)) {
+		hinted.Hint = strings.TrimPrefix(missing.Hint+"; "+listHint(missing.Kind), "; ")
+	}
+	return strings.Replace(err.Error(), missing.Error(), hinted.Error(), 1)
+}
+
+func listHint(kind string) string {
+	if kind == "user" {
+		return `"pulp-rbac user list" shows those that exist`
+	}
+	return `"pulp-rbac object list" shows those that exist`
+}
+
+// unknownPluginIn returns the plugin in a missing name, unless we know it, the site has its like, or it looks like a typo of one that we know.
+func unknownPluginIn(missing *rbac.NotFoundError) string {
+	plugin := pluginIn(missing.Kind, missing.Name)
+	if plugin == "" || slices.ContainsFunc(missing.Nearest, func(name string) bool { return pluginIn(missing.Kind, name) == plugin }) {
+		return ""
+	}
+	var known []string
+	for _, permission := range catalog.Fresh().Permissions() {
+		known = append(known, catalog.PluginOf(permission))
+	}
+	if known = slices.Compact(known); slices.Contains(known, plugin) || len(rbac.Nearest(plugin, known)) > 0 {
+		return ""
+	}
+	return plugin
+}
+
+// pluginIn returns the part of a name that Pulp's conventions keep for the plugin, or "".
+func pluginIn(kind, name string) string {
+	prefix, rest, dotted := strings.Cut(name, ".")
+	parts := strings.Split(name, "/")
+	switch {
+	case kind == "permission" && dotted:
+		return prefix
+	case kind == "role" && slices.Contains([]string{"owner", "creator", "viewer", "admin"}, rest[strings.LastIndexByte(rest, '_')+1:]):
+		return prefix
+	case slices.Contains([]string{"type", "object type", "access policy"}, kind) && len(parts) > 2 && isFamily(parts[0]):
+		return parts[1]
+	default:
+		return ""
+	}
+}
+
+// isFamily reports whether a word starts the names of plugins' types, as "repositories" does.
+func isFamily(name string) bool {
+	return slices.ContainsFunc(catalog.Fresh().EndpointNames(), func(other string) bool {
+		return strings.HasPrefix(other, name+"/") && strings.Count(other, "/") > 1
+	})
+}

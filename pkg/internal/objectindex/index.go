@@ -1,0 +1,148 @@
+// Package objectindex finds a site's objects by reference, type, link, id and base path.
+// Each way of finding them is built when first used. An index is safe for concurrent use.
+package objectindex
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// Object is an object's record, with what is often read of it worked out once.
+type Object struct {
+	*rbac.Object
+	// Reference is the record's Ref as text, and ServedAt its Path.
+	Reference, ServedAt string
+	// Imagined objects do not exist yet, or were not named, so no role can be assigned on them.
+	Imagined bool
+	// Made objects are imagined ones that the request has just made, so they have the roles that their hooks give.
+	Made bool
+}
+
+// NewObject wraps a record.
+func NewObject(record *rbac.Object) Object {
+	return Object{Object: record, Reference: record.Ref().String(), ServedAt: record.Path()}
+}
+
+// Index holds one site's objects. What its methods return is shared, and must not be changed.
+type Index struct {
+	byRef map[string]*Object
+	// hasRandomPath tells the types of distribution whose base path in Pulp is not the one that we keep.
+	hasRandomPath func(typ string) bool
+
+	linked        sync.Once
+	byType        map[string][]*Object
+	distributions map[string][]*Object
+	tasks         map[string][]*Object
+
+	addressed sync.Once
+	byID      map[string][]*Object
+
+	pathed sync.Once
+	byPath pathIndex
+
+	// derived maps an *Object to the *Object that [Index.Derived] made from it.
+	derived sync.Map
+}
+
+// Fill puts the objects into an empty index. Of two with one reference, the later counts.
+func (x *Index) Fill(all []Object, hasRandomPath func(typ string) bool) {
+	x.byRef, x.hasRandomPath = make(map[string]*Object, len(all)), hasRandomPath
+	for i := range all {
+		x.byRef[all[i].Reference] = &all[i]
+	}
+}
+
+// ByRef returns the object with that canonical reference, or nil.
+func (x *Index) ByRef(ref string) *Object { return x.byRef[ref] }
+
+// Named returns nil when the domain has no such object.
+func (x *Index) Named(domain, typ, name string) *Object {
+	var space [128]byte
+	ref := space[:0]
+	if domain != rbac.DefaultDomain {
+		ref = append(append(ref, domain...), '@')
+	}
+	ref = append(append(append(ref, typ...), ':'), name...)
+	return x.byRef[string(ref)]
+}
+
+func (x *Index) link() {
+	x.linked.Do(func() {
+		x.byType, x.distributions, x.tasks = map[string][]*Object{}, map[string][]*Object{}, map[string][]*Object{}
+		for _, o := range x.byRef {
+			x.byType[o.Type] = append(x.byType[o.Type], o)
+		}
+		for _, objects := range x.byType {
+			slices.SortFunc(objects, byReference)
+			for _, o := range objects {
+				if o.Repository != "" && strings.HasPrefix(o.Type, "distributions/") {
+					x.distributions[o.Repository] = append(x.distributions[o.Repository], o)
+				}
+				if o.TaskGroup != "" {
+					x.tasks[o.TaskGroup] = append(x.tasks[o.TaskGroup], o)
+				}
+			}
+		}
+	})
+}
+
+func byReference(a, b *Object) int { return strings.Compare(a.Reference, b.Reference) }
+
+// OfType returns the objects of one type, sorted by reference.
+func (x *Index) OfType(typ string) []*Object {
+	x.link()
+	return x.byType[typ]
+}
+
+// Under returns the objects of a type, or of every type under a general endpoint, sorted by reference.
+func (x *Index) Under(typ string) []*Object {
+	all := slices.Clone(x.OfType(typ))
+	for other, objects := range x.byType {
+		if strings.HasPrefix(other, typ+"/") {
+			all = append(all, objects...)
+		}
+	}
+	slices.SortFunc(all, byReference)
+	return all
+}
+
+// DistributionsOf returns those that serve a repository.
+func (x *Index) DistributionsOf(repository *Object) []*Object {
+	x.link()
+	return x.distributions[repository.Reference]
+}
+
+// TasksOf returns those of a task group.
+func (x *Index) TasksOf(group *Object) []*Object {
+	x.link()
+	return x.tasks[group.Reference]
+}
+
+// WithID returns the object of a type that has that primary key, or nil.
+func (x *Index) WithID(typ, id string) *Object {
+	x.addressed.Do(func() {
+		x.byID = make(map[string][]*Object, len(x.byRef))
+		for _, o := range x.byRef {
+			key := o.PrimaryKey()
+			x.byID[key] = append(x.byID[key], o)
+		}
+	})
+	for _, o := range x.byID[id] {
+		if o.Type == typ {
+			return o
+		}
+	}
+	return nil
+}
+
+// Derived returns the object that a request makes from another. It is built once, so that a verdict does not allocate.
+func (x *Index) Derived(from *Object, build func(*Object) *Object) *Object {
+	made, found := x.derived.Load(from)
+	if !found {
+		made, _ = x.derived.LoadOrStore(from, build(from))
+	}
+	return made.(*Object)
+}

@@ -1,0 +1,64 @@
+// Package plugins has one entry for each of Pulp's plugins, with all that we know of it beyond what the catalog
+// records: its conditions and scoping, what its views refuse, the facts to read of its objects, its words and
+// its clients' steps. A plugin's entry is in the file of its name, and no other code names a plugin.
+package plugins
+
+import "sync"
+
+// Default is the plugin that a bare word such as "repo" means, when no object's name settles it.
+const Default = "rpm"
+
+// entries has one line for each plugin.
+func entries() []*Plugin {
+	return []*Plugin{
+		rpm(),
+		python(),
+		npm(),
+		ansible(),
+		container(),
+		certguard(),
+		deb(),
+		file(),
+		gem(),
+		maven(),
+	}
+}
+
+type table struct {
+	all    []*Plugin
+	byName map[string]*Plugin
+	types  map[string]*Type
+	// noPlugin and noType stand for those that have no entry.
+	noPlugin Plugin
+	noType   Type
+}
+
+var known = sync.OnceValue(func() *table {
+	t := &table{all: entries(), byName: map[string]*Plugin{}, types: map[string]*Type{}}
+	for _, p := range t.all {
+		t.byName[p.Name] = p
+		for name, typ := range p.Types {
+			t.types[name] = typ
+		}
+	}
+	return t
+})
+
+// All returns every entry. Entries are shared, and must not be changed.
+func All() []*Plugin { return known().all }
+
+// Named returns a plugin's entry. Pulpcore and a plugin that we do not know have an empty one.
+func Named(name string) *Plugin {
+	if p := known().byName[name]; p != nil {
+		return p
+	}
+	return &known().noPlugin
+}
+
+// TypeOf returns what is particular to an endpoint. For most, that is nothing.
+func TypeOf(endpoint string) *Type {
+	if typ := known().types[endpoint]; typ != nil {
+		return typ
+	}
+	return &known().noType
+}

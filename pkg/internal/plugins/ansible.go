@@ -1,0 +1,122 @@
+package plugins
+
+import (
+	"net/http"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/internal/objectindex"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	galaxyDistribution = "distributions/ansible/ansible"
+	galaxyUpload       = "pulp_ansible/v3/collections/upload"
+)
+
+func ansible() *Plugin {
+	return &Plugin{
+		Name: "ansible",
+		Types: map[string]*Type{
+			"repositories/ansible/ansible": {Facts: []string{"private"}, Fields: "private", Client: Client{Steps: map[string][]Step{
+				"sign": {{Does: "find the signing service by its name", Action: "list", Type: "signing-services"}},
+			}}},
+			"content/ansible/roles": {Client: Client{Steps: map[string][]Step{"create": {
+				{Does: "look for the file among the artifacts", Action: "list", Type: "artifacts"},
+				{Does: "upload the file as an artifact", Action: "create", Type: "artifacts"},
+			}}}},
+			galaxyDistribution:    {FollowsVersion: true, Related: relatedByPath},
+			galaxyUpload:          {ReadsEveryDomain: galaxyDistribution},
+			"ansible/collections": {ListsNoObjects: true},
+		},
+		Conditions: []ConditionDef{
+			{Name: "v3_can_view_repo_content", Subject: ServedRepository, Fixed: []string{"ansible.view_ansiblerepository"}, Test: mayViewCollections},
+			{Name: "v3_can_modify_repo_content", Subject: ServedRepository, Fixed: []string{"ansible.modify_ansible_repo_content"}, Test: mayModifyCollections},
+		},
+		Refuse: refuseGalaxy,
+		ClientObject: func(action *catalog.Action) string {
+			if !strings.Contains(action.Path, "{distro_base_path}") {
+				return ""
+			}
+			return galaxyDistribution
+		},
+		Usual:        map[string]string{"remotes": "collection", "content": "collection_versions"},
+		AddedContent: "content/ansible/collection_versions",
+	}
+}
+
+// servesCollections reports whether the request is to the Galaxy API, with a distribution in its URL.
+func servesCollections(r Run) bool {
+	return r.Endpoint().Plugin == "ansible" && IsClientAPI(r.Endpoint()) && r.Object() != nil
+}
+
+func cannotReadURL(r Run, c *Condition) result {
+	return decision.Stopped(decision.ServerError("%s reads the URL, which Pulp cannot do on %s", c.Name, r.Action().Name))
+}
+
+func mayViewCollections(r Run, c *Condition) result {
+	if r.Service() != API {
+		return cannotReadURL(r, c)
+	}
+	if !servesCollections(r) {
+		return decision.Is(true)
+	}
+	repository, view := r.Objects().ByRef(r.Object().Repository), &c.Others[0]
+	if repository == nil || !repository.Private {
+		return decision.Is(repository != nil)
+	}
+	if got := r.HasGlobally(view); got.Final() {
+		return got
+	}
+	return r.HasOn(view, repository)
+}
+
+func mayModifyCollections(r Run, c *Condition) result {
+	modify := &c.Others[0]
+	if got := r.HasGlobally(modify); got.Final() {
+		return got
+	}
+	if r.Service() != API {
+		return cannotReadURL(r, c)
+	}
+	if servesCollections(r) {
+		if repository := r.Objects().ByRef(r.Object().Repository); repository != nil {
+			return r.HasOn(modify, repository)
+		}
+	}
+	return decision.Is(false)
+}
+
+func refuseGalaxy(r Run) outcome {
+	if !servesCollections(r) {
+		return outcome{}
+	}
+	distribution := r.Object()
+	if r.Endpoint().Name == galaxyUpload {
+		if other := samePathElsewhere(r.Objects(), r.State().Domains, distribution.Object); other != nil {
+			return decision.ServerError("%s has the same base path, and Pulp looks for an upload's distribution in every domain", other.Reference)
+		}
+	}
+	if r.Action().Method != http.MethodGet && distribution.Repository == "" {
+		return decision.ServerError("%s serves no repository", distribution.Reference)
+	}
+	return outcome{}
+}
+
+// samePathElsewhere returns a distribution of another domain with the same base path, or nil.
+func samePathElsewhere(objects *objectindex.Index, domains []string, distribution *rbac.Object) *object {
+	for _, domain := range domains {
+		if other := objects.ServedAt(domain, galaxyDistribution, distribution.Path()); other != nil && other.Ref().Domain != distribution.Ref().Domain {
+			return other
+		}
+	}
+	return nil
+}
+
+func relatedByPath(objects *objectindex.Index, domains []string, distribution *rbac.Object) []string {
+	if other := samePathElsewhere(objects, domains, distribution); other != nil {
+		return []string{other.Reference}
+	}
+	return nil
+}

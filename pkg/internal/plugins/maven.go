@@ -1,0 +1,45 @@
+package plugins
+
+import (
+	"net/http"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	mavenDeploy       = "maven/deploy"
+	mavenRepository   = "repositories/maven/maven"
+	mavenDistribution = "distributions/maven/maven"
+)
+
+func maven() *Plugin {
+	return &Plugin{
+		Name: "maven",
+		Types: map[string]*Type{
+			mavenDeploy:     {Unscoped: true},
+			mavenRepository: {SeenThrough: mavenDistribution},
+		},
+		Refuse:       refuseMaven,
+		ClientObject: func(*catalog.Action) string { return mavenRepository },
+		Needs: func(e *catalog.Endpoint, _ rbac.Question) Needs {
+			if e.Name != mavenDeploy {
+				return Needs{}
+			}
+			return Needs{Types: []string{mavenDistribution}}
+		},
+		Usual:        map[string]string{"content": "artifact"},
+		AddedContent: "content/maven/artifact",
+	}
+}
+
+func refuseMaven(r Run) outcome {
+	if r.Endpoint().Name == mavenDeploy && len(r.Objects().DistributionsOf(r.Object())) == 0 {
+		return decision.Deny(http.StatusNotFound, "%s has no distribution, which Maven's API needs", r.Object().Reference)
+	}
+	if fault := r.BodyFault(); uploadsFromChunks(r) && !fault.Ends() {
+		return decision.ServerError(takesNoUpload, r.Endpoint().Name)
+	}
+	return outcome{}
+}

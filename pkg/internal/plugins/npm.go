@@ -1,0 +1,37 @@
+package plugins
+
+import (
+	"net/http"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
+)
+
+func npm() *Plugin {
+	return &Plugin{
+		Name:  "npm",
+		Types: map[string]*Type{"npm/ping": {SignsNobodyIn: true}},
+		Conditions: []ConditionDef{
+			{Name: "npm_has_repository_perm", Levels: decision.AnyLevel, Subject: ServedRepository, Fallback: "npm.view_npmrepository"},
+		},
+		Refuse:            refuseAnonymousWhoami,
+		ReadBody:          readNpmBody,
+		KnowsDistribution: func(e *catalog.Endpoint) bool { return e.Name == "npm/publish" },
+		Usual:             map[string]string{"content": "packages"},
+		AddedContent:      "content/npm/packages",
+	}
+}
+
+func refuseAnonymousWhoami(r Run) outcome {
+	if r.Endpoint().Name == "npm/whoami" && r.User() == nil {
+		return decision.Deny(http.StatusUnauthorized, "npm/whoami needs a signed-in user")
+	}
+	return outcome{}
+}
+
+func readNpmBody(r Run, _ bool) outcome {
+	if fault := r.BodyFault(); fault.Ends() || !uploadsFromChunks(r) {
+		return fault
+	}
+	return decision.BadRequest(takesNoUpload, r.Endpoint().Name)
+}

@@ -1,0 +1,59 @@
+package plugins
+
+import "pulp-rbac/pkg/internal/decision"
+
+const rpmCopy = "rpm/copy"
+
+func rpm() *Plugin {
+	return &Plugin{
+		Name: "rpm",
+		Types: map[string]*Type{
+			"repositories/rpm/rpm": autopublishing(),
+			"acs/rpm/rpm":          sourceWithPaths(),
+			"content/rpm/packages": {Client: Client{Publishes: true}},
+			rpmCopy:                {Copies: true},
+			"rpm/comps":            {TakesRepository: true},
+			"rpm/prune":            {TakesRepository: true, Client: Client{StartGroup: []string{"prune_packages"}}},
+		},
+		Conditions: []ConditionDef{{
+			Name: "has_perms_to_copy", Subject: NoSubject,
+			Fixed: []string{"rpm.modify_content_rpmrepository", "rpm.view_rpmrepository"}, Test: mayCopy, Parts: copyParts,
+		}},
+		Autopublishes:    "publications/rpm/rpm",
+		SourceRepository: "repositories/rpm/rpm",
+		Usual:            map[string]string{"content": "packages"},
+		Nouns:            []Noun{{Words: []string{"uln", "uln-remote"}, Type: "remotes/rpm/uln"}},
+		AddedContent:     "content/rpm/packages",
+	}
+}
+
+// mayCopy needs one permission on the destination and another on the source. Domain roles do not count.
+func mayCopy(r Run, c *Condition) result {
+	if r.Endpoint().Name != rpmCopy {
+		return decision.Stopped(misplacedCopy(r, c))
+	}
+	if stop := r.ReadBody(c); stop.Ends() {
+		return decision.Stopped(stop)
+	}
+	if modify := (Part{&c.Others[0], r.Named(Destination)}).Check(r); !modify.Holds {
+		return modify
+	}
+	return Part{&c.Others[1], r.Named(Source)}.Check(r)
+}
+
+func misplacedCopy(r Run, c *Condition) outcome {
+	if r.Service() == ContentApp {
+		return decision.BadRequest("%s reads the body, and a download has none", c.Name)
+	}
+	if stop := r.ReadAsNew(c); stop.Ends() {
+		return stop
+	}
+	return decision.ServerError("%s works on %s alone", c.Name, rpmCopy)
+}
+
+func copyParts(r Run, c *Condition) []Part {
+	if r.Endpoint().Name != rpmCopy {
+		return nil
+	}
+	return []Part{{&c.Others[0], r.Named(Destination)}, {&c.Others[1], r.Named(Source)}}
+}

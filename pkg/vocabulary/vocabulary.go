@@ -1,0 +1,45 @@
+// Package vocabulary has the words that people and pulp-cli use for the plugins' types.
+// With it, a program can turn "repo" or "namespace" into an endpoint's name without naming a plugin.
+package vocabulary
+
+import (
+	"cmp"
+	"path"
+
+	"pulp-rbac/pkg/internal/plugins"
+)
+
+// DefaultPlugin is the one that a bare word such as "repo" means, when no object's name settles it.
+const DefaultPlugin = plugins.Default
+
+// The types that a registry serves: an image's distribution, a pull-through cache, and the namespace of either.
+const (
+	Image     = plugins.Image
+	Cache     = plugins.Cache
+	Namespace = plugins.Namespace
+)
+
+// Nouns maps each type that has words of its own to those words, the usual one first.
+func Nouns() map[string][]string {
+	nouns := map[string][]string{}
+	for _, p := range plugins.All() {
+		for _, noun := range p.Nouns {
+			nouns[noun.Type] = noun.Words
+		}
+	}
+	return nouns
+}
+
+// UsualType returns the name of a plugin's main type in a family, such as "repositories". The plugin may have none.
+func UsualType(plugin, family string) string { return plugins.UsualType(plugin, family) }
+
+// TypeWord returns pulp-cli's value of --type for an endpoint.
+func TypeWord(endpoint string) string {
+	return cmp.Or(plugins.TypeOf(endpoint).Word, path.Base(endpoint))
+}
+
+// HasRegistry reports whether a plugin's distributions are pulled from a registry, and not downloaded from the content app.
+func HasRegistry(plugin string) bool { return plugins.Named(plugin).Registry != nil }
+
+// RegistryVerbs returns what people do to an endpoint's objects through a registry: "pull", "push", both or neither.
+func RegistryVerbs(endpoint string) []string { return plugins.TypeOf(endpoint).Verbs }
