@@ -40,6 +40,9 @@ func newTest(app *frame.App) *cobra.Command {
     object: repositories/rpm/rpm:el9
     only: [alice]                         # exactly these users
     ignore_superusers: true
+  - action: delete
+    object: "repo:el9-*"                  # each repository that matches
+    cannot: ["group:release"]             # a member with no other role
 
 The exit code is 3 when one fails, 4 when none fails and one cannot be told, and 1 for a
 broken file or a name that matches nothing. --format takes junit too.`,
@@ -104,6 +107,11 @@ func testResult(outcomes []expect.Outcome) frame.Result {
 		counts[outcome.Status]++
 	}
 	res := frame.Result{Data: outcomes}
+	for _, outcome := range outcomes {
+		if outcome.Warning != "" {
+			res.Notes = append(res.Notes, fmt.Sprintf("Warning: %s: line %d: %s", outcome.File, outcome.Line, outcome.Warning))
+		}
+	}
 	summary := fmt.Sprintf("%d passed, %d failed", counts[expect.Passed], counts[expect.Failed])
 	if n := counts[expect.CannotTell]; n > 0 {
 		res.Exit, summary = frame.ExitCannotTell, fmt.Sprintf("%s, %d cannot be told", summary, n)
@@ -116,7 +124,11 @@ func testResult(outcomes []expect.Outcome) frame.Result {
 			expect.Passed: out.Paint(render.Green, "✓"), expect.Failed: out.Paint(render.Red, "✗"), expect.CannotTell: out.Paint(render.Yellow, "?"),
 		}
 		for _, outcome := range outcomes {
-			out.Printf("%s %s\n", marks[outcome.Status], render.Safe(fmt.Sprintf("%s (%s:%d)", outcome.Name, outcome.File, outcome.Line)))
+			name := outcome.Name
+			if len(outcome.Objects) > 0 {
+				name += ", on " + render.Count(len(outcome.Objects), "object")
+			}
+			out.Printf("%s %s\n", marks[outcome.Status], render.Safe(fmt.Sprintf("%s (%s:%d)", name, outcome.File, outcome.Line)))
 			for line := range strings.Lines(plainMismatches(outcome)) {
 				out.Printf("%s\n", strings.TrimRight("    "+line, " \n"))
 			}

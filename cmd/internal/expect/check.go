@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
@@ -30,6 +31,9 @@ type Outcome struct {
 	Mismatches []Mismatch `json:"mismatches,omitempty"`
 	// Reason says why the question cannot be told for any caller.
 	Reason string `json:"reason,omitempty"`
+	// Objects are those that a pattern matched, and that have the action.
+	Objects []string `json:"objects,omitempty"`
+	Warning string   `json:"warning,omitempty"`
 }
 
 // Mismatch is a caller for whom the answer is not the expected one.
@@ -39,65 +43,105 @@ type Mismatch struct {
 	Answer   evaluator.Answer `json:"answer"`
 }
 
-// Check asks the site. A name that matches nothing is an error, not a failed expectation.
+// Check asks the site, about each object if the expectation has a pattern. A name that matches nothing is an error,
+// not a failed expectation. For a pattern, that error is a [selector.NoMatchError].
 func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error) {
-	q, err := words.ReaderOf(site, domain).Question(e.Phrase)
+	finder := selector.InSite(site, domain)
+	finder.AlwaysPattern = !e.exactNameWins
+	requests, unasked := finder.Requests(site, e.Phrase)
+	callers, err := e.callers(site)
 	if err != nil {
 		return Outcome{}, err
 	}
-	expected, err := e.verdicts(site)
-	if err != nil {
-		return Outcome{}, err
+	if unasked != nil {
+		return e.Untold(unasked)
 	}
-	request, err := site.Request(q)
-	if err != nil {
-		return e.Untold(err)
+	outcome := Outcome{File: e.File, Line: e.Line, Name: e.title(), Status: Passed, Warning: requests.Warning}
+	if !requests.ByPattern {
+		outcome.Name = cmp.Or(e.Name, words.Deed(requests.All[0].Question()))
 	}
-	q = request.Question()
-	outcome := Outcome{File: e.File, Line: e.Line, Name: cmp.Or(e.Name, words.Deed(q)), Status: Passed}
-	for caller, subject := range audit.Callers(site) {
-		want, named := expected[caller]
-		if !named && e.Only != nil && (!e.IgnoreSuperusers || subject.User() == nil || !subject.User().IsSuperuser) {
-			want, named = rbac.Deny, true
+	if requests.Untold != nil {
+		outcome.Status, outcome.Reason = CannotTell, requests.Untold.Reason
+	}
+	for _, request := range requests.All {
+		if requests.ByPattern {
+			outcome.Objects = append(outcome.Objects, selector.ObjectOf(request.Question()))
 		}
-		if !named || request.Decide(subject).Verdict == want {
-			continue
-		}
-		q.User = caller
-		answer := request.Explain(subject)
-		outcome.Mismatches = append(outcome.Mismatches, Mismatch{q, want, answer})
-		if answer.Verdict != rbac.Unknown {
-			outcome.Status = Failed
-		} else if outcome.Status == Passed {
-			outcome.Status = CannotTell
+		for _, c := range callers {
+			outcome.check(request, c)
 		}
 	}
 	return outcome, nil
 }
 
+func (o *Outcome) check(request *evaluator.Request, c caller) {
+	if request.Decide(c.subject).Verdict == c.expected {
+		return
+	}
+	q, answer := request.Question(), request.Explain(c.subject)
+	q.User = c.name
+	o.Mismatches = append(o.Mismatches, Mismatch{q, c.expected, answer})
+	if answer.Verdict != rbac.Unknown {
+		o.Status = Failed
+	} else if o.Status == Passed {
+		o.Status = CannotTell
+	}
+}
+
+// title is the expectation's name, or its question as written.
+func (e Expectation) title() string {
+	return cmp.Or(e.Name, strings.Join(strings.Fields(e.Phrase.Action+" "+e.Phrase.Type+" "+e.Phrase.Name), " "))
+}
+
 // Untold turns a [rbac.CannotTellError] about an expectation into its outcome, and returns any other error.
 func (e Expectation) Untold(err error) (Outcome, error) {
 	answer, err := evaluator.AnswerFor(err)
-	name := cmp.Or(e.Name, strings.Join(strings.Fields(e.Phrase.Action+" "+e.Phrase.Type+" "+e.Phrase.Name), " "))
-	outcome := Outcome{File: e.File, Line: e.Line, Name: name, Status: CannotTell, Reason: answer.Reason}
-	return outcome, err
+	return Outcome{File: e.File, Line: e.Line, Name: e.title(), Status: CannotTell, Reason: answer.Reason}, err
 }
 
-// verdicts returns what is expected of each caller that the expectation names.
-func (e Expectation) verdicts(site *evaluator.Site) (map[rbac.Caller]rbac.Verdict, error) {
-	expected := map[rbac.Caller]rbac.Verdict{}
-	for i, name := range slices.Concat(e.Cannot, e.Can, e.Only) {
-		caller, want := words.CallerIn(site, name), rbac.Allow
+// caller is someone of whom a verdict is expected.
+type caller struct {
+	name     rbac.Caller
+	subject  *evaluator.Subject
+	expected rbac.Verdict
+}
+
+// callers returns, by name, those that the expectation names, and with "only" those that it shuts out.
+// The members of a group in "only" are not shut out.
+func (e Expectation) callers(site *evaluator.Site) ([]caller, error) {
+	var (
+		all        []caller
+		onlyGroups []string
+	)
+	named := map[rbac.Caller]rbac.Verdict{}
+	for i, text := range slices.Concat(e.Cannot, e.Can, e.Only) {
+		name, want := words.CallerIn(site, text), rbac.Allow
 		if i < len(e.Cannot) {
 			want = rbac.Deny
 		}
-		if _, err := site.Subject(caller); err != nil {
+		subject, group, err := selector.Subject(site, name)
+		if err != nil {
 			return nil, err
 		}
-		if other, named := expected[caller]; named && other != want {
-			return nil, rbac.Invalidf("%s is expected to be both allowed and denied", words.Caller(caller))
+		if group != "" && i >= len(e.Cannot)+len(e.Can) {
+			onlyGroups = append(onlyGroups, group)
 		}
-		expected[caller] = want
+		if earlier, ok := named[name]; !ok {
+			all, named[name] = append(all, caller{name, subject, want}), want
+		} else if earlier != want {
+			return nil, rbac.Invalidf("%s is expected to be both allowed and denied", words.Caller(name))
+		}
 	}
-	return expected, nil
+	if e.Only != nil {
+		for name, subject := range audit.Callers(site) {
+			user := subject.User()
+			spared := user != nil && (e.IgnoreSuperusers && user.IsSuperuser ||
+				slices.ContainsFunc(user.Groups, func(group string) bool { return slices.Contains(onlyGroups, group) }))
+			if _, ok := named[name]; !ok && !spared {
+				all = append(all, caller{name, subject, rbac.Deny})
+			}
+		}
+	}
+	slices.SortFunc(all, func(a, b caller) int { return cmp.Compare(a.name, b.name) })
+	return all, nil
 }

@@ -23,6 +23,10 @@ type Expectation struct {
 	// Only is nil when not given. The anonymous caller is "" in all three lists.
 	Only             []string
 	IgnoreSuperusers bool
+
+	// exactNameWins lets an object named "el9-*" win over that pattern, as on the command line. It is false
+	// in a rules file, where whoever may create a repository could otherwise turn a test off.
+	exactNameWins bool
 }
 
 // ReadFile reads the expectations in a YAML or JSON file: a list, alone or under the key "tests".
@@ -33,7 +37,7 @@ func ReadFile(path string) ([]Expectation, error) {
 	}
 	all, err := parse(text)
 	for i := range all {
-		all[i].File = path
+		all[i].File, all[i].exactNameWins = path, true
 	}
 	return all, input.Named(path, err)
 }

@@ -5,6 +5,7 @@
 package pattern
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -67,6 +68,11 @@ func (p Pattern) Exact() (name string, ok bool) { return p.prefix, len(p.rest) =
 
 // Prefix returns what every matching name starts with, by which a search can be narrowed.
 func (p Pattern) Prefix() string { return p.prefix }
+
+// Contains reports whether the text is among the pattern's plain characters.
+func (p Pattern) Contains(text string) bool {
+	return strings.Contains(p.prefix, text) || slices.ContainsFunc(p.rest, func(each piece) bool { return strings.Contains(each.text, text) })
+}
 
 // Match reports whether the pattern matches the whole name. At worst its time is the product of their lengths.
 func (p Pattern) Match(name string) bool {

@@ -2,6 +2,7 @@
 package question
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -11,6 +12,8 @@ import (
 
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
@@ -83,9 +86,31 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 			return err
 		}
 	}
-	if q, err = searching.Question(phrase); err != nil {
+	askAbout := func(phrase words.Phrase) error {
+		q, err := searching.Question(phrase)
+		if err != nil {
+			return err
+		}
+		q.User = caller
+		return ask(q)
+	}
+	asTyped := askAbout(phrase)
+	if !selector.IsMissing(asTyped) || IsNotFound(asTyped, "user", "action") {
+		return asTyped
+	}
+	// The name may be a base path or a pattern, and a parameter a short reference.
+	finder, err := selector.InBackend(ctx, b)
+	if err != nil {
 		return err
 	}
-	q.User = caller
-	return ask(q)
+	phrases, match, err := finder.Phrases(phrase)
+	switch {
+	case match.ByPattern:
+		who, target := cmp.Or(string(caller), words.Anonymous), match.Target.String()
+		return rbac.Invalidf(`%q is a pattern, and "can" is about one object; for each match, use "%s" or "%s"`,
+			target, render.Shell("what-can", who, target), render.Shell("who-can", phrase.Action, target))
+	case err != nil || phrases[0] == phrase:
+		return asTyped
+	}
+	return askAbout(phrases[0])
 }

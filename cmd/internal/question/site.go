@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -43,7 +44,7 @@ func WithOmitted(ctx context.Context, app *frame.App, b backend.Backend, site *e
 	if err == nil {
 		_, err = site.Request(q)
 	}
-	if !errors.As(err, new(*rbac.NotFoundError)) || len(site.State().Omitted) == 0 {
+	if !errors.As(err, new(*rbac.NotFoundError)) || len(site.State().Omitted) == 0 || selector.TargetOf(phrase).HasWildcard() {
 		return site, nil
 	}
 	state := *site.State()
