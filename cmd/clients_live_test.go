@@ -125,7 +125,8 @@ func (l *clientLab) do(t *testing.T, user string, job clientJob) {
 		if job.fails != (len(need.Advice.Parts) == 0) {
 			t.Fatalf("the need's fix is %+v", need.Advice)
 		} else if job.fails {
-			l.grant(t, audit.Fix{Parts: []audit.Part{{Assignment: rbac.Assignment{User: user}, CustomRole: "everything", Needed: catalog.Fresh().Permissions()}}})
+			installed, _ := catalog.Of(&rbac.State{}) // The lab has the plugins of a new state file.
+			l.grant(t, audit.Fix{Parts: []audit.Part{{Assignment: rbac.Assignment{User: user}, CustomRole: "everything", Needed: installed.Permissions()}}})
 			if l.run(t, user, job.command).Exit == 0 {
 				t.Error("a role met the need after all")
 			}

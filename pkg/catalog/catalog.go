@@ -1,14 +1,18 @@
 // Package catalog holds what Pulp ships: endpoints, permissions, locked roles and policies.
 // The data is recorded from a real Pulp server (https://pulpproject.org) by record.py.
 // What its methods return is shared, and must not be changed.
+//
+// [Fresh] returns all that we know, and [Of] what one site has; the package's example uses both.
 package catalog
 
 //go:generate ../../testdata/live/pulp-server manage shell -c "import runpy; runpy.run_path('record.py')"
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"pulp-rbac/pkg/rbac"
 )
@@ -20,44 +24,44 @@ const (
 	first = "pulpcore-3.123.1"
 )
 
-// Catalog is what one site ships: a recording, less the plugins that the site lacks,
-// with whatever the site ships differently. It is safe for concurrent use.
+// Catalog is what one site ships: a recording of each of its plugins, with whatever the site ships differently.
+// It is safe for concurrent use.
 type Catalog struct {
-	*recording
+	*recordings
 	id        string
 	installed map[string]string
 	shipped   rbac.Shipped
 }
 
-// Fresh returns the newest catalog, with every plugin.
-func Fresh() *Catalog { return load(Newest) }
+// Fresh returns the newest catalog, with every plugin that we know.
+func Fresh() *Catalog { return fresh() }
 
-// Of returns the catalog that a state differs from.
-func Of(state *rbac.State) (*Catalog, error) {
-	id := state.Catalog
-	if id == "" {
-		id = first
+var fresh = sync.OnceValue(func() *Catalog {
+	all := map[string]string{}
+	for plugin, versions := range manifestOf(Newest).Versions {
+		all[plugin] = versions[0]
 	}
-	if recordingOf(id) == nil {
+	return &Catalog{recordings: join(all), id: Newest, installed: all}
+})
+
+// Of returns the catalog that a state differs from. A state that lists no plugins has those that its catalog was released with.
+func Of(state *rbac.State) (*Catalog, error) {
+	id := cmp.Or(state.Catalog, first)
+	m := manifestOf(id)
+	if m == nil {
 		return nil, rbac.Invalidf("the catalog %q is not in this release, whose newest is %q; upgrade pulp-rbac", id, Newest)
 	}
-	c := load(id)
-	c.shipped = state.Shipped
-	if state.Plugins != nil {
-		c.installed = state.Plugins
+	c := &Catalog{recordings: join(m.choose(state.Plugins)), id: id, installed: state.Plugins, shipped: state.Shipped}
+	if state.Plugins == nil {
+		c.installed = c.recorded
 	}
 	return c, nil
 }
 
-func load(id string) *Catalog {
-	r := recordingOf(id)
-	return &Catalog{recording: r, id: id, installed: r.recorded}
-}
-
-// ID names the recording.
+// ID names the catalog, as a state file does.
 func (c *Catalog) ID() string { return c.id }
 
-// Recorded maps each plugin of the recording to its version. Pulpcore is "core".
+// Recorded maps each plugin to the version whose recording is in use. Pulpcore is "core".
 func (c *Catalog) Recorded() map[string]string { return c.recorded }
 
 // Installed maps each plugin of the site to its version.
@@ -80,7 +84,7 @@ func (c *Catalog) lacks(plugin string) bool {
 
 // Endpoint returns the endpoint of that name, or nil.
 func (c *Catalog) Endpoint(name string) *Endpoint {
-	if e := c.endpoints.get(name); e != nil && !c.lacks(e.Plugin) {
+	if e := c.endpoints().get(name); e != nil && !c.lacks(e.Plugin) {
 		return e
 	}
 	return nil
@@ -88,13 +92,13 @@ func (c *Catalog) Endpoint(name string) *Endpoint {
 
 // EndpointNames returns every endpoint's name, sorted.
 func (c *Catalog) EndpointNames() []string {
-	return slices.DeleteFunc(slices.Clone(c.endpoints.names), func(name string) bool { return !c.hasEndpoint(name) })
+	return slices.DeleteFunc(slices.Clone(c.endpoints().names), func(name string) bool { return !c.hasEndpoint(name) })
 }
 
 // hasEndpoint decodes nothing, since every compiled site asks it of every endpoint.
 func (c *Catalog) hasEndpoint(name string) bool {
-	plugin := c.endpoints.peek(name, "plugin")
-	return plugin != "" && !c.lacks(plugin)
+	r := c.endpoints().rows[name]
+	return r != nil && !c.lacks(r.plugin)
 }
 
 // EndpointAt returns the endpoint whose object an href or a PRN names, or nil.
@@ -116,17 +120,17 @@ func (c *Catalog) Model(name string) *Model {
 	if c.lacks(PluginOf(name)) {
 		return nil
 	}
-	return c.models.get(name)
+	return c.models().get(name)
 }
 
 // ObjectModel returns the model of an object type, or nil when the endpoint keeps no
 // objects of its own: it is nested, or general, or no endpoint at all.
 func (c *Catalog) ObjectModel(typ string) *Model {
-	i, found := slices.BinarySearch(c.endpoints.names, typ)
-	if !found {
+	e := c.Endpoint(typ)
+	if e == nil || e.Parent != "" || len(e.Members) > 0 {
 		return nil
 	}
-	return c.Model(c.objectModels[i])
+	return c.Model(e.Model)
 }
 
 // ObjectTypes returns every type that has an [Catalog.ObjectModel], sorted.
@@ -138,14 +142,17 @@ func (c *Catalog) ObjectTypes() []string {
 // that does not exist, and for one that the site has and the recording lacks.
 func (c *Catalog) ModelOf(permission string) *Model {
 	app, codename, _ := strings.Cut(permission, ".")
-	m := c.Model(app + "." + codename[strings.LastIndexByte(codename, '_')+1:])
-	if m == nil || !slices.Contains(m.Permissions, permission) {
-		m = c.models.mentioning(permission)
+	// Most permissions end in their model's name.
+	if m := c.Model(app + "." + codename[strings.LastIndexByte(codename, '_')+1:]); m != nil && slices.Contains(m.Permissions, permission) {
+		return m
 	}
-	if m == nil || c.lacks(app) || !slices.Contains(m.Permissions, permission) {
-		return nil
+	names := c.models().names
+	for i, _ := slices.BinarySearch(names, app+"."); i < len(names) && PluginOf(names[i]) == app; i++ {
+		if m := c.Model(names[i]); m != nil && slices.Contains(m.Permissions, permission) {
+			return m
+		}
 	}
-	return m
+	return nil
 }
 
 // HasPermission reports whether the site has the permission.
@@ -156,7 +163,7 @@ func (c *Catalog) HasPermission(permission string) bool {
 // Permissions returns every permission, sorted.
 func (c *Catalog) Permissions() []string {
 	all := slices.Clone(c.shipped.Permissions)
-	for _, name := range c.models.names {
+	for _, name := range c.models().names {
 		if m := c.Model(name); m != nil {
 			all = append(all, m.Permissions...)
 		}
@@ -172,12 +179,12 @@ func (c *Catalog) Role(name string) *rbac.Role {
 	if c.lacks(PluginOf(name)) || slices.Contains(c.shipped.AbsentRoles, name) {
 		return nil
 	}
-	return c.roles.get(name)
+	return c.roles().get(name)
 }
 
 // RoleNames returns every locked role's name, sorted.
 func (c *Catalog) RoleNames() []string {
-	names := slices.DeleteFunc(slices.Clone(c.roles.names), func(name string) bool {
+	names := slices.DeleteFunc(slices.Clone(c.roles().names), func(name string) bool {
 		return c.lacks(PluginOf(name)) || slices.Contains(c.shipped.AbsentRoles, name)
 	})
 	for _, role := range c.shipped.Roles {
@@ -194,13 +201,13 @@ func (c *Catalog) Policy(name string) *rbac.Policy {
 	if !c.hasEndpoint(name) || slices.Contains(c.shipped.AbsentPolicies, name) {
 		return nil
 	}
-	return c.policies.get(name)
+	return c.policies().get(name)
 }
 
 // PolicyNames returns the names of the policies that the API lists, sorted.
 func (c *Catalog) PolicyNames() []string {
-	names := slices.DeleteFunc(slices.Clone(c.policies.names), func(name string) bool {
-		return !c.hasEndpoint(name) || c.endpoints.peek(name, "policy") != string(Stored) || slices.Contains(c.shipped.AbsentPolicies, name)
+	names := slices.DeleteFunc(slices.Clone(c.policies().names), func(name string) bool {
+		return !c.hasEndpoint(name) || c.Endpoint(name).Policy != Stored || slices.Contains(c.shipped.AbsentPolicies, name)
 	})
 	for _, policy := range c.shipped.Policies {
 		names = append(names, policy.ViewsetName)
@@ -220,6 +227,17 @@ func (c *Catalog) PolicyIn(state *rbac.State, name string) (policy rbac.Policy, 
 		}
 	}
 	return policy, ok
+}
+
+// Conditions returns those that the recordings of the site's plugins define, sorted.
+func (c *Catalog) Conditions() []string {
+	var names []string
+	for plugin, s := range c.summaries() {
+		if !c.lacks(plugin) {
+			names = append(names, s.Conditions...)
+		}
+	}
+	return sortedSet(names)
 }
 
 func sortedSet(names []string) []string {

@@ -5,9 +5,9 @@ import (
 	"unicode"
 )
 
-// decoded names the actions of a view that has none of its own. Pulp gives a policy the view's class
+// nameActions names the actions of a view that has none of its own. Pulp gives a policy the view's class
 // name for each of its methods, and that is what a recording holds.
-func (e *Endpoint) decoded() {
+func (e *Endpoint) nameActions() {
 	if len(e.Actions) != 1 || !unicode.IsUpper(rune(e.Actions[0].Name[0])) {
 		return
 	}

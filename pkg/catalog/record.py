@@ -1,14 +1,14 @@
 """Record what a running Pulp ships, as the catalog that pulp-rbac embeds.
 
 It runs inside the server's own shell (see `go generate` in catalog.go), on a fresh
-install, and writes data/pulpcore-VERSION/ under the working directory.
+install, and writes data/PLUGIN/VERSION/ under the working directory for each plugin.
 """
 
 import inspect
 import json
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -292,8 +292,12 @@ def without_empty(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return {key: value for key, value in pairs if value}
 
 
+def without_shares(endpoint: Endpoint) -> Endpoint:
+    return replace(endpoint, members=[], repository_types=[]) if endpoint.members else endpoint
+
+
 def write(path: Path, rows: list[dict[str, object]]) -> None:
-    """Write one record a line, sorted by its first key, which is how the reader finds it."""
+    """Write one record a line, with its name first, which is how the reader finds it."""
     lines = sorted((next(iter(row.values())), json.dumps(row, separators=(",", ":"))) for row in rows)
     path.write_text("".join(line + "\n" for _, line in lines))
 
@@ -310,15 +314,37 @@ def main() -> None:
         RoleRecord(role.name, role.description, sorted(map(full_name, role.permissions.all())))
         for role in Role.objects.filter(locked=True)
     ]
-    folder = Path("data") / f"pulpcore-{versions['core']}"
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, records in (("endpoints", record_endpoints(policies)), ("models", record_models()), ("roles", roles)):
-        write(folder / f"{name}.jsonl", [asdict(record, dict_factory=without_empty) for record in records])
-    write(folder / "policies.jsonl", [{"viewset_name": name, **parts} for name, parts in policies.items()])
-    plugins = [
-        {"name": name, "version": version, "conditions": conditions_of(name)} for name, version in versions.items()
-    ]
-    write(folder / "plugins.jsonl", plugins)
+    endpoints, models = record_endpoints(policies), record_models()
+    owners = {endpoint.name: endpoint.plugin for endpoint in endpoints}
+    # A general endpoint lists the types of whichever plugins a site runs, so each plugin records its own share.
+    general = [endpoint for endpoint in endpoints if endpoint.members]
+
+    def owner_of(name: str) -> str:
+        """Django's own apps count as pulpcore's."""
+        app = name.partition(".")[0]
+        return app if app in versions else "core"
+
+    def share_of(plugin: str, types: dict[str, list[str]]) -> dict[str, list[str]]:
+        shares = {name: [each for each in names if owners.get(each, "core") == plugin] for name, names in types.items()}
+        return {name: share for name, share in shares.items() if share}
+
+    for plugin, version in versions.items():
+        folder = Path("data", plugin, version)
+        folder.mkdir(parents=True, exist_ok=True)
+        for kind, records in (
+            ("endpoints", [without_shares(each) for each in endpoints if each.plugin == plugin]),
+            ("models", [each for each in models if owner_of(each.name) == plugin]),
+            ("roles", [each for each in roles if owner_of(each.name) == plugin]),
+        ):
+            write(folder / f"{kind}.jsonl", [asdict(record, dict_factory=without_empty) for record in records])
+        own = [{"viewset_name": name, **parts} for name, parts in policies.items() if owners[name] == plugin]
+        write(folder / "policies.jsonl", own)
+        summary = {
+            "conditions": conditions_of(plugin),
+            "members": share_of(plugin, {each.name: each.members for each in general}),
+            "repository_types": share_of(plugin, {each.name: each.repository_types for each in general}),
+        }
+        (folder / "plugin.json").write_text(json.dumps(summary, indent=2, sort_keys=True) + "\n")
 
 
 main()

@@ -1,79 +1,52 @@
 package catalog
 
 import (
-	"encoding/json"
-	"fmt"
+	"bytes"
+	"maps"
 	"slices"
-	"strings"
 	"sync"
 )
 
-// table is a file of JSON records, one a line, sorted by the value of each one's first key.
-// A record is decoded when first asked for, so a command pays only for what it uses.
+// table holds JSON records, one a line, each of which starts with its name.
+// A record is decoded when first asked for: decoding them all at the start would make a short command take about twice as long.
 type table[T any] struct {
-	names []string
-	rows  []row[T]
+	// names are sorted.
+	names  []string
+	rows   map[string]*row[T]
+	finish func(*T)
 }
 
 type row[T any] struct {
-	text  string
-	once  sync.Once
-	value *T
+	plugin string
+	text   []byte
+	once   sync.Once
+	value  *T
 }
 
-func newTable[T any](text string) *table[T] {
-	count := strings.Count(text, "\n")
-	t := &table[T]{names: make([]string, 0, count), rows: make([]row[T], count)}
-	for line := range strings.Lines(text) {
-		_, name, _ := strings.Cut(line, `":"`)
-		name, _, _ = strings.Cut(name, `"`)
-		t.rows[len(t.names)].text = line
-		t.names = append(t.names, name)
+// newTable joins the plugins' files. If finish is not nil, it completes each record after decoding.
+func newTable[T any](files map[string][]byte, finish func(*T)) *table[T] {
+	t := &table[T]{rows: make(map[string]*row[T], 256), finish: finish}
+	for plugin, text := range files {
+		for line := range bytes.Lines(text) {
+			_, name, _ := bytes.Cut(line, []byte(`":"`))
+			name, _, _ = bytes.Cut(name, []byte(`"`))
+			t.rows[string(name)] = &row[T]{plugin: plugin, text: line}
+		}
 	}
+	t.names = slices.Sorted(maps.Keys(t.rows))
 	return t
 }
 
 // get returns the record of that name, or nil.
 func (t *table[T]) get(name string) *T {
-	i, found := slices.BinarySearch(t.names, name)
-	if !found {
+	r := t.rows[name]
+	if r == nil {
 		return nil
 	}
-	return t.at(i)
-}
-
-func (t *table[T]) at(i int) *T {
-	r := &t.rows[i]
 	r.once.Do(func() {
-		r.value = new(T)
-		if err := json.Unmarshal([]byte(r.text), r.value); err != nil {
-			panic(fmt.Sprintf("catalog: embedded record %q is broken: %v", t.names[i], err))
-		}
-		if record, ok := any(r.value).(interface{ decoded() }); ok {
-			record.decoded()
+		if r.value = decode[T](name, r.text); t.finish != nil {
+			t.finish(r.value)
 		}
 	})
 	return r.value
-}
-
-// mentioning returns the first record that holds text as a whole JSON string, or nil.
-func (t *table[T]) mentioning(text string) *T {
-	quoted := `"` + text + `"`
-	for i := range t.rows {
-		if strings.Contains(t.rows[i].text, quoted) {
-			return t.at(i)
-		}
-	}
-	return nil
-}
-
-// peek returns the first plain string under a key in the record of that name, or "", without decoding the record.
-func (t *table[T]) peek(name, key string) string {
-	i, found := slices.BinarySearch(t.names, name)
-	if !found {
-		return ""
-	}
-	_, value, _ := strings.Cut(t.rows[i].text, `"`+key+`":"`)
-	value, _, _ = strings.Cut(value, `"`)
-	return value
 }

@@ -1,9 +1,6 @@
 package evaluator
 
 import (
-	"bytes"
-	"encoding/json"
-	"os"
 	"slices"
 	"testing"
 
@@ -13,7 +10,7 @@ import (
 
 func freshSite(t *testing.T) *Site {
 	t.Helper()
-	site, err := New(&rbac.State{Catalog: catalog.Newest})
+	site, err := New(&rbac.State{Catalog: catalog.Newest, Plugins: catalog.Fresh().Installed()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -21,21 +18,10 @@ func freshSite(t *testing.T) *Site {
 }
 
 func TestWeKnowExactlyTheConditionsThatPulpDefines(t *testing.T) {
-	text, err := os.ReadFile("../catalog/data/" + catalog.Newest + "/plugins.jsonl")
-	if err != nil {
-		t.Fatal(err)
-	}
-	var defined []string
-	for line := range bytes.Lines(text) {
-		var plugin struct{ Conditions []string }
-		if err := json.Unmarshal(line, &plugin); err != nil {
-			t.Fatal(err)
-		}
-		defined = append(defined, plugin.Conditions...)
-	}
+	defined := catalog.Fresh().Conditions()
 	known := freshSite(t).ConditionNames()
 	slices.Sort(known)
-	if slices.Sort(defined); !slices.Equal(known, defined) {
+	if !slices.Equal(known, defined) {
 		t.Errorf("we know %v\nPulp defines %v", known, defined)
 	}
 }

@@ -40,15 +40,13 @@ func conditionDefs() []plugins.ConditionDef {
 	}
 }
 
-// siteConditions returns those of pulpcore and of the plugins that a site runs.
+// siteConditions returns those that the site's plugins define in their recorded versions.
 func siteConditions(c *catalog.Catalog) []plugins.ConditionDef {
-	defs := conditionDefs()
+	defs, recorded := conditionDefs(), c.Conditions()
 	for _, p := range plugins.All() {
-		if c.Installed()[p.Name] != "" {
-			defs = append(defs, p.Conditions...)
-		}
+		defs = append(defs, p.Conditions...)
 	}
-	return defs
+	return slices.DeleteFunc(defs, func(def plugins.ConditionDef) bool { return !slices.Contains(recorded, def.Name) })
 }
 
 // condition is one use of a condition in a policy.

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"net/http"
 	"os"
@@ -33,10 +32,7 @@ const questionsPerWorld = 250
 // server's, ours from the server's facts, and ours from the state file. docs/accuracy.md has its settings.
 func TestLiveDifferential(t *testing.T) {
 	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 4)
-	fresh, err := newClient(t, live.Start(t)).Snapshot(t.Context(), backend.SnapshotOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	fresh := labState(t)
 	shipped := compile(t, fresh).Catalog()
 	only := regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
 	endpoints := slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool {
@@ -50,7 +46,7 @@ func TestLiveDifferential(t *testing.T) {
 			for seed := start; seed < first+count; seed += 2 {
 				t.Run("seed"+strconv.Itoa(seed), func(t *testing.T) {
 					world := worlds.New(uint64(seed), optionsFor(seed, shipped, endpoints))
-					if !maps.Equal(shipped.Installed(), shipped.Recorded()) {
+					if shipped.AnyDiffers() {
 						world.State.Plugins, world.State.Shipped = fresh.Plugins, fresh.Shipped
 					}
 					tryWorld(t, seed, world, totals)
@@ -60,6 +56,16 @@ func TestLiveDifferential(t *testing.T) {
 	}
 	servers.Wait()
 	totals.report(endpoints)
+}
+
+// labState returns what the lab server has when fresh.
+func labState(t *testing.T) *rbac.State {
+	t.Helper()
+	fresh, err := newClient(t, live.Start(t)).Snapshot(t.Context(), backend.SnapshotOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fresh
 }
 
 func tryWorld(t *testing.T, seed int, world *worlds.World, totals *tally) {

@@ -6,14 +6,14 @@ import (
 	"slices"
 	"testing"
 
-	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/worlds"
 )
 
 // A random caller is mostly refused before a view runs, so here admin takes every view to its end.
 func TestLiveEveryActionAgreesForAdmin(t *testing.T) {
-	world := worlds.New(1, worlds.Options{Domains: true, Endpoints: catalog.Fresh().EndpointNames()})
+	shipped := compile(t, labState(t)).Catalog()
+	world := worlds.New(1, worlds.Options{Domains: true, Endpoints: shipped.EndpointNames(), Catalog: shipped})
 	trial := newTrial(t, world.State)
 	alike := []string{"list", "retrieve", "list_roles", "my_permissions", "add_role", "remove_role", "set_label", "unset_label"}
 	asked := map[rbac.Question]bool{}

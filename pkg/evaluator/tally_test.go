@@ -73,7 +73,7 @@ func (y *tally) add(seed int, state *rbac.State, q rbac.Question, outcome live.O
 }
 
 func (y *tally) report(endpoints []string) {
-	fresh, err := evaluator.New(&rbac.State{})
+	fresh, err := evaluator.New(&rbac.State{Plugins: y.catalog.Installed()})
 	if err != nil {
 		y.t.Fatal(err)
 	}

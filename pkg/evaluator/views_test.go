@@ -100,7 +100,7 @@ func TestObjectsOfAMissingPluginGetAnAnswerOrAnError(t *testing.T) {
 			e := catalog.Fresh().Endpoint(name)
 			return e.Plugin != plugin && len(e.Members) == 0
 		})
-		world := worlds.New(uint64(seed), worlds.Options{Endpoints: endpoints, Policies: worlds.Policies(seed % 2)})
+		world := worlds.New(uint64(seed), worlds.Options{Endpoints: endpoints, Policies: worlds.Policies(seed % 2), Catalog: catalog.Fresh()})
 		questions := world.Questions(400)
 		world.State.Plugins = maps.Clone(catalog.Fresh().Recorded())
 		world.State.Plugins["core"] = "3.40.0"

@@ -140,7 +140,8 @@ func TestAPolicyCanLetUsersRaiseTheirRightsWithNoRole(t *testing.T) {
 
 func TestOwnersAreNotReported(t *testing.T) {
 	t.Parallel()
-	state, fresh := &rbac.State{Users: []rbac.User{{Username: "bob", ID: 2}}}, catalog.Fresh()
+	fresh := catalog.Fresh()
+	state := &rbac.State{Plugins: fresh.Installed(), Users: []rbac.User{{Username: "bob", ID: 2}}}
 	for _, typ := range fresh.ObjectTypes() {
 		if fresh.Policy(typ) == nil || typ == rbac.TypeGroups || typ == rbac.TypeDomains {
 			continue

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"testing"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -51,7 +52,7 @@ func StartWithDomains(t testing.TB) *Server {
 // With returns the server that suits the state, holding that state and nothing else.
 func With(t testing.TB, state *rbac.State) *Server {
 	t.Helper()
-	fresh, err := evaluator.New(&rbac.State{})
+	fresh, err := evaluator.New(&rbac.State{Plugins: catalog.Fresh().Installed()})
 	if err != nil {
 		t.Fatal(err)
 	}

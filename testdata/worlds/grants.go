@@ -1,7 +1,6 @@
 package worlds
 
 import (
-	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -24,7 +23,7 @@ func (w *World) findGoverning() {
 	}
 	w.permissions = append(w.permissions, "core.manage_content_labels")
 	w.permissions = slices.DeleteFunc(sortedSet(w.permissions), func(name string) bool { return !w.catalog.HasPermission(name) })
-	if !maps.Equal(w.catalog.Installed(), w.catalog.Recorded()) {
+	if w.catalog.AnyDiffers() {
 		// Another version may lack a recorded permission, but not one that its own roles have.
 		w.permissions = slices.DeleteFunc(w.permissions, func(name string) bool {
 			return !slices.ContainsFunc(w.catalog.RoleNames(), func(role string) bool {

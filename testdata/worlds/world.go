@@ -3,6 +3,7 @@
 package worlds
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -31,7 +32,7 @@ type Options struct {
 	Policies Policies
 	// Endpoints are those that the world is about. Nil picks a few at random.
 	Endpoints []string
-	// Catalog is what the site ships. Nil means all of the newest.
+	// Catalog is what the site ships. Nil means what a state file that lists no plugins has.
 	Catalog *catalog.Catalog
 }
 
@@ -65,8 +66,14 @@ func New(seed uint64, options Options) *World {
 		level:     options.Policies,
 		refs:      map[string][]rbac.Ref{},
 	}
+	implied, err := catalog.Of(w.State)
+	if err != nil {
+		panic(err)
+	}
 	if w.catalog == nil {
-		w.catalog = catalog.Fresh()
+		w.catalog = implied
+	} else if !maps.Equal(w.catalog.Installed(), implied.Installed()) {
+		w.State.Plugins = maps.Clone(w.catalog.Installed())
 	}
 	w.objectTypes = slices.DeleteFunc(w.catalog.ObjectTypes(), func(name string) bool {
 		return w.catalog.Endpoint(name).Policy == catalog.Stored && w.catalog.Policy(name) == nil // An older Pulp lacks it.

@@ -82,8 +82,15 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 	} else if len(named) == 0 {
 		domains = append(domains, rbac.DefaultDomain)
 	}
+	everywhere := evaluator.TypeInEveryDomain(n.question.Type)
 	for _, typ := range types {
-		for _, domain := range set.Sorted(domains) {
+		in, err := set.Sorted(domains), error(nil)
+		if typ == everywhere {
+			if in, err = n.objects.domainsOf(ctx, typ); err != nil {
+				return err
+			}
+		}
+		for _, domain := range in {
 			s := listKey{domain: domain, typ: typ}
 			fits, err := n.canList(ctx, s)
 			if err != nil {
@@ -96,7 +103,8 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 			}
 		}
 	}
-	if typ := evaluator.TypeInEveryDomain(n.question.Type); typ != "" && n.site.Endpoint(typ) != nil {
+	// Objects of the endpoint's own type count only for its list, which was read above.
+	if typ := everywhere; typ != n.question.Type && n.site.Endpoint(typ) != nil {
 		all, err := n.objects.domainsOf(ctx, typ)
 		if err != nil {
 			return err
