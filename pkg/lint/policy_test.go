@@ -42,7 +42,8 @@ func TestAFreshPulpHasOnlyShippedWarnings(t *testing.T) {
 
 func TestShippedFaultsStayShippedWhenEveryPolicyIsRearranged(t *testing.T) {
 	t.Parallel()
-	state, fresh := &rbac.State{}, catalog.Fresh()
+	fresh := catalog.Fresh()
+	state := &rbac.State{Plugins: fresh.Installed()}
 	for _, name := range fresh.PolicyNames() {
 		var statements []json.RawMessage
 		if err := json.Unmarshal(fresh.Policy(name).Statements, &statements); err != nil {
@@ -121,9 +122,9 @@ func TestNamesThatAnotherVersionMayHaveAreNoErrors(t *testing.T) {
 }
 
 func TestAnUnknownPluginsPolicyIsCheckedAsFarAsItCanBe(t *testing.T) {
-	const name = "remotes/ostree/ostree"
-	state := &rbac.State{Plugins: map[string]string{"core": catalog.Fresh().Recorded()["core"], "ostree": "2.0.0"}}
-	state.Shipped.Policies = edited(name, allowing(`"any"`, `, "condition": "has_obj_perms:ostree.view_x"`), `{"action": "list", "effect": "allow"}`).Policies
+	const name = "remotes/cookbook/cookbook"
+	state := &rbac.State{Plugins: map[string]string{"core": catalog.Fresh().Recorded()["core"], "cookbook": "2.0.0"}}
+	state.Shipped.Policies = edited(name, allowing(`"any"`, `, "condition": "has_obj_perms:cookbook.view_x"`), `{"action": "list", "effect": "allow"}`).Policies
 	if got := lint.Errors(check(t, state)); len(got) > 0 {
 		t.Errorf("as shipped: %v", got)
 	}

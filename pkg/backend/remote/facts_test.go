@@ -35,7 +35,7 @@ func oldServer(t *testing.T) *fake {
 		path, query := strings.TrimPrefix(r.URL.Path, "/old/api/v3/"), r.URL.Query()
 		handle := map[string]http.HandlerFunc{
 			"status/": answer(200, `{"versions": [{"component": "core", "version": "3.21.0"},
-				{"component": "rpm", "version": "3.18.0"}, {"component": "ostree", "version": "2.0.0"}]}`),
+				{"component": "rpm", "version": "3.18.0"}, {"component": "cookbook", "version": "2.0.0"}]}`),
 			"users/":         rows(map[string]string{"": admin, "bob": bob}[query.Get("username")]),
 			"users/2/roles/": rows(`{"role": "rpm.rpmrepository_viewer", "content_object": "` + el9Href + `"}`),
 			"roles/":         rows(`{"name": "rpm.rpmrepository_viewer", "locked": true, ` + viewer + `}`),
@@ -72,7 +72,7 @@ func TestAnOldServerIsJudgedByItsOwnPoliciesAndRoles(t *testing.T) {
 		{"allow", sync},
 		{"deny", rbac.Question{User: "bob", Action: "retrieve", Object: el9}},
 		{"has no policy for remotes/rpm/uln", rbac.Question{User: "bob", Action: "create", Type: "remotes/rpm/uln"}},
-		{"unknown repositories/ostree/ostree belongs to a plugin", rbac.Question{User: "bob", Action: "sync", Object: "repositories/ostree/ostree:x"}},
+		{"unknown repositories/cookbook/cookbook belongs to a plugin", rbac.Question{User: "bob", Action: "sync", Object: "repositories/cookbook/cookbook:x"}},
 		{"lacks the plugin file", rbac.Question{User: "bob", Action: "sync", Object: "repositories/file/file:x"}},
 	} {
 		answer, err := ask(t, s, c.Question)

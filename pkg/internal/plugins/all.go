@@ -21,6 +21,7 @@ func entries() []*Plugin {
 		file(),
 		gem(),
 		maven(),
+		ostree(),
 	}
 }
 

@@ -1,6 +1,7 @@
 """Write a well-formed body: what the question names, and whatever else the action's schema requires."""
 
 import subprocess
+import tarfile
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from files import DATA, MAVEN_PATH, file_for
 from pulpcore.app import models
 from request import NEW, Question
 from rest_framework import fields, relations
-from rows import NOWHERE
+from rows import NOWHERE, artifact
 from world import Json, api_path, model_of
 
 LATEST = "versions/2/"
@@ -150,6 +151,9 @@ def particular(question: Question) -> Json:
             }
         case "content/deb/source_indices", "create":
             return {"release": question.world.href(question.scaffold(apps.get_model("deb.ReleaseFile")))}
+        case "repositories/ostree/ostree", "import_all" | "import_commits":
+            tarball = artifact(target.pulp_domain, bytes(tarfile.RECORDSIZE))  # An empty archive.
+            return {"artifact": question.world.href(tarball)}
         case _, "from_bandersnatch":
             return {
                 "config": SimpleUploadedFile(
