@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -11,11 +13,13 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 )
 
 type stateInitOptions struct {
+	plugins          []string
 	domains, example bool
 }
 
@@ -38,6 +42,7 @@ A file that holds anything is never replaced.`,
 	}
 	cmd.Flags().BoolVar(&options.domains, "domains", false, "Turn domains on")
 	cmd.Flags().BoolVar(&options.example, "example", false, "Fill it with a small example site")
+	cmd.Flags().StringArrayVar(&options.plugins, "plugin", nil, "Also give it the plugin `NAME`, such as ostree (repeatable)")
 	return cmd
 }
 
@@ -77,6 +82,9 @@ func (o stateInitOptions) state() (state *rbac.State, err error) {
 			return nil, err
 		}
 	}
+	if err := addPlugins(state, o.plugins); err != nil {
+		return nil, err
+	}
 	if o.domains {
 		state.Domains = []string{rbac.DefaultDomain}
 	}
@@ -99,4 +107,23 @@ func firstCommand(app *frame.App, path string, example bool) string {
 		return render.Shell(append(words, "can", "bob", "sync", "repo", "el9", "--remote", "upstream")...)
 	}
 	return render.Shell(append(words, "user", "create", "--username", "bob")...)
+}
+
+// addPlugins lists the state's plugins, if it is to have more than a state that lists none.
+func addPlugins(state *rbac.State, names []string) error {
+	known := catalog.Fresh().Recorded()
+	for _, name := range names {
+		if known[name] == "" {
+			return rbac.NotFound("plugin", name, slices.Sorted(maps.Keys(known)))
+		}
+		site, err := catalog.Of(state)
+		if err != nil {
+			return err
+		}
+		if site.Installed()[name] == "" {
+			state.Plugins = maps.Clone(site.Installed())
+			state.Plugins[name] = known[name]
+		}
+	}
+	return nil
 }

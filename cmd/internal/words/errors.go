@@ -22,6 +22,9 @@ func ErrorText(err error) string {
 		hinted.Nearest = nil
 		hinted.Hint = fmt.Sprintf(`the plugin %q is unknown to this release; "pulp-rbac state pull" from a server that has it `+
 			"teaches a state file its roles, permissions and policies", plugin)
+	} else if plugin := optionalPluginIn(missing); plugin != "" {
+		hinted.Nearest = nil
+		hinted.Hint = fmt.Sprintf(`this site does not have the %s plugin; "pulp-rbac state init --plugin %[1]s" makes a state file that does`, plugin)
 	} else if errors.As(err, new(*evaluator.AbsentError)) {
 		hinted.Hint = strings.TrimPrefix(missing.Hint+"; "+listHint(missing.Kind), "; ")
 	}
@@ -38,7 +41,7 @@ func listHint(kind string) string {
 // unknownPluginIn returns the plugin in a missing name, unless we know it, the site has its like, or it looks like a typo of one that we know.
 func unknownPluginIn(missing *rbac.NotFoundError) string {
 	plugin := pluginIn(missing.Kind, missing.Name)
-	if plugin == "" || slices.ContainsFunc(missing.Nearest, func(name string) bool { return pluginIn(missing.Kind, name) == plugin }) {
+	if plugin == "" || namesItsLike(missing, plugin) {
 		return ""
 	}
 	var known []string
@@ -51,11 +54,29 @@ func unknownPluginIn(missing *rbac.NotFoundError) string {
 	return plugin
 }
 
+// optionalPluginIn returns the plugin of a missing name that we know, if a state file has that plugin only on request.
+func optionalPluginIn(missing *rbac.NotFoundError) string {
+	plugin, name, all := pluginIn(missing.Kind, missing.Name), missing.Name, catalog.Fresh()
+	usual, err := catalog.Of(&rbac.State{Catalog: catalog.Newest})
+	if plugin == "" || err != nil || usual.Installed()[plugin] != "" || namesItsLike(missing, plugin) ||
+		all.Role(name) == nil && !all.HasPermission(name) && (all.ObjectModel(name) == nil || missing.Kind == "access policy") {
+		return ""
+	}
+	return plugin
+}
+
+// namesItsLike reports whether the site has a similar name of the same plugin.
+func namesItsLike(missing *rbac.NotFoundError, plugin string) bool {
+	return slices.ContainsFunc(missing.Nearest, func(name string) bool { return pluginIn(missing.Kind, name) == plugin })
+}
+
 // pluginIn returns the part of a name that Pulp's conventions keep for the plugin, or "".
 func pluginIn(kind, name string) string {
 	prefix, rest, dotted := strings.Cut(name, ".")
 	parts := strings.Split(name, "/")
 	switch {
+	case kind == "plugin":
+		return name
 	case kind == "permission" && dotted:
 		return prefix
 	case kind == "role" && slices.Contains([]string{"owner", "creator", "viewer", "admin"}, rest[strings.LastIndexByte(rest, '_')+1:]):
