@@ -32,7 +32,8 @@ type Backend interface {
 	// Facts returns a site that knows at least what the question needs. It changes nothing.
 	// When the caller may not read the facts, the error is a [rbac.CannotTellError].
 	Facts(ctx context.Context, q rbac.Question, also ...Also) (*evaluator.Site, error)
-	// Snapshot returns the whole site, or an error; never a part of it. The caller must not change it.
+	// Snapshot returns the whole site, or at least the scope that the options name, or else an error.
+	// The caller must not change it.
 	Snapshot(ctx context.Context, options SnapshotOptions) (*rbac.State, error)
 
 	// Close ends a command. A state file's changes are saved, all at once, only when
@@ -71,6 +72,20 @@ type SnapshotOptions struct {
 	Tasks bool
 	// Progress, when set, is told how many reads are done out of those known so far.
 	Progress func(done, total int)
+	// Scope, when set, lets the backend leave out what the scope does not need. Such a state is for questions
+	// within the scope: it must not be saved, pushed, or asked about anyone else.
+	Scope *Scope
+}
+
+// Scope is the part of a site that a narrow question needs. Roles, policies, groups and domains are always in it.
+type Scope struct {
+	// Users, and the members of Groups, have all their assignments, direct or through any group. So have the Groups.
+	// Other assignments may be left out.
+	Users, Groups []string
+	// NoOtherUsers lets other users be left out too, unless a creation hook names them.
+	NoOtherUsers bool
+	// NoObjects lets objects be left out, unless one of those assignments is on them.
+	NoObjects bool
 }
 
 // Key finds one record: by its name, or else by its href or PRN.

@@ -34,7 +34,7 @@ object. When some cells cannot be told, or some objects were not read, the exit 
 		Args:              frame.ArgumentsBetween(1, 2),
 		ValidArgsFunction: app.Complete(choices.Target(0)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			selected, err := selectIn(ctx, app, b, args)
+			selected, err := selectIn(ctx, app, b, nil, args)
 			if err != nil {
 				return frame.Result{}, err
 			}

@@ -25,10 +25,11 @@ type selection struct {
 	partial bool
 }
 
-// selectIn reads the whole site and the arguments, and says on stderr if they cover only some objects of a type.
-func selectIn(ctx context.Context, app *frame.App, b backend.Backend, args []string) (s selection, err error) {
+// selectIn reads the site within a scope, or whole for nil, and the arguments.
+// It says on stderr if they cover only some objects of a type.
+func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *backend.Scope, args []string) (s selection, err error) {
 	typeText, name := words.Target(args)
-	if s.site, err = question.WholeSite(ctx, app, b, args...); err == nil && name != "" {
+	if s.site, err = question.SiteWithin(ctx, app, b, scope, args...); err == nil && name != "" {
 		s.site, err = question.WithOmitted(ctx, app, b, s.site, question.PhraseOf(append([]string{"retrieve"}, args...), rbac.Params{}))
 	}
 	if err == nil && len(args) > 0 {

@@ -36,7 +36,7 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
 		Args:              frame.ArgumentsBetween(1, 3),
 		ValidArgsFunction: app.Complete(choices.Target(1)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			selected, err := selectIn(ctx, app, b, args[1:])
+			selected, err := selectIn(ctx, app, b, scopeOfUser(args[0], args[1:]), args[1:])
 			if err != nil {
 				return frame.Result{}, err
 			}
@@ -46,6 +46,16 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
 	frame.BindExample(app, cmd)
 	cmd.Flags().BoolVar(&all, "all", false, "Also show what any signed-in user may do")
 	return cmd
+}
+
+// scopeOfUser is what the questions of one user need. Other users count only where they can be what is asked about.
+func scopeOfUser(user string, target []string) *backend.Scope {
+	if group, ok := strings.CutPrefix(user, "group:"); ok {
+		return &backend.Scope{Users: []string{user}, Groups: []string{group}}
+	}
+	_, name := words.Target(target)
+	mayBeUser := slices.ContainsFunc(target, func(arg string) bool { return strings.Contains(strings.ToLower(arg), "user") })
+	return &backend.Scope{Users: []string{user}, NoOtherUsers: name != "" && !mayBeUser}
 }
 
 func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, error) {

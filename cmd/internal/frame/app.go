@@ -74,10 +74,16 @@ func (a *App) Read(work Action) RunE {
 
 // Write makes a command that changes the site. The result is printed once the change is saved.
 func (a *App) Write(work Action) RunE {
+	return a.WriteWithin(func() *backend.Scope { return nil }, work)
+}
+
+// WriteWithin is [App.Write] for a change that can move nobody's access outside a scope, so that a dry run reads less.
+// The scope is asked for once the flags are parsed; nil is the whole site.
+func (a *App) WriteWithin(scope func() *backend.Scope, work Action) RunE {
 	return a.Run(func(ctx context.Context, args []string) (res Result, err error) {
 		if a.Settings.DryRun.Value {
 			// The record that the command would print does not exist, so stdout stays empty.
-			return Result{}, dryRun(ctx, a, func(b backend.Backend) (Result, error) {
+			return Result{}, dryRun(ctx, a, scope(), func(b backend.Backend) (Result, error) {
 				res, err := work(ctx, b, args)
 				return res, explainMistakenKind(ctx, b, err)
 			})

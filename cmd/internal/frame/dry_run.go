@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"pulp-rbac/cmd/internal/plantext"
@@ -21,7 +22,7 @@ const NoteDryRun = "Dry run: nothing was changed."
 type Edit = func(backend.Backend) (Result, error)
 
 // dryRun makes an edit on a copy of the site in force, and prints its effect.
-func dryRun(ctx context.Context, app *App, change Edit) error {
+func dryRun(ctx context.Context, app *App, scope *backend.Scope, change Edit) error {
 	choice, err := app.Settings.Backend()
 	if err != nil {
 		return err
@@ -29,7 +30,7 @@ func dryRun(ctx context.Context, app *App, change Edit) error {
 	var before, after *rbac.State
 	if choice.Server {
 		err = app.WithServer(ctx, Reading, func(b backend.Backend) error {
-			before, after, err = simulate(ctx, app, b, change)
+			before, after, err = simulate(ctx, app, b, scope, change)
 			return err
 		})
 	} else {
@@ -78,7 +79,7 @@ func Confirmed(ctx context.Context, app *App, b backend.Backend, yes bool, quest
 }
 
 func confirmEffect(ctx context.Context, app *App, b backend.Backend, question string, change Edit) error {
-	before, after, err := simulate(ctx, app, b, change)
+	before, after, err := simulate(ctx, app, b, nil, change)
 	if unread, ok := errors.AsType[*rbac.CannotTellError](err); ok {
 		// A broken policy can keep the site from being read, and must not keep itself from being mended.
 		app.Note("The effect is not known: " + unread.Reason)
@@ -94,24 +95,34 @@ func confirmEffect(ctx context.Context, app *App, b backend.Backend, question st
 }
 
 // simulate makes an edit on a copy of what b holds. When that cannot be read, the error is a [rbac.CannotTellError].
-func simulate(ctx context.Context, app *App, b backend.Backend, change Edit) (before, after *rbac.State, err error) {
+func simulate(ctx context.Context, app *App, b backend.Backend, scope *backend.Scope, change Edit) (before, after *rbac.State, err error) {
 	info, err := b.Info(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	// Tasks are many, and so are read only for an edit that misses one.
-	for _, tasks := range []bool{false, true} {
-		if before, err = app.Snapshot(ctx, b, tasks); err != nil {
+	for tasks := false; ; {
+		if before, err = app.SnapshotWithin(ctx, b, scope, tasks); err != nil {
 			return nil, nil, explainUnreadable(ctx, b, err)
 		}
 		after, err = applyToCopy(before, local.Options{Caller: info.Caller, Domain: info.Domain}, func(copied backend.Backend) (Result, error) {
 			return change(siteCopy{copied, b, info})
 		})
-		if missing, ok := errors.AsType[*rbac.NotFoundError](err); !ok || !strings.Contains(missing.Name, "task") {
-			break
+		switch missing, ok := errors.AsType[*rbac.NotFoundError](err); {
+		case ok && !tasks && strings.Contains(missing.Name, "task"):
+			tasks = true // Tasks are many, and so are read only for an edit that misses one.
+		case ok && scope != nil && mayBeOmitted(before, missing):
+			scope = nil
+		default:
+			return before, after, err
 		}
 	}
-	return before, after, err
+}
+
+// mayBeOmitted reports whether a missing object may be of a type that is read only where someone holds a role on it.
+func mayBeOmitted(state *rbac.State, missing *rbac.NotFoundError) bool {
+	ref, _ := rbac.ParseRef(missing.Name)
+	return missing.Kind == "object" && (rbac.IsAddress(missing.Name) ||
+		slices.ContainsFunc(state.Omitted, func(typ string) bool { return strings.HasPrefix(ref.Type+"/", typ+"/") }))
 }
 
 // explainUnreadable returns "cannot tell" when the caller may not read the whole site.

@@ -53,9 +53,14 @@ func (p *Progress) Clear() { p.pause()() }
 
 // Snapshot reads a whole site, and shows a person how far it has come.
 func (a *App) Snapshot(ctx context.Context, b backend.Backend, tasks bool) (*rbac.State, error) {
+	return a.SnapshotWithin(ctx, b, nil, tasks)
+}
+
+// SnapshotWithin is [App.Snapshot] for a narrow question. A nil scope is the whole site.
+func (a *App) SnapshotWithin(ctx context.Context, b backend.Backend, scope *backend.Scope, tasks bool) (*rbac.State, error) {
 	progress := a.StartProgress("Reading the server")
 	defer progress.Clear()
-	state, err := b.Snapshot(ctx, backend.SnapshotOptions{Tasks: tasks, Progress: progress.Show})
+	state, err := b.Snapshot(ctx, backend.SnapshotOptions{Tasks: tasks, Scope: scope, Progress: progress.Show})
 	if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
 		err = fmt.Errorf("the whole site must be read, which takes a superuser: %w", err)
 	}

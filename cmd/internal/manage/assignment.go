@@ -82,7 +82,7 @@ func (h holderKind) change(
 			h.Example(verb, "--role rpm.rpmrepository_owner --object repositories/rpm/rpm:el9"),
 			h.Example(verb, "--role rpm.viewer --domain east"),
 		}, "\n"),
-		RunE: app.Write(f.holder.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
+		RunE: app.WriteWithin(func() *backend.Scope { return scopeOf(h.hold(f.holder.Key)) }, f.holder.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
 			grant, err := f.grant()
 			if err != nil {
 				return frame.Result{}, err
@@ -106,6 +106,18 @@ func (h holderKind) change(
 	app.CompleteFlag(cmd, "object", choices.References)
 	app.CompleteFlag(cmd, "domain", choices.Domains)
 	return cmd
+}
+
+// scopeOf is those whose access a holder's assignments bear on.
+func scopeOf(holder backend.Holder) *backend.Scope {
+	switch {
+	case holder.User.Name != "":
+		return &backend.Scope{Users: []string{holder.User.Name}}
+	case holder.Group.Name != "":
+		return &backend.Scope{Groups: []string{holder.Group.Name}}
+	default:
+		return nil
+	}
 }
 
 func (f *grantFlags) grant() (backend.Grant, error) {

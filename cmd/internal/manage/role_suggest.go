@@ -61,7 +61,7 @@ The exit code is 3 when no role can allow a job, and 4 when that cannot be told.
 			return choices.Phrase(0)(ctx, b, nil, typed)
 		}),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			site, err := question.WholeSite(ctx, app, b)
+			site, err := question.SiteWithin(ctx, app, b, &backend.Scope{NoOtherUsers: true, NoObjects: true})
 			if err != nil {
 				return frame.Result{}, err
 			}

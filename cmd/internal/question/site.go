@@ -15,8 +15,13 @@ import (
 
 // WholeSite reads everything that questions about all users need. Tasks are read only when asked about.
 func WholeSite(ctx context.Context, app *frame.App, b backend.Backend, about ...string) (*evaluator.Site, error) {
+	return SiteWithin(ctx, app, b, nil, about...)
+}
+
+// SiteWithin is [WholeSite] for questions that stay within a scope. A nil scope is the whole site.
+func SiteWithin(ctx context.Context, app *frame.App, b backend.Backend, scope *backend.Scope, about ...string) (*evaluator.Site, error) {
 	tasks := slices.ContainsFunc(about, words.IsAboutTasks)
-	state, err := app.Snapshot(ctx, b, tasks)
+	state, err := app.SnapshotWithin(ctx, b, scope, tasks)
 	if forbidden, ok := errors.AsType[*rbac.ForbiddenError](err); ok {
 		return nil, &rbac.CannotTellError{Reason: "only a superuser may read users, roles and policies (" + forbidden.Error() + ")"}
 	} else if err != nil {

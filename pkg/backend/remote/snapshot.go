@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
@@ -25,7 +26,7 @@ func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) 
 	progress := &progress{report: options.Progress}
 	err = s.rereading(func(err error) bool { return errors.Is(err, errDomainRenamed) }, func() error {
 		c = &snapshotReader{
-			Server: s, tasks: options.Tasks, progress: progress,
+			Server: s, tasks: options.Tasks, scope: options.Scope, progress: progress,
 			site: status.catalog, state: status.blankState(), found: s.finder().inventory(),
 		}
 		return c.run(ctx, status.DomainEnabled)
@@ -45,6 +46,8 @@ type snapshotReader struct {
 	*Server
 	*progress
 	tasks bool
+	// scope is nil for the whole site.
+	scope *backend.Scope
 	site  *catalog.Catalog
 	state *rbac.State
 	found *inventory
@@ -60,19 +63,13 @@ type siteRecords struct {
 }
 
 func (c *snapshotReader) readRecords(ctx context.Context, domainsOn bool) (r siteRecords, err error) {
+	policies := sync.OnceValues(func() ([]backend.Policy, error) {
+		return rowsOf[backend.Policy](ctx, c.api, whole("access_policies", ""))
+	})
 	err = together(c.counted(
-		func() (err error) {
-			// In this order, a user whom the second read misses has been deleted.
-			if r.users, err = c.users().all(ctx); err == nil {
-				r.superusers, err = c.superusers(ctx)
-			}
-			return err
-		},
+		func() (err error) { r.users, r.superusers, err = c.readUsers(ctx, policies); return err },
 		func() (err error) { r.roles, err = c.roles().all(ctx); return err },
-		func() (err error) {
-			r.policies, err = rowsOf[backend.Policy](ctx, c.api, whole("access_policies", ""))
-			return err
-		},
+		func() (err error) { r.policies, err = policies(); return err },
 		func() (err error) { r.groups, err = c.found.list(ctx, listKey{typ: rbac.TypeGroups}); return err },
 		func() (err error) {
 			if domainsOn {
@@ -91,13 +88,7 @@ func (c *snapshotReader) run(ctx context.Context, domainsOn bool) error {
 		return err
 	}
 	c.found.add(slices.Concat(r.groups, r.domains)...)
-	var holders []holder
-	for _, user := range r.users {
-		holders = append(holders, userHolder(user))
-	}
-	for _, group := range r.groups {
-		holders = append(holders, groupHolder(group.Name, group.Href))
-	}
+	holders := holdersIn(c.scope, r)
 	c.expect(len(holders))
 	if err := c.readObjects(ctx, domainNames(r.domains)); err != nil {
 		return err
@@ -122,6 +113,11 @@ func (c *snapshotReader) run(ctx context.Context, domainsOn bool) error {
 	if err := c.dropTransientDomains(ctx, r.domains); err != nil {
 		return err
 	}
+	return c.record(r, lists)
+}
+
+// record writes all that has been read into the state.
+func (c *snapshotReader) record(r siteRecords, lists []holderGrants) error {
 	recordRoles(c.state, c.site, r.roles, c.site.RoleNames())
 	recordPolicies(c.state, c.site, r.policies, c.site.PolicyNames())
 	c.recordUsers(r.users, r.superusers)

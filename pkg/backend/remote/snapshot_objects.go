@@ -6,17 +6,18 @@ import (
 	"maps"
 	"slices"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
 func (c *snapshotReader) readObjects(ctx context.Context, domains []string) error {
-	// Pulp schedules tasks for itself.
-	types := slices.DeleteFunc(listedTypes(c.site), func(typ string) bool { return typ == typeTaskSchedules })
-	if c.tasks {
-		types = append(types, rbac.TypeTasks, typeTaskGroups, typeTaskSchedules)
+	if c.scope != nil && c.scope.NoObjects {
+		c.recordOmitted(nil)
+		return nil
 	}
+	types := snapshotTypes(c.site, c.tasks)
 	counts, err := gather(ctx, domains, func(ctx context.Context, domain string) (int, error) {
 		count, err := c.found.count(ctx, listKey{domain: domain, typ: typeContent})
 		if isRefusedByPolicy(err) {
@@ -30,11 +31,7 @@ func (c *snapshotReader) readObjects(ctx context.Context, domains []string) erro
 	if slices.Max(counts) <= mostContent {
 		types = append(types, typeContent)
 	}
-	for _, typ := range c.site.ObjectTypes() {
-		if typ = cmp.Or(familyOf(typ), typ); !slices.Contains(types, typ) && !refs.IsRecord(typ) && typ != rbac.TypeGroups && typ != rbac.TypeDomains {
-			c.state.Omitted = set.Sorted(append(c.state.Omitted, typ))
-		}
-	}
+	c.recordOmitted(types)
 	var keys []listKey
 	for _, domain := range domains {
 		for _, typ := range types {
@@ -52,6 +49,25 @@ func (c *snapshotReader) readObjects(ctx context.Context, domains []string) erro
 		return struct{}{}, err
 	})
 	return err
+}
+
+// snapshotTypes are the types and families of which a snapshot has every object, whatever their number.
+func snapshotTypes(site *catalog.Catalog, tasks bool) []string {
+	// Pulp schedules tasks for itself.
+	types := slices.DeleteFunc(listedTypes(site), func(typ string) bool { return typ == typeTaskSchedules })
+	if tasks {
+		types = append(types, rbac.TypeTasks, typeTaskGroups, typeTaskSchedules)
+	}
+	return types
+}
+
+// recordOmitted names in the state every type but those that were listed.
+func (c *snapshotReader) recordOmitted(types []string) {
+	for _, typ := range c.site.ObjectTypes() {
+		if typ = cmp.Or(familyOf(typ), typ); !slices.Contains(types, typ) && !refs.IsRecord(typ) && typ != rbac.TypeGroups && typ != rbac.TypeDomains {
+			c.state.Omitted = set.Sorted(append(c.state.Omitted, typ))
+		}
+	}
 }
 
 func domainNames(domains []item) []string {
@@ -72,6 +88,11 @@ func (c *snapshotReader) dropTransientDomains(ctx context.Context, first []item)
 			return err
 		}
 	}
+	return c.keepDomains(first, lasting)
+}
+
+// keepDomains keeps the domains that are in both lists, and what is in them.
+func (c *snapshotReader) keepDomains(first, lasting []item) error {
 	firstName := map[place]string{}
 	for _, domain := range first {
 		firstName[domain.place] = domain.Name
