@@ -249,7 +249,7 @@ func (d *desk) pushEdits(edits []string, globals string, flags ...string) {
 	for allowed, questions := range map[bool][]rbac.Question{true: effect.Gained, false: effect.Lost} {
 		for _, q := range questions {
 			_, gone := site.Decide(q)
-			if gone != nil || q.Action == evaluator.ActionDownload || !strings.Contains(q.Type, "/rpm/") || q.Object == "" && q.Action == "list" {
+			if gone != nil || q.Future || q.Action == evaluator.ActionDownload || !strings.Contains(q.Type, "/rpm/") || q.Object == "" && q.Action == "list" {
 				continue
 			}
 			if tried++; d.server.Try(q).Allowed() != allowed {

@@ -1,5 +1,7 @@
 // Package plan compares two states: the records that differ, and who gains and loses which action on which
 // object. It also plans the push that brings a server to a file. Every verdict is the evaluator's.
+//
+// Start with [Compare], which has an example. [NewPush] plans a push.
 package plan
 
 import (
