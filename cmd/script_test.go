@@ -14,7 +14,10 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 )
 
-const scriptsDir = "../testdata/scripts"
+const (
+	scriptsDir = "../testdata/scripts"
+	siteFile   = "site.json"
+)
 
 // TestMain puts the test binary on the PATH as pulp-rbac.
 func TestMain(m *testing.M) {
@@ -26,11 +29,14 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, scriptParams(scriptsDir, false, nil))
 }
 
-// TestScriptsOnAStateFile runs the scripts that are also run on a server.
+// TestScriptsOnAStateFile runs the scripts that are also run on a server. Each starts from its own siteFile, or from a fresh Pulp.
 func TestScriptsOnAStateFile(t *testing.T) {
 	testscript.Run(t, scriptParams(scriptsDir+"/both", false, func(env *testscript.Env) error {
-		file := filepath.Join(env.WorkDir, "site.json")
+		file := filepath.Join(env.WorkDir, siteFile)
 		env.Setenv("PULP_RBAC_STATE", file)
+		if _, err := os.Stat(file); err == nil {
+			return nil
+		}
 		return os.WriteFile(file, []byte(`{"format": 1}`), 0o600)
 	}))
 }

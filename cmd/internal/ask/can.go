@@ -2,6 +2,7 @@ package ask
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -10,6 +11,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
@@ -34,6 +36,9 @@ type Verdict struct {
 	Advice audit.Fix `json:"advice,omitzero"`
 	// ClientNeeds are what the usual client would be refused besides, once the fix is applied.
 	ClientNeeds []audit.ClientNeed `json:"client_needs"`
+
+	// group is set when the caller is a member of it, and no user of the site.
+	group string
 }
 
 func newCan(app *frame.App) *cobra.Command {
@@ -49,15 +54,17 @@ Nothing is tried and nothing is changed. The exit code is 0 for yes, 3 for no an
 The verdict is about one API request. If the usual client, such as pulp-cli, makes
 other requests for the job that would be refused, they follow with their own fixes.
 
-USER is a username, or "anonymous". ACTION is Pulp's own (sync, modify, add_role, …)
+USER is a username, "anonymous", or group:NAME for a member who has no other role; the
+fix then goes to the group. ACTION is Pulp's own (sync, modify, add_role, …)
 or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
 TYPE is an endpoint's name or a word: repo, version, remote, distribution, publication,
 acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.`,
 		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
   pulp-rbac can bob create remotes/rpm/uln
   pulp-rbac can jack publish repo el9 --quiet && echo ready
+  pulp-rbac can group:release sync repo:el9
   pulp-rbac can anonymous download distribution el9
-  pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repositories/rpm/rpm:el9
+  pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repo:el9
   pulp-rbac can --batch questions.jsonl`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			switch batch := cmd.Flags().Changed("batch"); {
@@ -94,9 +101,13 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 			return res, err
 		}
 	}
+	k, err := newAsker(ctx, b, options.whatIf, options.quiet)
+	if err != nil {
+		return res, err
+	}
 	var v Verdict
 	ask := func(q rbac.Question) (err error) {
-		v, err = asker{backend: b, whatIf: options.whatIf, verdictOnly: options.quiet}.explain(ctx, q)
+		v, err = k.explain(ctx, q)
 		return err
 	}
 	caller := rbac.Caller(args[0])
@@ -108,7 +119,7 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 		err = question.AskInWords(ctx, b, rbac.Anonymous, question.PhraseOf(args[1:], options.params), ask)
 	}
 	if err != nil {
-		return res, err
+		return res, suggestGroup(ctx, b, err)
 	}
 	res = frame.Result{Exit: exitFor(v.Verdict)}
 	if app.Example && (v.Verdict == rbac.Deny || len(v.ClientNeeds) > 0) && !options.quiet {
@@ -118,8 +129,8 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 		res.Data = v
 		res.Text = func(out *render.Stream) error {
 			printVerdict(out, v, options.whatIf)
-			printFix(app, out, v)
-			fixtext.PrintClientNeeds(app, out, v.ClientNeeds)
+			printFix(app, out, v.withAnyMember())
+			fixtext.PrintClientNeeds(app, out, v.withAnyMember().ClientNeeds)
 			return nil
 		}
 	}
@@ -143,6 +154,13 @@ type asker struct {
 	whatIf  whatIf
 	// verdictOnly leaves out the trace, the fix and the client's needs.
 	verdictOnly bool
+	// groups has, for each "group:NAME" asked about so far, its group, or "" if a user has that name.
+	groups map[rbac.Caller]string
+}
+
+func newAsker(ctx context.Context, b backend.Backend, supposed whatIf, verdictOnly bool) (asker, error) {
+	err := supposed.findObjects(ctx, b)
+	return asker{backend: b, whatIf: supposed, verdictOnly: verdictOnly, groups: map[rbac.Caller]string{}}, err
 }
 
 // prepare reads the facts, and looks up the question's names in them.
@@ -156,14 +174,22 @@ func (k asker) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*ev
 		}
 		also.Needs = audit.ClientFacts(info.Catalog, q)
 	}
-	site, err := k.backend.Facts(ctx, q, also)
+	group, err := k.groupOf(ctx, q)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	read := q
+	if group != "" {
+		read.User, also.Groups = rbac.Anonymous, append(slices.Clip(also.Groups), group)
+	}
+	site, err := k.backend.Facts(ctx, read, also)
 	if err == nil {
 		site, err = k.whatIf.applySettings(site, q)
 	}
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	subject, err := site.Subject(q.User)
+	subject, _, err := selector.Subject(site, q.User)
 	if err == nil {
 		subject, err = k.whatIf.apply(site, subject)
 	}
@@ -182,7 +208,7 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err err
 		return v, err
 	}
 	v.Question = request.Question()
-	v.Question.User = q.User
+	v.Question.User, v.group = q.User, k.groups[q.User]
 	if k.verdictOnly {
 		v.Answer = request.Answer(subject)
 		return v, nil
@@ -195,6 +221,8 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err err
 		return v, err
 	}
 	v.Advice, v.ClientNeeds = audit.FixJob(site, request, subject)
-	v.Fix = v.Advice.Assignments()
+	if v.Fix = v.Advice.Assignments(); v.group != "" {
+		v.giveToGroup()
+	}
 	return v, nil
 }

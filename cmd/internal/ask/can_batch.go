@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -44,7 +45,10 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 		return frame.Result{}, err
 	}
 	reader := words.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
-	k := asker{backend: b, whatIf: options.whatIf, verdictOnly: !options.explain}
+	k, err := newAsker(ctx, b, options.whatIf, !options.explain)
+	if err != nil {
+		return frame.Result{}, err
+	}
 	out := app.Out.JSONLines()
 	lines, asked, bad := input.NewLines(in), 0, 0
 	for ctx.Err() == nil {
@@ -109,7 +113,7 @@ func answerLine(ctx context.Context, k asker, reader words.Reader, line []byte, 
 
 // write prints the answer, and adds the warnings about its line.
 func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, out *json.Encoder) error {
-	if !k.verdictOnly || k.whatIf.isSet() {
+	if _, mayBeGroup := selector.GroupIn(q.User); mayBeGroup || !k.verdictOnly || k.whatIf.isSet() {
 		v, err := k.explain(ctx, q)
 		switch v.Warnings = append(v.Warnings, warnings...); {
 		case err != nil:

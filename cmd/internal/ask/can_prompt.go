@@ -22,10 +22,14 @@ func askQuestion(ctx context.Context, app *frame.App, b backend.Backend, params 
 	}
 	user, err := frame.Choose(ctx, app, b, "Which user?", func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 		names, err := choices.Users(ctx, b, args, typed)
+		if err != nil {
+			return nil, err
+		}
 		if !slices.Contains(names, words.Anonymous) {
 			names = append(names, words.Anonymous)
 		}
-		return names, err
+		groups, err := choices.GroupCallers(ctx, b, args, typed)
+		return append(names, groups...), err
 	})
 	if err != nil {
 		return nil, err

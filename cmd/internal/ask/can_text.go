@@ -27,6 +27,9 @@ func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
 	default:
 		out.Printf("%s\n", out.Paint(render.Yellow, headline))
 	}
+	if v.group != "" {
+		out.Prosef("This is for a member of %s who has no other group and no role of their own.", v.group)
+	}
 	if supposed.isSet() {
 		out.Prosef("What if: %s. Nothing is saved.", supposed.describe())
 	}

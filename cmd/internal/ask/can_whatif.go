@@ -1,6 +1,7 @@
 package ask
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -8,6 +9,7 @@ import (
 
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -19,10 +21,12 @@ type whatIf struct {
 	with, without, groups []string
 	// tokenAuth, when set, overrides the container registry's setting.
 	tokenAuth *bool
+	// objects has the references that a WHERE stands for, if it is a short reference, a base path or a pattern.
+	objects map[string][]string
 }
 
 func (w *whatIf) bind(app *frame.App, cmd *cobra.Command) {
-	cmd.Flags().StringArrayVar(&w.with, "with-role", nil, "Suppose that the user had `ROLE[=WHERE]`: globally, on a reference, or in a domain (=DOMAIN@)")
+	cmd.Flags().StringArrayVar(&w.with, "with-role", nil, "Suppose that the user had `ROLE[=WHERE]`: globally, on a reference or a pattern, or in a domain (=DOMAIN@)")
 	cmd.Flags().StringArrayVar(&w.without, "without-role", nil, "Suppose that the user lacked `ROLE[=WHERE]`, through groups too; without WHERE, at every level")
 	cmd.Flags().StringArrayVar(&w.groups, "with-group", nil, "Suppose that the user were in this `GROUP`")
 	frame.OppositeFlags(cmd, func(on bool) { w.tokenAuth = &on },
@@ -45,12 +49,49 @@ func splitRole(text string) (at rbac.Assignment, hasWhere bool) {
 	return rbac.Assignment{Role: role, Domain: strings.TrimSuffix(where, "@")}, hasWhere
 }
 
+// findObjects fills in w.objects.
+func (w *whatIf) findObjects(ctx context.Context, b backend.Backend) error {
+	w.objects = map[string][]string{}
+	for _, text := range slices.Concat(w.with, w.without) {
+		at, _ := splitRole(text)
+		if at.Object == "" {
+			continue
+		}
+		finder, err := selector.InBackend(ctx, b)
+		if err != nil {
+			return err
+		}
+		target := selector.Target{Name: at.Object}
+		if !finder.NeedsSearch(target) {
+			continue
+		}
+		match, err := finder.Find(target)
+		if err != nil && !finder.IsFull(target) {
+			if _, noSuchRole := b.Roles().Find(ctx, frame.ByName(text)); noSuchRole != nil { // A role's own name may hold "=".
+				return err
+			}
+		}
+		for _, o := range match.Objects {
+			w.objects[at.Object] = append(w.objects[at.Object], o.Ref().String())
+		}
+	}
+	return nil
+}
+
+// objectsAt returns the references, hrefs or PRNs that a WHERE stands for.
+func (w whatIf) objectsAt(where string) []string {
+	if found := w.objects[where]; found != nil {
+		return found
+	}
+	return []string{where}
+}
+
 func (w whatIf) facts() backend.Also {
 	also := backend.Also{Groups: w.groups}
 	for _, text := range slices.Concat(w.with, w.without) {
 		at, _ := splitRole(text)
 		if also.Roles = append(also.Roles, at.Role); at.Object != "" {
-			also.Objects = append(also.Objects, at.Object)
+			also.Objects = append(also.Objects, w.objectsAt(at.Object)...)
 		} else if at.Domain != "" {
 			also.Objects = append(also.Objects, rbac.TypeDomains+":"+at.Domain)
 		}
@@ -85,48 +126,54 @@ func (w whatIf) apply(site *evaluator.Site, subject *evaluator.Subject) (_ *eval
 		}
 	}
 	for _, text := range w.without {
-		_, at, hasWhere, err := resolveRole(site, text)
+		role, places, hasWhere, err := w.resolveRole(site, text)
 		if err != nil {
 			return nil, err
 		}
 		subject = subject.Without(func(a *rbac.Assignment) bool {
-			return a.Role == at.Role && (!hasWhere || a.Object == at.Object && a.Domain == at.Domain)
+			return a.Role == role.Name && (!hasWhere || slices.Contains(places, rbac.Assignment{Role: a.Role, Object: a.Object, Domain: a.Domain}))
 		})
 	}
 	for _, text := range w.with {
-		role, at, _, err := resolveRole(site, text)
+		role, places, _, err := w.resolveRole(site, text)
 		if err != nil {
 			return nil, err
 		}
-		if !site.Fits(role, at) {
+		if places = slices.DeleteFunc(places, func(at rbac.Assignment) bool { return !site.Fits(role, at) }); len(places) == 0 {
 			return nil, rbac.Invalidf("Pulp would refuse %q: the role has no permission that applies there", text)
 		}
-		subject = subject.With(role, at)
+		for _, at := range places {
+			subject = subject.With(role, at)
+		}
 	}
 	return subject, nil
 }
 
-func resolveRole(site *evaluator.Site, text string) (role *rbac.Role, at rbac.Assignment, hasWhere bool, err error) {
+// resolveRole returns the role of a ROLE[=WHERE], and an assignment of it, with no holder, for each place.
+func (w whatIf) resolveRole(site *evaluator.Site, text string) (role *rbac.Role, places []rbac.Assignment, hasWhere bool, err error) {
 	if role = site.Role(text); role != nil { // A role's own name may hold "=".
-		return role, rbac.Assignment{Role: text}, false, nil
+		return role, []rbac.Assignment{{Role: text}}, false, nil
 	}
-	at, hasWhere = splitRole(text)
+	at, hasWhere := splitRole(text)
 	if role = site.Role(at.Role); role == nil {
-		return nil, at, hasWhere, rbac.NotFound("role", at.Role, site.RoleNames())
+		return nil, nil, hasWhere, rbac.NotFound("role", at.Role, site.RoleNames())
 	}
 	if domains := site.State().Domains; at.Domain != "" && !slices.Contains(domains, at.Domain) {
 		missing := rbac.NotFound("domain", at.Domain, domains)
-		missing.Hint = "to name an object, give its reference, as in ROLE=repositories/rpm/rpm:" + at.Domain
-		return nil, at, hasWhere, missing
+		missing.Hint = "to name an object, give its reference, as in ROLE=repo:" + at.Domain
+		return nil, nil, hasWhere, missing
 	}
-	if at.Object != "" {
-		object, err := site.Object(at.Object)
+	if at.Object == "" {
+		return role, []rbac.Assignment{at}, hasWhere, nil
+	}
+	for _, ref := range w.objectsAt(at.Object) {
+		object, err := site.Object(ref)
 		if err != nil {
-			return nil, at, hasWhere, err
+			return nil, nil, hasWhere, err
 		}
-		at.Object = object.Ref().String()
+		places = append(places, rbac.Assignment{Role: at.Role, Object: object.Ref().String()})
 	}
-	return role, at, hasWhere, nil
+	return role, places, hasWhere, nil
 }
 
 // describe lists the suppositions.

@@ -23,12 +23,14 @@ func newMatrix(app *frame.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "matrix {TYPE [NAME] | REFERENCE}",
 		Short: "Show users by actions, for an object or a type",
-		Long: `Show users by actions, for one object, or for a type and each of its objects.
+		Long: `Show users by actions, for one object, for each that a pattern matches, or for a type
+and each of its objects.
 
 --format takes csv and html too. The HTML report is one self-contained file, with search
 and the reason behind each cell. Each cell is the plain request, whose body names no other
 object. When some cells cannot be told, or some objects were not read, the exit code is 4.`,
 		Example: `  pulp-rbac matrix repo el9
+  pulp-rbac matrix 'repo:el9-*'
   pulp-rbac matrix repositories/rpm/rpm --format csv > access.csv
   pulp-rbac matrix repo --format html > access.html`,
 		Args:              frame.ArgumentsBetween(1, 2),
@@ -42,7 +44,7 @@ object. When some cells cannot be told, or some objects were not read, the exit 
 			if err != nil {
 				return frame.Result{}, err
 			}
-			if selected.object == "" && selected.site.Catalog().ObjectModel(selected.typ) != nil && !slices.ContainsFunc(sheets, func(s report.Sheet) bool { return s.Object != "" }) {
+			if len(selected.objects) == 0 && selected.site.Catalog().ObjectModel(selected.typ) != nil && !slices.ContainsFunc(sheets, func(s report.Sheet) bool { return s.Object != "" }) {
 				app.Note(`There is no such object to ask about; "pulp-rbac what-can USER ` + selected.typ + `" says what a user may do with new ones.`)
 			}
 			return matrixResult(&selected, report.Matrix{Title: strings.Join(args, " "), Source: sourceName(app), Sheets: sheets}), nil

@@ -1,15 +1,18 @@
 package ask
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
@@ -17,10 +20,16 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// selection is what "[TYPE [NAME] | REFERENCE]" picks out of a site: all of it, a type with its objects, or one object.
+// mostObjectsAskedAlone is where one pass over the whole site becomes cheaper than one over its endpoints for each object.
+const mostObjectsAskedAlone = 100
+
+// selection is what "[TYPE [NAME] | REFERENCE]" picks out of a site: all of it, a type with its objects, or some objects.
 type selection struct {
-	site        *evaluator.Site
-	typ, object string
+	site *evaluator.Site
+	// typ is empty when objects were named.
+	typ string
+	// objects are by reference. Each has the endpoint under it that was asked about, or "" for all.
+	objects map[string]string
 	// partial says that the site has more objects of the type than were read.
 	partial bool
 }
@@ -29,11 +38,12 @@ type selection struct {
 // It says on stderr if they cover only some objects of a type.
 func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *backend.Scope, args []string) (s selection, err error) {
 	typeText, name := words.Target(args)
+	s.objects = map[string]string{}
 	if s.site, err = question.SiteWithin(ctx, app, b, scope, args...); err == nil && name != "" {
 		s.site, err = question.WithOmitted(ctx, app, b, s.site, question.PhraseOf(append([]string{"retrieve"}, args...), rbac.Params{}))
 	}
 	if err == nil && len(args) > 0 {
-		err = s.locate(words.ReaderOf(s.site, app.Settings.Domain.Value), typeText, name)
+		err = s.find(app, words.Phrase{Type: typeText, Name: name})
 	}
 	if err != nil {
 		return s, err
@@ -41,48 +51,108 @@ func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *bac
 	omitted := slices.DeleteFunc(slices.Clone(s.site.State().Omitted), func(each string) bool {
 		return name != "" || s.typ != "" && !strings.HasPrefix(s.typ+"/", each+"/")
 	})
-	if s.partial = len(omitted) > 0 && s.typ != ""; len(omitted) > 0 {
+	if s.partial = s.partial || len(omitted) > 0 && s.typ != ""; len(omitted) > 0 {
 		app.Note("Not every object of these types was read, so name one to ask about it: " + strings.Join(omitted, ", ") + ".")
 	}
 	return s, nil
 }
 
-func (s *selection) locate(reader words.Reader, typeText, name string) (err error) {
-	s.typ, s.object, err = reader.Locate(typeText, name, reader.Domain)
-	if s.typ != "" && s.site.Catalog().Endpoint(s.typ) == nil {
-		_, unknown := s.site.Request(rbac.Question{Action: "list", Type: s.typ})
+// find selects a type, the object of a name or a base path, or each that a pattern matches.
+func (s *selection) find(app *frame.App, p words.Phrase) error {
+	reader := words.ReaderOf(s.site, app.Settings.Domain.Value)
+	wild := selector.TargetOf(p).HasWildcard()
+	var asTyped error
+	if !wild {
+		if asTyped = s.add(reader, p); p.Name == "" || !selector.IsMissing(asTyped) && p.Type != "" || asTyped == nil {
+			return asTyped
+		}
+	}
+	phrases, match, err := selector.InSite(s.site, reader.Domain).Phrases(p)
+	if err != nil {
+		return cmp.Or(asTyped, err)
+	}
+	if match.Warning != "" {
+		app.Note("Warning: " + match.Warning)
+	}
+	var untold error
+	if match.Partial {
+		untold = &rbac.CannotTellError{Reason: selector.PartialReason}
+	}
+	for _, each := range phrases {
+		if err := s.add(reader, each); errors.As(err, new(*rbac.CannotTellError)) {
+			untold = cmp.Or(untold, err)
+		} else if err != nil {
+			return err
+		}
+	}
+	if len(s.objects) == 0 {
+		return untold
+	}
+	if s.partial = untold != nil; s.partial {
+		app.Note("This is partial: " + untold.Error() + ".")
+	}
+	return nil
+}
+
+// add selects the type or the one object that a phrase names.
+func (s *selection) add(reader words.Reader, p words.Phrase) error {
+	typ, ref, err := reader.Locate(p.Type, p.Name, reader.Domain)
+	if typ != "" && s.site.Catalog().Endpoint(typ) == nil {
+		_, unknown := s.site.Request(rbac.Question{Action: "list", Type: typ})
 		if err == nil || errors.As(unknown, new(*rbac.CannotTellError)) {
 			return unknown
 		}
 	}
-	if err != nil || s.object == "" {
-		return err
-	}
-	object, err := s.site.Object(s.object)
 	if err != nil {
 		return err
 	}
-	if s.object = object.Ref().String(); s.typ == object.Type {
-		s.typ = ""
+	if ref == "" {
+		s.typ = typ
+		return nil
 	}
+	object, err := s.site.Object(ref)
+	if err != nil {
+		return err
+	}
+	if typ == object.Type {
+		typ = ""
+	}
+	s.objects[object.Ref().String()] = typ
 	return nil
 }
 
 // has reports whether a plain question is about what was selected.
 func (s *selection) has(q rbac.Question) bool {
 	topic := audit.Topic(q)
-	if s.object != "" {
-		return topic == s.object && (s.typ == "" || q.Type == s.typ)
+	if len(s.objects) > 0 {
+		typ, selected := s.objects[topic]
+		return selected && (typ == "" || q.Type == typ)
 	}
 	ref, _ := rbac.ParseRef(topic)
 	return s.typ == "" || q.Type == s.typ || ref.Type == s.typ
 }
 
+// hasObjectOf reports whether an object of the type was named.
+func (s *selection) hasObjectOf(typ string) bool {
+	for object := range s.objects {
+		if ref, _ := rbac.ParseRef(object); ref.Type == typ {
+			return true
+		}
+	}
+	return false
+}
+
 // questions returns the plain questions about what was selected.
 func (s *selection) questions() (questions []rbac.Question) {
-	for q := range audit.Questions(s.site, audit.Filter{Object: s.object}) {
-		if s.has(q) {
-			questions = append(questions, q)
+	objects := slices.Sorted(maps.Keys(s.objects))
+	if len(objects) == 0 || len(objects) > mostObjectsAskedAlone {
+		objects = []string{""}
+	}
+	for _, object := range objects {
+		for q := range audit.Questions(s.site, audit.Filter{Object: object}) {
+			if s.has(q) {
+				questions = append(questions, q)
+			}
 		}
 	}
 	return questions

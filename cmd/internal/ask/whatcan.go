@@ -12,6 +12,7 @@ import (
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
@@ -25,13 +26,15 @@ func newWhatCan(app *frame.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "what-can USER [TYPE [NAME] | REFERENCE]",
 		Short: "List what a user may do",
-		Long: `List what a user may do: on the whole site, on one type, or on one object.
+		Long: `List what a user may do: on the whole site, on one type, on one object, or on each object that
+a pattern matches. USER may be group:NAME, for a member who has no other role.
 
 It also lists what the user's roles allow on objects still to come, and what is allowed only
 when the request names another object. The text leaves out what any signed-in user may do,
 unless --all is given. When some answers cannot be told, stderr says so and the exit code is 4.`,
 		Example: `  pulp-rbac what-can bob
   pulp-rbac what-can jack repo el9
+  pulp-rbac what-can group:release 'repo:el9-*'
   pulp-rbac what-can anonymous --format json`,
 		Args:              frame.ArgumentsBetween(1, 3),
 		ValidArgsFunction: app.Complete(choices.Target(1)),
@@ -40,7 +43,11 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
 			if err != nil {
 				return frame.Result{}, err
 			}
-			return whatCan(&selected, words.CallerIn(selected.site, args[0]), all || len(args) > 1)
+			caller := words.CallerIn(selected.site, args[0])
+			if selected.site, err = selector.WithCaller(selected.site, caller); err != nil {
+				return frame.Result{}, suggestGroup(ctx, b, err)
+			}
+			return whatCan(&selected, caller, all || len(args) > 1)
 		}),
 	}
 	frame.BindExample(app, cmd)
@@ -50,7 +57,7 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
 
 // scopeOfUser is what the questions of one user need. Other users count only where they can be what is asked about.
 func scopeOfUser(user string, target []string) *backend.Scope {
-	if group, ok := strings.CutPrefix(user, "group:"); ok {
+	if group, ok := selector.GroupIn(rbac.Caller(user)); ok {
 		return &backend.Scope{Users: []string{user}, Groups: []string{group}}
 	}
 	_, name := words.Target(target)
@@ -66,7 +73,7 @@ func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, e
 	}
 	further, furtherUndecided, err := audit.WhatElseCan(site, caller, func(d audit.Detail) bool {
 		// An action that we do not know may be done to any object of its type.
-		return selected.has(d.Plain) || strings.Contains(selected.object, d.Type+":") && !site.KnowsAction(d.Type, d.Action)
+		return selected.has(d.Plain) || !site.KnowsAction(d.Type, d.Action) && selected.hasObjectOf(d.Type)
 	})
 	res := selected.result(append(undecided, furtherUndecided...))
 	cells := slices.Clip(allowed)

@@ -11,9 +11,11 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -25,27 +27,64 @@ func newWhoCan(app *frame.App) *cobra.Command {
 		Long: `List the users who may do something, and how.
 
 The question is written as for "can", without the user. Superusers are listed too. When the
-answer cannot be told for some user, the list is marked as partial and the exit code is 4.`,
+answer cannot be told for some user, the list is marked as partial and the exit code is 4.
+
+With a pattern, each object that matches and has the action gets a list of its own. In JSON
+they are one list, and each entry has its "object".`,
 		Example: `  pulp-rbac who-can sync repo el9
+  pulp-rbac who-can delete 'repo:el9-*'
   pulp-rbac who-can download distribution el9
   pulp-rbac who-can create remotes/rpm/rpm --format json`,
 		Args:              frame.ArgumentsBetween(2, 3),
 		ValidArgsFunction: app.Complete(choices.Phrase(0)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			site, q, err := question.SiteAbout(ctx, app, b, question.PhraseOf(args, params))
+			site, requests, err := question.SiteAbout(ctx, app, b, question.PhraseOf(args, params))
 			if err != nil {
 				return frame.Result{}, err
 			}
-			request, err := site.Request(q)
-			if err != nil {
-				return frame.Result{}, err
+			if requests.ByPattern || len(requests.All) > 1 {
+				return whoOnEach(app, site, requests), nil
 			}
-			return whoResult(app, audit.WhoCan(site, request), request.Question()), nil
+			return whoResult(app, audit.WhoCan(site, requests.All[0]), requests.All[0].Question()), nil
 		}),
 	}
 	question.BindParams(app, cmd, &params)
 	frame.BindExample(app, cmd)
 	return cmd
+}
+
+// allowedOn is a user who may make the request on one of a pattern's matches.
+type allowedOn struct {
+	Object string `json:"object"`
+	audit.Allowed
+}
+
+func whoOnEach(app *frame.App, site *evaluator.Site, requests selector.Requests) (res frame.Result) {
+	all := []allowedOn{}
+	var texts []frame.Printer
+	for _, request := range requests.All {
+		who, q := audit.WhoCan(site, request), request.Question()
+		for _, allowed := range who.Allowed {
+			all = append(all, allowedOn{selector.ObjectOf(q), allowed})
+		}
+		one := whoResult(app, who, q)
+		texts, res.Notes, res.Exit = append(texts, one.Text), append(res.Notes, one.Notes...), max(res.Exit, one.Exit)
+	}
+	if requests.Untold != nil {
+		res.Exit, res.Notes = frame.ExitCannotTell, append(res.Notes, "This is partial: "+requests.Untold.Reason+".")
+	}
+	res.Data, res.Text = all, func(out *render.Stream) error {
+		for i, text := range texts {
+			if i > 0 {
+				out.Printf("\n")
+			}
+			if err := text(out); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return res
 }
 
 func whoResult(app *frame.App, who audit.Who, q rbac.Question) frame.Result {

@@ -2,11 +2,14 @@
 package choices
 
 import (
+	"cmp"
 	"context"
 	"net/url"
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/selector"
+	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
@@ -105,11 +108,62 @@ func References(ctx context.Context, b backend.Backend, _ []string, typed string
 	head, _, hasType := strings.Cut(typed, ":")
 	domain := head[:strings.IndexByte(head, '@')+1]
 	if hasType {
-		return ListObjects(ctx, b, head[len(domain):], func(object backend.Object) string { return object.Reference })
+		return referencesOf(ctx, b, strings.TrimSuffix(domain, "@"), head[len(domain):])
 	}
-	types, err := fromCatalog(ctx, b, (*catalog.Catalog).ObjectTypes)
+	types, err := fromCatalog(ctx, b, func(c *catalog.Catalog) []string { return append(objectNouns(c), c.ObjectTypes()...) })
 	for i, typ := range types {
 		types[i] = domain + typ + ":"
 	}
 	return types, err
+}
+
+// objectNouns returns the words, such as "repo", for the types that roles are assigned on.
+func objectNouns(c *catalog.Catalog) []string {
+	types := c.ObjectTypes()
+	return slices.DeleteFunc(words.Nouns(), func(noun string) bool {
+		typ, err := words.ParseType(c, noun)
+		return err != nil || !slices.Contains(types, typ.Endpoint)
+	})
+}
+
+// referencesOf lists the references of a type. For a word they are short ones, in the domain of requests unless one is given.
+func referencesOf(ctx context.Context, b backend.Backend, domain, typ string) ([]string, error) {
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	family, err := FamilyOf(ctx, b, typ)
+	if err != nil || strings.Contains(typ, "/") || info.Catalog.ObjectModel(typ) != nil {
+		return ListObjects(ctx, b, typ, func(object backend.Object) string { return object.Reference })
+	}
+	query := backend.ObjectQuery{Type: family, Domain: cmp.Or(domain, info.Domain)}
+	if model := info.Catalog.ObjectModel(family); model != nil && !model.InDomain {
+		query.Domain = ""
+	}
+	objects, err := b.Objects().List(ctx, query)
+	return sortedNames(objects, func(object backend.Object) string {
+		return rbac.Ref{Domain: domain, Type: typ, Name: object.Name}.String()
+	}), err
+}
+
+// Callers lists usernames, and "group:NAME" once that is begun.
+func Callers(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
+	names, err := Users(ctx, b, args, typed)
+	if name, ok := strings.CutPrefix(typed, selector.GroupPrefix); ok && err == nil {
+		groups, err := GroupCallers(ctx, b, args, name)
+		return append(names, groups...), err
+	}
+	if typed != "" {
+		names = append(names, selector.GroupPrefix)
+	}
+	return names, err
+}
+
+// GroupCallers lists "group:NAME" for each group.
+func GroupCallers(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
+	groups, err := Groups(ctx, b, args, typed)
+	for i, group := range groups {
+		groups[i] = selector.GroupPrefix + group
+	}
+	return groups, err
 }

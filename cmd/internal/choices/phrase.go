@@ -15,7 +15,7 @@ import (
 func Phrase(first int) Source {
 	return func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 		if len(args) < first {
-			return Users(ctx, b, args, typed)
+			return Callers(ctx, b, args, typed)
 		}
 		if len(args) > first {
 			return Target(first+1)(ctx, b, args, typed)
@@ -30,7 +30,7 @@ func Phrase(first int) Source {
 func Target(first int) Source {
 	return func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 		if len(args) < first {
-			return Users(ctx, b, args, typed)
+			return Callers(ctx, b, args, typed)
 		}
 		return typeThenName(ctx, b, args[first:], typed, nounsAndEndpoints)
 	}

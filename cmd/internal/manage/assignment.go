@@ -15,6 +15,12 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+const (
+	objectForms = "a reference such as repo:el9, a pattern such as 'repo:el9-*', an href or a PRN"
+	patternHelp = `In a pattern, * stands for any text and ? for one character. The objects that match now are
+listed on stderr. Those that need no change, or that the role is not for, are skipped.`
+)
+
 // holderKind describes users or groups, whose role-assignment commands are twins.
 type holderKind struct {
 	frame.RecordKind
@@ -23,16 +29,14 @@ type holderKind struct {
 
 func (h holderKind) commands(app *frame.App) *cobra.Command {
 	h.Path += " role-assignment"
-	add := h.change(app, "add", "Give "+h.One+" a role", (*grantFlags).askToAdd,
-		func(ctx context.Context, assignments backend.Assignments, grant backend.Grant) (frame.Result, error) {
-			return frame.Shown(assignments.Add(ctx, grant))
-		})
-	add.Long = add.Short + `: globally (--object ""), in one domain, or on one object.
-On a terminal, ask for what is missing.`
-	remove := h.change(app, "remove", "Take a role away from "+h.One, nil,
-		func(ctx context.Context, assignments backend.Assignments, grant backend.Grant) (frame.Result, error) {
-			return frame.Result{}, assignments.Remove(ctx, grant)
-		})
+	add := h.change(app, "add", "Give "+h.One+" a role")
+	add.Long = add.Short + `: globally (--object ""), in one domain, or on objects.
+On a terminal, ask for what is missing.
+
+` + patternHelp + `
+The assignments that were made are printed as a list.`
+	remove := h.change(app, "remove", "Take a role away from "+h.One)
+	remove.Long = remove.Short + ".\n\n" + patternHelp
 	return frame.Parent("role-assignment", "List, give and take away "+h.One+"'s roles", h.list(app), add, remove)
 }
 
@@ -41,14 +45,16 @@ func (h holderKind) list(app *frame.App) *cobra.Command {
 	cmd, flags := listing[backend.Assignment]{
 		plural:  "role assignments",
 		example: h.Example("list", "") + "\n" + h.Example("list", `--object ""`),
-		from:    func(b backend.Backend) backend.Lister[backend.Assignment] { return b.Assignments(h.hold(holder.Key)) },
-		table:   assignmentTable,
-		owner:   holder,
+		from: func(b backend.Backend) backend.Lister[backend.Assignment] {
+			return matchingAssignments{app, b, b.Assignments(h.hold(holder.Key))}
+		},
+		table: assignmentTable,
+		owner: holder,
 	}.command(app)
 	holder.BindName(app, cmd, h.NameFlag, h.Names)
 	flags.textFilters(app, "role", choices.Roles)
-	cmd.Flags().Func("object", "Only those on this `OBJECT`: a reference, an href or a PRN; \"\" for those on none", func(value string) error {
-		flags.set("content_object", cmp.Or(value, "null"))
+	cmd.Flags().Func("object", "Only those on this `OBJECT`: "+objectForms+"; \"\" for those on none", func(value string) error {
+		flags.set(objectFilter, cmp.Or(value, noObject))
 		return nil
 	})
 	cmd.Flags().Func("domain", "Only those in this `DOMAIN`", func(value string) error {
@@ -68,18 +74,16 @@ type grantFlags struct {
 	object, domain *string
 }
 
-func (h holderKind) change(
-	app *frame.App, verb, short string,
-	ask func(*grantFlags, *frame.App, *cobra.Command) error,
-	apply func(context.Context, backend.Assignments, backend.Grant) (frame.Result, error),
-) *cobra.Command {
+func (h holderKind) change(app *frame.App, verb, short string) *cobra.Command {
+	adds := verb == "add"
 	f := &grantFlags{holder: frame.Lookup{Noun: h.Noun}, holders: h.Names}
 	cmd := &cobra.Command{
 		Use:   verb,
 		Short: short,
 		Example: strings.Join([]string{
 			h.Example(verb, `--role rpm.rpmrepository_creator --object ""`),
-			h.Example(verb, "--role rpm.rpmrepository_owner --object repositories/rpm/rpm:el9"),
+			h.Example(verb, "--role rpm.rpmrepository_owner --object repo:el9"),
+			h.Example(verb, "--role rpm.rpmrepository_viewer --object 'repo:el9-*'"),
 			h.Example(verb, "--role rpm.viewer --domain east"),
 		}, "\n"),
 		RunE: app.WriteWithin(func() *backend.Scope { return scopeOf(h.hold(f.holder.Key)) }, f.holder.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
@@ -91,15 +95,15 @@ func (h holderKind) change(
 				app.Note(`Warning: --domain is empty, so this is the global assignment, which applies in every domain. ` +
 					frame.EmptyVariableHint + ` --object "" says the same with no warning.`)
 			}
-			return apply(ctx, b.Assignments(h.hold(f.holder.Key)), grant)
+			return assignmentChange{app, b, b.Assignments(h.hold(f.holder.Key)), adds}.run(ctx, grant)
 		})),
 	}
-	if ask != nil {
-		cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return ask(f, app, cmd) }
+	if adds {
+		cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return f.askToAdd(app, cmd) }
 	}
 	f.holder.BindName(app, cmd, h.NameFlag, h.Names)
 	cmd.Flags().StringVar(&f.role, "role", "", "The role with this `NAME` (required)")
-	frame.OptionalTextFlag(cmd, &f.object, "object", "On this `OBJECT`: a reference, an href or a PRN; \"\" means globally")
+	frame.OptionalTextFlag(cmd, &f.object, "object", "On this `OBJECT`: "+objectForms+"; \"\" means globally")
 	frame.OptionalTextFlag(cmd, &f.domain, "domain", "In this `DOMAIN`; \"\" means globally, with a warning")
 	frame.RequireFlag(cmd, "role")
 	app.CompleteFlag(cmd, "role", choices.Roles)

@@ -56,8 +56,8 @@ func newRBACGuard(app *frame.App) *cobra.Command {
 
 	return frame.Parent("rbac", "Manage guards that let chosen users and groups download",
 		list, guards().show(app), create, update, destroy,
-		newDownloaders(app, "assign", "Let users and groups download", backend.Objects.AddRole),
-		newDownloaders(app, "remove", "Stop users and groups from downloading", backend.Objects.RemoveRole),
+		newDownloaders(app, "assign", "Let users and groups download", share.AddRole),
+		newDownloaders(app, "remove", "Stop users and groups from downloading", share.RemoveRole),
 		share.RoleCommand(app, share.Noun{Path: guards().Path, Types: []string{rbac.TypeRBACGuards}}))
 }
 
@@ -65,10 +65,9 @@ func newDownloaders(app *frame.App, verb, short string, apply share.HoldersChang
 	cmd, which := guards().Command(app, verb, short, "--user bob --group release")
 	holders := backend.RoleHolders{Role: downloaderRole}
 	share.BindHolders(app, cmd, &holders)
+	cmd.Long = short + ".\n\n" + share.PatternHelp
 	cmd.RunE = app.Write(which.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
-		return share.OnObject(ctx, b, rbac.TypeRBACGuards, which.Key, func(ref string) (frame.Result, error) {
-			return share.ChangedHolders(apply(b.Objects(), ctx, ref, holders))
-		})
+		return apply.Run(ctx, app, b, rbac.TypeRBACGuards, which.Key, holders)
 	}))
 	return cmd
 }

@@ -6,12 +6,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/bypattern"
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
 )
 
 func newObject(app *frame.App) *cobra.Command {
@@ -19,20 +22,28 @@ func newObject(app *frame.App) *cobra.Command {
 		newObjectAdd(app), newObjectList(app), newObjectShow(app), newObjectRemove(app))
 }
 
-// onObject makes the action of a command whose arguments are TYPE NAME, or a reference.
-func onObject(work func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error)) frame.Action {
-	return func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-		site, err := question.Reader(ctx, b)
-		if err != nil {
-			return frame.Result{}, err
-		}
-		typ, name := words.Target(args)
-		_, ref, err := site.Locate(typ, name, site.Domain)
-		if err != nil {
-			return frame.Result{}, err
-		}
-		return work(ctx, b.Objects(), ref)
+// onObjects does the work on what TYPE NAME, or a reference, stands for.
+func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []string, work bypattern.Work) (frame.Result, error) {
+	typ, name := words.Target(args)
+	if typ == "" {
+		return bypattern.Run(ctx, app, b, name, work)
 	}
+	site, err := question.Reader(ctx, b)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	target := selector.Target{Type: typ, Name: name, Domain: site.Domain}
+	_, ref, asTyped := site.Locate(typ, name, site.Domain)
+	if asTyped == nil && !target.HasWildcard() {
+		return work.One(ref)
+	} else if asTyped != nil && !selector.IsMissing(asTyped) {
+		return frame.Result{}, asTyped
+	}
+	res, err := bypattern.Run(ctx, app, b, target.String(), work)
+	if selector.IsMissing(err) && !target.HasWildcard() {
+		err = asTyped
+	}
+	return res, err
 }
 
 func namesAnObject(cmd *cobra.Command, args []string) error {
@@ -45,17 +56,30 @@ func namesAnObject(cmd *cobra.Command, args []string) error {
 func newObjectList(app *frame.App) *cobra.Command {
 	var query backend.ObjectQuery
 	cmd := &cobra.Command{
-		Use:   "list [TYPE]",
+		Use:   "list [TYPE [PATTERN] | REFERENCE]",
 		Short: "List objects",
-		Long: `List the objects that the caller can see, in every domain unless one is set.
+		Long: `List the objects that the caller can see, in every domain unless one is set. With a
+pattern, list those that a write by that pattern would match.
 
 On a server, content and tasks are listed only when TYPE asks for them.`,
 		Example: `  pulp-rbac object list
+  pulp-rbac object list 'repo:el9-*'
   pulp-rbac --as bob object list repo`,
-		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: app.Complete(choices.Types),
+		Args:              cobra.MaximumNArgs(2),
+		ValidArgsFunction: app.Complete(choices.TypeThenName),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			return objectList(ctx, app, b, args, query)
+			if _, name := words.Target(args); name == "" {
+				return objectList(ctx, app, b, args, query)
+			} else if query.Name != "" {
+				return frame.Result{}, frame.Usagef("give a name or a pattern, or --name, not both")
+			}
+			return onObjects(ctx, app, b, args, bypattern.Work{
+				One: func(ref string) (frame.Result, error) {
+					object, err := b.Objects().Find(ctx, ref)
+					return objectTable(app, []backend.Object{object}), err
+				},
+				Many: func(matches bypattern.Matches) (frame.Result, error) { return objectTable(app, matches.Objects), nil },
+			})
 		}),
 	}
 	cmd.Flags().StringVar(&query.Name, "name", "", "Only objects with exactly this `NAME`")
@@ -74,6 +98,10 @@ func objectList(ctx context.Context, app *frame.App, b backend.Backend, args []s
 		query.Domain = info.Domain
 	}
 	objects, err := b.Objects().List(ctx, query)
+	return objectTable(app, objects), err
+}
+
+func objectTable(app *frame.App, objects []backend.Object) frame.Result {
 	return frame.Result{Data: objects, Text: func(out *render.Stream) error {
 		if len(objects) == 0 {
 			app.Note("No objects found.")
@@ -84,7 +112,7 @@ func objectList(ctx context.Context, app *frame.App, b backend.Backend, args []s
 			table.Rows = append(table.Rows, objectRow(object))
 		}
 		return out.Table(table)
-	}}, err
+	}}
 }
 
 func objectRow(object backend.Object) []render.Cell {
@@ -103,14 +131,19 @@ func newObjectShow(app *frame.App) *cobra.Command {
   pulp-rbac object show remotes/rpm/rpm:upstream --format json`,
 		Args:              namesAnObject,
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
-		RunE: app.Read(onObject(func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error) {
-			object, err := objects.Find(ctx, ref)
-			if err != nil {
-				return frame.Result{}, err
-			}
-			table, err := render.TableOf(object)
-			return frame.Result{Data: object, Text: func(out *render.Stream) error { return out.Table(table) }}, err
-		})),
+		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+			return onObjects(ctx, app, b, args, bypattern.Work{
+				One: func(ref string) (frame.Result, error) {
+					object, err := b.Objects().Find(ctx, ref)
+					if err != nil {
+						return frame.Result{}, err
+					}
+					table, err := render.TableOf(object)
+					return frame.Result{Data: object, Text: func(out *render.Stream) error { return out.Table(table) }}, err
+				},
+				Many: func(matches bypattern.Matches) (frame.Result, error) { return objectTable(app, matches.Objects), nil },
+			})
+		}),
 	}
 }
 
@@ -118,15 +151,34 @@ func newObjectRemove(app *frame.App) *cobra.Command {
 	return &cobra.Command{
 		Use:   "remove (TYPE NAME | REFERENCE)",
 		Short: "Remove an object from a state file",
-		Long: `Remove an object from a state file, with the roles assigned on it.
+		Long: `Remove an object from a state file, or each that a pattern matches, with the roles
+assigned on it.
 
 As in Pulp, a repository takes its publications with it, and a container namespace its
 distributions. On a server, use pulp-cli.`,
 		Example:           `  pulp-rbac object remove repo el9`,
 		Args:              namesAnObject,
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
-		RunE: app.Write(onObject(func(ctx context.Context, objects backend.Objects, ref string) (frame.Result, error) {
-			return frame.Result{}, objects.Remove(ctx, ref)
-		})),
+		RunE: app.Write(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+			finder, err := selector.InBackend(ctx, b)
+			if typ, name := words.Target(args); err == nil {
+				err = finder.RefusePart(selector.Target{Type: typ, Name: name})
+			}
+			if err != nil {
+				return frame.Result{}, err
+			}
+			return onObjects(ctx, app, b, args, bypattern.Work{
+				One: func(ref string) (frame.Result, error) { return frame.Result{}, b.Objects().Remove(ctx, ref) },
+				Many: func(matches bypattern.Matches) (res frame.Result, err error) {
+					if !matches.ByPattern {
+						return res, rbac.Invalidf("%q names more than one object; give a reference, such as %s", matches.Text, matches.Objects[0].Reference)
+					}
+					res.Notes, err = matches.Write(ctx, app, b, func(o backend.Object) (bypattern.Step, error) {
+						return bypattern.Step{Write: func() error { return b.Objects().Remove(ctx, o.Reference) }}, nil
+					})
+					return res, err
+				},
+			})
+		}),
 	}
 }

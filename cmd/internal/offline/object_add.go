@@ -100,6 +100,11 @@ func describeNewObject(s words.Reader, args []string, object rbac.Object) (rbac.
 	}
 	for _, link := range object.Links() {
 		_, ref, err := s.Locate(link.Kind, *link.Ref, domain)
+		if short, notShort := rbac.ParseRef(*link.Ref); err != nil && notShort == nil {
+			if _, found, missing := s.Locate(short.Type, short.Name, cmp.Or(short.Domain, domain)); missing == nil {
+				ref, err = found, nil
+			}
+		}
 		if err != nil {
 			return object, err
 		}

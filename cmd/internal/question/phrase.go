@@ -108,7 +108,7 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 	case match.ByPattern:
 		who, target := cmp.Or(string(caller), words.Anonymous), match.Target.String()
 		return rbac.Invalidf(`%q is a pattern, and "can" is about one object; for each match, use "%s" or "%s"`,
-			target, render.Shell("what-can", who, target), render.Shell("who-can", phrase.Action, target))
+			target, render.Shell(frame.Program, "what-can", who, target), render.Shell(frame.Program, "who-can", phrase.Action, target))
 	case err != nil || phrases[0] == phrase:
 		return asTyped
 	}

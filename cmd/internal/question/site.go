@@ -30,17 +30,20 @@ func SiteWithin(ctx context.Context, app *frame.App, b backend.Backend, scope *b
 	return evaluator.New(state)
 }
 
-// SiteAbout returns the whole site, and the phrase as a question about it.
-func SiteAbout(ctx context.Context, app *frame.App, b backend.Backend, phrase words.Phrase) (*evaluator.Site, rbac.Question, error) {
+// SiteAbout returns the whole site, and the phrase's request on each object that it is about.
+func SiteAbout(ctx context.Context, app *frame.App, b backend.Backend, phrase words.Phrase) (*evaluator.Site, selector.Requests, error) {
 	site, err := WholeSite(ctx, app, b, phrase.Type, phrase.Name)
+	if err == nil {
+		site, err = WithOmitted(ctx, app, b, site, phrase)
+	}
 	if err != nil {
-		return nil, rbac.Question{}, err
+		return nil, selector.Requests{}, err
 	}
-	if site, err = WithOmitted(ctx, app, b, site, phrase); err != nil {
-		return nil, rbac.Question{}, err
+	requests, err := selector.InSite(site, app.Settings.Domain.Value).Requests(site, phrase)
+	if requests.Warning != "" {
+		app.Note("Warning: " + requests.Warning)
 	}
-	q, err := words.ReaderOf(site, app.Settings.Domain.Value).Question(phrase)
-	return site, q, err
+	return site, requests, err
 }
 
 // WithOmitted adds the objects that a phrase names and a snapshot left out, as it does most of a server's content.

@@ -156,19 +156,29 @@ func (f Finder) parse(t Target) (s search, ok bool, err error) {
 	return s, true, nil
 }
 
-// One returns the reference, href or PRN of a target that a backend can take as it is, with no search.
-func (f Finder) One(t Target) (ref string, ok bool) {
+// IsFull reports whether a target is in a form that a backend takes: a reference with the object's
+// own type and no wildcard, an href or a PRN. So is a mistake, which the backend explains.
+func (f Finder) IsFull(t Target) bool {
 	s, ok, err := f.parse(t)
-	if !ok {
-		return t.Name, err == nil
+	return !ok && err == nil || s.inFull && !t.HasWildcard()
+}
+
+// NeedsSearch reports whether [Finder.Find] may find something for a target that a backend does not.
+func (f Finder) NeedsSearch(t Target) bool {
+	s, ok, _ := f.parse(t)
+	return !f.IsFull(t) || ok && (isDistribution(s.family) || strings.Contains(s.name, `\`))
+}
+
+// RefusePart fails for a target such as "version:el9". A question about it is about a part of the repository,
+// but a write would be to the whole.
+func (f Finder) RefusePart(t Target) error {
+	s, ok, _ := f.parse(t)
+	if typ, err := words.ParseType(f.catalog, s.typeText); ok && err == nil {
+		if e := f.catalog.Endpoint(typ.Endpoint); e != nil && e.Parent != "" {
+			return rbac.Invalidf("%q is only a part of an object; for the whole, write %q", t.String(), Target{s.family, s.name, s.domain}.String())
+		}
 	}
-	if t.HasWildcard() || strings.Contains(s.name, `\`) || isDistribution(s.family) || !s.inFull && f.catalog.ObjectModel(s.typeText) == nil {
-		return "", false
-	}
-	if s.inFull {
-		return t.Name, true
-	}
-	return rbac.NewRef(s.domain, s.typeText, s.name).String(), true
+	return nil
 }
 
 // Find returns the objects that a target stands for. It finds at least one, unless the match is partial.
@@ -225,7 +235,9 @@ func (f Finder) missing(t Target, s search, wanted Selector, all []*rbac.Object)
 	}
 	var known []string
 	for _, o := range all {
-		known = append(known, o.Name)
+		if known = append(known, o.Name); isDistribution(o.Type) {
+			known = append(known, o.Path())
+		}
 	}
 	missing := &rbac.NotFoundError{Kind: "object", Name: t.String(), Hint: hint}
 	for _, o := range elsewhere {

@@ -11,6 +11,9 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+// PartialReason says why an answer about a partial [Match] is not whole.
+const PartialReason = "the site has more objects of this type than were read, and the pattern may match those too"
+
 // TargetOf returns what a phrase is about.
 func TargetOf(p words.Phrase) Target {
 	t := Target{Type: p.Type, Name: p.Name, Domain: p.Domain}
@@ -27,7 +30,7 @@ func IsMissing(err error) bool { return errors.As(err, new(*rbac.NotFoundError))
 func (f Finder) Phrases(p words.Phrase) ([]words.Phrase, Match, error) {
 	for _, param := range p.Params.AllObjects() {
 		named := Target{Name: *param.Value, Domain: p.Domain}
-		if _, asItIs := f.One(named); !asItIs {
+		if f.NeedsSearch(named) {
 			// What is no short reference stays, to be read as a bare name.
 			if m, err := f.Find(named); err == nil && !m.ByPattern {
 				*param.Value = m.Objects[0].Ref().String()
@@ -35,7 +38,7 @@ func (f Finder) Phrases(p words.Phrase) ([]words.Phrase, Match, error) {
 		}
 	}
 	t := TargetOf(p)
-	if _, asItIs := f.One(t); asItIs {
+	if !f.NeedsSearch(t) {
 		return []words.Phrase{p}, Match{Target: t}, nil
 	}
 	m, err := f.Find(t)
@@ -88,7 +91,7 @@ func (f Finder) Requests(site *evaluator.Site, p words.Phrase) (Requests, error)
 	}
 	all := Requests{Match: m}
 	if m.Partial {
-		all.Untold = &rbac.CannotTellError{Reason: "the site has more objects of this type than were read, and the pattern may match those too"}
+		all.Untold = &rbac.CannotTellError{Reason: PartialReason}
 	}
 	var unfit error
 	for _, each := range phrases {

@@ -9,40 +9,33 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/bypattern"
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/manual"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
 
-// HoldersChange is AddRole or RemoveRole.
-type HoldersChange = func(backend.Objects, context.Context, string, backend.RoleHolders) (backend.RoleHolders, error)
+// PatternHelp is for a command whose --name may be a pattern.
+const PatternHelp = "In place of the name, give a pattern such as 'el9-*' for each that matches."
 
 // RoleCommand builds the "role" command of one type of object. The object's own policy
 // governs these actions, so its owner can use them without being a superuser.
 func RoleCommand(app *frame.App, noun Noun) *cobra.Command {
 	list, listed := noun.verb(app, "list", "List who holds which role on it", "")
 	list.RunE = app.Read(listed.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
-		return OnObject(ctx, b, noun.typ(), listed.Key, func(ref string) (frame.Result, error) {
-			return listHolders(b.Objects().Holders(ctx, ref))
-		})
+		return onObjects(ctx, app, b, noun.typ(), listed.Key, listHolders(ctx, b))
 	}))
 
 	mine, asked := noun.verb(app, "my-permissions", "List your own permissions on it", "")
 	mine.RunE = app.Read(asked.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
-		return OnObject(ctx, b, noun.typ(), asked.Key, func(ref string) (frame.Result, error) {
-			permissions, err := b.Objects().MyPermissions(ctx, ref)
-			return frame.Shown(struct {
-				Permissions []string `json:"permissions"`
-			}{append([]string{}, permissions...)}, err)
-		})
+		return onObjects(ctx, app, b, noun.typ(), asked.Key, listOwnPermissions(ctx, b))
 	}))
 
 	cmd := frame.Parent("role", "List, give and take away roles on one "+noun.word(), list,
-		noun.change(app, "add", "Give users and groups a role on it", backend.Objects.AddRole),
-		noun.change(app, "remove", "Take a role on it away from users and groups", backend.Objects.RemoveRole),
+		noun.change(app, "add", "Give users and groups a role on it", AddRole),
+		noun.change(app, "remove", "Take a role on it away from users and groups", RemoveRole),
 		mine)
 	frame.Annotate(cmd, manual.ShareAnnotation, strings.Join(noun.Types, ", "))
 	return cmd
@@ -55,6 +48,7 @@ func (n Noun) verb(app *frame.App, verb, short, more string) (*cobra.Command, *f
 	}
 	k := frame.RecordKind{Path: n.Path + " role", Noun: n.word(), NameFlag: "name", Sample: "NAME", Names: names}
 	cmd, which := k.Command(app, verb, short, more)
+	cmd.Long = short + "." + n.namesHelp()
 	switch word := n.word(); {
 	case word == "task":
 		which.Bind(cmd, "uuid", "The task with this `ID`", frame.ByName)
@@ -70,6 +64,18 @@ func (n Noun) verb(app *frame.App, verb, short, more string) (*cobra.Command, *f
 	return cmd, which
 }
 
+// namesHelp says what may stand in place of a name. It is empty for what has no name in Pulp.
+func (n Noun) namesHelp() string {
+	switch n.word() {
+	case "task", "upload", "publication":
+		return ""
+	case "distribution":
+		return "\n\nIn place of the name, give a base path, or a pattern such as 'el9-*' for each that matches."
+	default:
+		return "\n\n" + PatternHelp
+	}
+}
+
 func (n Noun) change(app *frame.App, verb, short string, apply HoldersChange) *cobra.Command {
 	cmd, which := n.verb(app, verb, short, "--role ROLE --user bob --group release")
 	var holders backend.RoleHolders
@@ -80,9 +86,7 @@ func (n Noun) change(app *frame.App, verb, short string, apply HoldersChange) *c
 		if holders.Role == "" {
 			return frame.Result{}, errors.New("no role is named; give --role")
 		}
-		return OnObject(ctx, b, n.typ(), which.Key, func(ref string) (frame.Result, error) {
-			return ChangedHolders(apply(b.Objects(), ctx, ref, holders))
-		})
+		return apply.Run(ctx, app, b, n.typ(), which.Key, holders)
 	}))
 	return cmd
 }
@@ -95,10 +99,10 @@ func BindHolders(app *frame.App, cmd *cobra.Command, holders *backend.RoleHolder
 	app.CompleteFlag(cmd, "group", choices.Groups)
 }
 
-// OnObject does the work on the object of a type that a key picks. A name is looked for in the domain of requests.
-func OnObject(ctx context.Context, b backend.Backend, typ string, key backend.Key, work func(ref string) (frame.Result, error)) (frame.Result, error) {
+// onObjects does the work on the objects of a type that a key picks. A name is looked for in the domain of requests.
+func onObjects(ctx context.Context, app *frame.App, b backend.Backend, typ string, key backend.Key, work bypattern.Work) (frame.Result, error) {
 	if key.Href != "" {
-		return work(key.Href)
+		return work.One(key.Href)
 	}
 	info, err := b.Info(ctx)
 	if err != nil {
@@ -107,29 +111,5 @@ func OnObject(ctx context.Context, b backend.Backend, typ string, key backend.Ke
 	if model := info.Catalog.ObjectModel(typ); model != nil && !model.InDomain {
 		info.Domain = ""
 	}
-	return work(rbac.NewRef(info.Domain, typ, key.Name).String())
-}
-
-func listHolders(all []backend.RoleHolders, err error) (frame.Result, error) {
-	table := render.Table{Header: []string{"ROLE", "USERS", "GROUPS"}}
-	for _, holders := range all {
-		table.Rows = append(table.Rows,
-			[]render.Cell{render.Lines(holders.Role), render.Lines(holders.Users...), render.Lines(holders.Groups...)})
-	}
-	return frame.Result{
-		Data: struct {
-			Roles []backend.RoleHolders `json:"roles"`
-		}{append([]backend.RoleHolders{}, all...)},
-		Table: func(out *render.Stream) error { return out.Table(table) },
-		List:  true,
-	}, err
-}
-
-// ChangedHolders puts the role last, as Pulp does when it answers a change.
-func ChangedHolders(holders backend.RoleHolders, err error) (frame.Result, error) {
-	return frame.Shown(struct {
-		Users  []string `json:"users"`
-		Groups []string `json:"groups"`
-		Role   string   `json:"role"`
-	}{append([]string{}, holders.Users...), append([]string{}, holders.Groups...), holders.Role}, err)
+	return bypattern.Run(ctx, app, b, rbac.NewRef(info.Domain, typ, key.Name).String(), work)
 }

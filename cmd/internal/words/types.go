@@ -60,9 +60,9 @@ var nouns = sync.OnceValue(func() []noun {
 	return all
 })
 
-// Nouns returns one word for each kind of object, for completion.
+// Nouns returns one word for each kind of object, and the two short ones that the manual uses, for completion.
 func Nouns() []string {
-	all := []string{"repo"}
+	all := []string{"repo", "guard"}
 	for _, n := range nouns() {
 		all = append(all, n.words[0])
 	}

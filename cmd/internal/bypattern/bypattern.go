@@ -1,0 +1,121 @@
+// Package bypattern runs a command on the one object that a reference names, or on each that a pattern matches.
+package bypattern
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/question"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Matches are the objects that a pattern matches, or that share a name. They are sorted by reference.
+type Matches struct {
+	// Text is what was typed.
+	Text    string
+	Objects []backend.Object
+	// ByPattern is false for a name that objects of several types have.
+	ByPattern bool
+}
+
+// Work is the two forms of a command.
+type Work struct {
+	// One takes a reference, an href or a PRN.
+	One  func(ref string) (frame.Result, error)
+	Many func(Matches) (frame.Result, error)
+}
+
+// Run does the work on what a text stands for. An empty text goes to One as it is.
+func Run(ctx context.Context, app *frame.App, b backend.Backend, text string, work Work) (frame.Result, error) {
+	if text != "" && !strings.Contains(text, ":") && !rbac.IsAddress(text) {
+		return frame.Result{}, rbac.Invalidf("%q is not an object reference; put its type first, as in %s, or give an href or a PRN",
+			text, render.Shell("repo:"+text))
+	}
+	if _, err := rbac.ParseRef(text); err != nil {
+		return work.One(text)
+	}
+	finder, err := selector.InBackend(ctx, b)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	target := selector.Target{Name: text}
+	if err := finder.RefusePart(target); err != nil {
+		return frame.Result{}, err
+	}
+	var asTyped error
+	if finder.IsFull(target) {
+		var res frame.Result
+		if res, asTyped = work.One(text); !question.IsNotFound(asTyped, "object") || !finder.NeedsSearch(target) {
+			return res, asTyped
+		}
+	}
+	match, err := finder.Find(target)
+	if err != nil {
+		if asTyped != nil {
+			err = asTyped
+		}
+		return frame.Result{}, err
+	}
+	if match.Warning != "" {
+		app.Note("Warning: " + match.Warning)
+	}
+	if !match.ByPattern && len(match.Objects) == 1 {
+		return work.One(match.Objects[0].Ref().String())
+	}
+	all := Matches{Text: text, ByPattern: match.ByPattern}
+	for _, o := range match.Objects {
+		all.Objects = append(all.Objects, finder.Listed(o))
+	}
+	return work.Many(all)
+}
+
+// Step is what a write does about one of the matches.
+type Step struct {
+	// Skip, when set, says why the object is left alone.
+	Skip  string
+	Write func() error
+}
+
+// Write plans a step for each match, lists them on stderr, and only then writes. It returns a note that sums up.
+func (m Matches) Write(ctx context.Context, app *frame.App, b backend.Backend, plan func(backend.Object) (Step, error)) (notes []string, err error) {
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	steps := make([]Step, len(m.Objects))
+	var list strings.Builder
+	fmt.Fprintf(&list, "%q matches %s:", m.Text, render.Count(len(m.Objects), "object"))
+	for i, o := range m.Objects {
+		if steps[i], err = plan(o); err != nil {
+			return nil, fmt.Errorf("%s: %w", o.Reference, err)
+		}
+		if list.WriteString("\n  " + render.Safe(o.Reference)); steps[i].Skip != "" {
+			list.WriteString(" (skipped: " + steps[i].Skip + ")")
+		}
+	}
+	app.Note(list.String())
+
+	changed := 0
+	for i, step := range steps {
+		if step.Skip != "" {
+			continue
+		}
+		switch err := step.Write(); {
+		case err == nil:
+			changed++
+		case question.IsNotFound(err, "object"):
+			app.Note(render.Safe(m.Objects[i].Reference) + " is gone, and was skipped.")
+		default:
+			if changed > 0 && info.Live && !app.Settings.DryRun.Value {
+				app.Note("Stopped after changing " + render.Count(changed, "object") + ". The same command goes on from here.")
+			}
+			return nil, fmt.Errorf("%s: %w", m.Objects[i].Reference, err)
+		}
+	}
+	return []string{fmt.Sprintf("%d changed, %d skipped.", changed, len(steps)-changed)}, nil
+}
