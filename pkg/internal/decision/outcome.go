@@ -22,9 +22,7 @@ type Outcome struct {
 
 func newOutcome(verdict rbac.Verdict, status int, format string, words []string) Outcome {
 	o := Outcome{Verdict: verdict, Status: status, format: format}
-	for i, word := range words {
-		o.words[i] = word
-	}
+	copy(o.words[:], words)
 	return o
 }
 

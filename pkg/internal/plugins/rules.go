@@ -61,7 +61,7 @@ type Part struct {
 }
 
 // Check looks on the object first.
-func (p Part) Check(r Run) result {
+func (p Part) Check(r Run) decision.Result {
 	if got := r.HasOn(p.Permission, p.Object); got.Final() {
 		return got
 	}

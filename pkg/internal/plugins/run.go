@@ -115,7 +115,7 @@ func Saves(action string) bool {
 }
 
 // CheckOverlap refuses a base path that overlaps that of a distribution other than own.
-func CheckOverlap(r Run, own *object) outcome {
+func CheckOverlap(r Run, own *object) decision.Outcome {
 	if other := r.Objects().Overlapping(r.Domain(), r.BasePath(), own); other != nil {
 		return decision.BadRequest(`the path "%s" overlaps that of %s`, r.BasePath(), other.Reference)
 	}
