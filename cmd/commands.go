@@ -10,6 +10,7 @@ import (
 	"pulp-rbac/cmd/internal/manage"
 	"pulp-rbac/cmd/internal/offline"
 	"pulp-rbac/cmd/internal/other"
+	"pulp-rbac/cmd/internal/reconcile"
 	"pulp-rbac/cmd/internal/share"
 )
 
@@ -29,6 +30,7 @@ func families() []family {
 	return []family{
 		{id: "ask", title: "Ask about access:", commands: ask.Commands},
 		{id: "manage", title: "Manage access:", commands: manage.Commands},
+		{id: "rules", title: "Keep access as code:", commands: reconcile.Commands},
 		{id: "offline", title: "Work offline:", commands: offline.Commands},
 		{id: "share", title: "Share one object:", commands: func() []frame.Entry { return share.Commands(manage.Commands()) }, slow: true},
 		{id: sectionOther, title: "Other commands:", commands: other.Commands},

@@ -27,7 +27,7 @@ func layers() []layer {
 	return []layer{
 		{12, "programs", ". cmd/internal/generate"},
 		{11, "the root", "cmd"},
-		{10, "families of commands", under("cmd/internal", "ask manage offline share other")},
+		{10, "families of commands", under("cmd/internal", "ask manage offline reconcile share other")},
 		{9, "shared steps", "cmd/internal"},
 		{8, "the frame", "cmd/internal/frame"},
 		{7, "input and output", under("cmd/internal", "choices config expect manual pattern plantext policydiff prompt report selector words yamlfile")},

@@ -19,21 +19,26 @@ func hasGroup(state *rbac.State, name string) bool {
 	return slices.ContainsFunc(state.Groups, func(g rbac.Group) bool { return g.Name == name })
 }
 
-// withoutDrafts removes from the server's state the drafts that an interrupted push left for groups of the file.
-func withoutDrafts(server, file *rbac.State) *rbac.State {
+// draftsOf returns the references of the server's drafts of those of the file's groups that it still lacks.
+func draftsOf(server, file *rbac.State) map[string]bool {
 	has, drafts := indexBy(server.Groups, groupName), map[string]bool{}
 	for _, group := range file.Groups {
 		if has[group.Name] == nil && has[draftName(group.Name)] != nil {
 			drafts[refs.Group(draftName(group.Name))] = true
 		}
 	}
-	if len(drafts) == 0 {
-		return server
+	return drafts
+}
+
+// withoutGroups takes the groups' references, and also drops the roles on them.
+func withoutGroups(state *rbac.State, groups map[string]bool) *rbac.State {
+	if len(groups) == 0 {
+		return state
 	}
-	current := *server
-	current.Groups = slices.DeleteFunc(slices.Clone(server.Groups), func(g rbac.Group) bool { return drafts[refs.Group(g.Name)] })
-	current.Assignments = slices.DeleteFunc(slices.Clone(server.Assignments), func(a rbac.Assignment) bool { return drafts[a.Object] })
-	return &current
+	less := *state
+	less.Groups = slices.DeleteFunc(slices.Clone(state.Groups), func(g rbac.Group) bool { return groups[refs.Group(g.Name)] })
+	less.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return groups[a.Object] })
+	return &less
 }
 
 func (r *simulator) createGroup(ctx context.Context, site backend.Backend, now *rbac.State, name string) (writes []write, err error) {
@@ -43,7 +48,7 @@ func (r *simulator) createGroup(ctx context.Context, site backend.Backend, now *
 	}
 	given := slices.DeleteFunc(slices.Clone(now.Assignments), func(a rbac.Assignment) bool { return a.Object != refs.Group(draft) })
 	if !hasGroup(now, draft) {
-		if given, err = r.givenByHooks(ctx, site); err != nil {
+		if given, err = r.givenByHooks(ctx, site, rbac.Ref{Type: rbac.TypeGroups}); err != nil {
 			return nil, err
 		}
 		if !slices.ContainsFunc(given, func(a rbac.Assignment) bool { a.Object = refs.Group(name); return r.assigned[a] == nil }) {
@@ -61,8 +66,8 @@ func (r *simulator) createGroup(ctx context.Context, site backend.Backend, now *
 	return append(writes, recordWrite(backend.Backend.Groups, rename, backend.GroupChange{Name: name})), nil
 }
 
-func (r *simulator) givenByHooks(ctx context.Context, site backend.Backend) ([]rbac.Assignment, error) {
-	question := rbac.Question{User: rbac.Caller(r.caller), Action: "create", Type: rbac.TypeGroups}
+func (r *simulator) givenByHooks(ctx context.Context, site backend.Backend, created rbac.Ref) ([]rbac.Assignment, error) {
+	question := rbac.Question{User: rbac.Caller(r.caller), Action: "create", Type: created.Type, Domain: created.Domain}
 	facts, err := site.Facts(ctx, question)
 	if err != nil {
 		return nil, err

@@ -37,6 +37,8 @@ func (r *simulator) phaseOf(c Change) phase {
 	case c.Kind == KindMembership || c.Kind == KindAssignment:
 	case c.Op == Add:
 		return creating
+	case c.Kind == KindObject:
+		takes = c.has("content_guard")
 	case c.Op == Remove && c.Kind != KindUser:
 		return deleting
 	case c.Op == Update && c.Kind == KindUser:

@@ -15,6 +15,9 @@ type PushOptions struct {
 	Caller string
 	// Prune removes what the file lacks.
 	Prune bool
+	// Guards also creates the file's RBAC content guards, sets their descriptions, and gives
+	// a distribution that has no guard the one that it has in the file. No other object is ever changed.
+	Guards bool
 }
 
 // Push is the plan for giving a server the users, groups, roles, assignments and policies of a file.
@@ -63,7 +66,8 @@ func (s Step) Apply(ctx context.Context, b backend.Backend) error {
 func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions) (*Push, error) {
 	server = server.WithoutTasks()
 	file = withNamesFrom(file.WithoutTasks(), server)
-	p, current := &Push{}, withoutDrafts(server, file)
+	drafts := draftsOf(server, file)
+	p, current, file := &Push{}, withoutGroups(server, drafts), withoutGroups(file, drafts)
 	wanted := p.targetState(current, file, options)
 	changes, err := changesBetween(current, wanted)
 	if err != nil {
@@ -79,7 +83,7 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 		return nil, err
 	}
 	p.simulator, p.Steps, p.Impossible = r, simulated.steps, append(p.Impossible, simulated.refused...)
-	if p.Diff, err = Compare(ctx, current, withoutDrafts(simulated.state, file)); err != nil {
+	if p.Diff, err = Compare(ctx, current, withoutGroups(simulated.state, draftsOf(simulated.state, file))); err != nil {
 		return nil, err
 	}
 	if p.Undone, err = changedSince(file.Pulled, current, p.Diff.Changes); err != nil {
@@ -93,6 +97,9 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 func (p *Push) targetState(server, file *rbac.State, options PushOptions) *rbac.State {
 	wanted := *server
 	wanted.Users, wanted.Groups, wanted.Roles, wanted.Assignments, wanted.Policies = nil, file.Groups, file.Roles, file.Assignments, file.Policies
+	if options.Guards {
+		wanted.Objects = withGuardsOf(file.Objects, server.Objects)
+	}
 	impliedAdmin := !listsAdmin(file)
 	forEachPair(usersOf(server), usersOf(file), userName, func(has, wants *rbac.User) {
 		asked := func() Change {

@@ -23,6 +23,8 @@ func (r *simulator) writesFor(ctx context.Context, site backend.Backend, now *rb
 			return r.createGroup(ctx, site, now, c.Name)
 		}
 		return []write{recordWrite(backend.Backend.Groups, c, backend.GroupChange{})}, nil
+	case KindObject:
+		return r.objectWrites(ctx, site, c)
 	case KindMembership:
 		return []write{membershipWrite(c)}, nil
 	case KindAssignment:
@@ -117,7 +119,8 @@ func (r *simulator) checkPlace(c Change) error {
 		return nil
 	case c.Domain != "" && c.Domain != rbac.DefaultDomain && !slices.Contains(r.server.Domains, c.Domain):
 		return fmt.Errorf("the server has no domain %q, and a push creates none", c.Domain)
-	case err == nil && ref.Type != rbac.TypeGroups && ref.Type != rbac.TypeDomains && r.objects[ref] == nil:
+	case err == nil && ref.Type != rbac.TypeGroups && ref.Type != rbac.TypeDomains && r.objects[ref] == nil &&
+		!slices.ContainsFunc(r.wanted.Objects, func(o rbac.Object) bool { return o.Ref() == ref }):
 		return errors.New("the server has no such object, and a push creates none")
 	default:
 		return nil

@@ -59,7 +59,8 @@ type Settings struct {
 	Warnings []string
 
 	// used are the kinds of backend that the command has asked for.
-	used backendKind
+	used        backendKind
+	usedVerbose bool
 }
 
 // UsageError is a command line that cannot be obeyed.

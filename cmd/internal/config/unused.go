@@ -142,6 +142,9 @@ const (
 // UsedFile records that the command worked on a state file that it did not get from [Settings.Backend].
 func (s *Settings) UsedFile() { s.used |= onFile }
 
+// UsedVerbose records that the command has a use of its own for --verbose.
+func (s *Settings) UsedVerbose() { s.usedVerbose = true }
+
 // Unused warns of the flags that are for a kind of backend that the command has not used. It ignores
 // variables and config keys, since they are set once for every command.
 func (s *Settings) Unused() (warnings []string) {
@@ -151,7 +154,7 @@ func (s *Settings) Unused() (warnings []string) {
 	}
 	what := map[backendKind]string{onFile: "no state file that it applies to", onServer: "no server", onFile | onServer: "no site that it applies to"}
 	for _, each := range all {
-		if each.source.Level != Flag || each.needs == 0 || each.needs&s.used != 0 {
+		if each.source.Level != Flag || each.needs == 0 || each.needs&s.used != 0 || each.key == "verbose" && s.usedVerbose {
 			continue
 		}
 		warning := fmt.Sprintf("Warning: %s was ignored, because this command used %s.", each.source, what[each.needs])

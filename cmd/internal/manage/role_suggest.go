@@ -1,6 +1,7 @@
 package manage
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -78,7 +79,8 @@ The exit code is 3 when no role can allow a job, and 4 when that cannot be told.
 
 func suggest(app *frame.App, site *evaluator.Site, jobs []string, options suggestOptions) (frame.Result, error) {
 	if options.typ == "" {
-		options.typ, jobs = takeType(site, jobs)
+		options.typ, jobs = words.TakeType(site, jobs)
+		options.typ = cmp.Or(options.typ, words.UsualJobType)
 	}
 	questions := make([]rbac.Question, len(jobs))
 	for i, job := range jobs {
@@ -118,16 +120,6 @@ func withCommands(app *frame.App, found audit.Suggestion) Suggestion {
 		s.Roles = append(s.Roles, suggestedRole{role, []string{fixtext.RoleCommand(app, role.Name, role.Permissions), fixtext.AssignmentCommand(app, "add", role.Assignment)}})
 	}
 	return s
-}
-
-// takeType finds a type written last or first among the jobs. "upload" is always a job.
-func takeType(site *evaluator.Site, args []string) (typ string, jobs []string) {
-	for _, i := range []int{len(args) - 1, 0} {
-		if _, err := words.ParseType(site.Catalog(), args[i]); len(args) > 1 && args[i] != "upload" && (err == nil || strings.Contains(args[i], "/") || words.OfUnknownPlugin(site, args[i])) {
-			return args[i], slices.Delete(slices.Clone(args), i, i+1)
-		}
-	}
-	return "repo", args
 }
 
 func printSuggestion(out *render.Stream, s Suggestion) error {

@@ -31,7 +31,8 @@ func wordings() []wording {
 	}
 }
 
-func printAccess(out *render.Stream, diff *plan.Diff) {
+// PrintAccess writes who gains and loses what. Where it cuts that short, it names the command whose JSON has it all.
+func PrintAccess(out *render.Stream, diff *plan.Diff, command string) {
 	if !slices.ContainsFunc(wordings(), func(w wording) bool { return diff.Count(w.shift) > 0 }) {
 		out.Linef("Nobody gains or loses access.")
 		return
@@ -49,7 +50,7 @@ func printAccess(out *render.Stream, diff *plan.Diff) {
 		cut = cut || len(reasons) > mostNames
 	}
 	if cut {
-		out.Linef(`  "pulp-rbac state diff --format json" lists every question.`)
+		out.Linef(`  "pulp-rbac %s --format json" lists every question.`, command)
 	}
 }
 

@@ -18,7 +18,7 @@ func Print(out *render.Stream, diff *plan.Diff) {
 		Section(out, "Changes:", diff.Changes)
 		out.Linef("")
 	}
-	printAccess(out, diff)
+	PrintAccess(out, diff, "state diff")
 }
 
 // Section writes changes under a heading, or nothing when there are none.
@@ -26,6 +26,11 @@ func Section(out *render.Stream, heading string, changes []plan.Change) {
 	if len(changes) > 0 {
 		out.Printf("%s\n", out.Paint(render.Bold, heading))
 	}
+	PrintChanges(out, changes)
+}
+
+// PrintChanges writes each change, with the fields that differ.
+func PrintChanges(out *render.Stream, changes []plan.Change) {
 	for _, c := range changes {
 		printChange(out, c)
 	}

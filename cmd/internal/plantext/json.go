@@ -13,7 +13,21 @@ import (
 type Document struct{ *plan.Diff }
 
 // Write prints it as JSON with one change or question a line. It streams, because one grant on a large site can change millions of answers.
-func (d Document) Write(out *render.Stream) error {
+func (d Document) Write(out *render.Stream) error { return d.WriteWith(out) }
+
+// List is one more key of a document.
+type List struct {
+	key   string
+	write func(*render.Stream) error
+}
+
+// ListOf makes a key whose value is a list.
+func ListOf[T any](key string, items []T) List {
+	return List{key, func(out *render.Stream) error { return writeList(out, slices.Values(items)) }}
+}
+
+// WriteWith is [Document.Write] with more keys at the end.
+func (d Document) WriteWith(out *render.Stream, more ...List) error {
 	keys := map[plan.Shift]string{plan.Gained: "gained", plan.Lost: "lost", plan.MaybeGained: "maybe_gained", plan.MaybeLost: "maybe_lost"}
 	out.Printf(`{"changes": `)
 	if err := writeList(out, slices.Values(d.Changes)); err != nil {
@@ -26,8 +40,11 @@ func (d Document) Write(out *render.Stream) error {
 		}
 	}
 	if reasons := reasonsOf(d.Diff); len(reasons) > 0 {
-		out.Printf(`, "reasons": `)
-		if err := writeList(out, slices.Values(reasons)); err != nil {
+		more = slices.Insert(more, 0, ListOf("reasons", reasons))
+	}
+	for _, list := range more {
+		out.Printf(`, %q: `, list.key)
+		if err := list.write(out); err != nil {
 			return err
 		}
 	}

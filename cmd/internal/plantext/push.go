@@ -37,7 +37,12 @@ func PrintPush(out *render.Stream, push *plan.Push, path string) {
 	printList(out, render.Yellow, "The backup cannot bring back:", lasting, len(lasting))
 	printList(out, render.Yellow, "Warning: the server has changed since "+path+" was pulled. These would undo what was done there:",
 		described(push.Undone), len(push.Undone))
-	printList(out, render.Red, "Cannot be done:", explained(push.Impossible), len(push.Impossible))
+	PrintImpossible(out, push.Impossible)
+}
+
+// PrintImpossible writes the changes that cannot be made, each with its reason.
+func PrintImpossible(out *render.Stream, obstacles []plan.Obstacle) {
+	printList(out, render.Red, "Cannot be done:", explained(obstacles), len(obstacles))
 }
 
 // PrintOutcome says what became of each step of a push that did not make them all.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -57,10 +58,28 @@ type report struct {
 	Impossible []plan.Obstacle   `json:"impossible"`
 	Undone     []plan.Change     `json:"undone"`
 	Unmanaged  []plan.Change     `json:"unmanaged"`
-	Done       []plan.Change     `json:"done"`
-	Failed     []plan.Obstacle   `json:"failed"`
-	HeldBack   []plan.Obstacle   `json:"held_back"`
-	NotTried   []plan.Change     `json:"not_tried"`
+	StepsReport
+}
+
+// StepsReport is what became of each step, for scripts.
+type StepsReport struct {
+	Done     []plan.Change   `json:"done"`
+	Failed   []plan.Obstacle `json:"failed"`
+	HeldBack []plan.Obstacle `json:"held_back"`
+	NotTried []plan.Change   `json:"not_tried"`
+}
+
+// ReportSteps has [] for each list that is empty.
+func ReportSteps(outcome *plan.Outcome) StepsReport {
+	return StepsReport{orEmpty(outcome.Done), orEmpty(outcome.Failed), orEmpty(outcome.HeldBack), orEmpty(outcome.NotTried)}
+}
+
+// Failure returns the exit code and the note for steps that were not all made.
+func Failure(err error) (exit int, notes []string) {
+	if exit = frame.ExitError; errors.Is(err, context.Canceled) {
+		exit = frame.ExitInterrupted
+	}
+	return exit, []string{"Error: " + words.ErrorText(err)}
 }
 
 func (p *steps) to(ctx context.Context, b backend.Backend) (frame.Result, error) {
@@ -88,11 +107,10 @@ func (p *steps) to(ctx context.Context, b backend.Backend) (frame.Result, error)
 			return frame.Result{}, err
 		}
 	}
-	backup, err := p.saveBackup(ctx, server)
+	backup, err := Backup(ctx, p.App, p.Options, server)
 	if err != nil {
-		return frame.Result{}, fmt.Errorf("nothing was changed, because no backup could be saved (--backup-dir picks another folder): %w", err)
+		return frame.Result{}, err
 	}
-	p.Note("Saved a backup in " + backup + ".")
 	return p.report(planned, p.apply(ctx, b, planned, backup), backup), nil
 }
 
@@ -152,9 +170,22 @@ func (p *steps) planAgain(ctx context.Context, b backend.Backend, agreed *plan.P
 	return nil, nil, fmt.Errorf("nothing was changed, because the server changed after the plan was made, and %s; push again to see a new plan", difference)
 }
 
+// Backup saves the site as a state file that is named after the pushed one, and says so.
+func Backup(ctx context.Context, app *frame.App, options Options, site *rbac.State) (path string, err error) {
+	if path, err = options.saveBackup(ctx, site); err != nil {
+		return "", fmt.Errorf("nothing was changed, because no backup could be saved (--backup-dir picks another folder): %w", err)
+	}
+	app.Note("Saved a backup in " + path + ".")
+	return path, nil
+}
+
 // saveBackup never replaces a file, so that a second run keeps the backup of the first.
-func (p *steps) saveBackup(ctx context.Context, server *rbac.State) (string, error) {
-	stem := strings.TrimSuffix(filepath.Base(p.Path), ".json") + ".backup-" + time.Now().UTC().Format("20060102T150405Z")
+func (p Options) saveBackup(ctx context.Context, server *rbac.State) (string, error) {
+	stem := filepath.Base(p.Path)
+	if extension := filepath.Ext(stem); slices.Contains([]string{".json", ".yaml", ".yml"}, extension) {
+		stem = strings.TrimSuffix(stem, extension)
+	}
+	stem += ".backup-" + time.Now().UTC().Format("20060102T150405Z")
 	for n := 1; ; n++ {
 		path := filepath.Join(cmp.Or(p.BackupDir, filepath.Dir(p.Path)), stem+".json")
 		if n > 1 {
@@ -190,7 +221,7 @@ func (p *steps) report(planned *plan.Push, outcome *plan.Outcome, backup string)
 	report := report{
 		Plan: plantext.Document{Diff: planned.Diff}, Applied: backup != "" && outcome.Err() == nil, Backup: backup,
 		Kept: orEmpty(planned.Kept), Impossible: orEmpty(planned.Impossible), Undone: orEmpty(planned.Undone), Unmanaged: orEmpty(planned.Unmanaged),
-		Done: orEmpty(outcome.Done), Failed: orEmpty(outcome.Failed), HeldBack: orEmpty(outcome.HeldBack), NotTried: orEmpty(outcome.NotTried),
+		StepsReport: ReportSteps(outcome),
 	}
 	res := frame.Result{Data: report, Text: func(out *render.Stream) error {
 		switch {
@@ -204,10 +235,7 @@ func (p *steps) report(planned *plan.Push, outcome *plan.Outcome, backup string)
 		return nil
 	}}
 	if err := outcome.Err(); err != nil {
-		res.Exit, res.Notes = frame.ExitError, []string{"Error: " + words.ErrorText(err)}
-		if errors.Is(err, context.Canceled) {
-			res.Exit = frame.ExitInterrupted
-		}
+		res.Exit, res.Notes = Failure(err)
 	} else if left := len(planned.Kept) + len(planned.Impossible); left > 0 {
 		res.Exit = frame.ExitNo
 		res.Notes = []string{fmt.Sprintf("The server still differs from %s in %s.", p.Path, render.Count(left, "record"))}

@@ -1,0 +1,86 @@
+package reconcile
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"pulp-rbac/cmd/internal/expect"
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/rules"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/rbac"
+)
+
+// proposal is what a rules file would do to one reading of a site.
+type proposal struct {
+	site    *rbac.State
+	wanted  *rules.Wanted
+	options plan.PushOptions
+	preview *plan.Push
+	tests   []expect.Outcome
+	// findings are those that the file brings to policies.
+	findings []lint.Finding
+	// verbose lists all that the text otherwise only counts.
+	verbose bool
+}
+
+func propose(ctx context.Context, app *frame.App, b backend.Backend, file *rules.File, noLint bool) (*proposal, error) {
+	site, err := app.Snapshot(ctx, b, false)
+	if err != nil {
+		return nil, err
+	}
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if info.Domain != "" && info.Domain != rbac.DefaultDomain {
+		app.Note(fmt.Sprintf(`Warning: rules ignore the domain setting. What names no domain is in the default one; for %q, write "%s@" before it.`, info.Domain, info.Domain))
+	}
+	app.Settings.UsedVerbose()
+	p := &proposal{site: site, options: plan.PushOptions{Caller: info.Caller, Prune: true, Guards: true}, verbose: app.Settings.Verbose.Value > 0}
+	if p.wanted, err = file.Expand(ctx, site, info.Caller); err != nil {
+		return nil, err
+	}
+	if p.preview, err = plan.Preview(ctx, site, p.wanted.State, p.options); err != nil {
+		return nil, err
+	}
+	diff := p.preview.Diff
+	if !noLint && len(diff.Changes) > 0 && len(p.wanted.State.Policies) > 0 {
+		if p.findings, err = lint.Introduced(diff.From, diff.To); err != nil {
+			return nil, err
+		}
+	}
+	for _, test := range file.Tests {
+		outcome, err := test.Check(diff.To, rbac.DefaultDomain)
+		if err != nil {
+			return nil, fmt.Errorf("%s: line %d: %w", test.File, test.Line, err)
+		}
+		p.tests = append(p.tests, outcome)
+	}
+	return p, nil
+}
+
+func (p *proposal) changes() []plan.Change { return p.preview.Diff.Changes }
+
+func (p *proposal) testsWith(status expect.Status) []expect.Outcome {
+	return slices.DeleteFunc(slices.Clone(p.tests), func(o expect.Outcome) bool { return o.Status != status })
+}
+
+// refusal says, as a clause, why the proposal must not be applied. It is empty when it may be.
+func (p *proposal) refusal() string {
+	failed, lintErrors := len(p.testsWith(expect.Failed)), len(lint.Errors(p.findings))
+	switch {
+	case len(p.preview.Impossible) > 0:
+		return render.Count(len(p.preview.Impossible), "change") + " cannot be made; edit the file"
+	case lintErrors > 0:
+		return "the rules would bring " + render.Count(lintErrors, "new lint error") + "; mend the policy, or add --no-lint"
+	case failed > 0:
+		return render.Count(failed, "test") + " would fail"
+	default:
+		return ""
+	}
+}

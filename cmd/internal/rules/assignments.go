@@ -1,0 +1,138 @@
+package rules
+
+import (
+	"cmp"
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// setAssignments goes once through the site's assignments, of which there can be millions, and keeps their order.
+func (e *expansion) setAssignments(caller string) {
+	fromHooks := e.givenOnCreation(caller)
+	goesWithRecord, hooks := e.removedWithRecords(), newHookRoles(e.draft)
+	kept := make([]rbac.Assignment, 0, len(e.now.Assignments)+len(e.granted)+len(fromHooks))
+	present := make(map[rbac.Assignment]bool, len(e.granted))
+	var (
+		holder  rbac.Assignment
+		managed bool
+	)
+	for i := range e.now.Assignments {
+		a := &e.now.Assignments[i]
+		if a.User != holder.User || a.Group != holder.Group {
+			holder, managed = *a, e.managesHolder(a)
+		}
+		switch {
+		case goesWithRecord(a):
+			continue
+		case !managed:
+		case e.Sources[*a] != nil:
+			present[*a] = true
+		case hooks.give(*a):
+			e.Spared = append(e.Spared, *a)
+		default:
+			continue
+		}
+		kept = append(kept, *a)
+	}
+	for _, a := range slices.Concat(e.granted, fromHooks) {
+		if !present[a] {
+			kept, present[a] = append(kept, a), true
+		}
+	}
+	e.State.Assignments = kept
+}
+
+func (e *expansion) managesHolder(a *rbac.Assignment) bool {
+	if a.Group != "" {
+		return e.namedGroups[a.Group] || e.manages.groups.match(a.Group)
+	}
+	return e.namedUsers[a.User] || e.manages.users.match(a.User)
+}
+
+// removedWithRecords tells the assignments that Pulp deletes along with a group or a role that the file removes.
+func (e *expansion) removedWithRecords() func(*rbac.Assignment) bool {
+	groups, objects, roles := map[string]bool{}, map[string]bool{}, map[string]bool{}
+	for _, g := range e.now.Groups {
+		if e.dropsGroup(g.Name) {
+			groups[g.Name], objects[rbac.NewRef("", rbac.TypeGroups, g.Name).String()] = true, true
+		}
+	}
+	for _, r := range e.now.Roles {
+		if e.dropsRole(&r) {
+			roles[r.Name] = true
+		}
+	}
+	none := len(groups)+len(roles) == 0
+	return func(a *rbac.Assignment) bool { return !none && (groups[a.Group] || objects[a.Object] || roles[a.Role]) }
+}
+
+// givenOnCreation returns what the creation hooks give on the groups and guards that the file creates.
+func (e *expansion) givenOnCreation(caller string) (given []rbac.Assignment) {
+	if i := slices.IndexFunc(e.now.Users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); caller == "" && i >= 0 {
+		caller = e.now.Users[i].Username
+	}
+	for _, ref := range e.created {
+		// A request that fails gives nothing, and the plan says why it would fail.
+		answer, _ := e.draft.Answer(rbac.Question{User: rbac.Caller(cmp.Or(caller, rbac.Admin)), Action: "create", Type: ref.Type, Domain: ref.Domain})
+		for _, a := range answer.Gains {
+			a.Object = ref.String()
+			given = append(given, a)
+		}
+	}
+	return given
+}
+
+// hookRoles knows which roles a site's creation hooks give to whom.
+type hookRoles struct {
+	site *evaluator.Site
+	// known has, for the latest holder, the roles on each type.
+	holder rbac.Assignment
+	known  map[string][]string
+}
+
+func newHookRoles(site *evaluator.Site) *hookRoles {
+	return &hookRoles{site: site, known: map[string][]string{}}
+}
+
+// give reports whether a hook would have made the assignment: for a user who created the object, or for a user or a group that it names.
+func (h *hookRoles) give(a rbac.Assignment) bool {
+	if a.Object == "" {
+		return false
+	}
+	if a.User != h.holder.User || a.Group != h.holder.Group {
+		h.holder = a
+		clear(h.known)
+	}
+	ref, _ := rbac.ParseRef(a.Object) // A state's references are sound.
+	roles, known := h.known[ref.Type]
+	if !known {
+		// A group stands in as a member whom no hook names, and who is not the creator.
+		user := rbac.User{Username: rbac.NewName, Groups: []string{a.Group}}
+		if a.Group == "" {
+			user = rbac.User{Username: a.User}
+		}
+		roles = h.site.Creation(ref.Type, h.site.Imagine(user), a.Group == "").Roles
+		h.known[ref.Type] = roles
+	}
+	return slices.Contains(roles, a.Role)
+}
+
+// roleFits reports whether Pulp accepts a role at a level, and on a type if that is the object level.
+// A permission that the catalog lacks is taken to fit a domain, and the types of its own plugin that the catalog lacks too.
+func roleFits(site *evaluator.Site, role *rbac.Role, level rbac.Level, typ string) bool {
+	c := site.Catalog()
+	var at rbac.Assignment
+	switch level {
+	case rbac.LevelObject:
+		at.Object = rbac.NewRef("", typ, rbac.NewName).String()
+	case rbac.LevelDomain:
+		at.Domain = rbac.DefaultDomain
+	case rbac.LevelGlobal:
+	}
+	return site.Fits(role, at) || slices.ContainsFunc(role.Permissions, func(permission string) bool {
+		return c.ModelOf(permission) == nil && (typ == "" || c.ObjectModel(typ) == nil && hasWord(typ, catalog.PluginOf(permission)))
+	})
+}

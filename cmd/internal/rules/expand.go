@@ -1,0 +1,150 @@
+package rules
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Wanted is a site as a file wants it.
+type Wanted struct {
+	// State shares with the site's own state whatever the file does not change.
+	State *rbac.State
+	// Sources says which grant asks for each assignment.
+	Sources map[rbac.Assignment]*Source
+	// Spared are the managed holders' assignments that no grant asks for, and that stay since a creation hook would have made them.
+	Spared []rbac.Assignment
+	// Warnings are in the order of the file.
+	Warnings []Warning
+}
+
+// Source is the part of a grant that asks for some assignments.
+type Source struct {
+	Line int `json:"line"`
+	// For is the values of "for", as in "team red".
+	For string `json:"for,omitempty"`
+	// Either Role or May is set.
+	Role  string   `json:"role,omitempty"`
+	May   []string `json:"may,omitempty"`
+	Where string   `json:"where"`
+}
+
+// Warning is something about a line of the file that stops nothing.
+type Warning struct {
+	Line    int    `json:"line"`
+	Message string `json:"message"`
+}
+
+// expansion is one run of [File.Expand].
+type expansion struct {
+	*File
+	Wanted
+	now     *rbac.State
+	catalog *catalog.Catalog
+	// domains includes the default one.
+	domains []string
+	// draft is the wanted site without any assignment. Grants are matched against it.
+	draft *evaluator.Site
+
+	// namedUsers and namedGroups are declared, or get a grant. namedRoles are declared or given.
+	namedUsers, namedGroups, namedRoles map[string]bool
+	// created are the groups and guards that the site lacks.
+	created []rbac.Ref
+	// granted are the keys of Sources, in the order of the file.
+	granted []rbac.Assignment
+	// derived are the roles that "may" stands for.
+	derived map[string]rbac.Role
+
+	families  map[string]*family
+	fitting   map[fit]bool
+	suggested map[jobsKey]suggestion
+	held      map[rbac.Assignment]bool
+	warned    map[Warning]bool
+}
+
+// Expand returns the state that the file wants of a site, which has no tasks. It does not change the site.
+// The caller is who would create the groups and guards, and so get roles from their creation hooks.
+func (f *File) Expand(ctx context.Context, site *rbac.State, caller string) (*Wanted, error) {
+	shipped, err := catalog.Of(site)
+	if err != nil {
+		return nil, err
+	}
+	e := &expansion{
+		File: f, now: site, catalog: shipped, Wanted: Wanted{State: new(*site), Sources: map[rbac.Assignment]*Source{}},
+		domains:    slices.Compact(slices.Sorted(slices.Values(append(slices.Clip(site.Domains), rbac.DefaultDomain)))),
+		namedUsers: map[string]bool{}, namedGroups: map[string]bool{}, namedRoles: map[string]bool{}, derived: map[string]rbac.Role{},
+		families: map[string]*family{}, fitting: map[fit]bool{}, suggested: map[jobsKey]suggestion{}, warned: map[Warning]bool{},
+	}
+	if err := e.run(ctx, caller); err != nil {
+		return nil, input.Named(f.path, err)
+	}
+	slices.SortStableFunc(e.Warnings, func(a, b Warning) int { return a.Line - b.Line })
+	return &e.Wanted, nil
+}
+
+func (e *expansion) run(ctx context.Context, caller string) error {
+	e.noteNames()
+	for _, step := range []func() error{e.setRoles, e.setUsers, e.setGroups, e.setPolicies, e.addGuards, e.compileDraft, e.protect} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	for i := range e.grants {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := e.expandGrant(&e.grants[i]); err != nil {
+			return err
+		}
+	}
+	e.setAssignments(caller)
+	e.settleDerivedRoles()
+	return nil
+}
+
+func (e *expansion) noteNames() {
+	note := func(set map[string]bool, names ...word) {
+		for _, name := range names {
+			set[name.text] = true
+		}
+	}
+	for _, r := range e.roles {
+		note(e.namedRoles, r.name)
+	}
+	for _, u := range e.users {
+		note(e.namedUsers, u.name)
+	}
+	for _, g := range e.groups {
+		note(e.namedGroups, g.name)
+	}
+	for _, g := range e.grants {
+		note(e.namedRoles, g.roles...)
+		note(e.namedUsers, g.users...)
+		note(e.namedGroups, g.groups...)
+	}
+}
+
+func (e *expansion) compileDraft() (err error) {
+	state := *e.State
+	state.Assignments = nil
+	e.draft, err = evaluator.New(&state)
+	return err
+}
+
+func (e *expansion) warnf(at word, format string, args ...any) {
+	if w := (Warning{at.node.Line, fmt.Sprintf(format, args...)}); !e.warned[w] {
+		e.Warnings, e.warned[w] = append(e.Warnings, w), true
+	}
+}
+
+// undeclared is the error for a name that neither the site nor the file has.
+func undeclared(kind string, name word, known []string) error {
+	missing := rbac.NotFound(kind, name.text, known)
+	missing.Hint = fmt.Sprintf(`to create it, add it under "%ss"`, kind)
+	return name.fault(missing)
+}

@@ -1,0 +1,123 @@
+// Package rules reads a rules file, which says what a site's access control should be, and expands it against
+// the site as it is into the state that is wanted. Package plan does the rest. It also writes the rules of a site.
+package rules
+
+import (
+	"fmt"
+
+	"go.yaml.in/yaml/v3"
+
+	"pulp-rbac/cmd/internal/expect"
+	"pulp-rbac/cmd/internal/pattern"
+	"pulp-rbac/cmd/internal/yamlfile"
+	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Format is the newest format of rules file that this release reads, and the one that it writes.
+const Format = 1
+
+// The limits on a file. docs/rules.md states them.
+const (
+	maxFileBytes = 16 << 20
+	// maxCombinations counts every holder with every role or job and every place, for each value of "for".
+	maxCombinations = 1_000_000
+	// maxAssignments counts them once the patterns have been matched.
+	maxAssignments = 2_000_000
+)
+
+// File is a rules file, read but not yet checked against a site.
+type File struct {
+	// Tests are to pass on the wanted state.
+	Tests []expect.Expectation
+
+	path     string
+	manages  managed
+	roles    []declaredRole
+	users    []user
+	groups   []group
+	grants   []grant
+	guards   []guard
+	policies []policy
+}
+
+// managed are the patterns under "manages".
+type managed struct{ users, groups, roles patterns }
+
+type patterns []pattern.Pattern
+
+func (all patterns) match(name string) bool {
+	for _, p := range all {
+		if p.Match(name) {
+			return true
+		}
+	}
+	return false
+}
+
+// word is a string of the file, with where it stands.
+type word struct {
+	text string
+	node *yaml.Node
+}
+
+// fault puts the word's line before an error, and keeps the error's type.
+func (w word) fault(err error) error {
+	return fmt.Errorf("line %d, column %d: %w", w.node.Line, w.node.Column, err)
+}
+
+func (w word) faultf(format string, args ...any) error {
+	return yamlfile.FaultAt(w.node, fmt.Sprintf(format, args...))
+}
+
+// In the records below, nil is a key that is left out. The file then leaves that field of the site alone.
+
+type declaredRole struct {
+	name        word
+	permissions []word
+	description *string
+}
+
+type user struct {
+	name                       word
+	active, staff              *bool
+	email, firstName, lastName *string
+}
+
+type group struct {
+	name    word
+	members []word
+}
+
+type guard struct {
+	name        word
+	protects    []place
+	description *string
+}
+
+type policy struct {
+	name  word
+	parts rbac.Policy
+}
+
+// grant is one entry of "grants", for one combination of the values under its "for".
+type grant struct {
+	line int
+	// values says which combination, as in "team red". It is empty without "for".
+	values        string
+	users, groups []word
+	roles, jobs   []word
+	// jobType is what the jobs are done to. Its text is empty when the file does not say.
+	jobType word
+	chunked bool
+	places  []place
+}
+
+// ReadFile reads a rules file in YAML or JSON.
+func ReadFile(path string) (*File, error) {
+	text, err := input.ReadFile(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parse(path, text)
+}

@@ -1,0 +1,181 @@
+package rules
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"pulp-rbac/cmd/internal/pattern"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+const (
+	// separators part the words of a name. A pattern is cut only there.
+	separators = "-_./ "
+	// fewestForStar is how many objects a bare "*" must stand for. With fewer, having all of them may be chance.
+	fewestForStar = 5
+)
+
+func wordsOf(name string) []string {
+	return strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(separators, r) })
+}
+
+func hasWord(name, wanted string) bool { return slices.Contains(wordsOf(name), wanted) }
+
+// folder turns sets of objects into patterns that match those objects and no others.
+type folder struct {
+	site *evaluator.Site
+	// nouns has the word for each type, and matches how many objects each pattern matches in a scope.
+	nouns   map[string]string
+	matches map[scope]map[string]int
+}
+
+// scope is the objects that a pattern is matched against: those of a word, in a domain, that a role fits.
+type scope struct{ noun, domain, role string }
+
+func newFolder(site *evaluator.Site) *folder {
+	return &folder{site: site, nouns: map[string]string{}, matches: map[scope]map[string]int{}}
+}
+
+// fold returns the places that name exactly these objects, for a role or, with nil, for a guard.
+// It prefers a pattern that has a word of the owner's name, as "red-*" has of "team-red".
+func (f *folder) fold(objects []*rbac.Object, role *rbac.Role, owner string) (places []string) {
+	byScope := map[scope][]*rbac.Object{}
+	for _, o := range objects {
+		if role != nil && !roleFits(f.site, role, rbac.LevelObject, o.Type) {
+			places = append(places, placeText(o.Domain, o.Type, pattern.Quote(o.Name)))
+			continue
+		}
+		s := scope{noun: f.nounFor(o.Type), domain: o.Domain}
+		if role != nil {
+			s.role = role.Name
+		}
+		byScope[s] = append(byScope[s], o)
+	}
+	for s, some := range byScope {
+		places = append(places, f.cover(s, some, owner)...)
+	}
+	slices.Sort(places)
+	return slices.Compact(places)
+}
+
+func placeText(domain, typ, name string) string { return rbac.NewRef(domain, typ, name).String() }
+
+func (f *folder) cover(s scope, objects []*rbac.Object, owner string) (places []string) {
+	everyMatch, own := f.matchesIn(s), countPatterns(objects)
+	isOwners := func(text string) bool { return hasWord(owner, strings.Trim(text, "*"+separators)) }
+	rank := func(text string) []int {
+		if isOwners(text) {
+			return []int{own[text], 1, len(text)}
+		}
+		return []int{own[text], 0, len(text)}
+	}
+	for _, o := range objects {
+		exact := pattern.Quote(o.Name)
+		usable := slices.DeleteFunc(patternsFor(o.Name), func(text string) bool {
+			return own[text] != everyMatch[text] || text == "*" && own[text] < fewestForStar || own[text] == 1 && !isOwners(text)
+		})
+		switch {
+		case len(usable) > 0:
+			best := slices.MaxFunc(usable, func(a, b string) int { return slices.Compare(rank(a), rank(b)) })
+			places = append(places, placeText(s.domain, s.noun, best))
+		case own[exact] == everyMatch[exact]:
+			places = append(places, placeText(s.domain, s.noun, exact))
+		default: // Another type has an object of that name.
+			places = append(places, placeText(s.domain, o.Type, exact))
+		}
+	}
+	return places
+}
+
+// patternsFor returns the patterns that a name could be folded into.
+func patternsFor(name string) []string {
+	all := []string{"*"}
+	for i := range len(name) {
+		if strings.IndexByte(separators, name[i]) >= 0 {
+			all = append(all, pattern.Quote(name[:i+1])+"*", "*"+pattern.Quote(name[i:]))
+		}
+	}
+	return all
+}
+
+// countPatterns also counts each exact name.
+func countPatterns(objects []*rbac.Object) map[string]int {
+	counts := map[string]int{}
+	for _, o := range objects {
+		for _, text := range append(patternsFor(o.Name), pattern.Quote(o.Name)) {
+			counts[text]++
+		}
+	}
+	return counts
+}
+
+func (f *folder) matchesIn(s scope) map[string]int {
+	if f.matches[s] == nil {
+		typ, _ := words.ParseType(f.site.Catalog(), s.noun) // A type that the catalog lacks is its own family.
+		role := f.site.Role(s.role)
+		f.matches[s] = countPatterns(slices.DeleteFunc(f.site.Objects(cmp.Or(typ.Family, s.noun)), func(o *rbac.Object) bool {
+			return o.Domain != s.domain || role != nil && !roleFits(f.site, role, rbac.LevelObject, o.Type)
+		}))
+	}
+	return f.matches[s]
+}
+
+// nounFor returns the word for a type's family, or else the type.
+func (f *folder) nounFor(typ string) string {
+	if f.nouns[typ] == "" {
+		nouns := words.Nouns()
+		i := slices.IndexFunc(nouns, func(noun string) bool {
+			parsed, err := words.ParseType(f.site.Catalog(), noun)
+			return err == nil && rbac.Link{Kind: parsed.Family}.Fits(typ)
+		})
+		if f.nouns[typ] = typ; i >= 0 {
+			f.nouns[typ] = nouns[i]
+		}
+	}
+	return f.nouns[typ]
+}
+
+// holding is one role of one holder.
+type holding struct {
+	toGroup      bool
+	holder, role string
+}
+
+// grants returns the site's assignments as few grants, less those that a creation hook would have made.
+func (f *folder) grants() []foldedGrant {
+	assignments, hooks, seen := map[holding][]rbac.Assignment{}, newHookRoles(f.site), map[rbac.Assignment]bool{}
+	for _, a := range f.site.State().Assignments {
+		if key := (holding{a.Group != "", a.User + a.Group, a.Role}); !seen[a] && !hooks.give(a) {
+			assignments[key], seen[a] = append(assignments[key], a), true
+		}
+	}
+	var grants []foldedGrant
+	for _, h := range slices.SortedFunc(maps.Keys(assignments), func(a, b holding) int {
+		return cmp.Or(strings.Compare(a.holder, b.holder), strings.Compare(a.role, b.role))
+	}) {
+		grants = append(grants, foldedGrant{toGroup: h.toGroup, holders: []string{h.holder}, roles: []string{h.role}, places: f.placesOf(h, assignments[h])})
+	}
+	return shorten(grants)
+}
+
+func (f *folder) placesOf(h holding, assignments []rbac.Assignment) (places []string) {
+	var objects []*rbac.Object
+	for _, a := range assignments {
+		switch a.Level() {
+		case rbac.LevelGlobal:
+			places = append(places, Everywhere)
+		case rbac.LevelDomain:
+			places = append(places, pattern.Quote(a.Domain)+"@")
+		case rbac.LevelObject:
+			if o, err := f.site.Object(a.Object); err == nil {
+				objects = append(objects, o)
+			}
+		}
+	}
+	slices.Sort(places)
+	return append(places, f.fold(objects, f.site.Role(h.role), h.holder)...)
+}

@@ -1,0 +1,180 @@
+package rules
+
+import (
+	"slices"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// target is a place of a grant, found on the site.
+type target struct {
+	place
+	// domains are set at the domain level, and family and objects at the object level.
+	domains []string
+	family  *family
+	objects []*rbac.Object
+	// fits says that the grant has something to give at such a place, and matched that there is one.
+	fits, matched bool
+}
+
+func (e *expansion) find(p place) (t *target, err error) {
+	t = &target{place: p}
+	switch p.level {
+	case rbac.LevelObject:
+		t.family, t.objects, err = e.objectsAt(p)
+	case rbac.LevelDomain:
+		t.domains, err = e.domainsOf(p)
+	case rbac.LevelGlobal:
+	}
+	return t, err
+}
+
+// expandGrant gives each role at each place that it fits. A role that fits none of them is a mistake, and so is a place that nothing fits.
+func (e *expansion) expandGrant(g *grant) error {
+	if err := e.checkHolders(g); err != nil {
+		return err
+	}
+	targets := make([]*target, len(g.places))
+	for i, p := range g.places {
+		var err error
+		if targets[i], err = e.find(p); err != nil {
+			return err
+		}
+	}
+	for _, name := range g.roles {
+		if err := e.giveRole(g, name, targets); err != nil {
+			return err
+		}
+	}
+	if err := e.giveJobs(g, targets); err != nil {
+		return err
+	}
+	for _, t := range targets {
+		switch {
+		case !t.fits:
+			return t.faultf("no role or job of this grant applies to %q", t.text)
+		case !t.matched && len(t.objects) > 0:
+			e.warnf(t.word, "%q matches nothing that this grant applies to", t.text)
+		case !t.matched:
+			e.warnf(t.word, "%q matches nothing", t.text)
+		}
+	}
+	return nil
+}
+
+func (e *expansion) checkHolders(g *grant) error {
+	for _, name := range g.users {
+		if _, err := e.draft.Subject(rbac.Caller(name.text)); err != nil {
+			return undeclared("user", name, e.draft.Usernames())
+		}
+	}
+	for _, name := range g.groups {
+		if _, err := e.draft.Imagine(rbac.User{}).InGroup(name.text); err != nil {
+			return undeclared("group", name, e.draft.GroupNames())
+		}
+	}
+	return nil
+}
+
+func (e *expansion) giveRole(g *grant, name word, targets []*target) error {
+	role := e.draft.Role(name.text)
+	if role == nil {
+		return undeclared("role", name, e.draft.RoleNames())
+	}
+	used := false
+	for _, t := range targets {
+		source := &Source{Line: g.line, For: g.values, Role: role.Name, Where: t.text}
+		fits := !t.isExact() && e.couldFit(role, t)
+		for at, typ := range t.each {
+			at.Role = role.Name
+			// A role can lose, after it was assigned, the permissions that made it fit.
+			if !e.fits(role, at.Level(), typ) && (!t.isExact() || !e.allHold(g, at)) {
+				continue
+			}
+			if err := e.give(g, at, source); err != nil {
+				return err
+			}
+			fits, t.matched = true, true
+		}
+		used, t.fits = used || fits, t.fits || fits
+	}
+	if !used {
+		return name.faultf("the role %q has no permission that applies to %q; Pulp would refuse to assign it there", role.Name, targets[0].text)
+	}
+	return nil
+}
+
+// each yields an assignment with no holder and no role for everything that the target names, and the type if that is an object.
+func (t *target) each(yield func(rbac.Assignment, string) bool) {
+	more := t.level != rbac.LevelGlobal || yield(rbac.Assignment{}, "")
+	for _, domain := range t.domains {
+		more = more && yield(rbac.Assignment{Domain: domain}, "")
+	}
+	for _, o := range t.objects {
+		more = more && yield(rbac.Assignment{Object: o.Ref().String()}, o.Type)
+	}
+}
+
+// couldFit reports whether a role fits anything that a pattern may match one day.
+func (e *expansion) couldFit(role *rbac.Role, t *target) bool {
+	if t.level != rbac.LevelObject {
+		return e.fits(role, t.level, "")
+	}
+	return slices.ContainsFunc(t.family.types, func(typ string) bool { return e.fits(role, t.level, typ) })
+}
+
+// fit is a role at a level, and on a type if that is the object level.
+type fit struct {
+	role  string
+	level rbac.Level
+	typ   string
+}
+
+func (e *expansion) fits(role *rbac.Role, level rbac.Level, typ string) bool {
+	key := fit{role.Name, level, typ}
+	fits, known := e.fitting[key]
+	if !known {
+		fits = roleFits(e.draft, role, level, typ)
+		e.fitting[key] = fits
+	}
+	return fits
+}
+
+// allHold reports whether every holder of a grant has the assignment already.
+func (e *expansion) allHold(g *grant, at rbac.Assignment) bool {
+	if e.held == nil {
+		e.held = map[rbac.Assignment]bool{}
+		for _, a := range e.now.Assignments {
+			if e.namedUsers[a.User] || e.namedGroups[a.Group] {
+				e.held[a] = true
+			}
+		}
+	}
+	return !slices.ContainsFunc(g.toHolders(at), func(a rbac.Assignment) bool { return !e.held[a] })
+}
+
+func (g *grant) toHolders(at rbac.Assignment) []rbac.Assignment {
+	all := make([]rbac.Assignment, 0, len(g.users)+len(g.groups))
+	for _, name := range g.users {
+		at.User = name.text
+		all = append(all, at)
+	}
+	for _, name := range g.groups {
+		at.User, at.Group = "", name.text
+		all = append(all, at)
+	}
+	return all
+}
+
+// give assigns a role to each holder of a grant. The first grant that asks for an assignment is its source.
+func (e *expansion) give(g *grant, at rbac.Assignment, source *Source) error {
+	for _, a := range g.toHolders(at) {
+		if e.Sources[a] == nil {
+			e.Sources[a], e.granted = source, append(e.granted, a)
+		}
+	}
+	if len(e.granted) > maxAssignments {
+		return g.places[0].faultf("the grants up to here make more than the limit of %d assignments; give roles to groups, in a domain or everywhere", maxAssignments)
+	}
+	return nil
+}

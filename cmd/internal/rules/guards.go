@@ -1,0 +1,110 @@
+package rules
+
+import (
+	"slices"
+	"strings"
+
+	"pulp-rbac/cmd/internal/pattern"
+	"pulp-rbac/pkg/rbac"
+)
+
+// locate returns a guard's own name, and its places. A guard that is called DOMAIN@NAME is in that domain, and so is
+// what it protects. Any other is made in each domain that it protects something in, since Pulp links nothing across domains.
+func (e *expansion) locate(g guard) (name string, protects []place, domains []string, err error) {
+	name, protects = g.name.text, slices.Clone(g.protects)
+	if domain, rest, found := strings.Cut(name, "@"); found && len(e.now.Domains) > 0 {
+		if !slices.Contains(e.domains, domain) {
+			missing := rbac.NotFound("domain", domain, e.domains)
+			missing.Hint = `if the "@" is part of the guard's name, write default@` + name
+			return "", nil, nil, g.name.fault(missing)
+		}
+		for i, p := range protects {
+			if p.hasDomain && !p.domain.Match(domain) {
+				return "", nil, nil, p.faultf("a guard in the domain %q can protect nothing in another", domain)
+			}
+			protects[i].domain = pattern.Parse(pattern.Quote(domain))
+		}
+		return rest, protects, []string{domain}, nil
+	}
+	if len(protects) == 0 {
+		return name, nil, []string{rbac.DefaultDomain}, nil
+	}
+	for _, p := range protects {
+		some, err := e.domainsOf(p)
+		if err != nil {
+			return "", nil, nil, err
+		}
+		domains = append(domains, some...)
+	}
+	return name, protects, domains, nil
+}
+
+func (e *expansion) addGuards() error {
+	if len(e.guards) == 0 {
+		return nil
+	}
+	objects, index := slices.Clone(e.now.Objects), map[rbac.Ref]int{}
+	for i := range objects {
+		if objects[i].Type == rbac.TypeRBACGuards {
+			index[objects[i].Ref()] = i
+		}
+	}
+	for _, g := range e.guards {
+		name, _, domains, err := e.locate(g)
+		if err != nil {
+			return err
+		}
+		for _, domain := range domains {
+			ref := rbac.NewRef(domain, rbac.TypeRBACGuards, name)
+			if _, exists := index[ref]; !exists {
+				index[ref], objects = len(objects), append(objects, rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain})
+				e.created = append(e.created, ref)
+			}
+			set(&objects[index[ref]].Description, g.description)
+		}
+	}
+	e.State.Objects = objects
+	return nil
+}
+
+// protect puts distributions behind their guards. It edits the copies that [expansion.addGuards] made, which the draft shares.
+func (e *expansion) protect() error {
+	for _, g := range e.guards {
+		name, protects, _, err := e.locate(g)
+		for i := 0; err == nil && i < len(protects); i++ {
+			err = e.protectAt(protects[i], name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *expansion) protectAt(p place, name string) error {
+	misplaced := p.faultf(`a guard protects distributions, as in "distribution:*-staging", and not %q`, p.text)
+	if p.level != rbac.LevelObject {
+		return misplaced
+	}
+	f, distributions, err := e.objectsAt(p)
+	switch {
+	case err != nil:
+		return err
+	case !rbac.Link{Kind: "distributions"}.Fits(f.Family):
+		return misplaced
+	case len(distributions) == 0:
+		e.warnf(p.word, "%q matches nothing", p.text)
+	}
+	for _, o := range distributions {
+		ref := rbac.NewRef(o.Domain, rbac.TypeRBACGuards, name).String()
+		if _, err := e.draft.Object(ref); err != nil {
+			return p.faultf("%s is in another domain than the guard %q", o.Ref(), name)
+		}
+		if o.ContentGuard == "" {
+			o.ContentGuard = ref
+		} else if o.ContentGuard != ref {
+			e.warnf(p.word, "%s stays behind another guard, %s, and is not put behind %q", o.Ref(), o.ContentGuard, name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// guardWriter is what [PushOptions.Guards] needs of a backend's objects. Both backends have it.
+type guardWriter interface {
+	AddGuard(ctx context.Context, guard rbac.Object) error
+	Protect(ctx context.Context, distribution, guard string) error
+}
+
+func guardWrite(do func(context.Context, guardWriter) error) write {
+	return func(ctx context.Context, b backend.Backend) error {
+		if writer, ok := b.Objects().(guardWriter); ok {
+			return do(ctx, writer)
+		}
+		return errors.New("this backend cannot create content guards or set them")
+	}
+}
+
+// withGuardsOf returns the server's objects with the file's RBAC guards, and with the guards of those distributions that have none.
+func withGuardsOf(file, server []rbac.Object) []rbac.Object {
+	objects, index := slices.Clone(server), make(map[rbac.Ref]int, len(server))
+	for i := range server {
+		index[server[i].Ref()] = i
+	}
+	for _, o := range file {
+		switch i, exists := index[o.Ref()]; {
+		case o.Type == rbac.TypeRBACGuards && !exists:
+			objects = append(objects, o)
+		case o.Type == rbac.TypeRBACGuards:
+			objects[i].Description = o.Description
+		case exists && objects[i].ContentGuard == "" && rbac.Link{Kind: "distributions"}.Fits(o.Type):
+			objects[i].ContentGuard = o.ContentGuard
+		}
+	}
+	return objects
+}
+
+// objectWrites makes one of the changes that [withGuardsOf] leads to.
+func (r *simulator) objectWrites(ctx context.Context, site backend.Backend, c Change) ([]write, error) {
+	wanted := r.wanted.Objects[slices.IndexFunc(r.wanted.Objects, func(o rbac.Object) bool { return o.Ref().String() == c.Name })]
+	switch {
+	case wanted.Type != rbac.TypeRBACGuards:
+		return []write{guardWrite(func(ctx context.Context, w guardWriter) error { return w.Protect(ctx, c.Name, wanted.ContentGuard) })}, nil
+	case c.Op == Update:
+		return []write{func(ctx context.Context, b backend.Backend) error {
+			found, err := b.Objects().Find(ctx, c.Name)
+			if err == nil {
+				_, err = b.Guards().Update(ctx, backend.Key{Href: found.Href}, backend.GuardChange{Description: &wanted.Description})
+			}
+			return err
+		}}, nil
+	}
+	given, err := r.givenByHooks(ctx, site, wanted.Ref())
+	writes, removed := []write{guardWrite(func(ctx context.Context, w guardWriter) error { return w.AddGuard(ctx, wanted) })}, []rbac.Assignment{}
+	for _, a := range given {
+		if a.Object = c.Name; r.assigned[a] == nil && !slices.Contains(removed, a) {
+			writes, removed = append(writes, r.assignmentWrite(Remove, a)), append(removed, a)
+		}
+	}
+	return writes, err
+}

@@ -1,0 +1,63 @@
+package plan
+
+import (
+	"context"
+	"slices"
+
+	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Preview returns the Diff and the Impossible of a push, and no steps, in about the time of one [Effect].
+// It is for a wanted state that is an edit of the server's, and whose assignments and members are known to be sound:
+// only the other changes are tried, on a copy that has no more of the server than they need.
+func Preview(ctx context.Context, server, wanted *rbac.State, options PushOptions) (*Push, error) {
+	diff, err := Effect(ctx, server, wanted)
+	if err != nil {
+		return nil, err
+	}
+	needed := map[Record]bool{}
+	for _, c := range diff.Changes {
+		if c.Kind != KindAssignment && c.Kind != KindMembership {
+			needed[c.Record] = true
+		}
+	}
+	if len(needed) == 0 {
+		return &Push{Diff: diff}, nil
+	}
+	mentions := lint.MentionsOf(slices.Concat(server.Policies, wanted.Policies)...)
+	for kind, names := range map[Kind][]string{KindUser: append(mentions.Users, rbac.Admin, options.Caller), KindGroup: mentions.Groups} {
+		for _, name := range names {
+			needed[Record{Kind: kind, Name: name}] = true
+		}
+	}
+	tried, err := NewPush(ctx, onlyNeeded(server, needed), onlyNeeded(wanted, needed), options)
+	if err != nil {
+		return nil, err
+	}
+	return &Push{Diff: diff, Impossible: tried.Impossible}, nil
+}
+
+// onlyNeeded keeps the needed users, groups and objects, and what decides whether a superuser can change them.
+func onlyNeeded(state *rbac.State, needed map[Record]bool) *rbac.State {
+	part := *state
+	part.Assignments, part.AssignedAt, part.Pulled = nil, nil, ""
+	part.Groups = filtered(state.Groups, func(g *rbac.Group) bool { return needed[Record{Kind: KindGroup, Name: g.Name}] })
+	part.Users = filtered(state.Users, func(u *rbac.User) bool { return u.IsSuperuser || needed[Record{Kind: KindUser, Name: u.Username}] })
+	for i, u := range part.Users {
+		part.Users[i].Groups = filtered(u.Groups, func(name *string) bool { return hasGroup(&part, *name) })
+	}
+	part.Objects = filtered(state.Objects, func(o *rbac.Object) bool {
+		return o.Type == rbac.TypeDomains || rbac.Link{Kind: "contentguards"}.Fits(o.Type) || needed[Record{Kind: KindObject, Name: o.Ref().String()}]
+	})
+	return &part
+}
+
+func filtered[T any](records []T, keep func(*T) bool) (kept []T) {
+	for i := range records {
+		if keep(&records[i]) {
+			kept = append(kept, records[i])
+		}
+	}
+	return kept
+}
