@@ -2,6 +2,7 @@ package reconcile
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/rules"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/plan"
@@ -54,14 +56,22 @@ func propose(ctx context.Context, app *frame.App, b backend.Backend, file *rules
 			return nil, err
 		}
 	}
-	for _, test := range file.Tests {
-		outcome, err := test.Check(diff.To, rbac.DefaultDomain)
-		if err != nil {
-			return nil, fmt.Errorf("%s: line %d: %w", test.File, test.Line, err)
+	return p, p.runTests(file.Tests)
+}
+
+func (p *proposal) runTests(tests []expect.Expectation) error {
+	for _, test := range tests {
+		outcome, err := test.Check(p.preview.Diff.To, rbac.DefaultDomain)
+		if unmatched, ok := errors.AsType[*selector.NoMatchError](err); ok {
+			p.wanted.Warnings = append(p.wanted.Warnings, rules.Warning{Line: test.Line, Message: fmt.Sprintf("%q matches nothing, so this test was not run", unmatched.Pattern)})
+			continue
+		} else if err != nil {
+			return fmt.Errorf("%s: line %d: %w", test.File, test.Line, err)
 		}
 		p.tests = append(p.tests, outcome)
 	}
-	return p, nil
+	slices.SortStableFunc(p.wanted.Warnings, func(a, b rules.Warning) int { return a.Line - b.Line })
+	return nil
 }
 
 func (p *proposal) changes() []plan.Change { return p.preview.Diff.Changes }

@@ -60,6 +60,10 @@ func (p *proposal) sections() (all []section) {
 	add("Given by Pulp's creation hooks", len(changes.fromHooks), func(out *render.Stream) { p.printHoldings(out, out.Paint(render.Green, "+"), changes.fromHooks) })
 	if p.verbose {
 		add("Spared, since a creation hook gives them", len(p.wanted.Spared), func(out *render.Stream) { p.printHoldings(out, "=", p.wanted.Spared) })
+	} else {
+		add("Spared", len(p.wanted.Spared), func(out *render.Stream) {
+			out.Wrap("  ", 2, render.Count(len(p.wanted.Spared), "assignment")+" that no grant asks for, but a creation hook gives (-v lists them)")
+		})
 	}
 	add("Warnings", len(p.wanted.Warnings), func(out *render.Stream) {
 		for _, w := range p.wanted.Warnings {

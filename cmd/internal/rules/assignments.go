@@ -87,14 +87,14 @@ func (e *expansion) givenOnCreation(caller string) (given []rbac.Assignment) {
 
 // hookRoles knows which roles a site's creation hooks give to whom.
 type hookRoles struct {
-	site *evaluator.Site
-	// known has, for the latest holder, the roles on each type.
-	holder rbac.Assignment
-	known  map[string][]string
+	site  *evaluator.Site
+	known map[holderAndType][]string
 }
 
+type holderAndType struct{ user, group, typ string }
+
 func newHookRoles(site *evaluator.Site) *hookRoles {
-	return &hookRoles{site: site, known: map[string][]string{}}
+	return &hookRoles{site: site, known: map[holderAndType][]string{}}
 }
 
 // give reports whether a hook would have made the assignment: for a user who created the object, or for a user or a group that it names.
@@ -102,12 +102,9 @@ func (h *hookRoles) give(a rbac.Assignment) bool {
 	if a.Object == "" {
 		return false
 	}
-	if a.User != h.holder.User || a.Group != h.holder.Group {
-		h.holder = a
-		clear(h.known)
-	}
 	ref, _ := rbac.ParseRef(a.Object) // A state's references are sound.
-	roles, known := h.known[ref.Type]
+	key := holderAndType{a.User, a.Group, ref.Type}
+	roles, known := h.known[key]
 	if !known {
 		// A group stands in as a member whom no hook names, and who is not the creator.
 		user := rbac.User{Username: rbac.NewName, Groups: []string{a.Group}}
@@ -115,7 +112,7 @@ func (h *hookRoles) give(a rbac.Assignment) bool {
 			user = rbac.User{Username: a.User}
 		}
 		roles = h.site.Creation(ref.Type, h.site.Imagine(user), a.Group == "").Roles
-		h.known[ref.Type] = roles
+		h.known[key] = roles
 	}
 	return slices.Contains(roles, a.Role)
 }

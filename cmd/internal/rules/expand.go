@@ -18,8 +18,7 @@ type Wanted struct {
 	// Sources says which grant asks for each assignment.
 	Sources map[rbac.Assignment]*Source
 	// Spared are the managed holders' assignments that no grant asks for, and that stay since a creation hook would have made them.
-	Spared []rbac.Assignment
-	// Warnings are in the order of the file.
+	Spared   []rbac.Assignment
 	Warnings []Warning
 }
 
@@ -60,6 +59,9 @@ type expansion struct {
 	// derived are the roles that "may" stands for.
 	derived map[string]rbac.Role
 
+	// compared counts the names that patterns were tried on.
+	compared int
+
 	families  map[string]*family
 	fitting   map[fit]bool
 	suggested map[jobsKey]suggestion
@@ -83,7 +85,6 @@ func (f *File) Expand(ctx context.Context, site *rbac.State, caller string) (*Wa
 	if err := e.run(ctx, caller); err != nil {
 		return nil, input.Named(f.path, err)
 	}
-	slices.SortStableFunc(e.Warnings, func(a, b Warning) int { return a.Line - b.Line })
 	return &e.Wanted, nil
 }
 

@@ -22,9 +22,17 @@ const (
 	maxFileBytes = 16 << 20
 	// maxCombinations counts every holder with every role or job and every place, for each value of "for".
 	maxCombinations = 1_000_000
-	// maxAssignments counts them once the patterns have been matched.
-	maxAssignments = 2_000_000
+	// maxFilledBytes counts the grants' names, for each value of "for".
+	maxFilledBytes = 256 << 20
 )
+
+// limits bound what a file expands to on a site.
+type limits struct {
+	// assignments counts what the grants give, and comparisons the names that patterns are tried on.
+	assignments, comparisons int
+}
+
+func usualLimits() limits { return limits{assignments: 2_000_000, comparisons: 500_000_000} }
 
 // File is a rules file, read but not yet checked against a site.
 type File struct {
@@ -32,6 +40,7 @@ type File struct {
 	Tests []expect.Expectation
 
 	path     string
+	limits   limits
 	manages  managed
 	roles    []declaredRole
 	users    []user

@@ -106,7 +106,13 @@ func patternsFor(name string) []string {
 func countPatterns(objects []*rbac.Object) map[string]int {
 	counts := map[string]int{}
 	for _, o := range objects {
-		for _, text := range append(patternsFor(o.Name), pattern.Quote(o.Name)) {
+		texts := append(patternsFor(o.Name), pattern.Quote(o.Name))
+		if isDistribution(o.Type) { // A pattern with a slash matches base paths too.
+			byPath := slices.Concat(patternsFor(o.Path()), patternsFor(o.Path()+"/"))
+			texts = append(texts, slices.DeleteFunc(byPath, func(text string) bool { return !strings.Contains(text, "/") })...)
+		}
+		slices.Sort(texts)
+		for _, text := range slices.Compact(texts) {
 			counts[text]++
 		}
 	}

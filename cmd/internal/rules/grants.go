@@ -84,11 +84,11 @@ func (e *expansion) giveRole(g *grant, name word, targets []*target) error {
 	used := false
 	for _, t := range targets {
 		source := &Source{Line: g.line, For: g.values, Role: role.Name, Where: t.text}
-		fits := !t.isExact() && e.couldFit(role, t)
+		fits := !t.IsExact() && e.couldFit(role, t)
 		for at, typ := range t.each {
 			at.Role = role.Name
 			// A role can lose, after it was assigned, the permissions that made it fit.
-			if !e.fits(role, at.Level(), typ) && (!t.isExact() || !e.allHold(g, at)) {
+			if !e.fits(role, at.Level(), typ) && (!t.IsExact() || !e.allHold(g, at)) {
 				continue
 			}
 			if err := e.give(g, at, source); err != nil {
@@ -173,8 +173,8 @@ func (e *expansion) give(g *grant, at rbac.Assignment, source *Source) error {
 			e.Sources[a], e.granted = source, append(e.granted, a)
 		}
 	}
-	if len(e.granted) > maxAssignments {
-		return g.places[0].faultf("the grants up to here make more than the limit of %d assignments; give roles to groups, in a domain or everywhere", maxAssignments)
+	if len(e.granted) > e.limits.assignments {
+		return g.places[0].faultf("the grants up to here make more than the limit of %d assignments; give roles to groups, in a domain or everywhere", e.limits.assignments)
 	}
 	return nil
 }

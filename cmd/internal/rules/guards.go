@@ -19,10 +19,10 @@ func (e *expansion) locate(g guard) (name string, protects []place, domains []st
 			return "", nil, nil, g.name.fault(missing)
 		}
 		for i, p := range protects {
-			if p.hasDomain && !p.domain.Match(domain) {
+			if p.hasDomain && !p.Domain.Match(domain) {
 				return "", nil, nil, p.faultf("a guard in the domain %q can protect nothing in another", domain)
 			}
-			protects[i].domain = pattern.Parse(pattern.Quote(domain))
+			protects[i].Domain = pattern.Parse(pattern.Quote(domain))
 		}
 		return rest, protects, []string{domain}, nil
 	}
@@ -90,7 +90,7 @@ func (e *expansion) protectAt(p place, name string) error {
 	switch {
 	case err != nil:
 		return err
-	case !rbac.Link{Kind: "distributions"}.Fits(f.Family):
+	case !isDistribution(f.Family):
 		return misplaced
 	case len(distributions) == 0:
 		e.warnf(p.word, "%q matches nothing", p.text)

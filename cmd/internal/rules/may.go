@@ -113,7 +113,7 @@ func (j *jobGrant) giveAt(t *target) (err error) {
 	}
 	// A pattern is checked against what it may match one day.
 	for _, typ := range f.types {
-		if t.isExact() || t.fits && !slices.ContainsFunc(j.jobs, func(job string) bool { return !j.applied[job] }) {
+		if t.IsExact() || t.fits && !slices.ContainsFunc(j.jobs, func(job string) bool { return !j.applied[job] }) {
 			break
 		}
 		if t.family.has(typ) {

@@ -3,9 +3,11 @@ package rules
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"strings"
 
 	"pulp-rbac/cmd/internal/pattern"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/rbac"
 )
@@ -21,12 +23,11 @@ type place struct {
 	// word has the text with the values of "for" filled in.
 	word
 	level rbac.Level
-	// domain is the default one unless hasDomain.
-	domain    pattern.Pattern
+	// Selector has the default domain unless hasDomain.
+	selector.Selector
 	hasDomain bool
 	// typ is empty for an href or a PRN.
-	typ  string
-	name pattern.Pattern
+	typ string
 }
 
 // parsePlace finds the parts before it fills in the values, so that a value may hold any character.
@@ -35,11 +36,11 @@ func parsePlace(w word, chosen values) (place, error) {
 	if len(chosen) > 0 && isPlaceholder(w.text) {
 		return parsePlace(word{chosen.fill(w.text), w.node}, nil)
 	}
-	p := place{word: word{chosen.fill(w.text), w.node}, level: rbac.LevelObject, domain: pattern.Parse(rbac.DefaultDomain)}
+	p := place{word: word{chosen.fill(w.text), w.node}, level: rbac.LevelObject, Selector: selector.Selector{Domain: pattern.Parse(rbac.DefaultDomain)}}
 	head, name, hasName := strings.Cut(w.text, ":")
 	domain, typ, hasDomain := strings.Cut(head, "@")
 	if p.hasDomain = hasDomain; hasDomain {
-		p.domain = chosen.fillPattern(domain)
+		p.Domain = chosen.fillPattern(domain)
 	} else {
 		typ = head
 	}
@@ -52,30 +53,23 @@ func parsePlace(w word, chosen values) (place, error) {
 	case typ == "" || name == "" || hasDomain && domain == "":
 		return p, w.faultf("%q is no place; write %s", p.text, placeForms)
 	default:
-		p.typ, p.name = chosen.fill(typ), chosen.fillPattern(name)
+		p.typ, p.Name = chosen.fill(typ), chosen.fillPattern(name)
 	}
 	return p, nil
 }
 
-// isExact reports whether the place has no wildcard, so that it must exist.
-func (p place) isExact() bool {
-	_, domain := p.domain.Exact()
-	_, name := p.name.Exact()
-	return domain && name
-}
-
 // domainsOf returns the names of the domains that a place is in.
 func (e *expansion) domainsOf(p place) ([]string, error) {
-	name, exact := p.domain.Exact()
+	name, exact := p.Domain.Exact()
 	switch {
-	case len(e.now.Domains) == 0 && p.level != rbac.LevelDomain && p.domain.Match(rbac.DefaultDomain):
+	case len(e.now.Domains) == 0 && p.level != rbac.LevelDomain && p.Domain.Match(rbac.DefaultDomain):
 		return []string{rbac.DefaultDomain}, nil
 	case len(e.now.Domains) == 0:
 		return nil, p.faultf("%q names a domain, and this site has domains off", p.text)
 	case exact && !slices.Contains(e.domains, name):
 		return nil, p.fault(rbac.NotFound("domain", name, e.domains))
 	}
-	return slices.DeleteFunc(slices.Clone(e.domains), func(domain string) bool { return !p.domain.Match(domain) }), nil
+	return slices.DeleteFunc(slices.Clone(e.domains), func(domain string) bool { return !p.Domain.Match(domain) }), nil
 }
 
 // family is the types that a word such as "repo" stands for.
@@ -89,6 +83,8 @@ type family struct {
 }
 
 func (f *family) has(typ string) bool { return rbac.Link{Kind: f.Family}.Fits(typ) }
+
+func isDistribution(typ string) bool { return rbac.Link{Kind: "distributions"}.Fits(typ) }
 
 func (e *expansion) familyOf(w word) (*family, error) {
 	if f := e.families[w.text]; f != nil {
@@ -132,31 +128,36 @@ func (e *expansion) objectsAt(p place) (*family, []*rbac.Object, error) {
 	if _, err := e.domainsOf(p); err != nil {
 		return nil, nil, err
 	}
-	var found []*rbac.Object
-	prefix := p.name.Prefix()
-	first, _ := slices.BinarySearchFunc(f.objects, prefix, func(o *rbac.Object, name string) int { return strings.Compare(o.Name, name) })
-	for _, o := range f.objects[first:] {
-		if !strings.HasPrefix(o.Name, prefix) {
-			break
-		}
-		if p.name.Match(o.Name) && p.domain.Match(domainOf(o)) {
-			found = append(found, o)
-		}
+	candidates := f.candidates(p.Name)
+	if e.compared += len(candidates); e.compared > e.limits.comparisons {
+		return nil, nil, p.faultf("the patterns up to here are tried on more than the limit of %d names; start them with plain text, or split the file", e.limits.comparisons)
 	}
+	found := p.Select(candidates)
 	switch {
-	case !p.isExact() && e.draft.Omits(f.Endpoint):
+	case !p.IsExact() && e.draft.Omits(f.Endpoint):
 		e.warnf(p.word, "%q is matched against only some of its type, since the site has more than were read", p.text)
-	case p.isExact() && len(found) == 0:
+	case p.IsExact() && len(found) == 0:
 		return nil, nil, p.fault(noObject(p, f))
 	}
 	return f, found, nil
 }
 
+// candidates narrows a search by what the name starts with. That says nothing of an id or a base path.
+func (f *family) candidates(name pattern.Pattern) []*rbac.Object {
+	prefix := name.Prefix()
+	if _, exact := name.Exact(); exact && rbac.IsUUID(prefix) || isDistribution(f.Family) && (exact || name.Contains("/")) {
+		return f.objects
+	}
+	first := sort.Search(len(f.objects), func(i int) bool { return f.objects[i].Name >= prefix })
+	rest := f.objects[first:]
+	return rest[:sort.Search(len(rest), func(i int) bool { return !strings.HasPrefix(rest[i].Name, prefix) })]
+}
+
 func noObject(p place, f *family) error {
 	var here, elsewhere []string
-	name, _ := p.name.Exact()
+	name, _ := p.Name.Exact()
 	for _, o := range f.objects {
-		if p.domain.Match(domainOf(o)) {
+		if p.Domain.Match(domainOf(o)) {
 			here = append(here, o.Name)
 		} else if o.Name == name {
 			elsewhere = append(elsewhere, domainOf(o)+"@"+p.typ+":"+name)
@@ -165,7 +166,7 @@ func noObject(p place, f *family) error {
 	missing := rbac.NotFound(p.typ, name, here)
 	missing.Hint = `"pulp-rbac object list" shows those that exist, and only a pattern may match nothing`
 	if len(elsewhere) > 0 {
-		missing.Where, missing.Nearest = "in the domain "+p.domain.Prefix(), elsewhere
+		missing.Where, missing.Nearest = "in the domain "+p.Domain.Prefix(), elsewhere
 	}
 	return missing
 }

@@ -18,7 +18,7 @@ import (
 type readers = map[string]yamlfile.Reader
 
 func parse(path string, text []byte) (*File, error) {
-	f := &File{path: path}
+	f := &File{path: path, limits: usualLimits()}
 	if err := f.read(text); err != nil {
 		return nil, input.Named(path, err)
 	}

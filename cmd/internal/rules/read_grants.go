@@ -30,7 +30,7 @@ func (f *File) readGrants(list *yaml.Node) error {
 	if list.Kind != yaml.SequenceNode && !yamlfile.IsNull(list) {
 		return yamlfile.FaultAt(list, "expected a list of grants")
 	}
-	combinations := 0
+	combinations, filledBytes := 0, int64(0)
 	for _, node := range list.Content {
 		t, err := readTemplate(node)
 		if err != nil {
@@ -39,6 +39,9 @@ func (f *File) readGrants(list *yaml.Node) error {
 		if combinations += t.combinations(); combinations > maxCombinations {
 			return word{node: node}.faultf("the grants up to here stand for more than the limit of %d combinations of holder, role and place; "+
 				"use patterns and groups, or split the file", maxCombinations)
+		}
+		if filledBytes += t.filledBytes(); filledBytes > maxFilledBytes {
+			return word{node: node}.faultf(`with the values of "for" filled in, the grants up to here are longer than the limit of %d MiB; split the file`, maxFilledBytes>>20)
 		}
 		if f.grants, err = t.repeat(f.grants, values{}, nil); err != nil {
 			return err
@@ -95,6 +98,27 @@ func (t *template) combinations() int {
 	return int(count)
 }
 
+// filledBytes is at least the length of all the grants that the template stands for. Call it once their number is known to be within its limit.
+func (t *template) filledBytes() int64 {
+	var each, longest int64
+	repeats := int64(1)
+	for _, v := range t.variables {
+		repeats *= int64(max(len(v.values), 1))
+		for _, value := range v.values {
+			longest = max(longest, int64(len(v.name)+len(value.text)))
+		}
+	}
+	for _, w := range t.words() {
+		each += int64(len(w.text)) + int64(strings.Count(w.text, "{"))*longest
+	}
+	return repeats * min(each+int64(len(t.variables))*longest, maxFilledBytes+1)
+}
+
+// words are the strings in which placeholders are filled.
+func (t *template) words() []word {
+	return slices.Concat(t.users, t.groups, t.roles, t.jobs, t.where, []word{t.jobType})
+}
+
 // repeat appends a grant for each combination of values of the variables that have none yet.
 func (t *template) repeat(grants []grant, chosen values, labels []string) (_ []grant, err error) {
 	if len(labels) == len(t.variables) {
@@ -114,7 +138,7 @@ func (t *template) repeat(grants []grant, chosen values, labels []string) (_ []g
 
 func (t *template) filled(chosen values) (grant, error) {
 	g := t.grant
-	if err := chosen.check(slices.Concat(g.users, g.groups, g.roles, g.jobs, t.where, []word{g.jobType})); err != nil {
+	if err := chosen.check(t.words()); err != nil {
 		return g, err
 	}
 	for _, list := range []*[]word{&g.users, &g.groups, &g.roles, &g.jobs} {

@@ -8,7 +8,11 @@ import (
 )
 
 // mostRepeated is how many values a file's aliases may stand for in all.
-const mostRepeated = 1_000_000
+// A long text counts as one more value for each bytesPerValue.
+const (
+	mostRepeated  = 1_000_000
+	bytesPerValue = 256
+)
 
 // aliases counts what the aliases of a file stand for, without expanding them.
 type aliases struct {
@@ -35,7 +39,7 @@ func (a *aliases) count(node *yaml.Node) (int, error) {
 		}
 		return size, nil
 	}
-	size := 1
+	size := 1 + len(node.Value)/bytesPerValue
 	for _, child := range node.Content {
 		more, err := a.count(child)
 		if err != nil {
