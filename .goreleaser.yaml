@@ -29,6 +29,7 @@ nfpms:
       - {src: docs/man/*.1, dst: /usr/share/man/man1/}
       - {src: README.md, dst: /usr/share/doc/pulp-rbac/README.md}
       - {src: docs/*.md, dst: /usr/share/doc/pulp-rbac/docs/}
+      - {src: docs/rules.schema.json, dst: /usr/share/pulp-rbac/rules.schema.json}
       - {src: docs/state-file.schema.json, dst: /usr/share/pulp-rbac/state-file.schema.json}
       - {src: pkg/backend/local/internal/fields/common-passwords.LICENSE, dst: /usr/share/doc/pulp-rbac/common-passwords.LICENSE}
 

@@ -147,5 +147,8 @@ func (e *expansion) warnf(at word, format string, args ...any) {
 func undeclared(kind string, name word, known []string) error {
 	missing := rbac.NotFound(kind, name.text, known)
 	missing.Hint = fmt.Sprintf(`to create it, add it under "%ss"`, kind)
+	if len(missing.Nearest) > 0 {
+		return name.fault(fmt.Errorf("%w If not, %s", missing, missing.Hint))
+	}
 	return name.fault(missing)
 }

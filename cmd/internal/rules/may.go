@@ -148,6 +148,11 @@ func (j *jobGrant) rolesFor(t *target, f *family, typ, domain string) (suggestio
 		}
 		j.warnf(job, "%q is not given on %s: %v", job.text, typ, refusal)
 	}
+	for i, q := range s.questions {
+		if t.level == rbac.LevelObject && q.Object == "" && q.Type == typ {
+			j.warnf(t.word, "Pulp cannot limit %q to %q, so it is given for any name", s.jobs[i], t.text)
+		}
+	}
 	if s.Undecided != "" {
 		j.warnf(j.grant.jobs[0], "cannot tell whether the roles for %s are the least, and enough for the client: %s", typ, s.Undecided)
 	}

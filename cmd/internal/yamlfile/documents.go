@@ -5,9 +5,11 @@ package yamlfile
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
+	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -37,13 +39,28 @@ func Documents(text []byte) ([]Document, error) {
 		} else if err != nil && notJSON != nil && bytes.IndexAny(bytes.TrimSpace(text), "[{") == 0 {
 			return nil, notJSON
 		} else if err != nil {
-			return nil, fmt.Errorf("it is neither YAML nor JSON: %w", err)
+			return nil, syntaxError(err)
 		}
 		if _, err := aliases.count(document.Content[0]); err != nil {
 			return nil, err
 		}
 		all = append(all, Document{document.Content[0], aliases})
 	}
+}
+
+// The library counts lines from zero in the errors of its parser, and from one in those of its scanner.
+var parserError = regexp.MustCompile(`^yaml: line (\d+)(: did not find expected (',' or|key|node content|'-' indicator).*)`)
+
+func syntaxError(err error) error {
+	message := err.Error()
+	if found := parserError.FindStringSubmatch(message); found != nil {
+		line, _ := strconv.Atoi(found[1]) // It is digits.
+		message = "yaml: line " + strconv.Itoa(line+1) + found[2]
+	}
+	if strings.Contains(message, "expected ',' or") || strings.Contains(message, "unknown anchor") || strings.Contains(message, "alphabetic or numeric") {
+		message += `; put quotes around a name that has braces or starts with "*"`
+	}
+	return errors.New("it is neither YAML nor JSON: " + message)
 }
 
 // ReadKeys is [ReadKeys] for the whole document, which may also have keys that only define what aliases stand for.
