@@ -86,7 +86,9 @@ func (d dice) some(of ...string) []string {
 }
 
 func (d dice) site() *rbac.State {
-	s := &rbac.State{Format: 1, Roles: []rbac.Role{
+	// With few plugins, each plan has few endpoints to ask about.
+	plugins := map[string]string{"core": "3.123.1", "file": "3.123.1", "rpm": "3.39.4"}
+	s := &rbac.State{Format: 1, Plugins: plugins, Roles: []rbac.Role{
 		{Name: "reader", Description: "by hand", Permissions: []string{"file.view_filerepository", "rpm.view_rpmrepository"}},
 		{Name: "old-reader", Permissions: []string{"rpm.view_rpmrepository"}},
 	}}

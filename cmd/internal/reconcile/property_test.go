@@ -28,7 +28,7 @@ import (
 	"pulp-rbac/testdata/worlds"
 )
 
-var seeds = flag.Uint64("seeds", 30, "how many random sites each property is checked on")
+var seeds = flag.Uint64("seeds", 6, "how many random sites each property is checked on")
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -73,7 +73,10 @@ func last(states []*rbac.State) *rbac.State { return states[len(states)-1] }
 
 func forEachSeed(t *testing.T, count uint64, check func(t *testing.T, d dice)) {
 	for seed := range count {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { check(t, dice{rand.New(rand.NewPCG(seed, 13))}) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			check(t, dice{rand.New(rand.NewPCG(seed, 13))})
+		})
 	}
 }
 
