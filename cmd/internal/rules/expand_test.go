@@ -106,6 +106,17 @@ func TestANameThatMatchesNothingIsAnErrorWithItsLineAndTheNearestNames(t *testin
 	wantError(t, err, `line 3, column 54: "east@repo:*" names a domain, and this site has domains off`)
 }
 
+func TestWithDomainsOffARoleInADomainCanBeKeptButNotAdded(t *testing.T) {
+	const grant = "grants: [{user: ann, role: rpm.viewer, where: default@}]"
+	site := testSite()
+	_, err := tryExpand(t, site, grant)
+	wantError(t, err, `line 2, column 47: "default@" names a domain, and this site has domains off`)
+	site.Assignments = []rbac.Assignment{{User: "ann", Role: "rpm.viewer", Domain: "default"}}
+	if got := expand(t, site, grant).State.Assignments; !slices.Equal(got, site.Assignments) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestAPlaceNamesItsObjects(t *testing.T) {
 	const id = "0193f2a0-0000-7000-8000-000000000001"
 	site := siteWithDomains()

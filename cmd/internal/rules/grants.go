@@ -17,16 +17,28 @@ type target struct {
 	fits, matched bool
 }
 
-func (e *expansion) find(p place) (t *target, err error) {
+func (e *expansion) find(g *grant, p place) (t *target, err error) {
 	t = &target{place: p}
 	switch p.level {
 	case rbac.LevelObject:
 		t.family, t.objects, err = e.objectsAt(p)
 	case rbac.LevelDomain:
-		t.domains, err = e.domainsOf(p)
+		if name, exact := p.Domain.Exact(); exact && len(e.now.Domains) == 0 && e.heldInDomain(g, name) {
+			t.domains = []string{name}
+		} else {
+			t.domains, err = e.domainsOf(p)
+		}
 	case rbac.LevelGlobal:
 	}
 	return t, err
+}
+
+// heldInDomain reports whether the site has all that a grant gives in a domain. With domains off Pulp still
+// accepts a role in the default one, so a file may keep such an assignment, though it cannot add one.
+func (e *expansion) heldInDomain(g *grant, domain string) bool {
+	return len(g.jobs) == 0 && !slices.ContainsFunc(g.roles, func(role word) bool {
+		return !e.allHold(g, rbac.Assignment{Role: role.text, Domain: domain})
+	})
 }
 
 // expandGrant gives each role at each place that it fits. A role that fits none of them is a mistake, and so is a place that nothing fits.
@@ -37,7 +49,7 @@ func (e *expansion) expandGrant(g *grant) error {
 	targets := make([]*target, len(g.places))
 	for i, p := range g.places {
 		var err error
-		if targets[i], err = e.find(p); err != nil {
+		if targets[i], err = e.find(g, p); err != nil {
 			return err
 		}
 	}
