@@ -2,6 +2,7 @@ package rules
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
@@ -36,6 +37,11 @@ func (e *expansion) setAssignments(caller string) {
 			continue
 		}
 		kept = append(kept, *a)
+	}
+	for _, a := range e.granted {
+		if !present[a] && a.User != "" && hooks.give(a) {
+			e.warn(Warning{e.Sources[a].Line, fmt.Sprintf("Pulp gives %q to creators too, so rules never take it back from a user; give it to a group instead", a.Role)})
+		}
 	}
 	for _, a := range slices.Concat(e.granted, fromHooks) {
 		if !present[a] {

@@ -19,7 +19,8 @@ import (
 
 const header = `# Rules for pulp-rbac. "pulp-rbac rules plan FILE" shows what they would change.
 # Check each pattern: it matches the right objects today, and will also match those made later.
-# To have a group or a role removed when it leaves this file, match its name under "manages".
+# Remove "members" from each group that is filled from elsewhere, such as LDAP.
+# What leaves this file stays on the site, unless its name matches a pattern under "manages".
 `
 
 // Describe writes the rules of a site, which has no tasks, and makes sure that their plan is empty.

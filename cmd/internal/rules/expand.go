@@ -138,7 +138,11 @@ func (e *expansion) compileDraft() (err error) {
 }
 
 func (e *expansion) warnf(at word, format string, args ...any) {
-	if w := (Warning{at.node.Line, fmt.Sprintf(format, args...)}); !e.warned[w] {
+	e.warn(Warning{at.node.Line, fmt.Sprintf(format, args...)})
+}
+
+func (e *expansion) warn(w Warning) {
+	if !e.warned[w] {
 		e.Warnings, e.warned[w] = append(e.Warnings, w), true
 	}
 }

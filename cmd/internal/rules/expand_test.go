@@ -154,12 +154,14 @@ func TestWhatStopsNothingIsAWarning(t *testing.T) {
 grants:
 - {user: ann, role: rpm.rpmrepository_viewer, where: "repo:green-*"}
 - {user: ann, role: file.filerepository_viewer, where: "repo:red-*"}
-- {user: ann, may: [create, publish, distribute], where: "repo:red-*"}`)
+- {user: ann, may: [create, publish, distribute], where: "repo:red-*"}
+- {user: [ann, bob], role: rpm.rpmrepository_owner, where: "repo:*"}`)
 	if diff := cmp.Diff([]Warning{
 		{2, `distributions/rpm/rpm:taken-staging stays behind another guard, contentguards/core/rbac:other, and is not put behind "internal"`},
 		{4, `"repo:green-*" matches nothing`},
 		{5, `"repo:red-*" matches nothing that this grant applies to`},
 		{6, `Pulp cannot limit "create" to "repo:red-*", so it is given for any name`},
+		{7, `Pulp gives "rpm.rpmrepository_owner" to creators too, so rules never take it back from a user; give it to a group instead`},
 	}, wanted.Warnings); diff != "" {
 		t.Error(diff)
 	}
