@@ -38,7 +38,7 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 	}
 	for _, d := range result.Further(accessdiff.MaybeGained) {
 		// What a guard that reads no roles would do for a new distribution says nothing about this caller.
-		if wanted(d) && (!d.Future || d.Action != evaluator.ActionDownload) {
+		if wanted(d) && (!d.Future || d.Action != evaluator.ActionDownload || site.InAPI(d.Type, d.Action)) {
 			undecided = append(undecided, Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Unknown}, Reason: d.Reason})
 		}
 	}

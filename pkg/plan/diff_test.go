@@ -213,6 +213,14 @@ func TestAnObjectThatARequestFindsByItsNameIsWithinReach(t *testing.T) {
 	}
 }
 
+func TestAnAPIActionNamedDownloadIsAskedOfNewObjects(t *testing.T) {
+	from, to := stateOf(`"users": [{"username": "bob", "is_active": false}]`), stateOf(`"users": [{"username": "bob"}]`)
+	want := rbac.Question{User: "bob", Action: "download", Type: "pulp_ansible/v3/collections/download"}
+	if !listedKinds(must(plan.Compare(t.Context(), from, to)), plan.Gained)[want] {
+		t.Errorf("%+v is not gained, though any signed-in user may do that on a new public repository", want)
+	}
+}
+
 func TestEachGrantReachesAllThatLinkToItsObject(t *testing.T) {
 	for seed, about := range linkedTopics() {
 		from := copyOf(worldWith(about.plugin, uint64(seed), worlds.Options{Endpoints: about.endpoints}).State)

@@ -150,7 +150,7 @@ func TestTheGateMissesNoGainAndSeldomStopsAChangeThatHasNone(t *testing.T) {
 					if gainsLater(t, diff, now, dice, 1); !stops(diff) {
 						t.Errorf("the gate passes %+v\nchanges: %+v", now.gains()[0], diff.Changes)
 					}
-				case gainsLater(t, diff, now, dice, len(now.callers)):
+				case gainsLater(t, diff, now, dice, len(now.callers)), stops(diff) && gainsOnSomeTry(t, diff, now, dice):
 					laterOnly.Add(1)
 				case len(diff.Changes) > 0:
 					if harmless.Add(1); stops(diff) {
@@ -187,6 +187,17 @@ func gainsLater(t *testing.T, diff *plan.Diff, now *oracle, dice *rand.Rand, cre
 			}
 		}
 		if len(gains) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// gainsOnSomeTry searches harder, since new objects get random links and a gain may need one particular link.
+func gainsOnSomeTry(t *testing.T, diff *plan.Diff, now *oracle, dice *rand.Rand) bool {
+	t.Helper()
+	for range 5 {
+		if gainsLater(t, diff, now, dice, len(now.callers)) {
 			return true
 		}
 	}

@@ -99,7 +99,8 @@ func (t *formTable) build(c *comparison) {
 }
 
 func (c *comparison) newForm(site *evaluator.Site, plain questions.Form) *form {
-	f := &form{Form: plain, download: plain.Action.Name == evaluator.ActionDownload}
+	// A plugin's API can have an action of that name too, which no guard decides.
+	f := &form{Form: plain, download: plain.Action.Name == evaluator.ActionDownload && !site.InAPI(plain.Endpoint.Name, plain.Action.Name)}
 	q := plain.About("")
 	f.creates = evaluator.NeedsOf(site.Catalog(), q).Hooks
 	q.Params.Chunked = slices.Contains(plain.Params, "upload")
