@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"strings"
 	"testing"
 
 	"pulp-rbac/pkg/catalog"
@@ -30,8 +31,32 @@ func questionFile(b *testing.B, users, count int) string {
 	for _, q := range syncQuestions(users, count) {
 		text.Write(append(must(json.Marshal(q)), '\n'))
 	}
-	path := filepath.Join(b.TempDir(), "questions.jsonl")
-	if err := os.WriteFile(path, text.Bytes(), 0o600); err != nil {
+	return written(b, "questions.jsonl", text.Bytes())
+}
+
+// rulesFile gives each of the first groups of crowded, and a new CI account for it, roles on a hundred repositories of its own.
+func rulesFile(b *testing.B, teams int) string {
+	b.Helper()
+	var names, accounts []string
+	for i := range teams {
+		names = append(names, fmt.Sprintf(`"%03d"`, i))
+		accounts = append(accounts, fmt.Sprintf("ci-%03d: {}", i))
+	}
+	return written(b, "rules.yaml", fmt.Appendf(nil, `format: 1
+manages: {users: ["ci-*"]}
+users: {%[2]s}
+grants:
+  - {for: {team: [%[1]s]}, group: "group00{team}", role: rpm.rpmrepository_owner, where: "repo:repo{team}??"}
+  - {for: {team: [%[1]s]}, user: "ci-{team}", may: [upload, publish], where: "repo:repo{team}??"}
+tests:
+  - {action: delete, object: "repo:repo001??", cannot: ["group:group00000", ci-000, ci-001]}
+`, strings.Join(names, ", "), strings.Join(accounts, ", ")))
+}
+
+func written(b *testing.B, name string, text []byte) string {
+	b.Helper()
+	path := filepath.Join(b.TempDir(), name)
+	if err := os.WriteFile(path, text, 0o600); err != nil {
 		b.Fatal(err)
 	}
 	return path
@@ -66,7 +91,8 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 		ours(0, "--state", large, "lint"),
 		ours(3, "state", "diff", large, granted),
 		ours(3, "state", "diff", large, grantedGlobally),
-		ours(3, "state", "diff", large, edited))
+		ours(3, "state", "diff", large, edited),
+		ours(3, "--state", large, "rules", "plan", rulesFile(b, 50)))
 	const work = "`can`, a million assignments"
 	shareOf(work, times[0], "`jq empty`", times[1], 0.4)
 	memoryShareOf(work, peakMegabytes(b, can(large)), "the file", float64(must(os.Stat(large)).Size())/1e6, 4)
@@ -76,6 +102,7 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 	shareOf("`state diff` after one grant on an object", times[5], "that `can`", times[0], 3)
 	shareOf("`state diff` after one global grant", times[6], "that `can`", times[0], 3)
 	shareOf("`state diff` after a policy edit", times[7], "that `can`", times[0], 3)
+	shareOf("`rules plan` for 50 teams on that file", times[8], "that `can`", times[0], 3)
 }
 
 // withOpenSync is the repositories' policy with one more statement, which changes an answer for every user.
