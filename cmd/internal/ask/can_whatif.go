@@ -31,9 +31,22 @@ func (w *whatIf) bind(app *frame.App, cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&w.groups, "with-group", nil, "Suppose that the user were in this `GROUP`")
 	frame.OppositeFlags(cmd, func(on bool) { w.tokenAuth = &on },
 		"token-auth", "Suppose that the container registry uses token auth", "no-token-auth", "Suppose that it does not")
-	app.CompleteFlag(cmd, "with-role", choices.Roles)
-	app.CompleteFlag(cmd, "without-role", choices.Roles)
+	app.CompleteFlag(cmd, "with-role", roleThenWhere)
+	app.CompleteFlag(cmd, "without-role", roleThenWhere)
 	app.CompleteFlag(cmd, "with-group", choices.Groups)
+}
+
+// roleThenWhere completes ROLE[=WHERE].
+func roleThenWhere(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
+	role, where, hasWhere := strings.Cut(typed, "=")
+	if !hasWhere {
+		return choices.Roles(ctx, b, args, typed)
+	}
+	places, err := choices.References(ctx, b, args, where)
+	for i, place := range places {
+		places[i] = role + "=" + place
+	}
+	return places, err
 }
 
 func (w whatIf) isSet() bool {

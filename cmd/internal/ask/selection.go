@@ -69,6 +69,9 @@ func (s *selection) find(app *frame.App, p words.Phrase) error {
 	}
 	phrases, match, err := selector.InSite(s.site, reader.Domain).Phrases(p)
 	if err != nil {
+		if wild && s.add(reader, p) == nil { // A role's own name may hold a wildcard.
+			return nil
+		}
 		return cmp.Or(asTyped, err)
 	}
 	if match.Warning != "" {
@@ -149,9 +152,25 @@ func (s *selection) questions() (questions []rbac.Question) {
 		objects = []string{""}
 	}
 	for _, object := range objects {
-		for q := range audit.Questions(s.site, audit.Filter{Object: object}) {
+		all := audit.Questions(s.site, audit.Filter{Object: object})
+		if ref, _ := rbac.ParseRef(object); selector.IsRecord(ref.Type) {
+			all = slices.Values(questionsOnRecord(s.site, ref))
+		}
+		for q := range all {
 			if s.has(q) {
 				questions = append(questions, q)
+			}
+		}
+	}
+	return questions
+}
+
+// questionsOnRecord returns those about one user, role or policy, which [audit.Questions] asks only of their types.
+func questionsOnRecord(site *evaluator.Site, record rbac.Ref) (questions []rbac.Question) {
+	for _, name := range site.Catalog().EndpointNames() {
+		for _, action := range site.Actions(name) {
+			if evaluator.TargetType(site.Catalog().Endpoint(name), action) == record.Type {
+				questions = append(questions, rbac.Question{Action: action.Name, Type: name, Object: record.String()})
 			}
 		}
 	}

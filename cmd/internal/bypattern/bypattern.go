@@ -3,6 +3,7 @@ package bypattern
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -13,6 +14,9 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
+
+// fewestWithProgress keeps a short write, and what a backend notes about it, free of a progress line.
+const fewestWithProgress = 20
 
 // Matches are the objects that a pattern matches, or that share a name. They are sorted by reference.
 type Matches struct {
@@ -74,6 +78,9 @@ func Run(ctx context.Context, app *frame.App, b backend.Backend, text string, wo
 	return work.Many(all)
 }
 
+// ErrUnchanged is returned by a [Step]'s write that found nothing to do.
+var ErrUnchanged = errors.New("it needs no change")
+
 // Step is what a write does about one of the matches.
 type Step struct {
 	// Skip, when set, says why the object is left alone.
@@ -100,22 +107,40 @@ func (m Matches) Write(ctx context.Context, app *frame.App, b backend.Backend, p
 	}
 	app.Note(list.String())
 
-	changed := 0
+	changed, err := m.takeSteps(ctx, app, steps)
+	if err != nil {
+		if changed > 0 && info.Live && !app.Settings.DryRun.Value {
+			app.Note("Stopped after changing " + render.Count(changed, "object") + ". The same command goes on from here.")
+		}
+		return nil, err
+	}
+	return []string{fmt.Sprintf("%d changed, %d skipped.", changed, len(steps)-changed)}, nil
+}
+
+func (m Matches) takeSteps(ctx context.Context, app *frame.App, steps []Step) (changed int, err error) {
+	progress := app.StartProgress("Changing objects")
+	defer progress.Clear()
 	for i, step := range steps {
 		if step.Skip != "" {
 			continue
 		}
-		switch err := step.Write(); {
+		if err := ctx.Err(); err != nil { // A state file's writes do not look.
+			return changed, err
+		}
+		err := step.Write()
+		switch ref := m.Objects[i].Reference; {
 		case err == nil:
 			changed++
+		case errors.Is(err, ErrUnchanged):
 		case question.IsNotFound(err, "object"):
-			app.Note(render.Safe(m.Objects[i].Reference) + " is gone, and was skipped.")
+			progress.Clear()
+			app.Note(render.Safe(ref) + " is gone, and was skipped.")
 		default:
-			if changed > 0 && info.Live && !app.Settings.DryRun.Value {
-				app.Note("Stopped after changing " + render.Count(changed, "object") + ". The same command goes on from here.")
-			}
-			return nil, fmt.Errorf("%s: %w", m.Objects[i].Reference, err)
+			return changed, fmt.Errorf("%s: %w", ref, err)
+		}
+		if len(steps) >= fewestWithProgress {
+			progress.Show(i+1, len(steps))
 		}
 	}
-	return []string{fmt.Sprintf("%d changed, %d skipped.", changed, len(steps)-changed)}, nil
+	return changed, nil
 }

@@ -190,6 +190,9 @@ func (f Finder) Find(t Target) (Match, error) {
 	}
 	wild := Selector{pattern.Parse(s.domain), pattern.Parse(s.name)}
 	literal := Selector{wild.Domain, pattern.Parse(pattern.Quote(s.name))}
+	if !wild.IsExact() && IsRecord(s.family) {
+		return m, rbac.Invalidf("%q cannot be a pattern; those are for objects such as repositories, and not for users, roles or policies", t.String())
+	}
 	query := backend.ObjectQuery{Type: s.family}
 	if domain, exact := wild.Domain.Exact(); exact && f.domain != "" {
 		query.Domain = domain

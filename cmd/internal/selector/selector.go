@@ -48,3 +48,6 @@ func (s Selector) Select(objects []*rbac.Object) []*rbac.Object {
 func isDistribution(typ string) bool {
 	return typ == distributions || strings.HasPrefix(typ, distributions+"/")
 }
+
+// IsRecord reports whether a type is one of access control's own, which a site does not list among its objects.
+func IsRecord(typ string) bool { return typ == "users" || typ == "roles" || typ == "access_policies" }
