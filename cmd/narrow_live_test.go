@@ -76,8 +76,10 @@ func agreesWithWholeRead(t *testing.T, p *cachingProxy, commands [][]string) {
 	for _, args := range commands {
 		got, _ := p.run(args...)
 		// A command to paste names its backend.
-		got.Stdout = strings.ReplaceAll(got.Stdout, strings.Join(p.flags[:4], " "), "--state "+file)
-		if diff := cmp.Diff(runInProcess(append([]string{"--state", file}, args...)...), got); diff != "" {
+		whole := runInProcess(append([]string{"--state", file}, args...)...)
+		got.Stdout = strings.ReplaceAll(got.Stdout, " "+strings.Join(p.flags[:4], " "), "")
+		whole.Stdout = strings.ReplaceAll(whole.Stdout, " --state "+file, "")
+		if diff := cmp.Diff(whole, got); diff != "" {
 			t.Errorf("%q (-whole +narrow):\n%s", args, diff)
 		}
 		if got.Exit != frame.ExitError {

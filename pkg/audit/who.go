@@ -2,6 +2,7 @@ package audit
 
 import (
 	"iter"
+	"slices"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -66,7 +67,7 @@ func WhoCan(site *evaluator.Site, request *evaluator.Request) Who {
 			who.Undecided = append(who.Undecided, Undecided{caller, request.Reason(subject)})
 		case verdict == rbac.Allow && caller == rbac.Anonymous:
 			who.OpenTo = Anyone
-		case verdict == rbac.Allow:
+		case verdict == rbac.Allow && caller != rbac.Unstored:
 			who.Allowed = append(who.Allowed, Allowed{
 				User: string(caller), Superuser: subject.User().IsSuperuser,
 				Routes: routes(request, subject), OpenTo: who.OpenTo, Reason: request.Reason(subject),
@@ -85,10 +86,14 @@ func routes(request *evaluator.Request, subject *evaluator.Subject) []Route {
 	return all
 }
 
-// Callers yields the anonymous caller, then every user in the order of their names.
+// Callers yields the anonymous caller, then every user in the order of their names, then [rbac.Unstored] if the site has such callers.
 func Callers(site *evaluator.Site) iter.Seq2[rbac.Caller, *evaluator.Subject] {
 	return func(yield func(rbac.Caller, *evaluator.Subject) bool) {
-		for _, name := range append([]string{""}, site.Usernames()...) {
+		var unstored []string
+		if site.State().Authorization.UnstoredIdentities {
+			unstored = []string{string(rbac.Unstored)}
+		}
+		for _, name := range slices.Concat([]string{""}, site.Usernames(), unstored) {
 			if subject, err := site.Subject(rbac.Caller(name)); err == nil && !yield(rbac.Caller(name), subject) {
 				return
 			}

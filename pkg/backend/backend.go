@@ -53,6 +53,11 @@ type Info struct {
 	Catalog *catalog.Catalog
 }
 
+// Configured is a backend that can say what its site's settings do to access. Both of ours are.
+type Configured interface {
+	Authorization(ctx context.Context) (rbac.Authorization, error)
+}
+
 // Also names facts to know beyond a question's own, for what-ifs and fixes.
 // A name that matches nothing is an error, from Facts or from the site that it returns.
 type Also struct {

@@ -84,7 +84,7 @@ func (l *Lookups) add(need Need, from *rbac.Assignment) {
 
 func (r *run) answer() Answer {
 	verdict := r.decide()
-	a := Answer{Decision: decisionOf(verdict), Reason: verdict.Reason()}
+	a := Answer{Decision: decisionOf(verdict), Reason: r.reasonFor(verdict)}
 	r.addAssumptions(&a)
 	if a.Verdict == rbac.Deny {
 		a.Policy = r.policyBehind(verdict)

@@ -2,7 +2,6 @@ package evaluator
 
 import (
 	"cmp"
-	"net/http"
 
 	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/internal/plugins"
@@ -23,7 +22,7 @@ func (r *run) attempt() outcome {
 
 	// 1. Sign-in.
 	if user := r.subject.user; user != nil && !user.Active() {
-		return decision.Deny(http.StatusUnauthorized, "%s is inactive, and cannot sign in", user.Username)
+		return r.inactive()
 	}
 	// These two are several requests, each of which takes the steps below.
 	if r.route.service == plugins.RegistryAPI {
@@ -49,8 +48,8 @@ func (r *run) attempt() outcome {
 // applyPolicy returns the verdict of the endpoint's policy.
 func (r *run) applyPolicy() outcome {
 	// 2. The policy. A malformed one fails every request.
-	if r.endpoint.fault.Ends() {
-		return r.endpoint.fault
+	if r.route.fault.Ends() {
+		return r.route.fault
 	}
 
 	// 3. Matching. The route has the statements that name its action; keep those that name the caller.

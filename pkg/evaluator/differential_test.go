@@ -61,7 +61,7 @@ func TestLiveDifferential(t *testing.T) {
 // labState returns what the lab server has when fresh.
 func labState(t *testing.T) *rbac.State {
 	t.Helper()
-	fresh, err := newClient(t, live.Start(t)).Snapshot(t.Context(), backend.SnapshotOptions{})
+	fresh, err := newClient(t, live.Start(t), nil).Snapshot(t.Context(), backend.SnapshotOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -125,7 +125,10 @@ func optionsFor(seed int, shipped *catalog.Catalog, endpoints []string) worlds.O
 	}
 	slices.Sort(chosen)
 	levels := []worlds.Policies{worlds.Faulty, worlds.Edited, worlds.Shipped, worlds.Faulty, worlds.Widened}
-	return worlds.Options{Domains: seed%2 == 1, Policies: levels[seed%len(levels)], Endpoints: slices.Compact(chosen), Catalog: shipped}
+	return worlds.Options{
+		Domains: seed%2 == 1, Policies: levels[seed%len(levels)], Endpoints: slices.Compact(chosen), Catalog: shipped,
+		Access: worlds.Access(os.Getenv("LAB_ACCESS")),
+	}
 }
 
 // trial is one world in its three forms.
@@ -143,12 +146,15 @@ func newTrial(t *testing.T, state *rbac.State) *trial {
 		t.Fatal(err)
 	}
 	server := live.With(t, state)
-	return &trial{t: t, server: server, file: compile(t, read), remote: newClient(t, server)}
+	return &trial{t: t, server: server, file: compile(t, read), remote: newClient(t, server, &rbac.State{Authorization: read.Authorization})}
 }
 
-func newClient(t *testing.T, server *live.Server) *remote.Server {
+// newClient is told of the settings in declared, which may be nil.
+func newClient(t *testing.T, server *live.Server, declared *rbac.State) *remote.Server {
 	t.Helper()
-	client, err := remote.New(remote.Options{BaseURL: server.URL, Username: rbac.Admin, Password: live.Password, ReadOnly: true, NoRetry: true})
+	client, err := remote.New(remote.Options{
+		BaseURL: server.URL, Username: rbac.Admin, Password: live.Password, ReadOnly: true, NoRetry: true, Declared: declared,
+	})
 	if err != nil {
 		t.Fatal(err)
 	}

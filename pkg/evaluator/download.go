@@ -33,6 +33,8 @@ func (r *run) passGuard(ref string) outcome {
 		return decision.ServerError("the composite guard %s contains itself", ref)
 	case guard.Type != typeRBACGuard:
 		return decision.CannotTell("the content guard %s looks at certificates, headers or the URL, not at roles", ref)
+	case r.subject.unstored():
+		return decision.CannotTell(UnstoredReason)
 	}
 	// The run is reused, so that a decision allocates nothing.
 	outer := *r

@@ -31,12 +31,18 @@ type endpoint struct {
 	traits *plugins.Type
 	// forClients says that the view is a package client's API.
 	forClients bool
-	// fault ends every request.
-	fault      outcome
-	statements []*statement
+	compiledPolicy
+	// inRegistry is the stored policy, which a plugin's registry reads whatever the server's settings say.
+	inRegistry compiledPolicy
 	routes     []route
 	scoping    scoping
 	hooks      hooks
+}
+
+// compiledPolicy is a policy's statements, or what ends every request to it.
+type compiledPolicy struct {
+	fault      outcome
+	statements []*statement
 }
 
 // lazyEndpoint is the place of an endpoint, which is made when first needed.
@@ -54,13 +60,13 @@ type route struct {
 	// governedElsewhere says that other endpoints' policies decide the action.
 	governedElsewhere bool
 	// internal routes are checks that another request makes. No question names them.
-	internal   bool
-	statements []*statement
+	internal bool
+	compiledPolicy
 }
 
 func (s *Site) indexEndpoints() {
 	names := s.catalog.EndpointNames()
-	for _, policy := range slices.Concat(s.state.Shipped.Policies, s.state.Policies) {
+	for _, policy := range slices.Concat(s.state.Shipped.Policies, s.state.Policies, s.state.Authorization.Policies) {
 		names = append(names, policy.ViewsetName)
 	}
 	all := make([]lazyEndpoint, len(names))
@@ -104,17 +110,24 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 	}
 	e.model, e.forClients = s.catalog.Model(e.Model), plugins.IsClientAPI(e.Endpoint)
 	e.plugin, e.traits = plugins.Named(e.Plugin), plugins.TypeOf(name)
-	policy, found := s.catalog.PolicyIn(s.state, name)
+	policy, found := s.PolicyInForce(name)
 	if !found {
 		policy.Statements = []byte(`[{"action": "*", "principal": "admin", "effect": "allow"}]`)
 	}
-	statements, fault := s.compileStatements(name, policy.Statements)
-	e.statements, e.fault = statements, fault
+	e.statements, e.fault = s.compileStatements(name, policy.Statements)
 	e.scoping = s.compileScoping(e, policy.QuerysetScoping)
 	e.hooks = s.compileHooks(e, policy.CreationHooks)
 	if !found && e.Policy != catalog.NoPolicy {
 		e.fault = decision.CannotTell("this server has no policy for %s, so it lacks the endpoint or keeps the policy in its code", name)
 		e.scoping.fault = e.fault
+	}
+	if doubt := s.doubtAboutPolicy(e.Endpoint); doubt.Ends() {
+		e.fault, e.scoping.fault, e.hooks = doubt, doubt, hooks{signedIn: doubt, anonymous: doubt}
+	}
+	if e.inRegistry = e.compiledPolicy; e.plugin.Registry != nil && !s.readsStoredPolicy(name) {
+		if stored, found := s.catalog.PolicyIn(s.state, name); found {
+			e.inRegistry.statements, e.inRegistry.fault = s.compileStatements(name, stored.Statements)
+		}
 	}
 	e.addRoutes()
 }
@@ -136,7 +149,12 @@ func (e *endpoint) addRoutes() {
 	for i := range e.routes {
 		r := &e.routes[i]
 		r.target = TargetType(e.Endpoint, r.Action)
-		for _, st := range e.statements {
+		policy := &e.compiledPolicy
+		if r.service == plugins.RegistryAPI {
+			policy = &e.inRegistry
+		}
+		r.fault = policy.fault
+		for _, st := range policy.statements {
 			if st.covers(r.Action) {
 				r.statements = append(r.statements, st)
 			}

@@ -125,7 +125,7 @@ func (r *run) traceLabels(st *statement) []Check {
 // observe runs one test afresh, and records how it came out.
 func (r *run) observe(test func() result) Check {
 	var seen Lookups
-	r.loaded, r.validated, r.guesses, r.watch = false, false, guesses{}, seen.add
+	r.loaded, r.validated, r.usedDirectly, r.guesses, r.watch = false, false, "", guesses{}, seen.add
 	got := test()
 	guessed := len(r.guesses.made) > 0
 	r.guesses, r.watch = guesses{}, nil
@@ -134,6 +134,8 @@ func (r *run) observe(test func() result) Check {
 		return Check{Note: got.Stop.Reason(), Status: got.Stop.Status}
 	case guessed:
 		return Check{Note: "this release does not know the condition"}
+	case got.Holds && r.usedDirectly != "":
+		return Check{Holds: true, From: seen.Used, Note: noteDirect}
 	default:
 		return Check{Holds: got.Holds, From: seen.Used}
 	}
@@ -216,6 +218,8 @@ func (r *run) noteOn(c *condition, check *Check) string {
 		return "an anonymous caller has no roles"
 	case !c.Permission.Exists && !strings.Contains(c.Permission.Name, ","):
 		return "there is no such permission"
+	case r.site.ignoresRoles():
+		return noteNoRoles
 	}
 	for _, a := range r.subject.Assignments() {
 		here := a.Object == "" && (a.Domain == "" || a.Domain == r.domain) || r.object != nil && a.Object == r.object.Reference
@@ -232,7 +236,7 @@ func levelOf(a *rbac.Assignment) decision.Levels {
 
 func (r *run) traceScoping() *Check {
 	s := &r.endpoint.scoping
-	if r.object == nil || !r.route.Detail || r.endpoint.Parent != "" || s.kind == everything || s.fault.Ends() {
+	if r.object == nil || !r.route.Detail || r.endpoint.Parent != "" || s.kind == everything || s.fault.Ends() || s.kind == byViewPermission && r.site.ignoresRoles() {
 		return nil
 	}
 	check := r.observe(func() result { return decision.Is(r.sees(r.endpoint, r.object)) })

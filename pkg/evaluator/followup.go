@@ -15,7 +15,7 @@ func (s *Site) Sight(ref string) (*Request, error) {
 		return nil, err
 	}
 	open, _ := s.compileStatements(request.endpoint.Name, []byte(`[{"action": "*", "principal": "*", "effect": "allow"}]`))
-	request.route = &route{Action: request.route.Action, statements: open}
+	request.route = &route{Action: request.route.Action, compiledPolicy: compiledPolicy{request.route.fault, open}}
 	return request, nil
 }
 

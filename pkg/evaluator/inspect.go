@@ -28,9 +28,12 @@ func (s *Site) Statements(policy string, action *catalog.Action, subject *Subjec
 
 func (s *Site) statementsOf(name string) ([]*statement, outcome) {
 	if e := s.endpoint(name); e != nil && e.Endpoint != nil && !e.fault.Ends() {
+		if e.plugin.Registry != nil && !s.readsStoredPolicy(name) {
+			return slices.Concat(e.statements, e.inRegistry.statements), e.inRegistry.fault
+		}
 		return e.statements, outcome{}
 	}
-	policy, _ := s.catalog.PolicyIn(s.state, name)
+	policy, _ := s.PolicyInForce(name)
 	return s.compileStatements(name, policy.Statements)
 }
 

@@ -40,6 +40,11 @@ func (r *run) granted(need Need) bool {
 }
 
 func (r *run) HasGlobally(p *permission) result {
+	if r.site.backends != nil {
+		if got, decided := r.askBackends(p, true); decided {
+			return got
+		}
+	}
 	if !r.dependsOnRoles(p) {
 		return r.withoutRoles(p)
 	}
@@ -47,9 +52,15 @@ func (r *run) HasGlobally(p *permission) result {
 }
 
 func (r *run) HasOnDomain(p *permission, name string) result {
-	switch {
-	case r.domainless:
+	if r.domainless {
 		return decision.Stopped(decision.ServerError("a condition of %s needs the request's domain, which Pulp does not set for an inactive user", r.endpoint.Name))
+	}
+	if r.site.backends != nil {
+		if got, decided := r.askBackends(p, false); decided {
+			return got
+		}
+	}
+	switch {
 	case !r.dependsOnRoles(p):
 		return r.withoutRoles(p)
 	case p.OfDomains:
@@ -85,6 +96,11 @@ func (r *run) HasOn(p *permission, o *object) result {
 }
 
 func (r *run) HasOnModel(p *permission, o *object, model string) result {
+	if r.site.backends != nil {
+		if got, decided := r.askBackends(p, false); decided {
+			return got
+		}
+	}
 	switch {
 	case !r.dependsOnRoles(p):
 		return r.withoutRoles(p)
@@ -113,8 +129,11 @@ func (r *run) grantedOn(p *permission, o *object) bool {
 	return from != nil || o.Made && r.HooksGive(o.Type, p.Name)
 }
 
-// Reaches has no regard to the object's type.
+// Reaches has no regard to the object's type, nor to direct permissions. Without the role backend, nothing is hidden.
 func (r *run) Reaches(p *permission, o *object, domain string) bool {
+	if r.site.ignoresRoles() {
+		return true
+	}
 	if r.subject.user == nil {
 		return false
 	}

@@ -41,7 +41,9 @@ type run struct {
 	validated, bodyRead bool
 	// domainless says that the request never learnt its domain, as when sign-in fails at the content app.
 	domainless bool
-	guesses    guesses
+	// usedDirectly is the last permission that the caller was found to have with no role.
+	usedDirectly string
+	guesses      guesses
 	// watch, when set, is told of each permission that is looked up, and what gave it.
 	watch func(need Need, from *rbac.Assignment)
 }
@@ -69,7 +71,7 @@ func (q *Request) Decide(subject *Subject) Decision {
 
 // start readies a pooled run for a question.
 func (r *run) start(s *Site, q *rbac.Question) (err error) {
-	r.unscoped, r.domainless, r.guesses, r.watch = false, false, guesses{}, nil
+	r.unscoped, r.domainless, r.usedDirectly, r.guesses, r.watch = false, false, "", guesses{}, nil
 	if r.subject, err = s.Subject(q.User); err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ func (tr *trial) shrink(q rbac.Question, inFactsOnly bool) *rbac.State {
 		if err != nil {
 			return false
 		}
-		smaller := &trial{t: t, server: tr.server, file: compile(t, read), remote: newClient(t, tr.server)}
+		smaller := &trial{t: t, server: tr.server, file: compile(t, read), remote: newClient(t, tr.server, &rbac.State{Authorization: read.Authorization})}
 		ours, err := smaller.file.Answer(q)
 		if err != nil {
 			return false

@@ -32,8 +32,10 @@ type Site struct {
 	// nextAssignment chains each holder's assignments; see holder.first.
 	nextAssignment []int32
 	conditions     []plugins.ConditionDef
-	anonymous      Subject
-	runs           *sync.Pool
+	// backends is nil where roles alone answer permission checks.
+	backends  *backends
+	anonymous Subject
+	runs      *sync.Pool
 }
 
 // New compiles a state. Names that dangle in it are not errors here: they give nobody anything.
@@ -42,7 +44,7 @@ func New(state *rbac.State) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Site{state: state, catalog: shipped, conditions: siteConditions(shipped)}
+	s := &Site{state: state, catalog: shipped, conditions: siteConditions(shipped), backends: backendsOf(&state.Authorization)}
 	s.anonymous.site = s
 	s.runs = &sync.Pool{New: func() any { return new(run) }}
 	s.indexEndpoints()

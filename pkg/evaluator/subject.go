@@ -29,6 +29,9 @@ func (s *Site) Subject(caller rbac.Caller) (*Subject, error) {
 		return &s.anonymous, nil
 	}
 	a := s.users[string(caller)]
+	if a == nil && caller == rbac.Unstored && s.state.Authorization.UnstoredIdentities {
+		return s.Imagine(unstoredUser()), nil
+	}
 	if a == nil {
 		return nil, &AbsentError{rbac.NotFound("user", string(caller), s.Usernames())}
 	}

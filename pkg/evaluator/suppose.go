@@ -15,7 +15,7 @@ func (s *Site) WithObjects(objects []*rbac.Object) *Site {
 	state := *s.state
 	small := &Site{
 		state: &state, catalog: s.catalog, users: s.users, groups: s.groups, roles: s.roles, endpoints: s.endpoints,
-		nextAssignment: s.nextAssignment, conditions: s.conditions, runs: s.runs,
+		nextAssignment: s.nextAssignment, conditions: s.conditions, backends: s.backends, runs: s.runs,
 	}
 	small.anonymous.site = small
 	all := make([]object, len(objects))

@@ -21,8 +21,8 @@ func (s *Subject) As(user rbac.User) *Subject {
 
 // Reason returns the one line that Answer would, without the work of listing what is visible.
 func (q *Request) Reason(subject *Subject) string {
-	verdict := (&run{Request: *q, subject: subject}).decide()
-	return verdict.Reason()
+	r := &run{Request: *q, subject: subject}
+	return r.reasonFor(r.decide())
 }
 
 // PrincipalGroups returns the groups that the request's statements name as principals, sorted.
@@ -51,12 +51,12 @@ func (q *Request) PrincipalGroups() []string {
 func (r *run) policyBehind(denial outcome) string {
 	for _, typ := range hooksRunBy(r.endpoint.Endpoint, r.Question()) {
 		if denial == r.Create(typ) {
-			return typ
+			return r.site.ifEditable(typ)
 		}
 	}
 	switch {
 	case r.route.service == plugins.ContentApp:
-		return typeRBACGuard
+		return r.site.ifEditable(typeRBACGuard)
 	case denial == r.bodyFault, denial == r.viewRefusal(), r.subject.user != nil && !r.subject.user.Active():
 		return ""
 	case r.route.service == plugins.RegistryAPI:
@@ -74,5 +74,13 @@ func (r *run) policyBehind(denial outcome) string {
 	if r.endpoint.Policy != catalog.Stored {
 		return ""
 	}
-	return r.endpoint.Name
+	return r.site.ifEditable(r.endpoint.Name)
+}
+
+// ifEditable returns a stored policy's name, or "" where the server would ignore an edit of it.
+func (s *Site) ifEditable(name string) string {
+	if !s.readsStoredPolicy(name) {
+		return ""
+	}
+	return name
 }

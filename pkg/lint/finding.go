@@ -66,13 +66,14 @@ const (
 	spareAction       Code = "spare-action"
 	idleHook          Code = "idle-hook"
 	domainsOff        Code = "domains-off"
+	ignoredBySettings Code = "ignored-by-settings"
 	unchecked         Code = "unchecked"
 )
 
 func (c Code) severity() Severity {
 	switch c {
 	case uncoveredAction, anonymousWrite, openWrite, uselessAssignment, nestedNamespace, unusedRole, duplicateRole,
-		selfEscalation, ignoredKey, spareAction, idleHook, domainsOff, unchecked:
+		selfEscalation, ignoredKey, spareAction, idleHook, domainsOff, ignoredBySettings, unchecked:
 		return Warning
 	default:
 		return Error

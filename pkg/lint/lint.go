@@ -14,6 +14,11 @@ import (
 
 // Check returns a site's findings: errors first, then warnings, then the faults that Pulp ships.
 func Check(site *evaluator.Site) ([]Finding, error) {
+	settings, ignored := site.State().Authorization, settingsFindings(site)
+	site, err := withDefaultSettings(site, settings.Policies)
+	if err != nil {
+		return nil, err
+	}
 	l, err := newLinter(site, site.Catalog())
 	if err != nil {
 		return nil, err
@@ -25,13 +30,17 @@ func Check(site *evaluator.Site) ([]Finding, error) {
 	}
 	counted := l.usageOf(names)
 	grants := indexAssignments(site, counted)
-	return sortBySeverity(slices.Concat(
+	findings := slices.Concat(
+		ignored,
 		findingsOf(faults),
 		l.escalations(counted, grants),
 		grants.useless(),
 		nestedNamespaces(site),
 		roleFindings(site, grants),
-	)), nil
+	)
+	return sortBySeverity(slices.DeleteFunc(findings, func(f Finding) bool {
+		return f.Code == selfEscalation && settings.NoRoleBackend || f.Code == unusedRole && settings.UnstoredIdentities
+	})), nil
 }
 
 // Introduced returns the findings in policies that after has and before lacks, errors first.
@@ -45,6 +54,10 @@ func Introduced(before, after *evaluator.Site) ([]Finding, error) {
 	slices.Sort(edited)
 	var own [2][]fault
 	for i, site := range []*evaluator.Site{before, after} {
+		site, err := withDefaultSettings(site, nil)
+		if err != nil {
+			return nil, err
+		}
 		l, err := newLinter(site, site.Catalog())
 		if err != nil {
 			return nil, err

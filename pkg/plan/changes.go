@@ -170,6 +170,9 @@ func siteFacts(state *rbac.State, shipped *catalog.Catalog) []siteFact {
 	if state.Settings != (rbac.Settings{}) {
 		add(valueOf("settings", state.Settings))
 	}
+	for _, v := range authorizationValues(&state.Authorization) {
+		add(v)
+	}
 	for _, role := range state.Shipped.Roles {
 		add(setOf("locked role "+role.Name, role.Permissions))
 	}

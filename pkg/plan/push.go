@@ -164,7 +164,7 @@ func (p *Push) noteRemaining(wanted, file *rbac.State) error {
 		known[obstacle.Record] = true
 	}
 	for _, c := range rest {
-		if c.Op != Remove && !known[c.Record] {
+		if c.Op != Remove && !c.Kind.isUnmanaged() && !known[c.Record] {
 			p.Impossible = append(p.Impossible, Obstacle{c, "Pulp would not keep it as it is written, as with spaces around a name"})
 		}
 	}

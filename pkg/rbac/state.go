@@ -37,7 +37,9 @@ type State struct {
 	// Plugins maps each installed component to its version. Nil means all that the catalog has.
 	Plugins  map[string]string `json:"plugins,omitempty"`
 	Settings Settings          `json:"settings,omitzero"`
-	Shipped  Shipped           `json:"shipped,omitzero"`
+	// Authorization is left out for a server that decides as a fresh Pulp does.
+	Authorization Authorization `json:"authorization,omitzero"`
+	Shipped       Shipped       `json:"shipped,omitzero"`
 	// Omitted are the types, or general endpoints, of which the site may have more objects than
 	// Objects holds. What a list of them shows is not known.
 	Omitted []string `json:"omitted,omitempty"`

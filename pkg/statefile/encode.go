@@ -21,7 +21,7 @@ func Encode(state *rbac.State) ([]byte, error) {
 	if state.Schema != "" {
 		e.line("$schema", state.Schema)
 	}
-	e.line("format", Format)
+	e.line("format", formatFor(state))
 	e.line("catalog", shipped.ID())
 	if state.Plugins != nil {
 		e.line("plugins", state.Plugins)
@@ -29,6 +29,7 @@ func Encode(state *rbac.State) ([]byte, error) {
 	if state.Settings != (rbac.Settings{}) {
 		e.line("settings", state.Settings)
 	}
+	e.authorization(&state.Authorization)
 	e.shipped(state.Shipped)
 	if len(state.Omitted) > 0 {
 		e.line("omitted", sortedSet(state.Omitted))
@@ -52,6 +53,13 @@ func Encode(state *rbac.State) ([]byte, error) {
 	}
 	e.close('}')
 	return append(e.text[1:], '\n'), e.err
+}
+
+func formatFor(state *rbac.State) int {
+	if state.Authorization.IsDefault() {
+		return Format
+	}
+	return newestFormat
 }
 
 func (e *encoder) shipped(s rbac.Shipped) {

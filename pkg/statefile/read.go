@@ -1,4 +1,4 @@
-// Package statefile reads and writes the state file, format 1. A file is read whole or refused with the place and the
+// Package statefile reads and writes the state file. A file is read whole or refused with the place and the
 // cause, and is written atomically under a lock.
 //
 // Start with [Read] or [Parse]; the latter has an example. To edit a file, use [Lock].
@@ -15,8 +15,13 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Format is the newest format that this release reads, and the one that it writes.
-const Format = 1
+const (
+	// Format is that of every state in memory, and of a file that needs no key of a later one.
+	Format = 1
+	// newestFormat adds "authorization". A file gets it only if it has that key,
+	// so that an older release asks for an upgrade instead of calling the key a mistake.
+	newestFormat = 2
+)
 
 // longestMessage keeps a huge name from filling the terminal.
 const longestMessage = 600
@@ -49,6 +54,9 @@ func parseText(raw []byte) (*rbac.State, error) {
 		return nil, errors.New(`the file is empty; the smallest state is {"format": 1}, and "pulp-rbac state init" writes one`)
 	}
 	state, fault := decode(text)
+	if fault == nil && state.Format == newestFormat {
+		state.Format = Format
+	}
 	if fault != nil || state.Format != Format {
 		// A newer format explains any other fault, wherever its key stands.
 		if wrong := checkFormat(text, fault == nil); wrong != nil {
@@ -73,9 +81,9 @@ func checkFormat(text string, required bool) *jsonscan.Fault {
 	s := seek(text, place{list: "format", index: -1})
 	offset := s.Offset()
 	switch format := s.Int(); {
-	case format > Format:
+	case format > newestFormat:
 		return &jsonscan.Fault{Offset: offset, Message: fmt.Sprintf(
-			"format %d is newer than this release, which reads format %d; upgrade pulp-rbac", format, Format)}
+			"format %d is newer than this release, which reads up to format %d; upgrade pulp-rbac", format, newestFormat)}
 	case required:
 		return &jsonscan.Fault{Offset: offset, Message: fmt.Sprintf(`a state file needs "format": %d`, Format)}
 	default:

@@ -15,9 +15,11 @@ import (
 	"pulp-rbac/pkg/statefile"
 )
 
-func sample(t testing.TB) []byte {
+func sample(t testing.TB) []byte { return sampleOf(t, "1") }
+
+func sampleOf(t testing.TB, format string) []byte {
 	t.Helper()
-	text, err := input.ReadFile("testdata/format-1.json", input.MaxFile)
+	text, err := input.ReadFile("testdata/format-"+format+".json", input.MaxFile)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -146,7 +148,7 @@ func TestAFaultNamesItsPlaceAndCause(t *testing.T) {
 
 func TestTheFormatIsJudgedBeforeAnythingElse(t *testing.T) {
 	for text, want := range map[string]string{
-		`{"tenants": [], "format": 2}`: "line 1, column 27: format 2 is newer than this release, which reads format 1; upgrade pulp-rbac",
+		`{"tenants": [], "format": 3}`: "line 1, column 27: format 3 is newer than this release, which reads up to format 2; upgrade pulp-rbac",
 		`{"users": []}`:                `line 1, column 1: a state file needs "format": 1`,
 		`{"format": 0}`:                `line 1, column 12: a state file needs "format": 1`,
 		`{"format": "1"}`:              "line 1, column 12: expected a whole number, found a string",

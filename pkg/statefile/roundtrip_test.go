@@ -36,7 +36,8 @@ func checkRoundTrip(t *testing.T, state *rbac.State) {
 		t.Fatalf("cannot read back %s: %v", text, err)
 	}
 	if diff := cmp.Diff(state, again, inAnyOrder[string](), inAnyOrder[rbac.User](), inAnyOrder[rbac.Group](),
-		inAnyOrder[rbac.Role](), inAnyOrder[rbac.Object](), inAnyOrder[rbac.Assignment](), inAnyOrder[rbac.Policy]()); diff != "" {
+		inAnyOrder[rbac.Role](), inAnyOrder[rbac.Object](), inAnyOrder[rbac.Assignment](), inAnyOrder[rbac.Policy](),
+		inAnyOrder[rbac.DirectPermission]()); diff != "" {
 		t.Fatalf("read back differently:\n%s", diff)
 	}
 	if second, _ := statefile.Encode(again); !bytes.Equal(text, second) {
@@ -62,8 +63,21 @@ func TestTheSampleOfFormat1IsWrittenBackByteForByte(t *testing.T) {
 	}
 }
 
+func TestAFileIsOfFormat2OnlyWhileItNeedsTo(t *testing.T) {
+	text := sampleOf(t, "2")
+	state := parse(t, string(text))
+	if got, err := statefile.Encode(state); err != nil || !bytes.Equal(got, text) {
+		t.Fatalf("%v\n%s", err, cmp.Diff(string(text), string(got)))
+	}
+	got, err := statefile.Encode(&rbac.State{Format: state.Format, Groups: state.Groups})
+	if err != nil || !bytes.Contains(got, []byte(`"format": 1,`)) {
+		t.Errorf("with no later key it wrote %s (error: %v)", got, err)
+	}
+}
+
 func FuzzWhatIsAcceptedIsWrittenAndReadBackEqual(f *testing.F) {
 	f.Add(sample(f))
+	f.Add(sampleOf(f, "2"))
 	f.Add([]byte(`{"format":1,"users":[{"username":"b","id":1,"is_active":true,},],"groups":[{"name":"g"}],"roles":[{"name":"r"}],
 		"assignments":[{"user":"b","role":"r","object":"prn:core.group:1","pulp_created":"2026-01-31T09:30:00Z"}]}`))
 	f.Add([]byte(`{"format":1,"domains":["e"],"objects":[{"type":"tasks","name":"\u00e9\ud800","domain":"default"}]}`))

@@ -31,7 +31,7 @@ func TestTheSchemaJudgesShapeAsTheReaderDoes(t *testing.T) {
 		return schema.Validate(value)
 	}
 	accepted := recordedStates(t)
-	accepted["the sample"] = sample(t)
+	accepted["the sample"], accepted["the sample of format 2"] = sample(t), sampleOf(t, "2")
 	for name, text := range accepted {
 		if err := validate(text); err != nil {
 			t.Errorf("%s: %v", name, err)
@@ -60,11 +60,12 @@ func TestTheSchemaAndTheSampleHaveEveryKey(t *testing.T) {
 	schema.Definitions["state"] = schema.definition
 	delete(schema.Definitions["assignment"].Properties, "pulp_created") // It is kept in State.AssignedAt.
 
-	state := parse(t, string(sample(t)))
+	state, later := parse(t, string(sample(t))), parse(t, string(sampleOf(t, "2")))
 	for name, records := range map[string]any{
-		"state": []rbac.State{*state}, "settings": []rbac.Settings{state.Settings}, "shipped": []rbac.Shipped{state.Shipped},
+		"state": []rbac.State{*state, *later}, "settings": []rbac.Settings{state.Settings}, "shipped": []rbac.Shipped{state.Shipped},
 		"user": state.Users, "group": state.Groups, "role": state.Roles, "object": state.Objects,
 		"assignment": state.Assignments, "policy": state.Policies,
+		"authorization": []rbac.Authorization{later.Authorization}, "direct_permission": later.Authorization.DirectPermissions,
 	} {
 		list := reflect.ValueOf(records)
 		var keys []string
@@ -78,7 +79,7 @@ func TestTheSchemaAndTheSampleHaveEveryKey(t *testing.T) {
 				used = used || !list.Index(i).FieldByIndex(field.Index).IsZero()
 			}
 			if !used {
-				t.Errorf("no %s in testdata/format-1.json sets %s", name, field.Name)
+				t.Errorf("no %s in testdata/format-*.json sets %s", name, field.Name)
 			}
 		}
 		slices.Sort(keys)

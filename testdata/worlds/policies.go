@@ -28,18 +28,22 @@ func (w *World) editPolicies() {
 		if slices.Contains(w.Endpoints, name) {
 			chance = 85
 		}
-		d := draft{endpoint: w.catalog.Endpoint(name)}
-		if shipped == nil || d.endpoint.Policy != catalog.Stored || !w.percent(chance) {
-			continue
+		if shipped != nil && w.catalog.Endpoint(name).Policy == catalog.Stored && w.percent(chance) {
+			w.State.Policies = append(w.State.Policies, w.editedPolicy(name))
 		}
+	}
+}
+
+// editedPolicy returns a random edit of an endpoint's shipped policy, if it has one.
+func (w *World) editedPolicy(name string) rbac.Policy {
+	d := draft{endpoint: w.catalog.Endpoint(name)}
+	if shipped := w.catalog.Policy(name); shipped != nil {
 		decode(shipped.Statements, &d.statements)
 		decode(shipped.CreationHooks, &d.hooks)
 		decode(shipped.QuerysetScoping, &d.scoping)
-		w.edit(&d)
-		w.State.Policies = append(w.State.Policies, rbac.Policy{
-			ViewsetName: name, Statements: encode(d.statements), CreationHooks: encode(d.hooks), QuerysetScoping: encode(d.scoping),
-		})
 	}
+	w.edit(&d)
+	return rbac.Policy{ViewsetName: name, Statements: encode(d.statements), CreationHooks: encode(d.hooks), QuerysetScoping: encode(d.scoping)}
 }
 
 func (w *World) edit(d *draft) {

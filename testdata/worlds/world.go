@@ -34,6 +34,8 @@ type Options struct {
 	Endpoints []string
 	// Catalog is what the site ships. Nil means what a state file that lists no plugins has.
 	Catalog *catalog.Catalog
+	// Access is what decides on the site, if not Pulp's default.
+	Access Access
 }
 
 // World is a random site. The same seed and options give the same world, and the same questions in the same order.
@@ -92,6 +94,7 @@ func New(seed uint64, options Options) *World {
 	w.findCarriers()
 	w.editPolicies()
 	w.addAssignments()
+	w.authorize(options.Access)
 	return w
 }
 

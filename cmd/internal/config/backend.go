@@ -8,6 +8,8 @@ import (
 
 	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
 )
 
 // DefaultStateFile is in force, in the current folder, when nothing picks a backend.
@@ -57,6 +59,10 @@ func (s *Settings) Server() (remote.Options, error) {
 	if err != nil {
 		return remote.Options{}, err
 	}
+	declared, err := s.declared()
+	if err != nil {
+		return remote.Options{}, err
+	}
 	headers := http.Header{}
 	for _, header := range s.Headers {
 		name, value, _ := strings.Cut(header.Value, ":")
@@ -73,7 +79,23 @@ func (s *Settings) Server() (remote.Options, error) {
 		Headers:   headers,
 		Timeout:   time.Duration(s.Timeout.Value) * time.Second,
 		Verbosity: s.Verbose.Value,
+		Declared:  declared,
 	}, nil
+}
+
+// SeesHiddenSettings reports whether a read of the server brings the settings that its API does not show.
+func (s *Settings) SeesHiddenSettings() bool { return s.SettingsFrom.Value != "" }
+
+// declared returns nil when no file is named.
+func (s *Settings) declared() (*rbac.State, error) {
+	if s.SettingsFrom.Value == "" {
+		return nil, nil
+	}
+	state, err := statefile.Read(s.SettingsFrom.Value)
+	if err != nil {
+		return nil, fmt.Errorf("reading the server's settings (%s): %w", s.SettingsFrom.Source, err)
+	}
+	return state, nil
 }
 
 // warnOfUnusedCredentials names a credential that does nothing without its other half.

@@ -65,6 +65,7 @@ func showEffect(ctx context.Context, app *App, before, after *rbac.State) (bool,
 		return false, err
 	}
 	plantext.Print(app.Err, diff)
+	app.WarnOfIgnored(diff)
 	return diff.Differs(), nil
 }
 

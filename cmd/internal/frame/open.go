@@ -41,8 +41,21 @@ func (a *App) WithServer(ctx context.Context, purpose Purpose, use func(backend.
 	return useAndClose(ctx, a, b, purpose, use)
 }
 
+// ServerOf returns the server behind a backend that [App.WithServer] gave.
+func ServerOf(b backend.Backend) *remote.Server {
+	if watched, ok := b.(watchedWrites); ok {
+		b = watched.Backend
+	}
+	server, _ := b.(*remote.Server)
+	return server
+}
+
 func useAndClose(ctx context.Context, app *App, b backend.Backend, purpose Purpose, use func(backend.Backend) error) error {
-	err := use(b)
+	used := b
+	if purpose == Writing {
+		used = watchWrites(ctx, app, b)
+	}
+	err := use(used)
 	if purpose != completing {
 		err = explainMistakenKind(ctx, b, err)
 	}

@@ -34,7 +34,7 @@ func siteFlags(app *App) (flags []string) {
 	}{
 		{"--profile", s.Profile}, {"--base-url", address}, {"--api-root", s.APIRoot}, {"--username", user},
 		{"--password-file", s.PasswordFile}, {"--client-id", s.ClientID}, {"--token-url", tokenURL},
-		{"--cert", s.Cert}, {"--key", s.Key}, {"--ca-bundle", s.CABundle},
+		{"--cert", s.Cert}, {"--key", s.Key}, {"--ca-bundle", s.CABundle}, {"--settings-from", s.SettingsFrom},
 	} {
 		if each.value.Source.Level == config.Flag {
 			flags = append(flags, each.flag, each.value.Value)

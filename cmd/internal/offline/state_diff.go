@@ -95,6 +95,11 @@ func readSides(ctx context.Context, app *frame.App, names [2]string, tasks bool)
 	}
 	err = app.WithServer(ctx, frame.Reading, func(b backend.Backend) error {
 		server, err := app.Snapshot(ctx, b, tasks)
+		for i, file := range sides {
+			if file != nil && err == nil {
+				server, err = withSettingsOf(ctx, app, b, server, file, names[i])
+			}
+		}
 		for i := 0; i < len(sides) && err == nil; i++ {
 			if sides[i] = cmp.Or(sides[i], server); !tasks {
 				sides[i] = sides[i].WithoutTasks()

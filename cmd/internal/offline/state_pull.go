@@ -51,6 +51,9 @@ func statePull(ctx context.Context, app *frame.App, path string, tasks bool) (fr
 	var ids rbac.ShippedIDs
 	err = app.WithServer(ctx, frame.Reading, func(b backend.Backend) (err error) {
 		if pulled, err = app.Snapshot(ctx, b, tasks); err == nil {
+			pulled, err = withSettingsOf(ctx, app, b, pulled, old, path)
+		}
+		if err == nil {
 			ids, err = shippedIDs(ctx, b)
 		}
 		return err

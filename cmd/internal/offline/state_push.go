@@ -65,7 +65,15 @@ func statePush(ctx context.Context, app *frame.App, options push.Options, prune 
 	}
 	err = app.WithServer(ctx, purpose, func(b backend.Backend) error {
 		res, err = push.Run(ctx, app, b, options, func(ctx context.Context, server *rbac.State, caller string) (*plan.Push, error) {
-			return plan.NewPush(ctx, server, file, plan.PushOptions{Caller: caller, Prune: prune})
+			server, err := withSettingsOf(ctx, app, b, server, file, options.Path)
+			if err != nil {
+				return nil, err
+			}
+			planned, err := plan.NewPush(ctx, server, file, plan.PushOptions{Caller: caller, Prune: prune})
+			if err == nil {
+				app.WarnOfIgnored(planned.Diff)
+			}
+			return planned, err
 		})
 		return err
 	})

@@ -23,15 +23,28 @@ func (s *site) disabledAdmin() (admin rbac.User, found bool) {
 }
 
 // authorizingSite returns the site that authorises a request. For a read with no caller given, admin is an active superuser in it.
+// A permission class that we do not know is taken to treat a superuser as Pulp's own does, or nobody could work on the state.
 func (s *site) authorizingSite(q rbac.Question) (*evaluator.Site, error) {
 	admin, disabled := s.disabledAdmin()
-	if !disabled || !s.unnamed || s.options.Writes || q.Action == "my_permissions" {
+	enable := disabled && s.unnamed && !s.options.Writes && q.Action != "my_permissions"
+	trust := !s.state.Authorization.KnowsPermissionClass() && (enable || s.callerIsSuperuser())
+	if !enable && !trust {
 		return s.evaluator()
 	}
-	admin.IsActive, admin.IsSuperuser = nil, true
-	enabled := *s.state
-	enabled.Users = replacing(enabled.Users, admin, userNamed(rbac.Admin))
-	return evaluator.New(&enabled)
+	supposed := *s.state
+	if enable {
+		admin.IsActive, admin.IsSuperuser = nil, true
+		supposed.Users = replacing(supposed.Users, admin, userNamed(rbac.Admin))
+	}
+	if trust {
+		supposed.Authorization.PermissionClass = ""
+	}
+	return evaluator.New(&supposed)
+}
+
+func (s *site) callerIsSuperuser() bool {
+	i := slices.IndexFunc(s.state.Users, userNamed(s.options.Caller))
+	return i < 0 && s.options.Caller == rbac.Admin || i >= 0 && s.state.Users[i].IsSuperuser
 }
 
 // adviceForAdmin is the way out, to end a refusal with, when admin can no longer act.

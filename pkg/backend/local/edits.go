@@ -58,6 +58,7 @@ func renameInAssignments(state *rbac.State, field func(*rbac.Assignment) *string
 	if old == renamed {
 		return
 	}
+	renameInDirectPermissions(state, field, old, renamed)
 	editAssignments(state, func(a *rbac.Assignment) bool {
 		if name := field(a); *name == old {
 			*name = renamed
@@ -65,6 +66,21 @@ func renameInAssignments(state *rbac.State, field func(*rbac.Assignment) *string
 		}
 		return true
 	})
+}
+
+// renameInDirectPermissions is [renameInAssignments] for the permissions that a holder has with no role.
+func renameInDirectPermissions(state *rbac.State, field func(*rbac.Assignment) *string, old, renamed string) {
+	var kept []rbac.DirectPermission
+	for _, given := range state.Authorization.DirectPermissions {
+		holder := rbac.Assignment{User: given.User, Group: given.Group}
+		if name := field(&holder); *name == old {
+			*name = renamed
+		}
+		if given.User, given.Group = holder.User, holder.Group; given.User != "" || given.Group != "" {
+			kept = append(kept, given)
+		}
+	}
+	state.Authorization.DirectPermissions = kept
 }
 
 func userOf(a *rbac.Assignment) *string   { return &a.User }

@@ -121,6 +121,9 @@ func (c objects) MyPermissions(_ context.Context, ref string) ([]string, error) 
 		return nil, err
 	}
 	held := []string{}
+	if c.state.Authorization.NoRoleBackend {
+		return held, nil
+	}
 	for _, a := range c.assignedOn(object) {
 		if a.User == caller.Username || slices.Contains(caller.Groups, a.Group) {
 			role, err := c.role(backend.Key{Name: a.Role})

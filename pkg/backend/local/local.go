@@ -173,6 +173,10 @@ func (s *site) Info(context.Context) (backend.Info, error) {
 	return backend.Info{Caller: s.options.Caller, Domain: s.options.Domain, Catalog: s.catalog}, nil
 }
 
+func (s *site) Authorization(context.Context) (rbac.Authorization, error) {
+	return s.state.Authorization, nil
+}
+
 func (s *site) Facts(context.Context, rbac.Question, ...backend.Also) (*evaluator.Site, error) {
 	if s.unnamed || s.compiled != nil && s.compiled == s.readable {
 		return s.evaluator()

@@ -24,6 +24,15 @@ func (n *inquiry) readPolicies(ctx context.Context, needs evaluator.Needs) error
 		return err
 	}
 	recordPolicies(n.state, n.site, policies, names)
+	for _, policy := range n.declared.Authorization.Policies {
+		policies = append(policies, backend.Policy{ViewsetName: policy.ViewsetName, CreationHooks: policy.CreationHooks})
+	}
+	// Where the settings ignore an edit, the shipped hooks run.
+	for _, name := range needs.Hooks {
+		if shipped := n.site.Policy(name); shipped != nil && !n.declared.Authorization.UsesStoredPolicies() {
+			policies = append(policies, backend.Policy{ViewsetName: name, CreationHooks: shipped.CreationHooks})
+		}
+	}
 	for _, policy := range policies {
 		if !slices.Contains(needs.Hooks, policy.ViewsetName) {
 			continue

@@ -36,7 +36,7 @@ func oldServer(t *testing.T) *fake {
 		handle := map[string]http.HandlerFunc{
 			"status/": answer(200, `{"versions": [{"component": "core", "version": "3.21.0"},
 				{"component": "rpm", "version": "3.18.0"}, {"component": "cookbook", "version": "2.0.0"}]}`),
-			"users/":         rows(map[string]string{"": admin, "bob": bob}[query.Get("username")]),
+			"users/":         rows(map[string]string{"": admin, "admin": admin, "bob": bob}[query.Get("username")]),
 			"users/2/roles/": rows(`{"role": "rpm.rpmrepository_viewer", "content_object": "` + el9Href + `"}`),
 			"roles/":         rows(`{"name": "rpm.rpmrepository_viewer", "locked": true, ` + viewer + `}`),
 			"access_policies/": rows(`{"viewset_name": "tasks", "statements": []}`, `{"viewset_name": "repositories/rpm/rpm", "statements": [

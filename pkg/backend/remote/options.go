@@ -8,6 +8,8 @@ import (
 	"io"
 	"net/http"
 	"time"
+
+	"pulp-rbac/pkg/rbac"
 )
 
 // Mask stands for a secret in anything that is printed.
@@ -43,6 +45,9 @@ type Options struct {
 	NoRetry bool
 	// ReadOnly refuses to send any write but signing in and out.
 	ReadOnly bool
+
+	// Declared, when set, has the server's Authorization and Settings, for what the API does not show. Nothing else of it is read.
+	Declared *rbac.State
 
 	UserAgent string
 	// Log gets each request at Verbosity 1, its headers at 2 and its bodies at 3, but never a secret.

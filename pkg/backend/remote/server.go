@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 
@@ -13,9 +14,15 @@ import (
 type Server struct {
 	api   *client
 	cache atomic.Pointer[readCache]
+	// declared is never nil.
+	declared    *rbac.State
+	roleBackend memo[struct{}, RoleBackend]
 }
 
-var _ backend.Backend = (*Server)(nil)
+var (
+	_ backend.Backend    = (*Server)(nil)
+	_ backend.Configured = (*Server)(nil)
+)
 
 // New checks the options and loads the certificates. It sends nothing.
 func New(options Options) (*Server, error) {
@@ -23,7 +30,7 @@ func New(options Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{api: api}
+	s := &Server{api: api, declared: cmp.Or(options.Declared, &rbac.State{})}
 	api.wrote = s.forget
 	s.forget()
 	return s, nil

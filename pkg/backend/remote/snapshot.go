@@ -34,7 +34,7 @@ func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) 
 	if err != nil {
 		return nil, err
 	}
-	return c.state, nil
+	return backend.WithAuthorization(c.state, c.state.Authorization)
 }
 
 // errDomainRenamed is the one change that makes a snapshot start again, since every href in a domain holds its name.
@@ -71,13 +71,14 @@ func (c *snapshotReader) readRecords(ctx context.Context, domainsOn bool) (r sit
 		func() (err error) { r.roles, err = c.roles().all(ctx); return err },
 		func() (err error) { r.policies, err = policies(); return err },
 		func() (err error) { r.groups, err = c.found.list(ctx, listKey{typ: rbac.TypeGroups}); return err },
+		func() (err error) { c.state.Authorization, err = c.Authorization(ctx); return err },
 		func() (err error) {
 			if domainsOn {
 				r.domains, err = c.found.domains(ctx)
 			}
 			return err
 		},
-		func() error { c.state.Settings = c.api.settings(ctx, c.site); return nil },
+		func() error { c.state.Settings = c.registrySettings(ctx, c.site); return nil },
 	)...)
 	return r, err
 }

@@ -34,11 +34,17 @@ func (c *snapshotReader) usersInScope(ctx context.Context, policies func() ([]ba
 		return nil, false, err
 	}
 	names := append([]string{rbac.Admin}, c.scope.Users...)
-	for _, policy := range all {
-		calls, _ := rbac.ParseHooks(policy.CreationHooks) // The evaluator reports hooks that do not parse.
+	addNamed := func(hooks []byte) {
+		calls, _ := rbac.ParseHooks(hooks) // The evaluator reports hooks that do not parse.
 		for _, call := range calls {
 			names = append(names, call.Parameters["users"].Items...)
 		}
+	}
+	for _, policy := range all {
+		addNamed(policy.CreationHooks)
+	}
+	for _, policy := range c.declared.Authorization.Policies {
+		addNamed(policy.CreationHooks)
 	}
 	filters := inFilters(set.Sorted(names))
 	if len(filters) != 1 || slices.ContainsFunc(names, func(name string) bool { return !isFilterable(name) || strings.Contains(name, ",") }) {

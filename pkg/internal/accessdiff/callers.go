@@ -84,6 +84,9 @@ func (c *comparison) principalKey(key []byte, who *caller, side int) []byte {
 			key = strconv.AppendQuote(append(key, 'g'), group)
 		}
 	}
+	for _, permission := range c.sites[side].DirectPermissions(user) {
+		key = strconv.AppendQuote(append(key, 'p'), permission)
+	}
 	return key
 }
 

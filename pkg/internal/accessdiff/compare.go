@@ -76,6 +76,7 @@ func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*
 		user := &rbac.User{Username: rbac.NewName}
 		result.add(c.examine(caller{name: rbac.NewName, users: [2]*rbac.User{user, user}, imagined: true}).gainsOnly())
 	}
+	result.add(c.unstored(everyone))
 	result.sort()
 	return result, nil
 }

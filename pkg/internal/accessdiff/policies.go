@@ -37,6 +37,12 @@ func parsePolicy(site *evaluator.Site, name string) (p parsedPolicy) {
 	p.statements, faults[0] = rbac.ParseStatements(policy.Statements)
 	p.scoping, faults[1] = rbac.ParseScoping(policy.QuerysetScoping)
 	p.hooks, faults[2] = rbac.ParseHooks(policy.CreationHooks)
+	// What the settings put in force counts beside the stored policy, which a registry still reads.
+	if configured := site.State().Authorization.Policy(name); configured != nil {
+		statements, _ := rbac.ParseStatements(configured.Statements)
+		hooks, _ := rbac.ParseHooks(configured.CreationHooks)
+		p.statements, p.hooks = append(p.statements, statements...), append(p.hooks, hooks...)
+	}
 	p.unreadable = [3]bool{faults[0] != nil, faults[1] != nil, faults[2] != nil}
 	return p
 }
@@ -46,7 +52,7 @@ func (t *policyTable) build(sites [2]*evaluator.Site, grants *grantTable) {
 	t.principals, t.hookWords = map[string]bool{}, map[string]bool{}
 	names := map[string]bool{}
 	for _, site := range sites {
-		for _, policy := range slices.Concat(site.State().Shipped.Policies, site.State().Policies) {
+		for _, policy := range slices.Concat(site.State().Shipped.Policies, site.State().Policies, site.State().Authorization.Policies) {
 			names[policy.ViewsetName] = true
 		}
 	}

@@ -63,3 +63,16 @@ func TypeOf(endpoint string) *Type {
 	}
 	return &known().noType
 }
+
+// OwnPermissionClass names the permission class that one of a site's plugins puts in place of Pulp's, or returns "".
+// We know no more of those plugins, so they have no entry.
+func OwnPermissionClass(installed map[string]string) string {
+	switch {
+	case installed["galaxy"] != "":
+		return "galaxy_ng.*"
+	case installed["service"] != "":
+		return "pulp_service.*"
+	default:
+		return ""
+	}
+}

@@ -9,8 +9,10 @@ import (
 
 func npm() *Plugin {
 	return &Plugin{
-		Name:  "npm",
-		Types: map[string]*Type{"npm/ping": {SignsNobodyIn: true}},
+		Name: "npm",
+		Types: map[string]*Type{
+			"npm/ping": {SignsNobodyIn: true, AlwaysStored: true}, "npm/publish": {AlwaysStored: true}, "npm/whoami": {AlwaysStored: true},
+		},
 		Conditions: []ConditionDef{
 			{Name: "npm_has_repository_perm", Levels: decision.AnyLevel, Subject: ServedRepository, Fallback: "npm.view_npmrepository"},
 		},

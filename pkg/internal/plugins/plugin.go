@@ -95,6 +95,8 @@ type Type struct {
 
 	// SignsNobodyIn says that the view takes every caller for anonymous.
 	SignsNobodyIn bool
+	// AlwaysStored says that the view reads its stored policy, whichever permission class the server's settings name.
+	AlwaysStored bool
 	// Unscoped says that the view fetches its object without scoping.
 	Unscoped bool
 	// Copies says that the body must name a source and a destination.

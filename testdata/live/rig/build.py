@@ -34,6 +34,19 @@ def build(world: World, state: Json, password: str) -> None:
     add_assignments(world, state.get("assignments", []))
     for policy in state.get("access_policies", []):
         edit_policy(policy)
+    authorize(world, state.get("authorization", {}))
+
+
+def authorize(world: World, authorization: Json) -> None:
+    """Give the direct permissions. The policies of the settings count only for the requests of this process."""
+    for each in authorization.get("direct_permissions", []):
+        app, _, codename = each["permission"].partition(".")
+        permission = Permission.objects.get(content_type__app_label=app, codename=codename)
+        if "user" in each:
+            User.objects.get(username=each["user"]).user_permissions.add(permission)
+        else:
+            world.find(f"groups:{each['group']}").permissions.add(permission)
+    settings.ACCESS_POLICIES = {each["viewset_name"]: each for each in authorization.get("access_policies", [])}
 
 
 def add_domains(world: World, state: Json) -> None:

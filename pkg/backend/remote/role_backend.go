@@ -1,0 +1,103 @@
+package remote
+
+import (
+	"context"
+	"net/http"
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+)
+
+// RoleBackend is what the API shows of Pulp's role backend.
+type RoleBackend int
+
+// It is unseen unless the caller is a superuser who holds a role on some object, as whoever has made one does.
+const (
+	RoleBackendUnseen RoleBackend = iota
+	RoleBackendOn
+	RoleBackendOff
+)
+
+// mostProbes is how many of the caller's assignments are read in search of one that can show the role backend.
+const mostProbes = 8
+
+// ownGrant is one of the caller's assignments, with its role's permissions.
+type ownGrant struct {
+	grant
+	Permissions []string `json:"permissions"`
+}
+
+// RoleBackend asks for the caller's permissions on an object that they hold a role on. Only the role backend lists any.
+func (s *Server) RoleBackend(ctx context.Context) (RoleBackend, error) {
+	return s.roleBackend.get(ctx, struct{}{}, func() (RoleBackend, error) {
+		status, err := s.api.status(ctx)
+		if err != nil {
+			return RoleBackendUnseen, err
+		}
+		grants, err := s.ownGrants(ctx)
+		for _, g := range grants {
+			if !g.showsIn(status.catalog) {
+				continue
+			}
+			if seen, err := s.probe(ctx, g.grant); seen != RoleBackendUnseen || unlessRefused(err) != nil {
+				return seen, err
+			}
+		}
+		return RoleBackendUnseen, unlessRefused(err)
+	})
+}
+
+func (s *Server) ownGrants(ctx context.Context) ([]ownGrant, error) {
+	name := s.api.caller(ctx)
+	if name == "" {
+		return nil, nil
+	}
+	user, err := remember(ctx, &s.cache.Load().usersByName, s.users(), name)
+	if err != nil {
+		return nil, err
+	}
+	return rowsOf[ownGrant](ctx, s.api, whole(userHolder(user).path(), "", "fields", "pulp_href,content_object,permissions").first(mostProbes))
+}
+
+// showsIn reports whether the grant gives a permission that its object's my_permissions would list.
+func (g ownGrant) showsIn(site *catalog.Catalog) bool {
+	typ := typeIn(site, g.Object)
+	model := site.ObjectModel(typ)
+	return model != nil && site.Endpoint(typ).Action("my_permissions") != nil &&
+		slices.ContainsFunc(g.Permissions, func(name string) bool { return slices.Contains(model.Permissions, name) })
+}
+
+func (s *Server) probe(ctx context.Context, g grant) (RoleBackend, error) {
+	object, err := s.api.placeOf(g.Object)
+	if err != nil {
+		return RoleBackendUnseen, err
+	}
+	var body struct {
+		Permissions []string `json:"permissions"`
+	}
+	r := request{method: http.MethodGet, domain: object.domain, path: object.path() + "/my_permissions"}
+	if err := s.api.call(ctx, r, &body); err != nil || body.Permissions == nil {
+		return RoleBackendUnseen, err
+	}
+	if len(body.Permissions) > 0 {
+		return RoleBackendOn, nil
+	}
+	// The list is empty too if the role has just been taken away.
+	assignment, err := s.api.placeOf(g.Href)
+	if err == nil {
+		err = s.api.get(ctx, assignment.path(), nil)
+	}
+	if err != nil {
+		return RoleBackendUnseen, err
+	}
+	return RoleBackendOff, nil
+}
+
+// unlessRefused drops an error that is Pulp's answer to that one request, and keeps a failure to reach it or to sign in.
+func unlessRefused(err error) error {
+	refusals := []int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusInternalServerError}
+	if slices.Contains(refusals, statusOf(err)) || isNotFound(err) {
+		return nil
+	}
+	return err
+}

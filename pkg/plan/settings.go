@@ -1,0 +1,37 @@
+package plan
+
+import (
+	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/rbac"
+)
+
+// authorizationValues returns one value for each way in which a site's settings depart from Pulp's default.
+func authorizationValues(a *rbac.Authorization) (values []value) {
+	if a.NoRoleBackend {
+		values = append(values, value{key: "no role backend"})
+	}
+	if a.UnstoredIdentities {
+		values = append(values, value{key: "unstored identities"})
+	}
+	if !a.UsesStoredPolicies() {
+		values = append(values, valueOf("permission class", a.PermissionClass))
+	}
+	for _, policy := range a.Policies {
+		values = append(values, valueOf("configured access policy "+policy.ViewsetName, policy))
+	}
+	var names []string
+	for _, backend := range a.UnknownBackends {
+		names = append(names, "authentication backend "+backend)
+	}
+	for _, given := range a.DirectPermissions {
+		holder := "user " + given.User
+		if given.Group != "" {
+			holder = "group " + given.Group
+		}
+		names = append(names, "direct permission "+given.Permission+" of "+holder)
+	}
+	for _, name := range set.Sorted(names) {
+		values = append(values, value{key: name})
+	}
+	return values
+}
