@@ -43,6 +43,9 @@ func (f *finder) list(ctx context.Context, s listKey) ([]item, error) {
 			filter = []string{"name", s.name}
 		}
 		items, err := f.read(ctx, s, filter...)
+		if filter != nil && statusOf(err) == http.StatusBadRequest { // Not every type that has names can be filtered by them.
+			items, err = f.read(ctx, s)
+		}
 		if isRefusedByPolicy(err) || err == nil && plugins.TypeOf(s.typ).HiddenUnlessServed && (s.name == "" || len(items) == 0) {
 			items, err = f.readFallback(ctx, s, err, filter...)
 		}
