@@ -92,7 +92,7 @@ func (y *tally) report(endpoints []string) {
 	for _, status := range slices.Sorted(maps.Keys(y.statuses)) {
 		y.t.Logf("%d: %d (%.1f%%)", status, y.statuses[status], 100*float64(y.statuses[status])/float64(y.requests))
 	}
-	if len(neverAsked) < len(y.asked) {
+	if len(endpoints) > 0 && len(neverAsked) < len(y.asked) {
 		y.t.Logf("never asked: %s\nnever allowed: %s", strings.Join(neverAsked, ", "), strings.Join(neverAllowed, ", "))
 	}
 	if path := os.Getenv("PULP_RBAC_DIFF_RECORD"); path != "" {

@@ -1,14 +1,22 @@
 package plugins
 
-import "pulp-rbac/pkg/internal/decision"
+import (
+	"cmp"
 
-const rpmCopy = "rpm/copy"
+	"pulp-rbac/pkg/internal/decision"
+)
+
+const (
+	rpmCopy        = "rpm/copy"
+	rpmRepository  = "repositories/rpm/rpm"
+	rpmPublication = "publications/rpm/rpm"
+)
 
 func rpm() *Plugin {
 	return &Plugin{
 		Name: "rpm",
 		Types: map[string]*Type{
-			"repositories/rpm/rpm": autopublishing(),
+			rpmRepository:          autopublishing(),
 			"acs/rpm/rpm":          sourceWithPaths(),
 			"content/rpm/packages": {Client: Client{Publishes: true}},
 			rpmCopy:                {Copies: true},
@@ -19,12 +27,24 @@ func rpm() *Plugin {
 			Name: "has_perms_to_copy", Subject: NoSubject,
 			Fixed: []string{"rpm.modify_content_rpmrepository", "rpm.view_rpmrepository"}, Test: mayCopy, Parts: copyParts,
 		}},
-		Autopublishes:    "publications/rpm/rpm",
-		SourceRepository: "repositories/rpm/rpm",
+		Refuse:           refuseForeignPublication,
+		Autopublishes:    rpmPublication,
+		SourceRepository: rpmRepository,
 		Usual:            map[string]string{"content": "packages"},
 		Nouns:            []Noun{{Words: []string{"uln", "uln-remote"}, Type: "remotes/rpm/uln"}},
 		AddedContent:     "content/rpm/packages",
 	}
+}
+
+// refuseForeignPublication follows Pulp, which accepts a body that names any plugin's repository and then fails to find it.
+func refuseForeignPublication(r Run) outcome {
+	if fault := r.BodyFault(); r.Endpoint().Name != rpmPublication || fault.Ends() {
+		return outcome{}
+	}
+	if repository := cmp.Or(r.Named(Repository), r.Named(RepositoryVersion)); repository != nil && repository.Type != rpmRepository {
+		return decision.ServerError("%s is no RPM repository", repository.Reference)
+	}
+	return outcome{}
 }
 
 // mayCopy needs one permission on the destination and another on the source. Domain roles do not count.
