@@ -5,7 +5,7 @@
 // [Fresh] returns all that we know, and [Of] what one site has; the package's example uses both.
 package catalog
 
-//go:generate ../../testdata/live/pulp-server manage shell -c "import runpy; runpy.run_path('record.py')"
+//go:generate ../../testdata/live/pulp-server manage shell -c "import runpy; runpy.run_path('record.py', run_name='__main__')"
 
 import (
 	"cmp"
@@ -51,7 +51,15 @@ func Of(state *rbac.State) (*Catalog, error) {
 	if m == nil {
 		return nil, rbac.Invalidf("the catalog %q is not in this release, whose newest is %q; upgrade pulp-rbac", id, Newest)
 	}
-	c := &Catalog{recordings: join(m.choose(state.Plugins)), id: id, installed: state.Plugins, shipped: state.Shipped}
+	versions := m.choose(state.Plugins)
+	joined := join(versions)
+	if len(state.Shipped.Recordings) > 0 {
+		var err error
+		if joined, err = joinWithOwn(versions, state); err != nil {
+			return nil, err
+		}
+	}
+	c := &Catalog{recordings: joined, id: id, installed: state.Plugins, shipped: state.Shipped}
 	if state.Plugins == nil {
 		c.installed = c.recorded
 	}

@@ -2,6 +2,7 @@
 
 It runs inside the server's own shell (see `go generate` in catalog.go), on a fresh
 install, and writes data/PLUGIN/VERSION/ under the working directory for each plugin.
+With --manager, it also records the plugins of a user's server that the catalog lacks.
 """
 
 import inspect
@@ -26,7 +27,7 @@ from rest_access_policy import AccessPolicy as PolicyCheck
 from rest_framework.fields import Field, HiddenField
 from rest_framework.test import APIRequestFactory
 
-API = "pulp/api/v3/"
+API = re.compile(rf"(?:{re.escape(settings.API_ROOT.lstrip('/'))}|{{api_root}}/?)(?:{{pulp_domain}}/)?api/v3/")
 BODY_FIELDS = ("remote", "repository", "repository_version", "publication", "upload", "pulp_labels")
 HTTP_METHODS = ("get", "post", "put", "patch", "delete")
 POLICY_PARTS = ("statements", "creation_hooks", "queryset_scoping")
@@ -82,6 +83,15 @@ class RoleRecord:
     permissions: list[str]
 
 
+@dataclass
+class Recording:
+    summary: dict[str, object]
+    endpoints: list[dict[str, object]]
+    models: list[dict[str, object]]
+    roles: list[dict[str, object]]
+    policies: list[dict[str, object]]
+
+
 def routes(patterns: list[URLPattern | URLResolver], prefix: str = "") -> Iterator[tuple[str, Callable]]:
     """Yield every URL, with {placeholders}, and the view that serves it."""
     for entry in patterns:
@@ -91,7 +101,7 @@ def routes(patterns: list[URLPattern | URLResolver], prefix: str = "") -> Iterat
         elif hasattr(entry.callback, "cls") and "format>" not in url:
             url = re.sub(r"\(\?P<(\w+)>(?:[^()]|\([^()]*\))*\)", r"{\1}", url)
             url = re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", url)
-            yield (url.removeprefix(API) if url.startswith(API) else "/" + url), entry.callback
+            yield (url[root.end() :] if (root := API.match(url)) else "/" + url), entry.callback
 
 
 def policy_name(view: type) -> str:
@@ -185,11 +195,20 @@ def describe_action(callback: Callable, url: str, method: str, name: str, handle
     )
 
 
+@cache
+def plugin_labels() -> dict[str, str]:
+    """Map each plugin's Python package to its label."""
+    return {config.name.split(".")[0]: config.label for config in pulp_plugin_configs()}
+
+
+def plugin_of(view: type) -> str:
+    return plugin_labels().get(view.__module__.split(".")[0], "")
+
+
 def describe_endpoint(name: str, url: str, view: type, stored: set[str]) -> Endpoint:
-    app = view.__module__.split(".")[0]
     endpoint = Endpoint(
         name=name,
-        plugin="core" if app == "pulpcore" else app.removeprefix("pulp_"),
+        plugin=plugin_of(view),
         path=url.rstrip("/"),
         policy="stored" if name in stored else "built-in" if hasattr(view, "DEFAULT_ACCESS_POLICY") else "none",
         view_permission=getattr(view, "queryset_filtering_required_permission", ""),
@@ -217,9 +236,10 @@ def preference(url: str) -> int:
     return 1 if "galaxy/{path}/" in url else 2
 
 
-def record_endpoints(policies: dict[str, dict[str, object]]) -> list[Endpoint]:
-    """Describe each endpoint, and add to policies those that the API hides."""
+def record_endpoints(policies: dict[str, dict[str, object]], wanted: Callable[[type], bool]) -> list[Endpoint]:
+    """Describe each endpoint, and put into policies the shipped ones that the API hides or an edit has replaced."""
     stored = set(policies)
+    edited = set(AccessPolicy.objects.filter(customized=True).values_list("viewset_name", flat=True))
     endpoints: dict[str, Endpoint] = {}
     for url, callback in sorted(routes(get_resolver().url_patterns), key=lambda route: preference(route[0])):
         view = callback.cls
@@ -229,8 +249,10 @@ def record_endpoints(policies: dict[str, dict[str, object]]) -> list[Endpoint]:
             continue
         if name not in endpoints:
             endpoints[name] = describe_endpoint(name, url, view, stored)
-            if endpoints[name].policy == "built-in":
-                policies[name] = {part: view.DEFAULT_ACCESS_POLICY.get(part) for part in POLICY_PARTS}
+            if endpoints[name].policy == "built-in" or name in edited:
+                policies[name] = {part: getattr(view, "DEFAULT_ACCESS_POLICY", {}).get(part) for part in POLICY_PARTS}
+        if not wanted(view):
+            continue
         actions = endpoints[name].actions
         routed = getattr(callback, "actions", None)
         for method in HTTP_METHODS:
@@ -302,49 +324,70 @@ def write(path: Path, rows: list[dict[str, object]]) -> None:
     path.write_text("".join(line + "\n" for _, line in lines))
 
 
-def main() -> None:
-    if AccessPolicy.objects.filter(customized=True).exists():
-        raise SystemExit("This server has edited policies; record from a fresh one (pulp-server reset).")
-    versions = {config.label: config.version for config in pulp_plugin_configs()}
+def record(plugins: list[str], wanted: Callable[[type], bool] = lambda view: True) -> dict[str, Recording]:
+    """Record those plugins. The endpoints whose view is not wanted are left out."""
+    installed = set(plugin_labels().values())
     policies = {
         policy.viewset_name: {part: getattr(policy, part) for part in POLICY_PARTS}
         for policy in AccessPolicy.objects.all()
     }
     roles = [
         RoleRecord(role.name, role.description, sorted(map(full_name, role.permissions.all())))
-        for role in Role.objects.filter(locked=True)
+        for role in Role.objects.filter(locked=True).order_by("name")
     ]
-    endpoints, models = record_endpoints(policies), record_models()
+    unwanted: set[str] = set()
+
+    def is_recorded(view: type) -> bool:
+        if not wanted(view):
+            unwanted.add(policy_name(view))
+        return plugin_of(view) in plugins and wanted(view)
+
+    every = record_endpoints(policies, is_recorded)
+    endpoints = [each for each in every if not unwanted & {each.name, each.parent} - {""}]
     owners = {endpoint.name: endpoint.plugin for endpoint in endpoints}
+    models = record_models()
     # A general endpoint lists the types of whichever plugins a site runs, so each plugin records its own share.
-    general = [endpoint for endpoint in endpoints if endpoint.members]
+    general = [endpoint for endpoint in every if endpoint.members]
 
     def owner_of(name: str) -> str:
         """Django's own apps count as pulpcore's."""
         app = name.partition(".")[0]
-        return app if app in versions else "core"
+        return app if app in installed else "core"
 
     def share_of(plugin: str, types: dict[str, list[str]]) -> dict[str, list[str]]:
         shares = {name: [each for each in names if owners.get(each, "core") == plugin] for name, names in types.items()}
         return {name: share for name, share in shares.items() if share}
 
-    for plugin, version in versions.items():
-        folder = Path("data", plugin, version)
+    def rows(records: Iterator[Endpoint | ModelRecord | RoleRecord]) -> list[dict[str, object]]:
+        return [asdict(each, dict_factory=without_empty) for each in sorted(records, key=lambda each: each.name)]
+
+    return {
+        plugin: Recording(
+            summary={
+                "conditions": conditions_of(plugin),
+                "members": share_of(plugin, {each.name: each.members for each in general}),
+                "repository_types": share_of(plugin, {each.name: each.repository_types for each in general}),
+            },
+            endpoints=rows(without_shares(each) for each in endpoints if each.plugin == plugin),
+            models=rows(each for each in models if owner_of(each.name) == plugin),
+            roles=rows(each for each in roles if owner_of(each.name) == plugin),
+            policies=[{"viewset_name": name, **policies[name]} for name in sorted(policies) if owners.get(name) == plugin],
+        )
+        for plugin in plugins
+    }
+
+
+def main() -> None:
+    if AccessPolicy.objects.filter(customized=True).exists():
+        raise SystemExit("This server has edited policies; record from a fresh one (pulp-server reset).")
+    versions = {config.label: config.version for config in pulp_plugin_configs()}
+    for plugin, recording in record(list(versions)).items():
+        folder = Path("data", plugin, versions[plugin])
         folder.mkdir(parents=True, exist_ok=True)
-        for kind, records in (
-            ("endpoints", [without_shares(each) for each in endpoints if each.plugin == plugin]),
-            ("models", [each for each in models if owner_of(each.name) == plugin]),
-            ("roles", [each for each in roles if owner_of(each.name) == plugin]),
-        ):
-            write(folder / f"{kind}.jsonl", [asdict(record, dict_factory=without_empty) for record in records])
-        own = [{"viewset_name": name, **parts} for name, parts in policies.items() if owners[name] == plugin]
-        write(folder / "policies.jsonl", own)
-        summary = {
-            "conditions": conditions_of(plugin),
-            "members": share_of(plugin, {each.name: each.members for each in general}),
-            "repository_types": share_of(plugin, {each.name: each.repository_types for each in general}),
-        }
-        (folder / "plugin.json").write_text(json.dumps(summary, indent=2, sort_keys=True) + "\n")
+        for kind in ("endpoints", "models", "roles", "policies"):
+            write(folder / f"{kind}.jsonl", getattr(recording, kind))
+        (folder / "plugin.json").write_text(json.dumps(recording.summary, indent=2, sort_keys=True) + "\n")
 
 
-main()
+if __name__ == "__main__":
+    main()

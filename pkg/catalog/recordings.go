@@ -60,7 +60,9 @@ func (m *manifest) choose(installed map[string]string) map[string]string {
 // recordings are one recording of each of some plugins, joined. Each kind of record is read when first needed.
 type recordings struct {
 	// recorded maps each plugin to its version.
-	recorded  map[string]string
+	recorded map[string]string
+	// own are the plugins that the site recorded itself.
+	own       []string
 	summaries func() map[string]*summary
 	endpoints func() *table[Endpoint]
 	models    func() *table[Model]
@@ -84,6 +86,11 @@ func join(versions map[string]string) *recordings {
 	if r, found := joined.Load(key); found {
 		return r.(*recordings)
 	}
+	shared, _ := joined.LoadOrStore(key, newRecordings(versions))
+	return shared.(*recordings)
+}
+
+func newRecordings(versions map[string]string) *recordings {
 	r := &recordings{recorded: versions}
 	r.summaries = sync.OnceValue(func() map[string]*summary {
 		all := map[string]*summary{}
@@ -96,8 +103,7 @@ func join(versions map[string]string) *recordings {
 	r.models = sync.OnceValue(func() *table[Model] { return newTable[Model](r.files("models.jsonl"), nil) })
 	r.roles = sync.OnceValue(func() *table[rbac.Role] { return newTable[rbac.Role](r.files("roles.jsonl"), nil) })
 	r.policies = sync.OnceValue(func() *table[rbac.Policy] { return newTable[rbac.Policy](r.files("policies.jsonl"), nil) })
-	shared, _ := joined.LoadOrStore(key, r)
-	return shared.(*recordings)
+	return r
 }
 
 // files returns each plugin's file of that name.

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"bytes"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -35,6 +36,21 @@ func newTable[T any](files map[string][]byte, finish func(*T)) *table[T] {
 	}
 	t.names = slices.Sorted(maps.Keys(t.rows))
 	return t
+}
+
+// add takes records that are decoded already.
+func (t *table[T]) add(plugin string, records []T, nameOf func(*T) string) error {
+	for i := range records {
+		name := nameOf(&records[i])
+		if name == "" || t.rows[name] != nil {
+			return fmt.Errorf("the name %q is empty or taken", name)
+		}
+		r := &row[T]{plugin: plugin}
+		r.once.Do(func() { r.value = &records[i] })
+		t.rows[name], t.names = r, append(t.names, name)
+	}
+	slices.Sort(t.names)
+	return nil
 }
 
 // get returns the record of that name, or nil.

@@ -122,7 +122,9 @@ func (r *run) addAssumptions(a *Answer) {
 	if r.unnamed != "" && !a.Allowed() {
 		a.Assumptions = append(a.Assumptions, "the request must name a "+r.unnamed+" and the question does not, so roles on single objects were not counted")
 	}
-	if plugin := r.endpoint.Plugin; r.site.catalog.Differs(plugin) {
+	if plugin := r.endpoint.Plugin; r.site.catalog.RecordedBySite(plugin) {
+		a.Assumptions = append(a.Assumptions, "the plugin "+plugin+", which the server recorded itself, refuses nothing in its code that its policies allow")
+	} else if r.site.catalog.Differs(plugin) {
 		a.Assumptions = append(a.Assumptions, "the site's "+plugin+" "+r.site.catalog.Installed()[plugin]+
 			" takes the same requests, and runs policies in the same way, as "+r.site.catalog.Recorded()[plugin])
 	}

@@ -6,6 +6,7 @@
 package rbac
 
 import (
+	"encoding/json"
 	"strings"
 )
 
@@ -78,6 +79,14 @@ type Shipped struct {
 	// AbsentRoles and AbsentPolicies are in the catalog, and of an installed plugin, but not on the server.
 	AbsentRoles    []string `json:"absent_roles,omitempty"`
 	AbsentPolicies []string `json:"absent_access_policies,omitempty"`
+	// Recordings are those that the server made of its plugins that the catalog lacks.
+	Recordings []Recording `json:"recordings,omitempty"`
+}
+
+// Recording is what one plugin ships, in the form that package catalog reads.
+type Recording struct {
+	Plugin  string          `json:"plugin"`
+	Records json.RawMessage `json:"records"`
 }
 
 // ShippedIDs are the ids in the hrefs of locked roles and of policies. Each is under the [DerivedID]
@@ -100,6 +109,8 @@ type User struct {
 	LastName   string `json:"last_name,omitempty"`
 	Email      string `json:"email,omitempty"`
 	DateJoined string `json:"date_joined,omitempty"`
+	// LastLogin is the day on which the user last started a session. A request that carries a password starts none.
+	LastLogin string `json:"last_login,omitempty"`
 }
 
 // Active reports whether the user can sign in.

@@ -66,7 +66,11 @@ type checker struct {
 func check(state *rbac.State) *checkError {
 	shipped, err := catalog.Of(state)
 	if err != nil {
-		return errorAt("catalog", -1, "", err)
+		key := "shipped"
+		if _, unknown := catalog.Of(&rbac.State{Catalog: state.Catalog}); unknown != nil {
+			key = "catalog"
+		}
+		return errorAt(key, -1, "", err)
 	}
 	state.Catalog = shipped.ID()
 	c := &checker{state: state, catalog: shipped}
@@ -143,6 +147,9 @@ func (c *checker) checkUsers() *checkError {
 		}
 		if err := checkTime(user.DateJoined); err != nil {
 			return errorAt("users", i, "date_joined", err)
+		}
+		if err := checkDay(user.LastLogin); err != nil {
+			return errorAt("users", i, "last_login", err)
 		}
 		user.Groups = sortedSet(user.Groups)
 		if user.Active() {
@@ -254,4 +261,14 @@ func sortedSet(names []string) []string {
 		}
 	}
 	return names
+}
+
+func checkDay(text string) error {
+	if text == "" {
+		return nil
+	}
+	if _, err := time.Parse(time.DateOnly, text); err != nil {
+		return fmt.Errorf("%q is not a day such as 2026-01-31", text)
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package statefile
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
@@ -56,14 +57,15 @@ func Encode(state *rbac.State) ([]byte, error) {
 }
 
 func formatFor(state *rbac.State) int {
-	if state.Authorization.IsDefault() {
+	if state.Authorization.IsDefault() && len(state.Shipped.Recordings) == 0 &&
+		!slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.LastLogin != "" }) {
 		return Format
 	}
 	return newestFormat
 }
 
 func (e *encoder) shipped(s rbac.Shipped) {
-	if len(s.Permissions)+len(s.Roles)+len(s.Policies)+len(s.AbsentRoles)+len(s.AbsentPolicies) == 0 {
+	if len(s.Permissions)+len(s.Roles)+len(s.Policies)+len(s.AbsentRoles)+len(s.AbsentPolicies)+len(s.Recordings) == 0 {
 		return
 	}
 	e.open("shipped", '{')
@@ -72,6 +74,7 @@ func (e *encoder) shipped(s rbac.Shipped) {
 	list(e, "access_policies", s.Policies, comparePolicies, asItIs)
 	list(e, "absent_roles", s.AbsentRoles, strings.Compare, asItIs)
 	list(e, "absent_access_policies", s.AbsentPolicies, strings.Compare, asItIs)
+	list(e, "recordings", s.Recordings, func(a, b rbac.Recording) int { return strings.Compare(a.Plugin, b.Plugin) }, asItIs)
 	e.close('}')
 }
 

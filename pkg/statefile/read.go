@@ -18,7 +18,7 @@ import (
 const (
 	// Format is that of every state in memory, and of a file that needs no key of a later one.
 	Format = 1
-	// newestFormat adds "authorization". A file gets it only if it has that key,
+	// newestFormat adds "authorization", "recordings" and "last_login". A file gets it only if it has one of them,
 	// so that an older release asks for an upgrade instead of calling the key a mistake.
 	newestFormat = 2
 )

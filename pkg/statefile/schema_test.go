@@ -62,8 +62,8 @@ func TestTheSchemaAndTheSampleHaveEveryKey(t *testing.T) {
 
 	state, later := parse(t, string(sample(t))), parse(t, string(sampleOf(t, "2")))
 	for name, records := range map[string]any{
-		"state": []rbac.State{*state, *later}, "settings": []rbac.Settings{state.Settings}, "shipped": []rbac.Shipped{state.Shipped},
-		"user": state.Users, "group": state.Groups, "role": state.Roles, "object": state.Objects,
+		"state": []rbac.State{*state, *later}, "settings": []rbac.Settings{state.Settings}, "shipped": []rbac.Shipped{state.Shipped, later.Shipped},
+		"user": slices.Concat(state.Users, later.Users), "group": state.Groups, "role": state.Roles, "object": state.Objects,
 		"assignment": state.Assignments, "policy": state.Policies,
 		"authorization": []rbac.Authorization{later.Authorization}, "direct_permission": later.Authorization.DirectPermissions,
 	} {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -89,6 +90,12 @@ func Script() string {
 			return path
 		}
 	}
+}
+
+// Manager returns the words of a command that runs the server's pulpcore-manager, with more variables as NAME=value.
+func (s *Server) Manager(variables ...string) []string {
+	port := s.URL[strings.LastIndexByte(s.URL, ':')+1:]
+	return slices.Concat([]string{"env", "LAB_PORT=" + port}, variables, []string{Script(), "manage"})
 }
 
 // startDir is the folder of the package under test, which a test may leave.

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/kballard/go-shellquote"
+
 	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/input"
 	"pulp-rbac/pkg/rbac"
@@ -27,6 +29,9 @@ type Choice struct {
 // Backend says which backend is in force: the one picked at the higher level.
 func (s *Settings) Backend() (Choice, error) {
 	file, server := s.State.Source, s.BaseURL.Source
+	if !s.BaseURL.IsSet() && s.Manager.Value != "" && s.Manager.Source.Level > file.Level {
+		server = s.Manager.Source
+	}
 	switch {
 	case file.Level > server.Level:
 		s.UsedFile()
@@ -50,7 +55,7 @@ func (s *Settings) Backend() (Choice, error) {
 
 // Server returns how to reach the server, even when a state file is in force, for commands that use both.
 func (s *Settings) Server() (remote.Options, error) {
-	if !s.BaseURL.IsSet() {
+	if !s.BaseURL.IsSet() && s.Manager.Value == "" {
 		return remote.Options{}, &UsageError{Message: "this command needs a server; give --base-url, or set base_url in pulp-cli's config"}
 	}
 	s.used |= onServer
@@ -62,6 +67,10 @@ func (s *Settings) Server() (remote.Options, error) {
 	declared, err := s.declared()
 	if err != nil {
 		return remote.Options{}, err
+	}
+	manager, err := shellquote.Split(s.Manager.Value)
+	if err != nil || len(manager) == 0 && s.Manager.Value != "" {
+		return remote.Options{}, refuse(s.Manager.Source, "manager", "must be a command, with every quote closed")
 	}
 	headers := http.Header{}
 	for _, header := range s.Headers {
@@ -79,12 +88,14 @@ func (s *Settings) Server() (remote.Options, error) {
 		Headers:   headers,
 		Timeout:   time.Duration(s.Timeout.Value) * time.Second,
 		Verbosity: s.Verbose.Value,
-		Declared:  declared,
+		Declared:  declared, Manager: manager,
 	}, nil
 }
 
 // SeesHiddenSettings reports whether a read of the server brings the settings that its API does not show.
-func (s *Settings) SeesHiddenSettings() bool { return s.SettingsFrom.Value != "" }
+func (s *Settings) SeesHiddenSettings() bool {
+	return s.SettingsFrom.Value != "" || s.Manager.Value != ""
+}
 
 // declared returns nil when no file is named.
 func (s *Settings) declared() (*rbac.State, error) {

@@ -47,7 +47,7 @@ type Settings struct {
 	ClientID, ClientSecret   Value[string]
 	TokenURL                 Value[string]
 	Cert, Key, CABundle      Value[string]
-	SettingsFrom             Value[string]
+	Manager, SettingsFrom    Value[string]
 	Format, CorrelationID    Value[string]
 	VerifySSL, DryRun        Value[bool]
 	Timeout, Verbose         Value[int]
@@ -113,6 +113,7 @@ func (s *Settings) texts() []option[string] {
 		{key: "cert", into: &s.Cert, needs: onServer, usage: "Present the client certificate in this `FILE`"},
 		{key: "key", into: &s.Key, needs: onServer, usage: "The certificate's private key `FILE`, unless --cert holds it"},
 		{key: "ca_bundle", into: &s.CABundle, needs: onServer, usage: "Trust the certificate authorities in this `FILE` or folder"},
+		{key: "manager", into: &s.Manager, needs: onServer, usage: "Read inside the server with this `COMMAND`, which runs pulpcore-manager; \"\" turns it off"},
 		{key: "settings_from", into: &s.SettingsFrom, needs: onServer, usage: "Take the server settings that the API hides from this state `FILE`"},
 		{key: "format", into: &s.Format, fallback: "json", usage: "Output `FORMAT`: json, yaml, table or none"},
 		{key: "cid", into: &s.CorrelationID, needs: onServer, flagOnly: true, usage: "Send this correlation `ID`, to find the requests in Pulp's logs"},

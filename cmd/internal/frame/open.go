@@ -106,7 +106,7 @@ func openServer(app *App, purpose Purpose) (backend.Backend, error) {
 	options.Warn = func(text string) { app.Note("Warning: " + text) }
 	switch {
 	case purpose == completing:
-		options.NoRetry, options.Verbosity, options.Warn = true, 0, nil
+		options.NoRetry, options.Verbosity, options.Warn, options.Manager = true, 0, nil, nil
 	case app.Prompter != nil:
 		options.AskSecret = app.askSecret
 	}

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"net/url"
 	"os"
-	"path"
 
 	"github.com/spf13/cobra"
 
@@ -30,8 +29,12 @@ func newStatePull(app *frame.App) *cobra.Command {
 objects into a state file. It takes a superuser, and copies no password.
 
 The file is replaced once everything has been read, so a failed pull leaves it as it
-was. An unchanged server gives the same bytes again.`,
-		Example:           "  pulp-rbac --base-url https://pulp.example.com --username admin state pull site.json",
+was. An unchanged server gives the same bytes again.
+
+With --manager it reads inside the server, which is far quicker on a large site, and
+also copies the settings and permissions that the API hides.`,
+		Example: "  pulp-rbac --base-url https://pulp.example.com --username admin state pull site.json\n" +
+			`  pulp-rbac --manager "podman exec -i pulp pulpcore-manager" state pull site.json`,
 		Args:              stateFiles("FILE"),
 		ValidArgsFunction: completeStateFile,
 		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
@@ -48,13 +51,12 @@ func statePull(ctx context.Context, app *frame.App, path string, tasks bool) (fr
 		return frame.Result{}, err
 	}
 	var pulled *rbac.State
-	var ids rbac.ShippedIDs
 	err = app.WithServer(ctx, frame.Reading, func(b backend.Backend) (err error) {
 		if pulled, err = app.Snapshot(ctx, b, tasks); err == nil {
 			pulled, err = withSettingsOf(ctx, app, b, pulled, old, path)
 		}
-		if err == nil {
-			ids, err = shippedIDs(ctx, b)
+		if err == nil && pulled.ShippedIDs.Policies == nil {
+			pulled.ShippedIDs, err = shippedIDs(ctx, b)
 		}
 		return err
 	})
@@ -62,7 +64,6 @@ func statePull(ctx context.Context, app *frame.App, path string, tasks bool) (fr
 		return frame.Result{}, err
 	}
 	pulled = plan.Pulled(pulled)
-	pulled.ShippedIDs = ids
 	keepHandwritten(pulled, old)
 	if app.Settings.DryRun.Value {
 		return frame.Result{}, frame.ShowDryRun(ctx, app, old, pulled)
@@ -74,19 +75,12 @@ func statePull(ctx context.Context, app *frame.App, path string, tasks bool) (fr
 }
 
 func shippedIDs(ctx context.Context, b backend.Backend) (rbac.ShippedIDs, error) {
-	ids := rbac.ShippedIDs{Roles: map[string]string{}, Policies: map[string]string{}}
 	roles, err := b.Roles().List(ctx, backend.Query{Filters: url.Values{"locked": {"true"}}})
 	if err != nil {
-		return ids, err
-	}
-	for _, role := range roles.Rows {
-		ids.Roles[rbac.DerivedID(role.Name)] = path.Base(role.Href)
+		return rbac.ShippedIDs{}, err
 	}
 	policies, err := b.Policies().List(ctx, backend.Query{})
-	for _, policy := range policies.Rows {
-		ids.Policies[rbac.DerivedID(policy.ViewsetName)] = path.Base(policy.Href)
-	}
-	return ids, err
+	return backend.ShippedIDs(roles.Rows, policies.Rows), err
 }
 
 // replaceableState returns what a pull would replace, and refuses a file that holds anything else.

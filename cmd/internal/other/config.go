@@ -1,6 +1,7 @@
 package other
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
@@ -44,7 +45,7 @@ and the values of headers are masked. Nothing is sent to the server.`,
 				Files: append([]string{}, app.Settings.Files...), Settings: app.Settings.Entries(),
 			}
 			if choice.Server {
-				report.Backend, report.Location = "server", config.MaskURL(app.Settings.BaseURL.Value)
+				report.Backend, report.Location = "server", cmp.Or(config.MaskURL(app.Settings.BaseURL.Value), "of the manager command")
 			}
 			return frame.Result{Data: report, Text: report.print}, nil
 		}),

@@ -9,10 +9,18 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Authorization signs in, and returns what the API shows of the settings that decide access. The rest is as declared.
+// Authorization returns the settings that decide access: what the API shows, and for the rest what was declared.
+// With nothing declared, a manager command tells them all.
 func (s *Server) Authorization(ctx context.Context) (rbac.Authorization, error) {
+	hidden, err := s.hidden(ctx)
+	if err != nil {
+		return rbac.Authorization{}, err
+	}
+	a := hidden.Authorization
+	if s.declared == nil && s.manager != nil {
+		return a, nil
+	}
 	s.api.signIn()
-	a := s.declared.Authorization
 	status, err := s.api.status(ctx)
 	if err != nil {
 		return a, err
@@ -26,7 +34,24 @@ func (s *Server) Authorization(ctx context.Context) (rbac.Authorization, error) 
 	return a, err
 }
 
-// registrySettings returns what the registry shows, or else what was declared.
-func (s *Server) registrySettings(ctx context.Context, site *catalog.Catalog) rbac.Settings {
-	return cmp.Or(s.api.settings(ctx, site), s.declared.Settings)
+// hidden returns a state with the settings that the API does not show, as far as they are known.
+func (s *Server) hidden(ctx context.Context) (*rbac.State, error) {
+	if s.declared != nil || s.manager == nil {
+		return cmp.Or(s.declared, &rbac.State{}), nil
+	}
+	reply, err := s.installed(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	state, _, err := reply.installation()
+	return state, err
+}
+
+// registrySettings returns what the registry shows, or else what is known otherwise.
+func (s *Server) registrySettings(ctx context.Context, site *catalog.Catalog) (rbac.Settings, error) {
+	hidden, err := s.hidden(ctx)
+	if err != nil {
+		return rbac.Settings{}, err
+	}
+	return cmp.Or(s.api.settings(ctx, site), hidden.Settings), nil
 }

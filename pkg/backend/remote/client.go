@@ -2,6 +2,7 @@ package remote
 
 import (
 	"cmp"
+	"context"
 	"net"
 	"net/http"
 	"net/url"
@@ -39,6 +40,10 @@ type client struct {
 	log               *logger
 	identity          identity
 	session           session
+	// absent says that no API was named, so that every request fails.
+	absent bool
+	// completeStatus, when set, adds to the status what a manager command tells. It gets nil when the API is absent.
+	completeStatus func(context.Context, *status) (*status, error)
 	// wrote is called after each write, whatever came of it.
 	wrote func()
 	// onWarning may be nil.
@@ -51,8 +56,11 @@ type client struct {
 }
 
 func newClient(o Options) (*client, error) {
+	absent := o.BaseURL == "" && len(o.Manager) > 0
 	base, err := parseBase(o.BaseURL)
-	if err != nil {
+	if absent {
+		base = &url.URL{}
+	} else if err != nil {
 		return nil, err
 	}
 	if base.User != nil && o.Username == "" {
@@ -69,7 +77,7 @@ func newClient(o Options) (*client, error) {
 		root: cmp.Or(o.APIRoot, "/pulp/"), domain: cmp.Or(o.Domain, rbac.DefaultDomain),
 		headers: http.Header{"Accept": {"application/json"}, "User-Agent": {cmp.Or(o.UserAgent, "pulp-rbac")}},
 		timeout: cmp.Or(o.Timeout, defaultTimeout), firstPause: time.Second / 4,
-		noRetry: o.NoRetry, readOnly: o.ReadOnly,
+		absent: absent, noRetry: o.NoRetry, readOnly: o.ReadOnly,
 		slots: make(chan struct{}, maxParallel),
 		log:   &logger{out: o.Log, verbosity: o.Verbosity, username: o.Username}, onWarning: o.Warn,
 	}

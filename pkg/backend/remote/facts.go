@@ -108,11 +108,11 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 		func() error { return n.readUser(ctx) },
 		func() error { return n.readPolicies(ctx, needs) },
 		func() (err error) { n.state.Authorization, err = n.Authorization(ctx); return err },
-		func() error {
+		func() (err error) {
 			if e := n.site.Endpoint(n.question.Type); e != nil && plugins.Named(e.Plugin).Registry != nil {
-				n.state.Settings = n.registrySettings(ctx, n.site)
+				n.state.Settings, err = n.registrySettings(ctx, n.site)
 			}
-			return nil
+			return err
 		},
 		func() (err error) {
 			// A mistyped role is compared with all of them.

@@ -24,12 +24,16 @@ func (n *inquiry) readPolicies(ctx context.Context, needs evaluator.Needs) error
 		return err
 	}
 	recordPolicies(n.state, n.site, policies, names)
-	for _, policy := range n.declared.Authorization.Policies {
+	hidden, err := n.hidden(ctx)
+	if err != nil {
+		return err
+	}
+	for _, policy := range hidden.Authorization.Policies {
 		policies = append(policies, backend.Policy{ViewsetName: policy.ViewsetName, CreationHooks: policy.CreationHooks})
 	}
 	// Where the settings ignore an edit, the shipped hooks run.
 	for _, name := range needs.Hooks {
-		if shipped := n.site.Policy(name); shipped != nil && !n.declared.Authorization.UsesStoredPolicies() {
+		if shipped := n.site.Policy(name); shipped != nil && !hidden.Authorization.UsesStoredPolicies() {
 			policies = append(policies, backend.Policy{ViewsetName: name, CreationHooks: shipped.CreationHooks})
 		}
 	}

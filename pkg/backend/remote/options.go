@@ -39,13 +39,16 @@ type Options struct {
 	// Insecure accepts any server certificate.
 	Insecure bool
 
-	// Timeout bounds each try of each request. Zero means a minute.
+	// Timeout bounds each try of each request. Zero means a minute. It also bounds the Manager, and zero then means ten.
 	Timeout time.Duration
 	// NoRetry gives up on a read's first failure.
 	NoRetry bool
 	// ReadOnly refuses to send any write but signing in and out.
 	ReadOnly bool
 
+	// Manager, when set, is a command that runs Pulp's pulpcore-manager, as its words. A snapshot is then read through it,
+	// and so are the settings unless they are Declared. With no BaseURL, only a snapshot can be read.
+	Manager []string
 	// Declared, when set, has the server's Authorization and Settings, for what the API does not show. Nothing else of it is read.
 	Declared *rbac.State
 

@@ -57,6 +57,9 @@ func (c *client) get(ctx context.Context, path string, into any) error {
 
 // call sends a request and decodes a successful reply into into, which may be nil.
 func (c *client) call(ctx context.Context, r request, into any) error {
+	if c.absent {
+		return errNoAPI
+	}
 	m := message{method: r.method}
 	if r.method != http.MethodGet {
 		if c.readOnly {

@@ -16,7 +16,7 @@ func (c *client) hasDomains(ctx context.Context) (bool, error) {
 	if on := c.domainsOn.Load(); on != nil {
 		return *on, nil
 	}
-	s, err := c.status(ctx)
+	s, err := c.plainStatus(ctx)
 	return err == nil && s.DomainEnabled, err
 }
 

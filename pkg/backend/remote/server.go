@@ -14,8 +14,10 @@ import (
 type Server struct {
 	api   *client
 	cache atomic.Pointer[readCache]
-	// declared is never nil.
+	// declared and manager may be nil.
 	declared    *rbac.State
+	manager     *managerCommand
+	firstReply  memo[struct{}, *managerReply]
 	roleBackend memo[struct{}, RoleBackend]
 }
 
@@ -30,7 +32,11 @@ func New(options Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{api: api, declared: cmp.Or(options.Declared, &rbac.State{})}
+	s := &Server{api: api, declared: options.Declared}
+	if len(options.Manager) > 0 {
+		s.manager = &managerCommand{words: options.Manager, timeout: cmp.Or(options.Timeout, defaultManagerTimeout), log: api.log}
+		api.completeStatus = s.statusFromManager
+	}
 	api.wrote = s.forget
 	s.forget()
 	return s, nil

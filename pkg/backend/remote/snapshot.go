@@ -17,6 +17,9 @@ import (
 // Snapshot signs in and reads the whole site afresh. Content is read only where there is little of it,
 // and the state's Omitted names the types that were left out.
 func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) (*rbac.State, error) {
+	if s.manager != nil {
+		return s.snapshotByManager(ctx, options.Tasks)
+	}
 	s.api.signIn()
 	status, err := s.api.status(ctx)
 	if err != nil {
@@ -60,6 +63,8 @@ type siteRecords struct {
 	roles           []backend.Role
 	policies        []backend.Policy
 	groups, domains []item
+	// lastLogins is nil for a read through the API, which does not show them.
+	lastLogins map[int]string
 }
 
 func (c *snapshotReader) readRecords(ctx context.Context, domainsOn bool) (r siteRecords, err error) {
@@ -78,7 +83,7 @@ func (c *snapshotReader) readRecords(ctx context.Context, domainsOn bool) (r sit
 			}
 			return err
 		},
-		func() error { c.state.Settings = c.registrySettings(ctx, c.site); return nil },
+		func() (err error) { c.state.Settings, err = c.registrySettings(ctx, c.site); return err },
 	)...)
 	return r, err
 }
@@ -121,7 +126,7 @@ func (c *snapshotReader) run(ctx context.Context, domainsOn bool) error {
 func (c *snapshotReader) record(r siteRecords, lists []holderGrants) error {
 	recordRoles(c.state, c.site, r.roles, c.site.RoleNames())
 	recordPolicies(c.state, c.site, r.policies, c.site.PolicyNames())
-	c.recordUsers(r.users, r.superusers)
+	c.recordUsers(r)
 	c.recordAssignments(lists)
 	if err := c.found.record(c.state, nil); err != nil {
 		return err
@@ -144,9 +149,9 @@ func (c *snapshotReader) dropGone(users []backend.User, lists []holderGrants) []
 }
 
 // recordUsers leaves admin implied where it is as Pulp made it.
-func (c *snapshotReader) recordUsers(users []backend.User, superusers map[int]bool) {
+func (c *snapshotReader) recordUsers(r siteRecords) {
 	hasAdmin, lastID := false, 0
-	for _, u := range users {
+	for _, u := range r.users {
 		// A group goes by the name that its own list gave it. One that is not there was made or deleted during the read.
 		var groups []backend.UserGroup
 		for _, g := range u.Groups {
@@ -155,14 +160,15 @@ func (c *snapshotReader) recordUsers(users []backend.User, superusers map[int]bo
 			}
 		}
 		u.Groups = groups
-		user := userOf(u, superusers[u.ID])
+		user := userOf(u, r.superusers[u.ID])
+		user.LastLogin = r.lastLogins[u.ID]
 		hasAdmin, lastID = hasAdmin || user.Username == rbac.Admin, max(lastID, u.ID)
 		implied := rbac.ImpliedAdmin()
-		if implied.DateJoined = user.DateJoined; !reflect.DeepEqual(user, implied) {
+		if implied.DateJoined, implied.LastLogin = user.DateJoined, user.LastLogin; !reflect.DeepEqual(user, implied) {
 			c.state.Users = append(c.state.Users, user)
 		}
 	}
-	if !hasAdmin && len(users) > 0 {
+	if !hasAdmin && len(r.users) > 0 {
 		// Every state has an admin; one who cannot sign in is the nearest to none.
 		c.state.Users = append(c.state.Users, rbac.User{Username: rbac.Admin, ID: lastID + 1, IsActive: new(false)})
 	}

@@ -33,6 +33,10 @@ func (c *snapshotReader) usersInScope(ctx context.Context, policies func() ([]ba
 	if err != nil {
 		return nil, false, err
 	}
+	hidden, err := c.hidden(ctx)
+	if err != nil {
+		return nil, false, err
+	}
 	names := append([]string{rbac.Admin}, c.scope.Users...)
 	addNamed := func(hooks []byte) {
 		calls, _ := rbac.ParseHooks(hooks) // The evaluator reports hooks that do not parse.
@@ -43,7 +47,7 @@ func (c *snapshotReader) usersInScope(ctx context.Context, policies func() ([]ba
 	for _, policy := range all {
 		addNamed(policy.CreationHooks)
 	}
-	for _, policy := range c.declared.Authorization.Policies {
+	for _, policy := range hidden.Authorization.Policies {
 		addNamed(policy.CreationHooks)
 	}
 	filters := inFilters(set.Sorted(names))

@@ -10,26 +10,40 @@ import (
 
 // status is what status/ says of the server.
 type status struct {
-	Versions []struct {
-		Component string `json:"component"`
-		Version   string `json:"version"`
-	} `json:"versions"`
-	DomainEnabled bool `json:"domain_enabled"`
+	Versions      []component `json:"versions"`
+	DomainEnabled bool        `json:"domain_enabled"`
 
-	catalog *catalog.Catalog
+	catalog    *catalog.Catalog
+	recordings []rbac.Recording
+}
+
+type component struct {
+	Component string `json:"component"`
+	Version   string `json:"version"`
 }
 
 // blankState is a site with the server's plugins and nothing else.
 func (s *status) blankState() *rbac.State {
-	state := &rbac.State{Format: 1, Catalog: catalog.Newest, Plugins: map[string]string{}}
+	state := &rbac.State{Format: 1, Catalog: catalog.Newest, Plugins: map[string]string{}, Shipped: rbac.Shipped{Recordings: s.recordings}}
 	for _, v := range s.Versions {
 		state.Plugins[v.Component] = v.Version
 	}
 	return state
 }
 
-// status reads status/ once. Pulp checks no password there, but a proxy in front of it may.
-func (c *client) status(ctx context.Context) (*status, error) {
+// status says what the server runs.
+func (c *client) status(ctx context.Context) (shown *status, err error) {
+	if !c.absent {
+		shown, err = c.plainStatus(ctx)
+	}
+	if err != nil || c.completeStatus == nil {
+		return shown, err
+	}
+	return c.completeStatus(ctx, shown)
+}
+
+// plainStatus reads status/ once. Pulp checks no password there, but a proxy in front of it may.
+func (c *client) plainStatus(ctx context.Context) (*status, error) {
 	return c.statusOnce.get(ctx, struct{}{}, func() (*status, error) {
 		r := request{method: http.MethodGet, path: "status"}
 		m := message{method: r.method, url: c.locate(r, false)}

@@ -1,0 +1,295 @@
+"""Print a site's access control for pulp-rbac. It runs inside `pulpcore-manager shell`.
+
+It reads in one read-only transaction, and prints no password, key or token. Records have the
+form that Pulp's API gives them, with hrefs that start at the domain.
+"""
+
+import hashlib
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import redirect_stdout
+from dataclasses import asdict, dataclass
+from types import ModuleType
+
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.contrib.auth.backends import BaseBackend, ModelBackend
+from django.contrib.contenttypes.models import ContentType
+from django.db import connection, transaction
+from django.db.models import Model, QuerySet
+from django.utils.module_loading import import_string
+from pulpcore.app import models
+from pulpcore.app.apps import pulp_plugin_configs
+from pulpcore.app.models.role import GroupRole, Role, UserRole
+from rest_framework.fields import DateTimeField
+
+Json = dict[str, object]
+User = get_user_model()
+
+ROLE_BACKEND = "pulpcore.backends.ObjectRolePermissionBackend"
+WORKLOAD_BACKEND = "pulpcore.app.workload_identity.backend.WorkloadIdentityBackend"
+STORED_POLICIES = "pulpcore.app.access_policy.AccessPolicyFromDB"
+CONFIGURED_POLICIES = "pulpcore.app.access_policy.AccessPolicyFromSettings"
+GRANTING_METHODS = ("has_perm", "get_all_permissions", "get_user_permissions", "get_group_permissions", "_get_permissions")
+POLICY_PARTS = ("statements", "creation_hooks", "queryset_scoping")
+# A role on one of these allows nothing.
+RECORD_TYPES = ("users", "roles", "access_policies")
+
+
+@dataclass
+class Request:
+    """What to read; managerRequest in Go describes each field."""
+
+    whole: bool
+    tasks: bool
+    known_plugins: list[str]
+    types: list[str]
+    fields: dict[str, list[str]]
+    most_content: int
+    recorder: str
+
+
+def href(domain: str, kind: str, key: object) -> str:
+    return f"/{domain}/api/v3/{kind}/{key}/"
+
+
+def permission_names(rows: QuerySet, holder: str) -> Iterator[tuple[object, str]]:
+    """Yield each holder and permission of a table that links the two."""
+    for key, app, codename in rows.values_list(holder, "permission__content_type__app_label", "permission__codename"):
+        yield key, f"{app}.{codename}"
+
+
+def class_name(cls: type) -> str:
+    name = f"{cls.__module__}.{cls.__qualname__}"
+    return STORED_POLICIES if name == "pulpcore.plugin.access_policy.AccessPolicyFromDB" else name
+
+
+def grants_by_itself(backend: type) -> bool:
+    """Report whether a backend can grant more than Django's own tables hold."""
+    if backend.__module__.startswith("django_auth_ldap."):
+        return bool(getattr(settings, "AUTH_LDAP_FIND_GROUP_PERMS", False))
+    plain = ModelBackend if issubclass(backend, ModelBackend) else BaseBackend
+    return any(getattr(backend, name, None) not in (None, getattr(plain, name, None)) for name in GRANTING_METHODS)
+
+
+def read_authorization() -> Json:
+    names = list(settings.AUTHENTICATION_BACKENDS)
+    others = {name: import_string(name) for name in names if name not in (ROLE_BACKEND, WORKLOAD_BACKEND)}
+    classes = [class_name(import_string(name)) for name in settings.REST_FRAMEWORK["DEFAULT_PERMISSION_CLASSES"]]
+    configured = getattr(settings, "ACCESS_POLICIES", {}) if classes == [CONFIGURED_POLICIES] else {}
+    direct = []
+    if any(issubclass(backend, ModelBackend) for backend in others.values()):
+        for key, rows, holder in (
+            ("user", User.user_permissions.through.objects, f"{User._meta.model_name}__username"),
+            ("group", models.Group.permissions.through.objects, "group__name"),
+        ):
+            direct += [{key: name, "permission": each} for name, each in sorted(permission_names(rows, holder))]
+    return {
+        "no_role_backend": ROLE_BACKEND not in names,
+        "unknown_backends": [name for name, backend in others.items() if grants_by_itself(backend)],
+        "permission_class": "" if classes == [STORED_POLICIES] else " and ".join(classes) or "(none)",
+        "access_policies": [
+            # With no statements every request fails, as it does on a statement that is empty.
+            {"viewset_name": name, "statements": [{}]} | {part: policy[part] for part in POLICY_PARTS if part in policy}
+            for name, policy in sorted(configured.items())
+        ],
+        "unstored_identities": WORKLOAD_BACKEND in names and bool(getattr(settings, "WORKLOAD_IDENTITY", None)),
+        "direct_permissions": direct,
+    }
+
+
+def read_recordings(plugins: list[str], source: str) -> list[Json]:
+    """Record plugins, but for the views that decide with a permission class of their own."""
+    if not plugins:
+        return []
+    recorder = sys.modules["pulp_rbac_recorder"] = ModuleType("pulp_rbac_recorder")
+    exec(compile(source, "record.py", "exec"), vars(recorder))
+    usual = [import_string(name) for name in settings.REST_FRAMEWORK["DEFAULT_PERMISSION_CLASSES"]]
+    recordings = recorder.record(plugins, lambda view: list(view.permission_classes) == usual)
+    return [{"plugin": plugin, "records": asdict(recording)} for plugin, recording in recordings.items()]
+
+
+def read_users() -> list[Json]:
+    groups = defaultdict(list)
+    for user, group in User.groups.through.objects.values_list(User._meta.model_name, "group"):
+        groups[user].append({"pulp_href": href("default", "groups", group)})
+    time = DateTimeField().to_representation
+    shown = ("id", "username", "first_name", "last_name", "email", "is_staff", "is_active", "is_superuser")
+    return [
+        user
+        | {"groups": groups[user["id"]], "date_joined": time(user["date_joined"])}
+        | {"last_login": user["last_login"] and user["last_login"].date().isoformat()}
+        for user in User.objects.values(*shown, "date_joined", "last_login")
+    ]
+
+
+def read_roles() -> list[Json]:
+    permissions = defaultdict(list)
+    for role, name in permission_names(Role.permissions.through.objects, "role"):
+        permissions[role].append(name)
+    return [
+        role | {"pulp_href": href("default", "roles", role["pk"]), "permissions": permissions[role["pk"]]}
+        for role in Role.objects.values("pk", "name", "description", "locked")
+    ]
+
+
+def read_policies() -> list[Json]:
+    return [
+        policy | {"pulp_href": href("default", "access_policies", policy["pk"])}
+        for policy in models.AccessPolicy.objects.values("pk", "viewset_name", "customized", *POLICY_PARTS)
+    ]
+
+
+class Objects:
+    """The objects of the types that are read whole, and any other that has a role on it."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.domains = dict(self.shown(models.Domain.objects.all()).values_list("pk", "name"))
+        self.items: dict[tuple[type[Model], str], Json] = {}
+        # links are the fields that still hold primary keys, and hrefs what those stand for.
+        self.links: list[tuple[Json, str]] = []
+        self.hrefs: dict[str, str] = {}
+        self.views = {
+            model: view
+            for config in pulp_plugin_configs()
+            for model, views in config.named_viewsets.items()
+            for view in views
+            if not view.parent_viewset and not view.is_master_viewset() and view.urlpattern() not in RECORD_TYPES
+        }
+        self.listed = ["groups", "domains", *request.types, *(["content"] if self.has_little_content() else [])]
+        for model, view in self.views.items():
+            kind, family = view.urlpattern(), view.urlpattern().partition("/")[0]
+            if model._meta.app_label not in request.known_plugins and family not in request.fields:
+                self.listed.append(kind)
+            if kind in self.listed or family in self.listed:
+                self.add(model, self.in_lists(self.rows(model)))
+
+    @staticmethod
+    def shown(rows: QuerySet) -> QuerySet:
+        """With domains off, only the default one counts."""
+        if settings.DOMAIN_ENABLED:
+            return rows
+        if rows.model is models.Domain:
+            return rows.filter(name="default")
+        return rows.filter(pulp_domain__name="default") if hasattr(rows.model, "pulp_domain") else rows
+
+    @staticmethod
+    def in_lists(rows: QuerySet) -> QuerySet:
+        if issubclass(rows.model, models.Repository):
+            return rows.exclude(user_hidden=True)
+        return rows.filter(complete=True) if issubclass(rows.model, models.Publication) else rows
+
+    def rows(self, model: type[Model]) -> QuerySet:
+        rows = self.shown(self.views[model].queryset.prefetch_related(None).order_by())
+        return rows.filter(pulp_type=model.get_pulp_type()) if issubclass(model, models.MasterModel) else rows
+
+    def has_little_content(self) -> bool:
+        content = models.Content.objects.exclude(pulp_type=models.PublishedMetadata.get_pulp_type())
+        most = self.request.most_content
+        return all(content.filter(pulp_domain=domain)[: most + 1].count() <= most for domain in self.domains)
+
+    def add(self, model: type[Model], rows: QuerySet) -> None:
+        kind = self.views[model].urlpattern()
+        wanted = self.request.fields.get(kind) or self.request.fields.get(kind.partition("/")[0]) or ["name"]
+        fields = [each for each in model._meta.get_fields() if each.name in wanted]
+        many = [each for each in fields if each.many_to_many or each.one_to_many]
+        columns = [each.name for each in fields if each not in many]
+        links = [each.name for each in fields if each.many_to_one and each.name not in ("repository_version", "parent_task")]
+        if "repository_version" in columns:
+            columns.append("repository_version__repository")
+        if hasattr(model, "pulp_domain"):
+            columns.append("pulp_domain")
+        found = {}
+        for item in rows.values("pk", *columns):
+            key = str(item.pop("pk"))
+            item["pulp_href"] = href(self.domains.get(item.pop("pulp_domain", None), "default"), kind, key)
+            if "repository_version" in item:
+                item["repository_version"] = item.pop("repository_version__repository")
+                self.links.append((item, "repository_version"))
+            self.links += [(item, name) for name in links]
+            found[key] = self.items[model, key] = item
+            self.hrefs[key] = item["pulp_href"]
+        if not found:
+            return
+        for field in many:
+            self.add_list(found, field.name, rows.values_list("pk", field.name), is_link=field.name != "paths")
+        if issubclass(model, models.Content):
+            holding = models.RepositoryContent.objects.filter(content__in=list(found)).order_by()
+            self.add_list(found, "repositories", holding.values_list("content", "repository").distinct(), is_link=True)
+
+    def add_list(self, items: dict[str, Json], name: str, pairs: QuerySet, is_link: bool) -> None:
+        for item in items.values():
+            item[name] = []
+        for key, other in pairs:
+            if other is not None:
+                items[str(key)][name].append(other)
+        self.links += [(item, name) for item in items.values() if is_link]
+
+    def find(self, model: type[Model] | None, keys: set[str]) -> dict[str, str]:
+        """Return the hrefs of those objects that exist, and add the ones that are not yet read."""
+        if model not in self.views:
+            return {}
+        if missing := [key for key in keys if (model, key) not in self.items]:
+            self.add(model, self.rows(model).filter(pk__in=missing))
+        return {key: self.items[model, key]["pulp_href"] for key in keys if (model, key) in self.items}
+
+    def linked(self) -> list[Json]:
+        """Return the objects with hrefs for links. Only a link to one of Pulp's hidden repositories may be dropped."""
+        for item, name in self.links:
+            keys = item[name] if isinstance(item[name], list) else [item[name]] if item[name] else []
+            hrefs = [self.hrefs[str(key)] for key in keys if str(key) in self.hrefs]
+            if len(hrefs) < len(keys) and not name.startswith("repositor"):
+                raise LookupError(f"the {name} of {item['pulp_href']} is of a type that the API does not serve")
+            if name == "repository_version":
+                hrefs = [each + "versions/0/" for each in hrefs]
+            item[name] = hrefs if isinstance(item[name], list) else "".join(hrefs)
+        return list(self.items.values())
+
+
+def read_grants(table: type[Model], holder: str, objects: Objects) -> dict[int, list[Json]]:
+    """Return each holder's grants, less those on an object that is gone."""
+    rows = table.objects.all()
+    if not objects.request.tasks:
+        rows = rows.exclude(content_type=ContentType.objects.get_for_model(models.Task))
+    rows = list(rows.values_list(holder, "role__name", "content_type", "object_id", "domain"))
+    keys = defaultdict(set)
+    for _, _, kind, key, _ in rows:
+        if key is not None and kind is not None:
+            keys[kind].add(key)
+    hrefs = {kind: objects.find(ContentType.objects.get_for_id(kind).model_class(), keys[kind]) for kind in keys}
+    grants = defaultdict(list)
+    for who, role, kind, key, domain in rows:
+        if key is None:
+            grants[who].append({"role": role, "domain": domain and href("default", "domains", domain)})
+        elif key in hrefs.get(kind, ()):
+            grants[who].append({"role": role, "content_object": hrefs[kind][key]})
+    return grants
+
+
+def read_site(request: Request) -> Json:
+    versions = {config.label: config.version for config in pulp_plugin_configs()}
+    site = {
+        "plugins": versions,
+        "domain_enabled": bool(settings.DOMAIN_ENABLED),
+        "token_auth_disabled": bool(getattr(settings, "TOKEN_AUTH_DISABLED", False)),
+        "authorization": read_authorization(),
+        "recordings": read_recordings(sorted(set(versions) - set(request.known_plugins)), request.recorder),
+        "policies": read_policies(),
+    }
+    if request.whole:
+        objects = Objects(request)
+        site |= {"users": read_users(), "roles": read_roles(), "listed": objects.listed}
+        site["user_grants"] = read_grants(UserRole, "user", objects)
+        site["group_grants"] = read_grants(GroupRole, "group", objects)
+        site["objects"] = objects.linked()
+    return site
+
+
+def main(request: str) -> None:
+    with redirect_stdout(sys.stderr), transaction.atomic():
+        connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        reply = json.dumps(read_site(Request(**json.loads(request))), default=str, separators=(",", ":"))
+    print(f"pulp-rbac {len(reply)} {hashlib.sha256(reply.encode()).hexdigest()} {reply}", flush=True)
