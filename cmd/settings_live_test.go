@@ -54,6 +54,11 @@ func TestLiveSettingsTheAPIShowsTheRoleBackend(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "site.json")
 	mustRun(t, append(slices.Clone(flags), "state", "pull", file)...)
 	wantCreateAsOnServer(t, server, []string{"--state", file}, "bob")
+	var problems []string
+	if off {
+		problems = []string{"roles"}
+	}
+	wantDiagnosis(t, flags, problems, []string{"settings"})
 	got := runInProcess(append(flags, "user", "role-assignment", "add", "--username", "bob", "--role", "rpm.admin", "--object=")...)
 	if got.Exit != frame.ExitOK || strings.Contains(got.Stderr, "ignores them") != off {
 		t.Errorf("with the role backend off=%t, an assignment gave %+v", off, got)

@@ -1,4 +1,4 @@
-// Package other has the commands about the tool itself: completion and config.
+// Package other has the commands about the tool itself: completion, config and doctor.
 package other
 
 import "pulp-rbac/cmd/internal/frame"
@@ -8,5 +8,6 @@ func Commands() []frame.Entry {
 	return []frame.Entry{
 		{Name: "completion", Build: newCompletion},
 		{Name: "config", Build: newConfig},
+		{Name: "doctor", Build: newDoctor},
 	}
 }

@@ -95,9 +95,13 @@ func (s *Server) probe(ctx context.Context, g grant) (RoleBackend, error) {
 
 // unlessRefused drops an error that is Pulp's answer to that one request, and keeps a failure to reach it or to sign in.
 func unlessRefused(err error) error {
-	refusals := []int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusInternalServerError}
-	if slices.Contains(refusals, statusOf(err)) || isNotFound(err) {
+	if isRefusal(statusOf(err)) || isNotFound(err) {
 		return nil
 	}
 	return err
+}
+
+// isRefusal reports whether a status is one that a policy can end a signed-in request with.
+func isRefusal(status int) bool {
+	return slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusInternalServerError}, status)
 }
