@@ -5,6 +5,8 @@ install, and writes data/PLUGIN/VERSION/ under the working directory for each pl
 With --manager, it also records the plugins of a user's server that the catalog lacks.
 """
 
+from __future__ import annotations
+
 import inspect
 import json
 import re

@@ -4,6 +4,8 @@ It reads in one read-only transaction, and prints no password, key or token. Rec
 form that Pulp's API gives them, with hrefs that start at the domain.
 """
 
+from __future__ import annotations
+
 import hashlib
 import json
 import sys
