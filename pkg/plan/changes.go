@@ -170,7 +170,7 @@ func siteFacts(state *rbac.State, shipped *catalog.Catalog) []siteFact {
 	if state.Settings != (rbac.Settings{}) {
 		add(valueOf("settings", state.Settings))
 	}
-	for _, v := range authorizationValues(&state.Authorization) {
+	for _, v := range settingsValues(state) {
 		add(v)
 	}
 	for _, role := range state.Shipped.Roles {

@@ -1,12 +1,22 @@
 package plan
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+
+	"pulp-rbac/pkg/internal/jsonform"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
-// authorizationValues returns one value for each way in which a site's settings depart from Pulp's default.
-func authorizationValues(a *rbac.Authorization) (values []value) {
+// settingsValues returns one value for each way in which a site's settings depart from Pulp's default,
+// and a fingerprint of each plugin that it recorded itself.
+func settingsValues(state *rbac.State) (values []value) {
+	for _, recording := range state.Shipped.Recordings {
+		sum := sha256.Sum256(jsonform.Canonical(recording.Records))
+		values = append(values, valueOf("recording of "+recording.Plugin, hex.EncodeToString(sum[:8])))
+	}
+	a := &state.Authorization
 	if a.NoRoleBackend {
 		values = append(values, value{key: "no role backend"})
 	}
