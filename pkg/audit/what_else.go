@@ -32,7 +32,7 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 	}
 	result, commons := accessdiff.Allowed(site, subject), CommonsOf(site)
 	for _, d := range result.Further(accessdiff.Gained) {
-		if wanted(d) && !commons.Has(d.Question) {
+		if wanted(d) && !commons.Has(d) {
 			allowed = append(allowed, d)
 		}
 	}
@@ -48,24 +48,31 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 // Commons knows what a signed-in user with no role and no group may do.
 type Commons struct {
 	site   *evaluator.Site
-	future map[rbac.Question]bool
+	future map[futureQuestion]bool
+}
+
+// futureQuestion has no user.
+type futureQuestion struct {
+	rbac.Question
+	which accessdiff.Which
 }
 
 // CommonsOf does no work until it is asked.
 func CommonsOf(site *evaluator.Site) *Commons { return &Commons{site: site} }
 
-// Has is [OpenToAll], for questions about objects still to come too.
-func (c *Commons) Has(q rbac.Question) bool {
-	if !q.Future {
-		return OpenToAll(c.site, q)
+// Has is [OpenToAll], for questions about objects still to come too. That everyone may do something to their
+// own new objects does not make it common on those of others.
+func (c *Commons) Has(d Detail) bool {
+	if !d.Future {
+		return OpenToAll(c.site, d.Question)
 	}
 	if c.future == nil {
-		c.future = map[rbac.Question]bool{}
+		c.future = map[futureQuestion]bool{}
 		for _, each := range accessdiff.Allowed(c.site, c.site.Imagine(userWithNoRoles())).Further(accessdiff.Gained) {
 			each.User = ""
-			c.future[each.Question] = true
+			c.future[futureQuestion{each.Question, each.Which}] = true
 		}
 	}
-	q.User = ""
-	return c.future[q]
+	d.User = ""
+	return c.future[futureQuestion{d.Question, AnyNew}] || c.future[futureQuestion{d.Question, d.Which}]
 }

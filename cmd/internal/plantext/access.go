@@ -82,7 +82,8 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 		if plural {
 			verb = w.many
 		}
-		head, lines := "  "+render.Safe(who)+" "+out.Paint(w.style, verb), summary(site.Catalog(), cohort.Blocks(), isCommon)
+		head := "  " + render.Safe(who) + " " + out.Paint(w.style, verb)
+		lines := summary(site.Catalog(), cohort.Blocks(), func(d audit.Detail) bool { return isCommon(cohort, d) })
 		if len(lines) == 1 && (out.Width == 0 || len(who+verb+lines[0])+4 <= out.Width) {
 			out.Printf("%s %s\n", head, render.Safe(lines[0]))
 			continue
@@ -109,14 +110,19 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 	return true
 }
 
-// isCommonIn returns a test for the requests that any signed-in user may make on both sides.
-// Only a change to a user can gain or lose those, so otherwise the test is always false.
-func isCommonIn(diff *plan.Diff) func(rbac.Question) bool {
-	if !slices.ContainsFunc(diff.Changes, func(change plan.Change) bool { return change.Kind == plan.KindUser }) {
-		return func(rbac.Question) bool { return false }
+// isCommonIn returns a test for the requests of a cohort that any signed-in user may make on both sides.
+// Only a user whose own record changes can gain or lose those, so for others the test is always false.
+func isCommonIn(diff *plan.Diff) func(plan.Cohort, audit.Detail) bool {
+	changed := map[rbac.Caller]bool{}
+	for _, change := range diff.Changes {
+		if change.Kind == plan.KindUser {
+			changed[rbac.Caller(change.Name)] = true
+		}
 	}
 	from, to := audit.CommonsOf(diff.From), audit.CommonsOf(diff.To)
-	return func(q rbac.Question) bool { return from.Has(q) && to.Has(q) }
+	return func(cohort plan.Cohort, d audit.Detail) bool {
+		return changed[cohort.Callers[0]] && from.Has(d) && to.Has(d)
+	}
 }
 
 // firstNames lists the first few names, and counts the rest.

@@ -48,7 +48,7 @@ func PrintImpossible(out *render.Stream, obstacles []plan.Obstacle) {
 // PrintOutcome says what became of each step of a push that did not make them all.
 func PrintOutcome(out *render.Stream, outcome *plan.Outcome) {
 	printList(out, render.Green, "Done:", described(outcome.Done), len(outcome.Done))
-	printList(out, render.Red, "Failed, though the server may have done firstNames:", explained(outcome.Failed), len(outcome.Failed))
+	printList(out, render.Red, "Failed, though the server may have done some:", explained(outcome.Failed), len(outcome.Failed))
 	printList(out, render.Yellow, "Held back because of what failed:", explained(outcome.HeldBack), len(outcome.HeldBack))
 	printList(out, "", "Not tried:", described(outcome.NotTried), mostListed)
 }

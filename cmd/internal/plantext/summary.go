@@ -11,7 +11,6 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
-	"pulp-rbac/pkg/rbac"
 )
 
 // line is what several objects of one kind, or several types, have in common in a summary.
@@ -22,10 +21,10 @@ type line struct {
 
 // summary describes questions in few lines, as in "sync on 40 repositories (a, b, c and 37 more)".
 // The requests that any signed-in user may make are only counted.
-func summary(c *catalog.Catalog, blocks []audit.Block, isCommon func(rbac.Question) bool) []string {
+func summary(c *catalog.Catalog, blocks []audit.Block, isCommon func(audit.Detail) bool) []string {
 	names, common := map[line][]string{}, 0
 	for _, block := range blocks {
-		own := slices.DeleteFunc(slices.Clone(block.Questions), func(d audit.Detail) bool { return isCommon(d.Question) })
+		own := slices.DeleteFunc(slices.Clone(block.Questions), isCommon)
 		common += (len(block.Questions) - len(own)) * max(len(block.Objects), 1)
 		for _, ability := range words.Abilities(c, own) {
 			key := line{ability.Place, strings.Join(ability.Actions, ", "), ability.Proviso}
