@@ -95,8 +95,8 @@ func (r *applyRun) run(ctx context.Context) error {
 	if err := r.write(ctx, r.shown); err != nil {
 		return err
 	}
-	for round := 1; round < maxRounds && r.last.Err() != nil && len(r.last.NotTried) == 0; round++ {
-		if !r.tryAgain(ctx) {
+	for round := 1; r.last.Err() != nil && len(r.last.NotTried) == 0; round++ {
+		if !r.planAgain(ctx, round < maxRounds) {
 			break
 		}
 	}
@@ -158,19 +158,26 @@ func (r *applyRun) write(ctx context.Context, p *proposal) error {
 	return nil
 }
 
-// tryAgain goes on when others' work has made every failed write needless, as when a repository was deleted before
+// planAgain goes on when others' work has made every failed write needless, as when a repository was deleted before
 // its grant was made. It reports whether it did. If not, the failures stand, whatever went wrong here.
-func (r *applyRun) tryAgain(ctx context.Context) bool {
+func (r *applyRun) planAgain(ctx context.Context, mayWrite bool) bool {
 	p, err := r.propose(ctx)
 	if err != nil {
 		return false
 	}
-	for _, failed := range r.last.Failed {
-		if slices.ContainsFunc(p.changes(), func(c plan.Change) bool { return c.Op == failed.Op && c.Record == failed.Record }) {
-			return false
-		}
+	left := map[plan.Record]plan.Op{}
+	for _, c := range p.changes() {
+		left[c.Record] = c.Op
 	}
-	if len(p.changes()) == 0 {
+	unfinished := slices.ContainsFunc(slices.Concat(r.last.Failed, r.last.HeldBack), func(o plan.Obstacle) bool { return left[o.Record] != "" })
+	switch {
+	case slices.ContainsFunc(r.last.Failed, func(o plan.Obstacle) bool { return left[o.Record] == o.Op }), !mayWrite && unfinished:
+		return false
+	case len(left) == 0:
+		r.last = &plan.Outcome{}
+		return true
+	case !mayWrite: // A busy site always has something newer to grant.
+		r.app.Note("The site keeps changing. The next apply will make " + render.Count(len(left), "newer change") + ".")
 		r.last = &plan.Outcome{}
 		return true
 	}

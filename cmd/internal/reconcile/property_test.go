@@ -222,6 +222,23 @@ func TestOthersWorkDuringAnApplyIsNoError(t *testing.T) {
 	}
 }
 
+func TestAnApplyEndsWellOnASiteThatNeverStopsChanging(t *testing.T) {
+	var replace func(backend.Backend)
+	var r *applyRun
+	readings := 0
+	// After each reading, the repository that it found new is gone, and there is another.
+	replace = func(site backend.Backend) {
+		must(0, site.Objects().Remove(t.Context(), rpmRepo+":red-a"+strings.Repeat("a", readings)))
+		readings++
+		must(site.Objects().Add(t.Context(), rbac.Object{Type: rpmRepo, Name: "red-a" + strings.Repeat("a", readings)}))
+		r.site.(*busySite).meanwhile = func() { replace(site) }
+	}
+	r, granted := busyRun(t, replace)
+	if err := r.run(t.Context()); err != nil || r.result().Exit != frame.ExitOK || readings != maxRounds+1 || !slices.Equal(granted(), []string{"red-b"}) {
+		t.Errorf("got %v and %+v after %d readings, with grants on %v", err, r.last, readings, granted())
+	}
+}
+
 // agreeing says yes, and keeps the questions.
 type agreeing struct {
 	prompt.Prompter
