@@ -220,98 +220,78 @@ func (s teamSite) tryDownloads() {
 	}
 }
 
-// documentedPipeline returns the script of the manual's job for a merge request, and then that for a merge.
-func documentedPipeline(t *testing.T) string {
+// documentedPipeline returns the scripts of the manual's jobs.
+func documentedPipeline(t *testing.T) (plan, apply string) {
 	block := regexp.MustCompile("(?s)```yaml\n(# .gitlab-ci.yml\n.*?)```").FindStringSubmatch(contentOf(t, "../docs/git-workflow.md"))
 	var jobs struct{ Plan, Apply struct{ Script []string } }
 	if block == nil || yaml.Unmarshal([]byte(block[1]), &jobs) != nil || len(jobs.Plan.Script) == 0 || len(jobs.Apply.Script) == 0 {
 		t.Fatal("the manual has no pipeline with the jobs plan and apply")
 	}
-	return strings.Join(slices.Concat(jobs.Plan.Script, jobs.Apply.Script), "\n")
+	return strings.Join(jobs.Plan.Script, "\n"), strings.Join(jobs.Apply.Script, "\n")
 }
 
-// busyTeams is the others' work on a site.
-type busyTeams struct {
-	teamSite
-	turns int
-	// created has the hrefs of the repositories that are still to be checked, by team. scratch is the next one to be deleted.
-	created map[string][]string
-	scratch string
-}
-
-func (b *busyTeams) createRepository(team string) string {
-	return b.allowed("maker", http.MethodPost, teamRepositories+"/", fmt.Sprintf(`{"name": "%s-%d"}`, team, b.turns)).Href
-}
-
-// work creates a repository for each team and for none, lets a new member sign in as LDAP would, and publishes.
-func (b *busyTeams) work(blueMembers string) {
-	b.turns++
-	for _, team := range []string{"red", "blue", "green"} {
-		b.created[team] = append(b.created[team], b.createRepository(team))
-	}
-	name := fmt.Sprint("newcomer", b.turns)
-	b.allowed(rbac.Admin, http.MethodPost, "users/", fmt.Sprintf(`{"username": %q, "password": %q}`, name, newPassword))
-	b.allowed(rbac.Admin, http.MethodPost, blueMembers, fmt.Sprintf(`{"username": %q}`, name))
-	b.allowed(rbac.Caller(name), http.MethodPost, "login/", "")
-	b.allowed("ci-red", http.MethodPost, "publications/rpm/rpm/", publicationOf(b.repository("red-el9")))
-}
-
-// replaceScratch deletes a matching repository that has no grant yet, and leaves another for the next time.
-func (b *busyTeams) replaceScratch() {
-	if b.scratch != "" {
-		b.allowed("maker", http.MethodDelete, b.scratch, "")
-	}
-	b.scratch = b.createRepository("red-scratch")
-}
-
-// whileWorking runs a script, and works until it ends.
-func (b *busyTeams) whileWorking(script string, work func()) {
+// during runs a job of the pipeline, which must succeed, while others work.
+func (s teamSite) during(script string, work func()) {
 	var output strings.Builder
-	job := exec.CommandContext(b.t.Context(), "bash", "-e", "-c", script)
-	job.Dir, job.Stdout, job.Stderr = b.dir, &output, &output
-	job.Env = append([]string{"HOME=" + b.dir, "PATH=" + os.Getenv("PATH")}, b.env...)
-	ended := make(chan error, 1)
-	go func() { ended <- job.Run() }()
-	for work(); len(ended) == 0; {
-		work()
-	}
-	if err := <-ended; err != nil {
-		b.t.Fatalf("the pipeline failed: %v\n%s", err, &output)
+	job := exec.CommandContext(s.t.Context(), "bash", "-e", "-c", script)
+	job.Dir, job.Stdout, job.Stderr = s.dir, &output, &output
+	job.Env = append([]string{"HOME=" + s.dir, "PATH=" + os.Getenv("PATH")}, s.env...)
+	s.check(job.Start())
+	work()
+	if err := job.Wait(); err != nil {
+		s.t.Fatalf("%s: %v\n%s", script, err, &output)
 	}
 }
 
-func (b *busyTeams) wantGranted(created map[string][]string) {
-	for team, repositories := range created {
-		for _, repository := range repositories {
-			for _, m := range teammates()[1:] {
-				if m.own == team {
-					b.allowed(m.user, http.MethodGet, repository, "")
-				} else {
-					b.refused(m.user, http.MethodGet, repository, "")
-				}
-			}
+func (s teamSite) createRepository(name string) (href string) {
+	return s.allowed("maker", http.MethodPost, teamRepositories+"/", fmt.Sprintf(`{"name": %q}`, name)).Href
+}
+
+// signInFirstTime makes a member of a group, as LDAP would.
+func (s teamSite) signInFirstTime(name, members string) {
+	s.allowed(rbac.Admin, http.MethodPost, "users/", fmt.Sprintf(`{"username": %q, "password": %q}`, name, newPassword))
+	s.allowed(rbac.Admin, http.MethodPost, members, fmt.Sprintf(`{"username": %q}`, name))
+	s.allowed(rbac.Caller(name), http.MethodPost, "login/", "")
+}
+
+// wantGranted checks that a repository is open to its team, and closed to the other.
+func (s teamSite) wantGranted(team, repository string) {
+	for _, m := range teammates() {
+		if m.own == team {
+			s.allowed(m.user, http.MethodGet, repository, "")
+		} else {
+			s.refused(m.user, http.MethodGet, repository, "")
 		}
 	}
 }
 
 func TestLiveRulesPipelineStaysGreenOnABusySite(t *testing.T) {
-	script := documentedPipeline(t)
-	b := &busyTeams{teamSite: newTeamSite(t, false), created: map[string][]string{}}
-	blueMembers := b.server.Href("groups:team-blue") + "users/"
-	for range 10 {
-		earlier := b.created
-		b.created = map[string][]string{}
-		b.whileWorking(script, func() { b.work(blueMembers); b.replaceScratch() })
-		b.wantGranted(earlier)
+	const rounds = 10
+	plan, apply := documentedPipeline(t)
+	s := newTeamSite(t, false)
+	blueMembers, published := s.server.Href("groups:team-blue")+"users/", s.repository("red-el9")
+	lateRed := s.createRepository("red-first")
+	for round := range rounds {
+		var blue, doomed, red string
+		s.during(plan, func() {
+			blue, doomed = s.createRepository(fmt.Sprint("blue-", round)), s.createRepository(fmt.Sprint("red-doomed-", round))
+			s.allowed("ci-red", http.MethodPost, "publications/rpm/rpm/", publicationOf(published))
+		})
+		s.refused("carol", http.MethodGet, blue, "")
+		s.during(apply, func() {
+			red = s.createRepository(fmt.Sprint("red-", round))
+			s.signInFirstTime(fmt.Sprint("newcomer", round), blueMembers)
+			s.allowed("maker", http.MethodDelete, doomed, "")
+		})
+		// What was created during an apply may have to wait for the next.
+		s.wantGranted("blue", blue)
+		s.wantGranted("red", lateRed)
+		lateRed = red
 	}
-	b.run(frame.ExitOK, "rules apply access.yaml --yes")
-	b.wantGranted(b.created)
-	b.nothingToDo()
-
-	var members struct{ Count int }
-	b.check(json.Unmarshal(b.server.Request(rbac.Admin, http.MethodGet, blueMembers, "").Body, &members))
-	if members.Count != b.turns+1 {
-		t.Errorf("team-blue has %d members, after carol and %d others joined", members.Count, b.turns)
+	s.run(frame.ExitOK, "rules apply access.yaml --yes")
+	s.wantGranted("red", lateRed)
+	s.nothingToDo()
+	for round := range rounds {
+		s.allowed(rbac.Caller(fmt.Sprint("newcomer", round)), http.MethodGet, s.repository("blue-el9"), "")
 	}
-	t.Logf("the others took %d turns", b.turns)
 }

@@ -12,7 +12,6 @@ import (
 	"pulp-rbac/cmd/internal/plantext"
 	"pulp-rbac/cmd/internal/push"
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/rules"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
 )
@@ -50,7 +49,7 @@ gets the grants whose patterns it matches. New users get no password.`,
 type applyRun struct {
 	app     *frame.App
 	options push.Options
-	file    *rules.File
+	request request
 	site    backend.Backend
 
 	// shown is the plan that the first write was made by, or else the latest one.
@@ -62,7 +61,7 @@ type applyRun struct {
 }
 
 func rulesApply(ctx context.Context, app *frame.App, options push.Options) (frame.Result, error) {
-	file, err := rules.ReadFile(options.Path)
+	req, err := readRequest(app, options.Path, options.NoLint)
 	if err != nil {
 		return frame.Result{}, err
 	}
@@ -70,7 +69,7 @@ func rulesApply(ctx context.Context, app *frame.App, options push.Options) (fram
 	if app.Settings.DryRun.Value {
 		purpose = frame.Reading
 	}
-	r := &applyRun{app: app, options: options, file: file, last: &plan.Outcome{}}
+	r := &applyRun{app: app, options: options, request: req, last: &plan.Outcome{}}
 	if err := app.With(ctx, purpose, func(b backend.Backend) error { r.site = b; return r.run(ctx) }); err != nil {
 		return frame.Result{}, err
 	}
@@ -78,7 +77,7 @@ func rulesApply(ctx context.Context, app *frame.App, options push.Options) (fram
 }
 
 func (r *applyRun) propose(ctx context.Context) (*proposal, error) {
-	return propose(ctx, r.app, r.site, r.file, r.options.NoLint)
+	return r.request.propose(ctx, r.app, r.site)
 }
 
 func (r *applyRun) run(ctx context.Context) error {

@@ -8,7 +8,6 @@ import (
 	"pulp-rbac/cmd/internal/expect"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/rules"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
 )
@@ -24,7 +23,7 @@ func newPlan(app *frame.App) *cobra.Command {
 		Short: "Show what a rules file would change, and who gains and loses access",
 		Long: `Show who gains and who loses access by a rules file, then what it would change, by
 team and pattern. It runs the file's tests on the planned site, and changes nothing.
-With -v it lists every object, and the roles that were spared.
+With -v it lists every object, and the roles that were spared; -vv also logs requests.
 
 The exit code is 0 when there is nothing to do, 3 when there are changes, and 1 when
 "rules apply" would refuse, as for a failed test. With --no-new-access it is 3 only
@@ -33,12 +32,12 @@ when someone gains access. It is 4 when that, or a test, cannot be told.
 		Example: `  pulp-rbac rules plan access.yaml
   pulp-rbac rules plan access.yaml --format markdown > plan.md`,
 		RunE: app.Run(func(ctx context.Context, args []string) (res frame.Result, err error) {
-			file, err := rules.ReadFile(args[0])
+			req, err := readRequest(app, args[0], options.noLint)
 			if err != nil {
 				return res, err
 			}
 			err = app.With(ctx, frame.Reading, func(b backend.Backend) error {
-				p, err := propose(ctx, app, b, file, options.noLint)
+				p, err := req.propose(ctx, app, b)
 				if err == nil {
 					res = planResult(p, options)
 				}

@@ -55,7 +55,7 @@ func newRun(file *rules.File, site backend.Backend) *applyRun {
 	app := &frame.App{Out: render.NewStream(io.Discard, nil), Err: render.NewStream(io.Discard, nil)}
 	app.TakeGlobals([]string{"--state", "site.json"})
 	app.Settings = must(config.Load(app.Globals, func(string) string { return "" }))
-	return &applyRun{app: app, options: push.Options{Yes: true}, file: file, site: site, backup: "saved", last: &plan.Outcome{}}
+	return &applyRun{app: app, options: push.Options{Yes: true}, request: request{file: file}, site: site, backup: "saved", last: &plan.Outcome{}}
 }
 
 // applied returns the run, and the site as it was at the start and after each write.

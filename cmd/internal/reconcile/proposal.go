@@ -30,7 +30,23 @@ type proposal struct {
 	verbose bool
 }
 
-func propose(ctx context.Context, app *frame.App, b backend.Backend, file *rules.File, noLint bool) (*proposal, error) {
+// request is a rules file, and how to plan it.
+type request struct {
+	file            *rules.File
+	noLint, verbose bool
+}
+
+// readRequest takes the first -v for the plan, so that only a second one logs each request to a server.
+func readRequest(app *frame.App, path string, noLint bool) (request, error) {
+	verbosity := &app.Settings.Verbose.Value
+	file, err := rules.ReadFile(path)
+	req := request{file: file, noLint: noLint, verbose: *verbosity > 0}
+	*verbosity = max(*verbosity-1, 0)
+	app.Settings.UsedVerbose()
+	return req, err
+}
+
+func (req request) propose(ctx context.Context, app *frame.App, b backend.Backend) (*proposal, error) {
 	site, err := app.Snapshot(ctx, b, false)
 	if err != nil {
 		return nil, err
@@ -42,21 +58,20 @@ func propose(ctx context.Context, app *frame.App, b backend.Backend, file *rules
 	if info.Domain != "" && info.Domain != rbac.DefaultDomain {
 		app.Note(fmt.Sprintf(`Warning: rules ignore the domain setting. What names no domain is in the default one; for %q, write "%s@" before it.`, info.Domain, info.Domain))
 	}
-	app.Settings.UsedVerbose()
-	p := &proposal{site: site, options: plan.PushOptions{Caller: info.Caller, Prune: true, Guards: true}, verbose: app.Settings.Verbose.Value > 0}
-	if p.wanted, err = file.Expand(ctx, site, info.Caller); err != nil {
+	p := &proposal{site: site, options: plan.PushOptions{Caller: info.Caller, Prune: true, Guards: true}, verbose: req.verbose}
+	if p.wanted, err = req.file.Expand(ctx, site, info.Caller); err != nil {
 		return nil, err
 	}
 	if p.preview, err = plan.Preview(ctx, site, p.wanted.State, p.options); err != nil {
 		return nil, err
 	}
 	diff := p.preview.Diff
-	if !noLint && len(diff.Changes) > 0 && len(p.wanted.State.Policies) > 0 {
+	if !req.noLint && len(diff.Changes) > 0 && len(p.wanted.State.Policies) > 0 {
 		if p.findings, err = lint.Introduced(diff.From, diff.To); err != nil {
 			return nil, err
 		}
 	}
-	return p, p.runTests(file.Tests)
+	return p, p.runTests(req.file.Tests)
 }
 
 func (p *proposal) runTests(tests []expect.Expectation) error {
