@@ -17,10 +17,16 @@ type guardWriter interface {
 
 func guardWrite(do func(context.Context, guardWriter) error) write {
 	return func(ctx context.Context, b backend.Backend) error {
-		if writer, ok := b.Objects().(guardWriter); ok {
-			return do(ctx, writer)
+		for objects := b.Objects(); ; {
+			switch found := objects.(type) {
+			case guardWriter:
+				return do(ctx, found)
+			case interface{ Unwrap() backend.Objects }:
+				objects = found.Unwrap()
+			default:
+				return errors.New("this backend cannot create content guards or set them")
+			}
 		}
-		return errors.New("this backend cannot create content guards or set them")
 	}
 }
 

@@ -116,6 +116,9 @@ type watchedObjects struct {
 	site watchedWrites
 }
 
+// Unwrap lets a plan reach what a backend has beyond the interface, such as its writes of content guards.
+func (o watchedObjects) Unwrap() backend.Objects { return o.Objects }
+
 func (o watchedObjects) AddRole(ctx context.Context, ref string, holders backend.RoleHolders) (backend.RoleHolders, error) {
 	return roleWrite(o.site, func() (backend.RoleHolders, error) { return o.Objects.AddRole(ctx, ref, holders) })
 }
