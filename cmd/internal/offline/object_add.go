@@ -12,6 +12,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
@@ -90,7 +91,7 @@ func describeNewObject(s words.Reader, args []string, object rbac.Object) (rbac.
 		if err != nil {
 			return object, frame.Usagef("%q does not name a new object; give TYPE NAME, or [DOMAIN@]TYPE:NAME", name)
 		}
-		word, name, object.Domain = ref.Type, ref.Name, cmp.Or(ref.Domain, rbac.DefaultDomain)
+		word, name, object.Domain = ref.Type, ref.Name, selector.DomainOf(s.Catalog, name, s.Domain)
 	}
 	domain := cmp.Or(object.Domain, s.Domain)
 

@@ -126,6 +126,20 @@ type search struct {
 	inFull bool
 }
 
+func isFullType(c *catalog.Catalog, typ string) bool {
+	return strings.Contains(typ, "/") || c.ObjectModel(typ) != nil
+}
+
+// DomainOf returns the domain of a well-formed reference. With none written, a short reference is in the domain
+// of requests and a full one is in the default domain.
+func DomainOf(c *catalog.Catalog, reference, ofRequests string) string {
+	ref, _ := rbac.ParseRef(reference)
+	if isFullType(c, ref.Type) || strings.HasPrefix(reference, rbac.DefaultDomain+"@") {
+		ofRequests = ""
+	}
+	return cmp.Or(ref.Domain, ofRequests, rbac.DefaultDomain)
+}
+
 // parse reports false for what is not a type with a name: an href, a PRN or a mistake.
 func (f Finder) parse(t Target) (s search, ok bool, err error) {
 	s = search{typeText: t.Type, domain: cmp.Or(t.Domain, f.domain), name: t.Name}
@@ -134,12 +148,7 @@ func (f Finder) parse(t Target) (s search, ok bool, err error) {
 		if err != nil {
 			return s, false, nil //nolint:nilerr // Whoever is given the text next says what is wrong with it.
 		}
-		s.typeText, s.name = ref.Type, ref.Name
-		// A full reference that names no domain is in the default one.
-		if s.inFull = strings.Contains(ref.Type, "/") || f.catalog.ObjectModel(ref.Type) != nil; s.inFull || strings.HasPrefix(t.Name, rbac.DefaultDomain+"@") {
-			s.domain = ""
-		}
-		s.domain = cmp.Or(ref.Domain, s.domain)
+		s.typeText, s.name, s.inFull, s.domain = ref.Type, ref.Name, isFullType(f.catalog, ref.Type), DomainOf(f.catalog, t.Name, s.domain)
 	}
 	if s.name == "" || t.Type != "" && rbac.IsAddress(s.name) && strings.Contains(s.name, "/api/") {
 		return s, false, nil

@@ -273,7 +273,7 @@ func (r Reader) find(family, usual, name, domain string) (string, error) {
 	case len(here) > 1:
 		return "", rbac.Invalidf("%q names more than one %s; give a reference, such as %s", name, nounFor(family), here[0])
 	}
-	return "", r.noSuchName(family, name, refs)
+	return "", r.noSuchName(family, name, cmp.Or(guess.Domain, rbac.DefaultDomain), refs)
 }
 
 // findAll is Find, also for a family that has no endpoint of its own, as alternate content sources have not.
@@ -294,10 +294,10 @@ func (r Reader) findAll(family, name string) ([]rbac.Ref, error) {
 	return all, nil
 }
 
-func (r Reader) noSuchName(family, name string, elsewhere []rbac.Ref) error {
+func (r Reader) noSuchName(family, name, domain string, elsewhere []rbac.Ref) error {
 	missing := &rbac.NotFoundError{Kind: nounFor(family), Name: name, Hint: listHint("object")}
 	for _, ref := range elsewhere {
-		missing.Where, missing.Nearest = "in this domain", append(missing.Nearest, ref.String())
+		missing.Where, missing.Nearest = "in the domain "+domain, append(missing.Nearest, ref.String())
 	}
 	if len(elsewhere) > 0 {
 		return missing
