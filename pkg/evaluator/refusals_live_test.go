@@ -166,3 +166,15 @@ func TestLiveAnIndexThatCannotBeReadIsNotTakenToAllowUploads(t *testing.T) {
 		t.Errorf("the server answers %d; we say %+v (error: %v)", outcome.Status, ours, err)
 	}
 }
+
+// This condition makes a plain read fail with 400, and a read of few fields with 500.
+func TestLiveAPolicyThatReadsTheBodyOfAListIsNoServerFault(t *testing.T) {
+	const releases = "content/deb/releases"
+	trial := newTrial(t, &rbac.State{Format: 1, Policies: []rbac.Policy{{
+		ViewsetName: releases, Statements: []byte(`[{"action": "*", "principal": "*", "effect": "allow", "condition": "has_perms_to_copy"}]`),
+	}}})
+	q := rbac.Question{User: rbac.Admin, Action: "list", Type: releases}
+	if found := trial.compare(q, trial.ask(q), trial.server.Try(q)); found.mismatch != "" {
+		t.Error(found.mismatch)
+	}
+}

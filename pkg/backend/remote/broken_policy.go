@@ -28,8 +28,11 @@ func isRefusedByPolicy(err error) bool {
 // like any server fault, so the evaluator is asked whether the server's policies predict that failure. read is one
 // object, or a list if it has no id.
 func (f *finder) markBrokenPolicy(ctx context.Context, read place, failure error) error {
-	status := statusOf(failure)
-	if status != http.StatusBadRequest && status != http.StatusInternalServerError {
+	// Either can stand for the other: we ask for few fields, so a condition that reads the body gets further than usual.
+	fails := func(status int) bool {
+		return status == http.StatusBadRequest || status == http.StatusInternalServerError
+	}
+	if !fails(statusOf(failure)) {
 		return failure
 	}
 	site, err := f.policySite.get(ctx, struct{}{}, func() (*evaluator.Site, error) { return f.readPolicySite(ctx) })
@@ -50,7 +53,7 @@ func (f *finder) markBrokenPolicy(ctx context.Context, read place, failure error
 		}
 	}
 	decision, err := site.Decide(q)
-	if err == nil && (decision.Status == status || decision.Verdict == rbac.Unknown && isEdited(&state, read.typ)) {
+	if err == nil && (fails(decision.Status) || decision.Verdict == rbac.Unknown && isEdited(&state, read.typ)) {
 		return &brokenPolicyError{failure}
 	}
 	return failure
