@@ -17,7 +17,9 @@ func TestTheGateMissesNoGainUnderAnySetting(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			dice := rand.New(rand.NewPCG(seed, 3))
-			about := anyOf(dice, append(linkedTopics(), topic{plugin: "file"}))
+			// Images take the oracle longest, so only a run with more -seeds has them.
+			topics := without(linkedTopics(), func(about topic) bool { return about.plugin == "container" && seed < usualSeeds/4 })
+			about := anyOf(dice, append(topics, topic{plugin: "file"}))
 			options := worlds.Options{Policies: worlds.Edited, Endpoints: about.endpoints, Access: settings[seed%4]}
 			world := worldWith(about.plugin, seed, options)
 			options.Endpoints = world.Endpoints
