@@ -62,8 +62,14 @@ func TestAFaultIsNamedWithItsLineAndTheNearestKey(t *testing.T) {
 		{"grants: [{for: {team: [a]}, user: '{taem}', role: r, where: everywhere}]", `line 2, column 35: no name "taem" under this grant's "for"; did you mean "team"?`},
 		{"grants: [{user: 'ci-{team}', role: r, where: everywhere}]", `line 2, column 17: no name "team" under this grant's "for"; add it`},
 		{"grants: [{for: {'a b': [c]}}]", `line 2, column 17: a name under "for" is a word`},
-		{"grants:\n- {user: ann}\n- {user: ci-{team}}", `it is neither YAML nor JSON: yaml: line 4: did not find expected ',' or '}'; put quotes around`},
-		{"users: {}\nmanages: {users: *}", `it is neither YAML nor JSON: yaml: line 3: did not find expected alphabetic or numeric character; put quotes around`},
+		{"grants:\n- {user: ann}\n- {user: ci-{team}}", `it is neither YAML nor JSON: line 4: did not find expected ',' or '}'; put quotes around`},
+		{"users: {}\nmanages: {users: *}", `it is neither YAML nor JSON: line 3: did not find expected alphabetic or numeric character; put quotes around`},
+		{"grants:\n  - user: ann\n    role: r\n   where: everywhere\nusers: {}", `it is neither YAML nor JSON: line 5: did not find expected '-' indicator; check how this line`},
+		{"groups:\n  a: {}\n  b: {}\n c: {}\nusers: {}", `it is neither YAML nor JSON: line 5: did not find expected key; check how this line`},
+		{"grants:\n- user: ann\n    role: r", `it is neither YAML nor JSON: line 4: mapping values are not allowed in this context; check how`},
+		{"users:\n\tann: {}\ngroups: {}", `it is neither YAML nor JSON: line 3: found character that cannot start any token; indent with spaces`},
+		{"grants:\n- role: r\n  group: {team}-admins\n  where: everywhere", `it is neither YAML nor JSON: line 4: did not find expected key; put quotes around`},
+		{"users: {ann: {}\ngroups: {}", `it is neither YAML nor JSON: line 2: did not find expected ',' or '}'; a comma or a closing bracket is missing`},
 	}...) {
 		_, err := parse("rules.yaml", f.file())
 		wantError(t, err, f.want)
@@ -128,6 +134,7 @@ func TestRulesReadTheSameHoweverTheyAreWritten(t *testing.T) {
 		"block style": block, "UTF-16": wide, "a byte order mark and CRLF": "\ufeff" + strings.ReplaceAll(block, "\n", "\r\n"),
 		"document markers": "---\n" + block + "...\n", "an empty last document": block + "---\n",
 		"JSON":    "{\n\t\"format\": 1,\n\t\"grants\": [{\"group\": [\"team-red\"], \"role\": \"rpm.rpmrepository_viewer\", \"where\": \"repo:red-*\"},],\n}",
+		"escapes": `{"$schema": "\ud83d\ude00 \\ud83d", "format": 1, "grants": [{"group": "team\u002dred", "role": "rpm.rpmrepository_viewer", "where": "repositories\/rpm\/rpm:red-*"}]}`,
 		"anchors": "format: 1\nx-viewer: &viewer {role: rpm.rpmrepository_viewer, where: everywhere}\ngrants: [{<<: *viewer, group: team-red, where: 'repo:red-*'}]",
 	} {
 		path := filepath.Join(t.TempDir(), "rules.yaml")

@@ -4,12 +4,11 @@ package yamlfile
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"io"
 	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -24,11 +23,11 @@ type Document struct {
 
 // Documents parses a text. Its aliases are safe to follow.
 func Documents(text []byte) ([]Document, error) {
-	// JSON is YAML, but for tabs and trailing commas.
+	// JSON is YAML, but for tabs, trailing commas and some escapes.
 	strict, notJSON := input.JSON(text)
 	if notJSON == nil {
 		lead := len(text) - len(bytes.TrimLeft(text, " \t\n"))
-		text = bytes.ReplaceAll(append(text[:lead:lead], strict...), []byte("\t"), []byte(" "))
+		text = bytes.ReplaceAll(append(text[:lead:lead], withYAMLEscapes(strict)...), []byte("\t"), []byte(" "))
 	}
 	var all []Document
 	aliases := newAliases()
@@ -39,7 +38,7 @@ func Documents(text []byte) ([]Document, error) {
 		} else if err != nil && notJSON != nil && bytes.IndexAny(bytes.TrimSpace(text), "[{") == 0 {
 			return nil, notJSON
 		} else if err != nil {
-			return nil, syntaxError(err)
+			return nil, syntaxError(text, err)
 		}
 		if _, err := aliases.count(document.Content[0]); err != nil {
 			return nil, err
@@ -48,19 +47,17 @@ func Documents(text []byte) ([]Document, error) {
 	}
 }
 
-// The library counts lines from zero in the errors of its parser, and from one in those of its scanner.
-var parserError = regexp.MustCompile(`^yaml: line (\d+)(: did not find expected (',' or|key|node content|'-' indicator).*)`)
+var escapes = regexp.MustCompile(`(?i)\\[\\/]|\\ud[89ab]..\\ud[c-f]..`)
 
-func syntaxError(err error) error {
-	message := err.Error()
-	if found := parserError.FindStringSubmatch(message); found != nil {
-		line, _ := strconv.Atoi(found[1]) // It is digits.
-		message = "yaml: line " + strconv.Itoa(line+1) + found[2]
-	}
-	if strings.Contains(message, "expected ',' or") || strings.Contains(message, "unknown anchor") || strings.Contains(message, "alphabetic or numeric") {
-		message += `; put quotes around a name that has braces or starts with "*"`
-	}
-	return errors.New("it is neither YAML nor JSON: " + message)
+// withYAMLEscapes writes out what only JSON escapes: a slash, and a character in two halves.
+func withYAMLEscapes(text []byte) []byte {
+	return escapes.ReplaceAllFunc(text, func(escape []byte) []byte {
+		var character string
+		if string(escape) == `\\` || json.Unmarshal([]byte(`"`+string(escape)+`"`), &character) != nil {
+			return escape
+		}
+		return []byte(character)
+	})
 }
 
 // ReadKeys is [ReadKeys] for the whole document, which may also have keys that only define what aliases stand for.
