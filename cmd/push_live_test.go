@@ -332,7 +332,7 @@ func TestLiveAPushThatIsCutOffAtAnyWriteEndsRightAfterOneMoreRun(t *testing.T) {
 		} else {
 			d.fault(done+1, false, "")
 		}
-		says := []string{"the push stopped after", "Failed, though", "again to finish"}
+		says := []string{"Error: stopped after", "Failed, though", "again to finish"}
 		if done > 3 {
 			says = append(says, "Done:\n  add role new\n")
 		}

@@ -31,9 +31,9 @@ func (o *Outcome) Err() error {
 	total := len(o.Done) + len(o.Failed) + len(o.HeldBack) + len(o.NotTried)
 	switch {
 	case o.stopped != nil:
-		return fmt.Errorf("the push stopped after %d of its %d steps: %w", len(o.Done), total, o.stopped)
+		return fmt.Errorf("stopped after %d of %d steps: %w", len(o.Done), total, o.stopped)
 	case len(o.Done) < total:
-		return fmt.Errorf("the push made %d of its %d steps; %d failed", len(o.Done), total, len(o.Failed))
+		return fmt.Errorf("only %d of %d steps were made; %d failed", len(o.Done), total, len(o.Failed))
 	default:
 		return nil
 	}

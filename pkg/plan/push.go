@@ -134,7 +134,7 @@ func (p *Push) targetState(server, file *rbac.State, options PushOptions) *rbac.
 	return &wanted
 }
 
-const lockOut = "it would lock out whoever pushes"
+const lockOut = "it would lock out whoever makes it"
 
 // selectChanges returns the changes that need a step.
 func (p *Push) selectChanges(changes []Change, prune bool) (chosen []Change) {

@@ -2,6 +2,7 @@ package plantext
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"pulp-rbac/cmd/internal/render"
@@ -31,23 +32,62 @@ func wordings() []wording {
 	}
 }
 
-// PrintAccess writes who gains and loses what. Where it cuts that short, it names the command whose JSON has it all.
-func PrintAccess(out *render.Stream, diff *plan.Diff, command string) {
-	if !slices.ContainsFunc(wordings(), func(w wording) bool { return diff.Count(w.shift) > 0 }) {
+// PrintAccess writes who gains and loses what. Unless whole, it cuts that short, and names the command whose JSON has it all.
+func PrintAccess(out *render.Stream, diff *plan.Diff, command string, whole bool) {
+	if slices.ContainsFunc(wordings(), func(w wording) bool { return diff.Count(w.shift) > 0 }) {
+		printShifts(out, diff, command, whole)
+	} else {
 		out.Linef("Nobody gains or loses access.")
-		return
 	}
+	printLaterGains(out, diff)
+}
+
+// printLaterGains names those who get a role that nobody can use yet.
+func printLaterGains(out *render.Stream, diff *plan.Diff) {
+	groups, users := map[string]bool{}, map[string]bool{}
+	for _, c := range diff.Changes {
+		if c.Kind == plan.KindAssignment && c.Op == plan.Add {
+			groups[c.Group], users[c.User] = true, true
+		}
+	}
+	delete(groups, "")
+	var inactive []string
+	for _, user := range diff.To.State().Users {
+		if !user.Active() && users[user.Username] {
+			inactive = append(inactive, user.Username)
+		}
+		for i := 0; user.Active() && i < len(user.Groups); i++ {
+			delete(groups, user.Groups[i])
+		}
+	}
+	if len(groups) > 0 {
+		out.Wrap("", 2, "Whoever joins a group with no active member gets its new roles: "+firstNames(slices.Sorted(maps.Keys(groups)))+".")
+	}
+	if slices.Sort(inactive); len(inactive) > 0 {
+		out.Wrap("", 2, "An inactive user gets their new roles on being made active: "+firstNames(inactive)+".")
+	}
+}
+
+// most is how many of some things are spelled out.
+func most(count, limit int, whole bool) int {
+	if whole {
+		return count
+	}
+	return min(count, limit)
+}
+
+func printShifts(out *render.Stream, diff *plan.Diff, command string, whole bool) {
 	out.Printf("%s\n", out.Paint(render.Bold, "Access:"))
 	cut := false
 	for _, w := range wordings() {
-		cut = printShift(out, diff, w) || cut
+		cut = printShift(out, diff, w, whole) || cut
 	}
 	if reasons := reasonsOf(diff); len(reasons) > 0 {
 		out.Linef(`  "May" is where an answer cannot be told:`)
-		for _, reason := range reasons[:min(len(reasons), mostNames)] {
+		for _, reason := range reasons[:most(len(reasons), mostNames, whole)] {
 			out.Wrap("      ", 6, reason)
 		}
-		cut = cut || len(reasons) > mostNames
+		cut = cut || !whole && len(reasons) > mostNames
 	}
 	if cut {
 		out.Linef(`  "pulp-rbac %s --format json" lists every question.`, command)
@@ -66,7 +106,7 @@ func reasonsOf(diff *plan.Diff) []string {
 }
 
 // printShift reports whether it left any line out.
-func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
+func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut bool) {
 	cohorts := diff.Cohorts(w.shift)
 	if len(cohorts) == 0 {
 		return false
@@ -75,8 +115,8 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 	if w.shift == plan.Lost || w.shift == plan.MaybeLost {
 		site = diff.From
 	}
-	people, isCommon := populationOf(site.State()), isCommonIn(diff)
-	for _, cohort := range cohorts[:min(len(cohorts), mostCohorts)] {
+	people, isCommon := populationOf(site.State(), diff.Changes), isCommonIn(diff)
+	for _, cohort := range cohorts[:most(len(cohorts), mostCohorts, whole)] {
 		who, plural := people.name(cohort.Callers)
 		verb := w.one
 		if plural {
@@ -89,15 +129,15 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording) (cut bool) {
 			continue
 		}
 		out.Printf("%s\n", head)
-		for _, line := range lines[:min(len(lines), mostLines)] {
+		for _, line := range lines[:most(len(lines), mostLines, whole)] {
 			out.Wrap("      ", 6, line)
 		}
-		if len(lines) > mostLines {
+		if !whole && len(lines) > mostLines {
 			out.Linef("      … and %d more lines", len(lines)-mostLines)
 			cut = true
 		}
 	}
-	if len(cohorts) <= mostCohorts {
+	if whole || len(cohorts) <= mostCohorts {
 		return cut
 	}
 	var rest []string

@@ -18,7 +18,7 @@ func Print(out *render.Stream, diff *plan.Diff) {
 		Section(out, "Changes:", diff.Changes)
 		out.Linef("")
 	}
-	PrintAccess(out, diff, "state diff")
+	PrintAccess(out, diff, "state diff", false)
 }
 
 // Section writes changes under a heading, or nothing when there are none.

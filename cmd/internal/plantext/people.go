@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -13,9 +14,11 @@ type population struct {
 	users   []string
 	members map[string][]string
 	groups  map[string][]string
+	// changedUsers are those whose own record, roles or groups change, and changedGroups those whose roles do.
+	changedUsers, changedGroups map[string]bool
 }
 
-func populationOf(state *rbac.State) population {
+func populationOf(state *rbac.State, changes []plan.Change) population {
 	p, hasAdmin := population{members: map[string][]string{}, groups: make(map[string][]string, len(state.Users))}, false
 	for i := range state.Users {
 		user := &state.Users[i]
@@ -26,13 +29,25 @@ func populationOf(state *rbac.State) population {
 			}
 		}
 	}
+	p.changedUsers, p.changedGroups = map[string]bool{}, map[string]bool{}
+	for _, c := range changes {
+		switch {
+		case c.Kind == plan.KindUser:
+			p.changedUsers[c.Name] = true
+		case c.User != "":
+			p.changedUsers[c.User] = true
+		case c.Group != "":
+			p.changedGroups[c.Group] = true
+		}
+	}
 	if !hasAdmin {
 		p.users, p.groups[rbac.Admin] = append(p.users, rbac.Admin), nil
 	}
 	return p
 }
 
-// name says who the callers are in few words. It names a group only when all of its members are among them.
+// name says who the callers are in few words. It names a group only when all of its members are among them,
+// and not when each of those has a change of their own while the group has none.
 func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	if callers[0] == rbac.Anonymous {
 		return "anyone who has not signed in", false
@@ -58,6 +73,9 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	}) {
 		members := p.members[group]
 		if slices.ContainsFunc(members, outside) || !slices.ContainsFunc(members, func(user string) bool { return unnamed[user] }) {
+			continue
+		}
+		if !p.changedGroups[group] && !slices.ContainsFunc(members, func(user string) bool { return !p.changedUsers[user] }) {
 			continue
 		}
 		parts = append(parts, "group "+group+" ("+firstNames(slices.Sorted(slices.Values(members)))+")")

@@ -48,7 +48,7 @@ func PrintImpossible(out *render.Stream, obstacles []plan.Obstacle) {
 // PrintOutcome says what became of each step of a push that did not make them all.
 func PrintOutcome(out *render.Stream, outcome *plan.Outcome) {
 	printList(out, render.Green, "Done:", described(outcome.Done), len(outcome.Done))
-	printList(out, render.Red, "Failed, though the server may have done some:", explained(outcome.Failed), len(outcome.Failed))
+	printList(out, render.Red, "Failed, though some may have taken effect:", explained(outcome.Failed), len(outcome.Failed))
 	printList(out, render.Yellow, "Held back because of what failed:", explained(outcome.HeldBack), len(outcome.HeldBack))
 	printList(out, "", "Not tried:", described(outcome.NotTried), mostListed)
 }
@@ -69,16 +69,16 @@ func described(changes []plan.Change) []string {
 	return lines
 }
 
-func printList(out *render.Stream, style render.Style, heading string, lines []string, most int) {
+func printList(out *render.Stream, style render.Style, heading string, lines []string, limit int) {
 	if len(lines) == 0 {
 		return
 	}
 	out.Printf("%s\n", out.Paint(style, heading))
-	for _, line := range lines[:min(len(lines), most)] {
+	for _, line := range lines[:min(len(lines), limit)] {
 		out.Linef("  %s", line)
 	}
-	if len(lines) > most {
-		out.Linef("  … and %d more", len(lines)-most)
+	if len(lines) > limit {
+		out.Linef("  … and %d more", len(lines)-limit)
 	}
 	out.Linef("")
 }

@@ -31,7 +31,8 @@ func (p *proposal) writeMarkdown(out *render.Stream) error {
 	}
 	sections := p.sections()
 	if len(p.changes()) > 0 {
-		sections = append([]section{{title: "Who gains and loses", print: p.printAccess}}, sections...)
+		access := func(out *render.Stream) { plantext.PrintAccess(out, p.preview.Diff, "rules plan", true) }
+		sections = append([]section{{title: "Who gains and loses", print: access}}, sections...)
 	}
 	for _, s := range sections {
 		if s.subject != "" {

@@ -66,6 +66,7 @@ func (req request) propose(ctx context.Context, app *frame.App, b backend.Backen
 		return nil, err
 	}
 	diff := p.preview.Diff
+	app.WarnOfIgnored(diff)
 	if !req.noLint && len(diff.Changes) > 0 && len(p.wanted.State.Policies) > 0 {
 		if p.findings, err = lint.Introduced(diff.From, diff.To); err != nil {
 			return nil, err

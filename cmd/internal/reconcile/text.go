@@ -32,7 +32,7 @@ type section struct {
 
 func (p *proposal) printText(out *render.Stream) {
 	if len(p.changes()) > 0 {
-		p.printAccess(out)
+		plantext.PrintAccess(out, p.preview.Diff, "rules plan", p.verbose)
 		out.Linef("")
 	}
 	for _, s := range p.sections() {
@@ -40,10 +40,6 @@ func (p *proposal) printText(out *render.Stream) {
 		s.print(out)
 		out.Linef("")
 	}
-}
-
-func (p *proposal) printAccess(out *render.Stream) {
-	plantext.PrintAccess(out, p.preview.Diff, "rules plan")
 }
 
 // sections are all that follows who gains and loses.
@@ -58,11 +54,16 @@ func (p *proposal) sections() (all []section) {
 	all = append(all, p.grantSections(changes.granted)...)
 	add("Removed, since no grant asks for them", len(changes.removed), func(out *render.Stream) { p.printHoldings(out, out.Paint(render.Red, "-"), changes.removed) })
 	add("Given by Pulp's creation hooks", len(changes.fromHooks), func(out *render.Stream) { p.printHoldings(out, out.Paint(render.Green, "+"), changes.fromHooks) })
+	usual, doubtful := p.sortSpared()
+	add("Spared as a creator's role, though its holder cannot create such an object", len(doubtful), func(out *render.Stream) {
+		p.printHoldings(out, "=", doubtful)
+		out.Wrap("  ", 2, `If one was given by hand, "pulp-rbac user role-assignment remove" takes it away.`)
+	})
 	if p.verbose {
-		add("Spared, since a creation hook gives them", len(p.wanted.Spared), func(out *render.Stream) { p.printHoldings(out, "=", p.wanted.Spared) })
+		add("Spared, since a creation hook gives them", len(usual), func(out *render.Stream) { p.printHoldings(out, "=", usual) })
 	} else {
-		add("Spared", len(p.wanted.Spared), func(out *render.Stream) {
-			out.Wrap("  ", 2, render.Count(len(p.wanted.Spared), "assignment")+" that no grant asks for, but a creation hook gives (-v lists them)")
+		add("Spared", len(usual), func(out *render.Stream) {
+			out.Wrap("  ", 2, render.Count(len(usual), "assignment")+" that no grant asks for, but a creation hook gives (-v lists them)")
 		})
 	}
 	add("Warnings", len(p.wanted.Warnings), func(out *render.Stream) {

@@ -77,12 +77,9 @@ func (e *expansion) removedWithRecords() func(*rbac.Assignment) bool {
 
 // givenOnCreation returns what the creation hooks give on the groups and guards that the file creates.
 func (e *expansion) givenOnCreation(caller string) (given []rbac.Assignment) {
-	if i := slices.IndexFunc(e.now.Users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); caller == "" && i >= 0 {
-		caller = e.now.Users[i].Username
-	}
 	for _, ref := range e.created {
 		// A request that fails gives nothing, and the plan says why it would fail.
-		answer, _ := e.draft.Answer(rbac.Question{User: rbac.Caller(cmp.Or(caller, rbac.Admin)), Action: "create", Type: ref.Type, Domain: ref.Domain})
+		answer, _ := e.draft.Answer(rbac.Question{User: rbac.Caller(cmp.Or(caller, e.superuser)), Action: "create", Type: ref.Type, Domain: ref.Domain})
 		for _, a := range answer.Gains {
 			a.Object = ref.String()
 			given = append(given, a)

@@ -47,6 +47,8 @@ type expansion struct {
 	catalog *catalog.Catalog
 	// domains includes the default one.
 	domains []string
+	// superuser is the name of an active one.
+	superuser string
 	// draft is the wanted site without any assignment. Grants are matched against it.
 	draft *evaluator.Site
 
@@ -82,6 +84,10 @@ func (f *File) Expand(ctx context.Context, site *rbac.State, caller string) (*Wa
 		namedUsers: map[string]bool{}, namedGroups: map[string]bool{}, namedRoles: map[string]bool{}, derived: map[string]rbac.Role{},
 		families: map[string]*family{}, fitting: map[fit]bool{}, suggested: map[jobsKey]suggestion{}, warned: map[Warning]bool{},
 	}
+	e.superuser = rbac.Admin
+	if i := slices.IndexFunc(site.Users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); i >= 0 {
+		e.superuser = site.Users[i].Username
+	}
 	if err := e.run(ctx, caller); err != nil {
 		return nil, input.Named(f.path, err)
 	}
@@ -105,7 +111,20 @@ func (e *expansion) run(ctx context.Context, caller string) error {
 	}
 	e.setAssignments(caller)
 	e.settleDerivedRoles()
+	warnOfUnmatched(e, "user", e.manages.users, e.now.Users, e.State.Users, func(u *rbac.User) string { return u.Username })
+	warnOfUnmatched(e, "group", e.manages.groups, e.now.Groups, e.State.Groups, func(g *rbac.Group) string { return g.Name })
+	warnOfUnmatched(e, "role", e.manages.roles, e.now.Roles, e.State.Roles, roleName)
 	return nil
+}
+
+// warnOfUnmatched is for the patterns under "manages". Even an exact name is only a warning there, since the file may have removed it.
+func warnOfUnmatched[T any](e *expansion, kind string, all patterns, now, wanted []T, name func(*T) string) {
+	for _, p := range all {
+		matches := func(record T) bool { return p.Match(name(&record)) }
+		if !slices.ContainsFunc(wanted, matches) && !slices.ContainsFunc(now, matches) {
+			e.warnf(p.word, "%q matches no %s", p.text, kind)
+		}
+	}
 }
 
 func (e *expansion) noteNames() {

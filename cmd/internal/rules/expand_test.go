@@ -167,6 +167,34 @@ grants:
 	}
 }
 
+func siteWithImages() *rbac.State {
+	const image = "distributions/container/container"
+	return testSite(rbac.Object{Type: "repositories/container/container", Name: "app"}, rbac.Object{Type: image, Name: "open-staging"}, rbac.Object{Type: image, Name: "shut-staging", Private: true})
+}
+
+func TestWhatAPatternCannotReachIsAWarning(t *testing.T) {
+	wanted := expand(t, siteWithImages(), `manages: {groups: ["team-*", "taem-*"], users: "ci-*", roles: old}
+users: {ci-new: {}}
+guards: {internal: {protects: "distribution:*-staging"}}
+grants: [{user: ann, may: [upload, publish], where: "repo:*"}]`)
+	if diff := cmp.Diff([]Warning{
+		{4, `distributions/container/container:open-staging is not put behind "internal": a container distribution takes no content guard by its href, ` +
+			`contentguards/core/rbac:internal included; make the distribution private instead`},
+		{5, `"repo:*" gives nothing on the repositories/container/container that it matches, where none of these jobs can be given`},
+		{2, `"taem-*" matches no group`},
+		{2, `"old" matches no role`},
+	}, wanted.Warnings); diff != "" {
+		t.Error(diff)
+	}
+	if got, want := guardsOf(wanted.State), "distributions/rpm/rpm:red-staging is behind contentguards/core/rbac:internal"; !slices.Equal(got, []string{want}) {
+		t.Errorf("got %q", got)
+	}
+	_, err := tryExpand(t, siteWithImages(), `guards: {g: {protects: "distribution:open-staging"}}`)
+	wantError(t, err, "line 2, column 24: distributions/container/container:open-staging cannot be put behind a guard")
+	_, err = tryExpand(t, siteWithImages(), `grants: [{user: ann, may: uplaod, where: "repo:*"}]`)
+	wantError(t, err, `line 2, column 27: no action "uplaod" on repositories/rpm/rpm; did you mean "upload"?`)
+}
+
 func TestAJobFollowsThePolicyAndItsRoleKeepsItsName(t *testing.T) {
 	const grant = "grants: [{user: ann, may: sync, where: 'repo:red-a'}]\n"
 	before := expand(t, testSite(), grant).State

@@ -53,7 +53,12 @@ type File struct {
 // managed are the patterns under "manages".
 type managed struct{ users, groups, roles patterns }
 
-type patterns []pattern.Pattern
+type patterns []namePattern
+
+type namePattern struct {
+	word
+	pattern.Pattern
+}
 
 func (all patterns) match(name string) bool {
 	for _, p := range all {

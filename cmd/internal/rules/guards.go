@@ -100,11 +100,35 @@ func (e *expansion) protectAt(p place, name string) error {
 		if _, err := e.draft.Object(ref); err != nil {
 			return p.faultf("%s is in another domain than the guard %q", o.Ref(), name)
 		}
-		if o.ContentGuard == "" {
-			o.ContentGuard = ref
-		} else if o.ContentGuard != ref {
+		if o.ContentGuard == ref {
+			continue
+		}
+		switch refusal := e.refusesGuard(o, ref); {
+		case refusal != "" && p.IsExact():
+			return p.faultf("%s cannot be put behind a guard: %s", o.Ref(), refusal)
+		case refusal != "" && o.Private:
+		case refusal != "": // Somebody's new distribution must not stop an apply.
+			e.warnf(p.word, "%s is not put behind %q: %s", o.Ref(), name, refusal)
+		case o.ContentGuard != "":
 			e.warnf(p.word, "%s stays behind another guard, %s, and is not put behind %q", o.Ref(), o.ContentGuard, name)
+		default:
+			o.ContentGuard = ref
 		}
 	}
 	return nil
+}
+
+// refusesGuard says why not even a superuser could put a distribution behind a guard. It is empty when one could.
+func (e *expansion) refusesGuard(o *rbac.Object, guard string) string {
+	answer, err := e.draft.Answer(rbac.Question{
+		User: rbac.Caller(e.superuser), Action: "partial_update", Type: o.Type, Object: o.Ref().String(), Domain: o.Domain, Params: rbac.Params{ContentGuard: guard},
+	})
+	switch {
+	case err != nil:
+		return err.Error()
+	case answer.Allowed():
+		return ""
+	default:
+		return answer.Reason
+	}
 }

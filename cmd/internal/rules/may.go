@@ -106,6 +106,8 @@ func (j *jobGrant) giveAt(t *target) (err error) {
 		if err == nil && len(s.jobs) > 0 {
 			t.matched = true
 			err = j.giveOn(t, o, s, source)
+		} else if err == nil {
+			j.warnf(t.word, "%q gives nothing on the %s that it matches, where none of these jobs can be given", t.text, o.Type)
 		}
 		if err != nil {
 			return err
@@ -127,10 +129,15 @@ func (j *jobGrant) note(t *target, s suggestion) {
 	for _, job := range j.jobs {
 		if refusal := s.refused[job]; refusal == nil {
 			j.applied[job], t.fits = true, true
-		} else if j.refused[job] == nil {
+		} else if j.refused[job] == nil || hasNearest(refusal) && !hasNearest(j.refused[job]) {
 			j.refused[job] = refusal
 		}
 	}
+}
+
+func hasNearest(err error) bool {
+	missing, ok := errors.AsType[*rbac.NotFoundError](err)
+	return ok && len(missing.Nearest) > 0
 }
 
 // rolesFor returns the roles for a type that a target has. A job that the type lacks is left out. One that no role allows is

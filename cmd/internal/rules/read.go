@@ -229,7 +229,7 @@ func patternList(into *patterns) yamlfile.Reader {
 		var texts []word
 		err := wordList(&texts)(node)
 		for _, w := range texts {
-			*into = append(*into, pattern.Parse(w.text))
+			*into = append(*into, namePattern{w, pattern.Parse(w.text)})
 		}
 		return err
 	}
