@@ -98,7 +98,7 @@ func TestLiveAPushGoesOnPastAFailedWriteButNotPastARefusedSignIn(t *testing.T) {
 		Failed   []plan.Obstacle
 		HeldBack []plan.Obstacle `json:"held_back"`
 	}
-	d.check(json.Unmarshal([]byte(d.run(frame.ExitError, push, "update role r", "500", "Held back", "Error: the push made 1 of its 3 steps")), &report))
+	d.check(json.Unmarshal([]byte(d.run(frame.ExitError, push, "update role r", "500", "Held back", "Error: only 1 of 3 steps were made")), &report))
 	if report.Applied || len(report.Done) != 1 || len(report.Failed) != 1 || report.Failed[0].Name != "r" || len(report.HeldBack) != 1 || sees("eve") || sees("bob") {
 		t.Errorf("the report is %+v; eve sees el9: %t; bob does: %t", report, sees("eve"), sees("bob"))
 	}

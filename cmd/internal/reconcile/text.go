@@ -44,9 +44,9 @@ func (p *proposal) printText(out *render.Stream) {
 
 // sections are all that follows who gains and loses.
 func (p *proposal) sections() (all []section) {
-	add := func(title string, count int, print func(*render.Stream)) {
+	add := func(title string, count int, write func(*render.Stream)) {
 		if count > 0 {
-			all = append(all, section{title: title, print: print})
+			all = append(all, section{title: title, print: write})
 		}
 	}
 	changes := p.sortChanges()
