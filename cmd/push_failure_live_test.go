@@ -81,7 +81,7 @@ func TestLiveAPushGoesOnPastAFailedWriteButNotPastARefusedSignIn(t *testing.T) {
 	}
 
 	d.refusing(func(*http.Request) int { return http.StatusUnauthorized })
-	d.run(frame.ExitError, push, "stopped after 0 of its 3 steps", "Authentication failed", "Not tried:")
+	d.run(frame.ExitError, push, "stopped after 0 of 3 steps", "Authentication failed", "Not tried:")
 	if writes := d.fault(0, false, ""); writes != 1 {
 		t.Errorf("a refused sign-in was tried %d times", writes)
 	}
