@@ -9,57 +9,88 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/worlds"
 )
 
-// A random caller is mostly refused before a view runs, so here admin takes every view to its end.
-// Its answers are testdata/verdicts/every-action.
-func TestLiveEveryActionAgreesForAdmin(t *testing.T) {
-	shipped := compile(t, labState(t)).Catalog()
+// A random caller is mostly refused before a view runs, so here two callers take every view to its end: admin, and
+// the anonymous caller once every policy lets everyone in. Its answers are testdata/verdicts/every-action.
+func TestLiveEveryActionAgreesToItsEnd(t *testing.T) {
+	shipped, totals := compile(t, labState(t)).Catalog(), newTally(t)
 	world := worlds.New(1, worlds.Options{Domains: true, Endpoints: shipped.EndpointNames(), Catalog: shipped})
-	trial, totals := newTrial(t, world.State), newTally(t)
-	alike := []string{"list", "retrieve", "list_roles", "my_permissions", "add_role", "remove_role", "set_label", "unset_label"}
-	asked := map[rbac.Question]bool{}
-	for _, q := range world.Questions(5000) {
+	questions := oneOfEachKind(compile(t, world.State), world.Questions(5000))
+	if len(questions) < 500 {
+		t.Errorf("only %d kinds of request were found", len(questions))
+	}
+	ask := func(trial *trial, number int, state *rbac.State, q rbac.Question) {
+		outcome := trial.server.Try(q)
+		answer, err := trial.file.Answer(q)
+		totals.add(number, state, q, outcome, finding{fromFile: answer})
+		if err != nil || answer.Verdict == rbac.Unknown || !agrees(trial.file, q, answer, outcome) {
+			trial.t.Errorf("%s\n%s (error: %v)\nserver: %s\n%.300s", asJSON(t, q), describe("from the state file", answer, outcome), err, outcome.Request, outcome.Body)
+		}
+	}
+	t.Run("admin", func(t *testing.T) {
+		trial := newTrial(t, world.State)
+		for _, q := range questions {
+			q.User = rbac.Admin
+			for _, q := range append(withStrangers(trial.file, q), q) {
+				ask(trial, 1, world.State, q)
+			}
+		}
+		checkEachTypeIsFoundByName(trial)
+	})
+	t.Run("anonymous", func(t *testing.T) {
+		open := *world.State
+		open.Policies = nil
+		for _, name := range shipped.PolicyNames() {
+			if e := shipped.Endpoint(name); e != nil && e.Policy == catalog.Stored {
+				open.Policies = append(open.Policies, rbac.Policy{
+					ViewsetName: name, Statements: []byte(`[{"action": "*", "principal": "*", "effect": "allow"}]`), QuerysetScoping: []byte("null"),
+				})
+			}
+		}
+		trial := newTrial(t, &open)
+		for _, q := range questions {
+			q.User = rbac.Anonymous
+			ask(trial, 2, &open, q)
+		}
+	})
+	totals.report(nil)
+}
+
+// oneOfEachKind keeps the first question for each action of each type, and for all types of the actions that they share.
+func oneOfEachKind(site *evaluator.Site, questions []rbac.Question) (kept []rbac.Question) {
+	shared := []string{"list", "retrieve", "list_roles", "my_permissions", "add_role", "remove_role", "set_label", "unset_label"}
+	seen := map[rbac.Question]bool{}
+	for _, q := range questions {
 		kind := rbac.Question{Type: q.Type, Action: q.Action}
-		if slices.Contains(alike, q.Action) && len(trial.file.Actions(q.Type)) > 4 {
+		if slices.Contains(shared, q.Action) && len(site.Actions(q.Type)) > 4 {
 			kind.Type = ""
 		}
 		if q.Action == "upload" {
 			kind.Params.Chunked = q.Params.Chunked || q.Params.Upload != ""
 		}
-		if asked[kind] {
+		if !seen[kind] {
+			seen[kind], kept = true, append(kept, q)
+		}
+	}
+	return kept
+}
+
+func checkEachTypeIsFoundByName(trial *trial) {
+	found := map[string]bool{}
+	for _, o := range trial.file.State().Objects {
+		if found[o.Type] || !trial.file.Catalog().ObjectModel(o.Type).Named {
 			continue
 		}
-		asked[kind], q.User = true, rbac.Admin
-		for _, q := range append(withStrangers(trial.file, q), q) {
-			outcome := trial.server.Try(q)
-			answer, err := trial.file.Answer(q)
-			totals.add(1, world.State, q, outcome, finding{fromFile: answer})
-			if err != nil || answer.Verdict == rbac.Unknown || !agrees(trial.file, q, answer, outcome) {
-				t.Errorf("%s\n%s (error: %v)\nserver: %s\n%.300s", asJSON(t, q), describe("from the state file", answer, outcome), err, outcome.Request, outcome.Body)
-			}
+		found[o.Type] = true
+		if fault := trial.ask(rbac.Question{User: rbac.Admin, Action: "retrieve", Type: o.Type, Object: o.Ref().String()}).mismatch; fault != "" {
+			trial.t.Errorf("%s: %s", o.Ref(), fault)
 		}
 	}
-	totals.report(nil)
-	if len(asked) < 500 {
-		t.Errorf("only %d kinds of request were made", len(asked))
-	}
-	t.Run("each type is found by name", func(t *testing.T) {
-		found := map[string]bool{}
-		for _, o := range world.State.Objects {
-			q := rbac.Question{User: rbac.Admin, Action: "retrieve", Type: o.Type, Object: o.Ref().String()}
-			if found[o.Type] || !shipped.ObjectModel(o.Type).Named {
-				continue
-			}
-			found[o.Type] = true
-			if fault := trial.ask(q).mismatch; fault != "" {
-				t.Errorf("%s: %s", q.Object, fault)
-			}
-		}
-	})
 }
 
 // withStrangers returns the question once for each object that its body can name, with another plugin's object in that place.

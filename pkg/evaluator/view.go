@@ -55,6 +55,11 @@ func (r *run) viewRefusal() outcome {
 			return stop
 		}
 	}
+	if r.subject.user == nil {
+		if stop := r.refusalOfAnonymous(); stop.Ends() {
+			return stop
+		}
+	}
 	switch o, method := r.object, r.route.Method; {
 	case method == http.MethodGet:
 		return outcome{}
@@ -62,12 +67,24 @@ func (r *run) viewRefusal() outcome {
 		return decision.BadRequest("%s serves no repository", o.Reference)
 	case r.endpoint.Name == rbac.TypeDomains && r.route.Name == "migrate" && r.domain == rbac.DefaultDomain:
 		return decision.BadRequest("the default domain cannot be migrated")
-	case r.endpoint.Name == typeLogin && r.subject.user == nil && method != http.MethodDelete:
-		return decision.ServerError("%s on login needs a signed-in user", r.route.Name)
 	case o == nil:
 		return outcome{}
 	default:
 		return r.refusalToChange(o)
+	}
+}
+
+// refusalOfAnonymous has the views that fail with no user, where an edited policy lets one through.
+func (r *run) refusalOfAnonymous() outcome {
+	switch login := r.endpoint.Name == typeLogin; {
+	case login && r.route.Method == http.MethodGet:
+		return decision.BadRequest("%s on login needs a signed-in user", r.route.Name)
+	case login && r.route.Method != http.MethodDelete:
+		return decision.ServerError("%s on login needs a signed-in user", r.route.Name)
+	case r.route.Name == "my_permissions" && !r.site.ignoresRoles():
+		return decision.ServerError("%s looks up the caller's roles, and so needs a signed-in user", r.route.Name)
+	default:
+		return outcome{}
 	}
 }
 
