@@ -1,6 +1,9 @@
 package audit
 
 import (
+	"slices"
+	"sync"
+
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/accessdiff"
 	"pulp-rbac/pkg/rbac"
@@ -45,10 +48,11 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 	return allowed, undecided, nil
 }
 
-// Commons knows what a signed-in user with no role and no group may do.
+// Commons knows what a signed-in user with no role and no group may do on each of some sites.
 type Commons struct {
-	site   *evaluator.Site
-	future map[futureQuestion]bool
+	sites []*evaluator.Site
+	// future has a set for each site.
+	future []map[futureQuestion]bool
 }
 
 // futureQuestion has no user.
@@ -58,21 +62,33 @@ type futureQuestion struct {
 }
 
 // CommonsOf does no work until it is asked.
-func CommonsOf(site *evaluator.Site) *Commons { return &Commons{site: site} }
+func CommonsOf(sites ...*evaluator.Site) *Commons { return &Commons{sites: sites} }
 
-// Has is [OpenToAll], for questions about objects still to come too. That everyone may do something to their
-// own new objects does not make it common on those of others.
+// Has is [OpenToAll] on every site, for questions about objects still to come too. That everyone may do something
+// to their own new objects does not make it common on those of others.
 func (c *Commons) Has(d Detail) bool {
 	if !d.Future {
-		return OpenToAll(c.site, d.Question)
+		return !slices.ContainsFunc(c.sites, func(site *evaluator.Site) bool { return !OpenToAll(site, d.Question) })
 	}
 	if c.future == nil {
-		c.future = map[futureQuestion]bool{}
-		for _, each := range accessdiff.Allowed(c.site, c.site.Imagine(userWithNoRoles())).Further(accessdiff.Gained) {
-			each.User = ""
-			c.future[futureQuestion{each.Question, each.Which}] = true
+		c.future = make([]map[futureQuestion]bool, len(c.sites))
+		var searches sync.WaitGroup
+		for i, site := range c.sites {
+			searches.Go(func() { c.future[i] = openOnNewObjects(site) })
 		}
+		searches.Wait()
 	}
 	d.User = ""
-	return c.future[futureQuestion{d.Question, AnyNew}] || c.future[futureQuestion{d.Question, d.Which}]
+	return !slices.ContainsFunc(c.future, func(open map[futureQuestion]bool) bool {
+		return !open[futureQuestion{d.Question, AnyNew}] && !open[futureQuestion{d.Question, d.Which}]
+	})
+}
+
+func openOnNewObjects(site *evaluator.Site) map[futureQuestion]bool {
+	open := map[futureQuestion]bool{}
+	for _, each := range accessdiff.Allowed(site, site.Imagine(userWithNoRoles())).Further(accessdiff.Gained) {
+		each.User = ""
+		open[futureQuestion{each.Question, each.Which}] = true
+	}
+	return open
 }

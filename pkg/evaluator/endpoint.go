@@ -35,8 +35,10 @@ type endpoint struct {
 	// inRegistry is the stored policy, which a plugin's registry reads whatever the server's settings say.
 	inRegistry compiledPolicy
 	routes     []route
-	scoping    scoping
-	hooks      hooks
+	// named has the routes by each name that a question can give them.
+	named   map[string]*route
+	scoping scoping
+	hooks   hooks
 }
 
 // compiledPolicy is a policy's statements, or what ends every request to it.
@@ -146,8 +148,14 @@ func (e *endpoint) addRoutes() {
 		download := &catalog.Action{Name: ActionDownload, Method: http.MethodGet, Detail: true}
 		e.routes = append(e.routes, route{Action: download, service: plugins.ContentApp, governedElsewhere: e.Name != typeRBACGuard})
 	}
+	e.named = make(map[string]*route, len(e.routes))
 	for i := range e.routes {
 		r := &e.routes[i]
+		for _, name := range [...]string{r.Name, r.PolicyName} {
+			if r.Named(name) && !r.internal && e.named[name] == nil {
+				e.named[name] = r
+			}
+		}
 		r.target = TargetType(e.Endpoint, r.Action)
 		policy := &e.compiledPolicy
 		if r.service == plugins.RegistryAPI {
@@ -163,14 +171,7 @@ func (e *endpoint) addRoutes() {
 }
 
 // route returns the action that a question names, or nil.
-func (e *endpoint) route(action string) *route {
-	for i := range e.routes {
-		if e.routes[i].Named(action) && !e.routes[i].internal {
-			return &e.routes[i]
-		}
-	}
-	return nil
-}
+func (e *endpoint) route(action string) *route { return e.named[action] }
 
 // registryRoute returns the action that a registry puts to the policy under that word.
 func (e *endpoint) registryRoute(word string) *route {

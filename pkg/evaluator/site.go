@@ -65,6 +65,9 @@ func (s *Site) Catalog() *catalog.Catalog { return s.catalog }
 // Usernames returns every user's name, admin's too, sorted.
 func (s *Site) Usernames() []string { return slices.Sorted(maps.Keys(s.users)) }
 
+// HasUser reports whether the site has a user of that name.
+func (s *Site) HasUser(name string) bool { return s.users[name] != nil }
+
 // GroupNames returns every group's name, sorted.
 func (s *Site) GroupNames() []string { return slices.Sorted(maps.Keys(s.groups)) }
 

@@ -2,6 +2,7 @@ package evaluator
 
 import (
 	"encoding/json"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -25,6 +26,10 @@ func Traits(o *rbac.Object) []byte {
 		bare.Name = class(o)
 	} else if o.Type != rbac.TypeDomains {
 		bare.Name = ""
+	}
+	rest := bare
+	if rest.Type, rest.Domain = "", ""; reflect.ValueOf(&rest).Elem().IsZero() { // Most objects have no more, and JSON is slow.
+		return []byte(o.Domain + "@" + o.Type)
 	}
 	traits, _ := json.Marshal(&bare) // It holds only strings, numbers and booleans.
 	return traits

@@ -29,29 +29,61 @@ func forEachPair[T any, K comparable](from, to []T, key func(*T) K, each func(fr
 	}
 }
 
-// setChanges compares two lists as sets, by walking both in sorted order. A state file is already sorted.
+// setChanges compares two lists as sets, by walking both in sorted order.
 func setChanges[T comparable](from, to []T, compare func(a, b T) int, record func(T) Record) (changes []Change) {
-	from, to = set.InOrder(from, compare), set.InOrder(to, compare)
-	for len(from)+len(to) > 0 {
-		var item T
-		switch {
-		case len(from) > 0 && len(to) > 0 && from[0] == to[0]:
-			item = from[0]
-		case len(to) == 0 || len(from) > 0 && compare(from[0], to[0]) < 0:
-			item = from[0]
-			changes = append(changes, Change{Op: Remove, Record: record(item)})
+	before, after := walkInOrder(from, compare), walkInOrder(to, compare)
+	for {
+		var item *T
+		switch old, wanted := before.least(), after.least(); {
+		case old == nil && wanted == nil:
+			return changes
+		case old != nil && wanted != nil && *old == *wanted:
+			item = old
+		case wanted == nil || old != nil && compare(*old, *wanted) < 0:
+			item = old
+			changes = append(changes, Change{Op: Remove, Record: record(*item)})
 		default:
-			item = to[0]
-			changes = append(changes, Change{Op: Add, Record: record(item)})
+			item = wanted
+			changes = append(changes, Change{Op: Add, Record: record(*item)})
 		}
-		from, to = trimLeading(from, item), trimLeading(to, item)
+		before.drop(item)
+		after.drop(item)
 	}
-	return changes
 }
 
-func trimLeading[T comparable](list []T, item T) []T {
-	for len(list) > 0 && list[0] == item {
-		list = list[1:]
+// sortedWalk is what is left of a list, as two sorted parts.
+type sortedWalk[T comparable] struct {
+	head, tail []T
+	compare    func(a, b T) int
+}
+
+// walkInOrder sorts only what follows the list's sorted start. A state file is sorted, and edits mostly append to it.
+func walkInOrder[T comparable](list []T, compare func(a, b T) int) sortedWalk[T] {
+	end := min(1, len(list))
+	for end < len(list) && compare(list[end-1], list[end]) <= 0 {
+		end++
 	}
-	return list
+	return sortedWalk[T]{list[:end], set.InOrder(list[end:], compare), compare}
+}
+
+// least returns nil when nothing is left.
+func (w *sortedWalk[T]) least() *T {
+	switch {
+	case len(w.tail) > 0 && (len(w.head) == 0 || w.compare(w.tail[0], w.head[0]) < 0):
+		return &w.tail[0]
+	case len(w.head) > 0:
+		return &w.head[0]
+	default:
+		return nil
+	}
+}
+
+// drop passes over every copy of an item that is not above the least.
+func (w *sortedWalk[T]) drop(item *T) {
+	for len(w.head) > 0 && w.head[0] == *item {
+		w.head = w.head[1:]
+	}
+	for len(w.tail) > 0 && w.tail[0] == *item {
+		w.tail = w.tail[1:]
+	}
 }

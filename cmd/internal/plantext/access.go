@@ -115,8 +115,9 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut
 	if w.shift == plan.Lost || w.shift == plan.MaybeLost {
 		site = diff.From
 	}
-	people, isCommon := populationOf(site.State(), diff.Changes), isCommonIn(diff)
-	for _, cohort := range cohorts[:most(len(cohorts), mostCohorts, whole)] {
+	shown := cohorts[:most(len(cohorts), mostCohorts, whole)]
+	people, isCommon := populationOf(site.State(), diff.Changes, shown), isCommonIn(diff)
+	for _, cohort := range shown {
 		who, plural := people.name(cohort.Callers)
 		verb := w.one
 		if plural {
@@ -159,9 +160,9 @@ func isCommonIn(diff *plan.Diff) func(plan.Cohort, audit.Detail) bool {
 			changed[rbac.Caller(change.Name)] = true
 		}
 	}
-	from, to := audit.CommonsOf(diff.From), audit.CommonsOf(diff.To)
+	commons := audit.CommonsOf(diff.From, diff.To)
 	return func(cohort plan.Cohort, d audit.Detail) bool {
-		return changed[cohort.Callers[0]] && from.Has(d) && to.Has(d)
+		return changed[cohort.Callers[0]] && commons.Has(d)
 	}
 }
 

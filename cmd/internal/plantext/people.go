@@ -11,21 +11,38 @@ import (
 
 // population is a site's active users, which are those that a change can reach.
 type population struct {
-	users   []string
-	members map[string][]string
-	groups  map[string][]string
+	users []string
+	// groups has only the users who are to be named, and members only their groups.
+	groups, members map[string][]string
 	// changedUsers are those whose own record, roles or groups change, and changedGroups those whose roles do.
 	changedUsers, changedGroups map[string]bool
 }
 
-func populationOf(state *rbac.State, changes []plan.Change) population {
-	p, hasAdmin := population{members: map[string][]string{}, groups: make(map[string][]string, len(state.Users))}, false
+func populationOf(state *rbac.State, changes []plan.Change, named []plan.Cohort) population {
+	p, hasAdmin := population{users: make([]string, 0, len(state.Users)+1), members: map[string][]string{}, groups: map[string][]string{}}, false
+	toName := map[rbac.Caller]bool{}
+	for _, cohort := range named {
+		for _, caller := range cohort.Callers {
+			toName[caller] = true
+		}
+	}
+	for i := range state.Users {
+		if user := &state.Users[i]; user.Active() && toName[rbac.Caller(user.Username)] {
+			p.groups[user.Username] = user.Groups
+			for _, group := range user.Groups {
+				p.members[group] = nil
+			}
+		}
+	}
 	for i := range state.Users {
 		user := &state.Users[i]
-		if hasAdmin = hasAdmin || user.Username == rbac.Admin; user.Active() {
-			p.users, p.groups[user.Username] = append(p.users, user.Username), user.Groups
-			for _, group := range user.Groups {
-				p.members[group] = append(p.members[group], user.Username)
+		if hasAdmin = hasAdmin || user.Username == rbac.Admin; !user.Active() {
+			continue
+		}
+		p.users = append(p.users, user.Username)
+		for _, group := range user.Groups {
+			if members, wanted := p.members[group]; wanted {
+				p.members[group] = append(members, user.Username)
 			}
 		}
 	}

@@ -120,8 +120,15 @@ func (e *expansion) run(ctx context.Context, caller string) error {
 // warnOfUnmatched is for the patterns under "manages". Even an exact name is only a warning there, since the file may have removed it.
 func warnOfUnmatched[T any](e *expansion, kind string, all patterns, now, wanted []T, name func(*T) string) {
 	for _, p := range all {
-		matches := func(record T) bool { return p.Match(name(&record)) }
-		if !slices.ContainsFunc(wanted, matches) && !slices.ContainsFunc(now, matches) {
+		matchesAny := func(records []T) bool {
+			for i := range records {
+				if p.Match(name(&records[i])) {
+					return true
+				}
+			}
+			return false
+		}
+		if !matchesAny(wanted) && !matchesAny(now) {
 			e.warnf(p.word, "%q matches no %s", p.text, kind)
 		}
 	}

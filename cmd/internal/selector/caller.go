@@ -19,11 +19,11 @@ func GroupIn(caller rbac.Caller) (group string, ok bool) {
 
 // Subject returns who a caller is. The group is empty unless they stand for a member of it.
 func Subject(site *evaluator.Site, caller rbac.Caller) (subject *evaluator.Subject, group string, err error) {
-	subject, err = site.Subject(caller)
-	if group, ok := GroupIn(caller); ok && err != nil {
+	if group, ok := GroupIn(caller); ok && !site.HasUser(string(caller)) {
 		subject, err = site.Imagine(rbac.User{Username: string(caller)}).InGroup(group)
 		return subject, group, err
 	}
+	subject, err = site.Subject(caller)
 	return subject, "", err
 }
 

@@ -53,7 +53,7 @@ type comparison struct {
 
 // Compare returns every shift between two sites. Reinstalled says that their software or settings differ.
 func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*Result, error) {
-	c := newComparison([2]*evaluator.Site{from, to}, reinstalled)
+	c := newComparison([2]*evaluator.Site{from, to}, [2][]rbac.Assignment{from.State().Assignments, to.State().Assignments}, reinstalled)
 	everyone := reinstalled || c.objects.changed || c.policies.anyChanged() || c.grants.taskRolesChanged
 	callers := slices.DeleteFunc(c.callers(), func(who caller) bool { return !everyone && !c.differs(&who) })
 	// On a large site, looking up every assignment is a third of the work, so a second core starts on it from the other end.
@@ -84,17 +84,21 @@ func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*
 // Allowed returns all that a subject may do, as gains over a site where the caller does not exist.
 // The subject is one of the site's own, or an imagined user with no roles of their own.
 func Allowed(site *evaluator.Site, subject *evaluator.Subject) *Result {
-	c := newComparison([2]*evaluator.Site{site, site}, false)
 	who := caller{users: [2]*rbac.User{after: subject.User()}, absentBefore: true}
+	var assignments []rbac.Assignment // Reading them is most of the work on a large site, and some callers can hold none.
 	if user := subject.User(); user != nil {
-		who.name, who.imagined = rbac.Caller(user.Username), !slices.Contains(site.Usernames(), user.Username)
+		who.name, who.imagined = rbac.Caller(user.Username), !site.HasUser(user.Username)
+		if !who.imagined || len(user.Groups) > 0 {
+			assignments = site.State().Assignments
+		}
 	}
+	c := newComparison([2]*evaluator.Site{site, site}, [2][]rbac.Assignment{assignments, assignments}, false)
 	result := &Result{}
 	result.add(c.examine(who))
 	return result
 }
 
-func newComparison(sites [2]*evaluator.Site, reinstalled bool) *comparison {
+func newComparison(sites [2]*evaluator.Site, assignments [2][]rbac.Assignment, reinstalled bool) *comparison {
 	c := &comparison{sites: sites, reinstalled: reinstalled, callerClasses: map[string]*callerClass{}, objectClasses: map[string]*objectClass{}}
 	from, to := sites[before].State().Domains, sites[after].State().Domains
 	c.domains = append([]string{""}, slices.DeleteFunc(set.Sorted(slices.Concat(from, to)), func(name string) bool { return name == rbac.DefaultDomain })...)
@@ -103,7 +107,7 @@ func newComparison(sites [2]*evaluator.Site, reinstalled bool) *comparison {
 	}
 	var tables sync.WaitGroup
 	tables.Go(func() { c.objects.build(sites) })
-	c.grants.build(sites)
+	c.grants.build(sites, assignments)
 	c.policies.build(sites, &c.grants)
 	c.forms.build(c)
 	tables.Wait()

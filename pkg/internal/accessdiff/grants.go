@@ -47,9 +47,9 @@ type grantTable struct {
 	taskRolesChanged bool
 }
 
-func (t *grantTable) build(sites [2]*evaluator.Site) {
+func (t *grantTable) build(sites [2]*evaluator.Site, assignments [2][]rbac.Assignment) {
 	t.permissions = [][]string{nil}
-	t.users, t.groups = make(map[string]*holder, len(sites[after].State().Users)), map[string]*holder{}
+	t.users, t.groups = make(map[string]*holder, min(len(sites[after].State().Users), len(assignments[after]))), map[string]*holder{}
 	ids := map[string]roleID{}
 	for side, site := range sites {
 		t.roles[side] = map[string]roleID{}
@@ -61,7 +61,7 @@ func (t *grantTable) build(sites [2]*evaluator.Site) {
 			}
 			t.roles[side][name] = ids[key]
 		}
-		t.addAssignments(side, site.State().Assignments)
+		t.addAssignments(side, assignments[side])
 	}
 	roleChanged := func(a rbac.Assignment) bool { return t.roles[before][a.Role] != t.roles[after][a.Role] }
 	rolesChanged := !maps.Equal(t.roles[before], t.roles[after])

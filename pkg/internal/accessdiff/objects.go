@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"hash/maphash"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -92,7 +93,8 @@ func (t *objectTable) build(sites [2]*evaluator.Site) {
 
 // recordsOf lists a state's objects, its groups and domains included. A later record replaces an earlier one.
 func recordsOf(state *rbac.State) []*rbac.Object {
-	records := []*rbac.Object{{Type: rbac.TypeDomains, Name: rbac.DefaultDomain}}
+	records := make([]*rbac.Object, 0, 1+len(state.Domains)+len(state.Groups)+len(state.Objects))
+	records = append(records, &rbac.Object{Type: rbac.TypeDomains, Name: rbac.DefaultDomain})
 	for _, name := range state.Domains {
 		records = append(records, &rbac.Object{Type: rbac.TypeDomains, Name: name})
 	}
@@ -118,7 +120,9 @@ func traitsOf(objects []*object) [][2][]byte {
 	traits := make([][2][]byte, len(objects))
 	for i, o := range objects {
 		for side, record := range o.records {
-			if record != nil {
+			if side == after && reflect.DeepEqual(record, o.records[before]) {
+				traits[i][after] = traits[i][before]
+			} else if record != nil {
 				traits[i][side] = evaluator.Traits(record)
 			}
 		}
