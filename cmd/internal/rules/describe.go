@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -211,11 +212,11 @@ func put(mapping *yaml.Node, key string, value *yaml.Node) {
 	}
 }
 
-var plainText = regexp.MustCompile(`^\pL[\pL\pN_./@-]*$`)
+var plainText = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\pL[\pL\pN_./@-]*$`) })
 
 func scalar(text string) *yaml.Node {
 	node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}
-	if !plainText.MatchString(text) {
+	if !plainText().MatchString(text) {
 		node.Style = yaml.DoubleQuotedStyle
 	}
 	return node

@@ -43,7 +43,7 @@ func (g foldedGrant) holderNames() []string {
 func shorten(grants []foldedGrant) []foldedGrant {
 	var plain, quoted []foldedGrant
 	for _, g := range grants {
-		if slices.ContainsFunc(slices.Concat(g.holders, g.roles, g.places), placeholder.MatchString) {
+		if slices.ContainsFunc(slices.Concat(g.holders, g.roles, g.places), placeholder().MatchString) {
 			quoted = append(quoted, withPlainBraces(g))
 		} else {
 			plain = append(plain, g)

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -71,9 +72,9 @@ func readTemplate(node *yaml.Node) (*template, error) {
 	return t, nil
 }
 
-var placeholder = regexp.MustCompile(`\{[\pL_][\pL\pN_-]*\}`)
+var placeholder = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\{[\pL_][\pL\pN_-]*\}`) })
 
-func isPlaceholder(text string) bool { return text != "" && placeholder.FindString(text) == text }
+func isPlaceholder(text string) bool { return text != "" && placeholder().FindString(text) == text }
 
 func (t *template) readVariable(name word, node *yaml.Node) error {
 	if !isPlaceholder("{" + name.text + "}") {
@@ -163,7 +164,7 @@ type values map[string]string
 
 func (v values) check(texts []word) error {
 	for _, w := range texts {
-		for _, found := range placeholder.FindAllString(w.text, -1) {
+		for _, found := range placeholder().FindAllString(w.text, -1) {
 			if name := strings.Trim(found, "{}"); v[name] == "" {
 				missing := rbac.NotFound("name", name, slices.Collect(maps.Keys(v)))
 				missing.Where, missing.Hint = `under this grant's "for"`, "add it, as in for: {"+name+": [red, blue]}"
@@ -178,7 +179,7 @@ func (v values) fill(text string) string {
 	if len(v) == 0 {
 		return text
 	}
-	return placeholder.ReplaceAllStringFunc(text, func(found string) string { return v[strings.Trim(found, "{}")] })
+	return placeholder().ReplaceAllStringFunc(text, func(found string) string { return v[strings.Trim(found, "{}")] })
 }
 
 func (v values) fillPattern(text string) pattern.Pattern {
@@ -187,7 +188,7 @@ func (v values) fillPattern(text string) pattern.Pattern {
 	}
 	var filled strings.Builder
 	end := 0
-	for _, at := range placeholder.FindAllStringIndex(text, -1) {
+	for _, at := range placeholder().FindAllStringIndex(text, -1) {
 		before := text[end:at[0]]
 		if (len(before)-len(strings.TrimRight(before, `\`)))%2 == 1 {
 			before += `\` // A lone backslash must not undo the quoting of the value.

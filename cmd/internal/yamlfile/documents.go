@@ -9,6 +9,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -47,11 +48,11 @@ func Documents(text []byte) ([]Document, error) {
 	}
 }
 
-var escapes = regexp.MustCompile(`(?i)\\[\\/]|\\ud[89ab]..\\ud[c-f]..`)
+var escapes = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?i)\\[\\/]|\\ud[89ab]..\\ud[c-f]..`) })
 
 // withYAMLEscapes writes out what only JSON escapes: a slash, and a character in two halves.
 func withYAMLEscapes(text []byte) []byte {
-	return escapes.ReplaceAllFunc(text, func(escape []byte) []byte {
+	return escapes().ReplaceAllFunc(text, func(escape []byte) []byte {
 		var character string
 		if string(escape) == `\\` || json.Unmarshal([]byte(`"`+string(escape)+`"`), &character) != nil {
 			return escape
