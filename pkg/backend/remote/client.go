@@ -52,7 +52,8 @@ type client struct {
 	statusOnce   memo[struct{}, *status]
 	settingsOnce memo[struct{}, rbac.Settings]
 	// domainsOn is nil until a reply shows whether paths hold a domain.
-	domainsOn atomic.Pointer[bool]
+	domainsOn   atomic.Pointer[bool]
+	roleBackend memo[struct{}, RoleBackend]
 }
 
 func newClient(o Options) (*client, error) {

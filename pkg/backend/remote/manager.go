@@ -141,7 +141,7 @@ func (r *managerReply) isOf(shown *status, policies []backend.Identity) bool {
 
 // installed returns how the server is installed, from the first run of the manager command.
 func (s *Server) installed(ctx context.Context, read *managerReply) (*managerReply, error) {
-	return s.firstReply.get(ctx, struct{}{}, func() (*managerReply, error) {
+	return s.manager.firstReply.get(ctx, struct{}{}, func() (*managerReply, error) {
 		if read != nil {
 			return read, nil
 		}

@@ -32,9 +32,10 @@ const (
 
 // managerCommand runs Pulp's pulpcore-manager. Its errors name only the program, since an argument may be a secret.
 type managerCommand struct {
-	words   []string
-	timeout time.Duration
-	log     *logger
+	words      []string
+	timeout    time.Duration
+	log        *logger
+	firstReply memo[struct{}, *managerReply]
 }
 
 // run sends the script with a request, and returns the JSON of the reply.

@@ -29,7 +29,7 @@ type ownGrant struct {
 
 // RoleBackend asks for the caller's permissions on an object that they hold a role on. Only the role backend lists any.
 func (s *Server) RoleBackend(ctx context.Context) (RoleBackend, error) {
-	return s.roleBackend.get(ctx, struct{}{}, func() (RoleBackend, error) {
+	return s.api.roleBackend.get(ctx, struct{}{}, func() (RoleBackend, error) {
 		status, err := s.api.status(ctx)
 		if err != nil {
 			return RoleBackendUnseen, err

@@ -15,10 +15,8 @@ type Server struct {
 	api   *client
 	cache atomic.Pointer[readCache]
 	// declared and manager may be nil.
-	declared    *rbac.State
-	manager     *managerCommand
-	firstReply  memo[struct{}, *managerReply]
-	roleBackend memo[struct{}, RoleBackend]
+	declared *rbac.State
+	manager  *managerCommand
 }
 
 var (
