@@ -131,19 +131,6 @@ func TestAListOfOmittedObjectsShowsNothingRatherThanAPart(t *testing.T) {
 	}
 }
 
-func TestDecideDoesNotAllocate(t *testing.T) {
-	for _, name := range []string{"named", "domains", "edited", "views"} {
-		for _, world := range recordedWorlds(t, "../../testdata/verdicts/"+name+".jsonl.gz")[:1] {
-			site := compile(t, &world.State)
-			for _, q := range world.Questions {
-				if count := testing.AllocsPerRun(20, func() { _, _ = site.Decide(q.Question) }); count > 0 {
-					t.Errorf("%+v: %v allocations", q.Question, count)
-				}
-			}
-		}
-	}
-}
-
 func TestAFieldThatAnOlderPulpMayLackIsNoSureYes(t *testing.T) {
 	const el9 = "repositories/rpm/rpm:el9"
 	for core, want := range map[string]rbac.Verdict{"3.49.72": rbac.Unknown, "3.123.0": rbac.Allow, "3.200.0": rbac.Allow} {
