@@ -18,7 +18,8 @@ type Cell struct {
 	Common bool `json:"common,omitempty"`
 }
 
-func newCell(q rbac.Question, request *evaluator.Request, subject *evaluator.Subject) Cell {
+// NewCell asks a request of a subject. The question is the request's, with the subject as its user.
+func NewCell(q rbac.Question, request *evaluator.Request, subject *evaluator.Subject) Cell {
 	cell := Cell{Question: q, Decision: request.Decide(subject), Reason: request.Reason(subject)}
 	if cell.Allowed() {
 		cell.Routes = routes(request, subject)
@@ -42,13 +43,13 @@ func WhatCan(site *evaluator.Site, caller rbac.Caller, questions iter.Seq[rbac.Q
 		q.User = caller
 		switch request.Decide(subject).Verdict {
 		case rbac.Allow:
-			cell := newCell(q, request, subject)
+			cell := NewCell(q, request, subject)
 			if cell.Common = request.Decide(plain).Allowed(); cell.Common {
 				cell.Routes = nil
 			}
 			allowed = append(allowed, cell)
 		case rbac.Unknown:
-			undecided = append(undecided, newCell(q, request, subject))
+			undecided = append(undecided, NewCell(q, request, subject))
 		}
 	}
 	return allowed, undecided, nil
@@ -69,7 +70,7 @@ func Matrix(site *evaluator.Site, questions []rbac.Question) ([][]Cell, error) {
 		row, wanted := make([]Cell, len(questions)), caller != rbac.Anonymous
 		for i, q := range questions {
 			q.User = caller
-			row[i] = newCell(q, requests[i], subject)
+			row[i] = NewCell(q, requests[i], subject)
 			wanted = wanted || row[i].Verdict != rbac.Deny
 		}
 		if wanted {

@@ -13,17 +13,14 @@ import (
 
 // escalationSearch is the search for users who can raise their own rights.
 type escalationSearch struct {
-	site        *evaluator.Site
-	assignments *assignmentIndex
-	// namedGroups maps each group that an allowing statement names to that statement's policy.
-	namedGroups map[string]string
+	gains
 	// targets returns the objects to try each action on, grouped by domain.
 	targets map[*escalationAction]func() [][]string
 }
 
 // escalations returns one finding for each user who can raise their own rights, with the first way found.
 func (l *linter) escalations(u *usage, g *assignmentIndex) []Finding {
-	c := &escalationSearch{site: l.site, assignments: g, namedGroups: groupsInPrincipals(l.site.State()), targets: map[*escalationAction]func() [][]string{}}
+	c := &escalationSearch{gains: newGains(l.site, g), targets: map[*escalationAction]func() [][]string{}}
 	for _, d := range u.escalationActions {
 		c.targets[d] = sync.OnceValue(func() [][]string { return c.targetsOf(d) })
 	}
@@ -49,21 +46,6 @@ func (l *linter) escalations(u *usage, g *assignmentIndex) []Finding {
 	}
 	slices.SortFunc(findings, func(a, b Finding) int { return cmp.Compare(a.Where, b.Where) })
 	return findings
-}
-
-func groupsInPrincipals(state *rbac.State) map[string]string {
-	named := map[string]string{}
-	for _, policy := range state.Policies {
-		statements, _ := rbac.ParseStatements(policy.Statements) // Unreadable ones favour nobody.
-		for _, st := range statements {
-			for _, word := range st.Principal.Items {
-				if group := evaluator.DescribePrincipal(word).Group; group != nil && st.Effect == "allow" {
-					named[*group] = policy.ViewsetName
-				}
-			}
-		}
-	}
-	return named
 }
 
 // findEscalation says how the user can raise their rights, or returns "".
@@ -100,7 +82,7 @@ func (c *escalationSearch) findEscalation(user *rbac.User, all *candidates, free
 func (c *escalationSearch) tryOnAnyObject(subject *evaluator.Subject, d *escalationAction) string {
 	refused := false
 	for _, refs := range c.targets[d]() {
-		if !d.joinsGroup() && lacking(subject, d.gainablePermissions, "", domainOf(refs[0])) == "" {
+		if !d.joinsGroup() && c.lacking(subject, d.gainablePermissions, "", domainOf(refs[0])) == "" {
 			continue
 		}
 		for _, ref := range refs {
@@ -145,57 +127,16 @@ func (c *escalationSearch) targetsOf(d *escalationAction) [][]string {
 // worthwhile says whether there is anything to gain.
 func (c *escalationSearch) try(subject *evaluator.Subject, d *escalationAction, ref string) (way string, worthwhile bool) {
 	gain := c.gain(subject, d, ref)
-	if gain == "" {
+	if gain.isEmpty() {
 		return "", false
 	}
 	if decision, err := c.site.Decide(d.question(subject.User().Username, ref)); err != nil || !decision.Allowed() {
 		return "", true
 	}
 	if d.joinsGroup() {
-		return "may add themselves to the group " + groupIn(ref) + ", and so gain " + gain, true
+		return "may add themselves to the group " + groupIn(ref) + ", and so gain " + gain.String(), true
 	}
-	return "may assign roles on " + ref + ", and so give themselves " + gain, true
-}
-
-// gain names something that the action could give and that the subject lacks, or returns "".
-func (c *escalationSearch) gain(subject *evaluator.Subject, d *escalationAction, ref string) string {
-	if d.joinsGroup() {
-		return c.gainIn(subject, groupIn(ref))
-	}
-	return lacking(subject, d.gainablePermissions, ref, domainOf(ref))
-}
-
-func groupIn(ref string) string { return ref[len(rbac.TypeGroups)+1:] }
-
-// gainIn names something that a group's members have and the subject lacks, or returns "".
-func (c *escalationSearch) gainIn(subject *evaluator.Subject, group string) string {
-	if slices.Contains(subject.User().Groups, group) {
-		return ""
-	}
-	for _, a := range c.assignments.ofGroups[group] {
-		domain := a.Domain
-		if a.Object != "" {
-			domain = domainOf(a.Object)
-		}
-		if lacking(subject, c.assignments.effectOf(a).counted, a.Object, domain) != "" {
-			return "its role " + a.Role
-		}
-	}
-	if policy := c.namedGroups[group]; policy != "" {
-		return "what the policy of " + policy + " allows it"
-	}
-	return ""
-}
-
-// lacking returns the first permission that the subject holds neither globally, in the domain nor on the object.
-func lacking(subject *evaluator.Subject, permissions []string, object, domain string) string {
-	for _, name := range permissions {
-		if !subject.Has(evaluator.Need{Permission: name, Object: object}) && !subject.Has(evaluator.Need{Permission: name, Domain: domain}) &&
-			!subject.Has(evaluator.Need{Permission: name}) {
-			return name
-		}
-	}
-	return ""
+	return "may assign roles on " + ref + ", and so give themselves " + gain.String(), true
 }
 
 func domainOf(ref string) string {

@@ -45,7 +45,7 @@ func (c *escalationSearch) findCandidates() *candidates {
 		if a.Group != "" && own.object != "" && !d.namesPrincipals {
 			member := c.site.Imagine(rbac.User{Username: sampleName, Groups: []string{a.Group}})
 			request, err := c.site.Request(d.question(sampleName, a.Object))
-			if err != nil || c.gain(member, d, a.Object) == "" {
+			if err != nil || c.gain(member, d, a.Object).isEmpty() {
 				continue
 			}
 			if decision, seen := request.Watch(member); !decision.Allowed() {

@@ -1,4 +1,4 @@
-// Package ask has the commands that ask about access and change nothing: can, who-can, what-can, matrix, test and lint.
+// Package ask has the commands that ask about access and change nothing: can, who-can, what-can, matrix, report, test and lint.
 package ask
 
 import "pulp-rbac/cmd/internal/frame"
@@ -9,6 +9,7 @@ func Commands() []frame.Entry {
 		{Name: "can", Build: newCan},
 		{Name: "lint", Build: newLint},
 		{Name: "matrix", Build: newMatrix},
+		{Name: "report", Build: newReport},
 		{Name: "test", Build: newTest},
 		{Name: "what-can", Build: newWhatCan},
 		{Name: "who-can", Build: newWhoCan},

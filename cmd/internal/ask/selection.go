@@ -178,14 +178,14 @@ func questionsOnRecord(site *evaluator.Site, record rbac.Ref) (questions []rbac.
 }
 
 // result marks an answer about the selection as partial when something in it was not read or cannot be told.
-func (s *selection) result(undecided []audit.Cell) (res frame.Result) {
-	if s.partial || len(undecided) > 0 {
+// It takes the number of questions that cannot be told, and the first.
+func (s *selection) result(undecided int, first audit.Cell) (res frame.Result) {
+	if s.partial || undecided > 0 {
 		res.Exit = frame.ExitCannotTell
 	}
-	if len(undecided) > 0 {
-		first := undecided[0]
+	if undecided > 0 {
 		res.Notes = []string{fmt.Sprintf("This is partial: cannot tell for %s, such as whether %s may %s: %s.",
-			render.Count(len(undecided), "question"), words.Caller(first.User), words.Deed(first.Question), first.Reason)}
+			render.Count(undecided, "question"), words.Caller(first.User), words.Deed(first.Question), first.Reason)}
 	}
 	return res
 }

@@ -75,7 +75,11 @@ func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, e
 		// An action that we do not know may be done to any object of its type.
 		return selected.has(d.Plain) || !site.KnowsAction(d.Type, d.Action) && selected.hasObjectOf(d.Type)
 	})
-	res := selected.result(append(undecided, furtherUndecided...))
+	var first audit.Cell
+	if undecided = append(undecided, furtherUndecided...); len(undecided) > 0 {
+		first = undecided[0]
+	}
+	res := selected.result(len(undecided), first)
 	cells := slices.Clip(allowed)
 	for _, d := range further {
 		cells = append(cells, audit.Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: d.Reason})

@@ -4,39 +4,35 @@ package report
 
 import (
 	"encoding/json"
+	"fmt"
 	"html"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"pulp-rbac/pkg/rbac"
 )
 
-// visitor uses the page as a person would, and writes down what it shows.
+// visitor runs steps that use the page as a person would, and writes down what they note in "seen".
 const visitor = `<script>addEventListener("load", () => {
-  const shown = () => [...document.querySelectorAll("tbody th")].filter(th => th.checkVisibility()).map(th => th.textContent);
-  const search = text => { const box = document.querySelector("#search"); box.focus(); box.select(); document.execCommand("insertText", false, text); return shown(); };
-  const seen = {ByUser: search("JACK"), ByRole: search("repository_viewer")};
-  document.querySelector("tr:not([hidden]) .allow button").click();
-  seen.Detail = document.querySelector("#detail").innerText;
-  search(" ");
-  document.querySelector("#some").click();
-  seen.WithAccess = shown();
+  const shown = selector => [...document.querySelectorAll(selector)].filter(each => each.checkVisibility()).map(each => each.innerText ?? each.textContent);
+  const search = text => { const box = document.querySelector("#search"); box.focus(); box.select(); document.execCommand("insertText", false, text); };
+  const seen = {};
+  %s
   seen.Title = document.title;
   seen.Loaded = performance.getEntriesByType("resource").length + document.images.length;
   document.body.appendChild(document.createElement("output")).textContent = JSON.stringify(seen);
 })</script>`
 
-func TestLiveTheReportWorksInABrowser(t *testing.T) {
-	var page strings.Builder
-	if err := oddMatrix(t).WriteHTML(&page); err != nil {
-		t.Fatal(err)
-	}
+// visit opens a page in Chromium, and compares what the steps note with what is wanted.
+func visit[Notes matrixNotes | reviewNotes](t *testing.T, page, steps string, want Notes) {
+	t.Helper()
 	path := filepath.Join(t.TempDir(), "report.html")
-	if err := os.WriteFile(path, []byte(page.String()+visitor), 0o600); err != nil {
+	if err := os.WriteFile(path, []byte(page+fmt.Sprintf(visitor, steps)), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	// The browser's helpers may still write to its profile as it exits, so a failure to remove it is no fault.
@@ -55,23 +51,74 @@ func TestLiveTheReportWorksInABrowser(t *testing.T) {
 	if err != nil || match == nil {
 		t.Fatalf("chromium: %v\n%s", err, dom)
 	}
-
-	type notes struct {
-		ByUser, ByRole, WithAccess []string
-		Detail, Title              string
-		Loaded                     int
-	}
-	var got notes
+	var got Notes
 	if err := json.Unmarshal([]byte(html.UnescapeString(string(match[1]))), &got); err != nil {
 		t.Fatal(err)
-	}
-	want := notes{
-		ByUser: []string{"@jack", "@jack"}, ByRole: []string{"bob"}, WithAccess: []string{"admin", "bob", "admin"},
-		Detail: "bob may view repository el9\n\nstatement 2 of repositories/rpm/rpm allows it\n" +
-			"from rpm.rpmrepository_viewer, on repository el9, through group " + markup,
-		Title: "Access report: " + markup,
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
+}
+
+type matrixNotes struct {
+	Rows, ByUser, ByRole, WithAccess []string
+	Detail, Title                    string
+	Loaded                           int
+}
+
+func TestLiveTheMatrixWorksInABrowser(t *testing.T) {
+	visit(t, written(t, matrixOf(t, oddState(), el9, oddObject).WriteHTML), `
+		seen.Rows = shown("tbody th");
+		search("JACK"); seen.ByUser = shown("tbody th");
+		search("repository_viewer"); seen.ByRole = shown("tbody th");
+		document.querySelector(".allow button").click();
+		seen.Detail = document.querySelector("#detail").innerText;
+		search(" "); document.querySelector("#some").click(); seen.WithAccess = shown("tbody th");`,
+		matrixNotes{
+			Rows:   []string{"admin", formula + ", @jack, bob", "admin", "bob", formula + ", @jack"},
+			ByUser: []string{"@jack", "@jack"}, ByRole: []string{"bob"}, WithAccess: []string{"admin", "admin", "bob"},
+			Detail: "bob may view repository el9\n\nstatement 2 of repositories/rpm/rpm allows it\n" +
+				"from rpm.rpmrepository_viewer, on repository el9, through group " + markup,
+			Title: "Access report: " + markup,
+		})
+}
+
+type reviewNotes struct {
+	Summary, Boxes, Links, ByUser, ByGroup, ByObject, BoxesByObject []string
+	Rows, Unfolded, Printed, Loaded                                 int
+	Title                                                           string
+}
+
+func TestLiveTheReviewWorksInABrowser(t *testing.T) {
+	const owner = "rpm.rpmrepository_owner"
+	state := oddState()
+	state.Groups = append(state.Groups, rbac.Group{Name: "ops"})
+	state.Users = append(state.Users, rbac.User{Username: "olga", Groups: []string{"ops"}})
+	state.Assignments = append(state.Assignments, rbac.Assignment{Group: "ops", Role: owner, Object: oddObject}, rbac.Assignment{User: "olga", Role: owner, Object: oddObject})
+	for i := range 40 { // Each pair of users owns a repository, and is one row.
+		repository := rbac.Object{Type: typ, Name: fmt.Sprintf("own-%02d", i)}
+		state.Objects = append(state.Objects, repository)
+		for _, name := range []string{fmt.Sprintf("x%02d", i), fmt.Sprintf("y%02d", i)} {
+			state.Users = append(state.Users, rbac.User{Username: name})
+			state.Assignments = append(state.Assignments, rbac.Assignment{User: name, Role: owner, Object: repository.Ref().String()})
+		}
+	}
+	visit(t, reviewPage(t, state), `
+		seen.Summary = shown(".figures a"); seen.Boxes = shown("svg g").map((_, i) => document.querySelectorAll("svg title")[i].textContent);
+		seen.Links = [...document.querySelectorAll("svg path")].map(path => path.getAttribute("class"));
+		seen.Rows = shown("#users tbody").length;
+		dispatchEvent(new Event("beforeprint")); seen.Printed = shown("#users tbody").length; dispatchEvent(new Event("afterprint"));
+		document.querySelector("#users .rest button").click(); seen.Unfolded = shown("#users tbody").length;
+		search("OLGA"); seen.ByUser = shown("tbody th, code");
+		search("onerror bob"); seen.ByGroup = shown("#teams tbody th");
+		search("own-39"); seen.ByObject = shown("tbody th");
+		search("el9"); seen.BoxesByObject = [...document.querySelectorAll("svg title")].map(title => title.textContent);`,
+		reviewNotes{
+			Summary: []string{"1\nactive superuser", "0\nusers could gain more", "0\ndistributions are public", "1\ngrant can go"},
+			Boxes:   []string{markup, "ops", "el9", markup}, Links: []string{"view", "share"},
+			Rows: 25, Printed: 43, Unfolded: 43,
+			ByUser:  []string{"group ops\nolga", "olga\nIn ops.", "olga", "remove " + oddObject},
+			ByGroup: []string{"group " + markup + "\nbob"}, ByObject: []string{"x39, y39"}, BoxesByObject: []string{markup, "el9"},
+			Title: "Access review",
+		})
 }

@@ -1,118 +1,104 @@
-// Package report lays out a matrix of users by actions: for a terminal, a spreadsheet or a browser.
+// Package report lays out a matrix of users by actions, and a review of a site: for a terminal, a spreadsheet or a browser.
 package report
 
 import (
-	"encoding/csv"
-	"io"
+	"cmp"
+	"iter"
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
-// Matrix is a report of one or more sheets.
+// Matrix is users by actions, on one or more sheets. It keeps no answers: each sheet is asked as it is written.
 type Matrix struct {
-	// Title is what was asked about, and Source the site that was asked.
-	Title, Source string
-	Sheets        []Sheet
+	// Title is what was asked about.
+	Title  string
+	Origin Origin
+
+	site    *evaluator.Site
+	callers *callers
+	sheets  []*sheet
 }
 
-// Sheet is users by actions for one object, or with no Object for a type in one domain.
-type Sheet struct {
-	Title, Object, Domain string
-	Actions               []string
-	// Rows have a cell for each action.
-	Rows [][]audit.Cell
+// sheet is the requests about one object, or with no object about a type in one domain.
+type sheet struct {
+	title, object string
+	actions       []string
+	requests      []*evaluator.Request
+	questions     []rbac.Question
 }
 
-func mark(v rbac.Verdict) string {
-	return map[rbac.Verdict]string{rbac.Allow: "✓", rbac.Deny: "·", rbac.Unknown: "?"}[v]
+// NewMatrix makes a sheet for each object or type that the questions are about, the types first.
+func NewMatrix(site *evaluator.Site, questions []rbac.Question) (*Matrix, error) {
+	m := &Matrix{site: site, callers: callersOf(site)}
+	byTopic := map[[2]string]*sheet{}
+	for _, q := range questions {
+		label, topic := words.Label(site.Catalog(), q), [2]string{words.Subject(q), audit.Topic(q)}
+		if label == "" {
+			continue
+		}
+		request, err := site.Request(q)
+		if err != nil {
+			return nil, err
+		}
+		if byTopic[topic] == nil {
+			byTopic[topic] = &sheet{title: topic[0], object: topic[1]}
+			m.sheets = append(m.sheets, byTopic[topic])
+		}
+		s := byTopic[topic]
+		at, _ := slices.BinarySearchFunc(s.actions, label, compareLabels)
+		s.actions, s.questions, s.requests = slices.Insert(s.actions, at, label), slices.Insert(s.questions, at, q), slices.Insert(s.requests, at, request)
+	}
+	slices.SortStableFunc(m.sheets, func(a, b *sheet) int { return strings.Compare(a.object, b.object) })
+	return m, nil
 }
 
-// WriteText prints each sheet as a table, in several parts when it is wider than the terminal.
-func (m Matrix) WriteText(out *render.Stream) error {
-	styles := map[rbac.Verdict]render.Style{rbac.Allow: render.Green, rbac.Deny: render.Dim, rbac.Unknown: render.Yellow}
-	for _, sheet := range m.Sheets {
-		out.Printf("%s\n", out.Paint(render.Bold, sheet.Title))
-		for from, to := 0, 0; from < len(sheet.Actions); from = to {
-			to = sheet.fit(from, out.Width)
-			table := render.Table{Header: append([]string{"user"}, sheet.Actions[from:to]...)}
-			for _, row := range sheet.Rows {
-				cells := []render.Cell{render.Lines(words.Caller(row[0].User))}
-				for _, cell := range row[from:to] {
-					cells = append(cells, render.Cell{Items: []string{mark(cell.Verdict)}, Style: styles[cell.Verdict]})
+// compareLabels puts an object's own actions before those of endpoints under it.
+func compareLabels(a, b string) int {
+	return cmp.Or(strings.Count(a, ":")-strings.Count(b, ":"), strings.Compare(a, b))
+}
+
+// HasObjects reports whether any sheet is about an object.
+func (m *Matrix) HasObjects() bool {
+	return slices.ContainsFunc(m.sheets, func(s *sheet) bool { return s.object != "" })
+}
+
+// Undecided counts the cells that cannot be told, and returns the first.
+func (m *Matrix) Undecided() (count int, first audit.Cell) {
+	for _, s := range m.sheets {
+		for _, each := range m.callers.ask(s.requests) {
+			for i, decision := range each.decisions {
+				if decision.Verdict != rbac.Unknown {
+					continue
 				}
-				table.Rows = append(table.Rows, cells)
+				if count == 0 {
+					first = audit.Cell{Question: s.questions[i], Decision: decision, Reason: s.requests[i].Reason(m.callers.subjects[each.callers[0]])}
+					first.User = m.callers.names[each.callers[0]]
+				}
+				count += len(each.callers)
 			}
-			if err := out.Table(table); err != nil {
-				return err
-			}
-			out.Printf("\n")
 		}
 	}
-	out.Printf("✓ allowed   · denied   ? cannot tell\n")
-	return nil
+	return count, first
 }
 
-// fit returns the end of the actions, starting at from, that fit in the width; zero is no limit.
-func (s Sheet) fit(from, width int) int {
-	const gap = 3
-	used := len("user")
-	for _, row := range s.Rows {
-		used = max(used, len(words.Caller(row[0].User)))
-	}
-	for to := from; to < len(s.Actions); to++ {
-		if used += gap + len(s.Actions[to]); width > 0 && used > width && to > from {
-			return to
+// rows yields each caller of a sheet in the order of their names, with a decision for each action.
+func (m *Matrix) rows(s *sheet) iter.Seq2[rbac.Caller, []evaluator.Decision] {
+	byCaller := make([]*alike, len(m.callers.names))
+	for _, each := range m.callers.ask(s.requests) {
+		for _, caller := range each.callers {
+			byCaller[caller] = each
 		}
 	}
-	return len(s.Actions)
-}
-
-// WriteCSV writes one table: a row for each user on each sheet, and a column for each action of any.
-// The anonymous caller's name is empty.
-func (m Matrix) WriteCSV(w io.Writer) error {
-	var actions []string
-	for _, sheet := range m.Sheets {
-		for _, action := range sheet.Actions {
-			if !slices.Contains(actions, action) {
-				actions = append(actions, action)
+	return func(yield func(rbac.Caller, []evaluator.Decision) bool) {
+		for i, each := range byCaller {
+			if each != nil && !yield(m.callers.names[i], each.decisions) {
+				return
 			}
 		}
 	}
-	out := csv.NewWriter(w)
-	lead := []string{"user", "object"}
-	if err := out.Write(slices.Concat(lead, actions)); err != nil {
-		return err
-	}
-	for _, sheet := range m.Sheets {
-		about := sheet.Object
-		if about == "" {
-			about = sheet.Title
-		}
-		for _, row := range sheet.Rows {
-			record := make([]string, len(lead)+len(actions))
-			record[0], record[1] = spreadsheetText(string(row[0].User)), spreadsheetText(about)
-			for i, cell := range row {
-				record[len(lead)+slices.Index(actions, sheet.Actions[i])] = string(cell.Verdict)
-			}
-			if err := out.Write(record); err != nil {
-				return err
-			}
-		}
-	}
-	out.Flush()
-	return out.Error()
-}
-
-// spreadsheetText keeps a name from being run as a formula, or obeyed by a terminal.
-func spreadsheetText(text string) string {
-	text = render.Safe(text)
-	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(trimmed)[0]) {
-		return "'" + text
-	}
-	return text
 }

@@ -1,0 +1,149 @@
+package report
+
+import (
+	"fmt"
+	"iter"
+	"strings"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/review"
+)
+
+const reviewTitle = "Access review"
+
+// layout is a review in words, which the text and the HTML both show.
+type layout struct {
+	Origin   Origin
+	Size     string
+	Figures  []figure
+	NotSeen  []string
+	Sections []section
+}
+
+// figure is one number of the summary.
+type figure struct {
+	Count int
+	// Label follows the count, and Section is the id of the section that has the details.
+	Label, Section string
+	// Alarming says that any count above zero needs a look.
+	Alarming bool
+}
+
+// section is a table of entries.
+type section struct {
+	ID, Title string
+	// Lead introduces the entries, and Empty stands in their place.
+	Lead, Empty string
+	Columns     [4]string
+	entries     iter.Seq[entry]
+}
+
+// entry is the lines about one subject: a title, some users, or both.
+type entry struct {
+	title string
+	users []string
+	note  string
+	lines []line
+}
+
+// line is one fact. Names are what where counts, if it is more than one thing.
+type line struct {
+	where   string
+	names   []string
+	what    string
+	why     []string
+	command string
+}
+
+// entriesOf makes each entry as it is needed.
+func entriesOf[T any](items []T, convert func(*T) entry) iter.Seq[entry] {
+	return func(yield func(entry) bool) {
+		for i := range items {
+			if !yield(convert(&items[i])) {
+				return
+			}
+		}
+	}
+}
+
+func concat(parts ...iter.Seq[entry]) iter.Seq[entry] {
+	return func(yield func(entry) bool) {
+		for _, part := range parts {
+			for e := range part {
+				if !yield(e) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func layoutOf(r *review.Review) *layout {
+	s := r.Site
+	l := &layout{Origin: Origin{s.Source, s.Made, s.Versions}, Figures: figuresOf(r), NotSeen: r.NotSeen}
+	sizes := []string{render.Count(s.Users, "user"), render.Count(s.Groups, "group"), render.Count(s.Objects, "object"), render.Count(s.Assignments, "assignment")}
+	if len(s.Domains) > 0 {
+		sizes = append(sizes, render.Count(len(s.Domains), "domain"))
+	}
+	if l.Size = render.List(sizes) + "."; len(s.EditedPolicies) > 0 {
+		l.Size += " Edited policies: " + strings.Join(s.EditedPolicies, ", ") + "."
+	}
+	if len(r.Undecided) > 0 {
+		l.Sections = append(l.Sections, undecidedSection(r))
+	}
+	l.Sections = append(l.Sections, superuserSection(r), escalationSection(r), publicSection(r), signedInSection(r), teamSection(r), userSection(r), removalSection(r))
+	if r.Since != nil {
+		l.Sections = append(l.Sections, sinceSection(r.Since))
+	}
+	return l
+}
+
+func figuresOf(r *review.Review) (figures []figure) {
+	add := func(count int, one, many, section string, alarming bool) {
+		if count == 1 {
+			many = one
+		}
+		figures = append(figures, figure{count, many, section, alarming})
+	}
+	superusers, escalating := 0, map[string]bool{}
+	for _, account := range r.Superusers {
+		if account.Active {
+			superusers++
+		}
+	}
+	for _, e := range r.Escalations {
+		for _, user := range e.Users {
+			escalating[user] = true
+		}
+	}
+	if len(r.Undecided) > 0 {
+		add(len(r.Undecided), "thing cannot be told", "things cannot be told", "cannot-tell", true)
+	}
+	add(superusers, "active superuser", "active superusers", "superusers", false)
+	add(len(escalating), "user could gain more", "users could gain more", "escalations", true)
+	add(len(r.Public), "distribution is public", "distributions are public", "public", true)
+	if len(r.Anonymous) > 0 {
+		add(len(r.Anonymous), "other thing takes no sign-in", "other things take no sign-in", "public", true)
+	}
+	add(len(r.Removals), "grant can go", "grants can go", "removals", true)
+	if r.Since != nil {
+		add(countCallers(r.Since.Gained), "user gained access", "users gained access", "since", true)
+		add(countCallers(r.Since.Lost), "user lost access", "users lost access", "since", false)
+	}
+	return figures
+}
+
+func countCallers(shifts []review.Shift) (count int) {
+	for _, shift := range shifts {
+		count += len(shift.Callers)
+	}
+	return count
+}
+
+// shortList lists the first few names, and counts the rest. A limit of zero is none.
+func shortList(names []string, limit int) string {
+	if limit > 0 && len(names) > limit {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:limit-1], ", "), len(names)-limit+1)
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,95 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/review"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/rbac"
+)
+
+// abilityLines leaves unsaid that a grant comes through the group under discussion.
+// What a creator may do with their own new objects is one line.
+func abilityLines(abilities []review.Ability, group string) (lines []line) {
+	var created []string
+	for _, a := range abilities {
+		if a.On == review.OnOwnNew {
+			created = append(created, a.Types...)
+			continue
+		}
+		l := typesLine(a.On, a.Types)
+		if a.On == review.OnObjects {
+			l = objectsLine(a.Objects)
+		}
+		switch a.Domain {
+		case "":
+		case rbac.NewName:
+			l.where += " in a new domain"
+		default:
+			l.where += " in domain " + a.Domain
+		}
+		if l.what, l.why = strings.Join(a.Actions, ", "), grantTexts(a.Through, group); a.Proviso != "" {
+			l.what += " (" + a.Proviso + ")"
+		}
+		if a.Reason != "" {
+			l.why = append(l.why, "no role needed: "+a.Reason)
+		}
+		lines = append(lines, l)
+	}
+	if len(created) > 0 {
+		slices.Sort(created)
+		l := typesLine(review.OnOwnNew, slices.Compact(created))
+		l.what = "what their creator may do"
+		lines = append(lines, l)
+	}
+	return lines
+}
+
+// objectsLine says "repository el9", or "2 repositories" with their names. The objects are of one type.
+func objectsLine(objects []string) line {
+	if len(objects) == 1 {
+		return line{where: words.Object(objects[0])}
+	}
+	noun := strings.TrimSuffix(words.Object(objects[0]), " "+words.Name(objects[0]))
+	if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
+		noun += " object"
+	}
+	l := line{where: render.Count(len(objects), noun), names: make([]string, len(objects))}
+	for i, object := range objects {
+		l.names[i] = words.Name(object)
+	}
+	return l
+}
+
+func typesLine(on review.On, types []string) line {
+	which := map[review.On]string{review.OnNew: "new ", review.OnOwnNew: "their own new ", review.OnSomeNew: "some new "}[on]
+	switch {
+	case len(types) == 1:
+		return line{where: which + types[0]}
+	case on == review.OnType:
+		return line{where: render.Count(len(types), "type"), names: types}
+	default:
+		return line{where: which + "objects of " + strconv.Itoa(len(types)) + " types", names: types}
+	}
+}
+
+func grantTexts(grants []review.Grant, group string) (texts []string) {
+	for _, g := range grants {
+		if g.Group == group {
+			g.Group = ""
+		}
+		text := words.Route(g.Route, "")
+		if g.Since != "" {
+			text += ", since " + cmp.Or(g.Latest, g.Since)
+		}
+		if g.Latest != "" {
+			text += " or as early as " + g.Since
+		}
+		texts = append(texts, text)
+	}
+	return texts
+}

@@ -1,0 +1,174 @@
+package review
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// deed is a request with its object left open. Equal deeds are one pointer.
+type deed struct {
+	detail audit.Detail
+	place
+	// label and proviso are the request in words, as in "sync" and ", naming remote upstream".
+	label, proviso string
+	writes         bool
+}
+
+// place is what a deed is done to. Its type is that of the objects, or for [OnType] the endpoint.
+type place struct {
+	on          On
+	typ, domain string
+}
+
+// about returns the deed's question about one object. A deed that is not [OnObjects] takes "".
+func (d *deed) about(object string) rbac.Question { return retarget(&d.detail, object) }
+
+// isUnusual reports whether the deed's label does not say which request it is.
+func (d *deed) isUnusual() bool {
+	return d.proviso != "" || d.detail.Shows != "" || d.detail.Params.RepositoryVersion != ""
+}
+
+func retarget(d *audit.Detail, object string) rbac.Question {
+	q := d.Question
+	if object == "" {
+		return q
+	}
+	for _, field := range []*string{&q.Object, &q.Shows} {
+		if *field != "" {
+			*field = object
+		}
+	}
+	body := d.Body.AllObjects()
+	for i, param := range q.Params.AllObjects() {
+		if *param.Value != "" && *body[i].Value == "" {
+			*param.Value = object
+		}
+	}
+	return q
+}
+
+// actionScan is a POST that any viewer may make. It looks for vulnerabilities, and leaves the repository as it is.
+const actionScan = "scan"
+
+// deedTable has the deeds of one site.
+type deedTable struct {
+	site  *evaluator.Site
+	deeds map[deedKey]*deed
+	reads map[[2]string]bool
+}
+
+type deedKey struct {
+	question rbac.Question
+	// typ is that of the existing objects, and which says which new ones are meant.
+	typ   string
+	which uint8
+}
+
+func newDeedTable(site *evaluator.Site) *deedTable {
+	t := &deedTable{site: site, deeds: map[deedKey]*deed{}, reads: map[[2]string]bool{}}
+	for _, name := range site.Catalog().EndpointNames() {
+		for _, action := range site.Actions(name) {
+			t.reads[[2]string{name, action.Name}] = action.Method == http.MethodGet || action.Name == actionScan
+		}
+	}
+	return t
+}
+
+// mayWrite is also true of an action that this release does not know.
+func (t *deedTable) mayWrite(q rbac.Question) bool { return !t.reads[[2]string{q.Type, q.Action}] }
+
+// intern returns the deed of a block's question. typ is that of the block's objects, if it has any.
+func (t *deedTable) intern(d *audit.Detail, typ string) *deed {
+	key := deedKey{d.Question, typ, uint8(d.Which)}
+	if typ != "" {
+		key.question = retarget(d, typ)
+	}
+	if known := t.deeds[key]; known != nil {
+		return known
+	}
+	said := words.Abilities(t.site.Catalog(), []audit.Detail{*d})[0]
+	made := &deed{detail: *d, place: place{OnObjects, typ, said.Domain}, label: said.Actions[0], proviso: said.Proviso, writes: t.mayWrite(d.Question)}
+	if typ == "" {
+		topic, _ := rbac.ParseRef(cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion))
+		made.typ = cmp.Or(topic.Type, d.Type)
+		made.on = cmp.Or(map[words.PlaceKind]On{words.NewObjects: OnNew, words.OwnNewObjects: OnOwnNew, words.SomeNewObjects: OnSomeNew}[said.Kind], OnType)
+	}
+	t.deeds[key] = made
+	return made
+}
+
+// block is some objects, and the deeds that hold for each. Deeds on types and on new objects have the one object "".
+type block struct {
+	objects []string
+	deeds   []*deed
+}
+
+// blocksOf keeps the questions that wanted accepts.
+func (t *deedTable) blocksOf(all []audit.Block, wanted func(d *audit.Detail, objects []string) bool) (blocks []*block) {
+	for _, each := range all {
+		b, ref := &block{objects: []string{""}}, rbac.Ref{}
+		if len(each.Objects) > 0 {
+			b.objects = each.Objects
+			ref, _ = rbac.ParseRef(each.Objects[0])
+		}
+		for i := range each.Questions {
+			if d := &each.Questions[i]; wanted(d, each.Objects) {
+				b.deeds = append(b.deeds, t.intern(d, ref.Type))
+			}
+		}
+		if len(b.deeds) > 0 {
+			blocks = append(blocks, b)
+		}
+	}
+	return blocks
+}
+
+// reach is a caller's blocks, by object.
+type reach map[string]*block
+
+func reachOf(blocks []*block) reach {
+	byObject := reach{}
+	for _, b := range blocks {
+		for _, object := range b.objects {
+			byObject[object] = b
+		}
+	}
+	return byObject
+}
+
+// beyond returns the deeds of some blocks that none of the others has on the same object.
+func beyond(blocks []*block, others ...reach) (rest []*block) {
+	theirs := make([]*block, len(others))
+	for _, b := range blocks {
+		type part struct {
+			theirs []*block
+			*block
+		}
+		var parts []part
+		for _, object := range b.objects {
+			for i, other := range others {
+				theirs[i] = other[object]
+			}
+			at := slices.IndexFunc(parts, func(p part) bool { return slices.Equal(p.theirs, theirs) })
+			if at < 0 {
+				deeds := slices.DeleteFunc(slices.Clone(b.deeds), func(d *deed) bool {
+					return slices.ContainsFunc(theirs, func(other *block) bool { return other != nil && slices.Contains(other.deeds, d) })
+				})
+				at, parts = len(parts), append(parts, part{slices.Clone(theirs), &block{deeds: deeds}})
+			}
+			parts[at].objects = append(parts[at].objects, object)
+		}
+		for _, p := range parts {
+			if len(p.deeds) > 0 {
+				rest = append(rest, p.block)
+			}
+		}
+	}
+	return rest
+}

@@ -1,0 +1,105 @@
+package review
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Escalation is one request by which users can give themselves what they lack.
+type Escalation struct {
+	Users []string `json:"users"`
+	// Action and Type are the request, which is allowed on each of Objects.
+	Action  string   `json:"action"`
+	Type    string   `json:"type"`
+	Objects []string `json:"objects"`
+	Through []Grant  `json:"through,omitempty"`
+	// Assign is the role that they would give themselves. It is empty where they would join the group that is the object.
+	Assign string    `json:"assign,omitempty"`
+	Gain   lint.Gain `json:"gain"`
+}
+
+// escalationTable joins the users who have the same way.
+type escalationTable map[string]*Escalation
+
+func (a *accessReader) addEscalations(table escalationTable, h *holder, blocks []*block) error {
+	own := escalationTable{}
+	for _, b := range blocks {
+		for _, d := range b.deeds {
+			if d.on != OnObjects || d.detail.Future {
+				continue
+			}
+			for _, object := range b.objects {
+				gain, found := a.grants.Gain(h.subject, d.about(object))
+				if !found && (d.typ != rbac.TypeGroups || d.label == actionShare) {
+					break // The objects of a block are alike, but for what a group's members have.
+				} else if !found {
+					continue
+				}
+				through, _, err := h.grantsFor([]*deed{d}, object)
+				if err != nil {
+					return err
+				}
+				e := Escalation{Action: d.detail.Action, Type: d.detail.Type, Objects: []string{object}, Through: through, Gain: gain}
+				if d.label == actionShare {
+					own.add(e, "")
+				} else {
+					own.add(e, object)
+				}
+			}
+		}
+	}
+	for _, e := range own {
+		if e.Users, e.Objects = []string{h.subject.User().Username}, sortedSet(e.Objects); e.Action == actionShare {
+			e.Assign = a.roleWith(e.Gain.Permission)
+		}
+		table.add(*e, fmt.Sprintf("%q", e.Objects))
+	}
+	return nil
+}
+
+// add joins an escalation to one with the same request, grants and gain, and the same further key.
+func (t escalationTable) add(e Escalation, key string) {
+	key = fmt.Sprintf("%q%q%q%#v%s", key, e.Action, e.Type, e.Gain, (&Ability{Through: e.Through}).likeness())
+	same := t[key]
+	if same == nil {
+		t[key] = &e
+		return
+	}
+	if same.Users = append(same.Users, e.Users...); len(e.Users) == 0 {
+		same.Objects = append(same.Objects, e.Objects...)
+	}
+	mergeDays(same.Through, e.Through)
+}
+
+// roleWith returns a role that has the permission: an owner's if there is one.
+func (a *accessReader) roleWith(permission string) (found string) {
+	if found = a.roleFor[permission]; found != "" {
+		return found
+	}
+	for _, name := range slices.Concat(a.site.Catalog().RoleNames(), a.site.RoleNames()) {
+		if slices.Contains(a.site.Role(name).Permissions, permission) && (found == "" || isOwner(name) && !isOwner(found)) {
+			found = name
+		}
+	}
+	a.roleFor[permission] = found
+	return found
+}
+
+func isOwner(role string) bool { return strings.HasSuffix(role, "_owner") }
+
+func (t escalationTable) sorted() []Escalation {
+	all := make([]Escalation, 0, len(t))
+	for _, e := range t {
+		slices.Sort(e.Users)
+		all = append(all, *e)
+	}
+	slices.SortFunc(all, func(a, b Escalation) int {
+		return cmp.Or(slices.Compare(a.Users, b.Users), slices.Compare(a.Objects, b.Objects), cmp.Compare(a.Action, b.Action))
+	})
+	return all
+}

@@ -1,0 +1,84 @@
+package review
+
+import (
+	"cmp"
+	"slices"
+
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Grant is an assignment that allows something. One at the object level that names no object is on each object in question.
+type Grant struct {
+	audit.Route
+	// Since is the day on which it was made, where that is known. If it stands for several, Latest is the last such day.
+	Since  string `json:"since,omitempty"`
+	Latest string `json:"latest,omitempty"`
+}
+
+// mergeDays widens each grant's days by those of its twin.
+func mergeDays(grants, twins []Grant) {
+	for i := range grants {
+		g := &grants[i]
+		g.Since, g.Latest = min(g.Since, twins[i].Since), max(g.Since, g.Latest, twins[i].Since, twins[i].Latest)
+		if g.Latest == g.Since {
+			g.Latest = ""
+		}
+	}
+}
+
+// holder finds the grants behind what one caller may do.
+type holder struct {
+	site    *evaluator.Site
+	subject *evaluator.Subject
+}
+
+func (r *reviewer) holder(caller rbac.Caller) (*holder, error) {
+	subject, err := r.site.Subject(caller)
+	return &holder{r.site, subject}, err
+}
+
+// grantsFor returns the grants that allow deeds on an object, and the reason for one that needs none.
+func (h *holder) grantsFor(deeds []*deed, object string) (grants []Grant, reason string, err error) {
+	var used []rbac.Assignment
+	for _, d := range deeds {
+		if d.detail.Future {
+			used = append(used, h.lookedFor(d, object)...)
+			continue
+		}
+		request, err := h.site.Request(d.about(object))
+		if err != nil {
+			return nil, "", err
+		}
+		_, lookups := request.Watch(h.subject)
+		if used = append(used, lookups.Used...); len(lookups.Used) == 0 && reason == "" {
+			reason = request.Reason(h.subject)
+		}
+	}
+	for i, a := range used {
+		if !slices.Contains(used[:i], a) {
+			g := Grant{Route: audit.RouteOf(a), Since: day(h.site.State().AssignedAt[a])}
+			if g.Object == object {
+				g.Object = ""
+			}
+			grants = append(grants, g)
+		}
+	}
+	slices.SortFunc(grants, func(a, b Grant) int {
+		return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Group, b.Group), cmp.Compare(a.Level, b.Level),
+			cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.Object, b.Object))
+	})
+	return grants, reason, nil
+}
+
+// lookedFor stands in for asking, since a request that needs a new object cannot be asked. It returns the
+// assignments in force there whose role has a permission that the request's policy looks for.
+func (h *holder) lookedFor(d *deed, object string) []rbac.Assignment {
+	ref, _ := rbac.ParseRef(object)
+	domain, checked := cmp.Or(d.domain, ref.Domain, rbac.DefaultDomain), h.site.ChecksOf(d.detail.Type).Permissions
+	return slices.DeleteFunc(h.subject.Assignments(), func(a rbac.Assignment) bool {
+		return a.Object != "" && a.Object != object || a.Domain != "" && a.Domain != domain ||
+			!slices.ContainsFunc(h.site.Role(a.Role).Permissions, func(name string) bool { return slices.Contains(checked, name) })
+	})
+}

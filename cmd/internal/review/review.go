@@ -1,0 +1,133 @@
+// Package review works out what an auditor asks of a site: who is all-powerful, what is public, who can change what,
+// and which grants can go. Every verdict is the evaluator's. Package report lays the result out.
+package review
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Format is the version of a review's JSON.
+const Format = 1
+
+// Review is the findings about one site, the most serious first.
+type Review struct {
+	Format int  `json:"report"`
+	Site   Site `json:"site"`
+	// NotSeen says what was not read or is taken for granted, and Undecided what cannot be told.
+	NotSeen   []string    `json:"not_seen"`
+	Undecided []Undecided `json:"cannot_tell"`
+
+	Superusers  []Account    `json:"superusers"`
+	Escalations []Escalation `json:"escalations"`
+
+	// Public and Protected are the distributions that can and cannot be read without signing in.
+	Public    []Download `json:"public"`
+	Protected []Download `json:"protected"`
+	// Anonymous is what else takes no sign-in, and SignedIn the changes that take no role.
+	Anonymous []Ability `json:"anonymous"`
+	SignedIn  []Ability `json:"signed_in"`
+	Teams     []Team    `json:"teams"`
+	Users     []Peers   `json:"users"`
+
+	Removals []Removal `json:"removals"`
+	Since    *Since    `json:"since,omitempty"`
+	// State is what a later review is compared with. See [Review.Keep].
+	State json.RawMessage `json:"state,omitempty"`
+}
+
+// Options say where a state came from, and how to review it.
+type Options struct {
+	// Source names the site, as in "the server pulp.example.com".
+	Source string
+	Now    time.Time
+	// HiddenSettings says that the state was read through the API alone.
+	HiddenSettings bool
+	// AbsentDays is how long ago a user must have last signed in, to count as absent.
+	AbsentDays int
+	// Command returns the command line that makes a removal.
+	Command func(Removal) string
+	// Earlier, when set, is what to compare the site with.
+	Earlier *Earlier
+}
+
+// signedIn stands for a user with no role and no group. No username has brackets.
+const signedIn = "(any signed-in user)"
+
+// memberOf returns the user who stands for a group: a member with no other group and no role of their own.
+func memberOf(group string) rbac.User {
+	return rbac.User{Username: "(a member of " + group + ")", Groups: []string{group}}
+}
+
+// reviewer has what the parts of one review share.
+type reviewer struct {
+	Options
+	// state is the site without its tasks. The site also has the users who stand for groups, and [signedIn].
+	state  *rbac.State
+	site   *evaluator.Site
+	users  map[rbac.Caller]*rbac.User
+	grants *lint.Grants
+}
+
+// Of reviews a site.
+func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error) {
+	r, err := newReviewer(state.WithoutTasks(), options)
+	if err != nil {
+		return nil, err
+	}
+	allowed, undecided, err := audit.WhatAllCan(ctx, r.site)
+	if err != nil {
+		return nil, err
+	}
+	review := &Review{Format: Format, Site: r.describeSite(), NotSeen: r.notSeen(), Undecided: r.undecided(undecided), Superusers: r.superusers()}
+	if err := r.addDownloads(review); err != nil {
+		return nil, err
+	}
+	if err := r.addAccess(ctx, review, allowed); err != nil {
+		return nil, err
+	}
+	if review.Removals, err = r.removals(ctx); err != nil {
+		return nil, err
+	}
+	if options.Earlier != nil {
+		err = r.addSince(ctx, review)
+	}
+	return review, err
+}
+
+func newReviewer(state *rbac.State, options Options) (r *reviewer, err error) {
+	r = &reviewer{Options: options, state: state, users: usersOf(state)}
+	wider := *state
+	wider.Users = append(slices.Clip(state.Users), rbac.User{Username: signedIn})
+	for _, group := range state.Groups {
+		wider.Users = append(wider.Users, memberOf(group.Name))
+	}
+	if r.site, err = evaluator.New(&wider); err == nil {
+		r.grants, err = lint.GrantsOf(r.site)
+	}
+	return r, err
+}
+
+// usersOf has the implied admin too.
+func usersOf(state *rbac.State) map[rbac.Caller]*rbac.User {
+	users := map[rbac.Caller]*rbac.User{rbac.Admin: new(rbac.ImpliedAdmin())}
+	for i := range state.Users {
+		users[rbac.Caller(state.Users[i].Username)] = &state.Users[i]
+	}
+	return users
+}
+
+// IsPartial reports whether something that the review asked cannot be told.
+func (r *Review) IsPartial() bool {
+	return len(r.Undecided) > 0 || r.Since != nil && len(r.Since.MaybeGained)+len(r.Since.MaybeLost) > 0
+}
+
+// day returns the date of a time as Pulp writes it, or "".
+func day(timestamp string) string { return timestamp[:min(len(timestamp), len(time.DateOnly))] }

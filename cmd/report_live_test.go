@@ -1,0 +1,74 @@
+//go:build live
+
+package cmd
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"pulp-rbac/cmd/internal/review"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/testdata/live"
+	"pulp-rbac/testdata/worlds"
+)
+
+func reportOf(t *testing.T, server *live.Server, flags ...string) (r review.Review) {
+	t.Helper()
+	got := runInProcess(slices.Concat([]string{"--base-url", server.URL, "--username", rbac.Admin, "--password", live.Password}, flags, []string{"report", "--format", "json"})...)
+	if err := json.Unmarshal([]byte(got.Stdout), &r); err != nil {
+		t.Fatalf("%v: %+v", err, got)
+	}
+	return r
+}
+
+func TestLiveWhatAReportCallsPublicTakesNoSignInAndTheRestIsRefused(t *testing.T) {
+	tried := map[string]int{}
+	for seed := range *reviewedWorlds {
+		state := worlds.New(seed, worlds.Options{Domains: seed%3 == 2, Policies: worlds.Policies(seed % 3), Endpoints: []string{
+			"distributions/rpm/rpm", "distributions/file/file", "distributions/python/pypi", "distributions/container/container",
+		}}).State
+		server := live.With(t, state)
+		r := reportOf(t, server)
+		for _, o := range state.Objects {
+			ref := o.Ref().String()
+			is := func(d review.Download) bool { return d.Object == ref }
+			said := slices.Concat(r.Public, r.Protected)
+			if at := slices.IndexFunc(said, is); at >= 0 {
+				public, outcome := at < len(r.Public), server.Try(rbac.Question{Action: said[at].Action, Type: o.Type, Object: ref})
+				if tried[said[at].Action+map[bool]string{true: " allowed", false: " refused"}[public]]++; outcome.Allowed() != public {
+					t.Errorf("seed %d: %s is called public: %t, and %s got %d: %s", seed, ref, public, outcome.Request, outcome.Status, outcome.Body)
+				}
+			} else if strings.HasPrefix(o.Type, "distributions/") {
+				t.Errorf("seed %d: the report does not say whether %s is public: %+v", seed, ref, r.Undecided)
+			}
+		}
+	}
+	if t.Log(tried); len(tried) < 4 {
+		t.Errorf("want downloads and pulls, each allowed and refused: %v", tried)
+	}
+}
+
+func TestLiveAReportSaysSinceWhenARoleIsHeld(t *testing.T) {
+	const el9 = "repositories/rpm/rpm:el9"
+	before := time.Now().UTC().Format(time.DateOnly)
+	server := live.With(t, &rbac.State{
+		Users:       []rbac.User{{Username: "bob"}},
+		Objects:     []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}},
+		Assignments: []rbac.Assignment{{User: "bob", Role: "rpm.rpmrepository_owner", Object: el9}},
+	})
+	for _, flags := range [][]string{nil, {"--manager", strings.Join(server.Manager(), " ")}} {
+		r := reportOf(t, server, flags...)
+		if len(r.Users) != 1 || len(r.Users[0].Abilities) == 0 || len(r.Users[0].Abilities[0].Through) != 1 {
+			t.Fatalf("%v: want bob's one role: %+v", flags, r.Users)
+		}
+		if since := r.Users[0].Abilities[0].Through[0].Since; since < before || since > time.Now().UTC().Format(time.DateOnly) {
+			t.Errorf("%v: the role was given today, and the report says %q", flags, since)
+		}
+		if hidden := slices.ContainsFunc(r.NotSeen, func(note string) bool { return strings.Contains(note, "The API hides") }); hidden != (flags == nil) {
+			t.Errorf("%v: %q", flags, r.NotSeen)
+		}
+	}
+}
