@@ -75,6 +75,8 @@ type Also struct {
 type SnapshotOptions struct {
 	// Tasks includes tasks, their groups and their grants, which outnumber all others on a busy server.
 	Tasks bool
+	// Times asks a server when each assignment was made, for the state's AssignedAt. A state file gives those that it has anyway.
+	Times bool
 	// Progress, when set, is told how many reads are done out of those known so far.
 	Progress func(done, total int)
 	// Scope, when set, lets the backend leave out what the scope does not need. Such a state is for questions

@@ -22,6 +22,8 @@ type grant struct {
 	Role   string `json:"role"`
 	Object string `json:"content_object"`
 	Domain string `json:"domain"`
+	// Created is read only when asked for.
+	Created string `json:"pulp_created"`
 	// roleHref is set once a snapshot knows which custom role had the name.
 	roleHref string
 }
@@ -32,13 +34,19 @@ type grantQuery struct {
 	// object is an href or [noObject]. When it is empty, tasks says whether grants on tasks are wanted.
 	object string
 	tasks  bool
+	// times asks when each was made.
+	times bool
 	// most, unless zero, is how many to read.
 	limit int
 }
 
 // grants returns the grants that give something, and reports whether those are all that match.
 func (s *Server) grants(ctx context.Context, q grantQuery) (found []grant, complete bool, err error) {
-	l := whole(q.path(), "", "fields", "pulp_href,role,content_object,domain").first(q.limit)
+	fields := "pulp_href,role,content_object,domain"
+	if q.times {
+		fields += ",pulp_created"
+	}
+	l := whole(q.path(), "", "fields", fields).first(q.limit)
 	if q.object != "" {
 		l.Filters.Set("content_object", q.object)
 	} else if !q.tasks {

@@ -256,18 +256,19 @@ def read_grants(table: type[Model], holder: str, objects: Objects) -> dict[int, 
     rows = table.objects.all()
     if not objects.request.tasks:
         rows = rows.exclude(content_type=ContentType.objects.get_for_model(models.Task))
-    rows = list(rows.values_list(holder, "role__name", "content_type", "object_id", "domain"))
+    rows = list(rows.values_list(holder, "role__name", "content_type", "object_id", "domain", "pulp_created"))
     keys = defaultdict(set)
-    for _, _, kind, key, _ in rows:
+    for _, _, kind, key, _, _ in rows:
         if key is not None and kind is not None:
             keys[kind].add(key)
     hrefs = {kind: objects.find(ContentType.objects.get_for_id(kind).model_class(), keys[kind]) for kind in keys}
     grants = defaultdict(list)
-    for who, role, kind, key, domain in rows:
+    for who, role, kind, key, domain, created in rows:
+        grant = {"role": role, "pulp_created": created.strftime("%Y-%m-%dT%H:%M:%S.%fZ")}
         if key is None:
-            grants[who].append({"role": role, "domain": domain and href("default", "domains", domain)})
+            grants[who].append({**grant, "domain": domain and href("default", "domains", domain)})
         elif key in hrefs.get(kind, ()):
-            grants[who].append({"role": role, "content_object": hrefs[kind][key]})
+            grants[who].append({**grant, "content_object": hrefs[kind][key]})
     return grants
 
 

@@ -8,8 +8,8 @@ import (
 )
 
 // snapshotByManager reads the whole site in one transaction, and records it as a read through the API is recorded.
-func (s *Server) snapshotByManager(ctx context.Context, tasks bool) (*rbac.State, error) {
-	reply, err := s.askManager(ctx, newManagerRequest(true, tasks))
+func (s *Server) snapshotByManager(ctx context.Context, options backend.SnapshotOptions) (*rbac.State, error) {
+	reply, err := s.askManager(ctx, newManagerRequest(true, options.Tasks))
 	if err != nil {
 		return nil, err
 	}
@@ -18,7 +18,7 @@ func (s *Server) snapshotByManager(ctx context.Context, tasks bool) (*rbac.State
 	}
 	// This client sends nothing. It reads the reply's hrefs, which have no API root.
 	hrefs := &client{root: "/"}
-	c := &snapshotReader{found: (&finder{api: hrefs}).inventory()}
+	c := &snapshotReader{times: options.Times, found: (&finder{api: hrefs}).inventory()}
 	if c.state, c.site, err = reply.installation(); err != nil {
 		return nil, err
 	}

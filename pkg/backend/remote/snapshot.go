@@ -18,7 +18,7 @@ import (
 // and the state's Omitted names the types that were left out.
 func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) (*rbac.State, error) {
 	if s.manager != nil {
-		return s.snapshotByManager(ctx, options.Tasks)
+		return s.snapshotByManager(ctx, options)
 	}
 	s.api.signIn()
 	status, err := s.api.status(ctx)
@@ -29,7 +29,7 @@ func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) 
 	progress := &progress{report: options.Progress}
 	err = s.rereading(func(err error) bool { return errors.Is(err, errDomainRenamed) }, func() error {
 		c = &snapshotReader{
-			Server: s, tasks: options.Tasks, scope: options.Scope, progress: progress,
+			Server: s, tasks: options.Tasks, times: options.Times, scope: options.Scope, progress: progress,
 			site: status.catalog, state: status.blankState(), found: s.finder().inventory(),
 		}
 		return c.run(ctx, status.DomainEnabled)
@@ -48,7 +48,7 @@ var errDomainRenamed = fmt.Errorf("a domain was renamed: %w", errChanged)
 type snapshotReader struct {
 	*Server
 	*progress
-	tasks bool
+	tasks, times bool
 	// scope is nil for the whole site.
 	scope *backend.Scope
 	site  *catalog.Catalog

@@ -18,7 +18,7 @@ type holderGrants struct {
 }
 
 func (c *snapshotReader) readGrants(ctx context.Context, h holder) (holderGrants, error) {
-	grants, _, err := c.grants(ctx, grantQuery{holder: h, tasks: c.tasks})
+	grants, _, err := c.grants(ctx, grantQuery{holder: h, tasks: c.tasks, times: c.times})
 	if isGone(err) {
 		return holderGrants{holder: h, gone: true}, nil
 	}
@@ -134,8 +134,20 @@ func (c *snapshotReader) recordAssignments(lists []holderGrants) {
 		for _, g := range h.grants {
 			if a, found := c.found.assignment(h.holder, g); found {
 				c.state.Assignments = append(c.state.Assignments, a)
+				c.recordTime(a, g.Created)
 			}
 		}
 	}
 	c.state.Assignments = sortedAssignments(c.state.Assignments)
+}
+
+// recordTime keeps the earliest time of the duplicates that hooks can make.
+func (c *snapshotReader) recordTime(a rbac.Assignment, created string) {
+	if !c.times {
+		return
+	}
+	if c.state.AssignedAt == nil {
+		c.state.AssignedAt = map[rbac.Assignment]string{}
+	}
+	c.state.AssignedAt[a] = min(created, cmp.Or(c.state.AssignedAt[a], created))
 }
