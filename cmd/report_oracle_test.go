@@ -217,7 +217,7 @@ func (s *reviewedSite) allowsOnANewObject(user rbac.User, a review.Ability, typ,
 	return false
 }
 
-// newObjects returns ways to make an object, each with the new objects that it links to after it.
+// newObjects returns ways to make an object, each with the new objects that are linked with it after it.
 func (s *reviewedSite) newObjects(typ, domain, username string) (ways [][]rbac.Object) {
 	c := s.site.Catalog()
 	if !c.ObjectModel(typ).InDomain {
@@ -241,6 +241,11 @@ func (s *reviewedSite) newObjects(typ, domain, username string) (ways [][]rbac.O
 				}
 			}
 		}
+	}
+	if linking := evaluator.SeenThrough(typ); linking != "" {
+		from := rbac.Object{Type: linking, Name: "to-come", Domain: domain}
+		evaluator.Attach(&from, &bare)
+		ways = append(ways, []rbac.Object{bare, from})
 	}
 	return ways
 }

@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/worlds"
 )
 
@@ -272,8 +273,15 @@ func (c *reportCheck) noOtherEscalation(user rbac.User, ways map[rbac.Question]b
 
 // removals pastes each command, and then puts the site back.
 func (c *reportCheck) removals(callers []rbac.Caller, further []rbac.Question) {
+	c.ask(further...)
 	before, err := os.ReadFile(c.path)
 	if err != nil {
+		c.t.Fatal(err)
+	}
+	// An edited policy may keep even admin from removing a grant.
+	unedited := *c.state
+	unedited.Policies, unedited.Authorization = nil, rbac.Authorization{}
+	if err := statefile.Write(c.t.Context(), c.path, &unedited); err != nil {
 		c.t.Fatal(err)
 	}
 	paste := func(whys ...review.Why) (*rbac.State, *evaluator.Site) {
@@ -286,8 +294,8 @@ func (c *reportCheck) removals(callers []rbac.Caller, further []rbac.Question) {
 		return c.read()
 	}
 	state, _ := paste(review.Useless, review.Redundant)
+	state.Policies, state.Authorization = c.state.Policies, c.state.Authorization
 	after := newReviewedSite(c.t, state, callers)
-	c.ask(further...)
 	after.ask(further...)
 	for q, verdict := range after.verdicts {
 		if verdict != c.verdicts[q] {

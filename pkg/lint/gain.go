@@ -89,11 +89,12 @@ func (c *gains) gainIn(subject *evaluator.Subject, group string) Gain {
 }
 
 // lacking returns the first permission that the subject holds neither globally, in the domain nor on the object.
+// With domains off, most checks pass over a role in the default domain.
 func (c *gains) lacking(subject *evaluator.Subject, permissions []string, object, domain string) string {
 	direct, rolesCount := c.site.DirectPermissions(subject.User()), !c.site.State().Authorization.NoRoleBackend
 	for _, name := range permissions {
-		byRole := subject.Has(evaluator.Need{Permission: name, Object: object}) || subject.Has(evaluator.Need{Permission: name, Domain: domain}) ||
-			subject.Has(evaluator.Need{Permission: name})
+		byRole := subject.Has(evaluator.Need{Permission: name, Object: object}) || subject.Has(evaluator.Need{Permission: name}) ||
+			len(c.site.State().Domains) > 0 && subject.Has(evaluator.Need{Permission: name, Domain: domain})
 		if (!byRole || !rolesCount) && !slices.Contains(direct, name) {
 			return name
 		}

@@ -72,14 +72,14 @@ func (o reportOptions) run(ctx context.Context, app *frame.App) (res frame.Resul
 }
 
 func (o reportOptions) review(ctx context.Context, app *frame.App, b backend.Backend, options review.Options) (frame.Result, error) {
-	site, err := question.WholeSite(ctx, app, b)
+	state, err := question.State(ctx, app, b, backend.SnapshotOptions{Times: true})
 	if err != nil {
 		return frame.Result{}, err
 	}
 	options.HiddenSettings = frame.ServerOf(b) != nil && !app.Settings.SeesHiddenSettings()
-	found, err := review.Of(ctx, site.State(), options)
+	found, err := review.Of(ctx, state, options)
 	if format := app.OwnFormat(); err == nil && (format == frame.FormatJSON || format == frame.FormatYAML) {
-		err = found.Keep(site.State())
+		err = found.Keep(state)
 	}
 	if err != nil {
 		return frame.Result{}, err

@@ -58,9 +58,15 @@ func (a *App) Snapshot(ctx context.Context, b backend.Backend, tasks bool) (*rba
 
 // SnapshotWithin is [App.Snapshot] for a narrow question. A nil scope is the whole site.
 func (a *App) SnapshotWithin(ctx context.Context, b backend.Backend, scope *backend.Scope, tasks bool) (*rbac.State, error) {
+	return a.SnapshotWith(ctx, b, backend.SnapshotOptions{Tasks: tasks, Scope: scope})
+}
+
+// SnapshotWith is [App.Snapshot] with any options.
+func (a *App) SnapshotWith(ctx context.Context, b backend.Backend, options backend.SnapshotOptions) (*rbac.State, error) {
 	progress := a.StartProgress("Reading the server")
 	defer progress.Clear()
-	state, err := b.Snapshot(ctx, backend.SnapshotOptions{Tasks: tasks, Scope: scope, Progress: progress.Show})
+	options.Progress = progress.Show
+	state, err := b.Snapshot(ctx, options)
 	if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
 		err = fmt.Errorf("the whole site must be read, which takes a superuser: %w", err)
 	}

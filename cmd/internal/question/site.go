@@ -20,14 +20,20 @@ func WholeSite(ctx context.Context, app *frame.App, b backend.Backend, about ...
 
 // SiteWithin is [WholeSite] for questions that stay within a scope. A nil scope is the whole site.
 func SiteWithin(ctx context.Context, app *frame.App, b backend.Backend, scope *backend.Scope, about ...string) (*evaluator.Site, error) {
-	tasks := slices.ContainsFunc(about, words.IsAboutTasks)
-	state, err := app.SnapshotWithin(ctx, b, scope, tasks)
-	if forbidden, ok := errors.AsType[*rbac.ForbiddenError](err); ok {
-		return nil, &rbac.CannotTellError{Reason: "only a superuser may read users, roles and policies (" + forbidden.Error() + ")"}
-	} else if err != nil {
+	state, err := State(ctx, app, b, backend.SnapshotOptions{Scope: scope, Tasks: slices.ContainsFunc(about, words.IsAboutTasks)})
+	if err != nil {
 		return nil, err
 	}
 	return evaluator.New(state)
+}
+
+// State reads a site for questions. A caller who may not read it cannot tell.
+func State(ctx context.Context, app *frame.App, b backend.Backend, options backend.SnapshotOptions) (*rbac.State, error) {
+	state, err := app.SnapshotWith(ctx, b, options)
+	if forbidden, ok := errors.AsType[*rbac.ForbiddenError](err); ok {
+		return nil, &rbac.CannotTellError{Reason: "only a superuser may read users, roles and policies (" + forbidden.Error() + ")"}
+	}
+	return state, err
 }
 
 // SiteAbout returns the whole site, and the phrase's request on each object that it is about.

@@ -161,7 +161,7 @@ func repositoriesIn(blocks []*block) (reached Repositories) {
 			reached.Share = append(reached.Share, b.objects...)
 		case has(func(d *deed) bool { return d.writes }):
 			reached.Change = append(reached.Change, b.objects...)
-		case has(func(d *deed) bool { return !d.detail.Future }):
+		case has(func(d *deed) bool { return d.label == actionView && !d.detail.Future }):
 			reached.View = append(reached.View, b.objects...)
 		}
 	}
