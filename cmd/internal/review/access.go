@@ -52,12 +52,16 @@ type accessReader struct {
 	// common is what any signed-in user may do, and teams what each group adds to that.
 	common reach
 	teams  map[string]reach
+	// commonWays and teamWays are the requests among those by which a user with nothing else would gain more.
+	commonWays []way
+	teamWays   map[string][]way
 	// roleFor remembers [accessReader.roleWith].
 	roleFor map[string]string
 }
 
 func (r *reviewer) addAccess(ctx context.Context, review *Review, cohorts []audit.Cohort) (err error) {
 	a := &accessReader{reviewer: r, deeds: newDeedTable(r.site), cohortOf: map[rbac.Caller]audit.Cohort{}, teams: map[string]reach{}, roleFor: map[string]string{}}
+	a.teamWays = map[string][]way{}
 	for _, cohort := range cohorts {
 		for _, caller := range cohort.Callers {
 			a.cohortOf[caller] = cohort
@@ -70,7 +74,7 @@ func (r *reviewer) addAccess(ctx context.Context, review *Review, cohorts []audi
 	if review.SignedIn, err = a.abilities(signedIn, onlyWrites(common)); err != nil {
 		return err
 	}
-	a.common = reachOf(common)
+	a.common, a.commonWays = reachOf(common), a.waysIn(common, signedIn)
 	if review.Teams, err = a.readTeams(); err != nil {
 		return err
 	}
@@ -140,7 +144,7 @@ func (a *accessReader) readTeams() ([]Team, error) {
 		if err != nil {
 			return nil, err
 		}
-		a.teams[group] = reachOf(blocks)
+		a.teams[group], a.teamWays[group] = reachOf(blocks), a.waysIn(blocks, member.Username)
 		teams = append(teams, Team{
 			Group: group, Members: append([]string{}, members[group]...), Permissions: a.site.DirectPermissions(&member),
 			Abilities: abilities, Repositories: repositoriesIn(blocks),
@@ -189,7 +193,7 @@ func (a *accessReader) addUsers(ctx context.Context, review *Review, cohorts []a
 		}
 	}
 	for caller, user := range a.users {
-		if _, mayDoSomething := a.cohortOf[caller]; !mayDoSomething && user.Active() && !user.IsSuperuser {
+		if _, hasMore := a.cohortOf[caller]; !hasMore && user.Active() && !user.IsSuperuser {
 			if err := a.addUser(caller, nil, peers, escalations); err != nil {
 				return err
 			}
@@ -201,8 +205,9 @@ func (a *accessReader) addUsers(ctx context.Context, review *Review, cohorts []a
 
 func (a *accessReader) addUser(caller rbac.Caller, blocks []*block, peers peerTable, escalations escalationTable) error {
 	user, others := a.users[caller], []reach{a.common}
+	ways := append(a.waysIn(blocks, user.Username), a.commonWays...)
 	for _, group := range user.Groups {
-		others = append(others, a.teams[group])
+		others, ways = append(others, a.teams[group]), append(ways, a.teamWays[group]...)
 	}
 	h, err := a.holder(caller)
 	if err != nil {
@@ -216,7 +221,7 @@ func (a *accessReader) addUser(caller rbac.Caller, blocks []*block, peers peerTa
 		Users: []string{user.Username}, Groups: sortedSet(slices.Clone(user.Groups)),
 		Permissions: a.site.DirectPermissions(&rbac.User{Username: user.Username}), Abilities: abilities,
 	})
-	return a.addEscalations(escalations, h, blocks)
+	return a.addEscalations(escalations, h, ways)
 }
 
 // peerTable joins the users whose access is the same, and is had in the same way.

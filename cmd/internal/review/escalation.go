@@ -26,31 +26,50 @@ type Escalation struct {
 // escalationTable joins the users who have the same way.
 type escalationTable map[string]*Escalation
 
-func (a *accessReader) addEscalations(table escalationTable, h *holder, blocks []*block) error {
-	own := escalationTable{}
+// way is a request that may give a user more.
+type way struct {
+	*deed
+	object string
+}
+
+// waysIn returns those of a user's deeds that would give them more. Whoever has all that the user has gains by no other of them.
+func (a *accessReader) waysIn(blocks []*block, username string) (ways []way) {
+	subject, _ := a.site.Subject(rbac.Caller(username)) // The user is the site's own.
 	for _, b := range blocks {
 		for _, d := range b.deeds {
-			if d.on != OnObjects || d.detail.Future {
-				continue
-			}
-			for _, object := range b.objects {
-				gain, found := a.grants.Gain(h.subject, d.about(object))
-				if !found && (d.typ != rbac.TypeGroups || d.label == actionShare) {
+			for i := 0; i < len(b.objects) && d.on == OnObjects && !d.detail.Future; i++ {
+				if _, found := a.grants.Gain(subject, d.about(b.objects[i])); found {
+					ways = append(ways, way{d, b.objects[i]})
+				} else if d.typ != rbac.TypeGroups {
 					break // The objects of a block are alike, but for what a group's members have.
-				} else if !found {
-					continue
-				}
-				through, _, err := h.grantsFor([]*deed{d}, object)
-				if err != nil {
-					return err
-				}
-				e := Escalation{Action: d.detail.Action, Type: d.detail.Type, Objects: []string{object}, Through: through, Gain: gain}
-				if d.label == actionShare {
-					own.add(e, "")
-				} else {
-					own.add(e, object)
 				}
 			}
+		}
+	}
+	return ways
+}
+
+// addEscalations adds the ways that the holder is allowed, and would gain by.
+func (a *accessReader) addEscalations(table escalationTable, h *holder, ways []way) error {
+	own := escalationTable{}
+	for _, w := range ways {
+		q := w.about(w.object)
+		request, err := a.site.Request(q)
+		if err != nil {
+			return err
+		}
+		gain, found := a.grants.Gain(h.subject, q)
+		if !found || !request.Decide(h.subject).Allowed() {
+			continue
+		}
+		e := Escalation{Action: q.Action, Type: q.Type, Objects: []string{w.object}, Gain: gain}
+		if e.Through, _, err = h.grantsFor([]*deed{w.deed}, w.object); err != nil {
+			return err
+		}
+		if q.Action == actionShare {
+			own.add(e, "")
+		} else {
+			own.add(e, w.object)
 		}
 	}
 	for _, e := range own {

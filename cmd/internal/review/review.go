@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/rbac"
@@ -82,7 +81,7 @@ func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error
 	if err != nil {
 		return nil, err
 	}
-	allowed, undecided, err := audit.WhatAllCan(ctx, r.site)
+	allowed, undecided, err := r.cohorts(ctx)
 	if err != nil {
 		return nil, err
 	}

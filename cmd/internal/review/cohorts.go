@@ -1,0 +1,90 @@
+package review
+
+import (
+	"bytes"
+	"context"
+	"slices"
+
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/rbac"
+)
+
+// cohorts returns what callers may do: all of it for the anonymous caller and [signedIn], for a group's member at least what
+// goes beyond that, and for a user at least what goes beyond their groups. It leaves out superusers and inactive users.
+func (r *reviewer) cohorts(ctx context.Context) (allowed, undecided []audit.Cohort, err error) {
+	lesser, err := evaluator.New(r.lesserState())
+	if err != nil {
+		return nil, nil, err
+	}
+	if allowed, undecided, err = audit.AllBeyond(ctx, r.site, lesser); err != nil {
+		return nil, nil, err
+	}
+	leftOut := func(caller rbac.Caller) bool {
+		return caller == rbac.Anonymous || caller == rbac.Admin || caller == rbac.Unstored || r.users[caller] != nil && !isReviewed(r.users[caller])
+	}
+	allowed, undecided = without(allowed, leftOut), without(undecided, leftOut)
+	// Every site has these two, so neither can be missing from the lesser one.
+	for _, caller := range []rbac.Caller{rbac.Anonymous, rbac.Admin} {
+		subject, err := r.site.Subject(caller)
+		if err != nil {
+			return nil, nil, err
+		}
+		if caller == rbac.Anonymous || isReviewed(subject.User()) {
+			own, untold := audit.AllOf(r.site, subject)
+			allowed, undecided = append(allowed, own...), append(undecided, untold...)
+		}
+	}
+	return allowed, undecided, nil
+}
+
+func isReviewed(user *rbac.User) bool { return user.Active() && !user.IsSuperuser }
+
+func without(cohorts []audit.Cohort, leftOut func(rbac.Caller) bool) []audit.Cohort {
+	for i := range cohorts {
+		cohorts[i].Callers = slices.DeleteFunc(cohorts[i].Callers, leftOut)
+	}
+	return slices.DeleteFunc(cohorts, func(c audit.Cohort) bool { return len(c.Callers) == 0 })
+}
+
+// lesserState makes each group's member a user with nothing, and each user the member of one of their groups.
+// Only what differs from the site is then asked, which is little. It lacks the users whom a policy can single out.
+func (r *reviewer) lesserState() *rbac.State {
+	state := *r.site.State()
+	policies := slices.Concat(state.Shipped.Policies, state.Policies, state.Authorization.Policies)
+	mentions, singledOut, weights := lint.MentionsOf(policies...), map[string]bool{signedIn: true}, map[string]int{}
+	for _, name := range mentions.Users {
+		singledOut[name] = true
+	}
+	for _, o := range state.Objects {
+		singledOut[o.Name] = singledOut[o.Name] || evaluator.MatchedToUsername(o.Type)
+	}
+	for _, each := range state.Authorization.DirectPermissions {
+		singledOut[each.User] = true
+	}
+	for _, a := range state.Assignments {
+		if weights[a.Group]++; a.Object == "" {
+			weights[a.Group] += len(state.Objects)
+		}
+	}
+	staffCounts := slices.ContainsFunc(policies, func(p rbac.Policy) bool { return bytes.Contains(p.Statements, []byte("staff")) })
+	state.Users = nil
+	for _, user := range r.site.State().Users {
+		switch {
+		case !isReviewed(&user):
+		case singledOut[user.Username], user.ID != 0 && slices.Contains(mentions.UserIDs, user.ID), user.IsStaff && staffCounts:
+			continue
+		case r.users[rbac.Caller(user.Username)] == nil:
+			user.Groups = nil
+		case len(user.Groups) > 1:
+			user.Groups = []string{slices.MaxFunc(user.Groups, func(a, b string) int { return weights[a] - weights[b] })}
+		}
+		state.Users = append(state.Users, user)
+	}
+	state.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool {
+		user := r.users[rbac.Caller(a.User)]
+		return user != nil && isReviewed(user)
+	})
+	return &state
+}
