@@ -18,11 +18,11 @@ import (
 	"pulp-rbac/testdata/worlds"
 )
 
-var reviewedWorlds = flag.Uint64("reviews", 3, "how many random worlds the report is checked on")
+var reviewedWorlds = flag.Uint64("reviews", 3, "how many random worlds the report is checked on; with domains, one can take a minute")
 
 // reviewedWorld has a user with nothing, one who is long absent, and a date on every assignment.
 func reviewedWorld(seed uint64) (*worlds.World, []rbac.Caller) {
-	options := worlds.Options{Domains: seed%4 == 1, Policies: worlds.Policies(seed % 3)}
+	options := worlds.Options{Domains: seed%8 == 2 || seed%8 == 5, Policies: worlds.Policies(seed % 3)}
 	if seed%5 == 4 {
 		options.Access = []worlds.Access{worlds.Direct, worlds.NoRoles, worlds.CodePolicies, worlds.SettingsPolicies}[seed/5%4]
 	}

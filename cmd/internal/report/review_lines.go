@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -84,10 +83,10 @@ func grantTexts(grants []review.Grant, group string) (texts []string) {
 		}
 		text := words.Route(g.Route, "")
 		if g.Since != "" {
-			text += ", since " + cmp.Or(g.Latest, g.Since)
+			text += ", since " + g.Since
 		}
 		if g.Latest != "" {
-			text += " or as early as " + g.Since
+			text += ", the last since " + g.Latest
 		}
 		texts = append(texts, text)
 	}

@@ -76,7 +76,7 @@ func publicSection(r *review.Review) section {
 	downloads := entry{title: "Anyone"}
 	for _, d := range r.Public {
 		reason := strings.ReplaceAll(d.Reason, d.Object, "it")
-		downloads.lines = append(downloads.lines, line{where: words.Object(d.Object), what: d.Action + " from " + d.BasePath, why: []string{reason}})
+		downloads.lines = append(downloads.lines, line{where: words.Object(d.Object), what: d.Action + " at the base path " + d.BasePath, why: []string{reason}})
 	}
 	if len(r.Public) > 0 {
 		entries = append(entries, downloads)

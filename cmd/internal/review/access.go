@@ -157,7 +157,7 @@ func repositoriesIn(blocks []*block) (reached Repositories) {
 	for _, b := range blocks {
 		has := func(trait func(*deed) bool) bool {
 			return slices.ContainsFunc(b.deeds, func(d *deed) bool {
-				return d.on == OnObjects && strings.HasPrefix(d.typ, repositories+"/") && trait(d)
+				return d.on == OnObjects && !d.detail.Future && strings.HasPrefix(d.typ, repositories+"/") && trait(d)
 			})
 		}
 		switch {
@@ -165,7 +165,7 @@ func repositoriesIn(blocks []*block) (reached Repositories) {
 			reached.Share = append(reached.Share, b.objects...)
 		case has(func(d *deed) bool { return d.writes }):
 			reached.Change = append(reached.Change, b.objects...)
-		case has(func(d *deed) bool { return d.label == actionView && !d.detail.Future }):
+		case has(func(d *deed) bool { return d.label == actionView }):
 			reached.View = append(reached.View, b.objects...)
 		}
 	}

@@ -2,7 +2,9 @@ package review
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"hash/crc32"
 	"slices"
 
 	"pulp-rbac/pkg/audit"
@@ -14,17 +16,28 @@ import (
 // cohorts returns what callers may do: all of it for the anonymous caller and [signedIn], for a group's member at least what
 // goes beyond that, and for a user at least what goes beyond their groups. It leaves out superusers and inactive users.
 func (r *reviewer) cohorts(ctx context.Context) (allowed, undecided []audit.Cohort, err error) {
-	lesser, err := evaluator.New(r.lesserState())
-	if err != nil {
-		return nil, nil, err
+	// A comparison remembers answers for each kind of user in each domain, so with many domains it takes a few teams at a time.
+	batches := make([]map[rbac.Caller]bool, 1+len(r.state.Domains)/2)
+	for _, user := range r.site.State().Users {
+		if isReviewed(&user) && user.Username != rbac.Admin {
+			at := int(crc32.ChecksumIEEE([]byte(cmp.Or(user.Groups...))) % uint32(len(batches)))
+			if batches[at] == nil {
+				batches[at] = map[rbac.Caller]bool{}
+			}
+			batches[at][rbac.Caller(user.Username)] = true
+		}
 	}
-	if allowed, undecided, err = audit.AllBeyond(ctx, r.site, lesser); err != nil {
-		return nil, nil, err
+	for _, batch := range slices.DeleteFunc(batches, func(batch map[rbac.Caller]bool) bool { return batch == nil }) {
+		lesser, err := evaluator.New(r.lesserState(batch))
+		if err != nil {
+			return nil, nil, err
+		}
+		more, untold, err := audit.AllBeyond(ctx, r.site, lesser)
+		if err != nil {
+			return nil, nil, err
+		}
+		allowed, undecided = append(allowed, within(more, batch)...), append(undecided, within(untold, batch)...)
 	}
-	leftOut := func(caller rbac.Caller) bool {
-		return caller == rbac.Anonymous || caller == rbac.Admin || caller == rbac.Unstored || r.users[caller] != nil && !isReviewed(r.users[caller])
-	}
-	allowed, undecided = without(allowed, leftOut), without(undecided, leftOut)
 	// Every site has these two, so neither can be missing from the lesser one.
 	for _, caller := range []rbac.Caller{rbac.Anonymous, rbac.Admin} {
 		subject, err := r.site.Subject(caller)
@@ -41,16 +54,16 @@ func (r *reviewer) cohorts(ctx context.Context) (allowed, undecided []audit.Coho
 
 func isReviewed(user *rbac.User) bool { return user.Active() && !user.IsSuperuser }
 
-func without(cohorts []audit.Cohort, leftOut func(rbac.Caller) bool) []audit.Cohort {
+func within(cohorts []audit.Cohort, batch map[rbac.Caller]bool) []audit.Cohort {
 	for i := range cohorts {
-		cohorts[i].Callers = slices.DeleteFunc(cohorts[i].Callers, leftOut)
+		cohorts[i].Callers = slices.DeleteFunc(cohorts[i].Callers, func(caller rbac.Caller) bool { return !batch[caller] })
 	}
 	return slices.DeleteFunc(cohorts, func(c audit.Cohort) bool { return len(c.Callers) == 0 })
 }
 
-// lesserState makes each group's member a user with nothing, and each user the member of one of their groups.
+// lesserState makes, within a batch, each group's member a user with nothing, and each user the member of one of their groups.
 // Only what differs from the site is then asked, which is little. It lacks the users whom a policy can single out.
-func (r *reviewer) lesserState() *rbac.State {
+func (r *reviewer) lesserState(batch map[rbac.Caller]bool) *rbac.State {
 	state := *r.site.State()
 	policies := slices.Concat(state.Shipped.Policies, state.Policies, state.Authorization.Policies)
 	mentions, singledOut, weights := lint.MentionsOf(policies...), map[string]bool{signedIn: true}, map[string]int{}
@@ -72,7 +85,7 @@ func (r *reviewer) lesserState() *rbac.State {
 	state.Users = nil
 	for _, user := range r.site.State().Users {
 		switch {
-		case !isReviewed(&user):
+		case !batch[rbac.Caller(user.Username)]:
 		case singledOut[user.Username], user.ID != 0 && slices.Contains(mentions.UserIDs, user.ID), user.IsStaff && staffCounts:
 			continue
 		case r.users[rbac.Caller(user.Username)] == nil:
@@ -82,9 +95,6 @@ func (r *reviewer) lesserState() *rbac.State {
 		}
 		state.Users = append(state.Users, user)
 	}
-	state.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool {
-		user := r.users[rbac.Caller(a.User)]
-		return user != nil && isReviewed(user)
-	})
+	state.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return batch[rbac.Caller(a.User)] })
 	return &state
 }

@@ -69,7 +69,7 @@ function reachingTeams() {
 
 // reachedBy returns the teams' repositories. Those that the same teams reach in the same way are one, and stand near those teams.
 function reachedBy(teams) {
-  const repositories = remembered(name => { all.push({name: text(name), links: []}); return all.at(-1); }), all = [];
+  const all = [], repositories = remembered(name => { all.push({name: text(name), links: []}); return all.at(-1); });
   teams.forEach((team, index) => team.links.forEach(({name, level}) => repositories(name).links.push({index, level})));
   const middle = ({links}) => links.reduce((sum, {index}) => sum + index, 0) / links.length;
   return bundles(all, ({links}) => links.map(({index, level}) => index * levels.length + level).join()).sort((a, b) => middle(a) - middle(b));
@@ -83,7 +83,7 @@ function boxLabel(names) {
 }
 
 function pictureOf(teams, repositories) {
-  const width = 960, boxWidth = 300, step = 30, height = step * Math.max(teams.length, repositories.length);
+  const width = 960, boxWidth = 300, step = teams.length + repositories.length > 30 ? 30 : 44, height = step * Math.max(teams.length, repositories.length);
   const y = (index, column) => (index + 0.5) * height / column.length;
   const links = repositories.flatMap((repository, to) => repository.links.map(({index, level}) => {
     const path = `M${boxWidth} ${y(index, teams)} C${width / 2} ${y(index, teams)} ${width / 2} ${y(to, repositories)} ${width - boxWidth} ${y(to, repositories)}`;
