@@ -32,7 +32,9 @@ func (r *reviewer) addDownloads(review *Review) error {
 			q.Action = actionPull
 		}
 		answer, err := r.site.Answer(q)
-		if err != nil {
+		if r.site.Catalog().Endpoint(o.Type) == nil {
+			answer = evaluator.Answer{Reason: "this release does not know the type " + o.Type}
+		} else if err != nil {
 			return err
 		}
 		download := Download{Object: q.Object, BasePath: o.Path(), Action: q.Action, Reason: answer.Reason}
