@@ -125,7 +125,7 @@ func (c *reportCheck) access() {
 				c.t.Errorf("%s has the members %v, and %s the groups %v", team.Group, team.Members, user.Username, user.Groups)
 			}
 		}
-		at := slices.IndexFunc(c.Users, func(p review.Peers) bool { return slices.Contains(p.Users, user.Username) })
+		at := slices.IndexFunc(c.Users, func(p review.UserRow) bool { return slices.Contains(p.Users, user.Username) })
 		if (at >= 0) != (user.Active() && !user.IsSuperuser) {
 			c.t.Errorf("%+v has the row %d", user, at)
 		}

@@ -10,10 +10,14 @@ import (
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/report"
+	"pulp-rbac/cmd/internal/selector"
+	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
 )
 
 func newMatrix(app *frame.App) *cobra.Command {
+	var users []string
 	cmd := &cobra.Command{
 		Use:   "matrix {TYPE [NAME] | REFERENCE}",
 		Short: "Show users by actions, for an object or a type",
@@ -27,6 +31,7 @@ When some cells cannot be told, or some objects were not read, the exit code is 
 For an auditor, "pulp-rbac report" sums up the whole site.`,
 		Example: `  pulp-rbac matrix repo el9
   pulp-rbac matrix 'repo:el9-*'
+  pulp-rbac matrix repo --user bob --user group:release
   pulp-rbac matrix repositories/rpm/rpm --format csv > access.csv
   pulp-rbac matrix repo --format html > access.html`,
 		Args:              frame.ArgumentsBetween(1, 2),
@@ -36,7 +41,17 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 			if err != nil {
 				return frame.Result{}, err
 			}
-			m, err := report.NewMatrix(selected.site, selected.questions())
+			questions, chosen := selected.questions(), make([]rbac.Caller, len(users))
+			for i, name := range users {
+				if name == "" {
+					return frame.Result{}, frame.Usagef("--user is empty. %s", frame.EmptyVariableHint)
+				}
+				chosen[i] = words.CallerIn(selected.site, name)
+				if selected.site, err = selector.WithCaller(selected.site, chosen[i]); err != nil {
+					return frame.Result{}, suggestGroup(ctx, b, err)
+				}
+			}
+			m, err := report.NewMatrix(selected.site, questions, chosen...)
 			if err != nil {
 				return frame.Result{}, err
 			}
@@ -49,6 +64,8 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 			return res, nil
 		}),
 	}
+	cmd.Flags().StringArrayVar(&users, "user", nil, "Show only the user with this `NAME`, or a member of group:NAME; may be repeated")
+	app.CompleteFlag(cmd, "user", choices.Callers)
 	frame.BindExample(app, cmd)
 	frame.OfferFormats(cmd, "csv", "html")
 	return cmd

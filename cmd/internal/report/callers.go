@@ -20,12 +20,15 @@ type callers struct {
 	classes [][]int32
 	// holdings has the assignments on each object, in the order of the callers whom they reach.
 	holdings map[string][]holding
+	// chosen says that they were asked for by name.
+	chosen bool
 }
 
 // holding is an assignment that reaches a caller. Assignments that differ only in their user have one route.
 type holding struct{ caller, route int32 }
 
-func callersOf(site *evaluator.Site) *callers {
+// callersOf returns the chosen callers, or with none all of the site's.
+func callersOf(site *evaluator.Site, chosen []rbac.Caller) *callers {
 	state := site.State()
 	mentions := lint.MentionsOf(slices.Concat(state.Shipped.Policies, state.Policies, state.Authorization.Policies)...)
 	// A hook can name a user, and a condition can compare their name with that of an object.
@@ -37,8 +40,11 @@ func callersOf(site *evaluator.Site) *callers {
 		top, _, _ := strings.Cut(state.Objects[i].Path(), "/")
 		named[top], named[state.Objects[i].Name] = true, true
 	}
-	c, classes, routes := &callers{holdings: map[string][]holding{}}, map[string]int{}, map[audit.Route]int32{}
+	c, classes, routes := &callers{holdings: map[string][]holding{}, chosen: len(chosen) > 0}, map[string]int{}, map[audit.Route]int32{}
 	for name, subject := range audit.Callers(site) {
+		if c.chosen && !slices.Contains(chosen, name) {
+			continue
+		}
 		index, key := int32(len(c.names)), fmt.Appendf(nil, "%q", name)
 		c.names, c.subjects = append(c.names, name), append(c.subjects, subject)
 		if user := subject.User(); !named[string(name)] && !slices.Contains(mentions.UserIDs, user.ID) {
@@ -64,22 +70,22 @@ func callersOf(site *evaluator.Site) *callers {
 	return c
 }
 
-// alike is the callers for whom some requests go the same way, step by step.
-type alike struct {
+// outcome is the callers for whom some requests go the same way, step by step.
+type outcome struct {
 	callers   []int32
 	decisions []evaluator.Decision
 	used      [][]rbac.Assignment
 }
 
-func (a *alike) isAllDenied() bool {
+func (a *outcome) isAllDenied() bool {
 	return !slices.ContainsFunc(a.decisions, func(d evaluator.Decision) bool { return d.Verdict != rbac.Deny })
 }
 
 // ask sorts the callers by how the requests go. One caller answers for all of their class who have the same roles
-// on the objects that the evaluator looked at. The anonymous caller is left out if denied everything.
-func (c *callers) ask(requests []*evaluator.Request) (all []*alike) {
+// on the objects that the evaluator looked at. The anonymous caller is left out if denied everything, unless chosen.
+func (c *callers) ask(requests []*evaluator.Request) (all []*outcome) {
 	for open := slices.Clone(c.classes); len(open) > 0; open = open[1:] {
-		first := &alike{}
+		first := &outcome{}
 		var looked []string
 		look := func(object string) {
 			if len(c.holdings[object]) > 0 && !slices.Contains(looked, object) {
@@ -97,11 +103,11 @@ func (c *callers) ask(requests []*evaluator.Request) (all []*alike) {
 			}
 		}
 		parts := c.split(open[0], looked)
-		if first.callers, open = parts[0], append(open, parts[1:]...); c.names[first.callers[0]] != rbac.Anonymous || !first.isAllDenied() {
+		if first.callers, open = parts[0], append(open, parts[1:]...); c.chosen || c.names[first.callers[0]] != rbac.Anonymous || !first.isAllDenied() {
 			all = append(all, first)
 		}
 	}
-	slices.SortFunc(all, func(a, b *alike) int { return int(a.callers[0] - b.callers[0]) })
+	slices.SortFunc(all, func(a, b *outcome) int { return int(a.callers[0] - b.callers[0]) })
 	return all
 }
 

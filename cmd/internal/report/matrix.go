@@ -33,8 +33,9 @@ type sheet struct {
 }
 
 // NewMatrix makes a sheet for each object or type that the questions are about, the types first.
-func NewMatrix(site *evaluator.Site, questions []rbac.Question) (*Matrix, error) {
-	m := &Matrix{site: site, callers: callersOf(site)}
+// It has a row for each chosen caller, or with none for all.
+func NewMatrix(site *evaluator.Site, questions []rbac.Question, chosen ...rbac.Caller) (*Matrix, error) {
+	m := &Matrix{site: site, callers: callersOf(site, chosen)}
 	byTopic := map[[2]string]*sheet{}
 	for _, q := range questions {
 		label, topic := words.Label(site.Catalog(), q), [2]string{words.Subject(q), audit.Topic(q)}
@@ -88,7 +89,7 @@ func (m *Matrix) Undecided() (count int, first audit.Cell) {
 
 // rows yields each caller of a sheet in the order of their names, with a decision for each action.
 func (m *Matrix) rows(s *sheet) iter.Seq2[rbac.Caller, []evaluator.Decision] {
-	byCaller := make([]*alike, len(m.callers.names))
+	byCaller := make([]*outcome, len(m.callers.names))
 	for _, each := range m.callers.ask(s.requests) {
 		for _, caller := range each.callers {
 			byCaller[caller] = each

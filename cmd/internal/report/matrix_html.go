@@ -8,7 +8,6 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/rbac"
 )
 
 // The marks that stand in a cell's texts, so that like objects share them. No safe text has a control character.
@@ -32,11 +31,11 @@ type sheetData struct {
 	Title   int `json:"title"`
 	Object  int `json:"object"`
 	Actions int `json:"actions"`
-	// Anonymous says that the anonymous caller has a row.
-	Anonymous bool `json:"anonymous,omitempty"`
-	// Ways are pairs of lists: callers, and their cells. The most numerous callers are not listed, but are [everyoneElse].
+	// First is the first of Callers who has a row. Only the anonymous caller can lack one.
+	First int32 `json:"first"`
+	// Outcomes are pairs of lists: callers, and their cells. The most numerous callers are not listed, but are [everyoneElse].
 	// A cell is a list of texts: its verdict, headline and reason, then each route.
-	Ways [][2]int `json:"ways"`
+	Outcomes [][2]int `json:"outcomes"`
 }
 
 const everyoneElse = -1
@@ -56,45 +55,45 @@ func (m *Matrix) WriteHTML(out *render.Stream) error {
 }
 
 func (m *Matrix) sheetData(t *tables, s *sheet, names []int) sheetData {
-	ways := m.callers.ask(s.requests)
-	sheet := sheetData{Title: t.text(s.title), Object: t.text(s.object), Actions: t.texts(s.actions), Anonymous: m.callers.names[ways[0].callers[0]] == rbac.Anonymous}
-	largest := slices.MaxFunc(ways, func(a, b *alike) int { return len(a.callers) - len(b.callers) })
-	for _, way := range ways {
-		subject := m.callers.subjects[way.callers[0]]
-		if len(way.callers) > 1 {
+	outcomes := m.callers.ask(s.requests)
+	sheet := sheetData{Title: t.text(s.title), Object: t.text(s.object), Actions: t.texts(s.actions), First: outcomes[0].callers[0]}
+	largest := slices.MaxFunc(outcomes, func(a, b *outcome) int { return len(a.callers) - len(b.callers) })
+	for _, o := range outcomes {
+		subject := m.callers.subjects[o.callers[0]]
+		if len(o.callers) > 1 {
 			user := *subject.User()
 			user.Username = anyOfThem
 			subject = subject.As(user)
 		}
 		cells, callers := make([]int, len(s.requests)), everyoneElse
 		for i := range cells {
-			cells[i] = t.list(s.cellTexts(t, i, way, subject))
+			cells[i] = t.list(s.cellTexts(t, i, o, subject))
 		}
-		if way != largest {
-			own := make([]int, len(way.callers))
-			for i, caller := range way.callers {
+		if o != largest {
+			own := make([]int, len(o.callers))
+			for i, caller := range o.callers {
 				own[i] = names[caller]
 			}
 			callers = t.list(own)
 		}
-		sheet.Ways = append(sheet.Ways, [2]int{callers, t.list(cells)})
+		sheet.Outcomes = append(sheet.Outcomes, [2]int{callers, t.list(cells)})
 	}
 	return sheet
 }
 
-func (s *sheet) cellTexts(t *tables, i int, way *alike, subject *evaluator.Subject) []int {
+func (s *sheet) cellTexts(t *tables, i int, o *outcome, subject *evaluator.Subject) []int {
 	marked := func(text string) string {
 		if text = render.Safe(text); s.object == "" {
 			return text
 		}
 		return strings.ReplaceAll(strings.ReplaceAll(text, render.Safe(s.object), markReference), render.Safe(s.title), markTitle)
 	}
-	q, decision := s.questions[i], way.decisions[i]
+	q, decision := s.questions[i], o.decisions[i]
 	q.User = anyOfThem
 	before, after, _ := strings.Cut(words.Headline(q, decision), anyOfThem)
 	texts := []int{t.text(string(decision.Verdict)), t.marked(before + markCaller + marked(after)), t.marked(marked(s.requests[i].Reason(subject)))}
 	if decision.Allowed() {
-		for _, a := range way.used[i] {
+		for _, a := range o.used[i] {
 			texts = append(texts, t.marked(marked("from "+words.Route(audit.RouteOf(a), ""))))
 		}
 	}

@@ -182,22 +182,22 @@ func checkSheet(t *testing.T, m *Matrix, s *sheet) (shared int) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wayOf := map[rbac.Caller]*alike{}
-	for _, way := range m.callers.ask(s.requests) {
-		for _, caller := range way.callers {
-			wayOf[m.callers.names[caller]] = way
+	outcomeOf := map[rbac.Caller]*outcome{}
+	for _, o := range m.callers.ask(s.requests) {
+		for _, caller := range o.callers {
+			outcomeOf[m.callers.names[caller]] = o
 		}
-		shared += len(way.callers) - 1
+		shared += len(o.callers) - 1
 	}
-	if len(wayOf) != len(rows) {
-		t.Fatalf("%s has %d rows, want %d", s.title, len(wayOf), len(rows))
+	if len(outcomeOf) != len(rows) {
+		t.Fatalf("%s has %d rows, want %d", s.title, len(outcomeOf), len(rows))
 	}
 	for _, row := range rows {
 		for i, cell := range row {
-			way := wayOf[cell.User]
-			sameRoutes := slices.EqualFunc(way.used[i], cell.Routes, func(a rbac.Assignment, route audit.Route) bool { return audit.RouteOf(a) == route })
-			if way.decisions[i] != cell.Decision || cell.Allowed() && !sameRoutes {
-				t.Errorf("got %v by %v, want %+v", way.decisions[i], way.used[i], cell)
+			o := outcomeOf[cell.User]
+			sameRoutes := slices.EqualFunc(o.used[i], cell.Routes, func(a rbac.Assignment, route audit.Route) bool { return audit.RouteOf(a) == route })
+			if o.decisions[i] != cell.Decision || cell.Allowed() && !sameRoutes {
+				t.Errorf("got %v by %v, want %+v", o.decisions[i], o.used[i], cell)
 			}
 		}
 	}

@@ -116,7 +116,7 @@ func userSection(r *review.Review) section {
 	return section{
 		ID: "users", Title: "What users can change besides", Lead: "Active users, beyond what their teams can. Those with the same access are one row.",
 		Empty: "There is no active user but the superusers.", Columns: [4]string{"Users", "On", "May", "Through"},
-		entries: entriesOf(r.Users, func(p *review.Peers) entry {
+		entries: entriesOf(r.Users, func(p *review.UserRow) entry {
 			e := entry{users: p.Users, note: directNote(p.Permissions), lines: abilityLines(p.Abilities, "")}
 			if len(p.Groups) > 0 {
 				e.note = strings.TrimSpace("In " + render.List(p.Groups) + ". " + e.note)

@@ -42,21 +42,21 @@ type Ability struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// actionSet is the deeds of one block that share a place and a proviso.
+// actionSet is the operations of one block that share a place and a proviso.
 type actionSet struct {
 	place
-	proviso string
-	deeds   []*deed
+	proviso    string
+	operations []*operation
 }
 
-// actionSets has one deed for each label on each place. Uploading one kind of content stands for the others.
-func actionSets(deeds []*deed) (sets []*actionSet) {
+// actionSets has one operation for each label on each place. Uploading one kind of content stands for the others.
+func actionSets(operations []*operation) (sets []*actionSet) {
 	type labelled struct {
 		place
 		label string
 	}
-	first, several := map[labelled]*deed{}, map[labelled]bool{}
-	for _, d := range deeds {
+	first, several := map[labelled]*operation{}, map[labelled]bool{}
+	for _, d := range operations {
 		key := labelled{d.place, d.label}
 		if earlier := first[key]; earlier == nil || d.proviso == "" && earlier.proviso != "" {
 			first[key] = d
@@ -64,7 +64,7 @@ func actionSets(deeds []*deed) (sets []*actionSet) {
 			several[key] = true
 		}
 	}
-	for _, d := range deeds {
+	for _, d := range operations {
 		key, upload := labelled{d.place, d.label}, first[labelled{d.place, "upload"}]
 		lesser := d.label == d.detail.Type+":"+d.detail.Action && strings.HasPrefix(d.detail.Type, "content/")
 		if first[key] != d || lesser && upload != nil && (upload.proviso == "" || upload.proviso == d.proviso) {
@@ -78,21 +78,21 @@ func actionSets(deeds []*deed) (sets []*actionSet) {
 		if at < 0 {
 			at, sets = len(sets), append(sets, &actionSet{place: d.place, proviso: proviso})
 		}
-		sets[at].deeds = append(sets[at].deeds, d)
+		sets[at].operations = append(sets[at].operations, d)
 	}
 	for _, s := range sets {
-		slices.SortFunc(s.deeds, func(a, b *deed) int {
+		slices.SortFunc(s.operations, func(a, b *operation) int {
 			return cmp.Or(strings.Count(a.label, ":")-strings.Count(b.label, ":"), strings.Compare(a.label, b.label))
 		})
 	}
 	return sets
 }
 
-// abilitiesOf says blocks in few abilities. Without a holder, they name no grant.
-func abilitiesOf(blocks []*block, h *holder) ([]Ability, error) {
+// abilitiesOf says blocks in few abilities. Without a finder, they name no grant.
+func abilitiesOf(blocks []*block, finder *grantFinder) ([]Ability, error) {
 	abilities, places := []Ability{}, map[string]int{}
 	for _, b := range blocks {
-		for _, set := range actionSets(b.deeds) {
+		for _, set := range actionSets(b.operations) {
 			var (
 				one Ability
 				key string
@@ -101,10 +101,10 @@ func abilitiesOf(blocks []*block, h *holder) ([]Ability, error) {
 				// The objects of a block are alike, so grants that are on none of them hold for all.
 				if i == 0 || slices.ContainsFunc(one.Through, func(g Grant) bool { return g.Level == rbac.LevelObject }) {
 					var err error
-					if one, err = set.ability(object, h); err != nil {
+					if one, err = set.ability(object, finder); err != nil {
 						return nil, err
 					}
-					key = one.likeness()
+					key = one.groupingKey()
 					if set.on == OnObjects {
 						key += set.typ
 					}
@@ -129,19 +129,19 @@ func abilitiesOf(blocks []*block, h *holder) ([]Ability, error) {
 }
 
 // ability has no object and no type yet.
-func (s *actionSet) ability(object string, h *holder) (a Ability, err error) {
+func (s *actionSet) ability(object string, finder *grantFinder) (a Ability, err error) {
 	a = Ability{On: s.on, Domain: s.domain, Proviso: s.proviso}
-	for _, d := range s.deeds {
+	for _, d := range s.operations {
 		a.Actions = append(a.Actions, d.label)
 	}
-	if h != nil {
-		a.Through, a.Reason, err = h.grantsFor(s.deeds, object)
+	if finder != nil {
+		a.Through, a.Reason, err = finder.grantsFor(s.operations, object)
 	}
 	return a, err
 }
 
-// likeness is equal for abilities that differ only in their objects, their types and the days of their grants.
-func (a *Ability) likeness() string {
+// groupingKey is equal for abilities that differ only in their objects, their types and the days of their grants.
+func (a *Ability) groupingKey() string {
 	key := fmt.Sprintf("%s %q %q %q %q", a.On, a.Domain, a.Actions, a.Proviso, a.Reason)
 	for _, g := range a.Through {
 		key += fmt.Sprintf("%q%t", g.Route, g.Since != "")
@@ -158,8 +158,8 @@ func (a *Ability) add(set *actionSet, object string, through []Grant) {
 	// The least name is kept first, so that the examples are about it.
 	if *names = append(*names, name); name <= (*names)[0] {
 		(*names)[0], (*names)[len(*names)-1] = name, (*names)[0]
-		if a.Examples = nil; slices.ContainsFunc(set.deeds, (*deed).isUnusual) {
-			for _, d := range set.deeds {
+		if a.Examples = nil; slices.ContainsFunc(set.operations, (*operation).isUnusual) {
+			for _, d := range set.operations {
 				a.Examples = append(a.Examples, d.about(object))
 			}
 		}

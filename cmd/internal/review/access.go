@@ -31,8 +31,8 @@ type Repositories struct {
 	Share []string `json:"share,omitempty"`
 }
 
-// Peers are users with the same groups, and what they may change beyond what any one of those may.
-type Peers struct {
+// UserRow is the users with the same groups, and what they may change beyond what any one of those may.
+type UserRow struct {
 	Users       []string  `json:"users"`
 	Groups      []string  `json:"groups,omitempty"`
 	Permissions []string  `json:"direct_permissions,omitempty"`
@@ -47,24 +47,24 @@ const (
 // accessReader turns what each caller may do into the review's lists.
 type accessReader struct {
 	*reviewer
-	deeds    *deedTable
-	cohortOf map[rbac.Caller]audit.Cohort
+	operations *operationTable
+	accessOf   map[rbac.Caller]audit.Access
 	// common is what any signed-in user may do, and teams what each group adds to that.
-	common reach
-	teams  map[string]reach
-	// commonWays and teamWays are the requests among those by which a user with nothing else would gain more.
-	commonWays []way
-	teamWays   map[string][]way
+	common blockIndex
+	teams  map[string]blockIndex
+	// commonSteps and teamSteps are the requests among those by which a user with nothing else would gain more.
+	commonSteps []escalationStep
+	teamSteps   map[string][]escalationStep
 	// roleFor remembers [accessReader.roleWith].
 	roleFor map[string]string
 }
 
-func (r *reviewer) addAccess(ctx context.Context, review *Review, cohorts []audit.Cohort) (err error) {
-	a := &accessReader{reviewer: r, deeds: newDeedTable(r.site), cohortOf: map[rbac.Caller]audit.Cohort{}, teams: map[string]reach{}, roleFor: map[string]string{}}
-	a.teamWays = map[string][]way{}
-	for _, cohort := range cohorts {
-		for _, caller := range cohort.Callers {
-			a.cohortOf[caller] = cohort
+func (r *reviewer) addAccess(ctx context.Context, review *Review, accesses []audit.Access) (err error) {
+	a := &accessReader{reviewer: r, operations: newOperationTable(r.site), accessOf: map[rbac.Caller]audit.Access{}, teams: map[string]blockIndex{}, roleFor: map[string]string{}}
+	a.teamSteps = map[string][]escalationStep{}
+	for _, access := range accesses {
+		for _, caller := range access.Callers {
+			a.accessOf[caller] = access
 		}
 	}
 	if review.Anonymous, err = a.abilities(rbac.Anonymous, a.anonymousBlocks(review.Public)); err != nil {
@@ -74,21 +74,23 @@ func (r *reviewer) addAccess(ctx context.Context, review *Review, cohorts []audi
 	if review.SignedIn, err = a.abilities(signedIn, onlyWrites(common)); err != nil {
 		return err
 	}
-	a.common, a.commonWays = reachOf(common), a.waysIn(common, signedIn)
+	a.common, a.commonSteps = indexBlocks(common), a.stepsIn(common, signedIn)
 	if review.Teams, err = a.readTeams(); err != nil {
 		return err
 	}
-	return a.addUsers(ctx, review, cohorts)
+	return a.addUsers(ctx, review, accesses)
 }
 
 func (a *accessReader) blocksOf(caller rbac.Caller, wanted func(*audit.Detail, []string) bool) []*block {
-	if cohort, found := a.cohortOf[caller]; found {
-		return a.deeds.blocksOf(cohort.Blocks(), wanted)
+	if access, found := a.accessOf[caller]; found {
+		return a.operations.blocksOf(access.Blocks(), wanted)
 	}
 	return nil
 }
 
-func (a *accessReader) writes(d *audit.Detail, _ []string) bool { return a.deeds.mayWrite(d.Question) }
+func (a *accessReader) writes(d *audit.Detail, _ []string) bool {
+	return a.operations.mayWrite(d.Question)
+}
 
 func (a *accessReader) writesOrViews(d *audit.Detail, objects []string) bool {
 	return a.writes(d, objects) || d.Action == actionView
@@ -96,7 +98,7 @@ func (a *accessReader) writesOrViews(d *audit.Detail, objects []string) bool {
 
 func onlyWrites(blocks []*block) (kept []*block) {
 	for _, b := range blocks {
-		kept = append(kept, &block{b.objects, slices.DeleteFunc(slices.Clone(b.deeds), func(d *deed) bool { return !d.writes })})
+		kept = append(kept, &block{b.objects, slices.DeleteFunc(slices.Clone(b.operations), func(d *operation) bool { return !d.writes })})
 	}
 	return kept
 }
@@ -106,12 +108,12 @@ func (a *accessReader) anonymousBlocks(public []Download) []*block {
 	blocks := a.blocksOf(rbac.Anonymous, func(d *audit.Detail, objects []string) bool {
 		return a.writes(d, objects) || len(objects) > 0 && !d.Future
 	})
-	all, said := reachOf(blocks), reach{}
+	all, said := indexBlocks(blocks), blockIndex{}
 	reads := map[*block]*block{}
 	for _, each := range public {
 		if b := all[each.Object]; b != nil {
 			if reads[b] == nil {
-				reads[b] = &block{deeds: slices.DeleteFunc(slices.Clone(b.deeds), func(d *deed) bool { return d.writes })}
+				reads[b] = &block{operations: slices.DeleteFunc(slices.Clone(b.operations), func(d *operation) bool { return d.writes })}
 			}
 			said[each.Object] = reads[b]
 		}
@@ -120,11 +122,11 @@ func (a *accessReader) anonymousBlocks(public []Download) []*block {
 }
 
 func (a *accessReader) abilities(caller rbac.Caller, blocks []*block) ([]Ability, error) {
-	h, err := a.holder(caller)
+	finder, err := a.grantFinder(caller)
 	if err != nil {
 		return nil, err
 	}
-	return abilitiesOf(blocks, h)
+	return abilitiesOf(blocks, finder)
 }
 
 func (a *accessReader) readTeams() ([]Team, error) {
@@ -144,7 +146,7 @@ func (a *accessReader) readTeams() ([]Team, error) {
 		if err != nil {
 			return nil, err
 		}
-		a.teams[group], a.teamWays[group] = reachOf(blocks), a.waysIn(blocks, member.Username)
+		a.teams[group], a.teamSteps[group] = indexBlocks(blocks), a.stepsIn(blocks, member.Username)
 		teams = append(teams, Team{
 			Group: group, Members: append([]string{}, members[group]...), Permissions: a.site.DirectPermissions(&member),
 			Abilities: abilities, Repositories: repositoriesIn(blocks),
@@ -155,17 +157,17 @@ func (a *accessReader) readTeams() ([]Team, error) {
 
 func repositoriesIn(blocks []*block) (reached Repositories) {
 	for _, b := range blocks {
-		has := func(trait func(*deed) bool) bool {
-			return slices.ContainsFunc(b.deeds, func(d *deed) bool {
+		has := func(trait func(*operation) bool) bool {
+			return slices.ContainsFunc(b.operations, func(d *operation) bool {
 				return d.on == OnObjects && !d.detail.Future && strings.HasPrefix(d.typ, repositories+"/") && trait(d)
 			})
 		}
 		switch {
-		case has(func(d *deed) bool { return d.label == actionShare }):
+		case has(func(d *operation) bool { return d.label == actionShare }):
 			reached.Share = append(reached.Share, b.objects...)
-		case has(func(d *deed) bool { return d.writes }):
+		case has(func(d *operation) bool { return d.writes }):
 			reached.Change = append(reached.Change, b.objects...)
-		case has(func(d *deed) bool { return d.label == actionView }):
+		case has(func(d *operation) bool { return d.label == actionView }):
 			reached.View = append(reached.View, b.objects...)
 		}
 	}
@@ -173,11 +175,11 @@ func repositoriesIn(blocks []*block) (reached Repositories) {
 }
 
 // addUsers adds what each active user who is no superuser may change, and how they could gain more.
-func (a *accessReader) addUsers(ctx context.Context, review *Review, cohorts []audit.Cohort) error {
-	peers, escalations := peerTable{}, escalationTable{}
-	for _, cohort := range cohorts {
+func (a *accessReader) addUsers(ctx context.Context, review *Review, accesses []audit.Access) error {
+	rows, escalations := userTable{}, escalationTable{}
+	for _, access := range accesses {
 		var blocks []*block
-		for _, caller := range cohort.Callers {
+		for _, caller := range access.Callers {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
@@ -185,53 +187,53 @@ func (a *accessReader) addUsers(ctx context.Context, review *Review, cohorts []a
 				continue
 			}
 			if blocks == nil {
-				blocks = a.deeds.blocksOf(cohort.Blocks(), a.writes)
+				blocks = a.operations.blocksOf(access.Blocks(), a.writes)
 			}
-			if err := a.addUser(caller, blocks, peers, escalations); err != nil {
+			if err := a.addUser(caller, blocks, rows, escalations); err != nil {
 				return err
 			}
 		}
 	}
 	for caller, user := range a.users {
-		if _, hasMore := a.cohortOf[caller]; !hasMore && user.Active() && !user.IsSuperuser {
-			if err := a.addUser(caller, nil, peers, escalations); err != nil {
+		if _, hasMore := a.accessOf[caller]; !hasMore && user.Active() && !user.IsSuperuser {
+			if err := a.addUser(caller, nil, rows, escalations); err != nil {
 				return err
 			}
 		}
 	}
-	review.Users, review.Escalations = peers.sorted(), escalations.sorted()
+	review.Users, review.Escalations = rows.sorted(), escalations.sorted()
 	return nil
 }
 
-func (a *accessReader) addUser(caller rbac.Caller, blocks []*block, peers peerTable, escalations escalationTable) error {
-	user, others := a.users[caller], []reach{a.common}
-	ways := append(a.waysIn(blocks, user.Username), a.commonWays...)
+func (a *accessReader) addUser(caller rbac.Caller, blocks []*block, rows userTable, escalations escalationTable) error {
+	user, others := a.users[caller], []blockIndex{a.common}
+	steps := append(a.stepsIn(blocks, user.Username), a.commonSteps...)
 	for _, group := range user.Groups {
-		others, ways = append(others, a.teams[group]), append(ways, a.teamWays[group]...)
+		others, steps = append(others, a.teams[group]), append(steps, a.teamSteps[group]...)
 	}
-	h, err := a.holder(caller)
+	finder, err := a.grantFinder(caller)
 	if err != nil {
 		return err
 	}
-	abilities, err := abilitiesOf(beyond(blocks, others...), h)
+	abilities, err := abilitiesOf(beyond(blocks, others...), finder)
 	if err != nil {
 		return err
 	}
-	peers.add(Peers{
+	rows.add(UserRow{
 		Users: []string{user.Username}, Groups: sortedSet(slices.Clone(user.Groups)),
 		Permissions: a.site.DirectPermissions(&rbac.User{Username: user.Username}), Abilities: abilities,
 	})
-	return a.addEscalations(escalations, h, ways)
+	return a.addEscalations(escalations, finder, steps)
 }
 
-// peerTable joins the users whose access is the same, and is had in the same way.
-type peerTable map[[sha256.Size]byte]*Peers
+// userTable joins the users whose access is the same, and is had in the same way.
+type userTable map[[sha256.Size]byte]*UserRow
 
-func (t peerTable) add(one Peers) {
+func (t userTable) add(one UserRow) {
 	var key bytes.Buffer
 	fmt.Fprintf(&key, "%q%q", one.Groups, one.Permissions)
 	for i := range one.Abilities {
-		fmt.Fprintf(&key, "%s%q%q", one.Abilities[i].likeness(), one.Abilities[i].Objects, one.Abilities[i].Types)
+		fmt.Fprintf(&key, "%s%q%q", one.Abilities[i].groupingKey(), one.Abilities[i].Objects, one.Abilities[i].Types)
 	}
 	digest := sha256.Sum256(key.Bytes()) // The key is as long as all that the user reaches.
 	same := t[digest]
@@ -246,13 +248,13 @@ func (t peerTable) add(one Peers) {
 }
 
 // sorted puts last those who add nothing to their groups.
-func (t peerTable) sorted() []Peers {
-	all := make([]Peers, 0, len(t))
+func (t userTable) sorted() []UserRow {
+	all := make([]UserRow, 0, len(t))
 	for _, each := range t {
 		slices.Sort(each.Users)
 		all = append(all, *each)
 	}
-	slices.SortFunc(all, func(a, b Peers) int {
+	slices.SortFunc(all, func(a, b UserRow) int {
 		if order := min(len(b.Abilities), 1) - min(len(a.Abilities), 1); order != 0 {
 			return order
 		}

@@ -23,47 +23,47 @@ type Escalation struct {
 	Gain   lint.Gain `json:"gain"`
 }
 
-// escalationTable joins the users who have the same way.
+// escalationTable joins the users who have the same step.
 type escalationTable map[string]*Escalation
 
-// way is a request that may give a user more.
-type way struct {
-	*deed
+// escalationStep is a request that may give a user more.
+type escalationStep struct {
+	*operation
 	object string
 }
 
-// waysIn returns those of a user's deeds that would give them more. Whoever has all that the user has gains by no other of them.
-func (a *accessReader) waysIn(blocks []*block, username string) (ways []way) {
+// stepsIn returns those of a user's operations that would give them more. Whoever has all that the user has gains by no other of them.
+func (a *accessReader) stepsIn(blocks []*block, username string) (steps []escalationStep) {
 	subject, _ := a.site.Subject(rbac.Caller(username)) // The user is the site's own.
 	for _, b := range blocks {
-		for _, d := range b.deeds {
+		for _, d := range b.operations {
 			for i := 0; i < len(b.objects) && d.on == OnObjects && !d.detail.Future; i++ {
 				if _, found := a.grants.Gain(subject, d.about(b.objects[i])); found {
-					ways = append(ways, way{d, b.objects[i]})
+					steps = append(steps, escalationStep{d, b.objects[i]})
 				} else if d.typ != rbac.TypeGroups {
 					break // The objects of a block are alike, but for what a group's members have.
 				}
 			}
 		}
 	}
-	return ways
+	return steps
 }
 
-// addEscalations adds the ways that the holder is allowed, and would gain by.
-func (a *accessReader) addEscalations(table escalationTable, h *holder, ways []way) error {
+// addEscalations adds the steps that the holder is allowed, and would gain by.
+func (a *accessReader) addEscalations(table escalationTable, finder *grantFinder, steps []escalationStep) error {
 	own := escalationTable{}
-	for _, w := range ways {
+	for _, w := range steps {
 		q := w.about(w.object)
 		request, err := a.site.Request(q)
 		if err != nil {
 			return err
 		}
-		gain, found := a.grants.Gain(h.subject, q)
-		if !found || !request.Decide(h.subject).Allowed() {
+		gain, found := a.grants.Gain(finder.subject, q)
+		if !found || !request.Decide(finder.subject).Allowed() {
 			continue
 		}
 		e := Escalation{Action: q.Action, Type: q.Type, Objects: []string{w.object}, Gain: gain}
-		if e.Through, _, err = h.grantsFor([]*deed{w.deed}, w.object); err != nil {
+		if e.Through, _, err = finder.grantsFor([]*operation{w.operation}, w.object); err != nil {
 			return err
 		}
 		if q.Action == actionShare {
@@ -73,7 +73,7 @@ func (a *accessReader) addEscalations(table escalationTable, h *holder, ways []w
 		}
 	}
 	for _, e := range own {
-		if e.Users, e.Objects = []string{h.subject.User().Username}, sortedSet(e.Objects); e.Action == actionShare {
+		if e.Users, e.Objects = []string{finder.subject.User().Username}, sortedSet(e.Objects); e.Action == actionShare {
 			e.Assign = a.roleWith(e.Gain.Permission)
 		}
 		table.add(*e, fmt.Sprintf("%q", e.Objects))
@@ -83,7 +83,7 @@ func (a *accessReader) addEscalations(table escalationTable, h *holder, ways []w
 
 // add joins an escalation to one with the same request, grants and gain, and the same further key.
 func (t escalationTable) add(e Escalation, key string) {
-	key = fmt.Sprintf("%q%q%q%#v%s", key, e.Action, e.Type, e.Gain, (&Ability{Through: e.Through}).likeness())
+	key = fmt.Sprintf("%q%q%q%#v%s", key, e.Action, e.Type, e.Gain, (&Ability{Through: e.Through}).groupingKey())
 	same := t[key]
 	if same == nil {
 		t[key] = &e

@@ -36,7 +36,7 @@ func (r *reviewer) removals(ctx context.Context) ([]Removal, error) {
 	all := []Removal{}
 	var others []rbac.Assignment
 	for _, a := range r.state.Assignments {
-		if why := r.whyGone(r.users[rbac.Caller(a.User)]); why != "" {
+		if why := r.whyDeparted(r.users[rbac.Caller(a.User)]); why != "" {
 			all = append(all, Removal{Why: why, Assignment: a})
 		} else {
 			others = append(others, a)
@@ -44,16 +44,16 @@ func (r *reviewer) removals(ctx context.Context) ([]Removal, error) {
 	}
 	for _, user := range r.users {
 		for _, group := range user.Groups {
-			if why := r.whyGone(user); why != "" {
+			if why := r.whyDeparted(user); why != "" {
 				all = append(all, Removal{Why: why, Assignment: rbac.Assignment{User: user.Username, Group: group}})
 			}
 		}
 	}
-	spare, err := r.confirm(ctx, r.spareAmong(others))
+	confirmed, err := r.confirm(ctx, r.unneededAmong(others))
 	if err != nil {
 		return nil, err
 	}
-	all = slices.AppendSeq(all, maps.Values(spare))
+	all = slices.AppendSeq(all, maps.Values(confirmed))
 	for i := range all {
 		each := &all[i]
 		if each.Since, each.Command = day(r.state.AssignedAt[each.Assignment]), r.Command(*each); each.Why == Absent {
@@ -68,8 +68,8 @@ func (r *reviewer) removals(ctx context.Context) ([]Removal, error) {
 	return all, nil
 }
 
-// whyGone returns "" for nil, and for a user who is active and has no sign-in long ago.
-func (r *reviewer) whyGone(user *rbac.User) Why {
+// whyDeparted returns "" for nil, and for a user who is active and has no sign-in long ago.
+func (r *reviewer) whyDeparted(user *rbac.User) Why {
 	switch {
 	case user == nil:
 		return ""

@@ -34,7 +34,7 @@ type Review struct {
 	Anonymous []Ability `json:"anonymous"`
 	SignedIn  []Ability `json:"signed_in"`
 	Teams     []Team    `json:"teams"`
-	Users     []Peers   `json:"users"`
+	Users     []UserRow `json:"users"`
 
 	Removals []Removal `json:"removals"`
 	Since    *Since    `json:"since,omitempty"`
@@ -81,7 +81,7 @@ func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error
 	if err != nil {
 		return nil, err
 	}
-	allowed, undecided, err := r.cohorts(ctx)
+	allowed, undecided, err := r.readAccess(ctx)
 	if err != nil {
 		return nil, err
 	}

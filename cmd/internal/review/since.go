@@ -137,11 +137,11 @@ func shiftsOf(diff *plan.Diff, shift plan.Shift, then, now map[rbac.Caller]*rbac
 	if shift == plan.Lost || shift == plan.MaybeLost {
 		site = diff.From
 	}
-	shifts, deeds, commons := []Shift{}, newDeedTable(site), audit.CommonsOf(site)
-	for _, cohort := range diff.Cohorts(shift) {
-		cameOrWent := !slices.ContainsFunc(cohort.Callers, func(caller rbac.Caller) bool { return canSignIn(then[caller]) == canSignIn(now[caller]) })
-		one := Shift{Callers: cohort.Callers, Common: cameOrWent && (shift == plan.Gained || shift == plan.Lost)}
-		blocks := deeds.blocksOf(cohort.Blocks(), func(d *audit.Detail, _ []string) bool { return !one.Common || !commons.Has(*d) })
+	shifts, operations, commons := []Shift{}, newOperationTable(site), audit.CommonsOf(site)
+	for _, access := range diff.Cohorts(shift) {
+		cameOrWent := !slices.ContainsFunc(access.Callers, func(caller rbac.Caller) bool { return canSignIn(then[caller]) == canSignIn(now[caller]) })
+		one := Shift{Callers: access.Callers, Common: cameOrWent && (shift == plan.Gained || shift == plan.Lost)}
+		blocks := operations.blocksOf(access.Blocks(), func(d *audit.Detail, _ []string) bool { return !one.Common || !commons.Has(*d) })
 		var err error
 		if one.Abilities, err = abilitiesOf(blocks, nil); err != nil {
 			return nil, err

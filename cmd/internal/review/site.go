@@ -99,7 +99,7 @@ func (r *reviewer) notSeen() (notes []string) {
 }
 
 // undecided gathers the changes that cannot be told, by their reasons.
-func (r *reviewer) undecided(cohorts []audit.Cohort) []Undecided {
+func (r *reviewer) undecided(accesses []audit.Access) []Undecided {
 	all := []Undecided{}
 	for _, plugin := range r.site.Catalog().UnknownPlugins() {
 		all = append(all, Undecided{Reason: "this release does not know the plugin " + plugin + ", nor what it lets anyone read or change"})
@@ -112,13 +112,13 @@ func (r *reviewer) undecided(cohorts []audit.Cohort) []Undecided {
 			all = append(all, Undecided{Reason: "the site has more " + family + " than were read"})
 		}
 	}
-	deeds := newDeedTable(r.site)
-	for _, cohort := range cohorts {
+	operations := newOperationTable(r.site)
+	for _, access := range accesses {
 		seen := map[string]bool{}
-		for _, block := range cohort.Blocks() {
+		for _, block := range access.Blocks() {
 			for _, d := range block.Questions {
-				if deeds.mayWrite(d.Question) && !seen[d.Reason] {
-					seen[d.Reason], all = true, addUndecided(all, d.Reason, cohort.Callers, d.Question)
+				if operations.mayWrite(d.Question) && !seen[d.Reason] {
+					seen[d.Reason], all = true, addUndecided(all, d.Reason, access.Callers, d.Question)
 				}
 			}
 		}

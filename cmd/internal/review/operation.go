@@ -11,8 +11,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// deed is a request with its object left open. Equal deeds are one pointer.
-type deed struct {
+// operation is a request with its object left open. Equal operations are one pointer.
+type operation struct {
 	detail audit.Detail
 	place
 	// label and proviso are the request in words, as in "sync" and ", naming remote upstream".
@@ -20,17 +20,17 @@ type deed struct {
 	writes         bool
 }
 
-// place is what a deed is done to. Its type is that of the objects, or for [OnType] the endpoint.
+// place is what an operation is done to. Its type is that of the objects, or for [OnType] the endpoint.
 type place struct {
 	on          On
 	typ, domain string
 }
 
-// about returns the deed's question about one object. A deed that is not [OnObjects] takes "".
-func (d *deed) about(object string) rbac.Question { return retarget(&d.detail, object) }
+// about returns the operation's question about one object. An operation that is not [OnObjects] takes "".
+func (d *operation) about(object string) rbac.Question { return retarget(&d.detail, object) }
 
-// isUnusual reports whether the deed's label does not say which request it is.
-func (d *deed) isUnusual() bool {
+// isUnusual reports whether the operation's label does not say which request it is.
+func (d *operation) isUnusual() bool {
 	return d.proviso != "" || d.detail.Shows != "" || d.detail.Params.RepositoryVersion != ""
 }
 
@@ -56,22 +56,22 @@ func retarget(d *audit.Detail, object string) rbac.Question {
 // actionScan is a POST that any viewer may make. It looks for vulnerabilities, and leaves the repository as it is.
 const actionScan = "scan"
 
-// deedTable has the deeds of one site.
-type deedTable struct {
-	site  *evaluator.Site
-	deeds map[deedKey]*deed
-	reads map[[2]string]bool
+// operationTable has the operations of one site.
+type operationTable struct {
+	site       *evaluator.Site
+	operations map[operationKey]*operation
+	reads      map[[2]string]bool
 }
 
-type deedKey struct {
+type operationKey struct {
 	question rbac.Question
 	// typ is that of the existing objects, and which says which new ones are meant.
 	typ   string
 	which uint8
 }
 
-func newDeedTable(site *evaluator.Site) *deedTable {
-	t := &deedTable{site: site, deeds: map[deedKey]*deed{}, reads: map[[2]string]bool{}}
+func newOperationTable(site *evaluator.Site) *operationTable {
+	t := &operationTable{site: site, operations: map[operationKey]*operation{}, reads: map[[2]string]bool{}}
 	for _, name := range site.Catalog().EndpointNames() {
 		for _, action := range site.Actions(name) {
 			t.reads[[2]string{name, action.Name}] = action.Method == http.MethodGet || action.Name == actionScan
@@ -81,36 +81,36 @@ func newDeedTable(site *evaluator.Site) *deedTable {
 }
 
 // mayWrite is also true of an action that this release does not know.
-func (t *deedTable) mayWrite(q rbac.Question) bool { return !t.reads[[2]string{q.Type, q.Action}] }
+func (t *operationTable) mayWrite(q rbac.Question) bool { return !t.reads[[2]string{q.Type, q.Action}] }
 
-// intern returns the deed of a block's question. typ is that of the block's objects, if it has any.
-func (t *deedTable) intern(d *audit.Detail, typ string) *deed {
-	key := deedKey{d.Question, typ, uint8(d.Which)}
+// intern returns the operation of a block's question. typ is that of the block's objects, if it has any.
+func (t *operationTable) intern(d *audit.Detail, typ string) *operation {
+	key := operationKey{d.Question, typ, uint8(d.Which)}
 	if typ != "" {
 		key.question = retarget(d, typ)
 	}
-	if known := t.deeds[key]; known != nil {
+	if known := t.operations[key]; known != nil {
 		return known
 	}
 	said := words.Abilities(t.site.Catalog(), []audit.Detail{*d})[0]
-	made := &deed{detail: *d, place: place{OnObjects, typ, said.Domain}, label: said.Actions[0], proviso: said.Proviso, writes: t.mayWrite(d.Question)}
+	made := &operation{detail: *d, place: place{OnObjects, typ, said.Domain}, label: said.Actions[0], proviso: said.Proviso, writes: t.mayWrite(d.Question)}
 	if typ == "" {
 		topic, _ := rbac.ParseRef(cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion))
 		made.typ = cmp.Or(topic.Type, d.Type)
 		made.on = cmp.Or(map[words.PlaceKind]On{words.NewObjects: OnNew, words.OwnNewObjects: OnOwnNew, words.SomeNewObjects: OnSomeNew}[said.Kind], OnType)
 	}
-	t.deeds[key] = made
+	t.operations[key] = made
 	return made
 }
 
-// block is some objects, and the deeds that hold for each. Deeds on types and on new objects have the one object "".
+// block is some objects, and the operations that hold for each. Operations on types and on new objects have the one object "".
 type block struct {
-	objects []string
-	deeds   []*deed
+	objects    []string
+	operations []*operation
 }
 
 // blocksOf keeps the questions that wanted accepts.
-func (t *deedTable) blocksOf(all []audit.Block, wanted func(d *audit.Detail, objects []string) bool) (blocks []*block) {
+func (t *operationTable) blocksOf(all []audit.Block, wanted func(d *audit.Detail, objects []string) bool) (blocks []*block) {
 	for _, each := range all {
 		b, ref := &block{objects: []string{""}}, rbac.Ref{}
 		if len(each.Objects) > 0 {
@@ -119,21 +119,21 @@ func (t *deedTable) blocksOf(all []audit.Block, wanted func(d *audit.Detail, obj
 		}
 		for i := range each.Questions {
 			if d := &each.Questions[i]; wanted(d, each.Objects) {
-				b.deeds = append(b.deeds, t.intern(d, ref.Type))
+				b.operations = append(b.operations, t.intern(d, ref.Type))
 			}
 		}
-		if len(b.deeds) > 0 {
+		if len(b.operations) > 0 {
 			blocks = append(blocks, b)
 		}
 	}
 	return blocks
 }
 
-// reach is a caller's blocks, by object.
-type reach map[string]*block
+// blockIndex is a caller's blocks, by object.
+type blockIndex map[string]*block
 
-func reachOf(blocks []*block) reach {
-	byObject := reach{}
+func indexBlocks(blocks []*block) blockIndex {
+	byObject := blockIndex{}
 	for _, b := range blocks {
 		for _, object := range b.objects {
 			byObject[object] = b
@@ -142,8 +142,8 @@ func reachOf(blocks []*block) reach {
 	return byObject
 }
 
-// beyond returns the deeds of some blocks that none of the others has on the same object.
-func beyond(blocks []*block, others ...reach) (rest []*block) {
+// beyond returns the operations of some blocks that none of the others has on the same object.
+func beyond(blocks []*block, others ...blockIndex) (rest []*block) {
 	theirs := make([]*block, len(others))
 	for _, b := range blocks {
 		type part struct {
@@ -157,15 +157,15 @@ func beyond(blocks []*block, others ...reach) (rest []*block) {
 			}
 			at := slices.IndexFunc(parts, func(p part) bool { return slices.Equal(p.theirs, theirs) })
 			if at < 0 {
-				deeds := slices.DeleteFunc(slices.Clone(b.deeds), func(d *deed) bool {
-					return slices.ContainsFunc(theirs, func(other *block) bool { return other != nil && slices.Contains(other.deeds, d) })
+				operations := slices.DeleteFunc(slices.Clone(b.operations), func(d *operation) bool {
+					return slices.ContainsFunc(theirs, func(other *block) bool { return other != nil && slices.Contains(other.operations, d) })
 				})
-				at, parts = len(parts), append(parts, part{slices.Clone(theirs), &block{deeds: deeds}})
+				at, parts = len(parts), append(parts, part{slices.Clone(theirs), &block{operations: operations}})
 			}
 			parts[at].objects = append(parts[at].objects, object)
 		}
 		for _, p := range parts {
-			if len(p.deeds) > 0 {
+			if len(p.operations) > 0 {
 				rest = append(rest, p.block)
 			}
 		}

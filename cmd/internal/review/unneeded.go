@@ -10,12 +10,12 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// spares are the assignments that seem useless or redundant.
-type spares map[rbac.Assignment]Removal
+// unneeded are the assignments that seem useless or redundant.
+type unneeded map[rbac.Assignment]Removal
 
-// spareAmong goes by permissions alone; [reviewer.confirm] asks the evaluator. No spare assignment covers another.
-func (r *reviewer) spareAmong(assignments []rbac.Assignment) spares {
-	found := spares{}
+// unneededAmong goes by permissions alone; [reviewer.confirm] asks the evaluator. No unneeded assignment covers another.
+func (r *reviewer) unneededAmong(assignments []rbac.Assignment) unneeded {
+	found := unneeded{}
 	size := func(a rbac.Assignment) int { return len(r.permissionsOf(a.Role)) }
 	levels := []rbac.Level{rbac.LevelGlobal, rbac.LevelDomain, rbac.LevelObject}
 	// Each is compared with those kept before it, so groups, wide levels and large roles come first.
@@ -76,17 +76,17 @@ func (r *reviewer) coverOf(a rbac.Assignment, kept map[rbac.Assignment][]string)
 	return cover
 }
 
-// confirm keeps the spares whose removal, all at once, shifts no verdict of any user or any group's member.
+// confirm keeps the assignments whose removal, all at once, shifts no verdict of any user or any group's member.
 // A policy may look for a permission at one level alone, so it first gives up those that rely on another place.
-func (r *reviewer) confirm(ctx context.Context, found spares) (spares, error) {
+func (r *reviewer) confirm(ctx context.Context, found unneeded) (unneeded, error) {
 	for round := 0; len(found) > 0; round++ {
 		shifted, err := r.shiftedWithout(ctx, found)
 		if err != nil || len(shifted) == 0 {
 			return found, err
 		}
 		before := len(found)
-		maps.DeleteFunc(found, func(a rbac.Assignment, spare Removal) bool {
-			samePlace := spare.Why == Redundant && !slices.ContainsFunc(spare.CoveredBy, func(other rbac.Assignment) bool {
+		maps.DeleteFunc(found, func(a rbac.Assignment, removal Removal) bool {
+			samePlace := removal.Why == Redundant && !slices.ContainsFunc(removal.CoveredBy, func(other rbac.Assignment) bool {
 				return other.Object != a.Object || other.Domain != a.Domain
 			})
 			return shifted[rbac.Assignment{User: a.User, Group: a.Group}] && (round > 0 || !samePlace)
@@ -99,17 +99,17 @@ func (r *reviewer) confirm(ctx context.Context, found spares) (spares, error) {
 }
 
 // shiftedWithout returns the users whose access would shift, and their groups, each as an assignment with only a holder.
-func (r *reviewer) shiftedWithout(ctx context.Context, found spares) (map[rbac.Assignment]bool, error) {
+func (r *reviewer) shiftedWithout(ctx context.Context, found unneeded) (map[rbac.Assignment]bool, error) {
 	without := *r.site.State()
-	without.Assignments = slices.DeleteFunc(slices.Clone(without.Assignments), func(a rbac.Assignment) bool { _, spare := found[a]; return spare })
+	without.Assignments = slices.DeleteFunc(slices.Clone(without.Assignments), func(a rbac.Assignment) bool { _, goes := found[a]; return goes })
 	diff, err := plan.Effect(ctx, r.site.State(), &without)
 	if err != nil {
 		return nil, err
 	}
 	shifted, users := map[rbac.Assignment]bool{}, usersOf(&without)
 	for _, shift := range []plan.Shift{plan.Gained, plan.Lost, plan.MaybeGained, plan.MaybeLost} {
-		for _, cohort := range diff.Cohorts(shift) {
-			for _, caller := range cohort.Callers {
+		for _, access := range diff.Cohorts(shift) {
+			for _, caller := range access.Callers {
 				shifted[rbac.Assignment{User: string(caller)}] = true
 				for _, group := range cmp.Or(users[caller], &rbac.User{}).Groups {
 					shifted[rbac.Assignment{Group: group}] = true

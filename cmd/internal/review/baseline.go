@@ -13,9 +13,9 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// cohorts returns what callers may do: all of it for the anonymous caller and [signedIn], for a group's member at least what
+// readAccess returns what callers may do: all of it for the anonymous caller and [signedIn], for a group's member at least what
 // goes beyond that, and for a user at least what goes beyond their groups. It leaves out superusers and inactive users.
-func (r *reviewer) cohorts(ctx context.Context) (allowed, undecided []audit.Cohort, err error) {
+func (r *reviewer) readAccess(ctx context.Context) (allowed, undecided []audit.Access, err error) {
 	// A comparison remembers answers for each kind of user in each domain, so with many domains it takes a few teams at a time.
 	batches := make([]map[rbac.Caller]bool, 1+len(r.state.Domains)/2)
 	for _, user := range r.site.State().Users {
@@ -28,17 +28,17 @@ func (r *reviewer) cohorts(ctx context.Context) (allowed, undecided []audit.Coho
 		}
 	}
 	for _, batch := range slices.DeleteFunc(batches, func(batch map[rbac.Caller]bool) bool { return batch == nil }) {
-		lesser, err := evaluator.New(r.lesserState(batch))
+		baseline, err := evaluator.New(r.baselineState(batch))
 		if err != nil {
 			return nil, nil, err
 		}
-		more, untold, err := audit.AllBeyond(ctx, r.site, lesser)
+		more, untold, err := audit.AllBeyond(ctx, r.site, baseline)
 		if err != nil {
 			return nil, nil, err
 		}
 		allowed, undecided = append(allowed, within(more, batch)...), append(undecided, within(untold, batch)...)
 	}
-	// Every site has these two, so neither can be missing from the lesser one.
+	// Every site has these two, so neither can be missing from the baseline.
 	for _, caller := range []rbac.Caller{rbac.Anonymous, rbac.Admin} {
 		subject, err := r.site.Subject(caller)
 		if err != nil {
@@ -54,16 +54,16 @@ func (r *reviewer) cohorts(ctx context.Context) (allowed, undecided []audit.Coho
 
 func isReviewed(user *rbac.User) bool { return user.Active() && !user.IsSuperuser }
 
-func within(cohorts []audit.Cohort, batch map[rbac.Caller]bool) []audit.Cohort {
-	for i := range cohorts {
-		cohorts[i].Callers = slices.DeleteFunc(cohorts[i].Callers, func(caller rbac.Caller) bool { return !batch[caller] })
+func within(accesses []audit.Access, batch map[rbac.Caller]bool) []audit.Access {
+	for i := range accesses {
+		accesses[i].Callers = slices.DeleteFunc(accesses[i].Callers, func(caller rbac.Caller) bool { return !batch[caller] })
 	}
-	return slices.DeleteFunc(cohorts, func(c audit.Cohort) bool { return len(c.Callers) == 0 })
+	return slices.DeleteFunc(accesses, func(c audit.Access) bool { return len(c.Callers) == 0 })
 }
 
-// lesserState makes, within a batch, each group's member a user with nothing, and each user the member of one of their groups.
+// baselineState makes, within a batch, each group's member a user with nothing, and each user the member of one of their groups.
 // Only what differs from the site is then asked, which is little. It lacks the users whom a policy can single out.
-func (r *reviewer) lesserState(batch map[rbac.Caller]bool) *rbac.State {
+func (r *reviewer) baselineState(batch map[rbac.Caller]bool) *rbac.State {
 	state := *r.site.State()
 	policies := slices.Concat(state.Shipped.Policies, state.Policies, state.Authorization.Policies)
 	mentions, singledOut, weights := lint.MentionsOf(policies...), map[string]bool{signedIn: true}, map[string]int{}

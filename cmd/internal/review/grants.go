@@ -28,37 +28,37 @@ func mergeDays(grants, twins []Grant) {
 	}
 }
 
-// holder finds the grants behind what one caller may do.
-type holder struct {
+// grantFinder finds the grants behind what one caller may do.
+type grantFinder struct {
 	site    *evaluator.Site
 	subject *evaluator.Subject
 }
 
-func (r *reviewer) holder(caller rbac.Caller) (*holder, error) {
+func (r *reviewer) grantFinder(caller rbac.Caller) (*grantFinder, error) {
 	subject, err := r.site.Subject(caller)
-	return &holder{r.site, subject}, err
+	return &grantFinder{r.site, subject}, err
 }
 
-// grantsFor returns the grants that allow deeds on an object, and the reason for one that needs none.
-func (h *holder) grantsFor(deeds []*deed, object string) (grants []Grant, reason string, err error) {
+// grantsFor returns the grants that allow operations on an object, and the reason for one that needs none.
+func (finder *grantFinder) grantsFor(operations []*operation, object string) (grants []Grant, reason string, err error) {
 	var used []rbac.Assignment
-	for _, d := range deeds {
+	for _, d := range operations {
 		if d.detail.Future {
-			used = append(used, h.lookedFor(d, object)...)
+			used = append(used, finder.lookedFor(d, object)...)
 			continue
 		}
-		request, err := h.site.Request(d.about(object))
+		request, err := finder.site.Request(d.about(object))
 		if err != nil {
 			return nil, "", err
 		}
-		_, lookups := request.Watch(h.subject)
+		_, lookups := request.Watch(finder.subject)
 		if used = append(used, lookups.Used...); len(lookups.Used) == 0 && reason == "" {
-			reason = request.Reason(h.subject)
+			reason = request.Reason(finder.subject)
 		}
 	}
 	for i, a := range used {
 		if !slices.Contains(used[:i], a) {
-			g := Grant{Route: audit.RouteOf(a), Since: day(h.site.State().AssignedAt[a])}
+			g := Grant{Route: audit.RouteOf(a), Since: day(finder.site.State().AssignedAt[a])}
 			if g.Object == object {
 				g.Object = ""
 			}
@@ -74,11 +74,11 @@ func (h *holder) grantsFor(deeds []*deed, object string) (grants []Grant, reason
 
 // lookedFor stands in for asking, since a request that needs a new object cannot be asked. It returns the
 // assignments in force there whose role has a permission that the request's policy looks for.
-func (h *holder) lookedFor(d *deed, object string) []rbac.Assignment {
+func (finder *grantFinder) lookedFor(d *operation, object string) []rbac.Assignment {
 	ref, _ := rbac.ParseRef(object)
-	domain, checked := cmp.Or(d.domain, ref.Domain, rbac.DefaultDomain), h.site.ChecksOf(d.detail.Type).Permissions
-	return slices.DeleteFunc(h.subject.Assignments(), func(a rbac.Assignment) bool {
+	domain, checked := cmp.Or(d.domain, ref.Domain, rbac.DefaultDomain), finder.site.ChecksOf(d.detail.Type).Permissions
+	return slices.DeleteFunc(finder.subject.Assignments(), func(a rbac.Assignment) bool {
 		return a.Object != "" && a.Object != object || a.Domain != "" && a.Domain != domain ||
-			!slices.ContainsFunc(h.site.Role(a.Role).Permissions, func(name string) bool { return slices.Contains(checked, name) })
+			!slices.ContainsFunc(finder.site.Role(a.Role).Permissions, func(name string) bool { return slices.Contains(checked, name) })
 	})
 }
