@@ -39,14 +39,24 @@ func pulled(t *testing.T, flags []string, more ...string) *rbac.State {
 	return state
 }
 
-func TestLiveManagerAndAPIPullTheSame(t *testing.T) {
-	// These worlds have an object of nearly every type.
-	endpoints := slices.DeleteFunc(catalog.Fresh().ObjectTypes(), func(typ string) bool {
-		return strings.Contains(typ, "ostree") || catalog.Fresh().Endpoint(typ).Policy != catalog.Stored ||
+// worldOfEveryType has an object of nearly every type that the lab server has.
+func worldOfEveryType(t *testing.T, seed uint64, options worlds.Options) *rbac.State {
+	t.Helper()
+	start := map[bool]func(testing.TB) *live.Server{false: live.Start, true: live.StartWithDomains}[options.Domains]
+	shipped, err := catalog.Of(pulled(t, adminFlags(start(t))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	options.Catalog, options.Endpoints = shipped, slices.DeleteFunc(shipped.ObjectTypes(), func(typ string) bool {
+		return strings.Contains(typ, "ostree") || shipped.Endpoint(typ).Policy != catalog.Stored ||
 			strings.HasPrefix(typ, "content/") && !strings.HasPrefix(typ, "content/file/") || typ == "ansible/collections"
 	})
+	return worlds.New(seed, options).State
+}
+
+func TestLiveManagerAndAPIPullTheSame(t *testing.T) {
 	for seed, domains := range []bool{false, true} {
-		world := worlds.New(uint64(seed), worlds.Options{Domains: domains, Endpoints: endpoints, Access: worlds.Direct}).State
+		world := worldOfEveryType(t, uint64(seed), worlds.Options{Domains: domains, Access: worlds.Direct})
 		world.Policies = []rbac.Policy{{ViewsetName: "remotes/rpm/uln", CreationHooks: []byte("[]")}}
 		server, more := live.With(t, world), []string{"--tasks"}[:seed]
 		shown, inside := pulled(t, adminFlags(server), more...), pulled(t, append(adminFlags(server), managerFlag(server)...), more...)

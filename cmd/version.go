@@ -37,5 +37,7 @@ func versionText() string {
 		}
 		fmt.Fprintf(&text, "  %s %s\n", name, fresh.Recorded()[plugin])
 	}
+	versions := catalog.Versions()
+	fmt.Fprintf(&text, "Older catalogs: pulpcore %s\n", strings.Join(versions[:len(versions)-1], ", "))
 	return text.String()
 }

@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	// Newest is the catalog that new state files and servers are compared with.
+	// Newest is the catalog of a new state file. A server is compared with the [Nearest].
 	Newest = "pulpcore-3.123.1"
 	// first is what a state file that names no catalog means, in every release.
 	first = "pulpcore-3.123.1"
@@ -37,11 +37,8 @@ type Catalog struct {
 func Fresh() *Catalog { return fresh() }
 
 var fresh = sync.OnceValue(func() *Catalog {
-	all := map[string]string{}
-	for plugin, versions := range manifestOf(Newest).Versions {
-		all[plugin] = versions[0]
-	}
-	return &Catalog{recordings: join(all), id: Newest, installed: all}
+	m := manifestOf(Newest)
+	return &Catalog{recordings: join(m.choose(m.Versions)), id: Newest, installed: m.Versions}
 })
 
 // Of returns the catalog that a state differs from. A state that lists no plugins has those that its catalog was released with.
@@ -51,11 +48,11 @@ func Of(state *rbac.State) (*Catalog, error) {
 	if m == nil {
 		return nil, rbac.Invalidf("the catalog %q is not in this release, whose newest is %q; upgrade pulp-rbac", id, Newest)
 	}
-	versions := m.choose(state.Plugins)
-	joined := join(versions)
+	sources := m.choose(state.Plugins)
+	joined := join(sources)
 	if len(state.Shipped.Recordings) > 0 {
 		var err error
-		if joined, err = joinWithOwn(versions, state); err != nil {
+		if joined, err = joinWithOwn(sources, state); err != nil {
 			return nil, err
 		}
 	}

@@ -48,22 +48,41 @@ func TestAStateThatListsNoPluginsHasThoseOfTheFirstRelease(t *testing.T) {
 	}
 }
 
-func TestTheSitesOwnVersionIsChosenWhereItWasRecorded(t *testing.T) {
-	m := manifest{Implied: []string{"a", "b"}, Versions: map[string][]string{"a": {"2", "1"}, "b": {"2", "1"}, "c": {"2"}, "d": {"2"}}}
-	got := m.choose(map[string]string{"a": "1", "c": "9", "unknown": "1"})
-	if want := map[string]string{"a": "1", "b": "2", "c": "2"}; !maps.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
+func TestTheNearestCatalogIsChosen(t *testing.T) {
+	for site, want := range map[string]string{
+		"3.21.0": "3.63", "3.63.1": "3.63", "3.67.9": "3.63", "3.68.0": "3.73", "3.85.99": "3.85", "3.94.0.dev": "3.85", "3.95.0": "3.105",
+		"3.113.2": "3.105", "3.114.0": "3.123", "3.200.0": "3.123", "4.0.0": "3.123", "": "3.63",
+	} {
+		if got := Nearest(site); !strings.HasPrefix(got, "pulpcore-"+want+".") {
+			t.Errorf("%q gets %s, want that of %s", site, got, want)
+		}
 	}
 }
 
-func TestEveryRecordingIsInTheNewestCatalog(t *testing.T) {
-	folders, err := fs.Glob(data, "data/*/*")
-	if err != nil || len(folders) == 0 {
-		t.Fatal(folders, err)
+func TestAPluginThatWasRecordedOnAnotherPulpcoreDiffers(t *testing.T) {
+	id := Nearest("3.85")
+	plugins := maps.Clone(catalogOf(t, rbac.State{Catalog: id}).Installed())
+	plugins["gem"] = "0.8.0"
+	c := catalogOf(t, rbac.State{Catalog: id, Plugins: plugins})
+	if c.Endpoint("remotes/gem/gem") == nil || !c.Differs("gem") || c.Differs("rpm") || c.RecordedAs("gem") != "0.8.0 on pulpcore 3.123.1" {
+		t.Errorf("gem is recorded as %q, and differs: %t", c.RecordedAs("gem"), c.Differs("gem"))
 	}
-	for _, folder := range folders {
-		if parts := strings.Split(folder, "/"); !slices.Contains(manifestOf(Newest).Versions[parts[1]], parts[2]) {
-			t.Errorf("data/%s.json does not list %s", Newest, folder)
+}
+
+func TestEveryCatalogHasARecordingOfEveryPlugin(t *testing.T) {
+	if versions := Versions(); len(versions) < 5 || idPrefix+versions[len(versions)-1] != Newest {
+		t.Fatalf("the catalogs are %v", versions)
+	}
+	for _, version := range Versions() {
+		c := catalogOf(t, rbac.State{Catalog: idPrefix + version, Plugins: Fresh().Installed()})
+		folders, _ := fs.Glob(data, "data/"+c.ID()+"/*")
+		if len(c.UnknownPlugins()) > 0 || c.Recorded()[Core] != version || len(folders) != len(manifestOf(c.ID()).Versions) {
+			t.Errorf("%s has the folders %v, lists %v, and lacks %v", c.ID(), folders, c.Recorded(), c.UnknownPlugins())
+		}
+		for _, name := range c.EndpointNames() {
+			if e := c.Endpoint(name); e.Model != "" && c.Model(e.Model) == nil || e.Parent != "" && c.Endpoint(e.Parent) == nil {
+				t.Errorf("%s lacks the model or the parent of %s", c.ID(), name)
+			}
 		}
 	}
 }
@@ -80,7 +99,7 @@ func TestEveryPermissionLeadsToItsModel(t *testing.T) {
 }
 
 func TestAnIDThatWasNeverReleasedIsRefused(t *testing.T) {
-	for _, id := range []string{"pulpcore-9", "rpm/3.39.4/plugin", "../data/" + Newest} {
+	for _, id := range []string{"pulpcore-9", Newest + "/rpm/plugin", "../data/" + Newest} {
 		if _, err := Of(&rbac.State{Catalog: id}); err == nil {
 			t.Errorf("%q was accepted", id)
 		}

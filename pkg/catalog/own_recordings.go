@@ -31,18 +31,18 @@ type ownRecording struct {
 }
 
 // joinWithOwn is [join] with the state's recordings of the plugins that it runs and we do not know.
-func joinWithOwn(versions map[string]string, state *rbac.State) (*recordings, error) {
+func joinWithOwn(sources map[string]string, state *rbac.State) (*recordings, error) {
 	own := slices.DeleteFunc(slices.Clone(state.Shipped.Recordings), func(r rbac.Recording) bool {
-		return versions[r.Plugin] != "" || state.Plugins[r.Plugin] == ""
+		return sources[r.Plugin] != "" || state.Plugins[r.Plugin] == ""
 	})
-	key := fmt.Sprint(versions)
+	key := fmt.Sprint(sources)
 	for _, each := range own {
 		key += fmt.Sprintf(" %q %x", each.Plugin, sha256.Sum256(each.Records))
 	}
 	if r, found := joined.Load(key); found {
 		return r.(*recordings), nil
 	}
-	r, decoded := newRecordings(versions), make([]ownRecording, len(own))
+	r, decoded := newRecordings(sources), make([]ownRecording, len(own))
 	broken := func(plugin string, err error) error {
 		return rbac.Invalidf("the recording of the plugin %q is damaged (%v); pull again with --manager, or remove it", plugin, err)
 	}

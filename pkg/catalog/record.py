@@ -1,7 +1,7 @@
 """Record what a running Pulp ships, as the catalog that pulp-rbac embeds.
 
 It runs inside the server's own shell (see `go generate` in catalog.go), on a fresh
-install, and writes data/PLUGIN/VERSION/ under the working directory for each plugin.
+install, and writes the catalog of that pulpcore under data/ in the working directory.
 With --manager, it also records the plugins of a user's server that the catalog lacks.
 """
 
@@ -379,16 +379,36 @@ def record(plugins: list[str], wanted: Callable[[type], bool] = lambda view: Tru
     }
 
 
+def write_manifest(path: Path, versions: dict[str, str]) -> None:
+    """List the recordings. A new catalog implies its server's plugins, and borrows the rest from the nearest that has each."""
+
+    def distance(other: Path) -> int:
+        return abs(int(other.stem.split(".")[1]) - int(path.stem.split(".")[1]))
+
+    if path.exists():
+        manifest = json.loads(path.read_text())
+    else:
+        manifest = {"implied": sorted(versions), "versions": {}, "borrowed": {}}
+        for other in sorted(path.parent.glob("*.json"), key=distance, reverse=True):
+            manifest["borrowed"] |= dict.fromkeys(json.loads(other.read_text())["versions"].keys() - versions, other.stem)
+    manifest["versions"] |= versions
+    if refusing := {each.label for each in pulp_plugin_configs() if not getattr(each, "domain_compatible", False)}:
+        manifest["no_domains"] = sorted(refusing.union(manifest.get("no_domains", [])))
+    path.write_text(json.dumps(manifest, indent=2, sort_keys=True) + "\n")
+
+
 def main() -> None:
     if AccessPolicy.objects.filter(customized=True).exists():
         raise SystemExit("This server has edited policies; record from a fresh one (pulp-server reset).")
     versions = {config.label: config.version for config in pulp_plugin_configs()}
+    catalog = "pulpcore-" + versions["core"]
     for plugin, recording in record(list(versions)).items():
-        folder = Path("data", plugin, versions[plugin])
+        folder = Path("data", catalog, plugin)
         folder.mkdir(parents=True, exist_ok=True)
         for kind in ("endpoints", "models", "roles", "policies"):
             write(folder / f"{kind}.jsonl", getattr(recording, kind))
         (folder / "plugin.json").write_text(json.dumps(recording.summary, indent=2, sort_keys=True) + "\n")
+    write_manifest(Path("data", catalog + ".json"), versions)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
@@ -122,10 +123,14 @@ func (r *run) addAssumptions(a *Answer) {
 	if r.unnamed != "" && !a.Allowed() {
 		a.Assumptions = append(a.Assumptions, "the request must name a "+r.unnamed+" and the question does not, so roles on single objects were not counted")
 	}
-	if plugin := r.endpoint.Plugin; r.site.catalog.RecordedBySite(plugin) {
+	plugin := r.endpoint.Plugin
+	if !r.site.catalog.Differs(plugin) {
+		plugin = catalog.Core // Every plugin's views are built on its code.
+	}
+	if r.site.catalog.RecordedBySite(plugin) {
 		a.Assumptions = append(a.Assumptions, "the plugin "+plugin+", which the server recorded itself, refuses nothing in its code that its policies allow")
 	} else if r.site.catalog.Differs(plugin) {
 		a.Assumptions = append(a.Assumptions, "the site's "+plugin+" "+r.site.catalog.Installed()[plugin]+
-			" takes the same requests, and runs policies in the same way, as "+r.site.catalog.Recorded()[plugin])
+			" takes the same requests, and runs policies in the same way, as "+r.site.catalog.RecordedAs(plugin))
 	}
 }

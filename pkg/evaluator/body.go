@@ -54,7 +54,7 @@ func (r *Request) resolveParams(params rbac.Params) error {
 		case *param.Value == "":
 			continue
 		case !taken:
-			return r.notTaken(strings.Clone(param.Key))
+			return r.notTaken(strings.Clone(param.Key), strings.Clone(param.Key))
 		}
 		o, err := r.site.object(*param.Value)
 		if err != nil {
@@ -68,16 +68,19 @@ func (r *Request) resolveParams(params rbac.Params) error {
 	}
 	switch {
 	case r.labels && (!r.route.OwnBody || !r.route.Takes("pulp_labels")):
-		return r.notTaken("labels")
+		return r.notTaken("labels", "pulp_labels")
 	case r.chunked && (!r.route.OwnBody || !r.route.Takes("upload")):
-		return r.notTaken("chunked upload")
+		return r.notTaken("chunked upload", "upload")
 	case r.chunked && r.named[plugins.Upload] != nil:
 		return rbac.Invalidf("a chunked upload makes a new upload; name an existing upload or ask for chunks, not both")
 	}
 	return nil
 }
 
-func (r *Request) notTaken(key string) error {
+func (r *Request) notTaken(key, field string) error {
+	if later := r.laterAction(r.route.Name); later != nil && later.OwnBody && later.Takes(field) {
+		return r.mayHaveCome("the field " + field)
+	}
 	return rbac.Invalidf("%s on %s takes no %s; leave it out", r.route.Name, r.endpoint.Name, key)
 }
 

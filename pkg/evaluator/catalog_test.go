@@ -27,7 +27,23 @@ func TestWeKnowExactlyTheConditionsThatPulpDefines(t *testing.T) {
 }
 
 func TestEveryShippedPolicyIsUnderstood(t *testing.T) {
-	site := freshSite(t)
+	for _, version := range catalog.Versions() {
+		site, err := New(&rbac.State{Catalog: catalog.Nearest(version), Plugins: catalog.Fresh().Installed()})
+		if err == nil && version != catalog.Fresh().Recorded()[catalog.Core] {
+			site, err = New(&rbac.State{Catalog: catalog.Nearest(version)})
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(version, func(t *testing.T) { checkUnderstood(t, site) })
+	}
+}
+
+func checkUnderstood(t *testing.T, site *Site) {
+	t.Helper()
+	if known, defined := slices.Sorted(slices.Values(site.ConditionNames())), site.catalog.Conditions(); !slices.Equal(known, defined) {
+		t.Errorf("we know %v\nPulp defines %v", known, defined)
+	}
 	for _, name := range site.catalog.EndpointNames() {
 		e := site.endpoint(name)
 		faults := []outcome{e.fault, e.scoping.fault, e.hooks.signedIn}
@@ -47,7 +63,7 @@ func TestEveryShippedPolicyIsUnderstood(t *testing.T) {
 			}
 		}
 		for function, class := range e.Scoping {
-			if _, known := scopingOf(e.Plugin, class); !known {
+			if _, known := site.scopingOf(e.Plugin, class); !known {
 				t.Errorf("%s has the scoping function %s, of %s, which we lack", name, function, class)
 			}
 		}

@@ -80,7 +80,7 @@ func (s *Site) compileCondition(text string, st *statement) *condition {
 	c.Permission = s.permission(argument)
 	others := c.Fixed
 	if c.Subject == plugins.RemoteParam {
-		others = strings.Split(argument, ",")
+		others = s.remotePermissions(argument)
 	} else if c.Derive != nil {
 		others = []string{c.Derive(argument)}
 	}

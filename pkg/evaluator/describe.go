@@ -193,7 +193,7 @@ func (s *Site) DescribeScoping(typ string) Scoping {
 	}
 	d := Scoping{Functions: map[string][]string{}, Fault: e.scoping.fault.Verdict, Reason: e.scoping.fault.Reason()}
 	for name, class := range e.Scoping {
-		if function, known := scopingOf(e.Plugin, class); known {
+		if function, known := s.scopingOf(e.Plugin, class); known {
 			d.Functions[name] = function.parameters()
 		}
 	}

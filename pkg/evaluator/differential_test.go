@@ -32,40 +32,47 @@ const questionsPerWorld = 250
 // server's, ours from the server's facts, and ours from the state file. docs/accuracy.md has its settings.
 func TestLiveDifferential(t *testing.T) {
 	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 4)
-	fresh := labState(t)
-	shipped := compile(t, fresh).Catalog()
-	only := regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
-	endpoints := slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool {
-		return !only.MatchString(name) || shipped.Endpoint(name).Policy == catalog.Stored && shipped.Policy(name) == nil
-	})
-	totals := newTally(t)
+	labs := [2]lab{labOf(t, live.Start(t)), labOf(t, live.StartWithDomains(t))}
+	totals := newTally(t, labs[0].catalog)
 	// Even seeds have domains off and odd ones on, so the two servers work side by side.
 	var servers sync.WaitGroup
 	for start := first; start < first+2; start++ {
 		servers.Go(func() {
-			for seed := start; seed < first+count; seed += 2 {
-				t.Run("seed"+strconv.Itoa(seed), func(t *testing.T) {
-					world := worlds.New(uint64(seed), optionsFor(seed, shipped, endpoints))
-					if shipped.AnyDiffers() {
-						world.State.Plugins, world.State.Shipped = fresh.Plugins, fresh.Shipped
-					}
-					tryWorld(t, seed, world, totals)
-				})
+			for seed := start; seed < first+count && len(labs[seed%2].endpoints) > 0; seed += 2 {
+				t.Run("seed"+strconv.Itoa(seed), func(t *testing.T) { tryWorld(t, seed, labs[seed%2].world(seed), totals) })
 			}
 		})
 	}
 	servers.Wait()
-	totals.report(endpoints)
+	totals.report(labs[0].endpoints)
 }
 
-// labState returns what the lab server has when fresh.
-func labState(t *testing.T) *rbac.State {
+// lab is what one lab server has when fresh. On an old Pulp, the one with domains has fewer plugins.
+type lab struct {
+	fresh   *rbac.State
+	catalog *catalog.Catalog
+	// endpoints are those to ask about.
+	endpoints []string
+}
+
+func labOf(t *testing.T, server *live.Server) lab {
 	t.Helper()
-	fresh, err := newClient(t, live.Start(t), nil).Snapshot(t.Context(), backend.SnapshotOptions{})
+	fresh, err := newClient(t, server, nil).Snapshot(t.Context(), backend.SnapshotOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return fresh
+	shipped, only := compile(t, fresh).Catalog(), regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
+	return lab{fresh, shipped, slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool {
+		return !only.MatchString(name) || shipped.Endpoint(name).Policy == catalog.Stored && shipped.Policy(name) == nil
+	})}
+}
+
+func (l lab) world(seed int) *worlds.World {
+	world := worlds.New(uint64(seed), optionsFor(seed, l.catalog, l.endpoints))
+	if l.catalog.AnyDiffers() {
+		world.State.Plugins, world.State.Shipped = l.fresh.Plugins, l.fresh.Shipped
+	}
+	return world
 }
 
 func tryWorld(t *testing.T, seed int, world *worlds.World, totals *tally) {

@@ -100,8 +100,8 @@ func (s *Site) knows(name string) bool {
 func (s *Site) noEndpoint(name string) error {
 	missing := rbac.NotFound("type", name, s.catalog.EndpointNames())
 	missing.Hint = `a type is an endpoint's name, such as repositories/rpm/rpm`
-	if e := catalog.Fresh().Endpoint(name); e != nil {
-		missing.Nearest, missing.Hint = nil, "this site does not have the "+e.Plugin+" plugin"
+	if why := s.catalog.WhyAbsent(name); why != "" {
+		missing.Nearest, missing.Hint = nil, why
 	}
 	return missing
 }

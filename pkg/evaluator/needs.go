@@ -29,7 +29,7 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	case q.Action == ActionDownload && isDistribution(q.Type):
 		return Needs{Policies: []string{typeRBACGuard}}
 	}
-	own := pluginNeeds(e, q)
+	own := pluginNeeds(c, e, q)
 	needs := Needs{Hooks: hooksRunBy(e, q), Types: own.Types}
 	needs.Policies = slices.Concat([]string{q.Type}, needs.Hooks, e.RepositoryTypes, e.Members, own.Policies)
 	if editsUser(e.Name, q.Action) {
@@ -64,9 +64,9 @@ func TypeInEveryDomain(endpoint string) string {
 	return plugins.TypeOf(endpoint).ReadsEveryDomain
 }
 
-func pluginNeeds(e *catalog.Endpoint, q rbac.Question) plugins.Needs {
+func pluginNeeds(c *catalog.Catalog, e *catalog.Endpoint, q rbac.Question) plugins.Needs {
 	if needs := plugins.Named(e.Plugin).Needs; needs != nil {
-		return needs(e, q)
+		return needs(c, e, q)
 	}
 	return plugins.Needs{}
 }

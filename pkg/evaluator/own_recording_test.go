@@ -28,7 +28,7 @@ func asJewel[T any](t *testing.T, value T) (renamed T) {
 func jewelRecording(t *testing.T) rbac.Recording {
 	t.Helper()
 	read := func(name string) string {
-		text, err := os.ReadFile(filepath.Join("../catalog/data/gem", catalog.Fresh().Recorded()["gem"], name))
+		text, err := os.ReadFile(filepath.Join("../catalog/data", catalog.Newest, "gem", name))
 		if err != nil {
 			t.Fatal(err)
 		}

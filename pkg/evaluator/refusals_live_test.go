@@ -7,13 +7,14 @@ import (
 	"strings"
 	"testing"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 )
 
 // TestLiveRegistryAndViewsAgree asks every user of a hand-made site about what random worlds seldom meet:
 // what the registry finds by path, and what views refuse after the policy. Its answers are testdata/verdicts/views.
 func TestLiveRegistryAndViewsAgree(t *testing.T) {
-	totals := newTally(t)
+	totals := newTally(t, catalog.Fresh())
 	for i, variant := range []struct {
 		domain   string
 		tokenOff bool

@@ -107,6 +107,9 @@ func (r *run) locate(domain string) error {
 }
 
 func (r *Request) noAction(action string) error {
+	if r.laterAction(action) != nil {
+		return r.mayHaveCome("the action " + action)
+	}
 	var names []string
 	for _, each := range r.site.Actions(r.endpoint.Name) {
 		names = append(names, each.Name)

@@ -51,7 +51,7 @@ func (f scopingFunction) parameters() []string {
 }
 
 // scopingOf finds a function by the class that defines it, as the catalog names that.
-func scopingOf(plugin, class string) (scopingFunction, bool) {
+func (s *Site) scopingOf(plugin, class string) (scopingFunction, bool) {
 	switch class {
 	case "NamedModelViewSet":
 		return scopingFunction{kind: byViewPermission}, true
@@ -60,7 +60,7 @@ func scopingOf(plugin, class string) (scopingFunction, bool) {
 	case "TaskGroupViewSet":
 		return scopingFunction{kind: byTasks}, true
 	}
-	own := plugins.Named(plugin).Scopings[class]
+	own := plugins.Named(plugin).Scopings[class].In(s.catalog, plugin)
 	return scopingFunction{byPlugin, own}, own != nil
 }
 
@@ -72,7 +72,7 @@ func (s *Site) compileScoping(e *endpoint, raw []byte) scoping {
 	case call == nil || e.model == nil:
 		return scoping{}
 	}
-	function, known := scopingOf(e.Plugin, e.Scoping[call.Function])
+	function, known := s.scopingOf(e.Plugin, e.Scoping[call.Function])
 	var fault outcome
 	if !known {
 		fault = decision.ServerError(`the policy of %s scopes with "%s", which the endpoint does not have`, e.Name, call.Function)

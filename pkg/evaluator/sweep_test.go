@@ -12,13 +12,15 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/testdata/live"
 	"pulp-rbac/testdata/worlds"
 )
 
 // A random caller is mostly refused before a view runs, so here two callers take every view to its end: admin, and
 // the anonymous caller once every policy lets everyone in. Its answers are testdata/verdicts/every-action.
 func TestLiveEveryActionAgreesToItsEnd(t *testing.T) {
-	shipped, totals := compile(t, labState(t)).Catalog(), newTally(t)
+	shipped := labOf(t, live.StartWithDomains(t)).catalog
+	totals := newTally(t, shipped)
 	world := worlds.New(1, worlds.Options{Domains: true, Endpoints: shipped.EndpointNames(), Catalog: shipped})
 	questions := oneOfEachKind(compile(t, world.State), world.Questions(5000))
 	if len(questions) < 500 {

@@ -35,8 +35,8 @@ type tally struct {
 	recorded map[int]*recordedWorld
 }
 
-func newTally(t *testing.T) *tally {
-	return &tally{t: t, catalog: catalog.Fresh(), statuses: map[int]int{}, asked: map[string]bool{}, recorded: map[int]*recordedWorld{}}
+func newTally(t *testing.T, shipped *catalog.Catalog) *tally {
+	return &tally{t: t, catalog: shipped, statuses: map[int]int{}, asked: map[string]bool{}, recorded: map[int]*recordedWorld{}}
 }
 
 func (y *tally) add(seed int, state *rbac.State, q rbac.Question, outcome live.Outcome, found finding) {
@@ -73,7 +73,7 @@ func (y *tally) add(seed int, state *rbac.State, q rbac.Question, outcome live.O
 }
 
 func (y *tally) report(endpoints []string) {
-	fresh, err := evaluator.New(&rbac.State{Plugins: y.catalog.Installed()})
+	fresh, err := evaluator.New(&rbac.State{Catalog: y.catalog.ID(), Plugins: y.catalog.Installed()})
 	if err != nil {
 		y.t.Fatal(err)
 	}

@@ -2,6 +2,8 @@ package plan
 
 import (
 	"cmp"
+	"encoding/json"
+	"maps"
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
@@ -11,8 +13,38 @@ import (
 
 // forComparison returns the two states as they are compared.
 func forComparison(from, to *rbac.State) (_, _ *rbac.State) {
-	from = withNamesFrom(from, to)
+	from, to = withNamesFrom(withCatalogOf(from, to), to), withCatalogOf(to, from)
 	return withUnknownsFrom(from, to), withUnknownsFrom(to, from)
+}
+
+// withCatalogOf describes a site by the other's catalog, where both run the same versions and that catalog is the nearer.
+// A release with fewer catalogs pulled the same server against another, which is no difference between the sites.
+func withCatalogOf(state, other *rbac.State) *rbac.State {
+	nearer := state.Catalog != other.Catalog && len(other.Plugins) > 0 && other.Catalog == catalog.Nearest(other.Plugins[catalog.Core])
+	if !nearer || !maps.Equal(state.Plugins, other.Plugins) {
+		return state
+	}
+	shipped, err := catalog.Of(state)
+	if err != nil || shipped.ID() == other.Catalog {
+		return state // Whoever compares the states reports the error.
+	}
+	next := *state
+	next.Catalog, next.Shipped, next.Policies = other.Catalog, other.Shipped, wholePolicies(state, shipped)
+	return &next
+}
+
+// wholePolicies writes out each edited policy, since the parts that a state leaves out are those of its own catalog.
+func wholePolicies(state *rbac.State, shipped *catalog.Catalog) (all []rbac.Policy) {
+	for _, edit := range state.Policies {
+		whole, _ := shipped.PolicyIn(state, edit.ViewsetName)
+		for _, part := range []*json.RawMessage{&whole.Statements, &whole.CreationHooks, &whole.QuerysetScoping} {
+			if *part == nil {
+				*part = json.RawMessage("null")
+			}
+		}
+		all = append(all, whole)
+	}
+	return all
 }
 
 // withUnknownsFrom fills in what a state leaves unknown from the other state: the settings, and the objects of the

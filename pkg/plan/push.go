@@ -65,7 +65,7 @@ func (s Step) Apply(ctx context.Context, b backend.Backend) error {
 // NewPush plans a push. It tries every step on a copy of the server, so what Pulp would refuse is known beforehand.
 func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions) (*Push, error) {
 	server = server.WithoutTasks()
-	file = withNamesFrom(file.WithoutTasks(), server)
+	file = withNamesFrom(withCatalogOf(file.WithoutTasks(), server), server)
 	drafts := draftsOf(server, file)
 	p, current, file := &Push{}, withoutGroups(server, drafts), withoutGroups(file, drafts)
 	wanted := p.targetState(current, file, options)

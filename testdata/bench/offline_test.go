@@ -105,6 +105,15 @@ func BenchmarkOfflineLargeFile(b *testing.B) {
 	shareOf("`rules plan` for 50 teams on that file", times[8], "that `can`", times[0], 3)
 }
 
+func BenchmarkOfflineDryRun(b *testing.B) {
+	file := saved(b, shared(2000))
+	policy := withOpenSync()
+	times := medians(b, 11,
+		ours(3, "--state", file, "can", userName(1), "delete", "repo", repositoryName(0)),
+		ours(0, "--state", file, "--dry-run", "access-policy", "update", "--viewset-name", policy.ViewsetName, "--statements", string(policy.Statements)))
+	shareOf("`--dry-run` of a policy edit, 2,000 users and repositories", times[1], "`can` on that file", times[0], 10)
+}
+
 // withOpenSync is the repositories' policy with one more statement, which changes an answer for every user.
 func withOpenSync() rbac.Policy {
 	shipped := bytes.TrimSuffix(bytes.TrimSpace(catalog.Fresh().Policy(repositoryType).Statements), []byte("]"))

@@ -53,6 +53,31 @@ func crowded(users int) *rbac.State {
 	return state
 }
 
+// shared has as many repositories as users. Each user is in three groups and views eight repositories, and each group owns ten.
+func shared(users int) *rbac.State {
+	state, random := &rbac.State{Format: 1}, rand.New(rand.NewPCG(3, 3))
+	for i := range users / 10 {
+		state.Groups = append(state.Groups, rbac.Group{Name: groupName(i), ID: i + 1})
+		for _, n := range random.Perm(users)[:10] {
+			state.Assignments = append(state.Assignments, rbac.Assignment{Group: groupName(i), Role: "rpm.rpmrepository_owner", Object: repositoryRef(n)})
+		}
+	}
+	for i := range users {
+		user := rbac.User{Username: userName(i), ID: i + 2}
+		for _, n := range random.Perm(users / 10)[:3] {
+			user.Groups = append(user.Groups, groupName(n))
+		}
+		state.Users, state.Objects = append(state.Users, user), append(state.Objects, rbac.Object{Type: repositoryType, Name: repositoryName(i)})
+		for _, n := range random.Perm(users)[:8] {
+			state.Assignments = append(state.Assignments, rbac.Assignment{User: user.Username, Role: "rpm.rpmrepository_viewer", Object: repositoryRef(n)})
+		}
+		if i%2 == 0 {
+			state.Assignments = append(state.Assignments, rbac.Assignment{User: user.Username, Role: "rpm.rpmpublication_creator"})
+		}
+	}
+	return state
+}
+
 // syncQuestions asks of random users of teams, half of them about their own repository.
 func syncQuestions(users, count int) []rbac.Question {
 	random := rand.New(rand.NewPCG(2, 2))

@@ -53,7 +53,8 @@ func StartWithDomains(t testing.TB) *Server {
 // With returns the server that suits the state, holding that state and nothing else.
 func With(t testing.TB, state *rbac.State) *Server {
 	t.Helper()
-	fresh, err := evaluator.New(&rbac.State{Plugins: catalog.Fresh().Installed()})
+	// The state's catalog has the routes of its version, for whichever plugins the lab runs.
+	fresh, err := evaluator.New(&rbac.State{Catalog: state.Catalog, Plugins: catalog.Fresh().Installed()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -94,8 +95,21 @@ func Script() string {
 
 // Manager returns the words of a command that runs the server's pulpcore-manager, with more variables as NAME=value.
 func (s *Server) Manager(variables ...string) []string {
+	return s.command("manage", variables)
+}
+
+// Upgrade migrates the server's data to the newest Pulp, which it then runs. Only pulp-server can take that back, with "reset".
+func (s *Server) Upgrade() {
+	s.t.Helper()
+	words := s.command("upgrade", []string{"LAB_PULP=", "LAB_DOMAINS=" + strconv.FormatBool(s.Domains)})
+	if output, err := exec.Command(words[0], words[1:]...).CombinedOutput(); err != nil {
+		s.t.Fatalf("upgrading: %v: %s", err, output)
+	}
+}
+
+func (s *Server) command(name string, variables []string) []string {
 	port := s.URL[strings.LastIndexByte(s.URL, ':')+1:]
-	return slices.Concat([]string{"env", "LAB_PORT=" + port}, variables, []string{Script(), "manage"})
+	return slices.Concat([]string{"env", "LAB_PORT=" + port}, variables, []string{Script(), name})
 }
 
 // startDir is the folder of the package under test, which a test may leave.

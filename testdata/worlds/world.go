@@ -77,6 +77,9 @@ func New(seed uint64, options Options) *World {
 	} else if !maps.Equal(w.catalog.Installed(), implied.Installed()) {
 		w.State.Plugins = maps.Clone(w.catalog.Installed())
 	}
+	if w.catalog.ID() != implied.ID() {
+		w.State.Catalog = w.catalog.ID()
+	}
 	w.objectTypes = slices.DeleteFunc(w.catalog.ObjectTypes(), func(name string) bool {
 		return w.catalog.Endpoint(name).Policy == catalog.Stored && w.catalog.Policy(name) == nil // An older Pulp lacks it.
 	})

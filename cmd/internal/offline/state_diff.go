@@ -3,6 +3,7 @@ package offline
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
@@ -21,12 +22,13 @@ const wordServer = "server"
 
 type stateDiffOptions struct {
 	noNewAccess, tasks bool
+	pulp pulpVersion
 }
 
 func newStateDiff(app *frame.App) *cobra.Command {
 	var options stateDiffOptions
 	cmd := &cobra.Command{
-		Use:   "diff FROM TO",
+		Use:   "diff {FROM TO | FROM --pulp VERSION}",
 		Short: "Show what differs between two sites, and who gains and loses access",
 		Long: `Show what differs between two sites, then who gains and who loses which action on
 which object. Each of FROM and TO is a state file, or the word "server".
@@ -34,22 +36,35 @@ which object. Each of FROM and TO is a state file, or the word "server".
 Records are matched by name, so ids and times are no differences. The text groups
 the effect; --format json lists every question.
 
+With --pulp, TO is the same site after an upgrade to that version. The output then
+also names the customized access policies that would miss new actions or break.
+
 The exit code is 3 when the sites differ. With --no-new-access it is 3 only when
 someone gains access, and 4 when that cannot be told.`,
 		Example: `  pulp-rbac state diff server site.json
-  pulp-rbac state diff staging.json production.json --no-new-access`,
-		Args:              stateFiles("FROM", "TO"),
+  pulp-rbac state diff staging.json production.json --no-new-access
+  pulp-rbac state diff site.json --pulp 3.105`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if options.pulp != "" {
+				return stateFiles("FROM alone with --pulp")(cmd, args)
+			}
+			return stateFiles("FROM", "TO")(cmd, args)
+		},
 		ValidArgsFunction: completeStateFile,
 		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
-			return stateDiff(ctx, app, [2]string(args), options)
+			if options.pulp != "" {
+				return stateUpgrade(ctx, app, args[0], options)
+			}
+			return stateDiff(ctx, app, args, options)
 		}),
 	}
 	cmd.Flags().BoolVar(&options.noNewAccess, "no-new-access", false, "Exit with 3 only when someone gains access")
 	cmd.Flags().BoolVar(&options.tasks, "tasks", false, "With the server, also compare tasks and the roles on them")
+	options.pulp.bind(cmd, "Compare FROM with itself after an upgrade to this `VERSION` of pulpcore")
 	return cmd
 }
 
-func stateDiff(ctx context.Context, app *frame.App, names [2]string, options stateDiffOptions) (frame.Result, error) {
+func stateDiff(ctx context.Context, app *frame.App, names []string, options stateDiffOptions) (frame.Result, error) {
 	sides, err := readSides(ctx, app, names, options.tasks)
 	if err != nil {
 		return frame.Result{}, err
@@ -58,29 +73,34 @@ func stateDiff(ctx context.Context, app *frame.App, names [2]string, options sta
 	if err != nil {
 		return frame.Result{}, err
 	}
-	document := plantext.Document{Diff: diff}
+	return options.result(plantext.Document{Diff: diff}, func(out *render.Stream) { plantext.Print(out, diff) }), nil
+}
+
+func (o stateDiffOptions) result(document plantext.Document, printDifferences func(*render.Stream)) frame.Result {
+	diff := document.Diff
 	res := frame.Result{Data: document, Others: map[string]frame.Printer{frame.FormatJSON: document.Write}, Text: func(out *render.Stream) error {
 		if diff.Differs() {
-			plantext.Print(out, diff)
+			printDifferences(out)
 		} else {
 			out.Linef("No differences.")
 		}
 		return nil
 	}}
 	switch {
-	case diff.Count(plan.Gained) > 0, !options.noNewAccess && diff.Differs():
+	case diff.Count(plan.Gained) > 0, !o.noNewAccess && diff.Differs():
 		res.Exit = frame.ExitNo
 	case diff.Count(plan.MaybeGained) > 0:
 		res.Exit = frame.ExitCannotTell
 	}
-	return res, nil
+	return res
 }
 
 // readSides reads the files first, so that a mistake in one costs the server nothing.
-func readSides(ctx context.Context, app *frame.App, names [2]string, tasks bool) (sides [2]*rbac.State, err error) {
+func readSides(ctx context.Context, app *frame.App, names []string, tasks bool) (sides []*rbac.State, err error) {
+	sides = make([]*rbac.State, len(names))
 	var (
 		files  errgroup.Group
-		faults [2]error
+		faults = make([]error, len(names))
 	)
 	for i, name := range names {
 		if name != wordServer {
@@ -88,9 +108,9 @@ func readSides(ctx context.Context, app *frame.App, names [2]string, tasks bool)
 		}
 	}
 	if files.Wait() != nil {
-		return sides, cmp.Or(faults[0], faults[1])
+		return sides, cmp.Or(faults...)
 	}
-	if names[0] != wordServer && names[1] != wordServer {
+	if !slices.Contains(names, wordServer) {
 		return sides, nil
 	}
 	err = app.WithServer(ctx, frame.Reading, func(b backend.Backend) error {

@@ -120,7 +120,7 @@ func (e *examination) checkVersions() {
 	var other []string
 	for _, plugin := range slices.Sorted(maps.Keys(c.Recorded())) {
 		if c.Differs(plugin) {
-			other = append(other, fmt.Sprintf("%s %s (we know %s)", plugin, c.Installed()[plugin], c.Recorded()[plugin]))
+			other = append(other, fmt.Sprintf("%s %s (we know %s)", plugin, c.Installed()[plugin], c.RecordedAs(plugin)))
 		}
 	}
 	if len(other) > 0 {

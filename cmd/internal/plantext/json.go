@@ -10,7 +10,11 @@ import (
 )
 
 // Document is a comparison as scripts get it.
-type Document struct{ *plan.Diff }
+type Document struct {
+	*plan.Diff
+	// More are further keys, which come last.
+	More []List
+}
 
 // Write prints it as JSON with one change or question a line. It streams, because one grant on a large site can change millions of answers.
 func (d Document) Write(out *render.Stream) error { return d.WriteWith(out) }
@@ -39,6 +43,7 @@ func (d Document) WriteWith(out *render.Stream, more ...List) error {
 			return err
 		}
 	}
+	more = slices.Concat(more, d.More)
 	if reasons := reasonsOf(d.Diff); len(reasons) > 0 {
 		more = slices.Insert(more, 0, ListOf("reasons", reasons))
 	}

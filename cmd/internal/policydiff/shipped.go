@@ -62,7 +62,7 @@ func compareWithShipped(site, recording *catalog.Catalog, policy backend.Policy)
 		c.Reason = "this release has no record of the policy"
 	case !declared && !runsRecorded(site, name) && (policy.Customized || len(c.Changes) > 0):
 		plugin := site.Endpoint(name).Plugin
-		c.Reason = fmt.Sprintf("the site has %s %s, and this release knows what %s ships", plugin, site.Installed()[plugin], site.Recorded()[plugin])
+		c.Reason = fmt.Sprintf("the site has %s %s, and this release knows what %s ships", plugin, site.Installed()[plugin], site.RecordedAs(plugin))
 	case len(c.Changes) > 0:
 		c.Status = Differs
 	default:

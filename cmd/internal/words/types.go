@@ -99,8 +99,8 @@ func ParseType(c *catalog.Catalog, text string) (Type, error) {
 	}
 	missing := rbac.NotFound("type", text, known)
 	missing.Hint = "give a word such as repo, remote or distribution, or an endpoint's name such as repositories/rpm/rpm"
-	if other := catalog.Fresh().Endpoint(text); other != nil {
-		missing.Nearest, missing.Hint = nil, "this site does not have the "+other.Plugin+" plugin"
+	if why := c.WhyAbsent(text); why != "" {
+		missing.Nearest, missing.Hint = nil, why
 	}
 	return Type{}, missing
 }

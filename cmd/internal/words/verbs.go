@@ -81,6 +81,8 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		return r.redirect(q, e.Plugin+"/copy", e)
 	case verb == verbCopy && strings.HasSuffix(e.Name, "/copy"):
 		q.Action = actionCreate
+	case r.Catalog.Later(e) != nil && r.Catalog.Later(e).Action(verb) != nil:
+		q.Action = verb // The evaluator says that it cannot tell.
 	case !vocabulary.HasRegistry(e.Plugin):
 		return noAction(r.Catalog, q.Action, e)
 	}

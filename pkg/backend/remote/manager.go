@@ -77,7 +77,8 @@ type managerReply struct {
 // installation returns a state with the server's plugins and settings, and none of its records.
 func (r *managerReply) installation() (*rbac.State, *catalog.Catalog, error) {
 	state := &rbac.State{
-		Format: 1, Catalog: catalog.Newest, Plugins: r.Plugins, Authorization: r.Authorization, Shipped: rbac.Shipped{Recordings: r.Recordings},
+		Format: 1, Catalog: catalog.Nearest(r.Plugins[catalog.Core]), Plugins: r.Plugins,
+		Authorization: r.Authorization, Shipped: rbac.Shipped{Recordings: r.Recordings},
 	}
 	site, err := catalog.Of(state)
 	if err == nil && site.Endpoint(plugins.Image) != nil {

@@ -24,10 +24,11 @@ type component struct {
 
 // blankState is a site with the server's plugins and nothing else.
 func (s *status) blankState() *rbac.State {
-	state := &rbac.State{Format: 1, Catalog: catalog.Newest, Plugins: map[string]string{}, Shipped: rbac.Shipped{Recordings: s.recordings}}
+	state := &rbac.State{Format: 1, Plugins: map[string]string{}, Shipped: rbac.Shipped{Recordings: s.recordings}}
 	for _, v := range s.Versions {
 		state.Plugins[v.Component] = v.Version
 	}
+	state.Catalog = catalog.Nearest(state.Plugins[catalog.Core])
 	return state
 }
 

@@ -13,8 +13,8 @@ import (
 // policyChange says which parts of a policy can act differently on the two sides.
 type policyChange struct{ statements, scoping, hooks bool }
 
-// policyTable knows the policies that either site has edited, or ships differently. The
-// catalog's own are the same on both sides, and name no user, no group and no role that can be edited.
+// policyTable knows the policies that either site has edited, or ships differently. The catalog's own name no user,
+// no group and no role that can be edited, and are the same on both sides unless the catalogs differ.
 type policyTable struct {
 	names   []string
 	changes map[string]policyChange
@@ -54,6 +54,11 @@ func (t *policyTable) build(sites [2]*evaluator.Site, grants *grantTable) {
 	for _, site := range sites {
 		for _, policy := range slices.Concat(site.State().Shipped.Policies, site.State().Policies, site.State().Authorization.Policies) {
 			names[policy.ViewsetName] = true
+		}
+	}
+	if from, to := sites[before].Catalog(), sites[after].Catalog(); from.ID() != to.ID() {
+		for _, name := range slices.Concat(from.EndpointNames(), to.EndpointNames()) {
+			names[name] = true
 		}
 	}
 	t.names = slices.Sorted(maps.Keys(names))

@@ -90,14 +90,14 @@ func containerTypes() map[string]*Type {
 	}
 }
 
-func containerNeeds(e *catalog.Endpoint, q rbac.Question) (needs Needs) {
+func containerNeeds(c *catalog.Catalog, e *catalog.Endpoint, q rbac.Question) (needs Needs) {
 	named := q.Params.BasePath != ""
 	switch {
 	case savesImage(e.Name, q.Action):
 		needs.Hooks = []string{Namespace, redirectGuard}
 	case q.Action == actionPush, q.Action == actionPushNew, q.Action == actionFirstPush:
 		needs.Policies = []string{Image, Cache, Namespace}
-		needs.Hooks = []string{imageRepository, redirectGuard, Namespace, Image, rbac.TypeTasks}
+		needs.Hooks = []string{pushedInto(c), redirectGuard, Namespace, Image, rbac.TypeTasks}
 		// Any plugin's distribution can hold the image's path, and any plugin's repository its name.
 		if named || q.Action == actionPushNew {
 			needs.Types = append(needs.Types, "distributions")

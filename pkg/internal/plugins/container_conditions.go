@@ -42,7 +42,7 @@ func loadUnlessNested(r Run) outcome {
 
 // hasGloballyOrOnDomain counts a role in the default domain even with domains off.
 func hasGloballyOrOnDomain(r Run, p *permission) result {
-	if got := r.HasGlobally(p); got.Final() {
+	if got := r.HasGlobally(p); got.Final() || r.Catalog().RefusesDomains("container") {
 		return got
 	}
 	return r.HasOnDomain(p, r.Domain())
@@ -64,7 +64,7 @@ func hasOnNamespace(r Run, p *permission) result {
 		return decision.Is(false)
 	case o.Type == Image, o.Type == Cache:
 		distributions = []*object{o}
-	case o.Type == imageRepository, o.Type == pushRepository:
+	case takesPushes(r, o):
 		distributions = r.Objects().DistributionsOf(o)
 	}
 	for _, distribution := range distributions {

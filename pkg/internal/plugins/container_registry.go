@@ -147,6 +147,8 @@ func useRegistry(r Run) outcome {
 		return cmp.Or(makeImage(r), admitted)
 	case r.Action().Name == actionPush && r.Object().Repository == "":
 		return cmp.Or(makeImageRepository(r), admitted)
+	case r.Action().Name == actionPush:
+		return cmp.Or(refuseMirror(r), admitted)
 	default:
 		return admitted
 	}
@@ -187,8 +189,8 @@ const nameTaken = "the image's repository is to be named after its path, and %s 
 func makeImageRepository(r Run) outcome {
 	switch other := namesake(r); {
 	case other == nil:
-		return r.Create(imageRepository)
-	case other.Type != imageRepository:
+		return r.Create(pushedInto(r.Catalog()))
+	case other.Type != pushedInto(r.Catalog()):
 		return decision.ServerError(nameTaken, other.Reference)
 	default:
 		return outcome{}
@@ -199,8 +201,8 @@ func makeImageRepository(r Run) outcome {
 func makeImage(r Run) outcome {
 	var repository, namespace outcome
 	if other := namesake(r); other == nil {
-		repository = r.Create(imageRepository)
-	} else if other.Type != imageRepository && other.Type != pushRepository {
+		repository = r.Create(pushedInto(r.Catalog()))
+	} else if !takesPushes(r, other) {
 		repository = decision.BadRequest(nameTaken, other.Reference)
 	}
 	if imageNamespace(r) == nil {

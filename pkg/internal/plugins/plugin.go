@@ -43,7 +43,7 @@ type Plugin struct {
 	Registry *Registry
 
 	// Needs returns the further facts that a question about one of its endpoints can depend on.
-	Needs func(*catalog.Endpoint, rbac.Question) Needs
+	Needs func(*catalog.Catalog, *catalog.Endpoint, rbac.Question) Needs
 	// ScopedBy are the types that its scoping reads, which a general list such as "repositories" therefore needs.
 	ScopedBy []string
 	// Ambient returns the references of the objects that any of its requests in a domain can read.

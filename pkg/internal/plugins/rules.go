@@ -1,6 +1,7 @@
 package plugins
 
 import (
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/rbac"
 )
@@ -88,6 +89,17 @@ type Scoping struct {
 	SeesTwice func(r Run, permissions []permission, o *object) bool
 	// CrossesDomains says that the function can show objects outside the request's domain, so Sees alone decides.
 	CrossesDomains bool
+	// Earlier is what the function was before the plugin's release Since, if it was something else.
+	Earlier *Scoping
+	Since   catalog.Release
+}
+
+// In returns the function as a site's version of the plugin has it. It returns nil for nil.
+func (s *Scoping) In(c *catalog.Catalog, plugin string) *Scoping {
+	for s != nil && s.Earlier != nil && c.Before(plugin, s.Since) {
+		s = s.Earlier
+	}
+	return s
 }
 
 // Registry is a service with requests of its own, which it decides by putting checks to the API's policies.

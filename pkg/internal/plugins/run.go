@@ -42,6 +42,7 @@ type Request interface {
 	BodyFault() outcome
 
 	State() *rbac.State
+	Catalog() *catalog.Catalog
 	Objects() *objectindex.Index
 }
 

@@ -1,0 +1,35 @@
+package evaluator
+
+import (
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/rbac"
+)
+
+// This file has what earlier recordings of pulpcore do otherwise, beyond what their catalogs hold.
+
+// coreBefore reports whether the site's catalog is of a pulpcore earlier than 3.MINOR.
+func (s *Site) coreBefore(minor int) bool {
+	return s.catalog.Before(catalog.Core, catalog.Release{Major: 3, Minor: minor})
+}
+
+// laterAction returns the action as a later recording has it, if the site is between that and its own.
+func (r *Request) laterAction(name string) *catalog.Action {
+	if later := r.site.catalog.Later(r.endpoint.Endpoint); later != nil {
+		return later.Action(name)
+	}
+	return nil
+}
+
+func (r *Request) mayHaveCome(what string) error {
+	return &rbac.CannotTellError{Reason: what + " of " + r.endpoint.Name + " came after the nearest recording, and the site's version may or may not have it"}
+}
+
+// remotePermissions returns those that a condition on a remote is given, of which one is enough.
+func (s *Site) remotePermissions(argument string) []string {
+	if s.coreBefore(105) {
+		return []string{argument}
+	}
+	return strings.Split(argument, ",")
+}

@@ -1,0 +1,67 @@
+package plugins
+
+import (
+	"slices"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/decision"
+)
+
+// This file has what earlier recordings of pulp_container do otherwise.
+
+// pushesIntoAnyRepository is the first recorded release in which a push makes and fills ordinary repositories.
+// Before it, those are mirrors: nobody can push to them, and roles on their distributions and namespaces do not reach them.
+func pushesIntoAnyRepository() catalog.Release { return catalog.Release{Major: 2, Minor: 30} }
+
+// pushedInto returns the type of repository that a push makes.
+func pushedInto(c *catalog.Catalog) string {
+	if c.Before("container", pushesIntoAnyRepository()) {
+		return pushRepository
+	}
+	return imageRepository
+}
+
+// takesPushes reports whether the registry can put a pushed image into the repository.
+func takesPushes(r Run, repository *object) bool {
+	return repository.Type == pushRepository || repository.Type == pushedInto(r.Catalog())
+}
+
+// refuseMirror follows a push to a distribution that has a repository.
+func refuseMirror(r Run) outcome {
+	if repository := r.Objects().ByRef(r.Object().Repository); repository != nil && pushedInto(r.Catalog()) == pushRepository && !takesPushes(r, repository) {
+		return decision.BadRequest("%s is no push repository, so this version of the registry takes it as read-only", repository.Reference)
+	}
+	return outcome{}
+}
+
+// The places of the permissions that the earlier scoping of content is given.
+const (
+	onMirror = iota
+	onPushed
+)
+
+func seesHeldContent(r Run, view []permission, content *object) bool {
+	return seesAllHeldContent(r, view) || reachedHolders(r, view, content) > 0
+}
+
+func seesHeldContentTwice(r Run, view []permission, content *object) bool {
+	return !seesAllHeldContent(r, view) && reachedHolders(r, view, content) > 1
+}
+
+func seesAllHeldContent(r Run, view []permission) bool {
+	return r.HasGlobally(&view[onPushed]).Holds && r.HasGlobally(&view[onMirror]).Holds
+}
+
+// reachedHolders counts neither a public distribution nor a role on a namespace.
+func reachedHolders(r Run, view []permission, content *object) (count int) {
+	reached := func(image *object) bool { return image.Type == Image && r.Reaches(&view[onPushed], image, r.Domain()) }
+	for _, ref := range content.Repositories {
+		switch repository := r.Objects().ByRef(ref); {
+		case repository == nil:
+		case repository.Type == imageRepository && r.Reaches(&view[onMirror], repository, r.Domain()),
+			repository.Type == pushRepository && slices.ContainsFunc(r.Objects().DistributionsOf(repository), reached):
+			count++
+		}
+	}
+	return count
+}
