@@ -30,7 +30,7 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 		return Needs{Policies: []string{typeRBACGuard}}
 	}
 	own := pluginNeeds(c, e, q)
-	needs := Needs{Hooks: hooksRunBy(e, q), Types: own.Types}
+	needs := Needs{Hooks: hooksRunBy(c, e, q), Types: own.Types}
 	needs.Policies = slices.Concat([]string{q.Type}, needs.Hooks, e.RepositoryTypes, e.Members, own.Policies)
 	if editsUser(e.Name, q.Action) {
 		needs.Policies = append(needs.Policies, typeLogin)
@@ -72,7 +72,7 @@ func pluginNeeds(c *catalog.Catalog, e *catalog.Endpoint, q rbac.Question) plugi
 }
 
 // hooksRunBy returns the types of object that a request can create.
-func hooksRunBy(e *catalog.Endpoint, q rbac.Question) []string {
+func hooksRunBy(c *catalog.Catalog, e *catalog.Endpoint, q rbac.Question) []string {
 	var types []string
 	if action := e.Action(q.Action); action != nil && action.StartsTask {
 		types = append(types, rbac.TypeTasks)
@@ -89,5 +89,5 @@ func hooksRunBy(e *catalog.Endpoint, q rbac.Question) []string {
 	case "refresh":
 		types = append(types, hiddenRepositoryOf(e))
 	}
-	return append(types, pluginNeeds(e, q).Hooks...)
+	return append(types, pluginNeeds(c, e, q).Hooks...)
 }

@@ -127,6 +127,6 @@ func (r *run) Name() string                      { return r.name }
 func (r *run) BasePath() string                  { return r.basePath }
 func (r *run) BodyFault() outcome                { return r.bodyFault }
 func (r *run) State() *rbac.State                { return r.site.state }
-func (r *run) Catalog() *catalog.Catalog { return r.site.catalog }
+func (r *run) Catalog() *catalog.Catalog         { return r.site.catalog }
 func (r *run) Objects() *objectindex.Index       { return &r.site.objects }
 func (r *run) User() *rbac.User                  { return r.subject.user }

@@ -49,7 +49,7 @@ func (q *Request) PrincipalGroups() []string {
 
 // policyBehind returns the editable policy that a denial comes from, or "" when it comes from none.
 func (r *run) policyBehind(denial outcome) string {
-	for _, typ := range hooksRunBy(r.endpoint.Endpoint, r.Question()) {
+	for _, typ := range hooksRunBy(r.site.catalog, r.endpoint.Endpoint, r.Question()) {
 		if denial == r.Create(typ) {
 			return r.site.ifEditable(typ)
 		}

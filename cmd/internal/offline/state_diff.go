@@ -22,7 +22,7 @@ const wordServer = "server"
 
 type stateDiffOptions struct {
 	noNewAccess, tasks bool
-	pulp pulpVersion
+	pulp               pulpVersion
 }
 
 func newStateDiff(app *frame.App) *cobra.Command {

@@ -22,7 +22,7 @@ import (
 type stateInitOptions struct {
 	plugins          []string
 	domains, example bool
-	pulp pulpVersion
+	pulp             pulpVersion
 }
 
 func newStateInit(app *frame.App) *cobra.Command {

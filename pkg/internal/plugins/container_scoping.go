@@ -14,8 +14,8 @@ func containerScopings() map[string]*Scoping {
 		"ContainerDistributionViewSet":   {Parameters: two, Needs: needs, Sees: seesListedImage},
 		"ContainerPushRepositoryViewSet": {Parameters: two, Needs: needs, Sees: seesImageRepository},
 		"ContainerRepositoryViewSet":     {Parameters: three, Needs: needs, Sees: seesImageRepository},
-		"ContainerContentQuerySetMixin":  {
-Parameters: three, Needs: needs, Sees: seesImageContent, SeesTwice: seesImageContentTwice,
+		"ContainerContentQuerySetMixin": {
+			Parameters: three, Needs: needs, Sees: seesImageContent, SeesTwice: seesImageContentTwice,
 			Since: pushesIntoAnyRepository(), Earlier: &Scoping{
 				Parameters: []string{"mirror_perm", "push_perm"}, Sees: seesHeldContent, SeesTwice: seesHeldContentTwice,
 				Needs: "a view permission on a repository that holds it, or on the distribution of a push repository that does",

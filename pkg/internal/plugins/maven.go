@@ -23,7 +23,7 @@ func maven() *Plugin {
 		},
 		Refuse:       refuseMaven,
 		ClientObject: func(*catalog.Action) string { return mavenRepository },
-		Needs: func(e *catalog.Endpoint, _ rbac.Question) Needs {
+		Needs: func(_ *catalog.Catalog, e *catalog.Endpoint, _ rbac.Question) Needs {
 			if e.Name != mavenDeploy {
 				return Needs{}
 			}
