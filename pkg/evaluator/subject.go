@@ -99,10 +99,15 @@ func (s *Subject) With(record *rbac.Role, at rbac.Assignment) *Subject {
 // Without returns the subject less the assignments that match, their groups' included.
 func (s *Subject) Without(match func(*rbac.Assignment) bool) *Subject {
 	less := &Subject{site: s.site, user: s.user}
+	matches := func(g grant) bool { return match(g.Assignment) }
 	for _, h := range s.holders {
+		if !slices.ContainsFunc(h.wide, matches) && !slices.ContainsFunc(h.narrow, matches) {
+			less.holders = append(less.holders, h)
+			continue
+		}
 		kept := &holder{name: h.name}
 		for _, g := range slices.Concat(h.wide, h.narrow) {
-			if !match(g.Assignment) {
+			if !matches(g) {
 				kept.add(g)
 			}
 		}

@@ -117,6 +117,7 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut
 	}
 	shown := cohorts[:most(len(cohorts), mostCohorts, whole)]
 	people, isCommon := populationOf(site.State(), diff.Changes, shown), isCommonIn(diff)
+	shared := printShared(out, diff, w, shown)
 	for _, cohort := range shown {
 		who, plural := people.name(cohort.Callers)
 		verb := w.one
@@ -124,7 +125,10 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut
 			verb = w.many
 		}
 		head := "  " + render.Safe(who) + " " + out.Paint(w.style, verb)
-		lines := summary(site.Catalog(), cohort.Blocks(), func(d audit.Detail) bool { return isCommon(cohort, d) })
+		lines := summary(site.Catalog(), shared.removeFrom(cohort), func(d audit.Detail) bool { return isCommon(cohort, d) })
+		if len(lines) == 0 {
+			continue
+		}
 		if len(lines) == 1 && (out.Width == 0 || len(who+verb+lines[0])+4 <= out.Width) {
 			out.Printf("%s %s\n", head, render.Safe(lines[0]))
 			continue

@@ -121,6 +121,9 @@ func (f *finder) checkType(ctx context.Context, typ string) error {
 	missing := rbac.NotFound("object type", typ, site.ObjectTypes())
 	if e := f.catalog().Endpoint(typ); e != nil && site.Endpoint(typ) == nil {
 		missing.Nearest, missing.Hint = nil, "the server lacks the plugin "+e.Plugin
+		if site.Installed()[e.Plugin] != "" {
+			missing.Hint = site.WhyAbsent(typ)
+		}
 	}
 	return missing
 }

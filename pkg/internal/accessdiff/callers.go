@@ -265,6 +265,9 @@ func (c *comparison) examine(who caller) *person {
 func (p *person) profileKey() []byte {
 	ids := make([]int, 0, 16)
 	for _, h := range p.held {
+		if slices.Contains(ids, h.class.id) {
+			continue
+		}
 		if ids = append(ids, h.class.id); !p.hasBare(h.class.shape) {
 			ids = append(ids, -1-h.class.shape.id)
 		}

@@ -87,7 +87,7 @@ func (b *sceneBuilder) place(c *candidate) *rbac.Object {
 		o := b.person.first(c.class)
 		b.include(o)
 		record = o.records[b.side]
-	} else {
+	} else if b.site.Catalog().Endpoint(c.typ) != nil {
 		record = b.make(c)
 	}
 	if record == nil || c.failed[b.side] {
