@@ -103,13 +103,16 @@ func (c *Catalog) Older(plugin string) bool {
 	return c.Differs(plugin) && ReleaseOf(c.installed[plugin]).Compare(ReleaseOf(c.recorded[plugin])) < 0
 }
 
+// Newer reports whether the site runs a later minor release of a plugin than the recorded one.
+func (c *Catalog) Newer(plugin string) bool {
+	return c.Differs(plugin) && ReleaseOf(c.installed[plugin]).Compare(ReleaseOf(c.recorded[plugin])) > 0
+}
+
 // Later returns an endpoint as the newest catalog has it, if the site runs a later release than its own recording is of.
 // The site may then have whatever that has more. It returns nil otherwise.
 func (c *Catalog) Later(e *Endpoint) *Endpoint {
-	for _, plugin := range []string{e.Plugin, Core} {
-		if c.id != Newest && ReleaseOf(c.installed[plugin]).Compare(ReleaseOf(c.recorded[plugin])) > 0 {
-			return Fresh().Endpoint(e.Name)
-		}
+	if c.id != Newest && (c.Newer(e.Plugin) || c.Newer(Core)) {
+		return Fresh().Endpoint(e.Name)
 	}
 	return nil
 }

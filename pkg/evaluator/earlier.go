@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/jsonform"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -24,6 +25,11 @@ func (r *Request) laterAction(name string) *catalog.Action {
 
 func (r *Request) mayHaveCome(what string) error {
 	return &rbac.CannotTellError{Reason: what + " of " + r.endpoint.Name + " came after the nearest recording, and the site's version may or may not have it"}
+}
+
+// ignoresEmptyScoping reports whether a queryset_scoping is {}, on a Pulp that takes that for none. Later ones fail on it.
+func (s *Site) ignoresEmptyScoping(raw []byte) bool {
+	return s.coreBefore(73) && !s.catalog.Newer(catalog.Core) && jsonform.Equal(raw, []byte("{}"))
 }
 
 // remotePermissions returns those that a condition on a remote is given, of which one is enough.

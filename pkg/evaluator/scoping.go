@@ -69,7 +69,7 @@ func (s *Site) compileScoping(e *endpoint, raw []byte) scoping {
 	switch {
 	case err != nil:
 		return scoping{fault: decision.ServerError("in the policy of %s, %s", e.Name, err.Error())}
-	case call == nil || e.model == nil:
+	case call == nil || e.model == nil || s.ignoresEmptyScoping(raw):
 		return scoping{}
 	}
 	function, known := s.scopingOf(e.Plugin, e.Scoping[call.Function])

@@ -89,8 +89,8 @@ func (j job) afterwards(action *catalog.Action, own plugins.Client) []Step {
 		return append(steps, j.waitForGroup()...)
 	}
 	steps = append(steps, readCreated("read its task, to wait for it", j.imagine(rbac.TypeTasks)))
-	// Most tasks return what they made, but not in every version.
-	otherVersion := j.catalog.Differs(catalog.Core) || j.catalog.Differs(j.endpoint.Plugin)
+	// Most tasks return what they made, but not in every version, and none did before pulpcore 3.86.
+	otherVersion := j.catalog.Differs(catalog.Core) || j.catalog.Differs(j.endpoint.Plugin) || j.catalog.Before(catalog.Core, catalog.Release{Major: 3, Minor: 86})
 	if j.Action == create && j.endpoint.Parent == "" && j.endpoint.Action(retrieve) != nil && (otherVersion || own.ReadsBack) {
 		made := j.imagine(j.Type)
 		made.Private = false
