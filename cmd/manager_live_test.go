@@ -3,6 +3,7 @@
 package cmd
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -56,20 +57,24 @@ func worldOfEveryType(t *testing.T, seed uint64, options worlds.Options) *rbac.S
 
 func TestLiveManagerAndAPIPullTheSame(t *testing.T) {
 	for seed, domains := range []bool{false, true} {
-		world := worldOfEveryType(t, uint64(seed), worlds.Options{Domains: domains, Access: worlds.Direct})
-		world.Policies = []rbac.Policy{{ViewsetName: "remotes/rpm/uln", CreationHooks: []byte("[]")}}
-		server, more := live.With(t, world), []string{"--tasks"}[:seed]
-		shown, inside := pulled(t, adminFlags(server), more...), pulled(t, append(adminFlags(server), managerFlag(server)...), more...)
-		if got, want := len(inside.Authorization.DirectPermissions), len(world.Authorization.DirectPermissions); got != want || want == 0 {
-			t.Errorf("got %d direct permissions, want %d", got, want)
-		}
-		inside.Authorization.DirectPermissions = nil
-		for i := range inside.Users {
-			inside.Users[i].LastLogin = ""
-		}
-		if diff := cmp.Diff(shown, inside); diff != "" || len(inside.Objects) < 50 {
-			t.Errorf("with domains on=%t and %d objects (-API +manager):\n%s", domains, len(inside.Objects), diff)
-		}
+		t.Run(fmt.Sprint("domains=", domains), func(t *testing.T) { comparePulls(t, seed, domains) })
+	}
+}
+
+func comparePulls(t *testing.T, seed int, domains bool) {
+	world := worldOfEveryType(t, uint64(seed), worlds.Options{Domains: domains, Access: worlds.Direct})
+	world.Policies = []rbac.Policy{{ViewsetName: "remotes/rpm/uln", CreationHooks: []byte("[]")}}
+	server, more := live.With(t, world), []string{"--tasks"}[:seed]
+	shown, inside := pulled(t, adminFlags(server), more...), pulled(t, append(adminFlags(server), managerFlag(server)...), more...)
+	if got, want := len(inside.Authorization.DirectPermissions), len(world.Authorization.DirectPermissions); got != want || want == 0 {
+		t.Errorf("got %d direct permissions, want %d", got, want)
+	}
+	inside.Authorization.DirectPermissions = nil
+	for i := range inside.Users {
+		inside.Users[i].LastLogin = ""
+	}
+	if diff := cmp.Diff(shown, inside); diff != "" || len(inside.Objects) < 50 {
+		t.Errorf("with domains on=%t and %d objects (-API +manager):\n%s", domains, len(inside.Objects), diff)
 	}
 }
 

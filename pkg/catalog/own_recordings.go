@@ -69,7 +69,7 @@ func (r *recordings) add(plugin string, own *ownRecording) error {
 		if e.Plugin != plugin || len(e.Members) > 0 || slices.ContainsFunc(e.Actions, func(a Action) bool { return a.Name == "" }) {
 			return fmt.Errorf("%q is no endpoint of it", e.Name)
 		}
-		e.nameActions()
+		e.nameActions(ReleaseOf(r.recorded[Core]))
 	}
 	for _, policy := range own.Policies {
 		if !slices.ContainsFunc(own.Endpoints, func(e Endpoint) bool { return e.Name == policy.ViewsetName }) {

@@ -83,7 +83,7 @@ func (r *recordings) finishEndpoint(e *Endpoint) {
 	}
 	slices.Sort(e.Members)
 	slices.Sort(e.RepositoryTypes)
-	e.nameActions()
+	e.nameActions(ReleaseOf(r.recorded[Core]))
 }
 
 func decode[T any](name string, text []byte) *T {

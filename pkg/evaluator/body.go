@@ -154,6 +154,8 @@ func (r *Request) accepts(place plugins.Param, o *object) bool {
 		return o.Type == e.Name
 	case only != nil:
 		return slices.Contains(only, o.Type)
+	case place == plugins.Remote && r.route.Name == "sync" && r.site.syncsFromAnyRemote():
+		return true
 	case place == plugins.Remote && (e.RemoteTypes != nil || strings.HasPrefix(e.Name, "repositories/")): // A keyring takes none.
 		return slices.Contains(e.RemoteTypes, o.Type)
 	case place == plugins.Repository && e.RepositoryTypes != nil:

@@ -32,8 +32,15 @@ const questionsPerWorld = 250
 // server's, ours from the server's facts, and ours from the state file. docs/accuracy.md has its settings.
 func TestLiveDifferential(t *testing.T) {
 	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 4)
-	labs := [2]lab{labOf(t, live.Start(t)), labOf(t, live.StartWithDomains(t))}
-	totals := newTally(t, labs[0].catalog)
+	var labs [2]lab
+	for seed := first; seed < first+min(count, 2); seed++ {
+		labs[seed%2] = labOf(t, []func(testing.TB) *live.Server{live.Start, live.StartWithDomains}[seed%2](t))
+	}
+	widest := labs[first%2]
+	if labs[0].catalog != nil {
+		widest = labs[0]
+	}
+	totals := newTally(t, widest.catalog)
 	// Even seeds have domains off and odd ones on, so the two servers work side by side.
 	var servers sync.WaitGroup
 	for start := first; start < first+2; start++ {
@@ -44,7 +51,7 @@ func TestLiveDifferential(t *testing.T) {
 		})
 	}
 	servers.Wait()
-	totals.report(labs[0].endpoints)
+	totals.report(widest.endpoints)
 }
 
 // lab is what one lab server has when fresh. On an old Pulp, the one with domains has fewer plugins.

@@ -32,6 +32,9 @@ func (s *Site) ignoresEmptyScoping(raw []byte) bool {
 	return s.coreBefore(73) && !s.catalog.Newer(catalog.Core) && jsonform.Equal(raw, []byte("{}"))
 }
 
+// syncsFromAnyRemote reports whether Pulp accepts a sync that names a remote of another type, and lets its task fail.
+func (s *Site) syncsFromAnyRemote() bool { return s.coreBefore(85) }
+
 // remotePermissions returns those that a condition on a remote is given, of which one is enough.
 func (s *Site) remotePermissions(argument string) []string {
 	if s.coreBefore(105) {

@@ -5,6 +5,7 @@ package evaluator_test
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -19,11 +20,13 @@ import (
 // A random caller is mostly refused before a view runs, so here two callers take every view to its end: admin, and
 // the anonymous caller once every policy lets everyone in. Its answers are testdata/verdicts/every-action.
 func TestLiveEveryActionAgreesToItsEnd(t *testing.T) {
-	shipped := labOf(t, live.StartWithDomains(t)).catalog
+	// An old Pulp has all its plugins only with domains off.
+	shipped := labOf(t, live.Start(t)).catalog
+	domains := !slices.ContainsFunc(slices.Collect(maps.Keys(shipped.Installed())), shipped.RefusesDomains)
 	totals := newTally(t, shipped)
-	world := worlds.New(1, worlds.Options{Domains: true, Endpoints: shipped.EndpointNames(), Catalog: shipped})
+	world := worlds.New(1, worlds.Options{Domains: domains, Endpoints: shipped.EndpointNames(), Catalog: shipped})
 	questions := oneOfEachKind(compile(t, world.State), world.Questions(5000))
-	if len(questions) < 500 {
+	if len(questions) < 500 && shipped.ID() == catalog.Newest || len(questions) < 300 {
 		t.Errorf("only %d kinds of request were found", len(questions))
 	}
 	ask := func(trial *trial, number int, state *rbac.State, q rbac.Question) {

@@ -91,7 +91,11 @@ func hasThroughNamespaceOrObject(r Run, c *Condition) result {
 }
 
 func hasThroughDistribution(r Run, c *Condition) result {
-	if got := r.HasWide(&c.Permission, decision.AnyLevel); got.Final() {
+	levels := decision.AnyLevel
+	if hasHalfOfDomains(r.Catalog()) {
+		levels = decision.Global
+	}
+	if got := r.HasWide(&c.Permission, levels); got.Final() {
 		return got
 	}
 	if stop := loadUnlessNested(r); stop.Ends() {

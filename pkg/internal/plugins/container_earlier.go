@@ -13,6 +13,11 @@ import (
 // Before it, those are mirrors: nobody can push to them, and roles on their distributions and namespaces do not reach them.
 func pushesIntoAnyRepository() catalog.Release { return catalog.Release{Major: 2, Minor: 30} }
 
+// hasHalfOfDomains reports whether the recording is one that starts with domains on, and does not yet mind them everywhere.
+func hasHalfOfDomains(c *catalog.Catalog) bool {
+	return c.Before("container", catalog.Release{Major: 2, Minor: 26})
+}
+
 // pushedInto returns the type of repository that a push makes.
 func pushedInto(c *catalog.Catalog) string {
 	if c.Before("container", pushesIntoAnyRepository()) {

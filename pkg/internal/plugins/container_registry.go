@@ -158,6 +158,8 @@ func useRegistry(r Run) outcome {
 func admitToRegistry(r Run) outcome {
 	const superusersOnly = "with token auth off, the registry lets only superusers push"
 	switch {
+	case usesTokens(r) && len(r.State().Domains) > 0 && hasHalfOfDomains(r.Catalog()):
+		return decision.CannotTell("this version of the registry takes an image's domain for a part of its path when it issues a token, which we do not follow")
 	case usesTokens(r):
 		verdict, _ := passAny(r, tokenChecks(r))
 		if verdict.Status == http.StatusForbidden {

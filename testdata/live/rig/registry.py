@@ -45,7 +45,9 @@ def stand_in_for_upstream(question: Question) -> None:
     manifest = question.scaffold(
         apps.get_model("container.Manifest"), media_type=OCI_MANIFEST, config_blob=config, data="{}"
     )
-    import_module("pulp_container.app.registry_api").Manifests.fetch_manifest = lambda *_: (manifest, None)
+    view = import_module("pulp_container.app.registry_api").Manifests
+    # Older versions fetch the manifest alone, with no response beside it.
+    view.fetch_manifest = lambda *_: (manifest, None) if hasattr(view, "fake_init_manifest") else manifest
 
 
 def flow_for(question: Question) -> Generator[Request, HttpResponse, None]:
