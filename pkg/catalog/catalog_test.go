@@ -69,6 +69,21 @@ func TestAPluginThatWasRecordedOnAnotherPulpcoreDiffers(t *testing.T) {
 	}
 }
 
+func TestARuleFollowsThePluginsOwnVersionWhereBothSidesWereRecorded(t *testing.T) {
+	for _, c := range []struct {
+		core, container string
+		want            bool
+	}{
+		{"3.105.0", "2.27.1", true}, {"3.120.0", "2.27.1", true}, {"3.120.0", "2.20.0", true}, {"3.110.0", "2.30.1", false},
+		{"3.110.0", "2.29.0", true}, {"3.120.0", "2.29.0", false}, {"3.123.1", "2.30.0", false},
+	} {
+		site := catalogOf(t, rbac.State{Catalog: Nearest(c.core), Plugins: map[string]string{"core": c.core, "container": c.container}})
+		if site.Before("container", Release{2, 30}) != c.want {
+			t.Errorf("%+v: got the other way", c)
+		}
+	}
+}
+
 func TestEveryCatalogHasARecordingOfEveryPlugin(t *testing.T) {
 	if versions := Versions(); len(versions) < 5 || idPrefix+versions[len(versions)-1] != Newest {
 		t.Fatalf("the catalogs are %v", versions)

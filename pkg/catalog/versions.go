@@ -129,9 +129,21 @@ func (c *Catalog) WhyAbsent(endpoint string) string {
 	}
 }
 
-// Before reports whether the recording of a plugin is of an earlier release. A rule that changed between
-// two recordings names the later one: a site is taken to decide as its recording does.
+// Before reports whether the site has a plugin's old way, for a rule whose new way was first recorded in that release.
+// Where the site's version is between the recordings of the two ways, it is taken to decide as its catalog's recording does.
+// So is pulpcore, by which the catalog was chosen.
 func (c *Catalog) Before(plugin string, release Release) bool {
 	version, recorded := c.recorded[plugin]
+	if recorded && plugin != Core && c.Differs(plugin) {
+		site := ReleaseOf(c.installed[plugin])
+		if site.Compare(release) >= 0 {
+			return false
+		}
+		for _, pulpcore := range recordedVersions() {
+			if other := ReleaseOf(manifestOf(idPrefix + pulpcore).Versions[plugin]); site.Compare(other) <= 0 && other.Compare(release) < 0 {
+				return true
+			}
+		}
+	}
 	return recorded && ReleaseOf(version).Compare(release) < 0
 }
