@@ -90,7 +90,7 @@ func (a assignments) Remove(ctx context.Context, grant backend.Grant) error {
 	if at.Object != nil {
 		object = *at.Object
 	}
-	rows, err := rowsOf[backend.Assignment](ctx, a.api, whole(path, "", "role", grant.Role, "content_object", object))
+	rows, err := rowsOf[backend.Assignment](ctx, a.api, whole(path, "", "fields", "pulp_href,role,domain", "role", grant.Role, "content_object", object))
 	if err != nil {
 		return a.explain(ctx, grant, err)
 	}

@@ -52,11 +52,11 @@ func (s *Server) grants(ctx context.Context, q grantQuery) (found []grant, compl
 	} else if !q.tasks {
 		l.Filters.Set("q", withoutTasks)
 	}
-	page, err := list[grant](ctx, s.api, l)
+	page, err := s.listGrants(ctx, l)
 	if statusOf(err) == http.StatusBadRequest && l.Filters.Has("q") {
 		// Old servers have no such filter.
 		l.Filters.Del("q")
-		page, err = list[grant](ctx, s.api, l)
+		page, err = s.listGrants(ctx, l)
 	}
 	if err != nil {
 		return nil, false, err
