@@ -65,6 +65,7 @@ class Endpoint:
     members: list[str] = field(default_factory=list)
     remote_types: list[str] = field(default_factory=list)
     repository_types: list[str] = field(default_factory=list)
+    no_default_guard: bool = False
     actions: list[Action] = field(default_factory=list)
 
 
@@ -226,6 +227,7 @@ def describe_endpoint(name: str, url: str, view: type, stored: set[str]) -> Endp
     if view.is_master_viewset():
         endpoint.members = sorted(filter(None, map(endpoint_of, model.__subclasses__())))
     endpoint.remote_types = sorted(map(endpoint_of, getattr(model, "REMOTE_TYPES", [])))
+    endpoint.no_default_guard = endpoint.model == "core.domain" and not hasattr(model, "default_content_guard")
     if issubclass(model, Content):
         endpoint.repository_types = sorted(filter(None, map(endpoint_of, model.repository_types())))
     return endpoint

@@ -39,7 +39,9 @@ type Endpoint struct {
 	RemoteTypes []string `json:"remote_types"`
 	// RepositoryTypes are the repositories that can hold this content.
 	RepositoryTypes []string `json:"repository_types"`
-	Actions         []Action `json:"actions"`
+	// NoDefaultGuard says that these are domains, on a Pulp where they have no default content guard.
+	NoDefaultGuard bool     `json:"no_default_guard"`
+	Actions        []Action `json:"actions"`
 }
 
 // Action is one kind of request to an endpoint.

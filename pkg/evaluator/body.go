@@ -27,7 +27,7 @@ func Params(e *catalog.Endpoint, action *catalog.Action) []string {
 func takes(e *catalog.Endpoint, action *catalog.Action, place plugins.Param, key string) bool {
 	switch {
 	case place == plugins.Guard:
-		return plugins.Saves(action.Name) && (isDistribution(e.Name) || e.Name == rbac.TypeDomains || e.Name == typeCompositeGuard)
+		return plugins.Saves(action.Name) && (isDistribution(e.Name) || e.Name == rbac.TypeDomains && !e.NoDefaultGuard || e.Name == typeCompositeGuard)
 	case place == plugins.Source && (slices.Contains(plugins.TypeOf(e.Name).CopyActions, action.Name) || addsContent(e, action)):
 		return true
 	case place == plugins.Source || place == plugins.Destination:
@@ -78,7 +78,8 @@ func (r *Request) resolveParams(params rbac.Params) error {
 }
 
 func (r *Request) notTaken(key, field string) error {
-	if later := r.laterAction(r.route.Name); later != nil && later.OwnBody && later.Takes(field) {
+	if later := r.laterAction(r.route.Name); later != nil &&
+		(later.OwnBody && later.Takes(field) || field == "content_guard" && r.endpoint.NoDefaultGuard && plugins.Saves(later.Name)) {
 		return r.mayHaveCome("the field " + field)
 	}
 	return rbac.Invalidf("%s on %s takes no %s; leave it out", r.route.Name, r.endpoint.Name, key)

@@ -157,7 +157,7 @@ def particular(question: Question) -> Json:
         case _, "from_bandersnatch":
             return {
                 "config": SimpleUploadedFile(
-                    "bandersnatch.conf", f"[mirror]\nmaster = {NOWHERE}\n[plugins]\nenabled =\n".encode()
+                    "bandersnatch.conf", f"[mirror]\nmaster = {NOWHERE}\nworkers = 1\n[plugins]\nenabled =\n".encode()
                 )
             }
     return for_images(question) if question.type.startswith("repositories/container/") else {}
