@@ -51,6 +51,20 @@ func TestLiveWhatAReportCallsPublicTakesNoSignInAndTheRestIsRefused(t *testing.T
 	}
 }
 
+func TestLiveWhatAReportCallsOpenToAnySignedInUserIs(t *testing.T) {
+	const el9 = "repositories/rpm/rpm:el9"
+	server := live.With(t, &rbac.State{Users: []rbac.User{{Username: nobody}}, Objects: []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}}})
+	open := reportOf(t, server).SignedIn[0]
+	if !slices.Equal(open.Objects, []string{el9}) || !slices.Equal(open.Actions, []string{"content/rpm/modulemd_obsoletes:create"}) {
+		t.Fatalf("got %+v", open)
+	}
+	for typ, want := range map[string]bool{"content/rpm/modulemd_obsoletes": true, "content/rpm/modulemd_defaults": false} {
+		if got := server.Try(rbac.Question{User: nobody, Action: "create", Type: typ, Params: rbac.Params{Repository: el9}}); got.Allowed() != want {
+			t.Errorf("%s got %d: %s", got.Request, got.Status, got.Body)
+		}
+	}
+}
+
 func TestLiveAReportSaysSinceWhenARoleIsHeld(t *testing.T) {
 	const el9 = "repositories/rpm/rpm:el9"
 	before := time.Now().UTC().Format(time.DateOnly)

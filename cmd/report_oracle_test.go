@@ -15,6 +15,7 @@ import (
 	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
@@ -41,8 +42,15 @@ type claim struct{ action, on, domain string }
 func newReviewedSite(t *testing.T, state *rbac.State, callers []rbac.Caller) *reviewedSite {
 	t.Helper()
 	s := &reviewedSite{t: t, path: filepath.Join(t.TempDir(), "site.json"), verdicts: map[rbac.Question]rbac.Verdict{}, named: map[claim][]rbac.Question{}}
-	if err := statefile.Write(t.Context(), s.path, state); err != nil {
+	text, err := statefile.Encode(state)
+	if err == nil {
+		err = os.WriteFile(s.path, text, 0o600)
+	}
+	if err != nil {
 		t.Fatal(err)
+	}
+	if len(callers) == 0 { // It is only to be asked.
+		return s
 	}
 	s.state, s.site = s.read()
 	var asked []rbac.Question
@@ -119,15 +127,18 @@ func (s *reviewedSite) report(args ...string) (r review.Review, text string) {
 	return r, got.Stdout
 }
 
-func (s *reviewedSite) writes(q rbac.Question) bool {
-	actions := s.site.Actions(q.Type)
-	for _, action := range actions {
+func (s *reviewedSite) action(q rbac.Question) *catalog.Action {
+	for _, action := range s.site.Actions(q.Type) {
 		if action.Name == q.Action {
-			return action.Method != http.MethodGet && action.Name != "scan"
+			return action
 		}
 	}
 	s.t.Fatalf("no such action: %+v", q)
-	return false
+	return nil
+}
+
+func (s *reviewedSite) writes(q rbac.Question) bool {
+	return s.action(q).Method != http.MethodGet && q.Action != "scan"
 }
 
 // questionsOf returns what must be allowed for an ability on an object or a type to be true.
@@ -186,66 +197,4 @@ func claimsOf(lists ...[]review.Ability) claims {
 func (c claims) cover(s *reviewedSite, q rbac.Question) bool {
 	own := s.claimOf(q)
 	return c[own] || strings.HasPrefix(own.action, "content/") && c[claim{"upload", own.on, own.domain}]
-}
-
-// allowsOnANewObject makes an object of the type in each plain way, and reports whether the action is allowed on any.
-func (s *reviewedSite) allowsOnANewObject(user rbac.User, a review.Ability, typ, action string) bool {
-	s.t.Helper()
-	for _, made := range s.newObjects(typ, a.Domain, user.Username) {
-		state := *s.state
-		if !slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.Username == user.Username }) {
-			state.Users = append(slices.Clip(state.Users), user)
-		}
-		state.Objects, state.Assignments = slices.Concat(state.Objects, made), slices.Clip(state.Assignments)
-		for i, o := range made {
-			for _, role := range s.site.Creation(o.Type, s.site.Imagine(user), i == 0 && a.On == review.OnOwnNew).Roles {
-				state.Assignments = append(state.Assignments, rbac.Assignment{User: user.Username, Role: role, Object: o.Ref().String()})
-			}
-		}
-		site, err := evaluator.New(&state)
-		if err != nil {
-			s.t.Fatal(err)
-		}
-		for q := range audit.Questions(site, audit.Filter{Object: made[0].Ref().String()}) {
-			if q.User, q.Domain = rbac.Caller(user.Username), a.Domain; s.claimOf(q).action == action {
-				if decision, _ := site.Decide(q); decision.Allowed() {
-					return true
-				}
-			}
-		}
-	}
-	return false
-}
-
-// newObjects returns ways to make an object, each with the new objects that are linked with it after it.
-func (s *reviewedSite) newObjects(typ, domain, username string) (ways [][]rbac.Object) {
-	c := s.site.Catalog()
-	if !c.ObjectModel(typ).InDomain {
-		domain = ""
-	}
-	bare := rbac.Object{Type: typ, Name: "to-come", Domain: domain}
-	named := rbac.Object{Type: typ, Name: username, Domain: domain}
-	ways = [][]rbac.Object{{bare}, {named}}
-	for _, link := range evaluator.VarietyOf(c, typ, false).Links {
-		for _, way := range ways {
-			for _, other := range link.Types {
-				targets := append(s.site.Objects(other), &rbac.Object{Type: other, Name: "to-come", Domain: domain})
-				for i, target := range targets {
-					linked := slices.Clone(way)
-					if evaluator.Attach(&linked[0], target); i == len(targets)-1 {
-						linked = append(linked, *target)
-					}
-					if target.Domain == domain {
-						ways = append(ways, linked)
-					}
-				}
-			}
-		}
-	}
-	if linking := evaluator.SeenThrough(typ); linking != "" {
-		from := rbac.Object{Type: linking, Name: "to-come", Domain: domain}
-		evaluator.Attach(&from, &bare)
-		ways = append(ways, []rbac.Object{bare, from})
-	}
-	return ways
 }

@@ -12,25 +12,51 @@ import (
 	"github.com/kballard/go-shellquote"
 
 	"pulp-rbac/cmd/internal/review"
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/worlds"
 )
 
-var reviewedWorlds = flag.Uint64("reviews", 3, "how many random worlds the report is checked on; with domains, one can take a minute")
+var reviewedWorlds = flag.Uint64("reviews", quickWorlds, "how many random worlds the report is checked on; a later one can take minutes")
 
-// reviewedWorld has a user with nothing, one who is long absent, and a date on every assignment.
-func reviewedWorld(seed uint64) (*worlds.World, []rbac.Caller) {
+// quickWorlds is how many worlds are kept small.
+const quickWorlds = 3
+
+// inEachDomain is held in each domain, and later globally, which is a gain only in a domain to come.
+var inEachDomain = rbac.Assignment{User: "roamer", Role: "rpm.ulnremote_owner"}
+
+// reviewedWorld has a user with nothing, one who is long absent, one with a role in each domain, and a date on every assignment.
+func reviewedWorld(t *testing.T, seed uint64) (*worlds.World, []rbac.Caller) {
 	options := worlds.Options{Domains: seed%8 == 2 || seed%8 == 5, Policies: worlds.Policies(seed % 3)}
 	if seed%5 == 4 {
 		options.Access = []worlds.Access{worlds.Direct, worlds.NoRoles, worlds.CodePolicies, worlds.SettingsPolicies}[seed/5%4]
+	}
+	if seed > 0 && seed < quickWorlds {
+		all, err := catalog.Of(&rbac.State{})
+		if err == nil {
+			options.Catalog, err = catalog.Of(&rbac.State{Plugins: map[string]string{"core": all.Installed()["core"], "rpm": all.Installed()["rpm"]}})
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
 	}
 	if seed%2 == 0 {
 		options.Endpoints = []string{"groups", "groups/users", "repositories/rpm/rpm", "distributions/rpm/rpm"}
 	}
 	w := worlds.New(seed, options)
+	// A report says that it leaves out single tasks.
+	options.Endpoints = slices.DeleteFunc(w.Endpoints, func(name string) bool { return strings.HasPrefix(name, "task") })
+	w = worlds.New(seed, options)
+	w.State.Objects = append(w.State.Objects, rbac.Object{Type: "distributions/rpm/rpm", Name: "unguarded"})
 	w.State.Users = append(w.State.Users, rbac.User{Username: nobody, ID: 99}, rbac.User{Username: "away", ID: 98, LastLogin: "2020-01-01", Groups: []string{"ops"}})
+	if options.Domains {
+		w.State.Users = append(w.State.Users, rbac.User{Username: inEachDomain.User, ID: 97})
+	}
+	for _, domain := range w.State.Domains {
+		w.State.Assignments = append(w.State.Assignments, rbac.Assignment{User: inEachDomain.User, Role: inEachDomain.Role, Domain: domain})
+	}
 	w.State.AssignedAt = map[rbac.Assignment]string{}
 	for i, a := range w.State.Assignments {
 		w.State.AssignedAt[a] = fmt.Sprintf("2026-01-%02dT10:00:00.000000Z", 1+i%28)
@@ -49,7 +75,9 @@ func reviewedWorld(seed uint64) (*worlds.World, []rbac.Caller) {
 type reportCheck struct {
 	*reviewedSite
 	review.Review
-	checked map[string]int
+	checked   map[string]int
+	future    *futureCheck
+	grantSets map[string][]grantTrials
 }
 
 func TestEveryClaimOfAReportIsWhatCanSays(t *testing.T) {
@@ -57,20 +85,23 @@ func TestEveryClaimOfAReportIsWhatCanSays(t *testing.T) {
 	checked := map[string]int{}
 	for seed := range *reviewedWorlds {
 		t.Run(fmt.Sprint("seed/", seed), func(t *testing.T) {
-			w, callers := reviewedWorld(seed)
-			c := reportCheck{reviewedSite: newReviewedSite(t, w.State, callers), checked: checked}
+			w, callers := reviewedWorld(t, seed)
+			c := reportCheck{reviewedSite: newReviewedSite(t, w.State, callers), checked: checked, grantSets: map[string][]grantTrials{}}
 			var saved string
 			c.Review, saved = c.report()
 			c.superusers()
 			c.downloads()
+			c.future = newFutureCheck(c.reviewedSite, nil, checked)
 			c.access()
+			c.future.confirm()
 			c.escalations()
+			c.grantsAlone()
 			c.removals(callers, w.Questions(300))
 			c.since(seed, saved, callers)
 		})
 	}
 	t.Log(checked)
-	for _, kind := range []string{"superuser", "public", "protected", "allowed", "listed", "grant", "new", "reach", "escalation", "inactive", "absent", "redundant", "gained", "lost"} {
+	for _, kind := range []string{"superuser", "public", "protected", "allowed", "listed", "grant", "new", "own_new", "some_new", "new in the body", "new domain", "reach", "escalation", "inactive", "absent", "redundant", "gained", "lost"} {
 		if checked[kind] == 0 && !strings.Contains(flag.Lookup("test.run").Value.String(), "/") {
 			t.Errorf("no claim of the kind %q was checked", kind)
 		}
@@ -115,7 +146,7 @@ func (c *reportCheck) access() {
 	for _, team := range c.Teams {
 		caller := rbac.Caller("group:" + team.Group)
 		teams[team.Group] = team.Abilities
-		c.allowed(caller, rbac.User{Username: "member", Groups: []string{team.Group}}, team.Abilities)
+		c.allowed(caller, rbac.User{Username: fmt.Sprint("member-", len(teams)), Groups: []string{team.Group}}, team.Abilities)
 		c.listed(caller, c.SignedIn, team.Abilities)
 		c.reach(caller, team.Repositories)
 	}
@@ -144,32 +175,38 @@ func (c *reportCheck) access() {
 // allowed checks that the caller may do all that is listed.
 func (c *reportCheck) allowed(caller rbac.Caller, user rbac.User, abilities []review.Ability) {
 	for _, a := range abilities {
-		for _, on := range slices.Concat(a.Objects, a.Types) {
-			switch {
-			case a.Domain == rbac.NewName:
-			case a.On == review.OnObjects || a.On == review.OnType:
-				for _, q := range c.questionsOf(a, on) {
-					if c.checked["allowed"]++; c.can(caller, q) != rbac.Allow {
-						c.t.Errorf("the report lets %q make %+v, and can says %s", caller, q, c.can(caller, q))
-					}
-					c.grants(user, q, on, a.Through)
+		c.future.add(user, a)
+		for _, on := range today(a) {
+			for _, q := range c.questionsOf(a, on) {
+				if c.checked["allowed"]++; c.can(caller, q) != rbac.Allow {
+					c.t.Errorf("the report lets %q make %+v, and can says %s", caller, q, c.can(caller, q))
 				}
-			case a.On != review.OnSomeNew && len(a.Examples) == 0 && caller != rbac.Anonymous && on != rbac.TypeDomains:
-				action := a.Actions[c.checked["new"]%len(a.Actions)]
-				if c.checked["new"]++; !c.allowsOnANewObject(user, a, on, action) {
-					c.t.Errorf("the report lets %q %s on %s %s in %q, and no such object allows it", caller, action, a.On, on, a.Domain)
-				}
+				c.grants(user, q, on, a.Through)
 			}
 		}
 	}
 }
 
-// grants checks that the grants are the user's, have their days, and allow the request with no other.
+// today returns those of an ability's objects and types that can be asked about as the site is.
+func today(a review.Ability) []string {
+	if a.On != review.OnObjects && a.On != review.OnType || a.Domain == rbac.NewName {
+		return nil
+	}
+	return slices.Concat(a.Objects, a.Types)
+}
+
+// grantTrials are the requests that some grants are said to allow a user.
+type grantTrials struct {
+	grants []rbac.Assignment
+	trials []trial
+}
+
+// grants checks that the grants are the user's and have their days, and leaves the request for [reportCheck.grantsAlone].
 func (c *reportCheck) grants(user rbac.User, q rbac.Question, object string, through []review.Grant) {
 	if user.Username == "" {
 		return
 	}
-	subject := c.site.Imagine(user).Without(func(*rbac.Assignment) bool { return true })
+	var own []rbac.Assignment
 	for _, g := range through {
 		a := rbac.Assignment{Group: g.Group, Role: g.Role, Object: g.Object, Domain: g.Domain}
 		if g.Level == rbac.LevelObject && g.Object == "" {
@@ -183,10 +220,34 @@ func (c *reportCheck) grants(user rbac.User, q rbac.Question, object string, thr
 			c.t.Errorf("%s is said to have %+v, whose day is %q", user.Username, g, day)
 			return
 		}
-		subject = subject.With(c.site.Role(a.Role), a)
+		if a.User, a.Group = user.Username, ""; !slices.Contains(own, a) {
+			own = append(own, a)
+		}
 	}
-	if request, err := c.site.Request(q); err != nil || !request.Decide(subject).Allowed() {
-		c.t.Errorf("%s may not make %+v with only %+v: %v", user.Username, q, through, err)
+	sets := c.grantSets[user.Username]
+	at := slices.IndexFunc(sets, func(set grantTrials) bool { return slices.Equal(set.grants, own) })
+	if at < 0 {
+		at, sets = len(sets), append(sets, grantTrials{grants: own})
+	}
+	q.User = rbac.Caller(user.Username)
+	sets[at].trials, c.grantSets[user.Username] = append(sets[at].trials, trial{user: user, question: q}), sets
+}
+
+// grantsAlone checks that the grants named allow each request with no other. In each round, every user has one set of theirs.
+func (c *reportCheck) grantsAlone() {
+	for round := 0; ; round++ {
+		var all grantTrials
+		for _, sets := range c.grantSets {
+			if round < len(sets) {
+				all.grants, all.trials = append(all.grants, sets[round].grants...), append(all.trials, sets[round].trials...)
+			}
+		}
+		if len(all.trials) == 0 {
+			return
+		}
+		state := c.stateFor(all.trials...)
+		state.Assignments, state.AssignedAt = all.grants, nil
+		c.expect(rbac.Allow, state, all.trials)
 	}
 }
 
@@ -239,8 +300,13 @@ func (c *reportCheck) escalations() {
 				}
 				q := rbac.Question{Action: e.Action, Type: e.Type, Object: object}
 				ways[q] = true
+				c.grants(user, q, object, e.Through)
+				group := strings.TrimPrefix(object, "groups:")
+				if e.Gain.Role != "" && !slices.ContainsFunc(c.state.Assignments, func(a rbac.Assignment) bool { return a.Group == group && a.Role == e.Gain.Role }) {
+					c.t.Errorf("%s is said to have the role %s", object, e.Gain.Role)
+				}
 				lacks := e.Assign != "" && !c.holds(user, e.Gain.Permission, object) && slices.Contains(c.site.Role(e.Assign).Permissions, e.Gain.Permission) ||
-					e.Assign == "" && !slices.Contains(user.Groups, strings.TrimPrefix(object, "groups:"))
+					e.Assign == "" && !slices.Contains(user.Groups, group)
 				if c.checked["escalation"]++; c.can(caller, q) != rbac.Allow || !lacks {
 					c.t.Errorf("%s is said to gain by %+v; can says %s", caller, e, c.can(caller, q))
 				}
@@ -333,6 +399,9 @@ func (c *reportCheck) since(seed uint64, saved string, callers []rbac.Caller) {
 			*a = moved
 		}
 	}
+	if len(next.Domains) > 0 && !slices.Contains(next.Assignments, inEachDomain) {
+		next.Assignments = append(next.Assignments, inEachDomain)
+	}
 	users := slices.DeleteFunc(slices.Clone(callers), func(caller rbac.Caller) bool { return strings.HasPrefix(string(caller), "group:") })
 	now := newReviewedSite(c.t, &next, users)
 	r, _ := now.report("--since", earlier)
@@ -341,7 +410,13 @@ func (c *reportCheck) since(seed uint64, saved string, callers []rbac.Caller) {
 }
 
 func (c *reportCheck) shifts(kind string, shifts []review.Shift, without, with *reviewedSite, users []rbac.Caller) {
+	future := newFutureCheck(with, without, c.checked)
+	defer future.confirm()
 	for _, caller := range users {
+		var user rbac.User
+		if subject, _ := c.site.Subject(caller); subject.User() != nil {
+			user = *subject.User()
+		}
 		var abilities []review.Ability
 		if at := slices.IndexFunc(shifts, func(s review.Shift) bool { return slices.Contains(s.Callers, caller) }); at >= 0 {
 			abilities = shifts[at].Abilities
@@ -350,10 +425,8 @@ func (c *reportCheck) shifts(kind string, shifts []review.Shift, without, with *
 			return without.can(caller, q) == rbac.Deny && with.can(caller, q) == rbac.Allow
 		}
 		for _, a := range abilities {
-			for _, on := range slices.Concat(a.Objects, a.Types) {
-				if a.On != review.OnObjects && a.On != review.OnType || a.Domain == rbac.NewName {
-					continue
-				}
+			future.add(user, a)
+			for _, on := range today(a) {
 				for _, q := range with.questionsOf(a, on) {
 					if c.checked[kind]++; !shifted(q) {
 						c.t.Errorf("%q is said to have %s %+v", caller, kind, q)

@@ -30,7 +30,7 @@ func newReport(app *frame.App) *cobra.Command {
 		Long: `Review a whole site, the most serious findings first. Nothing is changed.
 
 It lists the superusers, who could gain more than they were given, what is open without
-signing in, what each team and user can change, and the grants that can go.
+signing in, what each team and user can change, and the grants that can be removed.
 
 --format html gives one file that works offline, with search and a picture of the teams.
 Keep what --format json prints: given to --since, it shows who gained and lost in between.

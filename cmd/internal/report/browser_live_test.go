@@ -114,11 +114,12 @@ func TestLiveTheReviewWorksInABrowser(t *testing.T) {
 		search("own-39"); seen.ByObject = shown("tbody th");
 		search("el9"); seen.BoxesByObject = [...document.querySelectorAll("svg title")].map(title => title.textContent);`,
 		reviewNotes{
-			Summary: []string{"1\nactive superuser", "0\nusers could gain more", "0\ndistributions are public", "1\ngrant can go"},
-			Boxes:   []string{markup, "ops", "el9", markup}, Links: []string{"view", "share"},
+			Summary: []string{"1\nactive superuser", "0\nusers could gain more", "0\ndistributions are public",
+				"42\nobjects are open to changes by anyone signed in", "0\nusers can change all objects of a type", "1\ngrant can be removed"},
+			Boxes: []string{"ops", markup, markup, "el9"}, Links: []string{"share", "view"},
 			Rows: 25, Printed: 43, Unfolded: 43,
-			ByUser:  []string{"group ops\nolga", "olga\nIn ops.", "olga", "remove " + oddObject},
-			ByGroup: []string{"group " + markup + "\nbob"}, ByObject: []string{"x39, y39"}, BoxesByObject: []string{markup, "el9"},
+			ByUser:  []string{"group ops\nolga", "olga\nin ops", "olga", "remove " + oddObject},
+			ByGroup: []string{"group " + markup + "\nbob"}, ByObject: []string{"Anyone signed in", "x39, y39"}, BoxesByObject: []string{markup, "el9"},
 			Title: "Access review",
 		})
 }

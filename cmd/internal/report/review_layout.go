@@ -13,8 +13,10 @@ const reviewTitle = "Access review"
 
 // layout is a review in words, which the text and the HTML both show.
 type layout struct {
-	Origin   Origin
-	Size     string
+	Origin Origin
+	Size   string
+	// Caveat is empty unless the review is partial.
+	Caveat   string
 	Figures  []figure
 	NotSeen  []string
 	Sections []section
@@ -35,7 +37,9 @@ type section struct {
 	// Lead introduces the entries, and Empty stands in their place.
 	Lead, Empty string
 	Columns     [4]string
-	entries     iter.Seq[entry]
+	// Steps says that an entry's lines are one account, to be read in order.
+	Steps   bool
+	entries iter.Seq[entry]
 }
 
 // entry is the lines about one subject: a title, some users, or both.
@@ -88,12 +92,15 @@ func layoutOf(r *review.Review) *layout {
 	if l.Size = render.List(sizes) + "."; len(s.EditedPolicies) > 0 {
 		l.Size += " Edited policies: " + strings.Join(s.EditedPolicies, ", ") + "."
 	}
+	if r.IsPartial() {
+		l.Caveat = "This review is partial: some answers cannot be told, so the counts and lists may be too short."
+	}
 	if len(r.Undecided) > 0 {
 		l.Sections = append(l.Sections, undecidedSection(r))
 	}
 	l.Sections = append(l.Sections, superuserSection(r), escalationSection(r), publicSection(r), signedInSection(r), teamSection(r), userSection(r), removalSection(r))
 	if r.Since != nil {
-		l.Sections = append(l.Sections, sinceSection(r.Since))
+		l.Sections = append(l.Sections, sinceSection(r))
 	}
 	return l
 }
@@ -117,7 +124,7 @@ func figuresOf(r *review.Review) (figures []figure) {
 		}
 	}
 	if len(r.Undecided) > 0 {
-		add(len(r.Undecided), "thing cannot be told", "things cannot be told", "cannot-tell", true)
+		add(len(r.Undecided), "kind of answer cannot be told", "kinds of answer cannot be told", "cannot-tell", true)
 	}
 	add(superusers, "active superuser", "active superusers", "superusers", false)
 	add(len(escalating), "user could gain more", "users could gain more", "escalations", true)
@@ -125,12 +132,61 @@ func figuresOf(r *review.Review) (figures []figure) {
 	if len(r.Anonymous) > 0 {
 		add(len(r.Anonymous), "other thing takes no sign-in", "other things take no sign-in", "public", true)
 	}
-	add(len(r.Removals), "grant can go", "grants can go", "removals", true)
+	add(countObjects(r.SignedIn), "object is open to changes by anyone signed in", "objects are open to changes by anyone signed in", "signed-in", true)
+	wide, section := wideUsers(r)
+	add(wide, "user can change all objects of a type", "users can change all objects of a type", section, false)
+	add(len(r.Removals), "grant can be removed", "grants can be removed", "removals", true)
 	if r.Since != nil {
+		if count := len(r.Since.NewSuperusers); count > 0 {
+			add(count, "user became a superuser", "users became superusers", "since", true)
+		}
 		add(countCallers(r.Since.Gained), "user gained access", "users gained access", "since", true)
 		add(countCallers(r.Since.Lost), "user lost access", "users lost access", "since", false)
 	}
 	return figures
+}
+
+func countObjects(abilities []review.Ability) int {
+	objects := map[string]bool{}
+	for _, a := range abilities {
+		for _, object := range a.Objects {
+			objects[object] = true
+		}
+	}
+	return len(objects)
+}
+
+// wideUsers counts those whose own row or team's row is wide, and returns the first section that has such a row.
+func wideUsers(r *review.Review) (count int, section string) {
+	users, section := map[string]bool{}, "users"
+	add := func(names []string) {
+		for _, name := range names {
+			users[name] = true
+		}
+	}
+	for _, team := range r.Teams {
+		if review.IsWide(team.Abilities) && len(team.Members) > 0 {
+			add(team.Members)
+			section = "teams"
+		}
+	}
+	for _, row := range r.Users {
+		if review.IsWide(row.Abilities) {
+			add(row.Users)
+		}
+	}
+	for _, account := range r.Superusers {
+		delete(users, account.User)
+	}
+	return len(users), section
+}
+
+// none words an empty list, which in a partial review proves nothing.
+func none(r *review.Review, text string) string {
+	if r.IsPartial() {
+		return text + ", as far as can be told"
+	}
+	return text
 }
 
 func countCallers(shifts []review.Shift) (count int) {

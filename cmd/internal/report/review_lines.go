@@ -31,7 +31,7 @@ func abilityLines(abilities []review.Ability, group string) (lines []line) {
 		default:
 			l.where += " in domain " + a.Domain
 		}
-		if l.what, l.why = strings.Join(a.Actions, ", "), grantTexts(a.Through, group); a.Proviso != "" {
+		if l.what, l.why = actionsText(a.Actions), grantTexts(a.Through, group); a.Proviso != "" {
 			l.what += " (" + a.Proviso + ")"
 		}
 		if a.Reason != "" {
@@ -43,6 +43,58 @@ func abilityLines(abilities []review.Ability, group string) (lines []line) {
 		slices.Sort(created)
 		l := typesLine(review.OnOwnNew, slices.Compact(created))
 		l.what = "what their creator may do"
+		lines = append(lines, l)
+	}
+	return lines
+}
+
+// actionWords say Pulp's actions as a reviewer would, the weightiest first. The JSON keeps Pulp's names.
+var actionWords = [][2]string{
+	{"add_role", "assign roles"}, {"remove_role", "remove roles"}, {"users:create", "add members"}, {"users:destroy", "remove members"},
+	{"destroy", "delete"}, {"update", "edit"}, {"partial_update", "edit"}, {"modify", "add and remove content"},
+	{"versions:destroy", "delete versions"}, {"versions:repair", "repair versions"}, {"set_label", "label"}, {"unset_label", "label"}, {"retrieve", "view"},
+}
+
+func actionsText(actions []string) string {
+	var said []string
+	rest := slices.Clone(actions)
+	for _, each := range actionWords {
+		if at := slices.Index(rest, each[0]); at >= 0 {
+			said, rest = append(said, each[1]), slices.Delete(rest, at, at+1)
+		}
+	}
+	for _, action := range rest {
+		if typ, found := strings.CutSuffix(action, ":create"); found && strings.HasPrefix(typ, "content/") {
+			action = "upload " + typ
+		}
+		said = append(said, action)
+	}
+	return strings.Join(slices.Compact(said), ", ")
+}
+
+// downloadLines has one line for the distributions of a type that are public for one reason.
+func downloadLines(downloads []review.Download) (lines []line) {
+	type kind struct{ typ, action, reason string }
+	var kinds []kind
+	objects, paths := map[kind][]string{}, map[string]string{}
+	for _, d := range downloads {
+		ref, _ := rbac.ParseRef(d.Object)
+		k := kind{ref.Type, d.Action, strings.ReplaceAll(d.Reason, d.Object, "it")}
+		if objects[k] == nil {
+			kinds = append(kinds, k)
+		}
+		if objects[k] = append(objects[k], d.Object); d.BasePath != ref.Name {
+			paths[d.Object] = " at " + d.BasePath
+		}
+	}
+	for _, k := range kinds {
+		l := objectsLine(objects[k])
+		if l.what, l.why = k.action, []string{k.reason}; len(l.names) == 0 {
+			l.where += paths[objects[k][0]]
+		}
+		for i := range l.names {
+			l.names[i] += paths[objects[k][i]]
+		}
 		lines = append(lines, l)
 	}
 	return lines
@@ -67,6 +119,8 @@ func objectsLine(objects []string) line {
 func typesLine(on review.On, types []string) line {
 	which := map[review.On]string{review.OnNew: "new ", review.OnOwnNew: "their own new ", review.OnSomeNew: "some new "}[on]
 	switch {
+	case slices.Equal(types, []string{"login"}):
+		return line{where: "their own sign-in session"}
 	case len(types) == 1:
 		return line{where: which + types[0]}
 	case on == review.OnType:
@@ -81,7 +135,7 @@ func grantTexts(grants []review.Grant, group string) (texts []string) {
 		if g.Group == group {
 			g.Group = ""
 		}
-		text := words.Route(g.Route, "")
+		text := "role " + words.Route(g.Route, "")
 		if g.Since != "" {
 			text += ", since " + g.Since
 		}

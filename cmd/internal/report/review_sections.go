@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"iter"
 	"slices"
 	"strings"
@@ -50,36 +49,39 @@ func superuserSection(r *review.Review) section {
 
 func escalationSection(r *review.Review) section {
 	return section{
-		ID: "escalations", Title: "Who could gain more than they were given", Empty: "None was found.",
-		Columns: [4]string{"Who", "On", "Steps", "Through"},
+		ID: "escalations", Title: "Who could gain more than they were given", Steps: true, Columns: [4]string{"Who", "On", "Steps", "Through"},
+		Empty: none(r, "Superusers apart, nobody may assign roles on an object that they do not own, join a group that has more, or change users, roles or policies") + ".",
 		entries: entriesOf(r.Escalations, func(e *review.Escalation) entry {
-			first, then := objectsLine(e.Objects), line{what: "2. Then have " + e.Gain.Permission + " there."}
-			first.what, first.why = "1. Assign themselves the role "+e.Assign+".", grantTexts(e.Through, "")
-			if e.Assign == "" {
+			var first, then line
+			switch {
+			case e.Unbounded:
+				first = line{where: e.Type, what: "1. Use its action " + e.Action + ", which Pulp ships for superusers only."}
+				then.what = "2. Then have any access that they choose."
+			case e.Assign == "":
+				first = objectsLine(e.Objects)
 				first.what, then.what = "1. Add themselves to the group.", "2. Then have "+e.Gain.String()+"."
+			default:
+				first = objectsLine(e.Objects)
+				first.what, then.what = "1. Assign themselves the role "+e.Assign+".", "2. Then have permissions that they lack there, such as "+e.Gain.Permission+"."
 			}
+			first.why = grantTexts(e.Through, "")
 			return entry{users: e.Users, lines: []line{first, then}}
 		}),
 	}
 }
 
 func publicSection(r *review.Review) section {
-	s := section{
-		ID: "public", Title: "Open without signing in", Columns: [4]string{"Who", "On", "May", "Because"},
-		Lead: fmt.Sprintf("Distributions that refuse a caller who has not signed in: %d.", len(r.Protected)),
+	s := section{ID: "public", Title: "Open without signing in", Columns: [4]string{"Who", "On", "May", "Because"}}
+	if len(r.Protected) > 0 {
+		s.Lead = "A caller who has not signed in is refused by " + render.Count(len(r.Protected), "distribution") + ", not listed here."
 	}
-	s.Empty = "Nothing was found. " + s.Lead
+	s.Empty = strings.TrimSpace(none(r, "Nothing is") + ". " + s.Lead)
 	var entries []entry
 	if len(r.Anonymous) > 0 {
 		entries = append(entries, entry{title: "Anyone, through the API", lines: abilityLines(r.Anonymous, "")})
 	}
-	downloads := entry{title: "Anyone"}
-	for _, d := range r.Public {
-		reason := strings.ReplaceAll(d.Reason, d.Object, "it")
-		downloads.lines = append(downloads.lines, line{where: words.Object(d.Object), what: d.Action + " at the base path " + d.BasePath, why: []string{reason}})
-	}
 	if len(r.Public) > 0 {
-		entries = append(entries, downloads)
+		entries = append(entries, entry{title: "Anyone", lines: downloadLines(r.Public)})
 	}
 	s.entries = slices.Values(entries)
 	return s
@@ -90,22 +92,27 @@ func signedInSection(r *review.Review) section {
 	if len(r.SignedIn) > 0 {
 		everyone = []entry{{title: "Anyone signed in", lines: abilityLines(r.SignedIn, "")}}
 	}
+	lead := "These take no role. No policy is edited, so they come with Pulp and its plugins."
+	if len(r.Site.EditedPolicies) > 0 {
+		lead = "These take no role. Some come with Pulp and its plugins; others may be from the site's edited policies."
+	}
 	return section{
-		ID: "signed-in", Title: "What any signed-in user can change", Empty: "Nothing.", Columns: [4]string{"Who", "On", "May", "Because"}, entries: slices.Values(everyone),
+		ID: "signed-in", Title: "What any signed-in user can change", Lead: lead, Empty: none(r, "Nothing") + ".",
+		Columns: [4]string{"Who", "On", "May", "Because"}, entries: slices.Values(everyone),
 	}
 }
 
 func teamSection(r *review.Review) section {
 	return section{
-		ID: "teams", Title: "What teams can change", Lead: "A group's row is for a member with no other role, and leaves out what any signed-in user may do.",
+		ID: "teams", Title: "What teams can change", Lead: "For a member with no other role, beyond what any signed-in user can. The widest access comes first.",
 		Empty: "There is no group.", Columns: [4]string{"Team", "On", "May", "Through"},
 		entries: entriesOf(r.Teams, func(t *review.Team) entry {
 			e := entry{title: "group " + t.Group, users: t.Members, note: directNote(t.Permissions), lines: abilityLines(t.Abilities, t.Group)}
 			if len(t.Members) == 0 {
-				e.note = strings.TrimSpace("No active member. " + e.note)
+				e.note = joinSome("; ", "no active member", e.note)
 			}
 			if len(e.lines) == 0 {
-				e.lines = []line{{what: "nothing"}}
+				e.lines = []line{{what: none(r, "nothing more")}}
 			}
 			return e
 		}),
@@ -119,10 +126,10 @@ func userSection(r *review.Review) section {
 		entries: entriesOf(r.Users, func(p *review.UserRow) entry {
 			e := entry{users: p.Users, note: directNote(p.Permissions), lines: abilityLines(p.Abilities, "")}
 			if len(p.Groups) > 0 {
-				e.note = strings.TrimSpace("In " + render.List(p.Groups) + ". " + e.note)
+				e.note = joinSome("; ", "in "+render.List(p.Groups), e.note)
 			}
 			if len(e.lines) == 0 {
-				e.lines = []line{{what: "nothing more"}}
+				e.lines = []line{{what: none(r, "nothing more")}}
 			}
 			return e
 		}),
@@ -133,7 +140,7 @@ func directNote(permissions []string) string {
 	if len(permissions) == 0 {
 		return ""
 	}
-	return "With no role: " + strings.Join(permissions, ", ") + "."
+	return "with no role: " + strings.Join(permissions, ", ")
 }
 
 func removalSection(r *review.Review) section {
@@ -145,9 +152,13 @@ func removalSection(r *review.Review) section {
 		}
 		holders[len(holders)-1] = append(holders[len(holders)-1], each)
 	}
+	empty := "None was found that is redundant, useless, or held by an inactive user. Who is absent is not known."
+	if r.Site.AbsentDays > 0 {
+		empty = "None was found that is redundant, useless, or held by a user who is inactive or last signed in over " + render.Count(r.Site.AbsentDays, "day") + " ago."
+	}
 	return section{
-		ID: "removals", Title: "Grants that can go", Lead: "Removing those that are useless or redundant changes no verdict.",
-		Empty: "None is redundant, useless, or held by an inactive or absent user.", Columns: [4]string{"Holder", "On", "Grant", "Why, and the command that removes it"},
+		ID: "removals", Title: "Grants that can be removed", Lead: "Removing those that are useless or redundant changes nobody's access.",
+		Empty: empty, Columns: [4]string{"Holder", "On", "Grant", "Why, and the command that removes it"},
 		entries: entriesOf(holders, func(removals *[]review.Removal) entry {
 			e := entry{title: holder((*removals)[0])}
 			for _, each := range *removals {
@@ -159,7 +170,7 @@ func removalSection(r *review.Review) section {
 }
 
 func removalLine(r review.Removal) line {
-	l := line{where: "the whole site", what: r.Role, command: r.Command}
+	l := line{where: "the whole site", what: "role " + r.Role, command: r.Command}
 	switch {
 	case r.Role == "":
 		l.where, l.what = "group "+r.Group, "membership"
@@ -188,14 +199,15 @@ func removalLine(r review.Removal) line {
 	return l
 }
 
-func sinceSection(since *review.Since) section {
+func sinceSection(r *review.Review) section {
+	since := r.Since
 	s := section{
 		ID: "since", Title: "Since the last review", Lead: "Compared with " + since.Source + ".", Columns: [4]string{"Who", "On", "Actions", ""},
 	}
 	if !since.Made.IsZero() {
 		s.Lead = "Compared with " + since.Source + ", on " + minute(since.Made) + "."
 	}
-	s.Empty = s.Lead + " Nobody gained or lost access."
+	s.Empty = s.Lead + " " + none(r, "Nobody gained or lost access") + "."
 	var superusers []entry
 	for _, each := range []entry{{title: "Became a superuser", users: since.NewSuperusers}, {title: "No longer a superuser", users: since.FormerSuperusers}} {
 		if len(each.users) > 0 {

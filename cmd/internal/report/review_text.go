@@ -12,7 +12,7 @@ import (
 const (
 	mostEntries = 20
 	mostLines   = 12
-	mostNames   = 6
+	mostNames   = 8
 )
 
 // reviewPrinter writes a review for a terminal.
@@ -31,6 +31,9 @@ func WriteReviewText(out *render.Stream, r *review.Review, whole bool) error {
 		out.Wrap("  ", 2, text)
 	}
 	out.Printf("\n%s\n", out.Paint(render.Bold, "Summary"))
+	if l.Caveat != "" {
+		out.Wrap("  ", 2, l.Caveat)
+	}
 	for _, f := range l.Figures {
 		out.Linef("  %d %s", f.Count, f.Label)
 	}
@@ -55,7 +58,7 @@ func (p *reviewPrinter) section(s section) {
 			p.out.Wrap("  ", 2, s.Lead)
 		}
 		if p.whole || count <= mostEntries {
-			p.entry(e)
+			p.entry(e, s.Steps)
 		}
 	}
 	if count == 0 {
@@ -66,10 +69,13 @@ func (p *reviewPrinter) section(s section) {
 	}
 }
 
-func (p *reviewPrinter) entry(e entry) {
+func (p *reviewPrinter) entry(e entry, steps bool) {
 	head := joinSome(": ", e.title, p.names(e.users))
 	if e.note != "" {
-		head += ". " + e.note
+		head += " (" + e.note + ")"
+	}
+	if len(e.lines) == 1 && (e.title == "" || len(e.users) == 0) && e.lines[0].where == "" && len(e.lines[0].why) == 0 {
+		head, e.lines = head+": "+e.lines[0].what, nil
 	}
 	p.out.Wrap("  - ", 4, head)
 	for i, l := range e.lines {
@@ -80,6 +86,10 @@ func (p *reviewPrinter) entry(e entry) {
 		}
 		if len(l.names) > 0 {
 			l.where += " (" + p.names(l.names) + ")"
+		}
+		if steps && l.where != "" {
+			p.out.Wrap("      ", 6, "On "+l.where+":")
+			l.where = ""
 		}
 		if fact := joinSome(": ", l.where, l.what); fact != "" {
 			p.out.Wrap("      ", 6, fact)

@@ -42,6 +42,34 @@ type Ability struct {
 	Reason string `json:"reason,omitempty"`
 }
 
+// IsWide reports whether the abilities reach all objects of some type, on the site or in a domain.
+// Only then do they reach one that somebody else is still to make.
+func IsWide(abilities []Ability) bool {
+	return slices.ContainsFunc(abilities, func(a Ability) bool { return a.On == OnNew })
+}
+
+// compareBreadth puts first the abilities that are wide, and then those on more objects.
+func compareBreadth(a, b []Ability) int {
+	size := func(abilities []Ability) (count int) {
+		for i := range abilities {
+			count += len(abilities[i].Objects) + len(abilities[i].Types)
+		}
+		return count
+	}
+	return cmp.Or(trueFirst(IsWide(a), IsWide(b)), size(b)-size(a))
+}
+
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	default:
+		return 1
+	}
+}
+
 // actionSet is the operations of one block that share a place and a proviso.
 type actionSet struct {
 	place

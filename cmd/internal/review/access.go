@@ -2,6 +2,7 @@ package review
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -152,6 +153,7 @@ func (a *accessReader) readTeams() ([]Team, error) {
 			Abilities: abilities, Repositories: repositoriesIn(blocks),
 		})
 	}
+	slices.SortStableFunc(teams, func(a, b Team) int { return compareBreadth(a.Abilities, b.Abilities) })
 	return teams, nil
 }
 
@@ -247,7 +249,7 @@ func (t userTable) add(one UserRow) {
 	}
 }
 
-// sorted puts last those who add nothing to their groups.
+// sorted puts first those who may change the most.
 func (t userTable) sorted() []UserRow {
 	all := make([]UserRow, 0, len(t))
 	for _, each := range t {
@@ -255,10 +257,7 @@ func (t userTable) sorted() []UserRow {
 		all = append(all, *each)
 	}
 	slices.SortFunc(all, func(a, b UserRow) int {
-		if order := min(len(b.Abilities), 1) - min(len(a.Abilities), 1); order != 0 {
-			return order
-		}
-		return strings.Compare(a.Users[0], b.Users[0])
+		return cmp.Or(compareBreadth(a.Abilities, b.Abilities), cmp.Compare(a.Users[0], b.Users[0]))
 	})
 	return all
 }

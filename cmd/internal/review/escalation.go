@@ -20,7 +20,23 @@ type Escalation struct {
 	Through []Grant  `json:"through,omitempty"`
 	// Assign is the role that they would give themselves. It is empty where they would join the group that is the object.
 	Assign string    `json:"assign,omitempty"`
-	Gain   lint.Gain `json:"gain"`
+	Gain   lint.Gain `json:"gain,omitzero"`
+	// Unbounded marks a request that changes users, roles or policies, and so can give anything. It has no Objects and no Gain.
+	Unbounded bool `json:"unbounded,omitempty"`
+}
+
+// unboundedActions are those, by endpoint, that Pulp keeps for superusers unless the setting ACCESS_POLICIES opens them.
+// Whoever may edit a user may set a superuser's password.
+var unboundedActions = map[string][]string{
+	"users":           {"update", "partial_update"},
+	"users/roles":     {"create"},
+	"groups/roles":    {"create"},
+	"roles":           {"update", "partial_update"},
+	"access_policies": {"update", "partial_update"},
+}
+
+func (o *operation) isUnbounded() bool {
+	return !o.detail.Future && slices.Contains(unboundedActions[o.detail.Type], o.detail.Action)
 }
 
 // escalationTable joins the users who have the same step.
@@ -37,6 +53,12 @@ func (a *accessReader) stepsIn(blocks []*block, username string) (steps []escala
 	subject, _ := a.site.Subject(rbac.Caller(username)) // The user is the site's own.
 	for _, b := range blocks {
 		for _, d := range b.operations {
+			if d.isUnbounded() {
+				for _, object := range b.objects {
+					steps = append(steps, escalationStep{d, object})
+				}
+				continue
+			}
 			for i := 0; i < len(b.objects) && d.on == OnObjects && !d.detail.Future; i++ {
 				if _, found := a.grants.Gain(subject, d.about(b.objects[i])); found {
 					steps = append(steps, escalationStep{d, b.objects[i]})
@@ -49,7 +71,7 @@ func (a *accessReader) stepsIn(blocks []*block, username string) (steps []escala
 	return steps
 }
 
-// addEscalations adds the steps that the holder is allowed, and would gain by.
+// addEscalations adds the steps that a user is allowed, and would gain by.
 func (a *accessReader) addEscalations(table escalationTable, finder *grantFinder, steps []escalationStep) error {
 	own := escalationTable{}
 	for _, w := range steps {
@@ -59,14 +81,17 @@ func (a *accessReader) addEscalations(table escalationTable, finder *grantFinder
 			return err
 		}
 		gain, found := a.grants.Gain(finder.subject, q)
-		if !found || !request.Decide(finder.subject).Allowed() {
+		if !found && !w.isUnbounded() || !request.Decide(finder.subject).Allowed() {
 			continue
 		}
 		e := Escalation{Action: q.Action, Type: q.Type, Objects: []string{w.object}, Gain: gain}
 		if e.Through, _, err = finder.grantsFor([]*operation{w.operation}, w.object); err != nil {
 			return err
 		}
-		if q.Action == actionShare {
+		if e.Unbounded = w.isUnbounded(); e.Unbounded {
+			e.Objects = []string{}
+		}
+		if q.Action == actionShare || e.Unbounded {
 			own.add(e, "")
 		} else {
 			own.add(e, w.object)
@@ -118,7 +143,8 @@ func (t escalationTable) sorted() []Escalation {
 		all = append(all, *e)
 	}
 	slices.SortFunc(all, func(a, b Escalation) int {
-		return cmp.Or(slices.Compare(a.Users, b.Users), slices.Compare(a.Objects, b.Objects), cmp.Compare(a.Action, b.Action))
+		return cmp.Or(trueFirst(a.Unbounded, b.Unbounded), slices.Compare(a.Users, b.Users), slices.Compare(a.Objects, b.Objects),
+			cmp.Compare(a.Type, b.Type), cmp.Compare(a.Action, b.Action), cmp.Compare(fmt.Sprint(a.Through), fmt.Sprint(b.Through)))
 	})
 	return all
 }

@@ -32,33 +32,35 @@ func mergeDays(grants, twins []Grant) {
 type grantFinder struct {
 	site    *evaluator.Site
 	subject *evaluator.Subject
+	// wide is the subject with no role on a single object, made when first needed.
+	wide *evaluator.Subject
 }
 
 func (r *reviewer) grantFinder(caller rbac.Caller) (*grantFinder, error) {
 	subject, err := r.site.Subject(caller)
-	return &grantFinder{r.site, subject}, err
+	return &grantFinder{site: r.site, subject: subject}, err
 }
 
 // grantsFor returns the grants that allow operations on an object, and the reason for one that needs none.
-func (finder *grantFinder) grantsFor(operations []*operation, object string) (grants []Grant, reason string, err error) {
+func (f *grantFinder) grantsFor(operations []*operation, object string) (grants []Grant, reason string, err error) {
 	var used []rbac.Assignment
 	for _, d := range operations {
 		if d.detail.Future {
-			used = append(used, finder.lookedFor(d, object)...)
+			used = append(used, f.lookedFor(d, object)...)
 			continue
 		}
-		request, err := finder.site.Request(d.about(object))
+		request, err := f.site.Request(d.about(object))
 		if err != nil {
 			return nil, "", err
 		}
-		_, lookups := request.Watch(finder.subject)
-		if used = append(used, lookups.Used...); len(lookups.Used) == 0 && reason == "" {
-			reason = request.Reason(finder.subject)
+		own := f.usedBy(request)
+		if used = append(used, own...); len(own) == 0 && reason == "" {
+			reason = request.Reason(f.subject)
 		}
 	}
 	for i, a := range used {
 		if !slices.Contains(used[:i], a) {
-			g := Grant{Route: audit.RouteOf(a), Since: day(finder.site.State().AssignedAt[a])}
+			g := Grant{Route: audit.RouteOf(a), Since: day(f.site.State().AssignedAt[a])}
 			if g.Object == object {
 				g.Object = ""
 			}
@@ -72,13 +74,29 @@ func (finder *grantFinder) grantsFor(operations []*operation, object string) (gr
 	return grants, reason, nil
 }
 
+// usedBy returns assignments that allow a request. Those on single objects are left out where wider ones are enough,
+// so that a global role is one line, whatever else its holder has.
+func (f *grantFinder) usedBy(request *evaluator.Request) []rbac.Assignment {
+	_, lookups := request.Watch(f.subject)
+	if !slices.ContainsFunc(lookups.Used, func(a rbac.Assignment) bool { return a.Object != "" }) {
+		return lookups.Used
+	}
+	if f.wide == nil {
+		f.wide = f.subject.Without(func(a *rbac.Assignment) bool { return a.Object != "" })
+	}
+	if decision, wide := request.Watch(f.wide); decision.Allowed() && len(wide.Used) > 0 {
+		return wide.Used
+	}
+	return lookups.Used
+}
+
 // lookedFor stands in for asking, since a request that needs a new object cannot be asked. It returns the
 // assignments in force there whose role has a permission that the request's policy looks for.
-func (finder *grantFinder) lookedFor(d *operation, object string) []rbac.Assignment {
+func (f *grantFinder) lookedFor(d *operation, object string) []rbac.Assignment {
 	ref, _ := rbac.ParseRef(object)
-	domain, checked := cmp.Or(d.domain, ref.Domain, rbac.DefaultDomain), finder.site.ChecksOf(d.detail.Type).Permissions
-	return slices.DeleteFunc(finder.subject.Assignments(), func(a rbac.Assignment) bool {
+	domain, checked := cmp.Or(d.domain, ref.Domain, rbac.DefaultDomain), f.site.ChecksOf(d.detail.Type).Permissions
+	return slices.DeleteFunc(f.subject.Assignments(), func(a rbac.Assignment) bool {
 		return a.Object != "" && a.Object != object || a.Domain != "" && a.Domain != domain ||
-			!slices.ContainsFunc(finder.site.Role(a.Role).Permissions, func(name string) bool { return slices.Contains(checked, name) })
+			!slices.ContainsFunc(f.site.Role(a.Role).Permissions, func(name string) bool { return slices.Contains(checked, name) })
 	})
 }

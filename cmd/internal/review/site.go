@@ -27,7 +27,8 @@ type Site struct {
 	Assignments int               `json:"assignments"`
 	// EditedPolicies are the access policies that are not as Pulp ships them.
 	EditedPolicies []string `json:"edited_policies,omitempty"`
-	AbsentDays     int      `json:"absent_days"`
+	// AbsentDays is zero where no sign-in is known, so that nobody can be called absent.
+	AbsentDays int `json:"absent_days,omitempty"`
 }
 
 // Account is a user, with the days that a reviewer asks about where they are known.
@@ -49,7 +50,10 @@ type Undecided struct {
 func (r *reviewer) describeSite() Site {
 	s := Site{
 		Source: r.Source, Made: r.Now.UTC().Truncate(time.Second), Versions: r.site.Catalog().Installed(), Domains: r.state.Domains,
-		Users: len(r.users), Groups: len(r.state.Groups), Objects: len(r.state.Objects), Assignments: len(r.state.Assignments), AbsentDays: r.AbsentDays,
+		Users: len(r.users), Groups: len(r.state.Groups), Objects: len(r.state.Objects), Assignments: len(r.state.Assignments),
+	}
+	if r.knowsSignIns() {
+		s.AbsentDays = r.AbsentDays
 	}
 	for _, policy := range slices.Concat(r.state.Policies, r.state.Authorization.Policies) {
 		s.EditedPolicies = append(s.EditedPolicies, policy.ViewsetName)
@@ -91,11 +95,21 @@ func (r *reviewer) notSeen() (notes []string) {
 			undated++
 		}
 	}
-	add(undated > 0, "The date of %s is not known.", render.Count(undated, "assignment"))
-	knowsSignIns := slices.ContainsFunc(r.state.Users, func(u rbac.User) bool { return u.LastLogin != "" })
+	add(undated > 0, "No date is known for %s.", render.Count(undated, "assignment"))
+	knowsSignIns, unrecorded := r.knowsSignIns(), 0
+	for _, user := range r.users {
+		if user.Active() && user.LastLogin == "" {
+			unrecorded++
+		}
+	}
 	add(!knowsSignIns, "No last sign-in is known, so no user is called absent. Only --manager reads those.")
 	add(knowsSignIns, "Pulp records a sign-in only when a session starts, so a user who seems absent may still send a password with each request.")
+	add(knowsSignIns && unrecorded > 0, "No sign-in is recorded for %s. They are not called absent.", render.Count(unrecorded, "active user"))
 	return notes
+}
+
+func (r *reviewer) knowsSignIns() bool {
+	return slices.ContainsFunc(r.state.Users, func(u rbac.User) bool { return u.LastLogin != "" })
 }
 
 // undecided gathers the changes that cannot be told, by their reasons.

@@ -34,7 +34,7 @@ function entryElement(entry) {
 function drawSection(section) {
   const all = data.sections[section.id], table = section.querySelector("table"), rest = section.querySelector(".rest");
   // One step of an escalation says little without the other.
-  const found = section.id === "escalations" ? all.filter(matching) : all.map(matching).filter(Boolean);
+  const found = section.classList.contains("steps") ? all.filter(matching) : all.map(matching).filter(Boolean);
   section.hidden = terms.length > 0 && found.length === 0;
   section.querySelector(".empty").hidden = all.length > 0;
   section.querySelector(".lead").hidden = table.hidden = all.length === 0;
@@ -83,7 +83,7 @@ function boxLabel(names) {
 }
 
 function pictureOf(teams, repositories) {
-  const width = 960, boxWidth = 300, step = teams.length + repositories.length > 30 ? 30 : 44, height = step * Math.max(teams.length, repositories.length);
+  const width = 960, boxWidth = 300, step = 32, height = step * Math.max(teams.length, repositories.length);
   const y = (index, column) => (index + 0.5) * height / column.length;
   const links = repositories.flatMap((repository, to) => repository.links.map(({index, level}) => {
     const path = `M${boxWidth} ${y(index, teams)} C${width / 2} ${y(index, teams)} ${width / 2} ${y(to, repositories)} ${width - boxWidth} ${y(to, repositories)}`;
@@ -101,8 +101,8 @@ function pictureOf(teams, repositories) {
     links.map(link => link.element), boxes(teams, 0), boxes(repositories, width - boxWidth));
 }
 
-// drawPicture starts with the teams that reach the most, and with no more boxes than fit on a page.
-function drawPicture(mostBoxes = 36) {
+// drawPicture starts with the teams that reach the most, and with no more boxes than fit under the summary.
+function drawPicture(mostBoxes = 16) {
   const all = reachingTeams(), place = byId("picture").lastElementChild;
   const widest = [...all].sort((a, b) => b.links.length - a.links.length);
   const first = count => { const chosen = new Set(widest.slice(0, count)); return all.filter(team => chosen.has(team)); };
@@ -119,6 +119,7 @@ function drawPicture(mostBoxes = 36) {
 
 start(() => {
   byId("summary").hidden = terms.length > 0;
+  byId("searching").hidden = terms.length === 0;
   drawPicture();
   return [...document.querySelectorAll(".entries")].reduce((count, section) => count + drawSection(section), 0);
 });
