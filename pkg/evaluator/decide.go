@@ -2,6 +2,7 @@ package evaluator
 
 import (
 	"cmp"
+	"net/http"
 
 	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/internal/plugins"
@@ -32,8 +33,8 @@ func (r *run) attempt() outcome {
 		return r.uploadInChunks()
 	}
 
-	verdict := r.applyPolicy() // Steps 2 to 5.
-	if !verdict.Allowed() {
+	verdict := r.applyPolicy()                                      // Steps 2 to 5.
+	if !verdict.Allowed() || r.route.Method == http.MethodOptions { // OPTIONS describes the view, and does not run it.
 		return verdict
 	}
 	if stop := r.runView(); stop.Ends() { // Steps 6 and 7.

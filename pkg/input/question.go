@@ -10,6 +10,16 @@ import (
 // Question reads one line of a batch. Unknown keys are ignored, but there is a warning
 // for each that looks misspelt or out of place. Its error is an [*Error].
 func Question(line []byte) (q rbac.Question, warnings []string, err error) {
+	q, _, warnings, err = readQuestion(line, false)
+	return q, warnings, err
+}
+
+// QuestionOrRequest is [Question] for a line that may have a "request", such as "GET /pulp/api/v3/tasks/", and no "action".
+func QuestionOrRequest(line []byte) (q rbac.Question, request string, warnings []string, err error) {
+	return readQuestion(line, true)
+}
+
+func readQuestion(line []byte, takesRequest bool) (q rbac.Question, request string, warnings []string, err error) {
 	s := jsonscan.New(string(line))
 	hasUser := false
 	for key := range s.Object() {
@@ -37,6 +47,12 @@ func Question(line []byte) (q rbac.Question, warnings []string, err error) {
 			if !s.Null() {
 				warnings = append(warnings, readParams(s, &q.Params)...)
 			}
+		case "request":
+			if takesRequest && s.Peek() == '"' {
+				request = s.Text()
+			} else {
+				s.Skip()
+			}
 		default:
 			s.Skip()
 			warnings = append(warnings, ignoredKey(key)...)
@@ -46,13 +62,15 @@ func Question(line []byte) (q rbac.Question, warnings []string, err error) {
 	if !hasUser {
 		s.Failf(0, `the question has no "user"; give a name, or null for an anonymous caller`)
 	}
-	if q.Action == "" {
+	if q.Action != "" {
+		request = ""
+	} else if request == "" {
 		s.Failf(0, `the question has no "action"`)
 	}
 	if fault := s.Fault(); fault != nil {
-		return q, nil, ErrorAt(line, fault.Offset, fault.Message)
+		return q, "", nil, ErrorAt(line, fault.Offset, fault.Message)
 	}
-	return q, warnings, nil
+	return q, request, warnings, nil
 }
 
 func objectParam(params *rbac.Params, key string) *string {

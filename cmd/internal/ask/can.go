@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/request"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
@@ -36,6 +37,8 @@ type Verdict struct {
 	Advice audit.Fix `json:"advice,omitzero"`
 	// ClientNeeds are what the usual client would be refused besides, once the fix is applied.
 	ClientNeeds []audit.ClientNeed `json:"client_needs"`
+	// Request is set when the question was put as a method and a URL.
+	Request *RequestDetail `json:"request,omitempty"`
 
 	// group is set when the caller is a member of it, and no user of the site.
 	group string
@@ -58,12 +61,17 @@ USER is a username, "anonymous", or group:NAME for a member who has no other rol
 fix then goes to the group. ACTION is Pulp's own (sync, modify, add_role, …)
 or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
 TYPE is an endpoint's name or a word: repo, version, remote, distribution, publication,
-acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.`,
+acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.
+
+"can USER METHOD URL" takes a request as a log has it: an API path, a download, or one
+of a package index or the registry. The URL is only read, never fetched or printed.
+If the answer depends on the body, it is "cannot tell", and names the flag to add.`,
 		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
   pulp-rbac can bob create remotes/rpm/uln
   pulp-rbac can jack publish repo el9 --quiet && echo ready
   pulp-rbac can group:release sync repo:el9
   pulp-rbac can anonymous download distribution el9
+  pulp-rbac can jack GET /pulp/content/el9/repodata/repomd.xml
   pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repo:el9
   pulp-rbac can --batch questions.jsonl`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -74,6 +82,9 @@ acs, content, guard, group, … The object's name settles the plugin; with none 
 				return frame.Usagef("a batch's answers are its output, so --batch takes no --quiet")
 			case batch || len(args) == 0 && app.Prompter != nil:
 				return nil
+			case len(args) > 1 && request.IsMeant(args[1:]):
+				_, err := request.Parse(args[1:])
+				return usageOf(err)
 			}
 			return frame.ArgumentsBetween(3, 4)(cmd, args)
 		},
@@ -114,9 +125,13 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 	if caller == rbac.Anonymous {
 		return res, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", words.Anonymous)
 	}
-	err = question.AskInWords(ctx, b, caller, question.PhraseOf(args[1:], options.params), ask)
-	if caller == words.Anonymous && question.IsNotFound(err, "user") {
-		err = question.AskInWords(ctx, b, rbac.Anonymous, question.PhraseOf(args[1:], options.params), ask)
+	if k.meansRequest(ctx, args[1:]) {
+		v, err = k.explainRequest(ctx, caller, args[1:], options.params)
+	} else {
+		err = question.AskInWords(ctx, b, caller, question.PhraseOf(args[1:], options.params), ask)
+		if caller == words.Anonymous && question.IsNotFound(err, "user") {
+			err = question.AskInWords(ctx, b, rbac.Anonymous, question.PhraseOf(args[1:], options.params), ask)
+		}
 	}
 	if err != nil {
 		return res, suggestGroup(ctx, b, err)
@@ -156,6 +171,9 @@ type asker struct {
 	verdictOnly bool
 	// groups has, for each "group:NAME" asked about so far, its group, or "" if a user has that name.
 	groups map[rbac.Caller]string
+	// variant and bodyTypes are for a question that was put as a request: how it was sent, and what its body could name.
+	variant   evaluator.Variant
+	bodyTypes []string
 }
 
 func newAsker(ctx context.Context, b backend.Backend, supposed whatIf, verdictOnly bool) (asker, error) {
@@ -165,18 +183,29 @@ func newAsker(ctx context.Context, b backend.Backend, supposed whatIf, verdictOn
 
 // prepare reads the facts, and looks up the question's names in them.
 func (k asker) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Request, *evaluator.Subject, error) {
+	site, subject, err := k.readFacts(ctx, q, allRoles)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	prepared, err := site.RequestVariant(q, k.variant)
+	return site, prepared, subject, err
+}
+
+// readFacts returns a site that can answer the question, and its caller there, both with the what-ifs.
+func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Subject, error) {
 	also := k.whatIf.facts()
 	also.AllRoles = allRoles
 	if !k.verdictOnly {
 		info, err := k.backend.Info(ctx)
 		if err != nil {
-			return nil, nil, nil, err
+			return nil, nil, err
 		}
 		also.Needs = audit.ClientFacts(info.Catalog, q)
 	}
+	also.Needs.Types = append(also.Needs.Types, k.bodyTypes...)
 	group, err := k.groupOf(ctx, q)
 	if err != nil {
-		return nil, nil, nil, err
+		return nil, nil, err
 	}
 	read := q
 	if group != "" {
@@ -187,40 +216,41 @@ func (k asker) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*ev
 		site, err = k.whatIf.applySettings(site, q)
 	}
 	if err != nil {
-		return nil, nil, nil, err
+		return nil, nil, err
 	}
 	subject, _, err := selector.Subject(site, q.User)
 	if err == nil {
 		subject, err = k.whatIf.apply(site, subject)
 	}
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	request, err := site.Request(q)
-	return site, request, subject, err
+	return site, subject, err
 }
 
 func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err error) {
 	v = Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
-	site, request, subject, err := k.prepare(ctx, q, false)
+	site, prepared, subject, err := k.prepare(ctx, q, false)
 	if err != nil {
 		v.Answer, err = evaluator.AnswerFor(err)
 		return v, err
 	}
-	v.Question = request.Question()
+	v.Question = prepared.Question()
 	v.Question.User, v.group = q.User, k.groups[q.User]
 	if k.verdictOnly {
-		v.Answer = request.Answer(subject)
+		v.Answer = prepared.Answer(subject)
 		return v, nil
 	}
-	if v.Answer = request.Explain(subject); v.Verdict != rbac.Deny && !audit.StopsClient(site, request, subject) {
+	usual := k.variant == evaluator.Variant{} // We know a client's other requests only around the usual one.
+	if v.Answer = prepared.Explain(subject); v.Verdict != rbac.Deny && (!usual || !audit.StopsClient(site, prepared, subject)) {
 		return v, nil
 	}
 	// Only a fix needs the roles that the user does not hold, which cost a server another request.
-	if site, request, subject, err = k.prepare(ctx, q, true); err != nil {
+	if site, prepared, subject, err = k.prepare(ctx, q, true); err != nil {
 		return v, err
 	}
-	v.Advice, v.ClientNeeds = audit.FixJob(site, request, subject)
+	if usual {
+		v.Advice, v.ClientNeeds = audit.FixJob(site, prepared, subject)
+	} else {
+		v.Advice = audit.FindFix(site, prepared, subject)
+	}
 	if v.Fix = v.Advice.Assignments(); v.group != "" {
 		v.giveToGroup()
 	}

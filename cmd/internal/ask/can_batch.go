@@ -90,9 +90,16 @@ func isBadLine(err error) bool {
 }
 
 func answerLine(ctx context.Context, k asker, reader words.Reader, line []byte, out *json.Encoder) error {
-	q, warnings, err := input.Question(line)
+	q, request, warnings, err := input.QuestionOrRequest(line)
 	if err != nil {
 		return err
+	}
+	if request != "" {
+		v, err := k.explainRequest(ctx, q.User, []string{request}, q.Params)
+		if err != nil {
+			return err
+		}
+		return k.encode(v, warnings, out)
 	}
 	if q.Domain == "" && reader.Domain != "" && reader.NeedsDomain(q) {
 		q.Domain = reader.Domain
@@ -115,14 +122,10 @@ func answerLine(ctx context.Context, k asker, reader words.Reader, line []byte, 
 func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, out *json.Encoder) error {
 	if _, mayBeGroup := selector.GroupIn(q.User); mayBeGroup || !k.verdictOnly || k.whatIf.isSet() {
 		v, err := k.explain(ctx, q)
-		switch v.Warnings = append(v.Warnings, warnings...); {
-		case err != nil:
+		if err != nil {
 			return err
-		case k.verdictOnly:
-			return out.Encode(v.Answer)
-		default:
-			return out.Encode(v)
 		}
+		return k.encode(v, warnings, out)
 	}
 	var answer evaluator.Answer
 	site, err := k.backend.Facts(ctx, q)
@@ -136,4 +139,11 @@ func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, ou
 	}
 	answer.Warnings = append(answer.Warnings, warnings...)
 	return out.Encode(&answer)
+}
+
+func (k asker) encode(v Verdict, warnings []string, out *json.Encoder) error {
+	if v.Warnings = append(v.Warnings, warnings...); k.verdictOnly {
+		return out.Encode(v.Answer)
+	}
+	return out.Encode(v)
 }

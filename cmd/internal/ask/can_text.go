@@ -18,7 +18,7 @@ import (
 )
 
 func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
-	headline := render.Safe(words.Headline(v.Question, v.Decision))
+	headline := render.Safe(v.headline())
 	switch v.Verdict {
 	case rbac.Allow:
 		out.Printf("%s %s\n", out.Paint(render.Green, "yes:"), headline)
@@ -26,6 +26,9 @@ func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
 		out.Printf("%s %s\n", out.Paint(render.Red, "no:"), headline)
 	default:
 		out.Printf("%s\n", out.Paint(render.Yellow, headline))
+	}
+	if v.Request != nil && v.Request.ShortForm != "" {
+		out.Linef("In short: %s", v.Request.ShortForm)
 	}
 	if v.group != "" {
 		out.Prosef("This is for a member of %s who has no other group and no role of their own.", v.group)
@@ -40,6 +43,7 @@ func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
 	if v.Trace != nil {
 		printTrace(out, v)
 	}
+	printBodies(out, v)
 	render.PrintList(out, "Visible:", v.Visible, "nothing")
 	var gains []string
 	for _, a := range v.Gains {
@@ -139,7 +143,7 @@ func checkSource(c evaluator.Check) string {
 }
 
 func printFix(app *frame.App, out *render.Stream, v Verdict) {
-	if v.Verdict == rbac.Deny {
+	if v.Verdict == rbac.Deny && (v.Request == nil || !v.Request.noFix) {
 		out.Printf("\n")
 		fixtext.PrintAdvice(app, out, v.Advice, v.Question.User, "it")
 	}

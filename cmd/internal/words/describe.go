@@ -128,8 +128,11 @@ func Subject(q rbac.Question) string {
 }
 
 // Headline says a decision in a sentence: "bob may not sync repository el9 (403 Forbidden)".
-func Headline(q rbac.Question, d evaluator.Decision) string {
-	who, deed := Caller(q.User), Deed(q)
+func Headline(q rbac.Question, d evaluator.Decision) string { return HeadlineOf(q.User, Deed(q), d) }
+
+// HeadlineOf is [Headline] for a deed that is in words already.
+func HeadlineOf(caller rbac.Caller, deed string, d evaluator.Decision) string {
+	who := Caller(caller)
 	switch d.Verdict {
 	case rbac.Allow:
 		return who + " may " + deed

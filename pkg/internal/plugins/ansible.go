@@ -35,6 +35,7 @@ func ansible() *Plugin {
 			{Name: "v3_can_modify_repo_content", Subject: ServedRepository, Fixed: []string{"ansible.modify_ansible_repo_content"}, Test: mayModifyCollections},
 		},
 		Refuse: refuseGalaxy,
+		URLs:   galaxyURLs,
 		ClientObject: func(action *catalog.Action) string {
 			if !strings.Contains(action.Path, "{distro_base_path}") {
 				return ""
@@ -80,7 +81,7 @@ func mayModifyCollections(r Run, c *Condition) result {
 	if r.Service() != API {
 		return cannotReadURL(r, c)
 	}
-	if servesCollections(r) {
+	if servesCollections(r) && r.Action().Path != galaxyShortUpload {
 		if repository := r.Objects().ByRef(r.Object().Repository); repository != nil {
 			return r.HasOn(modify, repository)
 		}

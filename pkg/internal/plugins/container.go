@@ -43,6 +43,7 @@ func container() *Plugin {
 			Routes: registryRoutes, Locate: locateImage, Decide: useRegistry, Checks: decidingChecks, Warnings: registryWarnings,
 			Check: func(r Run) (outcome, string) { return passAny(r, decidingChecks(r)) },
 		},
+		URLs:     registryURLs,
 		Needs:    containerNeeds,
 		ScopedBy: []string{Image, Cache, Namespace},
 		Ambient: func(domain string) []string {

@@ -23,6 +23,7 @@ func maven() *Plugin {
 		},
 		Refuse:       refuseMaven,
 		ClientObject: func(*catalog.Action) string { return mavenRepository },
+		URLs:         mavenURLs,
 		Needs: func(_ *catalog.Catalog, e *catalog.Endpoint, _ rbac.Question) Needs {
 			if e.Name != mavenDeploy {
 				return Needs{}
@@ -42,4 +43,11 @@ func refuseMaven(r Run) outcome {
 		return decision.ServerError(takesNoUpload, r.Endpoint().Name)
 	}
 	return outcome{}
+}
+
+func mavenURLs() []URL {
+	return []URL{{
+		Pattern: `/pulp/maven/{domain}(?P<at>[-_\pL\pN]+)/.*`, Type: mavenDeploy, By: ByName,
+		Actions: map[string]string{http.MethodGet: "retrieve", http.MethodPut: "create"},
+	}}
 }

@@ -19,6 +19,7 @@ func npm() *Plugin {
 		Refuse:            refuseAnonymousWhoami,
 		ReadBody:          readNpmBody,
 		KnowsDistribution: func(e *catalog.Endpoint) bool { return e.Name == "npm/publish" },
+		URLs:              npmURLs,
 		Usual:             map[string]string{"content": "packages"},
 		AddedContent:      "content/npm/packages",
 	}
@@ -36,4 +37,14 @@ func readNpmBody(r Run, _ bool) outcome {
 		return fault
 	}
 	return decision.BadRequest(takesNoUpload, r.Endpoint().Name)
+}
+
+func npmURLs() []URL {
+	const registry = `/npm/{domain}(?P<at>.+?)/`
+	get := map[string]string{http.MethodGet: "get"}
+	return []URL{
+		{Pattern: registry + `-/ping`, Type: "npm/ping", Actions: get},
+		{Pattern: registry + `-/whoami`, Type: "npm/whoami", Actions: get},
+		{Pattern: registry + `(?:@[^/]+/[^/]+|[^/@][^/]*)`, Type: "npm/publish", Actions: map[string]string{http.MethodPut: "put"}},
+	}
 }

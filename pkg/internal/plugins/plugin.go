@@ -41,6 +41,8 @@ type Plugin struct {
 	KnowsDistribution func(*catalog.Endpoint) bool
 	// Registry is set if its distributions are served by a registry of its own, and not by the content app.
 	Registry *Registry
+	// URLs returns the paths that it serves outside Pulp's API. The first that matches counts.
+	URLs func() []URL
 
 	// Needs returns the further facts that a question about one of its endpoints can depend on.
 	Needs func(*catalog.Catalog, *catalog.Endpoint, rbac.Question) Needs

@@ -25,6 +25,7 @@ func python() *Plugin {
 		ReadBody:          readPythonBody,
 		Autopublishes:     "publications/python/pypi",
 		KnowsDistribution: IsClientAPI,
+		URLs:              pypiURLs,
 		Usual:             map[string]string{"distributions": "pypi", "publications": "pypi", "content": "packages"},
 		AddedContent:      "content/python/packages",
 	}
@@ -45,5 +46,25 @@ func readPythonBody(r Run, again bool) outcome {
 		return decision.ServerError("a condition of %s reads the body of an upload, which uses up its file", r.Endpoint().Name)
 	default:
 		return r.BodyFault()
+	}
+}
+
+func pypiURLs() []URL {
+	at := func(rest, endpoint string, actions map[string]string) URL {
+		return URL{Pattern: `/pypi/{domain}(?P<at>.+)/` + rest, Type: "pypi/" + endpoint, Actions: actions}
+	}
+	retrieve := map[string]string{http.MethodGet: "retrieve"}
+	return []URL{
+		at(`legacy/`, "legacy", map[string]string{http.MethodPost: "create"}),
+		at(`integrity/[^/]+/[^/]+/[^/]+/provenance/`, "integrity", retrieve),
+		at(`pypi/.+/`, "pypi", retrieve),
+		at(`simple/[^/]+/`, "simple", retrieve),
+		at(`simple/`, "simple", map[string]string{http.MethodGet: "list", http.MethodPost: "create"}),
+		at(`yank/`, "yank", map[string]string{http.MethodPost: "yank"}),
+		at(`unyank/`, "yank", map[string]string{http.MethodPost: "unyank"}),
+		at(`rss/updates\.xml`, "rss", map[string]string{http.MethodGet: "updates"}),
+		at(`rss/packages\.xml`, "rss", map[string]string{http.MethodGet: "packages"}),
+		at(`rss/project/[^/]+/releases\.xml`, "rss", map[string]string{http.MethodGet: "project_releases"}),
+		at(``, "root", retrieve),
 	}
 }
