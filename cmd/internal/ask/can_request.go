@@ -37,6 +37,8 @@ type RequestDetail struct {
 	deed string
 	// anyBody says that the verdict holds for every body, and noFix that no fix was looked for.
 	anyBody, noFix bool
+	// fixNeeds has the flags without which there is no fix to look for.
+	fixNeeds string
 }
 
 func usageOf(err error) error {
@@ -220,7 +222,7 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 	}
 	v.Assumptions, v.Request.anyBody = bodies.Assumptions, v.Verdict != rbac.Unknown
 	if v.Verdict == rbac.Deny && v.Request.noFix {
-		v.Reason += "; for a fix, say what the body names with " + flags
+		v.Request.fixNeeds = flags
 	} else if len(v.Fix) > 0 {
 		v.Assumptions = append(v.Assumptions, "the fix is for a body that names nothing; for one that does, add "+flags)
 	}
@@ -284,6 +286,10 @@ func printBodies(out *render.Stream, v Verdict) {
 		}
 	}
 	render.PrintList(out, "If the body names:", lines, "")
+	if v.Request.fixNeeds != "" {
+		out.Printf("\n")
+		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.", request.Other, words.Caller(v.Question.User), v.Request.fixNeeds)
+	}
 }
 
 func describeBody(params rbac.Params, who string) string {
@@ -299,11 +305,17 @@ func describeBody(params rbac.Params, who string) string {
 	if params.Labels {
 		parts = append(parts, "labels")
 	}
-	if params.BasePath != "" {
-		parts = append(parts, "the base path "+params.BasePath)
+	switch namespace, _, _ := strings.Cut(params.BasePath, "/"); namespace {
+	case "":
+	case request.Other:
+		parts = append(parts, "a base path in any namespace on which "+who+" has no role")
+	case rbac.NewName:
+		parts = append(parts, "a base path in a new namespace")
+	default:
+		parts = append(parts, "a base path under "+namespace+"/")
 	}
 	if params.Name != "" {
-		parts = append(parts, "the name "+params.Name)
+		parts = append(parts, strings.Replace("the name "+params.Name, "the name "+rbac.NewName, "a name that is not the caller's own", 1))
 	}
 	return cmp.Or(render.List(parts), "nothing, as in the short form")
 }

@@ -156,7 +156,7 @@ func nextSteps(c *catalog.Catalog, path string) string {
 	case len(options) == 0:
 		return text + "nothing"
 	case next[anyID]:
-		return text + "one of " + strings.Join(options, ", ") + `; an ID is not a name, and to ask by name, write as in "sync repo el9"`
+		return text + strings.Join(options, " or ") + `; an ID is a number or a UUID, and to ask by name, write as in "sync repo el9"`
 	default:
 		return text + "one of " + strings.Join(options, ", ")
 	}

@@ -112,6 +112,7 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 	parts, others := partsOf(site, q, subject)
 	site = withObjects(site, others)
 	superuser := site.Imagine(rbac.User{Username: Other, IsSuperuser: true})
+	needsPath := q.Action == "create" && slices.ContainsFunc(BodyKeys(site.Catalog(), q), func(key string) bool { return key == KeyName || key == KeyBasePath })
 	var (
 		tried, malformed []Body
 		invalid          error
@@ -125,7 +126,7 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 		}
 		body.Request, body.Decision = request, request.Decide(subject)
 		// What fails for a superuser too, such as another plugin's remote, is no matter of access.
-		if isFailure(body.Decision) && isFailure(request.Decide(superuser)) {
+		if isFailure(body.Decision) && isFailure(request.Decide(superuser)) || needsPath && body.Params.Name+body.Params.BasePath == "" {
 			malformed = append(malformed, body)
 		} else {
 			tried = append(tried, body)
@@ -180,7 +181,7 @@ func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) 
 			parts = append(parts, part)
 		}
 	}
-	return append(parts, served), others
+	return append([][]choice{served}, parts...), others
 }
 
 // otherObjects returns an object named [Other] for each of the plugin's types in a family, or for all of the family's if it has none.

@@ -7,6 +7,7 @@ import (
 
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -19,15 +20,10 @@ func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
 	if own := cmp.Or(q.Domain, ref.Domain, rbac.DefaultDomain); reader.Domain != "" && own != reader.Domain {
 		reader.Domain, flags = own, append(flags, "--domain", own)
 	}
-	verbs := append(words.Verbs(), q.Action)
-	if q.Action == "list" || q.Action == "create" {
-		verbs = []string{q.Action}
-	}
-	if q.Params.BasePath != "" || site.Catalog().Endpoint(q.Type).Action(q.Action) == nil {
-		verbs = []string{"pull", "push", q.Action}
-	}
+	plain := map[string]string{"retrieve": "view", "partial_update": "edit", "destroy": "delete", "first_push": "push"}
+	verbs := slices.Compact([]string{cmp.Or(plain[q.Action], q.Action), q.Action})
 	q.User = rbac.Anonymous
-	for _, target := range targetsOf(q, ref) {
+	for _, target := range targetsOf(site.Catalog(), q, ref) {
 		for _, verb := range verbs {
 			args := append([]string{verb}, target...)
 			if read, err := reader.Question(question.PhraseOf(args, q.Params)); err == nil && asks(site, read, q) {
@@ -39,8 +35,11 @@ func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
 }
 
 // targetsOf returns the ways to write a question's type and object, the plainest first.
-func targetsOf(q rbac.Question, ref rbac.Ref) (targets [][]string) {
+func targetsOf(c *catalog.Catalog, q rbac.Question, ref rbac.Ref) (targets [][]string) {
 	for _, typ := range slices.Concat([]string{"repo"}, words.Nouns(), []string{q.Type}) {
+		if read, err := words.ParseType(c, typ); err != nil || !strings.HasPrefix(q.Type+"/", read.Family+"/") {
+			continue
+		}
 		if q.Object == "" {
 			targets = append(targets, []string{typ})
 		} else if !strings.HasPrefix(ref.Name, "-") {

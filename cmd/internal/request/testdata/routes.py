@@ -1,7 +1,7 @@
 """Record a path for each of a running Pulp's routes, with what Django's own resolver makes of it.
 
 It runs inside the server's shell (see `go generate` in routes_test.go), and writes one request a line:
-method, path, the view's policy, its action, and the id, base path or name that the path has first.
+method, path, the view's class, its policy, its action, and the id, base path or name that the path has first.
 """
 
 import gzip
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from django.conf import settings
-from django.urls import Resolver404, ResolverMatch, get_resolver, resolve
+from django.urls import Resolver404, ResolverMatch, URLResolver, get_resolver, resolve
 from django.utils.regex_helper import normalize
 from pulpcore.app.util import get_view_urlpattern
 
@@ -19,7 +19,7 @@ SAMPLES = {"pulp_domain": "east", "path": "team/one", "distro_base_path": "team/
 NAMING = ("distro_base_path", "repository_pk", "group_pk", "user_pk", "exporter_pk", "importer_pk", "path", "pk")
 
 
-def expressions(resolver: object, prefix: str = "") -> Iterator[str]:
+def expressions(resolver: URLResolver, prefix: str = "") -> Iterator[str]:
     for entry in resolver.url_patterns:
         expression = prefix + entry.pattern.regex.pattern.lstrip("^")
         yield from expressions(entry, expression) if hasattr(entry, "url_patterns") else [expression]
@@ -29,7 +29,7 @@ def sample(key: str, template: str) -> str:
     if key == "format":
         return "json"
     if key.endswith("pk"):
-        owner = re.search(rf"(\w+)/%\({key}\)", template)
+        owner = re.search(rf"([-\w]+)/%\({key}\)", template)
         return "7" if owner and owner[1] in ("users", "groups") else ID + ("1" if key == "pk" else "2")
     return SAMPLES.get(key, "sample")
 
