@@ -21,7 +21,8 @@ func exitCode(app *frame.App, cmd *cobra.Command, err error) int {
 		cannotTell *rbac.CannotTellError
 	)
 	say := func() {
-		app.Err.Printf("%s %s\n", app.Err.Paint(render.Red, "Error:"), render.SafeLines(words.ErrorText(err)))
+		meant := suggestionText(suggestions(app, cmd, err))
+		app.Err.Printf("%s %s\n%s", app.Err.Paint(render.Red, "Error:"), render.SafeLines(words.ErrorText(err)), meant)
 	}
 	switch {
 	case err == nil:

@@ -2,6 +2,7 @@ package cmd
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -54,7 +55,9 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	}
 	var names []string
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if !flag.Hidden {
+		// "--user bob" is about bob, and was not meant to sign in as him.
+		signsIn := flag == cmd.Root().PersistentFlags().Lookup("username")
+		if !flag.Hidden && !(signsIn && slices.Contains([]string{"user", "users", "name"}, unknown.GetSpecifiedName())) {
 			names = append(names, flag.Name)
 		}
 	})

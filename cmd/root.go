@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/other"
 	"pulp-rbac/cmd/internal/render"
 )
 
@@ -74,8 +75,7 @@ state file (--state). The commands that pulp-cli has take its flags and print it
 	root.Args = frame.RefuseUnknownCommand
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *version {
-			app.Out.Printf("%s", versionText())
-			return nil
+			return other.BuildOf(app).Print(app.Out)
 		}
 		return cmd.Help()
 	}

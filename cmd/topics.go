@@ -9,6 +9,7 @@ func topics() []*cobra.Command {
 		{Use: "exit-codes", Short: "What each exit code means", Long: exitCodesTopic},
 		{Use: "formats", Short: "What is printed, and where", Long: formatsTopic},
 		{Use: "references", Short: "How to name an object", Long: referencesTopic},
+		{Use: "wording", Short: "The ways to put a question", Long: wordingTopic},
 	}
 }
 
@@ -50,6 +51,9 @@ const formatsTopic = `Data goes to stdout, and everything else to stderr. --form
   yaml    The same data
   table   For people; "text" means the same
   none    Nothing: only the exit code
+  csv     For a spreadsheet, from lists and questions
+
+-o is short for --format, and --json for --format json.
 
 The commands that pulp-cli has print JSON, or the format that its config names. Only a
 list on a terminal, with no format set anywhere, is a table.
@@ -73,3 +77,18 @@ a reference is taken, an href or a PRN works as well:
 
   /pulp/api/v3/repositories/rpm/rpm/0198c5a2-…/
   prn:rpm.rpmrepository:0198c5a2-…`
+
+const wordingTopic = `"can", "who-can", "what-can" and "matrix" take a question much as you would say it:
+
+  can bob sync el9                     The type, where only one object fits
+  can bob sync the rpm repository el9  A plugin before the type; small words
+  can bob push to el9                  Other verbs: remove, fetch, install, …
+  can bob remove packages from el9     Its content, and not the repository
+  can bob sync el9 from upstream       As --remote; also "copy el9 to el10"
+  can group release sync el9           As group:release; "me" is the caller
+  can bob download repo el9            Through any distribution that serves it
+
+An object's own action always wins over another sense of the word. Words that can
+mean two things are an error, which lists the commands to choose from.
+
+A name may follow a command without its flag, as in "user show bob".`

@@ -12,6 +12,8 @@ const (
 	mostSuggestions = 3
 	// Past this length a name is no typo, and comparing it would be slow.
 	longestComparedName = 256
+	// Two edits turn so short a name into almost any other.
+	longestShortName = 4
 )
 
 // Nearest returns up to three known names that look most like name, the closest first.
@@ -31,6 +33,9 @@ func Nearest(name string, known []string) []string {
 		distance := limit + 1
 		if gap := len(lower) - len(wanted); -limit <= gap && gap <= limit {
 			distance = levenshtein.ComputeDistance(wanted, lower)
+		}
+		if distance == limit && len(wanted) <= longestShortName && !isSlipOf(lower, wanted) {
+			distance++
 		}
 		if distance > limit && len(wanted) > 2 && strings.Contains(lower, wanted) {
 			distance = limit
@@ -53,6 +58,12 @@ func Nearest(name string, known []string) []string {
 		names = append(names, c.name)
 	}
 	return names
+}
+
+// isSlipOf reports whether two names start alike, or have the same letters.
+func isSlipOf(name, wanted string) bool {
+	letters := func(text string) []byte { return slices.Sorted(slices.Values([]byte(text))) }
+	return len(wanted) > 1 && strings.HasPrefix(name, wanted[:2]) || slices.Equal(letters(name), letters(wanted))
 }
 
 // hasWordsOf reports whether a permission or a role is of the wanted one's plugin and has all of its

@@ -43,3 +43,9 @@ func HasRegistry(plugin string) bool { return plugins.Named(plugin).Registry != 
 
 // RegistryVerbs returns what people do to an endpoint's objects through a registry: "pull", "push", both or neither.
 func RegistryVerbs(endpoint string) []string { return plugins.TypeOf(endpoint).Verbs }
+
+// ClientUpload returns the request by which a package client uploads to a distribution of that type, if there is one.
+func ClientUpload(distribution string) (endpoint, action string) {
+	typ := plugins.TypeOf(distribution)
+	return typ.UploadEndpoint, typ.UploadAction
+}

@@ -2,6 +2,7 @@ package ask
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -13,7 +14,6 @@ import (
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/request"
 	"pulp-rbac/cmd/internal/selector"
-	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -39,7 +39,11 @@ type Verdict struct {
 	ClientNeeds []audit.ClientNeed `json:"client_needs"`
 	// Request is set when the question was put as a method and a URL.
 	Request *RequestDetail `json:"request,omitempty"`
+	// ServedBy are the distributions of the repository or the guard that was asked about. Question is about one of them.
+	ServedBy []string `json:"served_by,omitempty"`
 
+	// served says the same for people.
+	served string
 	// group is set when the caller is a member of it, and no user of the site.
 	group string
 }
@@ -47,7 +51,7 @@ type Verdict struct {
 func newCan(app *frame.App) *cobra.Command {
 	var options canOptions
 	cmd := &cobra.Command{
-		Use:   "can USER ACTION {TYPE [NAME] | REFERENCE}",
+		Use:   "can USER ACTION {[TYPE] NAME | TYPE | REFERENCE}",
 		Short: "Say whether a user may do something, why, and what would allow it",
 		Long: `Say whether a user may do something, why, and what would allow it.
 
@@ -62,11 +66,13 @@ fix then goes to the group. ACTION is Pulp's own (sync, modify, add_role, …)
 or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
 TYPE is an endpoint's name or a word: repo, version, remote, distribution, publication,
 acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.
+TYPE may be left out where only one object fits; "pulp-rbac help wording" has more.
 
 "can USER METHOD URL" takes a request as a log has it: an API path, a download, or one
 of a package index or the registry. The URL is only read, never fetched or printed.
 If the answer depends on the body, it is "cannot tell", and names the flag to add.`,
 		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
+  pulp-rbac can bob upload to el9
   pulp-rbac can bob create remotes/rpm/uln
   pulp-rbac can jack publish repo el9 --quiet && echo ready
   pulp-rbac can group:release sync repo:el9
@@ -86,7 +92,7 @@ If the answer depends on the body, it is "cannot tell", and names the flag to ad
 				_, err := request.Parse(args[1:])
 				return usageOf(err)
 			}
-			return frame.ArgumentsBetween(3, 4)(cmd, args)
+			return frame.ArgumentsBetween(3, math.MaxInt)(cmd, args)
 		},
 		ValidArgsFunction: app.Complete(choices.Phrase(1)),
 	}
@@ -98,6 +104,7 @@ If the answer depends on the body, it is "cannot tell", and names the flag to ad
 	})
 	question.BindParams(app, cmd, &options.params)
 	frame.BindExample(app, cmd)
+	frame.OfferFormats(cmd, frame.FormatCSV)
 	options.whatIf.bind(app, cmd)
 	cmd.Flags().BoolVarP(&options.quiet, "quiet", "q", false, "Print nothing; the exit code is the answer")
 	cmd.Flags().StringVar(&options.batch, "batch", "", "Answer the JSON question on each line of this `FILE` (- for stdin)")
@@ -116,32 +123,16 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 	if err != nil {
 		return res, err
 	}
-	var v Verdict
-	ask := func(q rbac.Question) (err error) {
-		v, err = k.explain(ctx, q)
-		return err
-	}
-	caller := rbac.Caller(args[0])
-	if caller == rbac.Anonymous {
-		return res, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", words.Anonymous)
-	}
-	if k.meansRequest(ctx, args[1:]) {
-		v, err = k.explainRequest(ctx, caller, args[1:], options.params)
-	} else {
-		err = question.AskInWords(ctx, b, caller, question.PhraseOf(args[1:], options.params), ask)
-		if caller == words.Anonymous && question.IsNotFound(err, "user") {
-			err = question.AskInWords(ctx, b, rbac.Anonymous, question.PhraseOf(args[1:], options.params), ask)
-		}
-	}
+	v, err := k.answerWords(ctx, args, options.params)
 	if err != nil {
-		return res, suggestGroup(ctx, b, err)
+		return res, question.SuggestCaller(ctx, b, err)
 	}
 	res = frame.Result{Exit: exitFor(v.Verdict)}
 	if app.Example && (v.Verdict == rbac.Deny || len(v.ClientNeeds) > 0) && !options.quiet {
 		res.Notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(frame.Program, "state", "init", frame.ExampleCopy, "--example")}
 	}
 	if !options.quiet {
-		res.Data = v
+		res.Data, res.Others = v, cellsAsCSV([]audit.Cell{{Question: v.Question, Decision: v.Decision, Reason: v.Reason}})
 		res.Text = func(out *render.Stream) error {
 			printVerdict(out, v, options.whatIf)
 			printFix(app, out, v.withAnyMember())

@@ -2,14 +2,11 @@ package ask
 
 import (
 	"context"
-	"errors"
 	"slices"
 
-	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/pkg/audit"
-	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -35,16 +32,6 @@ func (k asker) groupOf(ctx context.Context, q rbac.Question) (string, error) {
 		k.groups[q.User] = group
 	}
 	return k.groups[q.User], nil
-}
-
-// suggestGroup says how to ask about a group, when the error is about its name given as a user's.
-func suggestGroup(ctx context.Context, b backend.Backend, err error) error {
-	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == "user" {
-		if _, noGroup := b.Groups().Find(ctx, frame.ByName(missing.Name)); noGroup == nil {
-			return rbac.Invalidf("no user %q; it is a group, so write %q to ask about a member", missing.Name, selector.GroupPrefix+missing.Name)
-		}
-	}
-	return err
 }
 
 // giveToGroup rewrites the fixes for a member, so that they assign the roles to the group.

@@ -30,6 +30,9 @@ func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
 	if v.Request != nil && v.Request.ShortForm != "" {
 		out.Linef("In short: %s", v.Request.ShortForm)
 	}
+	if v.served != "" {
+		out.Prosef("%s", v.served)
+	}
 	if v.group != "" {
 		out.Prosef("This is for a member of %s who has no other group and no role of their own.", v.group)
 	}

@@ -95,7 +95,7 @@ func checkExpectations(ctx context.Context, app *frame.App, b backend.Backend, f
 			outcomes[i], err = e.Untold(err)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%s: line %d: %w", e.File, e.Line, suggestGroup(ctx, b, err))
+			return nil, fmt.Errorf("%s: line %d: %w", e.File, e.Line, question.SuggestCaller(ctx, b, err))
 		}
 	}
 	return outcomes, nil

@@ -40,6 +40,7 @@ are left out unless --shipped is given.`,
 			return options.run(site)
 		}),
 	}
+	frame.OfferFormats(cmd, frame.FormatCSV)
 	cmd.Flags().BoolVar(&options.strict, "strict", false, "Exit with 3 on a warning too")
 	cmd.Flags().BoolVar(&options.shipped, "shipped", false, "Also list the faults in policies as Pulp ships them, as warnings")
 	return cmd

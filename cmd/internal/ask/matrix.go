@@ -2,6 +2,7 @@ package ask
 
 import (
 	"context"
+	"math"
 	"strings"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/report"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
@@ -19,7 +21,7 @@ import (
 func newMatrix(app *frame.App) *cobra.Command {
 	var users []string
 	cmd := &cobra.Command{
-		Use:   "matrix {TYPE [NAME] | REFERENCE}",
+		Use:   "matrix {[TYPE] NAME | TYPE | REFERENCE}",
 		Short: "Show users by actions, for an object or a type",
 		Long: `Show users by actions, for one object, for each that a pattern matches, or for a type
 and each of its objects.
@@ -34,9 +36,13 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
   pulp-rbac matrix repo --user bob --user group:release
   pulp-rbac matrix repositories/rpm/rpm --format csv > access.csv
   pulp-rbac matrix repo --format html > access.html`,
-		Args:              frame.ArgumentsBetween(1, 2),
+		Args:              frame.ArgumentsBetween(1, math.MaxInt),
 		ValidArgsFunction: app.Complete(choices.Target(0)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+			args, err := question.ReadTarget(ctx, b, args)
+			if err != nil {
+				return frame.Result{}, err
+			}
 			selected, err := selectIn(ctx, app, b, nil, args)
 			if err != nil {
 				return frame.Result{}, err
@@ -48,7 +54,7 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 				}
 				chosen[i] = words.CallerIn(selected.site, name)
 				if selected.site, err = selector.WithCaller(selected.site, chosen[i]); err != nil {
-					return frame.Result{}, suggestGroup(ctx, b, err)
+					return frame.Result{}, question.SuggestCaller(ctx, b, err)
 				}
 			}
 			m, err := report.NewMatrix(selected.site, questions, chosen...)

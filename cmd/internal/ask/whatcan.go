@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
@@ -24,7 +26,7 @@ import (
 func newWhatCan(app *frame.App) *cobra.Command {
 	var all bool
 	cmd := &cobra.Command{
-		Use:   "what-can USER [TYPE [NAME] | REFERENCE]",
+		Use:   "what-can USER [[TYPE] NAME | TYPE | REFERENCE]",
 		Short: "List what a user may do",
 		Long: `List what a user may do: on the whole site, on one type, on one object, or on each object that
 a pattern matches. USER may be group:NAME, for a member who has no other role.
@@ -36,21 +38,32 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
   pulp-rbac what-can jack repo el9
   pulp-rbac what-can group:release 'repo:el9-*'
   pulp-rbac what-can anonymous --format json`,
-		Args:              frame.ArgumentsBetween(1, 3),
+		Args:              frame.ArgumentsBetween(1, math.MaxInt),
 		ValidArgsFunction: app.Complete(choices.Target(1)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			selected, err := selectIn(ctx, app, b, scopeOfUser(args[0], args[1:]), args[1:])
+			name, target, err := question.ReadCaller(ctx, b, args)
+			if slices.Equal(target, []string{"do"}) {
+				target = nil
+			}
+			if err == nil {
+				target, err = question.ReadTarget(ctx, b, target)
+			}
 			if err != nil {
 				return frame.Result{}, err
 			}
-			caller := words.CallerIn(selected.site, args[0])
-			if selected.site, err = selector.WithCaller(selected.site, caller); err != nil {
-				return frame.Result{}, suggestGroup(ctx, b, err)
+			selected, err := selectIn(ctx, app, b, scopeOfUser(name, target), target)
+			if err != nil {
+				return frame.Result{}, err
 			}
-			return whatCan(&selected, caller, all || len(args) > 1)
+			caller := words.CallerIn(selected.site, name)
+			if selected.site, err = selector.WithCaller(selected.site, caller); err != nil {
+				return frame.Result{}, question.SuggestCaller(ctx, b, err)
+			}
+			return whatCan(&selected, caller, all || len(target) > 0)
 		}),
 	}
 	frame.BindExample(app, cmd)
+	frame.OfferFormats(cmd, frame.FormatCSV)
 	cmd.Flags().BoolVar(&all, "all", false, "Also show what any signed-in user may do")
 	return cmd
 }
@@ -84,6 +97,7 @@ func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, e
 	for _, d := range further {
 		cells = append(cells, audit.Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: d.Reason})
 	}
+	res.Others = cellsAsCSV(cells)
 	res.Data, res.Text = cells, func(out *render.Stream) error {
 		return printAbilities(out, site.Catalog(), words.Caller(caller), allowed, further, all || caller == rbac.Anonymous)
 	}

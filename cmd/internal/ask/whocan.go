@@ -3,6 +3,7 @@ package ask
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -22,7 +23,7 @@ import (
 func newWhoCan(app *frame.App) *cobra.Command {
 	var params rbac.Params
 	cmd := &cobra.Command{
-		Use:   "who-can ACTION {TYPE [NAME] | REFERENCE}",
+		Use:   "who-can ACTION {[TYPE] NAME | TYPE | REFERENCE}",
 		Short: "List the users who may do something, and how",
 		Long: `List the users who may do something, and how.
 
@@ -35,12 +36,19 @@ they are one list, and each entry has its "object".`,
   pulp-rbac who-can delete 'repo:el9-*'
   pulp-rbac who-can download distribution el9
   pulp-rbac who-can create remotes/rpm/rpm --format json`,
-		Args:              frame.ArgumentsBetween(2, 3),
+		Args:              frame.ArgumentsBetween(2, math.MaxInt),
 		ValidArgsFunction: app.Complete(choices.Phrase(0)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			site, requests, err := question.SiteAbout(ctx, app, b, question.PhraseOf(args, params))
+			sentence, err := question.ReadSentence(ctx, b, args, params)
 			if err != nil {
-				return frame.Result{}, err
+				return frame.Result{}, question.SuggestOrder(args, err)
+			}
+			if sentence.Served != nil {
+				return whoOnServed(ctx, app, b, sentence)
+			}
+			site, requests, err := question.SiteAbout(ctx, app, b, sentence.Phrase)
+			if err != nil {
+				return frame.Result{}, question.SuggestOrder(args, err)
 			}
 			if requests.ByPattern || len(requests.All) > 1 {
 				return whoOnEach(app, site, requests), nil
@@ -50,6 +58,7 @@ they are one list, and each entry has its "object".`,
 	}
 	question.BindParams(app, cmd, &params)
 	frame.BindExample(app, cmd)
+	frame.OfferFormats(cmd, frame.FormatCSV)
 	return cmd
 }
 
@@ -59,20 +68,38 @@ type allowedOn struct {
 	audit.Allowed
 }
 
+// whoAsCSV has a row for each user and object.
+func whoAsCSV(all []allowedOn) map[string]frame.Printer {
+	return map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error {
+		table := render.Table{Header: []string{"user", "object", "through"}}
+		for _, each := range all {
+			how := describeRoutes(each.Routes, each.Superuser, each.Reason)
+			table.Rows = append(table.Rows, []render.Cell{render.Lines(each.User), render.Lines(each.Object), render.Lines(how...)})
+		}
+		return out.TableAsCSV(table)
+	}}
+}
+
+func allowedOnObject(who audit.Who, q rbac.Question) (all []allowedOn) {
+	for _, allowed := range who.Allowed {
+		all = append(all, allowedOn{selector.ObjectOf(q), allowed})
+	}
+	return all
+}
+
 func whoOnEach(app *frame.App, site *evaluator.Site, requests selector.Requests) (res frame.Result) {
 	all := []allowedOn{}
 	var texts []frame.Printer
 	for _, request := range requests.All {
 		who, q := audit.WhoCan(site, request), request.Question()
-		for _, allowed := range who.Allowed {
-			all = append(all, allowedOn{selector.ObjectOf(q), allowed})
-		}
+		all = append(all, allowedOnObject(who, q)...)
 		one := whoResult(app, who, q)
 		texts, res.Notes, res.Exit = append(texts, one.Text), append(res.Notes, one.Notes...), max(res.Exit, one.Exit)
 	}
 	if requests.Untold != nil {
 		res.Exit, res.Notes = frame.ExitCannotTell, append(res.Notes, "This is partial: "+requests.Untold.Reason+".")
 	}
+	res.Others = whoAsCSV(all)
 	res.Data, res.Text = all, func(out *render.Stream) error {
 		for i, text := range texts {
 			if i > 0 {
@@ -93,7 +120,7 @@ func whoResult(app *frame.App, who audit.Who, q rbac.Question) frame.Result {
 		audit.Anyone:   "Anyone may " + deed + ", even without signing in.",
 		audit.SignedIn: "Anyone signed in may " + deed + ": it takes no role.",
 	}[who.OpenTo]
-	res := frame.Result{Data: who.Allowed}
+	res := frame.Result{Data: who.Allowed, Others: whoAsCSV(allowedOnObject(who, q))}
 	if open != "" && app.OwnFormat() != frame.FormatText {
 		res.Notes = []string{open}
 	}

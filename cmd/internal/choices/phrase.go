@@ -32,8 +32,34 @@ func Target(first int) Source {
 		if len(args) < first {
 			return Callers(ctx, b, args, typed)
 		}
-		return typeThenName(ctx, b, args[first:], typed, nounsAndEndpoints)
+		// Only the words since the last small one bear on the next.
+		start := len(args)
+		for start > first && !words.IsPreposition(args[start-1]) && !words.IsFiller(args[start-1]) {
+			start--
+		}
+		info, err := b.Info(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if args = args[start:]; len(args) > 1 && words.TypeIn(info.Catalog, args...) != "" {
+			args = []string{words.TypeIn(info.Catalog, args...)}
+		}
+		return typeThenName(ctx, b, args, typed, typesOrNames)
 	}
+}
+
+// typesOrNames offers the names of repositories and distributions when no type starts so.
+func typesOrNames(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
+	types, err := nounsAndEndpoints(ctx, b, args, typed)
+	if err != nil || slices.ContainsFunc(types, func(typ string) bool { return strings.HasPrefix(typ, typed) }) {
+		return types, err
+	}
+	repositories, err := Objects("repositories")(ctx, b, args, typed)
+	if err != nil {
+		return nil, err
+	}
+	distributions, err := Objects("distributions")(ctx, b, args, typed)
+	return slices.Compact(slices.Sorted(slices.Values(append(repositories, distributions...)))), err
 }
 
 // TypeThenName completes the "TYPE NAME" or the reference of an object.

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -17,8 +18,9 @@ func Define(flags *pflag.FlagSet) {
 	flags.StringP("profile", "p", "", "Use the config's table [cli-`NAME`] instead of [cli]")
 	flags.StringArray("header", nil, "Send this `NAME:VALUE` with every request; may be repeated")
 	for _, o := range s.texts() {
-		flags.String(o.flag(), o.fallback, o.usage)
+		flags.StringP(o.flag(), o.short, o.fallback, o.usage)
 	}
+	defineFormatShorthands(flags)
 	for _, o := range s.switches() {
 		shared := new(bool)
 		flags.VarPF(toggle{shared, true}, o.flag(), "", o.usage).NoOptDefVal = "true"
@@ -39,6 +41,29 @@ func Define(flags *pflag.FlagSet) {
 	flags.Bool("refresh-api", false, ignored)
 	flags.String("chunk-size", "", ignored)
 	flags.String("api-version", apiVersion, ignored)
+}
+
+// defineFormatShorthands adds the other ways to write --format.
+func defineFormatShorthands(flags *pflag.FlagSet) {
+	flags.Func("output", "The same as --format", func(format string) error { return flags.Set("format", format) })
+	for _, format := range []string{"json", "yaml", "csv"} {
+		flags.BoolFunc(format, "The same as --format "+format, func(value string) error {
+			if on, err := strconv.ParseBool(value); err != nil || !on {
+				return err
+			}
+			return flags.Set("format", format)
+		})
+	}
+	for _, name := range []string{"output", "yaml", "csv"} {
+		flags.Lookup(name).Hidden = true
+	}
+	ShareSetting(flags, "format", "format", "output", "json", "yaml", "csv")
+}
+
+// FormatOnly returns settings that have nothing but the command line's format, for a command that reads no config.
+func FormatOnly(flags *pflag.FlagSet) *Settings {
+	format := layers{flags: flags}.flag("format")
+	return &Settings{Format: Value[string]{cmp.Or(strings.ToLower(format.Value), "json"), format.Source}}
 }
 
 // SharedSetting is the annotation that [ShareSetting] puts on a flag.

@@ -115,7 +115,7 @@ func (s *Settings) texts() []option[string] {
 		{key: "ca_bundle", into: &s.CABundle, needs: onServer, usage: "Trust the certificate authorities in this `FILE` or folder"},
 		{key: "manager", into: &s.Manager, needs: onServer, usage: "Read inside the server with this `COMMAND`, which runs pulpcore-manager; \"\" turns it off"},
 		{key: "settings_from", into: &s.SettingsFrom, needs: onServer, usage: "Take the server settings that the API hides from this state `FILE`"},
-		{key: "format", into: &s.Format, fallback: "json", usage: "Output `FORMAT`: json, yaml, table or none"},
+		{key: "format", short: "o", into: &s.Format, fallback: "json", usage: "Output `FORMAT`: json, yaml, table or none; csv for a list"},
 		{key: "cid", into: &s.CorrelationID, needs: onServer, flagOnly: true, usage: "Send this correlation `ID`, to find the requests in Pulp's logs"},
 	}
 }

@@ -33,6 +33,7 @@ type App struct {
 	Settings *config.Settings
 	// beforeCommand are the words of the command line before the command's name, and fromCommand the rest.
 	beforeCommand, fromCommand []string
+	running                    *cobra.Command
 	// Example says that the built-in example site is asked, whatever the settings pick.
 	Example bool
 	// secrets are those already typed, by their prompt, so that none is asked for twice.

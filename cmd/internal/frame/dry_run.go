@@ -24,16 +24,19 @@ type Edit = func(backend.Backend) (Result, error)
 // dryRun makes an edit on a copy of the site in force, and prints its effect.
 func dryRun(ctx context.Context, app *App, scope *backend.Scope, change Edit) error {
 	choice, err := app.Settings.Backend()
-	if err != nil {
-		return err
-	}
 	var before, after *rbac.State
-	if choice.Server {
+	switch {
+	case app.Example:
+		if before, err = exampleState(app); err == nil {
+			after, err = applyToCopy(before, local.Options{Caller: app.Settings.As.Value}, change)
+		}
+	case err != nil:
+	case choice.Server:
 		err = app.WithServer(ctx, Reading, func(b backend.Backend) error {
 			before, after, err = simulate(ctx, app, b, scope, change)
 			return err
 		})
-	} else {
+	default:
 		// The file is read directly, since --as may name someone who cannot see all of it.
 		if before, err = statefile.Read(choice.File); errors.Is(err, fs.ErrNotExist) {
 			app.Note("The state file " + choice.File + " would be created.")

@@ -70,8 +70,7 @@ func useAndClose(ctx context.Context, app *App, b backend.Backend, purpose Purpo
 // open returns the backend in force. The caller closes it.
 func open(ctx context.Context, app *App, purpose Purpose) (backend.Backend, error) {
 	if app.Example {
-		app.Settings.UsedFile()
-		return openExample(app)
+		return openExample(app, purpose)
 	}
 	choice, err := app.Settings.Backend()
 	if err != nil {
@@ -96,6 +95,9 @@ func open(ctx context.Context, app *App, purpose Purpose) (backend.Backend, erro
 
 // openServer returns the server of the settings, even when a state file is in force.
 func openServer(app *App, purpose Purpose) (backend.Backend, error) {
+	if app.Example {
+		return nil, Usagef("this needs a server, and the example site is none; leave out --example, or make a file of it with:\n  %s state init %s --example", Program, ExampleCopy)
+	}
 	options, err := app.Settings.Server()
 	if err != nil {
 		return nil, err

@@ -29,5 +29,11 @@ func (k RecordKind) Command(app *App, verb, short, more string) (*cobra.Command,
 	which := &Lookup{Noun: k.Noun}
 	which.BindName(app, cmd, k.NameFlag, k.Names)
 	which.bindHref(cmd)
+	TakeArguments(app, cmd, k.Argument())
 	return cmd, which
+}
+
+// Argument is the record's name, given without its flag.
+func (k RecordKind) Argument() Argument {
+	return Argument{Word: strings.ToUpper(strings.ReplaceAll(k.NameFlag, "-", "_")), Flag: k.NameFlag}
 }

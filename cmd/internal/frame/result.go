@@ -21,6 +21,9 @@ const (
 	formatNone  = "none"
 )
 
+// FormatCSV is for the commands that offer it. Unless the result has its own, it is Data with a column for each key.
+const FormatCSV = "csv"
+
 // Printer writes one form of a result.
 type Printer = func(out *render.Stream) error
 
@@ -55,14 +58,17 @@ func formatsOf(cmd *cobra.Command) []string {
 		strings.Fields(cmd.Annotations[formatsAnnotation])...)
 }
 
-// checkFormat runs before the command does, so that a mistyped format changes nothing.
-func checkFormat(app *App, cmd *cobra.Command) error {
+// CheckFormat runs before the command does, so that a mistyped format changes nothing.
+func CheckFormat(app *App, cmd *cobra.Command) error {
 	format := app.Settings.Format
 	if slices.Contains(formatsOf(cmd), format.Value) {
 		return nil
 	}
 	err := rbac.NotFound("format", format.Value, formatsOf(cmd))
 	err.Where, err.Hint = "for this command", "choose from "+strings.Join(formatsOf(cmd), ", ")
+	if strings.Contains(format.Value, ".") {
+		err.Nearest, err.Hint = nil, err.Hint+`, and write to a file with "> FILE"`
+	}
 	if format.Source.Level == config.Flag {
 		return Usagef("%v", err)
 	}
@@ -124,6 +130,8 @@ func (r Result) printAs(format string, out *render.Stream) error {
 			return err
 		}
 		return out.Table(table)
+	case format == FormatCSV:
+		return out.CSV(r.Data)
 	case format == FormatYAML:
 		return out.YAML(r.Data)
 	default:

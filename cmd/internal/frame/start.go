@@ -21,6 +21,7 @@ const (
 func (a *App) TakeGlobals(args []string) (rest []string, name string) {
 	a.Globals = pflag.NewFlagSet(Program, pflag.ContinueOnError)
 	config.Define(a.Globals)
+	a.Globals.BoolVar(&a.Example, "example", false, "Ask the built-in example site, which needs no file and no server")
 	a.Globals.SetOutput(io.Discard)
 	a.Globals.SetInterspersed(false)
 	if a.Globals.Parse(args) != nil || a.Globals.NArg() == 0 {
@@ -49,6 +50,7 @@ func Prepare(app *App, cmd *cobra.Command) {
 		cmd.Args = refuseArguments
 	}
 	offerFiles(cmd, cmd.Flags())
+	acceptOtherSpellings(cmd)
 	cmd.PreRunE, cmd.RunE = withSettings(app, cmd.PreRunE), withSettings(app, cmd.RunE)
 }
 
@@ -58,6 +60,7 @@ func withSettings(app *App, step RunE) RunE {
 		return nil
 	}
 	return func(cmd *cobra.Command, args []string) error {
+		app.running = cmd
 		err := loadSettings(app, cmd)
 		if err == nil {
 			err = step(cmd, args)
@@ -82,7 +85,7 @@ func loadSettings(app *App, cmd *cobra.Command) (err error) {
 	}
 	app.Settings.CheckEnvironment(app.Globals, app.Environment)
 	NoteAll(app, app.Settings.Warnings)
-	return checkFormat(app, cmd)
+	return CheckFormat(app, cmd)
 }
 
 // NoteAll is [App.Note] for several texts.

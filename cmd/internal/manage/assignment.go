@@ -52,6 +52,7 @@ func (h holderKind) list(app *frame.App) *cobra.Command {
 		owner: holder,
 	}.command(app)
 	holder.BindName(app, cmd, h.NameFlag, h.Names)
+	frame.TakeArguments(app, cmd, h.Argument())
 	flags.textFilters(app, "role", choices.Roles)
 	cmd.Flags().Func("object", "Only those on this `OBJECT`: "+objectForms+"; \"\" for those on none", func(value string) error {
 		flags.set(objectFilter, cmp.Or(value, noObject))
@@ -106,6 +107,7 @@ func (h holderKind) change(app *frame.App, verb, short string) *cobra.Command {
 	frame.OptionalTextFlag(cmd, &f.object, "object", "On this `OBJECT`: "+objectForms+"; \"\" means globally")
 	frame.OptionalTextFlag(cmd, &f.domain, "domain", "In this `DOMAIN`; \"\" means globally, with a warning")
 	frame.RequireFlag(cmd, "role")
+	frame.TakeArguments(app, cmd, h.Argument(), frame.Argument{Word: "ROLE", Flag: "role"}, frame.Argument{Word: "OBJECT", Flag: "object"})
 	app.CompleteFlag(cmd, "role", choices.Roles)
 	app.CompleteFlag(cmd, "object", choices.References)
 	app.CompleteFlag(cmd, "domain", choices.Domains)

@@ -62,6 +62,7 @@ func newGroupUser(app *frame.App) *cobra.Command {
 		owner:     group,
 	}.command(app)
 	group.BindName(app, list, "group", choices.Groups)
+	frame.TakeArguments(app, list, frame.Argument{Word: "GROUP", Flag: "group"})
 
 	add := newMemberChange(app, "add", "Add a user to a group",
 		func(ctx context.Context, members backend.Members, username string) (frame.Result, error) {
@@ -94,6 +95,7 @@ func newMemberChange(app *frame.App, verb, short string, change func(context.Con
 	group.Bind(cmd, "group-href", "The group with this `HREF` or PRN", frame.ByHref)
 	cmd.Flags().StringVar(&username, "username", "", "The user with this `NAME` (required)")
 	frame.RequireFlag(cmd, "username")
+	frame.TakeArguments(app, cmd, frame.Argument{Word: "GROUP", Flag: "group"}, users().Argument())
 	app.CompleteFlag(cmd, "username", choices.Users)
 	return cmd
 }

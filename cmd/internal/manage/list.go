@@ -58,6 +58,7 @@ func (l listing[T]) command(app *frame.App) (*cobra.Command, *listFlags) {
 		}
 		return nil
 	}
+	frame.OfferFormats(f.cmd, frame.FormatCSV)
 	flags := f.cmd.Flags()
 	flags.IntVar(&f.query.Limit, "limit", defaultLimit, "Show at most this `NUMBER` of rows")
 	flags.IntVar(&f.query.Offset, "offset", 0, "Skip this `NUMBER` of rows")
@@ -132,6 +133,7 @@ func (l listing[T]) list(ctx context.Context, app *frame.App, b backend.Backend,
 		}
 		return out.Table(l.table(ctx, b, page.Rows))
 	}
+	res.Others = map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error { return out.TableAsCSV(l.table(ctx, b, page.Rows)) }}
 	if query.Offset+len(page.Rows) < page.Count {
 		// Scripts may look for the first sentence, which pulp-cli prints too.
 		res.Notes = append(res.Notes, fmt.Sprintf("Not all %d entries were shown. Add --all to see them.", page.Count))
@@ -149,7 +151,7 @@ func (l listing[T]) list(ctx context.Context, app *frame.App, b backend.Backend,
 			res.Notes = append(res.Notes, fmt.Sprintf("Warning: %s have no field %q, so it was ignored.", l.plural, name))
 		}
 	}
-	res.Table, res.Data = nil, f.trim(records)
+	res.Table, res.Others, res.Data = nil, nil, f.trim(records)
 	return res, err
 }
 

@@ -24,7 +24,7 @@ type permissionRow struct {
 }
 
 func newPermission(app *frame.App) *cobra.Command {
-	return frame.Parent("permission", "Find permissions", &cobra.Command{
+	list := &cobra.Command{
 		Use:   "list [WORD]...",
 		Short: "List permissions, and the roles that hold each",
 		Long:  "List the permissions whose name or type has every word, and the roles that hold each.",
@@ -33,7 +33,9 @@ func newPermission(app *frame.App) *cobra.Command {
 		Args:              cobra.ArbitraryArgs,
 		ValidArgsFunction: app.Complete(choices.Permissions),
 		RunE:              app.Read(listPermissions),
-	})
+	}
+	frame.OfferFormats(list, frame.FormatCSV)
+	return frame.Parent("permission", "Find permissions", list)
 }
 
 func listPermissions(ctx context.Context, b backend.Backend, words []string) (frame.Result, error) {

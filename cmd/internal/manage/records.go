@@ -19,6 +19,8 @@ func (r records[T, C]) lister(b backend.Backend) backend.Lister[T] { return r.in
 
 func (r records[T, C]) show(app *frame.App) *cobra.Command {
 	cmd, which := r.Command(app, "show", "Show "+r.One, "")
+	cmd.Example += "\n  " + frame.Program + " " + r.Path + " show " + r.Sample
+	frame.OfferFormats(cmd, frame.FormatCSV)
 	cmd.RunE = app.Read(which.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
 		return frame.Shown(r.in(b).Find(ctx, which.Key))
 	}))
@@ -40,6 +42,7 @@ func (r records[T, C]) create(app *frame.App, change *C, setName func(string), m
 		return nil
 	})
 	frame.RequireFlag(cmd, r.NameFlag)
+	frame.TakeArguments(app, cmd, r.Argument())
 	return cmd
 }
 

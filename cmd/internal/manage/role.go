@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -34,6 +32,7 @@ func newRole(app *frame.App) *cobra.Command {
 		newRoleCreate(app),
 		newRoleUpdate(app),
 		newRoleDestroy(app),
+		newRoleHolders(app),
 		newRoleSuggest(app),
 	)
 }
@@ -141,17 +140,13 @@ func confirmRoleDestroy(ctx context.Context, app *frame.App, b backend.Backend, 
 	if err != nil || role.Locked {
 		return err
 	}
-	// Pulp lists assignments by holder only, so finding a role's takes the whole site.
-	fitsTasks := slices.ContainsFunc(role.Permissions, func(permission string) bool { return strings.Contains(permission, "_task") })
-	state, err := app.Snapshot(ctx, b, fitsTasks)
+	_, assignments, err := assignmentsOf(ctx, app, b, role)
 	if err != nil {
 		return fmt.Errorf("finding who holds the role (--yes skips this): %w", err)
 	}
 	var holders []string
-	for _, assignment := range state.Assignments {
-		if assignment.Role == role.Name {
-			holders = append(holders, plantext.Holding(assignment))
-		}
+	for _, assignment := range assignments {
+		holders = append(holders, plantext.Holding(assignment))
 	}
 	if len(holders) == 0 {
 		return nil

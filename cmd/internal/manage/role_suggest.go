@@ -78,6 +78,9 @@ The exit code is 3 when no role can allow a job, and 4 when that cannot be told.
 }
 
 func suggest(app *frame.App, site *evaluator.Site, jobs []string, options suggestOptions) (frame.Result, error) {
+	if jobs = words.PlainJobs(site.Catalog(), jobs); len(jobs) == 0 {
+		return frame.Result{}, frame.Usagef("name a job, such as sync")
+	}
 	if options.typ == "" {
 		options.typ, jobs = words.TakeType(site, jobs)
 		options.typ = cmp.Or(options.typ, words.UsualJobType)
@@ -85,7 +88,7 @@ func suggest(app *frame.App, site *evaluator.Site, jobs []string, options sugges
 	questions := make([]rbac.Question, len(jobs))
 	for i, job := range jobs {
 		var err error
-		if questions[i], err = words.Job(site, job, options.typ, app.Settings.Domain.Value, options.remote, options.chunked); err != nil {
+		if questions[i], err = words.Job(site, words.JobVerb(site.Catalog(), job, options.typ), options.typ, app.Settings.Domain.Value, options.remote, options.chunked); err != nil {
 			return frame.Result{}, err
 		}
 	}

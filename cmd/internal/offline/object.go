@@ -82,6 +82,7 @@ On a server, content and tasks are listed only when TYPE asks for them.`,
 			})
 		}),
 	}
+	frame.OfferFormats(cmd, frame.FormatCSV)
 	cmd.Flags().StringVar(&query.Name, "name", "", "Only objects with exactly this `NAME`")
 	return cmd
 }

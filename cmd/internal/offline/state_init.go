@@ -40,6 +40,7 @@ A file that holds anything is never replaced.`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeStateFile,
 		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
+			options.example = options.example || app.Example
 			return stateInit(ctx, app, args, options)
 		}),
 	}

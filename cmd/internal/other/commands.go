@@ -1,4 +1,4 @@
-// Package other has the commands about the tool itself: completion, config and doctor.
+// Package other has the commands about the tool itself: completion, config, doctor, version and whoami.
 package other
 
 import "pulp-rbac/cmd/internal/frame"
@@ -9,5 +9,7 @@ func Commands() []frame.Entry {
 		{Name: "completion", Build: newCompletion},
 		{Name: "config", Build: newConfig},
 		{Name: "doctor", Build: newDoctor},
+		{Name: "version", Build: newVersion},
+		{Name: "whoami", Build: newWhoami},
 	}
 }

@@ -15,11 +15,39 @@ func newConfig(app *frame.App) *cobra.Command {
 	return frame.Parent("config", "See which backend and settings are in force", newConfigShow(app))
 }
 
+// site is the backend in force.
+type site struct {
+	// Backend is "server", "state" or "example", and Location its URL or its file.
+	Backend  string `json:"backend"`
+	Location string `json:"location"`
+}
+
+// siteInForce also says which setting chose it.
+func siteInForce(app *frame.App) (s site, source string, err error) {
+	if app.Example {
+		return site{Backend: "example"}, "--example", nil
+	}
+	choice, err := app.Settings.Backend()
+	if s = (site{"state", choice.File}); choice.Server {
+		s = site{"server", cmp.Or(config.MaskURL(app.Settings.BaseURL.Value), "of the manager command")}
+	}
+	return s, choice.Source.String(), err
+}
+
+func (s site) String() string {
+	switch s.Backend {
+	case "server":
+		return "the server " + s.Location
+	case "state":
+		return "the state file " + s.Location
+	default:
+		return "the example site"
+	}
+}
+
 // configReport is what config show prints.
 type configReport struct {
-	// Backend is "server" or "state", and Location its URL or its file.
-	Backend  string         `json:"backend"`
-	Location string         `json:"location"`
+	site
 	Source   string         `json:"source"`
 	Files    []string       `json:"files"`
 	Settings []config.Entry `json:"settings"`
@@ -36,28 +64,18 @@ and the values of headers are masked. Nothing is sent to the server.`,
 		Example: `  pulp-rbac config show
   pulp-rbac --profile staging config show --format json`,
 		RunE: app.Run(func(context.Context, []string) (frame.Result, error) {
-			choice, err := app.Settings.Backend()
+			inForce, source, err := siteInForce(app)
 			if err != nil {
 				return frame.Result{}, err
 			}
-			report := configReport{
-				Backend: "state", Location: choice.File, Source: choice.Source.String(),
-				Files: append([]string{}, app.Settings.Files...), Settings: app.Settings.Entries(),
-			}
-			if choice.Server {
-				report.Backend, report.Location = "server", cmp.Or(config.MaskURL(app.Settings.BaseURL.Value), "of the manager command")
-			}
+			report := configReport{site: inForce, Source: source, Files: append([]string{}, app.Settings.Files...), Settings: app.Settings.Entries()}
 			return frame.Result{Data: report, Text: report.print}, nil
 		}),
 	}
 }
 
 func (r configReport) print(out *render.Stream) error {
-	kind := "the state file"
-	if r.Backend == "server" {
-		kind = "the server"
-	}
-	out.Linef("Backend: %s %s (%s)", kind, r.Location, r.Source)
+	out.Linef("Backend: %s (%s)", r.site, r.Source)
 	for _, file := range r.Files {
 		out.Linef("Config:  %s", file)
 	}

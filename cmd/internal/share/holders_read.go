@@ -30,7 +30,8 @@ func listHolders(ctx context.Context, b backend.Backend) bypattern.Work {
 				table.Rows = append(table.Rows, row[first:])
 			}
 		}
-		return frame.Result{Data: data, List: true, Table: func(out *render.Stream) error { return out.Table(table) }}
+		return frame.Result{Data: data, List: true, Table: func(out *render.Stream) error { return out.Table(table) },
+			Others: map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error { return out.TableAsCSV(table) }}}
 	}
 	read := func(ref, shown string) (objectRoles, error) {
 		roles, err := b.Objects().Holders(ctx, ref)

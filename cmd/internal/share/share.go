@@ -24,6 +24,7 @@ const PatternHelp = "In place of the name, give a pattern such as 'el9-*' for ea
 // governs these actions, so its owner can use them without being a superuser.
 func RoleCommand(app *frame.App, noun Noun) *cobra.Command {
 	list, listed := noun.verb(app, "list", "List who holds which role on it", "")
+	frame.OfferFormats(list, frame.FormatCSV)
 	list.RunE = app.Read(listed.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
 		return onObjects(ctx, app, b, noun.typ(), listed.Key, listHolders(ctx, b))
 	}))

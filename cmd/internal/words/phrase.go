@@ -34,6 +34,9 @@ type Reader struct {
 	Domain string
 	// Find may be nil: a name is then taken, unchecked, to be of the usual type.
 	Find Finder
+	// Lookup returns one object, and Distributions those of a domain. Only a [Sentence] needs them.
+	Lookup        func(reference string) (rbac.Object, error)
+	Distributions func(domain string) ([]rbac.Object, error)
 }
 
 // ReaderOf reads phrases about a site that knows all of its objects. The domain counts only when domains are on.

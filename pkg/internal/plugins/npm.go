@@ -12,6 +12,7 @@ func npm() *Plugin {
 		Name: "npm",
 		Types: map[string]*Type{
 			"npm/ping": {SignsNobodyIn: true, AlwaysStored: true}, "npm/publish": {AlwaysStored: true}, "npm/whoami": {AlwaysStored: true},
+			"distributions/npm/npm": {UploadEndpoint: "npm/publish", UploadAction: "put"},
 		},
 		Conditions: []ConditionDef{
 			{Name: "npm_has_repository_perm", Levels: decision.AnyLevel, Subject: ServedRepository, Fallback: "npm.view_npmrepository"},

@@ -129,6 +129,8 @@ type Type struct {
 	Word string
 	// Verbs are what people do to its objects through the plugin's registry.
 	Verbs []string
+	// UploadEndpoint and UploadAction are the request by which a package client uploads to such a distribution.
+	UploadEndpoint, UploadAction string
 	// Client is what the usual clients do here, beyond what pulp-cli does everywhere.
 	Client Client
 }

@@ -14,6 +14,7 @@ func python() *Plugin {
 			"repositories/python/python": autopublishing("repair_metadata"),
 			"distributions/python/pypi": {
 				Facts: []string{"allow_uploads"}, OptionalFields: "allow_uploads", Word: "python",
+				UploadEndpoint: "pypi/legacy", UploadAction: "create",
 				Client: Client{Steps: map[string][]Step{"download": {readIndex}}},
 			},
 		},

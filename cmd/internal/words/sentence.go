@@ -1,0 +1,131 @@
+package words
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Sentence is what the words of a command line come to. Files are read as a [Phrase] alone, since a looser
+// verb there would change what a pattern in a rules file grants.
+type Sentence struct {
+	Phrase
+	// Served is set when the phrase is about the distributions of a repository or a guard. Its Name is then empty.
+	Served *Served
+}
+
+// ErrNoSentence is for words that cannot be put together.
+var ErrNoSentence = errors.New("the words make no question")
+
+// ChoiceError says that some words of a command line must be others.
+type ChoiceError struct {
+	Reason string
+	// Typed are the words, and Choices what may stand in their place.
+	Typed   []string
+	Choices [][]string
+}
+
+func (e *ChoiceError) Error() string { return e.Reason }
+
+// Sentence reads a verb and what follows it, as in "sync el9", "push to el9" or "copy from el9 to el10".
+// It looks names up only where the words are not "ACTION TYPE [NAME]" or "ACTION REFERENCE" as they stand.
+func (r Reader) Sentence(typed []string, params rbac.Params) (Sentence, error) {
+	if len(typed) == 0 {
+		return Sentence{}, ErrNoSentence
+	}
+	v, p := verb{word: strings.ToLower(typed[0])}, Phrase{Action: typed[0], Params: params}
+	parts, err := r.parts(typed[1:], v.word)
+	if err != nil {
+		return Sentence{}, err
+	}
+	if last := len(parts) - 1; last > 0 && parts[last].preposition == "in" && r.family(parts[last]) == rbac.TypeDomains && parts[last].name != "" {
+		p.Domain, r.Domain, parts = parts[last].name, parts[last].name, parts[:last]
+	}
+	target := parts[0]
+	if len(parts) > 1 {
+		var ok bool
+		if target, ok = r.join(&v, &p.Params, parts[0], parts[1]); !ok || len(parts) > 2 {
+			return Sentence{}, ErrNoSentence
+		}
+	}
+	v.inside = v.inside || changesInside(v.word, target.preposition)
+	p.Type, p.Name = target.typ, target.name
+	// An object may be named as a type is. Where a type alone would ask nothing, or follows "to", the object is meant.
+	if len(target.words) == 1 && target.name == "" && (target.preposition != "" || r.needsObject(v, target.typ)) {
+		named := p
+		named.Type, named.Name = "", target.words[0]
+		if readings, err := r.readingsOfName(v, &named); err == nil && len(readings) > 0 {
+			p = named
+		}
+	}
+	return r.settle(v, p, typed)
+}
+
+// Target reads words that name a type or an object, and returns them as "TYPE [NAME]" or "REFERENCE".
+func (r Reader) Target(typed []string) ([]string, error) {
+	parts, err := r.parts(typed, "")
+	if err != nil || len(parts) > 1 {
+		return nil, ErrNoSentence
+	}
+	s, err := r.settle(verb{}, Phrase{Type: parts[0].typ, Name: parts[0].name}, typed)
+	return slices.DeleteFunc([]string{s.Type, s.Name}, func(word string) bool { return word == "" }), err
+}
+
+func (r Reader) parts(typed []string, verb string) ([]part, error) {
+	if verb == actionCreate { // The name is that of a new object.
+		r.Find = func(string, string) ([]rbac.Ref, error) { return nil, nil }
+	}
+	parts := split(typed)
+	for i := range parts {
+		if !r.read(&parts[i]) {
+			return nil, ErrNoSentence
+		}
+	}
+	if len(parts) == 0 {
+		return nil, ErrNoSentence
+	}
+	return parts, nil
+}
+
+// join reads two parts, and returns the one that the question is about. The other goes into the verb or the parameters.
+func (r Reader) join(v *verb, params *rbac.Params, first, second part) (target part, ok bool) {
+	means := func(verbs ...string) bool {
+		return slices.ContainsFunc(verbs, func(each string) bool { return v.word == each || slices.Equal(looseVerbs()[v.word], []string{each}) })
+	}
+	// A flag that names the same parameter is never overruled.
+	set := func(param *string, from part, family string) bool {
+		before := *param
+		*param, ok = r.reference(from, family)
+		return ok && before == ""
+	}
+	towards := slices.Contains([]string{"to", "into", "onto"}, second.preposition)
+	family := r.family(first)
+	switch {
+	case means(verbCopy) && towards && !r.isContent(first):
+		return first, set(&params.DestRepository, second, repositories)
+	case means(verbCopy) && second.preposition == "from" && first.preposition != "":
+		return first, set(&params.SourceRepository, second, repositories)
+	case means("sync") && slices.Contains([]string{"from", "with", "using"}, second.preposition) && !r.isContent(first):
+		return first, set(&params.Remote, second, "remotes")
+	case r.isContent(first) && (means(verbUpload, evaluator.ActionDownload, "sync", verbPublish) || changesInside(v.word, second.preposition)):
+		v.holds = repositories
+		return second, true
+	case (slices.Equal(first.words, []string{"members"}) || family == "users" && first.name == "") && changesInside(v.word, second.preposition):
+		v.holds = rbac.TypeGroups
+		return second, true
+	case first.name != "":
+		return first, false
+	case strings.HasSuffix(family, versions):
+		return part{typ: first.typ, name: second.name}, second.name != "" && (second.typ == "" || r.family(second) == repositories)
+	case family == "roles":
+		v.word, ok = roleVerbs()[v.word]
+		return part{typ: second.typ, name: second.name}, ok
+	case means(actionCreate):
+		return first, set(&params.Repository, second, repositories)
+	default:
+		return first, false
+	}
+}
