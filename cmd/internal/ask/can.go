@@ -69,8 +69,9 @@ acs, content, guard, group, … The object's name settles the plugin; with none 
 TYPE may be left out where only one object fits; "pulp-rbac help wording" has more.
 
 "can USER METHOD URL" takes a request as a log has it: an API path, a download, or one
-of a package index or the registry. The URL is only read, never fetched or printed.
-If the answer depends on the body, it is "cannot tell", and names the flag to add.`,
+of a package index or the registry. A whole line of Pulp's access log, in quotes, needs
+no USER. The URL is only read, never fetched. If the answer depends on the request's
+body, it is "cannot tell", and names the flag to add.`,
 		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
   pulp-rbac can bob upload to el9
   pulp-rbac can bob create remotes/rpm/uln
@@ -81,6 +82,7 @@ If the answer depends on the body, it is "cannot tell", and names the flag to ad
   pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repo:el9
   pulp-rbac can --batch questions.jsonl`,
 		Args: func(cmd *cobra.Command, args []string) error {
+			args = request.WithLoggedUser(args)
 			switch batch := cmd.Flags().Changed("batch"); {
 			case batch && (len(args) > 0 || options.params != rbac.Params{}):
 				return frame.Usagef("with --batch, the questions come from the file alone")
@@ -88,6 +90,8 @@ If the answer depends on the body, it is "cannot tell", and names the flag to ad
 				return frame.Usagef("a batch's answers are its output, so --batch takes no --quiet")
 			case batch || len(args) == 0 && app.Prompter != nil:
 				return nil
+			case len(args) > 0 && len(args) < 3 && request.IsMeant(args):
+				return frame.Usagef("a request follows its user, as in: can bob GET /pulp/api/v3/tasks/")
 			case len(args) > 1 && request.IsMeant(args[1:]):
 				_, err := request.Parse(args[1:])
 				return usageOf(err)
@@ -100,7 +104,7 @@ If the answer depends on the body, it is "cannot tell", and names the flag to ad
 		if cmd.Flags().Changed("batch") {
 			return answerBatch(ctx, app, b, options)
 		}
-		return can(ctx, app, b, args, options)
+		return can(ctx, app, b, request.WithLoggedUser(args), options)
 	})
 	question.BindParams(app, cmd, &options.params)
 	frame.BindExample(app, cmd)

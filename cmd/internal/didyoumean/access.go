@@ -24,6 +24,14 @@ func (l line) change() string {
 	}
 }
 
+// permissionChanges is for "role add-permission ROLE PERMISSION". It leads to the help, since the command replaces all that a role has.
+func (l line) permissionChanges() []guess {
+	if !l.has(add, remove, grant, revoke) || !l.has(role) || !l.has(permission) || l.has(user, group) {
+		return nil
+	}
+	return []guess{l.guess(role, update, "--help")}
+}
+
 // memberChanges is for "add bob to release" and "group add-user release bob".
 func (l line) memberChanges() []guess {
 	verb, rest := l.change(), l
@@ -71,7 +79,10 @@ func (l line) assignmentChanges() []guess {
 		on.text = cmp.Or(l.typ, "repo") + ":" + on.text
 	}
 	given, _ := rest.take(func(n name) bool { return n.kind == role && n.flag != "" }, isShippedRole, looksLikeRole)
-	holder, _ := rest.take(ofKind(user, group), after("to", "from", "for"), func(n name) bool { return given.text != "" || l.place(role) != 0 && n.kind != role })
+	// In "user add-role bob syncer", the holder comes first though it follows the word "role".
+	holderFirst := l.place(user, group) == 0 && len(rest.names) > 1
+	holder, _ := rest.take(ofKind(user, group), after("to", "from", "for"),
+		func(n name) bool { return given.text != "" || holderFirst || l.place(role) != 0 && n.kind != role })
 	if given.text == "" {
 		given, _ = rest.take(ofKind(role, ""))
 	}

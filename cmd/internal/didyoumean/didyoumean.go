@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/catalog"
 )
 
 const mostSuggestions = 3
@@ -21,25 +23,58 @@ type guess struct {
 }
 
 // Lines returns the command lines, other than the typed one, that the root's commands would take.
+// Where the words mean a command that lacks one of the flags, the line asks for its help.
 func Lines(root *cobra.Command, typed frame.Line) (lines []frame.Line) {
 	if len(typed.Words) == 0 {
 		return nil
 	}
-	l := read(root, typed)
-	for _, find := range []func() []guess{l.questions, l.memberChanges, l.assignmentChanges, l.relations, l.commands, l.objects} {
+	plain := inWords(typed)
+	l := read(root, plain)
+	found, _, _ := root.Find(typed.Words)
+	var help []frame.Line
+	for _, find := range []func() []guess{l.questions, l.permissionChanges, l.memberChanges, l.assignmentChanges, l.relations, l.commands, l.objects} {
 		for _, g := range find() {
-			line := typed
+			line := plain
 			line.Words = g.words
-			line.After = slices.DeleteFunc(slices.Clone(typed.After), func(f frame.TypedFlag) bool { return slices.Contains(g.replaces, f.Name) })
-			if takesFlags(root, line) && (len(line.After) < len(typed.After) || !slices.Equal(line.Words, typed.Words)) {
-				lines = append(lines, line)
+			line.After = slices.DeleteFunc(slices.Clone(plain.After), func(f frame.TypedFlag) bool { return slices.Contains(g.replaces, f.Name) })
+			if takesFlags(root, line) {
+				if len(line.After) < len(typed.After) || !slices.Equal(line.Words, typed.Words) {
+					lines = append(lines, line)
+				}
+			} else if cmd, _, _ := root.Find(g.words); help == nil && cmd != found && cmd != root {
+				help = []frame.Line{{Words: append(pathOf(cmd), "--help")}}
 			}
 		}
 		if len(lines) > 0 {
 			return lines[:min(len(lines), mostSuggestions)]
 		}
 	}
-	return nil
+	return help
+}
+
+// inWords rewrites what other tools take as our commands would: "--on el9" and "-f FILE" as arguments, and "repo/el9" as two words.
+func inWords(typed frame.Line) frame.Line {
+	line := frame.Line{Before: typed.Before}
+	for _, word := range typed.Words {
+		typ, name, _ := strings.Cut(word, "/")
+		if name != "" && !strings.Contains(name, "/") && words.TypeIn(catalog.Fresh(), word) == "" &&
+			(words.TypeIn(catalog.Fresh(), typ) != "" || kindOf(typ) != "") {
+			line.Words = append(line.Words, typ, name)
+		} else {
+			line.Words = append(line.Words, word)
+		}
+	}
+	for _, flag := range typed.After {
+		switch word := strings.TrimLeft(flag.Name, "-"); {
+		case flag.Known == nil && flag.HasValue && words.IsPreposition(word):
+			line.Words = append(line.Words, word, flag.Value)
+		case flag.Known == nil && flag.HasValue && slices.Contains([]string{"f", "file", "filename"}, word):
+			line.Words = append(line.Words, flag.Value)
+		default:
+			line.After = append(line.After, flag)
+		}
+	}
+	return line
 }
 
 func takesFlags(root *cobra.Command, line frame.Line) bool {

@@ -48,6 +48,16 @@ func fieldsOf(args []string) []string {
 	return strings.Fields(strings.Trim(args[0], "\"' \r\n"))
 }
 
+// WithLoggedUser puts the user before a whole line of an access log, if that is the only argument. It leaves other arguments as they are.
+func WithLoggedUser(args []string) []string {
+	if len(args) == 1 {
+		if found := regexp.MustCompile(`(?:^| )- (\S+) \[[^\]]+\] "[A-Z]+ \S+ HTTP/`).FindStringSubmatch(args[0]); found != nil {
+			return []string{found[1], args[0]}
+		}
+	}
+	return args
+}
+
 // IsMeant reports whether the arguments after the user are meant as a request, well formed or not, and not as a phrase.
 func IsMeant(args []string) bool {
 	switch fields := fieldsOf(args); {

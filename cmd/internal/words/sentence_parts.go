@@ -116,7 +116,7 @@ func (r Reader) looksLikeType(word string) bool {
 		return false
 	}
 	family, _, isPath := strings.Cut(word, "/")
-	return isPath && (len(r.Catalog.UnknownPlugins()) > 0 || slices.ContainsFunc(catalog.Fresh().EndpointNames(), func(name string) bool {
+	return catalog.Fresh().Endpoint(word) != nil || isPath && (len(r.Catalog.UnknownPlugins()) > 0 || slices.ContainsFunc(catalog.Fresh().EndpointNames(), func(name string) bool {
 		return strings.HasPrefix(name, family+"/")
 	}))
 }
