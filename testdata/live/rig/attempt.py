@@ -41,7 +41,6 @@ class Outcome:
 def client() -> Client:
     logging.disable(logging.CRITICAL)
     settings.TASK_PREFER_DEFER = True  # What a task goes on to do is no part of the answer.
-    settings.ALLOWED_EXPORT_PATHS = settings.ALLOWED_IMPORT_PATHS = [settings.WORKING_DIRECTORY]
     settings.ENVVAR_HEADER_CONTENT_GUARD_ALLOWED_VARS = ["RIG"]
     return Client(raise_request_exception=False, SERVER_NAME="127.0.0.1")
 
