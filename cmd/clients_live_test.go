@@ -85,7 +85,7 @@ func newClientLab(t *testing.T, site clientSite) *clientLab {
 	}
 	lab.api, lab.programs, lab.stateFile = lab.server.URL, script("clients"), filepath.Join(lab.folder, "site.json")
 	if site.domains == nil {
-		lab.api = script("tokens")
+		lab.api = lab.server.TokenAPI()
 	}
 	script("samples", lab.folder)
 	// skopeo tries TLS first, which Pulp's own server takes ten seconds to refuse.

@@ -15,9 +15,9 @@ import (
 	"pulp-rbac/testdata/worlds"
 )
 
-func reportOf(t *testing.T, server *live.Server, flags ...string) (r review.Review) {
+func reportOf(t *testing.T, address string, flags ...string) (r review.Review) {
 	t.Helper()
-	got := runInProcess(slices.Concat([]string{"--base-url", server.URL, "--username", rbac.Admin, "--password", live.Password}, flags, []string{"report", "--format", "json"})...)
+	got := runInProcess(slices.Concat([]string{"--base-url", address, "--username", rbac.Admin, "--password", live.Password}, flags, []string{"report", "--format", "json"})...)
 	if err := json.Unmarshal([]byte(got.Stdout), &r); err != nil {
 		t.Fatalf("%v: %+v", err, got)
 	}
@@ -30,8 +30,13 @@ func TestLiveWhatAReportCallsPublicTakesNoSignInAndTheRestIsRefused(t *testing.T
 		state := worlds.New(seed, worlds.Options{Domains: seed%3 == 2, Policies: worlds.Policies(seed % 3), Endpoints: []string{
 			"distributions/rpm/rpm", "distributions/file/file", "distributions/python/pypi", "distributions/container/container",
 		}}).State
+		state.Settings.TokenAuthDisabled = new(state.Domains != nil)
 		server := live.With(t, state)
-		r := reportOf(t, server)
+		address := server.URL
+		if !server.Domains {
+			address = server.TokenAPI()
+		}
+		r := reportOf(t, address)
 		for _, o := range state.Objects {
 			ref := o.Ref().String()
 			is := func(d review.Download) bool { return d.Object == ref }
@@ -54,7 +59,7 @@ func TestLiveWhatAReportCallsPublicTakesNoSignInAndTheRestIsRefused(t *testing.T
 func TestLiveWhatAReportCallsOpenToAnySignedInUserIs(t *testing.T) {
 	const el9 = "repositories/rpm/rpm:el9"
 	server := live.With(t, &rbac.State{Users: []rbac.User{{Username: nobody}}, Objects: []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}}})
-	open := reportOf(t, server).SignedIn[0]
+	open := reportOf(t, server.URL).SignedIn[0]
 	if !slices.Equal(open.Objects, []string{el9}) || !slices.Equal(open.Actions, []string{"content/rpm/modulemd_obsoletes:create"}) {
 		t.Fatalf("got %+v", open)
 	}
@@ -74,7 +79,7 @@ func TestLiveAReportSaysSinceWhenARoleIsHeld(t *testing.T) {
 		Assignments: []rbac.Assignment{{User: "bob", Role: "rpm.rpmrepository_owner", Object: el9}},
 	})
 	for _, flags := range [][]string{nil, {"--manager", strings.Join(server.Manager(), " ")}} {
-		r := reportOf(t, server, flags...)
+		r := reportOf(t, server.URL, flags...)
 		if len(r.Users) != 1 || len(r.Users[0].Abilities) == 0 || len(r.Users[0].Abilities[0].Through) != 1 {
 			t.Fatalf("%v: want bob's one role: %+v", flags, r.Users)
 		}

@@ -292,7 +292,7 @@ def record_models() -> list[ModelRecord]:
                 and not issubclass(model, Content)
                 and (
                     any(each.name == "name" and each.unique for each in model._meta.fields)
-                    or any(keys == {"name", "pulp_domain"} for keys in [set(unique), *unique_above])
+                    or any(keys - {"pulp_domain"} == {"name"} for keys in [set(unique), *unique_above])
                 ),
                 in_domain=hasattr(model, "pulp_domain"),
                 runs_hooks=bool(model) and issubclass(model, AutoAddObjPermsMixin),

@@ -107,6 +107,17 @@ func (s *Server) Upgrade() {
 	}
 }
 
+// TokenAPI returns the address of a second API for the same site, whose registry has token auth on. It is for the server without domains.
+func (s *Server) TokenAPI() string {
+	s.t.Helper()
+	words := s.command("tokens", nil)
+	address, err := exec.Command(words[0], words[1:]...).Output()
+	if err != nil {
+		s.t.Fatalf("starting the API with token auth: %v", err)
+	}
+	return strings.TrimSpace(string(address))
+}
+
 func (s *Server) command(name string, variables []string) []string {
 	port := s.URL[strings.LastIndexByte(s.URL, ':')+1:]
 	return slices.Concat([]string{"env", "LAB_PORT=" + port}, variables, []string{Script(), name})

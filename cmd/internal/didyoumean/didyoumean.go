@@ -38,7 +38,7 @@ func Lines(root *cobra.Command, typed frame.Line) (lines []frame.Line) {
 			line.Words = g.words
 			line.After = slices.DeleteFunc(slices.Clone(plain.After), func(f frame.TypedFlag) bool { return slices.Contains(g.replaces, f.Name) })
 			if takesFlags(root, line) {
-				if len(line.After) < len(typed.After) || !slices.Equal(line.Words, typed.Words) {
+				if !slices.Equal(line.After, typed.After) || !slices.Equal(line.Words, typed.Words) {
 					lines = append(lines, line)
 				}
 			} else if cmd, _, _ := root.Find(g.words); help == nil && cmd != found && cmd != root {
@@ -52,7 +52,8 @@ func Lines(root *cobra.Command, typed frame.Line) (lines []frame.Line) {
 	return help
 }
 
-// inWords rewrites what other tools take as our commands would: "--on el9" and "-f FILE" as arguments, and "repo/el9" as two words.
+// inWords rewrites what other tools take as our commands would: "--on el9" and "-f FILE" as arguments, "repo/el9" as two words,
+// and a switch by our name for it.
 func inWords(typed frame.Line) frame.Line {
 	line := frame.Line{Before: typed.Before}
 	for _, word := range typed.Words {
@@ -70,6 +71,8 @@ func inWords(typed frame.Line) frame.Line {
 			line.Words = append(line.Words, word, flag.Value)
 		case flag.Known == nil && flag.HasValue && slices.Contains([]string{"f", "file", "filename"}, word):
 			line.Words = append(line.Words, flag.Value)
+		case flag.Known == nil && !flag.HasValue && switches()[word] != "":
+			line.After = append(line.After, frame.TypedFlag{Name: switches()[word]})
 		default:
 			line.After = append(line.After, flag)
 		}

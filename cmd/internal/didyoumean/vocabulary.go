@@ -60,6 +60,14 @@ var meanings = sync.OnceValue(func() map[string][]string {
 	return all
 })
 
+// switches maps other tools' names for a switch to ours.
+func switches() map[string]string {
+	return map[string]string{
+		"auto-approve": "--yes", "assume-yes": "--yes", "assumeyes": "--yes", "no-confirm": "--yes",
+		"custom": "--unlocked", "builtin": "--locked", "built-in": "--locked",
+	}
+}
+
 // forms returns a word, and what it would be as a singular.
 func forms(word string) []string {
 	word = strings.ToLower(word)
