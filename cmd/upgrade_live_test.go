@@ -20,7 +20,10 @@ func TestLiveUpgrade(t *testing.T) {
 	world := worldOfEveryType(t, 1, worlds.Options{Policies: worlds.Widened})
 	server := live.With(t, world)
 	before := pulled(t, managerFlag(server), "--tasks")
-	server.Upgrade()
+	if before.Catalog == catalog.Nearest("3.63") { // The newest Pulp no longer has the migrations that this one needs.
+		server.Upgrade("3.73")
+	}
+	server.Upgrade("")
 	after := pulled(t, managerFlag(server), "--tasks")
 	if before.Catalog == after.Catalog || len(before.Policies) < 10 {
 		t.Fatalf("the upgrade led from %s to %s, with %d customized policies", before.Catalog, after.Catalog, len(before.Policies))

@@ -98,10 +98,11 @@ func (s *Server) Manager(variables ...string) []string {
 	return s.command("manage", variables)
 }
 
-// Upgrade migrates the server's data to the newest Pulp, which it then runs. Only pulp-server can take that back, with "reset".
-func (s *Server) Upgrade() {
+// Upgrade migrates the server's data to a value of LAB_PULP, or with "" to the newest Pulp, which it then runs.
+// Only pulp-server can take that back, with "reset".
+func (s *Server) Upgrade(version string) {
 	s.t.Helper()
-	words := s.command("upgrade", []string{"LAB_PULP=", "LAB_DOMAINS=" + strconv.FormatBool(s.Domains)})
+	words := s.command("upgrade", []string{"LAB_PULP=" + version, "LAB_DOMAINS=" + strconv.FormatBool(s.Domains)})
 	if output, err := exec.Command(words[0], words[1:]...).CombinedOutput(); err != nil {
 		s.t.Fatalf("upgrading: %v: %s", err, output)
 	}

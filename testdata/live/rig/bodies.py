@@ -11,6 +11,7 @@ from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import resolve
 from files import DATA, MAVEN_PATH, file_for
+from packaging.version import Version
 from pulpcore.app import models
 from request import NEW, Question
 from rest_framework import fields, relations
@@ -179,7 +180,10 @@ def for_images(question: Question) -> Json:
         case "sign":
             service = question.scaffold(apps.get_model("container.ManifestSigningService"))
             body = {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
-            return body if question.target.distributions.count() == 1 else body | {"future_base_path": NEW}
+            repository = question.target
+            is_early = Version(apps.get_app_config("container").version) < Version("2.28")
+            has_path = repository.PUSH_ENABLED if is_early else repository.distributions.count() == 1
+            return body if has_path else body | {"future_base_path": NEW}
         case "remove_signatures":
             hold(question.target, question.scaffold(apps.get_model("container.ManifestSignature"), key_id=NEW))
         case "build_image":
