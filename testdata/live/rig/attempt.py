@@ -15,7 +15,7 @@ from functools import cache
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.contrib.auth.hashers import make_password
-from django.db import transaction
+from django.db import connection, transaction
 from django.http import HttpResponse
 from django.test import Client
 from django.utils import timezone
@@ -40,6 +40,8 @@ class Outcome:
 @cache
 def client() -> Client:
     logging.disable(logging.CRITICAL)
+    # One that outlives its rolled-back request would break the transaction of a later one when it is closed.
+    connection.settings_dict["DISABLE_SERVER_SIDE_CURSORS"] = True
     settings.TASK_PREFER_DEFER = True  # What a task goes on to do is no part of the answer.
     settings.ENVVAR_HEADER_CONTENT_GUARD_ALLOWED_VARS = ["RIG"]
     return Client(raise_request_exception=False, SERVER_NAME="127.0.0.1")

@@ -11,12 +11,11 @@ from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import resolve
 from files import DATA, MAVEN_PATH, file_for
-from packaging.version import Version
 from pulpcore.app import models
 from request import NEW, Question
 from rest_framework import fields, relations
 from rows import NOWHERE, artifact
-from world import Json, api_path, model_of
+from world import Json, api_path, is_before, model_of
 
 LATEST = "versions/2/"
 STORAGE = {
@@ -181,7 +180,7 @@ def for_images(question: Question) -> Json:
             service = question.scaffold(apps.get_model("container.ManifestSigningService"))
             body = {"manifest_signing_service": api_path(question.domain, f"signing-services/{service.pk}/")}
             repository = question.target
-            is_early = Version(apps.get_app_config("container").version) < Version("2.28")
+            is_early = is_before("container", "2.28")
             has_path = repository.PUSH_ENABLED if is_early else repository.distributions.count() == 1
             return body if has_path else body | {"future_base_path": NEW}
         case "remove_signatures":

@@ -8,7 +8,7 @@ from django.apps import apps
 from files import DATA, MAVEN_PATH, file_for, npm_package
 from pulpcore.app import models
 from request import Question, Request
-from world import Json
+from world import Json, is_before
 
 SAMPLE = {"namespace": "sample", "name": "sample", "package": "sample", "package_name": "sample", "version": "1.0.0"}
 FILENAME = "sample-sample-1.0.0.tar.gz"
@@ -27,7 +27,11 @@ def pin(question: Question, model: str) -> models.Repository:
     found = type(question.target).objects.filter(pk=question.target.pk)
     if not found.get().repository_version:
         found.update(repository_version=question.scaffold(apps.get_model(model)).latest_version())
-    return found.get().repository_version.repository
+    version = found.get().repository_version
+    if is_before("python", "3.27") and not found.get().publication:  # Its index does not look at the version.
+        publication = apps.get_model("python.PythonPublication")
+        found.update(publication=question.scaffold(publication, repository_version=version, complete=True))
+    return version.repository
 
 
 def served(question: Question, model: str, **values: object) -> models.Content:

@@ -3,8 +3,10 @@
 from functools import cache
 from typing import Any
 
+from django.apps import apps
 from django.conf import settings
 from django.db.models import Model
+from packaging.version import Version
 from pulpcore.app.apps import pulp_plugin_configs
 from pulpcore.app.models import Domain
 from pulpcore.app.util import get_view_urlpattern
@@ -38,6 +40,10 @@ def has_field(model: type[Model], name: str) -> bool:
 
 def domain_of(obj: Model) -> str:
     return obj.pulp_domain.name if has_field(type(obj), "pulp_domain") else "default"
+
+
+def is_before(plugin: str, version: str) -> bool:
+    return Version(apps.get_app_config(plugin).version) < Version(version)
 
 
 def api_path(domain: str, path: str) -> str:
