@@ -64,12 +64,14 @@ func TestLiveManagerAndAPIPullTheSame(t *testing.T) {
 func comparePulls(t *testing.T, seed int, domains bool) {
 	world := worldOfEveryType(t, uint64(seed), worlds.Options{Domains: domains, Access: worlds.Direct})
 	world.Policies = []rbac.Policy{{ViewsetName: "remotes/rpm/uln", CreationHooks: []byte("[]")}}
+	// The API shows whether roles count only to a caller who has one on an object.
+	world.Assignments = append(world.Assignments, rbac.Assignment{User: rbac.Admin, Role: "core.group_viewer", Object: "groups:" + world.Groups[0].Name})
 	server, more := live.With(t, world), []string{"--tasks"}[:seed]
 	shown, inside := pulled(t, adminFlags(server), more...), pulled(t, append(adminFlags(server), managerFlag(server)...), more...)
 	if got, want := len(inside.Authorization.DirectPermissions), len(world.Authorization.DirectPermissions); got != want || want == 0 {
 		t.Errorf("got %d direct permissions, want %d", got, want)
 	}
-	inside.Authorization.DirectPermissions = nil
+	inside.Authorization.DirectPermissions, inside.Authorization.PermissionClass = nil, "" // The API hides these.
 	for i := range inside.Users {
 		inside.Users[i].LastLogin = ""
 	}

@@ -4,6 +4,7 @@ package cmd
 
 import (
 	"os"
+	"strings"
 	"testing"
 
 	"pulp-rbac/pkg/catalog"
@@ -43,6 +44,9 @@ func TestLiveUpgrade(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, change := range changes {
+		if change.Op == plan.Add && strings.HasPrefix(change.Record.Name, "task-schedules:") {
+			continue // A newer worker schedules jobs of its own, on which nobody has a role.
+		}
 		t.Errorf("not foreseen: %s %s %+v %s", change.Op, change.Kind, change.Record, change.Fields)
 	}
 }

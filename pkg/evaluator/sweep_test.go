@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -17,8 +18,8 @@ import (
 	"pulp-rbac/testdata/worlds"
 )
 
-// A random caller is mostly refused before a view runs, so here two callers take every view to its end: admin, and
-// the anonymous caller once every policy lets everyone in. Its answers are testdata/verdicts/every-action.
+// A random caller is mostly refused before a view runs, so here three callers take every view to its end: admin, the anonymous
+// caller once every policy lets everyone in, and a user with no role once every policy has the same condition.
 func TestLiveEveryActionAgreesToItsEnd(t *testing.T) {
 	// An old Pulp has all its plugins only with domains off.
 	shipped := labOf(t, live.Start(t)).catalog
@@ -48,22 +49,38 @@ func TestLiveEveryActionAgreesToItsEnd(t *testing.T) {
 		checkEachTypeIsFoundByName(trial)
 	})
 	t.Run("anonymous", func(t *testing.T) {
-		open := *world.State
-		open.Policies = nil
-		for _, name := range shipped.PolicyNames() {
-			if e := shipped.Endpoint(name); e != nil && e.Policy == catalog.Stored {
-				open.Policies = append(open.Policies, rbac.Policy{
-					ViewsetName: name, Statements: []byte(`[{"action": "*", "principal": "*", "effect": "allow"}]`), QuerysetScoping: []byte("null"),
-				})
-			}
-		}
-		trial := newTrial(t, &open)
+		open := withEveryPolicy(world.State, shipped, `{"action": "*", "principal": "*", "effect": "allow"}`)
+		trial := newTrial(t, open)
 		for _, q := range questions {
 			q.User = rbac.Anonymous
-			ask(trial, 2, &open, q)
+			ask(trial, 2, open, q)
 		}
 	})
+	// A condition that reads the body knows less than the view does, which an action's own schema may not survive.
+	for i, condition := range strings.Fields(cmp.Or(os.Getenv("PULP_RBAC_DIFF_CONDITIONS"), "has_repo_or_repo_ver_param_model_or_obj_perms:core.view_task")) {
+		t.Run("condition/"+condition, func(t *testing.T) {
+			guarded := withEveryPolicy(world.State, shipped, `{"action": "*", "principal": "*", "effect": "allow", "condition": "`+condition+`"}`)
+			guarded.Users = append(slices.Clip(guarded.Users), rbac.User{Username: "roleless", ID: 99})
+			trial := newTrial(t, guarded)
+			for _, q := range questions {
+				q.User = "roleless"
+				ask(trial, 3+i, guarded, q)
+			}
+		})
+	}
 	totals.report(nil)
+}
+
+// withEveryPolicy returns the state with one statement, and no scoping, in each policy that can be edited.
+func withEveryPolicy(state *rbac.State, shipped *catalog.Catalog, statement string) *rbac.State {
+	edited := *state
+	edited.Policies = nil
+	for _, name := range shipped.PolicyNames() {
+		if e := shipped.Endpoint(name); e != nil && e.Policy == catalog.Stored {
+			edited.Policies = append(edited.Policies, rbac.Policy{ViewsetName: name, Statements: []byte("[" + statement + "]"), QuerysetScoping: []byte("null")})
+		}
+	}
+	return &edited
 }
 
 // oneOfEachKind keeps the first question for each action of each type, and for all types of the actions that they share.

@@ -2,6 +2,7 @@ package evaluator
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
@@ -138,6 +139,11 @@ func (r *run) readWithSchema(c *plugins.Condition) outcome {
 	switch route := r.route; {
 	case route.NoSchema || route.service != plugins.API || route.Name == "unset_label":
 		return r.cannotReadBody(c)
+	case slices.Contains(r.endpoint.traits.ReadOnlyByView, route.Name),
+		slices.Contains(r.endpoint.traits.ReadWithRepository, route.Name) && c.Subject != plugins.RemoteParam:
+		return r.cannotReadBody(c)
+	case r.endpoint.Name == typeTaskGroups && route.Name == "partial_update":
+		return decision.BadRequest("%s reads the body as that of a task group, which has no state to set", c.Name)
 	case !route.OwnBody && (len(route.Required) > 0 || route.NeedsBody):
 		return decision.BadRequest("%s reads the body, and %s has none", c.Name, route.Name)
 	case c.Subject == plugins.RequiredRepository && route.Name == "partial_update" && len(route.Required) > 0:

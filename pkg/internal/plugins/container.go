@@ -86,8 +86,14 @@ func containerTypes() map[string]*Type {
 				o.Namespace, o.BasePath = namespace.Ref().String(), namespace.Name+"/"+o.Name
 			},
 		},
-		imageRepository: {SeenThrough: Image, Related: foundByImagePath, CopyActions: []string{"copy_tags", "copy_manifests"}},
-		pushRepository:  {SeenThrough: Image, Related: foundByImagePath, HiddenUnlessServed: true, Word: "push"},
+		imageRepository: {
+			SeenThrough: Image, Related: foundByImagePath, CopyActions: []string{"copy_tags", "copy_manifests"},
+			ReadOnlyByView: []string{"tag", "untag"}, ReadWithRepository: []string{"sign"},
+		},
+		pushRepository: {
+			SeenThrough: Image, Related: foundByImagePath, HiddenUnlessServed: true, Word: "push",
+			ReadOnlyByView: []string{"tag", "untag", "remove_image", "remove_signatures"}, ReadWithRepository: []string{"sign"},
+		},
 	}
 }
 

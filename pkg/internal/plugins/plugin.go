@@ -105,6 +105,9 @@ type Type struct {
 	Copies bool
 	// TakesRepository says that the body names a repository and nothing else, though no schema shows it.
 	TakesRepository bool
+	// ReadOnlyByView are the actions whose schema fails unless the view gives it the repository, which no condition does.
+	// For those of ReadWithRepository its id is enough, which a condition on the remote passes on.
+	ReadOnlyByView, ReadWithRepository []string
 	// CopyActions name a repository of the same type to copy from.
 	CopyActions []string
 	// VersionActions add a repository version, as sync and modify do.
