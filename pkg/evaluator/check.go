@@ -107,8 +107,14 @@ func (r *run) target(c *plugins.Condition) *object {
 	case plugins.PublicationParam:
 		return r.named[plugins.Publication]
 	case plugins.UploadParam:
+		if r.route.Name == "upload" { // Reading its body turns the upload into a file.
+			return nil
+		}
 		return r.named[plugins.Upload]
 	case plugins.RequiredRepository:
+		if strings.HasPrefix(r.endpoint.Name, "publications/") { // Reading its body turns the repository into a version.
+			return nil
+		}
 		return r.named[plugins.Repository]
 	case plugins.RepositoryParam:
 		return cmp.Or(r.named[plugins.Repository], r.named[plugins.RepositoryVersion])
@@ -224,7 +230,7 @@ func (r *run) mayUploadInto(c *plugins.Condition) result {
 	if stop := r.ReadBody(c); stop.Ends() {
 		return decision.Stopped(stop)
 	}
-	repository := r.named[plugins.Repository]
+	repository := r.target(c)
 	if repository == nil {
 		return decision.Stopped(decision.BadRequest("only a superuser may upload without naming a repository"))
 	}

@@ -126,6 +126,12 @@ func (r *run) ReadAsNew(c *plugins.Condition) outcome {
 	if name := r.route.Name; r.route.service == plugins.API && !r.route.NoSchema && (name == "update" || name == "partial_update") {
 		return decision.CannotTell("%s reads the body of %s as that of a new object, so the answer depends on all that the body holds", c.Name, name)
 	}
+	if r.endpoint.Name == rbac.TypeUploads && r.route.NoSchema { // Its view picks a schema by the action, which such a condition follows.
+		if r.route.Method == http.MethodGet || r.route.Method == http.MethodDelete {
+			return decision.BadRequest("%s reads the body, and %s has none", c.Name, r.route.Name)
+		}
+		return r.validate()
+	}
 	return r.readWithSchema(c)
 }
 

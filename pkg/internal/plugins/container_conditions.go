@@ -34,7 +34,7 @@ func noDot(c *Condition) result {
 
 // loadUnlessNested fetches the request's object. A parent in the URL is read without scoping.
 func loadUnlessNested(r Run) outcome {
-	if strings.HasPrefix(r.Endpoint().Parent, "repositories/") {
+	if e := r.Endpoint(); e.Name == e.Parent+"/versions" {
 		return outcome{}
 	}
 	return r.Load()
@@ -102,10 +102,10 @@ func hasThroughDistribution(r Run, c *Condition) result {
 		return decision.Stopped(stop)
 	}
 	repository, e := r.Object(), r.Endpoint()
-	if repository == nil || !strings.HasPrefix(repository.Type, "repositories/") {
+	if repository == nil || !strings.HasPrefix(repository.Type, "repositories/") && repository.Type != Cache {
 		return decision.Stopped(decision.ServerError("%s works on repositories, and %s has none", c.Name, e.Name))
 	}
-	if e.Plugin != "container" {
+	if e.Plugin != "container" || repository.Type == Cache {
 		return decision.Stopped(decision.CannotTell("%s is meant for container repositories, and we do not follow it on %s", c.Name, e.Name))
 	}
 	for _, distribution := range r.Objects().DistributionsOf(repository) {

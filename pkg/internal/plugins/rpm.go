@@ -65,8 +65,10 @@ func misplacedCopy(r Run, c *Condition) outcome {
 	if r.Service() == ContentApp {
 		return decision.BadRequest("%s reads the body, and a download has none", c.Name)
 	}
-	if stop := r.ReadAsNew(c); stop.Ends() {
-		return stop
+	if !r.Action().NoSchema {
+		if stop := r.ReadAsNew(c); stop.Ends() {
+			return stop
+		}
 	}
 	return decision.ServerError("%s works on %s alone", c.Name, rpmCopy)
 }
