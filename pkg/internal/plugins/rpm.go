@@ -62,9 +62,6 @@ func mayCopy(r Run, c *Condition) result {
 }
 
 func misplacedCopy(r Run, c *Condition) outcome {
-	if r.Service() == ContentApp {
-		return decision.BadRequest("%s reads the body, and a download has none", c.Name)
-	}
 	if !r.Action().NoSchema {
 		if stop := r.ReadAsNew(c); stop.Ends() {
 			return stop
