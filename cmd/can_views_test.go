@@ -83,7 +83,7 @@ func TestCanFollowsTheRegistryAndTheViews(t *testing.T) {
 	}
 	checkViewCases(t, []string{"--state", file})
 	for question, says := range map[string]string{
-		"bob transfer login":                "its actions are create, destroy, retrieve, update",
+		"bob transfer login":              "its actions are create, destroy, retrieve, update",
 		"bob pull distribution shop/nope": "no pull-through cache serves it",
 	} {
 		got := runInProcess(slices.Concat([]string{"--state", file, "can"}, strings.Fields(question))...)

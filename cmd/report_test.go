@@ -125,11 +125,12 @@ func (c *reportCheck) downloads() {
 		}
 		is := func(d review.Download) bool { return d.Object == q.Object && d.Action == q.Action }
 		said, kind := rbac.Unknown, "untold"
-		if slices.ContainsFunc(c.Public, is) {
+		switch {
+		case slices.ContainsFunc(c.Public, is):
 			said, kind = rbac.Allow, "public"
-		} else if slices.ContainsFunc(c.Protected, is) {
+		case slices.ContainsFunc(c.Protected, is):
 			said, kind = rbac.Deny, "protected"
-		} else if len(c.Undecided) == 0 {
+		case len(c.Undecided) == 0:
 			c.t.Errorf("%s is in no list, and the report is not partial", q.Object)
 		}
 		if c.checked[kind]++; said != c.can(rbac.Anonymous, q) {

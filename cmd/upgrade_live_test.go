@@ -44,7 +44,7 @@ func TestLiveUpgrade(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, change := range changes {
-		if change.Op == plan.Add && strings.HasPrefix(change.Record.Name, "task-schedules:") {
+		if change.Op == plan.Add && strings.HasPrefix(change.Name, "task-schedules:") {
 			continue // A newer worker schedules jobs of its own, on which nobody has a role.
 		}
 		t.Errorf("not foreseen: %s %s %+v %s", change.Op, change.Kind, change.Record, change.Fields)

@@ -52,7 +52,7 @@ func (l line) memberChanges() []guess {
 	if !hasTeam && hasJoiner && joiner.flag != "" && l.place(group) == 0 {
 		team, hasTeam = rest.take(ofKind("", user))
 	}
-	if len(rest.names) > 0 || !(hasTeam && hasJoiner) && !(l.has(member) || l.has(group) && l.has(user)) {
+	if isAbout := hasTeam && hasJoiner || l.has(member) || l.has(group) && l.has(user); len(rest.names) > 0 || !isAbout {
 		return nil
 	}
 	return []guess{l.guess(group, user, verb, cmp.Or(team.text, "GROUP"), cmp.Or(joiner.text, "USERNAME"))}
@@ -155,9 +155,10 @@ func (l line) relations() []guess {
 		return nil
 	}
 	n := l.names[0]
-	// In "group members release" and "user roles bob", the name is of the first noun.
-	if first := slices.IndexFunc(l.keywords, func(word string) bool { return kindOf(word) != "" }); first >= 0 && n.preposition == "" && n.flag == "" &&
-		l.typ == "" && n.kind != object && !(l.has(list) && l.place(list) < first && n.kind != "") {
+	// In "group members release" and "user roles bob", the name is of the first noun. In "list roles user bob" it is of its own.
+	first := l.place(user, group, role, object)
+	hasOwnNoun := l.has(list) && l.place(list) < first && n.kind != ""
+	if first >= 0 && n.preposition == "" && n.flag == "" && l.typ == "" && n.kind != object && !hasOwnNoun {
 		n.kind = kindOf(l.keywords[first])
 	}
 	if isShippedRole(n) {
@@ -184,7 +185,7 @@ func (l line) relations() []guess {
 		return []guess{l.guess("what-can", callerOf(n.kind, n.text))}
 	}
 	namesHolder := n.kind == user || n.kind == group || n.preposition != "" || slices.Contains(l.keywords, "roles") && !looksLikeRole(n) && n.flag == ""
-	if !l.has(assignment) && !(l.has(role) && namesHolder) {
+	if isAbout := l.has(assignment) || l.has(role) && namesHolder; !isAbout {
 		return nil
 	}
 	var all []guess

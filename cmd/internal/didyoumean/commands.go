@@ -88,7 +88,7 @@ func (l line) match(cmd *cobra.Command) (g guess, score int) {
 	if cmd.Name() == update && turns != "" {
 		rest = append(rest, turns)
 	}
-	g.words = append(path, rest...)
+	g.words = slices.Concat(path, rest)
 	return g, score*2 - len(missing)
 }
 

@@ -107,11 +107,12 @@ func (l line) withFlagsAsWords(command string, rest []string) (g guess) {
 		}
 		g.replaces = append(g.replaces, flag.Name)
 	}
-	if command == "who-can" && caller != nil {
+	switch {
+	case command == "who-can" && caller != nil:
 		command = "can"
-	} else if command == "can" && caller == nil && len(rest) > 0 {
+	case command == "can" && caller == nil && len(rest) > 0:
 		caller, rest = rest[:1], rest[1:]
-	} else if command == "matrix" && caller != nil {
+	case command == "matrix" && caller != nil:
 		command = "what-can"
 	}
 	g.words = slices.Concat([]string{command}, caller, action, typ, rest, target)
