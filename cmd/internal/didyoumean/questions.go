@@ -66,7 +66,7 @@ func (l line) holdersOf(rest []string) []guess {
 func (l line) forShortQuestion(g guess) []guess {
 	rest := g.words[1:]
 	switch {
-	case len(rest) == 0 || request.IsMeant(rest) || strings.Contains(rest[0], ".y") || strings.HasSuffix(rest[0], ".json"):
+	case len(rest) == 0 || rest[0] == "" || request.IsMeant(rest) || strings.Contains(rest[0], ".y") || strings.HasSuffix(rest[0], ".json"):
 		return nil
 	case g.words[0] == "who-can" && !words.IsVerb(rest[0]):
 		g.words = append([]string{"matrix"}, rest...)

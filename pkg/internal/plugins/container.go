@@ -1,6 +1,7 @@
 package plugins
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -214,7 +215,7 @@ func checkImagePath(r Run, own *object) outcome {
 // readImageBody does what merely reading a distribution's body does: it makes the guard and the namespace, if they are missing.
 func readImageBody(r Run, _ bool) outcome {
 	endpoint, action := r.Endpoint().Name, r.Action().Name
-	if fault := r.BodyFault(); fault.Ends() || !savesImage(endpoint, action) {
+	if fault := cmp.Or(r.BodyFault(), refuseUnservedSigning(r)); fault.Ends() || !savesImage(endpoint, action) {
 		return fault
 	}
 	if stop := makeRedirectGuard(r); stop.Ends() {

@@ -39,6 +39,15 @@ func refuseMirror(r Run) outcome {
 	return outcome{}
 }
 
+// refuseUnservedSigning is for a push repository, whose signatures name the path of its distribution.
+func refuseUnservedSigning(r Run) outcome {
+	if r.Endpoint().Name == pushRepository && r.Action().Name == "sign" && pushedInto(r.Catalog()) == pushRepository &&
+		r.Object() != nil && len(r.Objects().DistributionsOf(r.Object())) == 0 {
+		return decision.ServerError("%s has no distribution, which this version fails on when it signs", r.Object().Reference)
+	}
+	return outcome{}
+}
+
 // The places of the permissions that the earlier scoping of content is given.
 const (
 	onMirror = iota
