@@ -70,6 +70,9 @@ func labOf(t *testing.T, server *live.Server) lab {
 	}
 	shipped, only := compile(t, fresh).Catalog(), regexp.MustCompile(os.Getenv("PULP_RBAC_DIFF_ENDPOINTS"))
 	return lab{fresh, shipped, slices.DeleteFunc(shipped.EndpointNames(), func(name string) bool {
+		if name == "contentguards/certguard/rhsm" && shipped.Before(catalog.Core, catalog.Release{Major: 3, Minor: 85}) { // There it needs a package that the lab lacks.
+			return true
+		}
 		return !only.MatchString(name) || shipped.Endpoint(name).Policy == catalog.Stored && shipped.Policy(name) == nil
 	})}
 }

@@ -24,10 +24,11 @@ const roleless = "roleless"
 // caller once every policy lets everyone in, and a user with no role once every policy has the same condition.
 func TestLiveEveryActionAgreesToItsEnd(t *testing.T) {
 	// An old Pulp has all its plugins only with domains off.
-	shipped := labOf(t, live.Start(t)).catalog
+	lab := labOf(t, live.Start(t))
+	shipped := lab.catalog
 	domains := !slices.ContainsFunc(slices.Collect(maps.Keys(shipped.Installed())), shipped.RefusesDomains)
 	totals := newTally(t, shipped)
-	world := worlds.New(1, worlds.Options{Domains: domains, Endpoints: shipped.EndpointNames(), Catalog: shipped})
+	world := worlds.New(1, worlds.Options{Domains: domains, Endpoints: lab.endpoints, Catalog: shipped})
 	questions := oneOfEachKind(compile(t, world.State), world.Questions(5000))
 	if len(questions) < 500 && shipped.ID() == catalog.Newest || len(questions) < 300 {
 		t.Errorf("only %d kinds of request were found", len(questions))
