@@ -35,6 +35,12 @@ func (s *Site) ignoresEmptyScoping(raw []byte) bool {
 // syncsFromAnyRemote reports whether Pulp accepts a sync that names a remote of another type, and lets its task fail.
 func (s *Site) syncsFromAnyRemote() bool { return s.coreBefore(85) }
 
+// refusesTransfer reports whether the endpoint is that of exports or imports, on a Pulp that has none with domains on.
+func (s *Site) refusesTransfer(endpoint string) bool {
+	return (strings.HasSuffix(endpoint, "/exports") || strings.HasSuffix(endpoint, "/imports")) &&
+		s.domainsOn() && s.coreBefore(105) && s.catalog.Endpoint(endpoint).Plugin == catalog.Core
+}
+
 // remotePermissions returns those that a condition on a remote is given, of which one is enough.
 func (s *Site) remotePermissions(argument string) []string {
 	if s.coreBefore(105) {

@@ -68,6 +68,8 @@ func (r *run) viewRefusal() outcome {
 		return decision.BadRequest("%s serves no repository", o.Reference)
 	case r.endpoint.Name == rbac.TypeDomains && r.route.Name == "migrate" && r.domain == rbac.DefaultDomain:
 		return decision.BadRequest("the default domain cannot be migrated")
+	case r.route.Name == "create" && r.site.refusesTransfer(r.endpoint.Name):
+		return decision.BadRequest("this version of Pulp neither exports nor imports with domains on")
 	case o == nil:
 		return outcome{}
 	default:
