@@ -226,5 +226,5 @@ func (r *run) Create(typ string) outcome {
 }
 
 func (r *run) HooksGive(typ, permission string) bool {
-	return r.site.endpoint(typ).hooks.give(r.subject, permission)
+	return !r.site.ignoresRoles() && r.site.endpoint(typ).hooks.give(r.subject, permission)
 }

@@ -36,6 +36,9 @@ func (f *finder) markBrokenPolicy(ctx context.Context, read place, failure error
 		return failure
 	}
 	site, err := f.policySite.get(ctx, struct{}{}, func() (*evaluator.Site, error) { return f.readPolicySite(ctx) })
+	if isCancelled(err) { // Else the failure would be remembered as one that no policy explains.
+		return err
+	}
 	if err != nil {
 		// Only a superuser may read the policies.
 		return failure

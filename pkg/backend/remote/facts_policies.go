@@ -62,7 +62,7 @@ func (n *inquiry) readNamed(ctx context.Context, wanted map[string][]string) err
 		},
 		func() (err error) {
 			groups, err = existing(ctx, &n.groupsByName, n.groups(), wanted["groups"])
-			return err
+			return n.objects.markBrokenPolicy(ctx, place{typ: rbac.TypeGroups}, err)
 		},
 	)
 	for _, group := range groups {
