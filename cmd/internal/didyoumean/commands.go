@@ -120,7 +120,8 @@ func (l line) mayLack(cmd *cobra.Command, missing []string, named bool) bool {
 		case want == "rbac": // The one kind of guard that has these commands.
 			return false
 		case want == cmd.Name(): // With no verb, people want to look.
-			return !(want == list && !named || want == show && (named || len(cmd.Parent().Commands()) == 1)) || l.has(create, destroy, update, grant, revoke)
+			looks := want == list && !named || want == show && (named || len(cmd.Parent().Commands()) == 1)
+			return !looks || l.has(create, destroy, update, grant, revoke)
 		default: // A verb such as "pull" is enough, but not one that many nouns have.
 			return len(path) != 2 || slices.Contains([]string{list, show, create, destroy, add, remove}, cmd.Name()) ||
 				cmd.Name() == update && !l.has(enable, disable) || !slices.Contains(l.words, cmd.Name()) && l.has(create, "lint")
