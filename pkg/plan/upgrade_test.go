@@ -13,11 +13,7 @@ import (
 
 func TestAnUpgradeListsEveryShift(t *testing.T) {
 	versions := catalog.Versions()
-	older := versions[:len(versions)-1]
-	if *seeds <= usualSeeds { // Each takes the oracle seconds, so only a run with more -seeds has them all.
-		older = older[:1]
-	}
-	for seed, version := range older {
+	for seed, version := range versions[:len(versions)-1] {
 		about := linkedTopics()[seed%2]
 		old := must(catalog.Of(&rbac.State{Catalog: catalog.Nearest(version)}))
 		plugins := maps.Clone(old.Installed())
