@@ -68,11 +68,11 @@ type allowedOn struct {
 	audit.Allowed
 }
 
-// whoAsCSV has a row for each user and object.
-func whoAsCSV(all []allowedOn) map[string]frame.Printer {
+// whoAsCSV has a row for each user and object. They are listed only if CSV is asked for.
+func whoAsCSV(list func() []allowedOn) map[string]frame.Printer {
 	return map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error {
 		table := render.Table{Header: []string{"user", "object", "through"}}
-		for _, each := range all {
+		for _, each := range list() {
 			how := describeRoutes(each.Routes, each.Superuser, each.Reason)
 			table.Rows = append(table.Rows, []render.Cell{render.Lines(each.User), render.Lines(each.Object), render.Lines(how...)})
 		}
@@ -99,7 +99,7 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests selector.Requests)
 	if requests.Untold != nil {
 		res.Exit, res.Notes = frame.ExitCannotTell, append(res.Notes, "This is partial: "+requests.Untold.Reason+".")
 	}
-	res.Others = whoAsCSV(all)
+	res.Others = whoAsCSV(func() []allowedOn { return all })
 	res.Data, res.Text = all, func(out *render.Stream) error {
 		for i, text := range texts {
 			if i > 0 {
@@ -120,7 +120,7 @@ func whoResult(app *frame.App, who audit.Who, q rbac.Question) frame.Result {
 		audit.Anyone:   "Anyone may " + deed + ", even without signing in.",
 		audit.SignedIn: "Anyone signed in may " + deed + ": it takes no role.",
 	}[who.OpenTo]
-	res := frame.Result{Data: who.Allowed, Others: whoAsCSV(allowedOnObject(who, q))}
+	res := frame.Result{Data: who.Allowed, Others: whoAsCSV(func() []allowedOn { return allowedOnObject(who, q) })}
 	if open != "" && app.OwnFormat() != frame.FormatText {
 		res.Notes = []string{open}
 	}

@@ -60,7 +60,13 @@ func assignmentsOf(ctx context.Context, app *frame.App, b backend.Backend, role 
 	if err != nil {
 		return nil, nil, err
 	}
-	return state, slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return a.Role != role.Name }), nil
+	var held []rbac.Assignment
+	for _, a := range state.Assignments {
+		if a.Role == role.Name {
+			held = append(held, a)
+		}
+	}
+	return state, held, nil
 }
 
 func holdersResult(role string, state *rbac.State, assignments []rbac.Assignment) frame.Result {

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/google/uuid"
 
@@ -26,6 +27,8 @@ const (
 	// anyID stands in a message for an id in a path.
 	anyID = "ID"
 )
+
+var domainName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[-\w]+$`) })
 
 // openPaths has what each of the API's paths does that needs no sign-in. They are served in every domain and in none.
 func openPaths() map[string]string {
@@ -62,7 +65,7 @@ func (r reader) readAPI(ctx context.Context) (m Meaning, found bool, err error) 
 	}
 	if r.domainsOn() {
 		cut := max(strings.LastIndexByte(head, '/'), 0)
-		if m.Question.Domain = strings.TrimPrefix(head[cut:], "/"); head+"/" == usualRoot || !regexp.MustCompile(`^[-\w]+$`).MatchString(m.Question.Domain) {
+		if m.Question.Domain = strings.TrimPrefix(head[cut:], "/"); head+"/" == usualRoot || !domainName().MatchString(m.Question.Domain) {
 			return m, true, rbac.Invalidf("domains are on, so Pulp serves this only under a domain's name, as in %s", usualRoot+rbac.DefaultDomain+apiPath)
 		}
 		head = head[:cut]

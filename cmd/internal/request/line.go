@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"pulp-rbac/pkg/rbac"
 )
@@ -37,12 +38,14 @@ func isURL(text string) bool { return strings.HasPrefix(text, "/") || hasScheme(
 // mayHoldSecret reports whether text is a URL with a query or a user, which an href never has.
 func mayHoldSecret(text string) bool { return isURL(text) && strings.ContainsAny(text, "?@") }
 
+var requestInLog = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[A-Za-z]+ \S+ HTTP/[0-9.]+`) })
+
 // fieldsOf takes the arguments apart, if they are one pasted request, with or without the rest of its log line.
 func fieldsOf(args []string) []string {
 	if len(args) != 1 {
 		return args
 	}
-	if found := regexp.MustCompile(`[A-Za-z]+ \S+ HTTP/[0-9.]+`).FindString(args[0]); found != "" {
+	if found := requestInLog().FindString(args[0]); found != "" {
 		return strings.Fields(strings.TrimLeft(found, `"`))
 	}
 	return strings.Fields(strings.Trim(args[0], "\"' \r\n"))

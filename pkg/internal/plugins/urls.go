@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"sync"
 
 	"pulp-rbac/pkg/rbac"
 )
@@ -48,6 +49,19 @@ type Visitor struct {
 	Passes func(action string) outcome
 }
 
+// patterns keeps those compiled so far, since a batch matches many paths.
+var patterns sync.Map
+
+func compiled(expression string) *regexp.Regexp {
+	kept, _ := patterns.Load(expression)
+	pattern, ok := kept.(*regexp.Regexp)
+	if !ok {
+		pattern = regexp.MustCompile(expression)
+		patterns.Store(expression, pattern)
+	}
+	return pattern
+}
+
 // Match reports whether the path is of this kind, and returns the domain and the object that it names.
 func (u *URL) Match(path string, domainsOn bool) (domain, at string, ok bool) {
 	if literal := u.Pattern[:strings.IndexAny(u.Pattern+"(", `({.\`)]; !strings.HasPrefix(path, strings.TrimSuffix(literal, "/")) {
@@ -57,7 +71,7 @@ func (u *URL) Match(path string, domainsOn bool) (domain, at string, ok bool) {
 	if domainsOn {
 		inDomain = `(?P<domain>[-\w]+)/`
 	}
-	pattern := regexp.MustCompile("^" + strings.Replace(u.Pattern, "{domain}", inDomain, 1) + "$")
+	pattern := compiled("^" + strings.Replace(u.Pattern, "{domain}", inDomain, 1) + "$")
 	found := pattern.FindStringSubmatch(path)
 	group := func(name string) string {
 		if i := pattern.SubexpIndex(name); i >= 0 && found != nil {
