@@ -55,7 +55,7 @@ func TestLiveEachLineOfAnAccessLogIsExplained(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			file, signIn := filepath.Join(t.TempDir(), "site.json"), []string{"--base-url", server.URL, "--username", rbac.Admin, "--password", live.Password}
+			file, signIn := filepath.Join(t.TempDir(), "site.json"), adminFlags(server)
 			mustRun(t, append(signIn, "state", "pull", file, "--tasks")...)
 
 			log, requests := server.AccessLog(), []answered(nil)

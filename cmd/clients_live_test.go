@@ -76,7 +76,7 @@ func newClientLab(t *testing.T, site clientSite) *clientLab {
 	lab := &clientLab{server: live.With(t, state), folder: t.TempDir()}
 	script := func(args ...string) string {
 		cmd := exec.Command(live.Script(), args...)
-		cmd.Env, cmd.Stderr = append(os.Environ(), "LAB_PORT="+lab.server.URL[strings.LastIndex(lab.server.URL, ":")+1:]), os.Stderr
+		cmd.Env, cmd.Stderr = append(os.Environ(), "LAB_PORT="+lab.server.Port()), os.Stderr
 		output, err := cmd.Output()
 		if err != nil {
 			t.Fatalf("pulp-server %s: %v", args, err)

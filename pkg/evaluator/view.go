@@ -145,9 +145,8 @@ func (r *run) cannotReadBody(c *plugins.Condition) outcome {
 func (r *run) readWithSchema(c *plugins.Condition) outcome {
 	r.bodyRead = true
 	switch route := r.route; {
-	case route.NoSchema || route.service != plugins.API || route.Name == "unset_label":
-		return r.cannotReadBody(c)
-	case slices.Contains(r.endpoint.traits.ReadOnlyByView, route.Name),
+	case route.NoSchema || route.service != plugins.API || route.Name == "unset_label",
+		slices.Contains(r.endpoint.traits.ReadOnlyByView, route.Name),
 		slices.Contains(r.endpoint.traits.ReadWithRepository, route.Name) && c.Subject != plugins.RemoteParam:
 		return r.cannotReadBody(c)
 	case r.endpoint.Name == typeTaskGroups && route.Name == "partial_update":

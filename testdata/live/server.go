@@ -119,9 +119,11 @@ func (s *Server) TokenAPI() string {
 	return strings.TrimSpace(string(address))
 }
 
+// Port is the API's, by which pulp-server knows the server.
+func (s *Server) Port() string { return s.URL[strings.LastIndexByte(s.URL, ':')+1:] }
+
 func (s *Server) command(name string, variables []string) []string {
-	port := s.URL[strings.LastIndexByte(s.URL, ':')+1:]
-	return slices.Concat([]string{"env", "LAB_PORT=" + port}, variables, []string{Script(), name})
+	return slices.Concat([]string{"env", "LAB_PORT=" + s.Port()}, variables, []string{Script(), name})
 }
 
 // startDir is the folder of the package under test, which a test may leave.

@@ -48,6 +48,11 @@ type Verdict struct {
 	group string
 }
 
+// newVerdict has no answer yet. Its lists are empty, so that JSON has no null for them.
+func newVerdict(q rbac.Question) Verdict {
+	return Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
+}
+
 func newCan(app *frame.App) *cobra.Command {
 	var options canOptions
 	cmd := &cobra.Command{
@@ -221,7 +226,7 @@ func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*
 }
 
 func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err error) {
-	v = Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
+	v = newVerdict(q)
 	site, prepared, subject, err := k.prepare(ctx, q, false)
 	if err != nil {
 		v.Answer, err = evaluator.AnswerFor(err)

@@ -14,7 +14,6 @@ import (
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/request"
 	"pulp-rbac/cmd/internal/words"
-	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -154,13 +153,15 @@ func (k asker) resolveParams(ctx context.Context, m request.Meaning, typed rbac.
 	return params, err
 }
 
-func blankVerdict(q rbac.Question) Verdict {
-	return Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}, Request: &RequestDetail{noFix: true}}
+func newRequestVerdict(q rbac.Question) Verdict {
+	v := newVerdict(q)
+	v.Request = &RequestDetail{noFix: true}
+	return v
 }
 
 // explainWithoutAction answers a request that no policy has an action for.
 func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m request.Meaning) (v Verdict, err error) {
-	v = blankVerdict(q)
+	v = newRequestVerdict(q)
 	v.Request.deed = m.Deed
 	facts := k
 	facts.verdictOnly = true
@@ -190,7 +191,7 @@ func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m requ
 
 // explainBodies answers a question whose body we were not given. It is a yes or a no only if it is so for every body.
 func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []string) (v Verdict, err error) {
-	v = blankVerdict(q)
+	v = newRequestVerdict(q)
 	site, bare, subject, err := k.prepare(ctx, q, false)
 	if err != nil || !bare.RefusedWithAnyBody(subject) {
 		wider := k

@@ -66,14 +66,14 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 			}
 			m.Title, m.Origin = strings.Join(args, " "), report.Origin{Source: sourceName(app), Made: time.Now(), Versions: selected.site.Catalog().Installed()}
 			res := selected.result(m.Undecided())
-			res.Text, res.Others = m.WriteText, map[string]frame.Printer{frame.FormatJSON: m.WriteJSON, frame.FormatYAML: m.WriteYAML, "csv": m.WriteCSV, "html": m.WriteHTML}
+			res.Text, res.Others = m.WriteText, map[string]frame.Printer{frame.FormatJSON: m.WriteJSON, frame.FormatYAML: m.WriteYAML, frame.FormatCSV: m.WriteCSV, "html": m.WriteHTML}
 			return res, nil
 		}),
 	}
 	cmd.Flags().StringArrayVar(&users, "user", nil, "Show only the user with this `NAME`, or a member of group:NAME; may be repeated")
 	app.CompleteFlag(cmd, "user", choices.Callers)
 	frame.BindExample(app, cmd)
-	frame.OfferFormats(cmd, "csv", "html")
+	frame.OfferFormats(cmd, frame.FormatCSV, "html")
 	return cmd
 }
 

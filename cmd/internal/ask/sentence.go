@@ -9,7 +9,6 @@ import (
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
-	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -84,9 +83,10 @@ func (k asker) answerServed(ctx context.Context, caller rbac.Caller, s words.Sen
 			doubted = s.Served.Maybe
 		}
 		ref, _ := rbac.ParseRef(s.Served.Object)
-		q := rbac.Question{User: caller, Action: s.Action, Type: ref.Type, Object: s.Served.Object}
-		answer, err := evaluator.AnswerFor(&rbac.CannotTellError{Reason: s.Served.Doubt(doubted)})
-		return Verdict{Answer: answer, Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}, err
+		v := newVerdict(rbac.Question{User: caller, Action: s.Action, Type: ref.Type, Object: s.Served.Object})
+		var err error
+		v.Answer, err = evaluator.AnswerFor(&rbac.CannotTellError{Reason: s.Served.Doubt(doubted)})
+		return v, err
 	}
 	v, err := at(k, slices.Concat(with[rbac.Allow], with[rbac.Unknown], with[rbac.Deny])[0])
 	note := fmt.Sprintf("Clients reach %s through %s", words.Object(s.Served.Object), words.Distributions(s.Served.By))

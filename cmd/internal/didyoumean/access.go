@@ -26,7 +26,7 @@ func (l line) change() string {
 
 // permissionChanges is for "role add-permission ROLE PERMISSION". It leads to the help, since the command replaces all that a role has.
 func (l line) permissionChanges() []guess {
-	if !l.has(add, remove, grant, revoke) || !l.has(role) || !l.has(permission) || l.has(user, group) {
+	if l.change() == "" || !l.has(role) || !l.has(permission) || l.has(user, group) {
 		return nil
 	}
 	return []guess{l.guess(role, update, "--help")}

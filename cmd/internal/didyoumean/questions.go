@@ -93,7 +93,7 @@ func (l line) withFlagsAsWords(command string, rest []string) (g guess) {
 		case word == user || word == "username":
 			caller = []string{flag.Value}
 		case word == group:
-			caller = []string{group + ":" + flag.Value}
+			caller = []string{callerOf(group, flag.Value)}
 		case word == "action" || word == "verb":
 			action = []string{flag.Value}
 		case word == "type":

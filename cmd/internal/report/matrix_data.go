@@ -6,7 +6,6 @@ import (
 	"encoding/csv"
 	"iter"
 	"slices"
-	"strings"
 
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/audit"
@@ -33,9 +32,9 @@ func (m *Matrix) WriteCSV(stream *render.Stream) error {
 		for i, action := range s.actions {
 			columns[i] = lead + slices.Index(header[lead:], action)
 		}
-		record[1] = spreadsheetText(cmp.Or(s.object, s.title))
+		record[1] = render.SpreadsheetText(cmp.Or(s.object, s.title))
 		for caller, decisions := range m.rows(s) {
-			record[0] = spreadsheetText(string(caller))
+			record[0] = render.SpreadsheetText(string(caller))
 			for i, decision := range decisions {
 				record[columns[i]] = string(decision.Verdict)
 			}
@@ -46,15 +45,6 @@ func (m *Matrix) WriteCSV(stream *render.Stream) error {
 	}
 	out.Flush()
 	return out.Error()
-}
-
-// spreadsheetText keeps a name from being run as a formula, or obeyed by a terminal.
-func spreadsheetText(text string) string {
-	text = render.Safe(text)
-	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(trimmed)[0]) {
-		return "'" + text
-	}
-	return text
 }
 
 // cells yields one row at a time. The reasons are the caller's own, so each row is asked.

@@ -93,7 +93,7 @@ func (r Reader) parts(typed []string, verb string) ([]part, error) {
 // join reads two parts, and returns the one that the question is about. The other goes into the verb or the parameters.
 func (r Reader) join(v *verb, params *rbac.Params, first, second part) (target part, ok bool) {
 	means := func(verbs ...string) bool {
-		return slices.ContainsFunc(verbs, func(each string) bool { return v.word == each || slices.Equal(looseVerbs()[v.word], []string{each}) })
+		return slices.ContainsFunc(verbs, func(each string) bool { return standsFor(v.word, each) })
 	}
 	// A flag that names the same parameter is never overruled.
 	set := func(param *string, from part, family string) bool {

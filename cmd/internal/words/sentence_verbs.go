@@ -38,6 +38,11 @@ var looseVerbs = sync.OnceValue(func() map[string][]string {
 	return all
 })
 
+// standsFor reports whether a word is a plain verb, or a looser one that can mean nothing else.
+func standsFor(word, plain string) bool {
+	return word == plain || slices.Equal(looseVerbs()[word], []string{plain})
+}
+
 // roleVerbs are those of a sentence such as "assign roles on el9".
 func roleVerbs() map[string]string {
 	return map[string]string{
@@ -65,7 +70,7 @@ func changesInside(word, preposition string) bool {
 	if word == "add" {
 		return slices.Contains([]string{"to", "into", "in"}, preposition)
 	}
-	return (word == "delete" || word == "destroy" || slices.Equal(looseVerbs()[word], []string{"delete"})) && (preposition == "from" || preposition == "in")
+	return (word == "destroy" || standsFor(word, "delete")) && (preposition == "from" || preposition == "in")
 }
 
 // meaning is one thing that a verb may ask about an object.
