@@ -33,7 +33,7 @@ func layers() []layer {
 		{7, "input and output", under("cmd/internal", "choices config expect manual pattern plantext policydiff prompt report review selector words yamlfile")},
 		{6, "plans", "pkg/plan"},
 		{5, "backends", "pkg/backend pkg/statefile"},
-		{5, "analyses", under("pkg", "audit lint internal/accessdiff internal/clients internal/questions")},
+		{5, "analyses", under("pkg", "audit lint names internal/accessdiff internal/clients internal/questions")},
 		{4, "the evaluator", "pkg/evaluator"},
 		{4, "users' files", "pkg/input"},
 		{3, "plugins", under("pkg", "vocabulary internal/plugins internal/decision")},

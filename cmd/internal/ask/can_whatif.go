@@ -9,9 +9,10 @@ import (
 
 	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/selector"
+	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -70,16 +71,16 @@ func (w *whatIf) findObjects(ctx context.Context, b backend.Backend) error {
 		if at.Object == "" {
 			continue
 		}
-		finder, err := selector.InBackend(ctx, b)
+		reader, err := question.Reader(ctx, b)
 		if err != nil {
 			return err
 		}
-		target := selector.Target{Name: at.Object}
-		if !finder.NeedsSearch(target) {
+		target := names.Target{Name: at.Object}
+		if !target.NeedsSearch(reader.Catalog) {
 			continue
 		}
-		match, err := finder.Find(target)
-		if err != nil && !finder.IsFull(target) {
+		match, err := reader.Names.Find(target)
+		if err != nil && !target.IsFull(reader.Catalog) {
 			if _, noSuchRole := b.Roles().Find(ctx, frame.ByName(text)); noSuchRole != nil { // A role's own name may hold "=".
 				return err
 			}

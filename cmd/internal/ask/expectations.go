@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
@@ -147,6 +148,7 @@ func plainMismatches(outcome expect.Outcome) string {
 	if outcome.Reason != "" {
 		out.Linef("cannot tell: %s", outcome.Reason)
 	}
+	namer := words.NamerOf(outcome.Objects)
 	for i, m := range outcome.Mismatches {
 		if i == mostMismatchesShown {
 			out.Linef("… and %s", render.Count(len(outcome.Mismatches)-i, "other user"))
@@ -155,7 +157,11 @@ func plainMismatches(outcome expect.Outcome) string {
 		if i > 0 {
 			out.Printf("\n")
 		}
-		out.Linef("expected that %s %s", words.Caller(m.Question.User), map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot"}[m.Expected])
+		expected := map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot"}[m.Expected]
+		if object := selector.ObjectOf(m.Question); namer.IsShared(object) {
+			expected += ", on " + namer.Object(object)
+		}
+		out.Linef("expected that %s %s", words.Caller(m.Question.User), expected)
 		printVerdict(out, Verdict{Answer: m.Answer, Question: m.Question}, whatIf{})
 	}
 	return text.String()

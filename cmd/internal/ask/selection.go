@@ -17,6 +17,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -26,8 +27,9 @@ const mostObjectsAskedAlone = 100
 // selection is what "[TYPE [NAME] | REFERENCE]" picks out of a site: all of it, a type with its objects, or some objects.
 type selection struct {
 	site *evaluator.Site
-	// typ is empty when objects were named.
-	typ string
+	// typ is the endpoint of the usual plugin, and types those of every plugin. Both are empty when objects were named.
+	typ   string
+	types []string
 	// objects are by reference. Each has the endpoint under it that was asked about, or "" for all.
 	objects map[string]string
 	// partial says that the site has more objects of the type than were read.
@@ -49,7 +51,7 @@ func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *bac
 		return s, err
 	}
 	omitted := slices.DeleteFunc(slices.Clone(s.site.State().Omitted), func(each string) bool {
-		return name != "" || s.typ != "" && !strings.HasPrefix(s.typ+"/", each+"/")
+		return name != "" || s.typ != "" && !slices.ContainsFunc(s.types, rbac.Link{Kind: each}.Fits)
 	})
 	if s.partial = s.partial || len(omitted) > 0 && s.typ != ""; len(omitted) > 0 {
 		app.Note("Not every object of these types was read, so name one to ask about it: " + strings.Join(omitted, ", ") + ".")
@@ -57,25 +59,19 @@ func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *bac
 	return s, nil
 }
 
-// find selects a type, the object of a name or a base path, or each that a pattern matches.
+// find selects a type, or each object that a name, a base path or a pattern stands for.
 func (s *selection) find(app *frame.App, p words.Phrase) error {
 	reader := words.ReaderOf(s.site, app.Settings.Domain.Value)
-	wild := selector.TargetOf(p).HasWildcard()
-	var asTyped error
-	if !wild {
-		if asTyped = s.add(reader, p); p.Name == "" || !selector.IsMissing(asTyped) && p.Type != "" || asTyped == nil {
+	phrases, match, err := reader.Each(p)
+	if err != nil {
+		// No search finds a role, whose name may hold a wildcard.
+		if asTyped := s.add(reader, p); asTyped == nil || !p.Target().HasWildcard() && p.Type != "" {
 			return asTyped
 		}
+		return err
 	}
-	phrases, match, err := selector.InSite(s.site, reader.Domain).Phrases(p)
-	if err != nil {
-		if wild && s.add(reader, p) == nil { // A role's own name may hold a wildcard.
-			return nil
-		}
-		return cmp.Or(asTyped, err)
-	}
-	if match.Warning != "" {
-		app.Note("Warning: " + match.Warning)
+	if warning := words.PassedOver(p.Target(), match); warning != "" {
+		app.Note("Warning: " + warning)
 	}
 	var untold error
 	if match.Partial {
@@ -99,7 +95,7 @@ func (s *selection) find(app *frame.App, p words.Phrase) error {
 
 // add selects the type or the one object that a phrase names.
 func (s *selection) add(reader words.Reader, p words.Phrase) error {
-	typ, ref, err := reader.Locate(p.Type, p.Name, reader.Domain)
+	typ, ref, err := reader.Locate(p.Type, p.Name, cmp.Or(p.Domain, reader.Domain))
 	if typ != "" && s.site.Catalog().Endpoint(typ) == nil {
 		_, unknown := s.site.Request(rbac.Question{Action: "list", Type: typ})
 		if err == nil || errors.As(unknown, new(*rbac.CannotTellError)) {
@@ -110,7 +106,7 @@ func (s *selection) add(reader words.Reader, p words.Phrase) error {
 		return err
 	}
 	if ref == "" {
-		s.typ = typ
+		s.addType(p.Type, typ)
 		return nil
 	}
 	object, err := s.site.Object(ref)
@@ -124,6 +120,19 @@ func (s *selection) add(reader words.Reader, p words.Phrase) error {
 	return nil
 }
 
+// addType selects an endpoint, or for a word such as "repo" that of each plugin.
+func (s *selection) addType(text, endpoint string) {
+	s.typ, s.types = endpoint, []string{endpoint}
+	c := s.site.Catalog()
+	typ, _ := names.ParseType(c, text) // Locate has read it.
+	if typ.Endpoint == typ.Family+typ.Nested {
+		return
+	}
+	for _, member := range names.ObjectTypes(c, typ.Family) {
+		s.types = append(s.types, member+typ.Nested)
+	}
+}
+
 // has reports whether a plain question is about what was selected.
 func (s *selection) has(q rbac.Question) bool {
 	topic := audit.Topic(q)
@@ -132,7 +141,7 @@ func (s *selection) has(q rbac.Question) bool {
 		return selected && (typ == "" || q.Type == typ)
 	}
 	ref, _ := rbac.ParseRef(topic)
-	return s.typ == "" || q.Type == s.typ || ref.Type == s.typ
+	return s.typ == "" || slices.Contains(s.types, q.Type) || slices.Contains(s.types, ref.Type)
 }
 
 // hasObjectOf reports whether an object of the type was named.
@@ -153,7 +162,7 @@ func (s *selection) questions() (questions []rbac.Question) {
 	}
 	for _, object := range objects {
 		all := audit.Questions(s.site, audit.Filter{Object: object})
-		if ref, _ := rbac.ParseRef(object); selector.IsRecord(ref.Type) {
+		if ref, _ := rbac.ParseRef(object); words.IsRecord(ref.Type) {
 			all = slices.Values(questionsOnRecord(s.site, ref))
 		}
 		for q := range all {

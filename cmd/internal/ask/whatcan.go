@@ -99,12 +99,13 @@ func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, e
 	}
 	res.Others = cellsAsCSV(cells)
 	res.Data, res.Text = cells, func(out *render.Stream) error {
-		return printAbilities(out, site.Catalog(), words.Caller(caller), allowed, further, all || caller == rbac.Anonymous)
+		return printAbilities(out, site, words.Caller(caller), allowed, further, all || caller == rbac.Anonymous)
 	}
 	return res, err
 }
 
-func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed []audit.Cell, further []audit.Detail, all bool) error {
+func printAbilities(out *render.Stream, site *evaluator.Site, who string, allowed []audit.Cell, further []audit.Detail, all bool) error {
+	c, namer := site.Catalog(), words.NamerIn(site)
 	type ability struct{ actions, routes []string }
 	byTopic, common := map[string]*ability{}, 0
 	for _, cell := range allowed {
@@ -113,7 +114,7 @@ func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed 
 			common++
 			continue
 		}
-		topic := words.Subject(cell.Question)
+		topic := namer.Subject(cell.Question)
 		if byTopic[topic] == nil {
 			byTopic[topic] = &ability{}
 		}
@@ -132,7 +133,7 @@ func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed 
 			render.Lines(slices.Compact(slices.Sorted(slices.Values(a.routes)))...),
 		})
 	}
-	for _, a := range words.Merged(words.Abilities(c, further)) {
+	for _, a := range abilitiesOf(c, namer, further) {
 		table.Rows = append(table.Rows, []render.Cell{render.Lines(a.String()), render.Lines(strings.Join(a.Actions, ", ") + a.Proviso), render.Lines()})
 	}
 	switch {
@@ -150,4 +151,26 @@ func printAbilities(out *render.Stream, c *catalog.Catalog, who string, allowed 
 		out.Prosef("Like any signed-in user, %s may also make %s, mostly lists; --all shows them.", who, render.Count(common, "other request"))
 	}
 	return nil
+}
+
+// abilitiesOf folds questions into rows, and keeps apart those about objects that share a name.
+func abilitiesOf(c *catalog.Catalog, namer words.Namer, details []audit.Detail) []words.Ability {
+	byObject := map[string][]audit.Detail{}
+	for _, d := range details {
+		object := cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion)
+		if !namer.IsShared(object) {
+			object = ""
+		}
+		byObject[object] = append(byObject[object], d)
+	}
+	var all []words.Ability
+	for _, object := range slices.Sorted(maps.Keys(byObject)) {
+		for _, a := range words.Abilities(c, byObject[object]) {
+			if object != "" {
+				a.Noun, a.Name = "", namer.Object(object)
+			}
+			all = append(all, a)
+		}
+	}
+	return words.Merged(all)
 }

@@ -30,8 +30,8 @@ func newWhoCan(app *frame.App) *cobra.Command {
 The question is written as for "can", without the user. Superusers are listed too. When the
 answer cannot be told for some user, the list is marked as partial and the exit code is 4.
 
-With a pattern, each object that matches and has the action gets a list of its own. In JSON
-they are one list, and each entry has its "object".`,
+With a pattern, or a name that several plugins have, each object that matches and has the
+action gets a list of its own. In JSON they are one list, and each entry has its "object".`,
 		Example: `  pulp-rbac who-can sync repo el9
   pulp-rbac who-can delete 'repo:el9-*'
   pulp-rbac who-can download distribution el9
@@ -40,6 +40,10 @@ they are one list, and each entry has its "object".`,
 		ValidArgsFunction: app.Complete(choices.Phrase(0)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			sentence, err := question.ReadSentence(ctx, b, args, params)
+			// If this search fails, so does the reading of the site, which says why.
+			if all, _ := question.Namesakes(ctx, b, sentence); len(all) > 0 {
+				return whoOnNamesakes(ctx, app, b, all)
+			}
 			if err != nil {
 				return frame.Result{}, question.SuggestOrder(args, err)
 			}
@@ -53,7 +57,7 @@ they are one list, and each entry has its "object".`,
 			if requests.ByPattern || len(requests.All) > 1 {
 				return whoOnEach(app, site, requests), nil
 			}
-			return whoResult(app, audit.WhoCan(site, requests.All[0]), requests.All[0].Question()), nil
+			return whoResult(app, words.NamerIn(site), audit.WhoCan(site, requests.All[0]), requests.All[0].Question()), nil
 		}),
 	}
 	question.BindParams(app, cmd, &params)
@@ -62,7 +66,7 @@ they are one list, and each entry has its "object".`,
 	return cmd
 }
 
-// allowedOn is a user who may make the request on one of a pattern's matches.
+// allowedOn is a user who may make the request on one of several objects.
 type allowedOn struct {
 	Object string `json:"object"`
 	audit.Allowed
@@ -89,11 +93,12 @@ func allowedOnObject(who audit.Who, q rbac.Question) (all []allowedOn) {
 
 func whoOnEach(app *frame.App, site *evaluator.Site, requests selector.Requests) (res frame.Result) {
 	all := []allowedOn{}
+	namer := words.NamerIn(site)
 	var texts []frame.Printer
 	for _, request := range requests.All {
 		who, q := audit.WhoCan(site, request), request.Question()
 		all = append(all, allowedOnObject(who, q)...)
-		one := whoResult(app, who, q)
+		one := whoResult(app, namer, who, q)
 		texts, res.Notes, res.Exit = append(texts, one.Text), append(res.Notes, one.Notes...), max(res.Exit, one.Exit)
 	}
 	if requests.Untold != nil {
@@ -114,8 +119,8 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests selector.Requests)
 	return res
 }
 
-func whoResult(app *frame.App, who audit.Who, q rbac.Question) frame.Result {
-	deed := words.Deed(q)
+func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question) frame.Result {
+	deed := namer.Deed(q)
 	open := map[audit.Audience]string{
 		audit.Anyone:   "Anyone may " + deed + ", even without signing in.",
 		audit.SignedIn: "Anyone signed in may " + deed + ": it takes no role.",

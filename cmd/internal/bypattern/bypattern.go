@@ -7,11 +7,14 @@ import (
 	"fmt"
 	"strings"
 
+	"pulp-rbac/cmd/internal/choices"
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/selector"
+	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -43,39 +46,51 @@ func Run(ctx context.Context, app *frame.App, b backend.Backend, text string, wo
 	if _, err := rbac.ParseRef(text); err != nil {
 		return work.One(text)
 	}
-	finder, err := selector.InBackend(ctx, b)
+	info, err := b.Info(ctx)
 	if err != nil {
 		return frame.Result{}, err
 	}
-	target := selector.Target{Name: text}
-	if err := finder.RefusePart(target); err != nil {
+	target := names.Target{Name: text}
+	if err := RefusePart(info.Catalog, target); err != nil {
 		return frame.Result{}, err
 	}
 	var asTyped error
-	if finder.IsFull(target) {
+	if target.IsFull(info.Catalog) {
 		var res frame.Result
-		if res, asTyped = work.One(text); !question.IsNotFound(asTyped, "object") || !finder.NeedsSearch(target) {
+		if res, asTyped = work.One(text); !question.IsNotFound(asTyped, "object") || !target.NeedsSearch(info.Catalog) {
 			return res, asTyped
 		}
 	}
-	match, err := finder.Find(target)
+	listed := map[*rbac.Object]backend.Object{}
+	match, err := choices.Resolver(ctx, b, info, listed).Find(target)
 	if err != nil {
 		if asTyped != nil {
 			err = asTyped
 		}
 		return frame.Result{}, err
 	}
-	if match.Warning != "" {
-		app.Note("Warning: " + match.Warning)
+	if warning := words.PassedOver(target, match); warning != "" {
+		app.Note("Warning: " + warning)
 	}
 	if !match.ByPattern && len(match.Objects) == 1 {
 		return work.One(match.Objects[0].Ref().String())
 	}
 	all := Matches{Text: text, ByPattern: match.ByPattern}
 	for _, o := range match.Objects {
-		all.Objects = append(all.Objects, finder.Listed(o))
+		all.Objects = append(all.Objects, listed[o])
 	}
 	return work.Many(all)
+}
+
+// RefusePart fails for a target such as "version:el9". A question about it is about a part of the repository,
+// but a write would be to the whole.
+func RefusePart(c *catalog.Catalog, t names.Target) error {
+	whole := t.Split(c)
+	if typ, err := names.ParseType(c, whole.Type); err == nil && typ.Nested != "" {
+		whole.Type = typ.Family
+		return rbac.Invalidf("%q is only a part of an object; for the whole, write %q", t.String(), whole.String())
+	}
+	return nil
 }
 
 // ErrUnchanged is returned by a [Step]'s write that found nothing to do.

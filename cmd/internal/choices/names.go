@@ -2,16 +2,15 @@
 package choices
 
 import (
-	"cmp"
 	"context"
 	"net/url"
 	"slices"
 	"strings"
 
 	"pulp-rbac/cmd/internal/selector"
-	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -90,10 +89,11 @@ func ListObjects(ctx context.Context, b backend.Backend, typ string, name func(b
 	return sortedNames(objects, name), err
 }
 
-// Objects lists the names of the objects of a type.
+// Objects lists the names of the objects of a type, which may be a word such as "repo".
 func Objects(typ string) Source {
 	return func(ctx context.Context, b backend.Backend, _ []string, _ string) ([]string, error) {
-		return ListObjects(ctx, b, typ, func(object backend.Object) string { return object.Name })
+		objects, err := matches(ctx, b, names.Target{Type: typ, Name: "*", Domain: "*"})
+		return sortedNames(objects, func(o *rbac.Object) string { return o.Name }), err
 	}
 }
 
@@ -120,8 +120,8 @@ func References(ctx context.Context, b backend.Backend, _ []string, typed string
 // objectNouns returns the words, such as "repo", for the types that roles are assigned on.
 func objectNouns(c *catalog.Catalog) []string {
 	types := c.ObjectTypes()
-	return slices.DeleteFunc(words.Nouns(), func(noun string) bool {
-		typ, err := words.ParseType(c, noun)
+	return slices.DeleteFunc(names.Nouns(), func(noun string) bool {
+		typ, err := names.ParseType(c, noun)
 		return err != nil || !slices.Contains(types, typ.Endpoint)
 	})
 }
@@ -132,17 +132,12 @@ func referencesOf(ctx context.Context, b backend.Backend, domain, typ string) ([
 	if err != nil {
 		return nil, err
 	}
-	family, err := FamilyOf(ctx, b, typ)
-	if err != nil || strings.Contains(typ, "/") || info.Catalog.ObjectModel(typ) != nil {
+	if (names.Target{Name: typ + ":NAME"}).IsFull(info.Catalog) {
 		return ListObjects(ctx, b, typ, func(object backend.Object) string { return object.Reference })
 	}
-	query := backend.ObjectQuery{Type: family, Domain: cmp.Or(domain, info.Domain)}
-	if model := info.Catalog.ObjectModel(family); model != nil && !model.InDomain {
-		query.Domain = ""
-	}
-	objects, err := b.Objects().List(ctx, query)
-	return sortedNames(objects, func(object backend.Object) string {
-		return rbac.Ref{Domain: domain, Type: typ, Name: object.Name}.String()
+	objects, err := matches(ctx, b, names.Target{Type: typ, Name: "*", Domain: domain})
+	return sortedNames(objects, func(o *rbac.Object) string {
+		return rbac.Ref{Domain: domain, Type: typ, Name: o.Name}.String()
 	}), err
 }
 

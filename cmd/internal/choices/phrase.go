@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -76,20 +77,16 @@ func typeThenName(ctx context.Context, b backend.Backend, args []string, typed s
 	case len(args) > 1:
 		return nil, nil
 	}
-	family, err := FamilyOf(ctx, b, args[0])
-	if err != nil {
-		return nil, err
-	}
-	return Objects(family)(ctx, b, args, typed)
+	return Objects(args[0])(ctx, b, args, typed)
 }
 
 // nounsAndEndpoints offers the endpoints, which are many, only once a letter is typed.
 func nounsAndEndpoints(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
 	if typed == "" {
-		return words.Nouns(), nil
+		return names.Nouns(), nil
 	}
 	endpoints, err := fromCatalog(ctx, b, (*catalog.Catalog).EndpointNames)
-	return append(words.Nouns(), endpoints...), err
+	return append(names.Nouns(), endpoints...), err
 }
 
 // Types completes the first argument, a type of object.
@@ -100,20 +97,6 @@ func Types(ctx context.Context, b backend.Backend, args []string, typed string) 
 	case strings.Contains(typed, "/"):
 		return fromCatalog(ctx, b, (*catalog.Catalog).ObjectTypes)
 	default:
-		return words.Nouns(), nil
+		return names.Nouns(), nil
 	}
-}
-
-// FamilyOf returns the types that a word stands for, as in "repositories" for "repo".
-// A path that matches nothing is passed on if the site has a plugin that we do not know.
-func FamilyOf(ctx context.Context, b backend.Backend, word string) (string, error) {
-	info, err := b.Info(ctx)
-	if err != nil {
-		return "", err
-	}
-	typ, err := words.ParseType(info.Catalog, word)
-	if err != nil && strings.Contains(word, "/") && len(info.Catalog.UnknownPlugins()) > 0 {
-		return word, nil
-	}
-	return typ.Family, err
 }

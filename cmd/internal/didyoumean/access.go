@@ -10,6 +10,7 @@ import (
 	"pulp-rbac/cmd/internal/manual"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 )
 
 // change returns "add" or "remove", or "" when the line is about neither.
@@ -201,7 +202,7 @@ func (l line) rolesOnObject(n name) (found []guess) {
 	if !isReference {
 		word, text = cmp.Or(l.typ, "repo"), n.text
 	}
-	typ, err := words.ParseType(catalog.Fresh(), word)
+	typ, err := names.ParseType(catalog.Fresh(), word)
 	if err != nil {
 		return nil
 	}

@@ -31,7 +31,7 @@ type Outcome struct {
 	Mismatches []Mismatch `json:"mismatches,omitempty"`
 	// Reason says why the question cannot be told for any caller.
 	Reason string `json:"reason,omitempty"`
-	// Objects are those that a pattern matched, and that have the action.
+	// Objects are those that a pattern matched or that share the name, and that have the action.
 	Objects []string `json:"objects,omitempty"`
 	Warning string   `json:"warning,omitempty"`
 }
@@ -43,12 +43,11 @@ type Mismatch struct {
 	Answer   evaluator.Answer `json:"answer"`
 }
 
-// Check asks the site, about each object if the expectation has a pattern. A name that matches nothing is an error,
-// not a failed expectation. For a pattern, that error is a [selector.NoMatchError].
+// Check asks the site, about each object that the expectation stands for. A name that matches nothing is an error,
+// not a failed expectation. For a pattern, that error is a [names.NoMatchError].
 func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error) {
-	finder := selector.InSite(site, domain)
-	finder.AlwaysPattern = !e.exactNameWins
-	requests, unasked := finder.Requests(site, e.Phrase)
+	e.Phrase.AlwaysPattern = !e.exactNameWins
+	requests, unasked := selector.RequestsOf(site, domain, e.Phrase)
 	callers, err := e.callers(site)
 	if err != nil {
 		return Outcome{}, err
@@ -57,14 +56,15 @@ func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error)
 		return e.Untold(unasked)
 	}
 	outcome := Outcome{File: e.File, Line: e.Line, Name: e.title(), Status: Passed, Warning: requests.Warning}
-	if !requests.ByPattern {
+	several := requests.ByPattern || len(requests.All) > 1
+	if !several {
 		outcome.Name = cmp.Or(e.Name, words.Deed(requests.All[0].Question()))
 	}
 	if requests.Untold != nil {
 		outcome.Status, outcome.Reason = CannotTell, requests.Untold.Reason
 	}
 	for _, request := range requests.All {
-		if requests.ByPattern {
+		if several {
 			outcome.Objects = append(outcome.Objects, selector.ObjectOf(request.Question()))
 		}
 		for _, c := range callers {

@@ -23,6 +23,7 @@ type givenFlag struct {
 func flagsIn(words []string, known *pflag.FlagSet) (given []givenFlag) {
 	flags := pflag.NewFlagSet(Program, pflag.ContinueOnError)
 	flags.SetOutput(io.Discard)
+	flags.SetNormalizeFunc(known.GetNormalizeFunc()) // It makes --user stand for --username.
 	flags.AddFlagSet(known)
 	_ = flags.ParseAll(words, func(flag *pflag.Flag, value string) error {
 		given = append(given, givenFlag{flag, value})

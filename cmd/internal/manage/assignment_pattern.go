@@ -2,6 +2,7 @@ package manage
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"net/url"
 	"slices"
@@ -45,6 +46,7 @@ func (c assignmentChange) run(ctx context.Context, grant backend.Grant) (frame.R
 			return frame.Result{}, err
 		}
 		if fitting := slices.Collect(maps.Keys(fits)); !matches.ByPattern && len(fitting) == 1 {
+			c.app.Note(fmt.Sprintf("%q names %s, and the role fits only %s.", matches.Text, render.Count(len(matches.Objects), "object"), render.Safe(fitting[0])))
 			return one(fitting[0])
 		}
 		return c.onEach(ctx, grant.Role, matches, fits, held)

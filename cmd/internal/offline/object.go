@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -22,7 +23,24 @@ func newObject(app *frame.App) *cobra.Command {
 		newObjectAdd(app), newObjectList(app), newObjectShow(app), newObjectRemove(app))
 }
 
+// onEveryObject is [onObjects] for work that takes all the objects of a name.
+func onEveryObject(ctx context.Context, app *frame.App, b backend.Backend, target names.Target, work bypattern.Work) (frame.Result, error) {
+	site, err := question.Reader(ctx, b)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	if target.Type == "" {
+		return bypattern.Run(ctx, app, b, target.Name, work)
+	}
+	target.Domain = site.Domain
+	if match, err := site.Names.Find(target); err == nil && len(match.Objects) > 1 {
+		return bypattern.Run(ctx, app, b, target.String(), work)
+	}
+	return onObjects(ctx, app, b, []string{target.Type, target.Name}, work)
+}
+
 // onObjects does the work on what TYPE NAME, or a reference, stands for.
+// A NAME that several plugins have stands for the usual one's object, with a warning.
 func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []string, work bypattern.Work) (frame.Result, error) {
 	typ, name := words.Target(args)
 	if typ == "" {
@@ -32,7 +50,8 @@ func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []st
 	if err != nil {
 		return frame.Result{}, err
 	}
-	target := selector.Target{Type: typ, Name: name, Domain: site.Domain}
+	site.Warn = func(warning string) { app.Note("Warning: " + render.Safe(warning)) }
+	target := names.Target{Type: typ, Name: name, Domain: site.Domain}
 	_, ref, asTyped := site.Locate(typ, name, site.Domain)
 	if asTyped == nil && !target.HasWildcard() {
 		return work.One(ref)
@@ -68,12 +87,14 @@ On a server, content and tasks are listed only when TYPE asks for them.`,
 		Args:              cobra.MaximumNArgs(2),
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			if _, name := words.Target(args); name == "" {
+			typ, name := words.Target(args)
+			if name == "" {
 				return objectList(ctx, app, b, args, query)
-			} else if query.Name != "" {
+			}
+			if query.Name != "" {
 				return frame.Result{}, frame.Usagef("give a name or a pattern, or --name, not both")
 			}
-			return onObjects(ctx, app, b, args, bypattern.Work{
+			return onEveryObject(ctx, app, b, names.Target{Type: typ, Name: name}, bypattern.Work{
 				One: func(ref string) (frame.Result, error) {
 					object, err := b.Objects().Find(ctx, ref)
 					return objectTable(app, []backend.Object{object}), err
@@ -90,7 +111,9 @@ On a server, content and tasks are listed only when TYPE asks for them.`,
 func objectList(ctx context.Context, app *frame.App, b backend.Backend, args []string, query backend.ObjectQuery) (frame.Result, error) {
 	info, err := b.Info(ctx)
 	if err == nil && len(args) > 0 {
-		query.Type, err = choices.FamilyOf(ctx, b, args[0])
+		var typ names.Type
+		typ, err = choices.Resolver(ctx, b, info, nil).Type(args[0])
+		query.Type = typ.Family
 	}
 	if err != nil {
 		return frame.Result{}, err
@@ -161,9 +184,9 @@ distributions. On a server, use pulp-cli.`,
 		Args:              namesAnObject,
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
 		RunE: app.Write(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			finder, err := selector.InBackend(ctx, b)
+			info, err := b.Info(ctx)
 			if typ, name := words.Target(args); err == nil {
-				err = finder.RefusePart(selector.Target{Type: typ, Name: name})
+				err = bypattern.RefusePart(info.Catalog, names.Target{Type: typ, Name: name})
 			}
 			if err != nil {
 				return frame.Result{}, err

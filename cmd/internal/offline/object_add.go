@@ -12,9 +12,9 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -43,7 +43,7 @@ On a server, use pulp-cli.`,
 			if blockUploads {
 				given.AllowUploads = new(false)
 			}
-			return objectAdd(ctx, b, args, given)
+			return objectAdd(ctx, app, b, args, given)
 		}),
 	}
 	flags := cmd.Flags()
@@ -67,11 +67,12 @@ On a server, use pulp-cli.`,
 	return cmd
 }
 
-func objectAdd(ctx context.Context, b backend.Backend, args []string, given rbac.Object) (frame.Result, error) {
+func objectAdd(ctx context.Context, app *frame.App, b backend.Backend, args []string, given rbac.Object) (frame.Result, error) {
 	site, err := question.Reader(ctx, b)
 	if err != nil {
 		return frame.Result{}, err
 	}
+	site.Warn = func(warning string) { app.Note("Warning: " + render.Safe(warning)) }
 	object, err := describeNewObject(site, args, given)
 	if err != nil {
 		return frame.Result{}, err
@@ -87,11 +88,12 @@ func objectAdd(ctx context.Context, b backend.Backend, args []string, given rbac
 func describeNewObject(s words.Reader, args []string, object rbac.Object) (rbac.Object, error) {
 	word, name := words.Target(args)
 	if word == "" {
-		ref, err := rbac.ParseRef(name)
-		if err != nil {
+		ref := names.Target{Name: name, Domain: s.Domain}.Split(s.Catalog)
+		if ref.Type == "" {
 			return object, frame.Usagef("%q does not name a new object; give TYPE NAME, or [DOMAIN@]TYPE:NAME", name)
 		}
-		word, name, object.Domain = ref.Type, ref.Name, selector.DomainOf(s.Catalog, name, s.Domain)
+		word, name = ref.Type, ref.Name
+		object.Domain = cmp.Or(ref.Domain, rbac.DefaultDomain)
 	}
 	domain := cmp.Or(object.Domain, s.Domain)
 
@@ -99,12 +101,15 @@ func describeNewObject(s words.Reader, args []string, object rbac.Object) (rbac.
 	if slices.Contains(object.Repositories, "") || slices.Contains(object.Guards, "") {
 		return object, frame.Usagef("--repository and --guard cannot be empty")
 	}
+	// Of several objects with one name, a link takes that of the new object's plugin.
+	plugin := vocabulary.DefaultPlugin
+	if e := s.Catalog.Endpoint(word); e != nil && len(e.Members) == 0 {
+		plugin = e.Plugin
+	}
 	for _, link := range object.Links() {
-		_, ref, err := s.Locate(link.Kind, *link.Ref, domain)
-		if short, notShort := rbac.ParseRef(*link.Ref); err != nil && notShort == nil {
-			if _, found, missing := s.Locate(short.Type, short.Name, cmp.Or(short.Domain, domain)); missing == nil {
-				ref, err = found, nil
-			}
+		ref, err := s.Link(link.Kind, plugin, *link.Ref, domain)
+		if err == nil {
+			_, ref, err = s.Locate(link.Kind, ref, domain)
 		}
 		if err != nil {
 			return object, err

@@ -56,14 +56,7 @@ func PhraseOf(args []string, params rbac.Params) words.Phrase {
 // Reader returns a reader of words that looks names up in the backend.
 func Reader(ctx context.Context, b backend.Backend) (words.Reader, error) {
 	info, err := b.Info(ctx)
-	return words.Reader{Catalog: info.Catalog, Domain: info.Domain, Find: func(family, name string) ([]rbac.Ref, error) {
-		objects, err := b.Objects().List(ctx, backend.ObjectQuery{Type: family, Name: name})
-		refs := make([]rbac.Ref, len(objects))
-		for i := range objects {
-			refs[i] = objects[i].Ref()
-		}
-		return refs, err
-	}}, err
+	return words.Reader{Catalog: info.Catalog, Domain: info.Domain, Names: choices.Resolver(ctx, b, info, nil)}, err
 }
 
 // IsNotFound reports whether an error says that a name of one of those kinds matches nothing.
@@ -98,15 +91,11 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 	if !selector.IsMissing(asTyped) || IsNotFound(asTyped, "user", "action") {
 		return asTyped
 	}
-	// The name may be a base path or a pattern, and a parameter a short reference.
-	finder, err := selector.InBackend(ctx, b)
-	if err != nil {
-		return err
-	}
-	phrases, match, err := finder.Phrases(phrase)
+	// The name may be a base path or a pattern.
+	phrases, match, err := searching.Each(phrase)
 	switch {
 	case match.ByPattern:
-		who, target := cmp.Or(string(caller), words.Anonymous), match.Target.String()
+		who, target := cmp.Or(string(caller), words.Anonymous), phrase.Target().String()
 		return rbac.Invalidf(`%q is a pattern, and "can" is about one object; for each match, use "%s" or "%s"`,
 			target, render.Shell(frame.Program, "what-can", who, target), render.Shell(frame.Program, "who-can", phrase.Action, target))
 	case err != nil || phrases[0] == phrase:

@@ -28,6 +28,15 @@ func ReadSentence(ctx context.Context, b backend.Backend, args []string, params 
 	return sentence, err
 }
 
+// Namesakes is [words.Reader.Namesakes] on a backend.
+func Namesakes(ctx context.Context, b backend.Backend, s words.Sentence) ([]words.Namesake, error) {
+	reader, err := sentenceReader(ctx, b)
+	if err != nil {
+		return nil, err
+	}
+	return reader.Namesakes(s)
+}
+
 // ReadTarget turns the words that name a type or an object into "TYPE [NAME]" or "REFERENCE". No words stay none.
 func ReadTarget(ctx context.Context, b backend.Backend, args []string) ([]string, error) {
 	if len(args) == 0 {
@@ -68,21 +77,11 @@ func quotable(args []string) string {
 // sentenceReader is [Reader], which also finds users, roles and distributions.
 func sentenceReader(ctx context.Context, b backend.Backend) (words.Reader, error) {
 	reader, err := Reader(ctx, b)
-	findObjects := reader.Find
-	reader.Find = func(family, name string) (refs []rbac.Ref, err error) {
-		var found bool
-		switch family {
-		case "users":
-			found, err = has(ctx, b.Users(), "username", name)
-		case "roles":
-			found, err = has(ctx, b.Roles(), "name", name)
-		default:
-			return findObjects(family, name)
+	reader.HasRecord = func(family, name string) (bool, error) {
+		if family == "users" {
+			return has(ctx, b.Users(), "username", name)
 		}
-		if found {
-			refs = append(refs, rbac.NewRef("", family, name))
-		}
-		return refs, err
+		return has(ctx, b.Roles(), "name", name)
 	}
 	reader.Lookup = func(ref string) (rbac.Object, error) {
 		found, err := b.Objects().Find(ctx, ref)

@@ -45,7 +45,7 @@ func SiteAbout(ctx context.Context, app *frame.App, b backend.Backend, phrase wo
 	if err != nil {
 		return nil, selector.Requests{}, err
 	}
-	requests, err := selector.InSite(site, app.Settings.Domain.Value).Requests(site, phrase)
+	requests, err := selector.RequestsOf(site, app.Settings.Domain.Value, phrase)
 	if requests.Warning != "" {
 		app.Note("Warning: " + requests.Warning)
 	}
@@ -58,7 +58,7 @@ func WithOmitted(ctx context.Context, app *frame.App, b backend.Backend, site *e
 	if err == nil {
 		_, err = site.Request(q)
 	}
-	if !errors.As(err, new(*rbac.NotFoundError)) || len(site.State().Omitted) == 0 || selector.TargetOf(phrase).HasWildcard() {
+	if !errors.As(err, new(*rbac.NotFoundError)) || len(site.State().Omitted) == 0 || phrase.Target().HasWildcard() {
 		return site, nil
 	}
 	state := *site.State()

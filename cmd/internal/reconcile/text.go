@@ -253,13 +253,14 @@ func (p *proposal) printTests(out *render.Stream) {
 		if outcome.Reason != "" {
 			out.Wrap("      ", 6, "cannot tell: "+outcome.Reason)
 		}
+		namer := words.NamerOf(outcome.Objects)
 		for i, m := range outcome.Mismatches {
 			if i == maxMismatches && !p.verbose {
 				out.Linef("      … and %d more (-v lists them)", len(outcome.Mismatches)-i)
 				break
 			}
 			verb := map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot", rbac.Unknown: "may or may not"}[m.Answer.Verdict]
-			out.Wrap("      ", 6, fmt.Sprintf("%s %s %s: %s", words.Caller(m.Question.User), verb, words.Deed(m.Question), m.Answer.Reason))
+			out.Wrap("      ", 6, fmt.Sprintf("%s %s %s: %s", words.Caller(m.Question.User), verb, namer.Deed(m.Question), m.Answer.Reason))
 		}
 	}
 	counts := fmt.Sprintf("%d passed, %d failed", len(p.testsWith(expect.Passed)), len(failed))

@@ -36,9 +36,10 @@ type sheet struct {
 // It has a row for each chosen caller, or with none for all.
 func NewMatrix(site *evaluator.Site, questions []rbac.Question, chosen ...rbac.Caller) (*Matrix, error) {
 	m := &Matrix{site: site, callers: callersOf(site, chosen)}
+	namer := words.NamerIn(site)
 	byTopic := map[[2]string]*sheet{}
 	for _, q := range questions {
-		label, topic := words.Label(site.Catalog(), q), [2]string{words.Subject(q), audit.Topic(q)}
+		label, topic := words.Label(site.Catalog(), q), [2]string{namer.Subject(q), audit.Topic(q)}
 		if label == "" {
 			continue
 		}

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -36,8 +37,8 @@ func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
 
 // targetsOf returns the ways to write a question's type and object, the plainest first.
 func targetsOf(c *catalog.Catalog, q rbac.Question, ref rbac.Ref) (targets [][]string) {
-	for _, typ := range slices.Concat([]string{"repo"}, words.Nouns(), []string{q.Type}) {
-		if read, err := words.ParseType(c, typ); err != nil || !strings.HasPrefix(q.Type+"/", read.Family+"/") {
+	for _, typ := range slices.Concat([]string{"repo"}, names.Nouns(), []string{q.Type}) {
+		if read, err := names.ParseType(c, typ); err != nil || !read.Has(q.Type) {
 			continue
 		}
 		if q.Object == "" {

@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -51,6 +52,8 @@ type expansion struct {
 	superuser string
 	// draft is the wanted site without any assignment. Grants are matched against it.
 	draft *evaluator.Site
+	// resolver finds the draft's objects.
+	resolver *names.Resolver
 
 	// namedUsers and namedGroups are declared, or get a grant. namedRoles are declared or given.
 	namedUsers, namedGroups, namedRoles map[string]bool
@@ -159,8 +162,11 @@ func (e *expansion) noteNames() {
 func (e *expansion) compileDraft() (err error) {
 	state := *e.State
 	state.Assignments = nil
-	e.draft, err = evaluator.New(&state)
-	return err
+	if e.draft, err = evaluator.New(&state); err != nil {
+		return err
+	}
+	e.resolver = names.InSite(e.draft, rbac.DefaultDomain)
+	return nil
 }
 
 func (e *expansion) warnf(at word, format string, args ...any) {

@@ -8,9 +8,9 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"pulp-rbac/cmd/internal/expect"
-	"pulp-rbac/cmd/internal/pattern"
 	"pulp-rbac/cmd/internal/yamlfile"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -57,7 +57,7 @@ type patterns []namePattern
 
 type namePattern struct {
 	word
-	pattern.Pattern
+	names.Pattern
 }
 
 func (all patterns) match(name string) bool {

@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/pattern"
-	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -46,7 +45,7 @@ func (f *folder) fold(objects []*rbac.Object, role *rbac.Role, owner string) (pl
 	byScope := map[scope][]*rbac.Object{}
 	for _, o := range objects {
 		if role != nil && !roleFits(f.site, role, rbac.LevelObject, o.Type) {
-			places = append(places, placeText(o.Domain, o.Type, pattern.Quote(o.Name)))
+			places = append(places, placeText(o.Domain, o.Type, names.Quote(o.Name)))
 			continue
 		}
 		s := scope{noun: f.nounFor(o.Type), domain: o.Domain}
@@ -74,7 +73,7 @@ func (f *folder) cover(s scope, objects []*rbac.Object, owner string) (places []
 		return []int{own[text], 0, len(text)}
 	}
 	for _, o := range objects {
-		exact := pattern.Quote(o.Name)
+		exact := names.Quote(o.Name)
 		usable := slices.DeleteFunc(patternsFor(o.Name), func(text string) bool {
 			return own[text] != everyMatch[text] || text == "*" && own[text] < fewestForStar || own[text] == 1 && !isOwners(text)
 		})
@@ -96,7 +95,7 @@ func patternsFor(name string) []string {
 	all := []string{"*"}
 	for i := range len(name) {
 		if strings.IndexByte(separators, name[i]) >= 0 {
-			all = append(all, pattern.Quote(name[:i+1])+"*", "*"+pattern.Quote(name[i:]))
+			all = append(all, names.Quote(name[:i+1])+"*", "*"+names.Quote(name[i:]))
 		}
 	}
 	return all
@@ -106,7 +105,7 @@ func patternsFor(name string) []string {
 func countPatterns(objects []*rbac.Object) map[string]int {
 	counts := map[string]int{}
 	for _, o := range objects {
-		texts := append(patternsFor(o.Name), pattern.Quote(o.Name))
+		texts := append(patternsFor(o.Name), names.Quote(o.Name))
 		if isDistribution(o.Type) { // A pattern with a slash matches base paths too.
 			byPath := slices.Concat(patternsFor(o.Path()), patternsFor(o.Path()+"/"))
 			texts = append(texts, slices.DeleteFunc(byPath, func(text string) bool { return !strings.Contains(text, "/") })...)
@@ -121,7 +120,7 @@ func countPatterns(objects []*rbac.Object) map[string]int {
 
 func (f *folder) matchesIn(s scope) map[string]int {
 	if f.matches[s] == nil {
-		typ, _ := words.ParseType(f.site.Catalog(), s.noun) // A type that the catalog lacks is its own family.
+		typ, _ := names.ParseType(f.site.Catalog(), s.noun) // A type that the catalog lacks is its own family.
 		role := f.site.Role(s.role)
 		f.matches[s] = countPatterns(slices.DeleteFunc(f.site.Objects(cmp.Or(typ.Family, s.noun)), func(o *rbac.Object) bool {
 			return o.Domain != s.domain || role != nil && !roleFits(f.site, role, rbac.LevelObject, o.Type)
@@ -133,10 +132,10 @@ func (f *folder) matchesIn(s scope) map[string]int {
 // nounFor returns the word for a type's family, or else the type.
 func (f *folder) nounFor(typ string) string {
 	if f.nouns[typ] == "" {
-		nouns := words.Nouns()
+		nouns := names.Nouns()
 		i := slices.IndexFunc(nouns, func(noun string) bool {
-			parsed, err := words.ParseType(f.site.Catalog(), noun)
-			return err == nil && rbac.Link{Kind: parsed.Family}.Fits(typ)
+			parsed, err := names.ParseType(f.site.Catalog(), noun)
+			return err == nil && parsed.Has(typ)
 		})
 		if f.nouns[typ] = typ; i >= 0 {
 			f.nouns[typ] = nouns[i]
@@ -175,7 +174,7 @@ func (f *folder) placesOf(h holding, assignments []rbac.Assignment) (places []st
 		case rbac.LevelGlobal:
 			places = append(places, Everywhere)
 		case rbac.LevelDomain:
-			places = append(places, pattern.Quote(a.Domain)+"@")
+			places = append(places, names.Quote(a.Domain)+"@")
 		case rbac.LevelObject:
 			if o, err := f.site.Object(a.Object); err == nil {
 				objects = append(objects, o)

@@ -2,13 +2,11 @@ package rules
 
 import (
 	"cmp"
+	"errors"
 	"slices"
-	"sort"
 	"strings"
 
-	"pulp-rbac/cmd/internal/pattern"
-	"pulp-rbac/cmd/internal/selector"
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -24,7 +22,7 @@ type place struct {
 	word
 	level rbac.Level
 	// Selector has the default domain unless hasDomain.
-	selector.Selector
+	names.Selector
 	hasDomain bool
 	// typ is empty for an href or a PRN.
 	typ string
@@ -36,7 +34,7 @@ func parsePlace(w word, chosen values) (place, error) {
 	if len(chosen) > 0 && isPlaceholder(w.text) {
 		return parsePlace(word{chosen.fill(w.text), w.node}, nil)
 	}
-	p := place{word: word{chosen.fill(w.text), w.node}, level: rbac.LevelObject, Selector: selector.Selector{Domain: pattern.Parse(rbac.DefaultDomain)}}
+	p := place{word: word{chosen.fill(w.text), w.node}, level: rbac.LevelObject, Selector: names.Selector{Domain: names.ParsePattern(rbac.DefaultDomain)}}
 	head, name, hasName := strings.Cut(w.text, ":")
 	domain, typ, hasDomain := strings.Cut(head, "@")
 	if p.hasDomain = hasDomain; hasDomain {
@@ -74,15 +72,14 @@ func (e *expansion) domainsOf(p place) ([]string, error) {
 
 // family is the types that a word such as "repo" stands for.
 type family struct {
-	words.Type
-	// types are those of the catalog, the usual one first. objects are sorted by name.
-	types   []string
-	objects []*rbac.Object
+	names.Type
+	// types are those of the catalog, the usual one first.
+	types []string
 	// nested follows an object's type to give the endpoint that the word means, as "/versions" does for "version".
 	nested string
 }
 
-func (f *family) has(typ string) bool { return rbac.Link{Kind: f.Family}.Fits(typ) }
+func (f *family) has(typ string) bool { return f.Has(typ) }
 
 func isDistribution(typ string) bool { return rbac.Link{Kind: "distributions"}.Fits(typ) }
 
@@ -90,23 +87,17 @@ func (e *expansion) familyOf(w word) (*family, error) {
 	if f := e.families[w.text]; f != nil {
 		return f, nil
 	}
-	c := e.draft.Catalog()
-	typ, err := words.ParseType(c, w.text)
+	typ, err := e.resolver.Type(w.text)
 	if err != nil {
-		if len(e.draft.Objects(w.text)) == 0 && !words.OfUnknownPlugin(e.draft, w.text) {
-			return nil, w.fault(err)
-		}
-		typ = words.Type{Endpoint: w.text, Family: w.text}
+		return nil, w.fault(err)
 	}
-	f := &family{Type: typ, objects: e.draft.Objects(typ.Family)}
-	if f.has(rbac.TypeTasks) || f.has("task-groups") {
+	if typ.Has(rbac.TypeTasks) || typ.Has("task-groups") {
 		return nil, w.faultf("rules leave the roles on tasks alone")
 	}
-	if endpoint := c.Endpoint(typ.Endpoint); endpoint != nil && endpoint.Parent != "" {
-		f.Endpoint, f.nested = endpoint.Parent, strings.TrimPrefix(endpoint.Name, endpoint.Parent)
-	}
-	f.types = append([]string{f.Endpoint}, slices.DeleteFunc(c.ObjectTypes(), func(typ string) bool { return !f.has(typ) || typ == f.Endpoint })...)
-	slices.SortStableFunc(f.objects, func(a, b *rbac.Object) int { return strings.Compare(a.Name, b.Name) })
+	f := &family{Type: typ, nested: typ.Nested}
+	f.Endpoint = strings.TrimSuffix(typ.Endpoint, typ.Nested)
+	others := slices.DeleteFunc(names.ObjectTypes(e.draft.Catalog(), f.Family), func(typ string) bool { return typ == f.Endpoint })
+	f.types = append([]string{f.Endpoint}, others...)
 	e.families[w.text] = f
 	return f, nil
 }
@@ -128,47 +119,22 @@ func (e *expansion) objectsAt(p place) (*family, []*rbac.Object, error) {
 	if _, err := e.domainsOf(p); err != nil {
 		return nil, nil, err
 	}
-	candidates := f.candidates(p.Name)
-	if e.compared += len(candidates); e.compared > e.limits.comparisons {
+	match, err := e.resolver.Select(f.Type, p.Selector)
+	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok {
+		missing.Kind = p.typ
+		missing.Hint += ", and only a pattern may match nothing"
+	}
+	if err != nil {
+		return nil, nil, p.fault(err)
+	}
+	e.compared += match.Compared
+	if e.compared > e.limits.comparisons {
 		return nil, nil, p.faultf("the patterns up to here are tried on more than the limit of %d names; start them with plain text, or split the file", e.limits.comparisons)
 	}
-	found := p.Select(candidates)
-	switch {
-	case !p.IsExact() && e.draft.Omits(f.Endpoint):
+	if match.Partial {
 		e.warnf(p.word, "%q is matched against only some of its type, since the site has more than were read", p.text)
-	case p.IsExact() && len(found) == 0:
-		return nil, nil, p.fault(noObject(p, f))
 	}
-	return f, found, nil
-}
-
-// candidates narrows a search by what the name starts with. That says nothing of an id or a base path.
-func (f *family) candidates(name pattern.Pattern) []*rbac.Object {
-	prefix := name.Prefix()
-	if _, exact := name.Exact(); exact && rbac.IsUUID(prefix) || isDistribution(f.Family) && (exact || name.Contains("/")) {
-		return f.objects
-	}
-	first := sort.Search(len(f.objects), func(i int) bool { return f.objects[i].Name >= prefix })
-	rest := f.objects[first:]
-	return rest[:sort.Search(len(rest), func(i int) bool { return !strings.HasPrefix(rest[i].Name, prefix) })]
-}
-
-func noObject(p place, f *family) error {
-	var here, elsewhere []string
-	name, _ := p.Name.Exact()
-	for _, o := range f.objects {
-		if p.Domain.Match(domainOf(o)) {
-			here = append(here, o.Name)
-		} else if o.Name == name {
-			elsewhere = append(elsewhere, domainOf(o)+"@"+p.typ+":"+name)
-		}
-	}
-	missing := rbac.NotFound(p.typ, name, here)
-	missing.Hint = `"pulp-rbac object list" shows those that exist, and only a pattern may match nothing`
-	if len(elsewhere) > 0 {
-		missing.Where, missing.Nearest = "in the domain "+p.Domain.Prefix(), elsewhere
-	}
-	return missing
+	return f, match.Objects, nil
 }
 
 func domainOf(o *rbac.Object) string { return cmp.Or(o.Domain, rbac.DefaultDomain) }

@@ -1,53 +1,27 @@
-// Package selector finds the objects that a short reference, a base path or a pattern stands for,
-// as in "repo:el9", "distribution:el9/base" and "repo:el9-*".
+// Package selector turns a phrase into its request on each object that it is about, and a name into a caller.
 package selector
 
 import (
-	"cmp"
-	"slices"
-	"strings"
-
-	"pulp-rbac/cmd/internal/pattern"
-	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 )
 
-const distributions = "distributions"
+// NoMatchError is [names.NoMatchError].
+type NoMatchError = names.NoMatchError
 
-// Selector picks objects by their domain and their name.
-type Selector struct {
-	Domain, Name pattern.Pattern
+// Finder makes the requests of phrases about one site.
+type Finder struct {
+	site   *evaluator.Site
+	reader words.Reader
 }
 
-// IsExact reports whether the selector has no wildcard.
-func (s Selector) IsExact() bool {
-	_, domain := s.Domain.Exact()
-	_, name := s.Name.Exact()
-	return domain && name
+// InSite returns a finder for a site that was read whole. The domain counts only when domains are on.
+func InSite(site *evaluator.Site, domain string) Finder {
+	return Finder{site, words.ReaderOf(site, domain)}
 }
 
-// Select returns the objects that match, in their order. An exact name that no distribution of a domain has
-// is read there as a base path. A pattern matches base paths as well as names if it holds a slash.
-func (s Selector) Select(objects []*rbac.Object) []*rbac.Object {
-	name, exact := s.Name.Exact()
-	byID, byPath := exact && rbac.IsUUID(name), exact || s.Name.Contains("/")
-	var found []*rbac.Object
-	named := map[string]bool{}
-	hasName := func(o *rbac.Object) bool { return s.Name.Match(o.Name) || byID && o.PrimaryKey() == name }
-	for _, o := range objects {
-		switch {
-		case !s.Domain.Match(cmp.Or(o.Domain, rbac.DefaultDomain)):
-		case hasName(o):
-			found, named[o.Domain] = append(found, o), true
-		case byPath && isDistribution(o.Type) && (s.Name.Match(o.Path()) || s.Name.Match(o.Path()+"/")):
-			found = append(found, o)
-		}
-	}
-	return slices.DeleteFunc(found, func(o *rbac.Object) bool { return exact && named[o.Domain] && !hasName(o) })
+// Requests is [RequestsOf].
+func (f Finder) Requests(_ *evaluator.Site, p words.Phrase) (Requests, error) {
+	return RequestsOf(f.site, f.reader.Domain, p)
 }
-
-func isDistribution(typ string) bool {
-	return typ == distributions || strings.HasPrefix(typ, distributions+"/")
-}
-
-// IsRecord reports whether a type is one of access control's own, which a site does not list among its objects.
-func IsRecord(typ string) bool { return typ == "users" || typ == "roles" || typ == "access_policies" }

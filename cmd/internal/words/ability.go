@@ -7,6 +7,7 @@ import (
 
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -55,7 +56,7 @@ func placeOf(d audit.Detail) Place {
 	case err != nil:
 		return Place{Kind: WholeType, Name: d.Type, Domain: d.Domain}
 	case !d.Future || ref.Name != rbac.NewName:
-		return Place{Noun: nounFor(ref.Type), Name: Name(topic), Domain: d.Plain.Domain}
+		return Place{Noun: names.Noun(ref.Type), Name: Name(topic), Domain: d.Plain.Domain}
 	}
 	place := Place{Kind: NewObjects + PlaceKind(d.Which), Noun: ref.Type, Domain: cmp.Or(d.Plain.Domain, ref.Domain)}
 	if family, rest, _ := strings.Cut(ref.Type, "/"); strings.Contains(rest, "/") {

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -31,33 +32,36 @@ func Object(reference string) string {
 	if err != nil {
 		return reference
 	}
-	return nounFor(ref.Type) + " " + Name(reference)
+	return names.Noun(ref.Type) + " " + Name(reference)
 }
 
 // Caller returns a user's name, or a word for the anonymous caller.
 func Caller(caller rbac.Caller) string { return cmp.Or(string(caller), "(anonymous)") }
 
 // Deed says what a question asks to do, as in "sync repository el9". Its references must be canonical.
-func Deed(q rbac.Question) string {
+func Deed(q rbac.Question) string { return Namer{}.Deed(q) }
+
+// Deed is [Deed], with the plugin of an object whose name is shared.
+func (n Namer) Deed(q rbac.Question) string {
 	verb := cmp.Or(map[string]string{"retrieve": "view", "partial_update": "edit", "destroy": "delete"}[q.Action], q.Action)
 	ref, _ := rbac.ParseRef(q.Object)
 	repository := cmp.Or(q.Params.Repository, q.Params.RepositoryVersion)
 	var deed string
 	switch creates := q.Action == actionCreate; {
 	case q.Params.DestRepository != "":
-		deed = "copy from " + Object(q.Params.SourceRepository) + " to " + Name(q.Params.DestRepository)
+		deed = "copy from " + n.Object(q.Params.SourceRepository) + " to " + Name(q.Params.DestRepository)
 	case creates && repository != "" && strings.HasPrefix(q.Type, "publications/"):
-		deed = "publish " + Object(repository)
+		deed = "publish " + n.Object(repository)
 	case creates && repository != "" && strings.HasPrefix(q.Type, "content/"):
-		deed = "upload " + q.Type + " to " + Object(repository)
+		deed = "upload " + q.Type + " to " + n.Object(repository)
 	case q.Action == evaluator.ActionDownload:
-		deed = "download from " + Object(q.Object)
+		deed = "download from " + n.Object(q.Object)
 	case q.Action == actionFirstPush && q.Params.BasePath == "":
 		deed = "push an image to a new namespace"
 	case q.Action == actionFirstPush || q.Action == actionPushNew && q.Params.BasePath != "":
 		deed = "push the new image " + q.Params.BasePath
 	case q.Action == actionPushNew && q.Object != "":
-		deed = "push a new image to " + Object(q.Object)
+		deed = "push a new image to " + n.Object(q.Object)
 	case q.Action == verbPull && q.Type == typeCache && q.Params.BasePath != "":
 		deed = "pull the new image " + q.Params.BasePath + " through the cache " + Name(q.Object)
 	case q.Action == verbPull && q.Type == typeCache:
@@ -65,11 +69,11 @@ func Deed(q rbac.Question) string {
 	case q.Object == "":
 		deed = verb + " " + q.Type
 	case ref.Type != q.Type:
-		deed = verb + " " + strings.TrimPrefix(q.Type, ref.Type+"/") + " of " + Object(q.Object)
+		deed = verb + " " + strings.TrimPrefix(q.Type, ref.Type+"/") + " of " + n.Object(q.Object)
 	case strings.Contains(verb, "_"):
-		deed = verb + " on " + Object(q.Object)
+		deed = verb + " on " + n.Object(q.Object)
 	default:
-		deed = verb + " " + Object(q.Object)
+		deed = verb + " " + n.Object(q.Object)
 	}
 	if q.Domain != "" {
 		deed += " in domain " + q.Domain
@@ -90,7 +94,7 @@ func Label(c *catalog.Catalog, q rbac.Question) string {
 		return verbCopy
 	}
 	for verb, family := range products() {
-		if q.Type == usualType(c, family, c.Endpoint(q.Type).Plugin) {
+		if q.Type == names.UsualType(c, family, c.Endpoint(q.Type).Plugin) {
 			return verb
 		}
 	}
@@ -116,10 +120,13 @@ func Route(route audit.Route, about string) string {
 }
 
 // Subject names what a question is about: "repository el9", or a type with its domain.
-func Subject(q rbac.Question) string {
+func Subject(q rbac.Question) string { return Namer{}.Subject(q) }
+
+// Subject is [Subject], with the plugin of an object whose name is shared.
+func (n Namer) Subject(q rbac.Question) string {
 	switch topic := audit.Topic(q); {
 	case topic != "":
-		return Object(topic)
+		return n.Object(topic)
 	case q.Domain != "":
 		return q.Domain + "@" + q.Type
 	default:

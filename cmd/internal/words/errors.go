@@ -18,7 +18,10 @@ func ErrorText(err error) string {
 		return err.Error()
 	}
 	hinted := *missing
-	if plugin := unknownPluginIn(missing); plugin != "" {
+	if hasNoStoredPolicy(missing) {
+		hinted.Nearest = nil
+		hinted.Hint = "that endpoint has none that Pulp lets anyone list or edit"
+	} else if plugin := unknownPluginIn(missing); plugin != "" {
 		hinted.Nearest = nil
 		hinted.Hint = fmt.Sprintf(`the plugin %q is unknown to this release; "pulp-rbac state pull" from a server that has it `+
 			"teaches a state file its roles, permissions and policies", plugin)
@@ -29,6 +32,12 @@ func ErrorText(err error) string {
 		hinted.Hint = strings.TrimPrefix(missing.Hint+"; "+listHint(missing.Kind), "; ")
 	}
 	return strings.Replace(err.Error(), missing.Error(), hinted.Error(), 1)
+}
+
+// hasNoStoredPolicy reports whether a missing policy is that of an endpoint for which Pulp keeps none in its database.
+func hasNoStoredPolicy(missing *rbac.NotFoundError) bool {
+	e := catalog.Fresh().Endpoint(missing.Name)
+	return missing.Kind == "access policy" && e != nil && e.Policy != catalog.Stored
 }
 
 func listHint(kind string) string {
@@ -81,16 +90,26 @@ func pluginIn(kind, name string) string {
 		return prefix
 	case kind == "role" && slices.Contains([]string{"owner", "creator", "viewer", "admin"}, rest[strings.LastIndexByte(rest, '_')+1:]):
 		return prefix
-	case slices.Contains([]string{"type", "object type", "access policy"}, kind) && len(parts) > 2 && isFamily(parts[0]):
+	case !slices.Contains([]string{"type", "object type", "access policy"}, kind):
+		return ""
+	case len(parts) > 1 && strings.HasPrefix(name, "pulp_"):
+		return strings.TrimPrefix(parts[0], "pulp_")
+	case len(parts) > 2 && isFamily(parts[0]):
 		return parts[1]
 	default:
 		return ""
 	}
 }
 
-// isFamily reports whether a word starts the names of plugins' types, as "repositories" does.
+// isFamily reports whether a word starts the names of types and is followed by their plugin, as "repositories" is.
 func isFamily(name string) bool {
 	return slices.ContainsFunc(catalog.Fresh().EndpointNames(), func(other string) bool {
-		return strings.HasPrefix(other, name+"/") && strings.Count(other, "/") > 1
+		return strings.HasPrefix(other, name+"/"+catalog.Fresh().Endpoint(other).Plugin+"/")
 	})
+}
+
+// LacksAction reports whether an error says that an object cannot be asked such a question.
+func LacksAction(err error) bool {
+	missing, ok := errors.AsType[*rbac.NotFoundError](err)
+	return ok && missing.Kind == "action" || errors.As(err, new(*rbac.InvalidError))
 }

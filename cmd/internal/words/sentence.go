@@ -1,11 +1,13 @@
 package words
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -15,6 +17,15 @@ type Sentence struct {
 	Phrase
 	// Served is set when the phrase is about the distributions of a repository or a guard. Its Name is then empty.
 	Served *Served
+
+	// unsettled is the sentence as it was read, before its verb was given the meaning that one object has for it.
+	unsettled unsettled
+}
+
+type unsettled struct {
+	verb   verb
+	phrase Phrase
+	typed  []string
 }
 
 // ErrNoSentence is for words that cannot be put together.
@@ -61,8 +72,46 @@ func (r Reader) Sentence(typed []string, params rbac.Params) (Sentence, error) {
 			p = named
 		}
 	}
-	return r.settle(v, p, typed)
+	s, err := r.settle(v, p, typed)
+	s.unsettled = unsettled{v, p, typed}
+	return s, err
 }
+
+// Namesake is a sentence about one of several objects that have the same name.
+type Namesake struct {
+	Sentence
+	Object *rbac.Object
+}
+
+// Namesakes returns a sentence once for each object that has its name, or nothing unless several do. Each gets its own
+// meaning for the verb, and one that has none is left out. The sentence may be one that came with an error.
+func (r Reader) Namesakes(s Sentence) ([]Namesake, error) {
+	p := s.unsettled.phrase
+	r.Domain = cmp.Or(p.Domain, r.Domain)
+	if !r.MayBeShared(p) {
+		return nil, nil
+	}
+	phrases, match, err := r.Each(p)
+	if errors.As(err, new(*rbac.NotFoundError)) || err == nil && len(phrases) < 2 || match.ByPattern {
+		return nil, nil
+	}
+	var all []Namesake
+	for i, phrase := range phrases {
+		one, err := r.settle(s.unsettled.verb, phrase, s.unsettled.typed)
+		if err == nil && one.Served == nil {
+			_, err = r.Question(one.Phrase)
+		}
+		if err == nil {
+			all = append(all, Namesake{one, match.Objects[i]})
+		} else if !LacksAction(err) {
+			return nil, err
+		}
+	}
+	return all, err
+}
+
+// Typed returns the type and the name as the sentence had them, before they were looked up.
+func (s Sentence) Typed() Phrase { return s.unsettled.phrase }
 
 // Target reads words that name a type or an object, and returns them as "TYPE [NAME]" or "REFERENCE".
 func (r Reader) Target(typed []string) ([]string, error) {
@@ -76,7 +125,7 @@ func (r Reader) Target(typed []string) ([]string, error) {
 
 func (r Reader) parts(typed []string, verb string) ([]part, error) {
 	if verb == actionCreate { // The name is that of a new object.
-		r.Find = func(string, string) ([]rbac.Ref, error) { return nil, nil }
+		r.Names = names.New(r.Catalog, r.Domain, func(_, _, _ string) ([]*rbac.Object, error) { return nil, nil })
 	}
 	parts := split(typed)
 	for i := range parts {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -23,7 +24,7 @@ func IsFiller(word string) bool {
 type part struct {
 	preposition string
 	words       []string
-	// typ is as [ParseType] takes it, unless it is a mistake.
+	// typ is as [names.ParseType] takes it, unless it is a mistake.
 	typ, name string
 }
 
@@ -49,10 +50,10 @@ func split(typed []string) (parts []part) {
 }
 
 // TypeIn reads words that are all about a type, such as "repos", "content guard" or "file repository".
-// It returns text for [ParseType], or "".
+// It returns text for [names.ParseType], or "".
 func TypeIn(c *catalog.Catalog, typed ...string) string {
 	text := strings.ToLower(strings.Join(typed, "-"))
-	if _, err := ParseType(c, text); err == nil {
+	if _, err := names.ParseType(c, text); err == nil {
 		return text
 	}
 	others := map[string]string{"image": typeImage, "distro": "distribution", "policie": "policy", "access-policie": "policy"}
@@ -62,15 +63,15 @@ func TypeIn(c *catalog.Catalog, typed ...string) string {
 	if len(typed) < 2 {
 		return ""
 	}
-	typ, err := ParseType(c, TypeIn(c, typed[1:]...))
+	typ, err := names.ParseType(c, TypeIn(c, typed[1:]...))
 	if err != nil {
 		return ""
 	}
 	// The first word is a plugin, or the last part of a type's name, as in "rbac guard".
 	plugin := strings.ToLower(typed[0])
-	candidates := []string{usualType(c, typ.Family, plugin), typ.Family + "/" + catalog.Core + "/" + plugin}
+	candidates := []string{names.UsualType(c, typ.Family, plugin), typ.Family + "/" + catalog.Core + "/" + plugin}
 	for _, name := range candidates {
-		if e := c.Endpoint(name + typ.nested); e != nil && (e.Plugin == plugin || strings.HasSuffix(name, "/"+plugin)) {
+		if e := c.Endpoint(name + typ.Nested); e != nil && (e.Plugin == plugin || strings.HasSuffix(name, "/"+plugin)) {
 			return e.Name
 		}
 	}
@@ -102,7 +103,7 @@ func (r Reader) read(p *part) bool {
 
 // hasRepository reports whether words such as "rpm remote" are a repository's type and name after all.
 func (r Reader) hasRepository(typeText, name string) bool {
-	typ, err := ParseType(r.Catalog, typeText)
+	typ, err := names.ParseType(r.Catalog, typeText)
 	if err != nil || !strings.HasPrefix(typ.Family+"/", repositories+"/") {
 		return false
 	}
@@ -123,8 +124,8 @@ func (r Reader) looksLikeType(word string) bool {
 
 // family returns that of the part's type, with what is nested in it, or "".
 func (r Reader) family(p part) string {
-	typ, _ := ParseType(r.Catalog, p.typ)
-	return typ.Family + typ.nested
+	typ, _ := names.ParseType(r.Catalog, p.typ)
+	return typ.Family + typ.Nested
 }
 
 // isContent reports whether a part says only that content is meant, as "packages" does in "upload packages to el9".

@@ -1,4 +1,4 @@
-package pattern
+package names
 
 import (
 	"math/rand/v2"
@@ -25,7 +25,7 @@ func TestMatch(t *testing.T) {
 		{`a\\*`, `a\b`, true},
 		{strings.Repeat("*a", 50) + "b", strings.Repeat("a", 500), false},
 	} {
-		if got := Parse(c.pattern).Match(c.name); got != c.want {
+		if got := ParsePattern(c.pattern).Match(c.name); got != c.want {
 			t.Errorf("%q on %q: %v, want %v", c.pattern, c.name, got, c.want)
 		}
 	}
@@ -44,7 +44,7 @@ func TestMatchAgreesWithRegularExpressions(t *testing.T) {
 	for range 20_000 {
 		text, name := randomText(random, "aé**?"), randomText(random, "aé")
 		want := regexp.MustCompile("^" + strings.NewReplacer("*", ".*", "?", ".").Replace(text) + "$").MatchString(name)
-		if got := Parse(text).Match(name); got != want {
+		if got := ParsePattern(text).Match(name); got != want {
 			t.Fatalf("%q on %q: %v, want %v", text, name, got, want)
 		}
 	}
@@ -54,7 +54,7 @@ func TestAQuotedNameIsExact(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for range 2000 {
 		name := randomText(random, `a*?\`)
-		if got, exact := Parse(Quote(name)).Exact(); got != name || !exact {
+		if got, exact := ParsePattern(Quote(name)).Exact(); got != name || !exact {
 			t.Fatalf("%q came back as %q, exact: %v", name, got, exact)
 		}
 	}

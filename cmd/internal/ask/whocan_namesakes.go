@@ -1,0 +1,42 @@
+package ask
+
+import (
+	"context"
+
+	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/question"
+	"pulp-rbac/cmd/internal/selector"
+	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// whoOnNamesakes lists the users who may, for each of the objects that share a name.
+func whoOnNamesakes(ctx context.Context, app *frame.App, b backend.Backend, namesakes []words.Namesake) (frame.Result, error) {
+	site, err := question.WholeSite(ctx, app, b)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	var (
+		all     selector.Requests
+		phrases []words.Phrase
+	)
+	for _, each := range namesakes {
+		if each.Served == nil {
+			phrases = append(phrases, each.Phrase)
+			continue
+		}
+		if _, maybe := each.Served.Distinct(); len(maybe) > 0 {
+			all.Untold = &rbac.CannotTellError{Reason: each.Served.Doubt(maybe)}
+		}
+		for _, each.Name = range each.Served.By {
+			phrases = append(phrases, each.Phrase)
+		}
+	}
+	if len(phrases) > 0 {
+		if err := all.Add(site, words.ReaderOf(site, app.Settings.Domain.Value), phrases); err != nil {
+			return frame.Result{}, err
+		}
+	}
+	return whoOnEach(app, site, all), nil
+}
