@@ -30,7 +30,7 @@ func layers() []layer {
 		{10, "families of commands", under("cmd/internal", "ask manage offline reconcile share other")},
 		{9, "shared steps", "cmd/internal"},
 		{8, "the frame", "cmd/internal/frame"},
-		{7, "input and output", under("cmd/internal", "choices config expect manual pattern plantext policydiff prompt report review selector words yamlfile")},
+		{7, "input and output", under("cmd/internal", "choices config expect manual plantext policydiff prompt report review selector words yamlfile")},
 		{6, "plans", "pkg/plan"},
 		{5, "backends", "pkg/backend pkg/statefile"},
 		{5, "analyses", under("pkg", "audit lint names internal/accessdiff internal/clients internal/questions")},

@@ -41,6 +41,7 @@ type Verdict struct {
 	Request *RequestDetail `json:"request,omitempty"`
 	// ServedBy are the distributions of the repository or the guard that was asked about. Question is about one of them.
 	ServedBy []string `json:"served_by,omitempty"`
+	namesakes
 
 	// served says the same for people.
 	served string
@@ -141,6 +142,7 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 		res.Notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(frame.Program, "state", "init", frame.ExampleCopy, "--example")}
 	}
 	if !options.quiet {
+		v.namesakes = findNamesakes(ctx, app, b, args, options.params, v)
 		res.Data, res.Others = v, cellsAsCSV([]audit.Cell{{Question: v.Question, Decision: v.Decision, Reason: v.Reason}})
 		res.Text = func(out *render.Stream) error {
 			printVerdict(out, v, options.whatIf)

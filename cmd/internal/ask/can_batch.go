@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"sync"
 
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
@@ -49,6 +51,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 	if err != nil {
 		return frame.Result{}, err
 	}
+	namer := sync.OnceValue(func() words.Namer { return namerOf(ctx, b, info) })
 	out := app.Out.JSONLines()
 	lines, asked, bad := input.NewLines(in), 0, 0
 	for ctx.Err() == nil {
@@ -62,7 +65,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 			break
 		}
 		if asked++; err == nil {
-			err = answerLine(ctx, k, reader, line, out)
+			err = answerLine(ctx, k, reader, namer, line, out)
 		}
 		if isBadLine(err) {
 			bad++
@@ -89,7 +92,7 @@ func isBadLine(err error) bool {
 	return err != nil && (errors.As(err, new(*input.Error)) || errors.As(err, new(*rbac.NotFoundError)) || errors.As(err, new(*rbac.InvalidError)))
 }
 
-func answerLine(ctx context.Context, k asker, reader words.Reader, line []byte, out *json.Encoder) error {
+func answerLine(ctx context.Context, k asker, reader words.Reader, namer func() words.Namer, line []byte, out *json.Encoder) error {
 	q, request, warnings, err := input.QuestionOrRequest(line)
 	if err != nil {
 		return err
@@ -104,18 +107,24 @@ func answerLine(ctx context.Context, k asker, reader words.Reader, line []byte, 
 	if q.Domain == "" && reader.Domain != "" && reader.NeedsDomain(q) {
 		q.Domain = reader.Domain
 	}
-	ask := func(worded rbac.Question) error {
+	ask := func(worded rbac.Question, warnings []string) error {
 		worded.Shows, worded.Future = q.Shows, q.Future // A phrase has neither.
 		return k.write(ctx, worded, warnings, out)
 	}
 	if !words.NamesAVersion(q) {
-		if err = ask(q); !isBadLine(err) {
+		if err = ask(q, warnings); !isBadLine(err) {
 			return err
 		}
 	}
 	// The line may use the command line's words, such as "repo" and "edit".
 	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
-	return question.AskInWords(ctx, k.backend, q.User, phrase, ask)
+	return question.AskInWords(ctx, k.backend, q.User, phrase, func(worded rbac.Question) error {
+		object := selector.ObjectOf(worded)
+		if !reader.MayBeShared(phrase) || !namer().IsShared(object) {
+			return ask(worded, warnings)
+		}
+		return ask(worded, append(slices.Clip(warnings), "another plugin has an object of this name; the answer is about "+object))
+	})
 }
 
 // write prints the answer, and adds the warnings about its line.

@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -109,7 +110,7 @@ func chooseObject(ctx context.Context, app *frame.App, b backend.Backend, messag
 func typesByUse(c *catalog.Catalog) []string {
 	var types []string
 	for _, family := range []string{"repositories", "remotes", "distributions", "publications"} {
-		if typ, err := words.ParseType(c, family); err == nil && c.Endpoint(typ.Endpoint) != nil {
+		if typ, err := names.ParseType(c, family); err == nil && c.Endpoint(typ.Endpoint) != nil {
 			types = append(types, typ.Endpoint)
 		}
 	}

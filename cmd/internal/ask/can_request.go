@@ -120,7 +120,7 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m request
 		return v, m.Missing
 	}
 	if m.Variant.Method == http.MethodOptions {
-		v.Request.deed = "ask for the OPTIONS of " + words.Subject(v.Question)
+		v.Request.deed = "ask for the OPTIONS of " + v.namer.Subject(v.Question)
 	}
 	for _, other := range m.URL.FromQuery {
 		if other.User, k.variant = caller, (evaluator.Variant{}); v.Allowed() {
@@ -262,7 +262,7 @@ func (k asker) shortForm(ctx context.Context, q rbac.Question, v Verdict) string
 
 func (v Verdict) headline() string {
 	if v.Request == nil {
-		return words.Headline(v.Question, v.Decision)
+		return words.HeadlineOf(v.Question.User, v.namer.Deed(v.Question), v.Decision)
 	}
 	text := words.HeadlineOf(v.Question.User, cmp.Or(v.Request.deed, words.Deed(v.Question)), v.Decision)
 	if v.Request.anyBody {

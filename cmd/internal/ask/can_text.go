@@ -30,6 +30,7 @@ func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
 	if v.Request != nil && v.Request.ShortForm != "" {
 		out.Linef("In short: %s", v.Request.ShortForm)
 	}
+	v.printNamesakes(out)
 	if v.served != "" {
 		out.Prosef("%s", v.served)
 	}

@@ -14,7 +14,6 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
@@ -158,11 +157,8 @@ func plainMismatches(outcome expect.Outcome) string {
 			out.Printf("\n")
 		}
 		expected := map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot"}[m.Expected]
-		if object := selector.ObjectOf(m.Question); namer.IsShared(object) {
-			expected += ", on " + namer.Object(object)
-		}
 		out.Linef("expected that %s %s", words.Caller(m.Question.User), expected)
-		printVerdict(out, Verdict{Answer: m.Answer, Question: m.Question}, whatIf{})
+		printVerdict(out, Verdict{Answer: m.Answer, Question: m.Question, namesakes: namesakes{namer: namer}}, whatIf{})
 	}
 	return text.String()
 }

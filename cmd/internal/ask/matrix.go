@@ -24,7 +24,7 @@ func newMatrix(app *frame.App) *cobra.Command {
 		Use:   "matrix {[TYPE] NAME | TYPE | REFERENCE}",
 		Short: "Show users by actions, for an object or a type",
 		Long: `Show users by actions, for one object, for each that a pattern matches, or for a type
-and each of its objects.
+and each of its objects. A word such as repo covers every plugin.
 
 --format takes csv and html too. The HTML is one self-contained file, with search and the
 reason behind each cell. Each cell is the plain request, whose body names no other object.

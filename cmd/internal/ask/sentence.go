@@ -9,7 +9,6 @@ import (
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
-	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
@@ -97,25 +96,4 @@ func (k asker) answerServed(ctx context.Context, caller rbac.Caller, s words.Sen
 	}
 	v.ServedBy, v.served = s.Served.By, note+"."
 	return v, err
-}
-
-// whoOnServed lists, for each distribution that serves an object, the users who may.
-func whoOnServed(ctx context.Context, app *frame.App, b backend.Backend, s words.Sentence) (frame.Result, error) {
-	site, err := question.WholeSite(ctx, app, b)
-	if err != nil {
-		return frame.Result{}, err
-	}
-	var all selector.Requests
-	if _, maybe := s.Served.Distinct(); len(maybe) > 0 {
-		all.Untold = &rbac.CannotTellError{Reason: s.Served.Doubt(maybe)}
-	}
-	finder := selector.InSite(site, app.Settings.Domain.Value)
-	for _, s.Name = range s.Served.By {
-		one, err := finder.Requests(site, s.Phrase)
-		if err != nil {
-			return frame.Result{}, err
-		}
-		all.All = append(all.All, one.All...)
-	}
-	return whoOnEach(app, site, all), nil
 }

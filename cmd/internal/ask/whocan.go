@@ -42,13 +42,13 @@ action gets a list of its own. In JSON they are one list, and each entry has its
 			sentence, err := question.ReadSentence(ctx, b, args, params)
 			// If this search fails, so does the reading of the site, which says why.
 			if all, _ := question.Namesakes(ctx, b, sentence); len(all) > 0 {
-				return whoOnNamesakes(ctx, app, b, all)
+				return whoOnSentences(ctx, app, b, all...)
 			}
 			if err != nil {
 				return frame.Result{}, question.SuggestOrder(args, err)
 			}
 			if sentence.Served != nil {
-				return whoOnServed(ctx, app, b, sentence)
+				return whoOnSentences(ctx, app, b, words.Namesake{Sentence: sentence})
 			}
 			site, requests, err := question.SiteAbout(ctx, app, b, sentence.Phrase)
 			if err != nil {

@@ -28,8 +28,12 @@ func ReadSentence(ctx context.Context, b backend.Backend, args []string, params 
 	return sentence, err
 }
 
-// Namesakes is [words.Reader.Namesakes] on a backend.
+// Namesakes is [words.Reader.Namesakes] on a backend. A server has none and is spared the search,
+// since Pulp's database keeps a name unique among all plugins' repositories, and likewise for each other kind.
 func Namesakes(ctx context.Context, b backend.Backend, s words.Sentence) ([]words.Namesake, error) {
+	if info, err := b.Info(ctx); err != nil || info.Live {
+		return nil, err
+	}
 	reader, err := sentenceReader(ctx, b)
 	if err != nil {
 		return nil, err

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/pattern"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -22,7 +22,7 @@ func (e *expansion) locate(g guard) (name string, protects []place, domains []st
 			if p.hasDomain && !p.Domain.Match(domain) {
 				return "", nil, nil, p.faultf("a guard in the domain %q can protect nothing in another", domain)
 			}
-			protects[i].Domain = pattern.Parse(pattern.Quote(domain))
+			protects[i].Domain = names.ParsePattern(names.Quote(domain))
 		}
 		return rest, protects, []string{domain}, nil
 	}

@@ -10,9 +10,9 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"pulp-rbac/cmd/internal/expect"
-	"pulp-rbac/cmd/internal/pattern"
 	"pulp-rbac/cmd/internal/yamlfile"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/names"
 )
 
 type readers = map[string]yamlfile.Reader
@@ -229,7 +229,7 @@ func patternList(into *patterns) yamlfile.Reader {
 		var texts []word
 		err := wordList(&texts)(node)
 		for _, w := range texts {
-			*into = append(*into, namePattern{w, pattern.Parse(w.text)})
+			*into = append(*into, namePattern{w, names.ParsePattern(w.text)})
 		}
 		return err
 	}

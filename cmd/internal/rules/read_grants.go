@@ -9,8 +9,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"pulp-rbac/cmd/internal/pattern"
 	"pulp-rbac/cmd/internal/yamlfile"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -182,9 +182,9 @@ func (v values) fill(text string) string {
 	return placeholder().ReplaceAllStringFunc(text, func(found string) string { return v[strings.Trim(found, "{}")] })
 }
 
-func (v values) fillPattern(text string) pattern.Pattern {
+func (v values) fillPattern(text string) names.Pattern {
 	if len(v) == 0 {
-		return pattern.Parse(text)
+		return names.ParsePattern(text)
 	}
 	var filled strings.Builder
 	end := 0
@@ -193,8 +193,8 @@ func (v values) fillPattern(text string) pattern.Pattern {
 		if (len(before)-len(strings.TrimRight(before, `\`)))%2 == 1 {
 			before += `\` // A lone backslash must not undo the quoting of the value.
 		}
-		filled.WriteString(before + pattern.Quote(v.fill(text[at[0]:at[1]])))
+		filled.WriteString(before + names.Quote(v.fill(text[at[0]:at[1]])))
 		end = at[1]
 	}
-	return pattern.Parse(filled.String() + text[end:])
+	return names.ParsePattern(filled.String() + text[end:])
 }

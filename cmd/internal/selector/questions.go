@@ -1,3 +1,4 @@
+// Package selector turns a phrase into its request on each object that it is about, and a name into a caller.
 package selector
 
 import (
@@ -7,6 +8,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -91,3 +93,6 @@ func requestOf(site *evaluator.Site, reader words.Reader, p words.Phrase) (*eval
 func ObjectOf(q rbac.Question) string {
 	return cmp.Or(q.Object, q.Params.SourceRepository, audit.Topic(q))
 }
+
+// NoMatchError is [names.NoMatchError].
+type NoMatchError = names.NoMatchError

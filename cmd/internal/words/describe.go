@@ -120,9 +120,6 @@ func Route(route audit.Route, about string) string {
 }
 
 // Subject names what a question is about: "repository el9", or a type with its domain.
-func Subject(q rbac.Question) string { return Namer{}.Subject(q) }
-
-// Subject is [Subject], with the plugin of an object whose name is shared.
 func (n Namer) Subject(q rbac.Question) string {
 	switch topic := audit.Topic(q); {
 	case topic != "":

@@ -105,5 +105,6 @@ func PassedOver(t names.Target, m names.Match) string {
 func (r Reader) MayBeShared(p Phrase) bool {
 	t := p.Target().Split(r.Catalog)
 	typ, err := names.ParseType(r.Catalog, t.Type)
-	return err == nil && typ.Endpoint != typ.Family+typ.Nested && cmp.Or(t.Name, p.BodyObject()) != ""
+	name := cmp.Or(t.Name, p.BodyObject())
+	return err == nil && typ.Endpoint != typ.Family+typ.Nested && name != "" && !r.isReference(name)
 }

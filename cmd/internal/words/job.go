@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -19,7 +20,7 @@ const sourceSample = "SOURCE"
 func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chunked bool) (rbac.Question, error) {
 	c := site.Catalog()
 	domain = ReaderOf(site, domain).Domain
-	typ, err := ParseType(c, typeText)
+	typ, err := names.ParseType(c, typeText)
 	if err != nil && OfUnknownPlugin(site, typeText) {
 		return rbac.Question{}, &rbac.CannotTellError{Reason: typeText + " belongs to a plugin or a version of Pulp that this release does not know"}
 	} else if err != nil {
@@ -51,7 +52,7 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 	takes := evaluator.Params(e, own)
 	// sample is empty if the body has no such key, or the plugin no such type.
 	sample := func(key, name string) string {
-		typ := usualType(c, FamilyOf(key), e.Plugin)
+		typ := names.UsualType(c, FamilyOf(key), e.Plugin)
 		if accepted := own.Accepts[key]; len(accepted) > 0 && !slices.Contains(accepted, typ) {
 			typ = accepted[0]
 		}
@@ -77,7 +78,7 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 
 // typeWithAction returns the type that a job is about. For a bare word that is the default plugin's,
 // unless that lacks the action and just one other plugin has it.
-func typeWithAction(c *catalog.Catalog, typ Type, action string) string {
+func typeWithAction(c *catalog.Catalog, typ names.Type, action string) string {
 	has := func(name string) bool {
 		e := c.Endpoint(name)
 		return e != nil && slices.Contains(ActionsOf(c, e), strings.ReplaceAll(action, "-", "_"))
@@ -88,11 +89,11 @@ func typeWithAction(c *catalog.Catalog, typ Type, action string) string {
 	}
 	found := map[string]string{}
 	for _, member := range general.Members {
-		if !has(member + typ.nested) {
+		if !has(member + typ.Nested) {
 			continue
 		}
-		if plugin := c.Endpoint(member).Plugin; found[plugin] == "" || member == usualType(c, typ.Family, plugin) {
-			found[plugin] = member + typ.nested
+		if plugin := c.Endpoint(member).Plugin; found[plugin] == "" || member == names.UsualType(c, typ.Family, plugin) {
+			found[plugin] = member + typ.Nested
 		}
 	}
 	if only := slices.Collect(maps.Values(found)); len(only) == 1 {
@@ -106,7 +107,7 @@ func sampleName(typ string) string {
 	if typ == typeNamespace {
 		return audit.SampleNamespace
 	}
-	if noun := nounFor(typ); !strings.Contains(noun, "/") {
+	if noun := names.Noun(typ); !strings.Contains(noun, "/") {
 		return strings.ToUpper(noun)
 	}
 	return "NAME"

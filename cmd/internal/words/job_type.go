@@ -6,6 +6,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 )
 
 // UsualJobType is what jobs are done to when nothing says otherwise.
@@ -14,7 +15,7 @@ const UsualJobType = "repo"
 // TakeType finds a type written last or first among the jobs, or returns "". "upload" is always a job.
 func TakeType(site *evaluator.Site, args []string) (typ string, jobs []string) {
 	for _, i := range []int{len(args) - 1, 0} {
-		if _, err := ParseType(site.Catalog(), args[i]); len(args) > 1 && args[i] != "upload" && (err == nil || strings.Contains(args[i], "/") || OfUnknownPlugin(site, args[i])) {
+		if _, err := names.ParseType(site.Catalog(), args[i]); len(args) > 1 && args[i] != "upload" && (err == nil || strings.Contains(args[i], "/") || OfUnknownPlugin(site, args[i])) {
 			return args[i], slices.Delete(slices.Clone(args), i, i+1)
 		}
 	}
@@ -38,7 +39,7 @@ func PlainJobs(c *catalog.Catalog, typed []string) []string {
 // JobVerb returns the verb that a looser one stands for, unless some type of the family has it as it is.
 func JobVerb(c *catalog.Catalog, word, typeText string) string {
 	r, v := Reader{Catalog: c}, verb{word: word}
-	typ, err := ParseType(c, typeText)
+	typ, err := names.ParseType(c, typeText)
 	if err != nil || looseVerbs()[word] == nil || r.anyMemberHas(typ, v) {
 		return word
 	}

@@ -143,7 +143,7 @@ func (r Reader) imageByPath(p Phrase, failure error) (rbac.Question, bool) {
 // "repo:el9" for "repo el9", and a repository version's href for its repository's.
 func (r Reader) unfold(p Phrase) Phrase {
 	p.Domain = cmp.Or(p.Domain, r.Domain)
-	if ref, err := rbac.ParseRef(p.Name); err == nil && p.Type == "" && r.Catalog.Endpoint(ref.Type) == nil {
+	if ref, err := rbac.ParseRef(p.Name); err == nil && p.Type == "" && !r.isOneType(ref.Type) {
 		if _, err := names.ParseType(r.Catalog, ref.Type); err == nil {
 			split := names.Target{Name: p.Name, Domain: p.Domain}.Split(r.Catalog)
 			p.Type, p.Name = split.Type, split.Name
@@ -156,6 +156,12 @@ func (r Reader) unfold(p Phrase) Phrase {
 	p.Params.RepositoryVersion = repositoryOfVersion(p.Params.RepositoryVersion)
 	p.Params.SourceRepository = repositoryOfVersion(p.Params.SourceRepository)
 	return p
+}
+
+// isOneType is false for a word, and for a general endpoint such as "repositories".
+func (r Reader) isOneType(text string) bool {
+	e := r.Catalog.Endpoint(text)
+	return e != nil && (len(e.Members) == 0 || r.Catalog.ObjectModel(text) != nil)
 }
 
 // repositoryOfVersion returns the text as it is, unless it is a repository version's href.

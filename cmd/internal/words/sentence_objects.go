@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/pattern"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -80,7 +80,7 @@ func (r Reader) readingsOfType(v verb, given *Phrase) ([]reading, error) {
 		return readings, nil
 	}
 	// The name is a base path, a pattern, one to come or a mistake. A verb that any type of the family has keeps its meaning.
-	if family, _ := ParseType(r.Catalog, cmp.Or(p.Type, usual)); !v.inside && r.anyMemberHas(family, v) {
+	if family, _ := names.ParseType(r.Catalog, cmp.Or(p.Type, usual)); !v.inside && r.anyMemberHas(family, v) {
 		return nil, nil
 	}
 	if slices.ContainsFunc(all, func(m meaning) bool { return m.served || m.endpoint != "" }) || v.inside {
@@ -90,9 +90,9 @@ func (r Reader) readingsOfType(v verb, given *Phrase) ([]reading, error) {
 }
 
 // anyMemberHas reports whether some type of a family takes a verb as it is.
-func (r Reader) anyMemberHas(family Type, v verb) bool {
-	return slices.ContainsFunc(r.members(family.Family), func(member string) bool {
-		typ := member + family.nested
+func (r Reader) anyMemberHas(family names.Type, v verb) bool {
+	return slices.ContainsFunc(names.ObjectTypes(r.Catalog, family.Family), func(member string) bool {
+		typ := member + family.Nested
 		return r.Catalog.Endpoint(typ) != nil && slices.Equal(r.meanings(v, typ, true), []meaning{{action: v.word}})
 	})
 }
@@ -105,18 +105,13 @@ func readingsOf(meanings []meaning, object string) []reading {
 	return readings
 }
 
-// members returns the object types of a family.
-func (r Reader) members(family string) []string {
-	return slices.DeleteFunc(r.Catalog.ObjectTypes(), func(typ string) bool { return typ != family && !strings.HasPrefix(typ, family+"/") })
-}
-
 // namedFamilies are those in which a name with no type is looked for. Publications, content and tasks have no names in Pulp.
 func (r Reader) namedFamilies() []string {
 	all := []string{repositories, "distributions", "remotes", guards, "acs", typeNamespace, rbac.TypeGroups, "users", "roles"}
 	if r.Domain != "" {
 		all = append(all, rbac.TypeDomains)
 	}
-	return slices.DeleteFunc(all, func(family string) bool { return len(r.members(family)) == 0 })
+	return slices.DeleteFunc(all, func(family string) bool { return len(names.ObjectTypes(r.Catalog, family)) == 0 })
 }
 
 // onObject returns the meanings that are about one object of a type.
@@ -128,13 +123,13 @@ func (r Reader) onObject(v verb, typ string) []meaning {
 func (r Reader) readingsOfName(v verb, p *Phrase) (readings []reading, err error) {
 	var fitting, others []string
 	for _, family := range r.namedFamilies() {
-		if slices.ContainsFunc(r.members(family), func(typ string) bool { return len(r.onObject(v, typ)) > 0 }) {
+		if slices.ContainsFunc(names.ObjectTypes(r.Catalog, family), func(typ string) bool { return len(r.onObject(v, typ)) > 0 }) {
 			fitting = append(fitting, family)
 		} else {
 			others = append(others, family)
 		}
 	}
-	if _, exact := pattern.Parse(p.Name).Exact(); !exact {
+	if _, exact := names.ParsePattern(p.Name).Exact(); !exact {
 		if len(fitting) != 1 {
 			return nil, rbac.Invalidf("a pattern needs its type, as in 'repo:%s'", p.Name)
 		}
@@ -194,7 +189,7 @@ func (r Reader) nothingNamed(families []string, name string) error {
 		}
 	}
 	if missing.Nearest == nil {
-		missing.Nearest = rbac.Nearest(name, append(known, Nouns()...))
+		missing.Nearest = rbac.Nearest(name, append(known, names.Nouns()...))
 	}
 	return missing
 }
@@ -228,7 +223,7 @@ func (r Reader) choices(readings []reading, p Phrase, typed []string) error {
 			if upload, _ := vocabulary.ClientUpload(ref.Type); upload != "" && upload == each.endpoint {
 				each.action, each.endpoint = verbUpload, ""
 			}
-			choice = []string{each.action, cmp.Or(each.endpoint, nounFor(ref.Type)), ref.Name}
+			choice = []string{each.action, cmp.Or(each.endpoint, names.Noun(ref.Type)), ref.Name}
 			// A word would pick the usual plugin's of two namesakes.
 			if _, meant, _ := r.Locate(choice[1], ref.Name, r.Domain); meant != each.object {
 				choice = []string{each.action, each.endpoint, each.object}

@@ -7,6 +7,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -150,7 +151,7 @@ func (r Reader) trial(word string, e *catalog.Endpoint, named bool) (rbac.Questi
 
 // needsObject reports whether a verb asks nothing about a type alone.
 func (r Reader) needsObject(v verb, typeText string) bool {
-	typ, _ := ParseType(r.Catalog, typeText)
+	typ, _ := names.ParseType(r.Catalog, typeText)
 	e := r.Catalog.Endpoint(typ.Endpoint)
 	return e != nil && !slices.ContainsFunc(r.meanings(v, e.Name, false), func(m meaning) bool {
 		q, _ := r.trial(m.action, e, false)

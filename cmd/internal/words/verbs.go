@@ -8,6 +8,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -71,7 +72,7 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		q.Action = "update"
 	case family != "" && keepsRepositories(e):
 		q.Params.Repository = cmp.Or(q.Object, q.Params.Repository)
-		return r.redirect(q, usualType(r.Catalog, family, e.Plugin), e)
+		return r.redirect(q, names.UsualType(r.Catalog, family, e.Plugin), e)
 	case verb == verbCopy && keepsRepositories(e):
 		if q.Params.SourceRepository == "" {
 			q.Params.SourceRepository = q.Object
@@ -113,7 +114,7 @@ func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
 			known = append(known, verbCopy)
 		}
 		for verb, family := range products() {
-			if other := c.Endpoint(usualType(c, family, e.Plugin)); other != nil && other.Action(actionCreate) != nil {
+			if other := c.Endpoint(names.UsualType(c, family, e.Plugin)); other != nil && other.Action(actionCreate) != nil {
 				known = append(known, verb)
 			}
 		}

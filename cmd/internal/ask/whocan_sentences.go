@@ -11,8 +11,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// whoOnNamesakes lists the users who may, for each of the objects that share a name.
-func whoOnNamesakes(ctx context.Context, app *frame.App, b backend.Backend, namesakes []words.Namesake) (frame.Result, error) {
+// whoOnSentences lists the users who may, for the object of each sentence or for each distribution that serves it.
+func whoOnSentences(ctx context.Context, app *frame.App, b backend.Backend, sentences ...words.Namesake) (frame.Result, error) {
 	site, err := question.WholeSite(ctx, app, b)
 	if err != nil {
 		return frame.Result{}, err
@@ -21,7 +21,7 @@ func whoOnNamesakes(ctx context.Context, app *frame.App, b backend.Backend, name
 		all     selector.Requests
 		phrases []words.Phrase
 	)
-	for _, each := range namesakes {
+	for _, each := range sentences {
 		if each.Served == nil {
 			phrases = append(phrases, each.Phrase)
 			continue
