@@ -40,6 +40,10 @@ func (s *Site) RetrieveNew(objects ...rbac.Object) (*Request, error) {
 	return small.Request(rbac.Question{Action: "retrieve", Object: objects[0].Ref().String()})
 }
 
+// Unnamed returns the key of the parameter, such as "repository", without which Pulp refuses the request's body as malformed.
+// It is empty when the question leaves out nothing of the kind.
+func (q *Request) Unnamed() string { return q.unnamed }
+
 // AsCreatorOf returns the subject with the roles that creation hooks would give them on a new object.
 func (s *Subject) AsCreatorOf(record rbac.Object) *Subject {
 	creator := s

@@ -35,6 +35,8 @@ type Verdict struct {
 	Fix      []rbac.Assignment `json:"fix"`
 	// Advice has the fix in more detail, or what would help where no assignment can.
 	Advice audit.Fix `json:"advice,omitzero"`
+	// OnNamedObject is what the fix leaves out, since the question does not say on which object.
+	OnNamedObject *NamedObjectNeed `json:"on_named_object,omitempty"`
 	// ClientNeeds are what the usual client would be refused besides, once the fix is applied.
 	ClientNeeds []audit.ClientNeed `json:"client_needs"`
 	// Request is set when the question was put as a method and a URL.
@@ -248,13 +250,16 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err err
 	if site, prepared, subject, err = k.prepare(ctx, q, true); err != nil {
 		return v, err
 	}
-	if usual {
+	switch {
+	case usual && v.Verdict == rbac.Deny && prepared.Unnamed() != "":
+		err = v.fixWithoutObject(site, prepared, subject)
+	case usual:
 		v.Advice, v.ClientNeeds = audit.FixJob(site, prepared, subject)
-	} else {
+	default:
 		v.Advice = audit.FindFix(site, prepared, subject)
 	}
 	if v.Fix = v.Advice.Assignments(); v.group != "" {
 		v.giveToGroup()
 	}
-	return v, nil
+	return v, err
 }

@@ -224,7 +224,7 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 	v.Assumptions, v.Request.anyBody = bodies.Assumptions, v.Verdict != rbac.Unknown
 	if v.Verdict == rbac.Deny && v.Request.noFix {
 		v.Request.fixNeeds = flags
-	} else if len(v.Fix) > 0 {
+	} else if len(v.Fix) > 0 && bare.Unnamed() == "" {
 		v.Assumptions = append(v.Assumptions, "the fix is for a body that names nothing; for one that does, add "+flags)
 	}
 	return v, nil

@@ -147,8 +147,15 @@ func checkSource(c evaluator.Check) string {
 }
 
 func printFix(app *frame.App, out *render.Stream, v Verdict) {
-	if v.Verdict == rbac.Deny && (v.Request == nil || !v.Request.noFix) {
+	if v.Verdict != rbac.Deny || v.Request != nil && v.Request.noFix {
+		return
+	}
+	if v.OnNamedObject == nil || len(v.Advice.Parts) > 0 {
 		out.Printf("\n")
 		fixtext.PrintAdvice(app, out, v.Advice, v.Question.User, "it")
+	}
+	if v.OnNamedObject != nil {
+		out.Printf("\n")
+		out.Prosef("%s", v.OnNamedObject)
 	}
 }
