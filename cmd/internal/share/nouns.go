@@ -99,6 +99,8 @@ func (n Noun) Command(app *frame.App) *cobra.Command {
 	typ := &frame.ChoiceFlag{Words: n.typeChoices()}
 	n.chosen = typ
 	cmd := frame.Parent(n.word(), "Roles on one "+n.Path, RoleCommand(app, n))
+	// It is there only to tell pulp-cli's users the way: see [Nouns].
+	cmd.Hidden = n.Types[0] == rbac.TypeDomains
 	if n.Top() != "content-guard" && n.Top() != n.Path && strings.Count(n.Types[0], "/") == 2 {
 		cmd.PersistentFlags().VarP(typ, "type", "t", "The `TYPE` of "+n.word()+": "+strings.Join(typ.Words, " or "))
 		cobra.CheckErr(cmd.RegisterFlagCompletionFunc("type", cobra.FixedCompletions(typ.Words, cobra.ShellCompDirectiveNoFileComp)))

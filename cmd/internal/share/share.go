@@ -102,6 +102,10 @@ func BindHolders(app *frame.App, cmd *cobra.Command, holders *backend.RoleHolder
 
 // onObjects does the work on the objects of a type that a key picks. A name is looked for in the domain of requests.
 func onObjects(ctx context.Context, app *frame.App, b backend.Backend, typ string, key backend.Key, work bypattern.Work) (frame.Result, error) {
+	if typ == rbac.TypeDomains {
+		return frame.Result{}, rbac.Invalidf(`Pulp has no role actions on a domain; use "user role-assignment" or "group role-assignment", ` +
+			`with --domain NAME for what is in it, or --object domains:NAME for the domain itself`)
+	}
 	if key.Href != "" {
 		return work.One(key.Href)
 	}
