@@ -32,6 +32,10 @@ func roleFindings(site *evaluator.Site, g *assignmentIndex) []Finding {
 		if !used[role.Name] {
 			findings = append(findings, newFinding(unusedRole, "role "+role.Name, "nobody holds it, and no creation hook gives it"))
 		}
+		// Rules keep one role for each set of jobs, so that a change of policy can tell them apart.
+		if role.Derived() {
+			continue
+		}
 		if twin, found := first[contents(&role)]; found {
 			findings = append(findings, newFinding(duplicateRole, "role "+role.Name, "it has the same permissions as %s", twin))
 		} else {

@@ -2,29 +2,14 @@ package rules
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"errors"
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
-	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/rbac"
 )
-
-// A derived role is known by its name and its description together. Both must stay as they are in later releases.
-const (
-	derivedPrefix      = "may."
-	derivedDescription = "Derived by pulp-rbac from a rules file."
-	longestRoleName    = 128
-)
-
-func isDerived(r *rbac.Role) bool {
-	return strings.HasPrefix(r.Name, derivedPrefix) && r.Description == derivedDescription
-}
 
 // jobsKey is some jobs, done to one type in one domain.
 type jobsKey struct {
@@ -42,6 +27,7 @@ type suggestion struct {
 	refused map[string]error
 	// stem starts the names of the roles.
 	stem string
+	uses map[*grant]*jobUse
 }
 
 // jobGrant is the "may" of one grant.
@@ -122,7 +108,7 @@ func (j *jobGrant) giveAt(t *target) (err error) {
 			j.note(t, j.suggest(typ+f.nested, rbac.DefaultDomain))
 		}
 	}
-	return nil
+	return j.giveCreateAhead(t, f, source)
 }
 
 func (j *jobGrant) note(t *target, s suggestion) {
@@ -157,7 +143,7 @@ func (j *jobGrant) rolesFor(t *target, f *family, typ, domain string) (suggestio
 	}
 	for i, q := range s.questions {
 		if t.level == rbac.LevelObject && q.Object == "" && q.Type == typ {
-			j.warnf(t.word, "Pulp cannot limit %q to %q, so it is given for any name", s.jobs[i], t.text)
+			j.warnOfAnyName(t, s.jobs[i])
 		}
 	}
 	if s.Undecided != "" {
@@ -177,13 +163,13 @@ func (j *jobGrant) suggest(endpoint, domain string) suggestion {
 	if known {
 		return s
 	}
-	s.refused = map[string]error{}
+	s.refused, s.uses = map[string]error{}, map[*grant]*jobUse{}
 	// Each job is added to those before it, so that one which cannot be given is known by its name.
 	for _, job := range slices.Compact(slices.Sorted(slices.Values(j.jobs))) {
 		var found audit.Suggestion
 		q, err := words.Job(j.draft, job, endpoint, domain, false, key.chunked)
 		if err == nil {
-			found, err = audit.Suggest(j.draft, derivedPrefix, append(slices.Clip(s.questions), q))
+			found, err = audit.Suggest(j.draft, rbac.DerivedRolePrefix, append(slices.Clip(s.questions), q))
 		}
 		if err != nil {
 			s.refused[job] = err
@@ -196,25 +182,10 @@ func (j *jobGrant) suggest(endpoint, domain string) suggestion {
 	return s
 }
 
-// roleStem depends on nothing but what the file says, so that a role keeps its name when a policy changes its permissions.
-func roleStem(endpoint string, jobs []string, chunked bool) string {
-	const longestPlace = 40
-	if chunked {
-		jobs = append(slices.Clip(jobs), "chunked")
-	}
-	stem := derivedPrefix + strings.Join(jobs, "-") + "." + dotted(endpoint)
-	if len(stem) > longestRoleName-longestPlace {
-		sum := sha256.Sum256([]byte(stem))
-		return fmt.Sprintf("%s%x.%s", derivedPrefix, sum[:6], dotted(endpoint))
-	}
-	return stem
-}
-
-// dotted turns "repositories/file/file" into "repositories.file".
-func dotted(typ string) string { return strings.Join(slices.Compact(strings.Split(typ, "/")), ".") }
-
 // giveOn gives the jobs on one object: a role on the object itself, and one for each other place that they need something at.
 func (j *jobGrant) giveOn(t *target, o *rbac.Object, s suggestion, source *Source) error {
+	use := s.useBy(j.grant, o.Type)
+	use.objects[o.Ref().String()] = true
 	for _, part := range s.Roles {
 		suffix, places := string(part.Level), []rbac.Assignment{{Domain: part.Assignment.Domain}}
 		if part.On == o.Type {
@@ -225,7 +196,11 @@ func (j *jobGrant) giveOn(t *target, o *rbac.Object, s suggestion, source *Sourc
 			}
 		}
 		for _, at := range places {
-			if err := j.giveDerived(s.stem+"."+suffix, part.Permissions, at, source); err != nil {
+			at.Role = s.stem + "." + suffix
+			if part.On != o.Type {
+				use.elsewhere[at] = true
+			}
+			if err := j.giveDerived(at.Role, part.Permissions, at, source); err != nil {
 				return err
 			}
 		}
@@ -308,46 +283,4 @@ func (e *expansion) refusedWhenWide(s suggestion, wide rbac.Assignment) string {
 		}
 	}
 	return ""
-}
-
-// giveDerived assigns a derived role. Parts that come to the same place share one role.
-func (j *jobGrant) giveDerived(name string, permissions []string, at rbac.Assignment, source *Source) error {
-	role, known := j.derived[name]
-	if existing := j.draft.Role(name); !known && existing != nil {
-		if !isDerived(existing) || slices.ContainsFunc(j.roles, func(r declaredRole) bool { return r.name.text == name }) {
-			return j.grant.jobs[0].faultf("the role for these jobs is called %q, and a role of your own has that name; rename or remove it", name)
-		}
-	}
-	for _, permission := range permissions {
-		if !slices.Contains(role.Permissions, permission) {
-			role.Permissions = append(role.Permissions, permission)
-		}
-	}
-	j.derived[name], at.Role = role, name
-	return j.give(j.grant, at, source)
-}
-
-// settleDerivedRoles adds the derived roles, and removes those that nobody holds any more.
-// One that is still held stays, since it may come from another file about the same site.
-func (e *expansion) settleDerivedRoles() {
-	roles, index := e.State.Roles, positions(e.State.Roles, roleName)
-	for _, name := range slices.Sorted(maps.Keys(e.derived)) {
-		if _, exists := index[name]; !exists {
-			index[name], roles = len(roles), append(roles, rbac.Role{Name: name, Description: derivedDescription})
-		}
-		roles[index[name]].Permissions = slices.Sorted(slices.Values(e.derived[name].Permissions))
-	}
-	unused := map[string]bool{}
-	for _, r := range roles {
-		if _, derived := e.derived[r.Name]; isDerived(&r) && !derived && !e.namedRoles[r.Name] {
-			unused[r.Name] = true
-		}
-	}
-	for _, name := range lint.MentionsOf(e.State.Policies...).Roles {
-		delete(unused, name)
-	}
-	for i := 0; i < len(e.State.Assignments) && len(unused) > 0; i++ {
-		delete(unused, e.State.Assignments[i].Role)
-	}
-	e.State.Roles = slices.DeleteFunc(roles, func(r rbac.Role) bool { return unused[r.Name] })
 }
