@@ -5,6 +5,8 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/kballard/go-shellquote"
+
 	"pulp-rbac/pkg/backend/remote"
 )
 
@@ -40,12 +42,27 @@ func entries[T any](options []option[T]) []Entry {
 			continue
 		case o.secret:
 			text = remote.Mask
+		case o.key == "manager":
+			text = maskCommand(text)
 		case strings.HasSuffix(o.key, "_url"):
 			text = MaskURL(text)
 		}
 		all = append(all, Entry{o.key, text, o.into.Source.String()})
 	}
 	return all
+}
+
+// maskCommand leaves only the program's name, since any argument may be a secret.
+func maskCommand(command string) string {
+	words, err := shellquote.Split(command)
+	switch {
+	case err != nil:
+		return remote.Mask
+	case len(words) > 1:
+		return remote.ManagerName(words) + " " + remote.Mask
+	default:
+		return remote.ManagerName(words)
+	}
 }
 
 // MaskURL hides the credentials in an address, even in one that does not parse.

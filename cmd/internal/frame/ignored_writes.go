@@ -2,9 +2,11 @@ package frame
 
 import (
 	"context"
+	"errors"
 	"sync"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/plan"
@@ -41,6 +43,7 @@ type watchedWrites struct {
 	backend.Backend
 	app *App
 	// settings is read once. If that fails, the write's own result says enough, and there is no warning.
+	// But a manager command that disagrees with the API stops the write, since either may be the wrong site.
 	settings func() (rbac.Authorization, error)
 }
 
@@ -56,6 +59,10 @@ func watchWrites(ctx context.Context, app *App, b backend.Backend) backend.Backe
 // the write's own lookups are quick.
 func watched[T any](w watchedWrites, write func() (T, error), warn func(*rbac.Authorization, T)) (T, error) {
 	settings, unread := w.settings()
+	if errors.Is(unread, remote.ErrManagerDisagrees) {
+		var none T
+		return none, unread
+	}
 	written, err := write()
 	if err == nil && unread == nil {
 		warn(&settings, written)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -31,6 +30,10 @@ type managerRequest struct {
 	// MostContent is how much content a domain may have for content to be read.
 	MostContent int    `json:"most_content"`
 	Recorder    string `json:"recorder"`
+	// CookieHashes are the SHA-256 of each cookie of our session with the API.
+	CookieHashes []string `json:"cookie_hashes"`
+	// Seconds is how long the script may run. Ending ssh or podman does not end what they started on the server.
+	Seconds int `json:"seconds"`
 }
 
 func newManagerRequest(whole, tasks bool) managerRequest {
@@ -56,6 +59,14 @@ type managerReply struct {
 	Authorization     rbac.Authorization `json:"authorization"`
 	Recordings        []rbac.Recording   `json:"recordings"`
 	Policies          []backend.Policy   `json:"policies"`
+
+	// These serve only to compare the command with the API.
+	Content         contentSettings `json:"content_settings"`
+	AnonymousStatus int             `json:"anonymous_status"`
+	Heartbeats      []heartbeat     `json:"heartbeats"`
+	// Both are false if there is no session, or if the server keeps sessions outside its database.
+	HasSession   bool `json:"has_session"`
+	LacksSession bool `json:"lacks_session"`
 
 	// The rest is there only for a whole read.
 	Users []struct {
@@ -87,57 +98,28 @@ func (r *managerReply) installation() (*rbac.State, *catalog.Catalog, error) {
 	return state, site, err
 }
 
-// askManager runs the manager command, and makes sure that it reached the same server as the API does.
+// askManager runs the manager command, and checks its reply against the API, if there is one.
 func (s *Server) askManager(ctx context.Context, request managerRequest) (*managerReply, error) {
-	var (
-		reply  managerReply
-		shown  *status
-		policy []backend.Identity
-	)
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	var apiErr error
-	err := together(
-		func() error {
-			text, err := s.manager.run(ctx, request)
-			if err == nil && json.Unmarshal(text, &reply) != nil {
-				err = errors.New("the manager command's reply is not in the form that was asked for")
-			}
-			return err
-		},
-		func() error {
-			if s.api.absent {
-				return nil
-			}
-			if shown, apiErr = s.api.plainStatus(ctx); apiErr != nil {
-				cancel()
-			} else {
-				// Only a superuser may list policies. For anyone else, the status has to do.
-				policy, _ = rowsOf[backend.Identity](ctx, s.api, whole("access_policies", "", "fields", "pulp_href").first(1))
-			}
-			return nil
-		},
-	)
-	switch {
-	case apiErr != nil:
-		return nil, apiErr
-	case err != nil:
-		return nil, err
-	case shown != nil && !reply.isOf(shown, policy):
-		return nil, fmt.Errorf("the manager command reaches another Pulp than the one at %s; check --manager and --base-url, and their config keys", s.api.base)
-	default:
-		return &reply, nil
-	}
-}
-
-// isOf compares versions, and the id of a policy, which each installation draws at random.
-func (r *managerReply) isOf(shown *status, policies []backend.Identity) bool {
-	for _, policy := range policies {
-		if !slices.ContainsFunc(r.Policies, func(p backend.Policy) bool { return idIn(&p.Href) == idIn(&policy.Href) }) {
-			return false
+	var reply managerReply
+	run := func() error {
+		text, err := s.manager.run(ctx, request)
+		if err == nil && json.Unmarshal(text, &reply) != nil {
+			err = errors.New("the manager command's reply is not in the form that was asked for")
 		}
+		return err
 	}
-	return r.DomainEnabled == shown.DomainEnabled && maps.Equal(r.Plugins, shown.blankState().Plugins)
+	if s.api.absent {
+		return &reply, run()
+	}
+	evidence, err := s.startEvidence(ctx)
+	if err != nil {
+		return nil, err
+	}
+	request.CookieHashes = evidence.cookieHashes
+	if err := together(run, func() error { return s.probeSettings(ctx, evidence) }); err != nil {
+		return nil, err
+	}
+	return &reply, s.checkManager(ctx, &reply, evidence)
 }
 
 // installed returns how the server is installed, from the first run of the manager command.

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import signal
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,10 +16,12 @@ from contextlib import redirect_stdout
 from dataclasses import asdict, dataclass
 from types import ModuleType
 
+from django.apps import apps
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.contrib.auth.backends import BaseBackend, ModelBackend
 from django.contrib.contenttypes.models import ContentType
+from django.contrib.sessions.models import Session
 from django.db import connection, transaction
 from django.db.models import Model, QuerySet
 from django.utils.module_loading import import_string
@@ -26,6 +29,8 @@ from pulpcore.app import models
 from pulpcore.app.apps import pulp_plugin_configs
 from pulpcore.app.models.role import GroupRole, Role, UserRole
 from rest_framework.fields import DateTimeField
+from rest_framework.test import APIRequestFactory
+from rest_framework.views import APIView
 
 Json = dict[str, object]
 User = get_user_model()
@@ -36,6 +41,7 @@ STORED_POLICIES = "pulpcore.app.access_policy.AccessPolicyFromDB"
 CONFIGURED_POLICIES = "pulpcore.app.access_policy.AccessPolicyFromSettings"
 GRANTING_METHODS = ("has_perm", "get_all_permissions", "get_user_permissions", "get_group_permissions", "_get_permissions")
 POLICY_PARTS = ("statements", "creation_hooks", "queryset_scoping")
+DATABASE_SESSIONS = ("django.contrib.sessions.backends.db", "django.contrib.sessions.backends.cached_db")
 # A role on one of these allows nothing.
 RECORD_TYPES = ("users", "roles", "access_policies")
 
@@ -51,6 +57,8 @@ class Request:
     fields: dict[str, list[str]]
     most_content: int
     recorder: str
+    cookie_hashes: list[str] | None
+    seconds: int
 
 
 def href(domain: str, kind: str, key: object) -> str:
@@ -100,6 +108,31 @@ def read_authorization() -> Json:
         "unstored_identities": WORKLOAD_BACKEND in names and bool(getattr(settings, "WORKLOAD_IDENTITY", None)),
         "direct_permissions": direct,
     }
+
+
+def read_evidence(cookie_hashes: list[str] | None) -> Json:
+    """Return what the API shows too, by which to tell that this is its database, under its settings."""
+    view = APIView()
+    challenge = view.get_authenticate_header(view.initialize_request(APIRequestFactory().get("/")))
+    evidence = {
+        "content_settings": {
+            "content_origin": getattr(settings, "CONTENT_ORIGIN", None),
+            "content_path_prefix": settings.CONTENT_PATH_PREFIX,
+        },
+        "anonymous_status": 401 if challenge else 403,
+        # Older versions have a table for each kind of process.
+        "heartbeats": [
+            {"name": name, "last_heartbeat": time.isoformat()}
+            for model in apps.get_app_config("core").get_models()
+            if hasattr(model, "last_heartbeat")
+            for name, time in model.objects.values_list("name", "last_heartbeat")
+        ],
+    }
+    if cookie_hashes and settings.SESSION_ENGINE in DATABASE_SESSIONS:
+        keys = Session.objects.order_by("-expire_date").values_list("session_key", flat=True)
+        found = any(hashlib.sha256(key.encode()).hexdigest() in cookie_hashes for key in keys.iterator())
+        evidence["has_session" if found else "lacks_session"] = True
+    return evidence
 
 
 def read_recordings(plugins: list[str], source: str) -> list[Json]:
@@ -281,6 +314,7 @@ def read_site(request: Request) -> Json:
         "authorization": read_authorization(),
         "recordings": read_recordings(sorted(set(versions) - set(request.known_plugins)), request.recorder),
         "policies": read_policies(),
+        **read_evidence(request.cookie_hashes),
     }
     if request.whole:
         objects = Objects(request)
@@ -291,8 +325,10 @@ def read_site(request: Request) -> Json:
     return site
 
 
-def main(request: str) -> None:
+def main(argument: str) -> None:
+    request = Request(**json.loads(argument))
+    signal.alarm(request.seconds)
     with redirect_stdout(sys.stderr), transaction.atomic():
         connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        reply = json.dumps(read_site(Request(**json.loads(request))), default=str, separators=(",", ":"))
+        reply = json.dumps(read_site(request), default=str, separators=(",", ":"))
     print(f"pulp-rbac {len(reply)} {hashlib.sha256(reply.encode()).hexdigest()} {reply}", flush=True)

@@ -18,8 +18,8 @@ const (
 	RoleBackendOff
 )
 
-// mostProbes is how many of the caller's assignments are read in search of one that can show the role backend.
-const mostProbes = 8
+// firstGrants is how many of a holder's assignments are read at first. One of those can nearly always show the role backend.
+const firstGrants = 8
 
 // ownGrant is one of the caller's assignments, with its role's permissions.
 type ownGrant struct {
@@ -27,19 +27,21 @@ type ownGrant struct {
 	Permissions []string `json:"permissions"`
 }
 
-// RoleBackend asks for the caller's permissions on an object that they hold a role on. Only the role backend lists any.
+// RoleBackend asks for the caller's permissions on an object that they hold a role on, themselves or through a group.
+// Only the role backend lists any.
 func (s *Server) RoleBackend(ctx context.Context) (RoleBackend, error) {
 	return s.api.roleBackend.get(ctx, struct{}{}, func() (RoleBackend, error) {
-		status, err := s.api.status(ctx)
+		if s.api.absent {
+			return RoleBackendUnseen, errNoAPI
+		}
+		// The manager command may be waiting for this, so the status is the API's alone.
+		status, err := s.api.plainStatus(ctx)
 		if err != nil {
 			return RoleBackendUnseen, err
 		}
-		grants, err := s.ownGrants(ctx)
-		for _, g := range grants {
-			if !g.showsIn(status.catalog) {
-				continue
-			}
-			if seen, err := s.probe(ctx, g.grant); seen != RoleBackendUnseen || unlessRefused(err) != nil {
+		holders, err := s.ownHolders(ctx)
+		for _, h := range holders {
+			if seen, err := s.probeGrantsOf(ctx, status.catalog, h); seen != RoleBackendUnseen || unlessRefused(err) != nil {
 				return seen, err
 			}
 		}
@@ -47,7 +49,8 @@ func (s *Server) RoleBackend(ctx context.Context) (RoleBackend, error) {
 	})
 }
 
-func (s *Server) ownGrants(ctx context.Context) ([]ownGrant, error) {
+// ownHolders returns the caller and their groups.
+func (s *Server) ownHolders(ctx context.Context) ([]holder, error) {
 	name := s.api.caller(ctx)
 	if name == "" {
 		return nil, nil
@@ -56,7 +59,39 @@ func (s *Server) ownGrants(ctx context.Context) ([]ownGrant, error) {
 	if err != nil {
 		return nil, err
 	}
-	return rowsOf[ownGrant](ctx, s.api, whole(userHolder(user).path(), "", "fields", "pulp_href,content_object,permissions").first(mostProbes))
+	holders := []holder{userHolder(user)}
+	for _, group := range user.Groups {
+		holders = append(holders, groupHolder(group.Name, group.Href))
+	}
+	return holders, nil
+}
+
+// probeGrantsOf reads a holder's grants until one shows the role backend.
+func (s *Server) probeGrantsOf(ctx context.Context, site *catalog.Catalog, h holder) (RoleBackend, error) {
+	refusing := map[string]bool{} // The types whose policy keeps my_permissions from the caller.
+	l := whole(h.path(), "", "fields", "pulp_href,content_object,permissions").first(firstGrants)
+	for {
+		grants, err := rowsOf[ownGrant](ctx, s.api, l)
+		if err != nil {
+			return RoleBackendUnseen, err
+		}
+		for _, g := range grants {
+			typ := typeIn(site, g.Object)
+			if refusing[typ] || !g.showsIn(site) {
+				continue
+			}
+			seen, err := s.probe(ctx, g.grant)
+			if seen != RoleBackendUnseen || unlessRefused(err) != nil {
+				return seen, err
+			}
+			refusing[typ] = err != nil && statusOf(err) != http.StatusNotFound && !isNotFound(err)
+		}
+		if len(grants) < l.Limit {
+			return RoleBackendUnseen, nil
+		}
+		l.Offset += l.Limit
+		l.Limit = min(l.Limit*firstGrants, pageSize)
+	}
 }
 
 // showsIn reports whether the grant gives a permission that its object's my_permissions would list.

@@ -1,8 +1,11 @@
 package remote
 
 import (
+	"cmp"
 	"context"
 	"net/http"
+	"slices"
+	"strings"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
@@ -10,8 +13,12 @@ import (
 
 // status is what status/ says of the server.
 type status struct {
-	Versions      []component `json:"versions"`
-	DomainEnabled bool        `json:"domain_enabled"`
+	Versions      []component      `json:"versions"`
+	DomainEnabled bool             `json:"domain_enabled"`
+	Content       *contentSettings `json:"content_settings"`
+	Workers       []heartbeat      `json:"online_workers"`
+	APIApps       []heartbeat      `json:"online_api_apps"`
+	ContentApps   []heartbeat      `json:"online_content_apps"`
 
 	catalog    *catalog.Catalog
 	recordings []rbac.Recording
@@ -21,6 +28,19 @@ type component struct {
 	Component string `json:"component"`
 	Version   string `json:"version"`
 }
+
+// contentSettings say where the content app serves.
+type contentSettings struct {
+	Origin     string `json:"content_origin"`
+	PathPrefix string `json:"content_path_prefix"`
+}
+
+// origin is fit for a message.
+func (c contentSettings) origin() string {
+	return cmp.Or(c.Origin[strings.LastIndexByte(c.Origin, '@')+1:], "unset")
+}
+
+func (s *status) heartbeats() []heartbeat { return slices.Concat(s.Workers, s.APIApps, s.ContentApps) }
 
 // blankState is a site with the server's plugins and nothing else.
 func (s *status) blankState() *rbac.State {
@@ -43,30 +63,33 @@ func (c *client) status(ctx context.Context) (shown *status, err error) {
 	return c.completeStatus(ctx, shown)
 }
 
-// plainStatus reads status/ once. Pulp checks no password there, but a proxy in front of it may.
+// plainStatus reads status/ once.
 func (c *client) plainStatus(ctx context.Context) (*status, error) {
-	return c.statusOnce.get(ctx, struct{}{}, func() (*status, error) {
-		r := request{method: http.MethodGet, path: "status"}
-		m := message{method: r.method, url: c.locate(r, false)}
-		answer, err := c.withoutCredentials(ctx, m)
-		if err == nil && !answer.ok() && answer.status < http.StatusInternalServerError && answer.status != http.StatusNotFound &&
-			answer.status != http.StatusTooManyRequests && c.identity.kind != noCredentials {
-			answer, err = c.withCredentials(ctx, m)
-		}
-		switch {
-		case err != nil:
-			return nil, err
-		case answer.status == http.StatusNotFound:
-			return nil, c.notPulp(answer)
-		case !answer.ok():
-			return nil, c.refusal(ctx, r, answer)
-		}
-		var s status
-		if err := c.decode(answer, &s); err != nil || s.blankState().Plugins["core"] == "" {
-			return nil, c.notPulp(answer)
-		}
-		c.domainsOn.Store(&s.DomainEnabled)
-		s.catalog, err = catalog.Of(s.blankState())
-		return &s, err
-	})
+	return c.statusOnce.get(ctx, struct{}{}, func() (*status, error) { return c.readStatus(ctx) })
+}
+
+// readStatus sends no password unless it must. Pulp checks none there, but a proxy in front of it may.
+func (c *client) readStatus(ctx context.Context) (*status, error) {
+	r := request{method: http.MethodGet, path: "status"}
+	m := message{method: r.method, url: c.locate(r, false)}
+	answer, err := c.withoutCredentials(ctx, m)
+	if err == nil && !answer.ok() && answer.status < http.StatusInternalServerError && answer.status != http.StatusNotFound &&
+		answer.status != http.StatusTooManyRequests && c.identity.kind != noCredentials {
+		answer, err = c.withCredentials(ctx, m)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case answer.status == http.StatusNotFound:
+		return nil, c.notPulp(answer)
+	case !answer.ok():
+		return nil, c.refusal(ctx, r, answer)
+	}
+	var s status
+	if err := c.decode(answer, &s); err != nil || s.blankState().Plugins["core"] == "" {
+		return nil, c.notPulp(answer)
+	}
+	c.domainsOn.Store(&s.DomainEnabled)
+	s.catalog, err = catalog.Of(s.blankState())
+	return &s, err
 }
