@@ -120,6 +120,7 @@ func (r *run) addAssumptions(a *Answer) {
 	if assume := r.endpoint.plugin.Assumptions; assume != nil {
 		a.Assumptions = assume(r, a.Allowed())
 	}
+	a.Assumptions = append(a.Assumptions, r.settingsAssumptions(a.Decision)...)
 	if r.unnamed != "" && !a.Allowed() {
 		a.Assumptions = append(a.Assumptions, "the request must name a "+r.unnamed+" and the question does not, so roles on single objects were not counted")
 	}

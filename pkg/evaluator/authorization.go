@@ -1,6 +1,7 @@
 package evaluator
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 	"strings"
@@ -85,7 +86,7 @@ func (s *Subject) unstored() bool { return s.user != nil && s.user.Username == s
 func (r *run) inactive() outcome {
 	switch {
 	case !r.subject.unstored():
-		return decision.Deny(http.StatusUnauthorized, "%s is inactive, and cannot sign in", r.subject.user.Username)
+		return cmp.Or(r.doubtAboutInactive(), decision.Deny(r.signInStatus(), "%s is inactive, and cannot sign in", r.subject.user.Username))
 	case r.endpoint.Policy == catalog.NoPolicy && r.site.state.Authorization.UsesStoredPolicies():
 		return decision.Deny(http.StatusForbidden, "%s admits superusers only", r.endpoint.Name)
 	default:
@@ -140,6 +141,9 @@ func hasPolicyName(e *catalog.Endpoint) bool {
 func (s *Site) doubtAboutPolicy(e *catalog.Endpoint) outcome {
 	a := &s.state.Authorization
 	named := func(p rbac.Policy) bool { return p.ViewsetName == e.Name }
+	if doubt := s.doubtFromSettings(e.Name); doubt.Ends() {
+		return doubt
+	}
 	switch {
 	case s.readsStoredPolicy(e.Name):
 		return outcome{}

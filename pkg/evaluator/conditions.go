@@ -63,7 +63,7 @@ func (s *Site) compileCondition(text string, st *statement) *condition {
 	name, argument, hasArgument := strings.Cut(text, ":")
 	c := &condition{text: text}
 	i := slices.IndexFunc(s.conditions, func(def plugins.ConditionDef) bool { return def.Name == name })
-	if i < 0 {
+	if i < 0 || redefines(&s.state.Authorization, name) {
 		c.Name, c.fault = name, decision.ServerError(`%s uses the condition "%s", which Pulp does not have`, st.name, name)
 		c.foreign = s.foreign(name, st)
 		return c

@@ -45,7 +45,7 @@ func (r *run) nothingAllows(closest miss) outcome {
 
 func (r *run) refusalStatus() int {
 	if r.subject.user == nil && !r.endpoint.traits.SignsNobodyIn {
-		return http.StatusUnauthorized
+		return r.signInStatus()
 	}
 	return http.StatusForbidden
 }

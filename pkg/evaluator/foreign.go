@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"pulp-rbac/pkg/internal/decision"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -14,7 +15,7 @@ const mostAttempts = 729
 
 // foreignCondition is a condition that we do not know, on a site that may well have it.
 type foreignCondition struct {
-	where string
+	where, origin string
 	// ways is 2 (false, true) when a shipped policy shows that the condition exists,
 	// and 3 (or it fails, as a misspelling does) otherwise.
 	ways int
@@ -26,15 +27,19 @@ func (s *Site) foreign(name string, st *statement) *foreignCondition {
 	if name == "" || strings.ContainsFunc(name, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
 		return nil
 	}
+	if redefines(&s.state.Authorization, name) {
+		return &foreignCondition{where: st.name, origin: "the setting " + plugins.Conditions, ways: 3}
+	}
+	const origin = "a plugin or a version that we do not know"
 	if !s.catalog.AnyDiffers() {
 		return nil
 	}
 	for _, policy := range s.state.Shipped.Policies {
 		if usesCondition(policy, name) {
-			return &foreignCondition{where: st.name, ways: 2}
+			return &foreignCondition{where: st.name, origin: origin, ways: 2}
 		}
 	}
-	return &foreignCondition{where: st.name, ways: 3}
+	return &foreignCondition{where: st.name, origin: origin, ways: 3}
 }
 
 // usesCondition reports whether any of a policy's statements has the condition, alone or in an expression.
@@ -94,7 +99,7 @@ func (r *run) weighGuesses(first outcome) outcome {
 		switch other := r.attempt(); {
 		case other.Verdict != first.Verdict || attempts == mostAttempts:
 			r.guesses = guesses{}
-			return decision.CannotTell(`%s uses the condition "%s", which is from a plugin or a version that we do not know`, c.foreign.where, c.Name)
+			return decision.CannotTell(`%s uses the condition "%s", which is from %s`, c.foreign.where, c.Name, c.foreign.origin)
 		case other.Status != first.Status:
 			verdict = decision.Deny(first.Status, `%s; the unknown condition "%s" could change the status, but not the denial`, first.Reason(), c.Name)
 		}

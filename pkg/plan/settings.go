@@ -3,6 +3,8 @@ package plan
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"maps"
+	"slices"
 
 	"pulp-rbac/pkg/internal/jsonform"
 	"pulp-rbac/pkg/internal/set"
@@ -28,6 +30,9 @@ func settingsValues(state *rbac.State) (values []value) {
 	}
 	for _, policy := range a.Policies {
 		values = append(values, valueOf("configured access policy "+policy.ViewsetName, policy))
+	}
+	for _, name := range slices.Sorted(maps.Keys(a.Other)) {
+		values = append(values, valueOf("setting "+name, a.Other[name]))
 	}
 	var names []string
 	for _, backend := range a.UnknownBackends {

@@ -28,6 +28,11 @@ type Authorization struct {
 	UnstoredIdentities bool `json:"unstored_identities,omitempty"`
 	// DirectPermissions are those in Django's own tables.
 	DirectPermissions []DirectPermission `json:"direct_permissions,omitempty"`
+	// Other has each further setting that decides access and is not at its default, by Pulp's name for it. A list has
+	// commas between its items. docs/server-settings.md says what each does to an answer.
+	Other map[string]string `json:"other_settings,omitempty"`
+	// RoleBackendAssumed says that a read of a server could not show whether NoRoleBackend holds. No file keeps it.
+	RoleBackendAssumed bool `json:"-"`
 }
 
 // DirectPermission is a permission that one user or one group has with no role. It counts wherever a global role
@@ -41,7 +46,7 @@ type DirectPermission struct {
 // IsDefault reports whether the server decides as a fresh Pulp does.
 func (a *Authorization) IsDefault() bool {
 	return !a.NoRoleBackend && !a.UnstoredIdentities && a.UsesStoredPolicies() &&
-		len(a.UnknownBackends)+len(a.Policies)+len(a.DirectPermissions) == 0
+		len(a.UnknownBackends)+len(a.Policies)+len(a.DirectPermissions)+len(a.Other) == 0
 }
 
 // UsesStoredPolicies reports whether the policies that the API shows and edits are known to be in force.

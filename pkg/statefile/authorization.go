@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
+	"regexp"
+	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/rbac"
@@ -11,6 +14,8 @@ import (
 
 func (c *checker) checkAuthorization() *checkError {
 	a := &c.state.Authorization
+	// Pulp offers its permission classes under a second name.
+	a.PermissionClass = strings.ReplaceAll(a.PermissionClass, "pulpcore.plugin.access_policy.", "pulpcore.app.access_policy.")
 	if a.UsesStoredPolicies() {
 		a.PermissionClass = ""
 	}
@@ -25,7 +30,20 @@ func (c *checker) checkAuthorization() *checkError {
 	for _, given := range a.DirectPermissions {
 		err = cmp.Or(err, c.checkDirect(given))
 	}
+	for _, name := range slices.Sorted(maps.Keys(a.Other)) {
+		err = cmp.Or(err, checkOther(name, a.Other[name]))
+	}
 	return errorAt("authorization", -1, "", err)
+}
+
+func checkOther(name, value string) error {
+	if !regexp.MustCompile(`^[A-Z][A-Z0-9_]*$`).MatchString(name) {
+		return fmt.Errorf(`%q in "other_settings" is not the name of a setting, such as DEFAULT_AUTHENTICATION_CLASSES`, name)
+	}
+	if value == "" {
+		return fmt.Errorf(`%s in "other_settings" has no value; leave out a setting that is at its default`, name)
+	}
+	return nil
 }
 
 // checkConfigurable takes any name on a site whose endpoints are not all known.
@@ -68,5 +86,12 @@ func (e *encoder) authorization(a *rbac.Authorization) {
 	list(e, "direct_permissions", a.DirectPermissions, func(a, b rbac.DirectPermission) int {
 		return cmp.Or(strings.Compare(a.User, b.User), strings.Compare(a.Group, b.Group), strings.Compare(a.Permission, b.Permission))
 	}, asItIs)
+	if len(a.Other) > 0 {
+		e.open("other_settings", '{')
+		for _, name := range slices.Sorted(maps.Keys(a.Other)) {
+			e.line(name, a.Other[name])
+		}
+		e.close('}')
+	}
 	e.close('}')
 }

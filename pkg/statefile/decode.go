@@ -106,7 +106,9 @@ func (d *decoder) record(into reflect.Value) {
 		if d.Peek() != 'n' {
 			given |= 1 << i
 		}
-		d.value(into.Field(shape.fields[i]))
+		if !d.pulpSetting(key, into) {
+			d.value(into.Field(shape.fields[i]))
+		}
 	}
 	for _, i := range shape.required {
 		if into.Field(shape.fields[i]).String() == "" {

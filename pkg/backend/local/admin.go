@@ -23,11 +23,12 @@ func (s *site) disabledAdmin() (admin rbac.User, found bool) {
 }
 
 // authorizingSite returns the site that authorises a request. For a read with no caller given, admin is an active superuser in it.
-// A permission class that we do not know is taken to treat a superuser as Pulp's own does, or nobody could work on the state.
+// A permission class or a setting that we do not know is taken to treat a superuser as Pulp's own does, or nobody could work on the state.
 func (s *site) authorizingSite(q rbac.Question) (*evaluator.Site, error) {
 	admin, disabled := s.disabledAdmin()
 	enable := disabled && s.unnamed && !s.options.Writes && q.Action != "my_permissions"
-	trust := !s.state.Authorization.KnowsPermissionClass() && (enable || s.callerIsSuperuser())
+	unmodelled := !s.state.Authorization.KnowsPermissionClass() || len(s.state.Authorization.Other) > 0
+	trust := unmodelled && (enable || s.callerIsSuperuser())
 	if !enable && !trust {
 		return s.evaluator()
 	}
@@ -37,7 +38,10 @@ func (s *site) authorizingSite(q rbac.Question) (*evaluator.Site, error) {
 		supposed.Users = replacing(supposed.Users, admin, userNamed(rbac.Admin))
 	}
 	if trust {
-		supposed.Authorization.PermissionClass = ""
+		supposed.Authorization.Other = nil
+		if !supposed.Authorization.KnowsPermissionClass() {
+			supposed.Authorization.PermissionClass = ""
+		}
 	}
 	return evaluator.New(&supposed)
 }

@@ -31,6 +31,7 @@ func (s *Server) Authorization(ctx context.Context) (rbac.Authorization, error) 
 	if seen != RoleBackendUnseen && len(a.UnknownBackends) == 0 {
 		a.NoRoleBackend = seen == RoleBackendOff
 	}
+	a.RoleBackendAssumed = seen == RoleBackendUnseen && s.declared == nil
 	return a, err
 }
 

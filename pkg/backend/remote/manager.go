@@ -30,6 +30,9 @@ type managerRequest struct {
 	// MostContent is how much content a domain may have for content to be read.
 	MostContent int    `json:"most_content"`
 	Recorder    string `json:"recorder"`
+	// SettingsReader is a module's source, as Recorder is. It reads pulpcore's settings, and PluginSettings.
+	SettingsReader string            `json:"settings_reader"`
+	PluginSettings []plugins.Setting `json:"plugin_settings"`
 	// CookieHashes are the SHA-256 of each cookie of our session with the API.
 	CookieHashes []string `json:"cookie_hashes"`
 	// Seconds is how long the script may run. Ending ssh or podman does not end what they started on the server.
@@ -41,6 +44,7 @@ func newManagerRequest(whole, tasks bool) managerRequest {
 	request := managerRequest{
 		Whole: whole, Tasks: tasks, KnownPlugins: slices.Sorted(maps.Keys(known.Recorded())), Types: snapshotTypes(known, tasks),
 		Fields: map[string][]string{}, MostContent: mostContent, Recorder: catalog.Recorder,
+		SettingsReader: settingsReader, PluginSettings: plugins.Settings(),
 	}
 	for _, typ := range known.ObjectTypes() {
 		request.Fields[typ] = strings.Split(fieldsOf(typ), ",")

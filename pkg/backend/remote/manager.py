@@ -19,7 +19,6 @@ from types import ModuleType
 from django.apps import apps
 from django.conf import settings
 from django.contrib.auth import get_user_model
-from django.contrib.auth.backends import BaseBackend, ModelBackend
 from django.contrib.contenttypes.models import ContentType
 from django.contrib.sessions.models import Session
 from django.db import connection, transaction
@@ -35,11 +34,6 @@ from rest_framework.views import APIView
 Json = dict[str, object]
 User = get_user_model()
 
-ROLE_BACKEND = "pulpcore.backends.ObjectRolePermissionBackend"
-WORKLOAD_BACKEND = "pulpcore.app.workload_identity.backend.WorkloadIdentityBackend"
-STORED_POLICIES = "pulpcore.app.access_policy.AccessPolicyFromDB"
-CONFIGURED_POLICIES = "pulpcore.app.access_policy.AccessPolicyFromSettings"
-GRANTING_METHODS = ("has_perm", "get_all_permissions", "get_user_permissions", "get_group_permissions", "_get_permissions")
 POLICY_PARTS = ("statements", "creation_hooks", "queryset_scoping")
 DATABASE_SESSIONS = ("django.contrib.sessions.backends.db", "django.contrib.sessions.backends.cached_db")
 # A role on one of these allows nothing.
@@ -57,6 +51,8 @@ class Request:
     fields: dict[str, list[str]]
     most_content: int
     recorder: str
+    settings_reader: str
+    plugin_settings: list[dict[str, str]]
     cookie_hashes: list[str] | None
     seconds: int
 
@@ -71,43 +67,21 @@ def permission_names(rows: QuerySet, holder: str) -> Iterator[tuple[object, str]
         yield key, f"{app}.{codename}"
 
 
-def class_name(cls: type) -> str:
-    name = f"{cls.__module__}.{cls.__qualname__}"
-    return STORED_POLICIES if name == "pulpcore.plugin.access_policy.AccessPolicyFromDB" else name
+def load(name: str, source: str) -> ModuleType:
+    module = sys.modules[f"pulp_rbac_{name}"] = ModuleType(f"pulp_rbac_{name}")
+    exec(compile(source, f"{name}.py", "exec"), vars(module))
+    return module
 
 
-def grants_by_itself(backend: type) -> bool:
-    """Report whether a backend can grant more than Django's own tables hold."""
-    if backend.__module__.startswith("django_auth_ldap."):
-        return bool(getattr(settings, "AUTH_LDAP_FIND_GROUP_PERMS", False))
-    plain = ModelBackend if issubclass(backend, ModelBackend) else BaseBackend
-    return any(getattr(backend, name, None) not in (None, getattr(plain, name, None)) for name in GRANTING_METHODS)
-
-
-def read_authorization() -> Json:
-    names = list(settings.AUTHENTICATION_BACKENDS)
-    others = {name: import_string(name) for name in names if name not in (ROLE_BACKEND, WORKLOAD_BACKEND)}
-    classes = [class_name(import_string(name)) for name in settings.REST_FRAMEWORK["DEFAULT_PERMISSION_CLASSES"]]
-    configured = getattr(settings, "ACCESS_POLICIES", {}) if classes == [CONFIGURED_POLICIES] else {}
-    direct = []
-    if any(issubclass(backend, ModelBackend) for backend in others.values()):
+def read_direct_permissions() -> list[Json]:
+    return [
+        {key: name, "permission": each}
         for key, rows, holder in (
             ("user", User.user_permissions.through.objects, f"{User._meta.model_name}__username"),
             ("group", models.Group.permissions.through.objects, "group__name"),
-        ):
-            direct += [{key: name, "permission": each} for name, each in sorted(permission_names(rows, holder))]
-    return {
-        "no_role_backend": ROLE_BACKEND not in names,
-        "unknown_backends": [name for name, backend in others.items() if grants_by_itself(backend)],
-        "permission_class": "" if classes == [STORED_POLICIES] else " and ".join(classes) or "(none)",
-        "access_policies": [
-            # With no statements every request fails, as it does on a statement that is empty.
-            {"viewset_name": name, "statements": [{}]} | {part: policy[part] for part in POLICY_PARTS if part in policy}
-            for name, policy in sorted(configured.items())
-        ],
-        "unstored_identities": WORKLOAD_BACKEND in names and bool(getattr(settings, "WORKLOAD_IDENTITY", None)),
-        "direct_permissions": direct,
-    }
+        )
+        for name, each in sorted(permission_names(rows, holder))
+    ]
 
 
 def read_evidence(cookie_hashes: list[str] | None) -> Json:
@@ -139,10 +113,8 @@ def read_recordings(plugins: list[str], source: str) -> list[Json]:
     """Record plugins, but for the views that decide with a permission class of their own."""
     if not plugins:
         return []
-    recorder = sys.modules["pulp_rbac_recorder"] = ModuleType("pulp_rbac_recorder")
-    exec(compile(source, "record.py", "exec"), vars(recorder))
     usual = [import_string(name) for name in settings.REST_FRAMEWORK["DEFAULT_PERMISSION_CLASSES"]]
-    recordings = recorder.record(plugins, lambda view: list(view.permission_classes) == usual)
+    recordings = load("record", source).record(plugins, lambda view: list(view.permission_classes) == usual)
     return [{"plugin": plugin, "records": asdict(recording)} for plugin, recording in recordings.items()]
 
 
@@ -307,11 +279,12 @@ def read_grants(table: type[Model], holder: str, objects: Objects) -> dict[int, 
 
 def read_site(request: Request) -> Json:
     versions = {config.label: config.version for config in pulp_plugin_configs()}
+    settings_reader = load("manager_settings", request.settings_reader)
     site = {
         "plugins": versions,
         "domain_enabled": bool(settings.DOMAIN_ENABLED),
         "token_auth_disabled": bool(getattr(settings, "TOKEN_AUTH_DISABLED", False)),
-        "authorization": read_authorization(),
+        "authorization": settings_reader.read_authorization(request.plugin_settings, read_direct_permissions),
         "recordings": read_recordings(sorted(set(versions) - set(request.known_plugins)), request.recorder),
         "policies": read_policies(),
         **read_evidence(request.cookie_hashes),

@@ -3,7 +3,7 @@ package remote
 import (
 	"cmp"
 	"context"
-	_ "embed" // For managerScript.
+	_ "embed" // For the Python.
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -17,6 +17,9 @@ import (
 
 //go:embed manager.py
 var managerScript string
+
+//go:embed manager_settings.py
+var settingsReader string
 
 const defaultManagerTimeout = 10 * time.Minute
 

@@ -77,6 +77,7 @@ func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*
 		result.add(c.examine(caller{name: rbac.NewName, users: [2]*rbac.User{user, user}, imagined: true}).gainsOnly())
 	}
 	result.add(c.unstored(everyone))
+	result.add(c.otherSettings())
 	result.sort()
 	return result, nil
 }

@@ -28,7 +28,7 @@ func npm() *Plugin {
 
 func refuseAnonymousWhoami(r Run) outcome {
 	if r.Endpoint().Name == "npm/whoami" && r.User() == nil {
-		return decision.Deny(http.StatusUnauthorized, "npm/whoami needs a signed-in user")
+		return decision.Deny(SignInStatus(&r.State().Authorization), "npm/whoami needs a signed-in user")
 	}
 	return outcome{}
 }
