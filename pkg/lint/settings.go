@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -30,6 +31,9 @@ func withDefaultSettings(site *evaluator.Site, configured []rbac.Policy) (*evalu
 	}
 	state := *site.State()
 	state.Authorization, state.Policies = rbac.Authorization{}, slices.Clone(state.Policies)
+	if conditions, set := site.State().Authorization.Other[plugins.Conditions]; set {
+		state.Authorization.Other = map[string]string{plugins.Conditions: conditions} // A site's own condition is no misspelling.
+	}
 	off := json.RawMessage("null")
 	for _, policy := range configured {
 		state.Policies = slices.DeleteFunc(state.Policies, func(p rbac.Policy) bool { return p.ViewsetName == policy.ViewsetName })

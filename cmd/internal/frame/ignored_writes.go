@@ -29,6 +29,8 @@ func (a *App) WarnOfIgnored(diff *plan.Diff) {
 func (a *App) warnOfIgnoredRoles(settings *rbac.Authorization) {
 	if settings.NoRoleBackend {
 		a.Note("Warning: this site saves roles and assignments, but ignores them: its AUTHENTICATION_BACKENDS lacks Pulp's role backend.")
+	} else if settings.Other["SAML_CONFIG"] != "" {
+		a.Note("Warning: this site uses SAML. A sign-in that brings pulp_roles replaces all of that user's own assignments; a group's stay.")
 	}
 }
 

@@ -51,6 +51,13 @@ func (p *Progress) pause() (resume func()) {
 // Clear erases the line.
 func (p *Progress) Clear() { p.pause()() }
 
+// NoteAssumptions says what a read of a server had to take for granted.
+func (a *App) NoteAssumptions(state *rbac.State) {
+	if state.Authorization.RoleBackendAssumed && !state.Authorization.NoRoleBackend {
+		a.Note("Note: the server's role backend is taken to be on. The API shows that only if you hold a role on some object; --manager reads it.")
+	}
+}
+
 // Snapshot reads a whole site, and shows a person how far it has come.
 func (a *App) Snapshot(ctx context.Context, b backend.Backend, tasks bool) (*rbac.State, error) {
 	return a.SnapshotWithin(ctx, b, nil, tasks)

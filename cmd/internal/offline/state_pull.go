@@ -63,6 +63,7 @@ func statePull(ctx context.Context, app *frame.App, path string, tasks bool) (fr
 	if err != nil {
 		return frame.Result{}, err
 	}
+	app.NoteAssumptions(pulled)
 	pulled = plan.Pulled(pulled)
 	keepHandwritten(pulled, old)
 	if app.Settings.DryRun.Value {

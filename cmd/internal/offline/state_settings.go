@@ -30,6 +30,7 @@ func withSettingsOf(ctx context.Context, app *frame.App, b backend.Backend, serv
 	}
 	app.Note(`The API does not show the settings under "authorization" in ` + path + ", so the server is taken to have them too.")
 	hidden.NoRoleBackend = hidden.NoRoleBackend || shown.NoRoleBackend
+	hidden.RoleBackendAssumed = shown.RoleBackendAssumed
 	hidden.PermissionClass = cmp.Or(hidden.PermissionClass, shown.PermissionClass)
 	return backend.WithAuthorization(server, hidden)
 }

@@ -56,7 +56,7 @@ func (e *examination) run(ctx context.Context) {
 		e.add("the rest", checkUnchecked, "Settings and verdicts need the site's users, roles and policies.", "")
 		return
 	}
-	e.checkRoleBackend(ctx, &site.State().Authorization)
+	e.checkRoleBackend(ctx, &site.State().Authorization, superuser)
 	e.checkSettings(&site.State().Authorization)
 	e.checkVerdicts(ctx, site, superuser)
 }
@@ -160,22 +160,23 @@ func (e *examination) readSite(ctx context.Context) *evaluator.Site {
 	}
 	if err != nil {
 		e.fail(name, err)
+	} else if name == "manager" && e.hasAPI() {
+		e.add(name, checkOK, "The command reads the API's own database, and has the settings that the API shows.", "")
 	} else if name == "manager" {
-		e.add(name, checkOK, "The command reads the site.", "")
+		e.add(name, checkUnchecked, "The command reads a site, but there is no API to compare its database and settings with.", "Add --base-url.")
 	}
 	return site
 }
 
-func (e *examination) checkRoleBackend(ctx context.Context, a *rbac.Authorization) {
+func (e *examination) checkRoleBackend(ctx context.Context, a *rbac.Authorization, superuser bool) {
 	const name, off = "roles", "The role backend is off: roles grant nothing, and hide nothing. The answers follow that."
-	known := e.app.Settings.Manager.Value != ""
-	if !known {
-		seen, err := e.server.RoleBackend(ctx)
-		if err != nil {
+	seen := remote.RoleBackendUnseen
+	if superuser {
+		var err error
+		if seen, err = e.server.RoleBackend(ctx); err != nil {
 			e.fail(name, err)
 			return
 		}
-		known = seen != remote.RoleBackendUnseen
 	}
 	switch {
 	case a.NoRoleBackend && e.app.Settings.SeesHiddenSettings():
@@ -183,8 +184,10 @@ func (e *examination) checkRoleBackend(ctx context.Context, a *rbac.Authorizatio
 	case a.NoRoleBackend:
 		e.add(name, checkProblem, off+" Only direct permissions count, and the API hides those.",
 			"Add pulpcore.backends.ObjectRolePermissionBackend to AUTHENTICATION_BACKENDS. If it is meant to be off, use --manager or --settings-from.")
-	case known:
+	case seen != remote.RoleBackendUnseen:
 		e.add(name, checkOK, "The role backend is on.", "")
+	case e.app.Settings.Manager.Value != "":
+		e.add(name, checkUnchecked, "The manager command has the role backend on. The API confirms that only to a superuser who holds a role on an object.", "")
 	default:
 		e.add(name, checkUnchecked, "The role backend is taken to be on. The API shows that only to a caller who holds a role on an object.", "--manager reads it.")
 	}
@@ -200,7 +203,7 @@ func (e *examination) checkSettings(a *rbac.Authorization) {
 		e.add(name, checkProblem, render.List(a.UnknownBackends)+` may grant any permission, so most answers are "cannot tell".`,
 			`If it grants none, take it out of "unknown_backends" in a pulled file, and ask that file.`)
 	case !e.app.Settings.SeesHiddenSettings():
-		e.add(name, checkUnchecked, "The API hides the permission class, direct permissions and workload identities. They are taken to be Pulp's defaults.", fixHiddenSettings)
+		e.add(name, checkUnchecked, "The API hides the permission class, direct permissions, workload identities and how users sign in. They are taken to be Pulp's defaults.", fixHiddenSettings)
 	default:
 		source := "the database"
 		if !a.UsesStoredPolicies() {
@@ -211,6 +214,10 @@ func (e *examination) checkSettings(a *rbac.Authorization) {
 			detail += " That is as declared in " + e.app.Settings.SettingsFrom.Value + "."
 		}
 		e.add(name, checkOK, detail, "")
+	}
+	if len(a.Other) > 0 {
+		e.add("other settings", checkUnchecked, "Not at Pulp's default: "+render.List(slices.Sorted(maps.Keys(a.Other)))+
+			`. An answer that one of them touches is "cannot tell", or says what it assumes.`, "")
 	}
 	if a.UnstoredIdentities {
 		e.add("identities", checkUnchecked, "Workload identities get roles from the settings, so a list of all callers is partial.", "")

@@ -81,6 +81,7 @@ func (r *reviewer) notSeen() (notes []string) {
 	c, settings := r.site.Catalog(), &r.state.Authorization
 	add(r.HiddenSettings, "The API hides some settings that decide access, and permissions in Django's own tables. They are taken to be Pulp's defaults; --manager reads them.")
 	add(settings.NoRoleBackend, "The site's role backend is off, so no role gives anything.")
+	add(len(settings.Other) > 0, "These settings can change who gets in, and are not modelled in full: %s.", render.List(slices.Sorted(maps.Keys(settings.Other))))
 	add(!settings.UsesStoredPolicies(), "The site's permission class is %s, so the policies that its API shows may not be in force.", settings.PermissionClass)
 	for _, plugin := range slices.Sorted(maps.Keys(c.Installed())) {
 		recorded := c.Recorded()[plugin]
