@@ -58,10 +58,9 @@ func TestLiveAManagerWithoutTheAPIsSettingsIsRefused(t *testing.T) {
 		"the role backend is off for the API", "token auth is on for the API", "DEFAULT_AUTHENTICATION_CLASSES", "CONTENT_ORIGIN")
 	wantDiagnosis(t, flags, []string{"manager"}, []string{"the rest"})
 
-	before := server.Request(rbac.Admin, http.MethodGet, "roles/?name=new", "").Body
-	wantDisagreement(t, append(slices.Clone(flags), "role", "create", "--name", "new", "--permission", "rpm.view_rpmremote"))
-	if after := server.Request(rbac.Admin, http.MethodGet, "roles/?name=new", "").Body; !slices.Equal(before, after) {
-		t.Errorf("the role was made: %s", after)
+	wantDisagreement(t, append(slices.Clone(flags), "user", "role-assignment", "add", "--username", "carol", "--role", "rpm.admin", "--object="))
+	if got := runInProcess(append(adminFlags(server), "user", "role-assignment", "list", "--username", "carol")...); strings.TrimSpace(got.Stdout) != "[]" {
+		t.Errorf("after a refused write, carol has %+v", got)
 	}
 	wantDisagreement(t, slices.Concat(adminFlags(server), managerFlag(server, noRoleBackend, "PULP_DOMAIN_ENABLED=true"), []string{"who-can", "list", "users"}),
 		"the role backend is on for the API", "DOMAIN_ENABLED is off for the API")
@@ -117,6 +116,9 @@ func TestLiveOtherSettingsAreModelledOrLeaveTheirQuestionsOpen(t *testing.T) {
 	api, file, plain := server.WithSettings(settings...), filepath.Join(code, "site.json"), filepath.Join(code, "plain.json")
 	mustRun(t, slices.Concat(adminFlags(api), managerFlag(server, settings...), []string{"state", "pull", file})...)
 	mustRun(t, append(managerFlag(server), "state", "pull", plain)...)
+	// Only a request shows a permission class.
+	wantDisagreement(t, slices.Concat(adminFlags(api), managerFlag(server, sessionFirst), []string{"who-can", "list", "users"}),
+		"ANSIBLE_PERMISSION_CLASSES", "200 to a stranger who lists remotes/rpm/uln")
 	if strings.Contains(contentOf(t, plain), "other_settings") {
 		t.Error("a server with Pulp's defaults has other settings")
 	}

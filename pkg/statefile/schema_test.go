@@ -78,7 +78,7 @@ func TestTheSchemaAndTheSampleHaveEveryKey(t *testing.T) {
 			for i := range list.Len() {
 				used = used || !list.Index(i).FieldByIndex(field.Index).IsZero()
 			}
-			if !used {
+			if !used && field.Name != "RoleBackendAssumed" { // Only a read of a server sets that.
 				t.Errorf("no %s in testdata/format-*.json sets %s", name, field.Name)
 			}
 		}

@@ -1,7 +1,6 @@
 package live
 
 import (
-	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -44,7 +43,7 @@ func (l *AccessLog) Next() (lines []LogLine) {
 
 func (l *AccessLog) written() (lines []LogLine) {
 	t, port := l.server.t, l.server.Port()
-	files, _ := filepath.Glob(filepath.Join(cmp.Or(os.Getenv("PULP_LAB"), "/var/tmp/pulp-lab"), port, "*.access.log"))
+	files, _ := filepath.Glob(filepath.Join(l.server.home(), "*.access.log"))
 	if len(files) == 0 {
 		t.Fatalf("the lab server on port %s keeps no access log; stop it and start it again", port)
 	}

@@ -1,14 +1,22 @@
 package live
 
 import (
+	"cmp"
 	"net"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 	"time"
 )
+
+// home is the folder in which pulp-server keeps the server's settings, database and logs.
+func (s *Server) home() string {
+	return filepath.Join(cmp.Or(os.Getenv("PULP_LAB"), "/var/tmp/pulp-lab"), s.Port())
+}
 
 // WithSettings starts a second API on the same database, with more variables as NAME=value, until the test ends.
 // In the result, URL and [Server.Request] are that API's. [Server.Manager] has to be asked of the first server.
@@ -25,8 +33,12 @@ func (s *Server) WithSettings(variables ...string) *Server {
 		s.t.Fatal(err)
 	}
 	defer log.Close()
-	words := append(s.command("api", variables), address)
-	api := exec.Command(words[0], words[1:]...)
+	venv, err := os.ReadFile(filepath.Join(s.home(), "venv"))
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	api := exec.Command(filepath.Join(strings.TrimSpace(string(venv)), "bin", "pulpcore-api"), "--bind", address, "--workers", "1")
+	api.Env = slices.Concat(os.Environ(), []string{"PULP_SETTINGS=" + filepath.Join(s.home(), "settings.py")}, variables)
 	api.Stderr = log
 	if err := api.Start(); err != nil {
 		s.t.Fatal(err)
@@ -51,8 +63,10 @@ func (s *Server) WithSettings(variables ...string) *Server {
 // CopyDatabase restores a dump of the server's database beside it, and returns the variable that leads Pulp there.
 func (s *Server) CopyDatabase() string {
 	s.t.Helper()
-	words := s.command("copy", nil)
-	if output, err := exec.Command(words[0], words[1:]...).CombinedOutput(); err != nil {
+	restore := exec.Command("bash", "-eo", "pipefail", "-c",
+		`dropdb --if-exists restored; createdb restored; pg_dump postgres | psql -q -1 -v ON_ERROR_STOP=1 restored`)
+	restore.Env = append(os.Environ(), "PGUSER=postgres", "PGHOST="+filepath.Join(s.home(), "pg"))
+	if output, err := restore.CombinedOutput(); err != nil {
 		s.t.Fatalf("copying the database: %v: %s", err, output)
 	}
 	return "PULP_DATABASES__default__NAME=restored"

@@ -67,20 +67,14 @@ func (s *session) cookieHashes() []string {
 // probeSettings adds the settings that show in the API's behaviour.
 func (s *Server) probeSettings(ctx context.Context, e *apiEvidence) (err error) {
 	e.settings = s.api.settings(ctx, e.status.catalog)
-	e.anonymousStatus = s.api.anonymousStatus(ctx, e.status.DomainEnabled)
+	// A header or a certificate may sign in every request, and this one is then allowed.
+	if status := s.api.tryAnonymously(ctx, s.api.locate(request{path: "roles"}, e.status.DomainEnabled)); status != http.StatusOK {
+		e.anonymousStatus = status
+	}
 	if len(e.policies) > 0 {
 		e.roleBackend, err = s.RoleBackend(ctx)
 	}
 	return err
-}
-
-// anonymousStatus is 401 or 403, as the first of Pulp's sign-in classes has it. It is zero if the refusal is not Pulp's.
-func (c *client) anonymousStatus(ctx context.Context, domainsOn bool) int {
-	answer, err := c.withoutCredentials(ctx, message{method: http.MethodGet, url: c.locate(request{path: "roles"}, domainsOn), private: true})
-	if err != nil || answer.ok() || !strings.Contains(string(answer.body), "Authentication credentials were not provided") {
-		return 0
-	}
-	return answer.status
 }
 
 // checkManager makes sure that a reply comes from the API's own database, under the API's settings.
@@ -105,6 +99,13 @@ func (s *Server) checkManager(ctx context.Context, r *managerReply, e *apiEviden
 	}
 	if problem == "" {
 		problem = strings.Join(r.otherSettings(e), "; ")
+	}
+	if problem == "" && e.anonymousStatus != 0 {
+		problems, err := s.otherVerdicts(ctx, r)
+		if err != nil {
+			return err
+		}
+		problem = strings.Join(problems, "; ")
 	}
 	if problem == "" {
 		return nil

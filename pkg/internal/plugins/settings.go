@@ -21,12 +21,19 @@ type Setting struct {
 	Replaces string `json:"replaces"`
 	// Endpoints starts the name of each endpoint that it decides. It is empty if no question can be about those.
 	Endpoints string `json:"-"`
+	// TrialEndpoint is one of those, if any, whose list is at TrialPath on every site.
+	TrialEndpoint string `json:"-"`
+	TrialPath     string `json:"-"`
 }
 
 // Settings returns those of every plugin, but for the registry's token auth, which is in [rbac.Settings].
 func Settings() []Setting {
 	return []Setting{
-		{Name: "ANSIBLE_PERMISSION_CLASSES", Replaces: "DEFAULT_PERMISSION_CLASSES", Endpoints: "pulp_ansible/v3/"},
+		{
+			Name: "ANSIBLE_PERMISSION_CLASSES", Replaces: "DEFAULT_PERMISSION_CLASSES", Endpoints: "pulp_ansible/v3/",
+			// With domains on, the first "default" is taken for the domain.
+			TrialEndpoint: "pulp_ansible/v3/search/collection_versions", TrialPath: "/pulp_ansible/galaxy/default/default/api/v3/plugin/ansible/search/collection-versions/",
+		},
 		{Name: "ANSIBLE_AUTHENTICATION_CLASSES", Replaces: SignInClasses, Endpoints: "pulp_ansible/v3/"},
 		{Name: "FLATPAK_INDEX"}, // It serves an index of images to anyone.
 	}
