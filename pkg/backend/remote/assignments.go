@@ -100,7 +100,7 @@ func (a assignments) Remove(ctx context.Context, grant backend.Grant) error {
 			continue
 		}
 		// Someone else may have removed it since it was listed.
-		if err := a.api.call(ctx, request{method: http.MethodDelete, path: path + "/" + idIn(&row.Href)}, nil); err != nil && !isGone(err) {
+		if err := a.api.deleteRecord(ctx, "", path+"/"+idIn(&row.Href)); err != nil && !isGone(err) {
 			return err
 		}
 		removed = true

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/stored"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -49,7 +50,7 @@ func (c collection[T, C]) named(ctx context.Context, name string) (record T, fou
 	}
 	rows, err := rowsOf[T](ctx, c.api, whole(c.path, "", c.nameField, name))
 	for _, row := range rows {
-		if rowName, _ := c.identify(row); rowName == strings.TrimSpace(name) {
+		if rowName, _ := c.identify(row); rowName == stored.Text(name) {
 			return row, true, nil
 		}
 	}
@@ -57,7 +58,7 @@ func (c collection[T, C]) named(ctx context.Context, name string) (record T, fou
 }
 
 func isFilterable(name string) bool {
-	return strings.TrimSpace(name) != "" && !strings.ContainsRune(name, 0)
+	return stored.Text(name) != "" && !strings.ContainsRune(name, 0)
 }
 
 func (c collection[T, C]) Create(ctx context.Context, change C) (record T, err error) {
@@ -77,7 +78,11 @@ func (c collection[T, C]) Update(ctx context.Context, key backend.Key, change C)
 }
 
 func (c collection[T, C]) Destroy(ctx context.Context, key backend.Key) error {
-	return c.at(ctx, key, request{method: http.MethodDelete}, nil)
+	where, err := c.locate(ctx, key)
+	if err != nil {
+		return err
+	}
+	return c.missing(key, c.api.deleteRecord(ctx, where.domain, where.path()))
 }
 
 func (c collection[T, C]) explained(ctx context.Context, change C, err error) error {

@@ -73,7 +73,17 @@ func TestAMissingPasswordIsAskedForOnce(t *testing.T) {
 
 func TestASessionServesReadsUntilItFails(t *testing.T) {
 	const admin = `{"username": "admin"}`
-	ok, me := answer(200, noRows), answer(200, admin)
+	me := answer(200, admin)
+	ok := func(w http.ResponseWriter, r *http.Request) {
+		switch r.Method {
+		case http.MethodPost:
+			answer(201, `{"pulp_href": "`+root+`groups/1/"}`)(w, r)
+		case http.MethodDelete:
+			answer(204, "")(w, r)
+		default:
+			answer(200, noRows)(w, r)
+		}
+	}
 	signedIn := answer(201, admin, "Set-Cookie", "csrftoken=guard", "Set-Cookie", "sessionid=visit")
 	for name, c := range map[string]struct {
 		answers []http.HandlerFunc

@@ -67,7 +67,7 @@ func adviceOn(r request, answer *reply) string {
 	case answer.status == http.StatusInternalServerError:
 		return "; a broken access policy does that, so try pulp-rbac lint, or see the server's log"
 	case answer.status > http.StatusInternalServerError && r.method != http.MethodGet:
-		return "; the change may or may not have been made, so look before you try again"
+		return mayBeMade
 	case answer.retryAfter() > longestPause:
 		return fmt.Sprintf("; it asks to be left alone for %.0f seconds", answer.retryAfter().Seconds())
 	default:

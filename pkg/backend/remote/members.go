@@ -35,14 +35,11 @@ func (m members) Remove(ctx context.Context, username string) error {
 	if err != nil {
 		return err
 	}
-	all, err := rowsOf[backend.Member](ctx, m.api, whole(group.path()+"/users", ""))
+	href, err := m.hrefIn(ctx, group, username)
 	if err != nil {
 		return m.groups().missing(m.group, err)
 	}
-	var href string
-	if i := slices.IndexFunc(all, func(member backend.Member) bool { return member.Username == username }); i >= 0 {
-		href = all[i].Href
-	} else {
+	if href == "" {
 		// Pulp lets one who is no member be removed.
 		user, err := m.users().Find(ctx, backend.Key{Name: username})
 		if err != nil {
@@ -54,5 +51,19 @@ func (m members) Remove(ctx context.Context, username string) error {
 	if err != nil {
 		return err
 	}
-	return m.api.call(ctx, request{method: http.MethodDelete, path: path.Join(group.path(), "users", user.id)}, nil)
+	r := request{method: http.MethodDelete, path: path.Join(group.path(), "users", user.id)}
+	return m.api.deleteAndCheck(ctx, r, func() (bool, error) {
+		href, err := m.hrefIn(ctx, group, username)
+		return href != "", err
+	})
+}
+
+// hrefIn returns the href of a group's member, or nothing for a user who is none.
+func (m members) hrefIn(ctx context.Context, group place, username string) (string, error) {
+	all, err := rowsOf[backend.Member](ctx, m.api, whole(group.path()+"/users", ""))
+	i := slices.IndexFunc(all, func(member backend.Member) bool { return member.Username == username })
+	if i < 0 {
+		return "", err
+	}
+	return all[i].Href, nil
 }

@@ -51,7 +51,7 @@ func (c *client) unreachable(ctx context.Context, m message, err error) error {
 		text = fmt.Sprintf("the connection to %s failed: %s", host, cause)
 	}
 	if m.method != http.MethodGet && !m.private {
-		text += "; the change may or may not have been made, so look before you try again"
+		text += mayBeMade
 	}
 	return errors.New(text)
 }

@@ -73,11 +73,14 @@ func (c *client) waitForTask(ctx context.Context, href string) error {
 			} `json:"error"`
 		}
 		if err := c.call(ctx, request{method: http.MethodGet, domain: at.domain, path: at.path()}, &task); err != nil {
-			return err
+			// The read's error is not wrapped: a refused read is no refused write.
+			return cmp.Or(ctx.Err(), fmt.Errorf("the task %s could not be read (%s)%s", href, err.Error(), mayBeMade))
 		}
 		switch {
 		case task.State == "completed":
 			return nil
+		case task.State == "":
+			return fmt.Errorf("the reply about the task %s is not Pulp's%s", href, mayBeMade)
 		case task.State != "waiting" && task.State != "running":
 			return rbac.Invalidf("Pulp's task %s ended as %s: %s", href, task.State, cmp.Or(task.Error.Description, "it gave no reason"))
 		case time.Now().After(deadline):

@@ -88,6 +88,8 @@ func (c *client) send(ctx context.Context, r request, m message, into any) error
 		return err
 	case !answer.ok():
 		return c.refusal(ctx, r, answer)
+	case r.method != http.MethodGet && !isPulpsReply(r, answer):
+		return c.foreignReply(r, answer)
 	case into == nil:
 		return nil
 	default:

@@ -145,13 +145,13 @@ func TestOnlyAReadFollowsARedirectWithinTheServer(t *testing.T) {
 }
 
 func TestAWriteWithNoBodyStatesItsLength(t *testing.T) {
-	f := serve(t, answer(200, "{}"))
-	s := open(t, asAdmin(f.URL))
 	const id = "/0190b1f0-0000-7000-8000-000000000001/"
+	f := serve(t, inTurn(answer(200, `{"pulp_href": "`+root+"access_policies"+id+`"}`), answer(204, ""), answer(404, "{}")))
+	s := open(t, asAdmin(f.URL))
 	_, err := s.Policies().Reset(t.Context(), backend.Key{Href: root + "access_policies" + id})
 	wantError(t, errors.Join(err, s.Roles().Destroy(t.Context(), backend.Key{Href: root + "roles" + id})), "")
-	f.wantRequests(t, 2)
-	for _, r := range f.seen() {
+	f.wantRequests(t, 3)
+	for _, r := range f.seen()[:2] {
 		if r.Header.Get("Content-Length") != "0" || len(r.TransferEncoding) > 0 {
 			t.Errorf("%s has Content-Length %q and Transfer-Encoding %v", r.Method, r.Header.Get("Content-Length"), r.TransferEncoding)
 		}

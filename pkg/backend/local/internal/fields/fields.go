@@ -15,6 +15,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"pulp-rbac/pkg/internal/stored"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -60,7 +61,7 @@ func (f *Form) Text(field string, value, into *string, longest int) {
 	if value == nil {
 		return
 	}
-	*into = strings.TrimSpace(*value)
+	*into = stored.Text(*value)
 	switch {
 	case !utf8.ValidString(*into):
 		f.Refuse(field, "This field is not UTF-8 text.")
