@@ -3,6 +3,7 @@ package cmd
 import (
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -32,9 +33,7 @@ func exitCode(app *frame.App, cmd *cobra.Command, err error) int {
 	case frame.IsClosedPipe(err):
 		return frame.ExitOK
 	case errors.Is(err, context.Canceled):
-		if err.Error() == context.Canceled.Error() {
-			err = errors.New("interrupted")
-		}
+		err = errors.New(strings.ReplaceAll(err.Error(), context.Canceled.Error(), "interrupted"))
 		say()
 		return frame.ExitInterrupted
 	case errors.As(err, &usage) || !errors.As(err, new(frame.Failure)):

@@ -35,7 +35,9 @@ func Main() int {
 	context.AfterFunc(ctx, func() {
 		stop() // A second Ctrl-C now ends the process at once.
 		time.Sleep(interruptGrace)
-		os.Exit(frame.ExitInterrupted)
+		if !app.MustFinish.Load() {
+			os.Exit(frame.ExitInterrupted)
+		}
 	})
 	return execute(ctx, app, os.Args[1:])
 }

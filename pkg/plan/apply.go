@@ -1,62 +1,33 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
 
-// maxUnanswered is how many writes in a row may get no reply, from a server that still answers reads.
+// maxUnanswered is how many writes in a row may get no reply from Pulp, while it still answers reads.
 const maxUnanswered = 5
-
-// Outcome is what became of each step of a push.
-type Outcome struct {
-	Done []Change
-	// Failed are those that got an error. Unless it was a refusal, the server may have made them.
-	Failed []Obstacle
-	// HeldBack are those that depend on one that failed.
-	HeldBack []Obstacle
-	// NotTried are those that were left when the push had to stop.
-	NotTried []Change
-
-	stopped error
-}
-
-// Err sums up what went wrong. It is nil when every step is done.
-func (o *Outcome) Err() error {
-	total := len(o.Done) + len(o.Failed) + len(o.HeldBack) + len(o.NotTried)
-	switch {
-	case o.stopped != nil:
-		return fmt.Errorf("stopped after %d of %d steps: %w", len(o.Done), total, o.stopped)
-	case len(o.Done) < total:
-		return fmt.Errorf("only %d of %d steps were made; %d failed", len(o.Done), total, len(o.Failed))
-	default:
-		return nil
-	}
-}
 
 // Apply makes the steps on the site that the push was planned for, and tells progress, which may be nil, how far it is.
 //
-// After a failure it goes on with each step that does not depend on the failed one. A step is held back when it
-// needs a record that was not made; when it would give access that neither the old site nor the plan gives; or
-// when all that it would do is take away access that both give. The push stops when ctx ends, when the
-// sign-in is refused, or when the server no longer answers.
+// A step is done once the site shows it. After a failure, Apply goes on with each step that does not depend on the
+// failed one. A step is held back when it needs a record that was not made, when it would give access that neither the
+// old site nor the plan gives, or when it would take away access that both give. The push stops when ctx ends, when
+// the sign-in is refused, or when the server no longer answers.
+//
+// If the steps that were made leave someone without access that both give, Apply takes them back, even after ctx has ended.
 func (p *Push) Apply(ctx context.Context, b backend.Backend, progress func(done, total int)) *Outcome {
 	a := &pushRun{Push: p, site: b, progress: progress}
-	rest := p.Steps
-	for len(rest) > 0 && len(a.Failed) == 0 && a.running(ctx) {
-		a.send(ctx, rest[0])
-		rest = rest[1:]
-	}
-	for _, step := range rest {
-		a.NotTried = append(a.NotTried, step.Change)
-	}
-	if len(rest) > 0 && a.stopped == nil {
-		a.stopped = a.continueAfterFailure(ctx)
+	a.run(ctx)
+	if a.Err() != nil {
+		a.unrestored = a.restore(ctx)
 	}
 	return &a.Outcome
 }
@@ -69,9 +40,23 @@ type pushRun struct {
 	progress func(done, total int)
 	// made are the writes that succeeded, in order.
 	made []write
-	// uncertain are the failed changes that the server may have made despite the error.
-	uncertain  []Change
+	// uncertain are the failed steps that the server may have made despite the error.
+	uncertain  []Step
 	unanswered int
+}
+
+func (a *pushRun) run(ctx context.Context) {
+	rest := a.Steps
+	for len(rest) > 0 && len(a.Failed) == 0 && a.running(ctx) {
+		a.send(ctx, rest[0])
+		rest = rest[1:]
+	}
+	for _, step := range rest {
+		a.NotTried = append(a.NotTried, step.Change)
+	}
+	if len(rest) > 0 && a.stopped == nil {
+		a.stopped = a.continueAfterFailure(ctx)
+	}
 }
 
 func (a *pushRun) running(ctx context.Context) bool {
@@ -96,7 +81,8 @@ func (a *pushRun) continueAfterFailure(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			if a.NotTried = a.NotTried[1:]; reason != "" {
+			a.NotTried = a.NotTried[1:]
+			if reason != "" {
 				a.HeldBack = append(a.HeldBack, Obstacle{c, reason})
 			} else {
 				a.send(ctx, step)
@@ -106,7 +92,7 @@ func (a *pushRun) continueAfterFailure(ctx context.Context) error {
 			return a.stopped
 		}
 		if len(a.Done) == done {
-			if found, err := check.findJointRevocation(ctx, a.made, a.HeldBack); err != nil || !found {
+			if sent, err := a.sendSafeBatch(ctx, check); err != nil || !sent {
 				return err
 			}
 		}
@@ -117,22 +103,88 @@ func (a *pushRun) continueAfterFailure(ctx context.Context) error {
 	}
 }
 
-// send makes a step's writes, and records how that went.
+// sendSafeBatch looks for held steps of one holder that are safe together, and sends them. It reports whether it did.
+func (a *pushRun) sendSafeBatch(ctx context.Context, check *safetyCheck) (sent bool, err error) {
+	now, err := check.after(ctx, a.made)
+	if err != nil {
+		return false, err
+	}
+	var held []Change
+	for _, each := range a.HeldBack {
+		held = append(held, each.Change)
+	}
+	for _, batch := range byHolder(held) {
+		_, safe, err := check.tryTogether(ctx, now, a.uncertain, batch)
+		if err != nil {
+			return false, err
+		}
+		if safe {
+			return true, a.sendBatch(ctx, check, batch)
+		}
+	}
+	return false, nil
+}
+
+// sendBatch stops at the first step that fails.
+func (a *pushRun) sendBatch(ctx context.Context, check *safetyCheck, batch []Change) error {
+	failures := len(a.Failed)
+	for _, c := range batch {
+		step, _, _, err := check.stepFor(ctx, a.made, c)
+		if err != nil {
+			return err
+		}
+		a.HeldBack = slices.DeleteFunc(a.HeldBack, func(o Obstacle) bool { return o.Record == c.Record })
+		a.send(ctx, step)
+		if len(a.Failed) > failures {
+			break
+		}
+	}
+	return a.stopped
+}
+
+// send makes a step's writes, reads it back, and records how that went.
 func (a *pushRun) send(ctx context.Context, step Step) {
 	if a.progress != nil {
 		defer func() { a.progress(len(a.Done)+len(a.Failed), len(a.Steps)) }()
 	}
-	for _, write := range step.writes {
-		if err := write(ctx, a.site); err != nil && !a.simulator.doneAlready(ctx, a.site, step.Change, err) {
+	for i, write := range step.writes {
+		err := write(ctx, a.site)
+		if i == len(step.writes)-1 {
+			err = a.confirm(ctx, step, err)
+		}
+		if err != nil {
 			if !isRefusal(err) {
-				a.uncertain = append(a.uncertain, step.Change)
+				a.uncertain = append(a.uncertain, step)
 			}
-			a.Failed, a.stopped = append(a.Failed, Obstacle{step.Change, err.Error()}), a.reasonToStop(ctx, err)
+			a.Failed = append(a.Failed, Obstacle{step.Change, plainly(err)})
+			a.stopped = a.reasonToStop(ctx, err)
 			return
 		}
 		a.made, a.unanswered = append(a.made, write), 0
 	}
 	a.Done = append(a.Done, step.Change)
+}
+
+// confirm takes the result of a step's last write, and returns nil if the step is done. It reads at once, before anything
+// is built on the step, and before others have had time to change the record again.
+func (a *pushRun) confirm(ctx context.Context, step Step, failure error) error {
+	// A new guard is there after its first write, and so shows nothing of the others.
+	if failure != nil && (statusOf(failure) == http.StatusUnauthorized || step.Kind == KindObject && len(step.writes) > 1) {
+		return failure
+	}
+	found, err := a.simulator.readBack(ctx, a.site, step.Change)
+	switch {
+	case err == nil && found == present:
+		return nil // After a failure, either the reply was lost or someone else made the same change.
+	case failure != nil:
+		return failure
+	case err != nil:
+		return cmp.Or(ctx.Err(), fmt.Errorf("it was accepted, but could not be read back: %s", err.Error()))
+	case found == missing:
+		return errors.New("it was accepted, but is not there when read back, so a gateway may have answered in Pulp's place")
+	default:
+		return nil
+	}
 }
 
 // reasonToStop returns an error when a failure shows that no other write would fare better.
@@ -149,7 +201,7 @@ func (a *pushRun) reasonToStop(ctx context.Context, failure error) error {
 		a.unanswered = 0
 	default:
 		if a.unanswered++; a.unanswered == maxUnanswered {
-			return fmt.Errorf("%d writes in a row got no reply: %w", maxUnanswered, failure)
+			return fmt.Errorf("%d writes in a row got no reply from Pulp: %w", maxUnanswered, failure)
 		}
 	}
 	_, err := a.site.Users().List(ctx, backend.Query{Limit: 1})

@@ -135,6 +135,9 @@ func obstacles(all []plan.Obstacle) (lines []string) {
 	return lines
 }
 
+// swap has two roles that must not be held together, since it takes both view and sync to sync. Each lets its holder create.
+const swap = "bob eve old:add,sync new:add,view "
+
 func TestAFailedWriteHoldsBackOnlyWhatDependsOnIt(t *testing.T) {
 	const roles = "see:view look:view run:view,sync mend:view,repair,sync all:view,sync,delete "
 	for name, c := range map[string]struct {
@@ -153,9 +156,12 @@ func TestAFailedWriteHoldsBackOnlyWhatDependsOnIt(t *testing.T) {
 			held: []string{"add assignment bobsee"}, reason: "sync on repositories/rpm/rpm"},
 		"a role whose like was not given stays": {server: "bob bob=see", file: "bob bob=look", fails: "grant bob look",
 			held: []string{"remove assignment bobsee"}, reason: "access that the file keeps"},
-		"a wider role goes though the narrower was not given": {server: "bob bob=all", file: "bob bob=see", fails: "grant bob see"},
-		"so do two that give one permission too many": {server: "bob a:view,sync,delete b:view,repair,delete bob=a bob=b",
-			file: "bob a:view,sync,delete b:view,repair,delete bob=mend", fails: "grant bob mend"},
+		"so does a wider role, when the narrower was not given": {server: "bob bob=all", file: "bob bob=see", fails: "grant bob see",
+			held: []string{"remove assignment boball"}, reason: "access that the file keeps"},
+		"a role that had to go first comes back": {server: swap + "bob=old eve=all", file: swap + "bob=new", fails: "grant bob new",
+			held: []string{"remove assignment bobold"}, reason: "taken back"},
+		"someone else's swap is made": {server: swap + "bob=old eve=old", file: swap + "bob=new eve=new", fails: "revoke bob old",
+			held: []string{"add assignment bobnew"}, reason: "neither the old site nor the file"},
 	} {
 		server := rpmSite(roles + c.server)
 		outcome, _ := pushedDespite(t, server, server, rpmSite(roles+c.file), func(write string) error {
@@ -181,13 +187,13 @@ func TestARoleThatAHookStillNamesIsNotDeleted(t *testing.T) {
 	}
 }
 
-func TestGoingOnAfterRandomFailuresGivesNobodyMoreThanTheOldSiteOrTheFile(t *testing.T) {
+func TestGoingOnAfterRandomFailuresLeavesEveryoneBetweenTheOldSiteAndTheFile(t *testing.T) {
 	held := 0
 	for seed := range uint64(24) {
 		dice := rand.New(rand.NewPCG(seed, 3))
 		random := func() *rbac.State {
 			pick := func(words ...string) string { return words[dice.IntN(len(words))] + " " }
-			return rpmSite("@g " + pick("bob", "bob@g") + pick("eve", "eve@g") + pick("a:view", "a:view,sync") + pick("b:delete", "b:delete,sync") +
+			return rpmSite("@g " + pick("bob", "bob@g") + pick("eve", "eve@g") + pick("a:add,view", "a:view,sync") + pick("b:add,delete", "b:delete,sync") +
 				pick("", "bob=a", "bob=b") + pick("", "eve=a", "eve=b") + pick("", "@g=a", "@g=b"))
 		}
 		server, file := random(), random()
@@ -199,10 +205,13 @@ func TestGoingOnAfterRandomFailuresGivesNobodyMoreThanTheOldSiteOrTheFile(t *tes
 		})
 		held += len(outcome.HeldBack)
 		before, wanted, now := must(evaluator.New(server)), must(evaluator.New(file)), must(evaluator.New(left))
-		for q := range audit.Questions(now, audit.Filter{Object: "repositories/rpm/rpm:el9"}) {
+		admitted := strings.Contains(fmt.Sprint(outcome.Err()), "Could not restore")
+		questions := slices.Collect(audit.Questions(now, audit.Filter{Object: "repositories/rpm/rpm:el9"}))
+		for _, q := range append(questions, rbac.Question{Action: "create", Type: "repositories/rpm/rpm"}) {
 			for _, q.User = range []rbac.Caller{"bob", "eve"} {
-				if must(now.Decide(q)).Allowed() && !must(before.Decide(q)).Allowed() && !must(wanted.Decide(q)).Allowed() {
-					t.Errorf("seed %d: %+v is allowed after %+v", seed, q, outcome)
+				was, is, willBe := must(before.Decide(q)).Allowed(), must(now.Decide(q)).Allowed(), must(wanted.Decide(q)).Allowed()
+				if was == willBe && is != was && (is || !admitted) {
+					t.Errorf("seed %d: %+v has turned to allowed: %t, after %+v", seed, q, is, outcome)
 				}
 			}
 		}

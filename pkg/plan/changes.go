@@ -83,8 +83,9 @@ func userChanges(from, to *rbac.State) (changes []Change) {
 				return
 			}
 		}
-		c, _ := changeOf(Record{Kind: KindUser, Name: cmp.Or(a, b).Username}, a, b, userValues)
-		changes = append(changes, c)
+		if c, differs := changeOf(Record{Kind: KindUser, Name: cmp.Or(a, b).Username}, a, b, userValues); differs {
+			changes = append(changes, c)
+		}
 	})
 	return changes
 }

@@ -1,11 +1,8 @@
 package plan
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"maps"
-	"net/url"
 	"reflect"
 	"slices"
 	"strconv"
@@ -80,44 +77,17 @@ func (p *Push) splitEffect(other *Push, shift Shift) splitQuestions {
 	return e
 }
 
-// doneAlready reports whether a write failed only because someone else has made the same change.
-func (r *simulator) doneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
-	if c.Op != Add || c.Kind != KindAssignment || !errors.As(failure, new(*rbac.InvalidError)) {
-		return r.goneAlready(ctx, b, c, failure)
-	}
-	filters := url.Values{"role": {c.Role}, "content_object": {cmp.Or(c.Object, "null")}}
-	if c.Domain != "" {
-		filters.Set("domain", c.Domain)
-	}
-	held, err := b.Assignments(holderOf(c.assignment())).List(ctx, backend.Query{Filters: filters})
-	return err == nil && slices.ContainsFunc(held.Rows, func(a backend.Assignment) bool {
-		return a.Role == c.Role && (a.Domain == nil) == (c.Domain == "")
-	})
-}
-
-// goneAlready reports whether a removal failed only because someone else has removed the record, or what it
-// hangs on. What cannot be found by its name is looked for by its id, since it may only have been renamed.
-func (r *simulator) goneAlready(ctx context.Context, b backend.Backend, c Change, failure error) bool {
-	missing, ok := errors.AsType[*rbac.NotFoundError](failure)
-	if !ok || c.Op != Remove || c.Kind == KindPolicy {
-		return false
-	}
-	if strings.HasPrefix(missing.Kind, string(KindAssignment)) {
-		return true
-	}
+// isDeleted reports whether a record that was not found by its name is gone, and was not only renamed.
+func (r *simulator) isDeleted(ctx context.Context, b backend.Backend, c Change, notFound *rbac.NotFoundError) bool {
 	byID := func(model, id string) backend.Key { return backend.Key{Href: "prn:" + model + ":" + id} }
 	var err error
-	switch Kind(missing.Kind) {
+	switch kind := Kind(notFound.Kind); kind {
 	case KindUser:
-		if user := indexBy(r.server.Users, userName)[missing.Name]; user != nil {
-			_, err = b.Users().Find(ctx, byID("auth.user", strconv.Itoa(user.ID)))
-		}
+		_, err = b.Users().Find(ctx, byID("auth.user", strconv.Itoa(r.numberOf(kind, notFound.Name))))
 	case KindGroup:
-		if group := indexBy(r.server.Groups, groupName)[missing.Name]; group != nil {
-			_, err = b.Groups().Find(ctx, byID("core.group", strconv.Itoa(group.ID)))
-		}
+		_, err = b.Groups().Find(ctx, byID("core.group", strconv.Itoa(r.numberOf(kind, notFound.Name))))
 	case KindRole:
-		if role := indexBy(r.server.Roles, roleName)[missing.Name]; role != nil && role.ID != "" {
+		if role := indexBy(r.server.Roles, roleName)[notFound.Name]; role != nil && role.ID != "" {
 			_, err = b.Roles().Find(ctx, byID("core.role", role.ID))
 		}
 	default:
@@ -127,4 +97,15 @@ func (r *simulator) goneAlready(ctx context.Context, b backend.Backend, c Change
 		}
 	}
 	return isNotFound(err)
+}
+
+// numberOf returns the id that a user or a group had when the push was planned. It is zero for any other record.
+func (r *simulator) numberOf(kind Kind, name string) int {
+	if i := slices.IndexFunc(r.server.Users, func(u rbac.User) bool { return u.Username == name }); kind == KindUser && i >= 0 {
+		return r.server.Users[i].ID
+	}
+	if i := slices.IndexFunc(r.server.Groups, func(g rbac.Group) bool { return g.Name == name }); kind == KindGroup && i >= 0 {
+		return r.server.Groups[i].ID
+	}
+	return 0
 }

@@ -7,6 +7,7 @@ import (
 
 	"pulp-rbac/pkg/internal/jsonform"
 	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/internal/stored"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -18,6 +19,9 @@ type value struct {
 
 func valueOf[T any](key string, v T) value { return value{key, jsonform.Of(v)} }
 
+// textOf is a text as Pulp would store it, so that a file's last newline is no difference.
+func textOf(key, text string) value { return valueOf(key, stored.Text(text)) }
+
 func setOf(key string, names []string) value {
 	return valueOf(key, set.Sorted(names))
 }
@@ -25,12 +29,12 @@ func setOf(key string, names []string) value {
 func userValues(u *rbac.User) []value {
 	return []value{
 		valueOf("is_superuser", u.IsSuperuser), valueOf("is_staff", u.IsStaff), valueOf("is_active", u.Active()),
-		valueOf("first_name", u.FirstName), valueOf("last_name", u.LastName), valueOf("email", u.Email),
+		textOf("first_name", u.FirstName), textOf("last_name", u.LastName), textOf("email", u.Email),
 	}
 }
 
 func roleValues(r *rbac.Role) []value {
-	return []value{valueOf("description", r.Description), setOf("permissions", r.Permissions)}
+	return []value{textOf("description", r.Description), setOf("permissions", r.Permissions)}
 }
 
 func objectValues(o *rbac.Object) []value {
@@ -39,7 +43,7 @@ func objectValues(o *rbac.Object) []value {
 		basePath = ""
 	}
 	return []value{
-		valueOf("description", o.Description), valueOf("repository", o.Repository), setOf("repositories", o.Repositories),
+		textOf("description", o.Description), valueOf("repository", o.Repository), setOf("repositories", o.Repositories),
 		valueOf("content_guard", o.ContentGuard), setOf("guards", o.Guards), valueOf("namespace", o.Namespace),
 		valueOf("private", o.Private), valueOf("task_group", o.TaskGroup), valueOf("base_path", basePath),
 		valueOf("pull_through", o.PullThrough), valueOf("not_cached", o.NotCached), valueOf("autopublish", o.Autopublish),

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/stored"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -52,6 +53,7 @@ func withGuardsOf(file, server []rbac.Object) []rbac.Object {
 // objectWrites makes one of the changes that [withGuardsOf] leads to.
 func (r *simulator) objectWrites(ctx context.Context, site backend.Backend, c Change) ([]write, error) {
 	wanted := r.wanted.Objects[slices.IndexFunc(r.wanted.Objects, func(o rbac.Object) bool { return o.Ref().String() == c.Name })]
+	wanted.Description = stored.Text(wanted.Description)
 	switch {
 	case wanted.Type != rbac.TypeRBACGuards:
 		return []write{guardWrite(func(ctx context.Context, w guardWriter) error { return w.Protect(ctx, c.Name, wanted.ContentGuard) })}, nil

@@ -20,6 +20,8 @@ const (
 	// and lose others.
 	rewriting
 	revoking
+	// protecting puts distributions behind guards. No push takes that back, so it never comes before the grants.
+	protecting
 	// deleting removes groups and roles, once nothing holds or names them.
 	deleting
 	// groupPolicies changes the policies of groups, which can refuse the push's own requests.
@@ -37,8 +39,9 @@ func (r *simulator) phaseOf(c Change) phase {
 	case c.Kind == KindMembership || c.Kind == KindAssignment:
 	case c.Op == Add:
 		return creating
+	case c.Kind == KindObject && c.has("content_guard"):
+		return protecting
 	case c.Kind == KindObject:
-		takes = c.has("content_guard")
 	case c.Op == Remove && c.Kind != KindUser:
 		return deleting
 	case c.Op == Update && c.Kind == KindUser:
@@ -61,7 +64,7 @@ func (r *simulator) phaseOf(c Change) phase {
 	}
 }
 
-// inSafeOrder simulates the changes in an order that is safe to stop at any point. Grants normally come first, so that
+// inSafeOrder simulates the changes in the order that is safest to stop in. Grants normally come first, so that
 // nobody is left without access that they have both before and after. Revocations come first if holding the old and the
 // new roles together would allow something that neither state allows.
 func (r *simulator) inSafeOrder(ctx context.Context, current *rbac.State, changes []Change) (simulation, error) {

@@ -165,7 +165,7 @@ func (p *Push) noteRemaining(wanted, file *rbac.State) error {
 	}
 	for _, c := range rest {
 		if c.Op != Remove && !c.Kind.isUnmanaged() && !known[c.Record] {
-			p.Impossible = append(p.Impossible, Obstacle{c, "Pulp would not keep it as it is written, as with spaces around a name"})
+			p.Impossible = append(p.Impossible, Obstacle{c, "Pulp would not keep it as it is written"})
 		}
 	}
 	rest, err = Changes(wanted, file)

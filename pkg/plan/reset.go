@@ -30,8 +30,7 @@ func ResetPolicy(ctx context.Context, b backend.Backend, key backend.Key) (backe
 	if shipped == nil {
 		return policy, cannot("what Pulp ships for it is not known")
 	}
-	stored := rbac.Policy{Statements: policy.Statements, CreationHooks: policy.CreationHooks, QuerysetScoping: policy.QuerysetScoping}
-	switch c, differs := changeOf(Record{}, &stored, shipped, policyValues); {
+	switch c, differs := changeOf(Record{}, partsOf(policy), shipped, policyValues); {
 	case !differs:
 		return policy, nil
 	case turnsScopingOff(c):
@@ -39,4 +38,8 @@ func ResetPolicy(ctx context.Context, b backend.Backend, key backend.Key) (backe
 	default:
 		return b.Policies().Update(ctx, backend.Key{Href: policy.Href}, policyUpdate(c))
 	}
+}
+
+func partsOf(policy backend.Policy) *rbac.Policy {
+	return &rbac.Policy{Statements: policy.Statements, CreationHooks: policy.CreationHooks, QuerysetScoping: policy.QuerysetScoping}
 }

@@ -23,8 +23,6 @@ type safetyCheck struct {
 	writes int
 	// gains and losses are those of the whole plan.
 	gains, losses questionSet
-	// awaitingRevocation are the users who still have access that the plan removes, because steps were held back.
-	awaitingRevocation map[rbac.Caller]bool
 }
 
 type questionSet = map[rbac.Question]bool
@@ -51,47 +49,79 @@ func gainsOf(d *Diff) questionSet  { return shifted(d, Gained, MaybeGained) }
 func lossesOf(d *Diff) questionSet { return shifted(d, Lost, MaybeLost) }
 
 func newSafetyCheck(p *Push) *safetyCheck {
-	return &safetyCheck{
-		simulator: p.simulator, planned: p.Diff, now: p.simulator.server,
-		gains: gainsOf(p.Diff), losses: lossesOf(p.Diff), awaitingRevocation: map[rbac.Caller]bool{},
-	}
+	return &safetyCheck{simulator: p.simulator, planned: p.Diff, now: p.simulator.server, gains: gainsOf(p.Diff), losses: lossesOf(p.Diff)}
 }
 
 // next returns the step for a change, given the writes made so far, or else the reason to hold it back.
-func (s *safetyCheck) next(ctx context.Context, made []write, uncertain []Change, c Change) (step Step, reason string, err error) {
-	site, err := s.replayWrites(ctx, made)
-	if err != nil {
-		return step, "", err
+func (s *safetyCheck) next(ctx context.Context, made []write, uncertain []Step, c Change) (step Step, reason string, err error) {
+	step, after, reason, err := s.stepFor(ctx, made, c)
+	if reason == "" && err == nil {
+		reason, err = s.objection(ctx, s.now, after, uncertain, c)
 	}
-	step, after, refusal := s.try(ctx, site, s.now, c)
+	return step, reason, err
+}
+
+// stepFor returns the step for a change and the state after it, or else the reason why it cannot be made now.
+func (s *safetyCheck) stepFor(ctx context.Context, made []write, c Change) (step Step, after *rbac.State, reason string, err error) {
+	now, err := s.after(ctx, made)
+	if err != nil {
+		return step, nil, "", err
+	}
+	site, err := s.copyOf(now)
+	if err != nil {
+		return step, nil, "", err
+	}
+	step, after, refusal := s.try(ctx, site, now, c)
+	if notFound, ok := errors.AsType[*rbac.NotFoundError](refusal); ok {
+		return step, nil, fmt.Sprintf("it needs the %s %q", notFound.Kind, notFound.Name), nil
+	}
 	if refusal != nil {
-		if missing, ok := errors.AsType[*rbac.NotFoundError](refusal); ok {
-			return step, fmt.Sprintf("it needs the %s %q", missing.Kind, missing.Name), nil
-		}
-		return step, refusal.Error(), ctx.Err()
+		return step, nil, refusal.Error(), ctx.Err()
 	}
 	if policy := s.hookThatNames(c); policy != "" {
-		return step, "a creation hook of " + policy + " still names it", nil
+		return step, nil, "a creation hook of " + policy + " still names it", nil
 	}
-	effect, err := s.effectOf(ctx, s.now, after)
-	if err == nil && len(effect.unplannedGains) == 0 {
-		effect.unplannedGains, err = s.unplannedGainsIfMade(ctx, uncertain, c)
-	}
-	if err != nil {
-		return step, "", err
-	}
-	if len(effect.unplannedGains) > 0 {
-		return step, "it would give access that neither the old site nor the file gives, such as " + example(effect.unplannedGains), nil
-	}
-	for q := range effect.losses {
-		if s.isPlanned(q, s.losses, false) || s.awaitingRevocation[q.User] {
-			return step, "", nil // A revocation comes before anyone's convenience.
+	return step, after, "", nil
+}
+
+// objection says why the changes that lead from before to after are not safe. It is empty when they are.
+// They must also be safe if the server did make the uncertain steps that give access, or those that take it.
+func (s *safetyCheck) objection(ctx context.Context, before, after *rbac.State, uncertain []Step, changes ...Change) (string, error) {
+	reason, err := s.unplannedEffect(ctx, before, after)
+	for _, supposed := range [][]Change{s.mayGive(uncertain), s.mayTake(uncertain)} {
+		if reason != "" || err != nil || len(supposed) == 0 {
+			continue
+		}
+		from, err := s.tryAll(ctx, before, supposed...)
+		if err != nil {
+			return "", err
+		}
+		to, err := s.tryAll(ctx, from, changes...)
+		if err != nil {
+			return "", err
+		}
+		if reason, err = s.unplannedEffect(ctx, from, to); err != nil {
+			return "", err
 		}
 	}
-	if len(effect.unplannedLosses) > 0 {
-		return step, "it would take away only access that the file keeps, such as " + example(effect.unplannedLosses), nil
+	return reason, err
+}
+
+func (s *safetyCheck) mayGive(steps []Step) []Change {
+	return s.inPhases(steps, creating, granting, rewriting, groupPolicies)
+}
+
+func (s *safetyCheck) mayTake(steps []Step) []Change {
+	return s.inPhases(steps, rewriting, revoking, protecting, deleting, groupPolicies)
+}
+
+func (s *safetyCheck) inPhases(steps []Step, phases ...phase) (changes []Change) {
+	for _, step := range steps {
+		if slices.Contains(phases, s.phaseOf(step.Change)) {
+			changes = append(changes, step.Change)
+		}
 	}
-	return step, "", nil
+	return changes
 }
 
 // isPlanned reports whether the whole plan makes this gain, or with gives false this loss. A diff lists only some of
@@ -100,93 +130,64 @@ func (s *safetyCheck) isPlanned(q rbac.Question, listed questionSet, gives bool)
 	return listed[q] || !q.Future && allows(s.planned.To, q) == gives && allows(s.planned.From, q) != gives
 }
 
-// stepEffect is what one step does to access.
-type stepEffect struct {
-	losses questionSet
-	// unplannedGains are allowed by neither the old site nor the plan. unplannedLosses are allowed by both.
-	unplannedGains, unplannedLosses questionSet
-}
-
-func (s *safetyCheck) effectOf(ctx context.Context, before, after *rbac.State) (stepEffect, error) {
+// unplannedEffect words a gain that neither the old site nor the plan allows, or a loss of what both allow.
+// It is empty when there is neither.
+func (s *safetyCheck) unplannedEffect(ctx context.Context, before, after *rbac.State) (string, error) {
 	diff, err := Compare(ctx, before, after)
 	if err != nil {
-		return stepEffect{}, err
+		return "", err
 	}
-	losses := lossesOf(diff)
-	e := stepEffect{losses: losses, unplannedGains: gainsOf(diff), unplannedLosses: maps.Clone(losses)}
-	maps.DeleteFunc(e.unplannedGains, func(q rbac.Question, _ bool) bool { return s.isPlanned(q, s.gains, true) })
-	maps.DeleteFunc(e.unplannedLosses, func(q rbac.Question, _ bool) bool { return s.isPlanned(q, s.losses, false) })
-	if len(e.unplannedGains)+len(e.unplannedLosses) == 0 {
-		return e, nil
+	gains, losses := gainsOf(diff), lossesOf(diff)
+	maps.DeleteFunc(gains, func(q rbac.Question, _ bool) bool { return s.isPlanned(q, s.gains, true) })
+	maps.DeleteFunc(losses, func(q rbac.Question, _ bool) bool { return s.isPlanned(q, s.losses, false) })
+	if len(gains)+len(losses) == 0 {
+		return "", nil
 	}
 	// Giving back what an earlier step took, or the reverse, only restores the old site.
 	soFar, err := Compare(ctx, s.planned.From.State(), before)
 	if err != nil {
-		return e, err
+		return "", err
 	}
-	e.unplannedGains, e.unplannedLosses = without(e.unplannedGains, lossesOf(soFar)), without(e.unplannedLosses, gainsOf(soFar))
-	return e, nil
+	if gains = without(gains, lossesOf(soFar)); len(gains) > 0 {
+		return "it would give access that neither the old site nor the file gives, such as " + example(gains), nil
+	}
+	if losses = without(losses, gainsOf(soFar)); len(losses) > 0 {
+		return "it would take away access that the file keeps, such as " + example(losses), nil
+	}
+	return "", nil
 }
 
-// unplannedGainsIfMade returns a change's unplanned gains, supposing that the server did make the uncertain changes
-// that can give access.
-func (s *safetyCheck) unplannedGainsIfMade(ctx context.Context, uncertain []Change, c Change) (questionSet, error) {
-	uncertain = slices.DeleteFunc(slices.Clone(uncertain), func(d Change) bool { return s.phaseOf(d) == revoking || s.phaseOf(d) == deleting })
-	if len(uncertain) == 0 {
-		return nil, nil
-	}
-	site, err := local.InMemory(s.now, local.Options{Caller: s.caller})
-	if err != nil {
-		return nil, err
-	}
-	before := s.tryAll(ctx, site, s.now, uncertain...)
-	effect, err := s.effectOf(ctx, before, s.tryAll(ctx, site, before, c))
-	return effect.unplannedGains, err
+func (s *safetyCheck) copyOf(state *rbac.State) (backend.Backend, error) {
+	return local.InMemory(state, local.Options{Caller: s.caller})
 }
 
-// tryAll returns the state after those of the changes that site accepts.
-func (s *safetyCheck) tryAll(ctx context.Context, site backend.Backend, state *rbac.State, changes ...Change) *rbac.State {
+// tryAll returns a state after those of the changes that it accepts.
+func (s *safetyCheck) tryAll(ctx context.Context, state *rbac.State, changes ...Change) (*rbac.State, error) {
 	for _, c := range changes {
+		site, err := s.copyOf(state)
+		if err != nil {
+			return nil, err
+		}
 		if _, after, refusal := s.try(ctx, site, state, c); refusal == nil {
 			state = after
 		}
 	}
-	return state
+	return state, nil
 }
 
-// findJointRevocation looks for a planned revocation that takes several held steps, as when two roles give one
-// permission. It reports whether it found a new user affected by one; those steps may then go ahead.
-func (s *safetyCheck) findJointRevocation(ctx context.Context, made []write, held []Obstacle) (found bool, err error) {
-	site, err := s.replayWrites(ctx, made)
-	if err != nil {
-		return false, err
+// after brings the copy of the server up to the writes made, and returns it.
+func (s *safetyCheck) after(ctx context.Context, made []write) (*rbac.State, error) {
+	if s.writes == len(made) {
+		return s.now, nil
 	}
-	all := s.now
-	for _, each := range held {
-		all = s.tryAll(ctx, site, all, each.Change)
-	}
-	effect, err := Compare(ctx, s.now, all)
-	if err != nil {
-		return false, err
-	}
-	for q := range lossesOf(effect) {
-		if s.isPlanned(q, s.losses, false) && !s.awaitingRevocation[q.User] {
-			s.awaitingRevocation[q.User], found = true, true
-		}
-	}
-	return found, nil
-}
-
-// replayWrites brings the copy up to the writes made, and returns a site to try things on.
-func (s *safetyCheck) replayWrites(ctx context.Context, made []write) (backend.Backend, error) {
-	site, err := local.InMemory(s.now, local.Options{Caller: s.caller})
+	site, err := s.copyOf(s.now)
 	for ; err == nil && s.writes < len(made); s.writes++ {
 		err = made[s.writes](ctx, site)
 	}
 	if err == nil {
 		s.now, err = site.Snapshot(ctx, backend.SnapshotOptions{Tasks: true})
 	}
-	return site, err
+	return s.now, err
 }
 
 // hookThatNames returns the policy whose hooks name a role or a group that is to be deleted, though the

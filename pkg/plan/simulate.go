@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/stored"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -81,8 +82,19 @@ func (r *simulator) run(ctx context.Context, phases [][]Change) (simulation, err
 	return a, nil
 }
 
+func hasSpaceAround(c Change) bool {
+	name := c.Name
+	if ref, err := rbac.ParseRef(name); c.Kind == KindObject && err == nil {
+		name = ref.Name
+	}
+	return stored.Text(name) != name
+}
+
 func (r *simulator) try(ctx context.Context, site backend.Backend, now *rbac.State, c Change) (step Step, next *rbac.State, err error) {
 	step.Change = c
+	if c.Op == Add && hasSpaceAround(c) {
+		return step, nil, errors.New("Pulp would drop the white space around its name") //nolint:staticcheck // Pulp is a name.
+	}
 	if step.writes, err = r.writesFor(ctx, site, now, c); err != nil {
 		return step, nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/stored"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -74,7 +75,7 @@ func (r *simulator) userChange(c Change) (change backend.UserChange) {
 
 func (r *simulator) roleChange(c Change) (change backend.RoleChange) {
 	if role := r.roles[c.Name]; role != nil {
-		change.Description = changed(c, "description", role.Description)
+		change.Description = changed(c, "description", stored.Text(role.Description))
 		if c.Op == Add || c.has("permissions") {
 			change.Permissions = append([]string{}, role.Permissions...)
 		}

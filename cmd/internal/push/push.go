@@ -76,7 +76,8 @@ func ReportSteps(outcome *plan.Outcome) StepsReport {
 
 // Failure returns the exit code and the note for steps that were not all made.
 func Failure(err error) (exit int, notes []string) {
-	if exit = frame.ExitError; errors.Is(err, context.Canceled) {
+	exit = frame.ExitError
+	if errors.Is(err, context.Canceled) {
 		exit = frame.ExitInterrupted
 	}
 	return exit, []string{"Error: " + words.ErrorText(err)}
@@ -205,10 +206,16 @@ func (p Options) saveBackup(ctx context.Context, server *rbac.State) (string, er
 	}
 }
 
+// Apply makes a plan's steps, and shows how far it is.
+func Apply(ctx context.Context, app *frame.App, b backend.Backend, planned *plan.Push) *plan.Outcome {
+	app.MustFinish.Store(true) // After Ctrl-C it may have access to give back.
+	progress := app.StartProgress("Applying")
+	defer progress.Clear()
+	return planned.Apply(ctx, b, progress.Show)
+}
+
 func (p *steps) apply(ctx context.Context, b backend.Backend, planned *plan.Push, backup string) *plan.Outcome {
-	progress := p.StartProgress("Applying")
-	outcome := planned.Apply(ctx, b, progress.Show)
-	progress.Clear()
+	outcome := Apply(ctx, p.App, b, planned)
 	if outcome.Err() != nil {
 		plantext.PrintOutcome(p.Err, outcome)
 		p.Err.Linef("Run the same command again to finish. To go back instead:")

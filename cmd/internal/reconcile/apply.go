@@ -28,9 +28,9 @@ func newApply(app *frame.App) *cobra.Command {
 backup beside the file, and applies the plan. A failed test, a new lint error or a
 change that would lock you out stops it before its first write.
 
-If a write fails, it makes all that do not depend on that one, and exits with 1.
-Running it again finishes the job. Run it on a timer too, so that a new repository
-gets the grants whose patterns it matches. New users get no password.`,
+Each change is read back. If one fails, it makes all that do not depend on that one,
+and exits with 1. Running it again finishes the job. Run it on a timer too, so that a
+new repository gets the grants whose patterns it matches. New users get no password.`,
 		Example: `  pulp-rbac rules apply access.yaml
   pulp-rbac --state site.json rules apply access.yaml --yes`,
 		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
@@ -150,9 +150,7 @@ func (r *applyRun) write(ctx context.Context, p *proposal) error {
 			return err
 		}
 	}
-	progress := r.app.StartProgress("Applying")
-	defer progress.Clear()
-	r.last = planned.Apply(ctx, r.site, progress.Show)
+	r.last = push.Apply(ctx, r.app, r.site, planned)
 	r.done = append(r.done, r.last.Done...)
 	return nil
 }

@@ -1,0 +1,156 @@
+package plan
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"net/url"
+	"slices"
+
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+)
+
+// presence is what a site shows of a change.
+type presence int
+
+const (
+	// missing means that the record is as it was before the change.
+	missing presence = iota
+	present
+	// overtaken means that the record is neither as it was nor as planned, so someone else has changed it.
+	overtaken
+)
+
+func presentIf(there bool) presence {
+	if there {
+		return present
+	}
+	return missing
+}
+
+// readBack asks the site about the one record that a change is to.
+func (r *simulator) readBack(ctx context.Context, b backend.Backend, c Change) (presence, error) {
+	record, err := readRecord(ctx, b, c)
+	notFound, absent := errors.AsType[*rbac.NotFoundError](err)
+	switch {
+	case absent:
+		return r.presenceWithout(ctx, b, c, notFound), nil
+	case err != nil:
+		return missing, err
+	case c.Kind == KindMembership || c.Kind == KindAssignment:
+		return presentIf(record.held == (c.Op == Add)), nil
+	case c.Op == Remove && c.Kind != KindPolicy:
+		// A sign-in can make a user or a group again, with a new id.
+		if planned := r.numberOf(c.Kind, c.Name); planned != 0 && record.id != planned {
+			return overtaken, nil
+		}
+		return missing, nil
+	case c.Op == Add && c.Kind == KindGroup:
+		// If its draft is left, the group is someone else's work.
+		_, err := b.Groups().Find(ctx, backend.Key{Name: draftName(c.Name)})
+		if isNotFound(err) {
+			return present, nil
+		}
+		return overtaken, err
+	default:
+		return presenceOfFields(c, record.values), nil
+	}
+}
+
+// presenceWithout is for when the record, or one that it hangs on, is not found by its name.
+func (r *simulator) presenceWithout(ctx context.Context, b backend.Backend, c Change, notFound *rbac.NotFoundError) presence {
+	switch {
+	case c.Op == Add && c.Kind != KindMembership && c.Kind != KindAssignment:
+		return missing
+	case c.Op == Remove && r.isDeleted(ctx, b, c, notFound):
+		return present
+	default:
+		return overtaken
+	}
+}
+
+func presenceOfFields(c Change, values []value) presence {
+	found := present
+	for _, field := range c.Fields {
+		now := values[slices.IndexFunc(values, func(v value) bool { return v.key == field.Key })].text
+		switch {
+		case bytes.Equal(now, field.To):
+		case bytes.Equal(now, field.From):
+			return missing
+		default:
+			found = overtaken
+		}
+	}
+	return found
+}
+
+// storedRecord is a record as a site has it now.
+type storedRecord struct {
+	values []value
+	// id is that of a user or a group.
+	id int
+	// held is for a membership or an assignment, which has no values.
+	held bool
+}
+
+func readRecord(ctx context.Context, b backend.Backend, c Change) (storedRecord, error) {
+	key := backend.Key{Name: c.Name}
+	switch c.Kind {
+	case KindUser:
+		u, err := b.Users().Find(ctx, key)
+		user := rbac.User{IsStaff: u.IsStaff, IsActive: &u.IsActive, FirstName: u.FirstName, LastName: u.LastName, Email: u.Email}
+		return storedRecord{values: userValues(&user), id: u.ID}, err
+	case KindGroup:
+		group, err := b.Groups().Find(ctx, key)
+		return storedRecord{id: group.ID}, err
+	case KindRole:
+		role, err := b.Roles().Find(ctx, key)
+		description := *cmp.Or(role.Description, new(string))
+		return storedRecord{values: roleValues(&rbac.Role{Description: description, Permissions: role.Permissions})}, err
+	case KindObject:
+		object, err := b.Objects().Find(ctx, c.Name)
+		return storedRecord{values: objectValues(&object.Object)}, err
+	case KindMembership:
+		held, err := isMember(ctx, b, c.User, c.Group)
+		return storedRecord{held: held}, err
+	case KindAssignment:
+		held, err := isAssigned(ctx, b, c.assignment())
+		return storedRecord{held: held}, err
+	default:
+		policy, err := b.Policies().Find(ctx, key)
+		return storedRecord{values: policyValues(partsOf(policy))}, err
+	}
+}
+
+// isMember reads the user, since a policy can close a group's list of members even to a superuser.
+func isMember(ctx context.Context, b backend.Backend, username, group string) (bool, error) {
+	user, err := b.Users().Find(ctx, backend.Key{Name: username})
+	if err != nil {
+		return false, err
+	}
+	if slices.ContainsFunc(user.Groups, func(g backend.UserGroup) bool { return g.Name == group }) {
+		return true, nil
+	}
+	_, err = b.Groups().Find(ctx, backend.Key{Name: group})
+	return false, err
+}
+
+func isAssigned(ctx context.Context, b backend.Backend, a rbac.Assignment) (bool, error) {
+	filters := url.Values{"role": {a.Role}, "content_object": {cmp.Or(a.Object, "null")}}
+	if a.Domain != "" {
+		filters.Set("domain", a.Domain)
+	}
+	held, err := b.Assignments(holderOf(a)).List(ctx, backend.Query{Filters: filters})
+	if err != nil {
+		return false, err
+	}
+	if slices.ContainsFunc(held.Rows, func(row backend.Assignment) bool {
+		return row.Role == a.Role && (row.Domain == nil) == (a.Domain == "")
+	}) {
+		return true, nil
+	}
+	_, err = b.Roles().Find(ctx, backend.Key{Name: a.Role})
+	return false, err
+}
