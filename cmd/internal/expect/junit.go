@@ -2,6 +2,7 @@ package expect
 
 import (
 	"encoding/xml"
+	"fmt"
 	"io"
 	"slices"
 
@@ -41,9 +42,11 @@ type junitProblem struct {
 }
 
 // WriteJUnit writes a suite for each file. An expectation that cannot be told counts as an error.
+// A name that repeats gets a number, since GitLab shows only the first case of each name.
 // explain gives the text of each problem.
 func WriteJUnit(w io.Writer, outcomes []Outcome, explain func(Outcome) string) error {
 	var report junitReport
+	taken := map[[2]string]bool{}
 	for _, outcome := range outcomes {
 		file := render.Safe(outcome.File)
 		at := slices.IndexFunc(report.Suites, func(s *junitSuite) bool { return s.Name == file })
@@ -52,6 +55,10 @@ func WriteJUnit(w io.Writer, outcomes []Outcome, explain func(Outcome) string) e
 		}
 		suite := report.Suites[at]
 		c := junitCase{Name: render.Safe(outcome.Name), Class: file, File: file, Line: outcome.Line}
+		for n := 2; taken[[2]string{file, c.Name}]; n++ {
+			c.Name = fmt.Sprintf("%s (%d)", render.Safe(outcome.Name), n)
+		}
+		taken[[2]string{file, c.Name}] = true
 		switch outcome.Status {
 		case Failed:
 			c.Failure = &junitProblem{"the answer is not the expected one", explain(outcome)}
