@@ -44,6 +44,8 @@ type desk struct {
 	failing string
 	// refuse, when set, gives the status with which the proxy answers a write, or zero to pass it on.
 	refuse func(*http.Request) int
+	// gateway, when set, handles each write, which it gets with its number.
+	gateway func(number int, w http.ResponseWriter, r *http.Request, pulp http.Handler)
 }
 
 func newDesk(t *testing.T, state *rbac.State) *desk {
@@ -64,8 +66,11 @@ func newDesk(t *testing.T, state *rbac.State) *desk {
 		if isWrite && d.refuse != nil {
 			status = d.refuse(r)
 		}
+		gateway, number := d.gateway, d.writes
 		d.mu.Unlock()
 		switch {
+		case isWrite && gateway != nil:
+			gateway(number, w, r, pass)
 		case status != 0:
 			w.WriteHeader(status)
 		case fails:
@@ -110,12 +115,19 @@ func (d *desk) noWrites() {
 	}
 }
 
+// command prepares a line of words.
+func (d *desk) command(line string) *exec.Cmd {
+	cmd := exec.Command(frame.Program, strings.Fields(line)...)
+	cmd.Dir, cmd.Env = d.dir, append([]string{"HOME=" + d.dir}, d.env...)
+	return cmd
+}
+
 // run runs a line of words, which must end with that code and say each of the texts on stderr. It returns stdout.
 func (d *desk) run(code int, line string, says ...string) string {
 	d.t.Helper()
 	var stdout, stderr bytes.Buffer
-	cmd := exec.Command(frame.Program, strings.Fields(line)...)
-	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = d.dir, append([]string{"HOME=" + d.dir}, d.env...), &stdout, &stderr
+	cmd := d.command(line)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	err := cmd.Run()
 	if cmd.ProcessState.ExitCode() != code || slices.ContainsFunc(says, func(text string) bool { return !strings.Contains(stderr.String(), text) }) {
 		d.t.Fatalf("%s: %v, want exit code %d and %q\n%s%s", line, err, code, says, &stdout, &stderr)
