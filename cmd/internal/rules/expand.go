@@ -114,6 +114,7 @@ func (e *expansion) run(ctx context.Context, caller string) error {
 	}
 	e.setAssignments(caller)
 	e.settleDerivedRoles()
+	e.warnOfEmptyLists()
 	warnOfUnmatched(e, "user", e.manages.users, e.now.Users, e.State.Users, func(u *rbac.User) string { return u.Username })
 	warnOfUnmatched(e, "group", e.manages.groups, e.now.Groups, e.State.Groups, func(g *rbac.Group) string { return g.Name })
 	warnOfUnmatched(e, "role", e.manages.roles, e.now.Roles, e.State.Roles, roleName)

@@ -48,6 +48,8 @@ type File struct {
 	grants   []grant
 	guards   []guard
 	policies []policy
+	// idleGrants are the entries of "grants" that have an empty list under "for".
+	idleGrants []*template
 }
 
 // managed are the patterns under "manages".

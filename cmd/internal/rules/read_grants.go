@@ -44,6 +44,9 @@ func (f *File) readGrants(list *yaml.Node) error {
 		if filledBytes += t.filledBytes(); filledBytes > maxFilledBytes {
 			return word{node: node}.faultf(`with the values of "for" filled in, the grants up to here are longer than the limit of %d MiB; split the file`, maxFilledBytes>>20)
 		}
+		if slices.ContainsFunc(t.variables, variable.isEmpty) {
+			f.idleGrants = append(f.idleGrants, t)
+		}
 		if f.grants, err = t.repeat(f.grants, values{}, nil); err != nil {
 			return err
 		}

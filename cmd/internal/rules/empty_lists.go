@@ -1,0 +1,72 @@
+package rules
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"pulp-rbac/cmd/internal/render"
+)
+
+// mostHoldersNamed is how many users and groups a warning names.
+const mostHoldersNamed = 10
+
+func (v variable) isEmpty() bool { return len(v.values) == 0 }
+
+// warnOfEmptyLists is for the grants that an empty list under "for" turns off. Such a grant names nobody, so the file
+// stops managing its holders, and emptying the list takes nothing from them.
+func (e *expansion) warnOfEmptyLists() {
+	for _, t := range e.idleGrants {
+		empty := t.variables[slices.IndexFunc(t.variables, variable.isEmpty)]
+		message := fmt.Sprintf(`the list %q under "for" is empty, so this grant gives nothing`, empty.name)
+		if holders := e.unmanagedHolders(t); len(holders) > 0 {
+			message += `; it takes nothing from ` + render.List(holders) + `, who keep their roles unless you put them under "manages"`
+		}
+		e.warn(Warning{t.line, message})
+	}
+}
+
+// unmanagedHolders returns those who have a role, whom the grant could name, and whom the file does not manage.
+func (e *expansion) unmanagedHolders(t *template) []string {
+	users, groups := anyOf(t.users), anyOf(t.groups)
+	seen, found := map[[2]string]bool{}, map[string]bool{}
+	for i := range e.now.Assignments {
+		a := &e.now.Assignments[i]
+		holder := [2]string{a.User, a.Group}
+		if seen[holder] {
+			continue
+		}
+		seen[holder] = true
+		switch {
+		case e.managesHolder(a):
+		case a.Group != "" && groups(a.Group):
+			found["group "+a.Group] = true
+		case a.User != "" && users(a.User):
+			found["user "+a.User] = true
+		}
+	}
+	holders := slices.Sorted(maps.Keys(found))
+	if more := len(holders) - mostHoldersNamed; more > 1 {
+		holders = append(holders[:mostHoldersNamed], fmt.Sprintf("%d more", more))
+	}
+	return holders
+}
+
+// anyOf returns a test for the names that the words could be, if their placeholders could have any value.
+func anyOf(words []word) func(name string) bool {
+	var forms []*regexp.Regexp
+	for _, w := range words {
+		parts := placeholder().Split(w.text, -1)
+		for i, part := range parts {
+			parts[i] = regexp.QuoteMeta(part)
+		}
+		if form, err := regexp.Compile(`(?s)^` + strings.Join(parts, ".+") + `$`); err == nil { // It fails only for a word too long to be a name.
+			forms = append(forms, form)
+		}
+	}
+	return func(name string) bool {
+		return slices.ContainsFunc(forms, func(form *regexp.Regexp) bool { return form.MatchString(name) })
+	}
+}
