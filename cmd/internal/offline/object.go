@@ -23,25 +23,9 @@ func newObject(app *frame.App) *cobra.Command {
 		newObjectAdd(app), newObjectList(app), newObjectShow(app), newObjectRemove(app))
 }
 
-// onEveryObject is [onObjects] for work that takes all the objects of a name.
-func onEveryObject(ctx context.Context, app *frame.App, b backend.Backend, target names.Target, work bypattern.Work) (frame.Result, error) {
-	site, err := question.Reader(ctx, b)
-	if err != nil {
-		return frame.Result{}, err
-	}
-	if target.Type == "" {
-		return bypattern.Run(ctx, app, b, target.Name, work)
-	}
-	target.Domain = site.Domain
-	if match, err := site.Names.Find(target); err == nil && len(match.Objects) > 1 {
-		return bypattern.Run(ctx, app, b, target.String(), work)
-	}
-	return onObjects(ctx, app, b, []string{target.Type, target.Name}, work)
-}
-
 // onObjects does the work on what TYPE NAME, or a reference, stands for.
-// A NAME that several plugins have stands for the usual one's object, with a warning.
-func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []string, work bypattern.Work) (frame.Result, error) {
+// Unless every match is wanted, a NAME that several plugins have stands for the usual one's object, with a warning.
+func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []string, everyMatch bool, work bypattern.Work) (frame.Result, error) {
 	typ, name := words.Target(args)
 	if typ == "" {
 		return bypattern.Run(ctx, app, b, name, work)
@@ -52,6 +36,11 @@ func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []st
 	}
 	site.Warn = func(warning string) { app.Note("Warning: " + render.Safe(warning)) }
 	target := names.Target{Type: typ, Name: name, Domain: site.Domain}
+	if everyMatch {
+		if match, err := site.Names.Find(target); err == nil && len(match.Objects) > 1 {
+			return bypattern.Run(ctx, app, b, target.String(), work)
+		}
+	}
 	_, ref, asTyped := site.Locate(typ, name, site.Domain)
 	if asTyped == nil && !target.HasWildcard() {
 		return work.One(ref)
@@ -87,14 +76,13 @@ On a server, content and tasks are listed only when TYPE asks for them.`,
 		Args:              cobra.MaximumNArgs(2),
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			typ, name := words.Target(args)
-			if name == "" {
+			if _, name := words.Target(args); name == "" {
 				return objectList(ctx, app, b, args, query)
 			}
 			if query.Name != "" {
 				return frame.Result{}, frame.Usagef("give a name or a pattern, or --name, not both")
 			}
-			return onEveryObject(ctx, app, b, names.Target{Type: typ, Name: name}, bypattern.Work{
+			return onObjects(ctx, app, b, args, true, bypattern.Work{
 				One: func(ref string) (frame.Result, error) {
 					object, err := b.Objects().Find(ctx, ref)
 					return objectTable(app, []backend.Object{object}), err
@@ -156,7 +144,7 @@ func newObjectShow(app *frame.App) *cobra.Command {
 		Args:              namesAnObject,
 		ValidArgsFunction: app.Complete(choices.TypeThenName),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			return onObjects(ctx, app, b, args, bypattern.Work{
+			return onObjects(ctx, app, b, args, false, bypattern.Work{
 				One: func(ref string) (frame.Result, error) {
 					object, err := b.Objects().Find(ctx, ref)
 					if err != nil {
@@ -191,7 +179,7 @@ distributions. On a server, use pulp-cli.`,
 			if err != nil {
 				return frame.Result{}, err
 			}
-			return onObjects(ctx, app, b, args, bypattern.Work{
+			return onObjects(ctx, app, b, args, false, bypattern.Work{
 				One: func(ref string) (frame.Result, error) { return frame.Result{}, b.Objects().Remove(ctx, ref) },
 				Many: func(matches bypattern.Matches) (res frame.Result, err error) {
 					if !matches.ByPattern {

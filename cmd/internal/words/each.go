@@ -44,6 +44,10 @@ func (r Reader) Each(p Phrase) ([]Phrase, names.Match, error) {
 	phrases := make([]Phrase, len(m.Objects))
 	for i, o := range m.Objects {
 		phrases[i] = Phrase{Action: p.Action, Type: cmp.Or(p.Type, typeText), Name: o.Ref().String(), Params: p.Params}
+		// A group is in no domain, but a request about it is.
+		if _, exact := names.ParsePattern(unfolded.Domain).Exact(); exact {
+			phrases[i].Domain = unfolded.Domain
+		}
 		if r.Catalog.Endpoint(o.Type) == nil {
 			phrases[i].Type = ""
 		}
@@ -53,9 +57,8 @@ func (r Reader) Each(p Phrase) ([]Phrase, names.Match, error) {
 
 // eachInBody is for a phrase such as "create publication --repository el9", where the repository settles the plugin.
 func (r Reader) eachInBody(p Phrase) ([]Phrase, names.Match, error) {
-	typ, err := names.ParseType(r.Catalog, p.Type)
-	if err != nil || typ.Endpoint == typ.Family || p.BodyObject() == "" {
-		return []Phrase{p}, names.Match{}, nil //nolint:nilerr // It is said when the phrase is asked.
+	if !r.MayBeShared(p) {
+		return []Phrase{p}, names.Match{}, nil
 	}
 	param := p.bodyParam()
 	text := *param.Value

@@ -81,7 +81,7 @@ func (r Reader) isReference(text string) bool {
 }
 
 // find returns the reference of the one object that a name stands for. Of several, that is the one of the usual type.
-// Base paths and patterns are left to [Reader.Each].
+// An empty domain is the default one. Base paths and patterns are left to [Reader.Each].
 func (r Reader) find(family, usual, name, domain string) (string, error) {
 	if r.isReference(name) {
 		return name, nil
@@ -92,7 +92,7 @@ func (r Reader) find(family, usual, name, domain string) (string, error) {
 		}
 		return rbac.NewRef(domain, usual, name).String(), nil
 	}
-	match, err := r.Names.Find(names.Target{Type: family, Name: name, Domain: domain})
+	match, err := r.Names.Find(names.Target{Type: family, Name: name, Domain: cmp.Or(domain, rbac.DefaultDomain)})
 	if err != nil {
 		return "", err
 	}
@@ -133,7 +133,7 @@ func (r Reader) Link(family, plugin, text, domain string) (string, error) {
 		return ref, err
 	}
 	// A name may hold a colon, so the text is read as a short reference only now.
-	match, notReference := r.Names.Find(names.Target{Name: text, Domain: domain})
+	match, notReference := r.Names.Find(names.Target{Name: text, Domain: cmp.Or(domain, rbac.DefaultDomain)})
 	if notReference != nil || match.ByPattern {
 		return "", err
 	}
