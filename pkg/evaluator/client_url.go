@@ -31,31 +31,48 @@ type ClientURL struct {
 	decide func(plugins.Visitor) outcome
 }
 
+// ClientURLs returns each kind of URL that the site's plugins serve outside the API, with its object left open.
+func ClientURLs(c *catalog.Catalog) (all []ClientURL) {
+	for _, u := range pluginURLs(c) {
+		all = append(all, newClientURL(&u))
+	}
+	return all
+}
+
+func pluginURLs(c *catalog.Catalog) (all []plugins.URL) {
+	for _, p := range plugins.All() {
+		if _, installed := c.Installed()[p.Name]; installed && p.URLs != nil {
+			all = append(all, p.URLs()...)
+		}
+	}
+	return all
+}
+
+func newClientURL(u *plugins.URL) ClientURL {
+	return ClientURL{Question: rbac.Question{Type: u.Type}, Actions: u.Actions, Path: u.Path, Deed: u.Deed, Note: u.Note, decide: u.Decide}
+}
+
 // FindClientURL looks a decoded path up among those of the site's plugins.
 func FindClientURL(c *catalog.Catalog, path string, query url.Values, domainsOn bool) (ClientURL, bool) {
-	for _, p := range plugins.All() {
-		if _, installed := c.Installed()[p.Name]; !installed || p.URLs == nil {
+	for _, u := range pluginURLs(c) {
+		domain, at, ok := u.Match(path, domainsOn)
+		if !ok {
 			continue
 		}
-		for _, u := range p.URLs() {
-			domain, at, ok := u.Match(path, domainsOn)
-			if !ok {
-				continue
-			}
-			found := ClientURL{Question: rbac.Question{Type: u.Type, Domain: domain}, Actions: u.Actions, Path: u.Path, Deed: u.Deed, Note: u.Note, decide: u.Decide}
-			switch u.By {
-			case plugins.ByBasePath:
-				found.BasePath = at
-			case plugins.ByName:
-				found.Name = at
-			case plugins.ByImagePath:
-				found.Question.Params.BasePath = at
-			}
-			if u.FromQuery != nil {
-				found.FromQuery = u.FromQuery(query, domainsOn)
-			}
-			return found, true
+		found := newClientURL(&u)
+		found.Question.Domain = domain
+		switch u.By {
+		case plugins.ByBasePath:
+			found.BasePath = at
+		case plugins.ByName:
+			found.Name = at
+		case plugins.ByImagePath:
+			found.Question.Params.BasePath = at
 		}
+		if u.FromQuery != nil {
+			found.FromQuery = u.FromQuery(query, domainsOn)
+		}
+		return found, true
 	}
 	return ClientURL{}, false
 }

@@ -17,6 +17,9 @@ func (r *run) attempt() outcome {
 	if r.route.service == plugins.ContentApp {
 		return r.download()
 	}
+	if r.route.service == plugins.Distributions {
+		return r.throughDistributions()
+	}
 	if r.endpoint.traits.SignsNobodyIn && r.subject.user != nil {
 		return r.attemptAnonymously()
 	}

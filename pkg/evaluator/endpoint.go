@@ -36,9 +36,11 @@ type endpoint struct {
 	inRegistry compiledPolicy
 	routes     []route
 	// named has the routes by each name that a question can give them.
-	named   map[string]*route
-	scoping scoping
-	hooks   hooks
+	named map[string]*route
+	// throughDistributions are the actions that the distributions of its objects decide.
+	throughDistributions []string
+	scoping              scoping
+	hooks                hooks
 }
 
 // compiledPolicy is a policy's statements, or what ends every request to it.
@@ -131,6 +133,7 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 			e.inRegistry.statements, e.inRegistry.fault = s.compileStatements(name, stored.Statements)
 		}
 	}
+	e.throughDistributions = actionsThroughDistributions(e.Endpoint)
 	e.addRoutes()
 }
 

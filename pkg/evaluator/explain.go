@@ -56,6 +56,8 @@ func (r *run) explain() Answer {
 	case r.route.service == plugins.ContentApp:
 		a.Trace.Access = ActionDownload
 		r.traceGuard(a.Trace, r.object.ContentGuard, map[string]bool{})
+	case r.route.service == plugins.Distributions: // Each distribution has a trace of its own.
+		a.Trace.Access = ActionDownload
 	case user != nil && !user.Active(): // No statement is looked at.
 	case r.route.service == plugins.RegistryAPI:
 		a.Trace.Access = "registry"

@@ -26,8 +26,12 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	switch {
 	case e == nil:
 		return Needs{Policies: []string{q.Type}}
+	case q.Action == ActionDownload && isDistribution(q.Type) && q.Params.BasePath != "":
+		return Needs{Policies: []string{typeRBACGuard}, Types: []string{q.Type}}
 	case q.Action == ActionDownload && isDistribution(q.Type):
 		return Needs{Policies: []string{typeRBACGuard}}
+	case IsThroughDistributions(c, q):
+		return needsThroughDistributions(c, e, q)
 	}
 	own := pluginNeeds(c, e, q)
 	needs := Needs{Hooks: hooksRunBy(c, e, q), Types: own.Types}
@@ -35,7 +39,8 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	if editsUser(e.Name, q.Action) {
 		needs.Policies = append(needs.Policies, typeLogin)
 	}
-	if q.Params.BasePath != "" && isDistribution(e.Name) && plugins.Saves(q.Action) { // Any plugin's may hold the path.
+	savesPath := isDistribution(e.Name) && plugins.Saves(q.Action)
+	if q.Params.BasePath != "" && (savesPath || plugins.IsClientAPI(e)) { // Any plugin's may hold the path.
 		needs.Types = append(needs.Types, "distributions")
 	}
 	for _, member := range e.Members {
@@ -56,6 +61,19 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 	}
 	slices.Sort(needs.Policies)
 	needs.Policies = slices.Compact(needs.Policies)
+	return needs
+}
+
+func needsThroughDistributions(c *catalog.Catalog, e *catalog.Endpoint, q rbac.Question) (needs Needs) {
+	if plugins.Named(e.Plugin).Registry != nil {
+		if q.Action == ActionDownload {
+			q.Action = actionPull
+		}
+		q.Type = plugins.UsualType(e.Plugin, "distributions")
+		needs = NeedsOf(c, q)
+	}
+	needs.Policies = append(needs.Policies, typeRBACGuard)
+	needs.Types = append(needs.Types, "distributions")
 	return needs
 }
 

@@ -64,8 +64,17 @@ func (r *run) resolve(s *Site, q *rbac.Question) (err error) {
 	if r.endpoint.Endpoint == nil {
 		return &rbac.CannotTellError{Reason: typ + " belongs to a plugin or a version of Pulp that this release does not know"}
 	}
-	if r.route = r.endpoint.route(q.Action); r.route == nil || r.route.service == plugins.ContentApp && typ == typeRBACGuard {
+	r.route = r.endpoint.route(q.Action)
+	if slices.Contains(r.endpoint.throughDistributions, q.Action) {
+		return r.resolveThroughDistributions(q)
+	}
+	if r.route == nil {
 		return r.noAction(q.Action)
+	}
+	if r.basePath != "" && r.object == nil && r.route.findsByPath(r.endpoint) {
+		if err := r.locateDistribution(q.Domain); err != nil {
+			return err
+		}
 	}
 	if r.route.service == plugins.RegistryAPI && r.basePath != "" && (r.object == nil || r.object.Type == typ) {
 		if err := r.locate(q.Domain); err != nil {

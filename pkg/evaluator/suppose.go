@@ -34,7 +34,9 @@ func (s *Site) WithObjects(objects []*rbac.Object) *Site {
 func (s *Site) Related(o *rbac.Object) []string {
 	var related []string
 	for _, link := range o.Links() {
-		related = append(related, *link.Ref)
+		if link.Ref != &o.Serves {
+			related = append(related, *link.Ref)
+		}
 	}
 	var linkingBack []*object
 	if own := s.objects.ByRef(o.Ref().String()); own != nil && SeenThrough(o.Type) == rbac.TypeTasks {

@@ -48,7 +48,7 @@ func (s *Site) RequestVariant(q rbac.Question, v Variant) (*Request, error) {
 		if get := guards.route(ActionDownload); request.object.ContentGuard != "" && !slices.Equal(get.statements, get.withMethod(&guards.compiledPolicy, method).statements) {
 			return nil, &rbac.CannotTellError{Reason: "the policy of " + typeRBACGuard + " tells " + method + " from GET, which we do not follow"}
 		}
-	case plugins.RegistryAPI: // A token's scope is the same for every method that reads.
+	case plugins.RegistryAPI, plugins.Distributions: // A token's scope is the same for every method that reads.
 	}
 	return request, nil
 }

@@ -17,7 +17,10 @@ import (
 // are equal, the same holds for what is [Site.Related] to them, and the caller has the same roles on all of those.
 func Traits(o *rbac.Object) []byte {
 	bare := *o
-	bare.ID, bare.Description, bare.BasePath = "", "", ""
+	bare.ID, bare.Description = "", ""
+	// These count only for a question that names a path or a repository, in place of the distribution.
+	bare.BasePath, bare.Serves = "", ""
+	bare.ServesNothing = false
 	bare.Repositories, bare.Guards = slices.Clone(o.Repositories), slices.Clone(o.Guards)
 	for _, link := range bare.Links() {
 		*link.Ref = "set"

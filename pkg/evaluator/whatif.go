@@ -55,6 +55,8 @@ func (r *run) policyBehind(denial outcome) string {
 		}
 	}
 	switch {
+	case r.route.service == plugins.Distributions:
+		return ""
 	case r.route.service == plugins.ContentApp:
 		return r.site.ifEditable(typeRBACGuard)
 	case denial == r.bodyFault, denial == r.viewRefusal(), r.subject.user != nil && !r.subject.user.Active():

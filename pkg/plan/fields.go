@@ -48,6 +48,7 @@ func objectValues(o *rbac.Object) []value {
 		valueOf("private", o.Private), valueOf("task_group", o.TaskGroup), valueOf("base_path", basePath),
 		valueOf("pull_through", o.PullThrough), valueOf("not_cached", o.NotCached), valueOf("autopublish", o.Autopublish),
 		valueOf("allow_uploads", o.TakesUploads()), valueOf("path_count", max(o.PathCount, 1)),
+		valueOf("serves", o.Serves),
 	}
 }
 

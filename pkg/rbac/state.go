@@ -147,6 +147,11 @@ type Object struct {
 	Description string `json:"description,omitempty"`
 	// Repository is what a publication was made from, or what a distribution serves.
 	Repository string `json:"repository,omitempty"`
+	// Serves is the repository whose publication or version a distribution serves. Policies do not see this link.
+	Serves string `json:"serves,omitempty"`
+	// ServesNothing says that a distribution has no repository, publication or version.
+	// Where a distribution has neither this nor a link, what it serves is not known.
+	ServesNothing bool `json:"serves_nothing,omitempty"`
 	// Repositories are those that hold a piece of content.
 	Repositories []string `json:"repositories,omitempty"`
 	// ContentGuard protects a distribution's downloads. On a domain, it is the default guard.
@@ -199,6 +204,9 @@ func (o *Object) DropDefaults() {
 	if o.PathCount == 1 {
 		o.PathCount = 0
 	}
+	if o.Repository != "" || o.Serves != "" {
+		o.ServesNothing = false
+	}
 }
 
 // Ref returns the reference that names the object.
@@ -220,6 +228,7 @@ func (o *Object) Links() []Link {
 		}
 	}
 	add("repository", "repositories", &o.Repository)
+	add("serves", "repositories", &o.Serves)
 	for i := range o.Repositories {
 		add("repositories", "repositories", &o.Repositories[i])
 	}

@@ -56,12 +56,18 @@ func Encode(state *rbac.State) ([]byte, error) {
 	return append(e.text[1:], '\n'), e.err
 }
 
+// formatFor returns the oldest format that has every key of the state.
 func formatFor(state *rbac.State) int {
-	if state.Authorization.IsDefault() && len(state.Shipped.Recordings) == 0 &&
-		!slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.LastLogin != "" }) {
+	hasServes := slices.ContainsFunc(state.Objects, func(o rbac.Object) bool { return o.Serves != "" || o.ServesNothing })
+	hasLastLogin := slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.LastLogin != "" })
+	switch {
+	case hasServes:
+		return 3
+	case hasLastLogin, !state.Authorization.IsDefault(), len(state.Shipped.Recordings) > 0:
+		return 2
+	default:
 		return Format
 	}
-	return newestFormat
 }
 
 func (e *encoder) shipped(s rbac.Shipped) {

@@ -18,9 +18,9 @@ import (
 const (
 	// Format is that of every state in memory, and of a file that needs no key of a later one.
 	Format = 1
-	// newestFormat adds "authorization", "recordings" and "last_login". A file gets it only if it has one of them,
-	// so that an older release asks for an upgrade instead of calling the key a mistake.
-	newestFormat = 2
+	// A file gets a later format only if it has one of that format's keys, so that an older release asks for
+	// an upgrade instead of calling the key a mistake. See formatFor.
+	newestFormat = 3
 )
 
 // longestMessage keeps a huge name from filling the terminal.
@@ -54,7 +54,7 @@ func parseText(raw []byte) (*rbac.State, error) {
 		return nil, errors.New(`the file is empty; the smallest state is {"format": 1}, and "pulp-rbac state init" writes one`)
 	}
 	state, fault := decode(text)
-	if fault == nil && state.Format == newestFormat {
+	if fault == nil && state.Format > Format && state.Format <= newestFormat {
 		state.Format = Format
 	}
 	if fault != nil || state.Format != Format {

@@ -242,6 +242,9 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err err
 		v.Answer = prepared.Answer(subject)
 		return v, nil
 	}
+	if evaluator.IsThroughDistributions(site.Catalog(), v.Question) {
+		return k.explainServed(ctx, v, prepared, subject)
+	}
 	usual := k.variant == evaluator.Variant{} // We know a client's other requests only around the usual one.
 	if v.Answer = prepared.Explain(subject); v.Verdict != rbac.Deny && (!usual || !audit.StopsClient(site, prepared, subject)) {
 		return v, nil

@@ -35,10 +35,7 @@ func findNamesakes(ctx context.Context, app *frame.App, b backend.Backend, args 
 	}
 	sentence, _ := question.ReadSentence(ctx, b, args, params)
 	all, _ := question.Namesakes(ctx, b, sentence)
-	asked := []string{v.Question.Object}
-	if sentence.Served != nil {
-		asked = append(asked, sentence.Served.Object)
-	}
+	asked := []string{v.Question.Object, sentence.Served}
 	for _, param := range v.Question.Params.AllObjects() {
 		asked = append(asked, *param.Value)
 	}

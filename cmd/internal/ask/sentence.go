@@ -2,14 +2,11 @@ package ask
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
-	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -40,60 +37,12 @@ func (k asker) answerWords(ctx context.Context, args []string, params rbac.Param
 
 // answerSentence gives the verdict on the words after the caller.
 func (k asker) answerSentence(ctx context.Context, caller rbac.Caller, s words.Sentence) (v Verdict, err error) {
-	if s.Served != nil {
-		return k.answerServed(ctx, caller, s)
+	if s.Served != "" {
+		return k.explain(ctx, words.AboutServed(caller, s.Action, s.Served))
 	}
 	err = question.AskInWords(ctx, k.backend, caller, s.Phrase, func(q rbac.Question) (err error) {
 		v, err = k.explain(ctx, q)
 		return err
 	})
-	return v, err
-}
-
-// answerServed is a yes if any distribution that serves the object allows it, and a no only if none that may serve it does.
-// The verdict is that of the distribution which settles it.
-func (k asker) answerServed(ctx context.Context, caller rbac.Caller, s words.Sentence) (Verdict, error) {
-	at := func(k asker, distribution string) (Verdict, error) {
-		one := words.Sentence{Phrase: s.Phrase}
-		one.Name = distribution
-		return k.answerSentence(ctx, caller, one)
-	}
-	brief := k
-	brief.verdictOnly = true
-	by, maybe := s.Served.Distinct()
-	with := map[rbac.Verdict][]string{}
-	var doubted []string
-	for i, distribution := range slices.Concat(by, maybe) {
-		if i >= len(by) && len(with[rbac.Allow]) > 0 {
-			break
-		}
-		v, err := at(brief, distribution)
-		switch {
-		case err != nil:
-			return v, err
-		case i < len(by):
-			with[v.Verdict] = append(with[v.Verdict], distribution)
-		case v.Verdict != rbac.Deny || len(by) == 0:
-			doubted = append(doubted, distribution)
-		}
-	}
-	if len(doubted) > 0 {
-		if len(by) == 0 {
-			doubted = s.Served.Maybe
-		}
-		ref, _ := rbac.ParseRef(s.Served.Object)
-		v := newVerdict(rbac.Question{User: caller, Action: s.Action, Type: ref.Type, Object: s.Served.Object})
-		var err error
-		v.Answer, err = evaluator.AnswerFor(&rbac.CannotTellError{Reason: s.Served.Doubt(doubted)})
-		return v, err
-	}
-	v, err := at(k, slices.Concat(with[rbac.Allow], with[rbac.Unknown], with[rbac.Deny])[0])
-	note := fmt.Sprintf("Clients reach %s through %s", words.Object(s.Served.Object), words.Distributions(s.Served.By))
-	if refusing := with[rbac.Deny]; v.Verdict == rbac.Deny && len(s.Served.By) > 1 {
-		note += ", and each refuses"
-	} else if v.Verdict != rbac.Deny && len(refusing) > 0 {
-		note += "; it is refused at " + words.Distributions(refusing)
-	}
-	v.ServedBy, v.served = s.Served.By, note+"."
 	return v, err
 }

@@ -47,7 +47,7 @@ action gets a list of its own. In JSON they are one list, and each entry has its
 			if err != nil {
 				return frame.Result{}, question.SuggestOrder(args, err)
 			}
-			if sentence.Served != nil {
+			if sentence.Served != "" {
 				return whoOnSentences(ctx, app, b, words.Namesake{Sentence: sentence})
 			}
 			site, requests, err := question.SiteAbout(ctx, app, b, sentence.Phrase)

@@ -22,14 +22,19 @@ func whoOnSentences(ctx context.Context, app *frame.App, b backend.Backend, sent
 		phrases []words.Phrase
 	)
 	for _, each := range sentences {
-		if each.Served == nil {
+		if each.Served == "" {
 			phrases = append(phrases, each.Phrase)
 			continue
 		}
-		if _, maybe := each.Served.Distinct(); len(maybe) > 0 {
-			all.Untold = &rbac.CannotTellError{Reason: each.Served.Doubt(maybe)}
+		request, err := site.Request(words.AboutServed(rbac.Anonymous, each.Action, each.Served))
+		if err != nil {
+			return frame.Result{}, err
 		}
-		for _, each.Name = range each.Served.By {
+		serving := site.Serving(request.Question().Object)
+		if len(serving.Maybe) > 0 {
+			all.Untold = &rbac.CannotTellError{Reason: serving.Doubt(each.Served)}
+		}
+		for _, each.Name = range serving.By {
 			phrases = append(phrases, each.Phrase)
 		}
 	}

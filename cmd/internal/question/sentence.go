@@ -12,6 +12,7 @@ import (
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -87,16 +88,15 @@ func sentenceReader(ctx context.Context, b backend.Backend) (words.Reader, error
 		}
 		return has(ctx, b.Roles(), "name", name)
 	}
-	reader.Lookup = func(ref string) (rbac.Object, error) {
-		found, err := b.Objects().Find(ctx, ref)
-		return found.Object, err
-	}
-	reader.Distributions = func(domain string) (all []rbac.Object, err error) {
-		found, err := b.Objects().List(ctx, backend.ObjectQuery{Type: "distributions", Domain: domain})
-		for _, each := range found {
-			all = append(all, each.Object)
+	reader.Distributions = func(ref string) ([]string, error) {
+		site, err := b.Facts(ctx, words.AboutServed(rbac.Anonymous, evaluator.ActionDownload, ref))
+		if errors.As(err, new(*rbac.CannotTellError)) { // The answer says so.
+			return nil, nil
 		}
-		return all, err
+		if err != nil {
+			return nil, err
+		}
+		return site.Serving(ref).By, nil
 	}
 	return reader, err
 }

@@ -35,10 +35,9 @@ type Reader struct {
 	Names *names.Resolver
 	// Warn, if set, is told when a name that several objects have is taken for one of them.
 	Warn func(warning string)
-	// HasRecord looks for a user or a role. Lookup returns one object, and Distributions those of a domain. Only a [Sentence] needs them.
+	// HasRecord looks for a user or a role, and Distributions for those of a repository or a guard. Only a [Sentence] needs them.
 	HasRecord     func(family, name string) (bool, error)
-	Lookup        func(reference string) (rbac.Object, error)
-	Distributions func(domain string) ([]rbac.Object, error)
+	Distributions func(reference string) ([]string, error)
 }
 
 // ReaderOf reads phrases about a site that knows all of its objects. The domain counts only when domains are on.

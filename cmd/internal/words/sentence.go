@@ -15,8 +15,8 @@ import (
 // verb there would change what a pattern in a rules file grants.
 type Sentence struct {
 	Phrase
-	// Served is set when the phrase is about the distributions of a repository or a guard. Its Name is then empty.
-	Served *Served
+	// Served is the reference of a repository or a guard, when the phrase is about its distributions. The Name is then empty.
+	Served string
 
 	// unsettled is the sentence as it was read, before its verb was given the meaning that one object has for it.
 	unsettled unsettled
@@ -98,7 +98,7 @@ func (r Reader) Namesakes(s Sentence) ([]Namesake, error) {
 	var all []Namesake
 	for i, phrase := range phrases {
 		one, err := r.settle(s.unsettled.verb, phrase, s.unsettled.typed)
-		if err == nil && one.Served == nil {
+		if err == nil && one.Served == "" {
 			_, err = r.Question(one.Phrase)
 		}
 		if err == nil {

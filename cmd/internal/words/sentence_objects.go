@@ -42,9 +42,8 @@ func (r Reader) settle(v verb, p Phrase, typed []string) (Sentence, error) {
 	}
 	one := readings[0]
 	if p.Action = one.action; one.served {
-		served, err := r.served(one.object)
 		p.Type, p.Name = "", ""
-		return Sentence{Phrase: p, Served: served}, err
+		return Sentence{Phrase: p, Served: one.object}, nil
 	}
 	if one.object != "" {
 		p.Type, p.Name = one.endpoint, one.object
@@ -199,14 +198,14 @@ func (r Reader) distinct(readings []reading) (kept []reading, err error) {
 	direct := slices.DeleteFunc(slices.Clone(readings), func(each reading) bool { return each.served })
 	for _, each := range readings {
 		if each.served && len(direct) > 0 {
-			served, err := r.distributionsOf(each.object)
+			served, err := r.Distributions(each.object)
 			if err != nil {
 				return nil, err
 			}
 			isNew := func(ref string) bool {
 				return !slices.ContainsFunc(direct, func(other reading) bool { return other.object == ref })
 			}
-			if !slices.ContainsFunc(served.By, isNew) && slices.ContainsFunc(direct, func(other reading) bool { return other.object != each.object }) {
+			if !slices.ContainsFunc(served, isNew) && slices.ContainsFunc(direct, func(other reading) bool { return other.object != each.object }) {
 				continue
 			}
 		}

@@ -13,7 +13,7 @@ func linksOf(typ string) []string {
 	own := plugins.TypeOf(typ).Facts
 	switch family, _, _ := strings.Cut(typ, "/"); {
 	case family == "distributions":
-		return append([]string{"repository", "content_guard", "base_path"}, own...)
+		return append([]string{"repository", "serves", "content_guard", "base_path"}, own...)
 	case family == "publications":
 		return append([]string{"repository"}, own...)
 	case family == "content":

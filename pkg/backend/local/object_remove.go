@@ -57,5 +57,14 @@ func (c objects) remove(state *rbac.State, object *rbac.Object) {
 		renameInAssignments(state, domainOf, object.Name, "")
 	}
 	state.Objects = without(state.Objects, objectAt(object.Ref()))
+	state.Objects = mapped(state.Objects, func(o rbac.Object) rbac.Object {
+		switch {
+		case o.Serves == ref:
+			o.ServesNothing = true
+		case o.Serves == object.Repository && strings.HasPrefix(object.Type, "publications/"):
+			o.Serves = "" // A state does not say whether this was the publication that it served.
+		}
+		return o
+	})
 	renameObject(state, ref, "")
 }

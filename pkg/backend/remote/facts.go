@@ -38,7 +38,7 @@ func (s *Server) Facts(ctx context.Context, q rbac.Question, also ...backend.Als
 		k := s.cache.Load()
 		state = status.blankState()
 		n := &inquiry{readCache: k, question: q, also: extra, site: status.catalog, state: state, found: k.objects.inventory()}
-		n.found.skipGuards = q.Action != evaluator.ActionDownload
+		n.found.skipServing = q.Action != evaluator.ActionDownload && !evaluator.IsThroughDistributions(status.catalog, q)
 		return n.run(ctx, status.DomainEnabled)
 	})
 	if err != nil {

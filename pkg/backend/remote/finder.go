@@ -91,8 +91,12 @@ func (f *finder) readFallback(ctx context.Context, s listKey, refusal error, fil
 func (f *finder) read(ctx context.Context, s listKey, filter ...string) ([]item, error) {
 	items, err := rowsOf[item](ctx, f.api, whole(s.typ, s.domain, append(filter, "fields", fieldsOf(s.typ))...))
 	for i := range items {
-		if err := items[i].settle(f.api, f.catalog()); err != nil {
+		it := &items[i]
+		if err := it.settle(f.api, f.catalog()); err != nil {
 			return nil, err
+		}
+		if it.servesNothing && it.typ != s.typ {
+			it.servesNothing, it.mayServe = false, true
 		}
 	}
 	return items, f.markBrokenPolicy(ctx, place{domain: s.domain, typ: s.typ}, err)

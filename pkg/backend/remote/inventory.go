@@ -20,8 +20,8 @@ const maxSingleReads = 8
 // inventory collects objects and those that they link to. It is safe for concurrent use.
 type inventory struct {
 	*finder
-	// skipGuards drops the links to content guards, which bear on downloads alone.
-	skipGuards bool
+	// skipServing drops the links that bear on downloads alone: to content guards, publications and versions.
+	skipServing bool
 
 	mu   sync.Mutex
 	have map[place]item
@@ -50,8 +50,9 @@ func (v *inventory) add(items ...item) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	for _, it := range items {
-		if v.skipGuards {
+		if v.skipServing {
 			it.ContentGuard, it.Guards = "", nil
+			it.Publication, it.serves = "", ""
 			if it.typ == typeComposite {
 				it.unread = nil
 			}
@@ -93,14 +94,13 @@ func (v *inventory) listInFull(ctx context.Context, s listKey) ([]item, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	var plain []item
 	for _, it := range items {
-		if familyShows(it.typ) {
-			plain = append(plain, it)
-		} else if !slices.Contains(types, it.typ) {
+		incomplete := !familyShows(it.typ) || it.mayServe && !v.skipServing
+		if incomplete && !slices.Contains(types, it.typ) {
 			types = append(types, it.typ)
 		}
 	}
+	plain := slices.DeleteFunc(slices.Clone(items), func(it item) bool { return slices.Contains(types, it.typ) })
 	lists, err := gather(ctx, types, func(ctx context.Context, typ string) ([]item, error) {
 		items, err := v.list(ctx, listKey{s.domain, typ, s.name})
 		if isMissing(err) {
@@ -187,12 +187,28 @@ func (v *inventory) follow(ctx context.Context) error {
 			for _, link := range object.Links() {
 				hrefs = append(hrefs, *link.Ref)
 			}
+			if it.Publication != "" {
+				hrefs = append(hrefs, it.Publication)
+			}
 		}
 		if err := v.fetch(ctx, hrefs); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// linkPublications links each distribution of a publication to that publication's repository. The publication itself
+// is not kept as a link, since most sites replace it daily. One that is gone or hidden leaves the link unknown.
+func (v *inventory) linkPublications() {
+	for at, it := range v.have {
+		if it.Publication == "" {
+			continue
+		}
+		publication, _ := v.lookup(it.Publication)
+		it.serves = publication.Repository
+		v.have[at] = it
+	}
 }
 
 // describe returns an object with references for links, and reports whether every link was collected.
@@ -222,6 +238,7 @@ func (v *inventory) describe(it item) (described backend.Object, linked bool) {
 // record writes what has been collected into a state, with these groups beside those among the objects.
 func (v *inventory) record(state *rbac.State, holders []holder) error {
 	v.linkCachedImages()
+	v.linkPublications()
 	// Objects that really share a name go by their ids.
 	for _, it := range duplicatesBy(v.items(), item.ref) {
 		it.Name = it.id

@@ -27,6 +27,7 @@ type item struct {
 	Description  string   `json:"description"`
 	Repository   string   `json:"repository"`
 	Version      string   `json:"repository_version"`
+	Publication  string   `json:"publication"`
 	ContentGuard string   `json:"content_guard"`
 	DefaultGuard string   `json:"default_content_guard"`
 	Guards       []string `json:"guards"`
@@ -49,6 +50,11 @@ type item struct {
 	cache string
 	// notCached marks one that is under a cache's path, and that no cache made.
 	notCached bool
+	// serves is the repository of a distribution's version or publication; see [inventory.linkPublications].
+	serves string
+	// servesNothing is set for a distribution that names nothing to serve. mayServe is set instead where only its
+	// family's endpoint was read, which shows no publication.
+	servesNothing, mayServe bool
 	// unread is why the type's own fields are missing: only its family's endpoint would show the object.
 	unread error
 }
@@ -93,7 +99,7 @@ func fieldsOf(typ string) string {
 		}
 		return "pulp_href,prn"
 	case "distributions":
-		fields = append(fields, "repository", "repository_version", "content_guard", "base_path")
+		fields = append(fields, "repository", "repository_version", "publication", "content_guard", "base_path")
 	case "publications":
 		fields = append(fields, "repository", "repository_version")
 	case "contentguards":
@@ -123,6 +129,10 @@ func (it *item) settle(c *client, known *catalog.Catalog) (err error) {
 	if it.Repository == "" && (familyOf(it.typ) == "publications" || plugins.TypeOf(it.typ).FollowsVersion) {
 		it.Repository = repositoryOf(it.Version)
 	}
+	if it.Repository == "" && plugins.ServesVersions(known.Endpoint(it.typ)) {
+		it.serves = repositoryOf(it.Version)
+		it.servesNothing = it.Version == "" && it.Publication == ""
+	}
 	return nil
 }
 
@@ -143,7 +153,7 @@ func (it item) servedAt() string { return cmp.Or(it.Labels[plugins.CachePathLabe
 func (it item) object() rbac.Object {
 	object := rbac.Object{
 		Type: it.typ, Name: it.Name, Domain: it.ref().Domain, ID: it.id, Description: it.Description,
-		Repository: it.Repository, Repositories: slices.Clone(it.holders),
+		Serves: it.serves, ServesNothing: it.servesNothing, Repository: it.Repository, Repositories: slices.Clone(it.holders),
 		ContentGuard: it.ContentGuard + it.DefaultGuard, Guards: slices.Clone(it.Guards),
 		Namespace: it.Namespace, Private: it.Private, TaskGroup: it.TaskGroup,
 		BasePath: it.servedAt(), PullThrough: it.cache, NotCached: it.notCached,

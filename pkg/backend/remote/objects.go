@@ -119,6 +119,7 @@ func (o objects) described(ctx context.Context, f *finder, items []item) ([]back
 		}
 	}
 	v.linkCachedImages()
+	v.linkPublications()
 	all := make([]backend.Object, len(items))
 	for i, it := range items {
 		all[i], _ = v.describe(it)

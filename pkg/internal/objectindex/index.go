@@ -3,6 +3,8 @@
 package objectindex
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -36,6 +38,8 @@ type Index struct {
 	byType        map[string][]*Object
 	distributions map[string][]*Object
 	tasks         map[string][]*Object
+	// serving has the distributions by the repository that they serve in any way, and by their guard.
+	serving map[string][]*Object
 
 	addressed sync.Once
 	byID      map[string][]*Object
@@ -72,21 +76,31 @@ func (x *Index) Named(domain, typ, name string) *Object {
 func (x *Index) link() {
 	x.linked.Do(func() {
 		x.byType, x.distributions, x.tasks = map[string][]*Object{}, map[string][]*Object{}, map[string][]*Object{}
+		x.serving = map[string][]*Object{}
 		for _, o := range x.byRef {
 			x.byType[o.Type] = append(x.byType[o.Type], o)
 		}
-		for _, objects := range x.byType {
-			slices.SortFunc(objects, byReference)
-			for _, o := range objects {
-				if o.Repository != "" && strings.HasPrefix(o.Type, "distributions/") {
-					x.distributions[o.Repository] = append(x.distributions[o.Repository], o)
-				}
-				if o.TaskGroup != "" {
-					x.tasks[o.TaskGroup] = append(x.tasks[o.TaskGroup], o)
-				}
+		for _, typ := range slices.Sorted(maps.Keys(x.byType)) {
+			slices.SortFunc(x.byType[typ], byReference)
+			for _, o := range x.byType[typ] {
+				x.addLinksOf(o)
 			}
 		}
 	})
+}
+
+func (x *Index) addLinksOf(o *Object) {
+	add := func(linking map[string][]*Object, ref string) {
+		if ref != "" {
+			linking[ref] = append(linking[ref], o)
+		}
+	}
+	add(x.tasks, o.TaskGroup)
+	if strings.HasPrefix(o.Type, "distributions/") {
+		add(x.distributions, o.Repository)
+		add(x.serving, cmp.Or(o.Serves, o.Repository))
+		add(x.serving, o.ContentGuard)
+	}
 }
 
 func byReference(a, b *Object) int { return strings.Compare(a.Reference, b.Reference) }
@@ -109,7 +123,13 @@ func (x *Index) Under(typ string) []*Object {
 	return all
 }
 
-// DistributionsOf returns those that serve a repository.
+// Serving returns the distributions that serve a repository, a publication of it or a version of it, or that a guard protects.
+func (x *Index) Serving(ref string) []*Object {
+	x.link()
+	return x.serving[ref]
+}
+
+// DistributionsOf returns those whose own field names a repository, which are the only ones that policies see.
 func (x *Index) DistributionsOf(repository *Object) []*Object {
 	x.link()
 	return x.distributions[repository.Reference]

@@ -89,6 +89,8 @@ const (
 	API Service = iota
 	ContentApp
 	RegistryAPI
+	// Distributions stands for whichever serves each distribution of a repository or a guard.
+	Distributions
 )
 
 // Param is the place of an object that a body can name, in the order of [rbac.Params.AllObjects].

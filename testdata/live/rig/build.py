@@ -133,6 +133,9 @@ def link(world: World, row: Model, spec: Json) -> None:
         if key in spec and has_field(type(row), column):
             setattr(row, column, world.find(spec[key]))
             type(row).objects.filter(pk=row.pk).update(**{column: getattr(row, column)})
+    if "serves" in spec:
+        version = world.find(spec["serves"]).versions.get(number=0)
+        type(row).objects.filter(pk=row.pk).update(repository_version=version)
     if "guards" in spec:
         row.guards.set(world.find(each) for each in spec["guards"])
     for repository in map(world.find, spec.get("repositories", [])):
