@@ -24,7 +24,7 @@ func AllOf(site *evaluator.Site, subject *evaluator.Subject) (allowed, undecided
 // AllBeyond returns what each user may do on a site and not on a baseline, which runs the same software, and what
 // cannot be told of that. For a user whom the baseline lacks, it is all that they may do.
 func AllBeyond(ctx context.Context, site, baseline *evaluator.Site) (allowed, undecided []Access, err error) {
-	result, err := accessdiff.Compare(ctx, baseline, site, false)
+	result, err := accessdiff.Compare(ctx, baseline, site, accessdiff.Options{})
 	if err != nil {
 		return nil, nil, err
 	}

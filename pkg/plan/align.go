@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -13,6 +12,12 @@ import (
 
 // forComparison returns the two states as they are compared.
 func forComparison(from, to *rbac.State) (_, _ *rbac.State) {
+	from, to, _ = withSharedFacts(aligned(from, to))
+	return from, to
+}
+
+// aligned returns the two states with one catalog where they can share it, and one name for each object.
+func aligned(from, to *rbac.State) (_, _ *rbac.State) {
 	from, to = withNamesFrom(withCatalogOf(from, to), to), withCatalogOf(to, from)
 	return withUnknownsFrom(from, to), withUnknownsFrom(to, from)
 }
@@ -47,11 +52,9 @@ func wholePolicies(state *rbac.State, shipped *catalog.Catalog) (all []rbac.Poli
 	return all
 }
 
-// withUnknownsFrom fills in what a state leaves unknown from the other state: the settings, and the objects of the
-// omitted types.
+// withUnknownsFrom fills in, from the other state, the objects of the types that a state omits.
 func withUnknownsFrom(state, other *rbac.State) *rbac.State {
 	next := *state
-	next.Settings = cmp.Or(state.Settings, other.Settings)
 	if len(state.Omitted)+len(other.Omitted) == 0 {
 		return &next
 	}

@@ -37,39 +37,64 @@ type Diff struct {
 	// From and To are the states as they were compared.
 	From, To *evaluator.Site
 	Changes  []Change
+	// Assumptions say what one state did not know, and was taken from the other.
+	Assumptions []string
 
 	access *accessdiff.Result
 }
 
 // Compare finds the changes, and their effect on every request of every user and of the anonymous caller:
-// on the objects that exist, on those still to come, and with whatever else a body can name.
+// on the objects that exist, on those still to come, and with whatever else a body can name. It also finds
+// the gains of callers who could come later, such as a member of a group that has none yet.
+//
+// What one state does not know and the other does is taken to be the same on both; see [Diff.Assumptions].
 func Compare(ctx context.Context, from, to *rbac.State) (*Diff, error) {
-	from, to = forComparison(from, to)
+	from, to, assumptions := withSharedFacts(aligned(from, to))
+	d, err := Effect(ctx, from, to)
+	if err == nil {
+		d.Assumptions = assumptions
+	}
+	return d, err
+}
+
+// CompareAsWritten is [Compare] with no assumptions, so each state gives the answers that it gives on its own.
+func CompareAsWritten(ctx context.Context, from, to *rbac.State) (*Diff, error) {
+	from, to = aligned(from, to)
 	return Effect(ctx, from, to)
 }
 
 // Effect is [Compare] for one reading of a site and an edit of it. An object that only one of
 // them has was made or deleted, even where they leave out others of its type.
 func Effect(ctx context.Context, from, to *rbac.State) (*Diff, error) {
+	return newDiff(ctx, from, to, accessdiff.Options{Thorough: true})
+}
+
+// compareStep is [Compare] for the states on the way through one push, where only today's users count.
+func compareStep(ctx context.Context, from, to *rbac.State) (*Diff, error) {
+	from, to = forComparison(from, to)
+	return newDiff(ctx, from, to, accessdiff.Options{})
+}
+
+func newDiff(ctx context.Context, from, to *rbac.State, options accessdiff.Options) (*Diff, error) {
 	d := &Diff{}
 	var work errgroup.Group
 	work.Go(func() (err error) { d.Changes, err = changesBetween(from, to); return err })
-	work.Go(func() error { return d.compareAccess(ctx, from, to) })
+	work.Go(func() error { return d.compareAccess(ctx, from, to, options) })
 	if err := work.Wait(); err != nil {
 		return nil, err
 	}
 	return d, nil
 }
 
-func (d *Diff) compareAccess(ctx context.Context, from, to *rbac.State) (err error) {
+func (d *Diff) compareAccess(ctx context.Context, from, to *rbac.State, options accessdiff.Options) (err error) {
 	var work errgroup.Group
 	work.Go(func() (err error) { d.From, err = evaluator.New(from); return err })
 	work.Go(func() (err error) { d.To, err = evaluator.New(to); return err })
 	if err := work.Wait(); err != nil {
 		return err
 	}
-	reinstalled := len(siteChanges(from, to, d.From.Catalog(), d.To.Catalog())) > 0 || !slices.Equal(set.Sorted(from.Domains), set.Sorted(to.Domains))
-	d.access, err = accessdiff.Compare(ctx, d.From, d.To, reinstalled)
+	options.Reinstalled = len(siteChanges(from, to, d.From.Catalog(), d.To.Catalog())) > 0 || !slices.Equal(set.Sorted(from.Domains), set.Sorted(to.Domains))
+	d.access, err = accessdiff.Compare(ctx, d.From, d.To, options)
 	return err
 }
 

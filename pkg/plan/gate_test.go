@@ -1,6 +1,7 @@
 package plan_test
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -9,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/worlds"
@@ -60,11 +62,9 @@ func checkEffect(t *testing.T, from, to *rbac.State) (*plan.Diff, *oracle) {
 			if delete(missing, q); q.Future {
 				continue
 			}
-			verdicts := [2]rbac.Verdict{rbac.Deny, rbac.Deny}
+			var verdicts [2]rbac.Verdict
 			for side, site := range want.sites {
-				if decision, err := site.Decide(q); err == nil {
-					verdicts[side] = decision.Verdict
-				}
+				verdicts[side] = verdictOfListed(site, q)
 			}
 			untold := shift >= plan.MaybeGained && verdicts[0] == verdicts[1] && (verdicts[0] == rbac.Unknown || want.sites[1].Catalog().Endpoint(q.Type).Action(q.Action) == nil)
 			if shiftBetween[verdicts] != shift && !untold {
@@ -131,6 +131,58 @@ func randomChange(seed uint64) (from, to *rbac.State, dice *rand.Rand) {
 	return from, to, dice
 }
 
+// verdictOfListed asks a question as a diff lists it: its caller may be one still to come, and its action may name a method.
+func verdictOfListed(site *evaluator.Site, q rbac.Question) rbac.Verdict {
+	subject, err := site.Subject(q.User)
+	if name := string(q.User); strings.HasPrefix(name, "group:") || strings.HasPrefix(name, "(new") {
+		subject, err = site.Imagine(userDescribed(site, name)), nil
+	}
+	if err != nil {
+		return rbac.Deny
+	}
+	var variant evaluator.Variant
+	if action, how, found := strings.Cut(strings.TrimSuffix(q.Action, ")"), " ("); found && strings.HasPrefix(how, "/") {
+		q.Action, variant.Path = action, how
+	} else if found {
+		q.Action, variant.Method = action, how
+	}
+	for _, u := range evaluator.ClientURLs(site.Catalog()) {
+		if u.Deed == q.Action {
+			return must(site.AnswerURL(u, subject)).Verdict
+		}
+	}
+	request, err := site.RequestVariant(q, variant)
+	switch {
+	case errors.As(err, new(*rbac.CannotTellError)):
+		return rbac.Unknown
+	case err != nil:
+		return rbac.Deny
+	default:
+		return request.Decide(subject).Verdict
+	}
+}
+
+func userDescribed(site *evaluator.Site, name string) rbac.User {
+	user := rbac.User{Username: rbac.NewName}
+	description := strings.NewReplacer("group:", "in ", "(new user ", "", ")", "").Replace(name)
+	for words := range strings.SplitSeq(description, " and ") {
+		user.IsStaff = user.IsStaff || words == "on the staff"
+		user.IsSuperuser = user.IsSuperuser || words == "made a superuser"
+		_, _ = fmt.Sscanf(words, "with the id %d", &user.ID)
+		_, _ = fmt.Sscanf(words, "named %s", &user.Username)
+		if words == "in every group" {
+			user.Groups = site.GroupNames()
+		} else if group, ok := strings.CutPrefix(words, "in "); ok {
+			user.Groups = append(user.Groups, group)
+		}
+	}
+	return user
+}
+
+func gainsToday(diff *plan.Diff) bool {
+	return slices.ContainsFunc(slices.Collect(diff.Questions(plan.Gained)), func(q rbac.Question) bool { return !q.Future })
+}
+
 func stops(diff *plan.Diff) bool { return diff.Count(plan.Gained)+diff.Count(plan.MaybeGained) > 0 }
 
 func TestTheGateMissesNoGainAndSeldomStopsAChangeThatHasNone(t *testing.T) {
@@ -150,6 +202,7 @@ func TestTheGateMissesNoGainAndSeldomStopsAChangeThatHasNone(t *testing.T) {
 					if gainsLater(t, diff, now, dice, 1); !stops(diff) {
 						t.Errorf("the gate passes %+v\nchanges: %+v", now.gains()[0], diff.Changes)
 					}
+				case gainsToday(diff): // It is of a caller or a form that this oracle does not ask, and checkEffect has confirmed it.
 				case gainsLater(t, diff, now, dice, len(now.callers)), stops(diff) && gainsOnSomeTry(t, diff, now, dice):
 					laterOnly.Add(1)
 				case len(diff.Changes) > 0:

@@ -96,7 +96,7 @@ func overlapExceeds(ctx context.Context, before, after *rbac.State) (bool, error
 		var diffs [2]*Diff
 		for i, state := range []*rbac.State{before, after} {
 			var err error
-			if diffs[i], err = Compare(ctx, state, &overlap); err != nil {
+			if diffs[i], err = compareStep(ctx, state, &overlap); err != nil {
 				return false, err
 			}
 		}

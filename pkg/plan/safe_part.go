@@ -18,7 +18,7 @@ func (s *safetyCheck) lockedOut(ctx context.Context, made []write, uncertain []S
 	if err != nil || worst == s.server {
 		return nil, err
 	}
-	diff, err := Compare(ctx, s.planned.From.State(), worst)
+	diff, err := compareStep(ctx, s.planned.From.State(), worst)
 	if err != nil {
 		return nil, err
 	}

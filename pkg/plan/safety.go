@@ -133,7 +133,7 @@ func (s *safetyCheck) isPlanned(q rbac.Question, listed questionSet, gives bool)
 // unplannedEffect words a gain that neither the old site nor the plan allows, or a loss of what both allow.
 // It is empty when there is neither.
 func (s *safetyCheck) unplannedEffect(ctx context.Context, before, after *rbac.State) (string, error) {
-	diff, err := Compare(ctx, before, after)
+	diff, err := compareStep(ctx, before, after)
 	if err != nil {
 		return "", err
 	}
@@ -144,7 +144,7 @@ func (s *safetyCheck) unplannedEffect(ctx context.Context, before, after *rbac.S
 		return "", nil
 	}
 	// Giving back what an earlier step took, or the reverse, only restores the old site.
-	soFar, err := Compare(ctx, s.planned.From.State(), before)
+	soFar, err := compareStep(ctx, s.planned.From.State(), before)
 	if err != nil {
 		return "", err
 	}

@@ -69,11 +69,20 @@ func stateDiff(ctx context.Context, app *frame.App, names []string, options stat
 	if err != nil {
 		return frame.Result{}, err
 	}
-	diff, err := plan.Compare(ctx, sides[0], sides[1])
+	compare := plan.Compare
+	// A push leaves alone what a file does not say, so only from the server is it safe to take that for unchanged.
+	if options.noNewAccess && names[0] != wordServer {
+		compare = plan.CompareAsWritten
+	}
+	diff, err := compare(ctx, sides[0], sides[1])
 	if err != nil {
 		return frame.Result{}, err
 	}
-	return options.result(plantext.Document{Diff: diff}, func(out *render.Stream) { plantext.Print(out, diff) }), nil
+	res := options.result(plantext.Document{Diff: diff}, func(out *render.Stream) { plantext.Print(out, diff) })
+	for _, assumption := range diff.Assumptions {
+		res.Notes = append(res.Notes, "Taken for granted: "+assumption+".")
+	}
+	return res, nil
 }
 
 func (o stateDiffOptions) result(document plantext.Document, printDifferences func(*render.Stream)) frame.Result {

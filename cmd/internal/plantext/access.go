@@ -2,10 +2,10 @@ package plantext
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -39,31 +39,25 @@ func PrintAccess(out *render.Stream, diff *plan.Diff, command string, whole bool
 	} else {
 		out.Linef("Nobody gains or loses access.")
 	}
-	printLaterGains(out, diff)
+	printInactive(out, diff)
 }
 
-// printLaterGains names those who get a role that nobody can use yet.
-func printLaterGains(out *render.Stream, diff *plan.Diff) {
-	groups, users := map[string]bool{}, map[string]bool{}
+// printInactive names the users who get a role that they cannot use yet.
+func printInactive(out *render.Stream, diff *plan.Diff) {
+	assigned := map[string]bool{}
 	for _, c := range diff.Changes {
 		if c.Kind == plan.KindAssignment && c.Op == plan.Add {
-			groups[c.Group], users[c.User] = true, true
+			assigned[c.User] = true
 		}
 	}
-	delete(groups, "")
 	var inactive []string
 	for _, user := range diff.To.State().Users {
-		if !user.Active() && users[user.Username] {
+		if !user.Active() && assigned[user.Username] {
 			inactive = append(inactive, user.Username)
 		}
-		for i := 0; user.Active() && i < len(user.Groups); i++ {
-			delete(groups, user.Groups[i])
-		}
 	}
-	if len(groups) > 0 {
-		out.Wrap("", 2, "Whoever joins a group with no active member gets its new roles: "+firstNames(slices.Sorted(maps.Keys(groups)))+".")
-	}
-	if slices.Sort(inactive); len(inactive) > 0 {
+	slices.Sort(inactive)
+	if len(inactive) > 0 {
 		out.Wrap("", 2, "An inactive user gets their new roles on being made active: "+firstNames(inactive)+".")
 	}
 }
@@ -148,7 +142,7 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut
 	var rest []string
 	for _, cohort := range cohorts[mostCohorts:] {
 		for _, caller := range cohort.Callers {
-			rest = append(rest, string(caller))
+			rest = append(rest, words.LaterCaller(caller))
 		}
 	}
 	out.Linef("  … and %s %s other things", firstNames(rest), map[bool]string{false: w.one, true: w.many}[len(rest) > 1])

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -69,9 +70,6 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	if callers[0] == rbac.Anonymous {
 		return "anyone who has not signed in", false
 	}
-	if len(callers) == 1 && callers[0] == rbac.NewName && !slices.Contains(p.users, rbac.NewName) {
-		return "any new user", false
-	}
 	among, groups, active := make(map[string]bool, len(callers)), map[string]bool{}, 0
 	for _, caller := range callers {
 		own, isActive := p.groups[string(caller)]
@@ -100,7 +98,9 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 			delete(unnamed, user)
 		}
 	}
-	parts = append(parts, slices.Sorted(maps.Keys(unnamed))...)
+	for _, name := range slices.Sorted(maps.Keys(unnamed)) {
+		parts = append(parts, words.LaterCaller(rbac.Caller(name)))
+	}
 	// An inactive user can be among them, since downloads treat one as anonymous.
 	switch allActive, others := active == len(among), len(p.users)-active; {
 	case allActive && len(parts) > 1 && others == 0:

@@ -112,6 +112,9 @@ func (r *reviewer) addSince(ctx context.Context, review *Review) error {
 	for _, reason := range sortedSet(slices.Concat(diff.Reasons(plan.MaybeGained), diff.Reasons(plan.MaybeLost))) {
 		review.Undecided = append(review.Undecided, Undecided{Reason: "for what has changed, " + reason})
 	}
+	for _, assumption := range diff.Assumptions {
+		review.NotSeen = append(review.NotSeen, "Taken for granted: "+assumption+".")
+	}
 	if r.HiddenSettings && !old.Authorization.IsDefault() {
 		review.NotSeen = append(review.NotSeen, "The earlier review knew settings that this one may not, so some of what has changed may be only that.")
 	}

@@ -161,10 +161,23 @@ func provisoOf(d audit.Detail, place Place) (proviso, keys string) {
 			proviso, keys = proviso+", "+clause, keys+key
 		}
 	}
-	namespace, _, _ := strings.Cut(cmp.Or(d.Body.BasePath, d.Body.Name), "/")
 	add(d.Body.Chunked, "chunked", "in chunks")
 	add(d.Body.Labels, "labels", "with labels")
-	add(namespace != "", "path", cmp.Or(map[string]string{rbac.OwnName: "under their own name", rbac.NewName: "under a new name"}[namespace], "under "+namespace))
+	add(d.Body.BasePath+d.Body.Name != "", "path", pathProviso(d.Body))
 	add(place.Kind == OneObject && d.Which == audit.SomeNew, "linked", "once something new links to it")
 	return proviso, keys
+}
+
+func pathProviso(body rbac.Params) string {
+	folder, isFolder := strings.CutSuffix(body.BasePath, "/"+rbac.NewName)
+	switch folder = cmp.Or(folder, body.Name); {
+	case folder == rbac.OwnName:
+		return "under their own name"
+	case folder == rbac.NewName:
+		return "under a new name"
+	case isFolder || body.Name != "":
+		return "under " + folder
+	default:
+		return "at the path " + folder
+	}
 }

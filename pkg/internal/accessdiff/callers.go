@@ -22,6 +22,13 @@ func (who *caller) exists(side int) bool {
 	return who.users[side] != nil || who.name == rbac.Anonymous && (side == after || !who.absentBefore)
 }
 
+func (who *caller) username() string {
+	if user := cmp.Or(who.users[after], who.users[before]); user != nil {
+		return user.Username
+	}
+	return ""
+}
+
 // callers returns the anonymous caller and the users of either side.
 func (c *comparison) callers() []caller {
 	admin := new(rbac.ImpliedAdmin())
@@ -42,8 +49,11 @@ func (c *comparison) callers() []caller {
 	return all
 }
 
-// differs reports whether anything of the caller's own may differ between the sides.
+// differs reports whether anything may differ for the caller between the sides.
 func (c *comparison) differs(who *caller) bool {
+	if c.reachesEveryone {
+		return true
+	}
 	from, to := who.users[before], who.users[after]
 	if from == nil || to == nil {
 		return from != to
@@ -187,7 +197,7 @@ func (c *comparison) heldBy(who *caller, holders [2][]*holder) []heldObject {
 			}
 		}
 	}
-	for _, o := range c.objects.namedLike[string(who.name)] {
+	for _, o := range c.objects.namedLike[who.username()] {
 		for _, r := range o.readers {
 			holdings = append(holdings, holding{reader: r})
 		}
@@ -248,14 +258,19 @@ func (c *comparison) holdersOf(who *caller) (holders [2][]*holder) {
 	return holders
 }
 
+// classify returns the caller's class, and the caller with their objects and no findings yet.
+func (c *comparison) classify(who *caller) (*callerClass, *person) {
+	holders := c.holdersOf(who)
+	return c.classOf(who, holders), &person{name: who.name, user: who.users[after], held: c.heldBy(who, holders)}
+}
+
 // examine returns what shifts for one caller. Callers of one class who have objects of the same classes share a search.
-func (c *comparison) examine(who caller) *person {
-	holders := c.holdersOf(&who)
-	class, p := c.classOf(&who, holders), &person{name: who.name, held: c.heldBy(&who, holders)}
-	key := p.profileKey()
+func (c *comparison) examine(who caller, forms *formList) *person {
+	class, p := c.classify(&who)
+	key := strconv.AppendBool(p.profileKey(), forms.unusual)
 	var known bool
 	if p.findings, known = class.profiles[string(key)]; !known {
-		p.findings = newSearch(c, class, p, c.subjects(&who)).run()
+		p.findings = newSearch(c, class, p, c.subjects(&who)).run(forms)
 		class.profiles[string(key)] = p.findings
 	}
 	return p

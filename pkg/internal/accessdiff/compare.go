@@ -8,6 +8,8 @@
 //   - callers.go sorts callers by what they hold everywhere, and each caller's objects by shape and by the roles on them;
 //   - candidates.go adds the objects that could still be made;
 //   - forms.go lists the kinds of request, and bodies.go all that their bodies can name;
+//   - indirect.go adds the paths and the repositories that lead to other objects than before;
+//   - later.go adds the callers who could still come;
 //   - search.go asks those combinations that a difference between the sites can reach;
 //   - unknown.go says what may move where the evaluator cannot tell;
 //   - person.go and result.go turn classes back into users and questions.
@@ -37,6 +39,8 @@ type comparison struct {
 	sites [2]*evaluator.Site
 	// reinstalled says that the sites run different software or settings, so that any verdict may differ.
 	reinstalled bool
+	// reachesEveryone says that something differs beside the callers' own records and roles.
+	reachesEveryone bool
 	// domains has "" for the default domain first, and newDomain last.
 	domains []string
 	// ambientChanged has the domains in which something differs that any request can read.
@@ -51,11 +55,19 @@ type comparison struct {
 	objectClasses map[string]*objectClass
 }
 
-// Compare returns every shift between two sites. Reinstalled says that their software or settings differ.
-func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*Result, error) {
-	c := newComparison([2]*evaluator.Site{from, to}, [2][]rbac.Assignment{from.State().Assignments, to.State().Assignments}, reinstalled)
-	everyone := reinstalled || c.objects.changed || c.policies.anyChanged() || c.grants.taskRolesChanged
-	callers := slices.DeleteFunc(c.callers(), func(who caller) bool { return !everyone && !c.differs(&who) })
+// Options say what is known of two sites, and how far to look.
+type Options struct {
+	// Reinstalled says that their software or settings differ.
+	Reinstalled bool
+	// Thorough also looks for gains of the callers who could come later, and on the requests that seldom differ from others.
+	Thorough bool
+}
+
+// Compare returns the shifts between two sites.
+func Compare(ctx context.Context, from, to *evaluator.Site, options Options) (*Result, error) {
+	c := newComparison([2]*evaluator.Site{from, to}, [2][]rbac.Assignment{from.State().Assignments, to.State().Assignments}, options.Reinstalled)
+	c.reachesEveryone = c.reinstalled || c.objects.changed || c.policies.anyChanged() || c.grants.taskRolesChanged
+	callers := slices.DeleteFunc(c.callers(), func(who caller) bool { return !c.differs(&who) })
 	// On a large site, looking up every assignment is a third of the work, so a second core starts on it from the other end.
 	var reading sync.WaitGroup
 	defer reading.Wait()
@@ -69,15 +81,18 @@ func Compare(ctx context.Context, from, to *evaluator.Site, reinstalled bool) (*
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		result.add(c.examine(who))
+		result.add(c.examine(who, &c.forms.usual))
 	}
-	// A policy can open something to users of a kind that the site does not have yet.
-	if (reinstalled || c.policies.anyChanged()) && result.Count(Gained)+result.Count(MaybeGained) == 0 {
-		user := &rbac.User{Username: rbac.NewName}
-		result.add(c.examine(caller{name: rbac.NewName, users: [2]*rbac.User{user, user}, imagined: true}).gainsOnly())
-	}
-	result.add(c.unstored(everyone))
+	result.add(c.unstored())
 	result.add(c.otherSettings())
+	if options.Thorough {
+		c.addGroups(result)
+	}
+	if options.Thorough && !result.gains() {
+		if err := c.addUnusualGains(ctx, result, callers); err != nil {
+			return nil, err
+		}
+	}
 	result.sort()
 	return result, nil
 }
@@ -95,7 +110,7 @@ func Allowed(site *evaluator.Site, subject *evaluator.Subject) *Result {
 	}
 	c := newComparison([2]*evaluator.Site{site, site}, [2][]rbac.Assignment{assignments, assignments}, false)
 	result := &Result{}
-	result.add(c.examine(who))
+	result.add(c.examine(who, &c.forms.usual))
 	return result
 }
 
@@ -112,6 +127,9 @@ func newComparison(sites [2]*evaluator.Site, assignments [2][]rbac.Assignment, r
 	c.policies.build(sites, &c.grants)
 	c.forms.build(c)
 	tables.Wait()
+	if c.objects.hasIndirect {
+		c.forms.addIndirect(c)
+	}
 	c.ambientChanged = map[string]bool{}
 	for _, domain := range c.domains {
 		c.ambientChanged[domain] = slices.ContainsFunc(c.objects.ambient(domain), func(o *object) bool { return o.shape.changed })

@@ -20,6 +20,8 @@ const (
 
 type shiftSet uint8
 
+const anyGain shiftSet = 1<<Gained | 1<<MaybeGained
+
 func (s shiftSet) has(shift Shift) bool { return s&(1<<shift) != 0 }
 
 // doubted turns each sure shift into its "maybe".

@@ -27,7 +27,9 @@ const (
 const (
 	optionChunked = "chunked"
 	optionLabels  = "labels"
-	optionPath    = "base_path"
+	// optionPath is some new path in a namespace, and optionExactPath one that a change of objects affects.
+	optionPath      = "base_path"
+	optionExactPath = "exact base_path"
 )
 
 // option is one way to fill a part of a body: a key, and the types of object that it can name.
@@ -60,11 +62,35 @@ type formKey struct {
 	place                    questions.Place
 }
 
+// formList is the forms that one search asks.
+type formList struct {
+	all []*form
+	// unusual forms are asked only when the usual ones show no gain.
+	unusual bool
+}
+
 type formTable struct {
-	all   []*form
+	usual formList
 	byKey map[formKey]*form
+	// others are the forms that are not direct. Each is prepared only when needed.
+	others []siteForm
 	// creators has the forms that can make an object of each type.
 	creators map[string][]*form
+}
+
+// siteForm is a form, and a side that has it.
+type siteForm struct {
+	questions.Form
+	site *evaluator.Site
+}
+
+func keyOf(f *questions.Form) formKey {
+	return formKey{f.Endpoint.Name, f.Action.Name, f.Target, f.Place}
+}
+
+// isUnusual reports whether a form seldom has an answer of its own: another method or URL, or moving a distribution to a freed path.
+func isUnusual(f *questions.Form) bool {
+	return f.Variant != evaluator.Variant{} || f.URL != nil || f.AtPath && f.Place != questions.Nowhere
 }
 
 func (t *formTable) build(c *comparison) {
@@ -74,16 +100,19 @@ func (t *formTable) build(c *comparison) {
 		sites = append(sites, c.sites[before])
 	}
 	for _, site := range sites {
-		for _, name := range site.Catalog().EndpointNames() {
-			for _, each := range questions.FormsOf(site, name) {
-				if key := (formKey{name, each.Action.Name, each.Target, each.Place}); t.byKey[key] == nil {
-					t.byKey[key] = c.newForm(site, each)
-					t.all = append(t.all, t.byKey[key])
+		for _, each := range questions.All(site) {
+			switch key := keyOf(&each); {
+			case isIndirect(&each) || isUnusual(&each):
+				if site == c.sites[after] { // They are searched for gains alone.
+					t.others = append(t.others, siteForm{each, site})
 				}
+			case t.byKey[key] == nil:
+				t.byKey[key] = c.newForm(site, each)
+				t.usual.all = append(t.usual.all, t.byKey[key])
 			}
 		}
 	}
-	for _, f := range t.all {
+	for _, f := range t.usual.all {
 		switch f.Place {
 		case questions.AsVersion:
 			f.usual, f.detour = t.byKey[formKey{f.Endpoint.Name, f.Action.Name, f.Target, questions.AsRepository}], 1
@@ -96,6 +125,45 @@ func (t *formTable) build(c *comparison) {
 			t.creators[typ] = append(t.creators[typ], f)
 		}
 	}
+}
+
+// addIndirect adds the usual forms about paths, and about the distributions of a repository or a guard.
+func (t *formTable) addIndirect(c *comparison) {
+	for _, each := range t.others {
+		if !isUnusual(&each.Form) {
+			t.usual.all = append(t.usual.all, t.prepare(c, each))
+		}
+	}
+}
+
+func (t *formTable) unusual(c *comparison) *formList {
+	list := &formList{unusual: true}
+	for _, each := range t.others {
+		if isUnusual(&each.Form) {
+			list.all = append(list.all, t.prepare(c, each))
+		}
+	}
+	return list
+}
+
+func (t *formTable) prepare(c *comparison, each siteForm) *form {
+	f := c.newForm(each.site, each.Form)
+	f.usual, f.options = f, [partCount][]*option{}
+	if f.AtPath {
+		f.usual = cmp.Or(t.byKey[keyOf(&f.Form)], f)
+		f.options[partPath] = []*option{{key: optionExactPath}}
+	}
+	// Other statements can apply to it than to the action's usual request.
+	f.changed = f.changed || slices.ContainsFunc(f.policies, func(name string) bool { return c.policies.changes[name].statements })
+	return f
+}
+
+// listedAction is the action's name, with how the request differs from the usual one.
+func (f *form) listedAction() string {
+	if variant := cmp.Or(f.Variant.Method, f.Variant.Path); variant != "" {
+		return f.Action.Name + " (" + variant + ")"
+	}
+	return f.Action.Name
 }
 
 func (c *comparison) newForm(site *evaluator.Site, plain questions.Form) *form {
@@ -115,6 +183,9 @@ func (c *comparison) newForm(site *evaluator.Site, plain questions.Form) *form {
 		}
 	}
 	f.changed = f.changed || c.reinstalled
+	if plain.URL != nil {
+		return f
+	}
 	f.addOptions(site.Catalog())
 	f.types = []string{f.Target}
 	for _, each := range slices.Concat(f.options[:]...) {

@@ -19,6 +19,10 @@ type object struct {
 	index   int32
 	hash    uint64
 	records [2]*rbac.Object
+	// note is what a verdict can read of it beside its traits.
+	note string
+	// standsFor is the repository or the guard of an entry that is about its distributions.
+	standsFor *object
 	// related are the objects that a verdict can read next, on each side.
 	related [2][]*object
 	// closure is the object itself, then all that a verdict about it can read on either side.
@@ -57,7 +61,9 @@ type objectTable struct {
 	// namedLike has the objects that are open to the user of the same name.
 	namedLike map[string][]*object
 	changed   bool
-	seed      maphash.Seed
+	// hasIndirect says that some entries are paths, or stand for an object's distributions.
+	hasIndirect bool
+	seed        maphash.Seed
 }
 
 func (t *objectTable) build(sites [2]*evaluator.Site) {
@@ -72,14 +78,12 @@ func (t *objectTable) build(sites [2]*evaluator.Site) {
 	for i := 0; i < len(t.all); i++ { // The list grows by the related objects that do not exist.
 		o := t.all[i]
 		for side, record := range o.records {
-			if record == nil {
-				continue
-			}
-			for _, ref := range sites[side].Related(record) {
-				o.related[side] = append(o.related[side], t.intern(ref))
+			if record != nil {
+				o.related[side] = t.internAll(sites[side].Related(record))
 			}
 		}
 	}
+	t.addIndirect(sites)
 	slices.SortFunc(t.all, func(a, b *object) int { return strings.Compare(a.ref, b.ref) })
 	for i, o := range t.all {
 		o.index = int32(i)
@@ -116,6 +120,13 @@ func (t *objectTable) intern(ref string) *object {
 	return o
 }
 
+func (t *objectTable) internAll(refs []string) (objects []*object) {
+	for _, ref := range refs {
+		objects = append(objects, t.intern(ref))
+	}
+	return objects
+}
+
 func traitsOf(objects []*object) [][2][]byte {
 	traits := make([][2][]byte, len(objects))
 	for i, o := range objects {
@@ -123,7 +134,11 @@ func traitsOf(objects []*object) [][2][]byte {
 			if side == after && reflect.DeepEqual(record, o.records[before]) {
 				traits[i][after] = traits[i][before]
 			} else if record != nil {
-				traits[i][side] = evaluator.Traits(record)
+				traits[i][side] = append(evaluator.Traits(record), o.note...)
+			}
+			// An update may name the distribution's own path, and no other's.
+			if side == after && record != nil && o.records[before] != nil && record.Path() != o.records[before].Path() {
+				traits[i][after] = append(traits[i][after], record.Path()...)
 			}
 		}
 	}

@@ -13,7 +13,9 @@ const mostExamples = 10
 
 // person is one caller's findings, with what turns their classes into objects.
 type person struct {
-	name     rbac.Caller
+	name rbac.Caller
+	// user is the record on the later side, if there is one.
+	user     *rbac.User
 	held     []heldObject
 	findings []finding
 	tallies  [MaybeLost + 1]tally
@@ -74,6 +76,8 @@ func (p *person) examples(f *finding, c *candidate) (records []*rbac.Object) {
 }
 
 func (o *object) record() *rbac.Object { return cmp.Or(o.records[after], o.records[before]) }
+
+func (p *person) gains() bool { return p.tallies[Gained].count+p.tallies[MaybeGained].count > 0 }
 
 func (p *person) gainsOnly() *person {
 	p.findings = slices.DeleteFunc(slices.Clone(p.findings), func(f finding) bool { return f.shift == Lost || f.shift == MaybeLost })
@@ -137,7 +141,8 @@ func (f *finding) listed(topic *object, named [partCount]*rbac.Object) rbac.Ques
 		return *f.untold
 	}
 	q := f.question(f.record(topic), named)
-	if q.Future = f.future(); topic == nil && q.Object != "" {
+	q.Action, q.Future = f.form.listedAction(), f.future()
+	if topic == nil && q.Object != "" {
 		q.Object, q.Domain = "", cmp.Or(f.topic.via, f.topic.domain)
 	}
 	return q
@@ -160,6 +165,7 @@ func (f *finding) detail(topic *object, named [partCount]*rbac.Object) Detail {
 	if d.Plain = d.Question; f.untold == nil {
 		plain := request{form: f.form, topic: f.topic}
 		d.Plain, d.Body = plain.question(f.record(topic), named), f.question(nil, named).Params
+		d.Plain.Action = d.Action
 	}
 	return d
 }

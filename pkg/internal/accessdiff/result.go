@@ -28,9 +28,15 @@ type tally struct {
 func (t tally) times(other tally) tally { return tally{t.count * other.count, t.sum * other.sum} }
 
 func (r *Result) add(p *person) {
-	if len(p.findings) == 0 {
-		return
+	if len(p.findings) > 0 {
+		r.people = append(r.people, r.counted(p))
 	}
+}
+
+func (r *Result) gains() bool { return slices.ContainsFunc(r.people, (*person).gains) }
+
+// counted fills in the person's tallies.
+func (r *Result) counted(p *person) *person {
 	if r.hashes == nil {
 		r.hashes, r.seed = map[*finding]uint64{}, maphash.MakeSeed()
 	}
@@ -46,7 +52,7 @@ func (r *Result) add(p *person) {
 		own := topics.times(r.tallyOfBodies(p, f))
 		p.tallies[f.shift] = tally{p.tallies[f.shift].count + own.count, p.tallies[f.shift].sum + own.sum}
 	}
-	r.people = append(r.people, p)
+	return p
 }
 
 func (p *person) tallyOf(class *objectClass) (t tally) {
@@ -85,7 +91,7 @@ func (r *Result) tallyOfBodies(p *person, f *finding) (t tally) {
 }
 
 func (r *Result) sort() {
-	slices.SortFunc(r.people, func(a, b *person) int { return cmp.Compare(a.name, b.name) })
+	slices.SortStableFunc(r.people, func(a, b *person) int { return cmp.Compare(a.name, b.name) })
 }
 
 // Count returns how many questions [Result.Questions] would yield.
@@ -212,7 +218,7 @@ func (c Cohort) Blocks() (blocks []Block) {
 		}
 		if !known && topic != nil {
 			for o := range p.members(f.class()) {
-				blocks[place].Objects = append(blocks[place].Objects, o.ref)
+				blocks[place].Objects = append(blocks[place].Objects, cmp.Or(o.standsFor, o).ref)
 			}
 		}
 		for _, named := range p.bodies(f) {

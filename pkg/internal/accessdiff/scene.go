@@ -148,6 +148,8 @@ func (r *request) question(topic *rbac.Object, named [partCount]*rbac.Object) rb
 			q.Params.Chunked = true
 		case part.key == optionLabels:
 			q.Params.Labels = true
+		case part.key == optionExactPath:
+			q.Params.BasePath = named[i].Name
 		case part.key == optionPath && r.form.Endpoint.Name == named[i].Type:
 			q.Params.Name = named[i].Name
 		case part.key == optionPath:

@@ -104,13 +104,19 @@ func newSearch(c *comparison, class *callerClass, p *person, subjects [2]*evalua
 	return s
 }
 
-func (s *search) run() []finding {
-	for _, f := range s.forms.all {
-		if s.reaches(f) {
+func (s *search) run(forms *formList) []finding {
+	for _, f := range forms.all {
+		switch {
+		case isIndirect(&f.Form):
+			s.askIndirect(f)
+		case s.reaches(f):
 			for _, topic := range s.topics(f) {
 				s.ask(f, topic)
 			}
 		}
+	}
+	if forms.unusual {
+		return s.found.list()
 	}
 	return append(s.found.list(), s.unknownEndpoints()...)
 }
@@ -232,7 +238,11 @@ func (sc *scene) decide(r *request, explain bool) (verdict rbac.Verdict, reason 
 	if sc.missing {
 		return rbac.Deny, "", false
 	}
-	asked, err := sc.site.Request(r.question(sc.topic, sc.named))
+	if u := r.form.URL; u != nil {
+		answer, _ := sc.site.AnswerURL(*u, sc.subject) // It fails only on a side that lacks the plugin.
+		return cmp.Or(answer.Verdict, rbac.Deny), answer.Reason, false
+	}
+	asked, err := sc.site.RequestVariant(r.question(sc.topic, sc.named), r.form.Variant)
 	if unknown, ok := errors.AsType[*rbac.CannotTellError](err); ok {
 		return rbac.Unknown, unknown.Reason, true
 	} else if err != nil {

@@ -9,9 +9,9 @@ import (
 
 // unstored returns what may shift for the callers who are no users. Their roles come from the settings, so
 // assignments do not reach them, but a role's permissions do, and so does whatever reaches everyone.
-func (c *comparison) unstored(everyone bool) *person {
+func (c *comparison) unstored() *person {
 	p := &person{name: rbac.Unstored}
-	if !everyone && maps.Equal(c.grants.roles[before], c.grants.roles[after]) {
+	if !c.reachesEveryone && maps.Equal(c.grants.roles[before], c.grants.roles[after]) {
 		return p
 	}
 	for _, each := range []struct {

@@ -1,4 +1,5 @@
-// Package questions lists the kinds of question that can be asked about a site, with the objects left open.
+// Package questions lists every kind of question that can be asked about a site, with the objects left open. The list
+// is made from the evaluator's own routes and URLs, so whatever sums up all answers gets a new kind with no more code.
 package questions
 
 import (
@@ -27,6 +28,8 @@ const (
 	AsVersion
 	// AsShown is for an object that a list may show.
 	AsShown
+	// ThroughDistributions is for a repository or a guard whose distributions a client uses.
+	ThroughDistributions
 )
 
 // Form is a question with its object left open.
@@ -38,16 +41,24 @@ type Form struct {
 	Target string
 	// Params are the keys of the further objects that the body can name.
 	Params []string
+	// AtPath says that the question also gives a base path. With Nowhere, the path may stand for a distribution.
+	AtPath bool
+	// Variant is how the request differs from the action's usual one.
+	Variant evaluator.Variant
+	// URL is set for a request that is none of a policy's actions. Action then has only its words.
+	URL *evaluator.ClientURL
 }
 
 // Plain reports whether the form is the usual way to ask. The others seldom have another answer.
-func (f *Form) Plain() bool { return f.Place < AsVersion }
+func (f *Form) Plain() bool {
+	return f.Place < AsVersion && !f.AtPath && f.Variant == evaluator.Variant{} && f.URL == nil
+}
 
 // About returns the question about one object, with no user.
 func (f *Form) About(ref string) rbac.Question {
 	q := rbac.Question{Action: f.Action.Name, Type: f.Endpoint.Name}
 	switch f.Place {
-	case InURL:
+	case InURL, ThroughDistributions:
 		q.Object = ref
 	case AsRepository:
 		q.Params.Repository = ref
@@ -61,7 +72,7 @@ func (f *Form) About(ref string) rbac.Question {
 	return q
 }
 
-// FormsOf returns the forms of each action of an endpoint, sorted by action.
+// FormsOf returns the forms that name an endpoint's action and its objects directly, sorted by action. [All] has the rest.
 func FormsOf(site *evaluator.Site, endpoint string) []Form {
 	var forms []Form
 	for _, action := range site.Actions(endpoint) {
