@@ -10,7 +10,13 @@ import (
 
 // writeJSON has the keys of "state diff", and then those of rules.
 func (p *proposal) writeJSON(out *render.Stream) error {
-	return plantext.Document{Diff: p.preview.Diff}.WriteWith(out,
+	diff := *p.access()
+	diff.Changes = p.changes()
+	document := plantext.Document{Diff: &diff}
+	if p.base != nil {
+		document.More = []plantext.List{plantext.ListOf("base_changes", p.base.Diff.Changes), plantext.ListOf("base_notes", p.baseNotes())}
+	}
+	return document.WriteWith(out,
 		plantext.ListOf("grants", p.sortChanges().granted), plantext.ListOf("spared", p.wanted.Spared),
 		plantext.ListOf("warnings", p.wanted.Warnings), plantext.ListOf("findings", p.findings),
 		plantext.ListOf("tests", p.tests), plantext.ListOf("impossible", p.preview.Impossible))
@@ -30,8 +36,8 @@ func (p *proposal) writeMarkdown(out *render.Stream) error {
 		out.Printf("\n**It cannot be applied, because %s.**\n", refusal)
 	}
 	sections := p.sections()
-	if len(p.changes()) > 0 {
-		access := func(out *render.Stream) { plantext.PrintAccess(out, p.preview.Diff, "rules plan", true) }
+	if p.hasEffect() || p.base != nil {
+		access := func(out *render.Stream) { p.printAccess(out, true) }
 		sections = append([]section{{title: "Who gains and loses", print: access}}, sections...)
 	}
 	for _, s := range sections {

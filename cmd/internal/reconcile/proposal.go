@@ -26,6 +26,9 @@ type proposal struct {
 	tests   []expect.Outcome
 	// findings are those that the file brings to policies.
 	findings []lint.Finding
+	// base compares the file with the earlier one at basePath. It may be nil.
+	base     *rules.Comparison
+	basePath string
 	// verbose lists all that the text otherwise only counts.
 	verbose bool
 }
@@ -34,6 +37,9 @@ type proposal struct {
 type request struct {
 	file            *rules.File
 	noLint, verbose bool
+	// base is an earlier version of the file, or nil.
+	base     *rules.File
+	basePath string
 }
 
 // readRequest takes the first -v for the plan, so that only a second one logs each request to a server.
@@ -64,6 +70,12 @@ func (req request) propose(ctx context.Context, app *frame.App, b backend.Backen
 	}
 	if p.preview, err = plan.Preview(ctx, site, p.wanted.State, p.options); err != nil {
 		return nil, err
+	}
+	if req.base != nil {
+		p.basePath = req.basePath
+		if p.base, err = req.file.Compare(ctx, req.base, site, info.Caller); err != nil {
+			return nil, err
+		}
 	}
 	diff := p.preview.Diff
 	app.WarnOfIgnored(diff)

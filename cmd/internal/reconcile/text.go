@@ -31,8 +31,8 @@ type section struct {
 }
 
 func (p *proposal) printText(out *render.Stream) {
-	if len(p.changes()) > 0 {
-		plantext.PrintAccess(out, p.preview.Diff, "rules plan", p.verbose)
+	if p.hasEffect() || p.base != nil {
+		p.printAccess(out, p.verbose)
 		out.Linef("")
 	}
 	for _, s := range p.sections() {
@@ -85,6 +85,9 @@ func (p *proposal) summary() string {
 	counts := map[plan.Op]int{}
 	for _, c := range p.changes() {
 		counts[c.Op]++
+	}
+	if len(counts) == 0 && p.hasEffect() {
+		return "Nothing to do today, but the file does not mean the same as its base."
 	}
 	if len(counts) == 0 {
 		return "Nothing to do."

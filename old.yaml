@@ -1,0 +1,2 @@
+format: 1
+manages: {users: ["ci-*"], groups: ["t*"], roles: ["x*"]}
