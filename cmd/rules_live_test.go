@@ -269,6 +269,8 @@ func TestLiveRulesPipelineStaysGreenOnABusySite(t *testing.T) {
 	const rounds = 10
 	plan, apply := documentedPipeline(t)
 	s := newTeamSite(t, false)
+	s.during("git init -q && git add access.yaml && git -c user.name=test -c user.email=test@example.com commit -qm rules", func() {})
+	s.env = append(s.env, "CI_MERGE_REQUEST_DIFF_BASE_SHA=HEAD")
 	blueMembers, published := s.server.Href("groups:team-blue")+"users/", s.repository("red-el9")
 	lateRed := s.createRepository("red-first")
 	for round := range rounds {

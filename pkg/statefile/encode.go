@@ -61,7 +61,7 @@ func formatFor(state *rbac.State) int {
 	hasServes := slices.ContainsFunc(state.Objects, func(o rbac.Object) bool { return o.Serves != "" || o.ServesNothing })
 	hasLastLogin := slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.LastLogin != "" })
 	switch {
-	case hasServes:
+	case hasServes, len(state.Authorization.Other) > 0:
 		return 3
 	case hasLastLogin, !state.Authorization.IsDefault(), len(state.Shipped.Recordings) > 0:
 		return 2

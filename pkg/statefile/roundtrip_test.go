@@ -63,15 +63,17 @@ func TestTheSampleOfFormat1IsWrittenBackByteForByte(t *testing.T) {
 	}
 }
 
-func TestAFileIsOfFormat2OnlyWhileItNeedsTo(t *testing.T) {
-	text := sampleOf(t, "2")
-	state := parse(t, string(text))
-	if got, err := statefile.Encode(state); err != nil || !bytes.Equal(got, text) {
-		t.Fatalf("%v\n%s", err, cmp.Diff(string(text), string(got)))
-	}
-	got, err := statefile.Encode(&rbac.State{Format: state.Format, Groups: state.Groups})
-	if err != nil || !bytes.Contains(got, []byte(`"format": 1,`)) {
-		t.Errorf("with no later key it wrote %s (error: %v)", got, err)
+func TestAFileIsOfALaterFormatOnlyWhileItNeedsTo(t *testing.T) {
+	for _, format := range []string{"2", "3"} {
+		text := sampleOf(t, format)
+		state := parse(t, string(text))
+		if got, err := statefile.Encode(state); err != nil || !bytes.Equal(got, text) {
+			t.Fatalf("%v\n%s", err, cmp.Diff(string(text), string(got)))
+		}
+		got, err := statefile.Encode(&rbac.State{Format: state.Format, Groups: state.Groups})
+		if err != nil || !bytes.Contains(got, []byte(`"format": 1,`)) {
+			t.Errorf("with no later key it wrote %s (error: %v)", got, err)
+		}
 	}
 }
 

@@ -62,11 +62,12 @@ func TestTheSchemaAndTheSampleHaveEveryKey(t *testing.T) {
 	delete(schema.Definitions["assignment"].Properties, "pulp_created") // It is kept in State.AssignedAt.
 
 	state, later := parse(t, string(sample(t))), parse(t, string(sampleOf(t, "2")))
+	third := parse(t, string(sampleOf(t, "3")))
 	for name, records := range map[string]any{
 		"state": []rbac.State{*state, *later}, "settings": []rbac.Settings{state.Settings}, "shipped": []rbac.Shipped{state.Shipped, later.Shipped},
-		"user": slices.Concat(state.Users, later.Users), "group": state.Groups, "role": state.Roles, "object": slices.Concat(state.Objects, parse(t, string(sampleOf(t, "3"))).Objects),
+		"user": slices.Concat(state.Users, later.Users), "group": state.Groups, "role": state.Roles, "object": slices.Concat(state.Objects, third.Objects),
 		"assignment": state.Assignments, "policy": state.Policies,
-		"authorization": []rbac.Authorization{later.Authorization}, "direct_permission": later.Authorization.DirectPermissions,
+		"authorization": []rbac.Authorization{later.Authorization, third.Authorization}, "direct_permission": later.Authorization.DirectPermissions,
 	} {
 		list := reflect.ValueOf(records)
 		var keys []string

@@ -66,7 +66,9 @@ func (s *search) addUser(d *drift, statements []rbac.Statement) {
 // statementsFor returns a policy's statements for the caller on each side. One who cannot sign in has none.
 func (s *search) statementsFor(policy string, action *catalog.Action) (statements [2][]rbac.Statement) {
 	for side, subject := range s.subjects {
-		if subject != nil && (subject.User() == nil || subject.User().Active()) {
+		// A sign-in class that we do not know may let an inactive user in.
+		mayAdmitInactive := len(s.sites[side].State().Authorization.Other) > 0
+		if subject != nil && (subject.User() == nil || subject.User().Active() || mayAdmitInactive) {
 			statements[side] = s.sites[side].Statements(policy, action, subject)
 		}
 	}
