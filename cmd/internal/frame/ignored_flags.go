@@ -70,7 +70,7 @@ func (f givenFlag) String() string {
 	switch kind, _ := pflag.UnquoteUsage(f.Flag); {
 	case f.NoOptDefVal != "" && value == f.NoOptDefVal:
 		return "--" + f.Name
-	case kind == "PASSWORD" || kind == "SECRET":
+	case kind == "PASSWORD" || kind == "SECRET" || f.Name == "manager":
 		return "--" + f.Name + " " + remote.Mask
 	case kind == "URL":
 		value = WithoutCredentials(value)

@@ -24,6 +24,7 @@ func SiteWithin(ctx context.Context, app *frame.App, b backend.Backend, scope *b
 	if err != nil {
 		return nil, err
 	}
+	app.NoteAssumptions(state)
 	return evaluator.New(state)
 }
 
