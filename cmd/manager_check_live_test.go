@@ -5,6 +5,7 @@ package cmd
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -34,14 +35,14 @@ func wantDisagreement(t *testing.T, line []string, words ...string) {
 	}
 }
 
-type realAnswer struct {
+type canAnswer struct {
 	Verdict     rbac.Verdict
 	Status      int
 	Reason      string
 	Assumptions []string
 }
 
-func answerOf(t *testing.T, flags []string, question ...string) (answer realAnswer) {
+func answerOf(t *testing.T, flags []string, question ...string) (answer canAnswer) {
 	t.Helper()
 	got := runInProcess(slices.Concat(flags, []string{"can", "--format", "json"}, question)...)
 	if err := json.Unmarshal([]byte(got.Stdout), &answer); err != nil {
@@ -66,18 +67,34 @@ func TestLiveAManagerWithoutTheAPIsSettingsIsRefused(t *testing.T) {
 		"the role backend is on for the API", "DOMAIN_ENABLED is off for the API")
 }
 
+func lastHeartbeat(t *testing.T, server *live.Server) (last time.Time) {
+	t.Helper()
+	var status struct {
+		Workers []struct {
+			Time time.Time `json:"last_heartbeat"`
+		} `json:"online_workers"`
+	}
+	if err := json.Unmarshal(server.Request(rbac.Anonymous, http.MethodGet, "status/", "").Body, &status); err != nil || len(status.Workers) == 0 {
+		t.Fatalf("no worker is online (error: %v)", err)
+	}
+	for _, worker := range status.Workers {
+		if worker.Time.After(last) {
+			last = worker.Time
+		}
+	}
+	return last
+}
+
 func TestLiveAManagerOnARestoredDatabaseIsRefused(t *testing.T) {
 	server := live.With(t, creatorsSite())
 	onCopy, ask := managerFlag(server, server.CopyDatabase()), []string{"who-can", "list", "users"}
-	status := func() string { return string(server.Request(rbac.Anonymous, http.MethodGet, "status/", "").Body) }
-	beats := func() string { return strings.Split(status(), `"database_connection"`)[0] }
-	atCopy := beats()
+	copied := time.Now()
 	wantDisagreement(t, slices.Concat(adminFlags(server), onCopy, ask), "a copy")
 
-	// With no account there is no session to look for, so it shows only once some process has written a heartbeat.
+	// With no account there is no session to look for, so it shows only once the worker has written a heartbeat.
 	stranger := []string{"--base-url", server.URL}
 	mustRun(t, slices.Concat(stranger, managerFlag(server), ask)...)
-	for beats() == atCopy {
+	for !lastHeartbeat(t, server).After(copied) {
 		time.Sleep(200 * time.Millisecond)
 	}
 	wantDisagreement(t, slices.Concat(stranger, onCopy, ask), "a copy")
@@ -128,17 +145,36 @@ func TestLiveOtherSettingsAreModelledOrLeaveTheirQuestionsOpen(t *testing.T) {
 		"/pulp/api/v3/repositories/ansible/ansible/": "",
 		"/pulp/api/v3/users/":                        "",
 	} {
-		real, usual := api.Request(rbac.Anonymous, http.MethodGet, path, "").Status, server.Request(rbac.Anonymous, http.MethodGet, path, "").Status
+		status := api.Request(rbac.Anonymous, http.MethodGet, path, "").Status
+		usual := server.Request(rbac.Anonymous, http.MethodGet, path, "").Status
 		ours := answerOf(t, []string{"--state", file}, "anonymous", "GET", path)
 		switch {
-		case real == usual:
-			t.Errorf("%s gets %d with or without the settings", path, real)
-		case open == "" && ours.Status != real, open != "" && (ours.Verdict != rbac.Unknown || !strings.Contains(ours.Reason, open)):
-			t.Errorf("%s gets %d, and we say %+v", path, real, ours)
+		case status == usual:
+			t.Errorf("%s gets %d with or without the settings", path, status)
+		case open == "" && ours.Status != status, open != "" && (ours.Verdict != rbac.Unknown || !strings.Contains(ours.Reason, open)):
+			t.Errorf("%s gets %d, and we say %+v", path, status, ours)
 		}
 	}
 	if got := runInProcess("state", "diff", plain, file, "--no-new-access"); got.Exit == frame.ExitOK || got.Exit == frame.ExitError {
 		t.Errorf("the gate gave %+v", got)
+	}
+}
+
+func TestLiveTheManagerNamesEachOtherSetting(t *testing.T) {
+	state := pulled(t, managerFlag(live.Start(t),
+		`PULP_REST_FRAMEWORK__DEFAULT_AUTHENTICATION_CLASSES=["pulpcore.app.authentication.PulpRemoteUserAuthentication", "pulpcore.app.authentication.JSONHeaderRemoteAuthentication"]`,
+		"PULP_AUTHENTICATION_JSON_HEADER=HTTP_X_ID", "PULP_AUTHENTICATION_JSON_HEADER_JQ_FILTER=.user",
+		`PULP_WORKLOAD_IDENTITY=@json {"providers": {"ci": {"issuer": "lab-only"}}}`,
+		`PULP_MIDDLEWARE=@merge ["example.Gate"]`, "PULP_FLATPAK_INDEX=true", "PULP_ANSIBLE_AUTHENTICATION_CLASSES=[]",
+		`PULP_REST_FRAMEWORK__DEFAULT_FILTER_BACKENDS=["django_filters.rest_framework.DjangoFilterBackend"]`,
+		"PULP_REST_FRAMEWORK__UNAUTHENTICATED_USER=types.SimpleNamespace",
+	))
+	want := []string{
+		"ANSIBLE_AUTHENTICATION_CLASSES", "AUTHENTICATION_JSON_HEADER", "AUTHENTICATION_JSON_HEADER_JQ_FILTER", "DEFAULT_AUTHENTICATION_CLASSES",
+		"DEFAULT_FILTER_BACKENDS", "FLATPAK_INDEX", "MIDDLEWARE", "REMOTE_USER_ENVIRON_NAME", "UNAUTHENTICATED_USER", "WORKLOAD_IDENTITY",
+	}
+	if got := slices.Sorted(maps.Keys(state.Authorization.Other)); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 
@@ -158,8 +194,8 @@ func TestLiveTheRoleBackendIsSoughtInEveryGrantOrElseAssumed(t *testing.T) {
 		server.Request(rbac.Admin, http.MethodDelete, group.Href, "")
 	}
 	api := server.WithSettings(noRoleBackend)
-	real := api.Request("bob", http.MethodPost, "remotes/rpm/rpm/", `{"name": "r", "url": "http://127.0.0.1/"}`).Status
-	ask := func() realAnswer { return answerOf(t, adminFlags(api), "bob", "create", "remotes/rpm/rpm") }
+	status := api.Request("bob", http.MethodPost, "remotes/rpm/rpm/", `{"name": "r", "url": "http://127.0.0.1/"}`).Status
+	ask := func() canAnswer { return answerOf(t, adminFlags(api), "bob", "create", "remotes/rpm/rpm") }
 	if got := ask(); !strings.Contains(strings.Join(got.Assumptions, ""), "role backend is on") {
 		t.Errorf("no grant can show the role backend, and we say %+v", got)
 	}
@@ -168,8 +204,8 @@ func TestLiveTheRoleBackendIsSoughtInEveryGrantOrElseAssumed(t *testing.T) {
 			mustRun(t, append(adminFlags(server), holder[0], "role-assignment", verb, holder[1], holder[2], "--role", "rpm.rpmrepository_viewer", "--object", "repositories/rpm/rpm:el9")...)
 		}
 		change("add")
-		if got := ask(); got.Status != real || len(got.Assumptions) > 0 {
-			t.Errorf("with a grant to admin's %s, the server answers %d, and we say %+v", holder[0], real, got)
+		if got := ask(); got.Status != status || len(got.Assumptions) > 0 {
+			t.Errorf("with a grant to admin's %s, the server answers %d, and we say %+v", holder[0], status, got)
 		}
 		change("remove")
 	}

@@ -32,7 +32,7 @@ func (s *Server) WithSettings(variables ...string) *Server {
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	defer log.Close()
+	defer func() { _ = log.Close() }()
 	venv, err := os.ReadFile(filepath.Join(s.home(), "venv"))
 	if err != nil {
 		s.t.Fatal(err)

@@ -158,11 +158,12 @@ func (e *examination) readSite(ctx context.Context) *evaluator.Site {
 	if err == nil {
 		site, err = evaluator.New(state)
 	}
-	if err != nil {
+	switch {
+	case err != nil:
 		e.fail(name, err)
-	} else if name == "manager" && e.hasAPI() {
+	case name == "manager" && e.hasAPI():
 		e.add(name, checkOK, "The command reads the API's own database, and has the settings that the API shows.", "")
-	} else if name == "manager" {
+	case name == "manager":
 		e.add(name, checkUnchecked, "The command reads a site, but there is no API to compare its database and settings with.", "Add --base-url.")
 	}
 	return site

@@ -50,7 +50,7 @@ func TestOnATerminalTooAManagerCommandsChildrenEnd(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer terminal.Close()
+	defer func() { _ = terminal.Close() }()
 	err = command.Wait()
 	if log, _ := os.ReadFile(command.Args[4]); err != nil || !strings.Contains(string(log), "--- PASS") {
 		t.Errorf("%v: %s", err, log)
