@@ -91,6 +91,13 @@ func agreesWithWholeRead(t *testing.T, p *cachingProxy, commands [][]string) {
 	}
 }
 
+// showingRoleBackend gives admin a role on an object. Without one, the server's answers carry an assumption that a file's do not.
+func showingRoleBackend(state *rbac.State) *rbac.State {
+	state.Groups = append(state.Groups, rbac.Group{Name: "admins-own"})
+	state.Assignments = append(state.Assignments, rbac.Assignment{User: rbac.Admin, Role: "core.group_viewer", Object: "groups:admins-own"})
+	return state
+}
+
 func TestLiveNarrowReadsAnswerAsAWholeReadDoes(t *testing.T) {
 	for seed, domains := range []bool{false, true} {
 		state := worlds.New(uint64(seed)+1, worlds.Options{Domains: domains, Policies: worlds.Widened}).State
@@ -115,7 +122,7 @@ func TestLiveNarrowReadsAnswerAsAWholeReadDoes(t *testing.T) {
 				commands = append(commands, []string{"what-can", user.Username, a.Object, "--format", "json"})
 			}
 		}
-		agreesWithWholeRead(t, newCachingProxy(t, live.With(t, state)), commands)
+		agreesWithWholeRead(t, newCachingProxy(t, live.With(t, showingRoleBackend(state))), commands)
 	}
 }
 
@@ -143,7 +150,7 @@ func manyUsers() *rbac.State {
 }
 
 func TestLiveNarrowQuestionsSendFewRequests(t *testing.T) {
-	p := newCachingProxy(t, live.With(t, manyUsers()))
+	p := newCachingProxy(t, live.With(t, showingRoleBackend(manyUsers())))
 	commands := [][]string{{"what-can", "u01", "repo", "el9"}, {"what-can", rbac.Admin, "user", "u3"}}
 	for line, most := range map[string]int64{
 		"what-can u10 repo el9":     40,

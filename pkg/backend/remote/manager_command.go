@@ -76,15 +76,15 @@ func (m *managerCommand) run(ctx context.Context, request managerRequest) ([]byt
 
 // launcher runs the script. Django's shell runs its input only if that is there when it starts, and otherwise opens
 // a console. A console prints prompts, and exits with 0 after an error, so the launcher marks its start and ends the process itself.
-const launcher = `import os, sys, traceback
+const launcher = `import os, sys
 console = hasattr(sys, "ps1")
 if console:
     print(mark, end="", flush=True)
 try:
     exec(compile(script, "pulp-rbac", "exec"), {"__name__": "__main__"})
-except Exception:
-    traceback.print_exc()
-    sys.stderr.flush()
+except Exception as error:
+    cause = str(error).strip().partition("\n")[0]
+    print(f"{type(error).__name__}: {cause}", file=sys.stderr, flush=True)
     os._exit(1)
 if console:
     os._exit(0)

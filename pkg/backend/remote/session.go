@@ -187,9 +187,9 @@ func (c *client) endSession(ctx context.Context) error {
 			return fmt.Errorf("the server did not answer within %s", signOutTimeout)
 		case err != nil:
 			return err
-		case s.isEndedBy(answer), answer.ok() && s.verified:
+		case s.isEndedBy(answer), answer.status == http.StatusNoContent && s.verified:
 			return nil
-		case answer.ok():
+		case answer.status == http.StatusNoContent:
 			failure = fmt.Errorf("the session's cookie does not reach %s", m.url.Path)
 		default:
 			failure = fmt.Errorf("the server answered %s to DELETE %s", answer.statusName(), m.url.Path)
