@@ -81,7 +81,7 @@ func isForeignClass(class string) bool {
 
 // signInStatus is that of the refusal of a caller who has not signed in. A registry has sign-in classes of its own.
 func (r *run) signInStatus() int {
-	if r.route.service != plugins.API {
+	if r.route == nil || r.route.service != plugins.API { // A registry's own URLs, such as /token/, have no route.
 		return http.StatusUnauthorized
 	}
 	return plugins.SignInStatus(&r.site.state.Authorization)
