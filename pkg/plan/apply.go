@@ -92,7 +92,7 @@ func (a *pushRun) continueAfterFailure(ctx context.Context) error {
 			return a.stopped
 		}
 		if len(a.Done) == done {
-			if sent, err := a.sendSafeBatch(ctx, check); err != nil || !sent {
+			if sent, err := a.sendSafeBatches(ctx, check); err != nil || !sent {
 				return err
 			}
 		}
@@ -103,26 +103,27 @@ func (a *pushRun) continueAfterFailure(ctx context.Context) error {
 	}
 }
 
-// sendSafeBatch looks for held steps of one holder that are safe together, and sends them. It reports whether it did.
-func (a *pushRun) sendSafeBatch(ctx context.Context, check *safetyCheck) (sent bool, err error) {
-	now, err := check.after(ctx, a.made)
-	if err != nil {
-		return false, err
-	}
+// sendSafeBatches sends the held steps of each holder for whom they are safe together. It reports whether there were any.
+func (a *pushRun) sendSafeBatches(ctx context.Context, check *safetyCheck) (sent bool, err error) {
 	var held []Change
 	for _, each := range a.HeldBack {
 		held = append(held, each.Change)
 	}
 	for _, batch := range byHolder(held) {
-		_, safe, err := check.tryTogether(ctx, now, a.uncertain, batch)
+		now, err := check.after(ctx, a.made)
 		if err != nil {
-			return false, err
+			return sent, err
 		}
-		if safe {
-			return true, a.sendBatch(ctx, check, batch)
+		_, safe, err := check.tryTogether(ctx, now, a.uncertain, batch)
+		if err == nil && safe {
+			sent = true
+			err = a.sendBatch(ctx, check, batch)
+		}
+		if err != nil {
+			return sent, err
 		}
 	}
-	return false, nil
+	return sent, nil
 }
 
 // sendBatch stops at the first step that fails.

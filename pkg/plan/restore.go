@@ -34,11 +34,11 @@ func (a *pushRun) restore(ctx context.Context) error {
 	if err := a.noteLost(offline, check); err != nil || len(a.lost) == 0 {
 		return err
 	}
-	safe, unsafe, err := check.safePart(offline, a.Done)
+	safe, unsafe, err := check.safePart(ctx, a.Done)
 	if err != nil {
 		return err
 	}
-	back, err := NewPush(offline, check.now, safe, PushOptions{Caller: check.caller, Prune: true})
+	back, err := NewPush(ctx, check.now, safe, PushOptions{Caller: check.caller, Prune: true})
 	if err != nil {
 		return err
 	}

@@ -209,6 +209,7 @@ func (p Options) saveBackup(ctx context.Context, server *rbac.State) (string, er
 // Apply makes a plan's steps, and shows how far it is.
 func Apply(ctx context.Context, app *frame.App, b backend.Backend, planned *plan.Push) *plan.Outcome {
 	app.MustFinish.Store(true) // After Ctrl-C it may have access to give back.
+	defer func() { app.MustFinish.Store(ctx.Err() != nil) }()
 	progress := app.StartProgress("Applying")
 	defer progress.Clear()
 	return planned.Apply(ctx, b, progress.Show)
