@@ -32,6 +32,20 @@ func TestOnlyTheSwapThatFailedIsTakenBack(t *testing.T) {
 	}
 }
 
+func TestAFailedRewriteIsNotTakenToGiveWhatARevocationTook(t *testing.T) {
+	// Role b was to let eve create, and a must go first: with both, she could delete.
+	server, file := rpmSite("eve a:add,view b:sync eve=a"), rpmSite("eve a:add,view b:add,delete eve=b")
+	outcome, left := pushedDespite(t, server, server, file, func(write string) error {
+		if write == "update role b" {
+			return httpError(http.StatusTooManyRequests)
+		}
+		return nil
+	})
+	if !holds(left, "eve", "a") {
+		t.Errorf("left %v after %+v", left.Assignments, outcome)
+	}
+}
+
 func TestAccessThatCannotBeGivenBackIsNamed(t *testing.T) {
 	server := rpmSite(swap + "bob=old")
 	for status, writes := range map[int]int{http.StatusTooManyRequests: 3, http.StatusUnauthorized: 2} {

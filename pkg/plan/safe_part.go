@@ -14,15 +14,23 @@ func (s *safetyCheck) lockedOut(ctx context.Context, made []write, uncertain []S
 	if err != nil {
 		return nil, err
 	}
-	worst, err := s.tryAll(ctx, now, s.mayTake(uncertain)...)
-	if err != nil || worst == s.server {
-		return nil, err
+	// An uncertain step that only takes access is worst if it was made. One that also gives can be worst either way.
+	suppositions := [][]Change{s.inPhases(uncertain, revoking, protecting, deleting)}
+	if all := s.mayTake(uncertain); len(all) > len(suppositions[0]) {
+		suppositions = append(suppositions, all)
 	}
-	diff, err := compareStep(ctx, s.planned.From.State(), worst)
-	if err != nil {
-		return nil, err
+	lost := questionSet{}
+	for _, supposed := range suppositions {
+		state, err := s.tryAll(ctx, now, supposed...)
+		if err != nil {
+			return nil, err
+		}
+		diff, err := compareStep(ctx, s.planned.From.State(), state)
+		if err != nil {
+			return nil, err
+		}
+		maps.Copy(lost, lossesOf(diff))
 	}
-	lost := lossesOf(diff)
 	maps.DeleteFunc(lost, func(q rbac.Question, _ bool) bool { return s.isPlanned(q, s.losses, false) })
 	return lost, nil
 }
