@@ -113,3 +113,28 @@ func TestLiveCtrlCInAnApplyGivesBackWhatHadToGoFirst(t *testing.T) {
 	}
 	job.checkAccess(d, said)
 }
+
+func TestLiveAReplacedGroupStaysUntilTheNewOneWorks(t *testing.T) {
+	job := replacedGroup(t)
+	d := job.desk(t)
+	d.refusing(func(r *http.Request) int {
+		if r.Method == http.MethodPost && strings.Contains(r.URL.Path, "/groups/") && strings.HasSuffix(r.URL.Path, "/roles/") {
+			return http.StatusTooManyRequests
+		}
+		return 0
+	})
+	d.run(frame.ExitError, job.line, "429", "remove group team-old: it would take away access that the file keeps")
+	job.checkAccess(d, "both grants were refused")
+
+	d.refusing(nil)
+	d.through(func(_ int, w http.ResponseWriter, r *http.Request, pulp http.Handler) {
+		if r.Method == http.MethodDelete {
+			signInPage()(w, r, pulp)
+		} else {
+			pulp.ServeHTTP(w, r)
+		}
+	})
+	if out := d.run(frame.ExitError, job.line, "remove role team-old: the reply to roles_delete is not Pulp's (200, text/html)"); out != "" {
+		t.Errorf("with every deletion answered by a sign-in page, it printed %q", out)
+	}
+}
