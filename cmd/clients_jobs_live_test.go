@@ -12,10 +12,13 @@ const (
 	guardName = "staff"
 	guardRef  = rbac.TypeRBACGuards + ":" + guardName
 	curl      = "curl --fail --silent --show-error --user $USER:$PASSWORD "
+
+	skopeoPush = "skopeo --insecure-policy copy --dest-tls-verify=false --dest-creds $USER:$PASSWORD dir:image docker://$REGISTRY/"
+	skopeoPull = "skopeo --insecure-policy copy --src-tls-verify=false --src-creds $USER:$PASSWORD docker://$REGISTRY/"
 )
 
 func clientSites() []clientSite {
-	return []clientSite{rpmJobs(), fileJobs(), debJobs(), pythonJobs(), containerJobs(), jobsWithNoTaskHook(), jobsUnderEditedPolicies(), jobsInADomain()}
+	return []clientSite{rpmJobs(), fileJobs(), debJobs(), pythonJobs(), containerJobs(), ansibleJobs(), jobsWithNoTaskHook(), jobsUnderEditedPolicies(), jobsInADomain()}
 }
 
 // usualObjects are some repositories, of which "main" is served openly and behind a guard.
@@ -154,11 +157,7 @@ func pythonJobs() clientSite {
 }
 
 func containerJobs() clientSite {
-	const (
-		repositories = "repositories/container/container"
-		push         = "skopeo --insecure-policy copy --dest-tls-verify=false --dest-creds $USER:$PASSWORD dir:image docker://$REGISTRY/"
-		pull         = "skopeo --insecure-policy copy --src-tls-verify=false --src-creds $USER:$PASSWORD docker://$REGISTRY/"
-	)
+	const repositories, push, pull = "repositories/container/container", skopeoPush, skopeoPull
 	return clientSite{
 		name:    "container",
 		objects: []rbac.Object{{Type: repositories, Name: "main"}, {Type: repositories, Name: "other"}, {Type: repositories, Name: "empty"}},
@@ -170,6 +169,8 @@ func containerJobs() clientSite {
 		},
 		jobs: []clientJob{
 			{name: "push a new image", question: "push namespace shop", command: push + "shop/new:1"},
+			{name: "push to another's image", question: "push namespace shop", command: push + "shop/open:3"},
+			{name: "pull from a namespace", question: "pull namespace shop", command: pull + "shop/secret:hidden dir:all"},
 			{name: "push under one's own name", question: "push distribution $USER/tool", command: push + "$USER/tool:1"},
 			{name: "push a tag", question: "push distribution shop/open", command: push + "shop/open:2"},
 			{name: "pull a private image", question: "pull distribution shop/secret", command: pull + "shop/secret:hidden dir:got"},

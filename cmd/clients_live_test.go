@@ -192,7 +192,7 @@ func (l *clientLab) asAdmin(t *testing.T, args ...string) {
 // expand splits a command line. A variable that is a reference stands for that object's href.
 func (l *clientLab) expand(t *testing.T, user, line string) []string {
 	variables := map[string]string{
-		"USER": user, "PASSWORD": live.Password, "SAMPLES": l.folder, "API": l.api,
+		"USER": user, "PASSWORD": live.Password, "SAMPLES": l.folder, "API": l.api, "PROGRAMS": l.programs,
 		"REGISTRY": l.registry, "CONTENT": l.server.ContentURL + "/pulp/content",
 	}
 	args := strings.Fields(line)

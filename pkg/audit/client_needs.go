@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -61,20 +62,25 @@ type clientStep struct {
 	clients.Step
 	request *evaluator.Request
 	fault   string
+	// caller is set where the client does not send the step as the user, so that no role of theirs bears on it.
+	caller *evaluator.Subject
 }
 
 // prepareSteps also returns the subject with the roles that hooks will give them on what the job creates.
 func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *evaluator.Subject) ([]clientStep, *evaluator.Subject) {
 	var steps []clientStep
 	for _, each := range clients.Steps(site, request) {
-		if each.Question == request.Question() {
+		if each.Question == request.Question() && !each.Anonymous {
 			continue
 		}
 		s := clientStep{Step: each}
+		if each.Anonymous {
+			s.caller, _ = site.Subject(rbac.Anonymous) // Every site has that caller.
+		}
 		var err error
 		switch {
 		case each.Imagined != nil:
-			s.request, err = site.RetrieveNew(each.Imagined...)
+			s.request, err = site.RequestNew(each.Question.Action, each.Imagined...)
 		case each.Listed:
 			s.request, err = site.Sight(each.Question.Object)
 		default:
@@ -94,9 +100,10 @@ func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *eva
 	return steps, subject
 }
 
+// requestsOf returns the requests that the client sends as the user.
 func requestsOf(steps []clientStep) (requests []*evaluator.Request) {
 	for _, s := range steps {
-		if s.request != nil {
+		if s.request != nil && s.caller == nil {
 			requests = append(requests, s.request)
 		}
 	}
@@ -110,22 +117,31 @@ func (r *fixer) clientNeeds(steps []clientStep) []ClientNeed {
 			Client: s.Client, Step: s.Does, Question: s.Question,
 			Fix: []rbac.Assignment{}, Avoid: s.Avoid, Note: s.Note,
 		}
-		if user := r.subject.User(); user != nil {
+		if user := r.subject.User(); user != nil && s.caller == nil {
 			need.Question.User = rbac.Caller(user.Username)
 		}
 		if need.Decision, need.Reason = s.failure(r.subject); need.Reason == "" {
-			r.allowed = append(r.allowed, s.request)
+			r.allowed = append(r.allowed, requestsOf(steps[i:i+1])...)
 			continue
 		}
-		if need.Verdict == rbac.Deny {
+		if need.Verdict == rbac.Deny && s.caller == nil {
 			need.Advice = r.fix(s.request, requestsOf(steps[i+1:]))
 			need.Fix = need.Advice.Assignments()
 		}
-		if !slices.ContainsFunc(needs, func(other ClientNeed) bool { return other.Step == need.Step && other.Question == need.Question }) {
+		if !slices.ContainsFunc(needs, need.repeats) {
 			needs = append(needs, need)
 		}
 	}
 	return needs
+}
+
+// repeats reports whether an earlier need says it all: it is the same step, or both are about one object and take signing in.
+func (n ClientNeed) repeats(earlier ClientNeed) bool {
+	if n.Step == earlier.Step && n.Question == earlier.Question {
+		return true
+	}
+	return n.Question.Object != "" && n.Question.Object == earlier.Question.Object && n.Decision == earlier.Decision &&
+		len(n.Advice.Parts) == 0 && len(n.Advice.Remedies) > 0 && n.Advice.Remedies[0].Kind == SignIn
 }
 
 // failure returns why the step would fail, and no reason if it would not.
@@ -133,6 +149,7 @@ func (s clientStep) failure(subject *evaluator.Subject) (decision evaluator.Deci
 	if s.request == nil {
 		return evaluator.Decision{Verdict: rbac.Unknown}, s.fault
 	}
+	subject = cmp.Or(s.caller, subject)
 	if decision = s.request.Decide(subject); !decision.Allowed() {
 		return decision, s.request.Reason(subject)
 	}

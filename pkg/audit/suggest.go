@@ -13,6 +13,9 @@ import (
 // sampleUser stands, in a suggestion, for whoever is to get the roles.
 const sampleUser = "USER"
 
+// WiderThanObject is the warning for a job on one object that takes a role in a whole domain or site.
+const WiderThanObject = "a global or domain role cannot be limited to one object: it counts for others too, such as any that its holder may view"
+
 // Requirement is one permission that some jobs need.
 type Requirement struct {
 	Permission string `json:"permission"`
@@ -74,7 +77,11 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 	for _, o := range options {
 		r.subject = r.subject.With(o.role, o.at)
 	}
+	narrow := r.subject.Without(func(a *rbac.Assignment) bool { return a.Object == "" })
 	for _, request := range requests {
+		if len(namedBy(request.Question())) > 0 && !request.Decide(narrow).Allowed() {
+			suggestion.Warnings = append(suggestion.Warnings, WiderThanObject)
+		}
 		answer := request.Answer(r.subject)
 		suggestion.Warnings = append(suggestion.Warnings, answer.Warnings...)
 		suggestion.Assumptions = slices.Concat(suggestion.Assumptions, answer.Assumptions, sampleAssumptions(request.Question()))

@@ -22,6 +22,11 @@ func (s *Site) Sight(ref string) (*Request, error) {
 // RetrieveNew returns the request to retrieve the first of some objects that do not exist yet. They may link
 // to each other and to the site's objects. No role can be assigned on them; see [Subject.AsCreatorOf].
 func (s *Site) RetrieveNew(objects ...rbac.Object) (*Request, error) {
+	return s.RequestNew("retrieve", objects...)
+}
+
+// RequestNew is [Site.RetrieveNew] for any action.
+func (s *Site) RequestNew(action string, objects ...rbac.Object) (*Request, error) {
 	var all []*rbac.Object
 	for i := range objects {
 		all = append(all, &objects[i])
@@ -37,7 +42,7 @@ func (s *Site) RetrieveNew(objects ...rbac.Object) (*Request, error) {
 	for i := range objects {
 		small.objects.ByRef(objects[i].Ref().String()).Imagined = true
 	}
-	return small.Request(rbac.Question{Action: "retrieve", Object: objects[0].Ref().String()})
+	return small.Request(rbac.Question{Action: action, Object: objects[0].Ref().String()})
 }
 
 // Unnamed returns the key of the parameter, such as "repository", without which Pulp refuses the request's body as malformed.

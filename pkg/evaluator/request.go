@@ -31,6 +31,8 @@ type Request struct {
 	name, basePath string
 	// bodyFault is what Pulp says on reading the body.
 	bodyFault outcome
+	// job is set when the request stands for others.
+	job *job
 }
 
 // Request looks up everything in the question but its user. A name that matches nothing is an
@@ -69,6 +71,9 @@ func (r *run) resolve(s *Site, q *rbac.Question) (err error) {
 		return r.resolveThroughDistributions(q)
 	}
 	if r.route == nil {
+		if known, isJob := r.endpoint.traits.Jobs[q.Action]; isJob {
+			return r.resolveJob(known, q)
+		}
 		return r.noAction(q.Action)
 	}
 	if r.basePath != "" && r.object == nil && r.route.findsByPath(r.endpoint) {
@@ -198,7 +203,7 @@ func (r *Request) Question() rbac.Question {
 		}
 	}
 	if r.object != nil {
-		q.Object = r.object.Reference
+		q.Object, q.Future = r.object.Reference, r.object.Imagined
 	}
 	if r.shown != nil {
 		q.Shows = r.shown.Reference

@@ -79,7 +79,11 @@ func (r *run) start(s *Site, q *rbac.Question) (err error) {
 }
 
 // decide makes one attempt, or one for each way that unknown conditions can come out.
+// Of a job it decides the part that settles it, and leaves the run at that part.
 func (r *run) decide() outcome {
+	if r.job != nil {
+		r.Request = *r.decidingPart()
+	}
 	first := r.attempt()
 	if len(r.guesses.made) == 0 {
 		return first

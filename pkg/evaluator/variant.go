@@ -32,11 +32,7 @@ func (s *Site) RequestVariant(q rbac.Question, v Variant) (*Request, error) {
 	if err != nil {
 		return nil, err
 	}
-	if v.Path != "" {
-		request.route = new(*request.route)
-		request.route.Action = new(*request.route.Action)
-		request.route.Path = v.Path
-	}
+	request.sendTo(v.Path)
 	if method != http.MethodHead && method != http.MethodOptions {
 		return request, nil
 	}
@@ -51,6 +47,15 @@ func (s *Site) RequestVariant(q rbac.Question, v Variant) (*Request, error) {
 	case plugins.RegistryAPI, plugins.Distributions: // A token's scope is the same for every method that reads.
 	}
 	return request, nil
+}
+
+// sendTo gives the request another path than its action's usual one, unless that is empty.
+func (r *Request) sendTo(path string) {
+	if path != "" {
+		r.route = new(*r.route)
+		r.route.Action = new(*r.route.Action)
+		r.route.Path = path
+	}
 }
 
 // withMethod returns the route of a HEAD or an OPTIONS request to the same URL.

@@ -27,6 +27,18 @@ func (q *Request) Reason(subject *Subject) string {
 
 // PrincipalGroups returns the groups that the request's statements name as principals, sorted.
 func (q *Request) PrincipalGroups() []string {
+	var groups []string
+	for _, part := range q.Parts() {
+		for _, st := range part.statements() {
+			groups = append(groups, st.groups...)
+		}
+	}
+	slices.Sort(groups)
+	return slices.Compact(groups)
+}
+
+// statements returns those that can apply to the request, whichever policies have them.
+func (q *Request) statements() []*statement {
 	statements := q.route.statements
 	if q.route.service == plugins.ContentApp {
 		statements = q.site.endpoint(typeRBACGuard).route(ActionDownload).statements
@@ -39,12 +51,7 @@ func (q *Request) PrincipalGroups() []string {
 			}
 		}
 	}
-	var groups []string
-	for _, st := range statements {
-		groups = append(groups, st.groups...)
-	}
-	slices.Sort(groups)
-	return slices.Compact(groups)
+	return statements
 }
 
 // policyBehind returns the editable policy that a denial comes from, or "" when it comes from none.

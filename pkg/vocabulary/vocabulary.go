@@ -4,7 +4,9 @@ package vocabulary
 
 import (
 	"cmp"
+	"maps"
 	"path"
+	"slices"
 
 	"pulp-rbac/pkg/internal/plugins"
 )
@@ -43,6 +45,9 @@ func HasRegistry(plugin string) bool { return plugins.Named(plugin).Registry != 
 
 // RegistryVerbs returns what people do to an endpoint's objects through a registry: "pull", "push", both or neither.
 func RegistryVerbs(endpoint string) []string { return plugins.TypeOf(endpoint).Verbs }
+
+// Jobs returns, sorted, an endpoint's verbs that stand for other requests, as "pull" on a namespace does for a pull of each image.
+func Jobs(endpoint string) []string { return slices.Sorted(maps.Keys(plugins.TypeOf(endpoint).Jobs)) }
 
 // ClientUpload returns the request by which a package client uploads to a distribution of that type, if there is one.
 func ClientUpload(distribution string) (endpoint, action string) {

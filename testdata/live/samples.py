@@ -27,6 +27,24 @@ def write_deb(folder: Path, name: str) -> None:
         subprocess.run(["dpkg-deb", "--build", root, folder / f"{name}.deb"], check=True, stdout=subprocess.DEVNULL)
 
 
+def write_collection(folder: Path, name: str) -> None:
+    """The source, which "ansible-galaxy collection build" packs."""
+    source = folder / f"collection-{name}"
+    (source / "meta").mkdir(parents=True)
+    about = {
+        "namespace": "sample",
+        "name": name,
+        "version": "1.0.0",
+        "readme": "README.md",
+        "authors": ["nobody"],
+        "license": ["MIT"],
+        "repository": "https://example.com/sample",
+    }
+    (source / "galaxy.yml").write_text(json.dumps(about))
+    (source / "README.md").write_text("sample\n")
+    (source / "meta" / "runtime.yml").write_text('requires_ansible: ">=2.9"\n')
+
+
 def write_image(folder: Path) -> None:
     """The layout is that of skopeo's "dir:" transport."""
 
@@ -51,6 +69,7 @@ def main(folder: Path) -> None:
         (folder / f"{name}.txt").write_text(f"The {name} file is long enough for two chunks.\n")
         write_wheel(folder, name)
         write_deb(folder, name)
+        write_collection(folder, name)
     digest = hashlib.sha256((folder / "first.txt").read_bytes()).hexdigest()
     (folder / "first.json").write_text(json.dumps([{"relative_path": "first.txt", "sha256": digest}]))
     (folder / "dnf.conf").write_text("[main]\n")

@@ -43,8 +43,12 @@ type Verdict struct {
 	Request *RequestDetail `json:"request,omitempty"`
 	// ServedBy are the distributions of the repository or the guard that was asked about. Question is about one of them.
 	ServedBy []string `json:"served_by,omitempty"`
+	// Parts are the requests of a job, such as a pull of each image in a namespace. Question is one of them.
+	Parts []PartVerdict `json:"parts,omitempty"`
 	namesakes
 
+	// job says what those add up to.
+	job string
 	// served says the same for people.
 	served string
 	// group is set when the caller is a member of it, and no user of the site.
@@ -236,8 +240,8 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err err
 		v.Answer, err = evaluator.AnswerFor(err)
 		return v, err
 	}
-	v.Question = prepared.Question()
-	v.Question.User, v.group = q.User, k.groups[q.User]
+	v.setQuestion(prepared, subject)
+	v.group = k.groups[q.User]
 	if k.verdictOnly {
 		v.Answer = prepared.Answer(subject)
 		return v, nil

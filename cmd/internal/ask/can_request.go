@@ -262,7 +262,7 @@ func (k asker) shortForm(ctx context.Context, q rbac.Question, v Verdict) string
 
 func (v Verdict) headline() string {
 	if v.Request == nil {
-		return words.HeadlineOf(v.Question.User, v.namer.Deed(v.Question), v.Decision)
+		return words.HeadlineOf(v.Question.User, cmp.Or(v.job, v.namer.Deed(v.Question)), v.Decision)
 	}
 	text := words.HeadlineOf(v.Question.User, cmp.Or(v.Request.deed, words.Deed(v.Question)), v.Decision)
 	if v.Request.anyBody {

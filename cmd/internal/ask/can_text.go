@@ -34,6 +34,7 @@ func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
 	if v.served != "" {
 		out.Prosef("%s", v.served)
 	}
+	printParts(out, v)
 	if v.group != "" {
 		out.Prosef("This is for a member of %s who has no other group and no role of their own.", v.group)
 	}
@@ -153,6 +154,9 @@ func printFix(app *frame.App, out *render.Stream, v Verdict) {
 	if v.OnNamedObject == nil || len(v.Advice.Parts) > 0 {
 		out.Printf("\n")
 		fixtext.PrintAdvice(app, out, v.Advice, v.Question.User, "it")
+	}
+	if audit.Topic(v.Question) != "" && slices.ContainsFunc(v.Advice.Parts, func(p audit.Part) bool { return p.Object == "" }) {
+		out.Prosef("Note: %s.", audit.WiderThanObject)
 	}
 	if v.OnNamedObject != nil {
 		out.Printf("\n")

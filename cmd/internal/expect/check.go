@@ -67,8 +67,11 @@ func (e Expectation) Check(site *evaluator.Site, domain string) (Outcome, error)
 		if several {
 			outcome.Objects = append(outcome.Objects, selector.ObjectOf(request.Question()))
 		}
-		for _, c := range callers {
-			outcome.check(request, c)
+		// Part by part, since "cannot" pull a namespace means not one of its images.
+		for _, part := range request.Parts() {
+			for _, c := range callers {
+				outcome.check(part, c)
+			}
 		}
 	}
 	return outcome, nil

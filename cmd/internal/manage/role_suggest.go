@@ -87,8 +87,9 @@ func suggest(app *frame.App, site *evaluator.Site, jobs []string, options sugges
 	}
 	questions := make([]rbac.Question, len(jobs))
 	for i, job := range jobs {
+		action, typ := words.ClientJob(words.JobVerb(site.Catalog(), job, options.typ), options.typ)
 		var err error
-		if questions[i], err = words.Job(site, words.JobVerb(site.Catalog(), job, options.typ), options.typ, app.Settings.Domain.Value, options.remote, options.chunked); err != nil {
+		if questions[i], err = words.Job(site, action, typ, app.Settings.Domain.Value, options.remote, options.chunked); err != nil {
 			return frame.Result{}, err
 		}
 	}

@@ -62,6 +62,12 @@ func (n Namer) Deed(q rbac.Question) string {
 		deed = "push the new image " + q.Params.BasePath
 	case q.Action == actionPushNew && q.Object != "":
 		deed = "push a new image to " + n.Object(q.Object)
+	case q.Action == verbPush && q.Type == typeNamespace:
+		deed = "push every image, new or not, to " + n.Object(q.Object)
+	case q.Action == verbPull && q.Type == typeNamespace:
+		deed = "pull every image in " + n.Object(q.Object)
+	case q.Action == verbPublish:
+		deed = "publish to " + n.Object(q.Object)
 	case q.Action == verbPull && q.Type == typeCache && q.Params.BasePath != "":
 		deed = "pull the new image " + q.Params.BasePath + " through the cache " + Name(q.Object)
 	case q.Action == verbPull && q.Type == typeCache:

@@ -7,6 +7,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // UsualJobType is what jobs are done to when nothing says otherwise.
@@ -34,6 +35,15 @@ func PlainJobs(c *catalog.Catalog, typed []string) []string {
 		return append(plain[:last], TypeIn(c, plain[last:]...))
 	}
 	return plain
+}
+
+// ClientJob returns the action and the endpoint by which a package client does a job to a type of distribution,
+// as twine does "upload" and ansible-galaxy "publish". Any other job comes back as it is.
+func ClientJob(word, typeText string) (action, typ string) {
+	if endpoint, action := vocabulary.ClientUpload(typeText); endpoint != "" && (word == verbUpload || word == verbPublish && action == word) {
+		return action, endpoint
+	}
+	return word, typeText
 }
 
 // JobVerb returns the verb that a looser one stands for, unless some type of the family has it as it is.

@@ -53,7 +53,7 @@ func (r Reader) settle(v verb, p Phrase, typed []string) (Sentence, error) {
 
 // readingsOfType is for a phrase that has a type or a reference.
 func (r Reader) readingsOfType(v verb, given *Phrase) ([]reading, error) {
-	if !v.inside && looseVerbs()[v.word] == nil && v.word != evaluator.ActionDownload {
+	if !v.inside && looseVerbs()[v.word] == nil && v.word != evaluator.ActionDownload && v.word != verbPublish {
 		return []reading{{meaning: meaning{action: v.word}}}, nil
 	}
 	p := r.unfold(*given)
@@ -193,8 +193,18 @@ func (r Reader) nothingNamed(families []string, name string) error {
 	return missing
 }
 
+// yields reports whether a reading gives way to any other: "pull alpine" is about the image of that name before the
+// namespace, and "upload to el9" about the repository before its Galaxy API.
+func (each reading) yields() bool {
+	ref, _ := rbac.ParseRef(each.object)
+	return each.action != verbPush && slices.Contains(vocabulary.Jobs(cmp.Or(each.endpoint, ref.Type)), each.action)
+}
+
 // distinct drops a reading about a repository's or a guard's distributions where it adds none to the other readings.
 func (r Reader) distinct(readings []reading) (kept []reading, err error) {
+	if usual := slices.DeleteFunc(slices.Clone(readings), reading.yields); len(usual) > 0 {
+		readings = usual
+	}
 	direct := slices.DeleteFunc(slices.Clone(readings), func(each reading) bool { return each.served })
 	for _, each := range readings {
 		if each.served && len(direct) > 0 {

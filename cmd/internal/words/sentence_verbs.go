@@ -128,7 +128,7 @@ func (r Reader) meaning(word string, e *catalog.Endpoint, named bool) (meaning, 
 	if named && (downloads || pushes) {
 		return meaning{action: word, served: true}, true
 	}
-	if endpoint, action := vocabulary.ClientUpload(e.Name); named && word == verbUpload && endpoint != "" {
+	if action, endpoint := ClientJob(word, e.Name); named && endpoint != e.Name {
 		return meaning{action: action, endpoint: endpoint}, true
 	}
 	_, ok := r.trial(word, e, named)
@@ -146,7 +146,7 @@ func (r Reader) trial(word string, e *catalog.Endpoint, named bool) (rbac.Questi
 	}
 	// Of a registry's verbs, applyVerb refuses none.
 	return q, !vocabulary.HasRegistry(e.Plugin) || q.Type != e.Name || q.Action != word || e.Action(word) != nil ||
-		slices.Contains(vocabulary.RegistryVerbs(e.Name), word)
+		slices.Contains(vocabulary.RegistryVerbs(e.Name), word) || slices.Contains(vocabulary.Jobs(e.Name), word)
 }
 
 // needsObject reports whether a verb asks nothing about a type alone.

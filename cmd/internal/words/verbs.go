@@ -58,8 +58,10 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		q.Action = actionCreate
 	case verb == evaluator.ActionDownload && (e.Name == typeImage || e.Name == typeCache):
 		q.Action = verbPull
-	case verb == verbPush && e.Name == typeNamespace:
+	case verb == verbPush && e.Name == typeNamespace && q.Params.BasePath != "":
 		q.Action = actionPushNew
+	case slices.Contains(vocabulary.Jobs(e.Name), verb):
+		q.Action = verb
 	case (verb == verbPush && q.Object == "" || verb == actionFirstPush) && e.Name == typeImage:
 		q.Action = actionFirstPush
 	case e.Action(verb) != nil || verb == evaluator.ActionDownload && strings.HasPrefix(e.Name, "distributions/"):
@@ -105,7 +107,7 @@ func keepsRepositories(e *catalog.Endpoint) bool {
 
 // ActionsOf returns, sorted, an endpoint's own actions and the verbs that lead from its objects elsewhere.
 func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
-	known := append(e.ActionNames(), vocabulary.RegistryVerbs(e.Name)...)
+	known := slices.Concat(e.ActionNames(), vocabulary.RegistryVerbs(e.Name), vocabulary.Jobs(e.Name))
 	if strings.HasPrefix(e.Name, "distributions/") && !vocabulary.HasRegistry(e.Plugin) {
 		known = append(known, evaluator.ActionDownload)
 	}
@@ -120,7 +122,7 @@ func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
 		}
 	}
 	slices.Sort(known)
-	return known
+	return slices.Compact(known)
 }
 
 func noAction(c *catalog.Catalog, action string, e *catalog.Endpoint) error {

@@ -1,6 +1,6 @@
 // Package clients knows the other requests that the usual client makes around one API request, such as
-// looking up a name or waiting for a task. They were learnt by watching pulp-cli 0.41.1, twine, pip, skopeo
-// and dnf against a real Pulp. It decides nothing.
+// looking up a name or waiting for a task. They were learnt by watching pulp-cli 0.41.1, twine, pip, skopeo,
+// dnf and ansible-galaxy against a real Pulp. It decides nothing.
 package clients
 
 import (
@@ -26,6 +26,8 @@ type Step struct {
 	Imagined []rbac.Object
 	// Created says that the job itself makes those, so that their creation hooks run.
 	Created bool
+	// Anonymous says that the client sends no credentials with it.
+	Anonymous bool
 	// Avoid is what spares the client this step, and Note what else helps someone who is refused it.
 	Avoid, Note string
 }

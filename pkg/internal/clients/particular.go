@@ -26,11 +26,9 @@ func clientOf(endpoint string) plugins.Client {
 func (j job) particular(own plugins.Client) []Step {
 	var steps []Step
 	for _, each := range own.Steps[j.Action] {
-		q := rbac.Question{Action: each.Action, Type: each.Type, Domain: j.domain}
-		if each.SameObject {
-			q.Object, q.Domain = j.Object, ""
+		if each.Unless == nil || !each.Unless(j.find(j.Object)) {
+			steps = append(steps, j.stepFor(each))
 		}
-		steps = append(steps, Step{Client: cmp.Or(each.Client, pulpCLI), Does: each.Does, Question: q, Avoid: each.Avoid})
 	}
 	if own.Publishes && j.Action == create {
 		steps = append(steps, j.publishAfterUpload()...)
@@ -39,6 +37,20 @@ func (j job) particular(own plugins.Client) []Step {
 		steps = append(steps, j.findSource()...)
 	}
 	return steps
+}
+
+func (j job) stepFor(known plugins.Step) Step {
+	step := Step{
+		Client: cmp.Or(known.Client, pulpCLI), Does: known.Does, Anonymous: known.Anonymous, Avoid: known.Avoid, Note: known.Note,
+		Question: rbac.Question{Action: known.Action, Type: known.Type, Domain: j.domain},
+	}
+	if known.SameObject {
+		step.Question.Object, step.Question.Domain = j.Object, ""
+	}
+	if known.Imagine != nil {
+		step.Imagined, step.Question.Future = []rbac.Object{known.Imagine(j.find(j.Object))}, true
+	}
+	return step
 }
 
 // publishAfterUpload is the end of pulp-cli's "content upload".

@@ -26,8 +26,11 @@ func ansible() *Plugin {
 				{Does: "look for the file among the artifacts", Action: "list", Type: "artifacts"},
 				{Does: "upload the file as an artifact", Action: "create", Type: "artifacts"},
 			}}}},
-			galaxyDistribution:    {FollowsVersion: true, Related: relatedByPath},
-			galaxyUpload:          {ReadsEveryDomain: galaxyDistribution},
+			galaxyDistribution: {
+				FollowsVersion: true, Related: relatedByPath,
+				UploadEndpoint: galaxyUpload, UploadAction: galaxyPublish, Client: Client{Steps: installSteps()},
+			},
+			galaxyUpload:          {ReadsEveryDomain: galaxyDistribution, Jobs: publishJob(), Client: Client{Steps: publishSteps()}},
 			"ansible/collections": {ListsNoObjects: true},
 		},
 		Conditions: []ConditionDef{
@@ -60,7 +63,7 @@ func mayViewCollections(r Run, c *Condition) result {
 	if r.Service() != API {
 		return cannotReadURL(r, c)
 	}
-	if !servesCollections(r) {
+	if !servesCollections(r) || r.Action().Path == galaxyShortUpload {
 		return decision.Is(true)
 	}
 	repository, view := r.Objects().ByRef(r.Object().Repository), &c.Others[0]

@@ -6,7 +6,8 @@ import (
 	"pulp-rbac/pkg/internal/decision"
 )
 
-// galaxyShortUpload is the one short form that does not redirect. Conditions do not find the distribution in it, so only a global role counts.
+// galaxyShortUpload is the one short form that does not redirect. Conditions do not find the distribution in it:
+// they take a private repository for a public one, and count no role on it.
 const galaxyShortUpload = "/pulp_ansible/galaxy/{path}/api/v3/artifacts/collections/"
 
 // galaxyURLs are those of the Galaxy API. Each of a collection's has a long form, and a short one that redirects to it.

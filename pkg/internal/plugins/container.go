@@ -83,6 +83,7 @@ func containerTypes() map[string]*Type {
 		},
 		Namespace: {
 			Related: foundByImagePath, NameClass: imagePathClass, MatchedToUsername: true, Verbs: []string{actionPush},
+			Jobs: namespaceJobs(), Client: Client{Steps: namespaceSteps()},
 			Attach: func(o, namespace *rbac.Object) {
 				o.Namespace, o.BasePath = namespace.Ref().String(), namespace.Name+"/"+o.Name
 			},
@@ -107,7 +108,7 @@ func containerNeeds(c *catalog.Catalog, e *catalog.Endpoint, q rbac.Question) (n
 		needs.Policies = []string{Image, Cache, Namespace}
 		needs.Hooks = []string{pushedInto(c), redirectGuard, Namespace, Image, rbac.TypeTasks}
 		// Any plugin's distribution can hold the image's path, and any plugin's repository its name.
-		if named || q.Action == actionPushNew {
+		if named || e.Name == Namespace {
 			needs.Types = append(needs.Types, "distributions")
 		}
 		if named || q.Action == actionPush {

@@ -31,9 +31,14 @@ func takesPushes(r Run, repository *object) bool {
 	return repository.Type == pushRepository || repository.Type == pushedInto(r.Catalog())
 }
 
+// isMirror reports whether an image's repository, which may be nil, is one that the registry takes as read-only.
+func isMirror(c *catalog.Catalog, repository *object) bool {
+	return repository != nil && pushedInto(c) == pushRepository && repository.Type != pushRepository
+}
+
 // refuseMirror follows a push to a distribution that has a repository.
 func refuseMirror(r Run) outcome {
-	if repository := r.Objects().ByRef(r.Object().Repository); repository != nil && pushedInto(r.Catalog()) == pushRepository && !takesPushes(r, repository) {
+	if repository := r.Objects().ByRef(r.Object().Repository); isMirror(r.Catalog(), repository) {
 		return decision.BadRequest("%s is no push repository, so this version of the registry takes it as read-only", repository.Reference)
 	}
 	return outcome{}

@@ -132,6 +132,8 @@ type Type struct {
 	Word string
 	// Verbs are what people do to its objects through the plugin's registry.
 	Verbs []string
+	// Jobs are the endpoint's verbs that stand for other requests.
+	Jobs map[string]Job
 	// UploadEndpoint and UploadAction are the request by which a package client uploads to such a distribution.
 	UploadEndpoint, UploadAction string
 	// Client is what the usual clients do here, beyond what pulp-cli does everywhere.
@@ -168,8 +170,14 @@ type Step struct {
 	Action, Type string
 	// SameObject says that the step is about the request's own object.
 	SameObject bool
-	// Avoid is what spares the client this step.
-	Avoid string
+	// Imagine returns the object that the step is about, where that does not exist yet. It is given the request's own.
+	Imagine func(*rbac.Object) rbac.Object
+	// Unless, if set, tells the request's objects for which the step needs no check.
+	Unless func(*rbac.Object) bool
+	// Anonymous says that the client sends no credentials with it.
+	Anonymous bool
+	// Avoid is what spares the client this step, and Note what else helps someone who is refused it.
+	Avoid, Note string
 }
 
 // autopublishing describes a type of repository that can publish each of its new versions.
