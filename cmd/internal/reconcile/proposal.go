@@ -10,9 +10,9 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/rules"
-	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -90,7 +90,7 @@ func (req request) propose(ctx context.Context, app *frame.App, b backend.Backen
 func (p *proposal) runTests(tests []expect.Expectation) error {
 	for _, test := range tests {
 		outcome, err := test.Check(p.preview.Diff.To, rbac.DefaultDomain)
-		if unmatched, ok := errors.AsType[*selector.NoMatchError](err); ok {
+		if unmatched, ok := errors.AsType[*names.NoMatchError](err); ok {
 			p.wanted.Warnings = append(p.wanted.Warnings, rules.Warning{Line: test.Line, Message: fmt.Sprintf("%q matches nothing, so this test was not run", unmatched.Pattern)})
 			continue
 		} else if err != nil {

@@ -8,7 +8,6 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -93,6 +92,3 @@ func requestOf(site *evaluator.Site, reader words.Reader, p words.Phrase) (*eval
 func ObjectOf(q rbac.Question) string {
 	return cmp.Or(q.Object, q.Params.SourceRepository, audit.Topic(q))
 }
-
-// NoMatchError is [names.NoMatchError].
-type NoMatchError = names.NoMatchError
