@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"iter"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/accessdiff"
@@ -14,6 +15,8 @@ type Access struct {
 	Callers []rbac.Caller
 	// Blocks works out the questions, which are not kept. They cover objects still to come, and what a body can name.
 	Blocks func() []Block
+	// EachBlock yields the same one domain at a time, so that they need not fit in memory together.
+	EachBlock iter.Seq[Block]
 }
 
 // AllOf returns all that one caller may do, and what cannot be told. Each list has one entry at most.
@@ -34,10 +37,10 @@ func AllBeyond(ctx context.Context, site, baseline *evaluator.Site) (allowed, un
 
 func accessIn(result *accessdiff.Result) (allowed, undecided []Access) {
 	for _, each := range result.Cohorts(accessdiff.Gained) {
-		allowed = append(allowed, Access{each.Callers, each.Blocks})
+		allowed = append(allowed, Access{each.Callers, each.Blocks, each.EachBlock})
 	}
 	for _, each := range result.Cohorts(accessdiff.MaybeGained) {
-		undecided = append(undecided, Access{each.Callers, each.Blocks})
+		undecided = append(undecided, Access{each.Callers, each.Blocks, each.EachBlock})
 	}
 	return allowed, undecided
 }

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
@@ -34,12 +35,12 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 		return nil, nil, err
 	}
 	result, commons := accessdiff.Allowed(site, subject), CommonsOf(site)
-	for _, d := range result.Further(accessdiff.Gained) {
+	for d := range result.Further(accessdiff.Gained) {
 		if wanted(d) && !commons.Has(d) {
 			allowed = append(allowed, d)
 		}
 	}
-	for _, d := range result.Further(accessdiff.MaybeGained) {
+	for d := range result.Further(accessdiff.MaybeGained) {
 		// What a guard that reads no roles would do for a new distribution says nothing about this caller.
 		if wanted(d) && (!d.Future || d.Action != evaluator.ActionDownload || site.InAPI(d.Type, d.Action)) {
 			undecided = append(undecided, Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Unknown}, Reason: d.Reason})
@@ -51,8 +52,10 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 // Commons knows what a signed-in user with no role and no group may do on each of some sites.
 type Commons struct {
 	sites []*evaluator.Site
-	// future has a set for each site.
-	future []map[futureQuestion]bool
+	// allowed has all that such a user may do on each site. future has the part of it in one domain, the last asked about.
+	allowed []*accessdiff.Result
+	domain  string
+	future  []map[futureQuestion]bool
 }
 
 // futureQuestion has no user.
@@ -70,25 +73,38 @@ func (c *Commons) Has(d Detail) bool {
 	if !d.Future {
 		return !slices.ContainsFunc(c.sites, func(site *evaluator.Site) bool { return !OpenToAll(site, d.Question) })
 	}
-	if c.future == nil {
-		c.future = make([]map[futureQuestion]bool, len(c.sites))
-		var searches sync.WaitGroup
-		for i, site := range c.sites {
-			searches.Go(func() { c.future[i] = openOnNewObjects(site) })
-		}
-		searches.Wait()
-	}
+	c.readDomain(requestDomain(d))
 	d.User = ""
 	return !slices.ContainsFunc(c.future, func(open map[futureQuestion]bool) bool {
 		return !open[futureQuestion{d.Question, AnyNew}] && !open[futureQuestion{d.Question, d.Which}]
 	})
 }
 
-func openOnNewObjects(site *evaluator.Site) map[futureQuestion]bool {
-	open := map[futureQuestion]bool{}
-	for _, each := range accessdiff.Allowed(site, site.Imagine(userWithNoRoles())).Further(accessdiff.Gained) {
-		each.User = ""
-		open[futureQuestion{each.Question, each.Which}] = true
+// requestDomain returns the name of the domain that a request is made in, or "" for the default one.
+func requestDomain(d Detail) string {
+	ref, _ := rbac.ParseRef(cmp.Or(Topic(d.Plain), d.Plain.Params.RepositoryVersion))
+	return cmp.Or(d.Plain.Domain, ref.Domain)
+}
+
+func (c *Commons) readDomain(domain string) {
+	if c.future != nil && c.domain == domain {
+		return
 	}
-	return open
+	if c.allowed == nil {
+		c.allowed = make([]*accessdiff.Result, len(c.sites))
+		var searches sync.WaitGroup
+		for i, site := range c.sites {
+			searches.Go(func() { c.allowed[i] = accessdiff.Allowed(site, site.Imagine(userWithNoRoles())) })
+		}
+		searches.Wait()
+	}
+	c.domain, c.future = domain, nil
+	for _, allowed := range c.allowed {
+		open := map[futureQuestion]bool{}
+		for each := range allowed.FurtherIn(domain, accessdiff.Gained) {
+			each.User = ""
+			open[futureQuestion{each.Question, each.Which}] = true
+		}
+		c.future = append(c.future, open)
+	}
 }

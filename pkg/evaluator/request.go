@@ -180,7 +180,7 @@ func (r *Request) resolveDomain(asked string) error {
 		}
 	}
 	r.domain = cmp.Or(asked, rbac.DefaultDomain)
-	if r.domain == rbac.DefaultDomain || slices.Contains(r.site.state.Domains, r.domain) {
+	if r.domain == rbac.DefaultDomain || r.site.domainsOn() && r.site.objects.Named(rbac.DefaultDomain, rbac.TypeDomains, r.domain) != nil {
 		return nil
 	}
 	missing := rbac.NotFound("domain", r.domain, r.site.state.Domains)

@@ -124,12 +124,14 @@ type Cohort struct {
 	Questions func() []rbac.Question
 	// Blocks returns the same questions, grouped by the objects on which they shift alike.
 	Blocks func() []audit.Block
+	// EachBlock yields those one domain at a time, so that they need not fit in memory together.
+	EachBlock iter.Seq[audit.Block]
 }
 
 // Cohorts groups [Diff.Questions] by caller. The anonymous caller comes first and alone, then the largest.
 func (d *Diff) Cohorts(shift Shift) (cohorts []Cohort) {
 	for _, each := range d.access.Cohorts(accessdiff.Shift(shift)) {
-		cohorts = append(cohorts, Cohort{Callers: each.Callers, Questions: each.Questions, Blocks: each.Blocks})
+		cohorts = append(cohorts, Cohort{Callers: each.Callers, Questions: each.Questions, Blocks: each.Blocks, EachBlock: each.EachBlock})
 	}
 	return cohorts
 }

@@ -1,7 +1,6 @@
 package accessdiff
 
 import (
-	"cmp"
 	"iter"
 
 	"pulp-rbac/pkg/internal/questions"
@@ -9,27 +8,29 @@ import (
 
 // bodies yields the form on a topic with each choice for one part of its body, and then with the combinations of
 // several parts. In a combination, one choice stands for all that the policy's conditions treat alike.
-func (s *search) bodies(f *form, topic *candidate) iter.Seq[request] {
+func (s *search) bodies(f *form, topic *representative) iter.Seq[request] {
 	return func(yield func(request) bool) {
 		combinations := []request{{form: f, topic: topic}}
 		for i, options := range f.options {
-			earlier, seen := combinations, map[likeness]bool{}
-			for _, each := range options {
-				for _, choice := range s.choicesOf(each, cmp.Or(topic.via, topic.domain)) {
-					r := earlier[0]
-					if r.body[i] = choice; !yield(r) {
+			earlier := combinations
+			tried := map[bodyKey]bool{}
+			for _, choice := range s.choicesOf(options) {
+				alone := earlier[0]
+				alone.body[i] = choice
+				if !yield(alone) {
+					return
+				}
+				key := bodyKey{option: choice.option, checks: s.checksOf(alone), changed: choice.object != nil && choice.object.changed}
+				if tried[key] {
+					continue
+				}
+				tried[key] = true
+				combinations = append(combinations, alone)
+				for _, r := range earlier[1:] {
+					r.body[i] = choice
+					combinations = append(combinations, r)
+					if !yield(r) {
 						return
-					}
-					like := likeness{option: each, checks: s.checks(r), changed: choice.object != nil && choice.object.changed}
-					if seen[like] {
-						continue
-					}
-					seen[like], combinations = true, append(combinations, r)
-					for _, r := range earlier[1:] {
-						r.body[i] = choice
-						if combinations = append(combinations, r); !yield(r) {
-							return
-						}
 					}
 				}
 			}
@@ -37,57 +38,61 @@ func (s *search) bodies(f *form, topic *candidate) iter.Seq[request] {
 	}
 }
 
-func (s *search) choicesOf(o *option, domain string) (choices []part) {
-	if o.key == optionChunked || o.key == optionLabels {
-		return []part{{option: o}}
-	}
-	for _, typ := range o.types {
-		for _, c := range s.candidatesOf(typ, domain, asParameter) {
-			choices = append(choices, part{o, c})
+// choicesOf returns each way to fill one part of a body.
+func (s *search) choicesOf(options []*option) (choices []part) {
+	for _, o := range options {
+		if o.key == optionChunked || o.key == optionLabels {
+			choices = append(choices, part{option: o})
 		}
-	}
-	if o.key == optionPath {
-		for _, callersName := range []bool{false, true} {
-			choices = append(choices, part{o, s.intern(recipe{typeInDomain: typeInDomain{o.types[0], domain}, origin: unmade, callersName: callersName})})
+		for _, typ := range o.types {
+			for _, each := range s.representativesOf(typ, asParameter) {
+				choices = append(choices, part{o, each})
+			}
+		}
+		if o.key == optionPath {
+			choices = append(choices,
+				part{o, s.intern(spec{typ: o.types[0], origin: unmade})},
+				part{o, s.intern(spec{typ: o.types[0], origin: unmade, callersName: true})})
 		}
 	}
 	return choices
 }
 
-// likeness is equal for two topics, or two choices in a body, that give the same verdicts whatever else the body names.
-type likeness struct {
-	form           *form
-	option         *option
-	domain, checks string
-	changed        bool
+// bodyKey is equal for two topics, or two choices in a body, that give the same verdicts whatever else the body names.
+type bodyKey struct {
+	form    *form
+	option  *option
+	checks  string
+	changed bool
 }
 
-// likeAnEarlier reports whether the bodies of a request about a new object have been tried on one like it.
-func (s *search) likeAnEarlier(r request, changed bool, seen map[likeness]bool) bool {
+// alreadyTried reports whether the bodies of a request about a new object have been tried on one like it, and notes that they now are.
+func (s *search) alreadyTried(r request, changed bool, tried map[bodyKey]bool) bool {
 	if r.form.Place != questions.InURL || r.topic.class != nil {
 		return false
 	}
-	like := likeness{form: r.form, domain: cmp.Or(r.topic.via, r.topic.domain), checks: s.checks(r), changed: changed}
-	known := seen[like]
-	seen[like] = true
+	key := bodyKey{form: r.form, checks: s.checksOf(r), changed: changed}
+	known := tried[key]
+	tried[key] = true
 	return known
 }
 
-// checks returns how each side's conditions come out.
-func (s *search) checks(r request) string {
-	checks, known := s.class.checks[r]
+// checksOf returns how each side's conditions come out.
+func (s *search) checksOf(r request) string {
+	checks, known := s.checks[r]
 	if known {
 		return checks
 	}
 	text := []byte{byte(s.decide(r).shifts)}
-	for _, sc := range s.sceneOf(&r) {
-		if text = append(text, '|'); sc.missing {
+	for _, each := range s.instancesOf(&r) {
+		text = append(text, '|')
+		if each.missing {
 			continue
 		}
-		if asked, err := sc.site.Request(r.question(sc.topic, sc.named)); err == nil {
-			text = asked.AppendChecks(text, sc.subject)
+		if asked, err := each.request(&r); err == nil {
+			text = asked.AppendChecks(text, each.subject)
 		}
 	}
-	s.class.checks[r] = string(text)
-	return s.class.checks[r]
+	s.checks[r] = string(text)
+	return s.checks[r]
 }

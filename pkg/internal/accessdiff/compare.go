@@ -1,18 +1,3 @@
-// Package accessdiff finds who gains and who loses access between two sites, and leaves no request out.
-//
-// There are too many requests to ask one by one, and some are about objects that do not exist yet. So
-// callers and objects are sorted into classes whose members get the same verdicts, and the evaluator is
-// asked about one member of each class:
-//
-//   - objects.go gives each object a shape, which is all that a verdict can read of it, roles apart;
-//   - callers.go sorts callers by what they hold everywhere, and each caller's objects by shape and by the roles on them;
-//   - candidates.go adds the objects that could still be made;
-//   - forms.go lists the kinds of request, and bodies.go all that their bodies can name;
-//   - indirect.go adds the paths and the repositories that lead to other objects than before;
-//   - later.go adds the callers who could still come;
-//   - search.go asks those combinations that a difference between the sites can reach;
-//   - unknown.go says what may move where the evaluator cannot tell;
-//   - person.go and result.go turn classes back into users and questions.
 package accessdiff
 
 import (
@@ -21,7 +6,7 @@ import (
 	"sync"
 
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/internal/alike"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -32,20 +17,14 @@ const (
 	bothSides
 )
 
-// newDomain is a domain that is still to come. No real one has brackets in its name.
-const newDomain = rbac.NewName
-
 type comparison struct {
 	sites [2]*evaluator.Site
 	// reinstalled says that the sites run different software or settings, so that any verdict may differ.
 	reinstalled bool
 	// reachesEveryone says that something differs beside the callers' own records and roles.
 	reachesEveryone bool
-	// domains has "" for the default domain first, and newDomain last.
-	domains []string
-	// ambientChanged has the domains in which something differs that any request can read.
-	ambientChanged map[string]bool
 
+	users    *alike.Users
 	objects  objectTable
 	grants   grantTable
 	policies policyTable
@@ -65,9 +44,10 @@ type Options struct {
 
 // Compare returns the shifts between two sites.
 func Compare(ctx context.Context, from, to *evaluator.Site, options Options) (*Result, error) {
-	c := newComparison([2]*evaluator.Site{from, to}, [2][]rbac.Assignment{from.State().Assignments, to.State().Assignments}, options.Reinstalled)
-	c.reachesEveryone = c.reinstalled || c.objects.changed || c.policies.anyChanged() || c.grants.taskRolesChanged
+	assignments := [2][]rbac.Assignment{from.State().Assignments, to.State().Assignments}
+	c := newComparison([2]*evaluator.Site{from, to}, assignments, options.Reinstalled)
 	callers := slices.DeleteFunc(c.callers(), func(who caller) bool { return !c.differs(&who) })
+
 	// On a large site, looking up every assignment is a third of the work, so a second core starts on it from the other end.
 	var reading sync.WaitGroup
 	defer reading.Wait()
@@ -76,7 +56,8 @@ func Compare(ctx context.Context, from, to *evaluator.Site, options Options) (*R
 			c.holdersOf(&callers[i])
 		}
 	})
-	result := &Result{}
+
+	result := newResult()
 	for _, who := range callers {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -101,38 +82,38 @@ func Compare(ctx context.Context, from, to *evaluator.Site, options Options) (*R
 // The subject is one of the site's own, or an imagined user with no roles of their own.
 func Allowed(site *evaluator.Site, subject *evaluator.Subject) *Result {
 	who := caller{users: [2]*rbac.User{after: subject.User()}, absentBefore: true}
-	var assignments []rbac.Assignment // Reading them is most of the work on a large site, and some callers can hold none.
+	// Reading the assignments is most of the work on a large site, and some callers can hold none.
+	var assignments []rbac.Assignment
 	if user := subject.User(); user != nil {
-		who.name, who.imagined = rbac.Caller(user.Username), !site.HasUser(user.Username)
+		who.name = rbac.Caller(user.Username)
+		who.imagined = !site.HasUser(user.Username)
 		if !who.imagined || len(user.Groups) > 0 {
 			assignments = site.State().Assignments
 		}
 	}
 	c := newComparison([2]*evaluator.Site{site, site}, [2][]rbac.Assignment{assignments, assignments}, false)
-	result := &Result{}
+	result := newResult()
 	result.add(c.examine(who, &c.forms.usual))
 	return result
 }
 
 func newComparison(sites [2]*evaluator.Site, assignments [2][]rbac.Assignment, reinstalled bool) *comparison {
-	c := &comparison{sites: sites, reinstalled: reinstalled, callerClasses: map[string]*callerClass{}, objectClasses: map[string]*objectClass{}}
-	from, to := sites[before].State().Domains, sites[after].State().Domains
-	c.domains = append([]string{""}, slices.DeleteFunc(set.Sorted(slices.Concat(from, to)), func(name string) bool { return name == rbac.DefaultDomain })...)
-	if len(from) > 0 && len(to) > 0 {
-		c.domains = append(c.domains, newDomain)
+	c := &comparison{
+		sites:         sites,
+		reinstalled:   reinstalled,
+		callerClasses: map[string]*callerClass{},
+		objectClasses: map[string]*objectClass{},
 	}
-	var tables sync.WaitGroup
-	tables.Go(func() { c.objects.build(sites) })
+	var objects sync.WaitGroup
+	objects.Go(func() { c.objects.build(sites) })
+	c.users = alike.In(sites[:]...)
 	c.grants.build(sites, assignments)
 	c.policies.build(sites, &c.grants)
 	c.forms.build(c)
-	tables.Wait()
+	objects.Wait()
 	if c.objects.hasIndirect {
 		c.forms.addIndirect(c)
 	}
-	c.ambientChanged = map[string]bool{}
-	for _, domain := range c.domains {
-		c.ambientChanged[domain] = slices.ContainsFunc(c.objects.ambient(domain), func(o *object) bool { return o.shape.changed })
-	}
+	c.reachesEveryone = reinstalled || c.objects.changed || c.policies.anyChanged() || c.grants.taskRolesChanged
 	return c
 }

@@ -7,56 +7,6 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Shift is how a verdict differs between two sites.
-type Shift uint8
-
-// The shifts. A "maybe" is where a side cannot tell.
-const (
-	Gained Shift = iota + 1
-	Lost
-	MaybeGained
-	MaybeLost
-)
-
-type shiftSet uint8
-
-const anyGain shiftSet = 1<<Gained | 1<<MaybeGained
-
-func (s shiftSet) has(shift Shift) bool { return s&(1<<shift) != 0 }
-
-// doubted turns each sure shift into its "maybe".
-func (s shiftSet) doubted() shiftSet {
-	const sure = 1<<Gained | 1<<Lost
-	return s&^sure | (s&sure)<<(MaybeGained-Gained)
-}
-
-func shiftsOf(from, to rbac.Verdict) shiftSet {
-	switch {
-	case from == to:
-		return 0
-	case from == rbac.Deny && to == rbac.Allow:
-		return 1 << Gained
-	case from == rbac.Allow && to == rbac.Deny:
-		return 1 << Lost
-	case from == rbac.Deny || to == rbac.Allow:
-		return 1 << MaybeGained
-	default:
-		return 1 << MaybeLost
-	}
-}
-
-// Which says to which new objects a shift applies.
-type Which uint8
-
-const (
-	// Any is for a new object that someone else makes in the plainest way.
-	Any Which = iota
-	// Own is for one that the caller makes.
-	Own
-	// Some is for one that is made in a certain way, such as a publication of a certain repository.
-	Some
-)
-
 // finding is one shift of a request, for all the members of its classes.
 type finding struct {
 	request
@@ -66,18 +16,34 @@ type finding struct {
 	untold *rbac.Question
 }
 
+// class is that of the topic, and nil for a finding about new objects or about none.
+func (f *finding) class() *objectClass {
+	if f.untold != nil {
+		return nil
+	}
+	return f.topic.class
+}
+
+func (f *finding) which() Which {
+	if f.untold != nil {
+		return Any
+	}
+	return f.topic.which
+}
+
+// findingKey is equal for findings that tell a reader the same.
+type findingKey struct {
+	form  *form
+	class *objectClass
+	shift Shift
+}
+
+func (f *finding) key() findingKey { return findingKey{f.form.usual, f.topic.class, f.shift} }
+
 // findings keeps, for each action on each class of object, only the simplest requests that show a shift.
 type findings struct {
 	order []findingKey
 	best  map[findingKey]*ranked
-}
-
-type findingKey struct {
-	form *form
-	// class is nil for a question about new objects, or about none.
-	class  *objectClass
-	domain string
-	shift  Shift
 }
 
 type ranked struct {
@@ -85,20 +51,20 @@ type ranked struct {
 	all  []finding
 }
 
-// rank is lower for a simpler request. One that can be asked today comes before any that needs a new object.
-func (r *request) rank() (rank int) {
-	const perPart, perDetour, forFuture = 10, 100, 1000
-	rank = r.form.detour*perDetour + int(r.topic.which)
-	if r.topic.via != "" {
-		rank += perDetour
+// rank is lower for a simpler request, and zero for a plain one. One that can be asked today comes before any that needs a new object.
+func (r *request) rank() int {
+	const perPart, perIndirection, forFuture = 10, 100, 1000
+	rank := r.form.indirection*perIndirection + int(r.topic.which)
+	if r.topic.via {
+		rank += perIndirection
 	}
 	for _, part := range r.body {
 		if part.option != nil {
 			rank += perPart
 		}
 	}
-	for c := range r.candidates() {
-		if c.future {
+	for each := range r.objects() {
+		if each.future {
 			rank += forFuture
 		}
 	}
@@ -107,55 +73,85 @@ func (r *request) rank() (rank int) {
 
 func (f *findings) add(r request, o outcome) {
 	for shift := Gained; shift <= MaybeLost; shift++ {
-		if !o.shifts.has(shift) {
-			continue
-		}
-		key, next := findingKey{r.form.usual, r.topic.class, r.topic.domain, shift}, finding{request: r, shift: shift, reason: o.reason}
-		if f.best == nil {
-			f.best = map[findingKey]*ranked{}
-		}
-		switch best, rank := f.best[key], r.rank(); {
-		case best == nil:
-			f.order, f.best[key] = append(f.order, key), &ranked{rank, []finding{next}}
-		case rank < best.rank:
-			*best = ranked{rank, []finding{next}}
-		case rank == best.rank && !r.future() && !slices.ContainsFunc(best.all, func(other finding) bool { return other.request == r }):
-			best.all = append(best.all, next)
+		if o.shifts.has(shift) {
+			f.keepIfSimplest(finding{request: r, shift: shift, reason: o.reason})
 		}
 	}
 }
 
-func (r *request) future() bool { return r.has(func(c *candidate) bool { return c.future }) }
+func (f *findings) keepIfSimplest(next finding) {
+	if f.best == nil {
+		f.best = map[findingKey]*ranked{}
+	}
+	key, rank := next.key(), next.rank()
+	isNext := func(other finding) bool { return other.request == next.request }
+	switch best := f.best[key]; {
+	case best == nil:
+		f.order = append(f.order, key)
+		f.best[key] = &ranked{rank, []finding{next}}
+	case rank < best.rank:
+		*best = ranked{rank, []finding{next}}
+	case rank == best.rank && !next.future() && !slices.ContainsFunc(best.all, isNext):
+		best.all = append(best.all, next)
+	}
+}
 
-// list leaves out a "maybe" about new objects beside the sure shift, and what shifts in a new domain as it does in an old one.
-func (f *findings) list() (all []finding) {
-	type kind struct {
-		form  *form
-		shift Shift
-	}
-	inOldDomain := map[kind]bool{}
+// list leaves out two kinds of repeat: a "maybe" about new objects beside the sure shift, and a shift on an
+// object outside the domains that the default domain's findings have too.
+func (f *findings) list(inDefault *findingList) (all []finding) {
 	for _, key := range f.order {
-		inOldDomain[kind{key.form, key.shift}] = inOldDomain[kind{key.form, key.shift}] || key.domain != newDomain
-	}
-	for _, key := range f.order {
-		sure, some := key, f.best[key].all
+		first := &f.best[key].all[0]
+		sure := key
 		sure.shift -= MaybeGained - Gained
-		if (key.domain != newDomain || !inOldDomain[kind{key.form, key.shift}]) && (!some[0].future() || key.shift < MaybeGained || f.best[sure] == nil) {
-			all = append(all, some...)
+		besideSure := first.future() && key.shift >= MaybeGained && f.best[sure] != nil
+		if !besideSure && (!first.topic.via || !inDefault.keys[key]) {
+			all = append(all, f.best[key].all...)
 		}
 	}
-	// Findings on one class stand together, so that its members are counted once.
 	slices.SortStableFunc(all, func(a, b finding) int { return cmp.Compare(a.topic.class.order(), b.topic.class.order()) })
 	return all
 }
 
 func (c *objectClass) order() int {
-	switch {
-	case c == nil:
+	if c == nil {
 		return 0
-	case c.id == 0:
-		return -1 - c.shape.id
-	default:
-		return c.id
 	}
+	return c.id
+}
+
+// findingList is the result of one search, which all callers and domains with the same classes share.
+type findingList struct {
+	all []finding
+	// keys has each finding's key, and kinds the same with no class.
+	keys  map[findingKey]bool
+	kinds map[findingKey]bool
+	// terms count the findings' questions; see [findingList.tallyTerms].
+	terms []term
+}
+
+func newFindingList(all []finding) *findingList {
+	l := &findingList{all: all, keys: map[findingKey]bool{}, kinds: map[findingKey]bool{}}
+	for i := range all {
+		if f := &all[i]; f.untold == nil {
+			l.keys[f.key()] = true
+			l.kinds[findingKey{form: f.form.usual, shift: f.shift}] = true
+		}
+	}
+	return l
+}
+
+// without returns the list less some findings.
+func (l *findingList) without(drop func(finding) bool) *findingList {
+	if !slices.ContainsFunc(l.all, drop) {
+		return l
+	}
+	return newFindingList(slices.DeleteFunc(slices.Clone(l.all), drop))
+}
+
+// beyond returns the findings of a new domain, less the actions that shift in the same way in some domain that exists.
+func (l *findingList) beyond(existing []shiftsInDomains) *findingList {
+	return l.without(func(f finding) bool {
+		kind := findingKey{form: f.form.usual, shift: f.shift}
+		return slices.ContainsFunc(existing, func(part shiftsInDomains) bool { return part.list.kinds[kind] })
+	})
 }

@@ -41,9 +41,9 @@ type option struct {
 // form is a kind of request, with what its verdict can depend on.
 type form struct {
 	questions.Form
-	// usual is the form that asks much the same in the usual way, and detour how far this one is from it.
-	usual  *form
-	detour int
+	// usual is the form that asks much the same in the usual way, and indirection how far this one is from it.
+	usual       *form
+	indirection int
 	// list is the plain list, for a form that asks what the list shows.
 	list     *form
 	download bool
@@ -115,9 +115,11 @@ func (t *formTable) build(c *comparison) {
 	for _, f := range t.usual.all {
 		switch f.Place {
 		case questions.AsVersion:
-			f.usual, f.detour = t.byKey[formKey{f.Endpoint.Name, f.Action.Name, f.Target, questions.AsRepository}], 1
+			f.usual = t.byKey[formKey{f.Endpoint.Name, f.Action.Name, f.Target, questions.AsRepository}]
+			f.indirection = 1
 		case questions.AsShown:
-			f.usual, f.detour = t.byKey[formKey{f.Target, "retrieve", f.Target, questions.InURL}], 1+min(len(f.Endpoint.Members), 1)
+			f.usual = t.byKey[formKey{f.Target, "retrieve", f.Target, questions.InURL}]
+			f.indirection = 1 + min(len(f.Endpoint.Members), 1) // A general list is further off than the type's own.
 			f.list = t.byKey[formKey{f.Endpoint.Name, f.Action.Name, "", questions.Nowhere}]
 		}
 		f.usual = cmp.Or(f.usual, f)
@@ -262,7 +264,7 @@ func (f *form) hasOptions() bool {
 
 // checksAny reports whether the form can check a permission that changed.
 func (f *form) checksAny(change *permissionChange) bool {
-	return change != nil && (slices.ContainsFunc(change.gained, f.checks) || slices.ContainsFunc(change.lost, f.checks))
+	return slices.ContainsFunc(change.gained, f.checks) || slices.ContainsFunc(change.lost, f.checks)
 }
 
 func (f *form) checks(permission string) bool {

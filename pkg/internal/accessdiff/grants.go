@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -14,16 +15,18 @@ import (
 // roleID numbers the distinct sets of permissions, so a role that is only renamed is no difference. Zero is no role.
 type roleID int32
 
-// wideGrant is a role that counts in any request: global, in a domain, or on a domain as an object.
+// wideGrant is a role that counts in any request. It is global, or in or on the default domain, where the registry makes some checks for all.
 type wideGrant struct {
-	domain, object string
-	role           roleID
+	level rbac.Level
+	role  roleID
 }
 
+// objectGrant is a role on an object, or with inDomain in the domain that the object is.
 type objectGrant struct {
-	object *object
-	role   roleID
-	side   int8
+	object   *object
+	role     roleID
+	side     int8
+	inDomain bool
 }
 
 // holder is what a user or a group is assigned. Most holders of a large site are never read beyond that.
@@ -48,19 +51,10 @@ type grantTable struct {
 }
 
 func (t *grantTable) build(sites [2]*evaluator.Site, assignments [2][]rbac.Assignment) {
-	t.permissions = [][]string{nil}
-	t.users, t.groups = make(map[string]*holder, min(len(sites[after].State().Users), len(assignments[after]))), map[string]*holder{}
-	ids := map[string]roleID{}
-	for side, site := range sites {
-		t.roles[side] = map[string]roleID{}
-		for _, name := range site.RoleNames() {
-			permissions := set.Sorted(site.Role(name).Permissions)
-			key := strings.Join(permissions, " ")
-			if ids[key] == 0 {
-				ids[key], t.permissions = roleID(len(t.permissions)), append(t.permissions, permissions)
-			}
-			t.roles[side][name] = ids[key]
-		}
+	t.users = make(map[string]*holder, min(len(sites[after].State().Users), len(assignments[after])))
+	t.groups = map[string]*holder{}
+	t.numberRoles(sites)
+	for side := range sites {
 		t.addAssignments(side, assignments[side])
 	}
 	roleChanged := func(a rbac.Assignment) bool { return t.roles[before][a.Role] != t.roles[after][a.Role] }
@@ -70,9 +64,28 @@ func (t *grantTable) build(sites [2]*evaluator.Site, assignments [2][]rbac.Assig
 			h.changed = !slices.Equal(h.assignments[before], h.assignments[after]) || rolesChanged && slices.ContainsFunc(h.assignments[after], roleChanged)
 		}
 	}
-	for _, name := range sites[before].RoleNames() {
-		if site := sites[before]; site.Omits(rbac.TypeTasks) && site.Fits(site.Role(name), rbac.Assignment{Object: rbac.TypeTasks + ":any"}) {
-			t.taskRoles, t.taskRolesChanged = append(t.taskRoles, name), t.taskRolesChanged || t.roles[before][name] != t.roles[after][name]
+	site := sites[before]
+	for _, name := range site.RoleNames() {
+		if site.Omits(rbac.TypeTasks) && site.Fits(site.Role(name), rbac.Assignment{Object: rbac.TypeTasks + ":any"}) {
+			t.taskRoles = append(t.taskRoles, name)
+			t.taskRolesChanged = t.taskRolesChanged || roleChanged(rbac.Assignment{Role: name})
+		}
+	}
+}
+
+func (t *grantTable) numberRoles(sites [2]*evaluator.Site) {
+	t.permissions = [][]string{nil}
+	ids := map[string]roleID{}
+	for side, site := range sites {
+		t.roles[side] = map[string]roleID{}
+		for _, name := range site.RoleNames() {
+			permissions := set.Sorted(site.Role(name).Permissions)
+			key := strings.Join(permissions, " ")
+			if ids[key] == 0 {
+				ids[key] = roleID(len(t.permissions))
+				t.permissions = append(t.permissions, permissions)
+			}
+			t.roles[side][name] = ids[key]
 		}
 	}
 }
@@ -98,22 +111,29 @@ func (c *comparison) read(h *holder) { h.once.Do(func() { c.readOnce(h) }) }
 
 func (c *comparison) readOnce(h *holder) {
 	h.objects = make([]objectGrant, 0, len(h.assignments[after]))
-	for side, assignments := range h.assignments {
-		on := int8(side)
-		if !h.changed {
-			if on = bothSides; side == after {
-				h.wide[after] = h.wide[before]
-				return
-			}
-		}
-		for i := range assignments {
-			switch a, role := &assignments[i], c.grants.roles[side][assignments[i].Role]; {
-			case role == 0:
-			case a.Object == "" || strings.HasPrefix(a.Object, rbac.TypeDomains+":"):
-				h.wide[side] = append(h.wide[side], wideGrant{a.Domain, a.Object, role})
-			default:
-				h.objects = append(h.objects, objectGrant{c.objects.find(a.Object), role, on})
-			}
+	if h.changed {
+		c.readSide(h, before, before)
+		c.readSide(h, after, after)
+		return
+	}
+	c.readSide(h, before, bothSides)
+	h.wide[after] = h.wide[before]
+}
+
+// readSide adds one side's assignments, as holding on the given sides.
+func (c *comparison) readSide(h *holder, side int, holdsOn int8) {
+	defaultDomain := c.objects.defaultDomain[0].self.ref
+	for i := range h.assignments[side] {
+		a := &h.assignments[side][i]
+		role := c.grants.roles[side][a.Role]
+		switch {
+		case role == 0:
+		case a.Object == defaultDomain, a.Object == "" && (a.Domain == "" || a.Domain == rbac.DefaultDomain):
+			h.wide[side] = append(h.wide[side], wideGrant{a.Level(), role})
+		case a.Object == "":
+			h.objects = append(h.objects, objectGrant{c.objects.find(refs.Domain(a.Domain)), role, holdsOn, true})
+		default:
+			h.objects = append(h.objects, objectGrant{c.objects.find(a.Object), role, holdsOn, false})
 		}
 	}
 }
@@ -156,12 +176,13 @@ func (p *permissionChange) add(t *grantTable, roles [2][]roleID) {
 			held[side] = append(held[side], t.permissions[role]...)
 		}
 	}
-	p.gained, p.lost = set.Sorted(append(p.gained, minus(held[after], held[before])...)), set.Sorted(append(p.lost, minus(held[before], held[after])...))
+	p.merge(permissionChange{gained: minus(held[after], held[before]), lost: minus(held[before], held[after])})
 }
 
 func (p *permissionChange) merge(other permissionChange) {
 	if other.any() {
-		p.gained, p.lost = set.Sorted(slices.Concat(p.gained, other.gained)), set.Sorted(slices.Concat(p.lost, other.lost))
+		p.gained = set.Sorted(slices.Concat(p.gained, other.gained))
+		p.lost = set.Sorted(slices.Concat(p.lost, other.lost))
 	}
 }
 

@@ -2,7 +2,6 @@ package accessdiff
 
 import (
 	"cmp"
-	"iter"
 	"path"
 	"slices"
 	"strings"
@@ -142,38 +141,31 @@ func isIndirect(f *questions.Form) bool { return f.AtPath || f.Place == question
 
 // askIndirect records what is gained on such a form. What is lost follows from the change of objects, which is listed.
 func (s *search) askIndirect(f *form) {
-	for _, domain := range s.domains {
-		for r := range s.indirectRequests(f, domain) {
-			o := s.decide(r)
-			o.shifts &= anyGain
-			s.found.add(r, o)
-		}
+	for _, r := range s.indirectRequests(f) {
+		o := s.decide(r)
+		o.shifts &= anyGain
+		s.found.add(r, o)
 	}
 }
 
-func (s *search) indirectRequests(f *form, domain string) iter.Seq[request] {
-	existing := func(typ string) []*candidate { return s.existing(candidateKey{typeInDomain{typ, domain}, asParameter}) }
-	return func(yield func(request) bool) {
-		if f.Place == questions.ThroughDistributions {
-			for _, topic := range existing(servedPrefix + f.Target) {
-				if !yield(request{form: f, topic: topic}) {
-					return
-				}
-			}
-			return
+func (s *search) indirectRequests(f *form) (all []request) {
+	existing := func(typ string) []*representative { return s.existing(typeAndUse{typ, asParameter}) }
+	if f.Place == questions.ThroughDistributions {
+		for _, topic := range existing(servedPrefix + f.Target) {
+			all = append(all, request{form: f, topic: topic})
 		}
-		for _, at := range existing(typePath) {
-			topics := []*candidate{s.intern(recipe{typeInDomain: typeInDomain{domain: domain}, origin: none})}
-			if f.Place != questions.Nowhere {
-				topics = existing(f.Target)
-			}
-			for _, topic := range topics {
-				r := request{form: f, topic: topic}
-				r.body[partPath] = part{f.options[partPath][0], at}
-				if !yield(r) {
-					return
-				}
-			}
+		return all
+	}
+	topics := []*representative{s.noTopic()}
+	if f.Place != questions.Nowhere {
+		topics = existing(f.Target)
+	}
+	for _, at := range existing(typePath) {
+		for _, topic := range topics {
+			r := request{form: f, topic: topic}
+			r.body[partPath] = part{f.options[partPath][0], at}
+			all = append(all, r)
 		}
 	}
+	return all
 }

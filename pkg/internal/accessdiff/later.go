@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -51,16 +53,7 @@ func laterCaller(attributes ...attribute) caller {
 
 // groupNames returns the groups of the later side, and those that a statement names though they do not exist yet.
 func (c *comparison) groupNames() []string {
-	names := map[string]bool{}
-	for _, group := range c.sites[after].State().Groups {
-		names[group.Name] = true
-	}
-	for principal := range c.policies.principals {
-		if name, ok := strings.CutPrefix(principal, "group:"); ok {
-			names[name] = true
-		}
-	}
-	return slices.Sorted(maps.Keys(names))
+	return set.Sorted(append(c.users.Named("group:"), c.sites[after].GroupNames()...))
 }
 
 // otherAttributes returns what else can set a new user apart.
@@ -69,20 +62,20 @@ func (c *comparison) otherAttributes() (all []attribute) {
 	for _, user := range c.sites[after].State().Users {
 		taken[user.ID] = true
 	}
-	for _, principal := range slices.Sorted(maps.Keys(c.policies.principals)) {
-		id, err := strconv.Atoi(strings.TrimPrefix(principal, "id:"))
-		switch {
-		case principal == "staff":
-			all = append(all, described("on the staff", func(u *rbac.User) { u.IsStaff = true }))
-		case principal == "admin":
-			all = append(all, described("made a superuser", func(u *rbac.User) { u.IsSuperuser = true }))
-		case strings.HasPrefix(principal, "id:") && err == nil && !taken[id]:
-			all = append(all, described("with the id "+strconv.Itoa(id), func(u *rbac.User) { u.ID = id }))
+	for _, text := range c.users.Named("id:") {
+		if id, err := strconv.Atoi(text); err == nil && !taken[id] {
+			all = append(all, described("with the id "+text, func(u *rbac.User) { u.ID = id }))
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(c.objects.namedLike)) {
+	if c.users.Names("staff") {
+		all = append(all, described("on the staff", func(u *rbac.User) { u.IsStaff = true }))
+	}
+	if c.users.Names("admin") {
+		all = append(all, described("made a superuser", func(u *rbac.User) { u.IsSuperuser = true }))
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.objects.namesakes)) {
 		comesOrGoes := func(o *object) bool { return o.shape.exists[before] != o.shape.exists[after] }
-		if !c.sites[after].HasUser(name) && slices.ContainsFunc(c.objects.namedLike[name], comesOrGoes) {
+		if !c.sites[after].HasUser(name) && slices.ContainsFunc(c.objects.namesakes[name], comesOrGoes) {
 			all = append(all, described("named "+name, func(u *rbac.User) { u.Username = name }))
 		}
 	}
@@ -92,24 +85,26 @@ func (c *comparison) otherAttributes() (all []attribute) {
 // addGroups lists what a member of a group gains, where no present member shows it and it is more than any new user gains.
 func (c *comparison) addGroups(result *Result) {
 	shown := map[string]bool{}
-	for _, p := range result.people {
+	for _, p := range result.callers {
 		if user := p.user; user != nil && user.Active() && p.gains() {
 			for _, name := range user.Groups {
 				shown[name] = true
 			}
 		}
 	}
-	var anyone *person
+	gainsOf := func(who caller) *callerShifts {
+		p := c.examine(who, &c.forms.usual).gainsOnly()
+		p.count(result.seed)
+		return p
+	}
+	anyNewUser := sync.OnceValue(func() *callerShifts { return gainsOf(laterCaller()) })
 	for _, name := range c.groupNames() {
 		who := laterCaller(inGroup(name))
 		if shown[name] || !c.differs(&who) {
 			continue
 		}
-		if anyone == nil {
-			anyone = result.counted(c.examine(laterCaller(), &c.forms.usual).gainsOnly())
-		}
-		if p := result.counted(c.examine(who, &c.forms.usual).gainsOnly()); p.gains() && p.tallies != anyone.tallies {
-			result.people = append(result.people, p)
+		if p := gainsOf(who); p.gains() && p.tallies != anyNewUser().tallies {
+			result.callers = append(result.callers, p)
 		}
 	}
 }
@@ -159,7 +154,7 @@ func (c *comparison) addPairs(ctx context.Context, result *Result, groups, other
 	pairs, complete := c.distinctPairs(all)
 	if !complete {
 		reason := fmt.Sprintf("a user may gain by being in two groups at once, and there are more than %d kinds of pair to try", mostPairs)
-		result.add(&person{name: "(new user in two groups)", findings: []finding{{untold: &rbac.Question{Action: "*", Type: "*"}, shift: MaybeGained, reason: reason}}})
+		result.add(c.untoldFor("(new user in two groups)", []finding{{shift: MaybeGained, reason: reason}}))
 		return nil
 	}
 	inAll := laterCaller(groups...)
@@ -193,9 +188,9 @@ func (c *comparison) distinctPairs(all []attribute) (pairs []caller, complete bo
 	for i, each := range all {
 		who := laterCaller(each)
 		differs[i] = c.differs(&who)
-		class, p := c.classify(&who)
-		profile := string(p.profileKey())
-		for _, h := range append([]heldObject{{}}, p.held...) {
+		class, held := c.classify(&who)
+		profile := string(held.appendKey(nil))
+		for _, h := range append(heldObjects{{}}, held...) {
 			if h.object != nil && sharing[h.object] == nil {
 				order = append(order, h.object)
 			}

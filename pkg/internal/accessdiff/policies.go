@@ -4,7 +4,6 @@ import (
 	"maps"
 	"reflect"
 	"slices"
-	"strconv"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -18,10 +17,8 @@ type policyChange struct{ statements, scoping, hooks bool }
 type policyTable struct {
 	names   []string
 	changes map[string]policyChange
-	// principals and hookWords are all that any statement or hook names.
-	principals, hookWords map[string]bool
-	checks                map[string]evaluator.PolicyChecks
-	sites                 [2]*evaluator.Site
+	checks  map[string]evaluator.PolicyChecks
+	sites   [2]*evaluator.Site
 }
 
 type parsedPolicy struct {
@@ -48,8 +45,9 @@ func parsePolicy(site *evaluator.Site, name string) (p parsedPolicy) {
 }
 
 func (t *policyTable) build(sites [2]*evaluator.Site, grants *grantTable) {
-	t.sites, t.changes, t.checks = sites, map[string]policyChange{}, map[string]evaluator.PolicyChecks{}
-	t.principals, t.hookWords = map[string]bool{}, map[string]bool{}
+	t.sites = sites
+	t.changes = map[string]policyChange{}
+	t.checks = map[string]evaluator.PolicyChecks{}
 	names := map[string]bool{}
 	for _, site := range sites {
 		for _, policy := range slices.Concat(site.State().Shipped.Policies, site.State().Policies, site.State().Authorization.Policies) {
@@ -69,15 +67,9 @@ func (t *policyTable) build(sites [2]*evaluator.Site, grants *grantTable) {
 			scoping:    from.unreadable[1] != to.unreadable[1] || !reflect.DeepEqual(from.scoping, to.scoping),
 			hooks:      from.unreadable[2] != to.unreadable[2] || !reflect.DeepEqual(from.hooks, to.hooks),
 		}
-		for _, statement := range slices.Concat(from.statements, to.statements) {
-			for _, principal := range statement.Principal.Items {
-				t.principals[principal] = true
-			}
-		}
 		for _, hook := range slices.Concat(from.hooks, to.hooks) {
 			for key, words := range hook.Parameters {
 				for _, word := range words.Items {
-					t.hookWords[word] = true
 					change.hooks = change.hooks || t.meansOtherwise(key, word, grants)
 				}
 			}
@@ -105,21 +97,15 @@ func (t *policyTable) meansOtherwise(key, word string, grants *grantTable) bool 
 
 func (t *policyTable) anyChanged() bool { return len(t.changes) > 0 }
 
-func (t *policyTable) namesGroup(name string) bool {
-	return t.principals["group:"+name] || t.hookWords[name]
-}
-
-func (t *policyTable) namesID(id int) bool {
-	return len(t.principals) > 0 && t.principals["id:"+strconv.Itoa(id)]
-}
-
 // checksOf returns what a policy looks at on either side.
 func (t *policyTable) checksOf(name string) evaluator.PolicyChecks {
 	checks, known := t.checks[name]
 	if !known {
-		if checks = t.sites[after].ChecksOf(name); t.changes[name] != (policyChange{}) {
+		checks = t.sites[after].ChecksOf(name)
+		if t.changes[name] != (policyChange{}) {
 			earlier := t.sites[before].ChecksOf(name)
-			checks.Permissions, checks.Unknown = slices.Concat(checks.Permissions, earlier.Permissions), checks.Unknown || earlier.Unknown
+			checks.Permissions = slices.Concat(checks.Permissions, earlier.Permissions)
+			checks.Unknown = checks.Unknown || earlier.Unknown
 			checks.Repository = checks.Repository || earlier.Repository
 		}
 		t.checks[name] = checks

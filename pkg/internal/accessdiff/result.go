@@ -12,91 +12,28 @@ import (
 
 // Result is every shift of every caller.
 type Result struct {
-	people []*person
-	seed   maphash.Seed
-	// hashes has one for each finding, which callers with the same profile share.
-	hashes map[*finding]uint64
+	callers []*callerShifts
+	seed    maphash.Seed
 }
 
-// tally identifies a set of questions by its size and the sum of their hashes. A question's hash is the
-// product of those of its parts, so the sum over all members of some classes is the product of their sums.
-type tally struct {
-	count int
-	sum   uint64
-}
+func newResult() *Result { return &Result{seed: maphash.MakeSeed()} }
 
-func (t tally) times(other tally) tally { return tally{t.count * other.count, t.sum * other.sum} }
-
-func (r *Result) add(p *person) {
-	if len(p.findings) > 0 {
-		r.people = append(r.people, r.counted(p))
+func (r *Result) add(p *callerShifts) {
+	if len(p.parts) > 0 {
+		p.count(r.seed)
+		r.callers = append(r.callers, p)
 	}
 }
 
-func (r *Result) gains() bool { return slices.ContainsFunc(r.people, (*person).gains) }
-
-// counted fills in the person's tallies.
-func (r *Result) counted(p *person) *person {
-	if r.hashes == nil {
-		r.hashes, r.seed = map[*finding]uint64{}, maphash.MakeSeed()
-	}
-	var (
-		class  *objectClass
-		topics = tally{1, 1}
-	)
-	for i := range p.findings {
-		f := &p.findings[i]
-		if f.class() != class {
-			class, topics = f.class(), p.tallyOf(f.class())
-		}
-		own := topics.times(r.tallyOfBodies(p, f))
-		p.tallies[f.shift] = tally{p.tallies[f.shift].count + own.count, p.tallies[f.shift].sum + own.sum}
-	}
-	return p
-}
-
-func (p *person) tallyOf(class *objectClass) (t tally) {
-	if class == nil {
-		return tally{1, 1}
-	}
-	bare := class == class.shape.bare
-	for _, h := range p.held {
-		if h.class == class || bare && h.class.shape == class.shape {
-			t = tally{t.count + 1, t.sum + h.object.hash}
-		}
-	}
-	if bare {
-		return tally{len(class.shape.members) - t.count, class.shape.sum - t.sum}
-	}
-	return t
-}
-
-// tallyOfBodies counts a finding's questions with their topic left out.
-func (r *Result) tallyOfBodies(p *person, f *finding) (t tally) {
-	type identity struct {
-		form     *form
-		which    Which
-		question rbac.Question
-	}
-	if hash, known := r.hashes[f]; known {
-		return tally{1, hash}
-	}
-	for _, named := range p.bodies(f) {
-		t = tally{t.count + 1, t.sum + maphash.Comparable(r.seed, identity{f.form, f.which(), f.listed(nil, named)})}
-	}
-	if !slices.ContainsFunc(f.body[:], func(part part) bool { return part.object != nil && part.object.class != nil }) {
-		r.hashes[f] = t.sum
-	}
-	return t
-}
+func (r *Result) gains() bool { return slices.ContainsFunc(r.callers, (*callerShifts).gains) }
 
 func (r *Result) sort() {
-	slices.SortStableFunc(r.people, func(a, b *person) int { return cmp.Compare(a.name, b.name) })
+	slices.SortStableFunc(r.callers, func(a, b *callerShifts) int { return cmp.Compare(a.name, b.name) })
 }
 
 // Count returns how many questions [Result.Questions] would yield.
 func (r *Result) Count(shift Shift) (count int) {
-	for _, p := range r.people {
+	for _, p := range r.callers {
 		count += p.tallies[shift].count
 	}
 	return count
@@ -105,9 +42,10 @@ func (r *Result) Count(shift Shift) (count int) {
 // Questions yields every question with that shift, sorted by user, type, object and action.
 func (r *Result) Questions(shift Shift) iter.Seq[rbac.Question] {
 	return func(yield func(rbac.Question) bool) {
-		for _, p := range r.people {
+		for _, p := range r.callers {
 			for _, q := range p.questions(shift) {
-				if q.User = p.name; !yield(*q) {
+				q.User = p.name
+				if !yield(*q) {
 					return
 				}
 			}
@@ -115,39 +53,65 @@ func (r *Result) Questions(shift Shift) iter.Seq[rbac.Question] {
 	}
 }
 
-// Further returns those of [Result.Questions] that are not a plain request about an existing object or a type.
-func (r *Result) Further(shift Shift) (all []Detail) {
-	for _, p := range r.people {
-		for i := range p.findings {
-			f := &p.findings[i]
-			if f.shift != shift || f.untold == nil && f.rank() == 0 {
-				continue
-			}
-			for _, topic := range p.topics(f) {
-				for _, named := range p.bodies(f) {
-					all = append(all, f.detail(topic, named))
-					all[len(all)-1].User = p.name
+// Further yields those of [Result.Questions] that are not a plain request about an existing object or a type, domain by domain.
+func (r *Result) Further(shift Shift) iter.Seq[Detail] {
+	return func(yield func(Detail) bool) {
+		for _, p := range r.callers {
+			for d, list := range p.byDomain() {
+				if !p.yieldFurther(d, list, shift, yield) {
+					return
 				}
 			}
 		}
 	}
-	return all
+}
+
+// FurtherIn is [Result.Further] for the requests in one domain, whose name is empty if it is the default.
+func (r *Result) FurtherIn(name string, shift Shift) iter.Seq[Detail] {
+	return func(yield func(Detail) bool) {
+		for _, p := range r.callers {
+			for _, part := range p.parts {
+				i := slices.IndexFunc(part.domains, func(d *domain) bool { return d.name == name })
+				if i >= 0 && !p.yieldFurther(part.domains[i], part.list, shift, yield) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (p *callerShifts) yieldFurther(d *domain, list *findingList, shift Shift, yield func(Detail) bool) bool {
+	for f := range list.with(shift) {
+		if f.untold == nil && f.rank() == 0 {
+			continue
+		}
+		for on := range p.instances(f, d) {
+			detail := f.detail(on)
+			detail.User = p.name
+			if !yield(detail) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Reasons returns why the questions with that shift cannot be told, sorted.
 func (r *Result) Reasons(shift Shift) []string {
-	reasons, seen := map[string]bool{}, map[*finding]bool{}
-	for _, p := range r.people {
-		if seen[&p.findings[0]] {
-			continue
-		}
-		seen[&p.findings[0]] = true
-		for i := range p.findings {
-			if f := &p.findings[i]; f.shift == shift && f.reason != "" {
+	reasons := map[string]bool{}
+	seen := map[*findingList]bool{}
+	for _, p := range r.callers {
+		for _, part := range p.parts {
+			if seen[part.list] {
+				continue
+			}
+			seen[part.list] = true
+			for f := range part.list.with(shift) {
 				reasons[f.reason] = true
 			}
 		}
 	}
+	delete(reasons, "")
 	return slices.Sorted(maps.Keys(reasons))
 }
 
@@ -155,25 +119,27 @@ func (r *Result) Reasons(shift Shift) []string {
 type Cohort struct {
 	// Callers are sorted.
 	Callers []rbac.Caller
-	first   *person
+	first   *callerShifts
 	shift   Shift
 }
 
 // Cohorts groups [Result.Questions] by caller. The anonymous caller comes first and alone, then the largest.
 func (r *Result) Cohorts(shift Shift) []Cohort {
 	var cohorts []Cohort
-	places := map[tally]int{}
-	for _, p := range r.people {
+	indexOf := map[tally]int{}
+	for _, p := range r.callers {
 		own := p.tallies[shift]
 		if own.count == 0 {
 			continue
 		}
-		place, known := places[own]
+		index, known := indexOf[own]
 		if !known {
-			place, cohorts = len(cohorts), append(cohorts, Cohort{first: p, shift: shift})
+			index = len(cohorts)
+			cohorts = append(cohorts, Cohort{first: p, shift: shift})
 		}
-		if cohorts[place].Callers = append(cohorts[place].Callers, p.name); p.name != rbac.Anonymous {
-			places[own] = place
+		cohorts[index].Callers = append(cohorts[index].Callers, p.name)
+		if p.name != rbac.Anonymous {
+			indexOf[own] = index
 		}
 	}
 	signedIn := cohorts
@@ -192,38 +158,30 @@ func (c Cohort) Questions() (all []rbac.Question) {
 	return all
 }
 
-// Block is the questions that shift alike on each of some objects.
-type Block struct {
-	// Objects are references, sorted. There are none for the questions about new objects and whole types.
-	Objects []string
-	// Questions are about the first object.
-	Questions []Detail
-}
-
-// Blocks returns the cohort's questions in a form whose size does not grow with the objects times the actions.
-func (c Cohort) Blocks() (blocks []Block) {
-	p, places := c.first, map[*objectClass]int{}
-	for i := range p.findings {
-		f := &p.findings[i]
-		if f.shift != c.shift {
-			continue
-		}
-		var topic *object
-		if f.class() != nil {
-			topic = p.first(f.class())
-		}
-		place, known := places[f.class()]
-		if !known {
-			place, places[f.class()], blocks = len(blocks), len(blocks), append(blocks, Block{})
-		}
-		if !known && topic != nil {
-			for o := range p.members(f.class()) {
-				blocks[place].Objects = append(blocks[place].Objects, cmp.Or(o.standsFor, o).ref)
+// EachBlock yields the cohort's questions in a form whose size does not grow with the objects times the actions.
+// It works out one domain at a time.
+func (c Cohort) EachBlock(yield func(Block) bool) {
+	for d, list := range c.first.byDomain() {
+		for _, block := range c.first.blocksIn(d, list, c.shift) {
+			if !yield(block) {
+				return
 			}
 		}
-		for _, named := range p.bodies(f) {
-			blocks[place].Questions = append(blocks[place].Questions, f.detail(topic, named))
+	}
+}
+
+// Blocks collects [Cohort.EachBlock], and joins the blocks of different domains that have the same objects, or none.
+func (c Cohort) Blocks() (blocks []Block) {
+	indexOf := map[string]int{}
+	for block := range c.EachBlock {
+		first := cmp.Or(block.Objects...)
+		index, known := indexOf[first]
+		if known && slices.Equal(blocks[index].Objects, block.Objects) {
+			blocks[index].Questions = append(blocks[index].Questions, block.Questions...)
+			continue
 		}
+		indexOf[first] = len(blocks)
+		blocks = append(blocks, block)
 	}
 	return blocks
 }

@@ -1,8 +1,6 @@
 package accessdiff
 
 import (
-	"cmp"
-	"errors"
 	"iter"
 	"slices"
 	"strings"
@@ -13,22 +11,23 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// request is a form filled in with candidates.
+// request is a form filled in with representatives.
 type request struct {
-	form  *form
-	topic *candidate
+	form *form
+	// topic is the object that it is about.
+	topic *representative
 	body  [partCount]part
 }
 
 // part is one choice in a body. Both fields are nil where the body leaves the part out.
 type part struct {
 	*option
-	object *candidate
+	object *representative
 }
 
-// candidates yields the topic, then what the body names.
-func (r *request) candidates() iter.Seq[*candidate] {
-	return func(yield func(*candidate) bool) {
+// objects yields the topic, then what the body names.
+func (r *request) objects() iter.Seq[*representative] {
+	return func(yield func(*representative) bool) {
 		more := yield(r.topic)
 		for _, part := range r.body {
 			more = more && (part.object == nil || yield(part.object))
@@ -36,14 +35,16 @@ func (r *request) candidates() iter.Seq[*candidate] {
 	}
 }
 
-func (r *request) has(trait func(*candidate) bool) bool {
-	for c := range r.candidates() {
-		if trait(c) {
+func (r *request) has(trait func(*representative) bool) bool {
+	for each := range r.objects() {
+		if trait(each) {
 			return true
 		}
 	}
 	return false
 }
+
+func (r *request) future() bool { return r.has(func(o *representative) bool { return o.future }) }
 
 // outcome is how the two sides answer a request.
 type outcome struct {
@@ -56,80 +57,97 @@ type outcome struct {
 	neverDenied bool
 }
 
-// search finds what shifts for one person, and so for all who have their class and their classes of object.
-type search struct {
-	*comparison
-	class    *callerClass
-	person   *person
-	subjects [2]*evaluator.Subject
-
-	held map[typeInDomain][]*objectClass
-	// changedTypes are those of which some object, old or new, may differ for the caller.
-	changedTypes map[string]bool
-	candidates   map[candidateKey][]*candidate
-	scenes       map[sceneKey]*[2]scene
-	// able has the types that the caller can or cannot create, and creating those that are being found out.
-	able     map[string]bool
-	creating []string
-	explored map[likeness]bool
-	found    findings
+// answers are what is known so far for one class of caller, in one class of domain.
+type answers struct {
+	representatives map[spec]*representative
+	outcomes        map[request]outcome
+	checks          map[request]string
 }
 
-func newSearch(c *comparison, class *callerClass, p *person, subjects [2]*evaluator.Subject) *search {
+// search finds what shifts for one caller in one domain, and so wherever the same classes come up.
+type search struct {
+	examination
+	*answers
+	domain *domain
+	// domainChange has the changed permissions that count in every request in the domain.
+	domainChange permissionChange
+	subjects     [2]*evaluator.Subject
+
+	// changedTypes are those of which some object, old or new, may differ for the caller.
+	changedTypes map[string]bool
+	choices      map[typeAndUse][]*representative
+	instances    map[instanceKey]*[2]instance
+	// canMake has the types that the caller can or cannot create, and making those that are being found out.
+	canMake map[string]bool
+	making  []string
+	tried   map[bodyKey]bool
+	found   findings
+}
+
+func newSearch(e examination, d *domain) *search {
 	s := &search{
-		comparison: c, class: class, person: p, subjects: subjects,
-		held: map[typeInDomain][]*objectClass{}, changedTypes: map[string]bool{}, able: map[string]bool{},
-		candidates: map[candidateKey][]*candidate{}, scenes: map[sceneKey]*[2]scene{}, explored: map[likeness]bool{},
+		examination:  e,
+		domain:       d,
+		subjects:     e.subjects(e.who),
+		changedTypes: map[string]bool{},
+		choices:      map[typeAndUse][]*representative{},
+		instances:    map[instanceKey]*[2]instance{},
+		canMake:      map[string]bool{},
+		tried:        map[bodyKey]bool{},
 	}
-	for _, h := range p.held {
-		at := typeInDomain{h.class.shape.typ, h.class.shape.domain}
-		if !slices.Contains(s.held[at], h.class) {
-			s.held[at] = append(s.held[at], h.class)
-		}
-		if h.class.changed && at.typ != "" {
-			s.changedTypes[at.typ] = true
-		}
+	domainClass := e.held.classOf(d.self)
+	if e.class.answers[domainClass] == nil {
+		e.class.answers[domainClass] = &answers{map[spec]*representative{}, map[request]outcome{}, map[request]string{}}
 	}
-	for at, shapes := range c.objects.byType {
-		if slices.ContainsFunc(shapes, func(each *shape) bool { return each.changed }) {
-			s.changedTypes[at.typ] = true
-		}
+	s.answers = e.class.answers[domainClass]
+	s.domainChange = e.class.wide
+	if domainClass != nil {
+		s.domainChange.merge(domainClass.permissions)
 	}
-	for name, change := range c.policies.changes {
-		s.changedTypes[name] = s.changedTypes[name] || change.hooks
-	}
-	if c.grants.taskRolesChanged {
-		s.changedTypes[rbac.TypeTasks] = true
-	}
+	s.findChangedTypes()
 	return s
 }
 
-func (s *search) run(forms *formList) []finding {
-	for _, f := range forms.all {
+func (s *search) findChangedTypes() {
+	for _, h := range s.held {
+		if h.class.changed {
+			s.changedTypes[h.class.shape.typ] = true
+		}
+	}
+	for typ := range s.objects.changedTypes {
+		s.changedTypes[typ] = true
+	}
+	delete(s.changedTypes, "")
+	for name, change := range s.policies.changes {
+		s.changedTypes[name] = s.changedTypes[name] || change.hooks
+	}
+	if s.grants.taskRolesChanged {
+		s.changedTypes[rbac.TypeTasks] = true
+	}
+}
+
+func (s *search) run() *findingList {
+	for _, f := range s.forms.all {
 		switch {
 		case isIndirect(&f.Form):
 			s.askIndirect(f)
-		case s.reaches(f):
+		case s.reachesAll(f), slices.ContainsFunc(f.types, func(typ string) bool { return s.changedTypes[typ] }):
 			for _, topic := range s.topics(f) {
 				s.ask(f, topic)
 			}
 		}
 	}
-	if forms.unusual {
-		return s.found.list()
+	found := s.found.list(s.inDefault)
+	if s.domain.isDefault() && !s.forms.unusual {
+		found = append(found, s.unknownEndpoints()...)
 	}
-	return append(s.found.list(), s.unknownEndpoints()...)
+	return newFindingList(found)
 }
 
-// reaches reports whether any difference between the sides can matter to the form.
-func (s *search) reaches(f *form) bool {
-	return slices.ContainsFunc(s.domains, func(domain string) bool { return s.reachesAll(f, domain) }) ||
-		slices.ContainsFunc(f.types, func(typ string) bool { return s.changedTypes[typ] })
-}
-
-// reachesAll reports whether a difference can matter to the form in a domain, whichever objects it is asked about.
-func (s *search) reachesAll(f *form, domain string) bool {
-	return f.changed || s.class.otherPrincipal || s.ambientChanged[domain] || f.checksAny(s.class.wide[""]) || f.checksAny(s.class.wide[domain])
+// reachesAll reports whether a difference between the sides can matter to the form, whichever objects it is asked about.
+func (s *search) reachesAll(f *form) bool {
+	domainChanged := s.objects.defaultDomain[0].self.shape.changed || s.domain.self != nil && s.domain.self.shape.changed
+	return f.changed || s.class.otherPrincipal || domainChanged || f.checksAny(&s.domainChange)
 }
 
 func (s *search) superuser() bool {
@@ -146,61 +164,39 @@ func (s *search) catalogOf(typ string) *catalog.Catalog {
 	return s.sites[after].Catalog()
 }
 
-// classes returns those of the person's objects of one type.
-func (s *search) classes(at typeInDomain) (all []*objectClass) {
-	for _, shape := range s.objects.byType[at] {
-		if s.person.hasBare(shape) {
-			all = append(all, shape.bare)
-		}
+// topics returns what a form can be about.
+func (s *search) topics(f *form) []*representative {
+	switch {
+	case f.Place == questions.Nowhere:
+		return []*representative{s.noTopic()}
+	case f.download:
+		return s.representativesOf(f.Target, asDownload)
+	default:
+		return s.representativesOf(f.Target, asTopic)
 	}
-	return append(all, s.held[at]...)
-}
-
-// topics returns what a form can be about, in every domain.
-func (s *search) topics(f *form) (all []*candidate) {
-	use := asTopic
-	if f.download {
-		use = asDownload
-	}
-	for _, domain := range s.domains {
-		if f.Place == questions.Nowhere {
-			all = append(all, s.intern(recipe{typeInDomain: typeInDomain{domain: domain}, origin: none}))
-			continue
-		}
-		all = append(all, s.candidatesOf(f.Target, domain, use)...)
-		// A group or a domain can be asked about through any domain's URL.
-		if model := s.catalogOf(f.Target).ObjectModel(f.Target); domain != "" && model != nil && !model.InDomain {
-			for _, topic := range s.candidatesOf(f.Target, "", use) {
-				r := topic.recipe
-				r.via = domain
-				all = append(all, s.intern(r))
-			}
-		}
-	}
-	return all
 }
 
 // ask records what shifts for a form on one topic: the plain request, and any body that shifts where that does not.
-func (s *search) ask(f *form, topic *candidate) {
-	reached := topic.changed || s.reachesAll(f, cmp.Or(topic.via, topic.domain))
+func (s *search) ask(f *form, topic *representative) {
+	reached := topic.changed || s.reachesAll(f)
 	if !reached && !f.hasOptions() {
 		return
 	}
 	r := request{form: f, topic: topic}
 	plain := s.decide(r)
+	// What a list shows is news only where the list itself does not shift.
 	if f.list != nil && plain.shifts != 0 {
-		list := s.intern(recipe{typeInDomain: typeInDomain{domain: cmp.Or(topic.via, topic.domain)}, origin: none})
-		plain.shifts &^= s.decide(request{form: f.list, topic: list}).shifts
+		plain.shifts &^= s.decide(request{form: f.list, topic: s.noTopic()}).shifts
 	}
 	s.found.add(r, plain)
-	if !f.hasOptions() || (!plain.open[after] || plain.shifts.has(Gained)) && (!plain.open[before] || plain.shifts.has(Lost)) {
-		return
-	}
-	if s.likeAnEarlier(r, reached, s.explored) {
+
+	bodyMayGain := plain.open[after] && !plain.shifts.has(Gained)
+	bodyMayLose := plain.open[before] && !plain.shifts.has(Lost)
+	if !f.hasOptions() || !bodyMayGain && !bodyMayLose || s.alreadyTried(r, reached, s.tried) {
 		return
 	}
 	for r := range s.bodies(f, topic) {
-		if reached || r.has(func(c *candidate) bool { return c.changed }) {
+		if reached || r.has(func(o *representative) bool { return o.changed }) {
 			s.found.add(r, s.decide(r))
 		}
 	}
@@ -208,52 +204,28 @@ func (s *search) ask(f *form, topic *candidate) {
 
 // decide asks both sides, once for all the callers of a class.
 func (s *search) decide(r request) outcome {
-	o, known := s.class.outcomes[r]
+	o, known := s.outcomes[r]
 	if known {
 		return o
 	}
 	var verdicts [2]rbac.Verdict
 	o.neverDenied = true
-	for side := range verdicts {
-		var reason string
-		verdicts[side], reason, o.open[side] = s.sceneOf(&r)[side].decide(&r, s.subjects[before] == nil)
-		if verdicts[side] == rbac.Unknown || o.reason == "" {
-			o.reason = strings.ReplaceAll(reason, hidden, "")
+	for side, each := range s.instancesOf(&r) {
+		a := each.decide(&r, s.subjects[before] == nil)
+		verdicts[side], o.open[side] = a.verdict, a.open
+		if a.verdict == rbac.Unknown || o.reason == "" {
+			o.reason = strings.ReplaceAll(a.reason, uniqueMark, "")
 		}
-		o.neverDenied = o.neverDenied && (s.subjects[side] == nil || verdicts[side] != rbac.Deny)
+		o.neverDenied = o.neverDenied && (s.subjects[side] == nil || a.verdict != rbac.Deny)
 	}
-	if o.shifts = shiftsOf(verdicts[before], verdicts[after]); verdicts == [2]rbac.Verdict{rbac.Unknown, rbac.Unknown} {
+	o.shifts = shiftsOf(verdicts[before], verdicts[after])
+	if verdicts == [2]rbac.Verdict{rbac.Unknown, rbac.Unknown} {
 		o.shifts = s.untoldShifts(&r)
 	}
-	if o.shifts != 0 && r.has(func(c *candidate) bool { return c.uncertain }) {
-		o.shifts, o.reason = o.shifts.doubted(), "the state leaves out tasks, and so does not say who has roles on them"
+	if o.shifts != 0 && r.has(func(each *representative) bool { return each.uncertain }) {
+		o.shifts = o.shifts.doubted()
+		o.reason = "the state leaves out tasks, and so does not say who has roles on them"
 	}
-	s.class.outcomes[r] = o
+	s.outcomes[r] = o
 	return o
-}
-
-// decide counts it as a "no" when the side lacks the caller, an object or the endpoint.
-// It gives the reason when it cannot tell, and with explain also for a yes.
-func (sc *scene) decide(r *request, explain bool) (verdict rbac.Verdict, reason string, open bool) {
-	if sc.missing {
-		return rbac.Deny, "", false
-	}
-	if u := r.form.URL; u != nil {
-		answer, _ := sc.site.AnswerURL(*u, sc.subject) // It fails only on a side that lacks the plugin.
-		return cmp.Or(answer.Verdict, rbac.Deny), answer.Reason, false
-	}
-	asked, err := sc.site.RequestVariant(r.question(sc.topic, sc.named), r.form.Variant)
-	if unknown, ok := errors.AsType[*rbac.CannotTellError](err); ok {
-		return rbac.Unknown, unknown.Reason, true
-	} else if err != nil {
-		return rbac.Deny, "", false
-	}
-	switch verdict = asked.Decide(sc.subject).Verdict; {
-	case verdict == rbac.Unknown, verdict == rbac.Allow && explain:
-		return verdict, asked.Reason(sc.subject), true
-	case verdict == rbac.Allow:
-		return verdict, "", true
-	default:
-		return verdict, "", r.body == [partCount]part{} && !asked.RefusedWithAnyBody(sc.subject)
-	}
 }

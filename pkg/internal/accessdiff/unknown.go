@@ -13,14 +13,14 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// drift says in which directions a verdict may move, where neither side can tell what it is.
-type drift struct{ wider, narrower bool }
+// direction says which way a verdict may move, where neither side can tell what it is.
+type direction struct{ wider, narrower bool }
 
-func (d *drift) add(wider, narrower bool) {
+func (d *direction) add(wider, narrower bool) {
 	d.wider, d.narrower = d.wider || wider, d.narrower || narrower
 }
 
-func (d drift) shifts() (shifts shiftSet) {
+func (d direction) shifts() (shifts shiftSet) {
 	if d.wider {
 		shifts |= 1 << MaybeGained
 	}
@@ -31,7 +31,7 @@ func (d drift) shifts() (shifts shiftSet) {
 }
 
 // addStatements compares the statements that apply to a caller, by their conditions and effects.
-func (d *drift) addStatements(from, to []rbac.Statement) {
+func (d *direction) addStatements(from, to []rbac.Statement) {
 	for side, own := range [2][]rbac.Statement{from, to} {
 		for _, st := range own {
 			if !slices.ContainsFunc([2][]rbac.Statement{to, from}[side], func(other rbac.Statement) bool {
@@ -45,7 +45,7 @@ func (d *drift) addStatements(from, to []rbac.Statement) {
 }
 
 // addPermissions takes a gained permission to widen and a lost one to narrow, unless a statement can turn that around.
-func (d *drift) addPermissions(gained, lost bool, statements []rbac.Statement) {
+func (d *direction) addPermissions(gained, lost bool, statements []rbac.Statement) {
 	d.add(gained, lost)
 	if slices.ContainsFunc(statements, func(st rbac.Statement) bool {
 		return st.Effect != "allow" || slices.ContainsFunc(st.ConditionExpression.Items, func(text string) bool { return strings.Contains(text, "not") })
@@ -55,7 +55,7 @@ func (d *drift) addPermissions(gained, lost bool, statements []rbac.Statement) {
 }
 
 // addUser counts becoming a superuser as gaining every permission.
-func (s *search) addUser(d *drift, statements []rbac.Statement) {
+func (s *search) addUser(d *direction, statements []rbac.Statement) {
 	var superuser [2]bool
 	for side, subject := range s.subjects {
 		superuser[side] = subject != nil && subject.User() != nil && subject.User().IsSuperuser
@@ -77,9 +77,9 @@ func (s *search) statementsFor(policy string, action *catalog.Action) (statement
 
 // untoldShifts says what may happen to a request that neither side can answer.
 func (s *search) untoldShifts(r *request) shiftSet {
-	var d drift
-	f, domain := r.form, cmp.Or(r.topic.via, r.topic.domain)
-	reshaped := r.has(func(c *candidate) bool { return c.reshaped })
+	var d direction
+	f := r.form
+	reshaped := r.has(func(c *representative) bool { return c.reshaped })
 	d.add(reshaped, reshaped)
 	if f.download && !s.policies.checksOf(rbac.TypeRBACGuards).Unknown {
 		return d.shifts() // The guard reads no role and no policy.
@@ -104,11 +104,8 @@ func (s *search) untoldShifts(r *request) shiftSet {
 		d.addStatements(statements[before], statements[after])
 		all = append(all, statements[after]...)
 	}
-	var change permissionChange
-	for _, wide := range []*permissionChange{s.class.wide[""], s.class.wide[domain]} {
-		change.merge(*cmp.Or(wide, &permissionChange{}))
-	}
-	for c := range r.candidates() {
+	change := s.domainChange
+	for c := range r.objects() {
 		change.merge(c.permissions)
 	}
 	d.addPermissions(slices.ContainsFunc(change.gained, f.checks), slices.ContainsFunc(change.lost, f.checks), all)
@@ -119,7 +116,7 @@ func (s *search) untoldShifts(r *request) shiftSet {
 // unknownEndpoints returns what may shift on the endpoints and actions that only a site's policies and permissions show.
 func (s *search) unknownEndpoints() (found []finding) {
 	change := s.allPermissionChanges()
-	add := func(typ, action string, d drift, reason string) {
+	add := func(typ, action string, d direction, reason string) {
 		for shift := MaybeGained; shift <= MaybeLost; shift++ {
 			if d.shifts().has(shift) {
 				found = append(found, finding{untold: &rbac.Question{Action: action, Type: typ}, shift: shift, reason: reason})
@@ -133,16 +130,16 @@ func (s *search) unknownEndpoints() (found []finding) {
 			named = append(named, s.policies.checksOf(name).Permissions...)
 		}
 		for _, action := range actions {
-			add(name, action, s.driftOf(name, action, change), reason)
+			add(name, action, s.directionOf(name, action, change), reason)
 		}
 	}
 	// A plugin can check its permissions in its code too, so one that no policy names may still count.
-	byPlugin := map[string]*drift{}
+	byPlugin := map[string]*direction{}
 	for side, permissions := range [2][]string{change.lost, change.gained} {
 		for _, name := range permissions {
 			plugin, c := catalog.PluginOf(name), s.sites[side].Catalog()
 			if c.HasPermission(name) && c.ModelOf(name) == nil && (len(found) == 0 || !slices.Contains(named, name)) {
-				byPlugin[plugin] = cmp.Or(byPlugin[plugin], &drift{})
+				byPlugin[plugin] = cmp.Or(byPlugin[plugin], &direction{})
 				byPlugin[plugin].add(side == after, side == before)
 			}
 		}
@@ -158,12 +155,12 @@ func (s *search) allPermissionChanges() (change permissionChange) {
 	if user := s.subjects[after]; user != nil && user.User() != nil && !user.User().Active() {
 		return change
 	}
-	for _, wide := range s.class.wide {
-		change.merge(*wide)
-	}
-	for _, classes := range s.held {
-		for _, class := range classes {
-			change.merge(class.permissions)
+	change = s.class.wide
+	seen := map[*objectClass]bool{}
+	for _, h := range s.held {
+		if !seen[h.class] {
+			seen[h.class] = true
+			change.merge(h.class.permissions)
 		}
 	}
 	return change
@@ -185,8 +182,8 @@ func (s *search) unknownActions(policy string) (actions []string, reason string)
 	return set.Sorted(actions), reason
 }
 
-// driftOf says how one unknown action may move.
-func (s *search) driftOf(policy, action string, change permissionChange) (d drift) {
+// directionOf says how one unknown action may move.
+func (s *search) directionOf(policy, action string, change permissionChange) (d direction) {
 	statements := s.statementsFor(policy, nil)
 	for side := range statements {
 		statements[side] = slices.DeleteFunc(statements[side], func(st rbac.Statement) bool {
@@ -202,22 +199,16 @@ func (s *search) driftOf(policy, action string, change permissionChange) (d drif
 	checked := func(permission string) bool { return strings.Contains(text, permission) }
 	d.addPermissions(slices.ContainsFunc(change.gained, checked), slices.ContainsFunc(change.lost, checked), statements[after])
 	s.addUser(&d, statements[after])
-	if s.policies.changes[policy].scoping || s.changedTypes[policy] && s.catalogOf(policy).Endpoint(policy) == nil && s.objectsMayDiffer(policy) {
+	unknownObjectsDiffer := s.catalogOf(policy).Endpoint(policy) == nil && s.objects.changedTypes[policy]
+	if s.policies.changes[policy].scoping || unknownObjectsDiffer {
 		d.add(true, true)
 	}
-	d.add(s.hooksDrift(policy))
+	d.add(s.directionOfHooks(policy))
 	return d
 }
 
-// objectsMayDiffer reports whether some existing object of the type is new or changed.
-func (s *search) objectsMayDiffer(typ string) bool {
-	return slices.ContainsFunc(s.domains, func(domain string) bool {
-		return slices.ContainsFunc(s.objects.byType[typeInDomain{typ, domain}], func(each *shape) bool { return each.changed && each.exists[after] })
-	})
-}
-
-// hooksDrift compares the permissions that an unknown endpoint's hooks can give the caller.
-func (s *search) hooksDrift(policy string) (wider, narrower bool) {
+// directionOfHooks compares the permissions that an unknown endpoint's hooks can give the caller.
+func (s *search) directionOfHooks(policy string) (wider, narrower bool) {
 	if !s.policies.changes[policy].hooks || s.subjects[after].User() == nil {
 		return false, false
 	}
