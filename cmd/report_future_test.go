@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
 )
 
 // A claim about what is still to come cannot be put to "can" as it stands. So this file looks for new objects that bear it

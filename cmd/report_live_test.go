@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
 	"pulp-rbac/testdata/live"
 	"pulp-rbac/testdata/worlds"
 )

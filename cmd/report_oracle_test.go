@@ -12,12 +12,11 @@ import (
 	"testing"
 
 	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/review"
-	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/statefile"
 )
 
@@ -79,7 +78,7 @@ func (s *reviewedSite) read() (*rbac.State, *evaluator.Site) {
 }
 
 func (s *reviewedSite) claimOf(q rbac.Question) claim {
-	return claim{cmp.Or(words.Label(s.site.Catalog(), q), q.Type+":"+q.Action), cmp.Or(audit.Topic(q), q.Type), q.Domain}
+	return claim{cmp.Or(audit.Label(s.site.Catalog(), q), q.Type+":"+q.Action), cmp.Or(audit.Topic(q), q.Type), q.Domain}
 }
 
 // ask puts questions to "can", and keeps the verdicts.

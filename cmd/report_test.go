@@ -11,10 +11,10 @@ import (
 
 	"github.com/kballard/go-shellquote"
 
-	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/worlds"
 )

@@ -54,3 +54,8 @@ func ClientUpload(distribution string) (endpoint, action string) {
 	typ := plugins.TypeOf(distribution)
 	return typ.UploadEndpoint, typ.UploadAction
 }
+
+// Products maps each verb that makes something from a repository to the family of what it makes.
+func Products() map[string]string {
+	return map[string]string{"publish": "publications", "upload": "content", "distribute": "distributions"}
+}

@@ -12,13 +12,13 @@ import (
 
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/input"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // lineError is printed in place of an answer for a line that could not be answered.
@@ -79,7 +79,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 		}
 	}
 	if bad > 0 && ctx.Err() == nil {
-		return frame.Result{Exit: frame.ExitError, Notes: []string{"Error: " + render.Count(bad, "line") + ` could not be answered; look for "error" in the output`}}, nil
+		return frame.Result{Exit: frame.ExitError, Notes: []string{"Error: " + vocabulary.Count(bad, "line") + ` could not be answered; look for "error" in the output`}}, nil
 	}
 	if asked == 0 && ctx.Err() == nil {
 		return frame.Result{Notes: []string{"Warning: the batch holds no question."}}, nil

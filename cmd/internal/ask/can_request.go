@@ -16,6 +16,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // This file answers "can USER METHOD URL".
@@ -237,7 +238,7 @@ func flagsFor(keys []string) string {
 			flags[i] = "a NAME after the short form"
 		}
 	}
-	return strings.Replace(render.List(flags), " and ", " or ", 1)
+	return strings.Replace(vocabulary.List(flags), " and ", " or ", 1)
 }
 
 // shortForm returns the command that asks in words what the request asks, or "" if none does.
@@ -300,7 +301,7 @@ func describeBody(params rbac.Params, who string) string {
 		if ref, err := rbac.ParseRef(*param.Value); err == nil && ref.Name == request.Other {
 			parts = append(parts, "any "+noun+" on which "+who+" has no role")
 		} else if err == nil {
-			parts = append(parts, "the "+noun+" "+words.Name(*param.Value))
+			parts = append(parts, "the "+noun+" "+vocabulary.Name(*param.Value))
 		}
 	}
 	if params.Labels {
@@ -318,5 +319,5 @@ func describeBody(params rbac.Params, who string) string {
 	if params.Name != "" {
 		parts = append(parts, strings.Replace("the name "+params.Name, "the name "+rbac.NewName, "a name that is not the caller's own", 1))
 	}
-	return cmp.Or(render.List(parts), "nothing, as in the short form")
+	return cmp.Or(vocabulary.List(parts), "nothing, as in the short form")
 }

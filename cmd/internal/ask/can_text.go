@@ -15,6 +15,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
@@ -126,7 +127,7 @@ func printChecks(out *render.Stream, checks []evaluator.Check, indent string) {
 func checkSubject(c evaluator.Check) string {
 	subject := cmp.Or(c.Permission, c.Condition)
 	if c.Object != "" && c.Permission != "" {
-		subject += " on " + words.Name(c.Object)
+		subject += " on " + vocabulary.Name(c.Object)
 	} else if c.Levels != "" {
 		subject += " " + c.Levels
 	}

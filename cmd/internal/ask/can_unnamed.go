@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/request"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // This file finds the fix for a question that leaves out an object which the body must name, as "create publication" does the repository.
@@ -46,5 +46,5 @@ type NamedObjectNeed struct {
 
 func (n *NamedObjectNeed) String() string {
 	return fmt.Sprintf("The request must name a %s, and takes %s on it. To check that, or for a fix that has it, add %s.",
-		n.Param, render.List(n.Permissions), request.Flag(n.Param))
+		n.Param, vocabulary.List(n.Permissions), request.Flag(n.Param))
 }

@@ -17,6 +17,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // mostMismatchesShown keeps an "only" that a thousand users break readable; the JSON has them all.
@@ -126,7 +127,7 @@ func testResult(outcomes []expect.Outcome) frame.Result {
 		for _, outcome := range outcomes {
 			name := outcome.Name
 			if len(outcome.Objects) > 0 {
-				name += ", on " + render.Count(len(outcome.Objects), "object")
+				name += ", on " + vocabulary.Count(len(outcome.Objects), "object")
 			}
 			out.Printf("%s %s\n", marks[outcome.Status], render.Safe(fmt.Sprintf("%s (%s:%d)", name, outcome.File, outcome.Line)))
 			for line := range strings.Lines(plainMismatches(outcome)) {
@@ -150,7 +151,7 @@ func plainMismatches(outcome expect.Outcome) string {
 	namer := words.NamerOf(outcome.Objects)
 	for i, m := range outcome.Mismatches {
 		if i == mostMismatchesShown {
-			out.Linef("… and %s", render.Count(len(outcome.Mismatches)-i, "other user"))
+			out.Linef("… and %s", vocabulary.Count(len(outcome.Mismatches)-i, "other user"))
 			break
 		}
 		if i > 0 {

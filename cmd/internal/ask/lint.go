@@ -13,6 +13,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 type lintOptions struct {
@@ -59,7 +60,7 @@ func (o lintOptions) run(site *evaluator.Site) (frame.Result, error) {
 			return nil
 		}
 		lintgate.PrintFindings(out, findings)
-		out.Linef("%s, %s.", render.Count(errorCount, "error"), render.Count(len(findings)-errorCount, "warning"))
+		out.Linef("%s, %s.", vocabulary.Count(errorCount, "error"), vocabulary.Count(len(findings)-errorCount, "warning"))
 		return nil
 	}}
 	if errorCount > 0 || o.strict && len(findings) > 0 {

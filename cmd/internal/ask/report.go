@@ -12,8 +12,8 @@ import (
 	"pulp-rbac/cmd/internal/question"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/report"
-	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/review"
 )
 
 type reportOptions struct {

@@ -11,7 +11,6 @@ import (
 
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/question"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
@@ -19,6 +18,7 @@ import (
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // mostObjectsAskedAlone is where one pass over the whole site becomes cheaper than one over its endpoints for each object.
@@ -194,7 +194,7 @@ func (s *selection) result(undecided int, first audit.Cell) (res frame.Result) {
 	}
 	if undecided > 0 {
 		res.Notes = []string{fmt.Sprintf("This is partial: cannot tell for %s, such as whether %s may %s: %s.",
-			render.Count(undecided, "question"), words.Caller(first.User), words.Deed(first.Question), first.Reason)}
+			vocabulary.Count(undecided, "question"), words.Caller(first.User), words.Deed(first.Question), first.Reason)}
 	}
 	return res
 }

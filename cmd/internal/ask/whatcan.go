@@ -21,6 +21,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func newWhatCan(app *frame.App) *cobra.Command {
@@ -109,7 +110,7 @@ func printAbilities(out *render.Stream, site *evaluator.Site, who string, allowe
 	type ability struct{ actions, routes []string }
 	byTopic, common := map[string]*ability{}, 0
 	for _, cell := range allowed {
-		label := words.Label(c, cell.Question)
+		label := audit.Label(c, cell.Question)
 		if cell.Common && !all {
 			common++
 			continue
@@ -148,13 +149,13 @@ func printAbilities(out *render.Stream, site *evaluator.Site, who string, allowe
 	}
 	if common > 0 {
 		out.Printf("\n")
-		out.Prosef("Like any signed-in user, %s may also make %s, mostly lists; --all shows them.", who, render.Count(common, "other request"))
+		out.Prosef("Like any signed-in user, %s may also make %s, mostly lists; --all shows them.", who, vocabulary.Count(common, "other request"))
 	}
 	return nil
 }
 
 // abilitiesOf folds questions into rows, and keeps apart those about objects that share a name.
-func abilitiesOf(c *catalog.Catalog, namer words.Namer, details []audit.Detail) []words.Ability {
+func abilitiesOf(c *catalog.Catalog, namer words.Namer, details []audit.Detail) []audit.Ability {
 	byObject := map[string][]audit.Detail{}
 	for _, d := range details {
 		object := cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion)
@@ -163,14 +164,14 @@ func abilitiesOf(c *catalog.Catalog, namer words.Namer, details []audit.Detail) 
 		}
 		byObject[object] = append(byObject[object], d)
 	}
-	var all []words.Ability
+	var all []audit.Ability
 	for _, object := range slices.Sorted(maps.Keys(byObject)) {
-		for _, a := range words.Abilities(c, byObject[object]) {
+		for _, a := range audit.Abilities(c, byObject[object]) {
 			if object != "" {
 				a.Noun, a.Name = "", namer.Object(object)
 			}
 			all = append(all, a)
 		}
 	}
-	return words.Merged(all)
+	return audit.Merged(all)
 }

@@ -18,6 +18,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func newWhoCan(app *frame.App) *cobra.Command {
@@ -129,12 +130,12 @@ func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question
 	if open != "" && app.OwnFormat() != frame.FormatText {
 		res.Notes = []string{open}
 	}
-	heading := render.Count(len(who.Allowed), "user") + " may " + deed
+	heading := vocabulary.Count(len(who.Allowed), "user") + " may " + deed
 	if len(who.Undecided) > 0 {
 		first := who.Undecided[0]
 		res.Exit, heading = frame.ExitCannotTell, "At least "+heading
 		res.Notes = append(res.Notes, fmt.Sprintf("This list is partial: cannot tell for %s, such as %s: %s.",
-			render.Count(len(who.Undecided), "caller"), words.Caller(first.User), first.Reason))
+			vocabulary.Count(len(who.Undecided), "caller"), words.Caller(first.User), first.Reason))
 	}
 	res.Text = func(out *render.Stream) error {
 		if open != "" {

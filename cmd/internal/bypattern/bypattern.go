@@ -16,6 +16,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // fewestWithProgress keeps a short write, and what a backend notes about it, free of a progress line.
@@ -111,7 +112,7 @@ func (m Matches) Write(ctx context.Context, app *frame.App, b backend.Backend, p
 	}
 	steps := make([]Step, len(m.Objects))
 	var list strings.Builder
-	fmt.Fprintf(&list, "%q matches %s:", m.Text, render.Count(len(m.Objects), "object"))
+	fmt.Fprintf(&list, "%q matches %s:", m.Text, vocabulary.Count(len(m.Objects), "object"))
 	for i, o := range m.Objects {
 		if steps[i], err = plan(o); err != nil {
 			return nil, fmt.Errorf("%s: %w", o.Reference, err)
@@ -125,7 +126,7 @@ func (m Matches) Write(ctx context.Context, app *frame.App, b backend.Backend, p
 	changed, err := m.takeSteps(ctx, app, steps)
 	if err != nil {
 		if changed > 0 && info.Live && !app.Settings.DryRun.Value {
-			app.Note("Stopped after changing " + render.Count(changed, "object") + ". The same command goes on from here.")
+			app.Note("Stopped after changing " + vocabulary.Count(changed, "object") + ". The same command goes on from here.")
 		}
 		return nil, err
 	}

@@ -13,6 +13,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // mostExtrasShown keeps a role such as rpm.admin from filling the screen; the JSON has them all.
@@ -85,7 +86,7 @@ func PrintAdvice(app *frame.App, out *render.Stream, fix audit.Fix, user rbac.Ca
 	for _, part := range withExtras {
 		shown := strings.Join(part.Extra[:min(len(part.Extra), mostExtrasShown)], ", ")
 		if more := len(part.Extra) - mostExtrasShown; more > 0 {
-			shown += " and " + render.Count(more, "other permission")
+			shown += " and " + vocabulary.Count(more, "other permission")
 		}
 		out.Prosef("%s also gives %s.", part.Role, shown)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Line is a command line, taken apart so that it can be printed again with other words.
@@ -110,7 +111,7 @@ func (l Line) String() string {
 	}
 	text := render.Shell(args...)
 	if len(secrets) > 0 {
-		text += "  # with your " + render.Safe(render.List(secrets))
+		text += "  # with your " + render.Safe(vocabulary.List(secrets))
 	}
 	return text
 }

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // explainMistakenKind improves the error for a name that was not found, when it is that of a role
@@ -55,7 +55,7 @@ func describePermissions(permissions []string) string {
 	case 1:
 		return "the permission " + permissions[0]
 	default:
-		return "the permissions " + render.List(slices.Sorted(slices.Values(permissions)))
+		return "the permissions " + vocabulary.List(slices.Sorted(slices.Values(permissions)))
 	}
 }
 

@@ -7,11 +7,11 @@ import (
 
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/policydiff"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // RefuseNewErrors prints the findings that a change brings to policies, and fails if any is an error.
@@ -22,7 +22,7 @@ func RefuseNewErrors(app *frame.App, before, after *evaluator.Site) error {
 	}
 	PrintFindings(app.Err, findings)
 	if count := len(lint.Errors(findings)); count > 0 {
-		return fmt.Errorf("nothing was changed, because this would bring %s; add --no-lint to go ahead anyway", render.Count(count, "new lint error"))
+		return fmt.Errorf("nothing was changed, because this would bring %s; add --no-lint to go ahead anyway", vocabulary.Count(count, "new lint error"))
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const (
@@ -46,7 +47,7 @@ func (c assignmentChange) run(ctx context.Context, grant backend.Grant) (frame.R
 			return frame.Result{}, err
 		}
 		if fitting := slices.Collect(maps.Keys(fits)); !matches.ByPattern && len(fitting) == 1 {
-			c.app.Note(fmt.Sprintf("%q names %s, and the role fits only %s.", matches.Text, render.Count(len(matches.Objects), "object"), render.Safe(fitting[0])))
+			c.app.Note(fmt.Sprintf("%q names %s, and the role fits only %s.", matches.Text, vocabulary.Count(len(matches.Objects), "object"), render.Safe(fitting[0])))
 			return one(fitting[0])
 		}
 		return c.onEach(ctx, grant.Role, matches, fits, held)

@@ -11,9 +11,9 @@ import (
 
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/policydiff"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Pulp's RPM access guide has five spellings that a real server refuses, or saves and then breaks on.
@@ -133,7 +133,7 @@ func fillPrincipals(ctx context.Context, app *frame.App, b backend.Backend, raw 
 	}
 	problem := "statement " + numbers[0] + " has"
 	if len(numbers) > 1 {
-		problem = "statements " + render.List(numbers) + " have"
+		problem = "statements " + vocabulary.List(numbers) + " have"
 	}
 	problem += " no principal, and Pulp would answer every request with 500"
 

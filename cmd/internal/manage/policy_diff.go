@@ -10,6 +10,7 @@ import (
 	"pulp-rbac/cmd/internal/policydiff"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func newPolicyDiff(app *frame.App) *cobra.Command {
@@ -65,7 +66,7 @@ func policyDiffResult(app *frame.App, all []policydiff.Comparison) frame.Result 
 		for _, c := range listed {
 			policydiff.PrintComparison(out, c)
 		}
-		summary := fmt.Sprintf("%s compared: %d changed, %d as shipped", render.Count(len(all), "policy"), counts[policydiff.Differs], counts[policydiff.Same])
+		summary := fmt.Sprintf("%s compared: %d changed, %d as shipped", vocabulary.Count(len(all), "policy"), counts[policydiff.Differs], counts[policydiff.Same])
 		if counts[policydiff.Unknown] > 0 {
 			summary += fmt.Sprintf(", %d unknown", counts[policydiff.Unknown])
 		}

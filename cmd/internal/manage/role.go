@@ -13,6 +13,7 @@ import (
 	"pulp-rbac/cmd/internal/plantext"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // mostHoldersShown keeps the question on the screen when a role has hundreds of holders.
@@ -158,5 +159,5 @@ func confirmRoleDestroy(ctx context.Context, app *frame.App, b backend.Backend, 
 	if more := len(holders) - mostHoldersShown; more > 0 {
 		app.Err.Linef("  and %d more", more)
 	}
-	return app.Confirm("Delete it, and its " + render.Count(len(holders), "assignment") + "?")
+	return app.Confirm("Delete it, and its " + vocabulary.Count(len(holders), "assignment") + "?")
 }

@@ -20,6 +20,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 type suggestOptions struct {
@@ -162,7 +163,7 @@ func printRoles(out *render.Stream, s Suggestion) error {
 	samples := []string{s.Roles[0].Assignment.User}
 	for _, role := range s.Roles {
 		if role.Assignment.Object != "" {
-			samples = append(samples, words.Name(role.Assignment.Object))
+			samples = append(samples, vocabulary.Name(role.Assignment.Object))
 		}
 		out.Printf("\n%s\n", out.Paint(render.Bold, "A role to assign "+placeOf(role.Assignment)+":"))
 		for _, command := range role.Commands {

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const flagPulp = "pulp"
@@ -31,7 +31,7 @@ func (v *pulpVersion) Type() string   { return "string" }
 
 func (v *pulpVersion) Set(text string) error {
 	if !regexp.MustCompile(`^3\.\d{1,4}(\.\d{1,4})?$`).MatchString(text) {
-		return frame.Usagef("give a version of pulpcore 3; those recorded are %s", render.List(recordedReleases()))
+		return frame.Usagef("give a version of pulpcore 3; those recorded are %s", vocabulary.List(recordedReleases()))
 	}
 	*v = pulpVersion(text)
 	return nil

@@ -12,12 +12,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func newStatePull(app *frame.App) *cobra.Command {
@@ -70,8 +70,8 @@ func statePull(ctx context.Context, app *frame.App, path string, tasks bool) (fr
 		return frame.Result{}, frame.ShowDryRun(ctx, app, old, pulled)
 	}
 	summary := fmt.Sprintf("Pulled %s, %s, %s, %s and %s into %s.",
-		render.Count(len(usernamesOf(pulled)), "user"), render.Count(len(pulled.Groups), "group"), render.Count(len(pulled.Roles), "custom role"),
-		render.Count(len(pulled.Assignments), "assignment"), render.Count(len(pulled.Policies), "changed policy"), path)
+		vocabulary.Count(len(usernamesOf(pulled)), "user"), vocabulary.Count(len(pulled.Groups), "group"), vocabulary.Count(len(pulled.Roles), "custom role"),
+		vocabulary.Count(len(pulled.Assignments), "assignment"), vocabulary.Count(len(pulled.Policies), "changed policy"), path)
 	return frame.Result{Notes: []string{summary}}, statefile.Write(ctx, path, pulled)
 }
 

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/cmd/internal/frame"
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func newDoctor(app *frame.App) *cobra.Command {
@@ -88,10 +89,10 @@ func (r doctorReport) print(out *render.Stream) error {
 	}
 	summary := "No problem found"
 	if !r.Sound {
-		summary = render.Count(r.count(checkProblem), "problem") + " found"
+		summary = vocabulary.Count(r.count(checkProblem), "problem") + " found"
 	}
 	if unchecked := r.count(checkUnchecked); unchecked > 0 {
-		summary += "; " + render.Count(unchecked, "thing") + " could not be checked"
+		summary += "; " + vocabulary.Count(unchecked, "thing") + " could not be checked"
 	}
 	out.Printf("\n%s.\n", summary)
 	return nil

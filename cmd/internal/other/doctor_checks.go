@@ -12,13 +12,13 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const fixHiddenSettings = "Read the settings with --manager, or declare them with --settings-from."
@@ -124,11 +124,11 @@ func (e *examination) checkVersions() {
 		}
 	}
 	if len(other) > 0 {
-		e.add("versions", checkUnchecked, "The server runs "+render.List(other)+". Its own policies and roles are read, but its code is taken to decide alike.", "")
+		e.add("versions", checkUnchecked, "The server runs "+vocabulary.List(other)+". Its own policies and roles are read, but its code is taken to decide alike.", "")
 		return
 	}
 	known := len(c.Installed()) - len(c.UnknownPlugins()) - 1
-	e.add("versions", checkOK, fmt.Sprintf("pulpcore %s and %s, each as recorded.", c.Installed()[catalog.Core], render.Count(known, "known plugin")), "")
+	e.add("versions", checkOK, fmt.Sprintf("pulpcore %s and %s, each as recorded.", c.Installed()[catalog.Core], vocabulary.Count(known, "known plugin")), "")
 }
 
 func (e *examination) checkPlugins() {
@@ -137,9 +137,9 @@ func (e *examination) checkPlugins() {
 	case len(unknown) == 0:
 		e.add("plugins", checkOK, "None is unknown.", "")
 	case slices.ContainsFunc(unknown, c.RecordedBySite):
-		e.add("plugins", checkUnchecked, "The server recorded "+render.List(unknown)+" for us. A recording has policies and roles, but no code.", "")
+		e.add("plugins", checkUnchecked, "The server recorded "+vocabulary.List(unknown)+" for us. A recording has policies and roles, but no code.", "")
 	default:
-		e.add("plugins", checkProblem, "This release does not know "+render.List(unknown)+`, so the answers there are "cannot tell".`,
+		e.add("plugins", checkProblem, "This release does not know "+vocabulary.List(unknown)+`, so the answers there are "cannot tell".`,
 			"With --manager, the server records its plugins for us.")
 	}
 }
@@ -201,7 +201,7 @@ func (e *examination) checkSettings(a *rbac.Authorization) {
 		e.add(name, checkProblem, "The permission class "+a.PermissionClass+` is not Pulp's own, so the answers are "cannot tell".`,
 			"If it decides as one of Pulp's does, declare that one with --settings-from.")
 	case len(a.UnknownBackends) > 0:
-		e.add(name, checkProblem, render.List(a.UnknownBackends)+` may grant any permission, so most answers are "cannot tell".`,
+		e.add(name, checkProblem, vocabulary.List(a.UnknownBackends)+` may grant any permission, so most answers are "cannot tell".`,
 			`If it grants none, take it out of "unknown_backends" in a pulled file, and ask that file.`)
 	case !e.app.Settings.SeesHiddenSettings():
 		e.add(name, checkUnchecked, "The API hides the permission class, direct permissions, workload identities and how users sign in. They are taken to be Pulp's defaults.", fixHiddenSettings)
@@ -210,14 +210,14 @@ func (e *examination) checkSettings(a *rbac.Authorization) {
 		if !a.UsesStoredPolicies() {
 			source = a.PermissionClass[strings.LastIndexByte(a.PermissionClass, '.')+1:] + ", which ignores edits"
 		}
-		detail := fmt.Sprintf("Policies come from %s; %s.", source, render.Count(len(a.DirectPermissions), "direct permission"))
+		detail := fmt.Sprintf("Policies come from %s; %s.", source, vocabulary.Count(len(a.DirectPermissions), "direct permission"))
 		if e.app.Settings.Manager.Value == "" {
 			detail += " That is as declared in " + e.app.Settings.SettingsFrom.Value + "."
 		}
 		e.add(name, checkOK, detail, "")
 	}
 	if len(a.Other) > 0 {
-		e.add("other settings", checkUnchecked, "Not at Pulp's default: "+render.List(slices.Sorted(maps.Keys(a.Other)))+
+		e.add("other settings", checkUnchecked, "Not at Pulp's default: "+vocabulary.List(slices.Sorted(maps.Keys(a.Other)))+
 			`. An answer that one of them touches is "cannot tell", or says what it assumes.`, "")
 	}
 	if a.UnstoredIdentities {

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const (
@@ -55,9 +55,9 @@ func (e *examination) checkVerdicts(ctx context.Context, site *evaluator.Site, s
 			fix = "Check that the settings are those of the running API, and that no proxy in front of it decides too."
 		}
 		shown := strings.Join(mismatches[:min(len(mismatches), mostMismatchesShown)], "; ")
-		e.add(name, checkProblem, fmt.Sprintf("%d of %s went otherwise than we say: %s.", len(mismatches), render.Count(compared, "real read"), shown), fix)
+		e.add(name, checkProblem, fmt.Sprintf("%d of %s went otherwise than we say: %s.", len(mismatches), vocabulary.Count(compared, "real read"), shown), fix)
 	default:
-		e.add(name, checkOK, fmt.Sprintf("%s as %s went as we say. Writes and other users were not tried.", render.Count(compared, "real read"), render.List(callers)), "")
+		e.add(name, checkOK, fmt.Sprintf("%s as %s went as we say. Writes and other users were not tried.", vocabulary.Count(compared, "real read"), vocabulary.List(callers)), "")
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // identity is what whoami prints.
@@ -76,7 +77,7 @@ func (me identity) print(out *render.Stream) error {
 		out.Linef("Domain: %s", me.Domain)
 	}
 	if len(me.Groups) > 0 {
-		out.Linef("Groups: %s", render.List(me.Groups))
+		out.Linef("Groups: %s", vocabulary.List(me.Groups))
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // How much of an effect the text spells out.
@@ -169,5 +170,5 @@ func firstNames(names []string) string {
 	if len(names) > mostNames {
 		names = append(slices.Clone(names[:mostNames-1]), fmt.Sprintf("%d more", len(names)-mostNames+1))
 	}
-	return render.List(names)
+	return vocabulary.List(names)
 }

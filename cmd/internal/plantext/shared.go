@@ -1,6 +1,7 @@
 package plantext
 
 import (
+	"iter"
 	"slices"
 
 	"pulp-rbac/cmd/internal/render"
@@ -31,7 +32,7 @@ func printShared(out *render.Stream, diff *plan.Diff, w wording, cohorts []plan.
 	shared := sharedShifts{}
 	var all audit.Block
 	for _, cohort := range cohorts {
-		for _, block := range cohort.Blocks() {
+		for block := range cohort.EachBlock {
 			if len(block.Objects) > 0 || cohort.Callers[0] == rbac.Anonymous {
 				continue
 			}
@@ -45,19 +46,22 @@ func printShared(out *render.Stream, diff *plan.Diff, w wording, cohorts []plan.
 	if len(shared) > 0 {
 		out.Printf("  any signed-in user %s\n", out.Paint(w.style, w.one))
 	}
-	for _, line := range summary(having.Catalog(), []audit.Block{all}, func(audit.Detail) bool { return false }) {
+	for _, line := range summary(having.Catalog(), slices.Values([]audit.Block{all}), func(audit.Detail) bool { return false }) {
 		out.Wrap("      ", 6, line)
 	}
 	return shared
 }
 
 // removeFrom returns a cohort's blocks without them.
-func (s sharedShifts) removeFrom(cohort plan.Cohort) []audit.Block {
-	blocks := cohort.Blocks()
-	for i := range blocks {
-		if len(blocks[i].Objects) == 0 && cohort.Callers[0] != rbac.Anonymous {
-			blocks[i].Questions = slices.DeleteFunc(blocks[i].Questions, func(d audit.Detail) bool { return s[withoutReason(d)] })
+func (s sharedShifts) removeFrom(cohort plan.Cohort) iter.Seq[audit.Block] {
+	return func(yield func(audit.Block) bool) {
+		for block := range cohort.EachBlock {
+			if len(block.Objects) == 0 && cohort.Callers[0] != rbac.Anonymous {
+				block.Questions = slices.DeleteFunc(block.Questions, func(d audit.Detail) bool { return s[withoutReason(d)] })
+			}
+			if !yield(block) {
+				return
+			}
 		}
 	}
-	return blocks
 }

@@ -21,6 +21,7 @@ import (
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Options are the choices of the person who pushes.
@@ -132,7 +133,7 @@ func (p *steps) check(planned *plan.Push) error {
 	switch {
 	case len(planned.Impossible) > 0 && !p.SkipImpossible:
 		return fmt.Errorf("nothing was changed, because %s cannot be made; edit the file, or add --skip-impossible to make the rest",
-			render.Count(len(planned.Impossible), "change"))
+			vocabulary.Count(len(planned.Impossible), "change"))
 	case len(planned.Undone) > 0 && p.IfUnchanged:
 		return fmt.Errorf("nothing was changed, because the server has changed since %s was pulled; pull again, and redo your edits", p.Path)
 	case p.NoLint || len(planned.Steps) == 0:
@@ -146,7 +147,7 @@ func (p *steps) agree(planned *plan.Push) error {
 	if p.Prompter == nil {
 		return errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
 	}
-	question := "Apply " + render.Count(len(planned.Diff.Changes), "change") + " to " + frame.WithoutCredentials(p.Settings.BaseURL.Value)
+	question := "Apply " + vocabulary.Count(len(planned.Diff.Changes), "change") + " to " + frame.WithoutCredentials(p.Settings.BaseURL.Value)
 	if len(planned.Undone) > 0 {
 		question += ", undoing " + strconv.Itoa(len(planned.Undone)) + " made there since the pull"
 	}
@@ -234,7 +235,7 @@ func (p *steps) report(planned *plan.Push, outcome *plan.Outcome, backup string)
 	res := frame.Result{Data: report, Text: func(out *render.Stream) error {
 		switch {
 		case report.Applied:
-			out.Linef("Applied %s.", render.Count(len(planned.Diff.Changes), "change"))
+			out.Linef("Applied %s.", vocabulary.Count(len(planned.Diff.Changes), "change"))
 		case len(planned.Steps)+len(planned.Kept)+len(planned.Impossible) == 0:
 			out.Linef("Nothing to do.")
 		case len(planned.Steps) == 0:
@@ -246,7 +247,7 @@ func (p *steps) report(planned *plan.Push, outcome *plan.Outcome, backup string)
 		res.Exit, res.Notes = Failure(err)
 	} else if left := len(planned.Kept) + len(planned.Impossible); left > 0 {
 		res.Exit = frame.ExitNo
-		res.Notes = []string{fmt.Sprintf("The server still differs from %s in %s.", p.Path, render.Count(left, "record"))}
+		res.Notes = []string{fmt.Sprintf("The server still differs from %s in %s.", p.Path, vocabulary.Count(left, "record"))}
 	}
 	return res
 }

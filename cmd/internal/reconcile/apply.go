@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // maxRounds is how often an apply plans and writes, when others' work made some of its writes fail.
@@ -115,7 +116,7 @@ func (r *applyRun) agreeOn(ctx context.Context, p *proposal) (*proposal, error) 
 		if r.app.Prompter == nil {
 			return nil, errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
 		}
-		if err := r.app.Confirm("Apply " + render.Count(len(p.changes()), "change") + " to " + r.siteName() + "?"); err != nil {
+		if err := r.app.Confirm("Apply " + vocabulary.Count(len(p.changes()), "change") + " to " + r.siteName() + "?"); err != nil {
 			return nil, err
 		}
 		later, err := r.propose(ctx)
@@ -174,7 +175,7 @@ func (r *applyRun) planAgain(ctx context.Context, mayWrite bool) bool {
 		r.last = &plan.Outcome{}
 		return true
 	case !mayWrite: // A busy site always has something newer to grant.
-		r.app.Note("The site keeps changing. The next apply will make " + render.Count(len(left), "newer change") + ".")
+		r.app.Note("The site keeps changing. The next apply will make " + vocabulary.Count(len(left), "newer change") + ".")
 		r.last = &plan.Outcome{}
 		return true
 	}
@@ -198,7 +199,7 @@ func (r *applyRun) result() frame.Result {
 	report := applyReport{Plan: r.shown, Applied: r.backup != "" && failure == nil, Backup: r.backup, StepsReport: push.ReportSteps(&outcome)}
 	res := frame.Result{Data: report, Notes: r.passwordNote(), Text: func(out *render.Stream) error {
 		if report.Applied {
-			out.Linef("Applied %s.", render.Count(len(r.done), "change"))
+			out.Linef("Applied %s.", vocabulary.Count(len(r.done), "change"))
 		} else if len(r.shown.changes()) == 0 {
 			out.Linef("%s", r.shown.summary())
 		}

@@ -8,13 +8,13 @@ import (
 
 	"pulp-rbac/cmd/internal/expect"
 	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/rules"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // proposal is what a rules file would do to one reading of a site.
@@ -113,11 +113,11 @@ func (p *proposal) refusal() string {
 	failed, lintErrors := len(p.testsWith(expect.Failed)), len(lint.Errors(p.findings))
 	switch {
 	case len(p.preview.Impossible) > 0:
-		return render.Count(len(p.preview.Impossible), "change") + " cannot be made; edit the file"
+		return vocabulary.Count(len(p.preview.Impossible), "change") + " cannot be made; edit the file"
 	case lintErrors > 0:
-		return "the rules would bring " + render.Count(lintErrors, "new lint error") + "; mend the policy, or add --no-lint"
+		return "the rules would bring " + vocabulary.Count(lintErrors, "new lint error") + "; mend the policy, or add --no-lint"
 	case failed > 0:
-		return render.Count(failed, "test") + " would fail"
+		return vocabulary.Count(failed, "test") + " would fail"
 	default:
 		return ""
 	}

@@ -15,6 +15,7 @@ import (
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Without -v, a line names this many objects, and a failed test this many answers.
@@ -63,7 +64,7 @@ func (p *proposal) sections() (all []section) {
 		add("Spared, since a creation hook gives them", len(usual), func(out *render.Stream) { p.printHoldings(out, "=", usual) })
 	} else {
 		add("Spared", len(usual), func(out *render.Stream) {
-			out.Wrap("  ", 2, render.Count(len(usual), "assignment")+" that no grant asks for, but a creation hook gives (-v lists them)")
+			out.Wrap("  ", 2, vocabulary.Count(len(usual), "assignment")+" that no grant asks for, but a creation hook gives (-v lists them)")
 		})
 	}
 	add("Warnings", len(p.wanted.Warnings), func(out *render.Stream) {
@@ -151,7 +152,7 @@ func (p *proposal) grantSections(granted []grantChanges) (all []section) {
 func (p *proposal) printGrant(out *render.Stream, g grantChanges) {
 	gives, where := g.Role, "on "+g.Where
 	if gives == "" {
-		gives = "may " + render.List(g.May)
+		gives = "may " + vocabulary.List(g.May)
 	}
 	if domain, isDomain := strings.CutSuffix(g.Where, "@"); isDomain && !strings.Contains(domain, ":") {
 		where = "in domain " + domain
@@ -213,10 +214,10 @@ func (p *proposal) placesOf(assignments []rbac.Assignment) string {
 		}
 		var names []string
 		for _, ref := range ofType {
-			names = append(names, words.Name(ref))
+			names = append(names, vocabulary.Name(ref))
 		}
 		noun, _, _ := strings.Cut(words.Object(ofType[0]), " ")
-		parts = append(parts, "on "+render.Count(len(names), noun)+": "+shortList(names, p.verbose))
+		parts = append(parts, "on "+vocabulary.Count(len(names), noun)+": "+shortList(names, p.verbose))
 	}
 	return strings.Join(parts, "; ")
 }
@@ -225,7 +226,7 @@ func shortList(names []string, whole bool) string {
 	if !whole && len(names) > maxNames+1 {
 		names = append(names[:maxNames:maxNames], fmt.Sprintf("%d more (-v lists them)", len(names)-maxNames))
 	}
-	return render.List(names)
+	return vocabulary.List(names)
 }
 
 // runs yields each stretch of items that have the same key.

@@ -84,13 +84,6 @@ func TestShellQuotesWhatAShellWouldRead(t *testing.T) {
 	}
 }
 
-func TestCountAgreesWithItsNoun(t *testing.T) {
-	got := []string{Count(1, "repository"), Count(2, "repository"), Count(0, "key")}
-	if diff := cmp.Diff([]string{"1 repository", "2 repositories", "0 keys"}, got); diff != "" {
-		t.Error(diff)
-	}
-}
-
 func TestTableWrapsAtWordsAndKeepsColumnsAligned(t *testing.T) {
 	table := Table{Header: []string{"NAME", "WHEN"}, Rows: [][]Cell{
 		{Lines("日本"), Lines("has_model_perms:rpm.view_rpmremote", "two words")},

@@ -90,26 +90,6 @@ func shellWord(word string) string {
 	return "$'" + quoted.String() + "'"
 }
 
-// Count returns "1 user" or "3 users", for a noun whose plural adds an s or turns y into ies.
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	if stem, ok := strings.CutSuffix(noun, "y"); ok && stem != "" && !strings.ContainsAny(stem[len(stem)-1:], "aeiou") {
-		noun = stem + "ie"
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
-}
-
-// List joins words as "a, b and c".
-func List(words []string) string {
-	last := len(words) - 1
-	if last < 1 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:last], ", ") + " and " + words[last]
-}
-
 // PrintList prints a title and its items. A nil list prints nothing, and an empty one prints the text empty.
 func PrintList(out *Stream, title string, items []string, empty string) {
 	if items == nil {

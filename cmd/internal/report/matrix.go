@@ -20,7 +20,7 @@ type Matrix struct {
 	Origin Origin
 
 	site    *evaluator.Site
-	callers *callers
+	callers *audit.CallerSet
 	sheets  []*sheet
 }
 
@@ -35,11 +35,11 @@ type sheet struct {
 // NewMatrix makes a sheet for each object or type that the questions are about, the types first.
 // It has a row for each chosen caller, or with none for all.
 func NewMatrix(site *evaluator.Site, questions []rbac.Question, chosen ...rbac.Caller) (*Matrix, error) {
-	m := &Matrix{site: site, callers: callersOf(site, chosen)}
+	m := &Matrix{site: site, callers: audit.NewCallerSet(site, chosen...)}
 	namer := words.NamerIn(site)
 	byTopic := map[[2]string]*sheet{}
 	for _, q := range questions {
-		label, topic := words.Label(site.Catalog(), q), [2]string{namer.Subject(q), audit.Topic(q)}
+		label, topic := audit.Label(site.Catalog(), q), [2]string{namer.Subject(q), audit.Topic(q)}
 		if label == "" {
 			continue
 		}
@@ -72,16 +72,16 @@ func (m *Matrix) HasObjects() bool {
 // Undecided counts the cells that cannot be told, and returns the first.
 func (m *Matrix) Undecided() (count int, first audit.Cell) {
 	for _, s := range m.sheets {
-		for _, each := range m.callers.ask(s.requests) {
-			for i, decision := range each.decisions {
+		for _, each := range m.callers.Ask(s.requests) {
+			for i, decision := range each.Decisions {
 				if decision.Verdict != rbac.Unknown {
 					continue
 				}
 				if count == 0 {
-					first = audit.Cell{Question: s.questions[i], Decision: decision, Reason: s.requests[i].Reason(m.callers.subjects[each.callers[0]])}
-					first.User = m.callers.names[each.callers[0]]
+					first = audit.Cell{Question: s.questions[i], Decision: decision, Reason: s.requests[i].Reason(m.callers.Subjects[each.Callers[0]])}
+					first.User = m.callers.Names[each.Callers[0]]
 				}
-				count += len(each.callers)
+				count += len(each.Callers)
 			}
 		}
 	}
@@ -90,15 +90,15 @@ func (m *Matrix) Undecided() (count int, first audit.Cell) {
 
 // rows yields each caller of a sheet in the order of their names, with a decision for each action.
 func (m *Matrix) rows(s *sheet) iter.Seq2[rbac.Caller, []evaluator.Decision] {
-	byCaller := make([]*outcome, len(m.callers.names))
-	for _, each := range m.callers.ask(s.requests) {
-		for _, caller := range each.callers {
+	byCaller := make([]*audit.Outcome, len(m.callers.Names))
+	for _, each := range m.callers.Ask(s.requests) {
+		for _, caller := range each.Callers {
 			byCaller[caller] = each
 		}
 	}
 	return func(yield func(rbac.Caller, []evaluator.Decision) bool) {
 		for i, each := range byCaller {
-			if each != nil && !yield(m.callers.names[i], each.decisions) {
+			if each != nil && !yield(m.callers.Names[i], each.Decisions) {
 				return
 			}
 		}

@@ -43,8 +43,8 @@ const everyoneElse = -1
 // WriteHTML writes one page that loads nothing else. Users with the same verdicts share a row.
 func (m *Matrix) WriteHTML(out *render.Stream) error {
 	data := matrixData{tables: newTables(), Sheets: []sheetData{}}
-	names := make([]int, len(m.callers.names))
-	for i, name := range m.callers.names {
+	names := make([]int, len(m.callers.Names))
+	for i, name := range m.callers.Names {
 		names[i] = data.text(words.Caller(name))
 	}
 	data.Callers = data.list(names)
@@ -55,12 +55,12 @@ func (m *Matrix) WriteHTML(out *render.Stream) error {
 }
 
 func (m *Matrix) sheetData(t *tables, s *sheet, names []int) sheetData {
-	outcomes := m.callers.ask(s.requests)
-	sheet := sheetData{Title: t.text(s.title), Object: t.text(s.object), Actions: t.texts(s.actions), First: outcomes[0].callers[0]}
-	largest := slices.MaxFunc(outcomes, func(a, b *outcome) int { return len(a.callers) - len(b.callers) })
+	outcomes := m.callers.Ask(s.requests)
+	sheet := sheetData{Title: t.text(s.title), Object: t.text(s.object), Actions: t.texts(s.actions), First: outcomes[0].Callers[0]}
+	largest := slices.MaxFunc(outcomes, func(a, b *audit.Outcome) int { return len(a.Callers) - len(b.Callers) })
 	for _, o := range outcomes {
-		subject := m.callers.subjects[o.callers[0]]
-		if len(o.callers) > 1 {
+		subject := m.callers.Subjects[o.Callers[0]]
+		if len(o.Callers) > 1 {
 			user := *subject.User()
 			user.Username = anyOfThem
 			subject = subject.As(user)
@@ -70,8 +70,8 @@ func (m *Matrix) sheetData(t *tables, s *sheet, names []int) sheetData {
 			cells[i] = t.list(s.cellTexts(t, i, o, subject))
 		}
 		if o != largest {
-			own := make([]int, len(o.callers))
-			for i, caller := range o.callers {
+			own := make([]int, len(o.Callers))
+			for i, caller := range o.Callers {
 				own[i] = names[caller]
 			}
 			callers = t.list(own)
@@ -81,19 +81,19 @@ func (m *Matrix) sheetData(t *tables, s *sheet, names []int) sheetData {
 	return sheet
 }
 
-func (s *sheet) cellTexts(t *tables, i int, o *outcome, subject *evaluator.Subject) []int {
+func (s *sheet) cellTexts(t *tables, i int, o *audit.Outcome, subject *evaluator.Subject) []int {
 	marked := func(text string) string {
 		if text = render.Safe(text); s.object == "" {
 			return text
 		}
 		return strings.ReplaceAll(strings.ReplaceAll(text, render.Safe(s.object), markReference), render.Safe(s.title), markTitle)
 	}
-	q, decision := s.questions[i], o.decisions[i]
+	q, decision := s.questions[i], o.Decisions[i]
 	q.User = anyOfThem
 	before, after, _ := strings.Cut(words.Headline(q, decision), anyOfThem)
 	texts := []int{t.text(string(decision.Verdict)), t.marked(before + markCaller + marked(after)), t.marked(marked(s.requests[i].Reason(subject)))}
 	if decision.Allowed() {
-		for _, a := range o.used[i] {
+		for _, a := range o.Used[i] {
 			texts = append(texts, t.marked(marked("from "+words.Route(audit.RouteOf(a), ""))))
 		}
 	}

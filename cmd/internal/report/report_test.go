@@ -12,10 +12,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
 	"pulp-rbac/testdata/worlds"
 )
 
@@ -182,12 +182,12 @@ func checkSheet(t *testing.T, m *Matrix, s *sheet) (shared int) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	outcomeOf := map[rbac.Caller]*outcome{}
-	for _, o := range m.callers.ask(s.requests) {
-		for _, caller := range o.callers {
-			outcomeOf[m.callers.names[caller]] = o
+	outcomeOf := map[rbac.Caller]*audit.Outcome{}
+	for _, o := range m.callers.Ask(s.requests) {
+		for _, caller := range o.Callers {
+			outcomeOf[m.callers.Names[caller]] = o
 		}
-		shared += len(o.callers) - 1
+		shared += len(o.Callers) - 1
 	}
 	if len(outcomeOf) != len(rows) {
 		t.Fatalf("%s has %d rows, want %d", s.title, len(outcomeOf), len(rows))
@@ -195,9 +195,9 @@ func checkSheet(t *testing.T, m *Matrix, s *sheet) (shared int) {
 	for _, row := range rows {
 		for i, cell := range row {
 			o := outcomeOf[cell.User]
-			sameRoutes := slices.EqualFunc(o.used[i], cell.Routes, func(a rbac.Assignment, route audit.Route) bool { return audit.RouteOf(a) == route })
-			if o.decisions[i] != cell.Decision || cell.Allowed() && !sameRoutes {
-				t.Errorf("got %v by %v, want %+v", o.decisions[i], o.used[i], cell)
+			sameRoutes := slices.EqualFunc(o.Used[i], cell.Routes, func(a rbac.Assignment, route audit.Route) bool { return audit.RouteOf(a) == route })
+			if o.Decisions[i] != cell.Decision || cell.Allowed() && !sameRoutes {
+				t.Errorf("got %v by %v, want %+v", o.Decisions[i], o.Used[i], cell)
 			}
 		}
 	}

@@ -3,8 +3,8 @@ package report
 import (
 	"io"
 
-	"pulp-rbac/cmd/internal/review"
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/pkg/review"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // reviewData is what web/review.js reads. A number is an index into Texts or into Lists.
@@ -71,7 +71,7 @@ func repositoryNames(teams []review.Team) map[string]string {
 				if names[object] != "" {
 					continue
 				}
-				name := words.Name(object)
+				name := vocabulary.Name(object)
 				if other := first[name]; other != "" {
 					names[object], names[other] = object, other
 				} else {

@@ -5,8 +5,8 @@ import (
 	"iter"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/review"
+	"pulp-rbac/pkg/review"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const reviewTitle = "Access review"
@@ -85,11 +85,11 @@ func concat(parts ...iter.Seq[entry]) iter.Seq[entry] {
 func layoutOf(r *review.Review) *layout {
 	s := r.Site
 	l := &layout{Origin: Origin{s.Source, s.Made, s.Versions}, Figures: figuresOf(r), NotSeen: r.NotSeen}
-	sizes := []string{render.Count(s.Users, "user"), render.Count(s.Groups, "group"), render.Count(s.Objects, "object"), render.Count(s.Assignments, "assignment")}
+	sizes := []string{vocabulary.Count(s.Users, "user"), vocabulary.Count(s.Groups, "group"), vocabulary.Count(s.Objects, "object"), vocabulary.Count(s.Assignments, "assignment")}
 	if len(s.Domains) > 0 {
-		sizes = append(sizes, render.Count(len(s.Domains), "domain"))
+		sizes = append(sizes, vocabulary.Count(len(s.Domains), "domain"))
 	}
-	if l.Size = render.List(sizes) + "."; len(s.EditedPolicies) > 0 {
+	if l.Size = vocabulary.List(sizes) + "."; len(s.EditedPolicies) > 0 {
 		l.Size += " Edited policies: " + strings.Join(s.EditedPolicies, ", ") + "."
 	}
 	if r.IsPartial() {

@@ -5,10 +5,10 @@ import (
 	"strconv"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // abilityLines leaves unsaid that a grant comes through the group under discussion.
@@ -105,13 +105,13 @@ func objectsLine(objects []string) line {
 	if len(objects) == 1 {
 		return line{where: words.Object(objects[0])}
 	}
-	noun := strings.TrimSuffix(words.Object(objects[0]), " "+words.Name(objects[0]))
+	noun := strings.TrimSuffix(words.Object(objects[0]), " "+vocabulary.Name(objects[0]))
 	if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
 		noun += " object"
 	}
-	l := line{where: render.Count(len(objects), noun), names: make([]string, len(objects))}
+	l := line{where: vocabulary.Count(len(objects), noun), names: make([]string, len(objects))}
 	for i, object := range objects {
-		l.names[i] = words.Name(object)
+		l.names[i] = vocabulary.Name(object)
 	}
 	return l
 }
@@ -124,7 +124,7 @@ func typesLine(on review.On, types []string) line {
 	case len(types) == 1:
 		return line{where: which + types[0]}
 	case on == review.OnType:
-		return line{where: render.Count(len(types), "type"), names: types}
+		return line{where: vocabulary.Count(len(types), "type"), names: types}
 	default:
 		return line{where: which + "objects of " + strconv.Itoa(len(types)) + " types", names: types}
 	}

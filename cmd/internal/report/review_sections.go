@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/review"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func undecidedSection(r *review.Review) section {
@@ -73,7 +73,7 @@ func escalationSection(r *review.Review) section {
 func publicSection(r *review.Review) section {
 	s := section{ID: "public", Title: "Open without signing in", Columns: [4]string{"Who", "On", "May", "Because"}}
 	if len(r.Protected) > 0 {
-		s.Lead = "A caller who has not signed in is refused by " + render.Count(len(r.Protected), "distribution") + ", not listed here."
+		s.Lead = "A caller who has not signed in is refused by " + vocabulary.Count(len(r.Protected), "distribution") + ", not listed here."
 	}
 	s.Empty = strings.TrimSpace(none(r, "Nothing is") + ". " + s.Lead)
 	var entries []entry
@@ -126,7 +126,7 @@ func userSection(r *review.Review) section {
 		entries: entriesOf(r.Users, func(p *review.UserRow) entry {
 			e := entry{users: p.Users, note: directNote(p.Permissions), lines: abilityLines(p.Abilities, "")}
 			if len(p.Groups) > 0 {
-				e.note = joinSome("; ", "in "+render.List(p.Groups), e.note)
+				e.note = joinSome("; ", "in "+vocabulary.List(p.Groups), e.note)
 			}
 			if len(e.lines) == 0 {
 				e.lines = []line{{what: none(r, "nothing more")}}
@@ -154,7 +154,7 @@ func removalSection(r *review.Review) section {
 	}
 	empty := "None was found that is redundant, useless, or held by an inactive user. Who is absent is not known."
 	if r.Site.AbsentDays > 0 {
-		empty = "None was found that is redundant, useless, or held by a user who is inactive or last signed in over " + render.Count(r.Site.AbsentDays, "day") + " ago."
+		empty = "None was found that is redundant, useless, or held by a user who is inactive or last signed in over " + vocabulary.Count(r.Site.AbsentDays, "day") + " ago."
 	}
 	return section{
 		ID: "removals", Title: "Grants that can be removed", Lead: "Removing those that are useless or redundant changes nobody's access.",

@@ -5,7 +5,8 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/review"
+	"pulp-rbac/pkg/review"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // How much the text spells out, unless it is whole.
@@ -64,7 +65,7 @@ func (p *reviewPrinter) section(s section) {
 	if count == 0 {
 		p.out.Wrap("  ", 2, s.Empty)
 	} else if !p.whole && count > mostEntries {
-		p.out.Linef("  … and %s", render.Count(count-mostEntries, "more row"))
+		p.out.Linef("  … and %s", vocabulary.Count(count-mostEntries, "more row"))
 		p.cut = true
 	}
 }
@@ -80,7 +81,7 @@ func (p *reviewPrinter) entry(e entry, steps bool) {
 	p.out.Wrap("  - ", 4, head)
 	for i, l := range e.lines {
 		if !p.whole && i == mostLines {
-			p.out.Linef("      … and %s", render.Count(len(e.lines)-i, "more line"))
+			p.out.Linef("      … and %s", vocabulary.Count(len(e.lines)-i, "more line"))
 			p.cut = true
 			return
 		}

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Meaning is what a request asks for.
@@ -78,7 +78,7 @@ func (r reader) read(ctx context.Context) (m Meaning, found bool, err error) {
 // unknownPath says how far the path was understood, in the catalog's words and not the path's own.
 func (r reader) unknownPath() error {
 	if unknown := r.Catalog.UnknownPlugins(); len(unknown) > 0 {
-		return &rbac.CannotTellError{Reason: "the path is none that this release knows, and may be one of the site's plugins " + render.List(unknown)}
+		return &rbac.CannotTellError{Reason: "the path is none that this release knows, and may be one of the site's plugins " + vocabulary.List(unknown)}
 	}
 	if plugin := r.absentPlugin(); plugin != "" {
 		return rbac.Invalidf("the path is one of the plugin %s, which this site does not have", plugin)
@@ -113,7 +113,7 @@ func (r reader) wrongMethod(plugin string, actions map[string]string) (Meaning, 
 	}
 	return Meaning{Deed: "send " + r.Method + " to this path", Answer: &evaluator.Answer{
 		Decision: evaluator.Decision{Verdict: rbac.Deny, Status: http.StatusMethodNotAllowed},
-		Reason: "the path takes only " + render.List(slices.Sorted(maps.Keys(actions))) +
+		Reason: "the path takes only " + vocabulary.List(slices.Sorted(maps.Keys(actions))) +
 			", whoever asks; Pulp may check access first, and then answers 401 or 403 instead",
 	}}, nil
 }

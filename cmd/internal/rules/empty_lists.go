@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // mostHoldersNamed is how many users and groups a warning names.
@@ -22,7 +22,7 @@ func (e *expansion) warnOfEmptyLists() {
 		empty := t.variables[slices.IndexFunc(t.variables, variable.isEmpty)]
 		message := fmt.Sprintf(`the list %q under "for" is empty, so this grant gives nothing`, empty.name)
 		if holders := e.unmanagedHolders(t); len(holders) > 0 {
-			message += `; it takes nothing from ` + render.List(holders) + `, who keep their roles unless you put them under "manages"`
+			message += `; it takes nothing from ` + vocabulary.List(holders) + `, who keep their roles unless you put them under "manages"`
 		}
 		e.warn(Warning{t.line, message})
 	}

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"sync"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // A job on one object may take a role somewhere else: a global one to publish, or one on a guard to download. That role also counts
@@ -99,7 +99,7 @@ func firstFew(cases []string) string {
 	if len(cases) > most {
 		cases = append(cases[:most], fmt.Sprintf("%d more", len(cases)-most))
 	}
-	return render.List(cases)
+	return vocabulary.List(cases)
 }
 
 // beyond says who else gets one of a use's jobs on what, as in "user ci on repository el9".

@@ -13,6 +13,7 @@ import (
 	"pulp-rbac/cmd/internal/selector"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // HoldersChange says whether a role is given or taken away.
@@ -73,7 +74,7 @@ func (c HoldersChange) onEach(ctx context.Context, app *frame.App, b backend.Bac
 	})
 	if unchanged := neverChanged(holders, all); c == RemoveRole && !checked && len(unchanged) > 0 {
 		notes = append(notes, fmt.Sprintf("Warning: nothing was taken from %s. Check the spelling, and the role's: only a superuser may look names up.",
-			render.Safe(render.List(unchanged))))
+			render.Safe(vocabulary.List(unchanged))))
 	}
 	// On a terminal, the list of matches has said it all.
 	return frame.Result{Data: all, Notes: notes, List: true, Table: func(*render.Stream) error { return nil }}, err

@@ -7,24 +7,11 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/audit"
-	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
-
-// Name returns an object's name from its reference, with its domain unless that is the default.
-func Name(reference string) string {
-	ref, err := rbac.ParseRef(reference)
-	switch {
-	case err != nil:
-		return reference
-	case ref.Domain != "":
-		return ref.Domain + "@" + ref.Name
-	default:
-		return ref.Name
-	}
-}
 
 // Object returns "repository el9" for a reference.
 func Object(reference string) string {
@@ -32,7 +19,7 @@ func Object(reference string) string {
 	if err != nil {
 		return reference
 	}
-	return names.Noun(ref.Type) + " " + Name(reference)
+	return names.Noun(ref.Type) + " " + vocabulary.Name(reference)
 }
 
 // Caller returns a user's name, or a word for the anonymous caller.
@@ -49,7 +36,7 @@ func (n Namer) Deed(q rbac.Question) string {
 	var deed string
 	switch creates := q.Action == actionCreate; {
 	case q.Params.DestRepository != "":
-		deed = "copy from " + n.Object(q.Params.SourceRepository) + " to " + Name(q.Params.DestRepository)
+		deed = "copy from " + n.Object(q.Params.SourceRepository) + " to " + vocabulary.Name(q.Params.DestRepository)
 	case creates && repository != "" && strings.HasPrefix(q.Type, "publications/"):
 		deed = "publish " + n.Object(repository)
 	case creates && repository != "" && strings.HasPrefix(q.Type, "content/"):
@@ -69,9 +56,9 @@ func (n Namer) Deed(q rbac.Question) string {
 	case q.Action == verbPublish:
 		deed = "publish to " + n.Object(q.Object)
 	case q.Action == verbPull && q.Type == typeCache && q.Params.BasePath != "":
-		deed = "pull the new image " + q.Params.BasePath + " through the cache " + Name(q.Object)
+		deed = "pull the new image " + q.Params.BasePath + " through the cache " + vocabulary.Name(q.Object)
 	case q.Action == verbPull && q.Type == typeCache:
-		deed = "pull a new image through the cache " + Name(q.Object)
+		deed = "pull a new image through the cache " + vocabulary.Name(q.Object)
 	case q.Object == "":
 		deed = verb + " " + q.Type
 	case ref.Type != q.Type:
@@ -85,26 +72,6 @@ func (n Namer) Deed(q rbac.Question) string {
 		deed += " in domain " + q.Domain
 	}
 	return deed
-}
-
-// Label names a question among others about the same object or type: "sync", "publish", "versions:destroy".
-// It is empty for the lesser ways to upload and publish, which a summary leaves out.
-func Label(c *catalog.Catalog, q rbac.Question) string {
-	ref, err := rbac.ParseRef(audit.Topic(q))
-	switch {
-	case err != nil || ref.Type == q.Type:
-		return q.Action
-	case q.Object != "":
-		return strings.TrimPrefix(q.Type, ref.Type+"/") + ":" + q.Action
-	case q.Params.DestRepository != "":
-		return verbCopy
-	}
-	for verb, family := range products() {
-		if q.Type == names.UsualType(c, family, c.Endpoint(q.Type).Plugin) {
-			return verb
-		}
-	}
-	return ""
 }
 
 // Route says how an assignment reaches a user, as in "rpm_syncer, through group release".

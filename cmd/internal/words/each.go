@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Target returns what a phrase is about.
@@ -101,7 +101,7 @@ func PassedOver(t names.Target, m names.Match) string {
 		return ""
 	}
 	return fmt.Sprintf("%q is the exact name of an object, so it is not read as a pattern, which would match %s.",
-		t.String(), render.Count(m.PassedOver, "other object"))
+		t.String(), vocabulary.Count(m.PassedOver, "other object"))
 }
 
 // MayBeShared reports whether a phrase names an object by a word that stands for several types, as "repo" does.

@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const sourceSample = "SOURCE"
@@ -31,7 +32,7 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 		return rbac.Question{}, rbac.Invalidf("this site does not have %s; name the type in full, as in repositories/file/file", typ.Endpoint)
 	}
 	phrase := Phrase{Action: action, Type: e.Name, Name: sampleName(typ.Family), Domain: domain}
-	if own := e.Action(action); own != nil && evaluator.TargetType(e, own) == "" || strings.HasPrefix(e.Name, products()[action]+"/") {
+	if own := e.Action(action); own != nil && evaluator.TargetType(e, own) == "" || strings.HasPrefix(e.Name, vocabulary.Products()[action]+"/") {
 		phrase.Name = ""
 	}
 	if strings.HasSuffix(e.Name, "/copy") {

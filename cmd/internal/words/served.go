@@ -1,8 +1,8 @@
 package words
 
 import (
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // AboutServed returns the question about the distributions of a repository or a guard.
@@ -19,10 +19,10 @@ func Distributions(refs []string) string {
 	}
 	var names []string
 	for _, ref := range refs[:min(len(refs), most)] {
-		names = append(names, Name(ref))
+		names = append(names, vocabulary.Name(ref))
 	}
 	if len(refs) > most {
-		names = append(names, render.Count(len(refs)-most, "other"))
+		names = append(names, vocabulary.Count(len(refs)-most, "other"))
 	}
-	return "distributions " + render.List(names)
+	return "distributions " + vocabulary.List(names)
 }

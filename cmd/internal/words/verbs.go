@@ -35,11 +35,6 @@ func synonyms() map[string]string {
 	}
 }
 
-// products are the verbs that make something from a repository, with the family of what they make.
-func products() map[string]string {
-	return map[string]string{verbPublish: "publications", verbUpload: "content", verbDistribute: "distributions"}
-}
-
 // Verbs returns the plain verbs that we offer beside Pulp's own actions.
 func Verbs() []string {
 	return []string{"view", "edit", "delete", "share", verbPublish, verbUpload, verbDistribute, verbCopy, evaluator.ActionDownload}
@@ -52,7 +47,7 @@ func (r Reader) applyVerb(q *rbac.Question) error {
 		return nil
 	}
 	verb := strings.ReplaceAll(q.Action, "-", "_")
-	family := products()[verb]
+	family := vocabulary.Products()[verb]
 	switch {
 	case family != "" && strings.HasPrefix(e.Name, family+"/") && (e.Action(verb) == nil || q.Params.Repository != ""):
 		q.Action = actionCreate
@@ -115,7 +110,7 @@ func ActionsOf(c *catalog.Catalog, e *catalog.Endpoint) []string {
 		if c.Endpoint(e.Plugin+"/copy") != nil {
 			known = append(known, verbCopy)
 		}
-		for verb, family := range products() {
+		for verb, family := range vocabulary.Products() {
 			if other := c.Endpoint(names.UsualType(c, family, e.Plugin)); other != nil && other.Action(actionCreate) != nil {
 				known = append(known, verb)
 			}

@@ -1,14 +1,14 @@
-package words
+package audit
 
 import (
 	"cmp"
 	"slices"
 	"strings"
 
-	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // PlaceKind says what a [Place] is.
@@ -49,14 +49,14 @@ func (p Place) String() string {
 	}
 }
 
-func placeOf(d audit.Detail) Place {
-	topic := cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion)
+func placeOf(d Detail) Place {
+	topic := cmp.Or(Topic(d.Plain), d.Plain.Params.RepositoryVersion)
 	ref, err := rbac.ParseRef(topic)
 	switch {
 	case err != nil:
 		return Place{Kind: WholeType, Name: d.Type, Domain: d.Domain}
 	case !d.Future || ref.Name != rbac.NewName:
-		return Place{Noun: names.Noun(ref.Type), Name: Name(topic), Domain: d.Plain.Domain}
+		return Place{Noun: names.Noun(ref.Type), Name: vocabulary.Name(topic), Domain: d.Plain.Domain}
 	}
 	place := Place{Kind: NewObjects + PlaceKind(d.Which), Noun: ref.Type, Domain: cmp.Or(d.Plain.Domain, ref.Domain)}
 	if family, rest, _ := strings.Cut(ref.Type, "/"); strings.Contains(rest, "/") {
@@ -76,7 +76,7 @@ type Ability struct {
 }
 
 // Abilities says questions in few words.
-func Abilities(c *catalog.Catalog, details []audit.Detail) []Ability {
+func Abilities(c *catalog.Catalog, details []Detail) []Ability {
 	type request struct {
 		Place
 		action, keys string
@@ -141,7 +141,7 @@ func Merged(abilities []Ability) (merged []Ability) {
 }
 
 // provisoOf says what else a request takes. Keys is the same for those that differ only in the objects that they name.
-func provisoOf(d audit.Detail, place Place) (proviso, keys string) {
+func provisoOf(d Detail, place Place) (proviso, keys string) {
 	var named []string
 	for _, param := range d.Body.AllObjects() {
 		if ref, err := rbac.ParseRef(*param.Value); err == nil {
@@ -149,7 +149,7 @@ func provisoOf(d audit.Detail, place Place) (proviso, keys string) {
 			if keys += param.Key; d.Future && ref.Name == rbac.NewName {
 				named = append(named, "a new "+noun)
 			} else {
-				named = append(named, noun+" "+Name(*param.Value))
+				named = append(named, noun+" "+vocabulary.Name(*param.Value))
 			}
 		}
 	}
@@ -164,7 +164,7 @@ func provisoOf(d audit.Detail, place Place) (proviso, keys string) {
 	add(d.Body.Chunked, "chunked", "in chunks")
 	add(d.Body.Labels, "labels", "with labels")
 	add(d.Body.BasePath+d.Body.Name != "", "path", pathProviso(d.Body))
-	add(place.Kind == OneObject && d.Which == audit.SomeNew, "linked", "once something new links to it")
+	add(place.Kind == OneObject && d.Which == SomeNew, "linked", "once something new links to it")
 	return proviso, keys
 }
 
@@ -180,4 +180,24 @@ func pathProviso(body rbac.Params) string {
 	default:
 		return "at the path " + folder
 	}
+}
+
+// Label names a question among others about the same object or type: "sync", "publish", "versions:destroy".
+// It is empty for the lesser ways to upload and publish, which a summary leaves out.
+func Label(c *catalog.Catalog, q rbac.Question) string {
+	ref, err := rbac.ParseRef(Topic(q))
+	switch {
+	case err != nil || ref.Type == q.Type:
+		return q.Action
+	case q.Object != "":
+		return strings.TrimPrefix(q.Type, ref.Type+"/") + ":" + q.Action
+	case q.Params.DestRepository != "":
+		return "copy"
+	}
+	for verb, family := range vocabulary.Products() {
+		if q.Type == names.UsualType(c, family, c.Endpoint(q.Type).Plugin) {
+			return verb
+		}
+	}
+	return ""
 }

@@ -144,7 +144,7 @@ func shiftsOf(diff *plan.Diff, shift plan.Shift, then, now map[rbac.Caller]*rbac
 	for _, access := range diff.Cohorts(shift) {
 		cameOrWent := !slices.ContainsFunc(access.Callers, func(caller rbac.Caller) bool { return canSignIn(then[caller]) == canSignIn(now[caller]) })
 		one := Shift{Callers: access.Callers, Common: cameOrWent && (shift == plan.Gained || shift == plan.Lost)}
-		blocks := operations.blocksOf(access.Blocks(), func(d *audit.Detail, _ []string) bool { return !one.Common || !commons.Has(*d) })
+		blocks := operations.blocksOf(access.EachBlock, func(d *audit.Detail, _ []string) bool { return !one.Common || !commons.Has(*d) })
 		var err error
 		if one.Abilities, err = abilitiesOf(blocks, nil); err != nil {
 			return nil, err

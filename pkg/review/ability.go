@@ -92,6 +92,7 @@ func actionSets(operations []*operation) (sets []*actionSet) {
 			several[key] = true
 		}
 	}
+	byProviso := map[labelled]*actionSet{}
 	for _, d := range operations {
 		key, upload := labelled{d.place, d.label}, first[labelled{d.place, "upload"}]
 		lesser := d.label == d.detail.Type+":"+d.detail.Action && strings.HasPrefix(d.detail.Type, "content/")
@@ -102,11 +103,13 @@ func actionSets(operations []*operation) (sets []*actionSet) {
 		if proviso != "" && several[key] {
 			proviso += " or others"
 		}
-		at := slices.IndexFunc(sets, func(s *actionSet) bool { return s.place == d.place && s.proviso == proviso })
-		if at < 0 {
-			at, sets = len(sets), append(sets, &actionSet{place: d.place, proviso: proviso})
+		set := byProviso[labelled{d.place, proviso}]
+		if set == nil {
+			set = &actionSet{place: d.place, proviso: proviso}
+			byProviso[labelled{d.place, proviso}] = set
+			sets = append(sets, set)
 		}
-		sets[at].operations = append(sets[at].operations, d)
+		set.operations = append(set.operations, d)
 	}
 	for _, s := range sets {
 		slices.SortFunc(s.operations, func(a, b *operation) int {

@@ -2,10 +2,10 @@ package review
 
 import (
 	"cmp"
+	"iter"
 	"net/http"
 	"slices"
 
-	"pulp-rbac/cmd/internal/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -92,12 +92,12 @@ func (t *operationTable) intern(d *audit.Detail, typ string) *operation {
 	if known := t.operations[key]; known != nil {
 		return known
 	}
-	said := words.Abilities(t.site.Catalog(), []audit.Detail{*d})[0]
+	said := audit.Abilities(t.site.Catalog(), []audit.Detail{*d})[0]
 	made := &operation{detail: *d, place: place{OnObjects, typ, said.Domain}, label: said.Actions[0], proviso: said.Proviso, writes: t.mayWrite(d.Question)}
 	if typ == "" {
 		topic, _ := rbac.ParseRef(cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion))
 		made.typ = cmp.Or(topic.Type, d.Type)
-		made.on = cmp.Or(map[words.PlaceKind]On{words.NewObjects: OnNew, words.OwnNewObjects: OnOwnNew, words.SomeNewObjects: OnSomeNew}[said.Kind], OnType)
+		made.on = cmp.Or(map[audit.PlaceKind]On{audit.NewObjects: OnNew, audit.OwnNewObjects: OnOwnNew, audit.SomeNewObjects: OnSomeNew}[said.Kind], OnType)
 	}
 	t.operations[key] = made
 	return made
@@ -107,26 +107,46 @@ func (t *operationTable) intern(d *audit.Detail, typ string) *operation {
 type block struct {
 	objects    []string
 	operations []*operation
+	// set has the same operations, once they have been searched.
+	set map[*operation]bool
 }
 
-// blocksOf keeps the questions that wanted accepts.
-func (t *operationTable) blocksOf(all []audit.Block, wanted func(d *audit.Detail, objects []string) bool) (blocks []*block) {
-	for _, each := range all {
-		b, ref := &block{objects: []string{""}}, rbac.Ref{}
-		if len(each.Objects) > 0 {
-			b.objects = each.Objects
-			ref, _ = rbac.ParseRef(each.Objects[0])
+// has reports whether the block, which may be nil, has the operation.
+func (b *block) has(wanted *operation) bool {
+	if b == nil {
+		return false
+	}
+	if b.set == nil {
+		b.set = make(map[*operation]bool, len(b.operations))
+		for _, each := range b.operations {
+			b.set[each] = true
 		}
+	}
+	return b.set[wanted]
+}
+
+// blocksOf keeps the questions that wanted accepts, and joins the blocks that have the same objects.
+func (t *operationTable) blocksOf(all iter.Seq[audit.Block], wanted func(d *audit.Detail, objects []string) bool) (blocks []*block) {
+	byFirst := map[string]*block{}
+	for each := range all {
+		objects := each.Objects
+		if len(objects) == 0 {
+			objects = []string{""}
+		}
+		b := byFirst[objects[0]]
+		if b == nil {
+			b = &block{objects: objects}
+			byFirst[objects[0]] = b
+			blocks = append(blocks, b)
+		}
+		ref, _ := rbac.ParseRef(objects[0])
 		for i := range each.Questions {
 			if d := &each.Questions[i]; wanted(d, each.Objects) {
 				b.operations = append(b.operations, t.intern(d, ref.Type))
 			}
 		}
-		if len(b.operations) > 0 {
-			blocks = append(blocks, b)
-		}
 	}
-	return blocks
+	return slices.DeleteFunc(blocks, func(b *block) bool { return len(b.operations) == 0 })
 }
 
 // blockIndex is a caller's blocks, by object.
@@ -158,7 +178,7 @@ func beyond(blocks []*block, others ...blockIndex) (rest []*block) {
 			at := slices.IndexFunc(parts, func(p part) bool { return slices.Equal(p.theirs, theirs) })
 			if at < 0 {
 				operations := slices.DeleteFunc(slices.Clone(b.operations), func(d *operation) bool {
-					return slices.ContainsFunc(theirs, func(other *block) bool { return other != nil && slices.Contains(other.operations, d) })
+					return slices.ContainsFunc(theirs, func(other *block) bool { return other.has(d) })
 				})
 				at, parts = len(parts), append(parts, part{slices.Clone(theirs), &block{operations: operations}})
 			}

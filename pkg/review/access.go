@@ -84,7 +84,7 @@ func (r *reviewer) addAccess(ctx context.Context, review *Review, accesses []aud
 
 func (a *accessReader) blocksOf(caller rbac.Caller, wanted func(*audit.Detail, []string) bool) []*block {
 	if access, found := a.accessOf[caller]; found {
-		return a.operations.blocksOf(access.Blocks(), wanted)
+		return a.operations.blocksOf(access.EachBlock, wanted)
 	}
 	return nil
 }
@@ -99,7 +99,7 @@ func (a *accessReader) writesOrViews(d *audit.Detail, objects []string) bool {
 
 func onlyWrites(blocks []*block) (kept []*block) {
 	for _, b := range blocks {
-		kept = append(kept, &block{b.objects, slices.DeleteFunc(slices.Clone(b.operations), func(d *operation) bool { return !d.writes })})
+		kept = append(kept, &block{objects: b.objects, operations: slices.DeleteFunc(slices.Clone(b.operations), func(d *operation) bool { return !d.writes })})
 	}
 	return kept
 }
@@ -189,7 +189,7 @@ func (a *accessReader) addUsers(ctx context.Context, review *Review, accesses []
 				continue
 			}
 			if blocks == nil {
-				blocks = a.operations.blocksOf(access.Blocks(), a.writes)
+				blocks = a.operations.blocksOf(access.EachBlock, a.writes)
 			}
 			if err := a.addUser(caller, blocks, rows, escalations); err != nil {
 				return err

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"pulp-rbac/cmd/internal/render"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Site says which site was reviewed, and when.
@@ -81,14 +81,14 @@ func (r *reviewer) notSeen() (notes []string) {
 	c, settings := r.site.Catalog(), &r.state.Authorization
 	add(r.HiddenSettings, "The API hides some settings that decide access, and permissions in Django's own tables. They are taken to be Pulp's defaults; --manager reads them.")
 	add(settings.NoRoleBackend, "The site's role backend is off, so no role gives anything.")
-	add(len(settings.Other) > 0, "These settings can change who gets in, and are not modelled in full: %s.", render.List(slices.Sorted(maps.Keys(settings.Other))))
+	add(len(settings.Other) > 0, "These settings can change who gets in, and are not modelled in full: %s.", vocabulary.List(slices.Sorted(maps.Keys(settings.Other))))
 	add(!settings.UsesStoredPolicies(), "The site's permission class is %s, so the policies that its API shows may not be in force.", settings.PermissionClass)
 	for _, plugin := range slices.Sorted(maps.Keys(c.Installed())) {
 		recorded := c.Recorded()[plugin]
 		add(c.Differs(plugin) && recorded != "", "The site's %s %s is taken to decide as %s does.", plugin, c.Installed()[plugin], recorded)
 	}
 	omitted := slices.DeleteFunc(slices.Clone(r.state.Omitted), func(typ string) bool { return strings.HasPrefix(typ, "task") })
-	add(len(omitted) > 0, "Not every object of these types was read: %s.", render.List(omitted))
+	add(len(omitted) > 0, "Not every object of these types was read: %s.", vocabulary.List(omitted))
 	add(true, "Tasks, and the roles on single tasks, are left out.")
 	undated := 0
 	for _, a := range r.state.Assignments {
@@ -96,7 +96,7 @@ func (r *reviewer) notSeen() (notes []string) {
 			undated++
 		}
 	}
-	add(undated > 0, "No date is known for %s.", render.Count(undated, "assignment"))
+	add(undated > 0, "No date is known for %s.", vocabulary.Count(undated, "assignment"))
 	knowsSignIns, unrecorded := r.knowsSignIns(), 0
 	for _, user := range r.users {
 		if user.Active() && user.LastLogin == "" {
@@ -105,7 +105,7 @@ func (r *reviewer) notSeen() (notes []string) {
 	}
 	add(!knowsSignIns, "No last sign-in is known, so no user is called absent. Only --manager reads those.")
 	add(knowsSignIns, "Pulp records a sign-in only when a session starts, so a user who seems absent may still send a password with each request.")
-	add(knowsSignIns && unrecorded > 0, "No sign-in is recorded for %s. They are not called absent.", render.Count(unrecorded, "active user"))
+	add(knowsSignIns && unrecorded > 0, "No sign-in is recorded for %s. They are not called absent.", vocabulary.Count(unrecorded, "active user"))
 	return notes
 }
 
@@ -130,7 +130,7 @@ func (r *reviewer) undecided(accesses []audit.Access) []Undecided {
 	operations := newOperationTable(r.site)
 	for _, access := range accesses {
 		seen := map[string]bool{}
-		for _, block := range access.Blocks() {
+		for block := range access.EachBlock {
 			for _, d := range block.Questions {
 				if operations.mayWrite(d.Question) && !seen[d.Reason] {
 					seen[d.Reason], all = true, addUndecided(all, d.Reason, access.Callers, d.Question)
