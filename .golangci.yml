@@ -16,17 +16,17 @@ linters:
             - {pkg: pulp-rbac/cmd, desc: imports run from cmd to pkg}
             - {pkg: github.com/spf13/cobra, desc: only cmd}
         steps-never-see-the-command-line:
-          files: ["**/cmd/internal/{choices,fixtext,lintgate,plantext,policydiff,push,render,words}/**"]
+          files: ["**/cmd/internal/cli/{choices,lintgate,push,words}/**", "**/cmd/internal/view/**"]
           deny: [{pkg: github.com/spf13/cobra, desc: commands parse flags and pass on plain values}]
         viper:
-          files: ["!**/cmd/internal/config/**"]
-          deny: [{pkg: github.com/spf13/viper, desc: only cmd/internal/config}]
+          files: ["!**/cmd/internal/cli/config/**"]
+          deny: [{pkg: github.com/spf13/viper, desc: only cmd/internal/cli/config}]
         tablewriter:
-          files: ["!**/cmd/internal/render/**"]
-          deny: [{pkg: github.com/olekukonko/tablewriter, desc: only cmd/internal/render}]
+          files: ["!**/cmd/internal/view/render/**"]
+          deny: [{pkg: github.com/olekukonko/tablewriter, desc: only cmd/internal/view/render}]
         survey:
-          files: ["!**/cmd/internal/prompt/**"]
-          deny: [{pkg: github.com/AlecAivazis/survey, desc: only cmd/internal/prompt}]
+          files: ["!**/cmd/internal/cli/prompt/**"]
+          deny: [{pkg: github.com/AlecAivazis/survey, desc: only cmd/internal/cli/prompt}]
         resty:
           files: ["!**/pkg/backend/remote/**"]
           deny: [{pkg: github.com/go-resty/resty, desc: only pkg/backend/remote}]

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/render"
 )
 
 // outcome is what a command line did.

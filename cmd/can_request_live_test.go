@@ -16,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/ask"
+	"pulp-rbac/cmd/internal/command/ask"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 )
 
 // viewsSite has what the registry finds by path, and what views refuse after the policy.

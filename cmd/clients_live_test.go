@@ -16,8 +16,8 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/ask"
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/command/ask"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"

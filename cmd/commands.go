@@ -5,13 +5,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/ask"
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/manage"
-	"pulp-rbac/cmd/internal/offline"
-	"pulp-rbac/cmd/internal/other"
-	"pulp-rbac/cmd/internal/reconcile"
-	"pulp-rbac/cmd/internal/share"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/command/ask"
+	"pulp-rbac/cmd/internal/command/manage"
+	"pulp-rbac/cmd/internal/command/offline"
+	"pulp-rbac/cmd/internal/command/other"
+	"pulp-rbac/cmd/internal/command/reconcile"
+	"pulp-rbac/cmd/internal/command/share"
 )
 
 // sectionOther is the section of the root's help that also lists "help".

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 )
 
 // example is one command of a page, with the output that the page shows for it.

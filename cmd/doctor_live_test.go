@@ -12,7 +12,7 @@ import (
 	"slices"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 )
 
 func TestDoctorNamesOtherVersionsAndUnknownPlugins(t *testing.T) {

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/config"
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/cmd/internal/cli/config"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/rbac"
 )
 

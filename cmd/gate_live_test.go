@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/rbac"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/rbac"
 )
 

@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 )
 
 // mishap is what a gateway does with a write, in place of passing it on.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/testdata/live"

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/manual"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/manual"
 	"pulp-rbac/pkg/rbac"
 )
 

@@ -8,8 +8,8 @@ import (
 	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/manual"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/manual"
 	"pulp-rbac/pkg/catalog"
 )
 

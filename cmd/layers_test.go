@@ -25,22 +25,22 @@ type layer struct {
 // layers are those of docs/architecture.md, from the top.
 func layers() []layer {
 	return []layer{
-		{12, "programs", ". cmd/internal/generate"},
+		{12, "programs", ". cmd/internal/cli/generate"},
 		{11, "the root", "cmd"},
-		{10, "families of commands", under("cmd/internal", "ask manage offline reconcile share other")},
+		{10, "families of commands", "cmd/internal/command"},
 		{9, "shared steps", "cmd/internal"},
-		{8, "the frame", "cmd/internal/frame"},
-		{7, "input and output", under("cmd/internal", "choices config expect manual plantext policydiff prompt report review selector words yamlfile")},
-		{6, "plans", "pkg/plan"},
+		{8, "the frame", "cmd/internal/cli/frame"},
+		{7, "input and output", under("cmd/internal", "cli/choices cli/config expect cli/manual cli/prompt cli/selector cli/words yamlfile view")},
+		{6, "plans", "pkg/plan pkg/review"},
 		{5, "backends", "pkg/backend pkg/statefile"},
-		{5, "analyses", under("pkg", "audit lint names internal/accessdiff internal/clients internal/questions")},
+		{5, "analyses", under("pkg", "audit lint names internal/accessdiff internal/alike internal/clients internal/questions")},
 		{4, "the evaluator", "pkg/evaluator"},
 		{4, "users' files", "pkg/input"},
 		{3, "plugins", under("pkg", "vocabulary internal/plugins internal/decision")},
 		{2, "the catalog", "pkg/catalog"},
 		{1, "small parts", "pkg/internal"},
 		{0, "plain data", "pkg/rbac"},
-		{0, "rendering", "cmd/internal/render"},
+		{0, "rendering", "cmd/internal/view/render"},
 	}
 }
 
@@ -109,15 +109,15 @@ func TestImportsRunDownTheLayers(t *testing.T) {
 
 func TestAnImportAgainstTheLayersIsRefused(t *testing.T) {
 	for importer, imported := range map[string]string{
-		"cmd/internal/frame":   "cmd/internal/ask",
-		"cmd/internal/push":    "cmd/internal/offline",
-		"cmd/internal/render":  "pkg/rbac",
-		"pkg/audit":            "pkg/backend/remote",
-		"pkg/backend/local":    "pkg/lint",
-		"pkg/catalog":          "pkg/internal/plugins",
-		"pkg/evaluator":        "pkg/statefile",
-		"pkg/internal/plugins": "pkg/evaluator",
-		"pkg/unlisted":         "pkg/rbac",
+		"cmd/internal/cli/frame":   "cmd/internal/command/ask",
+		"cmd/internal/cli/push":    "cmd/internal/command/offline",
+		"cmd/internal/view/render": "pkg/rbac",
+		"pkg/audit":                "pkg/backend/remote",
+		"pkg/backend/local":        "pkg/lint",
+		"pkg/catalog":              "pkg/internal/plugins",
+		"pkg/evaluator":            "pkg/statefile",
+		"pkg/internal/plugins":     "pkg/evaluator",
+		"pkg/unlisted":             "pkg/rbac",
 	} {
 		if checkImport(importer, imported) == nil {
 			t.Errorf("%s may import %s", importer, imported)

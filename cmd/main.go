@@ -10,9 +10,9 @@ import (
 	"syscall"
 	"time"
 
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/prompt"
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/prompt"
+	"pulp-rbac/cmd/internal/view/render"
 )
 
 // interruptGrace is how long an interrupted command has to sign out and say what it did.

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 )

@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"

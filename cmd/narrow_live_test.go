@@ -19,7 +19,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 	"pulp-rbac/testdata/worlds"

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/config"
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/cli/config"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/render"
 )
 
 // appWith returns an app whose settings are those of the global flags.

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 )
 
 // process returns the tool as a process of its own, with an empty environment.

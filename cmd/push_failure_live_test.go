@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )

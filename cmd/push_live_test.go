@@ -19,7 +19,7 @@ import (
 	"sync"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"

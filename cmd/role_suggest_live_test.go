@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/manage"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/command/manage"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 )

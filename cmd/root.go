@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/other"
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/command/other"
+	"pulp-rbac/cmd/internal/view/render"
 )
 
-//go:generate go run ./internal/generate -C ..
+//go:generate go run ./internal/cli/generate -C ..
 
 // Tree returns every command, for the generator of the manual. They are not meant to be run.
 func Tree() *cobra.Command {

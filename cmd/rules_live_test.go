@@ -17,7 +17,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"

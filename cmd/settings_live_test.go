@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 	"pulp-rbac/testdata/worlds"

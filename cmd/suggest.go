@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"pulp-rbac/cmd/internal/didyoumean"
-	"pulp-rbac/cmd/internal/frame"
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/cmd/internal/cli/didyoumean"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/rbac"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/creack/pty"
 
-	"pulp-rbac/cmd/internal/frame"
+	"pulp-rbac/cmd/internal/cli/frame"
 )
 
 const (

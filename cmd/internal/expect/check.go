@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/selector"
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/cmd/internal/cli/selector"
+	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"

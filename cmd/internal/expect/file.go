@@ -6,7 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/yamlfile"
 	"pulp-rbac/pkg/input"
 )

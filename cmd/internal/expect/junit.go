@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"pulp-rbac/cmd/internal/render"
+	"pulp-rbac/cmd/internal/view/render"
 )
 
 type junitCounts struct {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/rbac"
 )

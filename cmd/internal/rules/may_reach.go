@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"pulp-rbac/cmd/internal/words"
+	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"

@@ -21,9 +21,9 @@ const root = "../../.."
 func mayNamePlugins() map[string]string {
 	return map[string]string{
 		"pkg/rbac/state.go":                  "the state file's format has links to namespaces and caches",
-		"cmd/internal/manage/guide.go":       "the misspellings in one published guide",
-		"cmd/internal/manage/policy.go":      "an example in the help",
-		"cmd/internal/offline/state_init.go": "the example site",
+		"cmd/internal/command/manage/guide.go":       "the misspellings in one published guide",
+		"cmd/internal/command/manage/policy.go":      "an example in the help",
+		"cmd/internal/command/offline/state_init.go": "the example site",
 	}
 }
 

@@ -1,0 +1,149 @@
+package didyoumean
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/pkg/rbac"
+)
+
+func eachCommand(cmd *cobra.Command, visit func(*cobra.Command)) {
+	for _, child := range cmd.Commands() {
+		if !child.Hidden {
+			visit(child)
+			eachCommand(child, visit)
+		}
+	}
+}
+
+func pathOf(cmd *cobra.Command) []string { return strings.Fields(cmd.CommandPath())[1:] }
+
+// commands finds those whose names the words have, in any order, in the plural, by another word or with a typo.
+func (l line) commands() (best []guess) {
+	top := 0
+	eachCommand(l.root, func(cmd *cobra.Command) {
+		if cmd.HasSubCommands() || !cmd.Runnable() {
+			return
+		}
+		g, score := l.match(cmd)
+		if score > top {
+			best, top = nil, score
+		}
+		if score == top && score > 0 {
+			best = append(best, g)
+		}
+	})
+	return best
+}
+
+// The scores for each word of a command's path. A word that was not typed scores nothing.
+const (
+	scoreTypo = 3 + iota
+	scoreSynonym
+	scoreSame
+)
+
+// match returns the line as one command would take it. The score is 0 if it would not.
+func (l line) match(cmd *cobra.Command) (g guess, score int) {
+	path, rest := pathOf(cmd), slices.Clone(l.words)
+	turns := map[bool]string{l.has(disable): "--inactive", l.has(enable): "--active"}[true]
+	var missing []string
+	for _, want := range path {
+		at, points := l.find(want, rest)
+		if want == update && turns != "" && hasFlag(cmd, turns) {
+			at, points = slices.IndexFunc(rest, func(word string) bool { return means(word, disable) || means(word, enable) }), scoreSynonym
+		}
+		if at < 0 {
+			missing = append(missing, want)
+			continue
+		}
+		rest, score = slices.Delete(rest, at, at+1), score+points
+	}
+	if takesSentence := cmd.Parent() == l.root && strings.Contains(cmd.Use, "REFERENCE"); !takesSentence {
+		rest = slices.DeleteFunc(rest, func(word string) bool { return words.IsFiller(word) || words.IsPreposition(word) || word == "all" })
+		if slices.ContainsFunc(rest, HasMeaning) && cmd.Name() != "suggest" {
+			return g, 0
+		}
+	}
+	for _, n := range l.names {
+		if n.flag != "" && !hasFlag(cmd, n.flag) && (n.kind == "" || slices.Contains(path, n.kind)) {
+			rest, g.replaces = append(rest, n.text), append(g.replaces, n.flag)
+		}
+	}
+	named := len(rest) > 0 || slices.ContainsFunc(l.names, func(n name) bool { return n.flag != "" }) || l.hasFlag("--href") || l.hasFlag("--viewset-name")
+	if !l.mayLack(cmd, missing, named) || score == 0 {
+		return g, 0
+	}
+	if cmd.ValidateArgs(rest) != nil {
+		if len(rest) > 0 {
+			return g, 0
+		}
+		rest = requiredArguments(cmd)
+	} else if argument := nameArgument(cmd); !named && argument != "" {
+		rest, score = []string{argument}, score-1
+	}
+	if cmd.Name() == update && turns != "" {
+		rest = append(rest, turns)
+	}
+	g.words = slices.Concat(path, rest)
+	return g, score*2 - len(missing)
+}
+
+// find returns the place of the word that best stands for one of a command's names, or -1.
+func (l line) find(want string, typed []string) (at, score int) {
+	if at = slices.IndexFunc(typed, func(word string) bool { return slices.Contains(forms(word), want) }); at >= 0 {
+		return at, scoreSame
+	}
+	isType := func(word string) bool { return (word == "repo" || word == "repos") && want == "repository" }
+	if at = slices.IndexFunc(typed, func(word string) bool { return means(word, want) || isType(word) }); at >= 0 {
+		return at, scoreSynonym
+	}
+	// Only the next word can be a typo of the next name: a later one is an argument.
+	if len(typed) > 0 && !HasMeaning(typed[0]) && !words.IsVerb(typed[0]) && !l.isCommand(typed[0]) && l.typ != typed[0] && len(rbac.Nearest(typed[0], []string{want})) > 0 {
+		return 0, scoreTypo
+	}
+	return -1, 0
+}
+
+func (l line) isCommand(word string) bool {
+	return slices.ContainsFunc(l.root.Commands(), func(cmd *cobra.Command) bool { return cmd.Name() == word })
+}
+
+// mayLack reports whether a command is still meant with those of its names not typed.
+func (l line) mayLack(cmd *cobra.Command, missing []string, named bool) bool {
+	path := pathOf(cmd)
+	return !slices.ContainsFunc(missing, func(want string) bool {
+		switch {
+		case want == "rbac": // The one kind of guard that has these commands.
+			return false
+		case want == cmd.Name(): // With no verb, people want to look.
+			looks := want == list && !named || want == show && (named || len(cmd.Parent().Commands()) == 1)
+			return !looks || l.has(create, destroy, update, grant, revoke)
+		default: // A verb such as "pull" is enough, but not one that many nouns have.
+			return len(path) != 2 || slices.Contains([]string{list, show, create, destroy, add, remove}, cmd.Name()) ||
+				cmd.Name() == update && !l.has(enable, disable) || !slices.Contains(l.words, cmd.Name()) && l.has(create, "lint")
+		}
+	})
+}
+
+// requiredArguments returns the words in capitals that a command's usage line starts with.
+func requiredArguments(cmd *cobra.Command) []string {
+	arguments := strings.Fields(strings.ReplaceAll(cmd.Use, "…", ""))[1:]
+	if end := slices.IndexFunc(arguments, func(word string) bool { return strings.ContainsAny(word, "[({|") }); end >= 0 {
+		return arguments[:end]
+	}
+	return arguments
+}
+
+// nameArgument returns the word for the name of the one record that a command is about, or "".
+func nameArgument(cmd *cobra.Command) string {
+	for _, word := range []string{"NAME", "USERNAME", "GROUP", "VIEWSET_NAME"} {
+		if strings.HasPrefix(cmd.Use, cmd.Name()+" ["+word+"]") && cmd.Name() != "diff" {
+			return word
+		}
+	}
+	return ""
+}

@@ -1,0 +1,62 @@
+package frame
+
+import (
+	"net/url"
+	"slices"
+
+	"pulp-rbac/cmd/internal/cli/config"
+	"pulp-rbac/cmd/internal/view/render"
+)
+
+// Pasteable returns a command line that reaches the same site as this one did. It holds no secret.
+func (a *App) Pasteable(args ...string) string {
+	if a.Example {
+		return render.Shell(slices.Concat([]string{Program}, args, []string{"--state", ExampleCopy})...)
+	}
+	line := slices.Concat([]string{Program}, siteFlags(a), args)
+	if state := a.Settings.State; state.Source.Level == config.Flag {
+		line = append(line, "--state", state.Value)
+	}
+	return render.Shell(line...)
+}
+
+// siteFlags are those of this command line that pick a server and say who to be there.
+func siteFlags(app *App) (flags []string) {
+	s := app.Settings
+	address, user, tokenURL := s.BaseURL, s.Username, s.TokenURL
+	address.Value, tokenURL.Value = WithoutCredentials(address.Value), WithoutCredentials(tokenURL.Value)
+	if parsed, err := url.Parse(s.BaseURL.Value); err == nil && parsed.User != nil && user.Value == "" {
+		user = config.Value[string]{Value: parsed.User.Username(), Source: address.Source}
+	}
+	for _, each := range []struct {
+		flag  string
+		value config.Value[string]
+	}{
+		{"--profile", s.Profile}, {"--base-url", address}, {"--api-root", s.APIRoot}, {"--username", user},
+		{"--password-file", s.PasswordFile}, {"--client-id", s.ClientID}, {"--token-url", tokenURL},
+		{"--cert", s.Cert}, {"--key", s.Key}, {"--ca-bundle", s.CABundle}, {"--settings-from", s.SettingsFrom},
+	} {
+		if each.value.Source.Level == config.Flag {
+			flags = append(flags, each.flag, each.value.Value)
+		}
+	}
+	if s.VerifySSL.Source.Level == config.Flag && !s.VerifySSL.Value {
+		flags = append(flags, "--no-verify-ssl")
+	}
+	if app.Globals.Changed("config") {
+		for _, file := range s.Files {
+			flags = append(flags, "--config", file)
+		}
+	}
+	return flags
+}
+
+// WithoutCredentials drops the user and the password from an address. In one that does not parse, they are masked.
+func WithoutCredentials(address string) string {
+	parsed, err := url.Parse(address)
+	if err != nil || parsed.Host == "" {
+		return config.MaskURL(address)
+	}
+	parsed.User = nil
+	return parsed.String()
+}

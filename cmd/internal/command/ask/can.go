@@ -1,0 +1,272 @@
+package ask
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/cli/request"
+	"pulp-rbac/cmd/internal/cli/selector"
+	"pulp-rbac/cmd/internal/view/fixtext"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+type canOptions struct {
+	params  rbac.Params
+	whatIf  whatIf
+	quiet   bool
+	batch   string
+	explain bool
+}
+
+// Verdict is an answer with its trace and its fix, as --format json prints it.
+type Verdict struct {
+	evaluator.Answer
+	Question rbac.Question     `json:"question"`
+	Fix      []rbac.Assignment `json:"fix"`
+	// Advice has the fix in more detail, or what would help where no assignment can.
+	Advice audit.Fix `json:"advice,omitzero"`
+	// OnNamedObject is what the fix leaves out, since the question does not say on which object.
+	OnNamedObject *NamedObjectNeed `json:"on_named_object,omitempty"`
+	// ClientNeeds are what the usual client would be refused besides, once the fix is applied.
+	ClientNeeds []audit.ClientNeed `json:"client_needs"`
+	// Request is set when the question was put as a method and a URL.
+	Request *RequestDetail `json:"request,omitempty"`
+	// ServedBy are the distributions of the repository or the guard that was asked about. Question is about one of them.
+	ServedBy []string `json:"served_by,omitempty"`
+	// Parts are the requests of a job, such as a pull of each image in a namespace. Question is one of them.
+	Parts []PartVerdict `json:"parts,omitempty"`
+	namesakes
+
+	// job says what those add up to.
+	job string
+	// served says the same for people.
+	served string
+	// group is set when the caller is a member of it, and no user of the site.
+	group string
+}
+
+// newVerdict has no answer yet. Its lists are empty, so that JSON has no null for them.
+func newVerdict(q rbac.Question) Verdict {
+	return Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
+}
+
+func newCan(app *frame.App) *cobra.Command {
+	var options canOptions
+	cmd := &cobra.Command{
+		Use:   "can USER ACTION {[TYPE] NAME | TYPE | REFERENCE}",
+		Short: "Say whether a user may do something, why, and what would allow it",
+		Long: `Say whether a user may do something, why, and what would allow it.
+
+Nothing is tried and nothing is changed. The exit code is 0 for yes, 3 for no and
+4 for cannot tell. At a terminal, "can" alone asks for each part of the question.
+
+The verdict is about one API request. If the usual client, such as pulp-cli, makes
+other requests for the job that would be refused, they follow with their own fixes.
+
+USER is a username, "anonymous", or group:NAME for a member who has no other role; the
+fix then goes to the group. ACTION is Pulp's own (sync, modify, add_role, …)
+or a plain verb: view, edit, delete, share, publish, distribute, upload, copy, download.
+TYPE is an endpoint's name or a word: repo, version, remote, distribution, publication,
+acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.
+TYPE may be left out where only one object fits; "pulp-rbac help wording" has more.
+
+"can USER METHOD URL" takes a request as a log has it: an API path, a download, or one
+of a package index or the registry. A whole line of Pulp's access log, in quotes, needs
+no USER. The URL is only read, never fetched. If the answer depends on the request's
+body, it is "cannot tell", and names the flag to add.`,
+		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
+  pulp-rbac can bob upload to el9
+  pulp-rbac can bob create remotes/rpm/uln
+  pulp-rbac can jack publish repo el9 --quiet && echo ready
+  pulp-rbac can group:release sync repo:el9
+  pulp-rbac can anonymous download distribution el9
+  pulp-rbac can jack GET /pulp/content/el9/repodata/repomd.xml
+  pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repo:el9
+  pulp-rbac can --batch questions.jsonl`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			args = request.WithLoggedUser(args)
+			switch batch := cmd.Flags().Changed("batch"); {
+			case batch && (len(args) > 0 || options.params != rbac.Params{}):
+				return frame.Usagef("with --batch, the questions come from the file alone")
+			case batch && options.quiet:
+				return frame.Usagef("a batch's answers are its output, so --batch takes no --quiet")
+			case batch || len(args) == 0 && app.Prompter != nil:
+				return nil
+			case len(args) > 0 && len(args) < 3 && request.IsMeant(args):
+				return frame.Usagef("a request follows its user, as in: can bob GET /pulp/api/v3/tasks/")
+			case len(args) > 1 && request.IsMeant(args[1:]):
+				_, err := request.Parse(args[1:])
+				return usageOf(err)
+			}
+			return frame.ArgumentsBetween(3, math.MaxInt)(cmd, args)
+		},
+		ValidArgsFunction: app.Complete(choices.Phrase(1)),
+	}
+	cmd.RunE = app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+		if cmd.Flags().Changed("batch") {
+			return answerBatch(ctx, app, b, options)
+		}
+		return can(ctx, app, b, request.WithLoggedUser(args), options)
+	})
+	question.BindParams(app, cmd, &options.params)
+	frame.BindExample(app, cmd)
+	frame.OfferFormats(cmd, frame.FormatCSV)
+	options.whatIf.bind(app, cmd)
+	cmd.Flags().BoolVarP(&options.quiet, "quiet", "q", false, "Print nothing; the exit code is the answer")
+	cmd.Flags().StringVar(&options.batch, "batch", "", "Answer the JSON question on each line of this `FILE` (- for stdin)")
+	cmd.Flags().BoolVar(&options.explain, "explain", false, "With --batch, add each answer's trace and fix")
+	cobra.CheckErr(cmd.MarkFlagFilename("batch"))
+	return cmd
+}
+
+func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, options canOptions) (res frame.Result, err error) {
+	if len(args) == 0 {
+		if args, err = askQuestion(ctx, app, b, &options.params); err != nil {
+			return res, err
+		}
+	}
+	k, err := newAsker(ctx, b, options.whatIf, options.quiet)
+	if err != nil {
+		return res, err
+	}
+	v, err := k.answerWords(ctx, args, options.params)
+	if err != nil {
+		return res, question.SuggestCaller(ctx, b, err)
+	}
+	res = frame.Result{Exit: exitFor(v.Verdict)}
+	if app.Example && (v.Verdict == rbac.Deny || len(v.ClientNeeds) > 0) && !options.quiet {
+		res.Notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(frame.Program, "state", "init", frame.ExampleCopy, "--example")}
+	}
+	if !options.quiet {
+		v.namesakes = findNamesakes(ctx, app, b, args, options.params, v)
+		res.Data, res.Others = v, cellsAsCSV([]audit.Cell{{Question: v.Question, Decision: v.Decision, Reason: v.Reason}})
+		res.Text = func(out *render.Stream) error {
+			printVerdict(out, v, options.whatIf)
+			printFix(app, out, v.withAnyMember())
+			fixtext.PrintClientNeeds(app, out, v.withAnyMember().ClientNeeds)
+			return nil
+		}
+	}
+	return res, nil
+}
+
+func exitFor(v rbac.Verdict) int {
+	switch v {
+	case rbac.Allow:
+		return frame.ExitOK
+	case rbac.Deny:
+		return frame.ExitNo
+	default:
+		return frame.ExitCannotTell
+	}
+}
+
+// asker puts questions to a backend.
+type asker struct {
+	backend backend.Backend
+	whatIf  whatIf
+	// verdictOnly leaves out the trace, the fix and the client's needs.
+	verdictOnly bool
+	// groups has, for each "group:NAME" asked about so far, its group, or "" if a user has that name.
+	groups map[rbac.Caller]string
+	// variant and bodyTypes are for a question that was put as a request: how it was sent, and what its body could name.
+	variant   evaluator.Variant
+	bodyTypes []string
+}
+
+func newAsker(ctx context.Context, b backend.Backend, supposed whatIf, verdictOnly bool) (asker, error) {
+	err := supposed.findObjects(ctx, b)
+	return asker{backend: b, whatIf: supposed, verdictOnly: verdictOnly, groups: map[rbac.Caller]string{}}, err
+}
+
+// prepare reads the facts, and looks up the question's names in them.
+func (k asker) prepare(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Request, *evaluator.Subject, error) {
+	site, subject, err := k.readFacts(ctx, q, allRoles)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	prepared, err := site.RequestVariant(q, k.variant)
+	return site, prepared, subject, err
+}
+
+// readFacts returns a site that can answer the question, and its caller there, both with the what-ifs.
+func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*evaluator.Site, *evaluator.Subject, error) {
+	also := k.whatIf.facts()
+	also.AllRoles = allRoles
+	if !k.verdictOnly {
+		info, err := k.backend.Info(ctx)
+		if err != nil {
+			return nil, nil, err
+		}
+		also.Needs = audit.ClientFacts(info.Catalog, q)
+	}
+	also.Needs.Types = append(also.Needs.Types, k.bodyTypes...)
+	group, err := k.groupOf(ctx, q)
+	if err != nil {
+		return nil, nil, err
+	}
+	read := q
+	if group != "" {
+		read.User, also.Groups = rbac.Anonymous, append(slices.Clip(also.Groups), group)
+	}
+	site, err := k.backend.Facts(ctx, read, also)
+	if err == nil {
+		site, err = k.whatIf.applySettings(site, q)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	subject, _, err := selector.Subject(site, q.User)
+	if err == nil {
+		subject, err = k.whatIf.apply(site, subject)
+	}
+	return site, subject, err
+}
+
+func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err error) {
+	v = newVerdict(q)
+	site, prepared, subject, err := k.prepare(ctx, q, false)
+	if err != nil {
+		v.Answer, err = evaluator.AnswerFor(err)
+		return v, err
+	}
+	v.setQuestion(prepared, subject)
+	v.group = k.groups[q.User]
+	if k.verdictOnly {
+		v.Answer = prepared.Answer(subject)
+		return v, nil
+	}
+	if evaluator.IsThroughDistributions(site.Catalog(), v.Question) {
+		return k.explainServed(ctx, v, prepared, subject)
+	}
+	usual := k.variant == evaluator.Variant{} // We know a client's other requests only around the usual one.
+	if v.Answer = prepared.Explain(subject); v.Verdict != rbac.Deny && (!usual || !audit.StopsClient(site, prepared, subject)) {
+		return v, nil
+	}
+	// Only a fix needs the roles that the user does not hold, which cost a server another request.
+	if site, prepared, subject, err = k.prepare(ctx, q, true); err != nil {
+		return v, err
+	}
+	switch {
+	case usual && v.Verdict == rbac.Deny && prepared.Unnamed() != "":
+		err = v.fixWithoutObject(site, prepared, subject)
+	case usual:
+		v.Advice, v.ClientNeeds = audit.FixJob(site, prepared, subject)
+	default:
+		v.Advice = audit.FindFix(site, prepared, subject)
+	}
+	if v.Fix = v.Advice.Assignments(); v.group != "" {
+		v.giveToGroup()
+	}
+	return v, err
+}

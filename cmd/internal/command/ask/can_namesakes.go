@@ -1,0 +1,101 @@
+package ask
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/rbac"
+)
+
+// namesakes are the other objects that have the name in a question, which "can" did not answer about.
+type namesakes struct {
+	// SameName has their references.
+	SameName []string `json:"same_name,omitempty"`
+	// commands ask the same about each of them.
+	commands []string
+	namer    words.Namer
+}
+
+// findNamesakes looks for them once the verdict is there. A search that fails finds none, since it must not cost the verdict.
+func findNamesakes(ctx context.Context, app *frame.App, b backend.Backend, args []string, params rbac.Params, v Verdict) (found namesakes) {
+	if info, err := b.Info(ctx); err != nil || info.Live || v.Request != nil {
+		return found
+	}
+	_, args, err := question.ReadCaller(ctx, b, args)
+	if err != nil {
+		return found
+	}
+	sentence, _ := question.ReadSentence(ctx, b, args, params)
+	all, _ := question.Namesakes(ctx, b, sentence)
+	asked := []string{v.Question.Object, sentence.Served}
+	for _, param := range v.Question.Params.AllObjects() {
+		asked = append(asked, *param.Value)
+	}
+	var refs []string
+	for _, each := range all {
+		ref := each.Object.Ref().String()
+		refs = append(refs, ref)
+		if !slices.Contains(asked, ref) {
+			found.SameName = append(found.SameName, ref)
+			found.commands = append(found.commands, lineAbout(app.Line(), args, sentence.Typed(), each.Object.Ref()))
+		}
+	}
+	found.namer = words.NamerOf(refs)
+	return found
+}
+
+// lineAbout returns the command line with a full reference in place of the name, or "" if it does not hold the name.
+func lineAbout(line frame.Line, args []string, typed words.Phrase, ref rbac.Ref) string {
+	name := cmp.Or(typed.Name, typed.BodyObject())
+	with := []string{ref.String()}
+	typ, _ := names.ParseType(catalog.Fresh(), typed.Target().Split(catalog.Fresh()).Type)
+	if typ.Nested != "" && typed.Type == "" {
+		with = []string{typ.Text, ref.String()}
+	}
+	if typ.Nested == "" && typed.Name != "" {
+		if other, ok := line.Replacing([]string{typed.Type, name}, with); ok {
+			return other.String()
+		}
+	}
+	if other, ok := line.Replacing([]string{name}, with); ok && slices.Contains(args, name) {
+		return other.String()
+	}
+	i := slices.IndexFunc(line.After, func(flag frame.TypedFlag) bool { return flag.Value == name })
+	if i < 0 {
+		return ""
+	}
+	line.After[i].Value = ref.String()
+	return line.String()
+}
+
+func (n namesakes) printNamesakes(out *render.Stream) {
+	for i, ref := range n.SameName {
+		if n.commands[i] == "" {
+			out.Prosef("This is not about %s.", ref)
+			continue
+		}
+		out.Prosef("This is not about %s. For that:", words.ObjectInFull(ref))
+		out.Printf("  %s\n", n.commands[i])
+	}
+}
+
+// namerOf knows which of a backend's objects share a name. On a server none do, as [question.Namesakes] explains.
+func namerOf(ctx context.Context, b backend.Backend, info backend.Info) words.Namer {
+	if info.Live {
+		return words.Namer{}
+	}
+	objects, _ := b.Objects().List(ctx, backend.ObjectQuery{}) // Without them, only a warning is lost.
+	references := make([]string, len(objects))
+	for i := range objects {
+		references[i] = objects[i].Reference
+	}
+	return words.NamerOf(references)
+}

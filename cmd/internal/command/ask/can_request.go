@@ -1,0 +1,323 @@
+package ask
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/cli/request"
+	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+// This file answers "can USER METHOD URL".
+
+// noUser is what a log has in place of a username.
+const noUser = "-"
+
+// RequestDetail is what an answer adds when the question was put as a method and a URL. It never has the URL.
+type RequestDetail struct {
+	Method string `json:"method"`
+	// ShortForm is the command that asks the same in words, if one does.
+	ShortForm string `json:"short_form,omitempty"`
+	// DependsOn has the keys of the parameters that the verdict is unknown without, and Bodies an example of each verdict.
+	DependsOn []string       `json:"depends_on,omitempty"`
+	Bodies    []request.Body `json:"bodies,omitempty"`
+
+	// deed says what a request does that is none of a policy's actions.
+	deed string
+	// anyBody says that the verdict holds for every body, and noFix that no fix was looked for.
+	anyBody, noFix bool
+	// fixNeeds has the flags without which there is no fix to look for.
+	fixNeeds string
+}
+
+func usageOf(err error) error {
+	if err != nil {
+		return frame.Usagef("%s", err)
+	}
+	return nil
+}
+
+// meansRequest reports whether the words after the user are a request. "delete HREF" is a phrase too, and stays one.
+func (k asker) meansRequest(ctx context.Context, args []string) bool {
+	if len(args) != 2 || args[0] != "delete" || !request.IsMeant(args) || strings.ContainsAny(args[1], "?#@%") {
+		return request.IsMeant(args)
+	}
+	reader, err := question.Reader(ctx, k.backend)
+	if err != nil {
+		return true
+	}
+	q, err := reader.Question(question.PhraseOf(args, rbac.Params{}))
+	if err == nil {
+		_, _, _, err = k.prepare(ctx, q, false)
+	}
+	return err != nil
+}
+
+// explainRequest answers the request that the words are. A user whose name is that of the anonymous caller wins.
+func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (Verdict, error) {
+	line, err := request.Parse(args)
+	if err != nil {
+		return Verdict{}, err
+	}
+	m, err := request.Read(ctx, k.backend, line)
+	if err != nil {
+		answer, err := evaluator.AnswerFor(err)
+		if err != nil {
+			return Verdict{}, err
+		}
+		m = request.Meaning{Deed: "make this request", Answer: &answer}
+	}
+	v, err := k.explainMeaning(ctx, caller, m, params)
+	if (caller == words.Anonymous || caller == noUser) && question.IsNotFound(err, "user") {
+		if v, err = k.explainMeaning(ctx, rbac.Anonymous, m, params); caller == noUser && v.Verdict == rbac.Deny {
+			v.Assumptions = append(v.Assumptions, `"-" is a caller who has not signed in, though a log has it also for one who uses a token or a session, and for every download`)
+		}
+	}
+	if err != nil {
+		return v, err
+	}
+	v.Request.Method, v.Assumptions = line.Method, append(v.Assumptions, m.Assumptions...)
+	return v, nil
+}
+
+func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m request.Meaning, params rbac.Params) (v Verdict, err error) {
+	q := m.Question
+	q.User, k.variant = caller, m.Variant
+	if params != (rbac.Params{}) {
+		if q.Params, err = k.resolveParams(ctx, m, params); err != nil {
+			return v, err
+		}
+	}
+	switch info, err := k.backend.Info(ctx); {
+	case err != nil:
+		return v, err
+	case q.Action == "":
+		return k.explainWithoutAction(ctx, q, m)
+	case params == rbac.Params{} && m.Variant.Method == "" && len(request.BodyKeys(info.Catalog, q)) > 0:
+		v, err = k.explainBodies(ctx, q, request.BodyTypes(info.Catalog, q))
+		if err != nil {
+			return v, err
+		}
+	default:
+		if v, err = k.explain(ctx, q); err != nil {
+			return v, err
+		}
+		if v.Request = new(RequestDetail); params != (rbac.Params{}) && v.Allowed() {
+			v.Assumptions = append(v.Assumptions, "the body names nothing but what the flags say")
+		}
+	}
+	if m.Missing != nil && v.Verdict != rbac.Deny {
+		return v, m.Missing
+	}
+	if m.Variant.Method == http.MethodOptions {
+		v.Request.deed = "ask for the OPTIONS of " + v.namer.Subject(v.Question)
+	}
+	for _, other := range m.URL.FromQuery {
+		if other.User, k.variant = caller, (evaluator.Variant{}); v.Allowed() {
+			also, err := k.explain(ctx, other)
+			if also.Request = v.Request; err != nil || !also.Allowed() {
+				also.Assumptions = append(also.Assumptions, "the request takes from this image, which its query names")
+				return also, err
+			}
+		}
+	}
+	v.Request.ShortForm = k.shortForm(ctx, q, v)
+	return v, nil
+}
+
+// resolveParams looks up the names that the flags give, as for a question in words.
+func (k asker) resolveParams(ctx context.Context, m request.Meaning, typed rbac.Params) (params rbac.Params, err error) {
+	q := m.Question
+	if q.Action == "" || q.Params.BasePath != "" || m.Variant.Method != "" {
+		return params, rbac.Invalidf("this request has no body that a flag could describe; leave out the flags that name one's parts")
+	}
+	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: typed}
+	err = question.AskInWords(ctx, k.backend, rbac.Anonymous, phrase, func(worded rbac.Question) error {
+		params = worded.Params
+		_, _, _, err := asker{backend: k.backend, verdictOnly: true}.prepare(ctx, worded, false)
+		return err
+	})
+	if errors.As(err, new(*rbac.CannotTellError)) { // The answer says so.
+		return params, nil
+	}
+	return params, err
+}
+
+func newRequestVerdict(q rbac.Question) Verdict {
+	v := newVerdict(q)
+	v.Request = &RequestDetail{noFix: true}
+	return v
+}
+
+// explainWithoutAction answers a request that no policy has an action for.
+func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m request.Meaning) (v Verdict, err error) {
+	v = newRequestVerdict(q)
+	v.Request.deed = m.Deed
+	facts := k
+	facts.verdictOnly = true
+	site, subject, err := facts.readFacts(ctx, rbac.Question{User: q.User, Action: "retrieve", Type: cmp.Or(q.Type, "users")}, false)
+	switch {
+	case m.Answer != nil && (err == nil || errors.As(err, new(*rbac.CannotTellError))):
+		v.Answer = *m.Answer
+		return v, nil
+	case err != nil:
+		v.Answer, err = evaluator.AnswerFor(err)
+		return v, err
+	}
+	if v.Answer, err = site.AnswerURL(m.URL, subject); err != nil || !v.Allowed() {
+		return v, err
+	}
+	for _, scope := range m.URL.FromQuery {
+		scope.User = q.User
+		// An image that does not exist has no verdict.
+		if other, err := facts.explain(ctx, scope); err == nil && !other.Allowed() {
+			v.Warnings = append(v.Warnings, "of what the query asks for, "+other.headline()+": "+other.Reason)
+		} else if err != nil && !errors.As(err, new(*rbac.NotFoundError)) {
+			return v, err
+		}
+	}
+	return v, nil
+}
+
+// explainBodies answers a question whose body we were not given. It is a yes or a no only if it is so for every body.
+func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []string) (v Verdict, err error) {
+	v = newRequestVerdict(q)
+	site, bare, subject, err := k.prepare(ctx, q, false)
+	if err != nil || !bare.RefusedWithAnyBody(subject) {
+		wider := k
+		wider.bodyTypes = types
+		site, subject, err = wider.readFacts(ctx, q, false)
+	}
+	var bodies request.Bodies
+	if err == nil {
+		bodies, err = request.TryBodies(site, q, subject)
+	}
+	if err != nil {
+		v.Answer, err = evaluator.AnswerFor(err)
+		return v, err
+	}
+	plainest, flags := bodies.Examples[0], flagsFor(request.BodyKeys(site.Catalog(), q))
+	v.Question, v.group = plainest.Request.Question(), k.groups[q.User]
+	v.Question.User, v.Question.Params = q.User, rbac.Params{}
+	switch {
+	case len(bodies.Examples) > 1:
+		v.Verdict, v.Reason = rbac.Unknown, "it depends on the request's body, which a log does not show; say what it names with "+flagsFor(bodies.DependsOn)
+		v.Request.DependsOn, v.Request.Bodies = bodies.DependsOn, bodies.Examples
+	case plainest.Params == rbac.Params{}:
+		if v, err = k.explain(ctx, q); err != nil {
+			return v, err
+		}
+		v.Request = new(RequestDetail)
+	default:
+		v.Answer = plainest.Request.Explain(subject)
+	}
+	v.Assumptions, v.Request.anyBody = bodies.Assumptions, v.Verdict != rbac.Unknown
+	if v.Verdict == rbac.Deny && v.Request.noFix {
+		v.Request.fixNeeds = flags
+	} else if len(v.Fix) > 0 && bare.Unnamed() == "" {
+		v.Assumptions = append(v.Assumptions, "the fix is for a body that names nothing; for one that does, add "+flags)
+	}
+	return v, nil
+}
+
+func flagsFor(keys []string) string {
+	flags := make([]string, len(keys))
+	for i, key := range keys {
+		if flags[i] = request.Flag(key); key == request.KeyName {
+			flags[i] = "a NAME after the short form"
+		}
+	}
+	return strings.Replace(vocabulary.List(flags), " and ", " or ", 1)
+}
+
+// shortForm returns the command that asks in words what the request asks, or "" if none does.
+func (k asker) shortForm(ctx context.Context, q rbac.Question, v Verdict) string {
+	if k.verdictOnly || k.variant.Method == http.MethodOptions || k.variant.Path != "" {
+		return ""
+	}
+	site, subject, err := k.readFacts(ctx, q, false)
+	info, noInfo := k.backend.Info(ctx)
+	if err != nil || noInfo != nil {
+		return ""
+	}
+	if usual, err := site.Request(q); err != nil || k.variant.Method != "" && usual.Decide(subject) != v.Decision {
+		return ""
+	}
+	args := request.ShortForm(site, v.Question, info.Domain)
+	if args == nil {
+		return ""
+	}
+	return render.Shell(slices.Concat([]string{frame.Program, "can", cmp.Or(string(q.User), words.Anonymous)}, args)...)
+}
+
+func (v Verdict) headline() string {
+	if v.Request == nil {
+		return words.HeadlineOf(v.Question.User, cmp.Or(v.job, v.namer.Deed(v.Question)), v.Decision)
+	}
+	text := words.HeadlineOf(v.Question.User, cmp.Or(v.Request.deed, words.Deed(v.Question)), v.Decision)
+	if v.Request.anyBody {
+		text += ", whatever the body names"
+	}
+	return text
+}
+
+func printBodies(out *render.Stream, v Verdict) {
+	if v.Request == nil {
+		return
+	}
+	var lines []string
+	for _, body := range v.Request.Bodies {
+		switch named := describeBody(body.Params, words.Caller(v.Question.User)); body.Verdict {
+		case rbac.Allow:
+			lines = append(lines, named+": yes")
+		case rbac.Deny:
+			lines = append(lines, fmt.Sprintf("%s: no (%d), as %s", named, body.Status, body.Reason))
+		default:
+			lines = append(lines, named+": cannot tell, as "+body.Reason)
+		}
+	}
+	render.PrintList(out, "If the body names:", lines, "")
+	if v.Request.fixNeeds != "" {
+		out.Printf("\n")
+		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.", request.Other, words.Caller(v.Question.User), v.Request.fixNeeds)
+	}
+}
+
+func describeBody(params rbac.Params, who string) string {
+	var parts []string
+	for _, param := range params.AllObjects() {
+		noun := strings.NewReplacer("repository_version", "version of a repository", "_", " ").Replace(param.Key)
+		if ref, err := rbac.ParseRef(*param.Value); err == nil && ref.Name == request.Other {
+			parts = append(parts, "any "+noun+" on which "+who+" has no role")
+		} else if err == nil {
+			parts = append(parts, "the "+noun+" "+vocabulary.Name(*param.Value))
+		}
+	}
+	if params.Labels {
+		parts = append(parts, "labels")
+	}
+	switch namespace, _, _ := strings.Cut(params.BasePath, "/"); namespace {
+	case "":
+	case request.Other:
+		parts = append(parts, "a base path in any namespace on which "+who+" has no role")
+	case rbac.NewName:
+		parts = append(parts, "a base path in a new namespace")
+	default:
+		parts = append(parts, "a base path under "+namespace+"/")
+	}
+	if params.Name != "" {
+		parts = append(parts, strings.Replace("the name "+params.Name, "the name "+rbac.NewName, "a name that is not the caller's own", 1))
+	}
+	return cmp.Or(vocabulary.List(parts), "nothing, as in the short form")
+}

@@ -1,0 +1,165 @@
+package ask
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/expect"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+// mostMismatchesShown keeps an "only" that a thousand users break readable; the JSON has them all.
+const mostMismatchesShown = 10
+
+func newTest(app *frame.App) *cobra.Command {
+	var junit string
+	cmd := &cobra.Command{
+		Use:   "test FILE…",
+		Short: "Check your own expectations of who can do what",
+		Long: `Check your own expectations of who can do what, written in YAML or JSON:
+
+  - name: the release team syncs el9      # optional
+    action: sync
+    type: repo
+    object: el9
+    params: {remote: upstream}            # optional, as the flags of "can"
+    can: [alice]
+    cannot: [jack, anonymous]
+  - action: delete
+    object: repositories/rpm/rpm:el9
+    only: [alice]                         # exactly these users
+    ignore_superusers: true
+  - action: delete
+    object: "repo:el9-*"                  # each repository that matches
+    cannot: ["group:release"]             # a member with no other role
+
+The exit code is 3 when one fails, 4 when none fails and one cannot be told, and 1 for a
+broken file or a name that matches nothing. --format takes junit too.`,
+		Example: `  pulp-rbac test access.yaml
+  pulp-rbac test tests/*.yaml --junit report.xml`,
+		Args:              frame.ArgumentsBetween(1, math.MaxInt),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"yaml", "yml", "json"}, cobra.ShellCompDirectiveFilterFileExt),
+		RunE: app.Read(func(ctx context.Context, b backend.Backend, files []string) (frame.Result, error) {
+			outcomes, err := checkExpectations(ctx, app, b, files)
+			if err == nil && junit != "" {
+				var report bytes.Buffer
+				if err = expect.WriteJUnit(&report, outcomes, plainMismatches); err == nil {
+					err = os.WriteFile(junit, report.Bytes(), 0o666)
+				}
+			}
+			return testResult(outcomes), err
+		}),
+	}
+	cmd.Flags().StringVar(&junit, "junit", "", "Also write a JUnit report to this `FILE`")
+	cobra.CheckErr(cmd.MarkFlagFilename("junit", "xml"))
+	frame.OfferFormats(cmd, "junit")
+	return cmd
+}
+
+func checkExpectations(ctx context.Context, app *frame.App, b backend.Backend, files []string) ([]expect.Outcome, error) {
+	var (
+		all   []expect.Expectation
+		about []string
+	)
+	for _, file := range files {
+		some, err := expect.ReadFile(file)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range some {
+			all, about = append(all, e), append(about, e.Phrase.Type, e.Phrase.Name)
+		}
+	}
+	site, err := question.WholeSite(ctx, app, b, about...)
+	if err != nil {
+		return nil, err
+	}
+	outcomes := make([]expect.Outcome, len(all))
+	for i, e := range all {
+		withObjects, err := question.WithOmitted(ctx, app, b, site, e.Phrase)
+		if err == nil {
+			site = withObjects
+			outcomes[i], err = e.Check(site, app.Settings.Domain.Value)
+		} else {
+			outcomes[i], err = e.Untold(err)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: line %d: %w", e.File, e.Line, question.SuggestCaller(ctx, b, err))
+		}
+	}
+	return outcomes, nil
+}
+
+func testResult(outcomes []expect.Outcome) frame.Result {
+	counts := map[expect.Status]int{}
+	for _, outcome := range outcomes {
+		counts[outcome.Status]++
+	}
+	res := frame.Result{Data: outcomes}
+	for _, outcome := range outcomes {
+		if outcome.Warning != "" {
+			res.Notes = append(res.Notes, fmt.Sprintf("Warning: %s: line %d: %s", outcome.File, outcome.Line, outcome.Warning))
+		}
+	}
+	summary := fmt.Sprintf("%d passed, %d failed", counts[expect.Passed], counts[expect.Failed])
+	if n := counts[expect.CannotTell]; n > 0 {
+		res.Exit, summary = frame.ExitCannotTell, fmt.Sprintf("%s, %d cannot be told", summary, n)
+	}
+	if counts[expect.Failed] > 0 {
+		res.Exit = frame.ExitNo
+	}
+	res.Text = func(out *render.Stream) error {
+		marks := map[expect.Status]string{
+			expect.Passed: out.Paint(render.Green, "✓"), expect.Failed: out.Paint(render.Red, "✗"), expect.CannotTell: out.Paint(render.Yellow, "?"),
+		}
+		for _, outcome := range outcomes {
+			name := outcome.Name
+			if len(outcome.Objects) > 0 {
+				name += ", on " + vocabulary.Count(len(outcome.Objects), "object")
+			}
+			out.Printf("%s %s\n", marks[outcome.Status], render.Safe(fmt.Sprintf("%s (%s:%d)", name, outcome.File, outcome.Line)))
+			for line := range strings.Lines(plainMismatches(outcome)) {
+				out.Printf("%s\n", strings.TrimRight("    "+line, " \n"))
+			}
+		}
+		out.Printf("\n%s\n", summary)
+		return nil
+	}
+	res.Others = map[string]frame.Printer{"junit": func(out *render.Stream) error { return expect.WriteJUnit(out, outcomes, plainMismatches) }}
+	return res
+}
+
+// plainMismatches explains each mismatch as "can" would, without colour.
+func plainMismatches(outcome expect.Outcome) string {
+	var text strings.Builder
+	out := render.NewStream(&text, func(string) string { return "" })
+	if outcome.Reason != "" {
+		out.Linef("cannot tell: %s", outcome.Reason)
+	}
+	namer := words.NamerOf(outcome.Objects)
+	for i, m := range outcome.Mismatches {
+		if i == mostMismatchesShown {
+			out.Linef("… and %s", vocabulary.Count(len(outcome.Mismatches)-i, "other user"))
+			break
+		}
+		if i > 0 {
+			out.Printf("\n")
+		}
+		expected := map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot"}[m.Expected]
+		out.Linef("expected that %s %s", words.Caller(m.Question.User), expected)
+		printVerdict(out, Verdict{Answer: m.Answer, Question: m.Question, namesakes: namesakes{namer: namer}}, whatIf{})
+	}
+	return text.String()
+}

@@ -1,0 +1,177 @@
+package ask
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/cli/selector"
+	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+func newWhatCan(app *frame.App) *cobra.Command {
+	var all bool
+	cmd := &cobra.Command{
+		Use:   "what-can USER [[TYPE] NAME | TYPE | REFERENCE]",
+		Short: "List what a user may do",
+		Long: `List what a user may do: on the whole site, on one type, on one object, or on each object that
+a pattern matches. USER may be group:NAME, for a member who has no other role.
+
+It also lists what the user's roles allow on objects still to come, and what is allowed only
+when the request names another object. The text leaves out what any signed-in user may do,
+unless --all is given. When some answers cannot be told, stderr says so and the exit code is 4.`,
+		Example: `  pulp-rbac what-can bob
+  pulp-rbac what-can jack repo el9
+  pulp-rbac what-can group:release 'repo:el9-*'
+  pulp-rbac what-can anonymous --format json`,
+		Args:              frame.ArgumentsBetween(1, math.MaxInt),
+		ValidArgsFunction: app.Complete(choices.Target(1)),
+		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+			name, target, err := question.ReadCaller(ctx, b, args)
+			if slices.Equal(target, []string{"do"}) {
+				target = nil
+			}
+			if err == nil {
+				target, err = question.ReadTarget(ctx, b, target)
+			}
+			if err != nil {
+				return frame.Result{}, err
+			}
+			selected, err := selectIn(ctx, app, b, scopeOfUser(name, target), target)
+			if err != nil {
+				return frame.Result{}, err
+			}
+			caller := words.CallerIn(selected.site, name)
+			if selected.site, err = selector.WithCaller(selected.site, caller); err != nil {
+				return frame.Result{}, question.SuggestCaller(ctx, b, err)
+			}
+			return whatCan(&selected, caller, all || len(target) > 0)
+		}),
+	}
+	frame.BindExample(app, cmd)
+	frame.OfferFormats(cmd, frame.FormatCSV)
+	cmd.Flags().BoolVar(&all, "all", false, "Also show what any signed-in user may do")
+	return cmd
+}
+
+// scopeOfUser is what the questions of one user need. Other users count only where they can be what is asked about.
+func scopeOfUser(user string, target []string) *backend.Scope {
+	if group, ok := selector.GroupIn(rbac.Caller(user)); ok {
+		return &backend.Scope{Users: []string{user}, Groups: []string{group}}
+	}
+	_, name := words.Target(target)
+	mayBeUser := slices.ContainsFunc(target, func(arg string) bool { return strings.Contains(strings.ToLower(arg), "user") })
+	return &backend.Scope{Users: []string{user}, NoOtherUsers: name != "" && !mayBeUser}
+}
+
+func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, error) {
+	site := selected.site
+	allowed, undecided, err := audit.WhatCan(site, caller, slices.Values(selected.questions()))
+	if err != nil {
+		return frame.Result{}, err
+	}
+	further, furtherUndecided, err := audit.WhatElseCan(site, caller, func(d audit.Detail) bool {
+		// An action that we do not know may be done to any object of its type.
+		return selected.has(d.Plain) || !site.KnowsAction(d.Type, d.Action) && selected.hasObjectOf(d.Type)
+	})
+	var first audit.Cell
+	if undecided = append(undecided, furtherUndecided...); len(undecided) > 0 {
+		first = undecided[0]
+	}
+	res := selected.result(len(undecided), first)
+	cells := slices.Clip(allowed)
+	for _, d := range further {
+		cells = append(cells, audit.Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: d.Reason})
+	}
+	res.Others = cellsAsCSV(cells)
+	res.Data, res.Text = cells, func(out *render.Stream) error {
+		return printAbilities(out, site, words.Caller(caller), allowed, further, all || caller == rbac.Anonymous)
+	}
+	return res, err
+}
+
+func printAbilities(out *render.Stream, site *evaluator.Site, who string, allowed []audit.Cell, further []audit.Detail, all bool) error {
+	c, namer := site.Catalog(), words.NamerIn(site)
+	type ability struct{ actions, routes []string }
+	byTopic, common := map[string]*ability{}, 0
+	for _, cell := range allowed {
+		label := audit.Label(c, cell.Question)
+		if cell.Common && !all {
+			common++
+			continue
+		}
+		topic := namer.Subject(cell.Question)
+		if byTopic[topic] == nil {
+			byTopic[topic] = &ability{}
+		}
+		a := byTopic[topic]
+		a.actions = append(a.actions, cmp.Or(label, cell.Type+":"+cell.Action))
+		for _, route := range cell.Routes {
+			a.routes = append(a.routes, words.Route(route, audit.Topic(cell.Question)))
+		}
+	}
+	table := render.Table{Header: []string{"On", "May", "From"}}
+	for _, topic := range slices.Sorted(maps.Keys(byTopic)) {
+		a := byTopic[topic]
+		table.Rows = append(table.Rows, []render.Cell{
+			render.Lines(topic),
+			render.Lines(strings.Join(slices.Sorted(slices.Values(a.actions)), ", ")),
+			render.Lines(slices.Compact(slices.Sorted(slices.Values(a.routes)))...),
+		})
+	}
+	for _, a := range abilitiesOf(c, namer, further) {
+		table.Rows = append(table.Rows, []render.Cell{render.Lines(a.String()), render.Lines(strings.Join(a.Actions, ", ") + a.Proviso), render.Lines()})
+	}
+	switch {
+	case len(table.Rows) > 0:
+		if err := out.Table(table); err != nil {
+			return err
+		}
+	case common > 0:
+		out.Linef("%s may do nothing that takes a role.", who)
+	default:
+		out.Linef("%s may do nothing here.", who)
+	}
+	if common > 0 {
+		out.Printf("\n")
+		out.Prosef("Like any signed-in user, %s may also make %s, mostly lists; --all shows them.", who, vocabulary.Count(common, "other request"))
+	}
+	return nil
+}
+
+// abilitiesOf folds questions into rows, and keeps apart those about objects that share a name.
+func abilitiesOf(c *catalog.Catalog, namer words.Namer, details []audit.Detail) []audit.Ability {
+	byObject := map[string][]audit.Detail{}
+	for _, d := range details {
+		object := cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion)
+		if !namer.IsShared(object) {
+			object = ""
+		}
+		byObject[object] = append(byObject[object], d)
+	}
+	var all []audit.Ability
+	for _, object := range slices.Sorted(maps.Keys(byObject)) {
+		for _, a := range audit.Abilities(c, byObject[object]) {
+			if object != "" {
+				a.Noun, a.Name = "", namer.Object(object)
+			}
+			all = append(all, a)
+		}
+	}
+	return audit.Merged(all)
+}

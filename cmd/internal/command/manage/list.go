@@ -1,0 +1,191 @@
+package manage
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/backend"
+)
+
+// defaultLimit is pulp-cli's.
+const defaultLimit = 25
+
+// listing describes a list command.
+type listing[T any] struct {
+	plural, example string
+	from            func(backend.Backend) backend.Lister[T]
+	// table lays the rows out for people.
+	table func(ctx context.Context, b backend.Backend, rows []T) render.Table
+	// wholeRows says that Pulp ignores --field and --exclude-field here.
+	wholeRows bool
+	// unordered says that Pulp cannot sort these.
+	unordered bool
+	// owner, when set, picks the record that the rows belong to.
+	owner *frame.Lookup
+}
+
+// listFlags are those that every list takes, and the filters that one adds.
+type listFlags struct {
+	cmd              *cobra.Command
+	query            backend.Query
+	all              bool
+	fields, excluded []string
+}
+
+func (l listing[T]) command(app *frame.App) (*cobra.Command, *listFlags) {
+	f := &listFlags{query: backend.Query{Filters: url.Values{}}}
+	work := func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
+		return l.list(ctx, app, b, f)
+	}
+	if l.owner != nil {
+		work = l.owner.Required(work)
+	}
+	f.cmd = &cobra.Command{Use: "list", Short: "List " + l.plural, Example: l.example, RunE: app.Read(work)}
+	f.cmd.PreRunE = func(*cobra.Command, []string) error {
+		if f.query.Limit < 1 {
+			return frame.Usagef("--limit must be at least 1; --all lists every row")
+		}
+		if l.unordered && len(f.query.Ordering) > 0 {
+			return fmt.Errorf("%s cannot be sorted by Pulp; leave out --ordering", l.plural)
+		}
+		return nil
+	}
+	frame.OfferFormats(f.cmd, frame.FormatCSV)
+	flags := f.cmd.Flags()
+	flags.IntVar(&f.query.Limit, "limit", defaultLimit, "Show at most this `NUMBER` of rows")
+	flags.IntVar(&f.query.Offset, "offset", 0, "Skip this `NUMBER` of rows")
+	flags.BoolVar(&f.all, "all", false, "Show every row")
+	flags.StringArrayVar(&f.query.Ordering, "ordering", nil, "Sort by this `FIELD`, or backwards by -FIELD; may be repeated")
+	flags.StringSliceVar(&f.fields, "field", nil, "Show only this `FIELD`; may be repeated")
+	flags.StringSliceVar(&f.excluded, "exclude-field", nil, "Leave out this `FIELD`; may be repeated")
+	f.cmd.MarkFlagsMutuallyExclusive("all", "limit")
+	for _, flag := range []string{"field", "exclude-field"} {
+		cobra.CheckErr(f.cmd.RegisterFlagCompletionFunc(flag, completeFields[T]))
+	}
+	return f.cmd, f
+}
+
+func completeFields[T any](*cobra.Command, []string, string) (fields []cobra.Completion, _ cobra.ShellCompDirective) {
+	if blank, err := render.Records(make([]T, 1)); err == nil {
+		for _, field := range blank[0] {
+			fields = append(fields, field.Key)
+		}
+	}
+	return fields, cobra.ShellCompDirectiveNoFileComp
+}
+
+// filter adds the flag for one of Pulp's filters: --name-contains for name__contains.
+// Pulp takes an empty value as no filter.
+func (f *listFlags) filter(name, usage string) {
+	f.cmd.Flags().Func(strings.ReplaceAll(name, "__", "-"), usage, func(value string) error {
+		if earlier := f.query.Filters.Get(name); earlier != "" && strings.HasSuffix(name, "__in") {
+			value = earlier + "," + value
+		}
+		f.set(name, value)
+		return nil
+	})
+}
+
+func (f *listFlags) set(filter, value string) {
+	f.query.Filters.Del(filter)
+	if value != "" {
+		f.query.Filters.Set(filter, value)
+	}
+}
+
+// textFilters adds the filters that Pulp has for a name.
+func (f *listFlags) textFilters(app *frame.App, field string, names choices.Source) {
+	f.filter(field, "Only rows with exactly this `NAME`")
+	f.filter(field+"__in", "Only rows with this `NAME` or another so given; may be repeated")
+	f.filter(field+"__contains", "Only rows whose "+field+" has this `TEXT`")
+	f.filter(field+"__icontains", "Only rows whose "+field+" has this `TEXT`, in any letter case")
+	f.filter(field+"__startswith", "Only rows whose "+field+" starts with this `TEXT`")
+	app.CompleteFlag(f.cmd, field, names)
+	app.CompleteFlag(f.cmd, field+"-in", names)
+}
+
+func (l listing[T]) list(ctx context.Context, app *frame.App, b backend.Backend, f *listFlags) (frame.Result, error) {
+	query := f.query
+	if query.Offset < 0 {
+		app.Note("Warning: --offset is negative, and was ignored.")
+		query.Offset = 0
+	}
+	if f.all {
+		query.Limit = 0
+	}
+	page, err := l.from(b).List(ctx, query)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	res := frame.Result{Data: append([]T{}, page.Rows...), List: true}
+	res.Table = func(out *render.Stream) error {
+		if len(page.Rows) == 0 {
+			app.Note("No " + l.plural + " found.")
+			return nil
+		}
+		return out.Table(l.table(ctx, b, page.Rows))
+	}
+	res.Others = map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error { return out.TableAsCSV(l.table(ctx, b, page.Rows)) }}
+	if query.Offset+len(page.Rows) < page.Count {
+		// Scripts may look for the first sentence, which pulp-cli prints too.
+		res.Notes = append(res.Notes, fmt.Sprintf("Not all %d entries were shown. Add --all to see them.", page.Count))
+	}
+	if len(f.fields)+len(f.excluded) == 0 {
+		return res, nil
+	}
+	if format := frame.FormatOf(app, res); l.wholeRows && (format == frame.FormatJSON || format == frame.FormatYAML) {
+		res.Notes = append(res.Notes, "Pulp ignores --field and --exclude-field for "+l.plural+", so every field is shown.")
+		return res, nil
+	}
+	records, err := render.Records(res.Data)
+	for _, name := range slices.Concat(f.fields, f.excluded) {
+		if len(records) > 0 && !slices.ContainsFunc(records[0], func(field render.Field) bool { return field.Key == name }) {
+			res.Notes = append(res.Notes, fmt.Sprintf("Warning: %s have no field %q, so it was ignored.", l.plural, name))
+		}
+	}
+	res.Table, res.Others, res.Data = nil, nil, f.trim(records)
+	return res, err
+}
+
+// trim keeps the fields that were asked for. Like Pulp, it passes over a name that is no field.
+func (f *listFlags) trim(records []render.Record) []render.Record {
+	for i, record := range records {
+		records[i] = slices.DeleteFunc(record, func(field render.Field) bool {
+			return len(f.fields) > 0 && !slices.Contains(f.fields, field.Key) || slices.Contains(f.excluded, field.Key)
+		})
+	}
+	return records
+}
+
+// columns makes a table from a header and a row for each record.
+func columns[T any](row func(T) []render.Cell, header ...string) func(context.Context, backend.Backend, []T) render.Table {
+	return func(_ context.Context, _ backend.Backend, rows []T) render.Table {
+		table := render.Table{Header: header}
+		for _, record := range rows {
+			table.Rows = append(table.Rows, row(record))
+		}
+		return table
+	}
+}
+
+func yesOrNo(yes bool) render.Cell {
+	if yes {
+		return render.Lines("yes")
+	}
+	return render.Cell{Items: []string{"no"}, Style: render.Dim}
+}
+
+func textOrNothing(text *string) render.Cell {
+	if text == nil {
+		return render.Cell{}
+	}
+	return render.Lines(*text)
+}

@@ -1,0 +1,189 @@
+package manage
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/fixtext"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+type suggestOptions struct {
+	typ, name       string
+	remote, chunked bool
+}
+
+// Suggestion is the roles to create, with the commands that do it.
+type Suggestion struct {
+	audit.Suggestion
+	// Command creates one role of all the permissions.
+	Command string          `json:"command,omitempty"`
+	Roles   []suggestedRole `json:"roles"`
+}
+
+type suggestedRole struct {
+	audit.SuggestedRole
+	// Commands create the role, and assign it.
+	Commands []string `json:"commands"`
+}
+
+func newRoleSuggest(app *frame.App) *cobra.Command {
+	var options suggestOptions
+	cmd := &cobra.Command{
+		Use:   "suggest JOB… [TYPE]",
+		Short: "Find the least roles for some jobs, and the commands that make and assign them",
+		Long: `Find the least roles for some jobs, and the commands that make and assign them.
+
+A JOB is an action as "can" takes it: sync, publish, upload, edit, create, … The answer
+follows this site's own policies, and has one role for each place to assign it: globally,
+in the domain, or on an object. It includes what the usual client cannot do without,
+and names the steps that the client can avoid.
+
+The exit code is 3 when no role can allow a job, and 4 when that cannot be told.`,
+		Example: `  pulp-rbac role suggest sync publish
+  pulp-rbac role suggest upload --type repositories/file/file --chunked --name file_uploader
+  pulp-rbac role suggest edit delete remote`,
+		Args: frame.ArgumentsBetween(1, math.MaxInt),
+		ValidArgsFunction: app.Complete(func(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
+			return choices.Phrase(0)(ctx, b, nil, typed)
+		}),
+		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+			site, err := question.SiteWithin(ctx, app, b, &backend.Scope{NoOtherUsers: true, NoObjects: true})
+			if err != nil {
+				return frame.Result{}, err
+			}
+			return suggest(app, site, args, options)
+		}),
+	}
+	cmd.Flags().StringVar(&options.typ, "type", "", "The `TYPE` that the jobs are done to (repo when left out)")
+	cmd.Flags().StringVar(&options.name, "name", "", "What to call the `ROLE`")
+	cmd.Flags().BoolVar(&options.remote, "names-remote", false, "The requests name a remote, rather than use the repository's own")
+	cmd.Flags().BoolVar(&options.chunked, "chunked", false, "Files are uploaded in chunks")
+	app.CompleteFlag(cmd, "type", choices.Target(0))
+	return cmd
+}
+
+func suggest(app *frame.App, site *evaluator.Site, jobs []string, options suggestOptions) (frame.Result, error) {
+	if jobs = words.PlainJobs(site.Catalog(), jobs); len(jobs) == 0 {
+		return frame.Result{}, frame.Usagef("name a job, such as sync")
+	}
+	if options.typ == "" {
+		options.typ, jobs = words.TakeType(site, jobs)
+		options.typ = cmp.Or(options.typ, words.UsualJobType)
+	}
+	questions := make([]rbac.Question, len(jobs))
+	for i, job := range jobs {
+		action, typ := words.ClientJob(words.JobVerb(site.Catalog(), job, options.typ), options.typ)
+		var err error
+		if questions[i], err = words.Job(site, action, typ, app.Settings.Domain.Value, options.remote, options.chunked); err != nil {
+			return frame.Result{}, err
+		}
+	}
+	name := options.name
+	if name == "" {
+		name = strings.Join(slices.Concat([]string{site.Catalog().Endpoint(questions[0].Type).Plugin}, jobs), "_")
+	}
+	found, err := audit.Suggest(site, name, questions)
+	if impossible, ok := errors.AsType[*audit.ImpossibleError](err); ok {
+		return frame.Result{Exit: frame.ExitNo, Notes: []string{impossible.Error()}}, nil
+	} else if err != nil {
+		return frame.Result{}, err
+	}
+	s := withCommands(app, found)
+	res := frame.Result{Data: s, Text: func(out *render.Stream) error { return printSuggestion(out, s) }}
+	if s.Undecided != "" {
+		res.Exit, res.Notes = frame.ExitCannotTell, []string{"Cannot tell whether this is the least that the job takes: " + s.Undecided + "."}
+	}
+	return res, nil
+}
+
+func withCommands(app *frame.App, found audit.Suggestion) Suggestion {
+	s := Suggestion{Suggestion: found, Roles: []suggestedRole{}}
+	var permissions []string
+	for _, r := range found.Permissions {
+		permissions = append(permissions, r.Permission)
+	}
+	if len(permissions) > 0 {
+		s.Command = fixtext.RoleCommand(app, found.Name, slices.Compact(permissions))
+	}
+	for _, role := range found.Roles {
+		s.Roles = append(s.Roles, suggestedRole{role, []string{fixtext.RoleCommand(app, role.Name, role.Permissions), fixtext.AssignmentCommand(app, "add", role.Assignment)}})
+	}
+	return s
+}
+
+func printSuggestion(out *render.Stream, s Suggestion) error {
+	switch {
+	case len(s.Roles) > 0:
+		if err := printRoles(out, s); err != nil {
+			return err
+		}
+	case len(s.ClientNeeds) > 0 || s.Undecided != "":
+		out.Printf("Any signed-in user may make the request itself.\n")
+	default:
+		out.Printf("No role is needed: any signed-in user may do that.\n")
+	}
+	for _, need := range s.ClientNeeds {
+		fixtext.PrintClientStep(out, need)
+		for _, part := range need.Advice.Parts {
+			out.Wrap("  ", 2, "Left out above: "+strings.Join(part.Needed, ", ")+", "+placeOf(part.Assignment)+".")
+		}
+		if need.Verdict == rbac.Deny && len(need.Advice.Parts) == 0 {
+			out.Printf("  No role allows it.\n")
+		}
+	}
+	render.PrintList(out, "Warning:", s.Warnings, "")
+	render.PrintList(out, "Assuming:", s.Assumptions, "")
+	return nil
+}
+
+func printRoles(out *render.Stream, s Suggestion) error {
+	table := render.Table{Header: []string{"Permission", "Narrowest level"}}
+	for _, r := range s.Permissions {
+		table.Add(r.Permission, strings.TrimSuffix(string(r.Level)+": "+r.On, ": "))
+	}
+	if err := out.Table(table); err != nil {
+		return err
+	}
+	samples := []string{s.Roles[0].Assignment.User}
+	for _, role := range s.Roles {
+		if role.Assignment.Object != "" {
+			samples = append(samples, vocabulary.Name(role.Assignment.Object))
+		}
+		out.Printf("\n%s\n", out.Paint(render.Bold, "A role to assign "+placeOf(role.Assignment)+":"))
+		for _, command := range role.Commands {
+			out.Printf("  %s\n", command)
+		}
+		if len(role.SameRoles) > 0 {
+			out.Linef("These roles already have exactly those permissions: %s.", strings.Join(role.SameRoles, ", "))
+		}
+	}
+	out.Printf("\nPut your own names in place of %s.\n", strings.Join(samples, ", "))
+	return nil
+}
+
+func placeOf(at rbac.Assignment) string {
+	switch at.Level() {
+	case rbac.LevelObject:
+		return "on " + words.Object(at.Object)
+	case rbac.LevelDomain:
+		return "in domain " + at.Domain
+	default:
+		return "globally"
+	}
+}

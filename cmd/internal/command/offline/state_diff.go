@@ -1,0 +1,140 @@
+package offline
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/plantext"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
+)
+
+// wordServer stands for the server of the settings, in place of a file.
+const wordServer = "server"
+
+type stateDiffOptions struct {
+	noNewAccess, tasks bool
+	pulp               pulpVersion
+}
+
+func newStateDiff(app *frame.App) *cobra.Command {
+	var options stateDiffOptions
+	cmd := &cobra.Command{
+		Use:   "diff {FROM TO | FROM --pulp VERSION}",
+		Short: "Show what differs between two sites, and who gains and loses access",
+		Long: `Show what differs between two sites, then who gains and who loses which action on
+which object. Each of FROM and TO is a state file, or the word "server".
+
+Records are matched by name, so ids and times are no differences. The text groups
+the effect; --format json lists every question.
+
+With --pulp, TO is the same site after an upgrade to that version. The output then
+also names the customized access policies that would miss new actions or break.
+
+The exit code is 3 when the sites differ. With --no-new-access it is 3 only when
+someone gains access, and 4 when that cannot be told.`,
+		Example: `  pulp-rbac state diff server site.json
+  pulp-rbac state diff staging.json production.json --no-new-access
+  pulp-rbac state diff site.json --pulp 3.105`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if options.pulp != "" {
+				return stateFiles("FROM alone with --pulp")(cmd, args)
+			}
+			return stateFiles("FROM", "TO")(cmd, args)
+		},
+		ValidArgsFunction: completeStateFile,
+		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
+			if options.pulp != "" {
+				return stateUpgrade(ctx, app, args[0], options)
+			}
+			return stateDiff(ctx, app, args, options)
+		}),
+	}
+	cmd.Flags().BoolVar(&options.noNewAccess, "no-new-access", false, "Exit with 3 only when someone gains access")
+	cmd.Flags().BoolVar(&options.tasks, "tasks", false, "With the server, also compare tasks and the roles on them")
+	options.pulp.bind(cmd, "Compare FROM with itself after an upgrade to this `VERSION` of pulpcore")
+	return cmd
+}
+
+func stateDiff(ctx context.Context, app *frame.App, names []string, options stateDiffOptions) (frame.Result, error) {
+	sides, err := readSides(ctx, app, names, options.tasks)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	compare := plan.Compare
+	// A push leaves alone what a file does not say, so only from the server is it safe to take that for unchanged.
+	if options.noNewAccess && names[0] != wordServer {
+		compare = plan.CompareAsWritten
+	}
+	diff, err := compare(ctx, sides[0], sides[1])
+	if err != nil {
+		return frame.Result{}, err
+	}
+	res := options.result(plantext.Document{Diff: diff}, func(out *render.Stream) { plantext.Print(out, diff) })
+	for _, assumption := range diff.Assumptions {
+		res.Notes = append(res.Notes, "Taken for granted: "+assumption+".")
+	}
+	return res, nil
+}
+
+func (o stateDiffOptions) result(document plantext.Document, printDifferences func(*render.Stream)) frame.Result {
+	diff := document.Diff
+	res := frame.Result{Data: document, Others: map[string]frame.Printer{frame.FormatJSON: document.Write}, Text: func(out *render.Stream) error {
+		if diff.Differs() {
+			printDifferences(out)
+		} else {
+			out.Linef("No differences.")
+		}
+		return nil
+	}}
+	switch {
+	case diff.Count(plan.Gained) > 0, !o.noNewAccess && diff.Differs():
+		res.Exit = frame.ExitNo
+	case diff.Count(plan.MaybeGained) > 0:
+		res.Exit = frame.ExitCannotTell
+	}
+	return res
+}
+
+// readSides reads the files first, so that a mistake in one costs the server nothing.
+func readSides(ctx context.Context, app *frame.App, names []string, tasks bool) (sides []*rbac.State, err error) {
+	sides = make([]*rbac.State, len(names))
+	var (
+		files  errgroup.Group
+		faults = make([]error, len(names))
+	)
+	for i, name := range names {
+		if name != wordServer {
+			files.Go(func() error { sides[i], faults[i] = statefile.Read(name); return faults[i] })
+		}
+	}
+	if files.Wait() != nil {
+		return sides, cmp.Or(faults...)
+	}
+	if !slices.Contains(names, wordServer) {
+		return sides, nil
+	}
+	err = app.WithServer(ctx, frame.Reading, func(b backend.Backend) error {
+		server, err := app.Snapshot(ctx, b, tasks)
+		for i, file := range sides {
+			if file != nil && err == nil {
+				server, err = withSettingsOf(ctx, app, b, server, file, names[i])
+			}
+		}
+		for i := 0; i < len(sides) && err == nil; i++ {
+			if sides[i] = cmp.Or(sides[i], server); !tasks {
+				sides[i] = sides[i].WithoutTasks()
+			}
+		}
+		return err
+	})
+	return sides, err
+}

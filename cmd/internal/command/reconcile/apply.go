@@ -1,0 +1,236 @@
+package reconcile
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/push"
+	"pulp-rbac/cmd/internal/expect"
+	"pulp-rbac/cmd/internal/view/plantext"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+// maxRounds is how often an apply plans and writes, when others' work made some of its writes fail.
+const maxRounds = 3
+
+func newApply(app *frame.App) *cobra.Command {
+	var options push.Options
+	cmd := fileCommand(&cobra.Command{
+		Use:   "apply FILE",
+		Short: "Make a site what a rules file says",
+		Long: `Make a server or a state file what a rules file says. It shows the plan, asks, saves a
+backup beside the file, and applies the plan. A failed test, a new lint error or a
+change that would lock you out stops it before its first write.
+
+Each change is read back. If one fails, it makes all that do not depend on that one,
+and exits with 1. Running it again finishes the job. Run it on a timer too, so that a
+new repository gets the grants whose patterns it matches. New users get no password.`,
+		Example: `  pulp-rbac rules apply access.yaml
+  pulp-rbac --state site.json rules apply access.yaml --yes`,
+		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
+			options.Path = args[0]
+			return rulesApply(ctx, app, options)
+		}),
+	})
+	frame.BindYes(cmd, &options.Yes)
+	bindNoLint(cmd, &options.NoLint)
+	cmd.Flags().StringVar(&options.BackupDir, "backup-dir", "", "Save the backup in this `FOLDER`, not beside the file")
+	cobra.CheckErr(cmd.MarkFlagDirname("backup-dir"))
+	return cmd
+}
+
+// applyRun is one run of "rules apply".
+type applyRun struct {
+	app     *frame.App
+	options push.Options
+	request request
+	site    backend.Backend
+
+	// shown is the plan that the first write was made by, or else the latest one.
+	shown  *proposal
+	backup string
+	// done are the steps of all rounds, and last is how the latest round went.
+	done []plan.Change
+	last *plan.Outcome
+}
+
+func rulesApply(ctx context.Context, app *frame.App, options push.Options) (frame.Result, error) {
+	req, err := readRequest(app, options.Path, options.NoLint)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	purpose := frame.Writing
+	if app.Settings.DryRun.Value {
+		purpose = frame.Reading
+	}
+	r := &applyRun{app: app, options: options, request: req, last: &plan.Outcome{}}
+	if err := app.With(ctx, purpose, func(b backend.Backend) error { r.site = b; return r.run(ctx) }); err != nil {
+		return frame.Result{}, err
+	}
+	return r.result(), nil
+}
+
+func (r *applyRun) propose(ctx context.Context) (*proposal, error) {
+	return r.request.propose(ctx, r.app, r.site)
+}
+
+func (r *applyRun) run(ctx context.Context) error {
+	p, err := r.propose(ctx)
+	if err != nil {
+		return err
+	}
+	if r.shown, err = r.agreeOn(ctx, p); err != nil {
+		return err
+	}
+	if len(r.shown.changes()) == 0 || r.app.Settings.DryRun.Value {
+		return nil
+	}
+	if err := r.write(ctx, r.shown); err != nil {
+		return err
+	}
+	for round := 1; r.last.Err() != nil && len(r.last.NotTried) == 0; round++ {
+		if !r.planAgain(ctx, round < maxRounds) {
+			break
+		}
+	}
+	return nil
+}
+
+// agreeOn shows and checks a plan, and asks. If the site has moved on by the time of the yes, it does the same with a new plan.
+func (r *applyRun) agreeOn(ctx context.Context, p *proposal) (*proposal, error) {
+	for {
+		p.printText(r.app.Err)
+		if refusal := p.refusal(); refusal != "" {
+			return nil, errors.New("nothing was changed, because " + refusal)
+		}
+		if r.options.Yes || len(p.changes()) == 0 || r.app.Settings.DryRun.Value {
+			return p, nil
+		}
+		if r.app.Prompter == nil {
+			return nil, errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
+		}
+		if err := r.app.Confirm("Apply " + vocabulary.Count(len(p.changes()), "change") + " to " + r.siteName() + "?"); err != nil {
+			return nil, err
+		}
+		later, err := r.propose(ctx)
+		if err != nil || later.refusal() == "" && p.preview.DiffersFrom(later.preview) == "" {
+			return later, err
+		}
+		r.app.Err.Linef("The site has changed meanwhile, and so has the plan.")
+		r.app.Err.Linef("")
+		p = later
+	}
+}
+
+func (r *applyRun) siteName() string {
+	if choice, err := r.app.Settings.Backend(); err == nil && !choice.Server {
+		return choice.File
+	}
+	return frame.WithoutCredentials(r.app.Settings.BaseURL.Value)
+}
+
+// write makes the steps of a plan. Its error says that it made none.
+func (r *applyRun) write(ctx context.Context, p *proposal) error {
+	planned, err := plan.NewPush(ctx, p.site, p.wanted.State, p.options)
+	if err != nil {
+		return err
+	}
+	if p.preview.Impossible = planned.Impossible; len(planned.Impossible) > 0 {
+		plantext.PrintImpossible(r.app.Err, planned.Impossible)
+		return errors.New("nothing was changed, because " + p.refusal())
+	}
+	if r.backup == "" {
+		if r.backup, err = push.Backup(ctx, r.app, r.options, p.site); err != nil {
+			return err
+		}
+	}
+	r.last = push.Apply(ctx, r.app, r.site, planned)
+	r.done = append(r.done, r.last.Done...)
+	return nil
+}
+
+// planAgain goes on when others' work has made every failed write needless, as when a repository was deleted before
+// its grant was made. It reports whether it did. If not, the failures stand, whatever went wrong here.
+func (r *applyRun) planAgain(ctx context.Context, mayWrite bool) bool {
+	p, err := r.propose(ctx)
+	if err != nil {
+		return false
+	}
+	left := map[plan.Record]plan.Op{}
+	for _, c := range p.changes() {
+		left[c.Record] = c.Op
+	}
+	unfinished := slices.ContainsFunc(slices.Concat(r.last.Failed, r.last.HeldBack), func(o plan.Obstacle) bool { return left[o.Record] != "" })
+	switch {
+	case slices.ContainsFunc(r.last.Failed, func(o plan.Obstacle) bool { return left[o.Record] == o.Op }), !mayWrite && unfinished:
+		return false
+	case len(left) == 0:
+		r.last = &plan.Outcome{}
+		return true
+	case !mayWrite: // A busy site always has something newer to grant.
+		r.app.Note("The site keeps changing. The next apply will make " + vocabulary.Count(len(left), "newer change") + ".")
+		r.last = &plan.Outcome{}
+		return true
+	}
+	r.app.Err.Linef("The site changed while the plan was applied. This is left to do:")
+	r.app.Err.Linef("")
+	p, err = r.agreeOn(ctx, p)
+	return err == nil && r.write(ctx, p) == nil
+}
+
+// applyReport is what an apply did, for scripts.
+type applyReport struct {
+	Plan    *proposal `json:"plan"`
+	Applied bool      `json:"applied"`
+	Backup  string    `json:"backup,omitempty"`
+	push.StepsReport
+}
+
+func (r *applyRun) result() frame.Result {
+	failure, outcome := r.last.Err(), *r.last
+	outcome.Done = r.done
+	report := applyReport{Plan: r.shown, Applied: r.backup != "" && failure == nil, Backup: r.backup, StepsReport: push.ReportSteps(&outcome)}
+	res := frame.Result{Data: report, Notes: r.passwordNote(), Text: func(out *render.Stream) error {
+		if report.Applied {
+			out.Linef("Applied %s.", vocabulary.Count(len(r.done), "change"))
+		} else if len(r.shown.changes()) == 0 {
+			out.Linef("%s", r.shown.summary())
+		}
+		return nil
+	}}
+	switch {
+	case failure != nil:
+		plantext.PrintOutcome(r.app.Err, &outcome)
+		exit, notes := push.Failure(failure)
+		res.Exit, res.Notes = exit, slices.Concat(res.Notes, []string{"Run the same command again to finish."}, notes)
+	case r.app.Settings.DryRun.Value:
+		res.Notes = []string{frame.NoteDryRun}
+	case len(r.shown.testsWith(expect.CannotTell)) > 0:
+		res.Exit = frame.ExitCannotTell
+	}
+	return res
+}
+
+func (r *applyRun) passwordNote() []string {
+	var names []string
+	for _, c := range r.done {
+		if c.Kind == plan.KindUser && c.Op == plan.Add {
+			names = append(names, c.Name)
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	note := render.Safe("No password is set for " + shortList(names, r.shown.verbose) + ".")
+	if choice, err := r.app.Settings.Backend(); err == nil && !choice.Server {
+		return []string{note + ` A state file keeps none; on a server, "pulp-rbac user update --password" sets one.`}
+	}
+	return []string{note + " To set one:", "  " + r.app.Pasteable("user", "update", "--username", names[0], "--password", "PASSWORD")}
+}

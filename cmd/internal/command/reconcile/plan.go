@@ -1,0 +1,100 @@
+package reconcile
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/expect"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/plan"
+)
+
+const formatMarkdown = "markdown"
+
+type planOptions struct {
+	noNewAccess, noLint bool
+	base                string
+}
+
+func newPlan(app *frame.App) *cobra.Command {
+	var options planOptions
+	cmd := fileCommand(&cobra.Command{
+		Use:   "plan FILE",
+		Short: "Show what a rules file would change, and who gains and loses access",
+		Long: `Show who gains and who loses access by a rules file, then what it would change, by
+team and pattern. It runs the file's tests on the planned site, and changes nothing.
+With -v it lists every object, and the roles that were spared; -vv also logs requests.
+
+The exit code is 0 when there is nothing to do, 3 when there are changes, and 1 when
+"rules apply" would refuse, as for a failed test. With --no-new-access it is 3 only
+when someone gains access. It is 4 when that, or a test, cannot be told.
+
+With --base, who gains and loses is by comparison with an earlier version of the file,
+on this site and on every name that a pattern may match one day.
+
+--format takes markdown too, for a merge request.`,
+		Example: `  pulp-rbac rules plan access.yaml
+  pulp-rbac rules plan access.yaml --base old.yaml --no-new-access
+  pulp-rbac rules plan access.yaml --format markdown > plan.md`,
+		RunE: app.Run(func(ctx context.Context, args []string) (res frame.Result, err error) {
+			req, err := readRequest(app, args[0], options.noLint)
+			if err == nil && options.base != "" {
+				req.basePath = options.base
+				req.base, err = readBase(options.base)
+			}
+			if err != nil {
+				return res, err
+			}
+			err = app.With(ctx, frame.Reading, func(b backend.Backend) error {
+				p, err := req.propose(ctx, app, b)
+				if err == nil {
+					res = planResult(p, options)
+				}
+				return err
+			})
+			if err == nil && options.noNewAccess && req.base == nil && req.file.HasPatterns() {
+				res.Notes = append(res.Notes, onlyTodaysNames)
+			}
+			return res, err
+		}),
+	})
+	cmd.Flags().BoolVar(&options.noNewAccess, "no-new-access", false, "Exit with 3 only when someone gains access")
+	cmd.Flags().Func("base", "Compare access with what this earlier rules `FILE` gives, for names still to come too", func(path string) error {
+		options.base = path
+		if path == "" { // An unset shell variable must not switch the check off.
+			return errors.New("it is empty; name the earlier version of the rules file")
+		}
+		return nil
+	})
+	cobra.CheckErr(cmd.MarkFlagFilename("base", "yaml", "yml", "json"))
+	bindNoLint(cmd, &options.noLint)
+	frame.OfferFormats(cmd, formatMarkdown)
+	return cmd
+}
+
+func planResult(p *proposal, options planOptions) frame.Result {
+	res := frame.Result{
+		Data: p,
+		Text: func(out *render.Stream) error {
+			p.printText(out)
+			out.Linef("%s", p.summary())
+			return nil
+		},
+		Others: map[string]frame.Printer{frame.FormatJSON: p.writeJSON, formatMarkdown: p.writeMarkdown},
+	}
+	access := p.access()
+	mayGain := access.Count(plan.MaybeGained) > 0 || p.base != nil && p.base.Uncovered != nil
+	switch {
+	case p.refusal() != "":
+		res.Exit, res.Notes = frame.ExitError, []string{"Error: this plan cannot be applied, because " + p.refusal()}
+	case options.noNewAccess && access.Count(plan.Gained) > 0, !options.noNewAccess && p.hasEffect():
+		res.Exit = frame.ExitNo
+	case options.noNewAccess && mayGain, len(p.testsWith(expect.CannotTell)) > 0:
+		res.Exit = frame.ExitCannotTell
+	}
+	return res
+}
