@@ -100,7 +100,7 @@ func (s *Site) knows(name string) bool {
 }
 
 func (s *Site) noEndpoint(name string) error {
-	missing := rbac.NotFound("type", name, s.catalog.EndpointNames())
+	missing := rbac.NotFound(rbac.KindType, name, s.catalog.EndpointNames())
 	missing.Hint = `a type is an endpoint's name, such as repositories/rpm/rpm`
 	if why := s.catalog.WhyAbsent(name); why != "" {
 		missing.Nearest, missing.Hint = nil, why

@@ -96,7 +96,7 @@ func (s *Site) objectAt(text string) (*object, error) {
 	if o := s.objects.WithID(typ, address.ID); o != nil {
 		return o, nil
 	}
-	return nil, &AbsentError{&rbac.NotFoundError{Kind: "object", Name: text}}
+	return nil, &AbsentError{&rbac.NotFoundError{Kind: rbac.KindObject, Name: text}}
 }
 
 // omits reports whether the state may lack some objects of a type, or of any type under a general endpoint.
@@ -115,7 +115,7 @@ func (s *Site) noObject(ref rbac.Ref, names []string) error {
 	if s.endpoints[ref.Type] == nil {
 		return s.noEndpoint(ref.Type)
 	}
-	missing := &rbac.NotFoundError{Kind: "object", Name: ref.String()}
+	missing := &rbac.NotFoundError{Kind: rbac.KindObject, Name: ref.String()}
 	if s.omits(ref.Type) {
 		missing.Hint = "this state leaves out some objects of that type; ask the server instead"
 		return missing

@@ -128,7 +128,7 @@ func (r *Request) noAction(action string) error {
 	for _, each := range r.site.Actions(r.endpoint.Name) {
 		names = append(names, each.Name)
 	}
-	missing := rbac.NotFound("action", action, names)
+	missing := rbac.NotFound(rbac.KindAction, action, names)
 	missing.Where, missing.Hint = "on "+r.endpoint.Name, "its actions are "+strings.Join(names, ", ")
 	return missing
 }
@@ -183,7 +183,7 @@ func (r *Request) resolveDomain(asked string) error {
 	if r.domain == rbac.DefaultDomain || r.site.domainsOn() && r.site.objects.Named(rbac.DefaultDomain, rbac.TypeDomains, r.domain) != nil {
 		return nil
 	}
-	missing := rbac.NotFound("domain", r.domain, r.site.state.Domains)
+	missing := rbac.NotFound(rbac.KindDomain, r.domain, r.site.state.Domains)
 	if !r.site.domainsOn() {
 		missing.Hint = "domains are off on this site"
 	}

@@ -33,7 +33,7 @@ func (s *Site) Subject(caller rbac.Caller) (*Subject, error) {
 		return s.Imagine(unstoredUser()), nil
 	}
 	if a == nil {
-		return nil, &AbsentError{rbac.NotFound("user", string(caller), s.Usernames())}
+		return nil, &AbsentError{rbac.NotFound(rbac.KindUser, string(caller), s.Usernames())}
 	}
 	if a.subject.Load() == nil {
 		a.subject.CompareAndSwap(nil, s.newSubject(*a.record, s.compileHolder(&a.holder)))
@@ -121,7 +121,7 @@ func (s *Subject) Without(match func(*rbac.Assignment) bool) *Subject {
 func (s *Subject) InGroup(name string) (*Subject, error) {
 	group := s.site.groups[name]
 	if group == nil {
-		return nil, rbac.NotFound("group", name, s.site.GroupNames())
+		return nil, rbac.NotFound(rbac.KindGroup, name, s.site.GroupNames())
 	}
 	if s.user == nil {
 		return s, nil

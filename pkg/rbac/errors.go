@@ -6,9 +6,24 @@ import (
 	"strings"
 )
 
+// The values of [NotFoundError.Kind] that a program can compare with. Any other is only for people to read.
+const (
+	KindUser       = "user"
+	KindGroup      = "group"
+	KindRole       = "role"
+	KindPermission = "permission"
+	KindPolicy     = "access policy"
+	KindDomain     = "domain"
+	KindObject     = "object"
+	// KindObjectType is the type in an object's reference, and KindType the endpoint that a question names.
+	KindObjectType = "object type"
+	KindType       = "type"
+	KindAction     = "action"
+)
+
 // NotFoundError says that a name matches nothing, and which names come close.
 type NotFoundError struct {
-	// Kind is what was looked for, as a person would say it: "user", "role", "action".
+	// Kind is what was looked for, as a person would say it, such as [KindUser].
 	Kind, Name string
 	// Where narrows the search, as in "on repositories/rpm/rpm". It may be empty.
 	Where   string

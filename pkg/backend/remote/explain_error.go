@@ -47,7 +47,7 @@ func (s *Server) explainPermission(ctx context.Context, permissions []string, re
 			continue
 		}
 		if info, err := s.Info(ctx); err == nil {
-			return rbac.NotFound("permission", permission, info.Catalog.Permissions())
+			return rbac.NotFound(rbac.KindPermission, permission, info.Catalog.Permissions())
 		}
 	}
 	return refusal

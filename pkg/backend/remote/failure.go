@@ -117,7 +117,7 @@ func (c *client) missingPath(ctx context.Context, r request, answer *reply) erro
 	}
 	if domain := cmp.Or(r.domain, c.domain); on && domain != rbac.DefaultDomain {
 		if names, err := c.names(ctx, rbac.TypeDomains, rbac.DefaultDomain, "name"); err == nil && !slices.Contains(names, domain) {
-			return &missingDomainError{rbac.NotFound("domain", domain, names)}
+			return &missingDomainError{rbac.NotFound(rbac.KindDomain, domain, names)}
 		}
 	}
 	return fmt.Errorf("the server has no %s; it may lack the plugin or be too old, or the domain or api_root may be wrong", answer.url.EscapedPath())

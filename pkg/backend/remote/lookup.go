@@ -60,10 +60,10 @@ func (f *finder) noObject(ctx context.Context, s listKey, named bool) error {
 		domains, _ = f.domainsOf(ctx, s.typ)
 	}
 	if s.typ == rbac.TypeDomains {
-		return rbac.NotFound("domain", s.name, names)
+		return rbac.NotFound(rbac.KindDomain, s.name, names)
 	}
 	missing := &rbac.NotFoundError{
-		Kind: "object", Name: rbac.NewRef(s.domain, s.typ, s.name).String(), Hint: `"pulp-rbac object list" shows those that exist`,
+		Kind: rbac.KindObject, Name: rbac.NewRef(s.domain, s.typ, s.name).String(), Hint: `"pulp-rbac object list" shows those that exist`,
 	}
 	for _, domain := range domains[:min(len(domains), maxSingleReads)] {
 		if len(domains) > 1 && isFilterable(s.name) {
@@ -103,7 +103,7 @@ func (f *finder) findAddress(ctx context.Context, text string) (item, error) {
 			return it, err
 		}
 	}
-	return item{}, &rbac.NotFoundError{Kind: "object", Name: text}
+	return item{}, &rbac.NotFoundError{Kind: rbac.KindObject, Name: text}
 }
 
 // checkType refuses a type that the server lacks. One of a plugin that the catalog does not know is left for the server to judge.
@@ -118,7 +118,7 @@ func (f *finder) checkType(ctx context.Context, typ string) error {
 	if site.ObjectModel(typ) != nil || site.Endpoint(typ) == nil && isPath(typ) && ofUnknownPlugin(site, typ) {
 		return nil
 	}
-	missing := rbac.NotFound("object type", typ, site.ObjectTypes())
+	missing := rbac.NotFound(rbac.KindObjectType, typ, site.ObjectTypes())
 	if e := f.catalog().Endpoint(typ); e != nil && site.Endpoint(typ) == nil {
 		missing.Nearest, missing.Hint = nil, "the server lacks the plugin "+e.Plugin
 		if site.Installed()[e.Plugin] != "" {
@@ -154,9 +154,9 @@ func (f *finder) checkDomain(ctx context.Context, domain string) error {
 	case err != nil:
 		return err
 	case !on:
-		return &rbac.NotFoundError{Kind: "domain", Name: domain, Hint: "domains are off on this server"}
+		return &rbac.NotFoundError{Kind: rbac.KindDomain, Name: domain, Hint: "domains are off on this server"}
 	case !isPath(domain) || strings.Contains(domain, "/"):
-		return &rbac.NotFoundError{Kind: "domain", Name: domain}
+		return &rbac.NotFoundError{Kind: rbac.KindDomain, Name: domain}
 	default:
 		return nil
 	}

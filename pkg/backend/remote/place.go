@@ -23,7 +23,7 @@ func (c *client) placeOf(href string) (place, error) {
 		return place{}, err
 	}
 	if !isID(address.ID) || !isPath(address.Path) {
-		return place{}, &rbac.NotFoundError{Kind: "object", Name: href}
+		return place{}, &rbac.NotFoundError{Kind: rbac.KindObject, Name: href}
 	}
 	p := place{domain: cmp.Or(c.domainIn(href), rbac.DefaultDomain), typ: address.Path, id: address.ID}
 	if on := c.domainsOn.Load(); on != nil && !*on || isSitewide(p.typ) {

@@ -97,7 +97,7 @@ func (s *Server) Objects() backend.Objects { return objects{s} }
 
 func (s *Server) users() collection[backend.User, backend.UserChange] {
 	return collection[backend.User, backend.UserChange]{
-		api: s.api, kind: "user", path: "users", models: []string{"auth.user"}, nameField: "username",
+		api: s.api, kind: rbac.KindUser, path: "users", models: []string{"auth.user"}, nameField: "username",
 		identify: func(u backend.User) (string, string) { return u.Username, u.Href },
 	}
 }
@@ -105,14 +105,14 @@ func (s *Server) users() collection[backend.User, backend.UserChange] {
 func (s *Server) groups() collection[backend.Group, backend.GroupChange] {
 	return collection[backend.Group, backend.GroupChange]{
 		// Inside a user's record, a group's PRN has Django's own model.
-		api: s.api, kind: "group", path: rbac.TypeGroups, models: []string{"core.group", "auth.group"}, nameField: "name",
+		api: s.api, kind: rbac.KindGroup, path: rbac.TypeGroups, models: []string{"core.group", "auth.group"}, nameField: "name",
 		identify: func(g backend.Group) (string, string) { return g.Name, g.Href },
 	}
 }
 
 func (s *Server) roles() collection[backend.Role, backend.RoleChange] {
 	return collection[backend.Role, backend.RoleChange]{
-		api: s.api, kind: "role", path: "roles", models: []string{"core.role"}, nameField: "name",
+		api: s.api, kind: rbac.KindRole, path: "roles", models: []string{"core.role"}, nameField: "name",
 		identify: func(r backend.Role) (string, string) { return r.Name, r.Href },
 		explain: func(ctx context.Context, change backend.RoleChange, refusal error) error {
 			return s.explainPermission(ctx, change.Permissions, refusal)
@@ -122,7 +122,7 @@ func (s *Server) roles() collection[backend.Role, backend.RoleChange] {
 
 func (s *Server) policies() policies {
 	return policies{collection[backend.Policy, rbac.Policy]{
-		api: s.api, kind: "access policy", path: "access_policies", models: []string{"core.accesspolicy"}, nameField: "viewset_name",
+		api: s.api, kind: rbac.KindPolicy, path: "access_policies", models: []string{"core.accesspolicy"}, nameField: "viewset_name",
 		identify: func(p backend.Policy) (string, string) { return p.ViewsetName, p.Href },
 	}}
 }
