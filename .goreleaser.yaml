@@ -28,7 +28,12 @@ nfpms:
       - {src: completions/_pulp-rbac, dst: /usr/share/zsh/site-functions/_pulp-rbac, packager: rpm}
       - {src: docs/man/*.1, dst: /usr/share/man/man1/}
       - {src: README.md, dst: /usr/share/doc/pulp-rbac/README.md}
-      - {src: docs/*.md, dst: /usr/share/doc/pulp-rbac/docs/}
+      - {src: docs/README.md, dst: /usr/share/doc/pulp-rbac/docs/README.md}
+      - {src: docs/start/*, dst: /usr/share/doc/pulp-rbac/docs/start/}
+      - {src: docs/guides/*, dst: /usr/share/doc/pulp-rbac/docs/guides/}
+      - {src: docs/reference/*, dst: /usr/share/doc/pulp-rbac/docs/reference/}
+      - {src: docs/background/*, dst: /usr/share/doc/pulp-rbac/docs/background/}
+      - {src: docs/contributing/*, dst: /usr/share/doc/pulp-rbac/docs/contributing/}
       - {src: docs/rules.schema.json, dst: /usr/share/pulp-rbac/rules.schema.json}
       - {src: docs/state-file.schema.json, dst: /usr/share/pulp-rbac/state-file.schema.json}
       - {src: pkg/backend/local/internal/fields/common-passwords.LICENSE, dst: /usr/share/doc/pulp-rbac/common-passwords.LICENSE}

@@ -1,6 +1,8 @@
 package cmd
 
 import (
+	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -57,11 +59,21 @@ func (e example) shows(output string) bool {
 	return regexp.MustCompile(`\A` + pattern.String() + `\z`).MatchString(output)
 }
 
+// manualPages returns the text of the README and of every page under docs, by path.
 func manualPages(t *testing.T) map[string]string {
 	t.Helper()
-	paths, _ := filepath.Glob("../docs/*.md")
+	paths := []string{filepath.Join("..", "README.md")}
+	err := filepath.WalkDir(filepath.Join("..", "docs"), func(path string, _ fs.DirEntry, err error) error {
+		if filepath.Ext(path) == ".md" {
+			paths = append(paths, path)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
 	pages := map[string]string{}
-	for _, path := range append(paths, "../README.md") {
+	for _, path := range paths {
 		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
@@ -79,7 +91,7 @@ func TestTheManualsExamplesPrintWhatItShows(t *testing.T) {
 	for path, page := range manualPages(t) {
 		examples := examplesIn(page)
 		total += len(examples)
-		t.Run(filepath.Base(path), func(t *testing.T) {
+		t.Run(strings.TrimPrefix(filepath.ToSlash(path), "../"), func(t *testing.T) {
 			t.Parallel()
 			// One shell runs the page, so that "export" and "$?" work as they do for a reader.
 			const mark = "\x1e"
@@ -108,23 +120,67 @@ func TestTheManualsExamplesPrintWhatItShows(t *testing.T) {
 	}
 }
 
-func TestTheManualsLinksLeadSomewhereAndTheREADMEListsEveryPage(t *testing.T) {
+// prose is a page without its code blocks, in which "#" starts no heading and brackets make no link.
+func prose(page string) string {
+	return regexp.MustCompile("(?ms)^ *```.*?^ *```$").ReplaceAllString(page, "")
+}
+
+// anchorsIn returns the anchors that GitHub gives a page's headings.
+func anchorsIn(page string) []string {
+	punctuation := regexp.MustCompile(`[^\pL\pN_ -]`)
+	var anchors []string
+	earlier := map[string]int{}
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(prose(page), -1) {
+		anchor := strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-")
+		if count := earlier[anchor]; count > 0 {
+			anchors = append(anchors, fmt.Sprintf("%s-%d", anchor, count))
+		} else {
+			anchors = append(anchors, anchor)
+		}
+		earlier[anchor]++
+	}
+	return anchors
+}
+
+// link is where a relative link leads. The anchor may be empty.
+type link struct {
+	path, anchor string
+}
+
+// linksIn returns the relative links of the page at a path, its images included.
+func linksIn(path, page string) []link {
+	var links []link
+	for _, match := range regexp.MustCompile(`\]\(([^):]+)\)`).FindAllStringSubmatch(prose(page), -1) {
+		file, anchor, _ := strings.Cut(match[1], "#")
+		target := path
+		if file != "" {
+			target = filepath.Join(filepath.Dir(path), file)
+		}
+		links = append(links, link{path: target, anchor: anchor})
+	}
+	return links
+}
+
+func TestTheManualsLinksAndAnchorsResolve(t *testing.T) {
 	pages := manualPages(t)
-	var fromREADME []string
 	for path, page := range pages {
-		for _, link := range regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`).FindAllStringSubmatch(page, -1) {
-			target := filepath.Join(filepath.Dir(path), link[1])
-			if _, err := os.Stat(target); err != nil {
-				t.Errorf("%s links to %s: %v", path, link[1], err)
-			}
-			if path == "../README.md" {
-				fromREADME = append(fromREADME, target)
+		for _, to := range linksIn(path, page) {
+			if _, err := os.Stat(to.path); err != nil {
+				t.Errorf("%s has a broken link: %v", path, err)
+			} else if to.anchor != "" && !slices.Contains(anchorsIn(pages[to.path]), to.anchor) {
+				t.Errorf("%s links to #%s, and %s has no such heading", path, to.anchor, to.path)
 			}
 		}
 	}
+}
+
+func TestTheManualsIndexListsEveryPage(t *testing.T) {
+	pages := manualPages(t)
+	index := filepath.Join("..", "docs", "README.md")
+	listed := linksIn(index, pages[index])
 	for path := range pages {
-		if path != "../README.md" && !slices.Contains(fromREADME, filepath.Clean(path)) {
-			t.Errorf("the README does not link to %s", path)
+		if filepath.Base(path) != "README.md" && !slices.Contains(listed, link{path: path}) {
+			t.Errorf("%s does not link to %s", index, path)
 		}
 	}
 }

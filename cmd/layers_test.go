@@ -22,7 +22,7 @@ type layer struct {
 	folders string
 }
 
-// layers are those of docs/architecture.md, from the top.
+// layers are those of docs/contributing/architecture.md, from the top.
 func layers() []layer {
 	return []layer{
 		{12, "programs", ". cmd/internal/cli/generate"},

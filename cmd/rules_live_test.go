@@ -222,7 +222,7 @@ func (s teamSite) tryDownloads() {
 
 // documentedPipeline returns the scripts of the manual's jobs.
 func documentedPipeline(t *testing.T) (plan, apply string) {
-	block := regexp.MustCompile("(?s)```yaml\n(# .gitlab-ci.yml\n.*?)```").FindStringSubmatch(contentOf(t, "../docs/git-workflow.md"))
+	block := regexp.MustCompile("(?s)```yaml\n(# .gitlab-ci.yml\n.*?)```").FindStringSubmatch(contentOf(t, "../docs/guides/access-in-git.md"))
 	var jobs struct{ Plan, Apply struct{ Script []string } }
 	if block == nil || yaml.Unmarshal([]byte(block[1]), &jobs) != nil || len(jobs.Plan.Script) == 0 || len(jobs.Apply.Script) == 0 {
 		t.Fatal("the manual has no pipeline with the jobs plan and apply")

@@ -8,7 +8,7 @@ import (
 	"pulp-rbac/pkg/internal/plugins"
 )
 
-// This file is Pulp's decision, step by step. docs/how-pulp-decides.md has the same steps in words.
+// This file is Pulp's decision, step by step. docs/background/how-pulp-decides.md has the same steps in words.
 // Each returns what stopped the request, or the zero outcome to let it go on.
 
 // attempt follows the request through Pulp once.

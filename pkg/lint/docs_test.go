@@ -33,7 +33,7 @@ func declaredCodes(t *testing.T) []lint.Code {
 
 func TestTheManualExplainsEveryCodeUnderItsSeverity(t *testing.T) {
 	explained, section := map[lint.Code]string{}, ""
-	for _, match := range matchesIn(t, "../../docs/lint.md", "(?m)^## (.*)|^\\| `([a-z-]+)` \\| .{20,}") {
+	for _, match := range matchesIn(t, "../../docs/reference/lint.md", "(?m)^## (.*)|^\\| `([a-z-]+)` \\| .{20,}") {
 		if match[1] != "" {
 			section = match[1]
 		} else if section == "Errors" || section == "Warnings" {
@@ -42,12 +42,12 @@ func TestTheManualExplainsEveryCodeUnderItsSeverity(t *testing.T) {
 	}
 	for _, code := range declaredCodes(t) {
 		if want := map[lint.Severity]string{lint.Error: "Errors", lint.Warning: "Warnings"}[lint.SeverityOf(code)]; explained[code] != want {
-			t.Errorf("docs/lint.md does not explain %s under %s", code, want)
+			t.Errorf("docs/reference/lint.md does not explain %s under %s", code, want)
 		}
 		delete(explained, code)
 	}
 	for code := range explained {
-		t.Errorf("docs/lint.md explains %s, which is no code", code)
+		t.Errorf("docs/reference/lint.md explains %s, which is no code", code)
 	}
 }
 

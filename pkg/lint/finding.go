@@ -28,7 +28,7 @@ const (
 	Warning Severity = "warning"
 )
 
-// Code names a kind of finding. Codes never change, and docs/lint.md explains each.
+// Code names a kind of finding. Codes never change, and docs/reference/lint.md explains each.
 type Code string
 
 const (

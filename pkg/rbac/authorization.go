@@ -29,7 +29,7 @@ type Authorization struct {
 	// DirectPermissions are those in Django's own tables.
 	DirectPermissions []DirectPermission `json:"direct_permissions,omitempty"`
 	// Other has each further setting that decides access and is not at its default, by Pulp's name for it. A list has
-	// commas between its items. docs/server-settings.md says what each does to an answer.
+	// commas between its items. docs/reference/server-settings.md says what each does to an answer.
 	Other map[string]string `json:"other_settings,omitempty"`
 	// RoleBackendAssumed says that a read of a server could not show whether NoRoleBackend holds. No file keeps it.
 	RoleBackendAssumed bool `json:"-"`

@@ -19,7 +19,7 @@ import (
 const (
 	completionsDir = "completions"
 	manDir         = "docs/man"
-	referenceFile  = "docs/reference.md"
+	referenceFile  = "docs/reference/commands.md"
 )
 
 func main() {
