@@ -12,14 +12,14 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// A question can name two things that are not one object: a base path, and all the distributions of a repository or a
-// guard. Each is entered in the object table under a type of its own, with the objects that decide it as its related ones.
+// A question can name two things that are not one object: a base path, and all the distributions of a repository, a guard
+// or a namespace. Each is entered in the object table under a type of its own, with the objects that decide it as its related ones.
 //
 // Only those are entered that lead to other objects on the two sides. For any other, an answer can change only if
 // the answer about one of those objects does, and that is listed already.
 const (
 	typePath = "(path)"
-	// servedPrefix comes before the type of the repository or the guard.
+	// servedPrefix comes before the type of the object whose distributions are meant.
 	servedPrefix = "(served) "
 )
 
@@ -32,7 +32,7 @@ func (t *objectTable) addIndirect(sites [2]*evaluator.Site) {
 			paths = append(paths, rbac.NewRef(from.Domain, typePath, each))
 		}
 		if to != nil && isDistribution(to.Type) {
-			served = append(served, newlyServed(sites[after], from, to)...)
+			served = append(served, affectedBy(sites[after], from, to)...)
 		}
 	}
 	for _, ref := range paths {
@@ -72,16 +72,22 @@ func pathsAround(own string) []string {
 	return paths
 }
 
-// newlyServed returns the repositories and the guard that a distribution serves, or may serve, and did not before.
-func newlyServed(site *evaluator.Site, from, to *rbac.Object) (refs []rbac.Ref) {
+// affectedBy returns the objects about whose distributions an answer can turn to yes, because one is added or its links change.
+func affectedBy(site *evaluator.Site, from, to *rbac.Object) (refs []rbac.Ref) {
 	var was rbac.Object
 	if from != nil {
 		was = *from
 	}
-	for _, link := range [][2]string{{was.ContentGuard, to.ContentGuard}, {cmp.Or(was.Serves, was.Repository), cmp.Or(to.Serves, to.Repository)}} {
+	guards := [2]string{was.ContentGuard, to.ContentGuard}
+	repositories := [2]string{cmp.Or(was.Serves, was.Repository), cmp.Or(to.Serves, to.Repository)}
+	for _, link := range [][2]string{guards, repositories} {
 		if ref, err := rbac.ParseRef(link[after]); err == nil && link[before] != link[after] {
 			refs = append(refs, ref)
 		}
+	}
+	// A job on a namespace needs all of its images, so to take one out can turn it to yes.
+	if ref, err := rbac.ParseRef(was.Namespace); err == nil && was.Namespace != to.Namespace {
+		refs = append(refs, ref)
 	}
 	// An older release's pull leaves the link out where it is a publication's. In a file that was written by hand, none is meant.
 	if was.Repository != "" && linksUnknown(to) && isPulled(site.State()) {
@@ -130,10 +136,26 @@ func (t *objectTable) addServed(sites [2]*evaluator.Site, ref rbac.Ref) {
 	o := t.intern(ref.String())
 	o.records, o.standsFor = own.records, own
 	o.note = servedPrefix
-	for side := range serving {
-		o.related[side] = t.internAll(slices.Concat(serving[side].By, []string{""}, serving[side].Maybe))
+	for side, site := range sites {
+		const separator = ""
+		refs := slices.Concat(serving[side].By, []string{separator}, serving[side].Maybe, objectsOfJobs(site, own.records[side]))
+		o.related[side] = t.internAll(refs)
 	}
 	t.hasIndirect = true
+}
+
+// objectsOfJobs returns the references of what the jobs on an object are done to.
+func objectsOfJobs(site *evaluator.Site, o *rbac.Object) (refs []string) {
+	for _, job := range questions.JobsOn(o.Type) {
+		request, err := site.Request(rbac.Question{Action: job.Name, Object: o.Ref().String()})
+		if err != nil {
+			continue // This side lacks the plugin.
+		}
+		for _, part := range request.Parts() {
+			refs = append(refs, part.Question().Object)
+		}
+	}
+	return refs
 }
 
 // isIndirect reports whether a form is asked only about the entries above.

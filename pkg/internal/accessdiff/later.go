@@ -200,6 +200,7 @@ func (c *comparison) distinctPairs(all []attribute) (pairs []caller, complete bo
 			}
 		}
 	}
+	// Of the attributes that share an object, or none, each pair of kinds is taken once.
 	seenKinds, seenPairs := map[[2]kind]bool{}, map[[2]int]bool{}
 	for _, o := range order {
 		for i, a := range sharing[o] {

@@ -116,7 +116,8 @@ func (p *callerShifts) tallyOfMembers(class *objectClass, d *domain) (t tally) {
 			t = t.plus(tally{1, h.object.hash})
 		}
 	}
-	if all := d.members[class.shape]; class.isBare() {
+	if class.isBare() {
+		all := d.members[class.shape]
 		return tally{len(all.objects) - t.count, all.sum - t.sum}
 	}
 	return t

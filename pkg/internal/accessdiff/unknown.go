@@ -32,26 +32,36 @@ func (d direction) shifts() (shifts shiftSet) {
 
 // addStatements compares the statements that apply to a caller, by their conditions and effects.
 func (d *direction) addStatements(from, to []rbac.Statement) {
-	for side, own := range [2][]rbac.Statement{from, to} {
-		for _, st := range own {
-			if !slices.ContainsFunc([2][]rbac.Statement{to, from}[side], func(other rbac.Statement) bool {
-				return st.Effect == other.Effect && reflect.DeepEqual([]rbac.Words{st.Condition, st.ConditionExpression}, []rbac.Words{other.Condition, other.ConditionExpression})
-			}) {
-				widens := (st.Effect == "allow") == (side == after)
-				d.add(widens, !widens)
-			}
-		}
+	for _, added := range statementsOnlyIn(to, from) {
+		d.add(allows(added), !allows(added))
 	}
+	for _, removed := range statementsOnlyIn(from, to) {
+		d.add(!allows(removed), allows(removed))
+	}
+}
+
+func allows(st rbac.Statement) bool { return st.Effect == "allow" }
+
+func statementsOnlyIn(own, others []rbac.Statement) []rbac.Statement {
+	return slices.DeleteFunc(slices.Clone(own), func(st rbac.Statement) bool {
+		return slices.ContainsFunc(others, func(other rbac.Statement) bool {
+			sameConditions := reflect.DeepEqual(st.Condition, other.Condition) && reflect.DeepEqual(st.ConditionExpression, other.ConditionExpression)
+			return sameConditions && st.Effect == other.Effect
+		})
+	})
 }
 
 // addPermissions takes a gained permission to widen and a lost one to narrow, unless a statement can turn that around.
 func (d *direction) addPermissions(gained, lost bool, statements []rbac.Statement) {
 	d.add(gained, lost)
-	if slices.ContainsFunc(statements, func(st rbac.Statement) bool {
-		return st.Effect != "allow" || slices.ContainsFunc(st.ConditionExpression.Items, func(text string) bool { return strings.Contains(text, "not") })
-	}) {
+	if slices.ContainsFunc(statements, canReverse) {
 		d.add(lost, gained)
 	}
+}
+
+// canReverse reports whether a statement may make a further permission take access away.
+func canReverse(st rbac.Statement) bool {
+	return !allows(st) || slices.ContainsFunc(st.ConditionExpression.Items, func(text string) bool { return strings.Contains(text, "not") })
 }
 
 // addUser counts becoming a superuser as gaining every permission.

@@ -28,7 +28,7 @@ const (
 	AsVersion
 	// AsShown is for an object that a list may show.
 	AsShown
-	// ThroughDistributions is for a repository or a guard whose distributions a client uses.
+	// ThroughDistributions is for a repository, a guard or a namespace whose distributions a client uses.
 	ThroughDistributions
 )
 

@@ -16,7 +16,7 @@ func All(site *evaluator.Site) (all []Form) {
 	for _, name := range site.Catalog().EndpointNames() {
 		direct := FormsOf(site, name)
 		all = append(all, direct...)
-		for _, action := range site.ActionsThroughDistributions(name) {
+		for _, action := range append(site.ActionsThroughDistributions(name), JobsOn(name)...) {
 			all = append(all, Form{Endpoint: site.Catalog().Endpoint(name), Action: action, Place: ThroughDistributions, Target: name})
 		}
 		for _, f := range direct {
@@ -26,6 +26,18 @@ func All(site *evaluator.Site) (all []Form) {
 		}
 	}
 	return append(all, ofClientURLs(site)...)
+}
+
+// JobsOn returns the verbs that stand for a request to each distribution of an object of that type, as "pull" does on a namespace.
+// Other jobs always stand for the same requests, which have forms of their own.
+func JobsOn(typ string) (actions []*catalog.Action) {
+	jobs := plugins.TypeOf(typ).Jobs
+	for _, name := range slices.Sorted(maps.Keys(jobs)) {
+		if jobs[name].Target == typ {
+			actions = append(actions, &catalog.Action{Name: name})
+		}
+	}
+	return actions
 }
 
 // atPath returns the forms in which a request gives a base path: to save a distribution there, or to find what is served there.
