@@ -15,7 +15,8 @@ type Comparison struct {
 	Diff *plan.Diff
 	// Uncovered, when set, is why the examples are left out, so that Diff covers today's names alone.
 	Uncovered error
-	// Unusable, when set, is why the earlier file cannot be applied. It then counts as one that gives nothing.
+	// Unusable, when set, is why the earlier file cannot be applied. Diff is then from the site as it is,
+	// and does not show what only the earlier file would have closed.
 	Unusable error
 }
 
@@ -33,12 +34,51 @@ func (f *File) Compare(ctx context.Context, base *File, site *rbac.State, caller
 			return nil, err
 		}
 	}
-	earlier, err := base.Expand(ctx, wider, caller)
+	earlier, err := base.expand(ctx, base.withGoneHolders(wider), caller, true)
 	if err != nil {
 		c.Unusable, earlier = err, &Wanted{State: wider}
 	}
 	c.Diff, err = plan.Effect(ctx, earlier.State, later.State)
 	return c, err
+}
+
+// withGoneHolders adds to a site the users and groups that the file names, does not declare, and does not find.
+// The users are inactive, so that to bring one back is still a gain.
+func (f *File) withGoneHolders(site *rbac.State) *rbac.State {
+	users, groups := map[string]bool{rbac.Admin: true}, map[string]bool{}
+	for _, u := range site.Users {
+		users[u.Username] = true
+	}
+	for _, u := range f.users {
+		users[u.name.text] = true
+	}
+	for _, g := range site.Groups {
+		groups[g.Name] = true
+	}
+	var namedUsers, namedGroups []word
+	for _, g := range f.groups {
+		groups[g.name.text] = true
+		namedUsers = append(namedUsers, g.members...)
+	}
+	for _, g := range f.grants {
+		namedUsers = append(namedUsers, g.users...)
+		namedGroups = append(namedGroups, g.groups...)
+	}
+	whole := *site
+	whole.Users, whole.Groups = slices.Clip(site.Users), slices.Clip(site.Groups)
+	for _, name := range namedUsers {
+		if !users[name.text] {
+			users[name.text] = true
+			whole.Users = append(whole.Users, rbac.User{Username: name.text, IsActive: new(false)})
+		}
+	}
+	for _, name := range namedGroups {
+		if !groups[name.text] {
+			groups[name.text] = true
+			whole.Groups = append(whole.Groups, rbac.Group{Name: name.text})
+		}
+	}
+	return &whole
 }
 
 // HasPatterns reports whether the file says anything about names still to come.

@@ -2,6 +2,7 @@ package rules
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -64,6 +65,9 @@ type expansion struct {
 	// derived are the roles that "may" stands for.
 	derived map[string]rbac.Role
 
+	// skipGone passes over the exact names that the site lacks, which are otherwise errors.
+	skipGone bool
+
 	// compared counts the names that patterns were tried on.
 	compared int
 
@@ -77,6 +81,10 @@ type expansion struct {
 // Expand returns the state that the file wants of a site, which has no tasks. It does not change the site.
 // The caller is who would create the groups and guards, and so get roles from their creation hooks.
 func (f *File) Expand(ctx context.Context, site *rbac.State, caller string) (*Wanted, error) {
+	return f.expand(ctx, site, caller, false)
+}
+
+func (f *File) expand(ctx context.Context, site *rbac.State, caller string, skipGone bool) (*Wanted, error) {
 	shipped, err := catalog.Of(site)
 	if err != nil {
 		return nil, err
@@ -87,6 +95,7 @@ func (f *File) Expand(ctx context.Context, site *rbac.State, caller string) (*Wa
 		namedUsers: map[string]bool{}, namedGroups: map[string]bool{}, namedRoles: map[string]bool{}, derived: map[string]rbac.Role{},
 		families: map[string]*family{}, fitting: map[fit]bool{}, suggested: map[jobsKey]suggestion{}, warned: map[Warning]bool{},
 	}
+	e.skipGone = skipGone
 	e.superuser = rbac.Admin
 	if i := slices.IndexFunc(site.Users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); i >= 0 {
 		e.superuser = site.Users[i].Username
@@ -188,4 +197,9 @@ func undeclared(kind string, name word, known []string) error {
 		return name.fault(fmt.Errorf("%w If not, %s", missing, missing.Hint))
 	}
 	return name.fault(missing)
+}
+
+// skips reports whether an error is about a name that is to be passed over.
+func (e *expansion) skips(err error) bool {
+	return e.skipGone && errors.As(err, new(*rbac.NotFoundError))
 }

@@ -46,12 +46,17 @@ func (e *expansion) expandGrant(g *grant) error {
 	if err := e.checkHolders(g); err != nil {
 		return err
 	}
-	targets := make([]*target, len(g.places))
-	for i, p := range g.places {
-		var err error
-		if targets[i], err = e.find(g, p); err != nil {
+	var targets []*target
+	for _, p := range g.places {
+		t, err := e.find(g, p)
+		if err == nil {
+			targets = append(targets, t)
+		} else if !e.skips(err) {
 			return err
 		}
+	}
+	if len(targets) == 0 {
+		return nil
 	}
 	for _, name := range g.roles {
 		if err := e.giveRole(g, name, targets); err != nil {

@@ -88,6 +88,8 @@ func (e *expansion) protectAt(p place, name string) error {
 	}
 	f, distributions, err := e.objectsAt(p)
 	switch {
+	case e.skips(err):
+		return nil
 	case err != nil:
 		return err
 	case !isDistribution(f.Family):

@@ -95,7 +95,8 @@ func (l *laterNames) findPlaces() {
 // patternsFor returns the patterns of the places that are about a type in a domain.
 func (l *laterNames) patternsFor(typ, domain string) (patterns []names.Pattern) {
 	for i, p := range l.places {
-		if p.typ != "" && l.types[i].Has(typ) && p.Domain.Match(domain) {
+		// An exact name is that of an object which exists, or which is gone.
+		if p.typ != "" && !p.IsExact() && l.types[i].Has(typ) && p.Domain.Match(domain) {
 			patterns = append(patterns, p.Name)
 		}
 	}
@@ -131,7 +132,9 @@ func (l *laterNames) addDomains() error {
 	}
 	patterns := l.patternsFor(rbac.TypeDomains, rbac.DefaultDomain)
 	for _, p := range l.places {
-		patterns = append(patterns, p.Domain)
+		if _, exact := p.Domain.Exact(); !exact {
+			patterns = append(patterns, p.Domain)
+		}
 	}
 	existing := append(l.state.Domains, rbac.DefaultDomain)
 	return l.addNames(patterns, existing, func(name string) { l.state.Domains = append(l.state.Domains, name) })

@@ -39,7 +39,7 @@ func (p *proposal) baseNotes() (notes []string) {
 		return nil
 	}
 	if err := p.base.Unusable; err != nil {
-		notes = append(notes, fmt.Sprintf("The base cannot be applied to this site, so all that the file gives counts as new: %v.", err))
+		notes = append(notes, fmt.Sprintf("The base cannot be applied to this site, so this compares with the site as it is, and cannot tell what the base would close: %v.", err))
 	}
 	if err := p.base.Uncovered; err != nil {
 		notes = append(notes, fmt.Sprintf("Cannot tell who gains on names still to come: %v.", err))

@@ -87,7 +87,7 @@ func planResult(p *proposal, options planOptions) frame.Result {
 		Others: map[string]frame.Printer{frame.FormatJSON: p.writeJSON, formatMarkdown: p.writeMarkdown},
 	}
 	access := p.access()
-	mayGain := access.Count(plan.MaybeGained) > 0 || p.base != nil && p.base.Uncovered != nil
+	mayGain := access.Count(plan.MaybeGained) > 0 || len(p.baseNotes()) > 0
 	switch {
 	case p.refusal() != "":
 		res.Exit, res.Notes = frame.ExitError, []string{"Error: this plan cannot be applied, because " + p.refusal()}
