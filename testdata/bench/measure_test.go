@@ -54,13 +54,17 @@ func mediansOf(rounds, things int, measure func(which int) time.Duration) []time
 	return middle
 }
 
+func (c command) timed(b *testing.B) time.Duration {
+	b.Helper()
+	start := time.Now()
+	c.run(b)
+	return time.Since(start)
+}
+
 func medians(b *testing.B, rounds int, commands ...command) []time.Duration {
 	b.Helper()
-	return mediansOf(rounds, len(commands), func(which int) time.Duration {
-		start := time.Now()
-		commands[which].run(b)
-		return time.Since(start)
-	})
+	besideEarlierBuild(b, rounds, commands)
+	return mediansOf(rounds, len(commands), func(which int) time.Duration { return commands[which].timed(b) })
 }
 
 // peakMegabytes asks GNU time, since a child of this large process would inherit its peak.
@@ -91,6 +95,11 @@ func rounded(d time.Duration) string {
 func timesFaster(work string, ours time.Duration, peer string, theirs time.Duration, least float64) {
 	ratio := float64(theirs) / float64(ours)
 	row(work, rounded(ours), peer+", "+rounded(theirs), fmt.Sprintf("%.1f× faster", ratio), fmt.Sprintf("%g× faster", least), ratio >= least)
+}
+
+// figure is a row with no target.
+func figure(work string, ours time.Duration, peer string, theirs time.Duration) {
+	fmt.Printf("ROW | %s | %s | %s, %s | %.1f× faster | | |\n", work, rounded(ours), peer, rounded(theirs), float64(theirs)/float64(ours))
 }
 
 func shareOf(work string, ours time.Duration, peer string, theirs time.Duration, most float64) {

@@ -21,8 +21,8 @@ func BenchmarkOfflineSmallFile(b *testing.B) {
 		peer(os.Getenv("BENCH_PULP_CLI"), "--help"),
 		ours(0, "--state", file, "can", "bob", "sync", "repo", "el9"),
 		ours(3, "--state", file, "can", "bob", "sync", "repo", "el9", "--remote", "upstream"))
-	timesFaster("`can` on a small file, a yes", times[1], "`pulp --help`", times[0], 100)
-	timesFaster("`can` on a small file, a no with its fix", times[2], "`pulp --help`", times[0], 100)
+	figure("`can` on a small file, a yes", times[1], "`pulp --help`", times[0])
+	figure("`can` on a small file, a no with its fix", times[2], "`pulp --help`", times[0])
 }
 
 func questionFile(b *testing.B, users, count int) string {

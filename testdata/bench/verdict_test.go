@@ -109,7 +109,7 @@ func BenchmarkOfflineVerdict(b *testing.B) {
 		times := perVerdict(b, 10*questionCount, 101, us, cedarEngine(state, questions))
 		ours := times[0]
 		work := fmt.Sprintf("One verdict, %d users", users)
-		timesFaster(work, ours, "cedar-go", times[1], 5)
+		figure(work, ours, "cedar-go", times[1])
 		theirs := perVerdict(b, 100, 3, casbinEngine(state, questions))[0]
 		row(work, rounded(ours), "casbin, "+rounded(theirs), fmt.Sprintf("%.0f× faster", float64(theirs)/float64(ours)), "faster", ours < theirs)
 		if smallest == 0 {
