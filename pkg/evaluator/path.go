@@ -29,7 +29,10 @@ func (r *run) locateDistribution(domain string) error {
 // for what the site lacks. Two paths get the same verdicts when those objects do, and [IsImagePath] agrees on them.
 func (s *Site) AroundPath(domain, path string) []string {
 	namespace, _, _ := strings.Cut(path, "/")
-	refs := []string{rbac.NewRef(domain, plugins.Namespace, namespace).String()}
+	var refs []string
+	for _, typ := range plugins.Namespaces() {
+		refs = append(refs, rbac.NewRef(domain, typ, namespace).String())
+	}
 	domain = cmp.Or(domain, rbac.DefaultDomain)
 	over := s.objects.ServedOver(domain, path, nil)
 	var at *object

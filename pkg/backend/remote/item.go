@@ -147,7 +147,9 @@ func repositoryOf(version string) string {
 func (it item) ref() rbac.Ref { return rbac.NewRef(it.domain, it.typ, it.Name) }
 
 // servedAt is the base path, but for a pull-through cache, whose base path is a random one.
-func (it item) servedAt() string { return cmp.Or(it.Labels[plugins.CachePathLabel], it.BasePath) }
+func (it item) servedAt() string {
+	return cmp.Or(it.Labels[plugins.TypeOf(it.typ).PathLabel], it.BasePath)
+}
 
 // object returns the item with its links still hrefs.
 func (it item) object() rbac.Object {

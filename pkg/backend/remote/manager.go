@@ -96,7 +96,7 @@ func (r *managerReply) installation() (*rbac.State, *catalog.Catalog, error) {
 		Authorization: r.Authorization, Shipped: rbac.Shipped{Recordings: r.Recordings},
 	}
 	site, err := catalog.Of(state)
-	if err == nil && site.Endpoint(plugins.Image) != nil {
+	if err == nil && hasRegistry(site) {
 		state.Settings.TokenAuthDisabled = new(r.TokenAuthDisabled)
 	}
 	return state, site, err

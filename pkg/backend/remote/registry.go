@@ -17,7 +17,7 @@ func (v *inventory) linkCachedImages() {
 	var caches []item
 	makers := map[place]string{}
 	for _, cache := range v.have {
-		if cache.typ == plugins.Cache {
+		if plugins.TypeOf(cache.typ).RandomPath {
 			caches = append(caches, cache)
 		}
 		for _, href := range cache.Images {
@@ -27,7 +27,7 @@ func (v *inventory) linkCachedImages() {
 		}
 	}
 	for p, image := range v.have {
-		if image.typ == plugins.Image {
+		if plugins.TypeOf(image.typ).FoundByPath {
 			image.cache = makers[p]
 			image.notCached = image.cache == "" && slices.ContainsFunc(caches, func(cache item) bool {
 				return cache.domain == image.domain && strings.HasPrefix(image.BasePath+"/", cache.servedAt()+"/")
@@ -37,10 +37,14 @@ func (v *inventory) linkCachedImages() {
 	}
 }
 
+func hasRegistry(site *catalog.Catalog) bool {
+	return site.Endpoint(plugins.TypeAtPath("distributions", "pull")) != nil
+}
+
 // settings learns TOKEN_AUTH_DISABLED from how the container registry challenges a stranger.
 // It stays unknown where the registry is not served beside the API.
 func (c *client) settings(ctx context.Context, site *catalog.Catalog) rbac.Settings {
-	if site.Endpoint(plugins.Image) == nil {
+	if !hasRegistry(site) {
 		return rbac.Settings{}
 	}
 	settings, _ := c.settingsOnce.get(ctx, struct{}{}, func() (rbac.Settings, error) {

@@ -3,7 +3,10 @@
 // its clients' steps. A plugin's entry is in the file of its name, and no other code names a plugin.
 package plugins
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
 // Default is the plugin that a bare word such as "repo" means, when no object's name settles it.
 const Default = "rpm"
@@ -29,6 +32,9 @@ type table struct {
 	all    []*Plugin
 	byName map[string]*Plugin
 	types  map[string]*Type
+	// registries are the plugins that have one.
+	registries []*Plugin
+	namespaces []string
 	// noPlugin and noType stand for those that have no entry.
 	noPlugin Plugin
 	noType   Type
@@ -38,10 +44,17 @@ var known = sync.OnceValue(func() *table {
 	t := &table{all: entries(), byName: map[string]*Plugin{}, types: map[string]*Type{}}
 	for _, p := range t.all {
 		t.byName[p.Name] = p
+		if p.Registry != nil {
+			t.registries = append(t.registries, p)
+		}
 		for name, typ := range p.Types {
 			t.types[name] = typ
+			if typ.Namespace != "" && !slices.Contains(t.namespaces, typ.Namespace) {
+				t.namespaces = append(t.namespaces, typ.Namespace)
+			}
 		}
 	}
+	slices.Sort(t.namespaces)
 	return t
 })
 

@@ -13,13 +13,11 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// The types that the keys "namespace" and "pull_through" of a state file are about.
+// These are exported only for the deprecated constants of pkg/vocabulary. General code asks a [Type] what it needs to know.
 const (
 	Image     = "distributions/container/container"
 	Cache     = "distributions/container/pull-through"
 	Namespace = "pulp_container/namespaces"
-	// CachePathLabel is the label in which Pulp keeps the path that a cache is served at.
-	CachePathLabel = "pulp_container.pull_through"
 )
 
 const (
@@ -42,7 +40,8 @@ func container() *Plugin {
 		Assumptions: imageAssumptions,
 		Registry: &Registry{
 			Routes: registryRoutes, Locate: locateImage, Decide: useRegistry, Checks: decidingChecks, Warnings: registryWarnings,
-			Check: func(r Run) (outcome, string) { return passAny(r, decidingChecks(r)) },
+			Check:     func(r Run) (outcome, string) { return passAny(r, decidingChecks(r)) },
+			ActionFor: registryActionFor, Describe: describeRegistryRequest,
 		},
 		URLs:     registryURLs,
 		Needs:    containerNeeds,
@@ -67,6 +66,7 @@ func containerTypes() map[string]*Type {
 	return map[string]*Type{
 		Image: {
 			Facts: []string{"namespace", "private", "pull_through"}, Fields: "namespace,private",
+			FoundByPath: true, Namespace: Namespace,
 			Related: foundByImagePath, NameClass: imagePathClass, Verbs: []string{actionPull, actionPush},
 			Links: []Link{
 				{Types: []string{Namespace, Cache}, Required: true},
@@ -74,7 +74,8 @@ func containerTypes() map[string]*Type {
 			},
 		},
 		Cache: {
-			Facts: []string{"namespace", "private"}, Fields: "namespace,private,distributions,pulp_labels", RandomPath: true,
+			Facts: []string{"namespace", "private"}, Fields: "namespace,private,distributions,pulp_labels",
+			RandomPath: true, PathLabel: "pulp_container.pull_through", Namespace: Namespace,
 			Related: foundByImagePath, NameClass: imagePathClass, Verbs: []string{actionPull},
 			Links: []Link{{Types: []string{Namespace}, Required: true}},
 			Attach: func(o, cache *rbac.Object) {

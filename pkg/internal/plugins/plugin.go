@@ -91,7 +91,13 @@ type Type struct {
 	// HiddenUnlessServed says that the endpoint hides an object with no distribution, even from a superuser.
 	HiddenUnlessServed bool
 	// RandomPath says that Pulp gives such a distribution a random base path, and serves it at another.
+	// It keeps that other path in the label PathLabel.
 	RandomPath bool
+	PathLabel  string
+	// FoundByPath says that the plugin's registry finds such a distribution by its path, and makes it on a first push or pull.
+	FoundByPath bool
+	// Namespace is the type of object that such a distribution is in. The first part of its path is that object's name.
+	Namespace string
 	// ListsNoObjects says that its list is not of things that a state keeps.
 	ListsNoObjects bool
 

@@ -20,7 +20,7 @@ const root = "../../.."
 // mayNamePlugins says why a file outside this package may name a plugin.
 func mayNamePlugins() map[string]string {
 	return map[string]string{
-		"pkg/rbac/state.go":                  "the state file's format has links to namespaces and caches",
+		"pkg/rbac/state.go":                          "the state file's format has links to namespaces and caches",
 		"cmd/internal/command/manage/guide.go":       "the misspellings in one published guide",
 		"cmd/internal/command/manage/policy.go":      "an example in the help",
 		"cmd/internal/command/offline/state_init.go": "the example site",
