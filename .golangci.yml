@@ -15,8 +15,13 @@ linters:
           deny:
             - {pkg: pulp-rbac/cmd, desc: imports run from cmd to pkg}
             - {pkg: github.com/spf13/cobra, desc: only cmd}
-        steps-never-see-the-command-line:
-          files: ["**/cmd/internal/cli/{choices,lintgate,push,words}/**", "**/cmd/internal/view/**"]
+        views-never-import-the-command-line:
+          files: ["**/cmd/internal/view/**"]
+          deny:
+            - {pkg: pulp-rbac/cmd/internal/cli, desc: a view takes plain values}
+            - {pkg: github.com/spf13, desc: a view takes plain values}
+        steps-never-parse-flags:
+          files: ["**/cmd/internal/cli/{completion,writes}/**", "**/cmd/internal/cli/question/{sentence,request,bodies}*.go"]
           deny: [{pkg: github.com/spf13/cobra, desc: commands parse flags and pass on plain values}]
         viper:
           files: ["!**/cmd/internal/cli/config/**"]

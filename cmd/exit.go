@@ -9,8 +9,8 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/rbac"
 )
 

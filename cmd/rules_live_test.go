@@ -55,7 +55,7 @@ func newTeamSite(t *testing.T, domains bool) teamSite {
 		state.Objects = append(state.Objects, rbac.Object{Type: teamRepositories, Name: "red-el9", Domain: "east"})
 	}
 	s := teamSite{newDesk(t, state)}
-	s.check(os.WriteFile(s.path("access.yaml"), []byte(contentOf(t, "internal/rules/testdata/format-1.yaml")), 0o600))
+	s.check(os.WriteFile(s.path("access.yaml"), []byte(contentOf(t, "../pkg/rules/testdata/format-1.yaml")), 0o600))
 	s.run(frame.ExitOK, "rules apply access.yaml --yes", "No password is set for ci-blue, ci-red and dan")
 	s.expect("ci-red", http.MethodGet, teamRepositories+"/", "", http.StatusUnauthorized)
 	for _, user := range []string{"ci-red", "ci-blue", "dan"} {

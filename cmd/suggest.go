@@ -11,13 +11,13 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/didyoumean"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/rbac"
 )
 
 // suggestions returns the whole commands that a failed one may have meant. It drops from the error a name that is only spelt alike.
 func suggestions(app *frame.App, cmd *cobra.Command, err error) (lines []frame.Line) {
-	if choice, ok := errors.AsType[*words.ChoiceError](err); ok {
+	if choice, ok := errors.AsType[*question.ChoiceError](err); ok {
 		for _, words := range choice.Choices {
 			if line, ok := app.Line().Replacing(choice.Typed, words); ok {
 				lines = append(lines, line)
@@ -33,7 +33,7 @@ func suggestions(app *frame.App, cmd *cobra.Command, err error) (lines []frame.L
 	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == "command" {
 		missing.Nearest = slices.DeleteFunc(missing.Nearest, func(name string) bool {
 			leadsThere := func(line frame.Line) bool { return slices.Contains(line.Words, name) }
-			return !slices.ContainsFunc(lines, leadsThere) && (len(lines) > 0 || didyoumean.HasMeaning(missing.Name) || words.IsVerb(missing.Name))
+			return !slices.ContainsFunc(lines, leadsThere) && (len(lines) > 0 || didyoumean.HasMeaning(missing.Name) || question.IsVerb(missing.Name))
 		})
 	}
 	return lines

@@ -2,10 +2,12 @@ package names
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // Selector picks objects by their domain and their name.
@@ -98,3 +100,20 @@ func hasName(o *rbac.Object, name Pattern) bool {
 }
 
 func domainOf(o *rbac.Object) string { return cmp.Or(o.Domain, rbac.DefaultDomain) }
+
+// Warning says that an exact name won over a pattern that matches other objects. It is empty if none did.
+func (m Match) Warning(t Target) string {
+	if m.PassedOver == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%q is the exact name of an object, so it is not read as a pattern, which would match %s.",
+		t.String(), vocabulary.Count(m.PassedOver, "other object"))
+}
+
+// Untold says why there may be objects that the match lacks. It is nil unless the match is partial.
+func (m Match) Untold() *rbac.CannotTellError {
+	if !m.Partial {
+		return nil
+	}
+	return &rbac.CannotTellError{Reason: "the site has more objects of this type than were read, and the pattern may match those too"}
+}

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -159,3 +160,20 @@ func ObjectTypes(c *catalog.Catalog, family string) []string {
 }
 
 func inFamily(typ, family string) bool { return rbac.Link{Kind: family}.Fits(typ) }
+
+// Describe returns "repository el9" for a reference.
+func Describe(reference string) string {
+	ref, err := rbac.ParseRef(reference)
+	if err != nil {
+		return reference
+	}
+	return Noun(ref.Type) + " " + vocabulary.Name(reference)
+}
+
+// IsRecord reports whether a type is one of access control's own, which a site does not list among its objects.
+func IsRecord(typ string) bool { return refs.IsRecord(typ) }
+
+// IsRepository reports whether an endpoint keeps the repositories of one type.
+func IsRepository(e *catalog.Endpoint) bool {
+	return strings.HasPrefix(e.Name, repositories+"/") && e.Parent == "" && e.Model != ""
+}

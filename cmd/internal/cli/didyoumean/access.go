@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/manual"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/names"
 )
@@ -95,7 +95,7 @@ func (l line) assignmentChanges() []guess {
 	}
 	kinds := l.kindsOf(holder)
 	// Which role allows an action is for "can" to say.
-	if words.IsVerb(given.text) && verb == add && holder.text != "" && hasObject {
+	if question.IsVerb(given.text) && verb == add && holder.text != "" && hasObject {
 		return []guess{l.guess("can", callerOf(kinds[0], holder.text), given.text, on.text)}
 	}
 	level := []string{"--object", cmp.Or(on.text, "OBJECT")}
@@ -182,7 +182,7 @@ func (l line) relations() []guess {
 		}
 	case l.has(group) && (n.kind == user || n.kind == "" && n.preposition != ""):
 		return []guess{l.guess(user, show, n.text)}
-	case l.has(permission) && (n.kind != "" || n.preposition != "" || !l.has(list)) && !words.IsVerb(n.text):
+	case l.has(permission) && (n.kind != "" || n.preposition != "" || !l.has(list)) && !question.IsVerb(n.text):
 		return []guess{l.guess("what-can", callerOf(n.kind, n.text))}
 	}
 	namesHolder := n.kind == user || n.kind == group || n.preposition != "" || slices.Contains(l.keywords, "roles") && !looksLikeRole(n) && n.flag == ""
@@ -229,7 +229,7 @@ func (l line) objects() []guess {
 		verb = add
 	case l.has(remove):
 		verb = remove
-	case len(l.keywords) > 0 && !l.has(list), len(args) > 1 && words.IsVerb(args[1]):
+	case len(l.keywords) > 0 && !l.has(list), len(args) > 1 && question.IsVerb(args[1]):
 		return nil
 	case len(args) > 1 && !strings.ContainsAny(args[1], "*?"):
 		verb = show

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -63,7 +63,9 @@ func (l line) match(cmd *cobra.Command) (g guess, score int) {
 		rest, score = slices.Delete(rest, at, at+1), score+points
 	}
 	if takesSentence := cmd.Parent() == l.root && strings.Contains(cmd.Use, "REFERENCE"); !takesSentence {
-		rest = slices.DeleteFunc(rest, func(word string) bool { return words.IsFiller(word) || words.IsPreposition(word) || word == "all" })
+		rest = slices.DeleteFunc(rest, func(word string) bool {
+			return question.IsFiller(word) || question.IsPreposition(word) || word == "all"
+		})
 		if slices.ContainsFunc(rest, HasMeaning) && cmd.Name() != "suggest" {
 			return g, 0
 		}
@@ -102,7 +104,7 @@ func (l line) find(want string, typed []string) (at, score int) {
 		return at, scoreSynonym
 	}
 	// Only the next word can be a typo of the next name: a later one is an argument.
-	if len(typed) > 0 && !HasMeaning(typed[0]) && !words.IsVerb(typed[0]) && !l.isCommand(typed[0]) && l.typ != typed[0] && len(rbac.Nearest(typed[0], []string{want})) > 0 {
+	if len(typed) > 0 && !HasMeaning(typed[0]) && !question.IsVerb(typed[0]) && !l.isCommand(typed[0]) && l.typ != typed[0] && len(rbac.Nearest(typed[0], []string{want})) > 0 {
 		return 0, scoreTypo
 	}
 	return -1, 0

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/catalog"
 )
 
@@ -58,8 +58,8 @@ func inWords(typed frame.Line) frame.Line {
 	line := frame.Line{Before: typed.Before}
 	for _, word := range typed.Words {
 		typ, name, _ := strings.Cut(word, "/")
-		if name != "" && !strings.Contains(name, "/") && words.TypeIn(catalog.Fresh(), word) == "" &&
-			(words.TypeIn(catalog.Fresh(), typ) != "" || kindOf(typ) != "") {
+		if name != "" && !strings.Contains(name, "/") && question.TypeIn(catalog.Fresh(), word) == "" &&
+			(question.TypeIn(catalog.Fresh(), typ) != "" || kindOf(typ) != "") {
 			line.Words = append(line.Words, typ, name)
 		} else {
 			line.Words = append(line.Words, word)
@@ -67,7 +67,7 @@ func inWords(typed frame.Line) frame.Line {
 	}
 	for _, flag := range typed.After {
 		switch word := strings.TrimLeft(flag.Name, "-"); {
-		case flag.Known == nil && flag.HasValue && words.IsPreposition(word):
+		case flag.Known == nil && flag.HasValue && question.IsPreposition(word):
 			line.Words = append(line.Words, word, flag.Value)
 		case flag.Known == nil && flag.HasValue && slices.Contains([]string{"f", "file", "filename"}, word):
 			line.Words = append(line.Words, flag.Value)

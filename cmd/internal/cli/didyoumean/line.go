@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/catalog"
 )
 
@@ -40,7 +40,7 @@ func read(root *cobra.Command, typed frame.Line) line {
 	l := line{root: root, flags: typed.After}
 	for _, word := range typed.Words {
 		parts := strings.FieldsFunc(word, func(r rune) bool { return r == '-' || r == '_' })
-		if len(parts) < 2 || HasMeaning(word) || slices.ContainsFunc(parts, func(part string) bool { return !HasMeaning(part) && !words.IsPreposition(part) }) {
+		if len(parts) < 2 || HasMeaning(word) || slices.ContainsFunc(parts, func(part string) bool { return !HasMeaning(part) && !question.IsPreposition(part) }) {
 			parts = []string{word}
 		}
 		l.words = append(l.words, parts...)
@@ -48,15 +48,15 @@ func read(root *cobra.Command, typed frame.Line) line {
 	var next name
 	for rest := l.words; len(rest) > 0; rest = rest[1:] {
 		switch word := rest[0]; {
-		case words.IsFiller(word) || word == "all":
-		case words.IsPreposition(word):
+		case question.IsFiller(word) || word == "all":
+		case question.IsPreposition(word):
 			next = name{preposition: word}
 		case HasMeaning(word):
 			l.keywords, next.kind = append(l.keywords, word), kindOf(word)
-		case l.typ == "" && len(rest) > 1 && words.TypeIn(catalog.Fresh(), rest[:2]...) != "":
-			l.typ, next.kind, rest = words.TypeIn(catalog.Fresh(), rest[:2]...), object, rest[1:]
-		case l.typ == "" && words.TypeIn(catalog.Fresh(), word) != "":
-			l.typ, next.kind = words.TypeIn(catalog.Fresh(), word), object
+		case l.typ == "" && len(rest) > 1 && question.TypeIn(catalog.Fresh(), rest[:2]...) != "":
+			l.typ, next.kind, rest = question.TypeIn(catalog.Fresh(), rest[:2]...), object, rest[1:]
+		case l.typ == "" && question.TypeIn(catalog.Fresh(), word) != "":
+			l.typ, next.kind = question.TypeIn(catalog.Fresh(), word), object
 		default:
 			next.text = word
 			if holder, ok := strings.CutPrefix(word, group+":"); ok && next.preposition != "on" {
@@ -71,7 +71,7 @@ func read(root *cobra.Command, typed frame.Line) line {
 		word := strings.TrimPrefix(flag.Name, "--")
 		if kind := kindOf(strings.TrimSuffix(word, "name")); flag.HasValue && (kind != "" || word == "name") {
 			l.names = append(l.names, name{text: flag.Value, kind: kind, flag: flag.Name})
-		} else if flag.HasValue && word != "domain" && word != "version" && words.TypeIn(catalog.Fresh(), word) != "" {
+		} else if flag.HasValue && word != "domain" && word != "version" && question.TypeIn(catalog.Fresh(), word) != "" {
 			l.names = append(l.names, name{text: word + ":" + flag.Value, kind: object, flag: flag.Name})
 		}
 	}

@@ -5,8 +5,7 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/request"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/catalog"
 )
 
@@ -41,7 +40,7 @@ func (l line) questions() []guess {
 		}
 	}
 	rest = slices.DeleteFunc(slices.Clone(rest), isModal)
-	if at := slices.Index(rest, "to"); at >= 0 && at+1 < len(rest) && words.IsVerb(rest[at+1]) {
+	if at := slices.Index(rest, "to"); at >= 0 && at+1 < len(rest) && question.IsVerb(rest[at+1]) {
 		rest = slices.Delete(rest, at, at+1)
 	}
 	g := l.withFlagsAsWords(command, rest)
@@ -66,14 +65,14 @@ func (l line) holdersOf(rest []string) []guess {
 func (l line) forShortQuestion(g guess) []guess {
 	rest := g.words[1:]
 	switch {
-	case len(rest) == 0 || rest[0] == "" || request.IsMeant(rest) || strings.Contains(rest[0], ".y") || strings.HasSuffix(rest[0], ".json"):
+	case len(rest) == 0 || rest[0] == "" || question.IsRequest(rest) || strings.Contains(rest[0], ".y") || strings.HasSuffix(rest[0], ".json"):
 		return nil
-	case g.words[0] == "who-can" && !words.IsVerb(rest[0]):
+	case g.words[0] == "who-can" && !question.IsVerb(rest[0]):
 		g.words = append([]string{"matrix"}, rest...)
-	case g.words[0] == "can" && words.IsVerb(rest[0]) && len(rest) > 1:
+	case g.words[0] == "can" && question.IsVerb(rest[0]) && len(rest) > 1:
 		g.words = append([]string{"who-can"}, rest...)
 	case g.words[0] == "can" && !HasMeaning(rest[0]):
-		g.words = append([]string{"what-can"}, slices.DeleteFunc(slices.Clone(rest), words.IsVerb)...)
+		g.words = append([]string{"what-can"}, slices.DeleteFunc(slices.Clone(rest), question.IsVerb)...)
 	default:
 		return nil
 	}
@@ -86,7 +85,7 @@ func (l line) withFlagsAsWords(command string, rest []string) (g guess) {
 	var caller, action, typ, target []string
 	for _, flag := range slices.DeleteFunc(slices.Clone(l.flags), func(f frame.TypedFlag) bool { return !f.HasValue }) {
 		word := strings.TrimPrefix(flag.Name, "--")
-		isType := words.TypeIn(catalog.Fresh(), word) != ""
+		isType := question.TypeIn(catalog.Fresh(), word) != ""
 		switch {
 		case hasFlag(cmd, flag.Name) && (!isType || len(rest) > 2 || word == "domain" || len(target) > 0):
 			continue

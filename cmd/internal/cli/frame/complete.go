@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -19,7 +19,7 @@ import (
 const completionTimeout = 1500 * time.Millisecond
 
 // Complete turns a source into a completion. It never prompts, and offers nothing on an error or a slow server.
-func (a *App) Complete(names choices.Source) cobra.CompletionFunc {
+func (a *App) Complete(names completion.Source) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
 		directive := cobra.ShellCompDirectiveNoFileComp
 		var err error
@@ -52,14 +52,14 @@ func (a *App) Complete(names choices.Source) cobra.CompletionFunc {
 }
 
 // CompleteFlag completes the value of a flag from a source.
-func (a *App) CompleteFlag(cmd *cobra.Command, flag string, names choices.Source) {
+func (a *App) CompleteFlag(cmd *cobra.Command, flag string, names completion.Source) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, a.Complete(names)))
 }
 
 // CompleteGlobals completes the values of the global flags.
 func CompleteGlobals(app *App, root *cobra.Command) {
-	app.CompleteFlag(root, "as", choices.Users)
-	app.CompleteFlag(root, "domain", choices.Domains)
+	app.CompleteFlag(root, "as", completion.Users)
+	app.CompleteFlag(root, "domain", completion.Domains)
 	offerFiles(root, root.PersistentFlags())
 	cobra.CheckErr(root.RegisterFlagCompletionFunc("format",
 		func(cmd *cobra.Command, _ []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {

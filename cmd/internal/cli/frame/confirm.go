@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/pkg/backend"
 )
 
@@ -26,7 +26,7 @@ func (a *App) Confirm(question string) error {
 }
 
 // Choose lets a person at the terminal pick one of a source's names.
-func Choose(ctx context.Context, app *App, b backend.Backend, message string, names choices.Source) (string, error) {
+func Choose(ctx context.Context, app *App, b backend.Backend, message string, names completion.Source) (string, error) {
 	options, err := names(ctx, b, nil, "")
 	if err != nil {
 		return "", fmt.Errorf("listing the choices: %w", err)

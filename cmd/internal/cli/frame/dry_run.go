@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/view/plantext"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/plan"
@@ -67,7 +67,7 @@ func showEffect(ctx context.Context, app *App, before, after *rbac.State) (bool,
 	if err != nil {
 		return false, err
 	}
-	plantext.Print(app.Err, diff)
+	difftext.Print(app.Err, diff)
 	app.WarnOfIgnored(diff)
 	return diff.Differs(), nil
 }

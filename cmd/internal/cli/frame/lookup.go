@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/pkg/backend"
 )
@@ -30,7 +30,7 @@ func (l *Lookup) Bind(cmd *cobra.Command, flag, usage string, read func(value st
 }
 
 // BindName adds the flag that picks the record by its name.
-func (l *Lookup) BindName(app *App, cmd *cobra.Command, flag string, names choices.Source) {
+func (l *Lookup) BindName(app *App, cmd *cobra.Command, flag string, names completion.Source) {
 	l.Bind(cmd, flag, "The "+l.Noun+" with this `NAME`", ByName)
 	app.CompleteFlag(cmd, flag, names)
 }

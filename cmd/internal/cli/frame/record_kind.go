@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 )
 
 // RecordKind describes how the commands of users, groups, roles, guards and policies pick one record.
@@ -15,7 +15,7 @@ type RecordKind struct {
 	NameFlag        string
 	// Sample is a name for examples.
 	Sample string
-	Names  choices.Source
+	Names  completion.Source
 }
 
 // Example returns a help example of a verb on the sample.

@@ -1,4 +1,7 @@
-// Package question turns the words of a command line into a question, and reads the site that answers it.
+// Package question turns a command line into a question, and reads the site that answers it.
+//
+// A question is either a sentence, as in "push to el9" (sentence.go), or an HTTP request (request.go).
+// A sentence is looser than the phrases that files hold, and is reduced to one of them.
 package question
 
 import (
@@ -10,12 +13,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -40,7 +43,7 @@ func BindParams(app *frame.App, cmd *cobra.Command, params *rbac.Params) {
 			}
 			return nil
 		})
-		app.CompleteFlag(cmd, flag, choices.Objects(words.FamilyOf(param.Key)))
+		app.CompleteFlag(cmd, flag, completion.Objects(phrases.FamilyOf(param.Key)))
 	}
 	cmd.Flags().BoolVar(&params.Labels, "labels", false, "The request sets labels")
 	cmd.Flags().BoolVar(&params.Chunked, "chunked", false, "The file is uploaded in chunks, through a new upload")
@@ -48,15 +51,15 @@ func BindParams(app *frame.App, cmd *cobra.Command, params *rbac.Params) {
 }
 
 // PhraseOf reads "ACTION TYPE [NAME]" or "ACTION REFERENCE".
-func PhraseOf(args []string, params rbac.Params) words.Phrase {
-	typ, name := words.Target(args[1:])
-	return words.Phrase{Action: args[0], Type: typ, Name: name, Params: params}
+func PhraseOf(args []string, params rbac.Params) phrases.Phrase {
+	typ, name := TypeAndName(args[1:])
+	return phrases.Phrase{Action: args[0], Type: typ, Name: name, Params: params}
 }
 
 // Reader returns a reader of words that looks names up in the backend.
-func Reader(ctx context.Context, b backend.Backend) (words.Reader, error) {
+func Reader(ctx context.Context, b backend.Backend) (phrases.Reader, error) {
 	info, err := b.Info(ctx)
-	return words.Reader{Catalog: info.Catalog, Domain: info.Domain, Names: choices.Resolver(ctx, b, info, nil)}, err
+	return phrases.Reader{Catalog: info.Catalog, Domain: info.Domain, Names: completion.Resolver(ctx, b, info, nil)}, err
 }
 
 // IsNotFound reports whether an error says that a name of one of those kinds matches nothing.
@@ -67,19 +70,19 @@ func IsNotFound(err error, kinds ...string) bool {
 
 // AskInWords calls ask with the question that a phrase means. It first assumes that each name is of the usual type,
 // which saves the searches by name. It looks the names up only if that question names something that does not exist.
-func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phrase words.Phrase, ask func(rbac.Question) error) error {
+func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phrase phrases.Phrase, ask func(rbac.Question) error) error {
 	searching, err := Reader(ctx, b)
 	if err != nil {
 		return err
 	}
-	q, err := words.Reader{Catalog: searching.Catalog, Domain: searching.Domain}.Question(phrase)
+	q, err := phrases.Reader{Catalog: searching.Catalog, Domain: searching.Domain}.Question(phrase)
 	if err == nil {
 		q.User = caller
 		if err = ask(q); !IsNotFound(err, "object", "type", "action") {
 			return err
 		}
 	}
-	askAbout := func(phrase words.Phrase) error {
+	askAbout := func(phrase phrases.Phrase) error {
 		q, err := searching.Question(phrase)
 		if err != nil {
 			return err
@@ -88,18 +91,41 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 		return ask(q)
 	}
 	asTyped := askAbout(phrase)
-	if !selector.IsMissing(asTyped) || IsNotFound(asTyped, "user", "action") {
+	if !IsMissing(asTyped) || IsNotFound(asTyped, "user", "action") {
 		return asTyped
 	}
 	// The name may be a base path or a pattern.
-	phrases, match, err := searching.Each(phrase)
+	each, match, err := searching.Each(phrase)
 	switch {
 	case match.ByPattern:
-		who, target := cmp.Or(string(caller), words.Anonymous), phrase.Target().String()
+		who, target := cmp.Or(string(caller), names.Anonymous), phrase.Target().String()
 		return rbac.Invalidf(`%q is a pattern, and "can" is about one object; for each match, use "%s" or "%s"`,
 			target, render.Shell(frame.Program, "what-can", who, target), render.Shell(frame.Program, "who-can", phrase.Action, target))
-	case err != nil || phrases[0] == phrase:
+	case err != nil || each[0] == phrase:
 		return asTyped
 	}
-	return askAbout(phrases[0])
+	return askAbout(each[0])
+}
+
+// IsMissing reports whether an error says that some name matches nothing.
+func IsMissing(err error) bool { return errors.As(err, new(*rbac.NotFoundError)) }
+
+// TypeAndName reads "TYPE [NAME]" or "REFERENCE".
+func TypeAndName(args []string) (typ, name string) {
+	switch {
+	case len(args) > 1:
+		return args[0], args[1]
+	case len(args) == 0:
+		return "", ""
+	case rbac.IsAddress(args[0]) || strings.Contains(args[0], ":"):
+		return "", args[0]
+	default:
+		return args[0], ""
+	}
+}
+
+// AboutServed returns the question about the distributions of a repository or a guard.
+func AboutServed(caller rbac.Caller, action, reference string) rbac.Question {
+	ref, _ := rbac.ParseRef(reference) // The evaluator refuses what is no reference.
+	return rbac.Question{User: caller, Action: action, Type: ref.Type, Object: reference}
 }

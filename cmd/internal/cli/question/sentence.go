@@ -1,158 +1,190 @@
 package question
 
 import (
-	"context"
+	"cmp"
 	"errors"
-	"fmt"
-	"net/url"
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
-	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 )
 
-// ReadSentence reads a verb and what follows it on a command line.
-func ReadSentence(ctx context.Context, b backend.Backend, args []string, params rbac.Params) (words.Sentence, error) {
-	reader, err := sentenceReader(ctx, b)
-	if err != nil {
-		return words.Sentence{}, err
-	}
-	sentence, err := reader.Sentence(args, params)
-	if errors.Is(err, words.ErrNoSentence) {
-		err = frame.Usagef(`cannot read %q; write ACTION [TYPE] NAME, as in "sync repo el9"`, quotable(args))
-	}
-	return sentence, err
+// Sentence is what the words of a command line come to. Files are read as a [phrases.Phrase] alone, since a looser
+// verb there would change what a pattern in a rules file grants.
+type Sentence struct {
+	phrases.Phrase
+	// Served is the reference of a repository or a guard, when the phrase is about its distributions. The Name is then empty.
+	Served string
+
+	// unsettled is the sentence as it was read, before its verb was given the meaning that one object has for it.
+	unsettled unsettled
 }
 
-// Namesakes is [words.Reader.Namesakes] on a backend. A server has none and is spared the search,
-// since Pulp's database keeps a name unique among all plugins' repositories, and likewise for each other kind.
-func Namesakes(ctx context.Context, b backend.Backend, s words.Sentence) ([]words.Namesake, error) {
-	if info, err := b.Info(ctx); err != nil || info.Live {
-		return nil, err
-	}
-	reader, err := sentenceReader(ctx, b)
-	if err != nil {
-		return nil, err
-	}
-	return reader.Namesakes(s)
+type unsettled struct {
+	verb   verb
+	phrase phrases.Phrase
+	typed  []string
 }
 
-// ReadTarget turns the words that name a type or an object into "TYPE [NAME]" or "REFERENCE". No words stay none.
-func ReadTarget(ctx context.Context, b backend.Backend, args []string) ([]string, error) {
-	if len(args) == 0 {
+// sentenceReader reads sentences about one site.
+type sentenceReader struct {
+	phrases.Reader
+	// hasRecord looks for a user or a role.
+	hasRecord func(family, name string) (bool, error)
+	// distributions returns those of a repository or a guard.
+	distributions func(reference string) ([]string, error)
+}
+
+// ErrNoSentence is for words that cannot be put together.
+var ErrNoSentence = errors.New("the words make no question")
+
+// ChoiceError says that some words of a command line must be others.
+type ChoiceError struct {
+	Reason string
+	// Typed are the words, and Choices what may stand in their place.
+	Typed   []string
+	Choices [][]string
+}
+
+func (e *ChoiceError) Error() string { return e.Reason }
+
+// Sentence reads a verb and what follows it, as in "sync el9", "push to el9" or "copy from el9 to el10".
+// It looks names up only where the words are not "ACTION TYPE [NAME]" or "ACTION REFERENCE" as they stand.
+func (r sentenceReader) Sentence(typed []string, params rbac.Params) (Sentence, error) {
+	if len(typed) == 0 {
+		return Sentence{}, ErrNoSentence
+	}
+	v, p := verb{word: strings.ToLower(typed[0])}, phrases.Phrase{Action: typed[0], Params: params}
+	parts, err := r.parts(typed[1:], v.word)
+	if err != nil {
+		return Sentence{}, err
+	}
+	if last := len(parts) - 1; last > 0 && parts[last].preposition == "in" && r.family(parts[last]) == rbac.TypeDomains && parts[last].name != "" {
+		p.Domain, r.Domain, parts = parts[last].name, parts[last].name, parts[:last]
+	}
+	target := parts[0]
+	if len(parts) > 1 {
+		var ok bool
+		if target, ok = r.join(&v, &p.Params, parts[0], parts[1]); !ok || len(parts) > 2 {
+			return Sentence{}, ErrNoSentence
+		}
+	}
+	v.inside = v.inside || changesInside(v.word, target.preposition)
+	p.Type, p.Name = target.typ, target.name
+	// An object may be named as a type is. Where a type alone would ask nothing, or follows "to", the object is meant.
+	if len(target.words) == 1 && target.name == "" && (target.preposition != "" || r.needsObject(v, target.typ)) {
+		named := p
+		named.Type, named.Name = "", target.words[0]
+		if readings, err := r.readingsOfName(v, &named); err == nil && len(readings) > 0 {
+			p = named
+		}
+	}
+	s, err := r.settle(v, p, typed)
+	s.unsettled = unsettled{v, p, typed}
+	return s, err
+}
+
+// Namesake is a sentence about one of several objects that have the same name.
+type Namesake struct {
+	Sentence
+	Object *rbac.Object
+}
+
+// Namesakes returns a sentence once for each object that has its name, or nothing unless several do. Each gets its own
+// meaning for the verb, and one that has none is left out. The sentence may be one that came with an error.
+func (r sentenceReader) Namesakes(s Sentence) ([]Namesake, error) {
+	p := s.unsettled.phrase
+	r.Domain = cmp.Or(p.Domain, r.Domain)
+	if !r.MayBeShared(p) {
 		return nil, nil
 	}
-	reader, err := sentenceReader(ctx, b)
-	if err != nil {
-		return nil, err
+	each, match, err := r.Each(p)
+	if errors.As(err, new(*rbac.NotFoundError)) || err == nil && len(each) < 2 || match.ByPattern {
+		return nil, nil
 	}
-	target, err := reader.Target(args)
-	if words.IsVerb(args[0]) && words.TypeIn(reader.Catalog, args[0]) == "" && (len(args) > 1 || err != nil) {
-		return nil, &words.ChoiceError{Reason: "this command shows every action, and takes none", Typed: args, Choices: [][]string{args[1:]}}
-	}
-	if errors.Is(err, words.ErrNoSentence) {
-		err = frame.Usagef(`cannot read %q; write [TYPE] NAME, as in "repo el9"`, quotable(args))
-	}
-	return target, err
-}
-
-// SuggestOrder improves the error for a sentence whose verb comes last, as in "repo el9 sync".
-func SuggestOrder(args []string, err error) error {
-	last := len(args) - 1
-	if last < 1 || words.IsVerb(args[0]) || !words.IsVerb(args[last]) || !IsNotFound(err, "action", "type", "type or object") {
-		return err
-	}
-	return &words.ChoiceError{Reason: "the action comes before the object", Typed: args, Choices: [][]string{slices.Concat(args[last:], args[:last])}}
-}
-
-// quotable joins words for an error.
-func quotable(args []string) string {
-	safe := make([]string, len(args))
-	for i, arg := range args {
-		safe[i] = frame.WithoutToken(arg)
-	}
-	return strings.Join(safe, " ")
-}
-
-// sentenceReader is [Reader], which also finds users, roles and distributions.
-func sentenceReader(ctx context.Context, b backend.Backend) (words.Reader, error) {
-	reader, err := Reader(ctx, b)
-	reader.HasRecord = func(family, name string) (bool, error) {
-		if family == "users" {
-			return has(ctx, b.Users(), "username", name)
+	var all []Namesake
+	for i, phrase := range each {
+		one, err := r.settle(s.unsettled.verb, phrase, s.unsettled.typed)
+		if err == nil && one.Served == "" {
+			_, err = r.Question(one.Phrase)
 		}
-		return has(ctx, b.Roles(), "name", name)
-	}
-	reader.Distributions = func(ref string) ([]string, error) {
-		site, err := b.Facts(ctx, words.AboutServed(rbac.Anonymous, evaluator.ActionDownload, ref))
-		if errors.As(err, new(*rbac.CannotTellError)) { // The answer says so.
-			return nil, nil
-		}
-		if err != nil {
+		if err == nil {
+			all = append(all, Namesake{one, match.Objects[i]})
+		} else if !phrases.LacksAction(err) {
 			return nil, err
 		}
-		return site.Serving(ref).By, nil
 	}
-	return reader, err
+	return all, err
 }
 
-// has reports whether a record has the name. A caller who may not look has no such record to ask about.
-func has[T any](ctx context.Context, records backend.Lister[T], field, name string) (bool, error) {
-	if name == "" {
-		return false, nil
+// Typed returns the type and the name as the sentence had them, before they were looked up.
+func (s Sentence) Typed() phrases.Phrase { return s.unsettled.phrase }
+
+// Target reads words that name a type or an object, and returns them as "TYPE [NAME]" or "REFERENCE".
+func (r sentenceReader) Target(typed []string) ([]string, error) {
+	parts, err := r.parts(typed, "")
+	if err != nil || len(parts) > 1 {
+		return nil, ErrNoSentence
 	}
-	page, err := records.List(ctx, backend.Query{Filters: url.Values{field: {name}}, Limit: 1})
-	if errors.As(err, new(*rbac.ForbiddenError)) {
-		return false, nil
-	}
-	return page.Count > 0, err
+	s, err := r.settle(verb{}, phrases.Phrase{Type: parts[0].typ, Name: parts[0].name}, typed)
+	return slices.DeleteFunc([]string{s.Type, s.Name}, func(word string) bool { return word == "" }), err
 }
 
-// ReadCaller takes the caller off the start of a question: a name, "user NAME", "group NAME" or "me".
-// A user who has such a word as their name wins.
-func ReadCaller(ctx context.Context, b backend.Backend, args []string) (caller string, rest []string, err error) {
-	first, rest := args[0], args[1:]
-	name, prefixed := strings.CutPrefix(first, "user:")
-	switch word := strings.ToLower(first); {
-	case prefixed && name != "":
-		caller = name
-	case word == "user" && len(rest) > 0:
-		caller, rest = rest[0], rest[1:]
-	case (word == "group" || word == "team") && len(rest) > 0:
-		caller, rest = selector.GroupPrefix+rest[0], rest[1:]
-	case word == "i" || word == "me":
-		info, err := b.Info(ctx)
-		if caller = info.Caller; err != nil || caller == "" {
-			return first, rest, err
+func (r sentenceReader) parts(typed []string, verb string) ([]part, error) {
+	if verb == actionCreate { // The name is that of a new object.
+		r.Names = names.New(r.Catalog, r.Domain, func(_, _, _ string) ([]*rbac.Object, error) { return nil, nil })
+	}
+	parts := split(typed)
+	for i := range parts {
+		if !r.read(&parts[i]) {
+			return nil, ErrNoSentence
 		}
-	default:
-		return first, rest, nil
 	}
-	if isUser, err := has(ctx, b.Users(), "username", first); isUser || err != nil {
-		return first, args[1:], err
+	if len(parts) == 0 {
+		return nil, ErrNoSentence
 	}
-	return caller, rest, nil
+	return parts, nil
 }
 
-// SuggestCaller improves the error for a caller who is no user, where the word is a group's name or means nobody in particular.
-func SuggestCaller(ctx context.Context, b backend.Backend, err error) error {
-	missing, ok := errors.AsType[*rbac.NotFoundError](err)
-	if !ok || missing.Kind != "user" {
-		return err
+// join reads two parts, and returns the one that the question is about. The other goes into the verb or the parameters.
+func (r sentenceReader) join(v *verb, params *rbac.Params, first, second part) (target part, ok bool) {
+	means := func(verbs ...string) bool {
+		return slices.ContainsFunc(verbs, func(each string) bool { return standsFor(v.word, each) })
 	}
-	choose := func(reason, caller string) error {
-		return &words.ChoiceError{Reason: fmt.Sprintf("no user %q; "+reason, missing.Name, caller), Typed: []string{missing.Name}, Choices: [][]string{{caller}}}
+	// A flag that names the same parameter is never overruled.
+	set := func(param *string, from part, family string) bool {
+		before := *param
+		*param, ok = r.reference(from, family)
+		return ok && before == ""
 	}
-	if _, noGroup := b.Groups().Find(ctx, frame.ByName(missing.Name)); noGroup == nil {
-		return choose("it is a group, so write %q to ask about a member", selector.GroupPrefix+missing.Name)
+	towards := slices.Contains([]string{"to", "into", "onto"}, second.preposition)
+	family := r.family(first)
+	switch {
+	case means(verbCopy) && towards && !r.isContent(first):
+		return first, set(&params.DestRepository, second, repositories)
+	case means(verbCopy) && second.preposition == "from" && first.preposition != "":
+		return first, set(&params.SourceRepository, second, repositories)
+	case means("sync") && slices.Contains([]string{"from", "with", "using"}, second.preposition) && !r.isContent(first):
+		return first, set(&params.Remote, second, "remotes")
+	case r.isContent(first) && (means(verbUpload, evaluator.ActionDownload, "sync", verbPublish) || changesInside(v.word, second.preposition)):
+		v.holds = repositories
+		return second, true
+	case (slices.Equal(first.words, []string{"members"}) || family == "users" && first.name == "") && changesInside(v.word, second.preposition):
+		v.holds = rbac.TypeGroups
+		return second, true
+	case first.name != "":
+		return first, false
+	case strings.HasSuffix(family, versions):
+		return part{typ: first.typ, name: second.name}, second.name != "" && (second.typ == "" || r.family(second) == repositories)
+	case family == "roles":
+		v.word, ok = roleVerbs()[v.word]
+		return part{typ: second.typ, name: second.name}, ok
+	case means(actionCreate):
+		return first, set(&params.Repository, second, repositories)
+	default:
+		return first, false
 	}
-	if slices.Contains([]string{"anon", "anyone", "anybody", "everyone", "everybody", "public", "guest", "unauthenticated"}, missing.Name) {
-		return choose(`a caller who has not signed in is %q, and "who-can" lists every user who may`, words.Anonymous)
-	}
-	return err
 }

@@ -4,12 +4,13 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -20,7 +21,7 @@ func WholeSite(ctx context.Context, app *frame.App, b backend.Backend, about ...
 
 // SiteWithin is [WholeSite] for questions that stay within a scope. A nil scope is the whole site.
 func SiteWithin(ctx context.Context, app *frame.App, b backend.Backend, scope *backend.Scope, about ...string) (*evaluator.Site, error) {
-	state, err := State(ctx, app, b, backend.SnapshotOptions{Scope: scope, Tasks: slices.ContainsFunc(about, words.IsAboutTasks)})
+	state, err := State(ctx, app, b, backend.SnapshotOptions{Scope: scope, Tasks: slices.ContainsFunc(about, IsAboutTasks)})
 	if err != nil {
 		return nil, err
 	}
@@ -38,15 +39,15 @@ func State(ctx context.Context, app *frame.App, b backend.Backend, options backe
 }
 
 // SiteAbout returns the whole site, and the phrase's request on each object that it is about.
-func SiteAbout(ctx context.Context, app *frame.App, b backend.Backend, phrase words.Phrase) (*evaluator.Site, selector.Requests, error) {
+func SiteAbout(ctx context.Context, app *frame.App, b backend.Backend, phrase phrases.Phrase) (*evaluator.Site, phrases.Requests, error) {
 	site, err := WholeSite(ctx, app, b, phrase.Type, phrase.Name)
 	if err == nil {
 		site, err = WithOmitted(ctx, app, b, site, phrase)
 	}
 	if err != nil {
-		return nil, selector.Requests{}, err
+		return nil, phrases.Requests{}, err
 	}
-	requests, err := selector.RequestsOf(site, app.Settings.Domain.Value, phrase)
+	requests, err := phrases.RequestsOf(site, app.Settings.Domain.Value, phrase)
 	if requests.Warning != "" {
 		app.Note("Warning: " + requests.Warning)
 	}
@@ -54,8 +55,8 @@ func SiteAbout(ctx context.Context, app *frame.App, b backend.Backend, phrase wo
 }
 
 // WithOmitted adds the objects that a phrase names and a snapshot left out, as it does most of a server's content.
-func WithOmitted(ctx context.Context, app *frame.App, b backend.Backend, site *evaluator.Site, phrase words.Phrase) (*evaluator.Site, error) {
-	q, err := words.ReaderOf(site, app.Settings.Domain.Value).Question(phrase)
+func WithOmitted(ctx context.Context, app *frame.App, b backend.Backend, site *evaluator.Site, phrase phrases.Phrase) (*evaluator.Site, error) {
+	q, err := phrases.ReaderOf(site, app.Settings.Domain.Value).Question(phrase)
 	if err == nil {
 		_, err = site.Request(q)
 	}
@@ -82,4 +83,23 @@ func WithOmitted(ctx context.Context, app *frame.App, b backend.Backend, site *e
 		return nil, err
 	}
 	return evaluator.New(&state)
+}
+
+// WithCaller returns a site on which the caller is a user, for what takes callers only by their names.
+func WithCaller(site *evaluator.Site, caller rbac.Caller) (*evaluator.Site, error) {
+	subject, group, err := names.Subject(site, caller)
+	if err != nil || group == "" {
+		return site, err
+	}
+	state := *site.State()
+	state.Users = append(slices.Clip(state.Users), *subject.User())
+	return evaluator.New(&state)
+}
+
+// IsAboutTasks reports whether a type, a reference, an href or a PRN may stand for tasks or their groups.
+func IsAboutTasks(text string) bool {
+	if !strings.HasPrefix(text, "prn:") {
+		text, _, _ = strings.Cut(text, ":")
+	}
+	return strings.Contains(text, "task")
 }

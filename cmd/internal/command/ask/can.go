@@ -7,16 +7,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/request"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/view/fixtext"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -94,7 +92,7 @@ body, it is "cannot tell", and names the flag to add.`,
   pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repo:el9
   pulp-rbac can --batch questions.jsonl`,
 		Args: func(cmd *cobra.Command, args []string) error {
-			args = request.WithLoggedUser(args)
+			args = question.WithLoggedUser(args)
 			switch batch := cmd.Flags().Changed("batch"); {
 			case batch && (len(args) > 0 || options.params != rbac.Params{}):
 				return frame.Usagef("with --batch, the questions come from the file alone")
@@ -102,21 +100,21 @@ body, it is "cannot tell", and names the flag to add.`,
 				return frame.Usagef("a batch's answers are its output, so --batch takes no --quiet")
 			case batch || len(args) == 0 && app.Prompter != nil:
 				return nil
-			case len(args) > 0 && len(args) < 3 && request.IsMeant(args):
+			case len(args) > 0 && len(args) < 3 && question.IsRequest(args):
 				return frame.Usagef("a request follows its user, as in: can bob GET /pulp/api/v3/tasks/")
-			case len(args) > 1 && request.IsMeant(args[1:]):
-				_, err := request.Parse(args[1:])
+			case len(args) > 1 && question.IsRequest(args[1:]):
+				_, err := question.ParseRequest(args[1:])
 				return usageOf(err)
 			}
 			return frame.ArgumentsBetween(3, math.MaxInt)(cmd, args)
 		},
-		ValidArgsFunction: app.Complete(choices.Phrase(1)),
+		ValidArgsFunction: app.Complete(question.CompletePhrase(1)),
 	}
 	cmd.RunE = app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 		if cmd.Flags().Changed("batch") {
 			return answerBatch(ctx, app, b, options)
 		}
-		return can(ctx, app, b, request.WithLoggedUser(args), options)
+		return can(ctx, app, b, question.WithLoggedUser(args), options)
 	})
 	question.BindParams(app, cmd, &options.params)
 	frame.BindExample(app, cmd)
@@ -153,7 +151,7 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 		res.Text = func(out *render.Stream) error {
 			printVerdict(out, v, options.whatIf)
 			printFix(app, out, v.withAnyMember())
-			fixtext.PrintClientNeeds(app, out, v.withAnyMember().ClientNeeds)
+			answers.PrintClientNeeds(app.Pasteable, out, v.withAnyMember().ClientNeeds)
 			return nil
 		}
 	}
@@ -226,7 +224,7 @@ func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*
 	if err != nil {
 		return nil, nil, err
 	}
-	subject, _, err := selector.Subject(site, q.User)
+	subject, _, err := names.Subject(site, q.User)
 	if err == nil {
 		subject, err = k.whatIf.apply(site, subject)
 	}

@@ -12,11 +12,12 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -46,7 +47,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 	if err != nil {
 		return frame.Result{}, err
 	}
-	reader := words.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
+	reader := phrases.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
 	k, err := newAsker(ctx, b, options.whatIf, !options.explain)
 	if err != nil {
 		return frame.Result{}, err
@@ -92,7 +93,7 @@ func isBadLine(err error) bool {
 	return err != nil && (errors.As(err, new(*input.Error)) || errors.As(err, new(*rbac.NotFoundError)) || errors.As(err, new(*rbac.InvalidError)))
 }
 
-func answerLine(ctx context.Context, k asker, reader words.Reader, namer func() words.Namer, line []byte, out *json.Encoder) error {
+func answerLine(ctx context.Context, k asker, reader phrases.Reader, namer func() words.Namer, line []byte, out *json.Encoder) error {
 	q, request, warnings, err := input.QuestionOrRequest(line)
 	if err != nil {
 		return err
@@ -111,15 +112,15 @@ func answerLine(ctx context.Context, k asker, reader words.Reader, namer func() 
 		worded.Shows, worded.Future = q.Shows, q.Future // A phrase has neither.
 		return k.write(ctx, worded, warnings, out)
 	}
-	if !words.NamesAVersion(q) {
+	if !phrases.NamesAVersion(q) {
 		if err = ask(q, warnings); !isBadLine(err) {
 			return err
 		}
 	}
 	// The line may use the command line's words, such as "repo" and "edit".
-	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
+	phrase := phrases.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
 	return question.AskInWords(ctx, k.backend, q.User, phrase, func(worded rbac.Question) error {
-		object := selector.ObjectOf(worded)
+		object := phrases.ObjectOf(worded)
 		if !reader.MayBeShared(phrase) || !namer().IsShared(object) {
 			return ask(worded, warnings)
 		}
@@ -129,7 +130,7 @@ func answerLine(ctx context.Context, k asker, reader words.Reader, namer func() 
 
 // write prints the answer, and adds the warnings about its line.
 func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, out *json.Encoder) error {
-	if _, mayBeGroup := selector.GroupIn(q.User); mayBeGroup || !k.verdictOnly || k.whatIf.isSet() {
+	if _, mayBeGroup := names.GroupIn(q.User); mayBeGroup || !k.verdictOnly || k.whatIf.isSet() {
 		v, err := k.explain(ctx, q)
 		if err != nil {
 			return err

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -15,7 +15,7 @@ const anyMember = "MEMBER"
 
 // groupOf returns the group whose member asks, or "" when the caller is a user.
 func (k asker) groupOf(ctx context.Context, q rbac.Question) (string, error) {
-	group, ok := selector.GroupIn(q.User)
+	group, ok := names.GroupIn(q.User)
 	if !ok {
 		return "", nil
 	}

@@ -1,8 +1,8 @@
 package ask
 
 import (
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )

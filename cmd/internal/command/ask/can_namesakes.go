@@ -7,11 +7,12 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -53,7 +54,7 @@ func findNamesakes(ctx context.Context, app *frame.App, b backend.Backend, args 
 }
 
 // lineAbout returns the command line with a full reference in place of the name, or "" if it does not hold the name.
-func lineAbout(line frame.Line, args []string, typed words.Phrase, ref rbac.Ref) string {
+func lineAbout(line frame.Line, args []string, typed phrases.Phrase, ref rbac.Ref) string {
 	name := cmp.Or(typed.Name, typed.BodyObject())
 	with := []string{ref.String()}
 	typ, _ := names.ParseType(catalog.Fresh(), typed.Target().Split(catalog.Fresh()).Type)

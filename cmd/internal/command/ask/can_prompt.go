@@ -5,13 +5,13 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -22,15 +22,15 @@ func askQuestion(ctx context.Context, app *frame.App, b backend.Backend, params 
 		return nil, err
 	}
 	user, err := frame.Choose(ctx, app, b, "Which user?", func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
-		names, err := choices.Users(ctx, b, args, typed)
+		users, err := completion.Users(ctx, b, args, typed)
 		if err != nil {
 			return nil, err
 		}
-		if !slices.Contains(names, words.Anonymous) {
-			names = append(names, words.Anonymous)
+		if !slices.Contains(users, names.Anonymous) {
+			users = append(users, names.Anonymous)
 		}
-		groups, err := choices.GroupCallers(ctx, b, args, typed)
-		return append(names, groups...), err
+		groups, err := completion.GroupCallers(ctx, b, args, typed)
+		return append(users, groups...), err
 	})
 	if err != nil {
 		return nil, err
@@ -40,7 +40,7 @@ func askQuestion(ctx context.Context, app *frame.App, b backend.Backend, params 
 		return nil, err
 	}
 	e := info.Catalog.Endpoint(typ)
-	verb, err := app.Prompter.Select("Which action?", words.ActionsOf(info.Catalog, e))
+	verb, err := app.Prompter.Select("Which action?", phrases.ActionsOf(info.Catalog, e))
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,7 @@ func askParams(ctx context.Context, app *frame.App, b backend.Backend, keys []st
 		flag := strings.ReplaceAll(param.Key, "_", "-")
 		if *param.Value == "" && slices.Contains(keys, param.Key) && param.Key != "repository_version" {
 			message := "Which " + strings.ReplaceAll(param.Key, "_", " ") + " does the request name?"
-			if *param.Value, err = chooseObject(ctx, app, b, message, words.FamilyOf(param.Key), strings.HasSuffix(param.Key, "_repository") && slices.Contains(keys, "dest_repository")); err != nil {
+			if *param.Value, err = chooseObject(ctx, app, b, message, phrases.FamilyOf(param.Key), strings.HasSuffix(param.Key, "_repository") && slices.Contains(keys, "dest_repository")); err != nil {
 				return nil, err
 			}
 		}
@@ -93,7 +93,7 @@ func askParams(ctx context.Context, app *frame.App, b backend.Backend, keys []st
 // chooseObject returns a reference, or "" when the object is optional and none is chosen.
 func chooseObject(ctx context.Context, app *frame.App, b backend.Backend, message, typ string, required bool) (string, error) {
 	const none = "(none)"
-	refs, err := choices.ListObjects(ctx, b, typ, func(object backend.Object) string { return object.Reference })
+	refs, err := completion.ListObjects(ctx, b, typ, func(object backend.Object) string { return object.Reference })
 	switch {
 	case err != nil || len(refs) == 0 && !required:
 		return "", err

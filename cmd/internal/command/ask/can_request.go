@@ -11,10 +11,11 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/request"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -30,8 +31,8 @@ type RequestDetail struct {
 	// ShortForm is the command that asks the same in words, if one does.
 	ShortForm string `json:"short_form,omitempty"`
 	// DependsOn has the keys of the parameters that the verdict is unknown without, and Bodies an example of each verdict.
-	DependsOn []string       `json:"depends_on,omitempty"`
-	Bodies    []request.Body `json:"bodies,omitempty"`
+	DependsOn []string        `json:"depends_on,omitempty"`
+	Bodies    []question.Body `json:"bodies,omitempty"`
 
 	// deed says what a request does that is none of a policy's actions.
 	deed string
@@ -50,8 +51,8 @@ func usageOf(err error) error {
 
 // meansRequest reports whether the words after the user are a request. "delete HREF" is a phrase too, and stays one.
 func (k asker) meansRequest(ctx context.Context, args []string) bool {
-	if len(args) != 2 || args[0] != "delete" || !request.IsMeant(args) || strings.ContainsAny(args[1], "?#@%") {
-		return request.IsMeant(args)
+	if len(args) != 2 || args[0] != "delete" || !question.IsRequest(args) || strings.ContainsAny(args[1], "?#@%") {
+		return question.IsRequest(args)
 	}
 	reader, err := question.Reader(ctx, k.backend)
 	if err != nil {
@@ -66,20 +67,20 @@ func (k asker) meansRequest(ctx context.Context, args []string) bool {
 
 // explainRequest answers the request that the words are. A user whose name is that of the anonymous caller wins.
 func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (Verdict, error) {
-	line, err := request.Parse(args)
+	line, err := question.ParseRequest(args)
 	if err != nil {
 		return Verdict{}, err
 	}
-	m, err := request.Read(ctx, k.backend, line)
+	m, err := question.ReadRequest(ctx, k.backend, line)
 	if err != nil {
 		answer, err := evaluator.AnswerFor(err)
 		if err != nil {
 			return Verdict{}, err
 		}
-		m = request.Meaning{Deed: "make this request", Answer: &answer}
+		m = question.RequestMeaning{Deed: "make this request", Answer: &answer}
 	}
 	v, err := k.explainMeaning(ctx, caller, m, params)
-	if (caller == words.Anonymous || caller == noUser) && question.IsNotFound(err, "user") {
+	if (caller == names.Anonymous || caller == noUser) && question.IsNotFound(err, "user") {
 		if v, err = k.explainMeaning(ctx, rbac.Anonymous, m, params); caller == noUser && v.Verdict == rbac.Deny {
 			v.Assumptions = append(v.Assumptions, `"-" is a caller who has not signed in, though a log has it also for one who uses a token or a session, and for every download`)
 		}
@@ -91,7 +92,7 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 	return v, nil
 }
 
-func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m request.Meaning, params rbac.Params) (v Verdict, err error) {
+func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m question.RequestMeaning, params rbac.Params) (v Verdict, err error) {
 	q := m.Question
 	q.User, k.variant = caller, m.Variant
 	if params != (rbac.Params{}) {
@@ -104,8 +105,8 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m request
 		return v, err
 	case q.Action == "":
 		return k.explainWithoutAction(ctx, q, m)
-	case params == rbac.Params{} && m.Variant.Method == "" && len(request.BodyKeys(info.Catalog, q)) > 0:
-		v, err = k.explainBodies(ctx, q, request.BodyTypes(info.Catalog, q))
+	case params == rbac.Params{} && m.Variant.Method == "" && len(question.BodyKeys(info.Catalog, q)) > 0:
+		v, err = k.explainBodies(ctx, q, question.BodyTypes(info.Catalog, q))
 		if err != nil {
 			return v, err
 		}
@@ -137,12 +138,12 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m request
 }
 
 // resolveParams looks up the names that the flags give, as for a question in words.
-func (k asker) resolveParams(ctx context.Context, m request.Meaning, typed rbac.Params) (params rbac.Params, err error) {
+func (k asker) resolveParams(ctx context.Context, m question.RequestMeaning, typed rbac.Params) (params rbac.Params, err error) {
 	q := m.Question
 	if q.Action == "" || q.Params.BasePath != "" || m.Variant.Method != "" {
 		return params, rbac.Invalidf("this request has no body that a flag could describe; leave out the flags that name one's parts")
 	}
-	phrase := words.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: typed}
+	phrase := phrases.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: typed}
 	err = question.AskInWords(ctx, k.backend, rbac.Anonymous, phrase, func(worded rbac.Question) error {
 		params = worded.Params
 		_, _, _, err := asker{backend: k.backend, verdictOnly: true}.prepare(ctx, worded, false)
@@ -161,7 +162,7 @@ func newRequestVerdict(q rbac.Question) Verdict {
 }
 
 // explainWithoutAction answers a request that no policy has an action for.
-func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m request.Meaning) (v Verdict, err error) {
+func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m question.RequestMeaning) (v Verdict, err error) {
 	v = newRequestVerdict(q)
 	v.Request.deed = m.Deed
 	facts := k
@@ -199,15 +200,15 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 		wider.bodyTypes = types
 		site, subject, err = wider.readFacts(ctx, q, false)
 	}
-	var bodies request.Bodies
+	var bodies question.Bodies
 	if err == nil {
-		bodies, err = request.TryBodies(site, q, subject)
+		bodies, err = question.TryBodies(site, q, subject)
 	}
 	if err != nil {
 		v.Answer, err = evaluator.AnswerFor(err)
 		return v, err
 	}
-	plainest, flags := bodies.Examples[0], flagsFor(request.BodyKeys(site.Catalog(), q))
+	plainest, flags := bodies.Examples[0], flagsFor(question.BodyKeys(site.Catalog(), q))
 	v.Question, v.group = plainest.Request.Question(), k.groups[q.User]
 	v.Question.User, v.Question.Params = q.User, rbac.Params{}
 	switch {
@@ -234,7 +235,7 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 func flagsFor(keys []string) string {
 	flags := make([]string, len(keys))
 	for i, key := range keys {
-		if flags[i] = request.Flag(key); key == request.KeyName {
+		if flags[i] = question.Flag(key); key == question.KeyName {
 			flags[i] = "a NAME after the short form"
 		}
 	}
@@ -254,11 +255,11 @@ func (k asker) shortForm(ctx context.Context, q rbac.Question, v Verdict) string
 	if usual, err := site.Request(q); err != nil || k.variant.Method != "" && usual.Decide(subject) != v.Decision {
 		return ""
 	}
-	args := request.ShortForm(site, v.Question, info.Domain)
+	args := question.ShortForm(site, v.Question, info.Domain)
 	if args == nil {
 		return ""
 	}
-	return render.Shell(slices.Concat([]string{frame.Program, "can", cmp.Or(string(q.User), words.Anonymous)}, args)...)
+	return render.Shell(slices.Concat([]string{frame.Program, "can", cmp.Or(string(q.User), names.Anonymous)}, args)...)
 }
 
 func (v Verdict) headline() string {
@@ -278,7 +279,7 @@ func printBodies(out *render.Stream, v Verdict) {
 	}
 	var lines []string
 	for _, body := range v.Request.Bodies {
-		switch named := describeBody(body.Params, words.Caller(v.Question.User)); body.Verdict {
+		switch named := describeBody(body.Params, names.DescribeCaller(v.Question.User)); body.Verdict {
 		case rbac.Allow:
 			lines = append(lines, named+": yes")
 		case rbac.Deny:
@@ -290,7 +291,7 @@ func printBodies(out *render.Stream, v Verdict) {
 	render.PrintList(out, "If the body names:", lines, "")
 	if v.Request.fixNeeds != "" {
 		out.Printf("\n")
-		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.", request.Other, words.Caller(v.Question.User), v.Request.fixNeeds)
+		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.", question.Other, names.DescribeCaller(v.Question.User), v.Request.fixNeeds)
 	}
 }
 
@@ -298,7 +299,7 @@ func describeBody(params rbac.Params, who string) string {
 	var parts []string
 	for _, param := range params.AllObjects() {
 		noun := strings.NewReplacer("repository_version", "version of a repository", "_", " ").Replace(param.Key)
-		if ref, err := rbac.ParseRef(*param.Value); err == nil && ref.Name == request.Other {
+		if ref, err := rbac.ParseRef(*param.Value); err == nil && ref.Name == question.Other {
 			parts = append(parts, "any "+noun+" on which "+who+" has no role")
 		} else if err == nil {
 			parts = append(parts, "the "+noun+" "+vocabulary.Name(*param.Value))
@@ -309,7 +310,7 @@ func describeBody(params rbac.Params, who string) string {
 	}
 	switch namespace, _, _ := strings.Cut(params.BasePath, "/"); namespace {
 	case "":
-	case request.Other:
+	case question.Other:
 		parts = append(parts, "a base path in any namespace on which "+who+" has no role")
 	case rbac.NewName:
 		parts = append(parts, "a base path in a new namespace")

@@ -5,8 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -27,7 +28,7 @@ func (k asker) explainServed(ctx context.Context, v Verdict, prepared *evaluator
 			refusing = append(refusing, ref)
 		}
 	}
-	note := fmt.Sprintf("Clients reach %s through %s", words.Object(v.Question.Object), words.Distributions(all))
+	note := fmt.Sprintf("Clients reach %s through %s", names.Describe(v.Question.Object), words.Distributions(all))
 	switch {
 	case v.Verdict == rbac.Deny && len(all) > 1:
 		note += ", and each refuses"

@@ -9,9 +9,9 @@ import (
 	"unicode/utf8"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
-	"pulp-rbac/cmd/internal/view/fixtext"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -154,7 +154,7 @@ func printFix(app *frame.App, out *render.Stream, v Verdict) {
 	}
 	if v.OnNamedObject == nil || len(v.Advice.Parts) > 0 {
 		out.Printf("\n")
-		fixtext.PrintAdvice(app, out, v.Advice, v.Question.User, "it")
+		answers.PrintAdvice(app.Pasteable, out, v.Advice, v.Question.User, "it")
 	}
 	if audit.Topic(v.Question) != "" && slices.ContainsFunc(v.Advice.Parts, func(p audit.Part) bool { return p.Object == "" }) {
 		out.Prosef("Note: %s.", audit.WiderThanObject)

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"pulp-rbac/cmd/internal/cli/request"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/vocabulary"
@@ -16,7 +16,7 @@ import (
 // fixWithoutObject gives the verdict what the request takes whichever object it names, and says what it takes on that object.
 func (v *Verdict) fixWithoutObject(site *evaluator.Site, bare *evaluator.Request, subject *evaluator.Subject) error {
 	key := bare.Unnamed()
-	site, whole, other, err := request.WithOther(site, bare)
+	site, whole, other, err := question.WithOther(site, bare)
 	if err != nil {
 		return err
 	}
@@ -46,5 +46,5 @@ type NamedObjectNeed struct {
 
 func (n *NamedObjectNeed) String() string {
 	return fmt.Sprintf("The request must name a %s, and takes %s on it. To check that, or for a fix that has it, add %s.",
-		n.Param, vocabulary.List(n.Permissions), request.Flag(n.Param))
+		n.Param, vocabulary.List(n.Permissions), question.Flag(n.Param))
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/pkg/backend"
@@ -34,16 +34,16 @@ func (w *whatIf) bind(app *frame.App, cmd *cobra.Command) {
 		"token-auth", "Suppose that the container registry uses token auth", "no-token-auth", "Suppose that it does not")
 	app.CompleteFlag(cmd, "with-role", roleThenWhere)
 	app.CompleteFlag(cmd, "without-role", roleThenWhere)
-	app.CompleteFlag(cmd, "with-group", choices.Groups)
+	app.CompleteFlag(cmd, "with-group", completion.Groups)
 }
 
 // roleThenWhere completes ROLE[=WHERE].
 func roleThenWhere(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
 	role, where, hasWhere := strings.Cut(typed, "=")
 	if !hasWhere {
-		return choices.Roles(ctx, b, args, typed)
+		return completion.Roles(ctx, b, args, typed)
 	}
-	places, err := choices.References(ctx, b, args, where)
+	places, err := completion.References(ctx, b, args, where)
 	for i, place := range places {
 		places[i] = role + "=" + place
 	}

@@ -4,9 +4,10 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -26,7 +27,7 @@ func cellsAsCSV(cells []audit.Cell) map[string]frame.Printer {
 			for _, route := range cell.Routes {
 				routes = append(routes, words.Route(route, ""))
 			}
-			table.Add(words.Caller(cell.User), cell.Action, cell.Type, cell.Object, cell.Domain, strings.Join(named, "; "),
+			table.Add(names.DescribeCaller(cell.User), cell.Action, cell.Type, cell.Object, cell.Domain, strings.Join(named, "; "),
 				string(cell.Verdict), cell.Reason, strings.Join(routes, "; "))
 		}
 		return out.TableAsCSV(table)

@@ -12,10 +12,12 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/words"
-	"pulp-rbac/cmd/internal/expect"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/expect"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -55,7 +57,7 @@ broken file or a name that matches nothing. --format takes junit too.`,
 			outcomes, err := checkExpectations(ctx, app, b, files)
 			if err == nil && junit != "" {
 				var report bytes.Buffer
-				if err = expect.WriteJUnit(&report, outcomes, plainMismatches); err == nil {
+				if err = answers.WriteJUnit(&report, outcomes, plainMismatches); err == nil {
 					err = os.WriteFile(junit, report.Bytes(), 0o666)
 				}
 			}
@@ -91,7 +93,7 @@ func checkExpectations(ctx context.Context, app *frame.App, b backend.Backend, f
 		withObjects, err := question.WithOmitted(ctx, app, b, site, e.Phrase)
 		if err == nil {
 			site = withObjects
-			outcomes[i], err = e.Check(site, app.Settings.Domain.Value)
+			outcomes[i], err = e.Check(site, app.Settings.Domain.Value, words.Deed)
 		} else {
 			outcomes[i], err = e.Untold(err)
 		}
@@ -137,7 +139,7 @@ func testResult(outcomes []expect.Outcome) frame.Result {
 		out.Printf("\n%s\n", summary)
 		return nil
 	}
-	res.Others = map[string]frame.Printer{"junit": func(out *render.Stream) error { return expect.WriteJUnit(out, outcomes, plainMismatches) }}
+	res.Others = map[string]frame.Printer{"junit": func(out *render.Stream) error { return answers.WriteJUnit(out, outcomes, plainMismatches) }}
 	return res
 }
 
@@ -158,7 +160,7 @@ func plainMismatches(outcome expect.Outcome) string {
 			out.Printf("\n")
 		}
 		expected := map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot"}[m.Expected]
-		out.Linef("expected that %s %s", words.Caller(m.Question.User), expected)
+		out.Linef("expected that %s %s", names.DescribeCaller(m.Question.User), expected)
 		printVerdict(out, Verdict{Answer: m.Answer, Question: m.Question, namesakes: namesakes{namer: namer}}, whatIf{})
 	}
 	return text.String()

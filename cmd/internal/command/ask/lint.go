@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/lintgate"
 	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -59,7 +59,7 @@ func (o lintOptions) run(site *evaluator.Site) (frame.Result, error) {
 			out.Linef("No errors or warnings.")
 			return nil
 		}
-		lintgate.PrintFindings(out, findings)
+		answers.PrintFindings(out, findings)
 		out.Linef("%s, %s.", vocabulary.Count(errorCount, "error"), vocabulary.Count(len(findings)-errorCount, "warning"))
 		return nil
 	}}

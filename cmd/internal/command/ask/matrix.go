@@ -8,13 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/report"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -37,7 +36,7 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
   pulp-rbac matrix repositories/rpm/rpm --format csv > access.csv
   pulp-rbac matrix repo --format html > access.html`,
 		Args:              frame.ArgumentsBetween(1, math.MaxInt),
-		ValidArgsFunction: app.Complete(choices.Target(0)),
+		ValidArgsFunction: app.Complete(question.CompleteTarget(0)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			args, err := question.ReadTarget(ctx, b, args)
 			if err != nil {
@@ -52,8 +51,8 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 				if name == "" {
 					return frame.Result{}, frame.Usagef("--user is empty. %s", frame.EmptyVariableHint)
 				}
-				chosen[i] = words.CallerIn(selected.site, name)
-				if selected.site, err = selector.WithCaller(selected.site, chosen[i]); err != nil {
+				chosen[i] = names.CallerIn(selected.site, name)
+				if selected.site, err = question.WithCaller(selected.site, chosen[i]); err != nil {
 					return frame.Result{}, question.SuggestCaller(ctx, b, err)
 				}
 			}
@@ -71,7 +70,7 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 		}),
 	}
 	cmd.Flags().StringArrayVar(&users, "user", nil, "Show only the user with this `NAME`, or a member of group:NAME; may be repeated")
-	app.CompleteFlag(cmd, "user", choices.Callers)
+	app.CompleteFlag(cmd, "user", completion.Callers)
 	frame.BindExample(app, cmd)
 	frame.OfferFormats(cmd, frame.FormatCSV, "html")
 	return cmd

@@ -9,7 +9,7 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/view/fixtext"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/report"
 	"pulp-rbac/pkg/backend"
@@ -102,5 +102,5 @@ func removalCommand(app *frame.App, r review.Removal) string {
 	if r.Role == "" {
 		return app.Pasteable("group", "user", "remove", "--group", r.Group, "--username", r.User)
 	}
-	return fixtext.AssignmentCommand(app, "remove", r.Assignment)
+	return answers.AssignmentCommand(app.Pasteable, "remove", r.Assignment)
 }

@@ -11,12 +11,12 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -39,13 +39,13 @@ type selection struct {
 // selectIn reads the site within a scope, or whole for nil, and the arguments.
 // It says on stderr if they cover only some objects of a type.
 func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *backend.Scope, args []string) (s selection, err error) {
-	typeText, name := words.Target(args)
+	typeText, name := question.TypeAndName(args)
 	s.objects = map[string]string{}
 	if s.site, err = question.SiteWithin(ctx, app, b, scope, args...); err == nil && name != "" {
 		s.site, err = question.WithOmitted(ctx, app, b, s.site, question.PhraseOf(append([]string{"retrieve"}, args...), rbac.Params{}))
 	}
 	if err == nil && len(args) > 0 {
-		err = s.find(app, words.Phrase{Type: typeText, Name: name})
+		err = s.find(app, phrases.Phrase{Type: typeText, Name: name})
 	}
 	if err != nil {
 		return s, err
@@ -60,9 +60,9 @@ func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *bac
 }
 
 // find selects a type, or each object that a name, a base path or a pattern stands for.
-func (s *selection) find(app *frame.App, p words.Phrase) error {
-	reader := words.ReaderOf(s.site, app.Settings.Domain.Value)
-	phrases, match, err := reader.Each(p)
+func (s *selection) find(app *frame.App, p phrases.Phrase) error {
+	reader := phrases.ReaderOf(s.site, app.Settings.Domain.Value)
+	each, match, err := reader.Each(p)
 	if err != nil {
 		// No search finds a role, whose name may hold a wildcard.
 		if asTyped := s.add(reader, p); asTyped == nil || !p.Target().HasWildcard() && p.Type != "" {
@@ -70,15 +70,15 @@ func (s *selection) find(app *frame.App, p words.Phrase) error {
 		}
 		return err
 	}
-	if warning := words.PassedOver(p.Target(), match); warning != "" {
+	if warning := match.Warning(p.Target()); warning != "" {
 		app.Note("Warning: " + warning)
 	}
 	var untold error
 	if match.Partial {
-		untold = &rbac.CannotTellError{Reason: selector.PartialReason}
+		untold = match.Untold()
 	}
-	for _, each := range phrases {
-		if err := s.add(reader, each); errors.As(err, new(*rbac.CannotTellError)) {
+	for _, one := range each {
+		if err := s.add(reader, one); errors.As(err, new(*rbac.CannotTellError)) {
 			untold = cmp.Or(untold, err)
 		} else if err != nil {
 			return err
@@ -94,7 +94,7 @@ func (s *selection) find(app *frame.App, p words.Phrase) error {
 }
 
 // add selects the type or the one object that a phrase names.
-func (s *selection) add(reader words.Reader, p words.Phrase) error {
+func (s *selection) add(reader phrases.Reader, p phrases.Phrase) error {
 	typ, ref, err := reader.Locate(p.Type, p.Name, cmp.Or(p.Domain, reader.Domain))
 	if typ != "" && s.site.Catalog().Endpoint(typ) == nil {
 		_, unknown := s.site.Request(rbac.Question{Action: "list", Type: typ})
@@ -162,7 +162,7 @@ func (s *selection) questions() (questions []rbac.Question) {
 	}
 	for _, object := range objects {
 		all := audit.Questions(s.site, audit.Filter{Object: object})
-		if ref, _ := rbac.ParseRef(object); words.IsRecord(ref.Type) {
+		if ref, _ := rbac.ParseRef(object); names.IsRecord(ref.Type) {
 			all = slices.Values(questionsOnRecord(s.site, ref))
 		}
 		for q := range all {
@@ -194,7 +194,7 @@ func (s *selection) result(undecided int, first audit.Cell) (res frame.Result) {
 	}
 	if undecided > 0 {
 		res.Notes = []string{fmt.Sprintf("This is partial: cannot tell for %s, such as whether %s may %s: %s.",
-			vocabulary.Count(undecided, "question"), words.Caller(first.User), words.Deed(first.Question), first.Reason)}
+			vocabulary.Count(undecided, "question"), names.DescribeCaller(first.User), words.Deed(first.Question), first.Reason)}
 	}
 	return res
 }

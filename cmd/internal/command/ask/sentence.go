@@ -5,8 +5,7 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -17,7 +16,7 @@ func (k asker) answerWords(ctx context.Context, args []string, params rbac.Param
 	case err != nil:
 		return Verdict{}, err
 	case name == "":
-		return Verdict{}, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", words.Anonymous)
+		return Verdict{}, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", names.Anonymous)
 	case k.meansRequest(ctx, args):
 		return k.explainRequest(ctx, rbac.Caller(name), args, params)
 	}
@@ -27,18 +26,18 @@ func (k asker) answerWords(ctx context.Context, args []string, params rbac.Param
 		v, err = k.answerSentence(ctx, rbac.Caller(name), sentence)
 	}
 	switch {
-	case name == words.Anonymous && question.IsNotFound(err, "user"):
+	case name == names.Anonymous && question.IsNotFound(err, "user"):
 		v, err = k.answerSentence(ctx, rbac.Anonymous, sentence)
-	case words.IsVerb(name) && name != rbac.Admin && len(args) > 0 && !words.IsVerb(args[0]) && selector.IsMissing(err):
-		err = &words.ChoiceError{Reason: `"can" takes a user first`, Typed: []string{"can", name}, Choices: [][]string{{"can", "USER", name}, {"who-can", name}}}
+	case question.IsVerb(name) && name != rbac.Admin && len(args) > 0 && !question.IsVerb(args[0]) && question.IsMissing(err):
+		err = &question.ChoiceError{Reason: `"can" takes a user first`, Typed: []string{"can", name}, Choices: [][]string{{"can", "USER", name}, {"who-can", name}}}
 	}
 	return v, question.SuggestOrder(args, err)
 }
 
 // answerSentence gives the verdict on the words after the caller.
-func (k asker) answerSentence(ctx context.Context, caller rbac.Caller, s words.Sentence) (v Verdict, err error) {
+func (k asker) answerSentence(ctx context.Context, caller rbac.Caller, s question.Sentence) (v Verdict, err error) {
 	if s.Served != "" {
-		return k.explain(ctx, words.AboutServed(caller, s.Action, s.Served))
+		return k.explain(ctx, question.AboutServed(caller, s.Action, s.Served))
 	}
 	err = question.AskInWords(ctx, k.backend, caller, s.Phrase, func(q rbac.Question) (err error) {
 		v, err = k.explain(ctx, q)

@@ -10,16 +10,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -40,7 +39,7 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
   pulp-rbac what-can group:release 'repo:el9-*'
   pulp-rbac what-can anonymous --format json`,
 		Args:              frame.ArgumentsBetween(1, math.MaxInt),
-		ValidArgsFunction: app.Complete(choices.Target(1)),
+		ValidArgsFunction: app.Complete(question.CompleteTarget(1)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			name, target, err := question.ReadCaller(ctx, b, args)
 			if slices.Equal(target, []string{"do"}) {
@@ -56,8 +55,8 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
 			if err != nil {
 				return frame.Result{}, err
 			}
-			caller := words.CallerIn(selected.site, name)
-			if selected.site, err = selector.WithCaller(selected.site, caller); err != nil {
+			caller := names.CallerIn(selected.site, name)
+			if selected.site, err = question.WithCaller(selected.site, caller); err != nil {
 				return frame.Result{}, question.SuggestCaller(ctx, b, err)
 			}
 			return whatCan(&selected, caller, all || len(target) > 0)
@@ -71,10 +70,10 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
 
 // scopeOfUser is what the questions of one user need. Other users count only where they can be what is asked about.
 func scopeOfUser(user string, target []string) *backend.Scope {
-	if group, ok := selector.GroupIn(rbac.Caller(user)); ok {
+	if group, ok := names.GroupIn(rbac.Caller(user)); ok {
 		return &backend.Scope{Users: []string{user}, Groups: []string{group}}
 	}
-	_, name := words.Target(target)
+	_, name := question.TypeAndName(target)
 	mayBeUser := slices.ContainsFunc(target, func(arg string) bool { return strings.Contains(strings.ToLower(arg), "user") })
 	return &backend.Scope{Users: []string{user}, NoOtherUsers: name != "" && !mayBeUser}
 }
@@ -100,7 +99,7 @@ func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, e
 	}
 	res.Others = cellsAsCSV(cells)
 	res.Data, res.Text = cells, func(out *render.Stream) error {
-		return printAbilities(out, site, words.Caller(caller), allowed, further, all || caller == rbac.Anonymous)
+		return printAbilities(out, site, names.DescribeCaller(caller), allowed, further, all || caller == rbac.Anonymous)
 	}
 	return res, err
 }

@@ -8,15 +8,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -38,7 +38,7 @@ action gets a list of its own. In JSON they are one list, and each entry has its
   pulp-rbac who-can download distribution el9
   pulp-rbac who-can create remotes/rpm/rpm --format json`,
 		Args:              frame.ArgumentsBetween(2, math.MaxInt),
-		ValidArgsFunction: app.Complete(choices.Phrase(0)),
+		ValidArgsFunction: app.Complete(question.CompletePhrase(0)),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			sentence, err := question.ReadSentence(ctx, b, args, params)
 			// If this search fails, so does the reading of the site, which says why.
@@ -49,7 +49,7 @@ action gets a list of its own. In JSON they are one list, and each entry has its
 				return frame.Result{}, question.SuggestOrder(args, err)
 			}
 			if sentence.Served != "" {
-				return whoOnSentences(ctx, app, b, words.Namesake{Sentence: sentence})
+				return whoOnSentences(ctx, app, b, question.Namesake{Sentence: sentence})
 			}
 			site, requests, err := question.SiteAbout(ctx, app, b, sentence.Phrase)
 			if err != nil {
@@ -87,12 +87,12 @@ func whoAsCSV(list func() []allowedOn) map[string]frame.Printer {
 
 func allowedOnObject(who audit.Who, q rbac.Question) (all []allowedOn) {
 	for _, allowed := range who.Allowed {
-		all = append(all, allowedOn{selector.ObjectOf(q), allowed})
+		all = append(all, allowedOn{phrases.ObjectOf(q), allowed})
 	}
 	return all
 }
 
-func whoOnEach(app *frame.App, site *evaluator.Site, requests selector.Requests) (res frame.Result) {
+func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) (res frame.Result) {
 	all := []allowedOn{}
 	namer := words.NamerIn(site)
 	var texts []frame.Printer
@@ -135,7 +135,7 @@ func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question
 		first := who.Undecided[0]
 		res.Exit, heading = frame.ExitCannotTell, "At least "+heading
 		res.Notes = append(res.Notes, fmt.Sprintf("This list is partial: cannot tell for %s, such as %s: %s.",
-			vocabulary.Count(len(who.Undecided), "caller"), words.Caller(first.User), first.Reason))
+			vocabulary.Count(len(who.Undecided), "caller"), names.DescribeCaller(first.User), first.Reason))
 	}
 	res.Text = func(out *render.Stream) error {
 		if open != "" {

@@ -5,28 +5,27 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 )
 
 // whoOnSentences lists the users who may, for the object of each sentence or for each distribution that serves it.
-func whoOnSentences(ctx context.Context, app *frame.App, b backend.Backend, sentences ...words.Namesake) (frame.Result, error) {
+func whoOnSentences(ctx context.Context, app *frame.App, b backend.Backend, sentences ...question.Namesake) (frame.Result, error) {
 	site, err := question.WholeSite(ctx, app, b)
 	if err != nil {
 		return frame.Result{}, err
 	}
 	var (
-		all     selector.Requests
-		phrases []words.Phrase
+		all   phrases.Requests
+		asked []phrases.Phrase
 	)
 	for _, each := range sentences {
 		if each.Served == "" {
-			phrases = append(phrases, each.Phrase)
+			asked = append(asked, each.Phrase)
 			continue
 		}
-		request, err := site.Request(words.AboutServed(rbac.Anonymous, each.Action, each.Served))
+		request, err := site.Request(question.AboutServed(rbac.Anonymous, each.Action, each.Served))
 		if err != nil {
 			return frame.Result{}, err
 		}
@@ -35,11 +34,11 @@ func whoOnSentences(ctx context.Context, app *frame.App, b backend.Backend, sent
 			all.Untold = &rbac.CannotTellError{Reason: serving.Doubt(each.Served)}
 		}
 		for _, each.Name = range serving.By {
-			phrases = append(phrases, each.Phrase)
+			asked = append(asked, each.Phrase)
 		}
 	}
-	if len(phrases) > 0 {
-		if err := all.Add(site, words.ReaderOf(site, app.Settings.Domain.Value), phrases); err != nil {
+	if len(asked) > 0 {
+		if err := all.Add(site, phrases.ReaderOf(site, app.Settings.Domain.Value), asked); err != nil {
 			return frame.Result{}, err
 		}
 	}

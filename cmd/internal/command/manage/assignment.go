@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -53,7 +53,7 @@ func (h holderKind) list(app *frame.App) *cobra.Command {
 	}.command(app)
 	holder.BindName(app, cmd, h.NameFlag, h.Names)
 	frame.TakeArguments(app, cmd, h.Argument())
-	flags.textFilters(app, "role", choices.Roles)
+	flags.textFilters(app, "role", completion.Roles)
 	cmd.Flags().Func("object", "Only those on this `OBJECT`: "+objectForms+"; \"\" for those on none", func(value string) error {
 		flags.set(objectFilter, cmp.Or(value, noObject))
 		return nil
@@ -62,15 +62,15 @@ func (h holderKind) list(app *frame.App) *cobra.Command {
 		flags.set("domain", bareDomain(value))
 		return nil
 	})
-	app.CompleteFlag(cmd, "object", choices.References)
-	app.CompleteFlag(cmd, "domain", choices.Domains)
+	app.CompleteFlag(cmd, "object", completion.References)
+	app.CompleteFlag(cmd, "domain", completion.Domains)
 	return cmd
 }
 
 // grantFlags say who gets or loses which role, and where. A level that is not given is nil.
 type grantFlags struct {
 	holder         frame.Lookup
-	holders        choices.Source
+	holders        completion.Source
 	role           string
 	object, domain *string
 }
@@ -108,9 +108,9 @@ func (h holderKind) change(app *frame.App, verb, short string) *cobra.Command {
 	frame.OptionalTextFlag(cmd, &f.domain, "domain", "In this `DOMAIN`; \"\" means globally, with a warning")
 	frame.RequireFlag(cmd, "role")
 	frame.TakeArguments(app, cmd, h.Argument(), frame.Argument{Word: "ROLE", Flag: "role"}, frame.Argument{Word: "OBJECT", Flag: "object"})
-	app.CompleteFlag(cmd, "role", choices.Roles)
-	app.CompleteFlag(cmd, "object", choices.References)
-	app.CompleteFlag(cmd, "domain", choices.Domains)
+	app.CompleteFlag(cmd, "role", completion.Roles)
+	app.CompleteFlag(cmd, "object", completion.References)
+	app.CompleteFlag(cmd, "domain", completion.Domains)
 	return cmd
 }
 

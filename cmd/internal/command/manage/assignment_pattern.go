@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/bypattern"
 	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/writes"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
@@ -38,7 +38,7 @@ func (c assignmentChange) run(ctx context.Context, grant backend.Grant) (frame.R
 		}
 		return frame.Result{}, c.assignments.Remove(ctx, grant)
 	}
-	return bypattern.Run(ctx, c.app, c.backend, grant.Object, bypattern.Work{One: one, Many: func(matches bypattern.Matches) (frame.Result, error) {
+	return writes.ByPattern(ctx, c.app, c.backend, grant.Object, writes.Work{One: one, Many: func(matches writes.Matches) (frame.Result, error) {
 		if grant.Domain != "" {
 			return frame.Result{}, rbac.Invalidf("an assignment is on an object or in a domain, not both; for objects in a domain, write DOMAIN@TYPE:NAME")
 		}
@@ -55,7 +55,7 @@ func (c assignmentChange) run(ctx context.Context, grant backend.Grant) (frame.R
 }
 
 // fitsAndHeld returns, by reference, the matches that the role fits and those on which the holder has it.
-func (c assignmentChange) fitsAndHeld(ctx context.Context, roleName string, matches bypattern.Matches) (fits, held map[string]bool, err error) {
+func (c assignmentChange) fitsAndHeld(ctx context.Context, roleName string, matches writes.Matches) (fits, held map[string]bool, err error) {
 	info, err := c.backend.Info(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -102,17 +102,17 @@ func fitsType(c *catalog.Catalog, permissions []string, typ string) bool {
 	})
 }
 
-func (c assignmentChange) onEach(ctx context.Context, role string, matches bypattern.Matches, fits, held map[string]bool) (res frame.Result, err error) {
+func (c assignmentChange) onEach(ctx context.Context, role string, matches writes.Matches, fits, held map[string]bool) (res frame.Result, err error) {
 	made := []backend.Assignment{}
-	res.Notes, err = matches.Write(ctx, c.app, c.backend, func(o backend.Object) (bypattern.Step, error) {
+	res.Notes, err = matches.Write(ctx, c.app, c.backend, func(o backend.Object) (writes.Step, error) {
 		grant := backend.Grant{Role: role, Object: o.Href}
 		switch {
 		case !fits[o.Reference]:
-			return bypattern.Step{Skip: "the role is not for this type"}, nil
+			return writes.Step{Skip: "the role is not for this type"}, nil
 		case c.adds && held[o.Reference]:
-			return bypattern.Step{Skip: "already assigned"}, nil
+			return writes.Step{Skip: "already assigned"}, nil
 		case c.adds:
-			return bypattern.Step{Write: func() error {
+			return writes.Step{Write: func() error {
 				assignment, err := c.assignments.Add(ctx, grant)
 				if err == nil {
 					made = append(made, assignment)
@@ -120,9 +120,9 @@ func (c assignmentChange) onEach(ctx context.Context, role string, matches bypat
 				return err
 			}}, nil
 		case held[o.Reference]:
-			return bypattern.Step{Write: func() error { return c.assignments.Remove(ctx, grant) }}, nil
+			return writes.Step{Write: func() error { return c.assignments.Remove(ctx, grant) }}, nil
 		default:
-			return bypattern.Step{Skip: "not assigned"}, nil
+			return writes.Step{Skip: "not assigned"}, nil
 		}
 	})
 	if c.adds {
@@ -135,7 +135,7 @@ func (c assignmentChange) onEach(ctx context.Context, role string, matches bypat
 // objectsByAddress gives the reference of each match. Hrefs of one object may differ in their domain.
 type objectsByAddress map[rbac.Address]string
 
-func objectsOf(matches bypattern.Matches) objectsByAddress {
+func objectsOf(matches writes.Matches) objectsByAddress {
 	all := objectsByAddress{}
 	for _, o := range matches.Objects {
 		if address, err := rbac.ParseAddress(o.Href); err == nil {
@@ -167,13 +167,13 @@ func (l matchingAssignments) List(ctx context.Context, query backend.Query) (pag
 		return l.all.List(ctx, query)
 	}
 	query.Filters = maps.Clone(query.Filters)
-	_, err = bypattern.Run(ctx, l.app, l.backend, text, bypattern.Work{
+	_, err = writes.ByPattern(ctx, l.app, l.backend, text, writes.Work{
 		One: func(ref string) (_ frame.Result, err error) {
 			query.Filters.Set(objectFilter, ref)
 			page, err = l.all.List(ctx, query)
 			return frame.Result{}, err
 		},
-		Many: func(matches bypattern.Matches) (frame.Result, error) {
+		Many: func(matches writes.Matches) (frame.Result, error) {
 			query.Filters.Del(objectFilter)
 			whole, err := l.all.List(ctx, backend.Query{Filters: query.Filters, Ordering: query.Ordering})
 			on := objectsOf(matches)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
@@ -34,7 +34,7 @@ func (f *grantFlags) askToAdd(app *frame.App, cmd *cobra.Command) error {
 			}
 		}
 		if !cmd.Flags().Changed("role") {
-			if f.role, err = frame.Choose(ctx, app, b, "Which role?", choices.Roles); err != nil {
+			if f.role, err = frame.Choose(ctx, app, b, "Which role?", completion.Roles); err != nil {
 				return err
 			}
 			cmd.Flags().Lookup("role").Changed = true
@@ -57,7 +57,7 @@ func (f *grantFlags) askLevel(ctx context.Context, app *frame.App, b backend.Bac
 	}
 	var objects []string
 	for _, typ := range typesOf(info.Catalog, role.Permissions) {
-		refs, err := choices.ListObjects(ctx, b, typ, func(o backend.Object) string { return o.Reference })
+		refs, err := completion.ListObjects(ctx, b, typ, func(o backend.Object) string { return o.Reference })
 		if err != nil {
 			return err
 		}
@@ -78,7 +78,7 @@ func (f *grantFlags) askLevel(ctx context.Context, app *frame.App, b backend.Bac
 	case level == onOneObject:
 		*f.object, err = app.Prompter.Select("Which object?", objects)
 	case level == inOneDomain:
-		*f.domain, err = frame.Choose(ctx, app, b, "Which domain?", choices.Domains)
+		*f.domain, err = frame.Choose(ctx, app, b, "Which domain?", completion.Domains)
 	}
 	return err
 }

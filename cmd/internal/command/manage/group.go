@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/command/share"
 	"pulp-rbac/cmd/internal/view/render"
@@ -18,7 +18,7 @@ import (
 
 func groups() records[backend.Group, backend.GroupChange] {
 	return records[backend.Group, backend.GroupChange]{
-		RecordKind: frame.RecordKind{Path: "group", Noun: "group", One: "a group", NameFlag: "name", Sample: "release", Names: choices.Groups},
+		RecordKind: frame.RecordKind{Path: "group", Noun: "group", One: "a group", NameFlag: "name", Sample: "release", Names: completion.Groups},
 		in:         backend.Backend.Groups,
 	}
 }
@@ -61,7 +61,7 @@ func newGroupUser(app *frame.App) *cobra.Command {
 		unordered: true,
 		owner:     group,
 	}.command(app)
-	group.BindName(app, list, "group", choices.Groups)
+	group.BindName(app, list, "group", completion.Groups)
 	frame.TakeArguments(app, list, frame.Argument{Word: "GROUP", Flag: "group"})
 
 	add := newMemberChange(app, "add", "Add a user to a group",
@@ -91,11 +91,11 @@ func newMemberChange(app *frame.App, verb, short string, change func(context.Con
 			return res, err
 		})),
 	}
-	group.BindName(app, cmd, "group", choices.Groups)
+	group.BindName(app, cmd, "group", completion.Groups)
 	group.Bind(cmd, "group-href", "The group with this `HREF` or PRN", frame.ByHref)
 	cmd.Flags().StringVar(&username, "username", "", "The user with this `NAME` (required)")
 	frame.RequireFlag(cmd, "username")
 	frame.TakeArguments(app, cmd, frame.Argument{Word: "GROUP", Flag: "group"}, users().Argument())
-	app.CompleteFlag(cmd, "username", choices.Users)
+	app.CompleteFlag(cmd, "username", completion.Users)
 	return cmd
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/command/share"
 	"pulp-rbac/cmd/internal/view/render"
@@ -20,7 +20,7 @@ func guards() records[backend.Guard, backend.GuardChange] {
 	return records[backend.Guard, backend.GuardChange]{
 		RecordKind: frame.RecordKind{
 			Path: "content-guard rbac", Noun: "guard", One: "an RBAC content guard",
-			NameFlag: "name", Sample: "staff-only", Names: choices.Objects(rbac.TypeRBACGuards),
+			NameFlag: "name", Sample: "staff-only", Names: completion.Objects(rbac.TypeRBACGuards),
 		},
 		in: backend.Backend.Guards,
 	}

@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/policydiff"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
@@ -71,12 +71,12 @@ func correctPolicy(ctx context.Context, app *frame.App, b backend.Backend, chang
 }
 
 func correctHooks(ctx context.Context, app *frame.App, b backend.Backend, raw json.RawMessage) (json.RawMessage, error) {
-	hooks := policydiff.ItemsIn(raw)
+	hooks := difftext.PolicyItemsIn(raw)
 	for _, hook := range hooks {
 		if name := hook.Text("function"); name != "" {
 			hook["function"] = jsonText(correctSpelling(app, spelledHook, name))
 		}
-		var parameters policydiff.Item
+		var parameters difftext.PolicyItem
 		if json.Unmarshal(hook["parameters"], &parameters) != nil || parameters["roles"] == nil {
 			continue
 		}
@@ -119,7 +119,7 @@ func correctRoles(ctx context.Context, app *frame.App, b backend.Backend, raw js
 // which might be the principal misspelt, and on a server it needs a yes.
 func fillPrincipals(ctx context.Context, app *frame.App, b backend.Backend, raw json.RawMessage, yes bool) (json.RawMessage, error) {
 	principal, _ := meant(spelledPrincipal, "")
-	statements := policydiff.ItemsIn(raw)
+	statements := difftext.PolicyItemsIn(raw)
 	var numbers []string
 	for i, statement := range statements {
 		unknownKey := slices.ContainsFunc(slices.Collect(maps.Keys(statement)), func(key string) bool { return !isStatementKey(key) })

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/policydiff"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/rbac"
@@ -32,7 +32,7 @@ func TestAPrincipalIsFilledInOnlyForAPlainAllowStatement(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := policydiff.ItemsIn(change.Statements)[0].Text("principal") == "authenticated"; got != filled {
+		if got := difftext.PolicyItemsIn(change.Statements)[0].Text("principal") == "authenticated"; got != filled {
 			t.Errorf("%s became %s", statement, change.Statements)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -102,7 +102,7 @@ func (f *listFlags) set(filter, value string) {
 }
 
 // textFilters adds the filters that Pulp has for a name.
-func (f *listFlags) textFilters(app *frame.App, field string, names choices.Source) {
+func (f *listFlags) textFilters(app *frame.App, field string, names completion.Source) {
 	f.filter(field, "Only rows with exactly this `NAME`")
 	f.filter(field+"__in", "Only rows with this `NAME` or another so given; may be repeated")
 	f.filter(field+"__contains", "Only rows whose "+field+" has this `TEXT`")

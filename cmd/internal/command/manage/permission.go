@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -31,7 +31,7 @@ func newPermission(app *frame.App) *cobra.Command {
 		Example: `  pulp-rbac permission list rpm sync
   pulp-rbac permission list remotes/rpm/uln --format json`,
 		Args:              cobra.ArbitraryArgs,
-		ValidArgsFunction: app.Complete(choices.Permissions),
+		ValidArgsFunction: app.Complete(completion.Permissions),
 		RunE:              app.Read(listPermissions),
 	}
 	frame.OfferFormats(list, frame.FormatCSV)

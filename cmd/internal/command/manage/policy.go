@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/lintgate"
-	"pulp-rbac/cmd/internal/view/policydiff"
+	"pulp-rbac/cmd/internal/cli/writes"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
@@ -22,7 +22,7 @@ import (
 func policies() frame.RecordKind {
 	return frame.RecordKind{
 		Path: "access-policy", Noun: "access policy",
-		NameFlag: "viewset-name", Sample: "repositories/rpm/rpm", Names: choices.Policies,
+		NameFlag: "viewset-name", Sample: "repositories/rpm/rpm", Names: completion.Policies,
 	}
 }
 
@@ -109,7 +109,7 @@ The edit is linted first, and refused if it brings a new error.`
 	cmd.RunE = app.Write(which.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
 		change, err := correctPolicy(ctx, app, b, edit.change, edit.yes)
 		if err == nil && !edit.noLint {
-			err = lintgate.CheckPolicyEdit(ctx, app, b, which.Key, change)
+			err = writes.CheckPolicyEdit(ctx, app, b, which.Key, change)
 		}
 		if err != nil {
 			return frame.Result{}, err
@@ -131,8 +131,8 @@ func readListFlag(app *frame.App, flag string, value *string) (json.RawMessage, 
 	if err != nil {
 		return nil, err
 	}
-	var list []policydiff.Item
-	if json.Unmarshal(raw, &list) != nil || slices.ContainsFunc(list, func(item policydiff.Item) bool { return item == nil }) {
+	var list []difftext.PolicyItem
+	if json.Unmarshal(raw, &list) != nil || slices.ContainsFunc(list, func(item difftext.PolicyItem) bool { return item == nil }) {
 		return nil, fmt.Errorf("--%s must be a JSON list of objects, as in [{…}, {…}]", flag)
 	}
 	if list == nil {

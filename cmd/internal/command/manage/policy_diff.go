@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/policydiff"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/vocabulary"
@@ -38,17 +38,17 @@ one could not be compared.`
 		if err != nil {
 			return frame.Result{}, err
 		}
-		all, err := policydiff.WithShipped(info.Catalog, page.Rows)
+		all, err := difftext.CompareWithShipped(info.Catalog, page.Rows)
 		return policyDiffResult(app, all), err
 	})
 	return cmd
 }
 
-func policyDiffResult(app *frame.App, all []policydiff.Comparison) frame.Result {
+func policyDiffResult(app *frame.App, all []difftext.PolicyComparison) frame.Result {
 	var res frame.Result
-	listed, counts := []policydiff.Comparison{}, map[string]int{}
+	listed, counts := []difftext.PolicyComparison{}, map[string]int{}
 	for _, c := range all {
-		if counts[c.Status]++; c.Status != policydiff.Same {
+		if counts[c.Status]++; c.Status != difftext.Same {
 			listed = append(listed, c)
 		} else if c.Customized {
 			res.Notes = append(res.Notes, fmt.Sprintf("%s is as shipped but marked customized, so upgrades will not update it; this clears the mark:\n  %s",
@@ -56,19 +56,19 @@ func policyDiffResult(app *frame.App, all []policydiff.Comparison) frame.Result 
 		}
 	}
 	switch {
-	case counts[policydiff.Differs] > 0:
+	case counts[difftext.Differs] > 0:
 		res.Exit = frame.ExitNo
-	case counts[policydiff.Unknown] > 0:
+	case counts[difftext.Unknown] > 0:
 		res.Exit = frame.ExitCannotTell
 	}
 	res.Data = listed
 	res.Text = func(out *render.Stream) error {
 		for _, c := range listed {
-			policydiff.PrintComparison(out, c)
+			difftext.PrintComparison(out, c)
 		}
-		summary := fmt.Sprintf("%s compared: %d changed, %d as shipped", vocabulary.Count(len(all), "policy"), counts[policydiff.Differs], counts[policydiff.Same])
-		if counts[policydiff.Unknown] > 0 {
-			summary += fmt.Sprintf(", %d unknown", counts[policydiff.Unknown])
+		summary := fmt.Sprintf("%s compared: %d changed, %d as shipped", vocabulary.Count(len(all), "policy"), counts[difftext.Differs], counts[difftext.Same])
+		if counts[difftext.Unknown] > 0 {
+			summary += fmt.Sprintf(", %d unknown", counts[difftext.Unknown])
 		}
 		out.Linef("%s.", summary)
 		return nil

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/policydiff"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 )
@@ -27,7 +27,7 @@ func printPolicy(out *render.Stream, policy backend.Policy) error {
 	out.Printf("%s (%s)\n\n", out.Paint(render.Bold, policy.ViewsetName), origin)
 
 	statements := render.Table{Header: []string{"#", "ACTIONS", "EFFECT", "PRINCIPAL", "WHEN ALL HOLD"}}
-	for i, statement := range policydiff.ItemsIn(policy.Statements) {
+	for i, statement := range difftext.PolicyItemsIn(policy.Statements) {
 		statements.Rows = append(statements.Rows, statementRow(i+1, statement))
 	}
 	if err := out.Table(statements); err != nil {
@@ -35,10 +35,10 @@ func printPolicy(out *render.Stream, policy backend.Policy) error {
 	}
 
 	var hooks []string
-	for _, hook := range policydiff.ItemsIn(policy.CreationHooks) {
+	for _, hook := range difftext.PolicyItemsIn(policy.CreationHooks) {
 		hooks = append(hooks, describeCall(hook))
 	}
-	var scoping policydiff.Item
+	var scoping difftext.PolicyItem
 	scopes := "none: every object is visible"
 	if json.Unmarshal(policy.QuerysetScoping, &scoping) == nil && scoping != nil {
 		scopes = describeCall(scoping)
@@ -53,7 +53,7 @@ func printPolicy(out *render.Stream, policy backend.Policy) error {
 	}})
 }
 
-func statementRow(number int, statement policydiff.Item) []render.Cell {
+func statementRow(number int, statement difftext.PolicyItem) []render.Cell {
 	required := func(key string) render.Cell {
 		if statement[key] == nil {
 			return render.Cell{Items: []string{"(missing)"}, Style: render.Red}
@@ -78,8 +78,8 @@ func statementRow(number int, statement policydiff.Item) []render.Cell {
 }
 
 // describeCall shows a hook or a scoping function as name(parameter: value, …).
-func describeCall(call policydiff.Item) string {
-	var parameters policydiff.Item
+func describeCall(call difftext.PolicyItem) string {
+	var parameters difftext.PolicyItem
 	if json.Unmarshal(call["parameters"], &parameters) != nil || len(parameters) == 0 {
 		return cmp.Or(call.Text("function"), "(no function)")
 	}

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/plantext"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/vocabulary"
@@ -21,7 +21,7 @@ const mostHoldersShown = 15
 
 func roles() records[backend.Role, backend.RoleChange] {
 	return records[backend.Role, backend.RoleChange]{
-		RecordKind: frame.RecordKind{Path: "role", Noun: "role", One: "a role", NameFlag: "name", Sample: "rpm_syncer", Names: choices.Roles},
+		RecordKind: frame.RecordKind{Path: "role", Noun: "role", One: "a role", NameFlag: "name", Sample: "rpm_syncer", Names: completion.Roles},
 		in:         backend.Backend.Roles,
 	}
 }
@@ -50,7 +50,7 @@ func newRoleList(app *frame.App) *cobra.Command {
 			}
 		}, "NAME", "LOCKED", "PERMISSIONS", "DESCRIPTION"),
 	}.command(app)
-	flags.textFilters(app, "name", choices.Roles)
+	flags.textFilters(app, "name", completion.Roles)
 	frame.OppositeFlags(cmd, func(locked bool) { flags.set("locked", strconv.FormatBool(locked)) },
 		"locked", "Only the roles that Pulp ships", "unlocked", "Only the site's own roles")
 	return cmd
@@ -67,7 +67,7 @@ func (e *roleEdit) bind(app *frame.App, cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&e.change.Permissions, "permission", nil,
 		"One `PERMISSION` of the role's whole set, as APP.CODENAME; may be repeated")
 	cmd.Flags().BoolVar(&e.noPermission, "no-permission", false, "Leave the role with no permission")
-	app.CompleteFlag(cmd, "permission", choices.Permissions)
+	app.CompleteFlag(cmd, "permission", completion.Permissions)
 }
 
 // resolvePermissions turns the flags into the role's permissions, which stay nil when neither is given.
@@ -98,7 +98,7 @@ func newRoleCreate(app *frame.App) *cobra.Command {
 			return errors.New(`a role needs --permission, or --no-permission; "pulp-rbac permission list" shows them`)
 		}
 		return app.With(cmd.Context(), frame.Reading, func(b backend.Backend) error {
-			all, err := choices.Permissions(cmd.Context(), b, nil, "")
+			all, err := completion.Permissions(cmd.Context(), b, nil, "")
 			if err == nil {
 				edit.change.Permissions, err = app.Prompter.MultiSelect("Permissions", all)
 			}
@@ -147,7 +147,7 @@ func confirmRoleDestroy(ctx context.Context, app *frame.App, b backend.Backend, 
 	}
 	var holders []string
 	for _, assignment := range assignments {
-		holders = append(holders, plantext.Holding(assignment))
+		holders = append(holders, difftext.Holding(assignment))
 	}
 	if len(holders) == 0 {
 		return nil

@@ -10,15 +10,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/words"
-	"pulp-rbac/cmd/internal/view/fixtext"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -60,7 +60,7 @@ The exit code is 3 when no role can allow a job, and 4 when that cannot be told.
   pulp-rbac role suggest edit delete remote`,
 		Args: frame.ArgumentsBetween(1, math.MaxInt),
 		ValidArgsFunction: app.Complete(func(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
-			return choices.Phrase(0)(ctx, b, nil, typed)
+			return question.CompletePhrase(0)(ctx, b, nil, typed)
 		}),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			site, err := question.SiteWithin(ctx, app, b, &backend.Scope{NoOtherUsers: true, NoObjects: true})
@@ -74,23 +74,23 @@ The exit code is 3 when no role can allow a job, and 4 when that cannot be told.
 	cmd.Flags().StringVar(&options.name, "name", "", "What to call the `ROLE`")
 	cmd.Flags().BoolVar(&options.remote, "names-remote", false, "The requests name a remote, rather than use the repository's own")
 	cmd.Flags().BoolVar(&options.chunked, "chunked", false, "Files are uploaded in chunks")
-	app.CompleteFlag(cmd, "type", choices.Target(0))
+	app.CompleteFlag(cmd, "type", question.CompleteTarget(0))
 	return cmd
 }
 
 func suggest(app *frame.App, site *evaluator.Site, jobs []string, options suggestOptions) (frame.Result, error) {
-	if jobs = words.PlainJobs(site.Catalog(), jobs); len(jobs) == 0 {
+	if jobs = question.PlainJobs(site.Catalog(), jobs); len(jobs) == 0 {
 		return frame.Result{}, frame.Usagef("name a job, such as sync")
 	}
 	if options.typ == "" {
-		options.typ, jobs = words.TakeType(site, jobs)
-		options.typ = cmp.Or(options.typ, words.UsualJobType)
+		options.typ, jobs = phrases.TakeType(site, jobs)
+		options.typ = cmp.Or(options.typ, phrases.UsualJobType)
 	}
 	questions := make([]rbac.Question, len(jobs))
 	for i, job := range jobs {
-		action, typ := words.ClientJob(words.JobVerb(site.Catalog(), job, options.typ), options.typ)
+		action, typ := question.ClientJob(question.JobVerb(site.Catalog(), job, options.typ), options.typ)
 		var err error
-		if questions[i], err = words.Job(site, action, typ, app.Settings.Domain.Value, options.remote, options.chunked); err != nil {
+		if questions[i], err = phrases.Job(site, action, typ, app.Settings.Domain.Value, options.remote, options.chunked); err != nil {
 			return frame.Result{}, err
 		}
 	}
@@ -119,10 +119,10 @@ func withCommands(app *frame.App, found audit.Suggestion) Suggestion {
 		permissions = append(permissions, r.Permission)
 	}
 	if len(permissions) > 0 {
-		s.Command = fixtext.RoleCommand(app, found.Name, slices.Compact(permissions))
+		s.Command = answers.RoleCommand(app.Pasteable, found.Name, slices.Compact(permissions))
 	}
 	for _, role := range found.Roles {
-		s.Roles = append(s.Roles, suggestedRole{role, []string{fixtext.RoleCommand(app, role.Name, role.Permissions), fixtext.AssignmentCommand(app, "add", role.Assignment)}})
+		s.Roles = append(s.Roles, suggestedRole{role, []string{answers.RoleCommand(app.Pasteable, role.Name, role.Permissions), answers.AssignmentCommand(app.Pasteable, "add", role.Assignment)}})
 	}
 	return s
 }
@@ -139,7 +139,7 @@ func printSuggestion(out *render.Stream, s Suggestion) error {
 		out.Printf("No role is needed: any signed-in user may do that.\n")
 	}
 	for _, need := range s.ClientNeeds {
-		fixtext.PrintClientStep(out, need)
+		answers.PrintClientStep(out, need)
 		for _, part := range need.Advice.Parts {
 			out.Wrap("  ", 2, "Left out above: "+strings.Join(part.Needed, ", ")+", "+placeOf(part.Assignment)+".")
 		}
@@ -180,7 +180,7 @@ func printRoles(out *render.Stream, s Suggestion) error {
 func placeOf(at rbac.Assignment) string {
 	switch at.Level() {
 	case rbac.LevelObject:
-		return "on " + words.Object(at.Object)
+		return "on " + names.Describe(at.Object)
 	case rbac.LevelDomain:
 		return "in domain " + at.Domain
 	default:

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -13,7 +13,7 @@ import (
 
 func users() records[backend.User, backend.UserChange] {
 	return records[backend.User, backend.UserChange]{
-		RecordKind: frame.RecordKind{Path: "user", Noun: "user", One: "a user", NameFlag: "username", Sample: "bob", Names: choices.Users},
+		RecordKind: frame.RecordKind{Path: "user", Noun: "user", One: "a user", NameFlag: "username", Sample: "bob", Names: completion.Users},
 		in:         backend.Backend.Users,
 	}
 }

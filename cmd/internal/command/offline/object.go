@@ -6,12 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/bypattern"
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/selector"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/cli/writes"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/names"
@@ -25,10 +23,10 @@ func newObject(app *frame.App) *cobra.Command {
 
 // onObjects does the work on what TYPE NAME, or a reference, stands for.
 // Unless every match is wanted, a NAME that several plugins have stands for the usual one's object, with a warning.
-func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []string, everyMatch bool, work bypattern.Work) (frame.Result, error) {
-	typ, name := words.Target(args)
+func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []string, everyMatch bool, work writes.Work) (frame.Result, error) {
+	typ, name := question.TypeAndName(args)
 	if typ == "" {
-		return bypattern.Run(ctx, app, b, name, work)
+		return writes.ByPattern(ctx, app, b, name, work)
 	}
 	site, err := question.Reader(ctx, b)
 	if err != nil {
@@ -38,24 +36,24 @@ func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []st
 	target := names.Target{Type: typ, Name: name, Domain: site.Domain}
 	if everyMatch {
 		if match, err := site.Names.Find(target); err == nil && len(match.Objects) > 1 {
-			return bypattern.Run(ctx, app, b, target.String(), work)
+			return writes.ByPattern(ctx, app, b, target.String(), work)
 		}
 	}
 	_, ref, asTyped := site.Locate(typ, name, site.Domain)
 	if asTyped == nil && !target.HasWildcard() {
 		return work.One(ref)
-	} else if asTyped != nil && !selector.IsMissing(asTyped) {
+	} else if asTyped != nil && !question.IsMissing(asTyped) {
 		return frame.Result{}, asTyped
 	}
-	res, err := bypattern.Run(ctx, app, b, target.String(), work)
-	if selector.IsMissing(err) && !target.HasWildcard() {
+	res, err := writes.ByPattern(ctx, app, b, target.String(), work)
+	if question.IsMissing(err) && !target.HasWildcard() {
 		err = asTyped
 	}
 	return res, err
 }
 
 func namesAnObject(cmd *cobra.Command, args []string) error {
-	if _, name := words.Target(args); name == "" || len(args) > 2 {
+	if _, name := question.TypeAndName(args); name == "" || len(args) > 2 {
 		return frame.Usagef("name one object, as in: %s repo el9", cmd.CommandPath())
 	}
 	return nil
@@ -74,20 +72,20 @@ On a server, content and tasks are listed only when TYPE asks for them.`,
   pulp-rbac object list 'repo:el9-*'
   pulp-rbac --as bob object list repo`,
 		Args:              cobra.MaximumNArgs(2),
-		ValidArgsFunction: app.Complete(choices.TypeThenName),
+		ValidArgsFunction: app.Complete(completion.TypeThenName),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			if _, name := words.Target(args); name == "" {
+			if _, name := question.TypeAndName(args); name == "" {
 				return objectList(ctx, app, b, args, query)
 			}
 			if query.Name != "" {
 				return frame.Result{}, frame.Usagef("give a name or a pattern, or --name, not both")
 			}
-			return onObjects(ctx, app, b, args, true, bypattern.Work{
+			return onObjects(ctx, app, b, args, true, writes.Work{
 				One: func(ref string) (frame.Result, error) {
 					object, err := b.Objects().Find(ctx, ref)
 					return objectTable(app, []backend.Object{object}), err
 				},
-				Many: func(matches bypattern.Matches) (frame.Result, error) { return objectTable(app, matches.Objects), nil },
+				Many: func(matches writes.Matches) (frame.Result, error) { return objectTable(app, matches.Objects), nil },
 			})
 		}),
 	}
@@ -100,7 +98,7 @@ func objectList(ctx context.Context, app *frame.App, b backend.Backend, args []s
 	info, err := b.Info(ctx)
 	if err == nil && len(args) > 0 {
 		var typ names.Type
-		typ, err = choices.Resolver(ctx, b, info, nil).Type(args[0])
+		typ, err = completion.Resolver(ctx, b, info, nil).Type(args[0])
 		query.Type = typ.Family
 	}
 	if err != nil {
@@ -130,7 +128,7 @@ func objectTable(app *frame.App, objects []backend.Object) frame.Result {
 func objectRow(object backend.Object) []render.Cell {
 	var links []string
 	for _, link := range object.Links() {
-		links = append(links, words.Object(*link.Ref))
+		links = append(links, names.Describe(*link.Ref))
 	}
 	return []render.Cell{render.Lines(object.Reference), render.Lines(strings.Join(links, ", "))}
 }
@@ -142,9 +140,9 @@ func newObjectShow(app *frame.App) *cobra.Command {
 		Example: `  pulp-rbac object show repo el9
   pulp-rbac object show remotes/rpm/rpm:upstream --format json`,
 		Args:              namesAnObject,
-		ValidArgsFunction: app.Complete(choices.TypeThenName),
+		ValidArgsFunction: app.Complete(completion.TypeThenName),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
-			return onObjects(ctx, app, b, args, false, bypattern.Work{
+			return onObjects(ctx, app, b, args, false, writes.Work{
 				One: func(ref string) (frame.Result, error) {
 					object, err := b.Objects().Find(ctx, ref)
 					if err != nil {
@@ -153,7 +151,7 @@ func newObjectShow(app *frame.App) *cobra.Command {
 					table, err := render.TableOf(object)
 					return frame.Result{Data: object, Text: func(out *render.Stream) error { return out.Table(table) }}, err
 				},
-				Many: func(matches bypattern.Matches) (frame.Result, error) { return objectTable(app, matches.Objects), nil },
+				Many: func(matches writes.Matches) (frame.Result, error) { return objectTable(app, matches.Objects), nil },
 			})
 		}),
 	}
@@ -170,23 +168,23 @@ As in Pulp, a repository takes its publications with it, and a container namespa
 distributions. On a server, use pulp-cli.`,
 		Example:           `  pulp-rbac object remove repo el9`,
 		Args:              namesAnObject,
-		ValidArgsFunction: app.Complete(choices.TypeThenName),
+		ValidArgsFunction: app.Complete(completion.TypeThenName),
 		RunE: app.Write(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			info, err := b.Info(ctx)
-			if typ, name := words.Target(args); err == nil {
-				err = bypattern.RefusePart(info.Catalog, names.Target{Type: typ, Name: name})
+			if typ, name := question.TypeAndName(args); err == nil {
+				err = writes.RefusePart(info.Catalog, names.Target{Type: typ, Name: name})
 			}
 			if err != nil {
 				return frame.Result{}, err
 			}
-			return onObjects(ctx, app, b, args, false, bypattern.Work{
+			return onObjects(ctx, app, b, args, false, writes.Work{
 				One: func(ref string) (frame.Result, error) { return frame.Result{}, b.Objects().Remove(ctx, ref) },
-				Many: func(matches bypattern.Matches) (res frame.Result, err error) {
+				Many: func(matches writes.Matches) (res frame.Result, err error) {
 					if !matches.ByPattern {
 						return res, rbac.Invalidf("%q names more than one object; give a reference, such as %s", matches.Text, matches.Objects[0].Reference)
 					}
-					res.Notes, err = matches.Write(ctx, app, b, func(o backend.Object) (bypattern.Step, error) {
-						return bypattern.Step{Write: func() error { return b.Objects().Remove(ctx, o.Reference) }}, nil
+					res.Notes, err = matches.Write(ctx, app, b, func(o backend.Object) (writes.Step, error) {
+						return writes.Step{Write: func() error { return b.Objects().Remove(ctx, o.Reference) }}, nil
 					})
 					return res, err
 				},

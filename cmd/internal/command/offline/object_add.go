@@ -8,13 +8,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -38,7 +38,7 @@ On a server, use pulp-cli.`,
   pulp-rbac object add distribution el9 --repository el9 --content-guard internal
   pulp-rbac object add repositories/file/file:isos`,
 		Args:              cobra.RangeArgs(1, 2),
-		ValidArgsFunction: app.Complete(choices.Types),
+		ValidArgsFunction: app.Complete(completion.Types),
 		RunE: app.Write(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			if blockUploads {
 				given.AllowUploads = new(false)
@@ -62,7 +62,7 @@ On a server, use pulp-cli.`,
 		"repository": "repositories", "content-guard": "contentguards", "guard": "contentguards",
 		"namespace": vocabulary.Namespace, "task-group": "task-groups", "pull-through": vocabulary.Cache,
 	} {
-		app.CompleteFlag(cmd, flag, choices.Objects(family))
+		app.CompleteFlag(cmd, flag, completion.Objects(family))
 	}
 	return cmd
 }
@@ -85,8 +85,8 @@ func objectAdd(ctx context.Context, app *frame.App, b backend.Backend, args []st
 }
 
 // describeNewObject names the object that the arguments ask for, and finds what its flags name.
-func describeNewObject(s words.Reader, args []string, object rbac.Object) (rbac.Object, error) {
-	word, name := words.Target(args)
+func describeNewObject(s phrases.Reader, args []string, object rbac.Object) (rbac.Object, error) {
+	word, name := question.TypeAndName(args)
 	if word == "" {
 		ref := names.Target{Name: name, Domain: s.Domain}.Split(s.Catalog)
 		if ref.Type == "" {
@@ -118,7 +118,7 @@ func describeNewObject(s words.Reader, args []string, object rbac.Object) (rbac.
 	}
 
 	// Asking how one would create it settles the plugin by the same rules as a question's.
-	phrase := words.Phrase{Action: "create", Type: word, Domain: domain}
+	phrase := phrases.Phrase{Action: "create", Type: word, Domain: domain}
 	if len(object.Repositories) > 0 {
 		phrase.Params.Repository = object.Repositories[0]
 	}

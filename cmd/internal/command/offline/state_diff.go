@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/plantext"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
@@ -78,14 +78,14 @@ func stateDiff(ctx context.Context, app *frame.App, names []string, options stat
 	if err != nil {
 		return frame.Result{}, err
 	}
-	res := options.result(plantext.Document{Diff: diff}, func(out *render.Stream) { plantext.Print(out, diff) })
+	res := options.result(difftext.Document{Diff: diff}, func(out *render.Stream) { difftext.Print(out, diff) })
 	for _, assumption := range diff.Assumptions {
 		res.Notes = append(res.Notes, "Taken for granted: "+assumption+".")
 	}
 	return res, nil
 }
 
-func (o stateDiffOptions) result(document plantext.Document, printDifferences func(*render.Stream)) frame.Result {
+func (o stateDiffOptions) result(document difftext.Document, printDifferences func(*render.Stream)) frame.Result {
 	diff := document.Diff
 	res := frame.Result{Data: document, Others: map[string]frame.Printer{frame.FormatJSON: document.Write}, Text: func(out *render.Stream) error {
 		if diff.Differs() {

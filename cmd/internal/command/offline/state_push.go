@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/push"
+	"pulp-rbac/cmd/internal/cli/writes"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -16,7 +16,7 @@ import (
 
 func newStatePush(app *frame.App) *cobra.Command {
 	var (
-		options push.Options
+		options writes.PushOptions
 		prune   bool
 	)
 	cmd := &cobra.Command{
@@ -50,7 +50,7 @@ New users get no password.`,
 	return cmd
 }
 
-func statePush(ctx context.Context, app *frame.App, options push.Options, prune bool) (res frame.Result, err error) {
+func statePush(ctx context.Context, app *frame.App, options writes.PushOptions, prune bool) (res frame.Result, err error) {
 	file, err := statefile.Read(options.Path)
 	if err != nil {
 		return res, err
@@ -64,7 +64,7 @@ func statePush(ctx context.Context, app *frame.App, options push.Options, prune 
 		purpose = frame.Reading
 	}
 	err = app.WithServer(ctx, purpose, func(b backend.Backend) error {
-		res, err = push.Run(ctx, app, b, options, func(ctx context.Context, server *rbac.State, caller string) (*plan.Push, error) {
+		res, err = writes.Push(ctx, app, b, options, func(ctx context.Context, server *rbac.State, caller string) (*plan.Push, error) {
 			server, err := withSettingsOf(ctx, app, b, server, file, options.Path)
 			if err != nil {
 				return nil, err

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/plantext"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/plan"
@@ -25,8 +25,8 @@ func stateUpgrade(ctx context.Context, app *frame.App, name string, options stat
 	if err != nil {
 		return frame.Result{}, err
 	}
-	document := plantext.Document{Diff: upgrade.Diff, More: []plantext.List{plantext.ListOf("customized_policies", upgrade.Policies)}}
-	res := options.result(document, func(out *render.Stream) { plantext.PrintUpgrade(out, upgrade) })
+	document := difftext.Document{Diff: upgrade.Diff, More: []difftext.List{difftext.ListOf("customized_policies", upgrade.Policies)}}
+	res := options.result(document, func(out *render.Stream) { difftext.PrintUpgrade(out, upgrade) })
 
 	site := upgrade.From.Catalog()
 	runs, recorded := site.Installed()[catalog.Core], site.Recorded()[catalog.Core]

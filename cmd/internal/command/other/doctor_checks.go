@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/catalog"

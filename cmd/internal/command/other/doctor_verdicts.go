@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/pkg/backend/remote"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -27,7 +27,7 @@ func (e *examination) checkVerdicts(ctx context.Context, site *evaluator.Site, s
 	var mismatches, callers []string
 	compared := 0
 	for _, caller := range e.callers(signedIn) {
-		callers = append(callers, words.Caller(caller))
+		callers = append(callers, names.DescribeCaller(caller))
 		for _, endpoint := range sampleOf(site) {
 			ours, err := site.Decide(rbac.Question{User: caller, Action: "list", Type: endpoint.Name, Domain: e.info.Domain})
 			if err != nil || ours.Verdict == rbac.Unknown {
@@ -42,7 +42,7 @@ func (e *examination) checkVerdicts(ctx context.Context, site *evaluator.Site, s
 				continue // That version lacks the endpoint.
 			}
 			if compared++; ours.Allowed() != (status < http.StatusBadRequest) {
-				mismatches = append(mismatches, fmt.Sprintf("%s listing %s got %d, where we say %s", words.Caller(caller), endpoint.Name, status, ours.Verdict))
+				mismatches = append(mismatches, fmt.Sprintf("%s listing %s got %d, where we say %s", names.DescribeCaller(caller), endpoint.Name, status, ours.Verdict))
 			}
 		}
 	}

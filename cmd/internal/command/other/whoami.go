@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -72,7 +72,7 @@ func (me identity) print(out *render.Stream) error {
 	if me.Superuser {
 		kind = "a superuser"
 	}
-	out.Linef("%s, %s, on %s", cmp.Or(me.Username, words.Anonymous), kind, me.site)
+	out.Linef("%s, %s, on %s", cmp.Or(me.Username, names.Anonymous), kind, me.site)
 	if me.Domain != "" {
 		out.Linef("Domain: %s", me.Domain)
 	}

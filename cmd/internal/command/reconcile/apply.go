@@ -8,11 +8,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/push"
-	"pulp-rbac/cmd/internal/expect"
-	"pulp-rbac/cmd/internal/view/plantext"
+	"pulp-rbac/cmd/internal/cli/writes"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/expect"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -21,7 +21,7 @@ import (
 const maxRounds = 3
 
 func newApply(app *frame.App) *cobra.Command {
-	var options push.Options
+	var options writes.PushOptions
 	cmd := fileCommand(&cobra.Command{
 		Use:   "apply FILE",
 		Short: "Make a site what a rules file says",
@@ -49,19 +49,19 @@ new repository gets the grants whose patterns it matches. New users get no passw
 // applyRun is one run of "rules apply".
 type applyRun struct {
 	app     *frame.App
-	options push.Options
+	options writes.PushOptions
 	request request
 	site    backend.Backend
 
 	// shown is the plan that the first write was made by, or else the latest one.
-	shown  *proposal
+	shown  *difftext.RulesPlan
 	backup string
 	// done are the steps of all rounds, and last is how the latest round went.
 	done []plan.Change
 	last *plan.Outcome
 }
 
-func rulesApply(ctx context.Context, app *frame.App, options push.Options) (frame.Result, error) {
+func rulesApply(ctx context.Context, app *frame.App, options writes.PushOptions) (frame.Result, error) {
 	req, err := readRequest(app, options.Path, options.NoLint)
 	if err != nil {
 		return frame.Result{}, err
@@ -77,7 +77,7 @@ func rulesApply(ctx context.Context, app *frame.App, options push.Options) (fram
 	return r.result(), nil
 }
 
-func (r *applyRun) propose(ctx context.Context) (*proposal, error) {
+func (r *applyRun) propose(ctx context.Context) (*difftext.RulesPlan, error) {
 	return r.request.propose(ctx, r.app, r.site)
 }
 
@@ -89,7 +89,7 @@ func (r *applyRun) run(ctx context.Context) error {
 	if r.shown, err = r.agreeOn(ctx, p); err != nil {
 		return err
 	}
-	if len(r.shown.changes()) == 0 || r.app.Settings.DryRun.Value {
+	if len(r.shown.Changes()) == 0 || r.app.Settings.DryRun.Value {
 		return nil
 	}
 	if err := r.write(ctx, r.shown); err != nil {
@@ -104,23 +104,23 @@ func (r *applyRun) run(ctx context.Context) error {
 }
 
 // agreeOn shows and checks a plan, and asks. If the site has moved on by the time of the yes, it does the same with a new plan.
-func (r *applyRun) agreeOn(ctx context.Context, p *proposal) (*proposal, error) {
+func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftext.RulesPlan, error) {
 	for {
-		p.printText(r.app.Err)
-		if refusal := p.refusal(); refusal != "" {
+		p.PrintText(r.app.Err)
+		if refusal := p.Refusal(); refusal != "" {
 			return nil, errors.New("nothing was changed, because " + refusal)
 		}
-		if r.options.Yes || len(p.changes()) == 0 || r.app.Settings.DryRun.Value {
+		if r.options.Yes || len(p.Changes()) == 0 || r.app.Settings.DryRun.Value {
 			return p, nil
 		}
 		if r.app.Prompter == nil {
 			return nil, errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
 		}
-		if err := r.app.Confirm("Apply " + vocabulary.Count(len(p.changes()), "change") + " to " + r.siteName() + "?"); err != nil {
+		if err := r.app.Confirm("Apply " + vocabulary.Count(len(p.Changes()), "change") + " to " + r.siteName() + "?"); err != nil {
 			return nil, err
 		}
 		later, err := r.propose(ctx)
-		if err != nil || later.refusal() == "" && p.preview.DiffersFrom(later.preview) == "" {
+		if err != nil || later.Refusal() == "" && p.Preview.DiffersFrom(later.Preview) == "" {
 			return later, err
 		}
 		r.app.Err.Linef("The site has changed meanwhile, and so has the plan.")
@@ -137,21 +137,21 @@ func (r *applyRun) siteName() string {
 }
 
 // write makes the steps of a plan. Its error says that it made none.
-func (r *applyRun) write(ctx context.Context, p *proposal) error {
-	planned, err := plan.NewPush(ctx, p.site, p.wanted.State, p.options)
+func (r *applyRun) write(ctx context.Context, p *difftext.RulesPlan) error {
+	planned, err := p.Push(ctx)
 	if err != nil {
 		return err
 	}
-	if p.preview.Impossible = planned.Impossible; len(planned.Impossible) > 0 {
-		plantext.PrintImpossible(r.app.Err, planned.Impossible)
-		return errors.New("nothing was changed, because " + p.refusal())
+	if p.Preview.Impossible = planned.Impossible; len(planned.Impossible) > 0 {
+		difftext.PrintImpossible(r.app.Err, planned.Impossible)
+		return errors.New("nothing was changed, because " + p.Refusal())
 	}
 	if r.backup == "" {
-		if r.backup, err = push.Backup(ctx, r.app, r.options, p.site); err != nil {
+		if r.backup, err = writes.Backup(ctx, r.app, r.options, p.Site); err != nil {
 			return err
 		}
 	}
-	r.last = push.Apply(ctx, r.app, r.site, planned)
+	r.last = writes.Apply(ctx, r.app, r.site, planned)
 	r.done = append(r.done, r.last.Done...)
 	return nil
 }
@@ -164,7 +164,7 @@ func (r *applyRun) planAgain(ctx context.Context, mayWrite bool) bool {
 		return false
 	}
 	left := map[plan.Record]plan.Op{}
-	for _, c := range p.changes() {
+	for _, c := range p.Changes() {
 		left[c.Record] = c.Op
 	}
 	unfinished := slices.ContainsFunc(slices.Concat(r.last.Failed, r.last.HeldBack), func(o plan.Obstacle) bool { return left[o.Record] != "" })
@@ -187,32 +187,32 @@ func (r *applyRun) planAgain(ctx context.Context, mayWrite bool) bool {
 
 // applyReport is what an apply did, for scripts.
 type applyReport struct {
-	Plan    *proposal `json:"plan"`
-	Applied bool      `json:"applied"`
-	Backup  string    `json:"backup,omitempty"`
-	push.StepsReport
+	Plan    *difftext.RulesPlan `json:"plan"`
+	Applied bool                `json:"applied"`
+	Backup  string              `json:"backup,omitempty"`
+	writes.StepsReport
 }
 
 func (r *applyRun) result() frame.Result {
 	failure, outcome := r.last.Err(), *r.last
 	outcome.Done = r.done
-	report := applyReport{Plan: r.shown, Applied: r.backup != "" && failure == nil, Backup: r.backup, StepsReport: push.ReportSteps(&outcome)}
+	report := applyReport{Plan: r.shown, Applied: r.backup != "" && failure == nil, Backup: r.backup, StepsReport: writes.ReportSteps(&outcome)}
 	res := frame.Result{Data: report, Notes: r.passwordNote(), Text: func(out *render.Stream) error {
 		if report.Applied {
 			out.Linef("Applied %s.", vocabulary.Count(len(r.done), "change"))
-		} else if len(r.shown.changes()) == 0 {
-			out.Linef("%s", r.shown.summary())
+		} else if len(r.shown.Changes()) == 0 {
+			out.Linef("%s", r.shown.Summary())
 		}
 		return nil
 	}}
 	switch {
 	case failure != nil:
-		plantext.PrintOutcome(r.app.Err, &outcome)
-		exit, notes := push.Failure(failure)
+		difftext.PrintOutcome(r.app.Err, &outcome)
+		exit, notes := writes.Failure(failure)
 		res.Exit, res.Notes = exit, slices.Concat(res.Notes, []string{"Run the same command again to finish."}, notes)
 	case r.app.Settings.DryRun.Value:
 		res.Notes = []string{frame.NoteDryRun}
-	case len(r.shown.testsWith(expect.CannotTell)) > 0:
+	case len(r.shown.TestsWith(expect.CannotTell)) > 0:
 		res.Exit = frame.ExitCannotTell
 	}
 	return res
@@ -228,7 +228,7 @@ func (r *applyRun) passwordNote() []string {
 	if len(names) == 0 {
 		return nil
 	}
-	note := render.Safe("No password is set for " + shortList(names, r.shown.verbose) + ".")
+	note := render.Safe("No password is set for " + difftext.ShortList(names, r.shown.Verbose) + ".")
 	if choice, err := r.app.Settings.Backend(); err == nil && !choice.Server {
 		return []string{note + ` A state file keeps none; on a server, "pulp-rbac user update --password" sets one.`}
 	}

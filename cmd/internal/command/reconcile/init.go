@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/rules"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rules"
 )
 
 func newInit(app *frame.App) *cobra.Command {

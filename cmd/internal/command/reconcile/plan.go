@@ -3,14 +3,17 @@ package reconcile
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/expect"
+	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/expect"
 	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/rules"
 )
 
 const formatMarkdown = "markdown"
@@ -44,7 +47,7 @@ on this site and on every name that a pattern may match one day.
 			req, err := readRequest(app, args[0], options.noLint)
 			if err == nil && options.base != "" {
 				req.basePath = options.base
-				req.base, err = readBase(options.base)
+				req.options.Base, err = readBase(options.base)
 			}
 			if err != nil {
 				return res, err
@@ -56,7 +59,7 @@ on this site and on every name that a pattern may match one day.
 				}
 				return err
 			})
-			if err == nil && options.noNewAccess && req.base == nil && req.file.HasPatterns() {
+			if err == nil && options.noNewAccess && req.options.Base == nil && req.file.HasPatterns() {
 				res.Notes = append(res.Notes, onlyTodaysNames)
 			}
 			return res, err
@@ -76,25 +79,36 @@ on this site and on every name that a pattern may match one day.
 	return cmd
 }
 
-func planResult(p *proposal, options planOptions) frame.Result {
+func planResult(p *difftext.RulesPlan, options planOptions) frame.Result {
 	res := frame.Result{
 		Data: p,
 		Text: func(out *render.Stream) error {
-			p.printText(out)
-			out.Linef("%s", p.summary())
+			p.PrintText(out)
+			out.Linef("%s", p.Summary())
 			return nil
 		},
-		Others: map[string]frame.Printer{frame.FormatJSON: p.writeJSON, formatMarkdown: p.writeMarkdown},
+		Others: map[string]frame.Printer{frame.FormatJSON: p.WriteJSON, formatMarkdown: p.WriteMarkdown},
 	}
-	access := p.access()
-	mayGain := access.Count(plan.MaybeGained) > 0 || len(p.baseNotes()) > 0
+	access := p.Access()
+	mayGain := access.Count(plan.MaybeGained) > 0 || p.Base != nil && !p.Base.IsComplete()
 	switch {
-	case p.refusal() != "":
-		res.Exit, res.Notes = frame.ExitError, []string{"Error: this plan cannot be applied, because " + p.refusal()}
-	case options.noNewAccess && access.Count(plan.Gained) > 0, !options.noNewAccess && p.hasEffect():
+	case p.Refusal() != "":
+		res.Exit, res.Notes = frame.ExitError, []string{"Error: this plan cannot be applied, because " + p.Refusal()}
+	case options.noNewAccess && access.Count(plan.Gained) > 0, !options.noNewAccess && p.HasEffect():
 		res.Exit = frame.ExitNo
-	case options.noNewAccess && mayGain, len(p.testsWith(expect.CannotTell)) > 0:
+	case options.noNewAccess && mayGain, len(p.TestsWith(expect.CannotTell)) > 0:
 		res.Exit = frame.ExitCannotTell
 	}
 	return res
+}
+
+const onlyTodaysNames = "Note: this covers only the objects that exist today. A pattern also grants whatever it matches later, " +
+	"with no review; add --base with the file's earlier version to check that too."
+
+func readBase(path string) (*rules.File, error) {
+	file, err := rules.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf(`--base: %w; where there is no earlier version, give a file that has only "format: 1"`, err)
+	}
+	return file, nil
 }

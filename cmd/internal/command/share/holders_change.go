@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/bypattern"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/cli/selector"
+	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/cli/writes"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
@@ -44,27 +44,27 @@ func (c HoldersChange) apply(ctx context.Context, b backend.Backend, ref string,
 
 // Run makes the change on the object of a type that a key picks, or on each that its name matches.
 func (c HoldersChange) Run(ctx context.Context, app *frame.App, b backend.Backend, typ string, key backend.Key, holders backend.RoleHolders) (frame.Result, error) {
-	return onObjects(ctx, app, b, typ, key, bypattern.Work{
+	return onObjects(ctx, app, b, typ, key, writes.Work{
 		One:  func(ref string) (frame.Result, error) { return frame.Shown(c.apply(ctx, b, ref, holders)) },
-		Many: func(matches bypattern.Matches) (frame.Result, error) { return c.onEach(ctx, app, b, matches, holders) },
+		Many: func(matches writes.Matches) (frame.Result, error) { return c.onEach(ctx, app, b, matches, holders) },
 	})
 }
 
-func (c HoldersChange) onEach(ctx context.Context, app *frame.App, b backend.Backend, matches bypattern.Matches, holders backend.RoleHolders) (frame.Result, error) {
+func (c HoldersChange) onEach(ctx context.Context, app *frame.App, b backend.Backend, matches writes.Matches, holders backend.RoleHolders) (frame.Result, error) {
 	checked, err := checkNames(ctx, b, holders)
 	if err != nil {
 		return frame.Result{}, err
 	}
 	all := []changedHolders{}
-	notes, err := matches.Write(ctx, app, b, func(o backend.Object) (bypattern.Step, error) {
+	notes, err := matches.Write(ctx, app, b, func(o backend.Object) (writes.Step, error) {
 		left, apply := holders, c.applyUnlisted
 		if o.Type != rbac.TypeGroups { // Pulp lists no roles on a group, even where there are some.
 			now, err := b.Objects().Holders(ctx, o.Href)
 			if left, apply = c.notYetDone(holders, now), c.apply; err != nil || len(left.Users)+len(left.Groups) == 0 {
-				return bypattern.Step{Skip: c.needless()}, err
+				return writes.Step{Skip: c.needless()}, err
 			}
 		}
-		return bypattern.Step{Write: func() error {
+		return writes.Step{Write: func() error {
 			done, err := apply(ctx, b, o.Href, left)
 			if done.Object = o.Reference; err == nil {
 				all = append(all, done)
@@ -103,13 +103,13 @@ func (c HoldersChange) applyUnlisted(ctx context.Context, b backend.Backend, ref
 		each = append(each, backend.RoleHolders{Role: holders.Role, Groups: []string{group}})
 	}
 	if len(each) == 1 {
-		return done, bypattern.ErrUnchanged
+		return done, writes.ErrUnchanged
 	}
-	done, result := changedHolders{Users: []string{}, Groups: []string{}, Role: holders.Role}, bypattern.ErrUnchanged
+	done, result := changedHolders{Users: []string{}, Groups: []string{}, Role: holders.Role}, writes.ErrUnchanged
 	for _, holder := range each {
 		if one, err := c.applyUnlisted(ctx, b, ref, holder); err == nil {
 			done.Users, done.Groups, result = append(done.Users, one.Users...), append(done.Groups, one.Groups...), nil
-		} else if !errors.Is(err, bypattern.ErrUnchanged) {
+		} else if !errors.Is(err, writes.ErrUnchanged) {
 			return done, err
 		}
 	}
@@ -143,7 +143,7 @@ func checkNames(ctx context.Context, b backend.Backend, holders backend.RoleHold
 			_, err = b.Groups().Find(ctx, frame.ByName(name))
 		}
 	}
-	if selector.IsMissing(err) {
+	if question.IsMissing(err) {
 		return false, err
 	}
 	return err == nil, nil

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"pulp-rbac/cmd/internal/cli/bypattern"
 	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/writes"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 )
@@ -16,7 +16,7 @@ type objectRoles struct {
 	Roles  []backend.RoleHolders `json:"roles"`
 }
 
-func listHolders(ctx context.Context, b backend.Backend) bypattern.Work {
+func listHolders(ctx context.Context, b backend.Backend) writes.Work {
 	result := func(data any, all ...objectRoles) frame.Result {
 		table := render.Table{Header: []string{"OBJECT", "ROLE", "USERS", "GROUPS"}}
 		first := 0
@@ -37,12 +37,12 @@ func listHolders(ctx context.Context, b backend.Backend) bypattern.Work {
 		roles, err := b.Objects().Holders(ctx, ref)
 		return objectRoles{shown, append([]backend.RoleHolders{}, roles...)}, err
 	}
-	return bypattern.Work{
+	return writes.Work{
 		One: func(ref string) (frame.Result, error) {
 			roles, err := read(ref, "")
 			return result(roles, roles), err
 		},
-		Many: func(matches bypattern.Matches) (frame.Result, error) {
+		Many: func(matches writes.Matches) (frame.Result, error) {
 			all, err := readEach(matches, read)
 			return result(all, all...), err
 		},
@@ -55,19 +55,19 @@ type ownPermissions struct {
 	Permissions []string `json:"permissions"`
 }
 
-func listOwnPermissions(ctx context.Context, b backend.Backend) bypattern.Work {
+func listOwnPermissions(ctx context.Context, b backend.Backend) writes.Work {
 	read := func(ref, shown string) (ownPermissions, error) {
 		permissions, err := b.Objects().MyPermissions(ctx, ref)
 		return ownPermissions{shown, append([]string{}, permissions...)}, err
 	}
-	return bypattern.Work{
+	return writes.Work{
 		One:  func(ref string) (frame.Result, error) { return frame.Shown(read(ref, "")) },
-		Many: func(matches bypattern.Matches) (frame.Result, error) { return frame.Shown(readEach(matches, read)) },
+		Many: func(matches writes.Matches) (frame.Result, error) { return frame.Shown(readEach(matches, read)) },
 	}
 }
 
 // readEach reads one record about each match, which read finds by ref and labels with shown.
-func readEach[T any](matches bypattern.Matches, read func(ref, shown string) (T, error)) (all []T, err error) {
+func readEach[T any](matches writes.Matches, read func(ref, shown string) (T, error)) (all []T, err error) {
 	all = make([]T, len(matches.Objects))
 	for i, o := range matches.Objects {
 		if all[i], err = read(o.Href, o.Reference); err != nil {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pulp-rbac/cmd/internal/cli/bypattern"
-	"pulp-rbac/cmd/internal/cli/choices"
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/manual"
+	"pulp-rbac/cmd/internal/cli/writes"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/rbac"
 )
@@ -45,7 +45,7 @@ func RoleCommand(app *frame.App, noun Noun) *cobra.Command {
 // verb returns a command with the flags that pick the object. The caller sets its RunE.
 func (n Noun) verb(app *frame.App, verb, short, more string) (*cobra.Command, *frame.Lookup) {
 	names := func(ctx context.Context, b backend.Backend, args []string, typed string) ([]string, error) {
-		return choices.Objects(n.typ())(ctx, b, args, typed)
+		return completion.Objects(n.typ())(ctx, b, args, typed)
 	}
 	k := frame.RecordKind{Path: n.Path + " role", Noun: n.word(), NameFlag: "name", Sample: "NAME", Names: names}
 	cmd, which := k.Command(app, verb, short, more)
@@ -81,7 +81,7 @@ func (n Noun) change(app *frame.App, verb, short string, apply HoldersChange) *c
 	cmd, which := n.verb(app, verb, short, "--role ROLE --user bob --group release")
 	var holders backend.RoleHolders
 	cmd.Flags().StringVar(&holders.Role, "role", "", "The role with this `NAME`")
-	app.CompleteFlag(cmd, "role", choices.Roles)
+	app.CompleteFlag(cmd, "role", completion.Roles)
 	BindHolders(app, cmd, &holders)
 	cmd.RunE = app.Write(which.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
 		if holders.Role == "" {
@@ -96,12 +96,12 @@ func (n Noun) change(app *frame.App, verb, short string, apply HoldersChange) *c
 func BindHolders(app *frame.App, cmd *cobra.Command, holders *backend.RoleHolders) {
 	cmd.Flags().StringArrayVar(&holders.Users, "user", []string{}, "The user with this `NAME`; may be repeated")
 	cmd.Flags().StringArrayVar(&holders.Groups, "group", []string{}, "The group with this `NAME`; may be repeated")
-	app.CompleteFlag(cmd, "user", choices.Users)
-	app.CompleteFlag(cmd, "group", choices.Groups)
+	app.CompleteFlag(cmd, "user", completion.Users)
+	app.CompleteFlag(cmd, "group", completion.Groups)
 }
 
 // onObjects does the work on the objects of a type that a key picks. A name is looked for in the domain of requests.
-func onObjects(ctx context.Context, app *frame.App, b backend.Backend, typ string, key backend.Key, work bypattern.Work) (frame.Result, error) {
+func onObjects(ctx context.Context, app *frame.App, b backend.Backend, typ string, key backend.Key, work writes.Work) (frame.Result, error) {
 	if typ == rbac.TypeDomains {
 		return frame.Result{}, rbac.Invalidf(`Pulp has no role actions on a domain; use "user role-assignment" or "group role-assignment", ` +
 			`with --domain NAME for what is in it, or --object domains:NAME for the domain itself`)
@@ -116,5 +116,5 @@ func onObjects(ctx context.Context, app *frame.App, b backend.Backend, typ strin
 	if model := info.Catalog.ObjectModel(typ); model != nil && !model.InDomain {
 		info.Domain = ""
 	}
-	return bypattern.Run(ctx, app, b, rbac.NewRef(info.Domain, typ, key.Name).String(), work)
+	return writes.ByPattern(ctx, app, b, rbac.NewRef(info.Domain, typ, key.Name).String(), work)
 }

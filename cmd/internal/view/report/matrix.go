@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"

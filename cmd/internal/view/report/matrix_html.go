@@ -4,10 +4,11 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 )
 
 // The marks that stand in a cell's texts, so that like objects share them. No safe text has a control character.
@@ -43,18 +44,18 @@ const everyoneElse = -1
 // WriteHTML writes one page that loads nothing else. Users with the same verdicts share a row.
 func (m *Matrix) WriteHTML(out *render.Stream) error {
 	data := matrixData{tables: newTables(), Sheets: []sheetData{}}
-	names := make([]int, len(m.callers.Names))
+	nameIDs := make([]int, len(m.callers.Names))
 	for i, name := range m.callers.Names {
-		names[i] = data.text(words.Caller(name))
+		nameIDs[i] = data.text(names.DescribeCaller(name))
 	}
-	data.Callers = data.list(names)
+	data.Callers = data.list(nameIDs)
 	for _, s := range m.sheets {
-		data.Sheets = append(data.Sheets, m.sheetData(data.tables, s, names))
+		data.Sheets = append(data.Sheets, m.sheetData(data.tables, s, nameIDs))
 	}
 	return writePage(out, "matrix", page{Title: "Access report: " + m.Title, Origin: m.Origin, Search: "Search users, objects, roles and groups"}, data)
 }
 
-func (m *Matrix) sheetData(t *tables, s *sheet, names []int) sheetData {
+func (m *Matrix) sheetData(t *tables, s *sheet, nameIDs []int) sheetData {
 	outcomes := m.callers.Ask(s.requests)
 	sheet := sheetData{Title: t.text(s.title), Object: t.text(s.object), Actions: t.texts(s.actions), First: outcomes[0].Callers[0]}
 	largest := slices.MaxFunc(outcomes, func(a, b *audit.Outcome) int { return len(a.Callers) - len(b.Callers) })
@@ -72,7 +73,7 @@ func (m *Matrix) sheetData(t *tables, s *sheet, names []int) sheetData {
 		if o != largest {
 			own := make([]int, len(o.Callers))
 			for i, caller := range o.Callers {
-				own[i] = names[caller]
+				own[i] = nameIDs[caller]
 			}
 			callers = t.list(own)
 		}

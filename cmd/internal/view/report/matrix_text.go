@@ -1,8 +1,8 @@
 package report
 
 import (
-	"pulp-rbac/cmd/internal/cli/words"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -13,15 +13,16 @@ func (m *Matrix) WriteText(out *render.Stream) error {
 	}
 	for _, s := range m.sheets {
 		out.Printf("%s\n", out.Paint(render.Bold, s.title))
-		rows, names := m.rows(s), len("user")
+		rows := m.rows(s)
+		nameWidth := len("user")
 		for caller := range rows {
-			names = max(names, len(words.Caller(caller)))
+			nameWidth = max(nameWidth, len(names.DescribeCaller(caller)))
 		}
 		for from, to := 0, 0; from < len(s.actions); from = to {
-			to = s.fit(from, names, out.Width)
+			to = s.fit(from, nameWidth, out.Width)
 			table := render.Table{Header: append([]string{"user"}, s.actions[from:to]...)}
 			for caller, decisions := range rows {
-				cells := []render.Cell{render.Lines(words.Caller(caller))}
+				cells := []render.Cell{render.Lines(names.DescribeCaller(caller))}
 				for _, decision := range decisions[from:to] {
 					cells = append(cells, marks[decision.Verdict])
 				}

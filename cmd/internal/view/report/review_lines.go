@@ -5,7 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/words"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/vocabulary"
@@ -103,9 +104,9 @@ func downloadLines(downloads []review.Download) (lines []line) {
 // objectsLine says "repository el9", or "2 repositories" with their names. The objects are of one type.
 func objectsLine(objects []string) line {
 	if len(objects) == 1 {
-		return line{where: words.Object(objects[0])}
+		return line{where: names.Describe(objects[0])}
 	}
-	noun := strings.TrimSuffix(words.Object(objects[0]), " "+vocabulary.Name(objects[0]))
+	noun := strings.TrimSuffix(names.Describe(objects[0]), " "+vocabulary.Name(objects[0]))
 	if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
 		noun += " object"
 	}

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/cmd/internal/cli/words"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/vocabulary"
@@ -175,7 +176,7 @@ func removalLine(r review.Removal) line {
 	case r.Role == "":
 		l.where, l.what = "group "+r.Group, "membership"
 	case r.Object != "":
-		l.where = words.Object(r.Object)
+		l.where = names.Describe(r.Object)
 	case r.Domain != "":
 		l.where = "all in domain " + r.Domain
 	}
@@ -229,9 +230,9 @@ func sinceSection(r *review.Review) section {
 }
 
 func callerNames(callers []rbac.Caller) []string {
-	names := make([]string, len(callers))
+	shown := make([]string, len(callers))
 	for i, caller := range callers {
-		names[i] = words.Caller(caller)
+		shown[i] = names.DescribeCaller(caller)
 	}
-	return names
+	return shown
 }

@@ -1,0 +1,292 @@
+package question
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/phrases"
+	"pulp-rbac/pkg/rbac"
+)
+
+// A log has no bodies. This file asks the evaluator about each kind of body that a request can have.
+
+// Other is the name of an object on which the caller has no role. It stands for all such objects.
+const Other = "(other)"
+
+// The keys of the parameters that name no object.
+const (
+	KeyLabels   = "labels"
+	KeyBasePath = "base_path"
+	KeyName     = "name"
+)
+
+// Body is one kind of body, and how a request with it fares.
+type Body struct {
+	Params rbac.Params `json:"params"`
+	evaluator.Decision
+	Reason string `json:"reason"`
+
+	// Request is the request with this body.
+	Request *evaluator.Request `json:"-"`
+	// choices has, for each part of the body, the place of its choice among the part's. At 0 the part is left out.
+	choices []int
+}
+
+// Bodies is how a request fares with every body.
+type Bodies struct {
+	// Examples has the plainest body for each verdict that any gets.
+	Examples []Body
+	// DependsOn has the keys of the parameters that can change the verdict.
+	DependsOn []string
+	// Assumptions are those of an answer about a body that leaves nothing out.
+	Assumptions []string
+}
+
+// choice is one way to fill a part of a body.
+type choice struct{ key, value string }
+
+func (c choice) addTo(params *rbac.Params) {
+	switch c.key {
+	case KeyLabels:
+		params.Labels = true
+	case KeyBasePath:
+		params.BasePath = c.value
+	case KeyName:
+		params.Name = c.value
+	}
+	for _, param := range params.AllObjects() {
+		if param.Key == c.key {
+			*param.Value = c.value
+		}
+	}
+}
+
+// BodyKeys returns the keys of the parameters that the question's body can have and that a policy can look at.
+func BodyKeys(c *catalog.Catalog, q rbac.Question) []string {
+	e := c.Endpoint(q.Type)
+	if e == nil || e.Action(q.Action) == nil {
+		return nil
+	}
+	action := e.Action(q.Action)
+	keys := slices.DeleteFunc(evaluator.Params(e, action), func(key string) bool { return key == "content_guard" })
+	if action.OwnBody && action.Takes("pulp_labels") && strings.HasPrefix(e.Name, "content/") {
+		keys = append(keys, KeyLabels)
+	}
+	switch evaluator.PathOwner(e, action) {
+	case "":
+		return keys
+	case e.Name:
+		return append(keys, KeyName)
+	default:
+		return append(keys, KeyBasePath)
+	}
+}
+
+// BodyTypes returns the types of the objects that the question's body can lead to, which [TryBodies] needs the site to know.
+func BodyTypes(c *catalog.Catalog, q rbac.Question) (types []string) {
+	for _, key := range BodyKeys(c, q) {
+		if family := familyOf(c, q, key); family != "" && !slices.Contains(types, family) {
+			types = append(types, family)
+		}
+	}
+	return types
+}
+
+func familyOf(c *catalog.Catalog, q rbac.Question, key string) string {
+	switch e := c.Endpoint(q.Type); key {
+	case KeyLabels, KeyName:
+		return ""
+	case KeyBasePath:
+		return evaluator.PathOwner(e, e.Action(q.Action))
+	default:
+		return phrases.FamilyOf(key)
+	}
+}
+
+// TryBodies decides a question, which has no parameters, with each kind of well-formed body.
+func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) (Bodies, error) {
+	parts, others := partsOf(site, q, subject)
+	site = withObjects(site, others)
+	superuser := site.Imagine(rbac.User{Username: Other, IsSuperuser: true})
+	needsPath := q.Action == "create" && slices.ContainsFunc(BodyKeys(site.Catalog(), q), func(key string) bool { return key == KeyName || key == KeyBasePath })
+	var (
+		tried, malformed []Body
+		invalid          error
+	)
+	for _, body := range combine(parts) {
+		q.Params = body.Params
+		request, err := site.Request(q)
+		if err != nil { // As for a copy that names only its source.
+			invalid = cmp.Or(invalid, err)
+			continue
+		}
+		body.Request, body.Decision = request, request.Decide(subject)
+		// What fails for a superuser too, such as another plugin's remote, is no matter of access.
+		if isFailure(body.Decision) && isFailure(request.Decide(superuser)) || needsPath && body.Params.Name+body.Params.BasePath == "" {
+			malformed = append(malformed, body)
+		} else {
+			tried = append(tried, body)
+		}
+	}
+	if len(tried) == 0 {
+		tried = malformed
+	}
+	if len(tried) == 0 {
+		return Bodies{}, invalid
+	}
+	fullest := tried[len(tried)-1].Request.Answer(subject)
+	return Bodies{Examples: examplesOf(tried, subject), DependsOn: decidingKeys(parts, tried), Assumptions: fullest.Assumptions}, nil
+}
+
+// isFailure tells a request that breaks from one that is refused.
+func isFailure(d evaluator.Decision) bool {
+	return d.Status == http.StatusBadRequest || d.Status == http.StatusInternalServerError
+}
+
+// partsOf returns the choices for each part of the body, and the objects named [Other] among them.
+func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) (parts [][]choice, others []*rbac.Object) {
+	c, domain := site.Catalog(), rbac.NewRef(q.Domain, "", "").Domain
+	ownName := rbac.NewName
+	if user := subject.User(); user != nil {
+		ownName = user.Username
+	}
+	// A body names at most one of these, so they are one part.
+	served := []choice{{}}
+	for _, key := range BodyKeys(c, q) {
+		family := familyOf(c, q, key)
+		imagined := otherObjects(c, c.Endpoint(q.Type).Plugin, family, domain)
+		others = append(others, imagined...)
+		part := []choice{{}}
+		for _, o := range slices.Concat(imagined, heldObjects(site, subject, family, domain)) {
+			if key == KeyBasePath {
+				part = append(part, choice{key, o.Name + "/" + rbac.NewName})
+			} else {
+				part = append(part, choice{key, o.Ref().String()})
+			}
+		}
+		switch key {
+		case KeyLabels:
+			parts = append(parts, append(part, choice{key: key}))
+		case KeyName:
+			parts = append(parts, append(part, choice{key, rbac.NewName}, choice{key, ownName}))
+		case KeyBasePath:
+			parts = append(parts, append(part, choice{key, rbac.NewName + "/" + rbac.NewName}, choice{key, ownName + "/" + rbac.NewName}))
+		case "repository", "repository_version", "publication":
+			served = append(served, part[1:]...)
+		default:
+			parts = append(parts, part)
+		}
+	}
+	return append([][]choice{served}, parts...), others
+}
+
+// otherObjects returns an object named [Other] for each of the plugin's types in a family, or for all of the family's if it has none.
+func otherObjects(c *catalog.Catalog, plugin, family, domain string) (objects []*rbac.Object) {
+	e := c.Endpoint(family)
+	if e == nil {
+		return nil
+	}
+	types := slices.DeleteFunc(slices.Clone(e.Members), func(typ string) bool { return c.Endpoint(typ) == nil })
+	if own := slices.DeleteFunc(slices.Clone(types), func(typ string) bool { return c.Endpoint(typ).Plugin != plugin }); len(own) > 0 {
+		types = own
+	} else if len(types) == 0 {
+		types = []string{family}
+	}
+	for _, typ := range types {
+		objects = append(objects, &rbac.Object{Type: typ, Name: Other, Domain: domain})
+	}
+	return objects
+}
+
+// heldObjects returns the family's objects on which the subject has roles. Of those with the same type and roles, it keeps one.
+func heldObjects(site *evaluator.Site, subject *evaluator.Subject, family, domain string) (objects []*rbac.Object) {
+	roles := map[string][]string{}
+	for _, a := range subject.Assignments() {
+		roles[a.Object] = append(roles[a.Object], a.Role)
+	}
+	seen := map[string]bool{}
+	for _, o := range site.Objects(family) {
+		held := roles[o.Ref().String()]
+		kind := o.Type + "\n" + strings.Join(slices.Sorted(slices.Values(held)), "\n")
+		if len(held) > 0 && o.Ref().Domain == domain && !seen[kind] {
+			seen[kind], objects = true, append(objects, o)
+		}
+	}
+	return objects
+}
+
+func withObjects(site *evaluator.Site, more []*rbac.Object) *evaluator.Site {
+	all := slices.Concat(more, site.Objects(rbac.TypeDomains), site.Objects(rbac.TypeGroups))
+	for i := range site.State().Objects {
+		all = append(all, &site.State().Objects[i])
+	}
+	return site.WithObjects(all)
+}
+
+// combine returns a body for each way to take one choice from every part, those that name the least first.
+func combine(parts [][]choice) []Body {
+	bodies := []Body{{}}
+	for _, part := range parts {
+		var longer []Body
+		for _, body := range bodies {
+			for i, each := range part {
+				next := Body{Params: body.Params, choices: append(slices.Clip(body.choices), i)}
+				each.addTo(&next.Params)
+				longer = append(longer, next)
+			}
+		}
+		bodies = longer
+	}
+	slices.SortStableFunc(bodies, func(a, b Body) int { return cmp.Compare(a.partsFilled(), b.partsFilled()) })
+	return bodies
+}
+
+func (b *Body) partsFilled() (count int) {
+	for _, i := range b.choices {
+		count += min(i, 1)
+	}
+	return count
+}
+
+// examplesOf returns the first body with each verdict. A refusal says more about access than a failure does, so it wins over one.
+func examplesOf(tried []Body, subject *evaluator.Subject) (examples []Body) {
+	for _, verdict := range []rbac.Verdict{rbac.Allow, rbac.Deny, rbac.Unknown} {
+		i := slices.IndexFunc(tried, func(b Body) bool { return b.Verdict == verdict && !isFailure(b.Decision) })
+		if i < 0 {
+			i = slices.IndexFunc(tried, func(b Body) bool { return b.Verdict == verdict })
+		}
+		if i >= 0 {
+			example := tried[i]
+			example.Reason = example.Request.Answer(subject).Reason
+			examples = append(examples, example)
+		}
+	}
+	return examples
+}
+
+// decidingKeys returns the keys of each part in which two bodies differ that have different verdicts and are otherwise alike.
+func decidingKeys(parts [][]choice, tried []Body) (keys []string) {
+	for p, part := range parts {
+		verdicts, decides := map[rbac.Params]rbac.Verdict{}, false
+		for _, body := range tried {
+			var rest rbac.Params
+			for other, i := range body.choices {
+				if other != p {
+					parts[other][i].addTo(&rest)
+				}
+			}
+			decides = decides || verdicts[rest] != "" && verdicts[rest] != body.Verdict
+			verdicts[rest] = body.Verdict
+		}
+		for _, each := range part[1:] {
+			if decides && !slices.Contains(keys, each.key) {
+				keys = append(keys, each.key)
+			}
+		}
+	}
+	return keys
+}

@@ -1,0 +1,76 @@
+package question
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/phrases"
+	"pulp-rbac/pkg/rbac"
+)
+
+// ShortForm returns the plainest words after "can USER" that ask a question, whose references are canonical.
+// It returns none if no words do. The domain is that of requests.
+func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
+	reader, flags := phrases.ReaderOf(site, domain), paramFlags(q.Params)
+	ref, _ := rbac.ParseRef(q.Object)
+	if own := cmp.Or(q.Domain, ref.Domain, rbac.DefaultDomain); reader.Domain != "" && own != reader.Domain {
+		reader.Domain, flags = own, append(flags, "--domain", own)
+	}
+	plain := map[string]string{"retrieve": "view", "partial_update": "edit", "destroy": "delete", "first_push": "push"}
+	verbs := slices.Compact([]string{cmp.Or(plain[q.Action], q.Action), q.Action})
+	q.User = rbac.Anonymous
+	for _, target := range targetsOf(site.Catalog(), q, ref) {
+		for _, verb := range verbs {
+			args := append([]string{verb}, target...)
+			if read, err := reader.Question(PhraseOf(args, q.Params)); err == nil && asks(site, read, q) {
+				return append(args, flags...)
+			}
+		}
+	}
+	return nil
+}
+
+// targetsOf returns the ways to write a question's type and object, the plainest first.
+func targetsOf(c *catalog.Catalog, q rbac.Question, ref rbac.Ref) (targets [][]string) {
+	for _, typ := range slices.Concat([]string{"repo"}, names.Nouns(), []string{q.Type}) {
+		if read, err := names.ParseType(c, typ); err != nil || !read.Has(q.Type) {
+			continue
+		}
+		if q.Object == "" {
+			targets = append(targets, []string{typ})
+		} else if !strings.HasPrefix(ref.Name, "-") {
+			targets = append(targets, []string{typ, ref.Name})
+		}
+	}
+	return append(targets, []string{q.Type, q.Object})
+}
+
+func asks(site *evaluator.Site, read, wanted rbac.Question) bool {
+	request, err := site.Request(read)
+	return err == nil && request.Question() == wanted
+}
+
+// Flag returns the flag that gives a parameter.
+func Flag(key string) string { return "--" + strings.ReplaceAll(key, "_", "-") }
+
+func paramFlags(params rbac.Params) (flags []string) {
+	for _, param := range params.AllObjects() {
+		if *param.Value != "" {
+			flags = append(flags, Flag(param.Key), *param.Value)
+		}
+	}
+	if params.BasePath != "" {
+		flags = append(flags, Flag(KeyBasePath), params.BasePath)
+	}
+	if params.Labels {
+		flags = append(flags, Flag(KeyLabels))
+	}
+	if params.Chunked {
+		flags = append(flags, "--chunked")
+	}
+	return flags
+}

@@ -1,0 +1,254 @@
+package writes
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/difftext"
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/statefile"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+// PushOptions are the choices of the person who pushes.
+type PushOptions struct {
+	// Path is the file that is pushed. Messages name it, and the backup is named after it.
+	Path string
+	// BackupDir is where the backup goes, if not beside Path.
+	BackupDir                                string
+	Yes, NoLint, SkipImpossible, IfUnchanged bool
+}
+
+// Planner plans a push to a site as it was just read. caller is who is signed in.
+// It is called a second time after a person has agreed, to see that the plan still holds.
+type Planner func(ctx context.Context, site *rbac.State, caller string) (*plan.Push, error)
+
+// pushRun is one run of [Push].
+type pushRun struct {
+	*frame.App
+	PushOptions
+	planner Planner
+}
+
+// Push reads b, shows the plan, checks it, asks, saves a backup and applies it. With --dry-run it stops after the check.
+func Push(ctx context.Context, app *frame.App, b backend.Backend, options PushOptions, planner Planner) (frame.Result, error) {
+	p := pushRun{App: app, PushOptions: options, planner: planner}
+	return p.to(ctx, b)
+}
+
+// report is what a push did, for scripts.
+type report struct {
+	Plan       difftext.Document `json:"plan"`
+	Applied    bool              `json:"applied"`
+	Backup     string            `json:"backup,omitempty"`
+	Kept       []plan.Change     `json:"kept"`
+	Impossible []plan.Obstacle   `json:"impossible"`
+	Undone     []plan.Change     `json:"undone"`
+	Unmanaged  []plan.Change     `json:"unmanaged"`
+	StepsReport
+}
+
+// StepsReport is what became of each step, for scripts.
+type StepsReport struct {
+	Done     []plan.Change   `json:"done"`
+	Failed   []plan.Obstacle `json:"failed"`
+	HeldBack []plan.Obstacle `json:"held_back"`
+	NotTried []plan.Change   `json:"not_tried"`
+}
+
+// ReportSteps has [] for each list that is empty.
+func ReportSteps(outcome *plan.Outcome) StepsReport {
+	return StepsReport{orEmpty(outcome.Done), orEmpty(outcome.Failed), orEmpty(outcome.HeldBack), orEmpty(outcome.NotTried)}
+}
+
+// Failure returns the exit code and the note for steps that were not all made.
+func Failure(err error) (exit int, notes []string) {
+	exit = frame.ExitError
+	if errors.Is(err, context.Canceled) {
+		exit = frame.ExitInterrupted
+	}
+	return exit, []string{"Error: " + words.ErrorText(err)}
+}
+
+func (p *pushRun) to(ctx context.Context, b backend.Backend) (frame.Result, error) {
+	server, planned, err := p.plan(ctx, b)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	difftext.PrintPush(p.Err, planned, p.Path)
+	if err := p.check(planned); err != nil {
+		return frame.Result{}, err
+	}
+	if p.Settings.DryRun.Value {
+		res := p.report(planned, &plan.Outcome{}, "")
+		res.Exit, res.Notes = frame.ExitOK, []string{frame.NoteDryRun}
+		return res, nil
+	}
+	if len(planned.Steps) == 0 {
+		return p.report(planned, &plan.Outcome{}, ""), nil
+	}
+	if !p.Yes {
+		if err := p.agree(planned); err != nil {
+			return frame.Result{}, err
+		}
+		if server, planned, err = p.planAgain(ctx, b, planned); err != nil {
+			return frame.Result{}, err
+		}
+	}
+	backup, err := Backup(ctx, p.App, p.PushOptions, server)
+	if err != nil {
+		return frame.Result{}, err
+	}
+	return p.report(planned, p.apply(ctx, b, planned, backup), backup), nil
+}
+
+// plan reads the server, and plans the push to it.
+func (p *pushRun) plan(ctx context.Context, b backend.Backend) (server *rbac.State, planned *plan.Push, err error) {
+	if server, err = p.Snapshot(ctx, b, false); err != nil {
+		return nil, nil, err
+	}
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	planned, err = p.planner(ctx, server, info.Caller)
+	return server, planned, err
+}
+
+func (p *pushRun) check(planned *plan.Push) error {
+	switch {
+	case len(planned.Impossible) > 0 && !p.SkipImpossible:
+		return fmt.Errorf("nothing was changed, because %s cannot be made; edit the file, or add --skip-impossible to make the rest",
+			vocabulary.Count(len(planned.Impossible), "change"))
+	case len(planned.Undone) > 0 && p.IfUnchanged:
+		return fmt.Errorf("nothing was changed, because the server has changed since %s was pulled; pull again, and redo your edits", p.Path)
+	case p.NoLint || len(planned.Steps) == 0:
+		return nil
+	default:
+		return RefuseNewErrors(p.App, planned.Diff.From, planned.Diff.To)
+	}
+}
+
+func (p *pushRun) agree(planned *plan.Push) error {
+	if p.Prompter == nil {
+		return errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
+	}
+	question := "Apply " + vocabulary.Count(len(planned.Diff.Changes), "change") + " to " + frame.WithoutCredentials(p.Settings.BaseURL.Value)
+	if len(planned.Undone) > 0 {
+		question += ", undoing " + strconv.Itoa(len(planned.Undone)) + " made there since the pull"
+	}
+	return p.Confirm(question + "?")
+}
+
+// planAgain makes sure that the plan still holds after the time that the person took to agree.
+func (p *pushRun) planAgain(ctx context.Context, b backend.Backend, agreed *plan.Push) (*rbac.State, *plan.Push, error) {
+	server, planned, err := p.plan(ctx, b)
+	if err != nil {
+		return nil, nil, err
+	}
+	difference := agreed.DiffersFrom(planned)
+	if difference == "" {
+		return server, planned, p.check(planned)
+	}
+	changes, err := plan.Changes(agreed.Diff.From.State(), planned.Diff.From.State())
+	if err != nil {
+		return nil, nil, err
+	}
+	difftext.Section(p.Err, "Meanwhile, on the server:", changes)
+	return nil, nil, fmt.Errorf("nothing was changed, because the server changed after the plan was made, and %s; push again to see a new plan", difference)
+}
+
+// Backup saves the site as a state file that is named after the pushed one, and says so.
+func Backup(ctx context.Context, app *frame.App, options PushOptions, site *rbac.State) (path string, err error) {
+	if path, err = options.saveBackup(ctx, site); err != nil {
+		return "", fmt.Errorf("nothing was changed, because no backup could be saved (--backup-dir picks another folder): %w", err)
+	}
+	app.Note("Saved a backup in " + path + ".")
+	return path, nil
+}
+
+// saveBackup never replaces a file, so that a second run keeps the backup of the first.
+func (p PushOptions) saveBackup(ctx context.Context, server *rbac.State) (string, error) {
+	stem := filepath.Base(p.Path)
+	if extension := filepath.Ext(stem); slices.Contains([]string{".json", ".yaml", ".yml"}, extension) {
+		stem = strings.TrimSuffix(stem, extension)
+	}
+	stem += ".backup-" + time.Now().UTC().Format("20060102T150405Z")
+	for n := 1; ; n++ {
+		path := filepath.Join(cmp.Or(p.BackupDir, filepath.Dir(p.Path)), stem+".json")
+		if n > 1 {
+			path = strings.TrimSuffix(path, ".json") + "_" + strconv.Itoa(n) + ".json"
+		}
+		file, err := statefile.Lock(ctx, path, nil)
+		if err != nil {
+			return "", err
+		}
+		free := file.Empty()
+		if free {
+			err = file.Write(plan.Pulled(server))
+		}
+		if file.Unlock(); free {
+			return path, err
+		}
+	}
+}
+
+// Apply makes a plan's steps, and shows how far it is.
+func Apply(ctx context.Context, app *frame.App, b backend.Backend, planned *plan.Push) *plan.Outcome {
+	app.MustFinish.Store(true) // After Ctrl-C it may have access to give back.
+	defer func() { app.MustFinish.Store(ctx.Err() != nil) }()
+	progress := app.StartProgress("Applying")
+	defer progress.Clear()
+	return planned.Apply(ctx, b, progress.Show)
+}
+
+func (p *pushRun) apply(ctx context.Context, b backend.Backend, planned *plan.Push, backup string) *plan.Outcome {
+	outcome := Apply(ctx, p.App, b, planned)
+	if outcome.Err() != nil {
+		difftext.PrintOutcome(p.Err, outcome)
+		p.Err.Linef("Run the same command again to finish. To go back instead:")
+		p.Err.Linef("  %s", p.Pasteable("state", "push", "--prune", backup))
+	}
+	return outcome
+}
+
+func (p *pushRun) report(planned *plan.Push, outcome *plan.Outcome, backup string) frame.Result {
+	report := report{
+		Plan: difftext.Document{Diff: planned.Diff}, Applied: backup != "" && outcome.Err() == nil, Backup: backup,
+		Kept: orEmpty(planned.Kept), Impossible: orEmpty(planned.Impossible), Undone: orEmpty(planned.Undone), Unmanaged: orEmpty(planned.Unmanaged),
+		StepsReport: ReportSteps(outcome),
+	}
+	res := frame.Result{Data: report, Text: func(out *render.Stream) error {
+		switch {
+		case report.Applied:
+			out.Linef("Applied %s.", vocabulary.Count(len(planned.Diff.Changes), "change"))
+		case len(planned.Steps)+len(planned.Kept)+len(planned.Impossible) == 0:
+			out.Linef("Nothing to do.")
+		case len(planned.Steps) == 0:
+			out.Linef("Nothing was changed.")
+		}
+		return nil
+	}}
+	if err := outcome.Err(); err != nil {
+		res.Exit, res.Notes = Failure(err)
+	} else if left := len(planned.Kept) + len(planned.Impossible); left > 0 {
+		res.Exit = frame.ExitNo
+		res.Notes = []string{fmt.Sprintf("The server still differs from %s in %s.", p.Path, vocabulary.Count(left, "record"))}
+	}
+	return res
+}
+
+// orEmpty makes a list that is [] in JSON, and not null.
+func orEmpty[T any](list []T) []T { return append([]T{}, list...) }

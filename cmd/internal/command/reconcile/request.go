@@ -1,0 +1,53 @@
+package reconcile
+
+import (
+	"context"
+	"fmt"
+
+	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/difftext"
+	"pulp-rbac/cmd/internal/view/words"
+	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/rules"
+)
+
+// request is a rules file, and how to plan it.
+type request struct {
+	file    *rules.File
+	options rules.Options
+	// basePath is where the options' base was read from.
+	basePath string
+	verbose  bool
+}
+
+// readRequest takes the first -v for the plan, so that only a second one logs each request to a server.
+func readRequest(app *frame.App, path string, noLint bool) (request, error) {
+	verbosity := &app.Settings.Verbose.Value
+	file, err := rules.ReadFile(path)
+	req := request{file: file, options: rules.Options{NoLint: noLint, Describe: words.Deed}, verbose: *verbosity > 0}
+	*verbosity = max(*verbosity-1, 0)
+	app.Settings.UsedVerbose()
+	return req, err
+}
+
+func (req request) propose(ctx context.Context, app *frame.App, b backend.Backend) (*difftext.RulesPlan, error) {
+	site, err := app.Snapshot(ctx, b, false)
+	if err != nil {
+		return nil, err
+	}
+	info, err := b.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if info.Domain != "" && info.Domain != rbac.DefaultDomain {
+		app.Note(fmt.Sprintf(`Warning: rules ignore the domain setting. What names no domain is in the default one; for %q, write "%[1]s@" before it.`, info.Domain))
+	}
+	req.options.Caller = info.Caller
+	proposal, err := req.file.Propose(ctx, site, req.options)
+	if err != nil {
+		return nil, err
+	}
+	app.WarnOfIgnored(proposal.Preview.Diff)
+	return &difftext.RulesPlan{Proposal: proposal, BasePath: req.basePath, Verbose: req.verbose}, nil
+}

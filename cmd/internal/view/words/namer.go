@@ -1,0 +1,63 @@
+package words
+
+import (
+	"strings"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+// Namer puts objects into words. It names an object's plugin where another plugin has an object of that name.
+// The zero value knows of no such objects.
+type Namer struct {
+	shared map[string]bool
+}
+
+// NamerOf returns a namer that tells the objects of those references apart.
+func NamerOf(references []string) Namer {
+	n := Namer{shared: map[string]bool{}}
+	first := map[string]string{}
+	for _, ref := range references {
+		short := names.Describe(ref)
+		if other, seen := first[short]; !seen {
+			first[short] = ref
+		} else if other != ref {
+			n.shared[ref], n.shared[other] = true, true
+		}
+	}
+	return n
+}
+
+// NamerIn returns a namer for all of a site's objects.
+func NamerIn(site *evaluator.Site) Namer {
+	objects := site.State().Objects
+	references := make([]string, len(objects))
+	for i := range objects {
+		references[i] = objects[i].Ref().String()
+	}
+	return NamerOf(references)
+}
+
+// IsShared reports whether an object has the name of another of its kind.
+func (n Namer) IsShared(reference string) bool { return n.shared[reference] }
+
+// Object returns "repository el9" for a reference, or "file repository el9" where that is needed.
+func (n Namer) Object(reference string) string {
+	if n.shared[reference] {
+		return ObjectInFull(reference)
+	}
+	return names.Describe(reference)
+}
+
+// ObjectInFull is [names.Describe] with the plugin, as in "file repository el9". For a type that is not its plugin's main one, it is the reference.
+func ObjectInFull(reference string) string {
+	ref, _ := rbac.ParseRef(reference)
+	family, rest, _ := strings.Cut(ref.Type, "/")
+	plugin, _, _ := strings.Cut(rest, "/")
+	if ref.Type != vocabulary.UsualType(plugin, family) {
+		return reference
+	}
+	return plugin + " " + names.Describe(reference)
+}

@@ -1,0 +1,286 @@
+package rules
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/phrases"
+	"pulp-rbac/pkg/rbac"
+)
+
+// jobsKey is some jobs, done to one type in one domain.
+type jobsKey struct {
+	jobs, endpoint, domain string
+	chunked                bool
+}
+
+// suggestion is the least roles for those of some jobs that a type has.
+type suggestion struct {
+	audit.Suggestion
+	// jobs are sorted, and questions has one for each.
+	jobs      []string
+	questions []rbac.Question
+	// refused says why each of the other jobs is left out.
+	refused map[string]error
+	// stem starts the names of the roles.
+	stem string
+	uses map[*grant]*jobUse
+}
+
+// jobGrant is the "may" of one grant.
+type jobGrant struct {
+	*expansion
+	grant *grant
+	jobs  []string
+	// family is what the grant says that the jobs are done to. It may be nil.
+	family *family
+	// applied are the jobs that apply at some place, and refused has a reason for those that did not at some place.
+	applied map[string]bool
+	refused map[string]error
+}
+
+func (e *expansion) giveJobs(g *grant, targets []*target) (err error) {
+	if len(g.jobs) == 0 {
+		return nil
+	}
+	j := &jobGrant{expansion: e, grant: g, applied: map[string]bool{}, refused: map[string]error{}}
+	for _, job := range g.jobs {
+		j.jobs = append(j.jobs, job.text)
+	}
+	typ := g.jobType
+	if typ.text == "" {
+		typ.node = g.jobs[0].node
+		typ.text, j.jobs = phrases.TakeType(e.draft, j.jobs)
+	}
+	if typ.text != "" {
+		if j.family, err = e.familyOf(typ); err != nil {
+			return err
+		}
+	}
+	for _, t := range targets {
+		if err := j.giveAt(t); err != nil {
+			return err
+		}
+	}
+	for _, job := range g.jobs {
+		if slices.Contains(j.jobs, job.text) && !j.applied[job.text] {
+			return job.fault(cmp.Or(j.refused[job.text], rbac.Invalidf("the jobs are done to %q, and no place of this grant is of that type", typ.text)))
+		}
+	}
+	return nil
+}
+
+func (j *jobGrant) giveAt(t *target) (err error) {
+	source := &Source{Line: j.grant.line, For: j.grant.values, May: j.jobs, Where: t.text}
+	f := cmp.Or(j.family, t.family)
+	if f == nil {
+		if f, err = j.familyOf(word{phrases.UsualJobType, t.node}); err != nil {
+			return err
+		}
+	}
+	if t.level != rbac.LevelObject {
+		return j.giveWidely(t, f, source)
+	}
+	for _, o := range t.objects {
+		if !f.has(o.Type) {
+			continue
+		}
+		s, err := j.rolesFor(t, f, o.Type, domainOf(o))
+		if err == nil && len(s.jobs) > 0 {
+			t.matched = true
+			err = j.giveOn(t, o, s, source)
+		} else if err == nil {
+			j.warnf(t.word, "%q gives nothing on the %s that it matches, where none of these jobs can be given", t.text, o.Type)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	// A pattern is checked against what it may match one day.
+	for _, typ := range f.types {
+		if t.IsExact() || t.fits && !slices.ContainsFunc(j.jobs, func(job string) bool { return !j.applied[job] }) {
+			break
+		}
+		if t.family.has(typ) {
+			j.note(t, j.suggest(typ+f.nested, rbac.DefaultDomain))
+		}
+	}
+	return j.giveCreateAhead(t, f, source)
+}
+
+func (j *jobGrant) note(t *target, s suggestion) {
+	for _, job := range j.jobs {
+		if refusal := s.refused[job]; refusal == nil {
+			j.applied[job], t.fits = true, true
+		} else if j.refused[job] == nil || hasNearest(refusal) && !hasNearest(j.refused[job]) {
+			j.refused[job] = refusal
+		}
+	}
+}
+
+func hasNearest(err error) bool {
+	missing, ok := errors.AsType[*rbac.NotFoundError](err)
+	return ok && len(missing.Nearest) > 0
+}
+
+// rolesFor returns the roles for a type that a target has. A job that the type lacks is left out. One that no role allows is
+// an error on the usual type of a word, and a warning on the others, so that somebody's new object does not stop an apply.
+func (j *jobGrant) rolesFor(t *target, f *family, typ, domain string) (suggestion, error) {
+	s := j.suggest(typ+f.nested, domain)
+	j.note(t, s)
+	for _, job := range j.grant.jobs {
+		refusal := s.refused[job.text]
+		if !errors.As(refusal, new(*audit.ImpossibleError)) && !errors.As(refusal, new(*rbac.CannotTellError)) {
+			continue
+		}
+		if typ == f.Endpoint {
+			return s, job.fault(refusal)
+		}
+		j.warnf(job, "%q is not given on %s: %v", job.text, typ, refusal)
+	}
+	for i, q := range s.questions {
+		if t.level == rbac.LevelObject && q.Object == "" && q.Type == typ {
+			j.warnOfAnyName(t, s.jobs[i])
+		}
+	}
+	if s.Undecided != "" {
+		j.warnf(j.grant.jobs[0], "cannot tell whether the roles for %s are the least, and enough for the client: %s", typ, s.Undecided)
+	}
+	for _, need := range s.ClientNeeds {
+		if need.Verdict == rbac.Deny && need.Avoid == "" {
+			j.warnf(j.grant.jobs[0], "on %s, no role lets %s %s", typ, need.Client, need.Step)
+		}
+	}
+	return s, nil
+}
+
+func (j *jobGrant) suggest(endpoint, domain string) suggestion {
+	key := jobsKey{strings.Join(j.jobs, "\n"), endpoint, domain, j.grant.chunked}
+	s, known := j.suggested[key]
+	if known {
+		return s
+	}
+	s.refused, s.uses = map[string]error{}, map[*grant]*jobUse{}
+	// Each job is added to those before it, so that one which cannot be given is known by its name.
+	for _, job := range slices.Compact(slices.Sorted(slices.Values(j.jobs))) {
+		var found audit.Suggestion
+		q, err := phrases.Job(j.draft, job, endpoint, domain, false, key.chunked)
+		if err == nil {
+			found, err = audit.Suggest(j.draft, rbac.DerivedRolePrefix, append(slices.Clip(s.questions), q))
+		}
+		if err != nil {
+			s.refused[job] = err
+			continue
+		}
+		s.Suggestion, s.jobs, s.questions = found, append(s.jobs, job), append(s.questions, q)
+	}
+	s.stem = roleStem(endpoint, s.jobs, key.chunked)
+	j.suggested[key] = s
+	return s
+}
+
+// giveOn gives the jobs on one object: a role on the object itself, and one for each other place that they need something at.
+func (j *jobGrant) giveOn(t *target, o *rbac.Object, s suggestion, source *Source) error {
+	use := s.useBy(j.grant, o.Type)
+	use.objects[o.Ref().String()] = true
+	for _, part := range s.Roles {
+		suffix, places := string(part.Level), []rbac.Assignment{{Domain: part.Assignment.Domain}}
+		if part.On == o.Type {
+			places = []rbac.Assignment{{Object: o.Ref().String()}}
+		} else if part.Level == rbac.LevelObject {
+			if suffix, places = dotted(part.On), j.linked(o, part.On); len(places) == 0 {
+				j.warnf(t.word, "%s is linked to no %s, on which its jobs need %s", o.Ref(), part.On, strings.Join(part.Permissions, ", "))
+			}
+		}
+		for _, at := range places {
+			at.Role = s.stem + "." + suffix
+			if part.On != o.Type {
+				use.elsewhere[at] = true
+			}
+			if err := j.giveDerived(at.Role, part.Permissions, at, source); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// linked returns the objects of a type that an object leads to: directly, or else through one other.
+func (e *expansion) linked(o *rbac.Object, typ string) (found []rbac.Assignment) {
+	from := []*rbac.Object{o}
+	for hop := 0; hop < 2 && len(found) == 0; hop++ {
+		var next []*rbac.Object
+		for _, each := range from {
+			for _, ref := range e.draft.Related(each) {
+				if other, err := e.draft.Object(ref); err == nil && other.Type == typ {
+					found = append(found, rbac.Assignment{Object: ref})
+				} else if err == nil {
+					next = append(next, other)
+				}
+			}
+		}
+		from = next
+	}
+	return found
+}
+
+// giveWidely gives the jobs on everything of a family, in some domains or everywhere.
+func (j *jobGrant) giveWidely(t *target, f *family, source *Source) error {
+	t.matched = t.level == rbac.LevelGlobal || len(t.domains) > 0
+	for _, typ := range f.types {
+		j.note(t, j.suggest(typ+f.nested, rbac.DefaultDomain))
+		for wide := range t.each {
+			s, err := j.rolesFor(t, f, typ, cmp.Or(wide.Domain, rbac.DefaultDomain))
+			if err != nil {
+				return err
+			}
+			for _, part := range s.Roles {
+				suffix, at := widened(part, wide)
+				if err := j.giveDerived(s.stem+"."+suffix, part.Permissions, at, source); err != nil {
+					return err
+				}
+			}
+			if refused := j.refusedWhenWide(s, wide); refused != "" {
+				j.warnf(t.word, "the policy does not accept roles given at %q for %q on %s; name the objects, as with a pattern", t.text, refused, typ)
+			}
+		}
+	}
+	return nil
+}
+
+// widened returns where a part of a suggestion is assigned for a whole domain or site, and the end of its role's name.
+func widened(part audit.SuggestedRole, wide rbac.Assignment) (suffix string, at rbac.Assignment) {
+	switch {
+	case wide.Domain == "":
+		return Everywhere, wide
+	case part.Level == rbac.LevelGlobal:
+		return string(rbac.LevelGlobal), rbac.Assignment{}
+	default:
+		return "whole-domain", wide
+	}
+}
+
+// refusedWhenWide returns a job that the roles allow on an object, and not from a wider level.
+func (e *expansion) refusedWhenWide(s suggestion, wide rbac.Assignment) string {
+	narrow := e.draft.Imagine(rbac.User{Username: rbac.NewName})
+	broad := narrow
+	var samples []*rbac.Object
+	for _, part := range s.Roles {
+		role := &rbac.Role{Permissions: part.Permissions}
+		_, at := widened(part, wide)
+		narrow, broad = narrow.With(role, part.Assignment), broad.With(role, at)
+		if ref, err := rbac.ParseRef(part.Assignment.Object); err == nil {
+			samples = append(samples, &rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain, Private: true})
+		}
+	}
+	site := e.draft.WithObjects(samples)
+	for i, q := range s.questions {
+		if request, err := site.Request(q); err == nil && request.Decide(narrow).Allowed() && !request.Decide(broad).Allowed() {
+			return s.jobs[i]
+		}
+	}
+	return ""
+}
