@@ -29,7 +29,7 @@ import (
 const questionsPerWorld = 250
 
 // TestLiveDifferential asks random questions of random worlds, and compares three answers: the real
-// server's, ours from the server's facts, and ours from the state file. docs/background/accuracy.md has its settings.
+// server's, ours from the server's facts, and ours from the state file. docs/contributing/testing.md has its settings.
 func TestLiveDifferential(t *testing.T) {
 	first, count := setting(t, "SEED", 0), setting(t, "WORLDS", 4)
 	var labs [2]lab

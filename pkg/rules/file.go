@@ -19,7 +19,7 @@ import (
 // Format is the newest format of rules file that this release reads, and the one that it writes.
 const Format = 1
 
-// The limits on a file. docs/reference/rules.md states them.
+// The limits on a file. docs/reference/limits.md states them.
 const (
 	maxFileBytes = 16 << 20
 	// maxCombinations counts every holder with every role or job and every place, for each value of "for".

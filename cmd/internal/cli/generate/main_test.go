@@ -22,7 +22,7 @@ func TestCheckFindsEditedMissingAndLeftOverFiles(t *testing.T) {
 
 	edit := func(path string) error { return os.WriteFile(path, []byte("by hand"), 0o600) }
 	for name, spoil := range map[string]func(string) error{
-		"docs/reference/commands.md":          edit,
+		"docs/reference/commands.md": edit,
 		"docs/man/pulp-rbac-gone.1":  edit,
 		"completions/pulp-rbac.bash": os.Remove,
 	} {

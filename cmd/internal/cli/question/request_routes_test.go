@@ -114,7 +114,7 @@ func TestEveryRouteOfARealPulpIsReadAsItsResolverDoes(t *testing.T) {
 	}
 }
 
-// isNotModelled reports whether docs/guides/explain-a-log-line.md lists the route among those with no answer.
+// isNotModelled reports whether docs/reference/questions.md lists the route among those with no answer.
 func isNotModelled(r route) bool {
 	return r.view == "AnsibleNamespaceViewSet" || r.view == "ClientConfigurationView" || r.path == "/ansible/collections/" ||
 		r.view == "GeneratedRedirectView" && strings.Contains(r.path, "/namespaces/") ||
