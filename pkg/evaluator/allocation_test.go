@@ -4,7 +4,11 @@
 
 package evaluator_test
 
-import "testing"
+import (
+	"testing"
+
+	"pulp-rbac/pkg/rbac"
+)
 
 func TestDecideDoesNotAllocate(t *testing.T) {
 	for _, name := range []string{"named", "domains", "edited", "views"} {
@@ -15,6 +19,26 @@ func TestDecideDoesNotAllocate(t *testing.T) {
 					t.Errorf("%+v: %v allocations", q.Question, count)
 				}
 			}
+		}
+	}
+}
+
+func TestDecideDoesNotAllocateAmongManyDomains(t *testing.T) {
+	state := manyDomains()
+	state.Objects = append(state.Objects, rbac.Object{Type: galaxyDistributions, Name: "galaxy", Domain: "d7"})
+	site := compile(t, state)
+	for _, q := range []rbac.Question{
+		{User: "bob", Action: "retrieve", Object: "d98@" + isos},
+		{User: rbac.Admin, Action: "create", Type: "pulp_ansible/v3/collections/upload", Object: "d7@" + galaxyDistributions + ":galaxy"},
+		{User: "bob", Action: "download", Type: galaxyDistributions, Domain: "d7", Params: rbac.Params{BasePath: "galaxy"}},
+	} {
+		decide := func() {
+			if _, err := site.Decide(q); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if count := testing.AllocsPerRun(20, decide); count > 0 {
+			t.Errorf("%+v: %v allocations", q, count)
 		}
 	}
 }

@@ -112,7 +112,7 @@ func (r *Request) checkNamed(place plugins.Param, o *object) outcome {
 	case defaultGuard && r.route.Name == "create":
 		return decision.BadRequest("a new domain cannot have a default guard, which must be one of its own")
 	case defaultGuard && r.object != nil:
-		if cmp.Or(o.Domain, rbac.DefaultDomain) != r.object.Name {
+		if o.DomainName() != r.object.Name {
 			return decision.BadRequest("%s is not in the domain %s, so it cannot be its default guard", o.Reference, r.object.Name)
 		}
 	case !r.inDomain(o):
@@ -139,9 +139,7 @@ func (r *Request) unnamedObject() string {
 	}
 }
 
-func (r *Request) inDomain(o *object) bool {
-	return cmp.Or(o.Domain, rbac.DefaultDomain) == r.domain
-}
+func (r *Request) inDomain(o *object) bool { return o.DomainName() == r.domain }
 
 // accepts reports whether the body may name an object of that type. Pulp checks less than one would think:
 // a distribution, for one, takes any plugin's repository.

@@ -7,7 +7,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Up to this many grants on objects, a scan beats a map.
+// Up to this many grants, a scan beats a map.
 const mostScannedGrants = 16
 
 // grant is an assignment with its role looked up.
@@ -25,9 +25,10 @@ type holder struct {
 	// Site.nextAssignment leads on in the same way, so indexing a million allocates once.
 	first int32
 	once  sync.Once
-	// wide are global and domain grants. Grants on objects are in narrow, and if many also in byObject.
+	// wide are global and domain grants, and narrow those on objects.
 	wide, narrow []grant
-	byObject     map[string][]grant
+	// byDomain and byObject have the same, where there are many. A global grant's domain is "".
+	byDomain, byObject map[string][]grant
 }
 
 // account is a user, who becomes a subject when first asked about.
@@ -62,8 +63,10 @@ func (s *Site) indexHolders() {
 		if previous == nil || a.User != previous.User || a.Group != previous.Group {
 			owner = s.holderOf(a)
 		}
-		if previous = a; owner != nil {
-			s.nextAssignment[i], owner.first = owner.first, int32(i+1)
+		previous = a
+		if owner != nil {
+			s.nextAssignment[i] = owner.first
+			owner.first = int32(i + 1)
 		}
 	}
 }
@@ -105,21 +108,34 @@ func (h *holder) add(g grant) {
 }
 
 func (h *holder) index() {
-	if len(h.narrow) > mostScannedGrants {
-		h.byObject = make(map[string][]grant, len(h.narrow))
-		for _, g := range h.narrow {
-			h.byObject[g.Object] = append(h.byObject[g.Object], g)
-		}
+	h.byDomain = indexIfMany(h.wide, func(g grant) string { return g.Domain })
+	h.byObject = indexIfMany(h.narrow, func(g grant) string { return g.object })
+}
+
+func indexIfMany(grants []grant, keyOf func(grant) string) map[string][]grant {
+	if len(grants) <= mostScannedGrants {
+		return nil
 	}
+	index := make(map[string][]grant, len(grants))
+	for _, g := range grants {
+		key := keyOf(g)
+		index[key] = append(index[key], g)
+	}
+	return index
 }
 
 // find returns an assignment that gives exactly what is needed, at that level alone, or nil.
 func (h *holder) find(need *Need) *rbac.Assignment {
-	grants := h.wide
-	if need.Object != "" {
-		if grants = h.narrow; h.byObject != nil {
-			grants = h.byObject[need.Object]
-		}
+	var grants []grant
+	switch {
+	case need.Object != "" && h.byObject != nil:
+		grants = h.byObject[need.Object]
+	case need.Object != "":
+		grants = h.narrow
+	case h.byDomain != nil:
+		grants = h.byDomain[need.Domain]
+	default:
+		grants = h.wide
 	}
 	for _, g := range grants {
 		if g.object == need.Object && (g.object != "" || g.Domain == need.Domain) && g.role.has(need.Permission) {

@@ -15,7 +15,9 @@ func (s *Site) indexObjects() {
 	state := s.state
 	all := make([]object, 0, len(state.Objects)+len(state.Groups)+len(state.Domains)+1)
 	all = append(all, objectindex.NewObject(&rbac.Object{Type: rbac.TypeDomains, Name: rbac.DefaultDomain}))
+	s.domains = make(map[string]bool, len(state.Domains))
 	for _, name := range state.Domains {
+		s.domains[name] = true
 		all = append(all, objectindex.NewObject(&rbac.Object{Type: rbac.TypeDomains, Name: name}))
 	}
 	for _, group := range state.Groups {
@@ -43,7 +45,7 @@ func (s *Site) Object(text string) (*rbac.Object, error) {
 // Objects returns the objects of a type in every domain, sorted by reference.
 // A general endpoint, such as "repositories", gives those of all its types.
 func (s *Site) Objects(typ string) []*rbac.Object {
-	objects := s.objects.Under(typ)
+	objects := s.objects.All().Under(typ)
 	records := make([]*rbac.Object, len(objects))
 	for i, o := range objects {
 		records[i] = o.Object
@@ -120,7 +122,7 @@ func (s *Site) noObject(ref rbac.Ref, names []string) error {
 		missing.Hint = "this state leaves out some objects of that type; ask the server instead"
 		return missing
 	}
-	for _, o := range s.objects.OfType(ref.Type) {
+	for _, o := range s.objects.All()[ref.Type] {
 		if o.Name == ref.Name {
 			missing.Nearest = append(missing.Nearest, o.Reference)
 		} else if o.Ref().Domain == ref.Domain {

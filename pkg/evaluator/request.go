@@ -175,7 +175,7 @@ func (r *Request) resolveDomain(asked string) error {
 	default:
 		for _, o := range r.named {
 			if o != nil {
-				asked = cmp.Or(asked, o.Domain, rbac.DefaultDomain)
+				asked = cmp.Or(asked, o.DomainName())
 			}
 		}
 	}

@@ -48,7 +48,8 @@ type run struct {
 	watch func(need Need, from *rbac.Assignment)
 }
 
-// Decide answers a question with no reasons, and without allocating.
+// Decide answers a question with no reasons. It allocates only for a question that stands for
+// several requests, or that meets a condition which we do not know.
 func (s *Site) Decide(q rbac.Question) (Decision, error) {
 	r := s.runs.Get().(*run)
 	defer s.runs.Put(r)

@@ -186,8 +186,8 @@ func (r *run) unknownMember() *object {
 	if r.endpoint.scoping.kind != byMembers || r.subject.superuser() {
 		return nil
 	}
-	for _, o := range r.site.objects.Under(r.endpoint.Name) {
-		if r.inDomain(o) && !r.site.knows(o.Type) {
+	for _, o := range r.site.objects.In(r.domain).Under(r.endpoint.Name) {
+		if !r.site.knows(o.Type) {
 			return o
 		}
 	}
@@ -206,9 +206,13 @@ func (r *run) visible() []string {
 	if !listsObjects(e.Endpoint) || r.site.omits(e.Name) || r.unknownMember() != nil {
 		return nil
 	}
-	objects := r.site.objects.OfType(e.Name)
+	inReach := r.site.objects.All()
+	if e.keepsToDomain() {
+		inReach = r.site.objects.In(r.domain)
+	}
+	objects := inReach[e.Name]
 	if len(e.Members) > 0 {
-		objects = r.site.objects.Under(e.Name)
+		objects = inReach.Under(e.Name)
 	}
 	refs := []string{}
 	for _, o := range objects {
@@ -226,8 +230,13 @@ func (r *run) lists(o *object) bool {
 
 // outsideDomain reports whether the endpoint leaves out an object for being in another domain.
 func (r *run) outsideDomain(o *object) bool {
-	own := r.endpoint.scoping.own
-	return r.endpoint.model.InDomain && !r.inDomain(o) && (own == nil || !own.CrossesDomains)
+	return r.endpoint.keepsToDomain() && !r.inDomain(o)
+}
+
+// keepsToDomain reports whether the endpoint shows only the objects of the request's domain.
+func (e *endpoint) keepsToDomain() bool {
+	crosses := e.scoping.own != nil && e.scoping.own.CrossesDomains
+	return e.model != nil && e.model.InDomain && !crosses
 }
 
 // checkShown stops an allowed list that leaves out the object that it is asked to show.

@@ -87,9 +87,9 @@ func (s *Site) Serving(ref string) (serving Serving) {
 		if e := s.catalog.Endpoint(typ); !plugins.ServesVersions(e) || e.Plugin != s.endpoint(o.Type).Plugin {
 			continue
 		}
-		for _, d := range s.objects.OfType(typ) {
+		for _, d := range s.objects.In(o.Domain)[typ] {
 			unknown := d.Repository == "" && d.Serves == "" && !d.ServesNothing
-			if unknown && d.Domain == o.Domain && !guards[d.ContentGuard] {
+			if unknown && !guards[d.ContentGuard] {
 				serving.Maybe = append(serving.Maybe, d.Reference)
 			}
 		}

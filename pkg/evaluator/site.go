@@ -2,7 +2,7 @@
 // a verdict and its reasons out. It does no I/O.
 //
 // Compile a state with [New], and ask it with [Site.Answer]; the package's example does both.
-// [Site.Decide] gives the bare verdict without allocating, and [Site.Explain] adds a trace.
+// [Site.Decide] gives the bare verdict, and [Site.Explain] adds a trace.
 // To ask one question of many users, look it up once with [Site.Request].
 package evaluator
 
@@ -27,6 +27,8 @@ type Site struct {
 	roles     map[string]*role
 	endpoints map[string]*lazyEndpoint
 	objects   objectindex.Index
+	// domains has the names of the state's domains. A site from [Site.WithObjects] may have more.
+	domains map[string]bool
 	// composites maps a composite guard's *object to its *guardSet.
 	composites sync.Map
 	// nextAssignment chains each holder's assignments; see holder.first.

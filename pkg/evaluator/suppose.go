@@ -15,13 +15,14 @@ func (s *Site) WithObjects(objects []*rbac.Object) *Site {
 	state := *s.state
 	small := &Site{
 		state: &state, catalog: s.catalog, users: s.users, groups: s.groups, roles: s.roles, endpoints: s.endpoints,
-		nextAssignment: s.nextAssignment, conditions: s.conditions, backends: s.backends, runs: s.runs,
+		domains: s.domains, nextAssignment: s.nextAssignment, conditions: s.conditions, backends: s.backends, runs: s.runs,
 	}
 	small.anonymous.site = small
 	all := make([]object, len(objects))
 	for i, record := range objects {
 		all[i] = objectindex.NewObject(record)
-		if record.Type == rbac.TypeDomains && s.domainsOn() && !slices.Contains(state.Domains, record.Name) {
+		isNewDomain := record.Type == rbac.TypeDomains && s.domainsOn() && !s.domains[record.Name]
+		if isNewDomain && !slices.Contains(state.Domains, record.Name) {
 			state.Domains = append(slices.Clip(state.Domains), record.Name)
 		}
 	}
@@ -48,7 +49,7 @@ func (s *Site) Related(o *rbac.Object) []string {
 		related = append(related, other.Reference)
 	}
 	if find := plugins.TypeOf(o.Type).Related; find != nil {
-		related = append(related, find(&s.objects, s.state.Domains, o)...)
+		related = append(related, find(&s.objects, o)...)
 	}
 	return related
 }

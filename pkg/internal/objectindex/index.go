@@ -1,4 +1,4 @@
-// Package objectindex finds a site's objects by reference, type, link, id and base path.
+// Package objectindex finds a site's objects by reference, type, domain, link, id and base path.
 // Each way of finding them is built when first used. An index is safe for concurrent use.
 package objectindex
 
@@ -28,6 +28,9 @@ func NewObject(record *rbac.Object) Object {
 	return Object{Object: record, Reference: record.Ref().String(), ServedAt: record.Path()}
 }
 
+// DomainName returns the name of the object's domain, "default" included.
+func (o *Object) DomainName() string { return cmp.Or(o.Domain, rbac.DefaultDomain) }
+
 // Index holds one site's objects. What its methods return is shared, and must not be changed.
 type Index struct {
 	byRef map[string]*Object
@@ -35,11 +38,15 @@ type Index struct {
 	hasRandomPath func(typ string) bool
 
 	linked        sync.Once
-	byType        map[string][]*Object
+	byType        ByType
 	distributions map[string][]*Object
 	tasks         map[string][]*Object
+	inNamespace   map[string][]*Object
 	// serving has the distributions by the repository that they serve in any way, and by their guard.
 	serving map[string][]*Object
+
+	split    sync.Once
+	byDomain map[string]ByType
 
 	addressed sync.Once
 	byID      map[string][]*Object
@@ -53,7 +60,8 @@ type Index struct {
 
 // Fill puts the objects into an empty index. Of two with one reference, the later counts.
 func (x *Index) Fill(all []Object, hasRandomPath func(typ string) bool) {
-	x.byRef, x.hasRandomPath = make(map[string]*Object, len(all)), hasRandomPath
+	x.hasRandomPath = hasRandomPath
+	x.byRef = make(map[string]*Object, len(all))
 	for i := range all {
 		x.byRef[all[i].Reference] = &all[i]
 	}
@@ -75,7 +83,10 @@ func (x *Index) Named(domain, typ, name string) *Object {
 
 func (x *Index) link() {
 	x.linked.Do(func() {
-		x.byType, x.distributions, x.tasks = map[string][]*Object{}, map[string][]*Object{}, map[string][]*Object{}
+		x.byType = ByType{}
+		x.distributions = map[string][]*Object{}
+		x.tasks = map[string][]*Object{}
+		x.inNamespace = map[string][]*Object{}
 		x.serving = map[string][]*Object{}
 		for _, o := range x.byRef {
 			x.byType[o.Type] = append(x.byType[o.Type], o)
@@ -96,6 +107,7 @@ func (x *Index) addLinksOf(o *Object) {
 		}
 	}
 	add(x.tasks, o.TaskGroup)
+	add(x.inNamespace, o.Namespace)
 	if strings.HasPrefix(o.Type, "distributions/") {
 		add(x.distributions, o.Repository)
 		add(x.serving, cmp.Or(o.Serves, o.Repository))
@@ -105,22 +117,48 @@ func (x *Index) addLinksOf(o *Object) {
 
 func byReference(a, b *Object) int { return strings.Compare(a.Reference, b.Reference) }
 
-// OfType returns the objects of one type, sorted by reference.
-func (x *Index) OfType(typ string) []*Object {
-	x.link()
-	return x.byType[typ]
-}
+// ByType has some objects by their type. Each list is sorted by reference.
+type ByType map[string][]*Object
 
 // Under returns the objects of a type, or of every type under a general endpoint, sorted by reference.
-func (x *Index) Under(typ string) []*Object {
-	all := slices.Clone(x.OfType(typ))
-	for other, objects := range x.byType {
+func (b ByType) Under(typ string) []*Object {
+	all := slices.Clone(b[typ])
+	for other, objects := range b {
 		if strings.HasPrefix(other, typ+"/") {
 			all = append(all, objects...)
 		}
 	}
 	slices.SortFunc(all, byReference)
 	return all
+}
+
+// All returns the objects of every domain.
+func (x *Index) All() ByType {
+	x.link()
+	return x.byType
+}
+
+// In returns the objects of one domain, so that a request need not pass over those of all the others.
+func (x *Index) In(domain string) ByType {
+	x.split.Do(func() {
+		x.byDomain = map[string]ByType{}
+		for typ, objects := range x.All() {
+			for _, o := range objects {
+				name := o.DomainName()
+				if x.byDomain[name] == nil {
+					x.byDomain[name] = ByType{}
+				}
+				x.byDomain[name][typ] = append(x.byDomain[name][typ], o)
+			}
+		}
+	})
+	return x.byDomain[cmp.Or(domain, rbac.DefaultDomain)]
+}
+
+// InNamespace returns the distributions that link to a namespace.
+func (x *Index) InNamespace(namespace *Object) []*Object {
+	x.link()
+	return x.inNamespace[namespace.Reference]
 }
 
 // Serving returns the distributions that serve a repository, a publication of it or a version of it, or that a guard protects.

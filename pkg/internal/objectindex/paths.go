@@ -2,6 +2,7 @@ package objectindex
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"pulp-rbac/pkg/rbac"
@@ -12,9 +13,13 @@ type key struct{ domain, text string }
 
 func keyIn(domain, text string) key { return key{cmp.Or(domain, rbac.DefaultDomain), text} }
 
+type typedPath struct{ typ, path string }
+
 type pathIndex struct {
 	// served has the distributions by base path, and below by each shorter path that leads to them.
 	served, below map[key][]*Object
+	// inEveryDomain has the same by type and base path, in the order of their domains' names.
+	inEveryDomain map[typedPath][]*Object
 	// aliased has those with a random base path, by the path that clients use.
 	aliased map[key][]*Object
 	// repositories and distributions are by name, which is unique across plugins.
@@ -23,13 +28,19 @@ type pathIndex struct {
 
 func (x *Index) paths() *pathIndex {
 	x.pathed.Do(func() {
+		x.byPath = pathIndex{
+			served:        map[key][]*Object{},
+			below:         map[key][]*Object{},
+			inEveryDomain: map[typedPath][]*Object{},
+			aliased:       map[key][]*Object{},
+			repositories:  map[key]*Object{},
+			distributions: map[key]*Object{},
+		}
 		p := &x.byPath
-		p.served, p.below, p.aliased = map[key][]*Object{}, map[key][]*Object{}, map[key][]*Object{}
-		p.repositories, p.distributions = map[key]*Object{}, map[key]*Object{}
-		for _, o := range x.Under("repositories") {
+		for _, o := range x.All().Under("repositories") {
 			p.repositories[keyIn(o.Domain, o.Name)] = o
 		}
-		for _, o := range x.Under("distributions") {
+		for _, o := range x.All().Under("distributions") {
 			p.distributions[keyIn(o.Domain, o.Name)] = o
 			if x.hasRandomPath(o.Type) {
 				add(p.aliased, o, o.ServedAt)
@@ -39,6 +50,11 @@ func (x *Index) paths() *pathIndex {
 			for path := parentPath(o.ServedAt); path != ""; path = parentPath(path) {
 				add(p.below, o, path)
 			}
+			at := typedPath{o.Type, o.ServedAt}
+			p.inEveryDomain[at] = append(p.inEveryDomain[at], o)
+		}
+		for _, same := range p.inEveryDomain {
+			slices.SortStableFunc(same, func(a, b *Object) int { return strings.Compare(a.DomainName(), b.DomainName()) })
 		}
 	})
 	return &x.byPath
@@ -67,6 +83,16 @@ func (x *Index) ServedAt(domain, typ, path string) (found *Object) {
 		}
 	}
 	return found
+}
+
+// ServedElsewhere is [Index.ServedAt] for any domain but this one.
+func (x *Index) ServedElsewhere(domain, typ, path string) *Object {
+	for _, o := range x.paths().inEveryDomain[typedPath{typ, path}] {
+		if o.DomainName() != cmp.Or(domain, rbac.DefaultDomain) {
+			return o
+		}
+	}
+	return nil
 }
 
 // ServedOver returns a distribution, other than own, whose base path is this path or leads to it.

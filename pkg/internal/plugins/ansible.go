@@ -98,7 +98,7 @@ func refuseGalaxy(r Run) outcome {
 	}
 	distribution := r.Object()
 	if r.Endpoint().Name == galaxyUpload {
-		if other := samePathElsewhere(r.Objects(), r.State().Domains, distribution.Object); other != nil {
+		if other := samePathElsewhere(r.Objects(), distribution.Object); other != nil {
 			return decision.ServerError("%s has the same base path, and Pulp looks for an upload's distribution in every domain", other.Reference)
 		}
 	}
@@ -109,17 +109,12 @@ func refuseGalaxy(r Run) outcome {
 }
 
 // samePathElsewhere returns a distribution of another domain with the same base path, or nil.
-func samePathElsewhere(objects *objectindex.Index, domains []string, distribution *rbac.Object) *object {
-	for _, domain := range domains {
-		if other := objects.ServedAt(domain, galaxyDistribution, distribution.Path()); other != nil && other.Ref().Domain != distribution.Ref().Domain {
-			return other
-		}
-	}
-	return nil
+func samePathElsewhere(objects *objectindex.Index, distribution *rbac.Object) *object {
+	return objects.ServedElsewhere(distribution.Domain, galaxyDistribution, distribution.Path())
 }
 
-func relatedByPath(objects *objectindex.Index, domains []string, distribution *rbac.Object) []string {
-	if other := samePathElsewhere(objects, domains, distribution); other != nil {
+func relatedByPath(objects *objectindex.Index, distribution *rbac.Object) []string {
+	if other := samePathElsewhere(objects, distribution); other != nil {
 		return []string{other.Reference}
 	}
 	return nil

@@ -159,7 +159,7 @@ func imagePathClass(o *rbac.Object) string {
 }
 
 // foundByImagePath returns what Pulp finds by the object's path or by a part of it.
-func foundByImagePath(objects *objectindex.Index, _ []string, o *rbac.Object) []string {
+func foundByImagePath(objects *objectindex.Index, o *rbac.Object) []string {
 	path := o.Path()
 	found := []string{
 		rbac.NewRef(o.Domain, Namespace, namespaceIn(path)).String(),

@@ -32,17 +32,22 @@ func laterImage(namespace *rbac.Object) rbac.Object {
 	return rbac.Object{Type: Image, Name: namespace.Name + "/" + rbac.NewName, Domain: namespace.Domain, Namespace: namespace.Ref().String(), Private: true}
 }
 
+// imagesIn returns the images of a namespace, sorted by reference.
 func imagesIn(objects *objectindex.Index, namespace *object) (images []*object) {
-	for _, image := range objects.OfType(Image) {
-		// A state file may leave out the link, which Pulp always sets from the path.
-		if image.Namespace == namespace.Reference || image.Namespace == "" && objects.Named(domainName(image), Namespace, namespaceIn(image.ServedAt)) == namespace {
+	for _, linked := range objects.InNamespace(namespace) {
+		if linked.Type == Image {
+			images = append(images, linked)
+		}
+	}
+	// A state file may leave out the link, which Pulp always sets from the path.
+	for _, image := range objects.In(namespace.Domain)[Image] {
+		if image.Namespace == "" && namespaceIn(image.ServedAt) == namespace.Name {
 			images = append(images, image)
 		}
 	}
+	slices.SortFunc(images, func(a, b *object) int { return cmp.Compare(a.Reference, b.Reference) })
 	return images
 }
-
-func domainName(o *object) string { return cmp.Or(o.Domain, rbac.DefaultDomain) }
 
 // pullsOfNamespace asks about an image to come where there is none yet, since a yes about nothing would mislead.
 func pullsOfNamespace(_ *catalog.Catalog, objects *objectindex.Index, namespace *object) (parts []JobPart) {

@@ -78,10 +78,8 @@ func locateImage(r Run, domain string) (Target, error) {
 func noImage(r Run, domain string) error {
 	var names []string
 	for _, typ := range []string{Image, Cache} {
-		for _, o := range r.Objects().OfType(typ) {
-			if cmp.Or(o.Domain, rbac.DefaultDomain) == cmp.Or(domain, rbac.DefaultDomain) {
-				names = append(names, o.Name)
-			}
+		for _, o := range r.Objects().In(domain)[typ] {
+			names = append(names, o.Name)
 		}
 	}
 	missing := rbac.NotFound("distribution", r.BasePath(), names)

@@ -1,11 +1,5 @@
 package plugins
 
-import (
-	"cmp"
-
-	"pulp-rbac/pkg/rbac"
-)
-
 func ostree() *Plugin {
 	types := map[string]*Type{}
 	for _, kind := range []string{"commits", "configs", "content", "objects", "refs", "summaries"} {
@@ -28,7 +22,7 @@ func ostree() *Plugin {
 // Anyone else sees what their repositories hold, in any domain.
 func seesOstreeContent(r Run, view []permission, content *object) bool {
 	if r.HasGlobally(&view[0]).Holds {
-		return cmp.Or(content.Domain, rbac.DefaultDomain) == r.Domain()
+		return content.DomainName() == r.Domain()
 	}
 	return viewableHolders(r, &view[0], content) > 0
 }
@@ -40,7 +34,7 @@ func seesOstreeContentTwice(r Run, view []permission, content *object) bool {
 
 func viewableHolders(r Run, view *permission, content *object) (count int) {
 	for _, ref := range content.Repositories {
-		if repository := r.Objects().ByRef(ref); repository != nil && r.Reaches(view, repository, cmp.Or(repository.Domain, rbac.DefaultDomain)) {
+		if repository := r.Objects().ByRef(ref); repository != nil && r.Reaches(view, repository, repository.DomainName()) {
 			count++
 		}
 	}

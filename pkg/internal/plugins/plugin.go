@@ -124,7 +124,7 @@ type Type struct {
 	// SeenThrough is the type of those objects that count for a verdict about this one because they link to it.
 	SeenThrough string
 	// Related returns the references of the objects that Pulp finds from one of these, other than by its links.
-	Related func(objects *objectindex.Index, domains []string, o *rbac.Object) []string
+	Related func(objects *objectindex.Index, o *rbac.Object) []string
 	// Links replaces the family's choices of what a new object links to.
 	Links []Link
 	// Attach links a new object to one of this type.
