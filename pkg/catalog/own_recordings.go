@@ -42,7 +42,8 @@ func joinWithOwn(sources map[string]string, state *rbac.State) (*recordings, err
 	if r, found := joined.Load(key); found {
 		return r.(*recordings), nil
 	}
-	r, decoded := newRecordings(sources), make([]ownRecording, len(own))
+	r := newRecordings(sources)
+	decoded := make([]ownRecording, len(own))
 	broken := func(plugin string, err error) error {
 		return rbac.Invalidf("the recording of the plugin %q is damaged (%v); pull again with --manager, or remove it", plugin, err)
 	}
@@ -63,7 +64,8 @@ func joinWithOwn(sources map[string]string, state *rbac.State) (*recordings, err
 
 // add puts a plugin's records into recordings that nobody reads yet.
 func (r *recordings) add(plugin string, own *ownRecording) error {
-	r.own, r.summaries()[plugin] = append(r.own, plugin), &own.Summary
+	r.own = append(r.own, plugin)
+	r.summaries()[plugin] = &own.Summary
 	for i := range own.Endpoints {
 		e := &own.Endpoints[i]
 		if e.Plugin != plugin || len(e.Members) > 0 || slices.ContainsFunc(e.Actions, func(a Action) bool { return a.Name == "" }) {

@@ -23,7 +23,9 @@ func (e *Endpoint) nameActions(pulpcore Release) {
 	e.Actions = nil
 	for _, method := range methods {
 		action := recorded
-		action.Name, action.Method, action.PolicyName = names[method], method, recorded.Name
+		action.Name = names[method]
+		action.Method = method
+		action.PolicyName = recorded.Name
 		action.recorded = method == recorded.Method
 		e.Actions = append(e.Actions, action)
 	}

@@ -47,7 +47,8 @@ func (t *table[T]) add(plugin string, records []T, nameOf func(*T) string) error
 		}
 		r := &row[T]{plugin: plugin}
 		r.once.Do(func() { r.value = &records[i] })
-		t.rows[name], t.names = r, append(t.names, name)
+		t.rows[name] = r
+		t.names = append(t.names, name)
 	}
 	slices.Sort(t.names)
 	return nil
@@ -60,7 +61,8 @@ func (t *table[T]) get(name string) *T {
 		return nil
 	}
 	r.once.Do(func() {
-		if r.value = decode[T](name, r.text); t.finish != nil {
+		r.value = decode[T](name, r.text)
+		if t.finish != nil {
 			t.finish(r.value)
 		}
 	})

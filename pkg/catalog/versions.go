@@ -51,7 +51,8 @@ var recordedVersions = sync.OnceValue(func() (versions []string) {
 // Nearest returns the id of the catalog for a site that runs that version of pulpcore. Of two that are as near, it is the newer.
 // It is the one place where a catalog is chosen.
 func Nearest(pulpcore string) string {
-	site, versions := ReleaseOf(pulpcore), recordedVersions()
+	site := ReleaseOf(pulpcore)
+	versions := recordedVersions()
 	i, _ := slices.BinarySearchFunc(versions, site, func(version string, site Release) int { return ReleaseOf(version).Compare(site) })
 	if i == len(versions) {
 		i--

@@ -97,14 +97,12 @@ func (r *run) answer() Answer {
 		return a
 	}
 	if r.route.Name == "list" {
-		if a.Visible = r.visible(); r.endpoint.Parent == "" && r.site.omits(r.endpoint.Name) {
-			a.Assumptions = append(a.Assumptions, "what the list shows was not read: the site has more such objects than these facts hold")
-		} else if o := r.unknownMember(); o != nil {
-			a.Assumptions = append(a.Assumptions, "what the list shows is not known: "+o.Reference+" is of a plugin or a version that this release does not know")
-		}
+		r.addVisible(&a)
 	}
-	if a.Warnings = r.autopublishWarnings(); r.route.service == plugins.RegistryAPI {
+	if r.route.service == plugins.RegistryAPI {
 		a.Warnings = r.endpoint.plugin.Registry.Warnings(r)
+	} else {
+		a.Warnings = r.autopublishWarnings()
 	}
 	if r.creates() {
 		if failure := r.endpoint.hooks.failure(r.subject); failure.Ends() {
@@ -114,6 +112,16 @@ func (r *run) answer() Answer {
 		}
 	}
 	return a
+}
+
+// addVisible adds what an allowed list shows, or why that is not known.
+func (r *run) addVisible(a *Answer) {
+	a.Visible = r.visible()
+	if r.endpoint.Parent == "" && r.site.omits(r.endpoint.Name) {
+		a.Assumptions = append(a.Assumptions, "what the list shows was not read: the site has more such objects than these facts hold")
+	} else if o := r.unknownMember(); o != nil {
+		a.Assumptions = append(a.Assumptions, "what the list shows is not known: "+o.Reference+" is of a plugin or a version that this release does not know")
+	}
 }
 
 func (r *run) addAssumptions(a *Answer) {

@@ -27,7 +27,8 @@ func Params(e *catalog.Endpoint, action *catalog.Action) []string {
 func takes(e *catalog.Endpoint, action *catalog.Action, place plugins.Param, key string) bool {
 	switch {
 	case place == plugins.Guard:
-		return plugins.Saves(action.Name) && (isDistribution(e.Name) || e.Name == rbac.TypeDomains && !e.NoDefaultGuard || e.Name == typeCompositeGuard)
+		hasDefaultGuard := e.Name == rbac.TypeDomains && !e.NoDefaultGuard
+		return plugins.Saves(action.Name) && (isDistribution(e.Name) || hasDefaultGuard || e.Name == typeCompositeGuard)
 	case place == plugins.Source && (slices.Contains(plugins.TypeOf(e.Name).CopyActions, action.Name) || addsContent(e, action)):
 		return true
 	case place == plugins.Source || place == plugins.Destination:
@@ -45,7 +46,17 @@ func addsContent(e *catalog.Endpoint, action *catalog.Action) bool {
 }
 
 func (r *Request) resolveParams(params rbac.Params) error {
-	kinds := [plugins.ParamCount]string{"remotes/", "repositories/", "repositories/", "publications/", rbac.TypeUploads, "repositories/", "repositories/", "contentguards/"}
+	typePrefixes := [plugins.ParamCount]string{
+		plugins.Remote:            "remotes/",
+		plugins.Repository:        "repositories/",
+		plugins.RepositoryVersion: "repositories/",
+		plugins.Publication:       "publications/",
+		plugins.Upload:            rbac.TypeUploads,
+		plugins.Source:            "repositories/",
+		plugins.Destination:       "repositories/",
+		plugins.Guard:             "contentguards/",
+	}
+	// The errors clone the key, or else params would move to the heap for every verdict.
 	for i, param := range params.AllObjects() {
 		taken := (*param.Value != "" || r.endpoint.traits.Copies) && takes(r.endpoint.Endpoint, r.route.Action, plugins.Param(i), param.Key)
 		switch {
@@ -61,7 +72,8 @@ func (r *Request) resolveParams(params rbac.Params) error {
 			return err
 		}
 		// The views that copy and prune work on their own plugin's repositories alone.
-		if !strings.HasPrefix(o.Type, kinds[i]) || r.endpoint.Model == "" && !strings.Contains(o.Type, "/"+r.endpoint.Plugin+"/") {
+		ofOtherPlugin := r.endpoint.Model == "" && !strings.Contains(o.Type, "/"+r.endpoint.Plugin+"/")
+		if !strings.HasPrefix(o.Type, typePrefixes[i]) || ofOtherPlugin {
 			return rbac.Invalidf("%q cannot be the request's %s", o.Reference, strings.Clone(param.Key))
 		}
 		r.named[i] = o
@@ -78,9 +90,11 @@ func (r *Request) resolveParams(params rbac.Params) error {
 }
 
 func (r *Request) notTaken(key, field string) error {
-	if later := r.laterAction(r.route.Name); later != nil &&
-		(later.OwnBody && later.Takes(field) || field == "content_guard" && r.endpoint.NoDefaultGuard && plugins.Saves(later.Name)) {
-		return r.mayHaveCome("the field " + field)
+	if later := r.laterAction(r.route.Name); later != nil {
+		isDefaultGuard := field == "content_guard" && r.endpoint.NoDefaultGuard && plugins.Saves(later.Name)
+		if isDefaultGuard || later.OwnBody && later.Takes(field) {
+			return r.mayHaveCome("the field " + field)
+		}
 	}
 	return rbac.Invalidf("%s on %s takes no %s; leave it out", r.route.Name, r.endpoint.Name, key)
 }
@@ -128,7 +142,7 @@ func (r *Request) unnamedObject() string {
 	switch {
 	case r.route.Name != "create":
 		return ""
-	case r.basePath == "" && r.endpoint.traits.Has("namespace"): // The plugin says what it assumes of the path.
+	case r.basePath == "" && r.endpoint.traits.Namespace != "": // The plugin says what it assumes of the path.
 		return ""
 	case r.named[plugins.Remote] == nil && slices.Contains(r.route.Required, "remote"):
 		return "remote"
@@ -144,10 +158,10 @@ func (r *Request) inDomain(o *object) bool { return o.DomainName() == r.domain }
 // accepts reports whether the body may name an object of that type. Pulp checks less than one would think:
 // a distribution, for one, takes any plugin's repository.
 func (r *Request) accepts(place plugins.Param, o *object) bool {
-	e, own := r.endpoint, r.site.endpoint(o.Type)
+	e := r.endpoint
 	only := r.route.Accepts[new(rbac.Params).AllObjects()[place].Key]
 	switch {
-	case own == nil || own.Endpoint == nil, place == plugins.Guard:
+	case !r.site.knows(o.Type), place == plugins.Guard:
 		return true
 	case place == plugins.Source && slices.Contains(e.traits.CopyActions, r.route.Name):
 		return o.Type == e.Name

@@ -78,9 +78,15 @@ func (r *run) check(c *condition) result {
 
 // isUsual reports whether a condition asks only for a role on the request's own object or above it, with nothing that could fail the check.
 func (r *run) isUsual(c *condition) bool {
-	p, e, o := &c.Permission, r.endpoint, r.object
-	return c.Subject == plugins.OwnObject && r.site.backends == nil && r.dependsOnRoles(p) && !p.OfDomains && !r.domainless &&
-		o != nil && o.Type == e.Name && o.Type != rbac.TypeDomains && e.Parent == "" && p.Model != nil && p.Model.Name == e.Model
+	if c.Subject != plugins.OwnObject || r.object == nil {
+		return false
+	}
+	p := &c.Permission
+	e := r.endpoint
+	rolesDecide := r.site.backends == nil && r.dependsOnRoles(p) && !p.OfDomains && !r.domainless
+	isEndpointsOwn := r.object.Type == e.Name && e.Name != rbac.TypeDomains && e.Parent == ""
+	fitsPermission := p.Model != nil && p.Model.Name == e.Model
+	return rolesDecide && isEndpointsOwn && fitsPermission
 }
 
 // checkUsual is a shortcut for most conditions. It passes no results around, which makes a whole verdict a fifth quicker.
@@ -187,7 +193,9 @@ func (r *run) hasOnOwnRepository(c *plugins.Condition) result {
 
 func (r *run) hasOnParent(c *plugins.Condition) result {
 	parent := r.endpoint.Parent
-	if c.Subject == plugins.ParentGroup && parent != rbac.TypeGroups || c.Subject == plugins.ParentRepository && !strings.HasPrefix(parent, "repositories/") {
+	lacksGroup := c.Subject == plugins.ParentGroup && parent != rbac.TypeGroups
+	lacksRepository := c.Subject == plugins.ParentRepository && !strings.HasPrefix(parent, "repositories/")
+	if lacksGroup || lacksRepository {
 		return decision.Stopped(decision.ServerError("%s needs a parent in the URL, and %s has none of that kind", c.Name, r.endpoint.Name))
 	}
 	return r.HasOn(&c.Permission, r.object)

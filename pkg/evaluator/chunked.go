@@ -10,7 +10,7 @@ import (
 // the chunks, then make the content from it. The later two have the roles that the first gives.
 func (r *run) chunkedSteps() [3]*run {
 	uploads := r.site.endpoint(rbac.TypeUploads)
-	upload := objectindex.NewObject(&rbac.Object{Type: rbac.TypeUploads, Name: "(new)", Domain: r.domain})
+	upload := objectindex.NewObject(&rbac.Object{Type: rbac.TypeUploads, Name: rbac.NewName, Domain: r.domain})
 	upload.Imagined = true
 
 	owner := r.subject
@@ -21,7 +21,8 @@ func (r *run) chunkedSteps() [3]*run {
 	}
 	send := new(r.leadingTo(uploads, "update", &upload))
 	finish := &run{Request: r.Request, watch: r.watch}
-	finish.chunked, finish.named[plugins.Upload] = false, &upload
+	finish.chunked = false
+	finish.named[plugins.Upload] = &upload
 	send.subject, finish.subject = owner, owner
 	return [3]*run{new(r.leadingTo(uploads, "create", nil)), send, finish}
 }
@@ -30,7 +31,8 @@ func (r *run) uploadInChunks() (verdict outcome) {
 	for _, step := range r.chunkedSteps() {
 		step.guesses = r.guesses
 		verdict = step.attempt()
-		if r.guesses = step.guesses; !verdict.Allowed() {
+		r.guesses = step.guesses
+		if !verdict.Allowed() {
 			break
 		}
 	}

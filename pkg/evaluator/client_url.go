@@ -97,7 +97,8 @@ func (s *Site) AnswerURL(u ClientURL, subject *Subject) (Answer, error) {
 func (r *run) passesInRegistry(action string) outcome {
 	blank := objectindex.NewObject(&rbac.Object{Type: r.endpoint.Name, Name: rbac.NewName})
 	blank.Imagined = true
-	r.object, r.route = &blank, newRoute(&r.endpoint.inRegistry, catalog.Action{Name: action, Method: http.MethodGet, Detail: true, NoSchema: true})
+	r.object = &blank
+	r.route = newRoute(&r.endpoint.inRegistry, catalog.Action{Name: action, Method: http.MethodGet, Detail: true, NoSchema: true})
 	r.route.service = plugins.RegistryAPI
 	verdict := r.applyPolicy()
 	if len(r.guesses.made) > 0 {

@@ -11,7 +11,12 @@ import (
 
 // conditionDefs has one row for each condition that pulpcore defines. A plugin's are in its entry.
 func conditionDefs() []plugins.ConditionDef {
-	const global, inDomain, onObject, anyLevel = decision.Global, decision.InDomain, decision.OnObject, decision.AnyLevel
+	const (
+		global   = decision.Global
+		inDomain = decision.InDomain
+		onObject = decision.OnObject
+		anyLevel = decision.AnyLevel
+	)
 	return []plugins.ConditionDef{
 		{Name: "has_model_perms", Levels: global},
 		{Name: "has_domain_perms", Levels: inDomain},
@@ -42,10 +47,11 @@ func conditionDefs() []plugins.ConditionDef {
 
 // siteConditions returns those that the site's plugins define in their recorded versions.
 func siteConditions(c *catalog.Catalog) []plugins.ConditionDef {
-	defs, recorded := conditionDefs(), c.Conditions()
+	defs := conditionDefs()
 	for _, p := range plugins.All() {
 		defs = append(defs, p.Conditions...)
 	}
+	recorded := c.Conditions()
 	return slices.DeleteFunc(defs, func(def plugins.ConditionDef) bool { return !slices.Contains(recorded, def.Name) })
 }
 
@@ -64,7 +70,8 @@ func (s *Site) compileCondition(text string, st *statement) *condition {
 	c := &condition{text: text}
 	i := slices.IndexFunc(s.conditions, func(def plugins.ConditionDef) bool { return def.Name == name })
 	if i < 0 || redefines(&s.state.Authorization, name) {
-		c.Name, c.fault = name, decision.ServerError(`%s uses the condition "%s", which Pulp does not have`, st.name, name)
+		c.Name = name
+		c.fault = decision.ServerError(`%s uses the condition "%s", which Pulp does not have`, st.name, name)
 		c.foreign = s.foreign(name, st)
 		return c
 	}

@@ -61,7 +61,9 @@ func (s *Site) DescribeCondition(text string) Condition {
 	if !d.Known {
 		return d
 	}
-	d.TakesPermission, d.BadArgument, d.NeedsDomains = c.Levels != 0, c.fault.Ends(), c.Levels == decision.InDomain
+	d.TakesPermission = c.Levels != 0
+	d.BadArgument = c.fault.Ends()
+	d.NeedsDomains = c.Levels == decision.InDomain
 	for _, p := range append([]permission{c.Permission}, c.Others...) {
 		if p.Exists {
 			d.Permissions = append(d.Permissions, p.Name)
@@ -121,13 +123,17 @@ func (q *Request) Try(subject *Subject, text string) Trial {
 	r := &run{Request: *q, subject: subject, unscoped: true, watch: seen.add}
 	got := r.check(c)
 	trial := Trial{Holds: got.Holds, Missing: seen.Missing}
-	byDesign := c.Subject == plugins.RequiredRepository && r.named[plugins.Repository] == nil && slices.Contains(Params(r.endpoint.Endpoint, r.route.Action), "repository")
+	// To refuse an upload that names no repository is what that condition is for.
+	lacksRepository := c.Subject == plugins.RequiredRepository && r.named[plugins.Repository] == nil
+	byDesign := lacksRepository && slices.Contains(Params(r.endpoint.Endpoint, r.route.Action), "repository")
 	if got.Stop.Verdict != rbac.Deny || byDesign {
 		return trial
 	}
-	trial.Cause, trial.Status, trial.Reason = Misplaced, got.Stop.Status, got.Stop.Reason()
+	trial.Cause = Misplaced
+	trial.Status = got.Stop.Status
+	trial.Reason = got.Stop.Reason()
 
-	// A permission that does not exist has no type, so what fails with one is not the permission's doing.
+	// Try again with permissions that do not exist, and so have no type. If that ends the failure, their type was the cause.
 	c.Permission.Exists = false
 	for i := range c.Others {
 		c.Others[i].Exists = false
@@ -149,7 +155,8 @@ func (q *Request) DecideSeen(subject *Subject) Decision {
 // ToSee returns the permissions that scoping looks for in vain before it hides the request's object.
 func (q *Request) ToSee(subject *Subject) []Need {
 	var seen Lookups
-	if r := (&run{Request: *q, subject: subject, watch: seen.add}); q.object != nil && q.route.Detail {
+	if q.object != nil && q.route.Detail {
+		r := &run{Request: *q, subject: subject, watch: seen.add}
 		r.Load()
 	}
 	return seen.Missing

@@ -53,7 +53,8 @@ func (r *run) guardRun(guard *object) run {
 	inner := r.leadingTo(r.site.endpoint(typeRBACGuard), ActionDownload, guard)
 	inner.unscoped = true
 	if user := r.subject.user; user != nil && !user.Active() {
-		inner.subject, inner.domainless = &r.site.anonymous, true
+		inner.subject = &r.site.anonymous
+		inner.domainless = true
 	}
 	return inner
 }
@@ -66,7 +67,9 @@ func (s *Site) guardsIn(composite *object) *guardSet {
 	if set, found := s.composites.Load(composite); found {
 		return set.(*guardSet)
 	}
-	set, open := new(guardSet), map[string]bool{}
+	set := new(guardSet)
+	// open has each guard seen so far, and is true for those whose members are being visited.
+	open := map[string]bool{}
 	var visit func(ref string)
 	visit = func(ref string) {
 		guard := s.objects.ByRef(ref)

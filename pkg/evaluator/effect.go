@@ -61,14 +61,17 @@ func (r *run) lacking(status int, m miss) outcome {
 	return decision.Deny(status, "%s needs %s %s", m.statement.name, c.Permission.Name, r.wideLevels(c.Levels))
 }
 
+// superusersOnly reports whether some statement allows the action, and all that do name superusers alone.
 func (r *run) superusersOnly() bool {
-	some := false
+	anyAllows := false
 	for _, st := range r.route.statements {
-		if st.Effect == effectAllow {
-			if some = true; !st.superusers || len(st.Principal.Items) > 1 {
-				return false
-			}
+		if st.Effect != effectAllow {
+			continue
 		}
+		if !st.superusers || len(st.Principal.Items) > 1 {
+			return false
+		}
+		anyAllows = true
 	}
-	return some
+	return anyAllows
 }

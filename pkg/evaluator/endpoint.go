@@ -49,7 +49,7 @@ type compiledPolicy struct {
 	statements []*statement
 }
 
-// lazyEndpoint is the place of an endpoint, which is made when first needed.
+// lazyEndpoint is an endpoint that is compiled when first needed.
 type lazyEndpoint struct {
 	once     sync.Once
 	compiled *endpoint
@@ -82,15 +82,15 @@ func (s *Site) indexEndpoints() {
 
 // endpoint returns nil for a name that the site lacks.
 func (s *Site) endpoint(name string) *endpoint {
-	place := s.endpoints[name]
-	if place == nil {
+	lazy := s.endpoints[name]
+	if lazy == nil {
 		return nil
 	}
-	place.once.Do(func() {
-		place.compiled = new(endpoint)
-		s.compileEndpoint(place.compiled, name)
+	lazy.once.Do(func() {
+		lazy.compiled = new(endpoint)
+		s.compileEndpoint(lazy.compiled, name)
 	})
-	return place.compiled
+	return lazy.compiled
 }
 
 // knows reports whether the site has the endpoint, and the catalog its view.
@@ -103,7 +103,8 @@ func (s *Site) noEndpoint(name string) error {
 	missing := rbac.NotFound(rbac.KindType, name, s.catalog.EndpointNames())
 	missing.Hint = `a type is an endpoint's name, such as repositories/rpm/rpm`
 	if why := s.catalog.WhyAbsent(name); why != "" {
-		missing.Nearest, missing.Hint = nil, why
+		missing.Nearest = nil
+		missing.Hint = why
 	}
 	return missing
 }
@@ -112,8 +113,10 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 	if e.Endpoint = s.catalog.Endpoint(name); e.Endpoint == nil {
 		return
 	}
-	e.model, e.forClients = s.catalog.Model(e.Model), plugins.IsClientAPI(e.Endpoint)
-	e.plugin, e.traits = plugins.Named(e.Plugin), plugins.TypeOf(name)
+	e.model = s.catalog.Model(e.Model)
+	e.forClients = plugins.IsClientAPI(e.Endpoint)
+	e.plugin = plugins.Named(e.Plugin)
+	e.traits = plugins.TypeOf(name)
 	policy, found := s.PolicyInForce(name)
 	if !found {
 		policy.Statements = []byte(`[{"action": "*", "principal": "admin", "effect": "allow"}]`)
@@ -126,9 +129,12 @@ func (s *Site) compileEndpoint(e *endpoint, name string) {
 		e.scoping.fault = e.fault
 	}
 	if doubt := s.doubtAboutPolicy(e.Endpoint); doubt.Ends() {
-		e.fault, e.scoping.fault, e.hooks = doubt, doubt, hooks{signedIn: doubt, anonymous: doubt}
+		e.fault = doubt
+		e.scoping.fault = doubt
+		e.hooks = hooks{signedIn: doubt, anonymous: doubt}
 	}
-	if e.inRegistry = e.compiledPolicy; e.plugin.Registry != nil && !s.readsStoredPolicy(name) {
+	e.inRegistry = e.compiledPolicy
+	if e.plugin.Registry != nil && !s.readsStoredPolicy(name) {
 		if stored, found := s.catalog.PolicyIn(s.state, name); found {
 			e.inRegistry.statements, e.inRegistry.fault = s.compileStatements(name, stored.Statements)
 		}

@@ -3,7 +3,6 @@ package evaluator
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"pulp-rbac/pkg/internal/decision"
 	"pulp-rbac/pkg/internal/plugins"
@@ -118,7 +117,9 @@ func (r *run) traceLabels(st *statement) []Check {
 	}
 	p := &st.conditions[i].condition.Others[0]
 	check := r.observe(func() result { return r.HasWide(p, decision.AnyLevel) })
-	if check.Permission, check.Levels = p.Name, r.wideLevels(decision.AnyLevel); !check.Holds {
+	check.Permission = p.Name
+	check.Levels = r.wideLevels(decision.AnyLevel)
+	if !check.Holds {
 		check.Note = "no role gives it, and labels need it"
 	}
 	return []Check{check}
@@ -127,10 +128,14 @@ func (r *run) traceLabels(st *statement) []Check {
 // observe runs one test afresh, and records how it came out.
 func (r *run) observe(test func() result) Check {
 	var seen Lookups
-	r.loaded, r.validated, r.usedDirectly, r.guesses, r.watch = false, false, "", guesses{}, seen.add
+	r.loaded, r.validated = false, false
+	r.usedDirectly = ""
+	r.guesses = guesses{}
+	r.watch = seen.add
 	got := test()
 	guessed := len(r.guesses.made) > 0
-	r.guesses, r.watch = guesses{}, nil
+	r.guesses = guesses{}
+	r.watch = nil
 	switch {
 	case got.Stop.Ends():
 		return Check{Note: got.Stop.Reason(), Status: got.Stop.Status}
@@ -156,7 +161,8 @@ func (r *run) traceTerm(t *term) Check {
 	}
 	if c.Parts != nil {
 		for _, part := range c.Parts(r, &c.Condition) {
-			check.From, check.Parts = nil, append(check.Parts, r.tracePart(part))
+			check.From = nil
+			check.Parts = append(check.Parts, r.tracePart(part))
 		}
 	}
 	if c.Levels == 0 || c.fault.Ends() {
@@ -171,7 +177,10 @@ func (r *run) traceTerm(t *term) Check {
 	if c.Show != nil {
 		line := plugins.Line{Holds: check.Holds, From: check.From, Permission: check.Permission, Object: check.Object, Levels: check.Levels, Note: check.Note}
 		c.Show(r, &c.Condition, &line)
-		check.Permission, check.Object, check.Levels, check.Note = line.Permission, line.Object, line.Levels, line.Note
+		check.Permission = line.Permission
+		check.Object = line.Object
+		check.Levels = line.Levels
+		check.Note = line.Note
 	}
 	check.Note = cmp.Or(check.Note, r.noteOn(c, &check))
 	return check
@@ -198,47 +207,11 @@ func (r *run) tracePart(part plugins.Part) Check {
 	return check
 }
 
-const noteSuperuser = "as a superuser"
-
-func (r *run) noteOn(c *condition, check *Check) string {
-	switch {
-	case check.Holds && r.namesNone(&c.Condition):
-		name := map[plugins.Subject]string{plugins.RemoteParam: "remote", plugins.PublicationParam: "publication", plugins.UploadParam: "upload", plugins.RepositoryParam: "repository"}
-		check.From = nil
-		return "not needed: the request names no " + name[c.Subject]
-	case check.Holds && r.subject.superuser():
-		return noteSuperuser
-	case check.Holds && len(check.From) == 0 && c.Subject == plugins.ServedRepository:
-		return "not needed: the distribution serves no repository"
-	case check.Holds && len(check.From) == 0:
-		return "a creation hook gives it on what this request makes"
-	case check.Holds:
-		return ""
-	case c.Levels == decision.InDomain && !r.site.domainsOn():
-		return "domains are off"
-	case r.subject.user == nil:
-		return "an anonymous caller has no roles"
-	case !c.Permission.Exists && !strings.Contains(c.Permission.Name, ","):
-		return "there is no such permission"
-	case r.site.ignoresRoles():
-		return noteNoRoles
-	}
-	for _, a := range r.subject.Assignments() {
-		here := a.Object == "" && (a.Domain == "" || a.Domain == r.domain) || r.object != nil && a.Object == r.object.Reference
-		if here && r.RoleHas(a.Role, c.Permission.Name) && c.Levels&levelOf(&a) == 0 {
-			return a.Role + " gives it at the " + string(a.Level()) + " level, which this condition ignores"
-		}
-	}
-	return "no role gives it"
-}
-
-func levelOf(a *rbac.Assignment) decision.Levels {
-	return map[rbac.Level]decision.Levels{rbac.LevelGlobal: decision.Global, rbac.LevelDomain: decision.InDomain, rbac.LevelObject: decision.OnObject}[a.Level()]
-}
-
 func (r *run) traceScoping() *Check {
 	s := &r.endpoint.scoping
-	if r.object == nil || !r.route.Detail || r.endpoint.Parent != "" || s.kind == everything || s.fault.Ends() || s.kind == byViewPermission && r.site.ignoresRoles() {
+	fetchesObject := r.object != nil && r.route.Detail && r.endpoint.Parent == ""
+	hidesNothing := s.kind == everything || s.kind == byViewPermission && r.site.ignoresRoles()
+	if !fetchesObject || hidesNothing || s.fault.Ends() {
 		return nil
 	}
 	check := r.observe(func() result { return decision.Is(r.sees(r.endpoint, r.object)) })

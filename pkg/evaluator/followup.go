@@ -19,13 +19,15 @@ func (s *Site) Sight(ref string) (*Request, error) {
 	return request, nil
 }
 
-// RetrieveNew returns the request to retrieve the first of some objects that do not exist yet. They may link
-// to each other and to the site's objects. No role can be assigned on them; see [Subject.AsCreatorOf].
+// RetrieveNew is [Site.RequestNew] for the action "retrieve".
+//
+// Deprecated: Use [Site.RequestNew].
 func (s *Site) RetrieveNew(objects ...rbac.Object) (*Request, error) {
 	return s.RequestNew("retrieve", objects...)
 }
 
-// RequestNew is [Site.RetrieveNew] for any action.
+// RequestNew returns a request about the first of some objects that do not exist yet. They may link
+// to each other and to the site's objects. No role can be assigned on them; see [Subject.AsCreatorOf].
 func (s *Site) RequestNew(action string, objects ...rbac.Object) (*Request, error) {
 	var all []*rbac.Object
 	for i := range objects {

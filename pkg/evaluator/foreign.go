@@ -16,10 +16,18 @@ const mostAttempts = 729
 // foreignCondition is a condition that we do not know, on a site that may well have it.
 type foreignCondition struct {
 	where, origin string
-	// ways is 2 (false, true) when a shipped policy shows that the condition exists,
-	// and 3 (or it fails, as a misspelling does) otherwise.
-	ways int
+	// lastWay is comesOutTrue when a shipped policy shows that the condition exists. Otherwise it may fail too, as a misspelling does.
+	lastWay way
 }
+
+// way is how a foreign condition is supposed to come out. The ways are tried in this order.
+type way uint8
+
+const (
+	comesOutFalse way = iota
+	comesOutTrue
+	comesOutFailing
+)
 
 // foreign returns nil when the site runs just what the catalog recorded, where an unknown name is a mistake.
 func (s *Site) foreign(name string, st *statement) *foreignCondition {
@@ -28,7 +36,7 @@ func (s *Site) foreign(name string, st *statement) *foreignCondition {
 		return nil
 	}
 	if redefines(&s.state.Authorization, name) {
-		return &foreignCondition{where: st.name, origin: "the setting " + plugins.Conditions, ways: 3}
+		return &foreignCondition{where: st.name, origin: "the setting " + plugins.Conditions, lastWay: comesOutFailing}
 	}
 	const origin = "a plugin or a version that we do not know"
 	if !s.catalog.AnyDiffers() {
@@ -36,10 +44,10 @@ func (s *Site) foreign(name string, st *statement) *foreignCondition {
 	}
 	for _, policy := range s.state.Shipped.Policies {
 		if usesCondition(policy, name) {
-			return &foreignCondition{where: st.name, origin: origin, ways: 2}
+			return &foreignCondition{where: st.name, origin: origin, lastWay: comesOutTrue}
 		}
 	}
-	return &foreignCondition{where: st.name, origin: origin, ways: 3}
+	return &foreignCondition{where: st.name, origin: origin, lastWay: comesOutFailing}
 }
 
 // usesCondition reports whether any of a policy's statements has the condition, alone or in an expression.
@@ -64,8 +72,7 @@ type guesses struct {
 
 type guess struct {
 	condition *condition
-	// way is 0 for false, 1 for true and 2 for failing.
-	way int
+	way       way
 }
 
 func (r *run) guess(c *condition) result {
@@ -74,16 +81,16 @@ func (r *run) guess(c *condition) result {
 		r.guesses.made = append(r.guesses.made, guess{condition: c})
 		return decision.Is(false)
 	}
-	if r.guesses.made[i].way == 2 {
+	if r.guesses.made[i].way == comesOutFailing {
 		return decision.Stopped(c.fault)
 	}
-	return decision.Is(r.guesses.made[i].way == 1)
+	return decision.Is(r.guesses.made[i].way == comesOutTrue)
 }
 
 // advance moves to the next untried way, and reports false when none is left.
 func (g *guesses) advance() bool {
 	for ; len(g.made) > 0; g.made = g.made[:len(g.made)-1] {
-		if last := &g.made[len(g.made)-1]; last.way+1 < last.condition.foreign.ways {
+		if last := &g.made[len(g.made)-1]; last.way < last.condition.foreign.lastWay {
 			last.way++
 			return true
 		}

@@ -48,7 +48,9 @@ func (s *Site) runHook(h *hooks, e *endpoint, call rbac.Call) {
 	holdersKey, known := HookFunctions()[call.Function]
 	wanted := slices.DeleteFunc([]string{"roles", holdersKey}, func(key string) bool { return key == "" })
 	slices.Sort(wanted)
-	holders, roles := call.Parameters[holdersKey], call.Parameters["roles"]
+	holders := call.Parameters[holdersKey]
+	roles := call.Parameters["roles"]
+	namesHolders := holdersKey != ""
 	switch {
 	case !known:
 		h.fail(decision.ServerError(`%s calls "%s", which Pulp does not have`, where, call.Function), true)
@@ -56,7 +58,7 @@ func (s *Site) runHook(h *hooks, e *endpoint, call rbac.Call) {
 	case call.BadParameters || holders.Broken || !slices.Equal(slices.Sorted(maps.Keys(call.Parameters)), wanted):
 		h.fail(decision.ServerError("%s gives %s the wrong parameters", where, call.Function), true)
 		return
-	case holdersKey == "":
+	case !namesHolders:
 		holders.Items = []string{""}
 	}
 	for _, name := range holders.Items {
@@ -66,17 +68,17 @@ func (s *Site) runHook(h *hooks, e *endpoint, call rbac.Call) {
 		} else {
 			to.User = name
 		}
-		if holdersKey != "" && s.holderOf(&to) == nil {
+		if namesHolders && s.holderOf(&to) == nil {
 			h.fail(decision.ServerError(`%s names "%s", who is not among the %s`, where, name, holdersKey), true)
 		}
 		if roles.Broken {
-			h.fail(decision.ServerError("%s gives %s the wrong parameters", where, call.Function), holdersKey != "")
+			h.fail(decision.ServerError("%s gives %s the wrong parameters", where, call.Function), namesHolders)
 		}
 		for _, to.Role = range roles.Items {
 			if role := s.Role(to.Role); role == nil {
-				h.fail(decision.BadRequest(`%s gives the role "%s", which does not exist`, where, to.Role), holdersKey != "")
+				h.fail(decision.BadRequest(`%s gives the role "%s", which does not exist`, where, to.Role), namesHolders)
 			} else if !s.appliesTo(role, e.model) {
-				h.fail(decision.BadRequest(`%s gives the role "%s", which has no permission for such an object`, where, to.Role), holdersKey != "")
+				h.fail(decision.BadRequest(`%s gives the role "%s", which has no permission for such an object`, where, to.Role), namesHolders)
 			}
 			h.gains = append(h.gains, to)
 		}
@@ -105,7 +107,8 @@ func (h *hooks) give(creator *Subject, permission string) bool {
 
 // receives reports whether a hook's assignment reaches the creator.
 func (s *Subject) receives(a *rbac.Assignment) bool {
-	return s.user != nil && (a.User == "" && a.Group == "" || a.User == s.user.Username || slices.Contains(s.user.Groups, a.Group))
+	toCreator := a.User == "" && a.Group == ""
+	return s.user != nil && (toCreator || a.User == s.user.Username || slices.Contains(s.user.Groups, a.Group))
 }
 
 // gainsOf returns the assignments that the hooks make, with no object.

@@ -67,15 +67,18 @@ func (s *Site) ChecksOf(policy string) PolicyChecks {
 
 func (p *PolicyChecks) add(terms []*term) {
 	for _, t := range terms {
-		if p.add(t.operands); t.condition == nil {
+		p.add(t.operands)
+		if t.condition == nil {
 			continue
 		}
 		_, arguments, _ := strings.Cut(t.condition.text, ":")
-		p.Permissions = append(append(p.Permissions, strings.Split(arguments, ",")...), t.condition.Permission.Name)
+		p.Permissions = append(p.Permissions, strings.Split(arguments, ",")...)
+		p.Permissions = append(p.Permissions, t.condition.Permission.Name)
 		for _, other := range t.condition.Others {
 			p.Permissions = append(p.Permissions, other.Name)
 		}
-		p.Unknown, p.Repository = p.Unknown || t.condition.foreign != nil, p.Repository || t.condition.Subject == plugins.OwnRepository
+		p.Unknown = p.Unknown || t.condition.foreign != nil
+		p.Repository = p.Repository || t.condition.Subject == plugins.OwnRepository
 	}
 }
 
@@ -105,12 +108,15 @@ func (q *Request) AppendChecks(checks []byte, subject *Subject) []byte {
 	alone := func(step func() result) {
 		*r = run{Request: *q, subject: subject}
 		got := step()
-		checks = append(strconv.AppendInt(strconv.AppendBool(checks, got.Holds), int64(got.Stop.Status), 10), got.Stop.Verdict...)
+		checks = strconv.AppendBool(checks, got.Holds)
+		checks = strconv.AppendInt(checks, int64(got.Stop.Status), 10)
+		checks = append(checks, got.Stop.Verdict...)
 	}
 	var walk func(terms []*term)
 	walk = func(terms []*term) {
 		for _, t := range terms {
-			if walk(t.operands); t.condition != nil {
+			walk(t.operands)
+			if t.condition != nil {
 				alone(func() result { return r.check(t.condition) })
 			}
 		}

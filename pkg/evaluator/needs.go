@@ -52,7 +52,8 @@ func NeedsOf(c *catalog.Catalog, q rbac.Question) Needs {
 		needs.Types = append(needs.Types, e.Name)
 	}
 	if e.Name == typeTaskGroups {
-		needs.Policies, needs.Types = append(needs.Policies, rbac.TypeTasks), append(needs.Types, rbac.TypeTasks)
+		needs.Policies = append(needs.Policies, rbac.TypeTasks)
+		needs.Types = append(needs.Types, rbac.TypeTasks)
 	}
 	for _, p := range plugins.All() {
 		if (p.Name == e.Plugin || len(e.Members) > 0) && c.Installed()[p.Name] != "" {

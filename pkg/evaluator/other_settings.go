@@ -19,12 +19,16 @@ const noSignIn = "(none)"
 
 // rewritesUsers reports whether a setting lets a sign-in change the user's roles, groups or flags.
 func rewritesUsers(setting string) bool {
-	return slices.Contains([]string{"SAML_CONFIG", "SOCIAL_AUTH_PIPELINE", "AUTH_LDAP_MIRROR_GROUPS", "AUTH_LDAP_MIRROR_GROUPS_EXCEPT", "AUTH_LDAP_USER_FLAGS_BY_GROUP"}, setting)
+	return slices.Contains([]string{
+		"SAML_CONFIG", "SOCIAL_AUTH_PIPELINE", "AUTH_LDAP_MIRROR_GROUPS", "AUTH_LDAP_MIRROR_GROUPS_EXCEPT", "AUTH_LDAP_USER_FLAGS_BY_GROUP",
+	}, setting)
 }
 
 // picksCaller reports whether a setting only says who a request comes from. A question has settled that already.
 func picksCaller(setting string) bool {
-	return slices.Contains([]string{"REMOTE_USER_ENVIRON_NAME", "AUTHENTICATION_JSON_HEADER", "AUTHENTICATION_JSON_HEADER_JQ_FILTER", "WORKLOAD_IDENTITY"}, setting)
+	return slices.Contains([]string{
+		"REMOTE_USER_ENVIRON_NAME", "AUTHENTICATION_JSON_HEADER", "AUTHENTICATION_JSON_HEADER_JQ_FILTER", "WORKLOAD_IDENTITY",
+	}, setting)
 }
 
 // decidesEndpoint reports whether a setting can overrule an endpoint's policy.
@@ -67,7 +71,7 @@ func (r *run) doubtAboutInactive() outcome {
 		}
 	}
 	for _, class := range plugins.ItemsOf(a, plugins.SignInClasses) {
-		// The second leaves the check to a backend, which need not make it.
+		// Pulp's class for a JSON header leaves the check to a backend, which need not make it.
 		if isForeignClass(class) || strings.HasSuffix(class, ".JSONHeaderRemoteAuthentication") {
 			return decision.CannotTell("%s is inactive, but the sign-in class %s may not check that", r.subject.user.Username, class)
 		}
@@ -94,7 +98,8 @@ func redefines(a *rbac.Authorization, condition string) bool {
 
 // settingsAssumptions says what an answer takes for granted of the server's settings.
 func (r *run) settingsAssumptions(answer Decision) (assumptions []string) {
-	a, user := &r.site.state.Authorization, r.subject.user
+	a := &r.site.state.Authorization
+	user := r.subject.user
 	if answer.Verdict == rbac.Unknown {
 		return nil
 	}

@@ -85,14 +85,14 @@ func (r *run) HasOn(p *permission, o *object) result {
 	if o.Type == rbac.TypeDomains {
 		return r.HasOnDomain(p, o.Name)
 	}
-	e, model := r.endpoint, ""
+	e := r.endpoint
 	if o.Type != e.Name {
 		e = r.site.endpoint(o.Type)
 	}
-	if e != nil && e.Endpoint != nil {
-		model = e.Model
+	if e == nil || e.Endpoint == nil {
+		return r.HasOnModel(p, o, "")
 	}
-	return r.HasOnModel(p, o, model)
+	return r.HasOnModel(p, o, e.Model)
 }
 
 func (r *run) HasOnModel(p *permission, o *object, model string) result {

@@ -115,8 +115,10 @@ func (r *run) locate(domain string) error {
 	} else if err != nil {
 		return err
 	}
-	r.endpoint, r.object, r.basePath = r.site.endpoint(found.Type), found.Object, found.BasePath
+	r.endpoint = r.site.endpoint(found.Type)
 	r.route = r.endpoint.route(found.Action)
+	r.object = found.Object
+	r.basePath = found.BasePath
 	return nil
 }
 
@@ -129,7 +131,8 @@ func (r *Request) noAction(action string) error {
 		names = append(names, each.Name)
 	}
 	missing := rbac.NotFound(rbac.KindAction, action, names)
-	missing.Where, missing.Hint = "on "+r.endpoint.Name, "its actions are "+strings.Join(names, ", ")
+	missing.Where = "on " + r.endpoint.Name
+	missing.Hint = "its actions are " + strings.Join(names, ", ")
 	return missing
 }
 
@@ -203,12 +206,17 @@ func (r *Request) Question() rbac.Question {
 		}
 	}
 	if r.object != nil {
-		q.Object, q.Future = r.object.Reference, r.object.Imagined
+		q.Object = r.object.Reference
+		q.Future = r.object.Imagined
 	}
 	if r.shown != nil {
 		q.Shows = r.shown.Reference
 	}
-	if r.object == nil && r.domain != rbac.DefaultDomain || r.object != nil && !r.inDomain(r.object) {
+	impliedDomain := rbac.DefaultDomain
+	if r.object != nil {
+		impliedDomain = r.object.DomainName()
+	}
+	if r.domain != impliedDomain {
 		q.Domain = r.domain
 	}
 	return q

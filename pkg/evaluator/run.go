@@ -72,7 +72,11 @@ func (q *Request) Decide(subject *Subject) Decision {
 
 // start readies a pooled run for a question.
 func (r *run) start(s *Site, q *rbac.Question) (err error) {
-	r.unscoped, r.domainless, r.usedDirectly, r.guesses, r.watch = false, false, "", guesses{}, nil
+	r.unscoped = false
+	r.domainless = false
+	r.usedDirectly = ""
+	r.guesses = guesses{}
+	r.watch = nil
 	if r.subject, err = s.Subject(q.User); err != nil {
 		return err
 	}
@@ -118,7 +122,9 @@ func (r *run) enter(check plugins.Check) Request {
 	request := r.Request
 	r.endpoint = r.site.endpoint(check.Type)
 	r.route = r.endpoint.registryRoute(check.Action)
-	r.object, r.domain, r.name = check.Object, check.Domain, check.Name
+	r.object = check.Object
+	r.domain = check.Domain
+	r.name = check.Name
 	return request
 }
 

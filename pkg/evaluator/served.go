@@ -61,21 +61,21 @@ type Serving struct {
 	// By are the references of those that do.
 	By []string
 	// Maybe are those of the repository's plugin and domain of which the state does not say what they serve.
-	// One that decides as one of By does is left out.
+	// One that has the same guard as one of By is left out.
 	Maybe []string
 }
 
 // Serving returns the distributions of the repository or the guard with that canonical reference.
 func (s *Site) Serving(ref string) (serving Serving) {
-	// guards are those of the distributions whose downloads the guard alone decides, with "" for none.
+	// guards has the guard of each distribution that surely serves it, with "" for none. Another behind the same guard would add nothing.
 	guards := map[string]bool{}
 	for _, d := range s.objects.Serving(ref) {
 		// A registry's own guard only checks the signature of a redirect.
-		guarded := s.knows(d.Type) && s.endpoint(d.Type).plugin.Registry == nil
-		if guarded {
+		guardDecides := s.knows(d.Type) && s.endpoint(d.Type).plugin.Registry == nil
+		if guardDecides {
 			guards[d.ContentGuard] = true
 		}
-		if guarded || d.ContentGuard != ref {
+		if guardDecides || d.ContentGuard != ref {
 			serving.By = append(serving.By, d.Reference)
 		}
 	}

@@ -90,7 +90,7 @@ func (s *Subject) With(record *rbac.Role, at rbac.Assignment) *Subject {
 		r = &role{record: record}
 		r.compile()
 	}
-	at.User, at.Group, at.Role = s.user.Username, "", record.Name
+	at = rbac.Assignment{User: s.user.Username, Role: record.Name, Object: at.Object, Domain: at.Domain}
 	extra := &holder{}
 	extra.add(grant{r, at.Object, &at})
 	return &Subject{site: s.site, user: s.user, holders: append(slices.Clip(s.holders), extra)}

@@ -90,7 +90,9 @@ func (s *Site) Creation(typ string, subject *Subject, own bool) Creation {
 	}
 	c := Creation{Fails: e.hooks.anonymous.Ends() || own && e.hooks.signedIn.Ends()}
 	for i := range e.hooks.gains {
-		if a := &e.hooks.gains[i]; (own || a.User != "" || a.Group != "") && subject.receives(a) && s.Role(a.Role) != nil {
+		a := &e.hooks.gains[i]
+		toCreator := a.User == "" && a.Group == ""
+		if (own || !toCreator) && subject.receives(a) && s.Role(a.Role) != nil {
 			c.Roles = append(c.Roles, a.Role)
 		}
 	}

@@ -25,8 +25,10 @@ type Variant struct {
 func (s *Site) RequestVariant(q rbac.Question, v Variant) (*Request, error) {
 	method := v.Method
 	request, err := s.Request(q)
-	if e := s.endpoint(q.Type); err != nil && method == http.MethodOptions && s.knows(q.Type) && e.traits.Copies && e.route(q.Action) != nil {
-		request = &Request{site: s, endpoint: e, route: e.route(q.Action)} // It has no body to name repositories in.
+	e := s.endpoint(q.Type)
+	isCopy := s.knows(q.Type) && e.traits.Copies && e.route(q.Action) != nil
+	if err != nil && isCopy && method == http.MethodOptions { // It has no body to name the copy's repositories in.
+		request = &Request{site: s, endpoint: e, route: e.route(q.Action)}
 		err = request.resolveDomain(q.Domain)
 	}
 	if err != nil {
@@ -41,7 +43,9 @@ func (s *Site) RequestVariant(q rbac.Question, v Variant) (*Request, error) {
 		request.route = request.route.withMethod(&request.endpoint.compiledPolicy, method)
 	case plugins.ContentApp:
 		guards := s.endpoint(typeRBACGuard)
-		if get := guards.route(ActionDownload); request.object.ContentGuard != "" && !slices.Equal(get.statements, get.withMethod(&guards.compiledPolicy, method).statements) {
+		get := guards.route(ActionDownload)
+		asked := get.withMethod(&guards.compiledPolicy, method)
+		if request.object.ContentGuard != "" && !slices.Equal(get.statements, asked.statements) {
 			return nil, &rbac.CannotTellError{Reason: "the policy of " + typeRBACGuard + " tells " + method + " from GET, which we do not follow"}
 		}
 	case plugins.RegistryAPI, plugins.Distributions: // A token's scope is the same for every method that reads.
@@ -69,10 +73,14 @@ func (r *route) withMethod(policy *compiledPolicy, method string) *route {
 	}
 	action.Method = method
 	other := newRoute(policy, action)
-	if other.target = r.target; method == http.MethodHead {
+	other.target = r.target
+	if method == http.MethodHead {
 		other.Method = http.MethodGet // The view runs as it does for a GET.
 	} else {
-		other.Name, other.OwnBody, other.LoadsObject, other.StartsTask = actionMetadata, false, false, false
+		other.Name = actionMetadata
+		other.OwnBody = false
+		other.LoadsObject = false
+		other.StartsTask = false
 	}
 	return other
 }

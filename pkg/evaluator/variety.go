@@ -31,7 +31,8 @@ func Traits(o *rbac.Object) []byte {
 		bare.Name = ""
 	}
 	rest := bare
-	if rest.Type, rest.Domain = "", ""; reflect.ValueOf(&rest).Elem().IsZero() { // Most objects have no more, and JSON is slow.
+	rest.Type, rest.Domain = "", ""
+	if reflect.ValueOf(&rest).Elem().IsZero() { // Most objects have no more, and JSON is slow.
 		return []byte(o.Domain + "@" + o.Type)
 	}
 	traits, _ := json.Marshal(&bare) // It holds only strings, numbers and booleans.
@@ -58,7 +59,8 @@ type LinkChoice struct {
 
 // VarietyOf says how new objects of a type can differ. A download reads a distribution's guard, and nothing else does.
 func VarietyOf(c *catalog.Catalog, typ string, download bool) Variety {
-	repositories, own := RepositoryTypes(c, c.Endpoint(typ)), plugins.TypeOf(typ)
+	repositories := RepositoryTypes(c, c.Endpoint(typ))
+	own := plugins.TypeOf(typ)
 	switch {
 	case download:
 		return Variety{Links: []LinkChoice{{Types: c.Endpoint("contentguards").Members}}}
@@ -79,7 +81,8 @@ func VarietyOf(c *catalog.Catalog, typ string, download bool) Variety {
 
 // Attach links a new object to another, in the way that goes with their types. From a domain it takes the default guard.
 func Attach(o, to *rbac.Object) {
-	switch ref, attach := to.Ref().String(), plugins.TypeOf(to.Type).Attach; {
+	ref := to.Ref().String()
+	switch attach := plugins.TypeOf(to.Type).Attach; {
 	case attach != nil:
 		attach(o, to)
 	case to.Type == rbac.TypeDomains:

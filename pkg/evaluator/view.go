@@ -27,8 +27,10 @@ func (r *run) applyScoping() outcome {
 }
 
 func (r *run) Load() outcome {
-	e, o := r.endpoint, r.object
-	if r.loaded || r.route.service == plugins.RegistryAPI || e.traits.Unscoped || r.unscoped && o != nil && r.route.Detail {
+	e := r.endpoint
+	o := r.object
+	takenAsSeen := r.unscoped && o != nil && r.route.Detail
+	if r.loaded || takenAsSeen || r.route.service == plugins.RegistryAPI || e.traits.Unscoped {
 		return outcome{}
 	}
 	if !r.route.Detail || e.model == nil {
@@ -61,8 +63,8 @@ func (r *run) viewRefusal() outcome {
 			return stop
 		}
 	}
-	switch o, method := r.object, r.route.Method; {
-	case method == http.MethodGet:
+	switch o := r.object; {
+	case r.route.Method == http.MethodGet:
 		return outcome{}
 	case r.endpoint.forClients && o != nil && isDistribution(o.Type) && o.Repository == "":
 		return decision.BadRequest("%s serves no repository", o.Reference)

@@ -29,7 +29,9 @@ func ParseRef(text string) (Ref, error) {
 	if !hasDomain {
 		domain, typ = "", head
 	}
-	if name == "" || typ == "" || hasDomain && domain == "" || strings.Contains(typ, "@") || typ == "prn" || typ[0] == '/' {
+	lacksPart := name == "" || typ == "" || hasDomain && domain == ""
+	isAddress := typ == "prn" || strings.HasPrefix(typ, "/")
+	if lacksPart || isAddress || strings.Contains(typ, "@") {
 		return Ref{}, Invalidf("%q is not an object reference; write [DOMAIN@]TYPE:NAME, "+
 			"as in repositories/rpm/rpm:el9, or give an href or a PRN", text)
 	}

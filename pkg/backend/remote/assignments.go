@@ -125,9 +125,18 @@ func (a assignments) resolve(ctx context.Context, grant backend.Grant) (path str
 		domain = rbac.TypeDomains + ":" + domain
 	}
 	err = together(
-		func() (err error) { path, err = a.path(ctx); return err },
-		func() (err error) { at.Object, err = a.hrefOf(ctx, grant.Object); return err },
-		func() (err error) { at.Domain, err = a.hrefOf(ctx, domain); return err },
+		func() (err error) {
+			path, err = a.path(ctx)
+			return err
+		},
+		func() (err error) {
+			at.Object, err = a.hrefOf(ctx, grant.Object)
+			return err
+		},
+		func() (err error) {
+			at.Domain, err = a.hrefOf(ctx, domain)
+			return err
+		},
 	)
 	return path, at, err
 }

@@ -48,9 +48,11 @@ func (f *finder) markBrokenPolicy(ctx context.Context, read place, failure error
 	if read.id != "" {
 		state.Objects = []rbac.Object{{Type: read.typ, Name: read.id, ID: read.id}}
 		if read.typ == rbac.TypeGroups {
-			state.Objects, state.Groups = nil, append([]rbac.Group{{Name: read.id}}, state.Groups...)
+			state.Objects = nil
+			state.Groups = append([]rbac.Group{{Name: read.id}}, state.Groups...)
 		}
-		q.Action, q.Object = "retrieve", rbac.NewRef("", read.typ, read.id).String()
+		q.Action = "retrieve"
+		q.Object = rbac.NewRef("", read.typ, read.id).String()
 		if site, err = evaluator.New(&state); err != nil {
 			return failure
 		}

@@ -107,7 +107,9 @@ func newClient(o Options) (*client, error) {
 // Left alone, resty sends such a POST in chunks, and Go gives such a DELETE no length.
 func declareEmptyBody(_ *resty.Client, r *http.Request) error {
 	if r.Method != http.MethodGet && r.ContentLength == 0 {
-		r.Body, r.GetBody, r.TransferEncoding = http.NoBody, nil, []string{"identity"}
+		r.Body = http.NoBody
+		r.GetBody = nil
+		r.TransferEncoding = []string{"identity"}
 	}
 	return nil
 }

@@ -41,8 +41,10 @@ type identity struct {
 }
 
 func (i *identity) init(o Options, hasHeader bool) {
-	i.user, i.password, i.ask = o.Username, o.Password, o.AskSecret
-	i.clientID, i.clientSecret, i.tokenURL = o.ClientID, o.ClientSecret, o.TokenURL
+	i.user, i.password = o.Username, o.Password
+	i.clientID, i.clientSecret = o.ClientID, o.ClientSecret
+	i.tokenURL = o.TokenURL
+	i.ask = o.AskSecret
 	switch {
 	case hasHeader:
 	case o.ClientID != "":
@@ -82,7 +84,8 @@ func (c *client) withCredentials(ctx context.Context, m message) (*reply, error)
 		}
 		answer, err := c.transmit(ctx, c.withHeaders(m, http.Header{"Authorization": {value}}))
 		// A token can be withdrawn before it expires, so a read gets one fresh one.
-		if err != nil || answer.status != http.StatusUnauthorized || !isBearer(value) || refused != "" || m.method != http.MethodGet {
+		mayRenew := isBearer(value) && refused == "" && m.method == http.MethodGet
+		if err != nil || answer.status != http.StatusUnauthorized || !mayRenew {
 			return answer, err
 		}
 		refused = value

@@ -107,7 +107,10 @@ func (n *inquiry) run(ctx context.Context, domainsOn bool) error {
 	err := together(
 		func() error { return n.readUser(ctx) },
 		func() error { return n.readPolicies(ctx, needs) },
-		func() (err error) { n.state.Authorization, err = n.Authorization(ctx); return err },
+		func() (err error) {
+			n.state.Authorization, err = n.Authorization(ctx)
+			return err
+		},
 		func() (err error) {
 			if e := n.site.Endpoint(n.question.Type); e != nil && plugins.Named(e.Plugin).Registry != nil {
 				n.state.Settings, err = n.registrySettings(ctx, n.site)

@@ -33,31 +33,37 @@ func (n *inquiry) readObjects(ctx context.Context, types []string) error {
 	named := make([]item, len(texts))
 	steps := make([]func() error, len(texts))
 	for i, text := range texts {
-		steps[i] = func() (err error) { named[i], err = n.objects.find(ctx, text); return err }
+		steps[i] = func() (err error) {
+			named[i], err = n.objects.find(ctx, text)
+			return err
+		}
 	}
 	if err := together(steps...); err != nil {
 		return err
 	}
 	n.found.add(named...)
-	if q.Action == "create" && q.Object != "" && len(named) > 0 && plugins.TypeOf(named[0].typ).Has("allow_uploads") && named[0].AllowUploads == nil {
+	uploadsToIndex := q.Action == "create" && q.Object != "" && len(named) > 0 && plugins.TypeOf(named[0].typ).Has("allow_uploads")
+	if uploadsToIndex && named[0].AllowUploads == nil {
 		return &rbac.CannotTellError{Reason: "the policy of " + named[0].typ + " keeps from the caller whether the index allows uploads"}
 	}
 	for _, text := range n.also.Objects {
 		it, err := n.objects.find(ctx, text)
-		// The site knows every domain, so it can refuse a wrong one itself.
-		if err != nil && (!isNotFound(err) || typeIn(n.site, text) != rbac.TypeDomains) {
-			return err
-		} else if err == nil {
-			n.found.add(it)
+		if isNotFound(err) && typeIn(n.site, text) == rbac.TypeDomains {
+			continue // The site knows every domain, so it can refuse a wrong one itself.
 		}
+		if err != nil {
+			return err
+		}
+		n.found.add(it)
 	}
 
 	if q.Type == typeTaskGroups && len(named) > 0 {
 		types = nil
 		tasks, err := n.objects.read(ctx, listKey{domain: named[0].domain, typ: rbac.TypeTasks}, "task_group", named[0].Href)
-		if n.found.add(tasks...); err != nil {
+		if err != nil {
 			return err
 		}
+		n.found.add(tasks...)
 	}
 	if err := n.readTypes(ctx, slices.DeleteFunc(slices.Clone(types), refs.IsRecord), named); err != nil {
 		return err
@@ -84,8 +90,9 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 	}
 	everywhere := evaluator.TypeInEveryDomain(n.question.Type)
 	for _, typ := range types {
-		in, err := set.Sorted(domains), error(nil)
+		in := set.Sorted(domains)
 		if typ == everywhere {
+			var err error
 			if in, err = n.objects.domainsOf(ctx, typ); err != nil {
 				return err
 			}
@@ -116,7 +123,7 @@ func (n *inquiry) readTypes(ctx context.Context, types []string, named []item) e
 	return n.found.addLists(ctx, keys)
 }
 
-// canList reports whether a shelf is short enough to read, and open. That may fail only
+// canList reports whether a list is short enough to read, and open. That may fail only
 // where the objects count for what a list shows, and not for a verdict.
 func (n *inquiry) canList(ctx context.Context, s listKey) (bool, error) {
 	var (

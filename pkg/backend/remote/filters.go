@@ -20,13 +20,16 @@ func inFilters(names []string) []string {
 	// The rest is for the filter's own name.
 	const room = maxFilterBytes - 100
 	for len(names) > 0 {
-		count, length := 1, len(url.QueryEscape(names[0]))
+		count := 1
+		length := len(url.QueryEscape(names[0]))
 		for ; count < len(names); count++ {
-			if length += len(url.QueryEscape("," + names[count])); length > room {
+			length += len(url.QueryEscape("," + names[count]))
+			if length > room {
 				break
 			}
 		}
-		values, names = append(values, strings.Join(names[:count], ",")), names[count:]
+		values = append(values, strings.Join(names[:count], ","))
+		names = names[count:]
 	}
 	return values
 }

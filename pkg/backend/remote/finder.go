@@ -46,7 +46,8 @@ func (f *finder) list(ctx context.Context, s listKey) ([]item, error) {
 		if filter != nil && statusOf(err) == http.StatusBadRequest { // Not every type that has names can be filtered by them.
 			items, err = f.read(ctx, s)
 		}
-		if isRefusedByPolicy(err) || err == nil && plugins.TypeOf(s.typ).HiddenUnlessServed && (s.name == "" || len(items) == 0) {
+		mayHideSome := err == nil && plugins.TypeOf(s.typ).HiddenUnlessServed && (s.name == "" || len(items) == 0)
+		if isRefusedByPolicy(err) || mayHideSome {
 			items, err = f.readFallback(ctx, s, err, filter...)
 		}
 		return slices.DeleteFunc(items, func(it item) bool { return s.name != "" && it.Name != s.name }), err

@@ -36,7 +36,7 @@ type grantQuery struct {
 	tasks  bool
 	// times asks when each was made.
 	times bool
-	// most, unless zero, is how many to read.
+	// limit, unless zero, is how many to read.
 	limit int
 }
 
@@ -61,7 +61,8 @@ func (s *Server) grants(ctx context.Context, q grantQuery) (found []grant, compl
 	if err != nil {
 		return nil, false, err
 	}
-	found, complete = page.Rows, len(page.Rows) >= page.Count
+	found = page.Rows
+	complete = len(page.Rows) >= page.Count
 	switch {
 	case q.object == noObject || !slices.ContainsFunc(found, grant.looksGlobal):
 	case q.object == "":

@@ -172,11 +172,11 @@ func (v *inventory) follow(ctx context.Context) error {
 				fresh = append(fresh, it)
 			}
 		}
-		content, err := gather(ctx, slices.DeleteFunc(slices.Clone(fresh), func(it item) bool { return familyOf(it.typ) != typeContent }),
-			func(ctx context.Context, it item) (item, error) {
-				it, err := v.withHolders(ctx, it)
-				return it, v.ignoreMissingDomain(err)
-			})
+		content := slices.DeleteFunc(slices.Clone(fresh), func(it item) bool { return familyOf(it.typ) != typeContent })
+		content, err := gather(ctx, content, func(ctx context.Context, it item) (item, error) {
+			it, err := v.withHolders(ctx, it)
+			return it, v.ignoreMissingDomain(err)
+		})
 		if err != nil {
 			return err
 		}
@@ -214,7 +214,8 @@ func (v *inventory) linkPublications() {
 // describe returns an object with references for links, and reports whether every link was collected.
 // One that was not goes by its id.
 func (v *inventory) describe(it item) (described backend.Object, linked bool) {
-	object, linked := v.have[it.place].object(), true
+	object := v.have[it.place].object()
+	linked = true
 	// Some repositories are Pulp's own, and neither the API nor scoping sees them.
 	object.Repositories = slices.DeleteFunc(object.Repositories, func(href string) bool {
 		_, seen := v.lookup(href)

@@ -108,7 +108,7 @@ func (f *finder) findAddress(ctx context.Context, text string) (item, error) {
 
 // checkType refuses a type that the server lacks. One of a plugin that the catalog does not know is left for the server to judge.
 func (f *finder) checkType(ctx context.Context, typ string) error {
-	if e := f.catalog().Endpoint(typ); e != nil && e.Plugin == "core" && f.catalog().ObjectModel(typ) != nil {
+	if e := f.catalog().Endpoint(typ); e != nil && e.Plugin == catalog.Core && f.catalog().ObjectModel(typ) != nil {
 		return nil
 	}
 	site, err := f.site(ctx)
@@ -120,7 +120,8 @@ func (f *finder) checkType(ctx context.Context, typ string) error {
 	}
 	missing := rbac.NotFound(rbac.KindObjectType, typ, site.ObjectTypes())
 	if e := f.catalog().Endpoint(typ); e != nil && site.Endpoint(typ) == nil {
-		missing.Nearest, missing.Hint = nil, "the server lacks the plugin "+e.Plugin
+		missing.Nearest = nil
+		missing.Hint = "the server lacks the plugin " + e.Plugin
 		if site.Installed()[e.Plugin] != "" {
 			missing.Hint = site.WhyAbsent(typ)
 		}

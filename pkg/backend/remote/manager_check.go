@@ -157,6 +157,13 @@ func heartbeatsFit(before, seen, after []heartbeat) bool {
 	return lasting == 0 || found > 0
 }
 
+func onOff(on bool) string {
+	if on {
+		return "on"
+	}
+	return "off"
+}
+
 // otherSettings names each setting that the API shows to be otherwise.
 func (r *managerReply) otherSettings(e *apiEvidence) (problems []string) {
 	compare := func(setting, shown, reported string) {
@@ -164,14 +171,13 @@ func (r *managerReply) otherSettings(e *apiEvidence) (problems []string) {
 			problems = append(problems, fmt.Sprintf("%s is %s for the API, and %s for the command", setting, shown, reported))
 		}
 	}
-	onOff := map[bool]string{true: "on", false: "off"}
-	compare("DOMAIN_ENABLED", onOff[e.status.DomainEnabled], onOff[r.DomainEnabled])
+	compare("DOMAIN_ENABLED", onOff(e.status.DomainEnabled), onOff(r.DomainEnabled))
 	// Another backend can answer in the role backend's place.
 	if e.roleBackend == RoleBackendOff || e.roleBackend == RoleBackendOn && len(r.Authorization.UnknownBackends) == 0 {
-		compare("the role backend", onOff[e.roleBackend == RoleBackendOn], onOff[!r.Authorization.NoRoleBackend])
+		compare("the role backend", onOff(e.roleBackend == RoleBackendOn), onOff(!r.Authorization.NoRoleBackend))
 	}
 	if disabled := e.settings.TokenAuthDisabled; disabled != nil {
-		compare("the registry's token auth", onOff[!*disabled], onOff[!r.TokenAuthDisabled])
+		compare("the registry's token auth", onOff(!*disabled), onOff(!r.TokenAuthDisabled))
 	}
 	if e.anonymousStatus != 0 {
 		compare("the status that DEFAULT_AUTHENTICATION_CLASSES gives a stranger", fmt.Sprint(e.anonymousStatus), fmt.Sprint(r.AnonymousStatus))

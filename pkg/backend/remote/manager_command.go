@@ -43,7 +43,8 @@ func (m *managerCommand) run(ctx context.Context, request managerRequest) ([]byt
 	// "shell" is the only argument, because ssh hands its arguments to a shell.
 	command := exec.CommandContext(limited, m.words[0], append(slices.Clone(m.words[1:]), "shell")...)
 	stdout, stderr := &replyBuffer{full: cancel}, &tailBuffer{}
-	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(program), stdout, stderr
+	command.Stdin = strings.NewReader(program)
+	command.Stdout, command.Stderr = stdout, stderr
 	command.Env = slices.DeleteFunc(os.Environ(), func(pair string) bool {
 		return strings.HasPrefix(pair, "PULP_RBAC_PASSWORD=") || strings.HasPrefix(pair, "PULP_RBAC_CLIENT_SECRET=")
 	})
@@ -64,7 +65,8 @@ func (m *managerCommand) run(ctx context.Context, request managerRequest) ([]byt
 	case errors.As(err, new(*exec.ExitError)):
 		err = fmt.Errorf("failed (%w): %s", err, cmp.Or(m.quotable(stderr.lastLine()), "it gave no reason"))
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay): // A shared ssh connection keeps the pipes open.
-		err = fmt.Errorf(`could not be started: %w; it must run Pulp's pulpcore-manager, as in "podman exec -i pulp pulpcore-manager"`, cmp.Or(errors.Unwrap(err), err))
+		err = fmt.Errorf(`could not be started: %w; it must run Pulp's pulpcore-manager, as in "podman exec -i pulp pulpcore-manager"`,
+			cmp.Or(errors.Unwrap(err), err))
 	default:
 		reply, err = m.replyIn(stdout.text)
 	}

@@ -41,7 +41,9 @@ func (s *Server) snapshotByManager(ctx context.Context, options backend.Snapshot
 		c.found.add(it)
 	}
 	for _, user := range reply.Users {
-		r.users, r.superusers[user.ID], r.lastLogins[user.ID] = append(r.users, user.User), user.IsSuperuser, user.LastLogin
+		r.users = append(r.users, user.User)
+		r.superusers[user.ID] = user.IsSuperuser
+		r.lastLogins[user.ID] = user.LastLogin
 		lists = append(lists, holderGrants{holder: userHolder(user.User), grants: reply.UserGrants[user.ID]})
 	}
 	if reply.DomainEnabled {

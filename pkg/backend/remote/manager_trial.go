@@ -24,7 +24,9 @@ func (c *client) tryAnonymously(ctx context.Context, address *url.URL) int {
 		return 0
 	}
 	body := string(answer.body)
-	if answer.ok() && strings.HasPrefix(body, "{") || !answer.ok() && strings.Contains(body, "Authentication credentials were not provided") {
+	allowed := answer.ok() && strings.HasPrefix(body, "{")
+	wantsCredentials := !answer.ok() && strings.Contains(body, "Authentication credentials were not provided")
+	if allowed || wantsCredentials {
 		return answer.status
 	}
 	return 0

@@ -66,7 +66,8 @@ func (c *client) renewToken(ctx context.Context) error {
 	if seconds, err := granted.Seconds.Float64(); err == nil {
 		life = time.Duration(min(seconds, life.Seconds()) * float64(time.Second))
 	}
-	i.token, i.expires = bearer+granted.Token, time.Now().Add(life*9/10)
+	i.token = bearer + granted.Token
+	i.expires = time.Now().Add(life * 9 / 10)
 	return nil
 }
 
@@ -92,10 +93,12 @@ func (c *client) findTokenURL(ctx context.Context) error {
 	if !answer.ok() || json.Unmarshal(answer.body, &schema) != nil {
 		return fmt.Errorf("%s has no API schema to name the OAuth2 token URL (%d); check api_root, or set token_url", address, answer.status)
 	}
-	i, schemes := &c.identity, schema.Components.SecuritySchemes
+	i := &c.identity
+	schemes := schema.Components.SecuritySchemes
 	for _, name := range slices.Sorted(maps.Keys(schemes)) {
 		if flow := schemes[name].Flows.ClientCredentials; flow != nil && flow.TokenURL != "" {
-			i.tokenURL, i.scope = flow.TokenURL, strings.Join(slices.Sorted(maps.Keys(flow.Scopes)), " ")
+			i.tokenURL = flow.TokenURL
+			i.scope = strings.Join(slices.Sorted(maps.Keys(flow.Scopes)), " ")
 			return nil
 		}
 	}

@@ -22,7 +22,10 @@ func (o objects) List(ctx context.Context, query backend.ObjectQuery) (all []bac
 		missing, ok := errors.AsType[*missingDomainError](err)
 		return ok && missing.Name != query.Domain && missing.Name != o.api.domain
 	}
-	err = o.rereading(domainGone, func() (err error) { all, err = o.list(ctx, query); return err })
+	err = o.rereading(domainGone, func() (err error) {
+		all, err = o.list(ctx, query)
+		return err
+	})
 	return all, err
 }
 

@@ -26,7 +26,8 @@ func (c *client) readByCreation(ctx context.Context, l listing) (rows []row, ok 
 	if fields := l.Filters.Get("fields"); fields != "" {
 		l.Filters.Set("fields", fields+",pulp_created")
 	}
-	for last := (row{}); len(rows) <= maxRows; l.Filters.Set("pulp_created__gte", last.created) {
+	var last row
+	for len(rows) <= maxRows {
 		next, err := c.readPage(ctx, l, 0, pageSize)
 		if statusOf(err) == http.StatusBadRequest {
 			break
@@ -36,13 +37,15 @@ func (c *client) readByCreation(ctx context.Context, l listing) (rows []row, ok 
 		if !slices.IsSortedFunc(next.Rows, compareCreation) {
 			break
 		}
-		if rows = append(rows, next.Rows...); len(next.Rows) < pageSize && len(next.Rows) >= next.Count {
+		rows = append(rows, next.Rows...)
+		if len(next.Rows) < pageSize && len(next.Rows) >= next.Count {
 			return distinct(rows), true, nil
 		}
 		if len(next.Rows) == 0 || compareCreation(rows[len(rows)-1], last) <= 0 {
 			break
 		}
 		last = rows[len(rows)-1]
+		l.Filters.Set("pulp_created__gte", last.created)
 	}
 	return nil, false, nil
 }

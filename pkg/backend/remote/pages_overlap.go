@@ -36,26 +36,33 @@ func (c *client) readOverlapping(ctx context.Context, l listing) (read page, one
 	if l.Limit > 0 {
 		size = min(size, l.Limit)
 	}
-	// longest shows the server's own cap on a page, if it has one. back is how far the last try went back.
-	offset, longest, back := l.Offset, 0, 0
-	for tries, allowed := 0, 1; tries < allowed; tries++ {
+	offset := l.Offset
+	longest := 0   // It shows the server's own cap on a page, if it has one.
+	back := 0      // How far the last try went back.
+	mostTries := 1 // The first page shows how many are reasonable.
+	for tries := 0; tries < mostTries; tries++ {
 		next, err := c.readPage(ctx, l, offset, size)
 		if err != nil {
 			return page{}, false, err
 		}
 		got := len(next.Rows)
-		if longest = max(longest, got); tries == 0 {
-			allowed = 50 + 20*min(next.Count, maxRows)/max(got, 1)
+		longest = max(longest, got)
+		if tries == 0 {
+			mostTries = 50 + 20*min(next.Count, maxRows)/max(got, 1)
 		}
 		// A full page is never taken for the last, since rows may have been added after they were counted.
 		reachesCount := offset+got >= next.Count
 		if offset == l.Offset {
-			if read = next; got < size && reachesCount || got > 0 && got == l.Limit {
+			read = next
+			isLastPage := got < size && reachesCount
+			if isLastPage || l.Limit > 0 && got == l.Limit {
 				return read, true, nil
 			}
 		} else if joined, ok := join(read.Rows, next.Rows); ok {
-			read, back = page{Rows: joined, Count: next.Count}, 0
-			if got < longest && reachesCount || l.Limit > 0 && len(joined) >= l.Limit {
+			read = page{Rows: joined, Count: next.Count}
+			back = 0
+			isLastPage := got < longest && reachesCount
+			if isLastPage || l.Limit > 0 && len(joined) >= l.Limit {
 				read.Rows = l.unlimited().first(l.Limit).window(distinct(joined)).Rows
 				return read, false, nil
 			}

@@ -26,7 +26,9 @@ func (c *client) placeOf(href string) (place, error) {
 		return place{}, &rbac.NotFoundError{Kind: rbac.KindObject, Name: href}
 	}
 	p := place{domain: cmp.Or(c.domainIn(href), rbac.DefaultDomain), typ: address.Path, id: address.ID}
-	if on := c.domainsOn.Load(); on != nil && !*on || isSitewide(p.typ) {
+	on := c.domainsOn.Load()
+	knownOff := on != nil && !*on
+	if knownOff || isSitewide(p.typ) {
 		p.domain = rbac.DefaultDomain
 	}
 	return p, nil

@@ -16,7 +16,8 @@ func (p *progress) finish() { p.add(1, 0) }
 func (p *progress) add(done, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.done, p.total = p.done+done, p.total+total
+	p.done += done
+	p.total += total
 	if p.report != nil {
 		p.report(p.done, p.total)
 	}

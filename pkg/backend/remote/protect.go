@@ -51,7 +51,8 @@ func (o objects) Protect(ctx context.Context, distribution, guard string) error 
 		Task string `json:"task"`
 	}
 	body.ContentGuard = protector.Href
-	r.method, r.body = http.MethodPatch, body
+	r.method = http.MethodPatch
+	r.body = body
 	if err := o.api.call(ctx, r, &reply); err != nil || reply.Task == "" {
 		return err
 	}

@@ -45,7 +45,10 @@ func remember[T any](ctx context.Context, m *memo[string, T], records backend.Fi
 func (k *readCache) user(ctx context.Context, name string) (record backend.User, superuser bool, err error) {
 	var ids map[int]bool
 	err = together(
-		func() (err error) { record, err = remember(ctx, &k.usersByName, k.users(), name); return err },
+		func() (err error) {
+			record, err = remember(ctx, &k.usersByName, k.users(), name)
+			return err
+		},
 		func() (err error) {
 			ids, err = k.superuserIDs.get(ctx, struct{}{}, func() (map[int]bool, error) { return k.superusers(ctx) })
 			return err
@@ -80,7 +83,9 @@ func (k *readCache) rolesNamed(ctx context.Context, names []string) ([]backend.R
 	var roles []backend.Role
 	for _, name := range names {
 		role, err := k.rolesByName.get(ctx, name, func() (rows []backend.Role, err error) {
-			if rows = slices.Concat(lists...); !slices.Contains(plain, name) {
+			if slices.Contains(plain, name) {
+				rows = slices.Concat(lists...)
+			} else {
 				rows, err = rowsOf[backend.Role](ctx, k.api, whole("roles", "", "name", name))
 			}
 			return slices.Clone(slices.DeleteFunc(rows, func(r backend.Role) bool { return r.Name != name })), err
@@ -95,7 +100,8 @@ func (k *readCache) rolesNamed(ctx context.Context, names []string) ([]backend.R
 
 // policiesNamed returns those of the policies that the server has.
 func (k *readCache) policiesNamed(ctx context.Context, names []string) ([]backend.Policy, error) {
-	l, key := whole("access_policies", ""), ""
+	l := whole("access_policies", "")
+	key := ""
 	if filters := inFilters(names); len(filters) == 1 && !slices.ContainsFunc(names, func(name string) bool { return !isPath(name) }) {
 		key = filters[0]
 		l.Filters.Set("viewset_name__in", key)

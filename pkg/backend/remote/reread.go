@@ -21,7 +21,8 @@ var errChanged = errors.New("the server kept changing while it was read; try aga
 // mayBeStale reports whether an error can come of naming something that has just gone. In a filter, Pulp answers that with 400.
 func mayBeStale(err error) bool {
 	refused, ok := errors.AsType[*statusError](err)
-	return errors.Is(err, errChanged) || isGone(err) || ok && refused.status == http.StatusBadRequest && refused.fromAPI && !isRefusedByPolicy(err)
+	badFilter := ok && refused.status == http.StatusBadRequest && refused.fromAPI && !isRefusedByPolicy(err)
+	return errors.Is(err, errChanged) || isGone(err) || badFilter
 }
 
 // rereading runs a read that takes several requests. While shouldRetry accepts its error, it clears the cache and runs
@@ -50,7 +51,9 @@ func checkNames(state *rbac.State) error {
 			return fmt.Errorf("the role %q is assigned, but was not found: %w", a.Role, errChanged)
 		}
 	}
-	if len(duplicatesBy(state.Groups, func(g rbac.Group) string { return g.Name }))+len(duplicatesBy(state.Groups, func(g rbac.Group) int { return g.ID })) > 0 {
+	sameName := duplicatesBy(state.Groups, func(g rbac.Group) string { return g.Name })
+	sameID := duplicatesBy(state.Groups, func(g rbac.Group) int { return g.ID })
+	if len(sameName) > 0 || len(sameID) > 0 {
 		return errChanged
 	}
 	return nil
@@ -67,9 +70,13 @@ func duplicatesBy[T any, K comparable](records []T, key func(T) K) []T {
 
 // all reads a whole collection, again if a name passed from one record to another between two pages.
 func (c collection[T, C]) all(ctx context.Context, filter ...string) ([]T, error) {
+	nameOf := func(record T) string {
+		name, _ := c.identify(record)
+		return name
+	}
 	for range maxRereads {
 		records, err := rowsOf[T](ctx, c.api, whole(c.path, "", filter...))
-		if len(duplicatesBy(records, func(record T) string { name, _ := c.identify(record); return name })) == 0 {
+		if len(duplicatesBy(records, nameOf)) == 0 {
 			return records, err
 		}
 	}
@@ -83,7 +90,10 @@ func (v *inventory) complete(ctx context.Context) error {
 		if err := v.follow(ctx); err != nil {
 			return err
 		}
-		dangling := slices.DeleteFunc(v.items(), func(it item) bool { _, linked := v.describe(it); return linked })
+		dangling := slices.DeleteFunc(v.items(), func(it item) bool {
+			_, linked := v.describe(it)
+			return linked
+		})
 		if changed, err := v.reread(ctx, append(dangling, duplicatesBy(v.items(), item.ref)...)); err != nil || !changed {
 			return err
 		}

@@ -82,7 +82,8 @@ func (c *client) sessionCookie(ctx context.Context) (cookie string, refused *rep
 	s := &c.session
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.reads++; s.reads > maxPasswordReads && !s.tried {
+	s.reads++
+	if s.reads > maxPasswordReads && !s.tried {
 		if err := c.startSession(ctx); err != nil {
 			return "", nil, err
 		}
@@ -114,7 +115,8 @@ func (c *client) startSession(ctx context.Context) error {
 	pairs := slices.Clone(c.headers["Cookie"])
 	for _, cookie := range answer.cookies() {
 		c.log.hide(cookie.Value)
-		pairs, s.names = append(pairs, cookie.Name+"="+cookie.Value), append(s.names, cookie.Name)
+		pairs = append(pairs, cookie.Name+"="+cookie.Value)
+		s.names = append(s.names, cookie.Name)
 		if strings.Contains(strings.ToLower(cookie.Name), "csrf") {
 			s.csrfToken = cookie.Value
 		}
@@ -126,7 +128,8 @@ func (c *client) startSession(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if s.verified = check.username() != "" && check.username() == answer.username(); !s.verified {
+	s.verified = check.username() != "" && check.username() == answer.username()
+	if !s.verified {
 		c.log.printf(1, "the server does not accept its session cookie, so each request carries the credentials")
 	}
 	return nil
@@ -155,7 +158,12 @@ func (c *client) signOut(ctx context.Context) {
 		c.warn(fmt.Sprintf("could not sign out: %v. A session of %s stays open on %s until it expires, by default in two weeks.",
 			err, c.log.quotable(c.identity.user), c.base.Host))
 	}
-	s.cookie, s.names, s.reads, s.tried, s.verified, s.expired = "", nil, 0, false, false, false
+	s.cookie = ""
+	s.names = nil
+	s.reads = 0
+	s.tried = false
+	s.verified = false
+	s.expired = false
 }
 
 // endSession tries the cookie alone, which is quickest, and then the cookie with the password: a proxy may

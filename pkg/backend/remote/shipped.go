@@ -28,7 +28,8 @@ func recordRoles(state *rbac.State, site *catalog.Catalog, roles []backend.Role,
 			}
 		}
 		recorded := site.Role(r.Name)
-		switch locked[r.Name] = r.Locked; {
+		locked[r.Name] = r.Locked
+		switch {
 		case !r.Locked:
 			role.ID = idIn(&r.Href)
 			state.Roles = append(state.Roles, role)
@@ -92,7 +93,8 @@ func difference(policy, recorded rbac.Policy, customized bool) rbac.Policy {
 		policy.Statements = nil
 	}
 	// A reset turns an empty list of hooks into null.
-	if jsonform.Equal(policy.CreationHooks, recorded.CreationHooks) || !customized && jsonform.Equal(jsonform.Hooks(policy.CreationHooks), jsonform.Hooks(recorded.CreationHooks)) {
+	sameAfterReset := !customized && jsonform.Equal(jsonform.Hooks(policy.CreationHooks), jsonform.Hooks(recorded.CreationHooks))
+	if sameAfterReset || jsonform.Equal(policy.CreationHooks, recorded.CreationHooks) {
 		policy.CreationHooks = nil
 	}
 	if jsonform.Equal(policy.QuerysetScoping, recorded.QuerysetScoping) {

@@ -72,18 +72,36 @@ func (c *snapshotReader) readRecords(ctx context.Context, domainsOn bool) (r sit
 		return rowsOf[backend.Policy](ctx, c.api, whole("access_policies", ""))
 	})
 	err = together(c.counted(
-		func() (err error) { r.users, r.superusers, err = c.readUsers(ctx, policies); return err },
-		func() (err error) { r.roles, err = c.roles().all(ctx); return err },
-		func() (err error) { r.policies, err = policies(); return err },
-		func() (err error) { r.groups, err = c.found.list(ctx, listKey{typ: rbac.TypeGroups}); return err },
-		func() (err error) { c.state.Authorization, err = c.Authorization(ctx); return err },
+		func() (err error) {
+			r.users, r.superusers, err = c.readUsers(ctx, policies)
+			return err
+		},
+		func() (err error) {
+			r.roles, err = c.roles().all(ctx)
+			return err
+		},
+		func() (err error) {
+			r.policies, err = policies()
+			return err
+		},
+		func() (err error) {
+			r.groups, err = c.found.list(ctx, listKey{typ: rbac.TypeGroups})
+			return err
+		},
+		func() (err error) {
+			c.state.Authorization, err = c.Authorization(ctx)
+			return err
+		},
 		func() (err error) {
 			if domainsOn {
 				r.domains, err = c.found.domains(ctx)
 			}
 			return err
 		},
-		func() (err error) { c.state.Settings, err = c.registrySettings(ctx, c.site); return err },
+		func() (err error) {
+			c.state.Settings, err = c.registrySettings(ctx, c.site)
+			return err
+		},
 	)...)
 	return r, err
 }
@@ -150,7 +168,8 @@ func (c *snapshotReader) dropGone(users []backend.User, lists []holderGrants) []
 
 // recordUsers leaves admin implied where it is as Pulp made it.
 func (c *snapshotReader) recordUsers(r siteRecords) {
-	hasAdmin, lastID := false, 0
+	hasAdmin := false
+	lastID := 0
 	for _, u := range r.users {
 		// A group goes by the name that its own list gave it. One that is not there was made or deleted during the read.
 		var groups []backend.UserGroup
@@ -162,9 +181,11 @@ func (c *snapshotReader) recordUsers(r siteRecords) {
 		u.Groups = groups
 		user := userOf(u, r.superusers[u.ID])
 		user.LastLogin = r.lastLogins[u.ID]
-		hasAdmin, lastID = hasAdmin || user.Username == rbac.Admin, max(lastID, u.ID)
+		hasAdmin = hasAdmin || user.Username == rbac.Admin
+		lastID = max(lastID, u.ID)
 		implied := rbac.ImpliedAdmin()
-		if implied.DateJoined, implied.LastLogin = user.DateJoined, user.LastLogin; !reflect.DeepEqual(user, implied) {
+		implied.DateJoined, implied.LastLogin = user.DateJoined, user.LastLogin
+		if !reflect.DeepEqual(user, implied) {
 			c.state.Users = append(c.state.Users, user)
 		}
 	}

@@ -31,8 +31,11 @@ func (c *snapshotReader) readGrants(ctx context.Context, h holder) (holderGrants
 // had it before and after the grant was read. Any other grant is read again, and dropped when it has gone.
 func (c *snapshotReader) matchRoles(ctx context.Context, roles []backend.Role, lists []holderGrants) ([]backend.Role, error) {
 	locked := slices.DeleteFunc(slices.Clone(roles), func(r backend.Role) bool { return !r.Locked })
-	isLocked := hrefsByName(locked)
-	isUnmatched := func(g grant) bool { _, ok := isLocked[g.Role]; return !ok && g.roleHref == "" }
+	lockedHrefs := hrefsByName(locked)
+	isUnmatched := func(g grant) bool {
+		_, isLocked := lockedHrefs[g.Role]
+		return !isLocked && g.roleHref == ""
+	}
 	hasUnmatched := func(h holderGrants) bool { return slices.ContainsFunc(h.grants, isUnmatched) }
 	for try := 1; slices.ContainsFunc(lists, hasUnmatched); try++ {
 		if try > maxRereads {
@@ -85,7 +88,9 @@ func (c *snapshotReader) rereadGrants(ctx context.Context, old holderGrants, isS
 	for _, g := range old.grants {
 		stale[g.Href] = isStale(g)
 	}
-	now.grants = append(slices.DeleteFunc(now.grants, func(g grant) bool { return !stale[g.Href] }), slices.DeleteFunc(old.grants, isStale)...)
+	replaced := slices.DeleteFunc(now.grants, func(g grant) bool { return !stale[g.Href] })
+	kept := slices.DeleteFunc(old.grants, isStale)
+	now.grants = slices.Concat(replaced, kept)
 	return now, nil
 }
 
@@ -97,7 +102,7 @@ func hrefsByName(roles []backend.Role) map[string]string {
 	return hrefs
 }
 
-// fetchTargets reads the objects that have a role on them and are of no everyday type.
+// fetchTargets reads the objects that have a role on them and were in none of the lists.
 // Every group has been listed, so one that is unknown is new, and is left out with the grants on it.
 func (c *snapshotReader) fetchTargets(ctx context.Context, lists []holderGrants) error {
 	// An href holds the name that its domain had at that moment.
@@ -127,9 +132,10 @@ func (c *snapshotReader) recordAssignments(lists []holderGrants) {
 	for _, h := range lists {
 		if h.group != "" {
 			group, exists := c.found.have[h.groupPlace()]
-			if h.group = group.Name; !exists {
+			if !exists {
 				continue
 			}
+			h.group = group.Name
 		}
 		for _, g := range h.grants {
 			if a, found := c.found.assignment(h.holder, g); found {

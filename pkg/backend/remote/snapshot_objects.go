@@ -64,7 +64,9 @@ func snapshotTypes(site *catalog.Catalog, tasks bool) []string {
 // recordOmitted names in the state every type but those that were listed.
 func (c *snapshotReader) recordOmitted(types []string) {
 	for _, typ := range c.site.ObjectTypes() {
-		if typ = cmp.Or(familyOf(typ), typ); !slices.Contains(types, typ) && !refs.IsRecord(typ) && typ != rbac.TypeGroups && typ != rbac.TypeDomains {
+		typ = cmp.Or(familyOf(typ), typ)
+		alwaysRead := refs.IsRecord(typ) || typ == rbac.TypeGroups || typ == rbac.TypeDomains
+		if !alwaysRead && !slices.Contains(types, typ) {
 			c.state.Omitted = set.Sorted(append(c.state.Omitted, typ))
 		}
 	}
@@ -107,9 +109,11 @@ func (c *snapshotReader) keepDomains(first, lasting []item) error {
 		if name != domain.Name || c.found.missedDomains[name] {
 			return errDomainRenamed
 		}
-		kept[domain.place], names = true, append(names, name)
+		kept[domain.place] = true
+		names = append(names, name)
 	}
-	if names = set.Sorted(names); len(first) > 0 {
+	names = set.Sorted(names)
+	if len(first) > 0 {
 		c.state.Domains = names
 	}
 	maps.DeleteFunc(c.found.have, func(p place, it item) bool {

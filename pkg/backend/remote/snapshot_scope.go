@@ -73,7 +73,8 @@ func holdersIn(scope *backend.Scope, r siteRecords) (holders []holder) {
 	idOf := func(g backend.UserGroup) int { return groupHolder(g.Name, g.Href).id }
 	var joined []int
 	for _, user := range r.users {
-		if scope == nil || slices.Contains(scope.Users, user.Username) || slices.ContainsFunc(user.Groups, func(g backend.UserGroup) bool { return needed[idOf(g)] }) {
+		inNeededGroup := slices.ContainsFunc(user.Groups, func(g backend.UserGroup) bool { return needed[idOf(g)] })
+		if scope == nil || inNeededGroup || slices.Contains(scope.Users, user.Username) {
 			holders = append(holders, userHolder(user))
 			for _, g := range user.Groups {
 				joined = append(joined, idOf(g))

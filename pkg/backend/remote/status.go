@@ -73,8 +73,7 @@ func (c *client) readStatus(ctx context.Context) (*status, error) {
 	r := request{method: http.MethodGet, path: "status"}
 	m := message{method: r.method, url: c.locate(r, false)}
 	answer, err := c.withoutCredentials(ctx, m)
-	if err == nil && !answer.ok() && answer.status < http.StatusInternalServerError && answer.status != http.StatusNotFound &&
-		answer.status != http.StatusTooManyRequests && c.identity.kind != noCredentials {
+	if err == nil && answer.mayWantCredentials() && c.identity.kind != noCredentials {
 		answer, err = c.withCredentials(ctx, m)
 	}
 	switch {
@@ -86,10 +85,15 @@ func (c *client) readStatus(ctx context.Context) (*status, error) {
 		return nil, c.refusal(ctx, r, answer)
 	}
 	var s status
-	if err := c.decode(answer, &s); err != nil || s.blankState().Plugins["core"] == "" {
+	if err := c.decode(answer, &s); err != nil || s.blankState().Plugins[catalog.Core] == "" {
 		return nil, c.notPulp(answer)
 	}
 	c.domainsOn.Store(&s.DomainEnabled)
 	s.catalog, err = catalog.Of(s.blankState())
 	return &s, err
+}
+
+// mayWantCredentials reports whether a reply is a refusal or a redirect, as a proxy gives a stranger.
+func (r *reply) mayWantCredentials() bool {
+	return !r.ok() && r.status < http.StatusInternalServerError && r.status != http.StatusNotFound && r.status != http.StatusTooManyRequests
 }

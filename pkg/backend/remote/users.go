@@ -48,7 +48,8 @@ func (s *Server) usersBySuperuser(ctx context.Context, order string, limit int) 
 	users, err := rowsOf[backend.User](ctx, s.api, whole("users", "").sortedBy("-is_superuser", order).first(limit))
 	run := sortedUsers{first: map[int]bool{}, isAll: limit == 0 || len(users) < limit}
 	for i, user := range users {
-		if i > 0 && (user.ID > users[i-1].ID) != (order == "id") {
+		againstOrder := i > 0 && (user.ID > users[i-1].ID) != (order == "id")
+		if againstOrder {
 			if run.jumps {
 				return sortedUsers{}, &rbac.CannotTellError{Reason: "the server does not sort users as asked, and nothing else shows who is a superuser"}
 			}

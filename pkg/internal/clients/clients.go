@@ -63,12 +63,14 @@ func Needs(c *catalog.Catalog, q rbac.Question) (needs evaluator.Needs) {
 			step.Question.Action = retrieve
 		}
 		more := evaluator.NeedsOf(c, step.Question)
-		needs.Policies, needs.Hooks = append(needs.Policies, more.Policies...), append(needs.Hooks, more.Hooks...)
+		needs.Policies = append(needs.Policies, more.Policies...)
+		needs.Hooks = append(needs.Hooks, more.Hooks...)
 		if step.Imagined == nil {
 			needs.Types = append(needs.Types, more.Types...)
 		}
 		for _, o := range step.Imagined {
-			if needs.Policies = append(needs.Policies, o.Type); step.Created {
+			needs.Policies = append(needs.Policies, o.Type)
+			if step.Created {
 				needs.Hooks = append(needs.Hooks, o.Type)
 			}
 		}
@@ -98,6 +100,13 @@ func stepsOf(c *catalog.Catalog, q rbac.Question, domain string, find func(strin
 		steps = slices.Concat(j.lookups(action), j.contentLookup(), j.afterwards(action, own))
 	}
 	steps = append(steps, j.particular(own)...)
-	slices.SortStableFunc(steps, func(a, b Step) int { return cmp.Compare(min(len(a.Avoid), 1), min(len(b.Avoid), 1)) })
-	return steps
+	var needed, avoidable []Step
+	for _, step := range steps {
+		if step.Avoid == "" {
+			needed = append(needed, step)
+		} else {
+			avoidable = append(avoidable, step)
+		}
+	}
+	return append(needed, avoidable...)
 }

@@ -48,7 +48,8 @@ func (j job) stepFor(known plugins.Step) Step {
 		step.Question.Object, step.Question.Domain = j.Object, ""
 	}
 	if known.Imagine != nil {
-		step.Imagined, step.Question.Future = []rbac.Object{known.Imagine(j.find(j.Object))}, true
+		step.Imagined = []rbac.Object{known.Imagine(j.find(j.Object))}
+		step.Question.Future = true
 	}
 	return step
 }

@@ -54,8 +54,10 @@ func (j job) lookUp(text, role string) []Step {
 	if model != nil && !model.Named {
 		return []Step{read}
 	}
-	read.Does, read.Listed = "find "+role+text+" by its name", true
-	return []Step{{Client: pulpCLI, Does: "list " + o.Type + " to look up a name", Question: rbac.Question{Action: list, Type: o.Type, Domain: o.Domain}}, read}
+	read.Does = "find " + role + text + " by its name"
+	read.Listed = true
+	listing := Step{Client: pulpCLI, Does: "list " + o.Type + " to look up a name", Question: rbac.Question{Action: list, Type: o.Type, Domain: o.Domain}}
+	return []Step{listing, read}
 }
 
 // contentLookup reads the content that a command adds, which is seen only through a repository that holds it.
@@ -94,8 +96,10 @@ func (j job) afterwards(action *catalog.Action, own plugins.Client) []Step {
 	if j.Action == create && j.endpoint.Parent == "" && j.endpoint.Action(retrieve) != nil && (otherVersion || own.ReadsBack) {
 		made := j.imagine(j.Type)
 		made.Private = false
-		if made.Repository = j.Params.Repository; len(j.endpoint.RepositoryTypes) > 0 {
-			made.Repository, made.Repositories = "", []string{j.Params.Repository}
+		if len(j.endpoint.RepositoryTypes) > 0 {
+			made.Repositories = []string{j.Params.Repository}
+		} else {
+			made.Repository = j.Params.Repository
 		}
 		steps = append(steps, readCreated("read back what it made", made))
 	}
@@ -107,7 +111,8 @@ func (j job) waitForGroup() []Step {
 	objects := []rbac.Object{j.imagine(typeTaskGroups)}
 	for i := range 2 {
 		task := j.imagine(rbac.TypeTasks)
-		task.Name, task.TaskGroup = task.Name+strconv.Itoa(i), objects[0].Ref().String()
+		task.Name += strconv.Itoa(i)
+		task.TaskGroup = objects[0].Ref().String()
 		objects = append(objects, task)
 	}
 	steps := []Step{readCreated("read its task group, to wait for it", objects[:2]...)}
@@ -125,7 +130,8 @@ func (j job) imagine(typ string) rbac.Object {
 }
 
 func readImagined(does string, objects ...rbac.Object) Step {
-	return Step{Client: pulpCLI, Does: does, Imagined: objects, Question: rbac.Question{Action: retrieve, Type: objects[0].Type, Domain: objects[0].Domain, Future: true}}
+	read := rbac.Question{Action: retrieve, Type: objects[0].Type, Domain: objects[0].Domain, Future: true}
+	return Step{Client: pulpCLI, Does: does, Imagined: objects, Question: read}
 }
 
 func readCreated(does string, objects ...rbac.Object) Step {

@@ -120,7 +120,8 @@ func (p *parser) chain(operator Operator, depth int) *Node {
 }
 
 func (p *parser) negation(depth int) *Node {
-	if p.tooDeep = p.tooDeep || depth > 2*MaxDepth; p.tooDeep {
+	if p.tooDeep || depth > 2*MaxDepth {
+		p.tooDeep = true
 		return nil
 	}
 	before := p.rest
@@ -149,7 +150,8 @@ func (p *parser) operand() *Node {
 	if length == 0 {
 		return nil
 	}
-	if p.conditions++; p.conditions > MaxConditions {
+	p.conditions++
+	if p.conditions > MaxConditions {
 		return nil
 	}
 	p.rest = text[length:]

@@ -79,7 +79,8 @@ func (s *Scanner) End() {
 // Array yields each element's index. The loop's body must read the element.
 func (s *Scanner) Array() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for i, more := 0, s.open('[', ']', "a list in [ ]"); more && yield(i); i++ {
+		more := s.open('[', ']', "a list in [ ]")
+		for i := 0; more && yield(i); i++ {
 			more = s.next(']')
 		}
 	}
@@ -103,7 +104,8 @@ func (s *Scanner) open(opening, closing byte, what string) bool {
 		s.expected(what)
 		return false
 	}
-	if s.depth++; s.depth > MaxDepth {
+	s.depth++
+	if s.depth > MaxDepth {
 		s.Failf(s.pos, "lists and objects nest deeper than the limit of %d levels", MaxDepth)
 		return false
 	}

@@ -12,7 +12,8 @@ func (s *Scanner) Text() string {
 		s.expected("a string in double quotes")
 		return ""
 	}
-	text, start := s.text, s.pos+1
+	text := s.text
+	start := s.pos + 1
 	for i := start; i < len(text); i++ {
 		if c := text[i]; c == '"' {
 			s.pos = i + 1
@@ -52,7 +53,10 @@ func (s *Scanner) escapedText() (value string) {
 func (s *Scanner) word() string {
 	rest := s.Rest()
 	for i := range len(rest) {
-		if c := rest[i]; (c|0x20 < 'a' || c|0x20 > 'z') && (c < '0' || c > '9') && c != '-' && c != '+' && c != '.' {
+		c := rest[i]
+		isLetter := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z'
+		isDigit := '0' <= c && c <= '9'
+		if !isLetter && !isDigit && c != '-' && c != '+' && c != '.' {
 			return rest[:i]
 		}
 	}
@@ -120,7 +124,8 @@ func (s *Scanner) Skip() {
 // Strict reads any value and returns a copy of its text, with a space for each trailing comma.
 func (s *Scanner) Strict() []byte {
 	start := s.Offset()
-	s.strict, s.commas = true, s.commas[:0]
+	s.strict = true
+	s.commas = s.commas[:0]
 	s.Skip()
 	s.strict = false
 	if s.fault != nil {

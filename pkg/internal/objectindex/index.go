@@ -72,12 +72,15 @@ func (x *Index) ByRef(ref string) *Object { return x.byRef[ref] }
 
 // Named returns nil when the domain has no such object.
 func (x *Index) Named(domain, typ, name string) *Object {
-	var space [128]byte
+	var space [128]byte // The reference is built on the stack.
 	ref := space[:0]
 	if domain != rbac.DefaultDomain {
-		ref = append(append(ref, domain...), '@')
+		ref = append(ref, domain...)
+		ref = append(ref, '@')
 	}
-	ref = append(append(append(ref, typ...), ':'), name...)
+	ref = append(ref, typ...)
+	ref = append(ref, ':')
+	ref = append(ref, name...)
 	return x.byRef[string(ref)]
 }
 

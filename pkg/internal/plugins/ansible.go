@@ -66,10 +66,11 @@ func mayViewCollections(r Run, c *Condition) result {
 	if !servesCollections(r) || r.Action().Path == galaxyShortUpload {
 		return decision.Is(true)
 	}
-	repository, view := r.Objects().ByRef(r.Object().Repository), &c.Others[0]
+	repository := r.Objects().ByRef(r.Object().Repository)
 	if repository == nil || !repository.Private {
 		return decision.Is(repository != nil)
 	}
+	view := &c.Others[0]
 	if got := r.HasGlobally(view); got.Final() {
 		return got
 	}

@@ -79,14 +79,17 @@ func containerTypes() map[string]*Type {
 			Related: foundByImagePath, NameClass: imagePathClass, Verbs: []string{actionPull},
 			Links: []Link{{Types: []string{Namespace}, Required: true}},
 			Attach: func(o, cache *rbac.Object) {
-				o.PullThrough, o.Namespace, o.BasePath = cache.Ref().String(), cache.Namespace, cache.Path()+"/"+o.Name
+				o.PullThrough = cache.Ref().String()
+				o.Namespace = cache.Namespace
+				o.BasePath = cache.Path() + "/" + o.Name
 			},
 		},
 		Namespace: {
 			Related: foundByImagePath, NameClass: imagePathClass, MatchedToUsername: true, Verbs: []string{actionPush},
 			Jobs: namespaceJobs(), Client: Client{Steps: namespaceSteps()},
 			Attach: func(o, namespace *rbac.Object) {
-				o.Namespace, o.BasePath = namespace.Ref().String(), namespace.Name+"/"+o.Name
+				o.Namespace = namespace.Ref().String()
+				o.BasePath = namespace.Name + "/" + o.Name
 			},
 		},
 		imageRepository: {
@@ -230,8 +233,10 @@ func readImageBody(r Run, _ bool) outcome {
 			return decision.ServerError("%s is no container repository, which Pulp fails on here", version.Reference)
 		}
 	}
+	namespaceIsNew := r.BasePath() != "" && newPathsNamespace(r) == nil
 	// A whole update of a cache repeats its random base path, which Pulp takes for the name of a new namespace.
-	if r.BasePath() != "" && newPathsNamespace(r) == nil || endpoint == Cache && action == "update" {
+	repeatsRandomPath := endpoint == Cache && action == "update"
+	if namespaceIsNew || repeatsRandomPath {
 		return r.Create(Namespace)
 	}
 	return outcome{}

@@ -12,8 +12,14 @@ func containerConditions() []ConditionDef {
 	const anyLevel = decision.AnyLevel
 	return []ConditionDef{
 		{Name: "has_namespace_obj_perms", Levels: anyLevel, Derive: forNamespaces, Test: hasThroughNamespace, Show: showOwnNamespace},
-		{Name: "has_namespace_or_obj_perms", Levels: anyLevel, Derive: forNamespaces, DerivedSuffices: true, Test: hasThroughNamespaceOrObject, Show: showWhatCounted},
-		{Name: "has_namespace_perms", Levels: anyLevel, Subject: NoSubject, Derive: forNamespaces, DerivedSuffices: true, Test: hasOnNewPathsNamespace, Show: showNewPathsNamespace},
+		{
+			Name: "has_namespace_or_obj_perms", Levels: anyLevel, Derive: forNamespaces, DerivedSuffices: true,
+			Test: hasThroughNamespaceOrObject, Show: showWhatCounted,
+		},
+		{
+			Name: "has_namespace_perms", Levels: anyLevel, Subject: NoSubject, Derive: forNamespaces, DerivedSuffices: true,
+			Test: hasOnNewPathsNamespace, Show: showNewPathsNamespace,
+		},
 		{Name: "has_distribution_perms", Levels: anyLevel, Derive: forNamespaces, Test: hasThroughDistribution, Show: showWhatCounted},
 		{Name: "has_namespace_model_perms", Subject: NoSubject, Fixed: []string{"container.add_containernamespace"}, Test: mayAddNamespace},
 		{Name: "namespace_is_username", Subject: NoSubject, Test: namespaceIsUsername},
@@ -101,7 +107,8 @@ func hasThroughDistribution(r Run, c *Condition) result {
 	if stop := loadUnlessNested(r); stop.Ends() {
 		return decision.Stopped(stop)
 	}
-	repository, e := r.Object(), r.Endpoint()
+	repository := r.Object()
+	e := r.Endpoint()
 	if repository == nil || !strings.HasPrefix(repository.Type, "repositories/") && repository.Type != Cache {
 		return decision.Stopped(decision.ServerError("%s works on repositories, and %s has none", c.Name, e.Name))
 	}
@@ -124,7 +131,8 @@ func hasOnNewPathsNamespace(r Run, c *Condition) result {
 	if !c.Permission.Dotted {
 		return noDot(c)
 	}
-	derived, namespace := &c.Others[0], newPathsNamespace(r)
+	derived := &c.Others[0]
+	namespace := newPathsNamespace(r)
 	if r.Service() == RegistryAPI {
 		if word := r.Action().Word(); word != actionPull && word != actionPush { // The other checks are given no base path.
 			return decision.Is(false)
@@ -217,7 +225,9 @@ func showNewPathsNamespace(r Run, c *Condition, line *Line) {
 		return
 	}
 	name := namespaceIn(r.BasePath())
-	line.Permission, line.Object, line.Levels = c.Others[0].Name, rbac.NewRef(r.Domain(), Namespace, name).String(), ""
+	line.Permission = c.Others[0].Name
+	line.Object = rbac.NewRef(r.Domain(), Namespace, name).String()
+	line.Levels = ""
 	if line.Holds && len(line.From) == 0 {
 		line.Note = "Pulp makes the namespace " + name + " for this request, and its creation hook gives " + r.User().Username + " the permission"
 	}

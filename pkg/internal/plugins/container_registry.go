@@ -45,7 +45,8 @@ func registryRoutes(endpoint string) []Route {
 }
 
 func locateImage(r Run, domain string) (Target, error) {
-	o, path := r.Object(), r.BasePath()
+	o := r.Object()
+	path := r.BasePath()
 	asked := Target{Type: r.Endpoint().Name, Action: r.Action().Name, Object: o, BasePath: path}
 	switch {
 	case o == nil && asked.Type != Image:
@@ -59,7 +60,9 @@ func locateImage(r Run, domain string) (Target, error) {
 		domain = o.Domain
 	}
 	pulls := asked.Action == actionPull
-	switch image, cache := r.Objects().ServedAt(domain, Image, path), r.Objects().AliasedOver(domain, path); {
+	image := r.Objects().ServedAt(domain, Image, path)
+	cache := r.Objects().AliasedOver(domain, path)
+	switch {
 	case image != nil && pulls:
 		return Target{Type: Image, Action: actionPull, Object: image}, nil
 	case image != nil:
@@ -175,69 +178,6 @@ func admitToRegistry(r Run) outcome {
 	}
 }
 
-// namesake returns the repository, of any plugin, that is named after the image's path, where the question gives all of that.
-func namesake(r Run) *object {
-	if r.BasePath() == "" && (r.Object() == nil || r.Object().Type != Image) {
-		return nil
-	}
-	return r.Objects().RepositoryNamed(r.Domain(), imagePath(r))
-}
-
-const nameTaken = "the image's repository is to be named after its path, and %s has that name"
-
-// makeImageRepository follows a push to a distribution that has no repository.
-func makeImageRepository(r Run) outcome {
-	switch other := namesake(r); {
-	case other == nil:
-		return r.Create(pushedInto(r.Catalog()))
-	case other.Type != pushedInto(r.Catalog()):
-		return decision.ServerError(nameTaken, other.Reference)
-	default:
-		return outcome{}
-	}
-}
-
-// makeImage follows an image's first push, which makes whatever is missing. The first failure counts.
-func makeImage(r Run) outcome {
-	var repository, namespace outcome
-	if other := namesake(r); other == nil {
-		repository = r.Create(pushedInto(r.Catalog()))
-	} else if !takesPushes(r, other) {
-		repository = decision.BadRequest(nameTaken, other.Reference)
-	}
-	if imageNamespace(r) == nil {
-		namespace = r.Create(Namespace)
-	}
-	return cmp.Or(repository, r.BodyFault(), makeRedirectGuard(r), namespace, r.Create(Image))
-}
-
-// pullThrough follows an image's first pull through a cache. Pulp makes the image's objects, and
-// then asks the policies again, with token auth on or off, before it fetches anything.
-func pullThrough(r Run, admitted outcome) outcome {
-	switch other := namesake(r); {
-	case r.User() == nil:
-		return decision.Deny(http.StatusNotFound, "%s fetches new images for signed-in users only", r.Object().Reference)
-	case other != nil && other.Type == imageRepository:
-		return decision.CannotTell("a first pull takes over %s only if that keeps exactly one version, which we do not read", other.Reference)
-	case other != nil:
-		return decision.Deny(http.StatusNotFound, nameTaken, other.Reference)
-	}
-	if stop := cmp.Or(r.Create(imageRepository), r.Create(imageRemote), r.Create(Image)); stop.Ends() {
-		return stop
-	}
-	verdict, _ := passAny(r, fetchChecks(r))
-	if verdict.Status == http.StatusForbidden {
-		verdict.Status = http.StatusNotFound // Nothing is fetched, so the image has no such tag.
-	}
-	if !verdict.Allowed() {
-		return verdict
-	}
-	if usesTokens(r) {
-		verdict = admitted
-	}
-	return cmp.Or(r.Create(rbac.TypeTasks), verdict)
-}
-
 func registryAssumptions(r Run) []string {
 	var assumptions []string
 	switch {
@@ -248,7 +188,9 @@ func registryAssumptions(r Run) []string {
 	default:
 		assumptions = append(assumptions, "the registry has token auth off, as the settings given say")
 	}
-	switch o, name := r.Object(), namespaceIn(imagePath(r)); {
+	o := r.Object()
+	name := namespaceIn(imagePath(r))
+	switch {
 	case o == nil && r.BasePath() == "":
 		assumptions = append(assumptions, "the image, whose path the question does not give, is in a new namespace that is not named after the caller")
 	case r.Endpoint().Name == Namespace && name != o.Name:

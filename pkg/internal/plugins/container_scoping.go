@@ -9,13 +9,14 @@ const (
 
 func containerScopings() map[string]*Scoping {
 	const needs = "a public distribution, or a view permission on it, its distribution or its namespace"
-	two, three := []string{"dist_perm", "ns_perm"}, []string{"dist_perm", "ns_perm", "repo_perm"}
+	withoutRepository := []string{"dist_perm", "ns_perm"}
+	withRepository := []string{"dist_perm", "ns_perm", "repo_perm"}
 	return map[string]*Scoping{
-		"ContainerDistributionViewSet":   {Parameters: two, Needs: needs, Sees: seesListedImage},
-		"ContainerPushRepositoryViewSet": {Parameters: two, Needs: needs, Sees: seesImageRepository},
-		"ContainerRepositoryViewSet":     {Parameters: three, Needs: needs, Sees: seesImageRepository},
+		"ContainerDistributionViewSet":   {Parameters: withoutRepository, Needs: needs, Sees: seesListedImage},
+		"ContainerPushRepositoryViewSet": {Parameters: withoutRepository, Needs: needs, Sees: seesImageRepository},
+		"ContainerRepositoryViewSet":     {Parameters: withRepository, Needs: needs, Sees: seesImageRepository},
 		"ContainerContentQuerySetMixin": {
-			Parameters: three, Needs: needs, Sees: seesImageContent, SeesTwice: seesImageContentTwice,
+			Parameters: withRepository, Needs: needs, Sees: seesImageContent, SeesTwice: seesImageContentTwice,
 			Since: pushesIntoAnyRepository(), Earlier: &Scoping{
 				Parameters: []string{"mirror_perm", "push_perm"}, Sees: seesHeldContent, SeesTwice: seesHeldContentTwice,
 				Needs: "a view permission on a repository that holds it, or on the distribution of a push repository that does",

@@ -16,7 +16,8 @@ func registryURLs() []URL {
 	request := func(pattern string, methods ...string) URL {
 		u := URL{Pattern: pattern, Type: Image, By: ByImagePath, Actions: map[string]string{}}
 		for _, method := range methods {
-			if u.Actions[method] = actionPush; method == http.MethodGet {
+			u.Actions[method] = actionPush
+			if method == http.MethodGet {
 				u.Actions[method] = actionPull
 			}
 		}
@@ -34,7 +35,10 @@ func registryURLs() []URL {
 		request(image+`/blobs/[^/]+`, http.MethodGet, http.MethodDelete),
 		request(image+`/manifests/[^/]+`, http.MethodGet, http.MethodPut, http.MethodDelete),
 		request(`/extensions`+image+`/signatures/[^/]+`, http.MethodGet, http.MethodPut),
-		{Pattern: `/pulp/container/.+`, Note: "the registry sends a client to this path with a signature in the query, and that decides; ask about the /v2/ request before it"},
+		{
+			Pattern: `/pulp/container/.+`,
+			Note:    "the registry sends a client to this path with a signature in the query, and that decides; ask about the /v2/ request before it",
+		},
 	}
 }
 
@@ -91,8 +95,9 @@ func aboutImage(action, path string, domainsOn bool) []rbac.Question {
 	if domainsOn {
 		q.Domain, path, _ = strings.Cut(path, "/")
 	}
-	if q.Params.BasePath = path; !IsImagePath(path) {
+	if !IsImagePath(path) {
 		return nil
 	}
+	q.Params.BasePath = path
 	return []rbac.Question{q}
 }

@@ -64,7 +64,9 @@ func compiled(expression string) *regexp.Regexp {
 
 // Match reports whether the path is of this kind, and returns the domain and the object that it names.
 func (u *URL) Match(path string, domainsOn bool) (domain, at string, ok bool) {
-	if literal := u.Pattern[:strings.IndexAny(u.Pattern+"(", `({.\`)]; !strings.HasPrefix(path, strings.TrimSuffix(literal, "/")) {
+	// Most paths differ in the pattern's literal start, which spares compiling it.
+	literalStart := u.Pattern[:strings.IndexAny(u.Pattern+"(", `({.\`)]
+	if !strings.HasPrefix(path, strings.TrimSuffix(literalStart, "/")) {
 		return "", "", false
 	}
 	inDomain := ""
