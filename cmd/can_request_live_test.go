@@ -16,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/cmd/internal/command/ask"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
@@ -176,7 +176,7 @@ func checkExplained(t *testing.T, requests []answered, sites ...[]string) {
 			t.Fatalf("%d answers to %d requests: %s", len(lines), len(requests), got.Stderr)
 		}
 		for i, r := range requests {
-			var answer ask.Verdict
+			var answer answers.Verdict
 			if err := json.Unmarshal([]byte(lines[i]), &answer); err != nil {
 				t.Fatal(err)
 			}

@@ -17,7 +17,7 @@ import (
 	"testing"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/command/ask"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
@@ -140,9 +140,9 @@ func (l *clientLab) do(t *testing.T, user string, job clientJob) {
 }
 
 // ask also checks that the state file gives the same answer as the server.
-func (l *clientLab) ask(t *testing.T, user, question string) ask.Verdict {
+func (l *clientLab) ask(t *testing.T, user, question string) answers.Verdict {
 	args := slices.Concat([]string{"can", user}, l.expand(t, user, question), []string{"--format", "json"})
-	var answers [2]ask.Verdict
+	var answers [2]answers.Verdict
 	for i, site := range [][]string{l.signIn(rbac.Admin), {"--state", l.stateFile}} {
 		got := runInProcess(slices.Concat(site, args)...)
 		if err := json.Unmarshal([]byte(got.Stdout), &answers[i]); err != nil {

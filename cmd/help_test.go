@@ -7,7 +7,9 @@ import (
 
 	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/manual"
 	"pulp-rbac/pkg/catalog"
@@ -109,5 +111,29 @@ func BenchmarkBuildCommand(b *testing.B) {
 				newRoot(app, name)
 			}
 		})
+	}
+}
+
+func TestAFlagIsMarkedAsItsHelpDescribesIt(t *testing.T) {
+	checked := 0
+	eachCommand(Tree(), func(cmd *cobra.Command) {
+		cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {
+			word, _ := pflag.UnquoteUsage(flag)
+			for trait, described := range map[config.Trait]bool{
+				config.Secret:     word == "SECRET" || slices.Contains([]string{"password", "header", "manager"}, flag.Name),
+				config.Address:    word == "URL",
+				config.FileName:   word == "FILE",
+				config.MayBeEmpty: strings.Contains(flag.Usage, `""`),
+				config.Repeated:   strings.Contains(flag.Usage, "may be repeated") || flag.Value.Type() == "stringArray",
+			} {
+				checked++
+				if config.Has(flag, trait) != described {
+					t.Errorf("%s --%s: the mark %q and the help %q disagree", cmd.CommandPath(), flag.Name, trait, flag.Usage)
+				}
+			}
+		})
+	})
+	if checked == 0 {
+		t.Error("no flag was checked")
 	}
 }

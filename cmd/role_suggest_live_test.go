@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/command/manage"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
 )
@@ -70,7 +70,7 @@ func TestLiveSuggestedRolesAllowTheirJobsAndNoMore(t *testing.T) {
 			}
 			return output
 		}
-		var found manage.Suggestion
+		var found answers.Suggestion
 		if err := json.Unmarshal(run(frame.Program+" role suggest --format json "+c.jobs), &found); err != nil {
 			t.Fatal(err)
 		}

@@ -30,7 +30,7 @@ func suggestions(app *frame.App, cmd *cobra.Command, err error) (lines []frame.L
 	}
 	root := Tree()
 	lines = didyoumean.Lines(root, app.Line(cmd.Flags(), everyFlag(root)))
-	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == "command" {
+	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == frame.KindCommand {
 		missing.Nearest = slices.DeleteFunc(missing.Nearest, func(name string) bool {
 			leadsThere := func(line frame.Line) bool { return slices.Contains(line.Words, name) }
 			return !slices.ContainsFunc(lines, leadsThere) && (len(lines) > 0 || didyoumean.HasMeaning(missing.Name) || question.IsVerb(missing.Name))

@@ -20,7 +20,9 @@ func (e *NoMatchError) Error() string {
 }
 
 // Unwrap lets the error count as a name that was not found.
-func (e *NoMatchError) Unwrap() error { return &rbac.NotFoundError{Kind: "object", Name: e.Pattern} }
+func (e *NoMatchError) Unwrap() error {
+	return &rbac.NotFoundError{Kind: rbac.KindObject, Name: e.Pattern}
+}
 
 func listHint(typ Type) string {
 	return `"pulp-rbac object list ` + typ.Text + `" shows those that exist`
@@ -75,7 +77,7 @@ func asReference(missing *rbac.NotFoundError, reference string) error {
 			missing.Nearest[i] = head + ":" + name
 		}
 	}
-	missing.Kind = "object"
+	missing.Kind = rbac.KindObject
 	missing.Name = reference
 	return missing
 }

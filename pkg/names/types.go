@@ -55,6 +55,16 @@ var nouns = sync.OnceValue(func() []noun {
 	return all
 })
 
+// nounNamed takes any of a noun's words, in the plural too, or its family.
+func nounNamed(text string) (noun, bool) {
+	for _, n := range nouns() {
+		if slices.Contains(n.words, text) || slices.Contains(n.words, strings.TrimSuffix(text, "s")) || text == n.family {
+			return n, true
+		}
+	}
+	return noun{}, false
+}
+
 // Nouns returns one word for each kind of object, and the two short ones that the manual uses, for completion.
 func Nouns() []string {
 	all := []string{"repo", "guard"}
@@ -88,17 +98,17 @@ func ParseType(c *catalog.Catalog, text string) (Type, error) {
 		}
 		return Type{Text: text, Endpoint: text, Family: text}, nil
 	}
-	known := c.EndpointNames()
-	for _, n := range nouns() {
-		if slices.Contains(n.words, text) || slices.Contains(n.words, strings.TrimSuffix(text, "s")) || text == n.family {
-			return Type{Text: text, Endpoint: UsualType(c, n.family, vocabulary.DefaultPlugin) + n.nested, Family: n.family, Nested: n.nested}, nil
-		}
-		known = append(known, n.words...)
+	if n, ok := nounNamed(text); ok {
+		return Type{Text: text, Endpoint: UsualType(c, n.family, vocabulary.DefaultPlugin) + n.nested, Family: n.family, Nested: n.nested}, nil
 	}
 	if typ := UsualType(c, repositories, text); c.Endpoint(typ) != nil { // A plugin stands for its repositories.
 		return Type{Text: text, Endpoint: typ, Family: typ}, nil
 	}
-	missing := rbac.NotFound("type", text, known)
+	known := c.EndpointNames()
+	for _, n := range nouns() {
+		known = append(known, n.words...)
+	}
+	missing := rbac.NotFound(rbac.KindType, text, known)
 	missing.Hint = "give a word such as repo, remote or distribution, or an endpoint's name such as repositories/rpm/rpm"
 	if why := c.WhyAbsent(text); why != "" {
 		missing.Nearest, missing.Hint = nil, why

@@ -70,8 +70,8 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 		q.Params.Repository = cmp.Or(q.Params.Repository, sample("repository", ""))
 	}
 	// A new image is taken to go into a namespace that exists, where a role can be assigned.
-	if q.Type == typeImage && q.Object == "" && (q.Action == actionCreate || q.Action == actionFirstPush) {
-		q.Params.BasePath = sampleName(typeNamespace) + "/image"
+	if isImage(q.Type) && q.Object == "" && (q.Action == actionCreate || vocabulary.IsFirstPush(q)) {
+		q.Params.BasePath = audit.SampleNamespace + "/image"
 	}
 	q.Params.SourceRepository = sample("source_repository", sourceSample)
 	q.Params.Chunked = chunked && slices.Contains(takes, "upload")
@@ -106,7 +106,7 @@ func typeWithAction(c *catalog.Catalog, typ names.Type, action string) string {
 
 // sampleName is a type's word in capitals.
 func sampleName(typ string) string {
-	if typ == typeNamespace {
+	if isNamespace(typ) {
 		return audit.SampleNamespace
 	}
 	if noun := names.Noun(typ); !strings.Contains(noun, "/") {

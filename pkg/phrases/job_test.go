@@ -16,7 +16,7 @@ func TestEveryActionIsAJobWithRolesOrAReasonWhyNot(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := site.Catalog()
-	everyday := []string{verbPull, verbPush, verbPublish, verbDistribute, evaluator.ActionDownload}
+	everyday := []string{"pull", verbPush, verbPublish, verbDistribute, evaluator.ActionDownload}
 	// These have the same samples as retrieve or partial_update.
 	alike := []string{"add_role", "remove_role", "list_roles", "my_permissions", "set_label", "unset_label", "update", "destroy"}
 	for _, name := range c.EndpointNames() {

@@ -2,7 +2,6 @@ package phrases
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
 
@@ -48,8 +47,8 @@ func ReaderOf(site *evaluator.Site, domain string) Reader {
 // Question returns the phrase in Pulp's own terms.
 func (r Reader) Question(p Phrase) (rbac.Question, error) {
 	p = r.Unfold(p)
-	if p.Name == "" && p.Params.BasePath != "" && r.asksRegistry(p) {
-		p.Type = typeImage
+	if p.Name == "" && p.Params.BasePath != "" {
+		p.Type = cmp.Or(r.imageType(p), p.Type)
 	}
 	q := rbac.Question{Action: p.Action, Params: p.Params}
 	if p.Type == "" && p.Name == "" {
@@ -85,40 +84,13 @@ func (r Reader) Question(p Phrase) (rbac.Question, error) {
 	if strings.HasSuffix(q.Type, "/copy") && (q.Params.SourceRepository == "" || q.Params.DestRepository == "") {
 		return q, rbac.Invalidf("a copy names two repositories, as in: copy repo SOURCE --dest-repository DESTINATION")
 	}
-	if q.Type == typeImage {
+	if isImage(q.Type) {
 		q.Params.BasePath = cmp.Or(q.Params.BasePath, q.Params.Name)
 	}
 	if r.NeedsDomain(q) {
 		q.Domain = rbac.NewRef(p.Domain, "", "").Domain
 	}
 	return q, nil
-}
-
-// asksRegistry reports whether the phrase pulls or pushes what may be a container image.
-func (r Reader) asksRegistry(p Phrase) bool {
-	typ, err := names.ParseType(r.Catalog, p.Type)
-	if err != nil || r.Catalog.Endpoint(typeImage) == nil {
-		return false
-	}
-	image := typ.Family == "distributions" || typ.Family == typeImage
-	return p.Action == verbPush && (image || typ.Family == typeNamespace) || p.Action == verbPull && (image || typ.Family == typeCache)
-}
-
-func (r Reader) asksRegistryByPath(p Phrase) bool {
-	return r.asksRegistry(p) && evaluator.IsImagePath(p.Name)
-}
-
-// imageByPath reads a name that no object has as an image's path, since the registry goes by paths, and makes what is missing.
-func (r Reader) imageByPath(p Phrase, failure error) (rbac.Question, bool) {
-	if _, missing := errors.AsType[*rbac.NotFoundError](failure); !missing || !r.asksRegistryByPath(p) {
-		return rbac.Question{}, false
-	}
-	q := rbac.Question{Action: p.Action, Type: typeImage, Domain: rbac.NewRef(p.Domain, "", "").Domain, Params: p.Params}
-	if typ, _ := names.ParseType(r.Catalog, p.Type); typ.Family == typeNamespace {
-		p.Name += "/" + rbac.NewName
-	}
-	q.Params.BasePath = cmp.Or(q.Params.BasePath, p.Name)
-	return q, true
 }
 
 // Unfold fills in the reader's domain, and rewrites the forms that stand for others:

@@ -7,16 +7,12 @@ import (
 	"cmp"
 
 	"pulp-rbac/pkg/rbac"
-	"pulp-rbac/pkg/vocabulary"
 )
 
 const (
-	repositories  = "repositories"
-	guards        = "contentguards"
-	versions      = "/versions"
-	typeImage     = vocabulary.Image
-	typeCache     = vocabulary.Cache
-	typeNamespace = vocabulary.Namespace
+	repositories = "repositories"
+	guards       = "contentguards"
+	versions     = "/versions"
 )
 
 // FamilyOf returns the type of object that a parameter, by its key, names.

@@ -19,12 +19,8 @@ const (
 	verbUpload     = "upload"
 	verbDistribute = "distribute"
 	verbCopy       = "copy"
-	verbPull       = "pull"
 	verbPush       = "push"
 	actionCreate   = "create"
-	// actionPushNew pushes a new image to a namespace, and actionFirstPush to any path.
-	actionPushNew   = "create_distribution"
-	actionFirstPush = "first_push"
 )
 
 // synonyms are the plain verbs that stand for one of an endpoint's own actions.
@@ -49,17 +45,14 @@ func (r Reader) ApplyVerb(q *rbac.Question) error {
 	}
 	verb := strings.ReplaceAll(q.Action, "-", "_")
 	family := vocabulary.Products()[verb]
+	inRegistry := vocabulary.RegistryAction(rbac.Question{Action: verb, Type: e.Name, Object: q.Object, Params: q.Params})
 	switch {
 	case family != "" && strings.HasPrefix(e.Name, family+"/") && (e.Action(verb) == nil || q.Params.Repository != ""):
 		q.Action = actionCreate
-	case verb == evaluator.ActionDownload && (e.Name == typeImage || e.Name == typeCache):
-		q.Action = verbPull
-	case verb == verbPush && e.Name == typeNamespace && q.Params.BasePath != "":
-		q.Action = actionPushNew
+	case inRegistry != "":
+		q.Action = inRegistry
 	case slices.Contains(vocabulary.Jobs(e.Name), verb):
 		q.Action = verb
-	case (verb == verbPush && q.Object == "" || verb == actionFirstPush) && e.Name == typeImage:
-		q.Action = actionFirstPush
 	case e.Action(verb) != nil || verb == evaluator.ActionDownload && strings.HasPrefix(e.Name, "distributions/"):
 		q.Action = verb
 	case synonyms()[verb] == "retrieve" && q.Object == "" && e.Action("list") != nil:
@@ -125,7 +118,7 @@ func noAction(c *catalog.Catalog, action string, e *catalog.Endpoint) error {
 			known = append(known, verb)
 		}
 	}
-	missing := rbac.NotFound("action", action, known)
+	missing := rbac.NotFound(rbac.KindAction, action, known)
 	missing.Where, missing.Hint = "on "+e.Name, hint
 	return missing
 }
@@ -133,7 +126,7 @@ func noAction(c *catalog.Catalog, action string, e *catalog.Endpoint) error {
 // LacksAction reports whether an error says that an object cannot be asked such a question.
 func LacksAction(err error) bool {
 	missing, ok := errors.AsType[*rbac.NotFoundError](err)
-	return ok && missing.Kind == "action" || errors.As(err, new(*rbac.InvalidError))
+	return ok && missing.Kind == rbac.KindAction || errors.As(err, new(*rbac.InvalidError))
 }
 
 // IsVerb reports whether a word is one of the plain verbs, or another word for one.

@@ -82,12 +82,12 @@ func (e *expansion) expandGrant(g *grant) error {
 func (e *expansion) checkHolders(g *grant) error {
 	for _, name := range g.users {
 		if _, err := e.draft.Subject(rbac.Caller(name.text)); err != nil {
-			return undeclared("user", name, e.draft.Usernames())
+			return undeclared(rbac.KindUser, name, e.draft.Usernames())
 		}
 	}
 	for _, name := range g.groups {
 		if _, err := e.draft.Imagine(rbac.User{}).InGroup(name.text); err != nil {
-			return undeclared("group", name, e.draft.GroupNames())
+			return undeclared(rbac.KindGroup, name, e.draft.GroupNames())
 		}
 	}
 	return nil
@@ -96,7 +96,7 @@ func (e *expansion) checkHolders(g *grant) error {
 func (e *expansion) giveRole(g *grant, name word, targets []*target) error {
 	role := e.draft.Role(name.text)
 	if role == nil {
-		return undeclared("role", name, e.draft.RoleNames())
+		return undeclared(rbac.KindRole, name, e.draft.RoleNames())
 	}
 	used := false
 	for _, t := range targets {

@@ -14,7 +14,7 @@ func (e *expansion) locate(g guard) (name string, protects []place, domains []st
 	name, protects = g.name.text, slices.Clone(g.protects)
 	if domain, rest, found := strings.Cut(name, "@"); found && len(e.now.Domains) > 0 {
 		if !slices.Contains(e.domains, domain) {
-			missing := rbac.NotFound("domain", domain, e.domains)
+			missing := rbac.NotFound(rbac.KindDomain, domain, e.domains)
 			missing.Hint = `if the "@" is part of the guard's name, write default@` + name
 			return "", nil, nil, g.name.fault(missing)
 		}

@@ -65,7 +65,7 @@ func (e *expansion) domainsOf(p place) ([]string, error) {
 	case len(e.now.Domains) == 0:
 		return nil, p.faultf("%q names a domain, and this site has domains off", p.text)
 	case exact && !slices.Contains(e.domains, name):
-		return nil, p.fault(rbac.NotFound("domain", name, e.domains))
+		return nil, p.fault(rbac.NotFound(rbac.KindDomain, name, e.domains))
 	}
 	return slices.DeleteFunc(slices.Clone(e.domains), func(domain string) bool { return !p.Domain.Match(domain) }), nil
 }

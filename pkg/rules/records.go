@@ -39,7 +39,7 @@ func (e *expansion) setRoles() error {
 		permissions := []string{}
 		for _, p := range r.permissions {
 			if !e.catalog.HasPermission(p.text) && !slices.Contains(roles[i].Permissions, p.text) {
-				missing := rbac.NotFound("permission", p.text, e.catalog.Permissions())
+				missing := rbac.NotFound(rbac.KindPermission, p.text, e.catalog.Permissions())
 				missing.Hint = `"pulp-rbac permission list" shows those that exist`
 				return p.fault(missing)
 			}
@@ -91,7 +91,7 @@ func (e *expansion) setUsers() error {
 				add(rbac.Admin)
 			}
 			if _, exists := index[member.text]; !exists {
-				return undeclared("user", member, slices.Collect(maps.Keys(index)))
+				return undeclared(rbac.KindUser, member, slices.Collect(maps.Keys(index)))
 			}
 			joins[member.text] = append(joins[member.text], g.name.text)
 		}
@@ -154,7 +154,7 @@ func (e *expansion) setPolicies() error {
 		case slices.Contains(editable, p.name.text):
 			policies = append(policies, edit)
 		default:
-			missing := rbac.NotFound("access policy", p.name.text, editable)
+			missing := rbac.NotFound(rbac.KindPolicy, p.name.text, editable)
 			missing.Hint = `"pulp-rbac access-policy list" shows those that can be edited`
 			return p.name.fault(missing)
 		}

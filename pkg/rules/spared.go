@@ -61,12 +61,13 @@ func couldMakeByName(site *evaluator.Site, a rbac.Assignment) bool {
 	if e == nil || !vocabulary.HasRegistry(e.Plugin) {
 		return false
 	}
+	imageType := vocabulary.TypeAtPath("distributions", "push")
 	ways := []rbac.Question{
 		{Action: "create", Type: o.Type, Params: rbac.Params{Name: o.Name, BasePath: o.Path()}},
-		{Action: "push", Type: vocabulary.Image, Params: rbac.Params{BasePath: o.Path()}},
-		{Action: "pull", Type: vocabulary.Image, Params: rbac.Params{BasePath: o.Path()}},
+		{Action: "push", Type: imageType, Params: rbac.Params{BasePath: o.Path()}},
+		{Action: "pull", Type: imageType, Params: rbac.Params{BasePath: o.Path()}},
 	}
-	before := siteBefore(site, o)
+	before := siteBefore(site, o, imageType)
 	return slices.ContainsFunc(ways, func(q rbac.Question) bool {
 		q.User, q.Domain = rbac.Caller(a.User), o.Domain
 		decision, err := before.Decide(q)
@@ -75,12 +76,15 @@ func couldMakeByName(site *evaluator.Site, a rbac.Assignment) bool {
 }
 
 // siteBefore has what an image at the object's path would depend on, less what is made along with the object.
-func siteBefore(site *evaluator.Site, o *rbac.Object) *evaluator.Site {
-	image := &rbac.Object{Type: vocabulary.Image, Name: o.Path(), Domain: o.Domain}
+func siteBefore(site *evaluator.Site, o *rbac.Object, imageType string) *evaluator.Site {
+	image := &rbac.Object{Type: imageType, Name: o.Path(), Domain: o.Domain}
 	var kept []*rbac.Object
 	for _, ref := range slices.Concat(site.Related(image), evaluator.Ambient(cmp.Or(o.Domain, rbac.DefaultDomain))) {
 		other, err := site.Object(ref)
-		if err == nil && ref != o.Ref().String() && (other.Path() != o.Path() || other.Type == vocabulary.Namespace) {
+		if err != nil || ref == o.Ref().String() {
+			continue
+		}
+		if other.Path() != o.Path() || slices.Contains(vocabulary.Namespaces(), other.Type) {
 			kept = append(kept, other)
 		}
 	}

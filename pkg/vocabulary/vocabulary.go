@@ -15,6 +15,8 @@ import (
 const DefaultPlugin = plugins.Default
 
 // The types that a registry serves: an image's distribution, a pull-through cache, and the namespace of either.
+//
+// Deprecated: [TypeAtPath], [Namespaces] and [HasRandomPath] answer for any plugin.
 const (
 	Image     = plugins.Image
 	Cache     = plugins.Cache
@@ -39,12 +41,6 @@ func UsualType(plugin, family string) string { return plugins.UsualType(plugin, 
 func TypeWord(endpoint string) string {
 	return cmp.Or(plugins.TypeOf(endpoint).Word, path.Base(endpoint))
 }
-
-// HasRegistry reports whether a plugin's distributions are pulled from a registry, and not downloaded from the content app.
-func HasRegistry(plugin string) bool { return plugins.Named(plugin).Registry != nil }
-
-// RegistryVerbs returns what people do to an endpoint's objects through a registry: "pull", "push", both or neither.
-func RegistryVerbs(endpoint string) []string { return plugins.TypeOf(endpoint).Verbs }
 
 // Jobs returns, sorted, an endpoint's verbs that stand for other requests, as "pull" on a namespace does for a pull of each image.
 func Jobs(endpoint string) []string { return slices.Sorted(maps.Keys(plugins.TypeOf(endpoint).Jobs)) }

@@ -17,8 +17,11 @@ func Define(flags *pflag.FlagSet) {
 	flags.String("config", "", "Read this config `FILE` instead of the usual ones")
 	flags.StringP("profile", "p", "", "Use the config's table [cli-`NAME`] instead of [cli]")
 	flags.StringArray("header", nil, "Send this `NAME:VALUE` with every request; may be repeated")
+	Mark(flags, "config", FileName)
+	Mark(flags, "header", Secret)
 	for _, o := range s.texts() {
 		flags.StringP(o.flag(), o.short, o.fallback, o.usage)
+		Mark(flags, o.flag(), o.traits...)
 	}
 	defineFormatShorthands(flags)
 	for _, o := range s.switches() {
@@ -64,16 +67,6 @@ func defineFormatShorthands(flags *pflag.FlagSet) {
 func FormatOnly(flags *pflag.FlagSet) *Settings {
 	format := layers{flags: flags}.flag("format")
 	return &Settings{Format: Value[string]{cmp.Or(strings.ToLower(format.Value), "json"), format.Source}}
-}
-
-// SharedSetting is the annotation that [ShareSetting] puts on a flag.
-const SharedSetting = "shared-setting"
-
-// ShareSetting marks flags as setting one thing, so that only the last one given counts.
-func ShareSetting(flags *pflag.FlagSet, setting string, names ...string) {
-	for _, name := range names {
-		_ = flags.SetAnnotation(name, SharedSetting, []string{setting}) // It fails only for a flag that does not exist.
-	}
 }
 
 func (o option[T]) flag() string { return strings.ReplaceAll(o.key, "_", "-") }

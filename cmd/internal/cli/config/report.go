@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/kballard/go-shellquote"
@@ -40,11 +41,11 @@ func entries[T any](options []option[T]) []Entry {
 		switch {
 		case text == "":
 			continue
-		case o.secret:
-			text = remote.Mask
 		case o.key == "manager":
 			text = maskCommand(text)
-		case strings.HasSuffix(o.key, "_url"):
+		case slices.Contains(o.traits, Secret):
+			text = remote.Mask
+		case slices.Contains(o.traits, Address):
 			text = MaskURL(text)
 		}
 		all = append(all, Entry{o.key, text, o.into.Source.String()})

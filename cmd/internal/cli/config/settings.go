@@ -90,7 +90,7 @@ type option[T any] struct {
 	fallback          T
 	// flagOnly settings are too easy to forget in a file or the environment.
 	flagOnly bool
-	secret   bool
+	traits   []Trait
 	// needs are the kinds of backend on which it has an effect; zero is for one that needs none.
 	needs backendKind
 	// opposite is the flag that turns a switch off, and undo says what that does.
@@ -98,23 +98,29 @@ type option[T any] struct {
 }
 
 func (s *Settings) texts() []option[string] {
+	secret := []Trait{Secret}
+	address := []Trait{Address}
+	file := []Trait{FileName}
 	return []option[string]{
-		{key: "state", into: &s.State, needs: onFile, usage: "Work on this state `FILE` instead of a server"},
+		{key: "state", into: &s.State, needs: onFile, traits: file, usage: "Work on this state `FILE` instead of a server"},
 		{key: "as", into: &s.As, needs: onFile, flagOnly: true, usage: "On a state file, run as this `USER` instead of admin"},
-		{key: "base_url", into: &s.BaseURL, needs: onServer, usage: "Work on the Pulp server at this `URL`"},
+		{key: "base_url", into: &s.BaseURL, needs: onServer, traits: address, usage: "Work on the Pulp server at this `URL`"},
 		{key: "api_root", into: &s.APIRoot, needs: onServer, fallback: "/pulp/", usage: "The `PATH` before api/v3/ on the server"},
 		{key: "domain", into: &s.Domain, needs: onFile | onServer, fallback: "default", usage: "The `DOMAIN` to work in, when domains are on"},
 		{key: "username", into: &s.Username, needs: onServer, usage: "Sign in to the server as this `USER`"},
-		{key: "password", into: &s.Password, needs: onServer, secret: true, usage: "Sign in with this `PASSWORD`"},
-		{key: "password_file", into: &s.PasswordFile, needs: onServer, usage: "Read the password from the first line of this `FILE`"},
+		{key: "password", into: &s.Password, needs: onServer, traits: secret, usage: "Sign in with this `PASSWORD`"},
+		{key: "password_file", into: &s.PasswordFile, needs: onServer, traits: file, usage: "Read the password from the first line of this `FILE`"},
 		{key: "client_id", into: &s.ClientID, needs: onServer, usage: "Sign in with this OAuth2 client `ID`"},
-		{key: "client_secret", into: &s.ClientSecret, needs: onServer, secret: true, usage: "The OAuth2 client's `SECRET`"},
-		{key: "token_url", into: &s.TokenURL, needs: onServer, usage: "Get OAuth2 tokens at this `URL`, not the one that the server names"},
-		{key: "cert", into: &s.Cert, needs: onServer, usage: "Present the client certificate in this `FILE`"},
-		{key: "key", into: &s.Key, needs: onServer, usage: "The certificate's private key `FILE`, unless --cert holds it"},
-		{key: "ca_bundle", into: &s.CABundle, needs: onServer, usage: "Trust the certificate authorities in this `FILE` or folder"},
-		{key: "manager", into: &s.Manager, needs: onServer, usage: "Read inside the server with this `COMMAND`, which runs pulpcore-manager; \"\" turns it off"},
-		{key: "settings_from", into: &s.SettingsFrom, needs: onServer, usage: "Take the server settings that the API hides from this state `FILE`"},
+		{key: "client_secret", into: &s.ClientSecret, needs: onServer, traits: secret, usage: "The OAuth2 client's `SECRET`"},
+		{key: "token_url", into: &s.TokenURL, needs: onServer, traits: address, usage: "Get OAuth2 tokens at this `URL`, not the one that the server names"},
+		{key: "cert", into: &s.Cert, needs: onServer, traits: file, usage: "Present the client certificate in this `FILE`"},
+		{key: "key", into: &s.Key, needs: onServer, traits: file, usage: "The certificate's private key `FILE`, unless --cert holds it"},
+		{key: "ca_bundle", into: &s.CABundle, needs: onServer, traits: file, usage: "Trust the certificate authorities in this `FILE` or folder"},
+		{
+			key: "manager", into: &s.Manager, needs: onServer, traits: []Trait{Secret, MayBeEmpty},
+			usage: "Read inside the server with this `COMMAND`, which runs pulpcore-manager; \"\" turns it off",
+		},
+		{key: "settings_from", into: &s.SettingsFrom, needs: onServer, traits: file, usage: "Take the server settings that the API hides from this state `FILE`"},
 		{key: "format", short: "o", into: &s.Format, fallback: "json", usage: "Output `FORMAT`: json, yaml, table or none; csv for a list"},
 		{key: "cid", into: &s.CorrelationID, needs: onServer, flagOnly: true, usage: "Send this correlation `ID`, to find the requests in Pulp's logs"},
 	}

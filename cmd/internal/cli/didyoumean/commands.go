@@ -62,7 +62,7 @@ func (l line) match(cmd *cobra.Command) (g guess, score int) {
 		}
 		rest, score = slices.Delete(rest, at, at+1), score+points
 	}
-	if takesSentence := cmd.Parent() == l.root && strings.Contains(cmd.Use, "REFERENCE"); !takesSentence {
+	if !takesSentence(path[0]) {
 		rest = slices.DeleteFunc(rest, func(word string) bool {
 			return question.IsFiller(word) || question.IsPreposition(word) || word == "all"
 		})

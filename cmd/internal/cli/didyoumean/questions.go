@@ -117,3 +117,8 @@ func (l line) withFlagsAsWords(command string, rest []string) (g guess) {
 	g.words = slices.Concat([]string{command}, caller, action, typ, rest, target)
 	return g
 }
+
+// takesSentence reports whether a top-level command reads its arguments as a sentence, small words and all.
+func takesSentence(command string) bool {
+	return slices.Contains([]string{"can", "who-can", "what-can", "matrix"}, command)
+}

@@ -18,6 +18,9 @@ func Parent(use, short string, children ...*cobra.Command) *cobra.Command {
 	return cmd
 }
 
+// KindCommand is the kind of the [rbac.NotFoundError] for a command's name.
+const KindCommand = "command"
+
 // RefuseUnknownCommand checks the arguments of a command that only holds others, and suggests the nearest name.
 func RefuseUnknownCommand(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
@@ -29,7 +32,7 @@ func RefuseUnknownCommand(cmd *cobra.Command, args []string) error {
 			names = append(names, child.Name())
 		}
 	}
-	err := rbac.NotFound("command", args[0], names)
+	err := rbac.NotFound(KindCommand, args[0], names)
 	err.Where = "in " + cmd.CommandPath()
 	return err
 }

@@ -67,13 +67,10 @@ func CompleteGlobals(app *App, root *cobra.Command) {
 		}))
 }
 
-// offerFiles completes file names wherever the help says FILE and there is no other completion.
+// offerFiles completes file names for the flags that take one.
 func offerFiles(cmd *cobra.Command, flags *pflag.FlagSet) {
-	if cmd.ValidArgsFunction == nil && strings.Contains(cmd.Use, "FILE") {
-		cmd.ValidArgsFunction = completeFiles
-	}
 	flags.VisitAll(func(flag *pflag.Flag) {
-		if strings.Contains(flag.Usage, "`FILE`") {
+		if config.Has(flag, config.FileName) {
 			_ = cmd.RegisterFlagCompletionFunc(flag.Name, completeFiles) // It fails when the flag has its own.
 		}
 	})

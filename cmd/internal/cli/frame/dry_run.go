@@ -10,6 +10,7 @@ import (
 	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
@@ -112,7 +113,7 @@ func simulate(ctx context.Context, app *App, b backend.Backend, scope *backend.S
 			return change(siteCopy{copied, b, info})
 		})
 		switch missing, ok := errors.AsType[*rbac.NotFoundError](err); {
-		case ok && !tasks && strings.Contains(missing.Name, "task"):
+		case ok && !tasks && names.IsAboutTasks(missing.Name):
 			tasks = true // Tasks are many, and so are read only for an edit that misses one.
 		case ok && scope != nil && mayBeOmitted(before, missing):
 			scope = nil
@@ -125,7 +126,7 @@ func simulate(ctx context.Context, app *App, b backend.Backend, scope *backend.S
 // mayBeOmitted reports whether a missing object may be of a type that is read only where someone holds a role on it.
 func mayBeOmitted(state *rbac.State, missing *rbac.NotFoundError) bool {
 	ref, _ := rbac.ParseRef(missing.Name)
-	return missing.Kind == "object" && (rbac.IsAddress(missing.Name) ||
+	return missing.Kind == rbac.KindObject && (rbac.IsAddress(missing.Name) ||
 		slices.ContainsFunc(state.Omitted, func(typ string) bool { return strings.HasPrefix(ref.Type+"/", typ+"/") }))
 }
 

@@ -22,6 +22,12 @@ func OptionalTextFlag(cmd *cobra.Command, into **string, name, usage string) {
 	})
 }
 
+// ClearableTextFlag is [OptionalTextFlag] for a flag that gives "" a meaning, which its usage must say.
+func ClearableTextFlag(cmd *cobra.Command, into **string, name, usage string) {
+	OptionalTextFlag(cmd, into, name, usage)
+	config.Mark(cmd.Flags(), name, config.MayBeEmpty)
+}
+
 // OppositeFlags adds two flags that turn one switch on and off. The last one given wins.
 func OppositeFlags(cmd *cobra.Command, set func(on bool), on, onUsage, off, offUsage string) {
 	turn := func(means bool) func(string) error {
@@ -69,6 +75,7 @@ func RefuseSignInFlags(cmd *cobra.Command) *cobra.Command {
 		cmd.PersistentFlags().Func(name, "", func(string) error { return nil })
 		cmd.PersistentFlags().Lookup(name).Hidden = true
 	}
+	config.Mark(cmd.PersistentFlags(), "password", config.Secret)
 	cmd.PersistentPreRunE = func(running *cobra.Command, _ []string) error {
 		for _, name := range []string{"username", "password"} {
 			if cmd.PersistentFlags().Changed(name) {

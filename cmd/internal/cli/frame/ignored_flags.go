@@ -3,8 +3,6 @@ package frame
 import (
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -32,7 +30,7 @@ func flagsIn(words []string, known *pflag.FlagSet) (given []givenFlag) {
 	return given
 }
 
-// flagWarnings warns of each flag that a later one overrides, and of each empty flag whose help gives "" no meaning.
+// flagWarnings warns of each flag that a later one overrides, and of each empty flag that gives "" no meaning.
 func flagWarnings(given []givenFlag) (warnings []string) {
 	for i, flag := range given {
 		last := flag
@@ -44,7 +42,7 @@ func flagWarnings(given []givenFlag) (warnings []string) {
 		switch {
 		case last != flag:
 			warnings = append(warnings, fmt.Sprintf("Warning: %s was ignored, because %s comes after it and only the last counts.", flag, last))
-		case flag.value == "" && !strings.Contains(flag.Usage, `""`):
+		case flag.value == "" && !config.Has(flag.Flag, config.MayBeEmpty):
 			warnings = append(warnings, fmt.Sprintf("Warning: --%s is empty. %s", flag.Name, EmptyVariableHint))
 		}
 	}
@@ -55,24 +53,20 @@ func flagWarnings(given []givenFlag) (warnings []string) {
 const EmptyVariableHint = "If a variable was meant to fill it, that variable is not set."
 
 func (f givenFlag) overrides(earlier givenFlag) bool {
-	if f.Flag == earlier.Flag {
-		_, isList := f.Value.(pflag.SliceValue)
-		return !isList && f.Value.Type() != "count" && !strings.Contains(f.Usage, "may be repeated")
-	}
-	setting := f.Annotations[config.SharedSetting]
-	return setting != nil && slices.Equal(setting, earlier.Annotations[config.SharedSetting])
+	addsUp := config.Has(f.Flag, config.Repeated) || f.Value.Type() == "count"
+	return !addsUp && config.SetSameThing(f.Flag, earlier.Flag)
 }
 
-// String spells the flag for a warning. The help's word for its value tells which are secret.
+// String spells the flag for a warning.
 func (f givenFlag) String() string {
 	const longest = 200
 	value := f.value
-	switch kind, _ := pflag.UnquoteUsage(f.Flag); {
+	switch {
 	case f.NoOptDefVal != "" && value == f.NoOptDefVal:
 		return "--" + f.Name
-	case kind == "PASSWORD" || kind == "SECRET" || f.Name == "manager":
+	case config.Has(f.Flag, config.Secret):
 		return "--" + f.Name + " " + remote.Mask
-	case kind == "URL":
+	case config.Has(f.Flag, config.Address):
 		value = WithoutCredentials(value)
 	}
 	if letters := []rune(value); len(letters) > longest {

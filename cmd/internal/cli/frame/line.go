@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -95,9 +96,9 @@ func (l Line) String() string {
 				secrets = append(secrets, flag.Name)
 			case !flag.HasValue:
 				args = append(args, flag.Name)
-			case flag.Known != nil && flag.Known.NoOptDefVal != "":
+			case flag.Known.NoOptDefVal != "":
 				args = append(args, flag.Name+"="+flag.Value)
-			case strings.HasSuffix(flag.Name, "-url"):
+			case config.Has(flag.Known, config.Address):
 				args = append(args, flag.Name, WithoutCredentials(flag.Value))
 			default:
 				args = append(args, flag.Name, flag.Value)
@@ -121,8 +122,7 @@ func (f TypedFlag) isSecret() bool {
 	if f.Known == nil {
 		return f.HasValue
 	}
-	kind, _ := pflag.UnquoteUsage(f.Known)
-	return kind == "SECRET" || slices.Contains([]string{"password", "header", "manager"}, f.Known.Name)
+	return config.Has(f.Known, config.Secret)
 }
 
 // WithoutToken drops the credentials and the query from a word that is a URL or a request's path.

@@ -28,19 +28,19 @@ func explainMistakenKind(ctx context.Context, b backend.Backend, err error) erro
 // otherKind says what else has the name. It is empty when nothing has, or the caller may not look.
 func otherKind(ctx context.Context, b backend.Backend, kind, name string) string {
 	switch kind {
-	case "permission":
+	case rbac.KindPermission:
 		if role, err := b.Roles().Find(ctx, ByName(name)); err == nil {
 			return "it is a role, with " + describePermissions(role.Permissions)
 		}
-	case "role":
+	case rbac.KindRole:
 		if info, err := b.Info(ctx); err == nil && info.Catalog.HasPermission(name) {
 			return "it is a permission, and only a role can be assigned" + smallestRoleWith(info.Catalog, name)
 		}
-	case "user":
+	case rbac.KindUser:
 		if _, err := b.Groups().Find(ctx, ByName(name)); err == nil {
 			return "it is a group"
 		}
-	case "group":
+	case rbac.KindGroup:
 		if _, err := b.Users().Find(ctx, ByName(name)); err == nil {
 			return "it is a user"
 		}

@@ -63,9 +63,9 @@ func TakeArguments(app *App, cmd *cobra.Command, arguments ...Argument) {
 
 // isGiven reports whether a flag, or another that sets the same thing, is on the command line.
 func isGiven(flags *pflag.FlagSet, name string) (given bool) {
-	setting := flags.Lookup(name).Annotations[config.SharedSetting]
+	wanted := flags.Lookup(name)
 	flags.Visit(func(flag *pflag.Flag) {
-		given = given || flag.Name == name || setting != nil && slices.Equal(setting, flag.Annotations[config.SharedSetting])
+		given = given || config.SetSameThing(wanted, flag)
 	})
 	return given
 }
@@ -80,7 +80,7 @@ func refuseStrayValue(line Line, cmd *cobra.Command) error {
 		}
 		word := line.Words[flag.place]
 		_, notBool := strconv.ParseBool(word)
-		if strings.Contains(flag.Known.Usage, "may be repeated") || !flag.HasValue && notBool == nil {
+		if config.Has(flag.Known, config.Repeated) || !flag.HasValue && notBool == nil {
 			return Usagef("%q may be meant for %s; give each value its own flag, and a name straight after %q", word, flag.Name, cmd.Name())
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/answers"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/phrases"
@@ -14,9 +16,6 @@ import (
 
 // A log has no bodies. This file asks the evaluator about each kind of body that a request can have.
 
-// Other is the name of an object on which the caller has no role. It stands for all such objects.
-const Other = "(other)"
-
 // The keys of the parameters that name no object.
 const (
 	KeyLabels   = "labels"
@@ -24,14 +23,10 @@ const (
 	KeyName     = "name"
 )
 
-// Body is one kind of body, and how a request with it fares.
-type Body struct {
-	Params rbac.Params `json:"params"`
-	evaluator.Decision
-	Reason string `json:"reason"`
-
-	// Request is the request with this body.
-	Request *evaluator.Request `json:"-"`
+// triedBody is a body with the request that has it.
+type triedBody struct {
+	answers.Body
+	request *evaluator.Request
 	// choices has, for each part of the body, the place of its choice among the part's. At 0 the part is left out.
 	choices []int
 }
@@ -39,7 +34,9 @@ type Body struct {
 // Bodies is how a request fares with every body.
 type Bodies struct {
 	// Examples has the plainest body for each verdict that any gets.
-	Examples []Body
+	Examples []answers.Body
+	// Plainest is the request with the first of those.
+	Plainest *evaluator.Request
 	// DependsOn has the keys of the parameters that can change the verdict.
 	DependsOn []string
 	// Assumptions are those of an answer about a body that leaves nothing out.
@@ -111,10 +108,10 @@ func familyOf(c *catalog.Catalog, q rbac.Question, key string) string {
 func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) (Bodies, error) {
 	parts, others := partsOf(site, q, subject)
 	site = withObjects(site, others)
-	superuser := site.Imagine(rbac.User{Username: Other, IsSuperuser: true})
+	superuser := site.Imagine(rbac.User{Username: words.Other, IsSuperuser: true})
 	needsPath := q.Action == "create" && slices.ContainsFunc(BodyKeys(site.Catalog(), q), func(key string) bool { return key == KeyName || key == KeyBasePath })
 	var (
-		tried, malformed []Body
+		tried, malformed []triedBody
 		invalid          error
 	)
 	for _, body := range combine(parts) {
@@ -124,7 +121,8 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 			invalid = cmp.Or(invalid, err)
 			continue
 		}
-		body.Request, body.Decision = request, request.Decide(subject)
+		body.request = request
+		body.Decision = request.Decide(subject)
 		// What fails for a superuser too, such as another plugin's remote, is no matter of access.
 		if isFailure(body.Decision) && isFailure(request.Decide(superuser)) || needsPath && body.Params.Name+body.Params.BasePath == "" {
 			malformed = append(malformed, body)
@@ -138,8 +136,13 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 	if len(tried) == 0 {
 		return Bodies{}, invalid
 	}
-	fullest := tried[len(tried)-1].Request.Answer(subject)
-	return Bodies{Examples: examplesOf(tried, subject), DependsOn: decidingKeys(parts, tried), Assumptions: fullest.Assumptions}, nil
+	fullest := tried[len(tried)-1].request.Answer(subject)
+	examples := examplesOf(tried, subject)
+	bodies := Bodies{Plainest: examples[0].request, DependsOn: decidingKeys(parts, tried), Assumptions: fullest.Assumptions}
+	for _, example := range examples {
+		bodies.Examples = append(bodies.Examples, example.Body)
+	}
+	return bodies, nil
 }
 
 // isFailure tells a request that breaks from one that is refused.
@@ -147,7 +150,7 @@ func isFailure(d evaluator.Decision) bool {
 	return d.Status == http.StatusBadRequest || d.Status == http.StatusInternalServerError
 }
 
-// partsOf returns the choices for each part of the body, and the objects named [Other] among them.
+// partsOf returns the choices for each part of the body, and the objects named [words.Other] among them.
 func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) (parts [][]choice, others []*rbac.Object) {
 	c, domain := site.Catalog(), rbac.NewRef(q.Domain, "", "").Domain
 	ownName := rbac.NewName
@@ -184,7 +187,7 @@ func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) 
 	return append([][]choice{served}, parts...), others
 }
 
-// otherObjects returns an object named [Other] for each of the plugin's types in a family, or for all of the family's if it has none.
+// otherObjects returns an object named [words.Other] for each of the plugin's types in a family, or for all of the family's if it has none.
 func otherObjects(c *catalog.Catalog, plugin, family, domain string) (objects []*rbac.Object) {
 	e := c.Endpoint(family)
 	if e == nil {
@@ -197,7 +200,7 @@ func otherObjects(c *catalog.Catalog, plugin, family, domain string) (objects []
 		types = []string{family}
 	}
 	for _, typ := range types {
-		objects = append(objects, &rbac.Object{Type: typ, Name: Other, Domain: domain})
+		objects = append(objects, &rbac.Object{Type: typ, Name: words.Other, Domain: domain})
 	}
 	return objects
 }
@@ -228,24 +231,24 @@ func withObjects(site *evaluator.Site, more []*rbac.Object) *evaluator.Site {
 }
 
 // combine returns a body for each way to take one choice from every part, those that name the least first.
-func combine(parts [][]choice) []Body {
-	bodies := []Body{{}}
+func combine(parts [][]choice) []triedBody {
+	bodies := []triedBody{{}}
 	for _, part := range parts {
-		var longer []Body
+		var longer []triedBody
 		for _, body := range bodies {
 			for i, each := range part {
-				next := Body{Params: body.Params, choices: append(slices.Clip(body.choices), i)}
+				next := triedBody{Body: answers.Body{Params: body.Params}, choices: append(slices.Clip(body.choices), i)}
 				each.addTo(&next.Params)
 				longer = append(longer, next)
 			}
 		}
 		bodies = longer
 	}
-	slices.SortStableFunc(bodies, func(a, b Body) int { return cmp.Compare(a.partsFilled(), b.partsFilled()) })
+	slices.SortStableFunc(bodies, func(a, b triedBody) int { return cmp.Compare(a.partsFilled(), b.partsFilled()) })
 	return bodies
 }
 
-func (b *Body) partsFilled() (count int) {
+func (b *triedBody) partsFilled() (count int) {
 	for _, i := range b.choices {
 		count += min(i, 1)
 	}
@@ -253,15 +256,15 @@ func (b *Body) partsFilled() (count int) {
 }
 
 // examplesOf returns the first body with each verdict. A refusal says more about access than a failure does, so it wins over one.
-func examplesOf(tried []Body, subject *evaluator.Subject) (examples []Body) {
+func examplesOf(tried []triedBody, subject *evaluator.Subject) (examples []triedBody) {
 	for _, verdict := range []rbac.Verdict{rbac.Allow, rbac.Deny, rbac.Unknown} {
-		i := slices.IndexFunc(tried, func(b Body) bool { return b.Verdict == verdict && !isFailure(b.Decision) })
+		i := slices.IndexFunc(tried, func(b triedBody) bool { return b.Verdict == verdict && !isFailure(b.Decision) })
 		if i < 0 {
-			i = slices.IndexFunc(tried, func(b Body) bool { return b.Verdict == verdict })
+			i = slices.IndexFunc(tried, func(b triedBody) bool { return b.Verdict == verdict })
 		}
 		if i >= 0 {
 			example := tried[i]
-			example.Reason = example.Request.Answer(subject).Reason
+			example.Reason = example.request.Answer(subject).Reason
 			examples = append(examples, example)
 		}
 	}
@@ -269,7 +272,7 @@ func examplesOf(tried []Body, subject *evaluator.Subject) (examples []Body) {
 }
 
 // decidingKeys returns the keys of each part in which two bodies differ that have different verdicts and are otherwise alike.
-func decidingKeys(parts [][]choice, tried []Body) (keys []string) {
+func decidingKeys(parts [][]choice, tried []triedBody) (keys []string) {
 	for p, part := range parts {
 		verdicts, decides := map[rbac.Params]rbac.Verdict{}, false
 		for _, body := range tried {

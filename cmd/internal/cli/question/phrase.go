@@ -62,10 +62,10 @@ func Reader(ctx context.Context, b backend.Backend) (phrases.Reader, error) {
 	return phrases.Reader{Catalog: info.Catalog, Domain: info.Domain, Names: completion.Resolver(ctx, b, info, nil)}, err
 }
 
-// IsNotFound reports whether an error says that a name of one of those kinds matches nothing.
+// IsNotFound reports whether an error says that a name matches nothing. Any kinds given narrow that to names of those kinds.
 func IsNotFound(err error, kinds ...string) bool {
 	missing, ok := errors.AsType[*rbac.NotFoundError](err)
-	return ok && slices.Contains(kinds, missing.Kind)
+	return ok && (len(kinds) == 0 || slices.Contains(kinds, missing.Kind))
 }
 
 // AskInWords calls ask with the question that a phrase means. It first assumes that each name is of the usual type,
@@ -78,7 +78,7 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 	q, err := phrases.Reader{Catalog: searching.Catalog, Domain: searching.Domain}.Question(phrase)
 	if err == nil {
 		q.User = caller
-		if err = ask(q); !IsNotFound(err, "object", "type", "action") {
+		if err = ask(q); !IsNotFound(err, rbac.KindObject, rbac.KindType, rbac.KindAction) {
 			return err
 		}
 	}
@@ -91,7 +91,7 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 		return ask(q)
 	}
 	asTyped := askAbout(phrase)
-	if !IsMissing(asTyped) || IsNotFound(asTyped, "user", "action") {
+	if !IsNotFound(asTyped) || IsNotFound(asTyped, rbac.KindUser, rbac.KindAction) {
 		return asTyped
 	}
 	// The name may be a base path or a pattern.
@@ -106,9 +106,6 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 	}
 	return askAbout(each[0])
 }
-
-// IsMissing reports whether an error says that some name matches nothing.
-func IsMissing(err error) bool { return errors.As(err, new(*rbac.NotFoundError)) }
 
 // TypeAndName reads "TYPE [NAME]" or "REFERENCE".
 func TypeAndName(args []string) (typ, name string) {

@@ -63,7 +63,7 @@ func ReadTarget(ctx context.Context, b backend.Backend, args []string) ([]string
 // SuggestOrder improves the error for a sentence whose verb comes last, as in "repo el9 sync".
 func SuggestOrder(args []string, err error) error {
 	last := len(args) - 1
-	if last < 1 || IsVerb(args[0]) || !IsVerb(args[last]) || !IsNotFound(err, "action", "type", "type or object") {
+	if last < 1 || IsVerb(args[0]) || !IsVerb(args[last]) || !IsNotFound(err, rbac.KindAction, rbac.KindType, kindTypeOrObject) {
 		return err
 	}
 	return &ChoiceError{Reason: "the action comes before the object", Typed: args, Choices: [][]string{slices.Concat(args[last:], args[:last])}}
@@ -142,7 +142,7 @@ func ReadCaller(ctx context.Context, b backend.Backend, args []string) (caller s
 // SuggestCaller improves the error for a caller who is no user, where the word is a group's name or means nobody in particular.
 func SuggestCaller(ctx context.Context, b backend.Backend, err error) error {
 	missing, ok := errors.AsType[*rbac.NotFoundError](err)
-	if !ok || missing.Kind != "user" {
+	if !ok || missing.Kind != rbac.KindUser {
 		return err
 	}
 	choose := func(reason, caller string) error {

@@ -17,6 +17,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -220,12 +221,12 @@ func (r requestReader) referenceAt(ctx context.Context, typ, href string) (strin
 }
 
 func (r requestReader) noSuchID(typ, id string) error {
-	missing := rbac.NotFoundError{Kind: "object", Name: typ + "/" + id, Hint: "it may have been deleted since, or be in another domain"}
+	missing := rbac.NotFoundError{Kind: rbac.KindObject, Name: typ + "/" + id, Hint: "it may have been deleted since, or be in another domain"}
 	if r.Live {
 		return &missing
 	}
 	pull := []string{"pulp-rbac", "state", "pull"}
-	if IsAboutTasks(typ) {
+	if names.IsAboutTasks(typ) {
 		pull = append(pull, "--tasks")
 	}
 	missing.Where = "in the state file"

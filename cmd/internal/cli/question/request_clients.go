@@ -37,7 +37,7 @@ func (r requestReader) readDownload(ctx context.Context, path string) (RequestMe
 	}
 	path = strings.TrimSuffix(path, "/") + "/"
 	// A cache's own base path is random, and not the one that we keep.
-	all = slices.DeleteFunc(all, func(o backend.Object) bool { return o.Type == vocabulary.Cache })
+	all = slices.DeleteFunc(all, func(o backend.Object) bool { return vocabulary.HasRandomPath(o.Type) })
 	for _, o := range all { // Base paths never overlap.
 		if !strings.HasPrefix(path, o.Path()+"/") {
 			continue

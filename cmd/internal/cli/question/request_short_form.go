@@ -5,11 +5,13 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // ShortForm returns the plainest words after "can USER" that ask a question, whose references are canonical.
@@ -20,8 +22,11 @@ func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
 	if own := cmp.Or(q.Domain, ref.Domain, rbac.DefaultDomain); reader.Domain != "" && own != reader.Domain {
 		reader.Domain, flags = own, append(flags, "--domain", own)
 	}
-	plain := map[string]string{"retrieve": "view", "partial_update": "edit", "destroy": "delete", "first_push": "push"}
-	verbs := slices.Compact([]string{cmp.Or(plain[q.Action], q.Action), q.Action})
+	plain := words.PlainVerb(q.Action)
+	if vocabulary.IsFirstPush(q) {
+		plain = verbPush
+	}
+	verbs := slices.Compact([]string{plain, q.Action})
 	q.User = rbac.Anonymous
 	for _, target := range targetsOf(site.Catalog(), q, ref) {
 		for _, verb := range verbs {
@@ -54,20 +59,17 @@ func asks(site *evaluator.Site, read, wanted rbac.Question) bool {
 	return err == nil && request.Question() == wanted
 }
 
-// Flag returns the flag that gives a parameter.
-func Flag(key string) string { return "--" + strings.ReplaceAll(key, "_", "-") }
-
 func paramFlags(params rbac.Params) (flags []string) {
 	for _, param := range params.AllObjects() {
 		if *param.Value != "" {
-			flags = append(flags, Flag(param.Key), *param.Value)
+			flags = append(flags, words.Flag(param.Key), *param.Value)
 		}
 	}
 	if params.BasePath != "" {
-		flags = append(flags, Flag(KeyBasePath), params.BasePath)
+		flags = append(flags, words.Flag(KeyBasePath), params.BasePath)
 	}
 	if params.Labels {
-		flags = append(flags, Flag(KeyLabels))
+		flags = append(flags, words.Flag(KeyLabels))
 	}
 	if params.Chunked {
 		flags = append(flags, "--chunked")

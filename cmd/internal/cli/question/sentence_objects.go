@@ -15,6 +15,9 @@ import (
 	"pulp-rbac/pkg/vocabulary"
 )
 
+// kindTypeOrObject is the kind of the [rbac.NotFoundError] for a word that could have been either.
+const kindTypeOrObject = "type or object"
+
 // reading is one way to take a sentence.
 type reading struct {
 	meaning
@@ -108,7 +111,7 @@ func readingsOf(meanings []meaning, object string) []reading {
 
 // namedFamilies are those in which a name with no type is looked for. Publications, content and tasks have no names in Pulp.
 func (r sentenceReader) namedFamilies() []string {
-	all := []string{repositories, "distributions", "remotes", guards, "acs", vocabulary.Namespace, rbac.TypeGroups, "users", "roles"}
+	all := slices.Concat([]string{repositories, distributions, "remotes", guards, "acs"}, vocabulary.Namespaces(), []string{rbac.TypeGroups, "users", "roles"})
 	if r.Domain != "" {
 		all = append(all, rbac.TypeDomains)
 	}
@@ -179,7 +182,7 @@ func (r sentenceReader) named(families []string, name string) (found []rbac.Ref,
 }
 
 func (r sentenceReader) nothingNamed(families []string, name string) error {
-	missing := &rbac.NotFoundError{Kind: "type or object", Name: name, Hint: "give a type such as repo, and then a name; " + words.ListHint(rbac.KindObject)}
+	missing := &rbac.NotFoundError{Kind: kindTypeOrObject, Name: name, Hint: "give a type such as repo, and then a name; " + words.ListHint(rbac.KindObject)}
 	var known []string
 	for _, family := range families {
 		refs, _ := r.findAll(family, "") // Without them, the hint is only less exact.

@@ -57,7 +57,7 @@ func TypeIn(c *catalog.Catalog, typed ...string) string {
 	if _, err := names.ParseType(c, text); err == nil {
 		return text
 	}
-	others := map[string]string{"image": vocabulary.Image, "distro": "distribution", "policie": "policy", "access-policie": "policy"}
+	others := map[string]string{"image": vocabulary.TypeAtPath(distributions, "pull"), "distro": "distribution", "policie": "policy", "access-policie": "policy"}
 	if typ := others[strings.TrimSuffix(text, "s")]; typ != "" {
 		return typ
 	}

@@ -171,7 +171,7 @@ func (r sentenceReader) needsObject(v verb, typeText string) bool {
 	return e != nil && !slices.ContainsFunc(r.meanings(v, e.Name, false), func(m meaning) bool {
 		q, _ := r.trial(m.action, e, false)
 		action := e.Action(q.Action)
-		return q.Type != e.Name || q.Action == "first_push" || action != nil && evaluator.TargetType(e, action) == ""
+		return q.Type != e.Name || vocabulary.IsFirstPush(q) || action != nil && evaluator.TargetType(e, action) == ""
 	})
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/backend"
@@ -21,7 +20,7 @@ func WholeSite(ctx context.Context, app *frame.App, b backend.Backend, about ...
 
 // SiteWithin is [WholeSite] for questions that stay within a scope. A nil scope is the whole site.
 func SiteWithin(ctx context.Context, app *frame.App, b backend.Backend, scope *backend.Scope, about ...string) (*evaluator.Site, error) {
-	state, err := State(ctx, app, b, backend.SnapshotOptions{Scope: scope, Tasks: slices.ContainsFunc(about, IsAboutTasks)})
+	state, err := State(ctx, app, b, backend.SnapshotOptions{Scope: scope, Tasks: slices.ContainsFunc(about, names.IsAboutTasks)})
 	if err != nil {
 		return nil, err
 	}
@@ -94,12 +93,4 @@ func WithCaller(site *evaluator.Site, caller rbac.Caller) (*evaluator.Site, erro
 	state := *site.State()
 	state.Users = append(slices.Clip(state.Users), *subject.User())
 	return evaluator.New(&state)
-}
-
-// IsAboutTasks reports whether a type, a reference, an href or a PRN may stand for tasks or their groups.
-func IsAboutTasks(text string) bool {
-	if !strings.HasPrefix(text, "prn:") {
-		text, _, _ = strings.Cut(text, ":")
-	}
-	return strings.Contains(text, "task")
 }

@@ -58,7 +58,7 @@ func ByPattern(ctx context.Context, app *frame.App, b backend.Backend, text stri
 	var asTyped error
 	if target.IsFull(info.Catalog) {
 		var res frame.Result
-		if res, asTyped = work.One(text); !question.IsNotFound(asTyped, "object") || !target.NeedsSearch(info.Catalog) {
+		if res, asTyped = work.One(text); !question.IsNotFound(asTyped, rbac.KindObject) || !target.NeedsSearch(info.Catalog) {
 			return res, asTyped
 		}
 	}
@@ -148,7 +148,7 @@ func (m Matches) takeSteps(ctx context.Context, app *frame.App, steps []Step) (c
 		case err == nil:
 			changed++
 		case errors.Is(err, ErrUnchanged):
-		case question.IsNotFound(err, "object"):
+		case question.IsNotFound(err, rbac.KindObject):
 			progress.Clear()
 			app.Note(render.Safe(ref) + " is gone, and was skipped.")
 		default:

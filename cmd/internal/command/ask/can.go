@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -26,36 +27,9 @@ type canOptions struct {
 	explain bool
 }
 
-// Verdict is an answer with its trace and its fix, as --format json prints it.
-type Verdict struct {
-	evaluator.Answer
-	Question rbac.Question     `json:"question"`
-	Fix      []rbac.Assignment `json:"fix"`
-	// Advice has the fix in more detail, or what would help where no assignment can.
-	Advice audit.Fix `json:"advice,omitzero"`
-	// OnNamedObject is what the fix leaves out, since the question does not say on which object.
-	OnNamedObject *NamedObjectNeed `json:"on_named_object,omitempty"`
-	// ClientNeeds are what the usual client would be refused besides, once the fix is applied.
-	ClientNeeds []audit.ClientNeed `json:"client_needs"`
-	// Request is set when the question was put as a method and a URL.
-	Request *RequestDetail `json:"request,omitempty"`
-	// ServedBy are the distributions of the repository or the guard that was asked about. Question is about one of them.
-	ServedBy []string `json:"served_by,omitempty"`
-	// Parts are the requests of a job, such as a pull of each image in a namespace. Question is one of them.
-	Parts []PartVerdict `json:"parts,omitempty"`
-	namesakes
-
-	// job says what those add up to.
-	job string
-	// served says the same for people.
-	served string
-	// group is set when the caller is a member of it, and no user of the site.
-	group string
-}
-
 // newVerdict has no answer yet. Its lists are empty, so that JSON has no null for them.
-func newVerdict(q rbac.Question) Verdict {
-	return Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
+func newVerdict(q rbac.Question) answers.Verdict {
+	return answers.Verdict{Question: q, Fix: []rbac.Assignment{}, ClientNeeds: []audit.ClientNeed{}}
 }
 
 func newCan(app *frame.App) *cobra.Command {
@@ -146,12 +120,11 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 		res.Notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(frame.Program, "state", "init", frame.ExampleCopy, "--example")}
 	}
 	if !options.quiet {
-		v.namesakes = findNamesakes(ctx, app, b, args, options.params, v)
+		v.WhatIf = options.whatIf.describe()
+		v.Namesakes = findNamesakes(ctx, app, b, args, options.params, v)
 		res.Data, res.Others = v, cellsAsCSV([]audit.Cell{{Question: v.Question, Decision: v.Decision, Reason: v.Reason}})
 		res.Text = func(out *render.Stream) error {
-			printVerdict(out, v, options.whatIf)
-			printFix(app, out, v.withAnyMember())
-			answers.PrintClientNeeds(app.Pasteable, out, v.withAnyMember().ClientNeeds)
+			answers.PrintCan(app.Pasteable, out, v)
 			return nil
 		}
 	}
@@ -231,15 +204,15 @@ func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*
 	return site, subject, err
 }
 
-func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err error) {
+func (k asker) explain(ctx context.Context, q rbac.Question) (v answers.Verdict, err error) {
 	v = newVerdict(q)
 	site, prepared, subject, err := k.prepare(ctx, q, false)
 	if err != nil {
 		v.Answer, err = evaluator.AnswerFor(err)
 		return v, err
 	}
-	v.setQuestion(prepared, subject)
-	v.group = k.groups[q.User]
+	setQuestion(&v, prepared, subject)
+	v.Group = k.groups[q.User]
 	if k.verdictOnly {
 		v.Answer = prepared.Answer(subject)
 		return v, nil
@@ -257,14 +230,34 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v Verdict, err err
 	}
 	switch {
 	case usual && v.Verdict == rbac.Deny && prepared.Unnamed() != "":
-		err = v.fixWithoutObject(site, prepared, subject)
+		err = fixWithoutObject(&v, site, prepared, subject)
 	case usual:
 		v.Advice, v.ClientNeeds = audit.FixJob(site, prepared, subject)
 	default:
 		v.Advice = audit.FindFix(site, prepared, subject)
 	}
-	if v.Fix = v.Advice.Assignments(); v.group != "" {
-		v.giveToGroup()
+	if v.Fix = v.Advice.Assignments(); v.Group != "" {
+		giveToGroup(&v)
 	}
 	return v, err
+}
+
+// setQuestion gives the verdict the question that its reason and its trace are about. For a job, that is the part which settles it.
+func setQuestion(v *answers.Verdict, request *evaluator.Request, subject *evaluator.Subject) {
+	caller, deciding := v.Question.User, request.DecidingPart(subject)
+	v.Question = deciding.Question()
+	v.Question.User = caller
+	if deciding == request {
+		return
+	}
+	v.Job = words.Deed(request.Question())
+	for _, part := range request.Parts() {
+		q := part.Question()
+		q.User = caller
+		v.Parts = append(v.Parts, answers.PartVerdict{Question: q, Decision: part.Decide(subject)})
+	}
+}
+
+func cellsAsCSV(cells []audit.Cell) map[string]frame.Printer {
+	return map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error { return answers.WriteCellsCSV(out, cells) }}
 }

@@ -12,6 +12,7 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -151,7 +152,7 @@ func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, ou
 	return out.Encode(&answer)
 }
 
-func (k asker) encode(v Verdict, warnings []string, out *json.Encoder) error {
+func (k asker) encode(v answers.Verdict, warnings []string, out *json.Encoder) error {
 	if v.Warnings = append(v.Warnings, warnings...); k.verdictOnly {
 		return out.Encode(v.Answer)
 	}

@@ -5,13 +5,11 @@ import (
 	"slices"
 
 	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
-
-// anyMember stands in a printed command for the user to whom it would be done.
-const anyMember = "MEMBER"
 
 // groupOf returns the group whose member asks, or "" when the caller is a user.
 func (k asker) groupOf(ctx context.Context, q rbac.Question) (string, error) {
@@ -26,7 +24,7 @@ func (k asker) groupOf(ctx context.Context, q rbac.Question) (string, error) {
 		}
 		if err == nil {
 			group = ""
-		} else if !question.IsNotFound(err, "user") {
+		} else if !question.IsNotFound(err, rbac.KindUser) {
 			return "", err
 		}
 		k.groups[q.User] = group
@@ -35,28 +33,17 @@ func (k asker) groupOf(ctx context.Context, q rbac.Question) (string, error) {
 }
 
 // giveToGroup rewrites the fixes for a member, so that they assign the roles to the group.
-func (v *Verdict) giveToGroup() {
+func giveToGroup(v *answers.Verdict) {
 	rewrite := func(fix *audit.Fix) []rbac.Assignment {
 		for i := range fix.Parts {
-			fix.Parts[i].User, fix.Parts[i].Group = "", v.group
+			fix.Parts[i].User, fix.Parts[i].Group = "", v.Group
 		}
 		// To leave the group is no way for the group to be allowed.
-		fix.Remedies = slices.DeleteFunc(fix.Remedies, func(r audit.Remedy) bool { return r.Kind == audit.LeaveGroup && r.Name == v.group })
+		fix.Remedies = slices.DeleteFunc(fix.Remedies, func(r audit.Remedy) bool { return r.Kind == audit.LeaveGroup && r.Name == v.Group })
 		return fix.Assignments()
 	}
 	v.Fix = rewrite(&v.Advice)
 	for i := range v.ClientNeeds {
 		v.ClientNeeds[i].Fix = rewrite(&v.ClientNeeds[i].Advice)
 	}
-}
-
-// withAnyMember returns the verdict as its fixes are printed: a command about the account names no user "group:NAME".
-func (v Verdict) withAnyMember() Verdict {
-	if v.group != "" {
-		v.Question.User, v.ClientNeeds = anyMember, slices.Clone(v.ClientNeeds)
-		for i := range v.ClientNeeds {
-			v.ClientNeeds[i].Question.User = anyMember
-		}
-	}
-	return v
 }

@@ -7,7 +7,7 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
-	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
@@ -16,17 +16,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// namesakes are the other objects that have the name in a question, which "can" did not answer about.
-type namesakes struct {
-	// SameName has their references.
-	SameName []string `json:"same_name,omitempty"`
-	// commands ask the same about each of them.
-	commands []string
-	namer    words.Namer
-}
-
 // findNamesakes looks for them once the verdict is there. A search that fails finds none, since it must not cost the verdict.
-func findNamesakes(ctx context.Context, app *frame.App, b backend.Backend, args []string, params rbac.Params, v Verdict) (found namesakes) {
+func findNamesakes(ctx context.Context, app *frame.App, b backend.Backend, args []string, params rbac.Params, v answers.Verdict) (found answers.Namesakes) {
 	if info, err := b.Info(ctx); err != nil || info.Live || v.Request != nil {
 		return found
 	}
@@ -46,10 +37,10 @@ func findNamesakes(ctx context.Context, app *frame.App, b backend.Backend, args 
 		refs = append(refs, ref)
 		if !slices.Contains(asked, ref) {
 			found.SameName = append(found.SameName, ref)
-			found.commands = append(found.commands, lineAbout(app.Line(), args, sentence.Typed(), each.Object.Ref()))
+			found.Commands = append(found.Commands, lineAbout(app.Line(), args, sentence.Typed(), each.Object.Ref()))
 		}
 	}
-	found.namer = words.NamerOf(refs)
+	found.Namer = words.NamerOf(refs)
 	return found
 }
 
@@ -75,17 +66,6 @@ func lineAbout(line frame.Line, args []string, typed phrases.Phrase, ref rbac.Re
 	}
 	line.After[i].Value = ref.String()
 	return line.String()
-}
-
-func (n namesakes) printNamesakes(out *render.Stream) {
-	for i, ref := range n.SameName {
-		if n.commands[i] == "" {
-			out.Prosef("This is not about %s.", ref)
-			continue
-		}
-		out.Prosef("This is not about %s. For that:", words.ObjectInFull(ref))
-		out.Printf("  %s\n", n.commands[i])
-	}
 }
 
 // namerOf knows which of a backend's objects share a name. On a server none do, as [question.Namesakes] explains.

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/evaluator"
@@ -24,23 +24,6 @@ import (
 
 // noUser is what a log has in place of a username.
 const noUser = "-"
-
-// RequestDetail is what an answer adds when the question was put as a method and a URL. It never has the URL.
-type RequestDetail struct {
-	Method string `json:"method"`
-	// ShortForm is the command that asks the same in words, if one does.
-	ShortForm string `json:"short_form,omitempty"`
-	// DependsOn has the keys of the parameters that the verdict is unknown without, and Bodies an example of each verdict.
-	DependsOn []string        `json:"depends_on,omitempty"`
-	Bodies    []question.Body `json:"bodies,omitempty"`
-
-	// deed says what a request does that is none of a policy's actions.
-	deed string
-	// anyBody says that the verdict holds for every body, and noFix that no fix was looked for.
-	anyBody, noFix bool
-	// fixNeeds has the flags without which there is no fix to look for.
-	fixNeeds string
-}
 
 func usageOf(err error) error {
 	if err != nil {
@@ -66,21 +49,21 @@ func (k asker) meansRequest(ctx context.Context, args []string) bool {
 }
 
 // explainRequest answers the request that the words are. A user whose name is that of the anonymous caller wins.
-func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (Verdict, error) {
+func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (answers.Verdict, error) {
 	line, err := question.ParseRequest(args)
 	if err != nil {
-		return Verdict{}, err
+		return answers.Verdict{}, err
 	}
 	m, err := question.ReadRequest(ctx, k.backend, line)
 	if err != nil {
 		answer, err := evaluator.AnswerFor(err)
 		if err != nil {
-			return Verdict{}, err
+			return answers.Verdict{}, err
 		}
 		m = question.RequestMeaning{Deed: "make this request", Answer: &answer}
 	}
 	v, err := k.explainMeaning(ctx, caller, m, params)
-	if (caller == names.Anonymous || caller == noUser) && question.IsNotFound(err, "user") {
+	if (caller == names.Anonymous || caller == noUser) && question.IsNotFound(err, rbac.KindUser) {
 		if v, err = k.explainMeaning(ctx, rbac.Anonymous, m, params); caller == noUser && v.Verdict == rbac.Deny {
 			v.Assumptions = append(v.Assumptions, `"-" is a caller who has not signed in, though a log has it also for one who uses a token or a session, and for every download`)
 		}
@@ -92,7 +75,7 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 	return v, nil
 }
 
-func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m question.RequestMeaning, params rbac.Params) (v Verdict, err error) {
+func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m question.RequestMeaning, params rbac.Params) (v answers.Verdict, err error) {
 	q := m.Question
 	q.User, k.variant = caller, m.Variant
 	if params != (rbac.Params{}) {
@@ -114,7 +97,7 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m questio
 		if v, err = k.explain(ctx, q); err != nil {
 			return v, err
 		}
-		if v.Request = new(RequestDetail); params != (rbac.Params{}) && v.Allowed() {
+		if v.Request = new(answers.RequestDetail); params != (rbac.Params{}) && v.Allowed() {
 			v.Assumptions = append(v.Assumptions, "the body names nothing but what the flags say")
 		}
 	}
@@ -122,7 +105,7 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m questio
 		return v, m.Missing
 	}
 	if m.Variant.Method == http.MethodOptions {
-		v.Request.deed = "ask for the OPTIONS of " + v.namer.Subject(v.Question)
+		v.Request.Deed = "ask for the OPTIONS of " + v.Namer.Subject(v.Question)
 	}
 	for _, other := range m.URL.FromQuery {
 		if other.User, k.variant = caller, (evaluator.Variant{}); v.Allowed() {
@@ -155,16 +138,16 @@ func (k asker) resolveParams(ctx context.Context, m question.RequestMeaning, typ
 	return params, err
 }
 
-func newRequestVerdict(q rbac.Question) Verdict {
+func newRequestVerdict(q rbac.Question) answers.Verdict {
 	v := newVerdict(q)
-	v.Request = &RequestDetail{noFix: true}
+	v.Request = &answers.RequestDetail{NoFix: true}
 	return v
 }
 
 // explainWithoutAction answers a request that no policy has an action for.
-func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m question.RequestMeaning) (v Verdict, err error) {
+func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m question.RequestMeaning) (v answers.Verdict, err error) {
 	v = newRequestVerdict(q)
-	v.Request.deed = m.Deed
+	v.Request.Deed = m.Deed
 	facts := k
 	facts.verdictOnly = true
 	site, subject, err := facts.readFacts(ctx, rbac.Question{User: q.User, Action: "retrieve", Type: cmp.Or(q.Type, "users")}, false)
@@ -183,7 +166,7 @@ func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m ques
 		scope.User = q.User
 		// An image that does not exist has no verdict.
 		if other, err := facts.explain(ctx, scope); err == nil && !other.Allowed() {
-			v.Warnings = append(v.Warnings, "of what the query asks for, "+other.headline()+": "+other.Reason)
+			v.Warnings = append(v.Warnings, "of what the query asks for, "+other.Headline()+": "+other.Reason)
 		} else if err != nil && !errors.As(err, new(*rbac.NotFoundError)) {
 			return v, err
 		}
@@ -192,7 +175,7 @@ func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m ques
 }
 
 // explainBodies answers a question whose body we were not given. It is a yes or a no only if it is so for every body.
-func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []string) (v Verdict, err error) {
+func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []string) (v answers.Verdict, err error) {
 	v = newRequestVerdict(q)
 	site, bare, subject, err := k.prepare(ctx, q, false)
 	if err != nil || !bare.RefusedWithAnyBody(subject) {
@@ -209,7 +192,7 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 		return v, err
 	}
 	plainest, flags := bodies.Examples[0], flagsFor(question.BodyKeys(site.Catalog(), q))
-	v.Question, v.group = plainest.Request.Question(), k.groups[q.User]
+	v.Question, v.Group = bodies.Plainest.Question(), k.groups[q.User]
 	v.Question.User, v.Question.Params = q.User, rbac.Params{}
 	switch {
 	case len(bodies.Examples) > 1:
@@ -219,13 +202,13 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 		if v, err = k.explain(ctx, q); err != nil {
 			return v, err
 		}
-		v.Request = new(RequestDetail)
+		v.Request = new(answers.RequestDetail)
 	default:
-		v.Answer = plainest.Request.Explain(subject)
+		v.Answer = bodies.Plainest.Explain(subject)
 	}
-	v.Assumptions, v.Request.anyBody = bodies.Assumptions, v.Verdict != rbac.Unknown
-	if v.Verdict == rbac.Deny && v.Request.noFix {
-		v.Request.fixNeeds = flags
+	v.Assumptions, v.Request.AnyBody = bodies.Assumptions, v.Verdict != rbac.Unknown
+	if v.Verdict == rbac.Deny && v.Request.NoFix {
+		v.Request.FixNeeds = flags
 	} else if len(v.Fix) > 0 && bare.Unnamed() == "" {
 		v.Assumptions = append(v.Assumptions, "the fix is for a body that names nothing; for one that does, add "+flags)
 	}
@@ -235,7 +218,7 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 func flagsFor(keys []string) string {
 	flags := make([]string, len(keys))
 	for i, key := range keys {
-		if flags[i] = question.Flag(key); key == question.KeyName {
+		if flags[i] = words.Flag(key); key == question.KeyName {
 			flags[i] = "a NAME after the short form"
 		}
 	}
@@ -243,7 +226,7 @@ func flagsFor(keys []string) string {
 }
 
 // shortForm returns the command that asks in words what the request asks, or "" if none does.
-func (k asker) shortForm(ctx context.Context, q rbac.Question, v Verdict) string {
+func (k asker) shortForm(ctx context.Context, q rbac.Question, v answers.Verdict) string {
 	if k.verdictOnly || k.variant.Method == http.MethodOptions || k.variant.Path != "" {
 		return ""
 	}
@@ -260,65 +243,4 @@ func (k asker) shortForm(ctx context.Context, q rbac.Question, v Verdict) string
 		return ""
 	}
 	return render.Shell(slices.Concat([]string{frame.Program, "can", cmp.Or(string(q.User), names.Anonymous)}, args)...)
-}
-
-func (v Verdict) headline() string {
-	if v.Request == nil {
-		return words.HeadlineOf(v.Question.User, cmp.Or(v.job, v.namer.Deed(v.Question)), v.Decision)
-	}
-	text := words.HeadlineOf(v.Question.User, cmp.Or(v.Request.deed, words.Deed(v.Question)), v.Decision)
-	if v.Request.anyBody {
-		text += ", whatever the body names"
-	}
-	return text
-}
-
-func printBodies(out *render.Stream, v Verdict) {
-	if v.Request == nil {
-		return
-	}
-	var lines []string
-	for _, body := range v.Request.Bodies {
-		switch named := describeBody(body.Params, names.DescribeCaller(v.Question.User)); body.Verdict {
-		case rbac.Allow:
-			lines = append(lines, named+": yes")
-		case rbac.Deny:
-			lines = append(lines, fmt.Sprintf("%s: no (%d), as %s", named, body.Status, body.Reason))
-		default:
-			lines = append(lines, named+": cannot tell, as "+body.Reason)
-		}
-	}
-	render.PrintList(out, "If the body names:", lines, "")
-	if v.Request.fixNeeds != "" {
-		out.Printf("\n")
-		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.", question.Other, names.DescribeCaller(v.Question.User), v.Request.fixNeeds)
-	}
-}
-
-func describeBody(params rbac.Params, who string) string {
-	var parts []string
-	for _, param := range params.AllObjects() {
-		noun := strings.NewReplacer("repository_version", "version of a repository", "_", " ").Replace(param.Key)
-		if ref, err := rbac.ParseRef(*param.Value); err == nil && ref.Name == question.Other {
-			parts = append(parts, "any "+noun+" on which "+who+" has no role")
-		} else if err == nil {
-			parts = append(parts, "the "+noun+" "+vocabulary.Name(*param.Value))
-		}
-	}
-	if params.Labels {
-		parts = append(parts, "labels")
-	}
-	switch namespace, _, _ := strings.Cut(params.BasePath, "/"); namespace {
-	case "":
-	case question.Other:
-		parts = append(parts, "a base path in any namespace on which "+who+" has no role")
-	case rbac.NewName:
-		parts = append(parts, "a base path in a new namespace")
-	default:
-		parts = append(parts, "a base path under "+namespace+"/")
-	}
-	if params.Name != "" {
-		parts = append(parts, strings.Replace("the name "+params.Name, "the name "+rbac.NewName, "a name that is not the caller's own", 1))
-	}
-	return cmp.Or(vocabulary.List(parts), "nothing, as in the short form")
 }

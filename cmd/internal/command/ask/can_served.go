@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
@@ -13,7 +14,7 @@ import (
 
 // explainServed explains the verdict on a repository or a guard by that of the distribution which settles it.
 // Where none does, it returns the verdict as it is.
-func (k asker) explainServed(ctx context.Context, v Verdict, prepared *evaluator.Request, subject *evaluator.Subject) (Verdict, error) {
+func (k asker) explainServed(ctx context.Context, v answers.Verdict, prepared *evaluator.Request, subject *evaluator.Subject) (answers.Verdict, error) {
 	v.Answer = prepared.Explain(subject)
 	distributions := prepared.Distributions()
 	settles := slices.IndexFunc(distributions, func(each *evaluator.Request) bool { return each.Decide(subject).Verdict == v.Verdict })
@@ -38,6 +39,6 @@ func (k asker) explainServed(ctx context.Context, v Verdict, prepared *evaluator
 	q := distributions[settles].Question()
 	q.User = v.Question.User
 	v, err := k.explain(ctx, q)
-	v.ServedBy, v.served = all, note+"."
+	v.ServedBy, v.Served = all, note+"."
 	return v, err
 }

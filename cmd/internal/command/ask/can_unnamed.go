@@ -1,20 +1,19 @@
 package ask
 
 import (
-	"fmt"
 	"slices"
 
 	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/vocabulary"
 )
 
 // This file finds the fix for a question that leaves out an object which the body must name, as "create publication" does the repository.
 // A fix for the question as it stands would take a role on every such object, for a body that Pulp rejects.
 
 // fixWithoutObject gives the verdict what the request takes whichever object it names, and says what it takes on that object.
-func (v *Verdict) fixWithoutObject(site *evaluator.Site, bare *evaluator.Request, subject *evaluator.Subject) error {
+func fixWithoutObject(v *answers.Verdict, site *evaluator.Site, bare *evaluator.Request, subject *evaluator.Subject) error {
 	key := bare.Unnamed()
 	site, whole, other, err := question.WithOther(site, bare)
 	if err != nil {
@@ -33,18 +32,7 @@ func (v *Verdict) fixWithoutObject(site *evaluator.Site, bare *evaluator.Request
 		return part.Object == other
 	})
 	if len(onObject) > 0 {
-		v.OnNamedObject = &NamedObjectNeed{Param: key, Permissions: onObject}
+		v.OnNamedObject = &answers.NamedObjectNeed{Param: key, Permissions: onObject}
 	}
 	return nil
-}
-
-// NamedObjectNeed is what a request takes on an object that its body must name, and that the question does not.
-type NamedObjectNeed struct {
-	Param       string   `json:"param"`
-	Permissions []string `json:"permissions"`
-}
-
-func (n *NamedObjectNeed) String() string {
-	return fmt.Sprintf("The request must name a %s, and takes %s on it. To check that, or for a fix that has it, add %s.",
-		n.Param, vocabulary.List(n.Permissions), question.Flag(n.Param))
 }

@@ -170,10 +170,10 @@ func (w whatIf) resolveRole(site *evaluator.Site, text string) (role *rbac.Role,
 	}
 	at, hasWhere := splitRole(text)
 	if role = site.Role(at.Role); role == nil {
-		return nil, nil, hasWhere, rbac.NotFound("role", at.Role, site.RoleNames())
+		return nil, nil, hasWhere, rbac.NotFound(rbac.KindRole, at.Role, site.RoleNames())
 	}
 	if domains := site.State().Domains; at.Domain != "" && !slices.Contains(domains, at.Domain) {
-		missing := rbac.NotFound("domain", at.Domain, domains)
+		missing := rbac.NotFound(rbac.KindDomain, at.Domain, domains)
 		missing.Hint = "to name an object, give its reference, as in ROLE=repo:" + at.Domain
 		return nil, nil, hasWhere, missing
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -17,13 +16,7 @@ import (
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/expect"
-	"pulp-rbac/pkg/names"
-	"pulp-rbac/pkg/rbac"
-	"pulp-rbac/pkg/vocabulary"
 )
-
-// mostMismatchesShown keeps an "only" that a thousand users break readable; the JSON has them all.
-const mostMismatchesShown = 10
 
 func newTest(app *frame.App) *cobra.Command {
 	var junit string
@@ -57,7 +50,7 @@ broken file or a name that matches nothing. --format takes junit too.`,
 			outcomes, err := checkExpectations(ctx, app, b, files)
 			if err == nil && junit != "" {
 				var report bytes.Buffer
-				if err = answers.WriteJUnit(&report, outcomes, plainMismatches); err == nil {
+				if err = answers.WriteJUnit(&report, outcomes); err == nil {
 					err = os.WriteFile(junit, report.Bytes(), 0o666)
 				}
 			}
@@ -105,63 +98,24 @@ func checkExpectations(ctx context.Context, app *frame.App, b backend.Backend, f
 }
 
 func testResult(outcomes []expect.Outcome) frame.Result {
-	counts := map[expect.Status]int{}
-	for _, outcome := range outcomes {
-		counts[outcome.Status]++
+	res := frame.Result{
+		Data: outcomes,
+		Text: func(out *render.Stream) error {
+			answers.PrintTests(out, outcomes)
+			return nil
+		},
+		Others: map[string]frame.Printer{"junit": func(out *render.Stream) error { return answers.WriteJUnit(out, outcomes) }},
 	}
-	res := frame.Result{Data: outcomes}
 	for _, outcome := range outcomes {
 		if outcome.Warning != "" {
 			res.Notes = append(res.Notes, fmt.Sprintf("Warning: %s: line %d: %s", outcome.File, outcome.Line, outcome.Warning))
 		}
-	}
-	summary := fmt.Sprintf("%d passed, %d failed", counts[expect.Passed], counts[expect.Failed])
-	if n := counts[expect.CannotTell]; n > 0 {
-		res.Exit, summary = frame.ExitCannotTell, fmt.Sprintf("%s, %d cannot be told", summary, n)
-	}
-	if counts[expect.Failed] > 0 {
-		res.Exit = frame.ExitNo
-	}
-	res.Text = func(out *render.Stream) error {
-		marks := map[expect.Status]string{
-			expect.Passed: out.Paint(render.Green, "✓"), expect.Failed: out.Paint(render.Red, "✗"), expect.CannotTell: out.Paint(render.Yellow, "?"),
+		switch {
+		case outcome.Status == expect.Failed:
+			res.Exit = frame.ExitNo
+		case outcome.Status == expect.CannotTell && res.Exit == frame.ExitOK:
+			res.Exit = frame.ExitCannotTell
 		}
-		for _, outcome := range outcomes {
-			name := outcome.Name
-			if len(outcome.Objects) > 0 {
-				name += ", on " + vocabulary.Count(len(outcome.Objects), "object")
-			}
-			out.Printf("%s %s\n", marks[outcome.Status], render.Safe(fmt.Sprintf("%s (%s:%d)", name, outcome.File, outcome.Line)))
-			for line := range strings.Lines(plainMismatches(outcome)) {
-				out.Printf("%s\n", strings.TrimRight("    "+line, " \n"))
-			}
-		}
-		out.Printf("\n%s\n", summary)
-		return nil
 	}
-	res.Others = map[string]frame.Printer{"junit": func(out *render.Stream) error { return answers.WriteJUnit(out, outcomes, plainMismatches) }}
 	return res
-}
-
-// plainMismatches explains each mismatch as "can" would, without colour.
-func plainMismatches(outcome expect.Outcome) string {
-	var text strings.Builder
-	out := render.NewStream(&text, func(string) string { return "" })
-	if outcome.Reason != "" {
-		out.Linef("cannot tell: %s", outcome.Reason)
-	}
-	namer := words.NamerOf(outcome.Objects)
-	for i, m := range outcome.Mismatches {
-		if i == mostMismatchesShown {
-			out.Linef("… and %s", vocabulary.Count(len(outcome.Mismatches)-i, "other user"))
-			break
-		}
-		if i > 0 {
-			out.Printf("\n")
-		}
-		expected := map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot"}[m.Expected]
-		out.Linef("expected that %s %s", names.DescribeCaller(m.Question.User), expected)
-		printVerdict(out, Verdict{Answer: m.Answer, Question: m.Question, namesakes: namesakes{namer: namer}}, whatIf{})
-	}
-	return text.String()
 }

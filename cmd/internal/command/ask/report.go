@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/view/answers"
@@ -42,6 +43,7 @@ When some answers cannot be told, the report says which, and the exit code is 4.
 		RunE: app.Run(func(ctx context.Context, _ []string) (frame.Result, error) { return options.run(ctx, app) }),
 	}
 	frame.OptionalTextFlag(cmd, &options.since, "since", "Also show who gained and lost since this `FILE`: an earlier report's JSON, or a state file")
+	config.Mark(cmd.Flags(), "since", config.FileName)
 	cmd.Flags().IntVar(&options.absentDays, "absent-days", 180, "Call a user absent whose last sign-in is more than `DAYS` ago")
 	cmd.Flags().BoolVar(&options.all, "all", false, "Print long lists whole in the text")
 	frame.BindExample(app, cmd)

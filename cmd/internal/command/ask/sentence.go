@@ -5,37 +5,38 @@ import (
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
 // answerWords gives the verdict on a caller and a sentence, or a request.
-func (k asker) answerWords(ctx context.Context, args []string, params rbac.Params) (Verdict, error) {
+func (k asker) answerWords(ctx context.Context, args []string, params rbac.Params) (answers.Verdict, error) {
 	name, args, err := question.ReadCaller(ctx, k.backend, args)
 	switch {
 	case err != nil:
-		return Verdict{}, err
+		return answers.Verdict{}, err
 	case name == "":
-		return Verdict{}, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", names.Anonymous)
+		return answers.Verdict{}, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", names.Anonymous)
 	case k.meansRequest(ctx, args):
 		return k.explainRequest(ctx, rbac.Caller(name), args, params)
 	}
-	var v Verdict
+	var v answers.Verdict
 	sentence, err := question.ReadSentence(ctx, k.backend, args, params)
 	if err == nil {
 		v, err = k.answerSentence(ctx, rbac.Caller(name), sentence)
 	}
 	switch {
-	case name == names.Anonymous && question.IsNotFound(err, "user"):
+	case name == names.Anonymous && question.IsNotFound(err, rbac.KindUser):
 		v, err = k.answerSentence(ctx, rbac.Anonymous, sentence)
-	case question.IsVerb(name) && name != rbac.Admin && len(args) > 0 && !question.IsVerb(args[0]) && question.IsMissing(err):
+	case question.IsVerb(name) && name != rbac.Admin && len(args) > 0 && !question.IsVerb(args[0]) && question.IsNotFound(err):
 		err = &question.ChoiceError{Reason: `"can" takes a user first`, Typed: []string{"can", name}, Choices: [][]string{{"can", "USER", name}, {"who-can", name}}}
 	}
 	return v, question.SuggestOrder(args, err)
 }
 
 // answerSentence gives the verdict on the words after the caller.
-func (k asker) answerSentence(ctx context.Context, caller rbac.Caller, s question.Sentence) (v Verdict, err error) {
+func (k asker) answerSentence(ctx context.Context, caller rbac.Caller, s question.Sentence) (v answers.Verdict, err error) {
 	if s.Served != "" {
 		return k.explain(ctx, question.AboutServed(caller, s.Action, s.Served))
 	}

@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
+	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
@@ -67,33 +67,20 @@ action gets a list of its own. In JSON they are one list, and each entry has its
 	return cmd
 }
 
-// allowedOn is a user who may make the request on one of several objects.
-type allowedOn struct {
-	Object string `json:"object"`
-	audit.Allowed
+// whoAsCSV lists the users only if CSV is asked for.
+func whoAsCSV(list func() []answers.AllowedOn) map[string]frame.Printer {
+	return map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error { return answers.WriteWhoCSV(out, list()) }}
 }
 
-// whoAsCSV has a row for each user and object. They are listed only if CSV is asked for.
-func whoAsCSV(list func() []allowedOn) map[string]frame.Printer {
-	return map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error {
-		table := render.Table{Header: []string{"user", "object", "through"}}
-		for _, each := range list() {
-			how := describeRoutes(each.Routes, each.Superuser, each.Reason)
-			table.Rows = append(table.Rows, []render.Cell{render.Lines(each.User), render.Lines(each.Object), render.Lines(how...)})
-		}
-		return out.TableAsCSV(table)
-	}}
-}
-
-func allowedOnObject(who audit.Who, q rbac.Question) (all []allowedOn) {
+func allowedOnObject(who audit.Who, q rbac.Question) (all []answers.AllowedOn) {
 	for _, allowed := range who.Allowed {
-		all = append(all, allowedOn{phrases.ObjectOf(q), allowed})
+		all = append(all, answers.AllowedOn{Object: phrases.ObjectOf(q), Allowed: allowed})
 	}
 	return all
 }
 
 func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) (res frame.Result) {
-	all := []allowedOn{}
+	all := []answers.AllowedOn{}
 	namer := words.NamerIn(site)
 	var texts []frame.Printer
 	for _, request := range requests.All {
@@ -105,7 +92,7 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) 
 	if requests.Untold != nil {
 		res.Exit, res.Notes = frame.ExitCannotTell, append(res.Notes, "This is partial: "+requests.Untold.Reason+".")
 	}
-	res.Others = whoAsCSV(func() []allowedOn { return all })
+	res.Others = whoAsCSV(func() []answers.AllowedOn { return all })
 	res.Data, res.Text = all, func(out *render.Stream) error {
 		for i, text := range texts {
 			if i > 0 {
@@ -122,57 +109,20 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) 
 
 func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question) frame.Result {
 	deed := namer.Deed(q)
-	open := map[audit.Audience]string{
-		audit.Anyone:   "Anyone may " + deed + ", even without signing in.",
-		audit.SignedIn: "Anyone signed in may " + deed + ": it takes no role.",
-	}[who.OpenTo]
-	res := frame.Result{Data: who.Allowed, Others: whoAsCSV(func() []allowedOn { return allowedOnObject(who, q) })}
+	open := answers.OpenTo(who.OpenTo, deed)
+	res := frame.Result{Data: who.Allowed, Others: whoAsCSV(func() []answers.AllowedOn { return allowedOnObject(who, q) })}
 	if open != "" && app.OwnFormat() != frame.FormatText {
 		res.Notes = []string{open}
 	}
-	heading := vocabulary.Count(len(who.Allowed), "user") + " may " + deed
 	if len(who.Undecided) > 0 {
 		first := who.Undecided[0]
-		res.Exit, heading = frame.ExitCannotTell, "At least "+heading
+		res.Exit = frame.ExitCannotTell
 		res.Notes = append(res.Notes, fmt.Sprintf("This list is partial: cannot tell for %s, such as %s: %s.",
 			vocabulary.Count(len(who.Undecided), "caller"), names.DescribeCaller(first.User), first.Reason))
 	}
 	res.Text = func(out *render.Stream) error {
-		if open != "" {
-			out.Linef("%s", open)
-		}
-		out.Linef("%s", heading)
-		if len(who.Allowed) > 0 {
-			out.Printf("\n")
-		}
-		width := 0
-		for _, user := range who.Allowed {
-			width = max(width, len([]rune(render.Safe(user.User))))
-		}
-		for _, user := range who.Allowed {
-			name := render.Safe(user.User)
-			for _, route := range describeRoutes(user.Routes, user.Superuser, user.Reason) {
-				out.Wrap(fmt.Sprintf("  %-*s   ", width, name), width+5, route)
-				name = ""
-			}
-		}
+		answers.PrintWhoCan(out, who, deed)
 		return nil
 	}
 	return res
-}
-
-// describeRoutes says in words how a user is allowed, a line for each assignment.
-func describeRoutes(routes []audit.Route, superuser bool, reason string) []string {
-	var lines []string
-	for _, route := range routes {
-		lines = append(lines, words.Route(route, ""))
-	}
-	switch {
-	case len(lines) > 0:
-		return slices.Compact(lines)
-	case superuser:
-		return []string{"superuser"}
-	default:
-		return []string{"no role needed: " + reason}
-	}
 }

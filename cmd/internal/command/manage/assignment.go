@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/completion"
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -62,6 +63,7 @@ func (h holderKind) list(app *frame.App) *cobra.Command {
 		flags.set("domain", bareDomain(value))
 		return nil
 	})
+	config.Mark(cmd.Flags(), "object", config.MayBeEmpty)
 	app.CompleteFlag(cmd, "object", completion.References)
 	app.CompleteFlag(cmd, "domain", completion.Domains)
 	return cmd
@@ -104,8 +106,8 @@ func (h holderKind) change(app *frame.App, verb, short string) *cobra.Command {
 	}
 	f.holder.BindName(app, cmd, h.NameFlag, h.Names)
 	cmd.Flags().StringVar(&f.role, "role", "", "The role with this `NAME` (required)")
-	frame.OptionalTextFlag(cmd, &f.object, "object", "On this `OBJECT`: "+objectForms+"; \"\" means globally")
-	frame.OptionalTextFlag(cmd, &f.domain, "domain", "In this `DOMAIN`; \"\" means globally, with a warning")
+	frame.ClearableTextFlag(cmd, &f.object, "object", "On this `OBJECT`: "+objectForms+"; \"\" means globally")
+	frame.ClearableTextFlag(cmd, &f.domain, "domain", "In this `DOMAIN`; \"\" means globally, with a warning")
 	frame.RequireFlag(cmd, "role")
 	frame.TakeArguments(app, cmd, h.Argument(), frame.Argument{Word: "ROLE", Flag: "role"}, frame.Argument{Word: "OBJECT", Flag: "object"})
 	app.CompleteFlag(cmd, "role", completion.Roles)

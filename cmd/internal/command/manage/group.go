@@ -85,7 +85,7 @@ func newMemberChange(app *frame.App, verb, short string, change func(context.Con
 		RunE: app.Write(group.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
 			res, err := change(ctx, b.Members(group.Key), username)
 			// The hint is for "add" only: removing a member needs core.view_group even with an href.
-			if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == "group" && group.Key.Name != "" && verb == "add" {
+			if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == rbac.KindGroup && group.Key.Name != "" && verb == "add" {
 				err = fmt.Errorf("%w\nFinding a group by its name takes core.view_group on it; without that, give its href with --group-href", err)
 			}
 			return res, err

@@ -50,7 +50,7 @@ func newRBACGuard(app *frame.App) *cobra.Command {
 	create := guards().create(app, &change, func(name string) { change.Name = &name }, "")
 	update := guards().update(app, &change, "--description 'For staff'")
 	for _, cmd := range []*cobra.Command{create, update} {
-		frame.OptionalTextFlag(cmd, &change.Description, "description", "Describe the guard with this `TEXT`; \"\" clears it")
+		frame.ClearableTextFlag(cmd, &change.Description, "description", "Describe the guard with this `TEXT`; \"\" clears it")
 	}
 	destroy, _ := guards().destroy(app)
 

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/completion"
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -105,6 +106,7 @@ func (f *listFlags) set(filter, value string) {
 func (f *listFlags) textFilters(app *frame.App, field string, names completion.Source) {
 	f.filter(field, "Only rows with exactly this `NAME`")
 	f.filter(field+"__in", "Only rows with this `NAME` or another so given; may be repeated")
+	config.Mark(f.cmd.Flags(), field+"-in", config.Repeated)
 	f.filter(field+"__contains", "Only rows whose "+field+" has this `TEXT`")
 	f.filter(field+"__icontains", "Only rows whose "+field+" has this `TEXT`, in any letter case")
 	f.filter(field+"__startswith", "Only rows whose "+field+" starts with this `TEXT`")

@@ -73,7 +73,7 @@ func listPermissions(ctx context.Context, b backend.Backend, words []string) (fr
 		}
 	}
 	if len(rows) == 0 {
-		miss := rbac.NotFound("permission", strings.Join(words, " "), all)
+		miss := rbac.NotFound(rbac.KindPermission, strings.Join(words, " "), all)
 		return frame.Result{Data: rows, Text: func(*render.Stream) error { return nil }, Notes: []string{"Found " + miss.Error()}}, nil
 	}
 	return frame.Result{Data: rows, Text: func(out *render.Stream) error { return out.Table(table) }}, nil

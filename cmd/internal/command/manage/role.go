@@ -63,7 +63,7 @@ type roleEdit struct {
 }
 
 func (e *roleEdit) bind(app *frame.App, cmd *cobra.Command) {
-	frame.OptionalTextFlag(cmd, &e.change.Description, "description", "Describe the role with this `TEXT`; \"\" clears it")
+	frame.ClearableTextFlag(cmd, &e.change.Description, "description", "Describe the role with this `TEXT`; \"\" clears it")
 	cmd.Flags().StringArrayVar(&e.change.Permissions, "permission", nil,
 		"One `PERMISSION` of the role's whole set, as APP.CODENAME; may be repeated")
 	cmd.Flags().BoolVar(&e.noPermission, "no-permission", false, "Leave the role with no permission")

@@ -11,6 +11,8 @@ import (
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -51,7 +53,10 @@ need no role, and are listed only if they hold it. "who-can" lists all who may d
 }
 
 func fitsTasks(role backend.Role) bool {
-	return slices.ContainsFunc(role.Permissions, func(permission string) bool { return strings.Contains(permission, "_task") })
+	return slices.ContainsFunc(role.Permissions, func(permission string) bool {
+		model := catalog.Fresh().ModelOf(permission)
+		return model != nil && names.IsAboutTasks(model.Endpoint)
+	})
 }
 
 // assignmentsOf reads the whole site, since Pulp lists assignments by holder only.

@@ -13,33 +13,16 @@ import (
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/view/answers"
-	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
-	"pulp-rbac/pkg/vocabulary"
 )
 
 type suggestOptions struct {
 	typ, name       string
 	remote, chunked bool
-}
-
-// Suggestion is the roles to create, with the commands that do it.
-type Suggestion struct {
-	audit.Suggestion
-	// Command creates one role of all the permissions.
-	Command string          `json:"command,omitempty"`
-	Roles   []suggestedRole `json:"roles"`
-}
-
-type suggestedRole struct {
-	audit.SuggestedRole
-	// Commands create the role, and assign it.
-	Commands []string `json:"commands"`
 }
 
 func newRoleSuggest(app *frame.App) *cobra.Command {
@@ -104,86 +87,10 @@ func suggest(app *frame.App, site *evaluator.Site, jobs []string, options sugges
 	} else if err != nil {
 		return frame.Result{}, err
 	}
-	s := withCommands(app, found)
-	res := frame.Result{Data: s, Text: func(out *render.Stream) error { return printSuggestion(out, s) }}
+	s := answers.SuggestionOf(app.Pasteable, found)
+	res := frame.Result{Data: s, Text: s.Print}
 	if s.Undecided != "" {
 		res.Exit, res.Notes = frame.ExitCannotTell, []string{"Cannot tell whether this is the least that the job takes: " + s.Undecided + "."}
 	}
 	return res, nil
-}
-
-func withCommands(app *frame.App, found audit.Suggestion) Suggestion {
-	s := Suggestion{Suggestion: found, Roles: []suggestedRole{}}
-	var permissions []string
-	for _, r := range found.Permissions {
-		permissions = append(permissions, r.Permission)
-	}
-	if len(permissions) > 0 {
-		s.Command = answers.RoleCommand(app.Pasteable, found.Name, slices.Compact(permissions))
-	}
-	for _, role := range found.Roles {
-		s.Roles = append(s.Roles, suggestedRole{role, []string{answers.RoleCommand(app.Pasteable, role.Name, role.Permissions), answers.AssignmentCommand(app.Pasteable, "add", role.Assignment)}})
-	}
-	return s
-}
-
-func printSuggestion(out *render.Stream, s Suggestion) error {
-	switch {
-	case len(s.Roles) > 0:
-		if err := printRoles(out, s); err != nil {
-			return err
-		}
-	case len(s.ClientNeeds) > 0 || s.Undecided != "":
-		out.Printf("Any signed-in user may make the request itself.\n")
-	default:
-		out.Printf("No role is needed: any signed-in user may do that.\n")
-	}
-	for _, need := range s.ClientNeeds {
-		answers.PrintClientStep(out, need)
-		for _, part := range need.Advice.Parts {
-			out.Wrap("  ", 2, "Left out above: "+strings.Join(part.Needed, ", ")+", "+placeOf(part.Assignment)+".")
-		}
-		if need.Verdict == rbac.Deny && len(need.Advice.Parts) == 0 {
-			out.Printf("  No role allows it.\n")
-		}
-	}
-	render.PrintList(out, "Warning:", s.Warnings, "")
-	render.PrintList(out, "Assuming:", s.Assumptions, "")
-	return nil
-}
-
-func printRoles(out *render.Stream, s Suggestion) error {
-	table := render.Table{Header: []string{"Permission", "Narrowest level"}}
-	for _, r := range s.Permissions {
-		table.Add(r.Permission, strings.TrimSuffix(string(r.Level)+": "+r.On, ": "))
-	}
-	if err := out.Table(table); err != nil {
-		return err
-	}
-	samples := []string{s.Roles[0].Assignment.User}
-	for _, role := range s.Roles {
-		if role.Assignment.Object != "" {
-			samples = append(samples, vocabulary.Name(role.Assignment.Object))
-		}
-		out.Printf("\n%s\n", out.Paint(render.Bold, "A role to assign "+placeOf(role.Assignment)+":"))
-		for _, command := range role.Commands {
-			out.Printf("  %s\n", command)
-		}
-		if len(role.SameRoles) > 0 {
-			out.Linef("These roles already have exactly those permissions: %s.", strings.Join(role.SameRoles, ", "))
-		}
-	}
-	out.Printf("\nPut your own names in place of %s.\n", strings.Join(samples, ", "))
-	return nil
-}
-
-func placeOf(at rbac.Assignment) string {
-	switch at.Level() {
-	case rbac.LevelObject:
-		return "on " + names.Describe(at.Object)
-	case rbac.LevelDomain:
-		return "in domain " + at.Domain
-	default:
-		return "globally"
-	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/completion"
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
@@ -43,10 +44,11 @@ func newUser(app *frame.App) *cobra.Command {
 }
 
 func bindUserChange(cmd *cobra.Command, change *backend.UserChange) {
-	frame.OptionalTextFlag(cmd, &change.Password, "password", "The user's `PASSWORD`; \"\" turns it off. A state file keeps none")
-	frame.OptionalTextFlag(cmd, &change.FirstName, "first-name", "The user's first `NAME`; \"\" clears it")
-	frame.OptionalTextFlag(cmd, &change.LastName, "last-name", "The user's last `NAME`; \"\" clears it")
-	frame.OptionalTextFlag(cmd, &change.Email, "email", "The user's email `ADDRESS`; \"\" clears it")
+	frame.ClearableTextFlag(cmd, &change.Password, "password", "The user's `PASSWORD`; \"\" turns it off. A state file keeps none")
+	config.Mark(cmd.Flags(), "password", config.Secret)
+	frame.ClearableTextFlag(cmd, &change.FirstName, "first-name", "The user's first `NAME`; \"\" clears it")
+	frame.ClearableTextFlag(cmd, &change.LastName, "last-name", "The user's last `NAME`; \"\" clears it")
+	frame.ClearableTextFlag(cmd, &change.Email, "email", "The user's email `ADDRESS`; \"\" clears it")
 	frame.OppositeFlags(cmd, func(on bool) { change.IsStaff = &on },
 		"staff", "Make the user staff, which is not a superuser", "no-staff", "Make the user not staff")
 	frame.OppositeFlags(cmd, func(on bool) { change.IsActive = &on },

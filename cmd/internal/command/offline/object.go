@@ -42,11 +42,11 @@ func onObjects(ctx context.Context, app *frame.App, b backend.Backend, args []st
 	_, ref, asTyped := site.Locate(typ, name, site.Domain)
 	if asTyped == nil && !target.HasWildcard() {
 		return work.One(ref)
-	} else if asTyped != nil && !question.IsMissing(asTyped) {
+	} else if asTyped != nil && !question.IsNotFound(asTyped) {
 		return frame.Result{}, asTyped
 	}
 	res, err := writes.ByPattern(ctx, app, b, target.String(), work)
-	if question.IsMissing(err) && !target.HasWildcard() {
+	if question.IsNotFound(err) && !target.HasWildcard() {
 		err = asTyped
 	}
 	return res, err

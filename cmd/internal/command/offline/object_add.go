@@ -58,12 +58,12 @@ On a server, use pulp-cli.`,
 	flags.BoolVar(&given.Autopublish, "autopublish", false, "Have a repository publish each new version")
 	flags.BoolVar(&blockUploads, "block-uploads", false, "Close a PyPI distribution to uploads")
 	flags.IntVar(&given.PathCount, "path-count", 0, "The `NUMBER` of paths of an alternate content source")
-	for flag, family := range map[string]string{
-		"repository": "repositories", "content-guard": "contentguards", "guard": "contentguards",
-		"namespace": vocabulary.Namespace, "task-group": "task-groups", "pull-through": vocabulary.Cache,
-	} {
-		app.CompleteFlag(cmd, flag, completion.Objects(family))
+	// Each link's flag is named after its key in a state file.
+	linked := rbac.Object{Repository: "*", ContentGuard: "*", Namespace: "*", TaskGroup: "*", PullThrough: "*"}
+	for _, link := range linked.Links() {
+		app.CompleteFlag(cmd, strings.ReplaceAll(link.Key, "_", "-"), completion.Objects(link.Kind))
 	}
+	app.CompleteFlag(cmd, "guard", completion.Objects("contentguards"))
 	return cmd
 }
 

@@ -13,6 +13,7 @@ import (
 	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/rbac"
@@ -162,7 +163,7 @@ func addPlugins(state *rbac.State, names []string) error {
 	known := catalog.Fresh().Recorded()
 	for _, name := range names {
 		if known[name] == "" {
-			return rbac.NotFound("plugin", name, slices.Sorted(maps.Keys(known)))
+			return rbac.NotFound(words.KindPlugin, name, slices.Sorted(maps.Keys(known)))
 		}
 		site, err := catalog.Of(state)
 		if err != nil {

@@ -143,7 +143,7 @@ func checkNames(ctx context.Context, b backend.Backend, holders backend.RoleHold
 			_, err = b.Groups().Find(ctx, frame.ByName(name))
 		}
 	}
-	if question.IsMissing(err) {
+	if question.IsNotFound(err) {
 		return false, err
 	}
 	return err == nil, nil

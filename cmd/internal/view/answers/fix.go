@@ -32,8 +32,8 @@ func AssignmentCommand(paste Paste, verb string, at rbac.Assignment) string {
 	return paste(append(args, "--object", at.Object)...)
 }
 
-// RoleCommand returns the command line that creates a role.
-func RoleCommand(paste Paste, name string, permissions []string) string {
+// roleCommand returns the command line that creates a role.
+func roleCommand(paste Paste, name string, permissions []string) string {
 	args := []string{"role", "create", "--name", name}
 	for _, permission := range permissions {
 		args = append(args, "--permission", permission)
@@ -41,18 +41,18 @@ func RoleCommand(paste Paste, name string, permissions []string) string {
 	return paste(args...)
 }
 
-// PrintClientNeeds follows a verdict with the other requests that would stop the usual client.
-func PrintClientNeeds(paste Paste, out *render.Stream, needs []audit.ClientNeed) {
+// printClientNeeds follows a verdict with the other requests that would stop the usual client.
+func printClientNeeds(paste Paste, out *render.Stream, needs []audit.ClientNeed) {
 	for _, need := range needs {
-		PrintClientStep(out, need)
+		printClientStep(out, need)
 		if need.Verdict == rbac.Deny {
-			PrintAdvice(paste, out, need.Advice, need.Question.User, "that too")
+			printAdvice(paste, out, need.Advice, need.Question.User, "that too")
 		}
 	}
 }
 
-// PrintClientStep says which other request would stop a client, and why.
-func PrintClientStep(out *render.Stream, need audit.ClientNeed) {
+// printClientStep says which other request would stop a client, and why.
+func printClientStep(out *render.Stream, need audit.ClientNeed) {
 	outcome := fmt.Sprintf("which would be refused (%d %s)", need.Status, http.StatusText(need.Status))
 	switch need.Verdict {
 	case rbac.Allow:
@@ -71,8 +71,8 @@ func PrintClientStep(out *render.Stream, need audit.ClientNeed) {
 	}
 }
 
-// PrintAdvice prints the ways to allow a request, which its headings call "it" or the like.
-func PrintAdvice(paste Paste, out *render.Stream, fix audit.Fix, user rbac.Caller, it string) {
+// printAdvice prints the ways to allow a request, which its headings call "it" or the like.
+func printAdvice(paste Paste, out *render.Stream, fix audit.Fix, user rbac.Caller, it string) {
 	if len(fix.Parts) == 0 {
 		printRemedies(paste, out, fix, string(user), it)
 		return
@@ -99,7 +99,7 @@ func printParts(paste Paste, out *render.Stream, parts []audit.Part, custom bool
 	for _, part := range parts {
 		if custom && part.CustomRole != "" {
 			part.Role = part.CustomRole
-			out.Printf("  %s\n", RoleCommand(paste, part.Role, part.Needed))
+			out.Printf("  %s\n", roleCommand(paste, part.Role, part.Needed))
 		}
 		out.Printf("  %s\n", AssignmentCommand(paste, "add", part.Assignment))
 	}

@@ -44,8 +44,7 @@ type junitProblem struct {
 
 // WriteJUnit writes a suite for each file. An expectation that cannot be told counts as an error.
 // A name that repeats gets a number, since GitLab shows only the first case of each name.
-// explain gives the text of each problem.
-func WriteJUnit(w io.Writer, outcomes []expect.Outcome, explain func(expect.Outcome) string) error {
+func WriteJUnit(w io.Writer, outcomes []expect.Outcome) error {
 	var report junitReport
 	taken := map[[2]string]bool{}
 	for _, outcome := range outcomes {
@@ -62,9 +61,9 @@ func WriteJUnit(w io.Writer, outcomes []expect.Outcome, explain func(expect.Outc
 		taken[[2]string{file, c.Name}] = true
 		switch outcome.Status {
 		case expect.Failed:
-			c.Failure = &junitProblem{"the answer is not the expected one", explain(outcome)}
+			c.Failure = &junitProblem{"the answer is not the expected one", plainMismatches(outcome)}
 		case expect.CannotTell:
-			c.Error = &junitProblem{"cannot tell", explain(outcome)}
+			c.Error = &junitProblem{"cannot tell", plainMismatches(outcome)}
 		}
 		suite.Cases = append(suite.Cases, c)
 		suite.count(c)

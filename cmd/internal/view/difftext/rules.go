@@ -12,7 +12,6 @@ import (
 	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/plan"
-	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/rules"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -109,11 +108,7 @@ func (p *RulesPlan) Summary() string {
 func (p *RulesPlan) printTests(out *render.Stream) {
 	failed, untold := p.TestsWith(expect.Failed), p.TestsWith(expect.CannotTell)
 	for _, outcome := range slices.Concat(failed, untold) {
-		mark := out.Paint(render.Red, "✗")
-		if outcome.Status == expect.CannotTell {
-			mark = out.Paint(render.Yellow, "?")
-		}
-		out.Printf("  %s %s\n", mark, render.Safe(fmt.Sprintf("%s (line %d)", outcome.Name, outcome.Line)))
+		out.Printf("  %s %s\n", answers.TestMark(out, outcome.Status), render.Safe(fmt.Sprintf("%s (line %d)", outcome.Name, outcome.Line)))
 		if outcome.Reason != "" {
 			out.Wrap("      ", 6, "cannot tell: "+outcome.Reason)
 		}
@@ -123,15 +118,11 @@ func (p *RulesPlan) printTests(out *render.Stream) {
 				out.Linef("      … and %d more (-v lists them)", len(outcome.Mismatches)-i)
 				break
 			}
-			verb := map[rbac.Verdict]string{rbac.Allow: "can", rbac.Deny: "cannot", rbac.Unknown: "may or may not"}[m.Answer.Verdict]
+			verb := words.CanOrCannot(m.Answer.Verdict)
 			out.Wrap("      ", 6, fmt.Sprintf("%s %s %s: %s", names.DescribeCaller(m.Question.User), verb, namer.Deed(m.Question), m.Answer.Reason))
 		}
 	}
-	counts := fmt.Sprintf("%d passed, %d failed", len(p.TestsWith(expect.Passed)), len(failed))
-	if len(untold) > 0 {
-		counts += fmt.Sprintf(", %d cannot be told", len(untold))
-	}
-	out.Linef("  %s", counts)
+	out.Linef("  %s", answers.CountTests(p.Tests))
 }
 
 // Refusal says, as a clause, why the proposal must not be applied. It is empty when it may be.

@@ -19,48 +19,55 @@ func Deed(q rbac.Question) string { return Namer{}.Deed(q) }
 
 // Deed is [Deed], with the plugin of an object whose name is shared.
 func (n Namer) Deed(q rbac.Question) string {
-	verb := cmp.Or(map[string]string{"retrieve": "view", "partial_update": "edit", "destroy": "delete"}[q.Action], q.Action)
+	if q.Domain != "" {
+		return n.deedInAnyDomain(q) + " in domain " + q.Domain
+	}
+	return n.deedInAnyDomain(q)
+}
+
+func (n Namer) deedInAnyDomain(q rbac.Question) string {
+	verb := PlainVerb(q.Action)
+	object := n.Object(q.Object)
 	ref, _ := rbac.ParseRef(q.Object)
 	repository := cmp.Or(q.Params.Repository, q.Params.RepositoryVersion)
-	var deed string
-	switch creates := q.Action == "create"; {
+	createsFromRepository := q.Action == "create" && repository != ""
+	inRegistry := vocabulary.RegistryPhrase(q, object, vocabulary.Name(q.Object))
+	switch {
 	case q.Params.DestRepository != "":
-		deed = "copy from " + n.Object(q.Params.SourceRepository) + " to " + vocabulary.Name(q.Params.DestRepository)
-	case creates && repository != "" && strings.HasPrefix(q.Type, "publications/"):
-		deed = "publish " + n.Object(repository)
-	case creates && repository != "" && strings.HasPrefix(q.Type, "content/"):
-		deed = "upload " + q.Type + " to " + n.Object(repository)
+		return "copy from " + n.Object(q.Params.SourceRepository) + " to " + vocabulary.Name(q.Params.DestRepository)
+	case createsFromRepository && strings.HasPrefix(q.Type, "publications/"):
+		return "publish " + n.Object(repository)
+	case createsFromRepository && strings.HasPrefix(q.Type, "content/"):
+		return "upload " + q.Type + " to " + n.Object(repository)
 	case q.Action == evaluator.ActionDownload:
-		deed = "download from " + n.Object(q.Object)
-	case q.Action == "first_push" && q.Params.BasePath == "":
-		deed = "push an image to a new namespace"
-	case q.Action == "first_push" || q.Action == "create_distribution" && q.Params.BasePath != "":
-		deed = "push the new image " + q.Params.BasePath
-	case q.Action == "create_distribution" && q.Object != "":
-		deed = "push a new image to " + n.Object(q.Object)
-	case q.Action == "push" && q.Type == vocabulary.Namespace:
-		deed = "push every image, new or not, to " + n.Object(q.Object)
-	case q.Action == "pull" && q.Type == vocabulary.Namespace:
-		deed = "pull every image in " + n.Object(q.Object)
+		return "download from " + object
+	case inRegistry != "":
+		return inRegistry
 	case q.Action == "publish":
-		deed = "publish to " + n.Object(q.Object)
-	case q.Action == "pull" && q.Type == vocabulary.Cache && q.Params.BasePath != "":
-		deed = "pull the new image " + q.Params.BasePath + " through the cache " + vocabulary.Name(q.Object)
-	case q.Action == "pull" && q.Type == vocabulary.Cache:
-		deed = "pull a new image through the cache " + vocabulary.Name(q.Object)
+		return "publish to " + object
 	case q.Object == "":
-		deed = verb + " " + q.Type
+		return verb + " " + q.Type
 	case ref.Type != q.Type:
-		deed = verb + " " + strings.TrimPrefix(q.Type, ref.Type+"/") + " of " + n.Object(q.Object)
+		return verb + " " + strings.TrimPrefix(q.Type, ref.Type+"/") + " of " + object
 	case strings.Contains(verb, "_"):
-		deed = verb + " on " + n.Object(q.Object)
+		return verb + " on " + object
 	default:
-		deed = verb + " " + n.Object(q.Object)
+		return verb + " " + object
 	}
-	if q.Domain != "" {
-		deed += " in domain " + q.Domain
+}
+
+// PlainVerb returns the word that people use for one of Pulp's actions.
+func PlainVerb(action string) string {
+	switch action {
+	case "retrieve":
+		return "view"
+	case "partial_update":
+		return "edit"
+	case "destroy":
+		return "delete"
+	default:
+		return action
 	}
-	return deed
 }
 
 // Route says how an assignment reaches a user, as in "rpm_syncer, through group release".
@@ -139,3 +146,21 @@ func Distributions(refs []string) string {
 	}
 	return "distributions " + vocabulary.List(shown)
 }
+
+// CanOrCannot returns the verb for a verdict.
+func CanOrCannot(verdict rbac.Verdict) string {
+	switch verdict {
+	case rbac.Allow:
+		return "can"
+	case rbac.Deny:
+		return "cannot"
+	default:
+		return "may or may not"
+	}
+}
+
+// Other is the name of an object on which the caller has no role. It stands for all such objects.
+const Other = "(other)"
+
+// Flag returns the flag that gives a parameter.
+func Flag(key string) string { return "--" + strings.ReplaceAll(key, "_", "-") }

@@ -11,6 +11,9 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+// KindPlugin is the kind of the [rbac.NotFoundError] for a plugin's name.
+const KindPlugin = "plugin"
+
 // ErrorText returns an error's message, with the way out where that is one of our commands.
 func ErrorText(err error) string {
 	missing, ok := errors.AsType[*rbac.NotFoundError](err)
@@ -37,12 +40,12 @@ func ErrorText(err error) string {
 // hasNoStoredPolicy reports whether a missing policy is that of an endpoint for which Pulp keeps none in its database.
 func hasNoStoredPolicy(missing *rbac.NotFoundError) bool {
 	e := catalog.Fresh().Endpoint(missing.Name)
-	return missing.Kind == "access policy" && e != nil && e.Policy != catalog.Stored
+	return missing.Kind == rbac.KindPolicy && e != nil && e.Policy != catalog.Stored
 }
 
 // ListHint names the command that lists the names of a kind.
 func ListHint(kind string) string {
-	if kind == "user" {
+	if kind == rbac.KindUser {
 		return `"pulp-rbac user list" shows those that exist`
 	}
 	return `"pulp-rbac object list" shows those that exist`
@@ -69,7 +72,7 @@ func optionalPluginIn(missing *rbac.NotFoundError) string {
 	plugin, name, all := pluginIn(missing.Kind, missing.Name), missing.Name, catalog.Fresh()
 	usual, err := catalog.Of(&rbac.State{Catalog: catalog.Newest})
 	if plugin == "" || err != nil || usual.Installed()[plugin] != "" || namesItsLike(missing, plugin) ||
-		all.Role(name) == nil && !all.HasPermission(name) && (all.ObjectModel(name) == nil || missing.Kind == "access policy") {
+		all.Role(name) == nil && !all.HasPermission(name) && (all.ObjectModel(name) == nil || missing.Kind == rbac.KindPolicy) {
 		return ""
 	}
 	return plugin
@@ -85,13 +88,13 @@ func pluginIn(kind, name string) string {
 	prefix, rest, dotted := strings.Cut(name, ".")
 	parts := strings.Split(name, "/")
 	switch {
-	case kind == "plugin":
+	case kind == KindPlugin:
 		return name
-	case kind == "permission" && dotted:
+	case kind == rbac.KindPermission && dotted:
 		return prefix
-	case kind == "role" && slices.Contains([]string{"owner", "creator", "viewer", "admin"}, rest[strings.LastIndexByte(rest, '_')+1:]):
+	case kind == rbac.KindRole && slices.Contains([]string{"owner", "creator", "viewer", "admin"}, rest[strings.LastIndexByte(rest, '_')+1:]):
 		return prefix
-	case !slices.Contains([]string{"type", "object type", "access policy"}, kind):
+	case !slices.Contains([]string{rbac.KindType, rbac.KindObjectType, rbac.KindPolicy}, kind):
 		return ""
 	case len(parts) > 1 && strings.HasPrefix(name, "pulp_"):
 		return strings.TrimPrefix(parts[0], "pulp_")

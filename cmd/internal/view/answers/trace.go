@@ -1,4 +1,4 @@
-package ask
+package answers
 
 import (
 	"cmp"
@@ -8,8 +8,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
@@ -17,48 +15,6 @@ import (
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
-
-func printVerdict(out *render.Stream, v Verdict, supposed whatIf) {
-	headline := render.Safe(v.headline())
-	switch v.Verdict {
-	case rbac.Allow:
-		out.Printf("%s %s\n", out.Paint(render.Green, "yes:"), headline)
-	case rbac.Deny:
-		out.Printf("%s %s\n", out.Paint(render.Red, "no:"), headline)
-	default:
-		out.Printf("%s\n", out.Paint(render.Yellow, headline))
-	}
-	if v.Request != nil && v.Request.ShortForm != "" {
-		out.Linef("In short: %s", v.Request.ShortForm)
-	}
-	v.printNamesakes(out)
-	if v.served != "" {
-		out.Prosef("%s", v.served)
-	}
-	printParts(out, v)
-	if v.group != "" {
-		out.Prosef("This is for a member of %s who has no other group and no role of their own.", v.group)
-	}
-	if supposed.isSet() {
-		out.Prosef("What if: %s. Nothing is saved.", supposed.describe())
-	}
-	if !traceTellsWhy(v) {
-		out.Printf("\n")
-		out.Prosef("Why: %s.", strings.TrimSuffix(v.Reason, "."))
-	}
-	if v.Trace != nil {
-		printTrace(out, v)
-	}
-	printBodies(out, v)
-	render.PrintList(out, "Visible:", v.Visible, "nothing")
-	var gains []string
-	for _, a := range v.Gains {
-		gains = append(gains, cmp.Or(a.User, "group "+a.Group)+" gets "+a.Role)
-	}
-	render.PrintList(out, "On the new object:", gains, "")
-	render.PrintList(out, "Warning:", v.Warnings, "")
-	render.PrintList(out, "Assuming:", v.Assumptions, "")
-}
 
 // traceTellsWhy reports whether the printed checks already give the reason, so that it need not be repeated.
 func traceTellsWhy(v Verdict) bool {
@@ -146,21 +102,4 @@ func checkSource(c evaluator.Check) string {
 		routes[i] = words.Route(audit.RouteOf(a), c.Object)
 	}
 	return "from " + strings.Join(routes, "; ")
-}
-
-func printFix(app *frame.App, out *render.Stream, v Verdict) {
-	if v.Verdict != rbac.Deny || v.Request != nil && v.Request.noFix {
-		return
-	}
-	if v.OnNamedObject == nil || len(v.Advice.Parts) > 0 {
-		out.Printf("\n")
-		answers.PrintAdvice(app.Pasteable, out, v.Advice, v.Question.User, "it")
-	}
-	if audit.Topic(v.Question) != "" && slices.ContainsFunc(v.Advice.Parts, func(p audit.Part) bool { return p.Object == "" }) {
-		out.Prosef("Note: %s.", audit.WiderThanObject)
-	}
-	if v.OnNamedObject != nil {
-		out.Printf("\n")
-		out.Prosef("%s", v.OnNamedObject)
-	}
 }
