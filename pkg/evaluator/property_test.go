@@ -63,13 +63,16 @@ func TestPropertiesOfRandomWorlds(t *testing.T) {
 		samples = append(samples, sample{seed, compile(t, world.State), world.Questions(120)})
 	}
 	for name, holds := range map[string]func(*testing.T, sample){
-		"every way of asking gives one decision":          oneDecision,
-		"the order of records does not count":             orderDoesNotCount,
-		"a group's role is as good as its members' own":   groupsAreTheirMembers,
-		"roles in another domain do not count":            otherDomainsDoNotCount,
-		"a deny statement beats every allow":              denyWins,
-		"only a missing permission can change a decision": onlyMissingPermissionsCount,
-		"NeedsOf names every policy that counts":          neededPoliciesSuffice,
+		"every way of asking gives one decision":            oneDecision,
+		"the order of records does not count":               orderDoesNotCount,
+		"a group's role is as good as its members' own":     groupsAreTheirMembers,
+		"roles in another domain do not count":              otherDomainsDoNotCount,
+		"a deny statement beats every allow":                denyWins,
+		"only a missing permission can change a decision":   onlyMissingPermissionsCount,
+		"NeedsOf names every policy that counts":            neededPoliciesSuffice,
+		"a supposed user is answered as a real one":         supposedUsersAreAsReal,
+		"a list shows just what it is asked to show":        listsAgreeWithShows,
+		"Related and Ambient name every object that counts": relatedObjectsSuffice,
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, s := range samples {
