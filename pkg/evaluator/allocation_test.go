@@ -25,7 +25,9 @@ func TestDecideDoesNotAllocate(t *testing.T) {
 
 func TestDecideDoesNotAllocateAmongManyDomains(t *testing.T) {
 	state := manyDomains()
-	state.Objects = append(state.Objects, rbac.Object{Type: galaxyDistributions, Name: "galaxy", Domain: "d7"})
+	repository := rbac.Object{Type: "repositories/ansible/ansible", Name: "galaxy", Domain: "d7"}
+	distribution := rbac.Object{Type: galaxyDistributions, Name: "galaxy", Domain: "d7", Repository: repository.Ref().String()}
+	state.Objects = append(state.Objects, repository, distribution)
 	site := compile(t, state)
 	for _, q := range []rbac.Question{
 		{User: "bob", Action: "retrieve", Object: "d98@" + isos},
@@ -33,8 +35,8 @@ func TestDecideDoesNotAllocateAmongManyDomains(t *testing.T) {
 		{User: "bob", Action: "download", Type: galaxyDistributions, Domain: "d7", Params: rbac.Params{BasePath: "galaxy"}},
 	} {
 		decide := func() {
-			if _, err := site.Decide(q); err != nil {
-				t.Fatal(err)
+			if got, err := site.Decide(q); !got.Allowed() {
+				t.Fatalf("%+v ends early: %v (error: %v)", q, got, err)
 			}
 		}
 		if count := testing.AllocsPerRun(20, decide); count > 0 {
