@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -34,7 +35,9 @@ func withCatalogOf(state, other *rbac.State) *rbac.State {
 		return state // Whoever compares the states reports the error.
 	}
 	next := *state
-	next.Catalog, next.Shipped, next.Policies = other.Catalog, other.Shipped, wholePolicies(state, shipped)
+	next.Catalog = other.Catalog
+	next.Shipped = other.Shipped
+	next.Policies = wholePolicies(state, shipped)
 	return &next
 }
 
@@ -64,7 +67,8 @@ func withUnknownsFrom(state, other *rbac.State) *rbac.State {
 			more = append(more, *o)
 		}
 	})
-	next.Objects, next.Omitted = append(slices.Clip(state.Objects), more...), set.Sorted(slices.Concat(state.Omitted, other.Omitted))
+	next.Objects = append(slices.Clip(state.Objects), more...)
+	next.Omitted = set.Sorted(slices.Concat(state.Omitted, other.Omitted))
 	return &next
 }
 
@@ -86,7 +90,8 @@ func withNamesFrom(state, like *rbac.State) *rbac.State {
 	for i := range next.Objects {
 		o := &next.Objects[i]
 		if to, ok := renamed[o.Ref().String()]; ok {
-			o.ID, o.Name = o.PrimaryKey(), to.Name
+			o.ID = o.PrimaryKey()
+			o.Name = to.Name
 		}
 		o.Repositories, o.Guards = slices.Clone(o.Repositories), slices.Clone(o.Guards)
 		for _, link := range o.Links() {
@@ -99,6 +104,7 @@ func withNamesFrom(state, like *rbac.State) *rbac.State {
 	return &next
 }
 
+// renamings maps each unnamed object that like has under another reference, with the same id, to that reference.
 func renamings(state, like *rbac.State) map[string]rbac.Ref {
 	shipped, err := catalog.Of(state)
 	if err != nil {
@@ -106,12 +112,13 @@ func renamings(state, like *rbac.State) map[string]rbac.Ref {
 	}
 	own, others := map[rbac.Ref]rbac.Ref{}, map[rbac.Ref]rbac.Ref{}
 	forEachPair(state.Objects, like.Objects, (*rbac.Object).Ref, func(a, b *rbac.Object) {
-		o, unmatched := a, own
-		if a == nil {
-			o, unmatched = b, others
-		}
 		if a != nil && b != nil {
 			return
+		}
+		o := cmp.Or(a, b)
+		unmatched := own
+		if a == nil {
+			unmatched = others
 		}
 		if model := shipped.ObjectModel(o.Type); model != nil && !model.Named {
 			unmatched[rbac.NewRef(o.Domain, o.Type, o.PrimaryKey())] = o.Ref()

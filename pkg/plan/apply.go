@@ -161,7 +161,8 @@ func (a *pushRun) send(ctx context.Context, step Step) {
 			a.stopped = a.reasonToStop(ctx, err)
 			return
 		}
-		a.made, a.unanswered = append(a.made, write), 0
+		a.made = append(a.made, write)
+		a.unanswered = 0
 	}
 	a.Done = append(a.Done, step.Change)
 }
@@ -170,7 +171,8 @@ func (a *pushRun) send(ctx context.Context, step Step) {
 // is built on the step, and before others have had time to change the record again.
 func (a *pushRun) confirm(ctx context.Context, step Step, failure error) error {
 	// A new guard is there after its first write, and so shows nothing of the others.
-	if failure != nil && (statusOf(failure) == http.StatusUnauthorized || step.Kind == KindObject && len(step.writes) > 1) {
+	showsNothing := step.Kind == KindObject && len(step.writes) > 1
+	if failure != nil && (showsNothing || statusOf(failure) == http.StatusUnauthorized) {
 		return failure
 	}
 	found, err := a.simulator.readBack(ctx, a.site, step.Change)
@@ -201,7 +203,8 @@ func (a *pushRun) reasonToStop(ctx context.Context, failure error) error {
 	case status != 0:
 		a.unanswered = 0
 	default:
-		if a.unanswered++; a.unanswered == maxUnanswered {
+		a.unanswered++
+		if a.unanswered == maxUnanswered {
 			return fmt.Errorf("%d writes in a row got no reply from Pulp: %w", maxUnanswered, failure)
 		}
 	}

@@ -42,7 +42,8 @@ func learnWhatIsServed(state, other *rbac.State) bool {
 			continue
 		}
 		if !learnt {
-			state.Objects, learnt = slices.Clone(state.Objects), true
+			state.Objects = slices.Clone(state.Objects)
+			learnt = true
 		}
 		state.Objects[i].Serves = serves[o.Ref()]
 	}

@@ -72,14 +72,16 @@ func usersOf(state *rbac.State) []rbac.User {
 }
 
 func userChanges(from, to *rbac.State) (changes []Change) {
-	impliedAdmin, before, after := !listsAdmin(from) || !listsAdmin(to), from.Users, to.Users
+	impliedAdmin := !listsAdmin(from) || !listsAdmin(to)
+	before, after := from.Users, to.Users
 	if listsAdmin(from) != listsAdmin(to) { // Only then is it worth copying every user.
 		before, after = usersOf(from), usersOf(to)
 	}
 	forEachPair(before, after, userName, func(a, b *rbac.User) {
 		if a != nil && b != nil && a.IsSuperuser == b.IsSuperuser && a.IsStaff == b.IsStaff && a.Active() == b.Active() {
 			// A state that implies admin says nothing of its name or its address.
-			if a.FirstName == b.FirstName && a.LastName == b.LastName && a.Email == b.Email || impliedAdmin && a.Username == rbac.Admin {
+			sameDetails := a.FirstName == b.FirstName && a.LastName == b.LastName && a.Email == b.Email
+			if sameDetails || impliedAdmin && a.Username == rbac.Admin {
 				return
 			}
 		}

@@ -68,7 +68,8 @@ func (p *Push) splitEffect(other *Push, shift Shift) splitQuestions {
 		e.kinds[kind] = true
 		// Which examples a diff lists for a body, and whether it needs a new object for one, depends on what else exists.
 		intoRepository := q.Object == "" && q.Params == rbac.Params{Repository: q.Params.Repository} && !strings.HasPrefix(q.Type, "distributions/")
-		if q.Future || q.Params != (rbac.Params{}) && !intoRepository || own[q.Object] || own[q.Shows] || own[q.Params.Repository] {
+		isExample := q.Future || q.Params != (rbac.Params{}) && !intoRepository
+		if isExample || own[q.Object] || own[q.Shows] || own[q.Params.Repository] {
 			e.onOwnObjects[kind] = true
 		} else {
 			e.onSharedObjects[q] = true
@@ -81,18 +82,19 @@ func (p *Push) splitEffect(other *Push, shift Shift) splitQuestions {
 func (r *simulator) isDeleted(ctx context.Context, b backend.Backend, c Change, notFound *rbac.NotFoundError) bool {
 	byID := func(model, id string) backend.Key { return backend.Key{Href: "prn:" + model + ":" + id} }
 	var err error
-	switch kind := Kind(notFound.Kind); kind {
-	case KindUser:
-		_, err = b.Users().Find(ctx, byID("auth.user", strconv.Itoa(r.numberOf(kind, notFound.Name))))
-	case KindGroup:
-		_, err = b.Groups().Find(ctx, byID("core.group", strconv.Itoa(r.numberOf(kind, notFound.Name))))
-	case KindRole:
-		if role := indexBy(r.server.Roles, roleName)[notFound.Name]; role != nil && role.ID != "" {
+	switch notFound.Kind {
+	case rbac.KindUser:
+		_, err = b.Users().Find(ctx, byID("auth.user", strconv.Itoa(r.numberOf(KindUser, notFound.Name))))
+	case rbac.KindGroup:
+		_, err = b.Groups().Find(ctx, byID("core.group", strconv.Itoa(r.numberOf(KindGroup, notFound.Name))))
+	case rbac.KindRole:
+		if role := r.serverRoles[notFound.Name]; role != nil && role.ID != "" {
 			_, err = b.Roles().Find(ctx, byID("core.role", role.ID))
 		}
 	default:
 		ref, _ := rbac.ParseRef(c.Object) // No object has the empty reference that an error leaves.
-		if object, model := r.objects[ref], r.catalog.ObjectModel(ref.Type); object != nil && model != nil {
+		object := r.serverObjects[ref]
+		if model := r.catalog.ObjectModel(ref.Type); object != nil && model != nil {
 			_, err = b.Objects().Find(ctx, byID(model.Name, object.PrimaryKey()).Href)
 		}
 	}
@@ -101,11 +103,11 @@ func (r *simulator) isDeleted(ctx context.Context, b backend.Backend, c Change, 
 
 // numberOf returns the id that a user or a group had when the push was planned. It is zero for any other record.
 func (r *simulator) numberOf(kind Kind, name string) int {
-	if i := slices.IndexFunc(r.server.Users, func(u rbac.User) bool { return u.Username == name }); kind == KindUser && i >= 0 {
-		return r.server.Users[i].ID
+	if user := r.serverUsers[name]; kind == KindUser && user != nil {
+		return user.ID
 	}
-	if i := slices.IndexFunc(r.server.Groups, func(g rbac.Group) bool { return g.Name == name }); kind == KindGroup && i >= 0 {
-		return r.server.Groups[i].ID
+	if group := r.serverGroups[name]; kind == KindGroup && group != nil {
+		return group.ID
 	}
 	return 0
 }

@@ -78,7 +78,10 @@ func compareStep(ctx context.Context, from, to *rbac.State) (*Diff, error) {
 func newDiff(ctx context.Context, from, to *rbac.State, options accessdiff.Options) (*Diff, error) {
 	d := &Diff{}
 	var work errgroup.Group
-	work.Go(func() (err error) { d.Changes, err = changesBetween(from, to); return err })
+	work.Go(func() (err error) {
+		d.Changes, err = changesBetween(from, to)
+		return err
+	})
 	work.Go(func() error { return d.compareAccess(ctx, from, to, options) })
 	if err := work.Wait(); err != nil {
 		return nil, err
@@ -88,12 +91,19 @@ func newDiff(ctx context.Context, from, to *rbac.State, options accessdiff.Optio
 
 func (d *Diff) compareAccess(ctx context.Context, from, to *rbac.State, options accessdiff.Options) (err error) {
 	var work errgroup.Group
-	work.Go(func() (err error) { d.From, err = evaluator.New(from); return err })
-	work.Go(func() (err error) { d.To, err = evaluator.New(to); return err })
+	work.Go(func() (err error) {
+		d.From, err = evaluator.New(from)
+		return err
+	})
+	work.Go(func() (err error) {
+		d.To, err = evaluator.New(to)
+		return err
+	})
 	if err := work.Wait(); err != nil {
 		return err
 	}
-	options.Reinstalled = len(siteChanges(from, to, d.From.Catalog(), d.To.Catalog())) > 0 || !slices.Equal(set.Sorted(from.Domains), set.Sorted(to.Domains))
+	otherDomains := !slices.Equal(set.Sorted(from.Domains), set.Sorted(to.Domains))
+	options.Reinstalled = otherDomains || len(siteChanges(from, to, d.From.Catalog(), d.To.Catalog())) > 0
 	d.access, err = accessdiff.Compare(ctx, d.From, d.To, options)
 	return err
 }

@@ -66,9 +66,11 @@ func changeOf[T any](record Record, from, to *T, values func(*T) []value) (c Cha
 	c = Change{Op: Update, Record: record}
 	switch {
 	case from == nil:
-		c.Op, from = Add, new(T)
+		c.Op = Add
+		from = new(T)
 	case to == nil:
-		c.Op, to = Remove, new(T)
+		c.Op = Remove
+		to = new(T)
 	}
 	before := values(from)
 	for i, after := range values(to) {

@@ -33,7 +33,8 @@ func guardWrite(do func(context.Context, guardWriter) error) write {
 
 // withGuardsOf returns the server's objects with the file's RBAC guards, and with the guards of those distributions that have none.
 func withGuardsOf(file, server []rbac.Object) []rbac.Object {
-	objects, index := slices.Clone(server), make(map[rbac.Ref]int, len(server))
+	objects := slices.Clone(server)
+	index := make(map[rbac.Ref]int, len(server))
 	for i := range server {
 		index[server[i].Ref()] = i
 	}
@@ -51,8 +52,12 @@ func withGuardsOf(file, server []rbac.Object) []rbac.Object {
 }
 
 // objectWrites makes one of the changes that [withGuardsOf] leads to.
-func (r *simulator) objectWrites(ctx context.Context, site backend.Backend, c Change) ([]write, error) {
-	wanted := r.wanted.Objects[slices.IndexFunc(r.wanted.Objects, func(o rbac.Object) bool { return o.Ref().String() == c.Name })]
+func (r *simulator) objectWrites(site siteCopy, c Change) ([]write, error) {
+	ref, err := rbac.ParseRef(c.Name)
+	if err != nil {
+		return nil, err
+	}
+	wanted := *r.wantedObjects[ref]
 	wanted.Description = stored.Text(wanted.Description)
 	switch {
 	case wanted.Type != rbac.TypeRBACGuards:
@@ -66,12 +71,7 @@ func (r *simulator) objectWrites(ctx context.Context, site backend.Backend, c Ch
 			return err
 		}}, nil
 	}
-	given, err := r.givenByHooks(ctx, site, wanted.Ref())
-	writes, removed := []write{guardWrite(func(ctx context.Context, w guardWriter) error { return w.AddGuard(ctx, wanted) })}, []rbac.Assignment{}
-	for _, a := range given {
-		if a.Object = c.Name; r.assigned[a] == nil && !slices.Contains(removed, a) {
-			writes, removed = append(writes, r.assignmentWrite(Remove, a)), append(removed, a)
-		}
-	}
-	return writes, err
+	given, err := site.GivenByHooks(ref.Type, ref.Domain)
+	create := guardWrite(func(ctx context.Context, w guardWriter) error { return w.AddGuard(ctx, wanted) })
+	return append([]write{create}, removeAll(r.unwanted(given, c.Name), c.Name)...), err
 }

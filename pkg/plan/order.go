@@ -45,12 +45,12 @@ func (r *simulator) phaseOf(c Change) phase {
 	case c.Op == Remove && c.Kind != KindUser:
 		return deleting
 	case c.Op == Update && c.Kind == KindUser:
-		user := r.users[c.Name]
+		user := r.wantedUsers[c.Name]
 		gives = c.has("is_active") && user.Active() || c.has("is_staff") && user.IsStaff
 		takes = c.has("is_active") && !user.Active() || c.has("is_staff") && !user.IsStaff
 	case c.Op == Update:
-		before := r.server.Roles[slices.IndexFunc(r.server.Roles, func(role rbac.Role) bool { return role.Name == c.Name })].Permissions
-		after := r.roles[c.Name].Permissions
+		before := r.serverRoles[c.Name].Permissions
+		after := r.wantedRoles[c.Name].Permissions
 		both := len(set.Sorted(slices.Concat(before, after)))
 		gives, takes = both > len(before), both > len(after)
 	}
@@ -100,17 +100,24 @@ func overlapExceeds(ctx context.Context, before, after *rbac.State) (bool, error
 				return false, err
 			}
 		}
-		for i, diff := range diffs {
-			other := diffs[1-i]
-			overOther := gainsOf(other)
-			for q := range gainsOf(diff) {
-				if q.Future && overOther[q] || !q.Future && !allows(other.From, q) {
-					return true, nil
-				}
-			}
+		if gainsOverBoth(diffs[0], diffs[1]) || gainsOverBoth(diffs[1], diffs[0]) {
+			return true, nil
 		}
 	}
 	return false, nil
+}
+
+// gainsOverBoth takes two diffs that lead to the same state. It reports whether the first lists a gain
+// that the start of the other does not allow either.
+func gainsOverBoth(diff, other *Diff) bool {
+	otherGains := gainsOf(other)
+	for q := range gainsOf(diff) {
+		// A site cannot be asked about an object that is still to come.
+		if q.Future && otherGains[q] || !q.Future && !allows(other.From, q) {
+			return true
+		}
+	}
+	return false
 }
 
 func allows(site *evaluator.Site, q rbac.Question) bool {
@@ -122,7 +129,8 @@ func union(a, b *rbac.State) *rbac.State {
 	both := *b
 	both.Assignments = slices.Concat(a.Assignments, b.Assignments)
 	both.Users = merged(usersOf(a), usersOf(b), userName, func(into, other *rbac.User) {
-		into.Groups, into.IsStaff = set.Sorted(slices.Concat(into.Groups, other.Groups)), into.IsStaff || other.IsStaff
+		into.Groups = set.Sorted(slices.Concat(into.Groups, other.Groups))
+		into.IsStaff = into.IsStaff || other.IsStaff
 		into.IsActive = new(into.Active() || other.Active())
 	})
 	both.Groups = merged(a.Groups, b.Groups, groupName, func(_, _ *rbac.Group) {})
@@ -137,7 +145,8 @@ func merged[T any](a, b []T, name func(*T) string, merge func(into, other *T)) (
 		if x == nil {
 			x, y = y, nil
 		}
-		if all = append(all, *x); y != nil {
+		all = append(all, *x)
+		if y != nil {
 			merge(&all[len(all)-1], y)
 		}
 	})

@@ -26,10 +26,11 @@ func Preview(ctx context.Context, server, wanted *rbac.State, options PushOption
 		return &Push{Diff: diff}, nil
 	}
 	mentions := lint.MentionsOf(slices.Concat(server.Policies, wanted.Policies)...)
-	for kind, names := range map[Kind][]string{KindUser: append(mentions.Users, rbac.Admin, options.Caller), KindGroup: mentions.Groups} {
-		for _, name := range names {
-			needed[Record{Kind: kind, Name: name}] = true
-		}
+	for _, name := range append(mentions.Users, rbac.Admin, options.Caller) {
+		needed[Record{Kind: KindUser, Name: name}] = true
+	}
+	for _, name := range mentions.Groups {
+		needed[Record{Kind: KindGroup, Name: name}] = true
 	}
 	tried, err := NewPush(ctx, onlyNeeded(server, needed), onlyNeeded(wanted, needed), options)
 	if err != nil {
@@ -41,11 +42,12 @@ func Preview(ctx context.Context, server, wanted *rbac.State, options PushOption
 // onlyNeeded keeps the needed users, groups and objects, and what decides whether a superuser can change them.
 func onlyNeeded(state *rbac.State, needed map[Record]bool) *rbac.State {
 	part := *state
-	part.Assignments, part.AssignedAt, part.Pulled = nil, nil, ""
+	part.Assignments, part.AssignedAt = nil, nil
+	part.Pulled = ""
 	part.Groups = filtered(state.Groups, func(g *rbac.Group) bool { return needed[Record{Kind: KindGroup, Name: g.Name}] })
 	part.Users = filtered(state.Users, func(u *rbac.User) bool { return u.IsSuperuser || needed[Record{Kind: KindUser, Name: u.Username}] })
 	for i, u := range part.Users {
-		part.Users[i].Groups = filtered(u.Groups, func(name *string) bool { return hasGroup(&part, *name) })
+		part.Users[i].Groups = filtered(u.Groups, func(name *string) bool { return needed[Record{Kind: KindGroup, Name: *name}] })
 	}
 	part.Objects = filtered(state.Objects, func(o *rbac.Object) bool {
 		return o.Type == rbac.TypeDomains || rbac.Link{Kind: "contentguards"}.Fits(o.Type) || needed[Record{Kind: KindObject, Name: o.Ref().String()}]

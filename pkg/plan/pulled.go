@@ -79,7 +79,7 @@ func changedSince(pulled string, server *rbac.State, changes []Change) ([]Change
 	}
 	moved := map[Record]bool{}
 	for _, c := range changes {
-		moved[c.Record] = then[fingerprintOf(c.Record, nil)] // So far, taken as absent from the server.
+		moved[c.Record] = then[fingerprintOf(c.Record, nil)] // If the server lacks the record now, it has changed only if the pull had it.
 	}
 	for record, values := range pushable(server) {
 		if _, wanted := moved[record]; wanted {

@@ -67,7 +67,8 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 	server = server.WithoutTasks()
 	file = withNamesFrom(withCatalogOf(file.WithoutTasks(), server), server)
 	drafts := draftsOf(server, file)
-	p, current, file := &Push{}, withoutGroups(server, drafts), withoutGroups(file, drafts)
+	current, file := withoutGroups(server, drafts), withoutGroups(file, drafts)
+	p := &Push{}
 	wanted := p.targetState(current, file, options)
 	changes, err := changesBetween(current, wanted)
 	if err != nil {
@@ -82,7 +83,9 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 	if err != nil {
 		return nil, err
 	}
-	p.simulator, p.Steps, p.Impossible = r, simulated.steps, append(p.Impossible, simulated.refused...)
+	p.simulator = r
+	p.Steps = simulated.steps
+	p.Impossible = append(p.Impossible, simulated.refused...)
 	if p.Diff, err = Compare(ctx, current, withoutGroups(simulated.state, draftsOf(simulated.state, file))); err != nil {
 		return nil, err
 	}
@@ -96,7 +99,11 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 // cannot do and what would lock out the caller.
 func (p *Push) targetState(server, file *rbac.State, options PushOptions) *rbac.State {
 	wanted := *server
-	wanted.Users, wanted.Groups, wanted.Roles, wanted.Assignments, wanted.Policies = nil, file.Groups, file.Roles, file.Assignments, file.Policies
+	wanted.Users = nil
+	wanted.Groups = file.Groups
+	wanted.Roles = file.Roles
+	wanted.Assignments = file.Assignments
+	wanted.Policies = file.Policies
 	if options.Guards {
 		wanted.Objects = withGuardsOf(file.Objects, server.Objects)
 	}
@@ -116,7 +123,8 @@ func (p *Push) targetState(server, file *rbac.State, options PushOptions) *rbac.
 			refuse(lockOut)
 			fallthrough
 		case impliedAdmin && wants.Username == rbac.Admin:
-			user, user.Groups = *has, nil
+			user = *has
+			user.Groups = nil
 		default:
 			user = *wants
 		}

@@ -71,7 +71,8 @@ func (a *pushRun) settleUncertain(ctx context.Context) error {
 			return err
 		}
 		if found == present && len(step.writes) == 1 {
-			a.made, a.Done = append(a.made, step.writes...), append(a.Done, step.Change)
+			a.made = append(a.made, step.writes...)
+			a.Done = append(a.Done, step.Change)
 			a.Failed = slices.DeleteFunc(a.Failed, func(o Obstacle) bool { return o.Record == step.Record })
 		}
 	}

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -38,10 +39,12 @@ func (s *safetyCheck) lockedOut(ctx context.Context, made []write, uncertain []S
 // safePart returns the old site with as many of the changes as leave everyone's access between the old and the planned,
 // and the changes that it leaves out.
 func (s *safetyCheck) safePart(ctx context.Context, changes []Change) (state *rbac.State, left []Change, err error) {
-	state, left = s.server, slices.Clone(changes)
+	state = s.server
+	left = slices.Clone(changes)
 	for progress := true; progress; {
 		progress = false
-		for _, batch := range slices.Concat(slices.Collect(slices.Chunk(slices.Clone(left), 1)), byHolder(left)) {
+		singles := slices.Collect(slices.Chunk(slices.Clone(left), 1))
+		for _, batch := range slices.Concat(singles, byHolder(left)) {
 			batch = slices.DeleteFunc(batch, func(c Change) bool { return !hasChange(left, c) })
 			if len(batch) == 0 {
 				continue
@@ -51,7 +54,8 @@ func (s *safetyCheck) safePart(ctx context.Context, changes []Change) (state *rb
 				return nil, nil, err
 			}
 			if safe {
-				state, progress = next, true
+				state = next
+				progress = true
 				left = slices.DeleteFunc(left, func(c Change) bool { return hasChange(batch, c) })
 			}
 		}
@@ -86,16 +90,17 @@ func byHolder(changes []Change) (batches [][]Change) {
 
 // tryTogether makes all the changes on a copy of a state, and says whether they can be made and are safe as a whole.
 func (s *safetyCheck) tryTogether(ctx context.Context, state *rbac.State, uncertain []Step, changes []Change) (next *rbac.State, safe bool, err error) {
-	site, err := s.copyOf(state)
+	t, err := s.newTrial(state)
 	if err != nil {
 		return nil, false, err
 	}
-	next = state
 	for _, c := range changes {
-		var refusal error
-		if _, next, refusal = s.try(ctx, site, next, c); refusal != nil {
-			return nil, false, ctx.Err()
+		if _, refusal, err := t.try(ctx, c); refusal != nil || err != nil {
+			return nil, false, cmp.Or(err, ctx.Err())
 		}
+	}
+	if next, err = t.state(ctx); err != nil {
+		return nil, false, err
 	}
 	reason, err := s.objection(ctx, state, next, uncertain, changes...)
 	return next, reason == "", err

@@ -8,8 +8,6 @@ import (
 	"maps"
 	"slices"
 
-	"pulp-rbac/pkg/backend"
-	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -18,7 +16,7 @@ import (
 type safetyCheck struct {
 	*simulator
 	planned *Diff
-	// now is the simulated server, after the first writes writes.
+	// now is the simulated server, and writes is how many of the push's writes it has.
 	now    *rbac.State
 	writes int
 	// gains and losses are those of the whole plan.
@@ -67,11 +65,14 @@ func (s *safetyCheck) stepFor(ctx context.Context, made []write, c Change) (step
 	if err != nil {
 		return step, nil, "", err
 	}
-	site, err := s.copyOf(now)
+	t, err := s.newTrial(now)
 	if err != nil {
 		return step, nil, "", err
 	}
-	step, after, refusal := s.try(ctx, site, now, c)
+	step, refusal, err := t.try(ctx, c)
+	if err != nil {
+		return step, nil, "", err
+	}
 	if notFound, ok := errors.AsType[*rbac.NotFoundError](refusal); ok {
 		return step, nil, fmt.Sprintf("it needs the %s %q", notFound.Kind, notFound.Name), nil
 	}
@@ -81,7 +82,8 @@ func (s *safetyCheck) stepFor(ctx context.Context, made []write, c Change) (step
 	if policy := s.hookThatNames(c); policy != "" {
 		return step, nil, "a creation hook of " + policy + " still names it", nil
 	}
-	return step, after, "", nil
+	after, err = t.state(ctx)
+	return step, after, "", err
 }
 
 // objection says why the changes that lead from before to after are not safe. It is empty when they are.
@@ -127,10 +129,13 @@ func (s *safetyCheck) inPhases(steps []Step, phases ...phase) (changes []Change)
 // isPlanned reports whether the whole plan makes this gain, or with gives false this loss. A diff lists only some of
 // the requests that name further objects, so the two sites are asked about the others.
 func (s *safetyCheck) isPlanned(q rbac.Question, listed questionSet, gives bool) bool {
-	return listed[q] || !q.Future && allows(s.planned.To, q) == gives && allows(s.planned.From, q) != gives
+	if listed[q] {
+		return true
+	}
+	return !q.Future && allows(s.planned.To, q) == gives && allows(s.planned.From, q) != gives
 }
 
-// unplannedEffect words a gain that neither the old site nor the plan allows, or a loss of what both allow.
+// unplannedEffect describes a gain that neither the old site nor the plan allows, or a loss of what both allow.
 // It is empty when there is neither.
 func (s *safetyCheck) unplannedEffect(ctx context.Context, before, after *rbac.State) (string, error) {
 	diff, err := compareStep(ctx, before, after)
@@ -157,37 +162,29 @@ func (s *safetyCheck) unplannedEffect(ctx context.Context, before, after *rbac.S
 	return "", nil
 }
 
-func (s *safetyCheck) copyOf(state *rbac.State) (backend.Backend, error) {
-	return local.InMemory(state, local.Options{Caller: s.caller})
-}
-
 // tryAll returns a state after those of the changes that it accepts.
 func (s *safetyCheck) tryAll(ctx context.Context, state *rbac.State, changes ...Change) (*rbac.State, error) {
+	t, err := s.newTrial(state)
+	if err != nil {
+		return nil, err
+	}
 	for _, c := range changes {
-		site, err := s.copyOf(state)
-		if err != nil {
+		if _, _, err := t.try(ctx, c); err != nil {
 			return nil, err
 		}
-		if _, after, refusal := s.try(ctx, site, state, c); refusal == nil {
-			state = after
-		}
 	}
-	return state, nil
+	return t.state(ctx)
 }
 
 // after brings the copy of the server up to the writes made, and returns it.
 func (s *safetyCheck) after(ctx context.Context, made []write) (*rbac.State, error) {
-	if s.writes == len(made) {
-		return s.now, nil
+	now, err := s.replay(ctx, s.now, made[s.writes:])
+	if err != nil {
+		return nil, err
 	}
-	site, err := s.copyOf(s.now)
-	for ; err == nil && s.writes < len(made); s.writes++ {
-		err = made[s.writes](ctx, site)
-	}
-	if err == nil {
-		s.now, err = site.Snapshot(ctx, backend.SnapshotOptions{Tasks: true})
-	}
-	return s.now, err
+	s.now = now
+	s.writes = len(made)
+	return now, nil
 }
 
 // hookThatNames returns the policy whose hooks name a role or a group that is to be deleted, though the
@@ -215,7 +212,7 @@ func without(questions, others questionSet) questionSet {
 	return rest
 }
 
-// example words one of the questions, the same on each run.
+// example describes one of the questions, the same on each run.
 func example(questions questionSet) string {
 	var lines []string
 	for q := range questions {

@@ -39,7 +39,9 @@ func Upgraded(state *rbac.State, catalogID string) (*rbac.State, error) {
 		return nil, err
 	}
 	next := *state
-	next.Catalog, next.Plugins, next.Shipped = catalogID, maps.Clone(from.Installed()), rbac.Shipped{Recordings: state.Shipped.Recordings}
+	next.Catalog = catalogID
+	next.Plugins = maps.Clone(from.Installed())
+	next.Shipped = rbac.Shipped{Recordings: state.Shipped.Recordings}
 	fresh, err := catalog.Of(&next)
 	if err != nil {
 		return nil, err
@@ -47,7 +49,8 @@ func Upgraded(state *rbac.State, catalogID string) (*rbac.State, error) {
 	moved := map[string]bool{}
 	for plugin, version := range from.Installed() {
 		source := fresh.Source(plugin)
-		moved[plugin] = source != from.Source(plugin) || source == catalogID && version != fresh.Recorded()[plugin]
+		otherVersion := source == catalogID && version != fresh.Recorded()[plugin]
+		moved[plugin] = otherVersion || source != from.Source(plugin)
 		if moved[plugin] {
 			next.Plugins[plugin] = fresh.Recorded()[plugin]
 		}

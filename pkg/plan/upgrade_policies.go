@@ -54,7 +54,9 @@ type policySites struct{ own, shipped [2]*evaluator.Site }
 func sitesAbout(name string, from, to *evaluator.Site) (sites policySites, err error) {
 	for side, site := range []*evaluator.Site{from, to} {
 		shipped := *site.State()
-		shipped.Authorization, shipped.Policies, shipped.Objects, shipped.Assignments = rbac.Authorization{}, nil, nil, nil
+		shipped.Authorization = rbac.Authorization{}
+		shipped.Policies = nil
+		shipped.Objects, shipped.Assignments = nil, nil
 		own := shipped
 		if policy, found := site.PolicyInForce(name); found {
 			own.Policies = []rbac.Policy{policy}
@@ -72,7 +74,8 @@ func sitesAbout(name string, from, to *evaluator.Site) (sites policySites, err e
 func (s policySites) check(name string) (LeftPolicy, error) {
 	p := LeftPolicy{ViewsetName: name, MissedActions: []string{}, WildcardActions: []string{}, Breaks: []lint.Finding{}, MissedParts: []string{}}
 	before, after := s.shipped[0].Catalog().Policy(name), s.shipped[1].Catalog().Policy(name)
-	if p.Gone = before != nil && after == nil; after == nil {
+	if after == nil {
+		p.Gone = before != nil
 		return p, nil
 	}
 	for _, action := range s.newActions(name) {
@@ -98,7 +101,9 @@ func (s policySites) newActions(name string) []*catalog.Action {
 	old := s.shipped[0].Actions(name)
 	return slices.DeleteFunc(s.shipped[1].Actions(name), func(action *catalog.Action) bool {
 		existed := slices.ContainsFunc(old, func(other *catalog.Action) bool { return other.Name == action.Name })
-		return existed && len(s.shipped[0].Statements(name, action, nil)) > 0 || len(s.shipped[1].Statements(name, action, nil)) == 0
+		hadStatement := existed && len(s.shipped[0].Statements(name, action, nil)) > 0
+		hasStatement := len(s.shipped[1].Statements(name, action, nil)) > 0
+		return hadStatement || !hasStatement
 	})
 }
 

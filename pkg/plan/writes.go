@@ -12,8 +12,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// writesFor returns the requests that make a change on a site in the state now.
-func (r *simulator) writesFor(ctx context.Context, site backend.Backend, now *rbac.State, c Change) ([]write, error) {
+// writesFor returns the requests that make a change on a site as it is now.
+func (r *simulator) writesFor(site siteCopy, c Change) ([]write, error) {
 	switch c.Kind {
 	case KindUser:
 		return []write{recordWrite(backend.Backend.Users, c, r.userChange(c))}, nil
@@ -21,18 +21,18 @@ func (r *simulator) writesFor(ctx context.Context, site backend.Backend, now *rb
 		return []write{recordWrite(backend.Backend.Roles, c, r.roleChange(c))}, nil
 	case KindGroup:
 		if c.Op == Add {
-			return r.createGroup(ctx, site, now, c.Name)
+			return r.createGroup(site, c.Name)
 		}
 		return []write{recordWrite(backend.Backend.Groups, c, backend.GroupChange{})}, nil
 	case KindObject:
-		return r.objectWrites(ctx, site, c)
+		return r.objectWrites(site, c)
 	case KindMembership:
 		return []write{membershipWrite(c)}, nil
 	case KindAssignment:
-		if slices.Contains(now.Assignments, c.assignment()) == (c.Op == Add) {
+		if site.IsAssigned(c.assignment()) == (c.Op == Add) {
 			return nil, nil // A creation hook has made it, or it went with its group or role.
 		}
-		return []write{r.assignmentWrite(c.Op, c.assignment())}, r.checkPlace(c)
+		return []write{assignmentWrite(c.Op, c.assignment())}, r.checkPlace(c)
 	default:
 		return r.policyWrites(c)
 	}
@@ -61,7 +61,7 @@ func changed[T any](c Change, key string, value T) *T {
 }
 
 func (r *simulator) userChange(c Change) (change backend.UserChange) {
-	if user := r.users[c.Name]; user != nil {
+	if user := r.wantedUsers[c.Name]; user != nil {
 		change = backend.UserChange{
 			FirstName: changed(c, "first_name", user.FirstName), LastName: changed(c, "last_name", user.LastName),
 			Email: changed(c, "email", user.Email), IsStaff: changed(c, "is_staff", user.IsStaff), IsActive: changed(c, "is_active", user.Active()),
@@ -74,7 +74,7 @@ func (r *simulator) userChange(c Change) (change backend.UserChange) {
 }
 
 func (r *simulator) roleChange(c Change) (change backend.RoleChange) {
-	if role := r.roles[c.Name]; role != nil {
+	if role := r.wantedRoles[c.Name]; role != nil {
 		change.Description = changed(c, "description", stored.Text(role.Description))
 		if c.Op == Add || c.has("permissions") {
 			change.Permissions = append([]string{}, role.Permissions...)
@@ -101,8 +101,9 @@ func holderOf(a rbac.Assignment) backend.Holder {
 	return backend.Holder{User: backend.Key{Name: a.User}, Group: backend.Key{Name: a.Group}}
 }
 
-func (r *simulator) assignmentWrite(op Op, a rbac.Assignment) write {
-	holder, grant := holderOf(a), backend.Grant{Role: a.Role, Object: a.Object, Domain: a.Domain}
+func assignmentWrite(op Op, a rbac.Assignment) write {
+	holder := holderOf(a)
+	grant := backend.Grant{Role: a.Role, Object: a.Object, Domain: a.Domain}
 	return func(ctx context.Context, b backend.Backend) error {
 		if op == Remove {
 			return b.Assignments(holder).Remove(ctx, grant)
@@ -112,16 +113,35 @@ func (r *simulator) assignmentWrite(op Op, a rbac.Assignment) write {
 	}
 }
 
+// removeAll returns the writes that take assignments off an object. One removal takes a duplicate along.
+func removeAll(assignments []rbac.Assignment, object string) (writes []write) {
+	for i, a := range assignments {
+		if !slices.Contains(assignments[:i], a) {
+			a.Object = object
+			writes = append(writes, assignmentWrite(Remove, a))
+		}
+	}
+	return writes
+}
+
+// unwanted returns those of the assignments that the file does not have on an object.
+func (r *simulator) unwanted(assignments []rbac.Assignment, object string) []rbac.Assignment {
+	return slices.DeleteFunc(slices.Clone(assignments), func(a rbac.Assignment) bool {
+		a.Object = object
+		return r.wantedAssignments[a] != nil
+	})
+}
+
 // checkPlace refuses an assignment on something that the server lacks and that no push makes.
 func (r *simulator) checkPlace(c Change) error {
 	ref, err := rbac.ParseRef(c.Object)
+	onStoredObject := err == nil && ref.Type != rbac.TypeGroups && ref.Type != rbac.TypeDomains
 	switch {
 	case c.Op == Remove:
 		return nil
 	case c.Domain != "" && c.Domain != rbac.DefaultDomain && !slices.Contains(r.server.Domains, c.Domain):
 		return fmt.Errorf("the server has no domain %q, and a push creates none", c.Domain)
-	case err == nil && ref.Type != rbac.TypeGroups && ref.Type != rbac.TypeDomains && r.objects[ref] == nil &&
-		!slices.ContainsFunc(r.wanted.Objects, func(o rbac.Object) bool { return o.Ref() == ref }):
+	case onStoredObject && r.serverObjects[ref] == nil && r.wantedObjects[ref] == nil:
 		return errors.New("the server has no such object, and a push creates none")
 	default:
 		return nil
@@ -129,7 +149,8 @@ func (r *simulator) checkPlace(c Change) error {
 }
 
 func (r *simulator) policyWrites(c Change) (writes []write, err error) {
-	key, shipped := backend.Key{Name: c.Name}, r.catalog.Policy(c.Name)
+	key := backend.Key{Name: c.Name}
+	shipped := r.catalog.Policy(c.Name)
 	if shipped == nil {
 		return nil, errors.New("the server has no such access policy")
 	}
@@ -161,7 +182,11 @@ func turnsScopingOff(c Change) bool {
 
 // policyUpdate returns the parts of a policy that a change sets.
 func policyUpdate(c Change) (update rbac.Policy) {
-	parts := map[string]*json.RawMessage{"statements": &update.Statements, "creation_hooks": &update.CreationHooks, "queryset_scoping": &update.QuerysetScoping}
+	parts := map[string]*json.RawMessage{
+		"statements":       &update.Statements,
+		"creation_hooks":   &update.CreationHooks,
+		"queryset_scoping": &update.QuerysetScoping,
+	}
 	for _, field := range c.Fields {
 		*parts[field.Key] = field.To
 	}

@@ -3,6 +3,7 @@ package local
 import (
 	"context"
 	"fmt"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -55,7 +56,7 @@ func (c assignments) record(h holder, a rbac.Assignment, twin int) (backend.Assi
 		return backend.Assignment{}, err
 	}
 	record := backend.Assignment{
-		Times: timesAt(c.state.AssignedAt[a]),
+		Times: timesAt(c.store.assignedAt[a]),
 		Role:  a.Role, Description: orNull(role.Description), Permissions: append([]string{}, role.Permissions...),
 	}
 	target, err := c.target(a)
@@ -96,10 +97,7 @@ func (c assignments) List(_ context.Context, query backend.Query) (none backend.
 	type row = backend.Assignment
 	var rows []row
 	twins := map[rbac.Assignment]int{}
-	for _, a := range c.state.Assignments {
-		if a.User != h.blank.User || a.Group != h.blank.Group {
-			continue
-		}
+	for _, a := range c.candidates(h, query.Filters) {
 		record, err := c.record(h, a, twins[a])
 		if err != nil {
 			return none, err
@@ -115,6 +113,33 @@ func (c assignments) List(_ context.Context, query backend.Query) (none backend.
 		Order(listing.ByOptional(func(a row) *string { return a.Description }), "description").
 		Order(byAge, "pulp_created", "pk").
 		Apply(rows, query)
+}
+
+// heldBy returns the assignments of the user or the group that an assignment names.
+func (s *site) heldBy(a rbac.Assignment) []rbac.Assignment {
+	if a.Group != "" {
+		return s.store.byGroup.Find(a.Group)
+	}
+	return s.store.byUser.Find(a.User)
+}
+
+// candidates returns those of a holder's assignments that the filters may keep. Filters that name one role on one object,
+// or in one domain, are how a push reads back each of its steps, and so cost no pass over the holder's other assignments.
+func (c assignments) candidates(h holder, filters url.Values) []rbac.Assignment {
+	wanted := h.blank
+	wanted.Role = listing.Last(filters["role"])
+	object, domain := listing.Last(filters["content_object"]), listing.Last(filters["domain"])
+	switch {
+	case !c.hasRole(wanted.Role):
+		return c.heldBy(wanted)
+	case c.store.objectAt(object) != nil:
+		wanted.Object = c.store.objectAt(object).Ref().String()
+	case domain != "null" && c.store.hasDomain(domain):
+		wanted.Domain = domain
+	default:
+		return c.heldBy(wanted)
+	}
+	return c.store.assignmentsByValue.Find(wanted)
 }
 
 func (c assignments) onObject(value string) (func(backend.Assignment) bool, error) {
@@ -172,11 +197,11 @@ func (c assignments) Add(_ context.Context, grant backend.Grant) (backend.Assign
 	if err == nil {
 		err = c.checkFit(role, a)
 	}
-	if err == nil && slices.Contains(c.state.Assignments, a) {
+	if err == nil && c.store.assignmentsByValue.Has(a) {
 		err = rbac.Invalidf("The role is already assigned to this %s.", h.word)
 	}
 	if err == nil {
-		err = c.change(func(next *rbac.State) { assign(next, a) })
+		err = c.change(func() { c.store.assign(a) })
 	}
 	if err != nil {
 		return backend.Assignment{}, err
@@ -186,7 +211,7 @@ func (c assignments) Add(_ context.Context, grant backend.Grant) (backend.Assign
 
 // checkFit refuses a role that holds nothing for the place where it is assigned.
 func (s *site) checkFit(role rbac.Role, a rbac.Assignment) error {
-	compiled, err := s.evaluator()
+	compiled, err := s.lastSite(supposition{}) // What fits depends on the catalog alone.
 	unrecorded := func(permission string) bool { return s.catalog.ModelOf(permission) == nil }
 	switch {
 	case err != nil:
@@ -206,15 +231,11 @@ func (c assignments) Remove(_ context.Context, grant backend.Grant) error {
 	if err != nil {
 		return err
 	}
-	if slices.Contains(c.state.Assignments, a) {
-		return c.change(func(next *rbac.State) {
-			editAssignments(next, func(other *rbac.Assignment) bool { return *other != a })
-		})
+	if c.store.assignmentsByValue.Has(a) {
+		return c.change(func() { c.store.unassign(a) })
 	}
 	missing := &rbac.NotFoundError{Kind: "assignment of the role", Name: a.Role, Where: fmt.Sprintf("to the %s %q %s", h.word, h.name, describeLevel(a))}
-	elsewhere := without(c.state.Assignments, func(other rbac.Assignment) bool {
-		return other.User != a.User || other.Group != a.Group || other.Role != a.Role
-	})
+	elsewhere := without(c.heldBy(a), func(other rbac.Assignment) bool { return other.Role != a.Role })
 	if len(elsewhere) > 0 {
 		const mostShown = 3
 		missing.Hint = "it is held " + strings.Join(mapped(elsewhere[:min(len(elsewhere), mostShown)], describeLevel), " and ")

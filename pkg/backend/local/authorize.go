@@ -10,15 +10,6 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-func (s *site) evaluator() (*evaluator.Site, error) {
-	if s.compiled != nil {
-		return s.compiled, nil
-	}
-	compiled, err := evaluator.New(s.state)
-	s.compiled = compiled
-	return compiled, err
-}
-
 // authorize asks the evaluator about the caller's request, and turns any answer but yes into an error.
 func (s *site) authorize(q rbac.Question) (evaluator.Answer, error) {
 	return s.authorizeAs(operation(q.Type, q.Action), q)
@@ -32,45 +23,73 @@ func (s *site) superusersOnly(endpoint, action string) error {
 }
 
 func (s *site) authorizeAs(operation string, q rbac.Question) (evaluator.Answer, error) {
-	compiled, err := s.authorizingSite(q)
+	q = s.byCaller(q)
+	answer, err := s.answer(s.suppositionFor(q), q)
 	if err != nil {
-		return evaluator.Answer{}, err
+		return answer, err
 	}
+	return answer, s.refusal(operation, q, answer)
+}
+
+// byCaller fills in who asks, and in which domain.
+func (s *site) byCaller(q rbac.Question) rbac.Question {
 	q.User = rbac.Caller(s.options.Caller)
 	if q.Object == "" && q.Domain == "" {
 		q.Domain = s.options.Domain
 	}
-	answer, err := compiled.Answer(q)
-	switch {
-	case err != nil:
-	case answer.Allowed() && q.Action == "create" && len(answer.Warnings) > 0:
-		err = errors.New(strings.Join(answer.Warnings, "; "))
-	case answer.Allowed():
-	case answer.Verdict == rbac.Unknown:
-		err = &rbac.CannotTellError{Reason: answer.Reason}
-	case answer.Status == http.StatusUnauthorized, answer.Status == http.StatusForbidden:
-		err = &rbac.ForbiddenError{Operation: operation, Reason: "Reason: " + answer.Reason + s.adviceForAdmin()}
-	case answer.Status == http.StatusNotFound:
-		err = &rbac.NotFoundError{Kind: "object", Name: q.Object, Where: fmt.Sprintf("that %q can see", q.User)}
-	case answer.Status == http.StatusBadRequest:
-		err = rbac.Invalidf("Pulp would refuse %s: %s", operation, answer.Reason)
-	default:
-		err = fmt.Errorf("a server would fail %s with %d %s: %s", operation, answer.Status, http.StatusText(answer.Status), answer.Reason)
-	}
-	return answer, err
+	return q
 }
 
-// visible returns the references of the objects that the caller's list of a type would show.
-func (s *site) visible(typ, domain string) ([]string, error) {
-	q := rbac.Question{Action: "list", Type: typ, Domain: domain}
-	answer, err := s.authorize(q)
-	if err == nil && answer.Visible == nil && len(s.state.Omitted) > 0 {
-		// The state may hold only some objects of this type. Which of those the caller sees is still known.
-		copied := *s.state
-		copied.Omitted = nil
-		answer, err = (&site{options: s.options, unnamed: s.unnamed, state: &copied}).authorize(q)
+// refusal returns the error that a client would get for an answer, or nil for a yes.
+func (s *site) refusal(operation string, q rbac.Question, answer evaluator.Answer) error {
+	switch {
+	case answer.Allowed() && q.Action == "create" && len(answer.Warnings) > 0:
+		return errors.New(strings.Join(answer.Warnings, "; "))
+	case answer.Allowed():
+		return nil
+	case answer.Verdict == rbac.Unknown:
+		return &rbac.CannotTellError{Reason: answer.Reason}
+	case answer.Status == http.StatusUnauthorized, answer.Status == http.StatusForbidden:
+		return &rbac.ForbiddenError{Operation: operation, Reason: "Reason: " + answer.Reason + s.adviceForAdmin()}
+	case answer.Status == http.StatusNotFound:
+		return &rbac.NotFoundError{Kind: rbac.KindObject, Name: q.Object, Where: fmt.Sprintf("that %q can see", q.User)}
+	case answer.Status == http.StatusBadRequest:
+		return rbac.Invalidf("Pulp would refuse %s: %s", operation, answer.Reason)
+	default:
+		return fmt.Errorf("a server would fail %s with %d %s: %s", operation, answer.Status, http.StatusText(answer.Status), answer.Reason)
 	}
-	return answer.Visible, err
+}
+
+// visible returns the sorted references of the objects that the caller's list of a type would show.
+func (s *site) visible(typ, domain string) ([]string, error) {
+	q := s.byCaller(rbac.Question{Action: "list", Type: typ, Domain: domain})
+	list := func(supposed supposition) ([]string, error) {
+		compiled, err := s.currentSite(supposed)
+		if err != nil {
+			return nil, err
+		}
+		answer, err := compiled.Answer(q)
+		if err != nil {
+			return nil, err
+		}
+		return answer.Visible, s.refusal(operation(typ, "list"), q, answer)
+	}
+	supposed := s.suppositionFor(q)
+	shown, err := list(supposed)
+	if err == nil && shown == nil && len(s.store.base.Omitted) > 0 {
+		// The state may hold only some objects of this type. Which of those the caller sees is still known.
+		supposed.nothingOmitted = true
+		return list(supposed)
+	}
+	return shown, err
+}
+
+// surelyVisible reports whether the caller's list of a type shows an object, without the work of listing the others.
+// When it reports false, [site.visible] has the answer, or the error.
+func (s *site) surelyVisible(typ, domain, ref string) bool {
+	q := s.byCaller(rbac.Question{Action: "list", Type: typ, Domain: domain, Shows: ref})
+	_, allowed := s.allowedByLastSite(s.suppositionFor(q), q)
+	return allowed
 }
 
 // operation is Pulp's id for an action, which pulp-cli prints in a refusal.

@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/fields"
 	"pulp-rbac/pkg/backend/local/internal/listing"
 	"pulp-rbac/pkg/internal/refs"
-	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -17,16 +17,20 @@ type groups struct{ *site }
 
 func (s *site) Groups() backend.Collection[backend.Group, backend.GroupChange] { return groups{s} }
 
-func groupNamed(name string) func(rbac.Group) bool {
-	return func(g rbac.Group) bool { return g.Name == name }
-}
-
 func groupAmong(all []rbac.Group, key backend.Key) (rbac.Group, error) {
 	return kind[rbac.Group]{
-		word: "group", path: rbac.TypeGroups, model: "core.group",
+		word: rbac.KindGroup, path: rbac.TypeGroups, model: "core.group",
 		name: func(g rbac.Group) string { return g.Name },
 		id:   func(g rbac.Group) string { return strconv.Itoa(g.ID) },
 	}.find(all, key)
+}
+
+// anyGroup finds a group, whether or not the caller can list it.
+func (s *site) anyGroup(key backend.Key) (rbac.Group, error) {
+	if group, found := s.store.groupsByName.First(strings.TrimSpace(key.Name)); found {
+		return group, nil
+	}
+	return groupAmong(s.store.groups.All(), key)
 }
 
 func (s *site) groupRecord(g rbac.Group) backend.Group {
@@ -35,7 +39,7 @@ func (s *site) groupRecord(g rbac.Group) backend.Group {
 
 func (s *site) visibleGroups() ([]rbac.Group, error) {
 	visible, err := s.visible(rbac.TypeGroups, "")
-	return without(s.state.Groups, func(g rbac.Group) bool {
+	return without(s.store.groups.All(), func(g rbac.Group) bool {
 		_, seen := slices.BinarySearch(visible, refs.Group(g.Name))
 		return !seen
 	}), err
@@ -44,7 +48,11 @@ func (s *site) visibleGroups() ([]rbac.Group, error) {
 // group finds a group as a client does: by name among those that the caller can list.
 func (s *site) group(key backend.Key) (rbac.Group, error) {
 	if key.Name == "" {
-		return groupAmong(s.state.Groups, key)
+		return s.anyGroup(key)
+	}
+	group, found := s.store.groupsByName.First(strings.TrimSpace(key.Name))
+	if found && s.surelyVisible(rbac.TypeGroups, "", refs.Group(group.Name)) {
+		return group, nil
 	}
 	visible, err := s.visibleGroups()
 	if err != nil {
@@ -85,9 +93,7 @@ func (c groups) Find(_ context.Context, key backend.Key) (backend.Group, error) 
 
 func (c groups) rename(group *rbac.Group, name string) error {
 	var form fields.Form
-	form.Name("name", &name, &group.Name, fields.ShortText, func(name string) bool {
-		return slices.ContainsFunc(c.state.Groups, groupNamed(name))
-	})
+	form.Name("name", &name, &group.Name, fields.ShortText, c.store.groupsByName.Has)
 	return form.Err()
 }
 
@@ -96,16 +102,13 @@ func (c groups) Create(_ context.Context, change backend.GroupChange) (backend.G
 	if err != nil {
 		return backend.Group{}, err
 	}
-	group := rbac.Group{ID: 1}
-	for _, other := range c.state.Groups {
-		group.ID = max(group.ID, other.ID+1)
-	}
+	group := rbac.Group{ID: c.store.nextGroupID()}
 	if err := c.rename(&group, change.Name); err != nil {
 		return backend.Group{}, err
 	}
-	return c.groupRecord(group), c.change(func(next *rbac.State) {
-		next.Groups = with(next.Groups, group)
-		runHooks(next, answer, refs.Group(group.Name))
+	return c.groupRecord(group), c.change(func() {
+		c.store.addGroup(group)
+		c.runHooks(answer, refs.Group(group.Name))
 	})
 }
 
@@ -118,10 +121,7 @@ func (c groups) Update(_ context.Context, key backend.Key, change backend.GroupC
 	if err != nil {
 		return backend.Group{}, err
 	}
-	return c.groupRecord(group), c.change(func(next *rbac.State) {
-		next.Groups = replacing(next.Groups, group, groupNamed(old))
-		renameGroup(next, old, group.Name)
-	})
+	return c.groupRecord(group), c.change(func() { c.store.renameGroup(old, group.Name) })
 }
 
 func (c groups) Destroy(_ context.Context, key backend.Key) error {
@@ -129,31 +129,5 @@ func (c groups) Destroy(_ context.Context, key backend.Key) error {
 	if err != nil {
 		return err
 	}
-	return c.change(func(next *rbac.State) {
-		next.Groups = without(next.Groups, groupNamed(group.Name))
-		renameGroup(next, group.Name, "")
-	})
-}
-
-// renameGroup does as [renameInAssignments] for a group's members, its roles and the roles on it.
-func renameGroup(state *rbac.State, old, renamed string) {
-	renameInAssignments(state, groupOf, old, renamed)
-	renamedRef := ""
-	if renamed != "" {
-		renamedRef = refs.Group(renamed)
-	}
-	renameInAssignments(state, objectOf, refs.Group(old), renamedRef)
-	state.Users = slices.Clone(state.Users)
-	for i := range state.Users {
-		if user := &state.Users[i]; slices.Contains(user.Groups, old) {
-			if user.Groups = without(user.Groups, equalTo(old)); renamed != "" {
-				user.Groups = joining(user.Groups, renamed)
-			}
-		}
-	}
-}
-
-// joining returns a user's groups with one more, still sorted.
-func joining(groups []string, name string) []string {
-	return set.Sorted(with(groups, name))
+	return c.change(func() { c.store.renameGroup(group.Name, "") })
 }

@@ -23,28 +23,29 @@ func (c guards) records(all ...rbac.Object) []backend.Guard {
 	for _, role := range c.allRoles() {
 		downloads[role.Name] = slices.Contains(role.Permissions, downloadPermission)
 	}
-	grants := without(c.state.Assignments, func(a rbac.Assignment) bool { return !downloads[a.Role] })
+	wide := c.store.byObject.Find("")
 	return mapped(all, func(o rbac.Object) backend.Guard {
-		users, groups, ref := map[string]bool{}, map[string]bool{}, o.Ref()
-		for _, a := range grants {
+		users, groups := map[string]bool{}, map[string]bool{}
+		for _, a := range slices.Concat(wide, c.store.byObject.Find(o.Ref().String())) {
 			// Pulp shows a group whose role is in any domain, and a user only for the guard's own.
 			inReach := a.Domain == "" || a.Domain == cmp.Or(o.Domain, rbac.DefaultDomain) || a.Group != ""
-			if a.Object == ref.String() || a.Object == "" && inReach {
+			if downloads[a.Role] && inReach {
 				users[a.User], groups[a.Group] = true, true
 			}
 		}
 		return backend.Guard{
 			Identity: c.objectIdentity(&o), Times: timesOf(o.ID), Name: o.Name, Description: orNull(o.Description),
-			Users:  c.memberRecords(without(c.allUsers(), func(u rbac.User) bool { return !users[u.Username] })),
-			Groups: mapped(without(c.state.Groups, func(g rbac.Group) bool { return !groups[g.Name] }), c.groupRecord),
+			Users:  c.memberRecords(without(c.store.allUsers(), func(u rbac.User) bool { return !users[u.Username] })),
+			Groups: mapped(without(c.store.groups.All(), func(g rbac.Group) bool { return !groups[g.Name] }), c.groupRecord),
 		}
 	})
 }
 
 func (c guards) listed() ([]rbac.Object, error) {
 	visible, err := c.visible(rbac.TypeRBACGuards, "")
-	return without(c.state.Objects, func(o rbac.Object) bool {
-		return o.Type != rbac.TypeRBACGuards || !slices.Contains(visible, o.Ref().String())
+	return without(c.store.objects.All(), func(o rbac.Object) bool {
+		_, seen := slices.BinarySearch(visible, o.Ref().String())
+		return !seen
 	}), err
 }
 
@@ -65,7 +66,7 @@ func (c guards) List(_ context.Context, query backend.Query) (backend.Page[backe
 
 // find returns a guard, after authorising an action on it. Showing one by its name takes the list alone.
 func (c guards) find(key backend.Key, action string) (guard rbac.Object, err error) {
-	among := without(c.state.Objects, func(o rbac.Object) bool { return o.Type != rbac.TypeRBACGuards })
+	among := without(c.store.objects.All(), func(o rbac.Object) bool { return o.Type != rbac.TypeRBACGuards })
 	if key.Name != "" {
 		if among, err = c.listed(); err != nil {
 			return guard, err
@@ -113,9 +114,9 @@ func (c guards) Update(_ context.Context, key backend.Key, change backend.GuardC
 		return backend.Guard{}, err
 	}
 	guard.ID = old.PrimaryKey() // An href outlives a name.
-	err = c.change(func(next *rbac.State) {
-		next.Objects = replacing(next.Objects, guard, objectAt(old.Ref()))
-		renameObject(next, old.Ref().String(), guard.Ref().String())
+	err = c.change(func() {
+		c.store.objectsByRef.Put(old.Ref(), guard)
+		c.store.renameInReferences(old.Ref().String(), guard.Ref().String())
 	})
 	return c.records(guard)[0], err
 }
@@ -125,5 +126,5 @@ func (c guards) Destroy(_ context.Context, key backend.Key) error {
 	if err != nil {
 		return err
 	}
-	return c.change(func(next *rbac.State) { objects(c).remove(next, &guard) })
+	return c.change(func() { c.remove(&guard) })
 }

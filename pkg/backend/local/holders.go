@@ -12,14 +12,8 @@ import (
 
 // assignedOn returns the assignments on an object, the oldest first.
 func (s *site) assignedOn(object *rbac.Object) []rbac.Assignment {
-	ref := object.Ref().String()
-	var on []rbac.Assignment
-	for _, a := range s.state.Assignments {
-		if a.Object == ref {
-			on = append(on, a)
-		}
-	}
-	slices.SortStableFunc(on, func(a, b rbac.Assignment) int { return strings.Compare(s.state.AssignedAt[a], s.state.AssignedAt[b]) })
+	on := s.store.byObject.Find(object.Ref().String())
+	slices.SortStableFunc(on, func(a, b rbac.Assignment) int { return strings.Compare(s.store.assignedAt[a], s.store.assignedAt[b]) })
 	return on
 }
 
@@ -28,7 +22,8 @@ func (c objects) Holders(_ context.Context, ref string) ([]backend.RoleHolders, 
 	if err != nil {
 		return nil, err
 	}
-	all, on := []backend.RoleHolders{}, c.assignedOn(object)
+	all := []backend.RoleHolders{}
+	on := c.assignedOn(object)
 	if object.Type == rbac.TypeGroups && len(on) > 0 {
 		c.notice(`Pulp lists no roles on a group, even where there are some; "pulp-rbac who-can" shows who may act on it.`)
 		return all, nil
@@ -38,7 +33,8 @@ func (c objects) Holders(_ context.Context, ref string) ([]backend.RoleHolders, 
 	for _, a := range on {
 		i := slices.IndexFunc(all, func(h backend.RoleHolders) bool { return h.Role == a.Role })
 		if i < 0 {
-			i, all = len(all), append(all, backend.RoleHolders{Role: a.Role, Users: []string{}, Groups: []string{}})
+			i = len(all)
+			all = append(all, backend.RoleHolders{Role: a.Role, Users: []string{}, Groups: []string{}})
 		}
 		if a.User != "" {
 			all[i].Users = append(all[i].Users, a.User)
@@ -69,7 +65,7 @@ func (c objects) named(ref, action string, holders backend.RoleHolders) ([]rbac.
 		named = append(named, rbac.Assignment{User: user.Username, Role: role.Name, Object: on})
 	}
 	for _, name := range holders.Groups {
-		group, err := groupAmong(c.state.Groups, backend.Key{Name: name})
+		group, err := c.anyGroup(backend.Key{Name: name})
 		if err != nil {
 			return nil, err
 		}
@@ -84,11 +80,11 @@ func (c objects) AddRole(_ context.Context, ref string, holders backend.RoleHold
 		return backend.RoleHolders{}, err
 	}
 	for _, a := range named {
-		if slices.Contains(c.state.Assignments, a) {
+		if c.store.assignmentsByValue.Has(a) {
 			return backend.RoleHolders{}, rbac.Invalidf("The role is already assigned to %s.", describeHolder(a))
 		}
 	}
-	return echo(holders), c.change(func(next *rbac.State) { assign(next, named...) })
+	return echo(holders), c.change(func() { c.store.assign(named...) })
 }
 
 func (c objects) RemoveRole(_ context.Context, ref string, holders backend.RoleHolders) (backend.RoleHolders, error) {
@@ -97,17 +93,15 @@ func (c objects) RemoveRole(_ context.Context, ref string, holders backend.RoleH
 		return backend.RoleHolders{}, err
 	}
 	for _, a := range named {
-		switch i := slices.Index(c.state.Assignments, a); {
-		case i < 0:
+		switch copies := len(c.store.assignmentsByValue.Find(a)); {
+		case copies == 0:
 			return backend.RoleHolders{}, rbac.Invalidf("The role is not assigned to %s.", describeHolder(a))
-		case slices.Contains(c.state.Assignments[i+1:], a):
+		case copies > 1:
 			return backend.RoleHolders{}, fmt.Errorf(
 				`a server would fail with 500, because %s holds the role twice; "role-assignment remove" takes both away`, describeHolder(a))
 		}
 	}
-	return echo(holders), c.change(func(next *rbac.State) {
-		editAssignments(next, func(a *rbac.Assignment) bool { return !slices.Contains(named, *a) })
-	})
+	return echo(holders), c.change(func() { c.store.unassign(named...) })
 }
 
 // MyPermissions counts only what is assigned on the object itself, as Pulp does, even for a superuser.
@@ -121,7 +115,7 @@ func (c objects) MyPermissions(_ context.Context, ref string) ([]string, error) 
 		return nil, err
 	}
 	held := []string{}
-	if c.state.Authorization.NoRoleBackend {
+	if c.store.base.Authorization.NoRoleBackend {
 		return held, nil
 	}
 	for _, a := range c.assignedOn(object) {

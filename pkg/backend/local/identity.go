@@ -49,7 +49,7 @@ func compareAges(a, b backend.Times, aPRN, bPRN string) int {
 // identity names a record. Pulp puts one that is in no domain under the default one.
 func (s *site) identity(domain, path, model, id string) backend.Identity {
 	root := "/pulp/"
-	if len(s.state.Domains) > 0 {
+	if s.store.domainsOn() {
 		root += cmp.Or(domain, rbac.DefaultDomain) + "/"
 	}
 	identity := backend.Identity{Href: root + "api/v3/" + path + "/" + id + "/"}
@@ -75,7 +75,8 @@ type kind[T any] struct {
 
 // find returns the record that a key names.
 func (k kind[T]) find(records []T, key backend.Key) (found T, err error) {
-	wanted, of := strings.TrimSpace(key.Name), k.name
+	wanted := strings.TrimSpace(key.Name)
+	of := k.name
 	if key.Name == "" && key.Href != "" {
 		address, err := rbac.ParseAddress(key.Href)
 		if err != nil {
@@ -84,7 +85,8 @@ func (k kind[T]) find(records []T, key backend.Key) (found T, err error) {
 		if address.Path != k.path && address.Model != k.model {
 			return found, rbac.Invalidf("%q is not the href or the PRN of a %s", key.Href, k.word)
 		}
-		wanted, of = address.ID, k.id
+		wanted = address.ID
+		of = k.id
 	}
 	for _, record := range records {
 		if of(record) == wanted {
@@ -103,14 +105,6 @@ func firstAction(key backend.Key, action string) string {
 		return "list"
 	}
 	return action
-}
-
-func mapped[T, U any](items []T, convert func(T) U) []U {
-	converted := make([]U, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
 }
 
 func orNull(text string) *string {

@@ -54,12 +54,13 @@ func (c objects) resolveLinks(o *rbac.Object) error {
 		return err
 	}
 	o.DropDefaults()
-	if o.Namespace == "" && slices.Contains(linksOf(o.Type), "namespace") {
-		// Pulp puts a container distribution in the namespace that its path starts with.
+	if namespace := plugins.TypeOf(o.Type).Namespace; namespace != "" && o.Namespace == "" {
+		// Pulp puts such a distribution in the namespace that its path starts with.
 		first, _, _ := strings.Cut(o.Path(), "/")
-		o.Namespace = rbac.NewRef(o.Domain, plugins.Namespace, first).String()
+		o.Namespace = rbac.NewRef(o.Domain, namespace, first).String()
 		if _, err := c.object(o.Namespace); err != nil {
-			return rbac.Invalidf(`a container distribution needs its namespace, %q; add that first with "object add namespace", or name another`, first)
+			return rbac.Invalidf(`a %s distribution needs its namespace, %q; add that first with "object add namespace", or name another`,
+				c.catalog.Endpoint(o.Type).Plugin, first)
 		}
 	}
 	for _, link := range o.Links() {

@@ -33,18 +33,20 @@ type Options struct {
 	// Notice, when set, is given each line that the user should see on stderr.
 	Notice func(string)
 	// Changed, when set, is given the whole state after each change, whoever the caller is.
+	// That costs a pass over the state for each change; [Edited] gives the last state alone.
 	Changed func(*rbac.State)
 }
 
-// site is the backend. A change never alters state but replaces it, so
-// the snapshots and evaluators already handed out stay as they were.
+// site is the backend.
 type site struct {
 	options  Options
-	state    *rbac.State
 	catalog  *catalog.Catalog
-	compiled *evaluator.Site
-	// readable is the compiled site that the caller was last authorised to read, so that a batch checks that only once.
-	readable *evaluator.Site
+	store    *store
+	compiled compiledSites
+	// snapshot is the store as a state, or nil if none was asked for since the last write.
+	snapshot *rbac.State
+	// mayRead says that the caller was authorised to read the state since the last write, so that a batch checks that only once.
+	mayRead bool
 	// unnamed says that no caller was given. Whoever has the state in hand may then read it.
 	unnamed bool
 	// isNew says that there is no file yet.
@@ -75,12 +77,27 @@ func Open(ctx context.Context, options Options) (backend.Backend, error) {
 // InMemory returns a backend that starts from state and saves nothing. It never changes
 // state, which the caller must not change either. Of the options, Path, Default and Writes do not count.
 func InMemory(state *rbac.State, options Options) (backend.Backend, error) {
-	options.Writes = true
-	s := &site{options: options}
-	if err := s.start(state); err != nil {
+	s, err := inMemory(state, options)
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// Edited returns the state as edit leaves a backend from [InMemory], whoever the caller is, and also when edit fails.
+func Edited(state *rbac.State, options Options, edit func(backend.Backend) error) (*rbac.State, error) {
+	s, err := inMemory(state, options)
+	if err != nil {
+		return state, err
+	}
+	err = edit(s)
+	return s.state(), err
+}
+
+func inMemory(state *rbac.State, options Options) (*site, error) {
+	options.Writes = true
+	s := &site{options: options}
+	return s, s.start(state)
 }
 
 func (s *site) read() error {
@@ -103,13 +120,15 @@ func (s *site) read() error {
 }
 
 func (s *site) start(state *rbac.State) (err error) {
-	s.state = state
-	compiled, err := s.evaluator()
+	s.snapshot = state
+	s.store = newStore(state, &s.compiled)
+	s.unnamed = s.options.Caller == ""
+	s.options.Caller = cmp.Or(s.options.Caller, rbac.Admin)
+	compiled, err := s.currentSite(supposition{})
 	if err != nil {
 		return err
 	}
 	s.catalog = compiled.Catalog()
-	s.unnamed, s.options.Caller = s.options.Caller == "", cmp.Or(s.options.Caller, rbac.Admin)
 	if s.options.Caller != rbac.Admin {
 		if _, err := s.user(backend.Key{Name: s.options.Caller}); err != nil {
 			return err
@@ -133,16 +152,26 @@ func (s *site) notice(format string, args ...any) {
 	}
 }
 
-// change replaces the state with an edited copy. edit must replace the lists that it changes.
-func (s *site) change(edit func(next *rbac.State)) error {
+// state returns the site as it is now. Later writes leave it alone. The first call after a write costs a pass over the state.
+func (s *site) state() *rbac.State {
+	if s.snapshot == nil {
+		s.snapshot = s.store.state()
+	}
+	return s.snapshot
+}
+
+// change makes a write, which has passed every check. edit works on the store.
+func (s *site) change(edit func()) error {
 	if !s.options.Writes {
 		return fmt.Errorf("%s was opened for reading only", s.options.Path)
 	}
-	next := *s.state
-	edit(&next)
-	s.state, s.compiled, s.changed = &next, nil, true
+	edit()
+	s.changed = true
+	s.snapshot = nil
+	s.mayRead = false
+	s.compiled.outdated = true
 	if s.options.Changed != nil {
-		s.options.Changed(s.state)
+		s.options.Changed(s.state())
 	}
 	return nil
 }
@@ -152,7 +181,8 @@ func (s *site) Close(ctx context.Context, succeeded bool) error {
 	if file == nil {
 		return nil
 	}
-	s.file, s.options.Writes = nil, false
+	s.file = nil
+	s.options.Writes = false
 	defer file.Unlock()
 	if !succeeded || !s.changed {
 		return nil
@@ -160,7 +190,7 @@ func (s *site) Close(ctx context.Context, succeeded bool) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if err := file.Write(s.state); err != nil {
+	if err := file.Write(s.state()); err != nil {
 		return err
 	}
 	if s.isNew {
@@ -174,22 +204,26 @@ func (s *site) Info(context.Context) (backend.Info, error) {
 }
 
 func (s *site) Authorization(context.Context) (rbac.Authorization, error) {
-	return s.state.Authorization, nil
+	return s.store.base.Authorization, nil
 }
 
 func (s *site) Facts(context.Context, rbac.Question, ...backend.Also) (*evaluator.Site, error) {
-	if s.unnamed || s.compiled != nil && s.compiled == s.readable {
-		return s.evaluator()
-	}
-	if err := s.superusersOnly("users", "list"); err != nil {
-		if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
-			return nil, &rbac.CannotTellError{Reason: fmt.Sprintf(
-				"%q may not read users, roles and policies; only an active superuser may", s.options.Caller)}
-		}
+	if err := s.authorizeFacts(); err != nil {
 		return nil, err
 	}
-	s.readable = s.compiled
-	return s.compiled, nil
+	return s.currentSite(supposition{})
+}
+
+func (s *site) authorizeFacts() error {
+	if s.unnamed || s.mayRead {
+		return nil
+	}
+	err := s.superusersOnly("users", "list")
+	if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
+		return &rbac.CannotTellError{Reason: fmt.Sprintf("%q may not read users, roles and policies; only an active superuser may", s.options.Caller)}
+	}
+	s.mayRead = err == nil
+	return err
 }
 
 func (s *site) Snapshot(_ context.Context, options backend.SnapshotOptions) (*rbac.State, error) {
@@ -199,7 +233,7 @@ func (s *site) Snapshot(_ context.Context, options backend.SnapshotOptions) (*rb
 		}
 	}
 	if options.Tasks {
-		return s.state, nil
+		return s.state(), nil
 	}
-	return s.state.WithoutTasks(), nil
+	return s.state().WithoutTasks(), nil
 }

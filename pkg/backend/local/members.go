@@ -24,8 +24,7 @@ func (c members) List(_ context.Context, query backend.Query) (backend.Page[back
 	if err != nil {
 		return backend.Page[backend.Member]{}, err
 	}
-	inGroup := without(c.state.Users, func(u rbac.User) bool { return !slices.Contains(u.Groups, group.Name) })
-	return listing.Cut(c.memberRecords(inGroup), query), nil
+	return listing.Cut(c.memberRecords(c.store.usersByGroup.Find(group.Name)), query), nil
 }
 
 // memberRecords reorders users, the oldest first.
@@ -42,7 +41,7 @@ func (c members) Add(_ context.Context, username string) (backend.Member, error)
 
 // Remove succeeds for a user who is no member, as Pulp does.
 func (c members) Remove(_ context.Context, username string) error {
-	_, err := c.edit("destroy", username, func(groups []string, name string) []string { return without(groups, equalTo(name)) })
+	_, err := c.edit("destroy", username, leaving)
 	return err
 }
 
@@ -56,8 +55,9 @@ func (c members) edit(action, username string, edit func(groups []string, name s
 		return rbac.User{}, err
 	}
 	before := user.Groups
-	if user.Groups = edit(before, group.Name); len(user.Groups) == len(before) {
+	user.Groups = edit(before, group.Name)
+	if len(user.Groups) == len(before) {
 		return user, nil
 	}
-	return user, c.change(func(next *rbac.State) { putUser(next, user.Username, user) })
+	return user, c.change(func() { c.store.putUser(user.Username, user) })
 }

@@ -35,23 +35,26 @@ func (c objects) Add(ctx context.Context, object rbac.Object) (backend.Object, e
 	if err != nil {
 		return backend.Object{}, err
 	}
-	return c.objectRecord(&object), c.change(func(next *rbac.State) {
+	return c.objectRecord(&object), c.change(func() {
 		if object.Type == rbac.TypeDomains {
-			next.Domains = with(next.Domains, object.Name)
+			c.store.base.Domains = with(c.store.base.Domains, object.Name)
 		}
 		if object.Type != rbac.TypeDomains || object.ID != "" {
-			next.Objects = with(next.Objects, object)
+			c.store.objects.Add(object)
 		}
-		runHooks(next, answer, object.Ref().String())
+		if !standsAlone(object.Type) {
+			c.compiled.discard()
+		}
+		c.runHooks(answer, object.Ref().String())
 	})
 }
 
 // runHooks gives the roles that the creation hooks assign on a new object.
-func runHooks(state *rbac.State, answer evaluator.Answer, ref string) {
-	assign(state, mapped(answer.Gains, func(a rbac.Assignment) rbac.Assignment {
+func (s *site) runHooks(answer evaluator.Answer, ref string) {
+	for _, a := range answer.Gains {
 		a.Object = ref
-		return a
-	})...)
+		s.store.assign(a)
+	}
 }
 
 func notObjects(typ string) error {
@@ -63,10 +66,10 @@ func (c objects) place(o *rbac.Object) (err error) {
 	model := c.catalog.ObjectModel(o.Type)
 	switch {
 	case model == nil:
-		return rbac.NotFound("object type", o.Type, c.catalog.ObjectTypes())
+		return rbac.NotFound(rbac.KindObjectType, o.Type, c.catalog.ObjectTypes())
 	case refs.IsRecord(o.Type):
 		return notObjects(o.Type)
-	case o.Type == rbac.TypeDomains && len(c.state.Domains) == 0:
+	case o.Type == rbac.TypeDomains && !c.store.domainsOn():
 		return rbac.Invalidf(domainsOff)
 	case !model.InDomain:
 		o.Domain = ""
@@ -131,13 +134,13 @@ func (c objects) checkNew(o *rbac.Object) error {
 // nameTaken looks across plugins, since Pulp keeps all repositories in one table, and so too remotes and the rest.
 func (s *site) nameTaken(o *rbac.Object, name string) bool {
 	if o.Type == rbac.TypeDomains {
-		return slices.Contains(s.state.Domains, name)
+		return slices.Contains(s.store.base.Domains, name)
 	}
 	family := o.Type + "/"
 	if s.catalog.ObjectModel(o.Type).Named {
 		family = family[:strings.IndexByte(family, '/')+1]
 	}
-	return slices.ContainsFunc(s.state.Objects, func(other rbac.Object) bool {
-		return other.Name == name && other.Domain == o.Domain && strings.HasPrefix(other.Type+"/", family)
+	return slices.ContainsFunc(s.store.objectsByName.Find(nameInDomain{name, o.Domain}), func(other rbac.Object) bool {
+		return strings.HasPrefix(other.Type+"/", family)
 	})
 }

@@ -26,12 +26,12 @@ func (c objects) Remove(ctx context.Context, ref string) error {
 	if err != nil {
 		return err
 	}
-	return c.change(func(next *rbac.State) { c.remove(next, object) })
+	return c.change(func() { c.remove(object) })
 }
 
 // checkEmpty refuses to remove a domain that holds more than Pulp deletes with it.
 func (c objects) checkEmpty(domain string) error {
-	for _, o := range c.state.Objects {
+	for _, o := range c.store.objects.All() {
 		family, _, _ := strings.Cut(o.Type, "/")
 		if o.Domain == domain && !slices.Contains([]string{"content", "artifacts", "tasks", "task-groups", "task-schedules"}, family) {
 			return rbac.Invalidf("the domain %q still holds objects, such as %q; remove them first", domain, o.Ref().String())
@@ -40,31 +40,45 @@ func (c objects) checkEmpty(domain string) error {
 	return nil
 }
 
-// remove deletes an object with what Pulp deletes with it: a repository's publications,
-// a namespace's distributions, a pull-through cache's images and a domain's last objects.
-// Other links to it are cleared.
-func (c objects) remove(state *rbac.State, object *rbac.Object) {
-	ref := object.Ref().String()
-	for _, o := range state.Objects {
-		if o.Repository == ref && strings.HasPrefix(o.Type, "publications/") || o.Namespace == ref || o.PullThrough == ref ||
-			object.Type == rbac.TypeDomains && o.Domain == object.Name {
-			c.notice("Removing it also removes %q.", o.Ref().String())
-			c.remove(state, &o)
-		}
+// remove deletes an object with what Pulp deletes with it. Other links to it are cleared.
+func (s *site) remove(object *rbac.Object) {
+	for _, dependent := range s.deletedWith(object) {
+		s.notice("Removing it also removes %q.", dependent.Ref().String())
+		s.remove(&dependent)
 	}
 	if object.Type == rbac.TypeDomains {
-		state.Domains = without(state.Domains, equalTo(object.Name))
-		renameInAssignments(state, domainOf, object.Name, "")
+		s.store.base.Domains = without(s.store.base.Domains, equalTo(object.Name))
+		s.store.renameInAssignments(s.store.byDomain, object.Name, "")
+		s.compiled.discard()
 	}
-	state.Objects = without(state.Objects, objectAt(object.Ref()))
-	state.Objects = mapped(state.Objects, func(o rbac.Object) rbac.Object {
-		switch {
-		case o.Serves == ref:
+	ref := object.Ref().String()
+	s.store.objectsByRef.Remove(object.Ref())
+	s.store.objectsByLink.Edit(ref, func(o *rbac.Object) {
+		if o.Serves == ref {
 			o.ServesNothing = true
-		case o.Serves == object.Repository && strings.HasPrefix(object.Type, "publications/"):
-			o.Serves = "" // A state does not say whether this was the publication that it served.
 		}
-		return o
 	})
-	renameObject(state, ref, "")
+	if isPublication(object) {
+		for _, o := range s.store.objectsByLink.Find(object.Repository) {
+			if o.Serves == object.Repository {
+				o.Serves = "" // A state does not say whether this was the publication that it served.
+				s.store.objectsByRef.Put(o.Ref(), o)
+			}
+		}
+	}
+	s.store.renameInReferences(ref, "")
 }
+
+// deletedWith returns a repository's publications, the objects that belong to another, and a domain's last objects.
+func (s *site) deletedWith(object *rbac.Object) []rbac.Object {
+	if object.Type == rbac.TypeDomains {
+		return without(s.store.objects.All(), func(o rbac.Object) bool { return o.Domain != object.Name })
+	}
+	ref := object.Ref().String()
+	return without(s.store.objectsByLink.Find(ref), func(o rbac.Object) bool {
+		madeFromIt := isPublication(&o) && o.Repository == ref
+		return !madeFromIt && o.Namespace != ref && o.PullThrough != ref
+	})
+}
+
+func isPublication(o *rbac.Object) bool { return strings.HasPrefix(o.Type, "publications/") }

@@ -17,18 +17,25 @@ type objects struct{ *site }
 
 func (s *site) Objects() backend.Objects { return objects{s} }
 
-func objectAt(ref rbac.Ref) func(rbac.Object) bool {
-	return func(o rbac.Object) bool { return o.Ref() == ref }
-}
-
 // object returns the object that a reference, an href or a PRN names.
-func (s *site) object(ref string) (*rbac.Object, error) {
-	compiled, err := s.evaluator()
+func (s *site) object(text string) (*rbac.Object, error) {
+	if object := s.store.objectAt(text); object != nil && !rbac.IsAddress(text) {
+		return object, nil
+	}
+	last, err := s.lastSite(supposition{})
 	if err != nil {
 		return nil, err
 	}
-	object, err := compiled.Object(ref)
-	if err == nil && refs.IsRecord(object.Type) && !slices.ContainsFunc(s.state.Objects, objectAt(object.Ref())) {
+	object, err := last.Object(text)
+	if err == nil && !refs.IsRecord(object.Type) && !s.compiled.changedObjects[object.Ref().String()] {
+		return object, nil
+	}
+	current, err := s.currentSite(supposition{})
+	if err != nil {
+		return nil, err
+	}
+	object, err = current.Object(text)
+	if err == nil && refs.IsRecord(object.Type) && !s.store.objectsByRef.Has(object.Ref()) {
 		return nil, notObjects(object.Type)
 	}
 	return object, err
@@ -46,11 +53,11 @@ func (s *site) domain(text string) (string, error) {
 		}
 		return object.Name, nil
 	}
-	if text == rbac.DefaultDomain || slices.Contains(s.state.Domains, text) {
+	if s.store.hasDomain(text) {
 		return text, nil
 	}
-	err := rbac.NotFound("domain", text, s.state.Domains)
-	if len(s.state.Domains) == 0 {
+	err := rbac.NotFound(rbac.KindDomain, text, s.store.base.Domains)
+	if !s.store.domainsOn() {
 		err.Hint = domainsOff
 	}
 	return "", err
@@ -64,16 +71,20 @@ func (s *site) findVisible(text string) (*rbac.Object, error) {
 	if err != nil || rbac.IsAddress(text) || !s.hasAction(object.Type, "list") {
 		return object, err
 	}
+	ref := object.Ref().String()
+	if s.surelyVisible(object.Type, s.requestDomain(object), ref) {
+		return object, nil
+	}
 	visible, err := s.visible(object.Type, s.requestDomain(object))
-	if err == nil && !slices.Contains(visible, object.Ref().String()) {
-		err = &rbac.NotFoundError{Kind: "object", Name: text, Where: fmt.Sprintf("that %q can see", s.options.Caller)}
+	if err == nil && !slices.Contains(visible, ref) {
+		err = &rbac.NotFoundError{Kind: rbac.KindObject, Name: text, Where: fmt.Sprintf("that %q can see", s.options.Caller)}
 	}
 	return object, err
 }
 
 // requestDomain is the domain in the URL of a request about an object; empty when domains are off.
 func (s *site) requestDomain(o *rbac.Object) string {
-	if model := s.catalog.ObjectModel(o.Type); len(s.state.Domains) > 0 && model != nil && model.InDomain {
+	if model := s.catalog.ObjectModel(o.Type); s.store.domainsOn() && model != nil && model.InDomain {
 		return cmp.Or(o.Domain, rbac.DefaultDomain)
 	}
 	return s.options.Domain
@@ -119,7 +130,7 @@ func (c objects) List(_ context.Context, query backend.ObjectQuery) ([]backend.O
 		return nil, err
 	}
 	isOmitted := func(omitted string) bool { return strings.HasPrefix(query.Type+"/", omitted+"/") }
-	if query.Name == "" && slices.ContainsFunc(c.state.Omitted, isOmitted) {
+	if query.Name == "" && slices.ContainsFunc(c.store.base.Omitted, isOmitted) {
 		c.notice("The server that this state was pulled from may have more %s than the state holds.", query.Type)
 	}
 	found := []backend.Object{}
@@ -138,10 +149,10 @@ func (c objects) List(_ context.Context, query backend.ObjectQuery) ([]backend.O
 // typesOf returns the types that a query's type stands for.
 func (c objects) typesOf(typ string) ([]string, error) {
 	present := []string{rbac.TypeGroups}
-	if len(c.state.Domains) > 0 {
+	if c.store.domainsOn() {
 		present = append(present, rbac.TypeDomains)
 	}
-	for _, o := range c.state.Objects {
+	for _, o := range c.store.objects.All() {
 		if !slices.Contains(present, o.Type) {
 			present = append(present, o.Type)
 		}
@@ -156,12 +167,12 @@ func (c objects) typesOf(typ string) ([]string, error) {
 	case c.catalog.ObjectModel(typ) != nil, slices.Contains(present, typ):
 		return []string{typ}, nil
 	default:
-		return nil, rbac.NotFound("object type", typ, c.catalog.ObjectTypes())
+		return nil, rbac.NotFound(rbac.KindObjectType, typ, c.catalog.ObjectTypes())
 	}
 }
 
 func (c objects) listType(typ string, query backend.ObjectQuery) (listed []backend.Object, err error) {
-	compiled, err := c.evaluator()
+	compiled, err := c.currentSite(supposition{})
 	if err != nil {
 		return nil, err
 	}
@@ -172,11 +183,12 @@ func (c objects) listType(typ string, query backend.ObjectQuery) (listed []backe
 	}
 	visible := map[string][]string{}
 	for _, o := range compiled.Objects(typ) {
-		if query.Name != "" && o.Name != query.Name || query.Domain != "" && cmp.Or(o.Domain, rbac.DefaultDomain) != query.Domain {
+		otherName := query.Name != "" && o.Name != query.Name
+		otherDomain := query.Domain != "" && cmp.Or(o.Domain, rbac.DefaultDomain) != query.Domain
+		if otherName || otherDomain {
 			continue
 		}
-		if c.hasAction(typ, "list") {
-			domain := c.requestDomain(o)
+		if domain := c.requestDomain(o); c.hasAction(typ, "list") && !c.surelyVisible(typ, domain, o.Ref().String()) {
 			if _, asked := visible[domain]; !asked {
 				if visible[domain], err = c.visible(typ, domain); err != nil {
 					return nil, err

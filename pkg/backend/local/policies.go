@@ -20,7 +20,7 @@ type policies struct{ *site }
 func (s *site) Policies() backend.Policies { return policies{s} }
 
 func (s *site) policyID(name string) string {
-	return cmp.Or(s.state.ShippedIDs.Policies[rbac.DerivedID(name)], rbac.DerivedID(policiesEndpoint+":"+name))
+	return cmp.Or(s.store.base.ShippedIDs.Policies[rbac.DerivedID(name)], rbac.DerivedID(policiesEndpoint+":"+name))
 }
 
 func policyNamed(name string) func(rbac.Policy) bool {
@@ -28,7 +28,7 @@ func policyNamed(name string) func(rbac.Policy) bool {
 }
 
 func (c policies) record(name string) backend.Policy {
-	policy, _ := c.catalog.PolicyIn(c.state, name)
+	policy, _ := c.catalog.PolicyIn(&c.store.base, name)
 	part := func(raw json.RawMessage) json.RawMessage {
 		if raw == nil {
 			return json.RawMessage("null")
@@ -37,7 +37,7 @@ func (c policies) record(name string) backend.Policy {
 	}
 	return backend.Policy{
 		Identity: c.identity("", policiesEndpoint, "core.accesspolicy", c.policyID(name)), Times: timesAt(""),
-		ViewsetName: name, Customized: slices.ContainsFunc(c.state.Policies, policyNamed(name)),
+		ViewsetName: name, Customized: slices.ContainsFunc(c.store.base.Policies, policyNamed(name)),
 		Statements: part(policy.Statements), QuerysetScoping: part(policy.QuerysetScoping),
 		CreationHooks: part(policy.CreationHooks), PermissionsAssignment: part(policy.CreationHooks),
 	}
@@ -65,7 +65,7 @@ func (c policies) find(key backend.Key, action string) (string, error) {
 		return "", err
 	}
 	name, err := kind[string]{
-		word: "access policy", path: policiesEndpoint, model: "core.accesspolicy",
+		word: rbac.KindPolicy, path: policiesEndpoint, model: "core.accesspolicy",
 		name: func(name string) string { return name }, id: c.policyID,
 	}.find(c.catalog.PolicyNames(), key)
 	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && c.catalog.Endpoint(key.Name) != nil {
@@ -96,10 +96,10 @@ func (c policies) Update(_ context.Context, key backend.Key, change rbac.Policy)
 	}
 	if change.Statements != nil || change.CreationHooks != nil || change.QuerysetScoping != nil {
 		change.ViewsetName = name
-		if i := slices.IndexFunc(c.state.Policies, policyNamed(name)); i >= 0 {
-			change = change.Over(c.state.Policies[i])
+		if i := slices.IndexFunc(c.store.base.Policies, policyNamed(name)); i >= 0 {
+			change = change.Over(c.store.base.Policies[i])
 		}
-		err = c.change(func(next *rbac.State) { next.Policies = replacing(next.Policies, change, policyNamed(name)) })
+		err = c.setEdited(replacing(c.store.base.Policies, change, policyNamed(name)))
 	}
 	return c.record(name), err
 }
@@ -109,8 +109,16 @@ func (c policies) Reset(_ context.Context, key backend.Key) (backend.Policy, err
 	if err != nil {
 		return backend.Policy{}, err
 	}
-	if slices.ContainsFunc(c.state.Policies, policyNamed(name)) {
-		err = c.change(func(next *rbac.State) { next.Policies = without(next.Policies, policyNamed(name)) })
+	if slices.ContainsFunc(c.store.base.Policies, policyNamed(name)) {
+		err = c.setEdited(without(c.store.base.Policies, policyNamed(name)))
 	}
 	return c.record(name), err
+}
+
+// setEdited replaces the list of edited policies.
+func (c policies) setEdited(edited []rbac.Policy) error {
+	return c.change(func() {
+		c.store.base.Policies = edited
+		c.compiled.discard()
+	})
 }

@@ -30,10 +30,11 @@ func (c objects) Protect(_ context.Context, distribution, guard string) error {
 	case found.Domain != protector.Domain:
 		return rbac.Invalidf("content_guard: %q is in another domain", guard)
 	}
-	if _, err := c.authorize(rbac.Question{Action: "partial_update", Type: found.Type, Object: distribution, Params: rbac.Params{ContentGuard: guard}}); err != nil {
-		return err
-	}
 	protected := *found
 	protected.ContentGuard = protector.Ref().String()
-	return c.change(func(next *rbac.State) { next.Objects = replacing(next.Objects, protected, objectAt(found.Ref())) })
+	q := rbac.Question{Action: "partial_update", Type: found.Type, Object: found.Ref().String(), Params: rbac.Params{ContentGuard: protected.ContentGuard}}
+	if _, err := c.authorize(q); err != nil {
+		return err
+	}
+	return c.change(func() { c.store.objectsByRef.Put(found.Ref(), protected) })
 }

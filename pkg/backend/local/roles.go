@@ -16,10 +16,6 @@ type roles struct{ *site }
 
 func (s *site) Roles() backend.Collection[backend.Role, backend.RoleChange] { return roles{s} }
 
-func roleNamed(name string) func(rbac.Role) bool {
-	return func(r rbac.Role) bool { return r.Name == name }
-}
-
 func roleID(r rbac.Role) string {
 	if r.ID != "" {
 		return r.ID
@@ -29,25 +25,29 @@ func roleID(r rbac.Role) string {
 
 // allRoles puts the site's own roles before the locked ones, which are older.
 func (s *site) allRoles() []rbac.Role {
-	own := slices.SortedFunc(slices.Values(s.state.Roles), func(a, b rbac.Role) int { return strings.Compare(a.Name, b.Name) })
+	own := slices.SortedFunc(slices.Values(s.store.roles.All()), func(a, b rbac.Role) int { return strings.Compare(a.Name, b.Name) })
 	return append(own, mapped(s.catalog.RoleNames(), s.lockedRole)...)
 }
 
 func (s *site) lockedRole(name string) rbac.Role {
 	role := *s.catalog.Role(name)
-	role.ID = s.state.ShippedIDs.Roles[rbac.DerivedID(name)]
+	role.ID = s.store.base.ShippedIDs.Roles[rbac.DerivedID(name)]
 	return role
+}
+
+func (s *site) hasRole(name string) bool {
+	return s.catalog.Role(name) != nil || s.store.rolesByName.Has(name)
 }
 
 func (s *site) role(key backend.Key) (rbac.Role, error) {
 	if s.catalog.Role(key.Name) != nil {
 		return s.lockedRole(key.Name), nil
 	}
-	if i := slices.IndexFunc(s.state.Roles, roleNamed(key.Name)); i >= 0 {
-		return s.state.Roles[i], nil
+	if role, found := s.store.rolesByName.First(key.Name); found {
+		return role, nil
 	}
 	return kind[rbac.Role]{
-		word: "role", path: "roles", model: "core.role",
+		word: rbac.KindRole, path: "roles", model: "core.role",
 		name: func(r rbac.Role) string { return r.Name }, id: roleID,
 	}.find(s.allRoles(), key)
 }
@@ -152,9 +152,7 @@ func (c roles) save(role rbac.Role, change backend.RoleChange) (backend.Role, er
 	old := role
 	var form fields.Form
 	form.Require("name", old.Name != "" || change.Name != nil)
-	form.Name("name", change.Name, &role.Name, fields.AnyLength, func(name string) bool {
-		return c.catalog.Role(name) != nil || slices.ContainsFunc(c.state.Roles, roleNamed(name))
-	})
+	form.Name("name", change.Name, &role.Name, fields.AnyLength, c.hasRole)
 	form.Description(change.Description, &role.Description)
 	form.Require("permissions", old.Name != "" || change.Permissions != nil)
 	if err := form.Err(); err != nil {
@@ -162,7 +160,7 @@ func (c roles) save(role rbac.Role, change backend.RoleChange) (backend.Role, er
 	}
 	for _, permission := range change.Permissions {
 		if !c.catalog.HasPermission(permission) {
-			return backend.Role{}, rbac.NotFound("permission", permission, c.catalog.Permissions())
+			return backend.Role{}, rbac.NotFound(rbac.KindPermission, permission, c.catalog.Permissions())
 		}
 	}
 	if change.Permissions != nil {
@@ -171,10 +169,10 @@ func (c roles) save(role rbac.Role, change backend.RoleChange) (backend.Role, er
 	if role.Name != old.Name {
 		role.ID = roleID(old) // An href outlives a name.
 	}
-	return c.record(role), c.change(func(next *rbac.State) {
-		next.Roles = replacing(next.Roles, role, roleNamed(old.Name))
+	return c.record(role), c.change(func() {
+		c.store.rolesByName.Put(old.Name, role)
 		if old.Name != "" {
-			renameInAssignments(next, roleOf, old.Name, role.Name)
+			c.store.renameInAssignments(c.store.byRole, old.Name, role.Name)
 		}
 	})
 }
@@ -184,8 +182,8 @@ func (c roles) Destroy(_ context.Context, key backend.Key) error {
 	if err != nil {
 		return err
 	}
-	return c.change(func(next *rbac.State) {
-		next.Roles = without(next.Roles, roleNamed(role.Name))
-		renameInAssignments(next, roleOf, role.Name, "")
+	return c.change(func() {
+		c.store.rolesByName.Remove(role.Name)
+		c.store.renameInAssignments(c.store.byRole, role.Name, "")
 	})
 }

@@ -3,9 +3,8 @@ package local
 import (
 	"cmp"
 	"context"
-	"reflect"
-	"slices"
 	"strconv"
+	"strings"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/fields"
@@ -17,37 +16,15 @@ type users struct{ *site }
 
 func (s *site) Users() backend.Collection[backend.User, backend.UserChange] { return users{s} }
 
-func userNamed(name string) func(rbac.User) bool {
-	return func(u rbac.User) bool { return u.Username == name }
-}
-
-// allUsers includes the implied admin.
-func (s *site) allUsers() []rbac.User {
-	if slices.ContainsFunc(s.state.Users, userNamed(rbac.Admin)) {
-		return s.state.Users
-	}
-	return with(s.state.Users, rbac.ImpliedAdmin())
-}
-
 func (s *site) user(key backend.Key) (rbac.User, error) {
+	if user, found := s.store.userNamed(strings.TrimSpace(key.Name)); found {
+		return user, nil
+	}
 	return kind[rbac.User]{
-		word: "user", path: "users", model: "auth.user",
+		word: rbac.KindUser, path: "users", model: "auth.user",
 		name: func(u rbac.User) string { return u.Username },
 		id:   func(u rbac.User) string { return strconv.Itoa(u.ID) },
-	}.find(s.allUsers(), key)
-}
-
-// putUser stores a user under its old name or a new one. An admin that differs in nothing stays implied.
-func putUser(state *rbac.State, old string, user rbac.User) {
-	if len(user.Groups) == 0 {
-		user.Groups = nil
-	}
-	if reflect.DeepEqual(user, rbac.ImpliedAdmin()) {
-		state.Users = without(state.Users, userNamed(old))
-		return
-	}
-	state.Users = replacing(state.Users, user, userNamed(old))
-	renameInAssignments(state, userOf, old, user.Username)
+	}.find(s.store.allUsers(), key)
 }
 
 func (s *site) member(u rbac.User) backend.Member {
@@ -55,10 +32,6 @@ func (s *site) member(u rbac.User) backend.Member {
 }
 
 func (c users) records(all ...rbac.User) []backend.User {
-	groupIDs := make(map[string]int, len(c.state.Groups))
-	for _, g := range c.state.Groups {
-		groupIDs[g.Name] = g.ID
-	}
 	return mapped(all, func(u rbac.User) backend.User {
 		return backend.User{
 			Identity: c.member(u).Identity, ID: u.ID, Username: u.Username,
@@ -66,7 +39,8 @@ func (c users) records(all ...rbac.User) []backend.User {
 			IsStaff: u.IsStaff, IsActive: u.Active(), DateJoined: cmp.Or(u.DateJoined, unknownTime),
 			// Here alone, Pulp names a group by Django's model.
 			Groups: mapped(u.Groups, func(name string) backend.UserGroup {
-				return backend.UserGroup{Name: name, Identity: c.identity("", rbac.TypeGroups, "auth.group", strconv.Itoa(groupIDs[name]))}
+				group, _ := c.store.groupsByName.First(name)
+				return backend.UserGroup{Name: name, Identity: c.identity("", rbac.TypeGroups, "auth.group", strconv.Itoa(group.ID))}
 			}),
 			// Pulp stores a marker for "no password", and so reports one as set for every user.
 			HiddenFields: []backend.HiddenField{{Name: "password", IsSet: true}},
@@ -78,7 +52,8 @@ func (c users) List(_ context.Context, query backend.Query) (backend.Page[backen
 	if err := c.superusersOnly("users", "list"); err != nil {
 		return backend.Page[backend.User]{}, err
 	}
-	all, superusers := c.allUsers(), map[string]bool{}
+	all := c.store.allUsers()
+	superusers := map[string]bool{}
 	for _, u := range all {
 		if u.IsSuperuser {
 			superusers[u.Username] = true
@@ -119,8 +94,7 @@ func (c users) Create(_ context.Context, change backend.UserChange) (backend.Use
 	if err := c.superusersOnly("users", "create"); err != nil {
 		return backend.User{}, err
 	}
-	newest := slices.MaxFunc(c.allUsers(), func(a, b rbac.User) int { return a.ID - b.ID })
-	return c.save(rbac.User{ID: newest.ID + 1, DateJoined: now()}, change)
+	return c.save(rbac.User{ID: c.store.nextUserID(), DateJoined: now()}, change)
 }
 
 func (c users) Update(_ context.Context, key backend.Key, change backend.UserChange) (backend.User, error) {
@@ -136,7 +110,8 @@ func (c users) save(user rbac.User, change backend.UserChange) (backend.User, er
 	var form fields.Form
 	form.Require("username", old != "" || change.Username != nil)
 	form.Name("username", change.Username, &user.Username, fields.ShortText, func(name string) bool {
-		return slices.ContainsFunc(c.allUsers(), userNamed(name))
+		_, taken := c.store.userNamed(name)
+		return taken
 	})
 	form.Password(change.Password)
 	form.Text("first_name", change.FirstName, &user.FirstName, fields.ShortText)
@@ -155,11 +130,12 @@ func (c users) save(user rbac.User, change backend.UserChange) (backend.User, er
 		user.IsStaff = *change.IsStaff
 	}
 	if change.IsActive != nil {
-		if user.IsActive = nil; !*change.IsActive {
+		user.IsActive = nil
+		if !*change.IsActive {
 			user.IsActive = new(false)
 		}
 	}
-	err := c.change(func(next *rbac.State) { putUser(next, cmp.Or(old, user.Username), user) })
+	err := c.change(func() { c.store.putUser(cmp.Or(old, user.Username), user) })
 	return c.records(user)[0], err
 }
 
@@ -171,10 +147,7 @@ func (c users) Destroy(_ context.Context, key backend.Key) error {
 	if user.Username == rbac.Admin {
 		return adminStays()
 	}
-	return c.change(func(next *rbac.State) {
-		next.Users = without(next.Users, userNamed(user.Username))
-		renameInAssignments(next, userOf, user.Username, "")
-	})
+	return c.change(func() { c.store.removeUser(user.Username) })
 }
 
 func adminStays() error {
