@@ -23,9 +23,9 @@ func WithAuthorization(state *rbac.State, a rbac.Authorization) (*rbac.State, er
 		}
 	}
 	for _, given := range a.DirectPermissions {
-		held := given.User == rbac.Admin || slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.Username == given.User }) ||
-			slices.ContainsFunc(state.Groups, func(g rbac.Group) bool { return g.Name == given.Group })
-		if held && site.HasPermission(given.Permission) {
+		hasUser := given.User == rbac.Admin || slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.Username == given.User })
+		hasGroup := slices.ContainsFunc(state.Groups, func(g rbac.Group) bool { return g.Name == given.Group })
+		if (hasUser || hasGroup) && site.HasPermission(given.Permission) {
 			next.Authorization.DirectPermissions = append(next.Authorization.DirectPermissions, given)
 		}
 	}

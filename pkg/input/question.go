@@ -25,8 +25,10 @@ func readQuestion(line []byte, takesRequest bool) (q rbac.Question, request stri
 	for key := range s.Object() {
 		switch key {
 		case "user":
-			if at := s.Offset(); !s.Null() {
-				if q.User = rbac.Caller(s.Text()); q.User == rbac.Anonymous {
+			at := s.Offset()
+			if !s.Null() {
+				q.User = rbac.Caller(s.Text())
+				if q.User == rbac.Anonymous {
 					s.Failf(at, "the user's name is empty; for an anonymous caller, write null")
 				}
 			}

@@ -109,6 +109,7 @@ func pushedDespite(t *testing.T, server, actual, file *rbac.State, fault func(st
 // a global assignment, and "see:view,sync" a role with those permissions on RPM repositories.
 func rpmSite(words string) *rbac.State {
 	state := stateOf(`"objects": [{"type": "repositories/rpm/rpm", "name": "el9"}]`)
+	state.Plugins = coreAnd("rpm")
 	for word := range strings.FieldsSeq(words) {
 		holder, role, assigns := strings.Cut(word, "=")
 		user, group, hasGroup := strings.Cut(holder, "@")

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -20,6 +21,12 @@ import (
 const usualSeeds = 72
 
 var seeds = flag.Uint64("seeds", usualSeeds/raceSlowdown, "how many random worlds to compare")
+
+func TestMain(m *testing.M) {
+	// These tests hold little and allocate much, so by default they would spend much of their time collecting garbage.
+	debug.SetGCPercent(800)
+	m.Run()
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -41,13 +48,19 @@ func shifts() []plan.Shift {
 	return []plan.Shift{plan.Gained, plan.Lost, plan.MaybeGained, plan.MaybeLost}
 }
 
-// worldWith makes a world on a site with core and one plugin, since asking everything costs by the endpoint.
-func worldWith(plugin string, seed uint64, options worlds.Options) *worlds.World {
+// coreAnd returns the plugins of a site that has only the one that a test is about, since a diff costs by the endpoint.
+func coreAnd(plugin string) map[string]string {
 	all := catalog.Fresh().Recorded()
 	plugins := map[string]string{"core": all["core"], plugin: all[plugin]}
 	if plugin == "container" { // An image is built from files.
 		plugins["file"] = all["file"]
 	}
+	return plugins
+}
+
+// worldWith makes a world on a site with core and one plugin.
+func worldWith(plugin string, seed uint64, options worlds.Options) *worlds.World {
+	plugins := coreAnd(plugin)
 	options.Catalog = must(catalog.Of(&rbac.State{Plugins: plugins}))
 	world := worlds.New(seed, options)
 	world.State.Plugins = plugins

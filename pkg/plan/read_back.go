@@ -49,7 +49,7 @@ func (r *simulator) readBack(ctx context.Context, b backend.Backend, c Change) (
 		return missing, nil
 	case c.Op == Add && c.Kind == KindGroup:
 		// If its draft is left, the group is someone else's work.
-		_, err := b.Groups().Find(ctx, backend.Key{Name: draftName(c.Name)})
+		err := checkListed(ctx, b.Groups(), rbac.KindGroup, "name", draftName(c.Name))
 		if isNotFound(err) {
 			return present, nil
 		}
@@ -96,6 +96,9 @@ type storedRecord struct {
 }
 
 func readRecord(ctx context.Context, b backend.Backend, c Change) (storedRecord, error) {
+	if err := checkNotRemoved(ctx, b, c); err != nil {
+		return storedRecord{}, err
+	}
 	key := backend.Key{Name: c.Name}
 	switch c.Kind {
 	case KindUser:
@@ -121,6 +124,36 @@ func readRecord(ctx context.Context, b backend.Backend, c Change) (storedRecord,
 	default:
 		policy, err := b.Policies().Find(ctx, key)
 		return storedRecord{values: policyValues(partsOf(policy))}, err
+	}
+}
+
+// checkNotRemoved returns a [rbac.NotFoundError] if the change removes a user, a group or a role, and that is gone.
+func checkNotRemoved(ctx context.Context, b backend.Backend, c Change) error {
+	switch {
+	case c.Op != Remove:
+		return nil
+	case c.Kind == KindUser:
+		return checkListed(ctx, b.Users(), rbac.KindUser, "username", c.Name)
+	case c.Kind == KindGroup:
+		return checkListed(ctx, b.Groups(), rbac.KindGroup, "name", c.Name)
+	case c.Kind == KindRole:
+		return checkListed(ctx, b.Roles(), rbac.KindRole, "name", c.Name)
+	default:
+		return nil
+	}
+}
+
+// checkListed is Find for a record that should be gone. It lists first, since a Find that misses reads every other name to suggest one.
+func checkListed[T any](ctx context.Context, records backend.Finder[T], kind, field, name string) error {
+	page, err := records.List(ctx, backend.Query{Filters: url.Values{field: {name}}, Limit: 1})
+	switch {
+	case err != nil:
+		return err
+	case len(page.Rows) == 0:
+		return &rbac.NotFoundError{Kind: kind, Name: name}
+	default:
+		_, err = records.Find(ctx, backend.Key{Name: name}) // A proxy may have dropped the filter.
+		return err
 	}
 }
 

@@ -25,7 +25,7 @@ func (c *checker) checkAuthorization() *checkError {
 	var err error
 	configured := names{}
 	for _, policy := range a.Policies {
-		err = cmp.Or(err, configured.define("access policy", policy.ViewsetName), c.checkConfigurable(policy.ViewsetName))
+		err = cmp.Or(err, configured.define(rbac.KindPolicy, policy.ViewsetName), c.checkConfigurable(policy.ViewsetName))
 	}
 	for _, given := range a.DirectPermissions {
 		err = cmp.Or(err, c.checkDirect(given))
@@ -51,7 +51,7 @@ func (c *checker) checkConfigurable(name string) error {
 	if c.catalog.Endpoint(name) != nil || c.catalog.AnyDiffers() {
 		return nil
 	}
-	return rbac.NotFound("access policy", name, c.catalog.EndpointNames())
+	return rbac.NotFound(rbac.KindPolicy, name, c.catalog.EndpointNames())
 }
 
 func (c *checker) checkDirect(given rbac.DirectPermission) error {
@@ -61,9 +61,9 @@ func (c *checker) checkDirect(given rbac.DirectPermission) error {
 	case !c.catalog.HasPermission(given.Permission):
 		return c.noPermission(given.Permission)
 	case given.User != "":
-		return c.users.need("user", given.User, "users")
+		return c.users.need(rbac.KindUser, given.User, "users")
 	default:
-		return c.groups.need("group", given.Group, "groups")
+		return c.groups.need(rbac.KindGroup, given.Group, "groups")
 	}
 }
 

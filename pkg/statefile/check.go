@@ -33,7 +33,8 @@ type names map[string]struct{}
 // define adds a name, and refuses one that is there already.
 func (n names) define(kind, name string) error {
 	before := len(n)
-	if n[name] = struct{}{}; len(n) == before {
+	n[name] = struct{}{}
+	if len(n) == before {
 		return fmt.Errorf("the %s %q is listed twice; keep one", kind, name)
 	}
 	return nil
@@ -54,7 +55,7 @@ func (n names) need(kind, name, list string) error {
 	return err
 }
 
-// checker finds repeated and dangling names, and puts a decoded state into its one form.
+// checker finds repeated and dangling names, and puts a decoded state into its canonical form.
 type checker struct {
 	state                         *rbac.State
 	catalog                       *catalog.Catalog
@@ -93,12 +94,12 @@ func (c *checker) checkShipped() *checkError {
 	shipped := &c.state.Shipped
 	for i, role := range shipped.Roles {
 		shipped.Roles[i].Permissions = set.Sorted(role.Permissions)
-		if err := roles.define("role", role.Name); err != nil {
+		if err := roles.define(rbac.KindRole, role.Name); err != nil {
 			return errorAt("shipped", -1, "", err)
 		}
 	}
 	for _, policy := range shipped.Policies {
-		if err := policies.define("access policy", policy.ViewsetName); err != nil {
+		if err := policies.define(rbac.KindPolicy, policy.ViewsetName); err != nil {
 			return errorAt("shipped", -1, "", err)
 		}
 	}
@@ -108,7 +109,7 @@ func (c *checker) checkShipped() *checkError {
 func (c *checker) checkDomains() *checkError {
 	c.domains = names{}
 	for i, name := range c.state.Domains {
-		err := c.domains.define("domain", name)
+		err := c.domains.define(rbac.KindDomain, name)
 		if name == "" || strings.ContainsAny(name, "@:/") {
 			err = fmt.Errorf("%q cannot name a domain; use letters, digits, - and _", name)
 		}
@@ -116,9 +117,10 @@ func (c *checker) checkDomains() *checkError {
 			return errorAt("domains", i, "", err)
 		}
 	}
-	if c.domains.define("domain", rbac.DefaultDomain) == nil && len(c.state.Domains) > 0 {
+	if len(c.state.Domains) > 0 && !c.domains.has(rbac.DefaultDomain) {
 		c.state.Domains = append(c.state.Domains, rbac.DefaultDomain)
 	}
+	c.domains[rbac.DefaultDomain] = struct{}{}
 	return nil
 }
 
@@ -126,7 +128,7 @@ func (c *checker) checkGroups() *checkError {
 	groups := c.state.Groups
 	c.groups = make(names, len(groups))
 	for i, group := range groups {
-		if err := c.groups.define("group", group.Name); err != nil {
+		if err := c.groups.define(rbac.KindGroup, group.Name); err != nil {
 			return errorAt("groups", i, "name", err)
 		}
 	}
@@ -137,11 +139,11 @@ func (c *checker) checkUsers() *checkError {
 	c.users = make(names, len(c.state.Users)+1)
 	for i := range c.state.Users {
 		user := &c.state.Users[i]
-		if err := c.users.define("user", user.Username); err != nil {
+		if err := c.users.define(rbac.KindUser, user.Username); err != nil {
 			return errorAt("users", i, "username", err)
 		}
 		for _, group := range user.Groups {
-			if err := c.groups.need("group", group, "groups"); err != nil {
+			if err := c.groups.need(rbac.KindGroup, group, "groups"); err != nil {
 				return errorAt("users", i, "groups", err)
 			}
 		}
@@ -172,7 +174,7 @@ func (c *checker) checkRoles() *checkError {
 			return errorAt("roles", i, "name", fmt.Errorf("the role %q is locked, and implied; remove it or give it another name", role.Name))
 		}
 		if found := cmp.Or(
-			errorAt("roles", i, "name", c.roles.define("role", role.Name)),
+			errorAt("roles", i, "name", c.roles.define(rbac.KindRole, role.Name)),
 			errorAt("roles", i, "id", checkID(role.ID, ids)),
 		); found != nil {
 			return found
@@ -190,57 +192,9 @@ func (c *checker) checkRoles() *checkError {
 
 func (c *checker) noPermission(name string) error {
 	if role := c.catalog.Role(name); role != nil {
-		return &rbac.NotFoundError{Kind: "permission", Name: name, Hint: "it is a role, whose permissions are " + strings.Join(role.Permissions, ", ")}
+		return &rbac.NotFoundError{Kind: rbac.KindPermission, Name: name, Hint: "it is a role, whose permissions are " + strings.Join(role.Permissions, ", ")}
 	}
-	return rbac.NotFound("permission", name, c.catalog.Permissions())
-}
-
-func (c *checker) needRole(name string) error {
-	err := c.roles.need("role", name, "roles")
-	if err != nil && c.catalog.HasPermission(name) {
-		return &rbac.NotFoundError{Kind: "role", Name: name, Hint: `it is a permission; put it in a role under "roles", and assign that`}
-	}
-	return err
-}
-
-func (c *checker) checkAssignments() *checkError {
-
-	for i := range c.state.Assignments {
-		a := &c.state.Assignments[i]
-		var found *checkError
-		switch {
-		case a.Group != "":
-			found = errorAt("assignments", i, "group", c.groups.need("group", a.Group, "groups"))
-		case i == 0 || a.User != c.state.Assignments[i-1].User: // A user's assignments usually stand together.
-			found = errorAt("assignments", i, "user", c.users.need("user", a.User, "users"))
-		}
-		if found == nil {
-			found = errorAt("assignments", i, "role", c.needRole(a.Role))
-		}
-		if found == nil && (a.Domain != "" || a.Object != "" && !c.objects.has(a.Object)) {
-			found = c.resolveTarget(i)
-		}
-		if found != nil {
-			return found
-		}
-	}
-	return nil
-}
-
-// resolveTarget checks an assignment's object or domain, and writes it in its one form.
-func (c *checker) resolveTarget(i int) (found *checkError) {
-	a := &c.state.Assignments[i]
-	written := *a
-	if a.Object != "" {
-		found = errorAt("assignments", i, "object", c.resolve(&a.Object))
-	} else {
-		found = errorAt("assignments", i, "domain", c.resolveDomain(&a.Domain))
-	}
-	if created, known := c.state.AssignedAt[written]; known && written != *a {
-		delete(c.state.AssignedAt, written)
-		c.state.AssignedAt[*a] = created
-	}
-	return found
+	return rbac.NotFound(rbac.KindPermission, name, c.catalog.Permissions())
 }
 
 func checkTime(text string) error {

@@ -95,8 +95,9 @@ func (d *decoder) list(into reflect.Value) {
 }
 
 func (d *decoder) record(into reflect.Value) {
-	shape, start := d.keysOf(into.Type()), d.Offset()
-	var given uint64
+	shape := d.keysOf(into.Type())
+	start := d.Offset()
+	var given uint64 // Bit i is set when keys[i] has a value other than null.
 	for key := range d.Object() {
 		i := slices.Index(shape.keys, key)
 		if i < 0 {
@@ -136,7 +137,8 @@ func (d *decoder) keysOf(t reflect.Type) *recordKeys {
 		if !optional && field.Type.Kind() == reflect.String {
 			s.required = append(s.required, len(s.keys))
 		}
-		s.keys, s.fields = append(s.keys, key), append(s.fields, field.Index[0])
+		s.keys = append(s.keys, key)
+		s.fields = append(s.fields, field.Index[0])
 	}
 	d.keysByType[t] = s
 	return s
@@ -172,7 +174,8 @@ func (d *decoder) assignments() {
 				*into = d.Text()
 			}
 		}
-		if d.checkAssignment(&a, start); d.Fault() != nil {
+		d.checkAssignment(&a, start)
+		if d.Fault() != nil {
 			return
 		}
 		if i == 0 {
@@ -204,7 +207,8 @@ func (d *decoder) checkAssignment(a *timedAssignment, start int) {
 
 func (d *decoder) unknownKey(key string, known []string) {
 	err := rbac.NotFound("key", key, known)
-	err.Where, err.Hint = "is known here", "the keys are "+strings.Join(known, ", ")
+	err.Where = "is known here"
+	err.Hint = "the keys are " + strings.Join(known, ", ")
 	if strings.Contains(key, "password") {
 		err.Hint = "a state file never holds a password"
 	}

@@ -108,7 +108,8 @@ func roleRecord(r rbac.Role) any {
 }
 
 func objectRecord(o rbac.Object) any {
-	o.Domain, o.Repositories, o.Guards = o.Ref().Domain, sortedSet(o.Repositories), sortedSet(o.Guards)
+	o.Domain = o.Ref().Domain
+	o.Repositories, o.Guards = sortedSet(o.Repositories), sortedSet(o.Guards)
 	o.DropDefaults()
 	return o
 }

@@ -12,7 +12,8 @@ import (
 // assignIDs numbers the records that have no id, in the file's order, starting above reserved and above every id in
 // use. The ids are saved with the next write, so they never shift.
 func assignIDs(list string, count, reserved int, idOf func(int) *int) *checkError {
-	taken, last := map[int]bool{}, reserved
+	taken := map[int]bool{}
+	last := reserved
 	for i := range count {
 		switch id := *idOf(i); {
 		case id < 0 || id > math.MaxInt32:
@@ -20,7 +21,8 @@ func assignIDs(list string, count, reserved int, idOf func(int) *int) *checkErro
 		case taken[id]:
 			return errorAt(list, i, "id", fmt.Errorf("the id %d is used twice; leave it out to get a new one", id))
 		case id != 0:
-			taken[id], last = true, max(last, id)
+			taken[id] = true
+			last = max(last, id)
 		}
 	}
 	for i := range count {

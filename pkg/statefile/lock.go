@@ -109,7 +109,8 @@ func followLinks(path string) (string, error) {
 		if err != nil {
 			return path, nil // It is no symlink.
 		}
-		if path = next; !filepath.IsAbs(next) {
+		path = next
+		if !filepath.IsAbs(next) {
 			path = folder + string(filepath.Separator) + next
 		}
 	}

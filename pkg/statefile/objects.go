@@ -33,7 +33,7 @@ func (c *checker) checkObjects() *checkError {
 		}
 		if found := cmp.Or(
 			errorAt("objects", i, "domain", c.checkDomainOf(o, types[o.Type])),
-			errorAt("objects", i, "name", c.objects.define("object", o.Ref().String())),
+			errorAt("objects", i, "name", c.objects.define(rbac.KindObject, o.Ref().String())),
 			errorAt("objects", i, "id", checkID(o.ID, types[o.Type].ids)),
 			errorAt("objects", i, "path_count", checkCount(o.PathCount)),
 		); found != nil {
@@ -67,10 +67,12 @@ func (c *checker) objectType(name string) (*objectType, error) {
 	endpoint := c.catalog.Endpoint(name)
 	nested := endpoint != nil && endpoint.Parent != "" && c.state.Plugins != nil
 	ref, err := rbac.ParseRef(name + ":name")
-	if nested || endpoint == nil && c.mayHaveOtherTypes(name) && err == nil && ref.Type == name {
+	wellFormed := err == nil && ref.Type == name
+	unrecorded := endpoint == nil && wellFormed && c.mayHaveOtherTypes(name)
+	if nested || unrecorded {
 		return &objectType{inDomain: true, ids: names{}}, nil
 	}
-	unknown := rbac.NotFound("object type", name, c.catalog.ObjectTypes())
+	unknown := rbac.NotFound(rbac.KindObjectType, name, c.catalog.ObjectTypes())
 	unknown.Hint = "a type is an endpoint's name, such as repositories/rpm/rpm"
 	return nil, unknown
 }
@@ -84,9 +86,9 @@ func (c *checker) checkDomainOf(o *rbac.Object, typ *objectType) error {
 	case o.Domain != "" && !typ.inDomain:
 		return fmt.Errorf("an object of type %s is in no domain", o.Type)
 	case o.Domain != "":
-		return c.domains.need("domain", o.Domain, "domains")
+		return c.domains.need(rbac.KindDomain, o.Domain, "domains")
 	case o.Type == rbac.TypeDomains:
-		return c.domains.need("domain", o.Name, "domains")
+		return c.domains.need(rbac.KindDomain, o.Name, "domains")
 	default:
 		return nil
 	}
@@ -126,7 +128,7 @@ func (c *checker) resolve(text *string) error {
 		return err
 	}
 	*text = ref.String()
-	return c.objects.need("object", *text, "objects")
+	return c.objects.need(rbac.KindObject, *text, "objects")
 }
 
 func (c *checker) resolveDomain(text *string) error {
@@ -138,7 +140,7 @@ func (c *checker) resolveDomain(text *string) error {
 			*text = ref.Name
 		}
 	}
-	return c.domains.need("domain", *text, "domains")
+	return c.domains.need(rbac.KindDomain, *text, "domains")
 }
 
 func (c *checker) resolveAddress(text *string) error {
@@ -154,7 +156,7 @@ func (c *checker) resolveAddress(text *string) error {
 	}
 	ref, ok := c.addresses[address]
 	if !ok {
-		return &rbac.NotFoundError{Kind: "object", Name: *text, Hint: `add it to "objects", with that "id"`}
+		return &rbac.NotFoundError{Kind: rbac.KindObject, Name: *text, Hint: `add it to "objects", with that "id"`}
 	}
 	*text = ref
 	return nil

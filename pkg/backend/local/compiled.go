@@ -189,9 +189,13 @@ func (s *site) withCurrentObjects(last *evaluator.Site, q rbac.Question) *evalua
 		}
 		return last
 	}
+	// A site with only these objects will do, unless the request could clash with one that it leaves out, as base paths can.
 	object := s.store.objectAt(target)
-	reached, unchanged := s.reachedFrom(last, others)
-	if object == nil || !standsAlone(object.Type) || !unchanged {
+	if object == nil || q.Action != "list" && !standsAlone(object.Type) {
+		return nil
+	}
+	reached, unchanged := s.reachedFrom(last, append(others, last.Related(object)...))
+	if !unchanged {
 		return nil
 	}
 	return last.WithObjects(append(reached, object))

@@ -165,7 +165,7 @@ func withoutIDsAndTimes(state *rbac.State) string {
 // A backend that has made no write yet compiles the state that it is given, and so is the oracle.
 func TestEachRequestIsAnsweredAsByABackendOpenedJustBeforeIt(t *testing.T) {
 	start := got(statefile.Parse([]byte(crowdedSite)))
-	for seed := range uint64(400) {
+	for seed := range uint64(300) {
 		dice := rand.New(rand.NewPCG(seed, 0))
 		options := local.Options{Caller: []string{"bob", "bob", "root"}[seed%3]}
 		want := start

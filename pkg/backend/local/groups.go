@@ -17,20 +17,16 @@ type groups struct{ *site }
 
 func (s *site) Groups() backend.Collection[backend.Group, backend.GroupChange] { return groups{s} }
 
-func groupAmong(all []rbac.Group, key backend.Key) (rbac.Group, error) {
-	return kind[rbac.Group]{
-		word: rbac.KindGroup, path: rbac.TypeGroups, model: "core.group",
-		name: func(g rbac.Group) string { return g.Name },
-		id:   func(g rbac.Group) string { return strconv.Itoa(g.ID) },
-	}.find(all, key)
-}
+func groupName(g rbac.Group) string { return g.Name }
 
 // anyGroup finds a group, whether or not the caller can list it.
 func (s *site) anyGroup(key backend.Key) (rbac.Group, error) {
-	if group, found := s.store.groupsByName.First(strings.TrimSpace(key.Name)); found {
-		return group, nil
-	}
-	return groupAmong(s.store.groups.All(), key)
+	return kind[rbac.Group]{
+		word: rbac.KindGroup, path: rbac.TypeGroups, model: "core.group",
+		byName: s.store.groupsByName.First,
+		byID:   s.store.groupsByID.First,
+		names:  func() []string { return mapped(s.store.groups.All(), groupName) },
+	}.find(key)
 }
 
 func (s *site) groupRecord(g rbac.Group) backend.Group {
@@ -58,7 +54,10 @@ func (s *site) group(key backend.Key) (rbac.Group, error) {
 	if err != nil {
 		return rbac.Group{}, err
 	}
-	return groupAmong(visible, key)
+	if group, found = firstWith(visible, groupName, strings.TrimSpace(key.Name)); !found {
+		return group, rbac.NotFound(rbac.KindGroup, key.Name, mapped(visible, groupName))
+	}
+	return group, nil
 }
 
 // groupFor finds a group, and authorises an action on it or, through a nested endpoint, under it.
@@ -70,10 +69,15 @@ func (s *site) groupFor(key backend.Key, endpoint, action string) (rbac.Group, e
 	return group, err
 }
 
-func (c groups) List(_ context.Context, query backend.Query) (backend.Page[backend.Group], error) {
-	visible, err := c.visibleGroups()
+func (c groups) List(_ context.Context, query backend.Query) (none backend.Page[backend.Group], err error) {
+	var visible []rbac.Group
+	if asksForAbsent(query, "name", c.store.groupsByName.Has) {
+		_, err = c.authorize(rbac.Question{Action: "list", Type: rbac.TypeGroups})
+	} else {
+		visible, err = c.visibleGroups()
+	}
 	if err != nil {
-		return backend.Page[backend.Group]{}, err
+		return none, err
 	}
 	type row = backend.Group
 	return listing.New(func(g row) backend.Identity { return g.Identity }, func(a, b row) int { return a.ID - b.ID }).

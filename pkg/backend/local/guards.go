@@ -66,17 +66,15 @@ func (c guards) List(_ context.Context, query backend.Query) (backend.Page[backe
 
 // find returns a guard, after authorising an action on it. Showing one by its name takes the list alone.
 func (c guards) find(key backend.Key, action string) (guard rbac.Object, err error) {
-	among := without(c.store.objects.All(), func(o rbac.Object) bool { return o.Type != rbac.TypeRBACGuards })
+	candidates := without(c.store.objects.All(), func(o rbac.Object) bool { return o.Type != rbac.TypeRBACGuards })
 	if key.Name != "" {
-		if among, err = c.listed(); err != nil {
+		if candidates, err = c.listed(); err != nil {
 			return guard, err
 		}
 	}
-	guard, err = kind[rbac.Object]{
-		word: "content guard", path: rbac.TypeRBACGuards, model: "core.rbaccontentguard",
-		name: func(o rbac.Object) string { return o.Name },
-		id:   func(o rbac.Object) string { return o.PrimaryKey() },
-	}.find(among, key)
+	guard, err = kind[rbac.Object]{word: "content guard", path: rbac.TypeRBACGuards, model: "core.rbaccontentguard"}.
+		among(candidates, func(o rbac.Object) string { return o.Name }, func(o rbac.Object) string { return o.PrimaryKey() }).
+		find(key)
 	if err == nil && (key.Name == "" || action != "retrieve") {
 		_, err = c.authorize(rbac.Question{Action: action, Type: guard.Type, Object: guard.Ref().String()})
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/backend/local/internal/listing"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -70,33 +71,46 @@ func (s *site) objectIdentity(o *rbac.Object) backend.Identity {
 // kind is one endpoint's records, as far as finding one needs.
 type kind[T any] struct {
 	word, path, model string
-	name, id          func(T) string
+	byName, byID      func(string) (T, bool)
+	// names are those to suggest when a name is not found.
+	names func() []string
 }
 
 // find returns the record that a key names.
-func (k kind[T]) find(records []T, key backend.Key) (found T, err error) {
-	wanted := strings.TrimSpace(key.Name)
-	of := k.name
-	if key.Name == "" && key.Href != "" {
+func (k kind[T]) find(key backend.Key) (none T, err error) {
+	if key.Name != "" {
+		if record, found := k.byName(strings.TrimSpace(key.Name)); found {
+			return record, nil
+		}
+		return none, rbac.NotFound(k.word, key.Name, k.names())
+	}
+	if key.Href != "" {
 		address, err := rbac.ParseAddress(key.Href)
 		if err != nil {
-			return found, err
+			return none, err
 		}
 		if address.Path != k.path && address.Model != k.model {
-			return found, rbac.Invalidf("%q is not the href or the PRN of a %s", key.Href, k.word)
+			return none, rbac.Invalidf("%q is not the href or the PRN of a %s", key.Href, k.word)
 		}
-		wanted = address.ID
-		of = k.id
-	}
-	for _, record := range records {
-		if of(record) == wanted {
+		if record, found := k.byID(address.ID); found {
 			return record, nil
 		}
 	}
-	if key.Name == "" {
-		return found, &rbac.NotFoundError{Kind: k.word, Name: key.Href}
-	}
-	return found, rbac.NotFound(k.word, key.Name, mapped(records, k.name))
+	return none, &rbac.NotFoundError{Kind: k.word, Name: key.Href}
+}
+
+// among returns the kind with these as its only records.
+func (k kind[T]) among(records []T, name, id func(T) string) kind[T] {
+	k.byName = func(wanted string) (T, bool) { return firstWith(records, name, wanted) }
+	k.byID = func(wanted string) (T, bool) { return firstWith(records, id, wanted) }
+	k.names = func() []string { return mapped(records, name) }
+	return k
+}
+
+// asksForAbsent reports whether a list's exact filter on a field has a value that no record has, so that the list is empty.
+func asksForAbsent(query backend.Query, field string, exists func(string) bool) bool {
+	value := listing.Last(query.Filters[field])
+	return value != "" && !exists(value)
 }
 
 // firstAction is the action that a server sees first: finding a record by its name takes a list.

@@ -30,3 +30,12 @@ func mapped[T, U any](items []T, convert func(T) U) []U {
 	}
 	return converted
 }
+
+func firstWith[T any](items []T, key func(T) string, wanted string) (none T, found bool) {
+	for _, item := range items {
+		if key(item) == wanted {
+			return item, true
+		}
+	}
+	return none, false
+}

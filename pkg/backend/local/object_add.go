@@ -114,7 +114,8 @@ func (c objects) authorizeCreation(o *rbac.Object) (answer evaluator.Answer, err
 
 func (c objects) checkNew(o *rbac.Object) error {
 	var form fields.Form
-	name, description := o.Name, o.Description
+	name := o.Name
+	description := o.Description
 	o.Name = ""
 	form.Name("name", &name, &o.Name, fields.AnyLength, func(name string) bool { return c.nameTaken(o, name) })
 	form.Description(&description, &o.Description)

@@ -64,12 +64,12 @@ func (c policies) find(key backend.Key, action string) (string, error) {
 	if err := c.superusersOnly(policiesEndpoint, firstAction(key, action)); err != nil {
 		return "", err
 	}
-	name, err := kind[string]{
-		word: rbac.KindPolicy, path: policiesEndpoint, model: "core.accesspolicy",
-		name: func(name string) string { return name }, id: c.policyID,
-	}.find(c.catalog.PolicyNames(), key)
+	name, err := kind[string]{word: rbac.KindPolicy, path: policiesEndpoint, model: "core.accesspolicy"}.
+		among(c.catalog.PolicyNames(), func(name string) string { return name }, c.policyID).
+		find(key)
 	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && c.catalog.Endpoint(key.Name) != nil {
-		missing.Nearest, missing.Hint = nil, "that endpoint has none that Pulp lets anyone list or edit"
+		missing.Nearest = nil
+		missing.Hint = "that endpoint has none that Pulp lets anyone list or edit"
 	}
 	return name, err
 }

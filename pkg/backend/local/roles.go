@@ -40,16 +40,29 @@ func (s *site) hasRole(name string) bool {
 }
 
 func (s *site) role(key backend.Key) (rbac.Role, error) {
-	if s.catalog.Role(key.Name) != nil {
-		return s.lockedRole(key.Name), nil
-	}
-	if role, found := s.store.rolesByName.First(key.Name); found {
+	if role, found := s.roleNamed(key.Name); found { // A hand-written name may have white space around it.
 		return role, nil
 	}
 	return kind[rbac.Role]{
 		word: rbac.KindRole, path: "roles", model: "core.role",
-		name: func(r rbac.Role) string { return r.Name }, id: roleID,
-	}.find(s.allRoles(), key)
+		byName: s.roleNamed,
+		byID:   s.roleWithID,
+		names:  func() []string { return mapped(s.allRoles(), func(r rbac.Role) string { return r.Name }) },
+	}.find(key)
+}
+
+func (s *site) roleNamed(name string) (rbac.Role, bool) {
+	if s.catalog.Role(name) != nil {
+		return s.lockedRole(name), true
+	}
+	return s.store.rolesByName.First(name)
+}
+
+func (s *site) roleWithID(id string) (rbac.Role, bool) {
+	if role, found := s.store.rolesByID.First(id); found {
+		return role, true
+	}
+	return firstWith(mapped(s.catalog.RoleNames(), s.lockedRole), roleID, id)
 }
 
 func (c roles) record(r rbac.Role) backend.Role {
@@ -65,6 +78,10 @@ func (c roles) List(_ context.Context, query backend.Query) (backend.Page[backen
 	if err := c.superusersOnly("roles", "list"); err != nil {
 		return backend.Page[backend.Role]{}, err
 	}
+	var all []rbac.Role
+	if !asksForAbsent(query, "name", c.hasRole) {
+		all = c.allRoles()
+	}
 	type row = backend.Role
 	byAge := func(a, b row) int { return compareAges(a.Times, b.Times, a.PRN, b.PRN) }
 	return listing.New(func(r row) backend.Identity { return r.Identity }, byAge).
@@ -75,7 +92,7 @@ func (c roles) List(_ context.Context, query backend.Query) (backend.Page[backen
 		Filter("for_object_type", listing.OnLast(c.forObjectType)).
 		Order(listing.ByOptional(func(r row) *string { return r.Description }), "description").
 		Order(byAge, "pulp_created", "pulp_last_updated", "pulp_id", "pk").
-		Apply(mapped(c.allRoles(), c.record), query)
+		Apply(mapped(all, c.record), query)
 }
 
 // containsPermission keeps the roles that hold any of the permissions.

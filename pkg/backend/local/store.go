@@ -16,13 +16,16 @@ type store struct {
 
 	users        *table.Table[rbac.User]
 	usersByName  *table.Index[rbac.User, string]
+	usersByID    *table.Index[rbac.User, string]
 	usersByGroup *table.Index[rbac.User, string]
 
 	groups       *table.Table[rbac.Group]
 	groupsByName *table.Index[rbac.Group, string]
+	groupsByID   *table.Index[rbac.Group, string]
 
 	roles       *table.Table[rbac.Role]
 	rolesByName *table.Index[rbac.Role, string]
+	rolesByID   *table.Index[rbac.Role, string]
 
 	objects       *table.Table[rbac.Object]
 	objectsByName *table.Index[rbac.Object, nameInDomain]
@@ -62,13 +65,16 @@ func newStore(state *rbac.State, compiled *compiledSites) *store {
 
 	st.users = table.New(state.Users, compiled.userChanged)
 	st.usersByName = table.By(st.users, func(u *rbac.User) string { return u.Username })
+	st.usersByID = table.By(st.users, func(u *rbac.User) string { return strconv.Itoa(u.ID) })
 	st.usersByGroup = table.ByEach(st.users, func(u *rbac.User) []string { return u.Groups })
 
 	st.groups = table.New(state.Groups, compiled.groupChanged)
 	st.groupsByName = table.By(st.groups, func(g *rbac.Group) string { return g.Name })
+	st.groupsByID = table.By(st.groups, func(g *rbac.Group) string { return strconv.Itoa(g.ID) })
 
 	st.roles = table.New(state.Roles, compiled.roleChanged)
 	st.rolesByName = table.By(st.roles, func(r *rbac.Role) string { return r.Name })
+	st.rolesByID = table.By(st.roles, func(r *rbac.Role) string { return roleID(*r) })
 
 	st.objects = table.New(state.Objects, compiled.objectChanged)
 	st.objectsByName = table.By(st.objects, func(o *rbac.Object) nameInDomain { return nameInDomain{o.Name, o.Domain} })
@@ -131,6 +137,17 @@ func (st *store) userNamed(name string) (rbac.User, bool) {
 		return rbac.ImpliedAdmin(), true
 	}
 	return user, found
+}
+
+func (st *store) hasUser(name string) bool { return name == rbac.Admin || st.usersByName.Has(name) }
+
+// userWithID also finds the implied admin.
+func (st *store) userWithID(id string) (rbac.User, bool) {
+	if user, found := st.usersByID.First(id); found {
+		return user, true
+	}
+	admin, _ := st.userNamed(rbac.Admin)
+	return admin, id == strconv.Itoa(admin.ID)
 }
 
 // objectAt returns the object, the group or the domain that has a reference, or nil.

@@ -75,7 +75,9 @@ func (st *store) putUser(old string, user rbac.User) {
 		st.usersByName.Remove(old)
 		return
 	}
-	st.lastUserID = max(st.nextUserID()-1, user.ID)
+	if st.lastUserID != 0 {
+		st.lastUserID = max(st.lastUserID, user.ID)
+	}
 	st.usersByName.Put(old, user)
 	if old != user.Username {
 		st.renameHolder(st.byUser, old, user.Username)
@@ -88,8 +90,9 @@ func (st *store) removeUser(name string) {
 	st.renameHolder(st.byUser, name, "")
 }
 
+// addGroup takes a group whose id is from [store.nextGroupID].
 func (st *store) addGroup(group rbac.Group) {
-	st.lastGroupID = max(st.nextGroupID()-1, group.ID)
+	st.lastGroupID = group.ID
 	st.groups.Add(group)
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"strconv"
-	"strings"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local/internal/fields"
@@ -17,14 +16,12 @@ type users struct{ *site }
 func (s *site) Users() backend.Collection[backend.User, backend.UserChange] { return users{s} }
 
 func (s *site) user(key backend.Key) (rbac.User, error) {
-	if user, found := s.store.userNamed(strings.TrimSpace(key.Name)); found {
-		return user, nil
-	}
 	return kind[rbac.User]{
 		word: rbac.KindUser, path: "users", model: "auth.user",
-		name: func(u rbac.User) string { return u.Username },
-		id:   func(u rbac.User) string { return strconv.Itoa(u.ID) },
-	}.find(s.store.allUsers(), key)
+		byName: s.store.userNamed,
+		byID:   s.store.userWithID,
+		names:  func() []string { return mapped(s.store.allUsers(), func(u rbac.User) string { return u.Username }) },
+	}.find(key)
 }
 
 func (s *site) member(u rbac.User) backend.Member {
@@ -52,7 +49,10 @@ func (c users) List(_ context.Context, query backend.Query) (backend.Page[backen
 	if err := c.superusersOnly("users", "list"); err != nil {
 		return backend.Page[backend.User]{}, err
 	}
-	all := c.store.allUsers()
+	var all []rbac.User
+	if !asksForAbsent(query, "username", c.store.hasUser) {
+		all = c.store.allUsers()
+	}
 	superusers := map[string]bool{}
 	for _, u := range all {
 		if u.IsSuperuser {
@@ -109,10 +109,7 @@ func (c users) save(user rbac.User, change backend.UserChange) (backend.User, er
 	old := user.Username
 	var form fields.Form
 	form.Require("username", old != "" || change.Username != nil)
-	form.Name("username", change.Username, &user.Username, fields.ShortText, func(name string) bool {
-		_, taken := c.store.userNamed(name)
-		return taken
-	})
+	form.Name("username", change.Username, &user.Username, fields.ShortText, c.store.hasUser)
 	form.Password(change.Password)
 	form.Text("first_name", change.FirstName, &user.FirstName, fields.ShortText)
 	form.Text("last_name", change.LastName, &user.LastName, fields.ShortText)
