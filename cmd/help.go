@@ -57,7 +57,8 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		// "--user bob" is about bob, and was not meant to sign in as him.
 		signsIn := flag == cmd.Root().PersistentFlags().Lookup("username")
-		if misleads := signsIn && slices.Contains([]string{"user", "users", "name"}, unknown.GetSpecifiedName()); !flag.Hidden && !misleads {
+		misleads := signsIn && slices.Contains([]string{"user", "users", "name"}, unknown.GetSpecifiedName())
+		if !flag.Hidden && !misleads {
 			names = append(names, flag.Name)
 		}
 	})

@@ -29,7 +29,9 @@ func execute(ctx context.Context, app *frame.App, args []string) int {
 	var lead, typing []string
 	if len(args) > 1 && (args[0] == cobra.ShellCompRequestCmd || args[0] == cobra.ShellCompNoDescRequestCmd) {
 		last := len(args) - 1
-		lead, args, typing = args[:1], args[1:last], args[last:]
+		lead = args[:1]
+		typing = args[last:]
+		args = args[1:last]
 	}
 	rest, name := app.TakeGlobals(args)
 

@@ -33,7 +33,8 @@ func suggestions(app *frame.App, cmd *cobra.Command, err error) (lines []frame.L
 	if missing, ok := errors.AsType[*rbac.NotFoundError](err); ok && missing.Kind == frame.KindCommand {
 		missing.Nearest = slices.DeleteFunc(missing.Nearest, func(name string) bool {
 			leadsThere := func(line frame.Line) bool { return slices.Contains(line.Words, name) }
-			return !slices.ContainsFunc(lines, leadsThere) && (len(lines) > 0 || didyoumean.HasMeaning(missing.Name) || question.IsVerb(missing.Name))
+			isNoTypo := len(lines) > 0 || didyoumean.HasMeaning(missing.Name) || question.IsVerb(missing.Name)
+			return isNoTypo && !slices.ContainsFunc(lines, leadsThere)
 		})
 	}
 	return lines

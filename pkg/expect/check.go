@@ -61,13 +61,14 @@ func (e Expectation) Check(site *evaluator.Site, domain string, describe func(rb
 		outcome.Name = describe(requests.All[0].Question())
 	}
 	if requests.Untold != nil {
-		outcome.Status, outcome.Reason = CannotTell, requests.Untold.Reason
+		outcome.Status = CannotTell
+		outcome.Reason = requests.Untold.Reason
 	}
 	for _, request := range requests.All {
 		if several {
 			outcome.Objects = append(outcome.Objects, phrases.ObjectOf(request.Question()))
 		}
-		// Part by part, since "cannot" pull a namespace means not one of its images.
+		// Each part is checked, since whoever "cannot" pull a namespace must be refused every image in it.
 		for _, part := range request.Parts() {
 			for _, c := range callers {
 				outcome.check(part, c)
@@ -81,7 +82,8 @@ func (o *Outcome) check(request *evaluator.Request, c caller) {
 	if request.Decide(c.subject).Verdict == c.expected {
 		return
 	}
-	q, answer := request.Question(), request.Explain(c.subject)
+	q := request.Question()
+	answer := request.Explain(c.subject)
 	q.User = c.name
 	o.Mismatches = append(o.Mismatches, Mismatch{q, c.expected, answer})
 	if answer.Verdict != rbac.Unknown {
@@ -118,7 +120,8 @@ func (e Expectation) callers(site *evaluator.Site) ([]caller, error) {
 	)
 	named := map[rbac.Caller]rbac.Verdict{}
 	for i, text := range slices.Concat(e.Cannot, e.Can, e.Only) {
-		name, want := names.CallerIn(site, text), rbac.Allow
+		name := names.CallerIn(site, text)
+		want := rbac.Allow
 		if i < len(e.Cannot) {
 			want = rbac.Deny
 		}
@@ -130,7 +133,8 @@ func (e Expectation) callers(site *evaluator.Site) ([]caller, error) {
 			onlyGroups = append(onlyGroups, group)
 		}
 		if earlier, ok := named[name]; !ok {
-			all, named[name] = append(all, caller{name, subject, want}), want
+			all = append(all, caller{name, subject, want})
+			named[name] = want
 		} else if earlier != want {
 			return nil, rbac.Invalidf("%s is expected to be both allowed and denied", names.DescribeCaller(name))
 		}
@@ -138,9 +142,9 @@ func (e Expectation) callers(site *evaluator.Site) ([]caller, error) {
 	if e.Only != nil {
 		for name, subject := range audit.Callers(site) {
 			user := subject.User()
-			spared := user != nil && (e.IgnoreSuperusers && user.IsSuperuser ||
-				slices.ContainsFunc(user.Groups, func(group string) bool { return slices.Contains(onlyGroups, group) }))
-			if _, ok := named[name]; !ok && !spared {
+			ignored := user != nil && user.IsSuperuser && e.IgnoreSuperusers
+			inOnlyGroup := user != nil && slices.ContainsFunc(user.Groups, func(group string) bool { return slices.Contains(onlyGroups, group) })
+			if _, isNamed := named[name]; !isNamed && !ignored && !inOnlyGroup {
 				all = append(all, caller{name, subject, rbac.Deny})
 			}
 		}

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"pulp-rbac/pkg/rbac"
 )
 
 const special = `*?\`
@@ -67,6 +69,8 @@ func (p Pattern) Exact() (name string, ok bool) { return p.prefix, p.isExact() }
 
 func (p Pattern) isExact() bool { return len(p.rest) == 0 }
 
+func (p Pattern) mayBeID() bool { return p.isExact() && rbac.IsUUID(p.prefix) }
+
 // contains reports whether the text is among the pattern's plain characters.
 func (p Pattern) contains(text string) bool {
 	return strings.Contains(p.prefix, text) || slices.ContainsFunc(p.rest, func(each piece) bool { return strings.Contains(each.text, text) })
@@ -79,7 +83,8 @@ func (p Pattern) Match(name string) bool {
 		return false
 	}
 	// On a mismatch only the latest star needs to take one more character.
-	star, afterStar := -1, ""
+	star := -1
+	afterStar := ""
 	for i := 0; ; {
 		switch {
 		case i == len(p.rest) && name == "":
@@ -100,7 +105,8 @@ func (p Pattern) Match(name string) bool {
 		case afterStar == "":
 			return false
 		default:
-			i, name = star, withoutFirst(afterStar)
+			i = star
+			name = withoutFirst(afterStar)
 		}
 	}
 }

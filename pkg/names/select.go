@@ -54,7 +54,7 @@ func (r *Resolver) match(family string, s Selector) (Match, error) {
 	switch {
 	case byPath && m.ByPattern:
 		searches = []Pattern{anything()}
-	case byPath, s.Name.isExact() && rbac.IsUUID(s.Name.prefix):
+	case byPath, s.Name.mayBeID():
 		searches = []Pattern{s.Name, anything()}
 	}
 	for _, name := range searches {
@@ -96,7 +96,7 @@ func (s Selector) filter(objects []*rbac.Object) []*rbac.Object {
 }
 
 func hasName(o *rbac.Object, name Pattern) bool {
-	return name.Match(o.Name) || name.isExact() && rbac.IsUUID(name.prefix) && o.PrimaryKey() == name.prefix
+	return name.Match(o.Name) || name.mayBeID() && o.PrimaryKey() == name.prefix
 }
 
 func domainOf(o *rbac.Object) string { return cmp.Or(o.Domain, rbac.DefaultDomain) }

@@ -64,7 +64,8 @@ func (t Target) IsFull(c *catalog.Catalog) bool {
 func (t Target) NeedsSearch(c *catalog.Catalog) bool {
 	split := t.Split(c)
 	isReference := t.Type == "" && split.Type != ""
-	return !t.IsFull(c) || isReference && (inFamily(split.Type, distributions) || strings.Contains(split.Name, `\`))
+	mayBeOtherName := inFamily(split.Type, distributions) || strings.Contains(split.Name, `\`)
+	return !t.IsFull(c) || isReference && mayBeOtherName
 }
 
 func isFullType(c *catalog.Catalog, typ string) bool {
@@ -111,7 +112,8 @@ func (r *Resolver) Find(typed Target) (Match, error) {
 // preferLiteral replaces the match of a name that holds "*", "?" or a backslash with the objects of just that name, if there are any.
 func (r *Resolver) preferLiteral(family string, t Target, m Match) (Match, error) {
 	s := Selector{ParsePattern(t.Domain), literal(t.Name)}
-	if !s.IsExact() || !strings.ContainsAny(t.Name, special) || t.AlwaysPattern && len(m.Objects) > 0 {
+	patternWins := t.AlwaysPattern && len(m.Objects) > 0
+	if patternWins || !s.IsExact() || !strings.ContainsAny(t.Name, special) {
 		return m, nil
 	}
 	named, err := r.match(family, s)

@@ -144,7 +144,8 @@ func UsualType(c *catalog.Catalog, family, plugin string) string {
 	if family == guards {
 		return rbac.TypeRBACGuards
 	}
-	usual, general := vocabulary.UsualType(plugin, family), c.Endpoint(family)
+	usual := vocabulary.UsualType(plugin, family)
+	general := c.Endpoint(family)
 	if c.Endpoint(usual) != nil {
 		return usual
 	}

@@ -23,7 +23,8 @@ func (r Reader) Each(p Phrase) ([]Phrase, names.Match, error) {
 	if p.Name == "" {
 		return r.eachInBody(p)
 	}
-	t, unfolded := p.Target(), r.Unfold(p)
+	t := p.Target()
+	unfolded := r.Unfold(p)
 	if !t.NeedsSearch(r.Catalog) || r.namesNewObject(unfolded) {
 		return []Phrase{p}, names.Match{}, nil
 	}
@@ -78,7 +79,7 @@ func (r Reader) eachInBody(p Phrase) ([]Phrase, names.Match, error) {
 // bodyParam returns the first parameter that names a plugin's object. Its Value is nil if none does.
 func (p *Phrase) bodyParam() rbac.ObjectParam {
 	for _, param := range p.Params.AllObjects() {
-		if family := FamilyOf(param.Key); *param.Value != "" && family != rbac.TypeUploads && family != guards {
+		if *param.Value != "" && belongsToPlugin(FamilyOf(param.Key)) {
 			return param
 		}
 	}

@@ -33,11 +33,15 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 		return rbac.Question{}, rbac.Invalidf("this site does not have %s; name the type in full, as in repositories/file/file", typ.Endpoint)
 	}
 	phrase := Phrase{Action: action, Type: e.Name, Name: sampleName(typ.Family), Domain: domain}
-	if own := e.Action(action); own != nil && evaluator.TargetType(e, own) == "" || strings.HasPrefix(e.Name, vocabulary.Products()[action]+"/") {
+	own := e.Action(action)
+	takesNoObject := own != nil && evaluator.TargetType(e, own) == ""
+	makesThisType := strings.HasPrefix(e.Name, vocabulary.Products()[action]+"/")
+	if takesNoObject || makesThisType {
 		phrase.Name = ""
 	}
 	if strings.HasSuffix(e.Name, "/copy") {
-		phrase.Name, phrase.Params.DestRepository = "", sampleName(repositories)
+		phrase.Name = ""
+		phrase.Params.DestRepository = sampleName(repositories)
 	}
 	if action == verbCopy || phrase.Params.DestRepository != "" {
 		phrase.Params.SourceRepository = sourceSample
@@ -47,7 +51,7 @@ func Job(site *evaluator.Site, action, typeText, domain string, namesRemote, chu
 		return q, err
 	}
 	e = c.Endpoint(q.Type)
-	own := e.Action(q.Action)
+	own = e.Action(q.Action)
 	if own == nil {
 		return q, nil
 	}
@@ -94,7 +98,8 @@ func typeWithAction(c *catalog.Catalog, typ names.Type, action string) string {
 		if !has(member + typ.Nested) {
 			continue
 		}
-		if plugin := c.Endpoint(member).Plugin; found[plugin] == "" || member == names.UsualType(c, typ.Family, plugin) {
+		plugin := c.Endpoint(member).Plugin
+		if found[plugin] == "" || member == names.UsualType(c, typ.Family, plugin) {
 			found[plugin] = member + typ.Nested
 		}
 	}

@@ -31,6 +31,7 @@ func (r Reader) Locate(typeText, name, domain string) (endpoint, object string, 
 		return typ.Endpoint, "", nil
 	}
 	usual := strings.TrimSuffix(typ.Endpoint, typ.Nested)
+	// A package client's endpoint, whose path is outside the API, is about the distribution that serves it.
 	if e := r.Catalog.Endpoint(typ.Endpoint); e != nil && strings.HasPrefix(e.Path, "/") {
 		served := cmp.Or(evaluator.TargetType(e, &e.Actions[0]), names.UsualType(r.Catalog, "distributions", e.Plugin))
 		object, err = r.find(served, served, name, domain)
@@ -96,8 +97,8 @@ func (r Reader) find(family, usual, name, domain string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	named := slices.DeleteFunc(match.Objects, func(o *rbac.Object) bool { return match.ByPattern || o.Name != name && o.PrimaryKey() != name })
-	if len(named) == 0 {
+	named := slices.DeleteFunc(match.Objects, func(o *rbac.Object) bool { return o.Name != name && o.PrimaryKey() != name })
+	if match.ByPattern || len(named) == 0 {
 		return "", &rbac.NotFoundError{Kind: names.Noun(family), Name: name, Hint: `"pulp-rbac object list" shows those that exist`}
 	}
 	return r.choose(named, usual, name)
@@ -140,6 +141,7 @@ func (r Reader) Link(family, plugin, text, domain string) (string, error) {
 	return r.choose(match.Objects, usual, text)
 }
 
+// resolveParams turns the names in a body into references. In a question with no object, they settle the plugin.
 func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
 	plugin := vocabulary.DefaultPlugin
 	if e := r.Catalog.Endpoint(q.Type); e != nil {
@@ -155,12 +157,22 @@ func (r Reader) resolveParams(q *rbac.Question, p Phrase) error {
 			return err
 		}
 		*param.Value = ref
-		// With no object to settle the plugin, what the body names does.
-		if typ, err := names.ParseType(r.Catalog, p.Type); err == nil && q.Object == "" && typ.Endpoint != typ.Family && typ.Nested == "" {
-			if named, err := r.typeOf(ref); err == nil && family != rbac.TypeUploads && family != guards && r.Catalog.Endpoint(named) != nil {
-				q.Type = names.UsualType(r.Catalog, typ.Family, r.Catalog.Endpoint(named).Plugin)
-			}
+		if q.Object == "" && belongsToPlugin(family) {
+			q.Type = cmp.Or(r.typeInPluginOf(ref, p.Type), q.Type)
 		}
 	}
 	return nil
+}
+
+// typeInPluginOf returns what a word such as "publication" stands for in the plugin of an object. It returns "" for any other text.
+func (r Reader) typeInPluginOf(reference, word string) string {
+	typ, err := names.ParseType(r.Catalog, word)
+	if err != nil || typ.Endpoint == typ.Family || typ.Nested != "" {
+		return ""
+	}
+	objectType, err := r.typeOf(reference)
+	if err != nil || r.Catalog.Endpoint(objectType) == nil {
+		return ""
+	}
+	return names.UsualType(r.Catalog, typ.Family, r.Catalog.Endpoint(objectType).Plugin)
 }

@@ -55,7 +55,8 @@ func (r Reader) Question(p Phrase) (rbac.Question, error) {
 		return q, rbac.Invalidf("the question names no type and no object")
 	}
 	if r.namesNewObject(p) {
-		p.Name, q.Params.Name = "", cmp.Or(p.Params.Name, p.Name)
+		q.Params.Name = cmp.Or(p.Params.Name, p.Name)
+		p.Name = ""
 	}
 	var err error
 	if q.Type, q.Object, err = r.Locate(p.Type, p.Name, p.Domain); err != nil {
@@ -105,7 +106,8 @@ func (r Reader) Unfold(p Phrase) Phrase {
 		}
 	}
 	if repository := repositoryOfVersion(p.Name); repository != p.Name {
-		p.Type, p.Name = cmp.Or(p.Type, "version"), repository
+		p.Type = cmp.Or(p.Type, "version")
+		p.Name = repository
 	}
 	p.Params.RepositoryVersion = repositoryOfVersion(p.Params.RepositoryVersion)
 	p.Params.SourceRepository = repositoryOfVersion(p.Params.SourceRepository)

@@ -44,7 +44,7 @@ func RequestsOf(site *evaluator.Site, domain string, p Phrase) (Requests, error)
 
 // Add makes the request of each phrase, and skips those whose object has no such action. To end with none is an error.
 func (r *Requests) Add(site *evaluator.Site, reader Reader, phrases []Phrase) error {
-	var unfit error
+	var noAction error
 	for _, each := range phrases {
 		request, err := requestOf(site, reader, each)
 		untold, cannotTell := errors.AsType[*rbac.CannotTellError](err)
@@ -54,7 +54,7 @@ func (r *Requests) Add(site *evaluator.Site, reader Reader, phrases []Phrase) er
 		case cannotTell:
 			r.Untold = cmp.Or(r.Untold, untold)
 		case LacksAction(err):
-			unfit = cmp.Or(unfit, err)
+			noAction = cmp.Or(noAction, err)
 		default:
 			return err
 		}
@@ -65,7 +65,7 @@ func (r *Requests) Add(site *evaluator.Site, reader Reader, phrases []Phrase) er
 	case r.Untold != nil:
 		return r.Untold
 	default:
-		return unfit
+		return noAction
 	}
 }
 

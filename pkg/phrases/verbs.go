@@ -46,8 +46,12 @@ func (r Reader) ApplyVerb(q *rbac.Question) error {
 	verb := strings.ReplaceAll(q.Action, "-", "_")
 	family := vocabulary.Products()[verb]
 	inRegistry := vocabulary.RegistryAction(rbac.Question{Action: verb, Type: e.Name, Object: q.Object, Params: q.Params})
+	// "publish" on a type of publication creates one, and so does "upload" on a type of content.
+	makesThisType := family != "" && strings.HasPrefix(e.Name, family+"/")
+	// Some endpoints call their PATCH "update".
+	patchIsUpdate := e.Action("update") != nil && e.Action("update").Method == http.MethodPatch
 	switch {
-	case family != "" && strings.HasPrefix(e.Name, family+"/") && (e.Action(verb) == nil || q.Params.Repository != ""):
+	case makesThisType && (e.Action(verb) == nil || q.Params.Repository != ""):
 		q.Action = actionCreate
 	case inRegistry != "":
 		q.Action = inRegistry
@@ -59,7 +63,7 @@ func (r Reader) ApplyVerb(q *rbac.Question) error {
 		q.Action = "list"
 	case e.Action(synonyms()[verb]) != nil:
 		q.Action = synonyms()[verb]
-	case (verb == "partial_update" || synonyms()[verb] == "partial_update") && e.Action("update") != nil && e.Action("update").Method == http.MethodPatch:
+	case cmp.Or(synonyms()[verb], verb) == "partial_update" && patchIsUpdate:
 		q.Action = "update"
 	case family != "" && names.IsRepository(e):
 		q.Params.Repository = cmp.Or(q.Object, q.Params.Repository)
@@ -86,7 +90,9 @@ func (r Reader) redirect(q *rbac.Question, typ string, from *catalog.Endpoint) e
 	if e := r.Catalog.Endpoint(typ); e == nil || e.Action(actionCreate) == nil {
 		return rbac.Invalidf("the %s plugin has no request to %s; its repositories' actions are %s", from.Plugin, q.Action, strings.Join(from.ActionNames(), ", "))
 	}
-	q.Action, q.Type, q.Object = actionCreate, typ, ""
+	q.Action = actionCreate
+	q.Type = typ
+	q.Object = ""
 	return nil
 }
 
@@ -119,7 +125,8 @@ func noAction(c *catalog.Catalog, action string, e *catalog.Endpoint) error {
 		}
 	}
 	missing := rbac.NotFound(rbac.KindAction, action, known)
-	missing.Where, missing.Hint = "on "+e.Name, hint
+	missing.Where = "on " + e.Name
+	missing.Hint = hint
 	return missing
 }
 

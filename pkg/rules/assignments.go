@@ -7,23 +7,26 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
 // setAssignments goes once through the site's assignments, of which there can be millions, and keeps their order.
 func (e *expansion) setAssignments(caller string) {
 	fromHooks := e.givenOnCreation(caller)
-	goesWithRecord, hooks := e.removedWithRecords(), newHookRoles(e.draft)
-	kept := make([]rbac.Assignment, 0, len(e.now.Assignments)+len(e.granted)+len(fromHooks))
+	goesWithRecord := e.removedWithRecords()
+	hooks := newHookRoles(e.draft)
+	kept := make([]rbac.Assignment, 0, len(e.site.Assignments)+len(e.granted)+len(fromHooks))
 	present := make(map[rbac.Assignment]bool, len(e.granted))
 	var (
 		holder  rbac.Assignment
 		managed bool
 	)
-	for i := range e.now.Assignments {
-		a := &e.now.Assignments[i]
+	for i := range e.site.Assignments {
+		a := &e.site.Assignments[i]
 		if a.User != holder.User || a.Group != holder.Group {
-			holder, managed = *a, e.managesHolder(a)
+			holder = *a
+			managed = e.managesHolder(a)
 		}
 		switch {
 		case goesWithRecord(a):
@@ -40,12 +43,14 @@ func (e *expansion) setAssignments(caller string) {
 	}
 	for _, a := range e.granted {
 		if !present[a] && a.User != "" && hooks.give(a) {
-			e.warn(Warning{e.Sources[a].Line, fmt.Sprintf("Pulp gives %q to creators too, so rules never take it back from a user; give it to a group instead", a.Role)})
+			message := fmt.Sprintf("Pulp gives %q to creators too, so rules never take it back from a user; give it to a group instead", a.Role)
+			e.warn(Warning{e.Sources[a].Line, message})
 		}
 	}
 	for _, a := range slices.Concat(e.granted, fromHooks) {
 		if !present[a] {
-			kept, present[a] = append(kept, a), true
+			kept = append(kept, a)
+			present[a] = true
 		}
 	}
 	e.State.Assignments = kept
@@ -58,21 +63,23 @@ func (e *expansion) managesHolder(a *rbac.Assignment) bool {
 	return e.namedUsers[a.User] || e.manages.users.match(a.User)
 }
 
-// removedWithRecords tells the assignments that Pulp deletes along with a group or a role that the file removes.
+// removedWithRecords returns a test for the assignments that Pulp deletes along with a group or a role that the file removes.
 func (e *expansion) removedWithRecords() func(*rbac.Assignment) bool {
-	groups, objects, roles := map[string]bool{}, map[string]bool{}, map[string]bool{}
-	for _, g := range e.now.Groups {
+	groups := map[string]bool{}
+	groupRefs := map[string]bool{}
+	roles := map[string]bool{}
+	for _, g := range e.site.Groups {
 		if e.dropsGroup(g.Name) {
-			groups[g.Name], objects[rbac.NewRef("", rbac.TypeGroups, g.Name).String()] = true, true
+			groups[g.Name] = true
+			groupRefs[refs.Group(g.Name)] = true
 		}
 	}
-	for _, r := range e.now.Roles {
+	for _, r := range e.site.Roles {
 		if e.dropsRole(&r) {
 			roles[r.Name] = true
 		}
 	}
-	none := len(groups)+len(roles) == 0
-	return func(a *rbac.Assignment) bool { return !none && (groups[a.Group] || objects[a.Object] || roles[a.Role]) }
+	return func(a *rbac.Assignment) bool { return groups[a.Group] || groupRefs[a.Object] || roles[a.Role] }
 }
 
 // givenOnCreation returns what the creation hooks give on the groups and guards that the file creates.
@@ -105,8 +112,7 @@ func (h *hookRoles) give(a rbac.Assignment) bool {
 	if a.Object == "" {
 		return false
 	}
-	ref, _ := rbac.ParseRef(a.Object) // A state's references are sound.
-	key := holderAndType{a.User, a.Group, ref.Type}
+	key := holderAndType{a.User, a.Group, refs.Type(a.Object)}
 	roles, known := h.known[key]
 	if !known {
 		// A group stands in as a member whom no hook names, and who is not the creator.
@@ -114,7 +120,7 @@ func (h *hookRoles) give(a rbac.Assignment) bool {
 		if a.Group == "" {
 			user = rbac.User{Username: a.User}
 		}
-		roles = h.site.Creation(ref.Type, h.site.Imagine(user), a.Group == "").Roles
+		roles = h.site.Creation(key.typ, h.site.Imagine(user), a.Group == "").Roles
 		h.known[key] = roles
 	}
 	return slices.Contains(roles, a.Role)
@@ -133,6 +139,10 @@ func roleFits(site *evaluator.Site, role *rbac.Role, level rbac.Level, typ strin
 	case rbac.LevelGlobal:
 	}
 	return site.Fits(role, at) || slices.ContainsFunc(role.Permissions, func(permission string) bool {
-		return c.ModelOf(permission) == nil && (typ == "" || c.ObjectModel(typ) == nil && hasWord(typ, catalog.PluginOf(permission)))
+		if c.ModelOf(permission) != nil {
+			return false
+		}
+		isUnknownTypeOfPlugin := c.ObjectModel(typ) == nil && hasWord(typ, catalog.PluginOf(permission))
+		return typ == "" || isUnknownTypeOfPlugin
 	})
 }

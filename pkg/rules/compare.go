@@ -32,14 +32,16 @@ func (f *File) compare(ctx context.Context, base *File, site *rbac.State, caller
 		later, err = f.expand(ctx, wider, caller)
 	}
 	if err != nil {
-		c.Uncovered, wider = err, site
+		c.Uncovered = err
+		wider = site
 		if later, err = f.expand(ctx, site, caller); err != nil {
 			return nil, err
 		}
 	}
 	earlier, err := base.expandWith(ctx, base.withGoneHolders(wider), caller, true)
 	if err != nil {
-		c.Unusable, earlier = err, &Wanted{State: wider}
+		c.Unusable = err
+		earlier = &Wanted{State: wider}
 	}
 	c.Diff, err = plan.Effect(ctx, earlier.State, later.State)
 	return c, err
@@ -48,7 +50,8 @@ func (f *File) compare(ctx context.Context, base *File, site *rbac.State, caller
 // withGoneHolders adds to a site the users and groups that the file names, does not declare, and does not find.
 // The users are inactive, so that to bring one back is still a gain.
 func (f *File) withGoneHolders(site *rbac.State) *rbac.State {
-	users, groups := map[string]bool{rbac.Admin: true}, map[string]bool{}
+	users := map[string]bool{rbac.Admin: true}
+	groups := map[string]bool{}
 	for _, u := range site.Users {
 		users[u.Username] = true
 	}

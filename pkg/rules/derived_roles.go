@@ -15,8 +15,6 @@ import (
 
 const longestRoleName = 128
 
-func isDerived(r *rbac.Role) bool { return r.Derived() }
-
 // roleStem depends on nothing but what the file says, so that a role keeps its name when a policy changes its permissions.
 func roleStem(endpoint string, jobs []string, chunked bool) string {
 	const longestPlace = 40
@@ -38,7 +36,8 @@ func dotted(typ string) string { return strings.Join(slices.Compact(strings.Spli
 func (j *jobGrant) giveDerived(name string, permissions []string, at rbac.Assignment, source *Source) error {
 	role, known := j.derived[name]
 	if existing := j.draft.Role(name); !known && existing != nil {
-		if !isDerived(existing) || slices.ContainsFunc(j.roles, func(r declaredRole) bool { return r.name.text == name }) {
+		isDeclared := slices.ContainsFunc(j.roles, func(r declaredRole) bool { return r.name.text == name })
+		if !existing.Derived() || isDeclared {
 			return j.grant.jobs[0].faultf("the role for these jobs is called %q, and a role of your own has that name; rename or remove it", name)
 		}
 	}
@@ -47,23 +46,26 @@ func (j *jobGrant) giveDerived(name string, permissions []string, at rbac.Assign
 			role.Permissions = append(role.Permissions, permission)
 		}
 	}
-	j.derived[name], at.Role = role, name
+	j.derived[name] = role
+	at.Role = name
 	return j.give(j.grant, at, source)
 }
 
 // settleDerivedRoles adds the derived roles, and removes those that nobody holds any more.
 // One that is still held stays, since it may come from another file about the same site.
 func (e *expansion) settleDerivedRoles() {
-	roles, index := e.State.Roles, positions(e.State.Roles, roleName)
+	roles := e.State.Roles
+	index := positions(e.State.Roles, roleName)
 	for _, name := range slices.Sorted(maps.Keys(e.derived)) {
 		if _, exists := index[name]; !exists {
-			index[name], roles = len(roles), append(roles, rbac.Role{Name: name, Description: rbac.DerivedRoleDescription})
+			index[name] = len(roles)
+			roles = append(roles, rbac.Role{Name: name, Description: rbac.DerivedRoleDescription})
 		}
 		roles[index[name]].Permissions = slices.Sorted(slices.Values(e.derived[name].Permissions))
 	}
 	unused := map[string]bool{}
 	for _, r := range roles {
-		if _, derived := e.derived[r.Name]; isDerived(&r) && !derived && !e.namedRoles[r.Name] {
+		if _, derived := e.derived[r.Name]; r.Derived() && !derived && !e.namedRoles[r.Name] {
 			unused[r.Name] = true
 		}
 	}

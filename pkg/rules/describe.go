@@ -30,7 +30,7 @@ func Describe(ctx context.Context, state *rbac.State) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := newFolder(site)
+	f := newPatternFinder(site)
 	grants := f.grants()
 	policies, err := describePolicies(state)
 	if err != nil {
@@ -99,7 +99,8 @@ func describeUsers(state *rbac.State, grants []foldedGrant) *yaml.Node {
 	}
 	users := &yaml.Node{Kind: yaml.MappingNode}
 	for _, u := range sortedBy(state.Users, func(u *rbac.User) string { return u.Username }) {
-		if u.IsSuperuser || u.Username == rbac.Admin || !holders[u.Username] && len(u.Groups) == 0 {
+		isNamed := holders[u.Username] || len(u.Groups) > 0
+		if u.IsSuperuser || u.Username == rbac.Admin || !isNamed {
 			continue
 		}
 		value := inline()
@@ -140,7 +141,11 @@ func describeGrants(grants []foldedGrant) *yaml.Node {
 		if len(g.variables) > 0 {
 			put(value, "for", variables)
 		}
-		put(value, map[bool]string{false: "user", true: "group"}[g.toGroup], oneOrList(g.holders))
+		holderKey := "user"
+		if g.toGroup {
+			holderKey = "group"
+		}
+		put(value, holderKey, oneOrList(g.holders))
 		put(value, "role", oneOrList(g.roles))
 		put(value, "where", oneOrList(g.places))
 		if isLong(slices.Concat(g.holders, g.roles, g.places)) {
@@ -151,15 +156,17 @@ func describeGrants(grants []foldedGrant) *yaml.Node {
 	return all
 }
 
-func describeGuards(f *folder) *yaml.Node {
+func describeGuards(f *patternFinder) *yaml.Node {
 	protected := map[string][]*rbac.Object{}
 	for _, o := range f.site.Objects("distributions") {
 		protected[o.ContentGuard] = append(protected[o.ContentGuard], o)
 	}
 	guards := &yaml.Node{Kind: yaml.MappingNode}
 	for _, o := range f.site.Objects(rbac.TypeRBACGuards) {
-		name, value := o.Name, inline()
-		if o.Domain != "" || strings.Contains(name, "@") && len(f.site.State().Domains) > 0 {
+		name := o.Name
+		value := inline()
+		seemsToHaveDomain := strings.Contains(name, "@") && len(f.site.State().Domains) > 0
+		if o.Domain != "" || seemsToHaveDomain {
 			name = domainOf(o) + "@" + name
 		}
 		if distributions := protected[o.Ref().String()]; len(distributions) > 0 {

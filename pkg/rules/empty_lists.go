@@ -18,7 +18,7 @@ func (v variable) isEmpty() bool { return len(v.values) == 0 }
 // warnOfEmptyLists is for the grants that an empty list under "for" turns off. Such a grant names nobody, so the file
 // stops managing its holders, and emptying the list takes nothing from them.
 func (e *expansion) warnOfEmptyLists() {
-	for _, t := range e.idleGrants {
+	for _, t := range e.emptyGrants {
 		empty := t.variables[slices.IndexFunc(t.variables, variable.isEmpty)]
 		message := fmt.Sprintf(`the list %q under "for" is empty, so this grant gives nothing`, empty.name)
 		if holders := e.unmanagedHolders(t); len(holders) > 0 {
@@ -31,9 +31,10 @@ func (e *expansion) warnOfEmptyLists() {
 // unmanagedHolders returns those who have a role, whom the grant could name, and whom the file does not manage.
 func (e *expansion) unmanagedHolders(t *template) []string {
 	users, groups := anyOf(t.users), anyOf(t.groups)
-	seen, found := map[[2]string]bool{}, map[string]bool{}
-	for i := range e.now.Assignments {
-		a := &e.now.Assignments[i]
+	seen := map[[2]string]bool{}
+	found := map[string]bool{}
+	for i := range e.site.Assignments {
+		a := &e.site.Assignments[i]
 		holder := [2]string{a.User, a.Group}
 		if seen[holder] {
 			continue

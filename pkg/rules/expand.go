@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
@@ -45,7 +46,8 @@ type Warning struct {
 type expansion struct {
 	*File
 	Wanted
-	now     *rbac.State
+	// site is as it was read, and is never changed.
+	site    *rbac.State
 	catalog *catalog.Catalog
 	// domains includes the default one.
 	domains []string
@@ -71,6 +73,7 @@ type expansion struct {
 	// compared counts the names that patterns were tried on.
 	compared int
 
+	// These keep what was worked out once.
 	families  map[string]*family
 	fitting   map[fit]bool
 	suggested map[jobsKey]suggestion
@@ -84,19 +87,19 @@ func (f *File) expand(ctx context.Context, site *rbac.State, caller string) (*Wa
 	return f.expandWith(ctx, site, caller, false)
 }
 
+// expandWith is [File.expand] with a choice of [expansion.skipGone].
 func (f *File) expandWith(ctx context.Context, site *rbac.State, caller string, skipGone bool) (*Wanted, error) {
 	shipped, err := catalog.Of(site)
 	if err != nil {
 		return nil, err
 	}
 	e := &expansion{
-		File: f, now: site, catalog: shipped, Wanted: Wanted{State: new(*site), Sources: map[rbac.Assignment]*Source{}},
-		domains:    slices.Compact(slices.Sorted(slices.Values(append(slices.Clip(site.Domains), rbac.DefaultDomain)))),
+		File: f, site: site, catalog: shipped, Wanted: Wanted{State: new(*site), Sources: map[rbac.Assignment]*Source{}},
+		domains:    domainsWithDefault(site),
 		namedUsers: map[string]bool{}, namedGroups: map[string]bool{}, namedRoles: map[string]bool{}, derived: map[string]rbac.Role{},
+		skipGone: skipGone, superuser: rbac.Admin,
 		families: map[string]*family{}, fitting: map[fit]bool{}, suggested: map[jobsKey]suggestion{}, warned: map[Warning]bool{},
 	}
-	e.skipGone = skipGone
-	e.superuser = rbac.Admin
 	if i := slices.IndexFunc(site.Users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); i >= 0 {
 		e.superuser = site.Users[i].Username
 	}
@@ -104,6 +107,10 @@ func (f *File) expandWith(ctx context.Context, site *rbac.State, caller string, 
 		return nil, input.Named(f.path, err)
 	}
 	return &e.Wanted, nil
+}
+
+func domainsWithDefault(site *rbac.State) []string {
+	return set.Sorted(append(slices.Clip(site.Domains), rbac.DefaultDomain))
 }
 
 func (e *expansion) run(ctx context.Context, caller string) error {
@@ -124,9 +131,9 @@ func (e *expansion) run(ctx context.Context, caller string) error {
 	e.setAssignments(caller)
 	e.settleDerivedRoles()
 	e.warnOfEmptyLists()
-	warnOfUnmatched(e, "user", e.manages.users, e.now.Users, e.State.Users, func(u *rbac.User) string { return u.Username })
-	warnOfUnmatched(e, "group", e.manages.groups, e.now.Groups, e.State.Groups, func(g *rbac.Group) string { return g.Name })
-	warnOfUnmatched(e, "role", e.manages.roles, e.now.Roles, e.State.Roles, roleName)
+	warnOfUnmatched(e, "user", e.manages.users, e.site.Users, e.State.Users, func(u *rbac.User) string { return u.Username })
+	warnOfUnmatched(e, "group", e.manages.groups, e.site.Groups, e.State.Groups, func(g *rbac.Group) string { return g.Name })
+	warnOfUnmatched(e, "role", e.manages.roles, e.site.Roles, e.State.Roles, roleName)
 	return nil
 }
 
@@ -148,9 +155,9 @@ func warnOfUnmatched[T any](e *expansion, kind string, all patterns, now, wanted
 }
 
 func (e *expansion) noteNames() {
-	note := func(set map[string]bool, names ...word) {
-		for _, name := range names {
-			set[name.text] = true
+	note := func(named map[string]bool, words ...word) {
+		for _, name := range words {
+			named[name.text] = true
 		}
 	}
 	for _, r := range e.roles {
@@ -185,7 +192,8 @@ func (e *expansion) warnf(at word, format string, args ...any) {
 
 func (e *expansion) warn(w Warning) {
 	if !e.warned[w] {
-		e.Warnings, e.warned[w] = append(e.Warnings, w), true
+		e.Warnings = append(e.Warnings, w)
+		e.warned[w] = true
 	}
 }
 

@@ -49,8 +49,8 @@ type File struct {
 	policies []policy
 	// tests are to pass on the wanted state.
 	tests []expect.Expectation
-	// idleGrants are the entries of "grants" that have an empty list under "for".
-	idleGrants []*template
+	// emptyGrants are the entries of "grants" that have an empty list under "for".
+	emptyGrants []*template
 }
 
 // managed are the patterns under "manages".

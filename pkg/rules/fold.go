@@ -7,12 +7,13 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
 const (
-	// separators part the words of a name. A pattern is cut only there.
+	// separators stand between the words of a name. A pattern is cut only there.
 	separators = "-_./ "
 	// fewestForStar is how many objects a bare "*" must stand for. With fewer, having all of them may be chance.
 	fewestForStar = 5
@@ -24,8 +25,8 @@ func wordsOf(name string) []string {
 
 func hasWord(name, wanted string) bool { return slices.Contains(wordsOf(name), wanted) }
 
-// folder turns sets of objects into patterns that match those objects and no others.
-type folder struct {
+// patternFinder turns sets of objects into patterns that match those objects and no others.
+type patternFinder struct {
 	site *evaluator.Site
 	// nouns has the word for each type, and matches how many objects each pattern matches in a scope.
 	nouns   map[string]string
@@ -35,13 +36,13 @@ type folder struct {
 // scope is the objects that a pattern is matched against: those of a word, in a domain, that a role fits.
 type scope struct{ noun, domain, role string }
 
-func newFolder(site *evaluator.Site) *folder {
-	return &folder{site: site, nouns: map[string]string{}, matches: map[scope]map[string]int{}}
+func newPatternFinder(site *evaluator.Site) *patternFinder {
+	return &patternFinder{site: site, nouns: map[string]string{}, matches: map[scope]map[string]int{}}
 }
 
 // fold returns the places that name exactly these objects, for a role or, with nil, for a guard.
 // It prefers a pattern that has a word of the owner's name, as "red-*" has of "team-red".
-func (f *folder) fold(objects []*rbac.Object, role *rbac.Role, owner string) (places []string) {
+func (f *patternFinder) fold(objects []*rbac.Object, role *rbac.Role, owner string) (places []string) {
 	byScope := map[scope][]*rbac.Object{}
 	for _, o := range objects {
 		if role != nil && !roleFits(f.site, role, rbac.LevelObject, o.Type) {
@@ -63,8 +64,10 @@ func (f *folder) fold(objects []*rbac.Object, role *rbac.Role, owner string) (pl
 
 func placeText(domain, typ, name string) string { return rbac.NewRef(domain, typ, name).String() }
 
-func (f *folder) cover(s scope, objects []*rbac.Object, owner string) (places []string) {
-	everyMatch, own := f.matchesIn(s), countPatterns(objects)
+// cover returns patterns for the objects of one scope. Each object gets the one that matches most of them and no other.
+func (f *patternFinder) cover(s scope, objects []*rbac.Object, owner string) (places []string) {
+	everyMatch := f.matchesIn(s)
+	own := countPatterns(objects)
 	isOwners := func(text string) bool { return hasWord(owner, strings.Trim(text, "*"+separators)) }
 	rank := func(text string) []int {
 		if isOwners(text) {
@@ -75,7 +78,9 @@ func (f *folder) cover(s scope, objects []*rbac.Object, owner string) (places []
 	for _, o := range objects {
 		exact := names.Quote(o.Name)
 		usable := slices.DeleteFunc(patternsFor(o.Name), func(text string) bool {
-			return own[text] != everyMatch[text] || text == "*" && own[text] < fewestForStar || own[text] == 1 && !isOwners(text)
+			matchesOthers := own[text] != everyMatch[text]
+			mayBeChance := text == "*" && own[text] < fewestForStar || own[text] == 1 && !isOwners(text)
+			return matchesOthers || mayBeChance
 		})
 		switch {
 		case len(usable) > 0:
@@ -110,15 +115,14 @@ func countPatterns(objects []*rbac.Object) map[string]int {
 			byPath := slices.Concat(patternsFor(o.Path()), patternsFor(o.Path()+"/"))
 			texts = append(texts, slices.DeleteFunc(byPath, func(text string) bool { return !strings.Contains(text, "/") })...)
 		}
-		slices.Sort(texts)
-		for _, text := range slices.Compact(texts) {
+		for _, text := range set.Sorted(texts) {
 			counts[text]++
 		}
 	}
 	return counts
 }
 
-func (f *folder) matchesIn(s scope) map[string]int {
+func (f *patternFinder) matchesIn(s scope) map[string]int {
 	if f.matches[s] == nil {
 		typ, _ := names.ParseType(f.site.Catalog(), s.noun) // A type that the catalog lacks is its own family.
 		role := f.site.Role(s.role)
@@ -130,36 +134,41 @@ func (f *folder) matchesIn(s scope) map[string]int {
 }
 
 // nounFor returns the word for a type's family, or else the type.
-func (f *folder) nounFor(typ string) string {
+func (f *patternFinder) nounFor(typ string) string {
 	if f.nouns[typ] == "" {
 		nouns := names.Nouns()
 		i := slices.IndexFunc(nouns, func(noun string) bool {
 			parsed, err := names.ParseType(f.site.Catalog(), noun)
 			return err == nil && parsed.Has(typ)
 		})
-		if f.nouns[typ] = typ; i >= 0 {
+		f.nouns[typ] = typ
+		if i >= 0 {
 			f.nouns[typ] = nouns[i]
 		}
 	}
 	return f.nouns[typ]
 }
 
-// holding is one role of one holder.
-type holding struct {
+// heldRole is one role of one holder.
+type heldRole struct {
 	toGroup      bool
 	holder, role string
 }
 
 // grants returns the site's assignments as few grants, less those that a creation hook would have made.
-func (f *folder) grants() []foldedGrant {
-	assignments, hooks, seen := map[holding][]rbac.Assignment{}, newHookRoles(f.site), map[rbac.Assignment]bool{}
+func (f *patternFinder) grants() []foldedGrant {
+	hooks := newHookRoles(f.site)
+	assignments := map[heldRole][]rbac.Assignment{}
+	seen := map[rbac.Assignment]bool{}
 	for _, a := range f.site.State().Assignments {
-		if key := (holding{a.Group != "", a.User + a.Group, a.Role}); !seen[a] && !hooks.give(a) {
-			assignments[key], seen[a] = append(assignments[key], a), true
+		if !seen[a] && !hooks.give(a) {
+			key := heldRole{toGroup: a.Group != "", holder: a.User + a.Group, role: a.Role}
+			assignments[key] = append(assignments[key], a)
+			seen[a] = true
 		}
 	}
 	var grants []foldedGrant
-	for _, h := range slices.SortedFunc(maps.Keys(assignments), func(a, b holding) int {
+	for _, h := range slices.SortedFunc(maps.Keys(assignments), func(a, b heldRole) int {
 		return cmp.Or(strings.Compare(a.holder, b.holder), strings.Compare(a.role, b.role))
 	}) {
 		grants = append(grants, foldedGrant{toGroup: h.toGroup, holders: []string{h.holder}, roles: []string{h.role}, places: f.placesOf(h, assignments[h])})
@@ -167,7 +176,7 @@ func (f *folder) grants() []foldedGrant {
 	return shorten(grants)
 }
 
-func (f *folder) placesOf(h holding, assignments []rbac.Assignment) (places []string) {
+func (f *patternFinder) placesOf(h heldRole, assignments []rbac.Assignment) (places []string) {
 	var objects []*rbac.Object
 	for _, a := range assignments {
 		switch a.Level() {

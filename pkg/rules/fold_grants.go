@@ -1,11 +1,11 @@
 package rules
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
+
+	"pulp-rbac/pkg/internal/set"
 )
 
 const teamVariable = "team"
@@ -49,14 +49,21 @@ func shorten(grants []foldedGrant) []foldedGrant {
 			plain = append(plain, g)
 		}
 	}
-	plain = joinBy(plain, func(g *foldedGrant) *[]string { return &g.roles })
+	roles := func(g *foldedGrant) *[]string { return &g.roles }
+	holders := func(g *foldedGrant) *[]string { return &g.holders }
+	plain = joinBy(plain, roles)
 	teams, rest := foldTeams(plain)
-	rest = joinBy(joinBy(rest, func(g *foldedGrant) *[]string { return &g.roles }), func(g *foldedGrant) *[]string { return &g.holders })
-	all := slices.Concat(joinBy(teams, func(g *foldedGrant) *[]string { return &g.roles }), rest, quoted)
-	slices.SortStableFunc(all, func(a, b foldedGrant) int {
-		return -cmp.Compare(strconv.FormatBool(a.toGroup), strconv.FormatBool(b.toGroup))
-	})
-	return all
+	rest = joinBy(joinBy(rest, roles), holders)
+	all := slices.Concat(joinBy(teams, roles), rest, quoted)
+	var toGroups, toUsers []foldedGrant
+	for _, g := range all {
+		if g.toGroup {
+			toGroups = append(toGroups, g)
+		} else {
+			toUsers = append(toUsers, g)
+		}
+	}
+	return append(toGroups, toUsers...)
 }
 
 // withPlainBraces keeps names that look like placeholders from being read as such, by making their brace a value.
@@ -84,7 +91,8 @@ func joinBy(grants []foldedGrant, list func(*foldedGrant) *[]string) (joined []f
 		if i, found := index[others.key()]; found {
 			*list(&joined[i]) = slices.Concat(*list(&joined[i]), *list(&g))
 		} else {
-			index[others.key()], joined = len(joined), append(joined, g)
+			index[others.key()] = len(joined)
+			joined = append(joined, g)
 		}
 	}
 	return joined
@@ -96,12 +104,14 @@ func foldTeams(grants []foldedGrant) (teams, rest []foldedGrant) {
 		team     string
 		template foldedGrant
 	}
-	options, shared := make([][]option, len(grants)), map[string]int{}
+	options := make([][]option, len(grants))
+	shared := map[string]int{}
 	for i, g := range grants {
 		for _, team := range teamNames(g.holders[0]) {
 			template := g.rewritten(func(text string) string { return replaceWord(text, team) })
 			for j, text := range g.places { // A type is no team.
-				if template.places[j] = text; text != Everywhere {
+				template.places[j] = text
+				if text != Everywhere {
 					template.places[j] = replaceInPlace(text, team)
 				}
 			}
@@ -125,7 +135,8 @@ func foldTeams(grants []foldedGrant) (teams, rest []foldedGrant) {
 		}
 		if _, found := index[key]; !found {
 			best.template.variables = []foldedVariable{{name: teamVariable}}
-			index[key], teams = len(teams), append(teams, best.template)
+			index[key] = len(teams)
+			teams = append(teams, best.template)
 		}
 		v := &teams[index[key]].variables[0]
 		v.values = append(v.values, best.team)
@@ -141,8 +152,7 @@ func teamNames(holder string) []string {
 			names = append(names, holder[i+1:], holder[:i])
 		}
 	}
-	slices.Sort(names)
-	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return strings.ContainsAny(name, `*?\`) })
+	return slices.DeleteFunc(set.Sorted(names), func(name string) bool { return strings.ContainsAny(name, `*?\`) })
 }
 
 func replaceInPlace(text, team string) string {

@@ -6,7 +6,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// target is a place of a grant, found on the site.
+// target is one of a grant's places, with what it matches on the site.
 type target struct {
 	place
 	// domains are set at the domain level, and family and objects at the object level.
@@ -23,7 +23,7 @@ func (e *expansion) find(g *grant, p place) (t *target, err error) {
 	case rbac.LevelObject:
 		t.family, t.objects, err = e.objectsAt(p)
 	case rbac.LevelDomain:
-		if name, exact := p.Domain.Exact(); exact && len(e.now.Domains) == 0 && e.heldInDomain(g, name) {
+		if name, exact := p.Domain.Exact(); exact && len(e.site.Domains) == 0 && e.heldInDomain(g, name) {
 			t.domains = []string{name}
 		} else {
 			t.domains, err = e.domainsOf(p)
@@ -105,15 +105,18 @@ func (e *expansion) giveRole(g *grant, name word, targets []*target) error {
 		for at, typ := range t.each {
 			at.Role = role.Name
 			// A role can lose, after it was assigned, the permissions that made it fit.
-			if !e.fits(role, at.Level(), typ) && (!t.IsExact() || !e.allHold(g, at)) {
+			mayHold := e.fits(role, at.Level(), typ) || t.IsExact() && e.allHold(g, at)
+			if !mayHold {
 				continue
 			}
 			if err := e.give(g, at, source); err != nil {
 				return err
 			}
-			fits, t.matched = true, true
+			fits = true
+			t.matched = true
 		}
-		used, t.fits = used || fits, t.fits || fits
+		used = used || fits
+		t.fits = t.fits || fits
 	}
 	if !used {
 		return name.faultf("the role %q has no permission that applies to %q; Pulp would refuse to assign it there", role.Name, targets[0].text)
@@ -161,7 +164,7 @@ func (e *expansion) fits(role *rbac.Role, level rbac.Level, typ string) bool {
 func (e *expansion) allHold(g *grant, at rbac.Assignment) bool {
 	if e.held == nil {
 		e.held = map[rbac.Assignment]bool{}
-		for _, a := range e.now.Assignments {
+		for _, a := range e.site.Assignments {
 			if e.namedUsers[a.User] || e.namedGroups[a.Group] {
 				e.held[a] = true
 			}
@@ -187,11 +190,13 @@ func (g *grant) toHolders(at rbac.Assignment) []rbac.Assignment {
 func (e *expansion) give(g *grant, at rbac.Assignment, source *Source) error {
 	for _, a := range g.toHolders(at) {
 		if e.Sources[a] == nil {
-			e.Sources[a], e.granted = source, append(e.granted, a)
+			e.Sources[a] = source
+			e.granted = append(e.granted, a)
 		}
 	}
 	if len(e.granted) > e.limits.assignments {
-		return g.places[0].faultf("the grants up to here make more than the limit of %d assignments; give roles to groups, in a domain or everywhere", e.limits.assignments)
+		return g.places[0].faultf("the grants up to here make more than the limit of %d assignments; "+
+			"give roles to groups, in a domain or everywhere", e.limits.assignments)
 	}
 	return nil
 }

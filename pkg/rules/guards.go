@@ -8,11 +8,12 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// locate returns a guard's own name, and its places. A guard that is called DOMAIN@NAME is in that domain, and so is
+// locateGuard returns a guard's own name, and its places. A guard that is called DOMAIN@NAME is in that domain, and so is
 // what it protects. Any other is made in each domain that it protects something in, since Pulp links nothing across domains.
-func (e *expansion) locate(g guard) (name string, protects []place, domains []string, err error) {
-	name, protects = g.name.text, slices.Clone(g.protects)
-	if domain, rest, found := strings.Cut(name, "@"); found && len(e.now.Domains) > 0 {
+func (e *expansion) locateGuard(g guard) (name string, protects []place, domains []string, err error) {
+	name = g.name.text
+	protects = slices.Clone(g.protects)
+	if domain, rest, found := strings.Cut(name, "@"); found && len(e.site.Domains) > 0 {
 		if !slices.Contains(e.domains, domain) {
 			missing := rbac.NotFound(rbac.KindDomain, domain, e.domains)
 			missing.Hint = `if the "@" is part of the guard's name, write default@` + name
@@ -43,24 +44,26 @@ func (e *expansion) addGuards() error {
 	if len(e.guards) == 0 {
 		return nil
 	}
-	objects, index := slices.Clone(e.now.Objects), map[rbac.Ref]int{}
+	objects := slices.Clone(e.site.Objects)
+	index := map[rbac.Ref]int{}
 	for i := range objects {
 		if objects[i].Type == rbac.TypeRBACGuards {
 			index[objects[i].Ref()] = i
 		}
 	}
 	for _, g := range e.guards {
-		name, _, domains, err := e.locate(g)
+		name, _, domains, err := e.locateGuard(g)
 		if err != nil {
 			return err
 		}
 		for _, domain := range domains {
 			ref := rbac.NewRef(domain, rbac.TypeRBACGuards, name)
 			if _, exists := index[ref]; !exists {
-				index[ref], objects = len(objects), append(objects, rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain})
+				index[ref] = len(objects)
+				objects = append(objects, rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain})
 				e.created = append(e.created, ref)
 			}
-			set(&objects[index[ref]].Description, g.description)
+			overwrite(&objects[index[ref]].Description, g.description)
 		}
 	}
 	e.State.Objects = objects
@@ -70,12 +73,14 @@ func (e *expansion) addGuards() error {
 // protect puts distributions behind their guards. It edits the copies that [expansion.addGuards] made, which the draft shares.
 func (e *expansion) protect() error {
 	for _, g := range e.guards {
-		name, protects, _, err := e.locate(g)
-		for i := 0; err == nil && i < len(protects); i++ {
-			err = e.protectAt(protects[i], name)
-		}
+		name, protects, _, err := e.locateGuard(g)
 		if err != nil {
 			return err
+		}
+		for _, p := range protects {
+			if err := e.protectAt(p, name); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -123,7 +128,8 @@ func (e *expansion) protectAt(p place, name string) error {
 // refusesGuard says why not even a superuser could put a distribution behind a guard. It is empty when one could.
 func (e *expansion) refusesGuard(o *rbac.Object, guard string) string {
 	answer, err := e.draft.Answer(rbac.Question{
-		User: rbac.Caller(e.superuser), Action: "partial_update", Type: o.Type, Object: o.Ref().String(), Domain: o.Domain, Params: rbac.Params{ContentGuard: guard},
+		User: rbac.Caller(e.superuser), Action: "partial_update",
+		Type: o.Type, Object: o.Ref().String(), Domain: o.Domain, Params: rbac.Params{ContentGuard: guard},
 	})
 	switch {
 	case err != nil:

@@ -11,8 +11,9 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// This file adds to a site one example of each kind of name that some rules files tell apart. What the files give on
-// that site is then what they would give on any that it can become.
+// This file adds to a site one example of each kind of name that some rules files tell apart. With the patterns "el9-*"
+// and "*-test", those are "el9-(any)", "(any)-test" and "el9-(any)-test". Any object that is made later is treated
+// as one of the examples is, so comparing two files on that site covers the names still to come.
 
 // The limits on the search for examples, and on the objects that are added.
 const (
@@ -22,8 +23,8 @@ const (
 
 var errTooManyNames = errors.New("the patterns overlap in too many ways to try an example of each")
 
-// handGiven is the role that an example user or group holds, so that it shows whether a file would take it away.
-const handGiven = "core.group_viewer"
+// sampleRole is the role that an example user or group holds, so that it shows whether a file would take it away.
+const sampleRole = "core.group_viewer"
 
 // laterNames is one run of [withLaterNames].
 type laterNames struct {
@@ -72,7 +73,8 @@ func (l *laterNames) findPlaces() {
 		if key := fmt.Sprint(p.typ, p.Selector); !seen[key] {
 			seen[key] = true
 			typ, _ := resolver.Type(p.typ) // A place with no type, or a wrong one, matches no object.
-			l.places, l.types = append(l.places, p), append(l.types, typ)
+			l.places = append(l.places, p)
+			l.types = append(l.types, typ)
 		}
 	}
 	for _, f := range l.files {
@@ -155,13 +157,13 @@ func (l *laterNames) addManaged() error {
 		s.Assignments = append(s.Assignments, rbac.Assignment{User: name, Role: role})
 	}
 	return errors.Join(
-		l.addNames(users, l.site.Usernames(), func(name string) { addUser(name, handGiven) }),
+		l.addNames(users, l.site.Usernames(), func(name string) { addUser(name, sampleRole) }),
 		l.addNames(groups, l.site.GroupNames(), func(name string) {
 			s.Groups = append(s.Groups, rbac.Group{Name: name})
-			s.Assignments = append(s.Assignments, rbac.Assignment{Group: name, Role: handGiven})
+			s.Assignments = append(s.Assignments, rbac.Assignment{Group: name, Role: sampleRole})
 		}),
 		l.addNames(roles, l.site.RoleNames(), func(name string) {
-			s.Roles = append(s.Roles, rbac.Role{Name: name, Permissions: l.site.Role(handGiven).Permissions})
+			s.Roles = append(s.Roles, rbac.Role{Name: name, Permissions: l.site.Role(sampleRole).Permissions})
 			addUser("(holder of "+name+")", name)
 		}),
 	)
@@ -176,7 +178,7 @@ func (all patterns) parsed() (parsed []names.Pattern) {
 
 func (l *laterNames) addObjects() error {
 	c := l.site.Catalog()
-	domains := slices.Compact(slices.Sorted(slices.Values(append(slices.Clip(l.state.Domains), rbac.DefaultDomain))))
+	domains := domainsWithDefault(l.state)
 	for _, typ := range c.ObjectTypes() {
 		if !c.ObjectModel(typ).InDomain {
 			continue
@@ -205,7 +207,8 @@ func (l *laterNames) addExamples(typ, domain string, alike []string) {
 		return
 	}
 	// A pattern with a slash matches a base path whatever the name.
-	if path := strings.TrimSuffix(ref.Name, "/"); strings.Contains(ref.Name, "/") {
+	if strings.Contains(ref.Name, "/") {
+		path := strings.TrimSuffix(ref.Name, "/")
 		l.add(rbac.Object{Type: typ, Domain: ref.Domain, Name: "(any at " + strings.ReplaceAll(path, "/", " ") + ")", BasePath: path})
 	}
 	// The job "download" gives a role on whichever guard a distribution has.

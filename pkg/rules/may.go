@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 )
@@ -85,36 +86,41 @@ func (j *jobGrant) giveAt(t *target) (err error) {
 		return j.giveWidely(t, f, source)
 	}
 	for _, o := range t.objects {
-		if !f.has(o.Type) {
+		if !f.Has(o.Type) {
 			continue
 		}
 		s, err := j.rolesFor(t, f, o.Type, domainOf(o))
-		if err == nil && len(s.jobs) > 0 {
-			t.matched = true
-			err = j.giveOn(t, o, s, source)
-		} else if err == nil {
-			j.warnf(t.word, "%q gives nothing on the %s that it matches, where none of these jobs can be given", t.text, o.Type)
-		}
 		if err != nil {
+			return err
+		}
+		if len(s.jobs) == 0 {
+			j.warnf(t.word, "%q gives nothing on the %s that it matches, where none of these jobs can be given", t.text, o.Type)
+			continue
+		}
+		t.matched = true
+		if err := j.giveOn(t, o, s, source); err != nil {
 			return err
 		}
 	}
 	// A pattern is checked against what it may match one day.
 	for _, typ := range f.types {
-		if t.IsExact() || t.fits && !slices.ContainsFunc(j.jobs, func(job string) bool { return !j.applied[job] }) {
+		allApplied := !slices.ContainsFunc(j.jobs, func(job string) bool { return !j.applied[job] })
+		if t.IsExact() || t.fits && allApplied {
 			break
 		}
-		if t.family.has(typ) {
-			j.note(t, j.suggest(typ+f.nested, rbac.DefaultDomain))
+		if t.family.Has(typ) {
+			j.note(t, j.suggest(typ+f.Nested, rbac.DefaultDomain))
 		}
 	}
 	return j.giveCreateAhead(t, f, source)
 }
 
+// note records which jobs apply at a target. Of a job's refusals, it keeps one that suggests a name.
 func (j *jobGrant) note(t *target, s suggestion) {
 	for _, job := range j.jobs {
 		if refusal := s.refused[job]; refusal == nil {
-			j.applied[job], t.fits = true, true
+			j.applied[job] = true
+			t.fits = true
 		} else if j.refused[job] == nil || hasNearest(refusal) && !hasNearest(j.refused[job]) {
 			j.refused[job] = refusal
 		}
@@ -129,7 +135,7 @@ func hasNearest(err error) bool {
 // rolesFor returns the roles for a type that a target has. A job that the type lacks is left out. One that no role allows is
 // an error on the usual type of a word, and a warning on the others, so that somebody's new object does not stop an apply.
 func (j *jobGrant) rolesFor(t *target, f *family, typ, domain string) (suggestion, error) {
-	s := j.suggest(typ+f.nested, domain)
+	s := j.suggest(typ+f.Nested, domain)
 	j.note(t, s)
 	for _, job := range j.grant.jobs {
 		refusal := s.refused[job.text]
@@ -163,9 +169,10 @@ func (j *jobGrant) suggest(endpoint, domain string) suggestion {
 	if known {
 		return s
 	}
-	s.refused, s.uses = map[string]error{}, map[*grant]*jobUse{}
+	s.refused = map[string]error{}
+	s.uses = map[*grant]*jobUse{}
 	// Each job is added to those before it, so that one which cannot be given is known by its name.
-	for _, job := range slices.Compact(slices.Sorted(slices.Values(j.jobs))) {
+	for _, job := range set.Sorted(j.jobs) {
 		var found audit.Suggestion
 		q, err := phrases.Job(j.draft, job, endpoint, domain, false, key.chunked)
 		if err == nil {
@@ -175,7 +182,9 @@ func (j *jobGrant) suggest(endpoint, domain string) suggestion {
 			s.refused[job] = err
 			continue
 		}
-		s.Suggestion, s.jobs, s.questions = found, append(s.jobs, job), append(s.questions, q)
+		s.Suggestion = found
+		s.jobs = append(s.jobs, job)
+		s.questions = append(s.questions, q)
 	}
 	s.stem = roleStem(endpoint, s.jobs, key.chunked)
 	j.suggested[key] = s
@@ -187,11 +196,14 @@ func (j *jobGrant) giveOn(t *target, o *rbac.Object, s suggestion, source *Sourc
 	use := s.useBy(j.grant, o.Type)
 	use.objects[o.Ref().String()] = true
 	for _, part := range s.Roles {
-		suffix, places := string(part.Level), []rbac.Assignment{{Domain: part.Assignment.Domain}}
+		suffix := string(part.Level)
+		places := []rbac.Assignment{{Domain: part.Assignment.Domain}}
 		if part.On == o.Type {
 			places = []rbac.Assignment{{Object: o.Ref().String()}}
 		} else if part.Level == rbac.LevelObject {
-			if suffix, places = dotted(part.On), j.linked(o, part.On); len(places) == 0 {
+			suffix = dotted(part.On)
+			places = j.linked(o, part.On)
+			if len(places) == 0 {
 				j.warnf(t.word, "%s is linked to no %s, on which its jobs need %s", o.Ref(), part.On, strings.Join(part.Permissions, ", "))
 			}
 		}
@@ -215,9 +227,13 @@ func (e *expansion) linked(o *rbac.Object, typ string) (found []rbac.Assignment)
 		var next []*rbac.Object
 		for _, each := range from {
 			for _, ref := range e.draft.Related(each) {
-				if other, err := e.draft.Object(ref); err == nil && other.Type == typ {
+				other, err := e.draft.Object(ref)
+				if err != nil {
+					continue
+				}
+				if other.Type == typ {
 					found = append(found, rbac.Assignment{Object: ref})
-				} else if err == nil {
+				} else {
 					next = append(next, other)
 				}
 			}
@@ -231,7 +247,7 @@ func (e *expansion) linked(o *rbac.Object, typ string) (found []rbac.Assignment)
 func (j *jobGrant) giveWidely(t *target, f *family, source *Source) error {
 	t.matched = t.level == rbac.LevelGlobal || len(t.domains) > 0
 	for _, typ := range f.types {
-		j.note(t, j.suggest(typ+f.nested, rbac.DefaultDomain))
+		j.note(t, j.suggest(typ+f.Nested, rbac.DefaultDomain))
 		for wide := range t.each {
 			s, err := j.rolesFor(t, f, typ, cmp.Or(wide.Domain, rbac.DefaultDomain))
 			if err != nil {
@@ -271,7 +287,8 @@ func (e *expansion) refusedWhenWide(s suggestion, wide rbac.Assignment) string {
 	for _, part := range s.Roles {
 		role := &rbac.Role{Permissions: part.Permissions}
 		_, at := widened(part, wide)
-		narrow, broad = narrow.With(role, part.Assignment), broad.With(role, at)
+		narrow = narrow.With(role, part.Assignment)
+		broad = broad.With(role, at)
 		if ref, err := rbac.ParseRef(part.Assignment.Object); err == nil {
 			samples = append(samples, &rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain, Private: true})
 		}

@@ -6,19 +6,20 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// This file is about "create" on a pattern. Unlike the other jobs, it is needed before anything matches.
+// This file is about "create" on a pattern. Unlike the other jobs, it must be given before any object matches.
 
 const jobCreate = "create"
 
-// giveCreateAhead gives what "create" takes beyond any one object, in each domain where the pattern has no match to bring it.
+// giveCreateAhead gives the domain's and the global roles that "create" takes, in each domain where the pattern matches nothing yet.
+// In the others, they come with the roles on the objects that it matches.
 func (j *jobGrant) giveCreateAhead(t *target, f *family, source *Source) error {
-	if t.IsExact() || f.nested != "" || !slices.Contains(j.jobs, jobCreate) {
+	if t.IsExact() || f.Nested != "" || !slices.Contains(j.jobs, jobCreate) {
 		return nil
 	}
 	creating := *j
 	creating.jobs = []string{jobCreate}
 	types := slices.DeleteFunc(slices.Clone(f.types), func(typ string) bool {
-		return !t.family.has(typ) || len(creating.suggest(typ, rbac.DefaultDomain).jobs) == 0
+		return !t.family.Has(typ) || len(creating.suggest(typ, rbac.DefaultDomain).jobs) == 0
 	})
 	switch {
 	case len(types) == 0:

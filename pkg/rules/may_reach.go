@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
@@ -95,7 +97,7 @@ func (e *expansion) warnOfWiderReach() {
 
 func firstFew(cases []string) string {
 	const most = 5
-	cases = slices.Compact(slices.Sorted(slices.Values(cases)))
+	cases = set.Sorted(cases)
 	if len(cases) > most {
 		cases = append(cases[:most], fmt.Sprintf("%d more", len(cases)-most))
 	}
@@ -104,8 +106,8 @@ func firstFew(cases []string) string {
 
 // beyond says who else gets one of a use's jobs on what, as in "user ci on repository el9".
 func (c *reachCheck) beyond(use *jobUse, job int) (cases []string) {
-	add := func(who string, refs []string) {
-		for _, ref := range refs {
+	add := func(who string, objects []string) {
+		for _, ref := range objects {
 			cases = append(cases, who+" on "+names.Describe(ref))
 		}
 	}
@@ -130,7 +132,7 @@ func (c *reachCheck) beyond(use *jobUse, job int) (cases []string) {
 
 // reached returns the objects on which the subject can do a job only through roles that were given for other objects.
 // It passes over those that only the roles of checkedGroup lead to.
-func (c *reachCheck) reached(subject *evaluator.Subject, use *jobUse, job int, checkedGroup string) (refs []string) {
+func (c *reachCheck) reached(subject *evaluator.Subject, use *jobUse, job int, checkedGroup string) (beyond []string) {
 	uses := slices.Clone(c.usesOf[rbac.Assignment{User: subject.User().Username}])
 	for _, group := range subject.User().Groups {
 		uses = append(uses, c.usesOf[rbac.Assignment{Group: group}]...)
@@ -146,26 +148,28 @@ func (c *reachCheck) reached(subject *evaluator.Subject, use *jobUse, job int, c
 		if slices.ContainsFunc(uses, func(u *jobUse) bool { return u.objects[ref] && slices.Contains(u.jobs, use.jobs[job]) }) {
 			continue
 		}
-		q, namesIt := about(use.questions[job], o)
+		q, namesIt := withObject(use.questions[job], o)
 		if !namesIt {
 			return nil
 		}
 		if request, err := c.site.Request(q); err == nil && request.Decide(subject).Allowed() && !request.Decide(without()).Allowed() {
-			refs = append(refs, ref)
+			beyond = append(beyond, ref)
 		}
 	}
-	return refs
+	return beyond
 }
 
 // candidates returns the type's objects that the subject's roles may count for. A wide role counts only if it has a permission on the type.
 func (c *reachCheck) candidates(subject *evaluator.Subject, typ, checkedGroup string) []*rbac.Object {
-	index, found := c.objectsOf(typ), map[*rbac.Object]bool{}
+	index := c.objectsOf(typ)
+	found := map[*rbac.Object]bool{}
 	for _, a := range subject.Assignments() {
 		if a.Group != "" && a.Group == checkedGroup {
 			continue
 		}
 		objects := index.through[a.Object]
-		if role := c.site.Role(a.Role); a.Object == "" && role != nil && roleFits(c.site, role, rbac.LevelObject, typ) {
+		role := c.site.Role(a.Role)
+		if a.Object == "" && role != nil && roleFits(c.site, role, rbac.LevelObject, typ) {
 			objects = index.inDomain[a.Domain]
 		}
 		for _, o := range objects {
@@ -191,15 +195,17 @@ func (c *reachCheck) objectsOf(typ string) *objectsOfType {
 	return index
 }
 
-// about puts an object in place of the samples of its type in a job's question, and reports whether there were any.
-func about(q rbac.Question, o *rbac.Object) (rbac.Question, bool) {
-	places, namesIt := []*string{&q.Object}, false
+// withObject puts an object in place of the samples of its type in a job's question, and reports whether there were any.
+func withObject(q rbac.Question, o *rbac.Object) (rbac.Question, bool) {
+	fields := []*string{&q.Object}
+	namesIt := false
 	for _, param := range q.Params.AllObjects() {
-		places = append(places, param.Value)
+		fields = append(fields, param.Value)
 	}
-	for _, place := range places {
-		if ref, err := rbac.ParseRef(*place); err == nil && ref.Type == o.Type {
-			*place, namesIt = o.Ref().String(), true
+	for _, field := range fields {
+		if refs.Type(*field) == o.Type {
+			*field = o.Ref().String()
+			namesIt = true
 		}
 	}
 	q.Domain = ""

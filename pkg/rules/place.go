@@ -16,7 +16,7 @@ const (
 	placeForms = `everywhere, DOMAIN@, or objects such as "repo:el9-*"`
 )
 
-// place is a value of "where" or of "protects".
+// place is a value of "where" or of "protects": everywhere, some domains, or some objects.
 type place struct {
 	// word has the text with the values of "for" filled in.
 	word
@@ -34,10 +34,12 @@ func parsePlace(w word, chosen values) (place, error) {
 	if len(chosen) > 0 && isPlaceholder(w.text) {
 		return parsePlace(word{chosen.fill(w.text), w.node}, nil)
 	}
-	p := place{word: word{chosen.fill(w.text), w.node}, level: rbac.LevelObject, Selector: names.Selector{Domain: names.ParsePattern(rbac.DefaultDomain)}}
+	p := place{word: word{chosen.fill(w.text), w.node}, level: rbac.LevelObject}
+	p.Domain = names.ParsePattern(rbac.DefaultDomain)
 	head, name, hasName := strings.Cut(w.text, ":")
 	domain, typ, hasDomain := strings.Cut(head, "@")
-	if p.hasDomain = hasDomain; hasDomain {
+	p.hasDomain = hasDomain
+	if hasDomain {
 		p.Domain = chosen.fillPattern(domain)
 	} else {
 		typ = head
@@ -51,7 +53,8 @@ func parsePlace(w word, chosen values) (place, error) {
 	case typ == "" || name == "" || hasDomain && domain == "":
 		return p, w.faultf("%q is no place; write %s", p.text, placeForms)
 	default:
-		p.typ, p.Name = chosen.fill(typ), chosen.fillPattern(name)
+		p.typ = chosen.fill(typ)
+		p.Name = chosen.fillPattern(name)
 	}
 	return p, nil
 }
@@ -60,9 +63,9 @@ func parsePlace(w word, chosen values) (place, error) {
 func (e *expansion) domainsOf(p place) ([]string, error) {
 	name, exact := p.Domain.Exact()
 	switch {
-	case len(e.now.Domains) == 0 && p.level != rbac.LevelDomain && p.Domain.Match(rbac.DefaultDomain):
+	case len(e.site.Domains) == 0 && p.level != rbac.LevelDomain && p.Domain.Match(rbac.DefaultDomain):
 		return []string{rbac.DefaultDomain}, nil
-	case len(e.now.Domains) == 0:
+	case len(e.site.Domains) == 0:
 		return nil, p.faultf("%q names a domain, and this site has domains off", p.text)
 	case exact && !slices.Contains(e.domains, name):
 		return nil, p.fault(rbac.NotFound(rbac.KindDomain, name, e.domains))
@@ -75,11 +78,7 @@ type family struct {
 	names.Type
 	// types are those of the catalog, the usual one first.
 	types []string
-	// nested follows an object's type to give the endpoint that the word means, as "/versions" does for "version".
-	nested string
 }
-
-func (f *family) has(typ string) bool { return f.Has(typ) }
 
 func isDistribution(typ string) bool { return rbac.Link{Kind: "distributions"}.Fits(typ) }
 
@@ -94,7 +93,7 @@ func (e *expansion) familyOf(w word) (*family, error) {
 	if typ.Has(rbac.TypeTasks) || typ.Has("task-groups") {
 		return nil, w.faultf("rules leave the roles on tasks alone")
 	}
-	f := &family{Type: typ, nested: typ.Nested}
+	f := &family{Type: typ}
 	f.Endpoint = strings.TrimSuffix(typ.Endpoint, typ.Nested)
 	others := slices.DeleteFunc(names.ObjectTypes(e.draft.Catalog(), f.Family), func(typ string) bool { return typ == f.Endpoint })
 	f.types = append([]string{f.Endpoint}, others...)
@@ -129,7 +128,8 @@ func (e *expansion) objectsAt(p place) (*family, []*rbac.Object, error) {
 	}
 	e.compared += match.Compared
 	if e.compared > e.limits.comparisons {
-		return nil, nil, p.faultf("the patterns up to here are tried on more than the limit of %d names; start them with plain text, or split the file", e.limits.comparisons)
+		return nil, nil, p.faultf("the patterns up to here are tried on more than the limit of %d names; "+
+			"start them with plain text, or split the file", e.limits.comparisons)
 	}
 	if match.Partial {
 		e.warnf(p.word, "%q is matched against only some of its type, since the site has more than were read", p.text)

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"pulp-rbac/pkg/input"
 	"pulp-rbac/pkg/internal/expectfile"
 	"pulp-rbac/pkg/internal/yamlfile"
-	"pulp-rbac/pkg/names"
 )
 
 type readers = map[string]yamlfile.Reader
@@ -42,12 +40,16 @@ func (f *File) read(text []byte) error {
 	}
 	skip := func(*yaml.Node) error { return nil }
 	return documents[0].ReadKeys(readers{
-		"$schema": skip, "format": skip,
-		"manages": fields(readers{"users": patternList(&f.manages.users), "groups": patternList(&f.manages.groups), "roles": patternList(&f.manages.roles)}),
-		"roles":   named(f.readRole), "users": named(f.readUser), "groups": named(f.readGroup),
-		"guards": named(f.readGuard), "policies": named(f.readPolicy),
-		"grants": f.readGrants,
-		"tests":  f.readTests,
+		"$schema":  skip,
+		"format":   skip,
+		"manages":  fields(readers{"users": patternList(&f.manages.users), "groups": patternList(&f.manages.groups), "roles": patternList(&f.manages.roles)}),
+		"roles":    named(f.readRole),
+		"users":    named(f.readUser),
+		"groups":   named(f.readGroup),
+		"guards":   named(f.readGuard),
+		"policies": named(f.readPolicy),
+		"grants":   f.readGrants,
+		"tests":    f.readTests,
 	})
 }
 
@@ -150,111 +152,4 @@ func (f *File) readPolicy(name word, node *yaml.Node) error {
 	})(node)
 	f.policies = append(f.policies, p)
 	return err
-}
-
-// named reads a mapping from names to records.
-func named(read func(name word, value *yaml.Node) error) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		if yamlfile.IsNull(node) {
-			return nil
-		}
-		if node.Kind != yaml.MappingNode {
-			return yamlfile.FaultAt(node, "expected names as keys, as in {first: {}, second: {}}")
-		}
-		entries, err := yamlfile.Entries(node)
-		for i := 0; err == nil && i < len(entries); i++ {
-			var name word
-			if err = oneWord(&name)(entries[i].Key); err == nil {
-				err = read(name, entries[i].Value)
-			}
-		}
-		return err
-	}
-}
-
-// fields reads a record whose keys are all optional.
-func fields(keys readers) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		if yamlfile.IsNull(node) {
-			return nil
-		}
-		return yamlfile.ReadKeys(node, keys)
-	}
-}
-
-func optional[T any](into **T, read func(*T) yamlfile.Reader) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		*into = new(T)
-		return read(*into)(node)
-	}
-}
-
-// flag refuses a key with no value, which would otherwise make a user inactive.
-func flag(into *bool) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		if yamlfile.IsNull(node) {
-			return yamlfile.FaultAt(node, "expected true or false")
-		}
-		return yamlfile.Flag(into)(node)
-	}
-}
-
-func oneWord(into *word) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		switch {
-		case node.Kind == yaml.MappingNode:
-			return yamlfile.FaultAt(node, `expected a name; put quotes around one that starts with "{" or has a space after ":"`)
-		case node.Kind != yaml.ScalarNode || node.Value == "":
-			return yamlfile.FaultAt(node, "expected a name")
-		case yamlfile.IsNull(node):
-			return yamlfile.FaultAt(node, fmt.Sprintf("expected a name; put quotes around %s if it is one", node.Value))
-		}
-		*into = word{node.Value, node}
-		return nil
-	}
-}
-
-// wordList reads one name or a list. What it stores is never nil.
-func wordList(into *[]word) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		items := []*yaml.Node{node}
-		if node.Kind == yaml.SequenceNode {
-			items = node.Content
-		} else if yamlfile.IsNull(node) {
-			return yamlfile.FaultAt(node, "expected a name or a list of names; write [] for none")
-		}
-		*into = make([]word, len(items))
-		for i, item := range items {
-			if err := oneWord(&(*into)[i])(yamlfile.Resolved(item)); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-}
-
-func patternList(into *patterns) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		var texts []word
-		err := wordList(&texts)(node)
-		for _, w := range texts {
-			*into = append(*into, namePattern{w, names.ParsePattern(w.text)})
-		}
-		return err
-	}
-}
-
-// policyPart reads whatever JSON can hold, since it is for Pulp and for lint to judge a policy.
-func policyPart(into *json.RawMessage) yamlfile.Reader {
-	return func(node *yaml.Node) error {
-		var value any
-		err := node.Decode(&value)
-		if err == nil {
-			*into, err = json.Marshal(value)
-		}
-		if err != nil {
-			return yamlfile.FaultAt(node, "expected a part of a policy, as JSON could hold it: "+err.Error())
-		}
-		return nil
-	}
 }

@@ -31,21 +31,25 @@ func (f *File) readGrants(list *yaml.Node) error {
 	if list.Kind != yaml.SequenceNode && !yamlfile.IsNull(list) {
 		return yamlfile.FaultAt(list, "expected a list of grants")
 	}
-	combinations, filledBytes := 0, int64(0)
+	combinations := 0
+	filledBytes := int64(0)
 	for _, node := range list.Content {
 		t, err := readTemplate(node)
 		if err != nil {
 			return err
 		}
-		if combinations += t.combinations(); combinations > maxCombinations {
+		combinations += t.combinations()
+		if combinations > maxCombinations {
 			return word{node: node}.faultf("the grants up to here stand for more than the limit of %d combinations of holder, role and place; "+
 				"use patterns and groups, or split the file", maxCombinations)
 		}
-		if filledBytes += t.filledBytes(); filledBytes > maxFilledBytes {
-			return word{node: node}.faultf(`with the values of "for" filled in, the grants up to here are longer than the limit of %d MiB; split the file`, maxFilledBytes>>20)
+		filledBytes += t.filledBytes()
+		if filledBytes > maxFilledBytes {
+			return word{node: node}.faultf(`with the values of "for" filled in, `+
+				"the grants up to here are longer than the limit of %d MiB; split the file", maxFilledBytes>>20)
 		}
 		if slices.ContainsFunc(t.variables, variable.isEmpty) {
-			f.idleGrants = append(f.idleGrants, t)
+			f.emptyGrants = append(f.emptyGrants, t)
 		}
 		if f.grants, err = t.repeat(f.grants, values{}, nil); err != nil {
 			return err
@@ -170,7 +174,8 @@ func (v values) check(texts []word) error {
 		for _, found := range placeholder().FindAllString(w.text, -1) {
 			if name := strings.Trim(found, "{}"); v[name] == "" {
 				missing := rbac.NotFound("name", name, slices.Collect(maps.Keys(v)))
-				missing.Where, missing.Hint = `under this grant's "for"`, "add it, as in for: {"+name+": [red, blue]}"
+				missing.Where = `under this grant's "for"`
+				missing.Hint = "add it, as in for: {" + name + ": [red, blue]}"
 				return w.fault(missing)
 			}
 		}
@@ -193,7 +198,8 @@ func (v values) fillPattern(text string) names.Pattern {
 	end := 0
 	for _, at := range placeholder().FindAllStringIndex(text, -1) {
 		before := text[end:at[0]]
-		if (len(before)-len(strings.TrimRight(before, `\`)))%2 == 1 {
+		backslashes := len(before) - len(strings.TrimRight(before, `\`))
+		if backslashes%2 == 1 {
 			before += `\` // A lone backslash must not undo the quoting of the value.
 		}
 		filled.WriteString(before + names.Quote(v.fill(text[at[0]:at[1]])))

@@ -4,16 +4,18 @@ import (
 	"maps"
 	"slices"
 
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
-// set overwrites a field when the file has its key.
-func set[T any](field, value *T) {
+// overwrite sets a field when the file has its key.
+func overwrite[T any](field, value *T) {
 	if value != nil {
 		*field = *value
 	}
 }
 
+// positions returns the index of each record, by its name.
 func positions[T any](records []T, name func(*T) string) map[string]int {
 	index := make(map[string]int, len(records))
 	for i := range records {
@@ -26,7 +28,7 @@ func roleName(r *rbac.Role) string { return r.Name }
 
 // setRoles leaves the derived roles to [expansion.settleDerivedRoles].
 func (e *expansion) setRoles() error {
-	roles := slices.DeleteFunc(slices.Clone(e.now.Roles), func(r rbac.Role) bool { return e.dropsRole(&r) })
+	roles := slices.DeleteFunc(slices.Clone(e.site.Roles), func(r rbac.Role) bool { return e.dropsRole(&r) })
 	index := positions(roles, roleName)
 	for _, r := range e.roles {
 		if e.catalog.Role(r.name.text) != nil {
@@ -34,9 +36,10 @@ func (e *expansion) setRoles() error {
 		}
 		i, exists := index[r.name.text]
 		if !exists {
-			i, roles = len(roles), append(roles, rbac.Role{Name: r.name.text})
+			i = len(roles)
+			roles = append(roles, rbac.Role{Name: r.name.text})
 		}
-		permissions := []string{}
+		var permissions []string
 		for _, p := range r.permissions {
 			if !e.catalog.HasPermission(p.text) && !slices.Contains(roles[i].Permissions, p.text) {
 				missing := rbac.NotFound(rbac.KindPermission, p.text, e.catalog.Permissions())
@@ -45,16 +48,15 @@ func (e *expansion) setRoles() error {
 			}
 			permissions = append(permissions, p.text)
 		}
-		slices.Sort(permissions)
-		roles[i].Permissions = slices.Compact(permissions)
-		set(&roles[i].Description, r.description)
+		roles[i].Permissions = set.Sorted(permissions)
+		overwrite(&roles[i].Description, r.description)
 	}
 	e.State.Roles = roles
 	return nil
 }
 
 func (e *expansion) dropsRole(r *rbac.Role) bool {
-	return e.manages.roles.match(r.Name) && !e.namedRoles[r.Name] && !isDerived(r)
+	return e.manages.roles.match(r.Name) && !e.namedRoles[r.Name] && !r.Derived()
 }
 
 func (e *expansion) dropsGroup(name string) bool {
@@ -63,14 +65,17 @@ func (e *expansion) dropsGroup(name string) bool {
 
 // setUsers also sets the members of groups, since a state keeps those with each user.
 func (e *expansion) setUsers() error {
-	users := append(make([]rbac.User, 0, len(e.now.Users)+len(e.users)), e.now.Users...)
+	users := append(make([]rbac.User, 0, len(e.site.Users)+len(e.users)), e.site.Users...)
 	index := positions(users, func(u *rbac.User) string { return u.Username })
 	add := func(name string) {
 		if _, exists := index[name]; exists {
 			return
 		}
-		if index[name], users = len(users), append(users, rbac.User{Username: name}); name == rbac.Admin {
-			users[index[name]] = rbac.ImpliedAdmin()
+		index[name] = len(users)
+		if name == rbac.Admin {
+			users = append(users, rbac.ImpliedAdmin())
+		} else {
+			users = append(users, rbac.User{Username: name})
 		}
 	}
 	for _, u := range e.users {
@@ -79,10 +84,10 @@ func (e *expansion) setUsers() error {
 		if u.active != nil {
 			record.IsActive = u.active
 		}
-		set(&record.IsStaff, u.staff)
-		set(&record.Email, u.email)
-		set(&record.FirstName, u.firstName)
-		set(&record.LastName, u.lastName)
+		overwrite(&record.IsStaff, u.staff)
+		overwrite(&record.Email, u.email)
+		overwrite(&record.FirstName, u.firstName)
+		overwrite(&record.LastName, u.lastName)
 	}
 	joins := map[string][]string{}
 	for _, g := range e.groups {
@@ -101,7 +106,7 @@ func (e *expansion) setUsers() error {
 	return nil
 }
 
-// setMembers takes the groups that the file lists each user in.
+// setMembers gives each user their groups. joins has, for each user, the groups that the file lists them in.
 func (e *expansion) setMembers(users []rbac.User, joins map[string][]string) {
 	// exact are the groups that have no members but those that the file lists.
 	exact := map[string]bool{}
@@ -110,23 +115,23 @@ func (e *expansion) setMembers(users []rbac.User, joins map[string][]string) {
 			exact[g.name.text] = true
 		}
 	}
-	for _, g := range e.now.Groups {
+	for _, g := range e.site.Groups {
 		if e.dropsGroup(g.Name) {
 			exact[g.Name] = true
 		}
 	}
 	isExact := func(group string) bool { return exact[group] }
 	for i := range users {
-		if u := &users[i]; joins[u.Username] != nil || slices.ContainsFunc(u.Groups, isExact) {
-			groups := append(slices.DeleteFunc(slices.Clone(u.Groups), isExact), joins[u.Username]...)
-			slices.Sort(groups)
-			u.Groups = slices.Compact(groups)
+		u := &users[i]
+		if joins[u.Username] != nil || slices.ContainsFunc(u.Groups, isExact) {
+			kept := slices.DeleteFunc(slices.Clone(u.Groups), isExact)
+			u.Groups = set.Sorted(append(kept, joins[u.Username]...))
 		}
 	}
 }
 
 func (e *expansion) setGroups() error {
-	groups := slices.DeleteFunc(slices.Clone(e.now.Groups), func(g rbac.Group) bool { return e.dropsGroup(g.Name) })
+	groups := slices.DeleteFunc(slices.Clone(e.site.Groups), func(g rbac.Group) bool { return e.dropsGroup(g.Name) })
 	index := positions(groups, func(g *rbac.Group) string { return g.Name })
 	for _, g := range e.groups {
 		if _, exists := index[g.name.text]; !exists {
@@ -139,7 +144,7 @@ func (e *expansion) setGroups() error {
 }
 
 func (e *expansion) setPolicies() error {
-	policies := slices.Clone(e.now.Policies)
+	policies := slices.Clone(e.site.Policies)
 	index := positions(policies, func(p *rbac.Policy) string { return p.ViewsetName })
 	editable := e.catalog.PolicyNames()
 	for _, p := range e.policies {

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"cmp"
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
@@ -12,7 +11,8 @@ import (
 // SortSpared sets apart the spared assignments that a hook is unlikely to have made. Pulp does not record who made one.
 func (p *Proposal) SortSpared() (usual, doubtful []rbac.Assignment) {
 	type kind struct{ user, role, domain, typ string }
-	site, known := p.Preview.Diff.To, map[kind]bool{}
+	site := p.Preview.Diff.To
+	known := map[kind]bool{}
 	for _, a := range p.Wanted.Spared {
 		ref, _ := rbac.ParseRef(a.Object) // A state's references are sound.
 		key := kind{a.User, a.Role, ref.Domain, ref.Type}
@@ -54,7 +54,7 @@ func couldMakeByName(site *evaluator.Site, a rbac.Assignment) bool {
 		return false
 	}
 	// Pulp makes these along with a domain's first object that needs them.
-	if slices.Contains(evaluator.Ambient(cmp.Or(o.Domain, rbac.DefaultDomain)), a.Object) && o.Type != rbac.TypeDomains {
+	if slices.Contains(evaluator.Ambient(domainOf(o)), a.Object) && o.Type != rbac.TypeDomains {
 		return true
 	}
 	e := site.Catalog().Endpoint(o.Type)
@@ -69,7 +69,8 @@ func couldMakeByName(site *evaluator.Site, a rbac.Assignment) bool {
 	}
 	before := siteBefore(site, o, imageType)
 	return slices.ContainsFunc(ways, func(q rbac.Question) bool {
-		q.User, q.Domain = rbac.Caller(a.User), o.Domain
+		q.User = rbac.Caller(a.User)
+		q.Domain = o.Domain
 		decision, err := before.Decide(q)
 		return err == nil && decision.Allowed()
 	})
@@ -79,7 +80,7 @@ func couldMakeByName(site *evaluator.Site, a rbac.Assignment) bool {
 func siteBefore(site *evaluator.Site, o *rbac.Object, imageType string) *evaluator.Site {
 	image := &rbac.Object{Type: imageType, Name: o.Path(), Domain: o.Domain}
 	var kept []*rbac.Object
-	for _, ref := range slices.Concat(site.Related(image), evaluator.Ambient(cmp.Or(o.Domain, rbac.DefaultDomain))) {
+	for _, ref := range slices.Concat(site.Related(image), evaluator.Ambient(domainOf(o))) {
 		other, err := site.Object(ref)
 		if err != nil || ref == o.Ref().String() {
 			continue

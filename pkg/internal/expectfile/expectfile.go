@@ -47,9 +47,16 @@ func (e *Expectation) read(node *yaml.Node) error {
 		params[param.Key] = yamlfile.Word(param.Value)
 	}
 	err := yamlfile.ReadKeys(node, map[string]yamlfile.Reader{
-		"name": yamlfile.Word(&e.Name), "action": yamlfile.Word(&p.Action), "type": yamlfile.Word(&p.Type), "object": yamlfile.Word(&p.Name), "domain": yamlfile.Word(&p.Domain),
-		"params": func(n *yaml.Node) error { return yamlfile.ReadKeys(n, params) },
-		"can":    users(&e.Can), "cannot": users(&e.Cannot), "only": users(&e.Only), "ignore_superusers": yamlfile.Flag(&e.IgnoreSuperusers),
+		"name":              yamlfile.Word(&e.Name),
+		"action":            yamlfile.Word(&p.Action),
+		"type":              yamlfile.Word(&p.Type),
+		"object":            yamlfile.Word(&p.Name),
+		"domain":            yamlfile.Word(&p.Domain),
+		"params":            func(n *yaml.Node) error { return yamlfile.ReadKeys(n, params) },
+		"can":               users(&e.Can),
+		"cannot":            users(&e.Cannot),
+		"only":              users(&e.Only),
+		"ignore_superusers": yamlfile.Flag(&e.IgnoreSuperusers),
 	})
 	switch {
 	case err != nil:

@@ -34,7 +34,8 @@ func (a *aliases) count(node *yaml.Node) (int, error) {
 			return 0, FaultAt(node, fmt.Sprintf("the alias *%s is inside what it stands for", node.Value))
 		}
 		a.used[node.Alias] = true
-		if a.repeated += size; a.repeated > mostRepeated {
+		a.repeated += size
+		if a.repeated > mostRepeated {
 			return 0, FaultAt(node, fmt.Sprintf("the aliases up to here stand for more than the limit of %d values; split the file", mostRepeated))
 		}
 		return size, nil

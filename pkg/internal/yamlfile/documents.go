@@ -30,15 +30,17 @@ func Documents(text []byte) ([]Document, error) {
 		lead := len(text) - len(bytes.TrimLeft(text, " \t\n"))
 		text = bytes.ReplaceAll(append(text[:lead:lead], withYAMLEscapes(strict)...), []byte("\t"), []byte(" "))
 	}
+	startsAsJSON := bytes.IndexAny(bytes.TrimSpace(text), "[{") == 0
 	var all []Document
 	aliases := newAliases()
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF):
 			return all, nil
-		} else if err != nil && notJSON != nil && bytes.IndexAny(bytes.TrimSpace(text), "[{") == 0 {
+		case err != nil && notJSON != nil && startsAsJSON:
 			return nil, notJSON
-		} else if err != nil {
+		case err != nil:
 			return nil, syntaxError(text, err)
 		}
 		if _, err := aliases.count(document.Content[0]); err != nil {

@@ -27,7 +27,8 @@ type Entry struct{ Key, Value *yaml.Node }
 
 // Entries returns a mapping's entries, with those that "<<" merges in. Its own win, and then the earlier merged.
 func Entries(node *yaml.Node) ([]Entry, error) {
-	if node = Resolved(node); node.Kind != yaml.MappingNode {
+	node = Resolved(node)
+	if node.Kind != yaml.MappingNode {
 		return nil, FaultAt(node, "expected keys with values")
 	}
 	var entries []Entry
@@ -38,7 +39,8 @@ func Entries(node *yaml.Node) ([]Entry, error) {
 		if seen[key.Value] {
 			return nil, FaultAt(pair[0], fmt.Sprintf("the key %q is given twice", key.Value))
 		}
-		switch seen[key.Value] = true; {
+		seen[key.Value] = true
+		switch {
 		case key.ShortTag() != "!!merge":
 			entries = append(entries, Entry{key, value})
 		case value.Kind == yaml.SequenceNode:
@@ -54,7 +56,8 @@ func Entries(node *yaml.Node) ([]Entry, error) {
 		}
 		for _, e := range more {
 			if !seen[e.Key.Value] {
-				entries, seen[e.Key.Value] = append(entries, e), true
+				entries = append(entries, e)
+				seen[e.Key.Value] = true
 			}
 		}
 	}

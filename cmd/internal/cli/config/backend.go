@@ -111,14 +111,13 @@ func (s *Settings) declared() (*rbac.State, error) {
 
 // warnOfUnusedCredentials names a credential that does nothing without its other half.
 func (s *Settings) warnOfUnusedCredentials() {
-	for _, each := range []struct {
-		key, other   string
-		value, needs Value[string]
-	}{{"client_secret", "client_id", s.ClientSecret, s.ClientID}, {"token_url", "client_id", s.TokenURL, s.ClientID}} {
-		if each.value.Value != "" && each.needs.Value == "" {
-			s.warnf("%s (%s) was ignored, because no %s is set.", each.key, each.value.Source, each.other)
+	warnOf := func(key string, given Value[string]) {
+		if given.Value != "" && s.ClientID.Value == "" {
+			s.warnf("%s (%s) was ignored, because no client_id is set.", key, given.Source)
 		}
 	}
+	warnOf("client_secret", s.ClientSecret)
+	warnOf("token_url", s.TokenURL)
 }
 
 // password is the one given, unless a password file is named at a higher level.

@@ -80,7 +80,9 @@ func resolve[T any](l layers, options []option[T], kind string, parse func(strin
 		if !o.flagOnly {
 			given = cmp.Or(given, l.variable(o.variable()))
 		}
-		value, source, ok := o.fallback, given.Source, true
+		value := o.fallback
+		source := given.Source
+		ok := true
 		if given.IsSet() {
 			var err error
 			value, err = parse(given.Value)
@@ -133,7 +135,8 @@ func (s *Settings) readHeaders(l layers) error {
 // check refuses values that no command could use.
 func (s *Settings) check(l layers) error {
 	for _, o := range s.texts() {
-		if o.into.IsSet() && o.into.Value == "" && (o.into == &s.State || o.into == &s.As || o.into == &s.BaseURL) {
+		needsValue := o.into == &s.State || o.into == &s.As || o.into == &s.BaseURL
+		if needsValue && o.into.IsSet() && o.into.Value == "" {
 			return refuse(o.into.Source, o.key, "must not be empty")
 		}
 	}

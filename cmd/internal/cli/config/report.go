@@ -20,7 +20,7 @@ type Entry struct {
 
 // Entries returns every setting that has a value, with secrets masked.
 func (s *Settings) Entries() []Entry {
-	s.used = onFile | onServer // To be shown is their effect.
+	s.used = onFile | onServer // A setting that is shown is not warned of as unused.
 	var all []Entry
 	if s.Profile.IsSet() {
 		all = append(all, Entry{"profile", s.Profile.Value, s.Profile.Source.String()})

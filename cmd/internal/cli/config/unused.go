@@ -69,10 +69,12 @@ func isFlag(flags *pflag.FlagSet, key string) bool {
 
 // checkKeys refuses a key of the profile that is nearly a known one, since someone may rely on it, and names the others that do nothing.
 func (s *Settings) checkKeys(l layers) error {
-	read, inert := append(s.keys(), "headers"), ignoredKeys()
+	read := append(s.keys(), "headers")
+	inert := ignoredKeys()
 	for _, key := range slices.Sorted(maps.Keys(l.file.sources)) {
 		place := l.file.sources[key].Name
-		switch nearest := rbac.Nearest(key, slices.AppendSeq(slices.Clip(read), maps.Keys(inert))); {
+		nearest := rbac.Nearest(key, slices.AppendSeq(slices.Clip(read), maps.Keys(inert)))
+		switch {
 		case slices.Contains(read, key), key == "api_version" && l.file.values.GetString(key) == apiVersion:
 		case inert[key] != "":
 			s.warnf("%s: %s was ignored; %s.", place, key, inert[key])
@@ -117,7 +119,8 @@ func (s *Settings) CheckEnvironment(flags *pflag.FlagSet, environment []string) 
 	for _, pair := range slices.Sorted(slices.Values(environment)) {
 		name, value, _ := strings.Cut(pair, "=")
 		key, ours := strings.CutPrefix(strings.ToLower(name), strings.ToLower(ownPrefix))
-		switch nearest := rbac.Nearest(strings.ToUpper(key), read); {
+		nearest := rbac.Nearest(strings.ToUpper(key), read)
+		switch {
 		case name == ownPrefix+"STATE" && value == "" && !s.State.IsSet() && s.BaseURL.Source.Level == File:
 			s.warnf("%s is empty, so the server of %s is in force.", name, s.BaseURL.Source)
 		case !ours || value == "" || slices.Contains(read, key) && name == strings.ToUpper(name):
@@ -139,6 +142,18 @@ const (
 	onServer
 )
 
+// lacking says that a command used no backend of these kinds.
+func (k backendKind) lacking() string {
+	switch k {
+	case onFile:
+		return "no state file that it applies to"
+	case onServer:
+		return "no server"
+	default:
+		return "no site that it applies to"
+	}
+}
+
 // UsedFile records that the command worked on a state file that it did not get from [Settings.Backend].
 func (s *Settings) UsedFile() { s.used |= onFile }
 
@@ -152,12 +167,12 @@ func (s *Settings) Unused() (warnings []string) {
 	if len(s.Headers) > 0 {
 		all = append(all, setting{needs: onServer, source: s.Headers[len(s.Headers)-1].Source})
 	}
-	what := map[backendKind]string{onFile: "no state file that it applies to", onServer: "no server", onFile | onServer: "no site that it applies to"}
 	for _, each := range all {
-		if each.source.Level != Flag || each.needs == 0 || each.needs&s.used != 0 || each.key == "verbose" && s.usedVerbose {
+		used := each.needs == 0 || each.needs&s.used != 0 || each.key == "verbose" && s.usedVerbose
+		if used || each.source.Level != Flag {
 			continue
 		}
-		warning := fmt.Sprintf("Warning: %s was ignored, because this command used %s.", each.source, what[each.needs])
+		warning := fmt.Sprintf("Warning: %s was ignored, because this command used %s.", each.source, each.needs.lacking())
 		if each.key == "username" && s.used == onFile {
 			warning += " On a state file, --as picks the user."
 		}

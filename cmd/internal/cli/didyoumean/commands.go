@@ -30,7 +30,8 @@ func (l line) commands() (best []guess) {
 		}
 		g, score := l.match(cmd)
 		if score > top {
-			best, top = nil, score
+			best = nil
+			top = score
 		}
 		if score == top && score > 0 {
 			best = append(best, g)
@@ -48,19 +49,22 @@ const (
 
 // match returns the line as one command would take it. The score is 0 if it would not.
 func (l line) match(cmd *cobra.Command) (g guess, score int) {
-	path, rest := pathOf(cmd), slices.Clone(l.words)
-	turns := map[bool]string{l.has(disable): "--inactive", l.has(enable): "--active"}[true]
+	path := pathOf(cmd)
+	rest := slices.Clone(l.words)
+	activeFlag := l.activeFlag()
 	var missing []string
 	for _, want := range path {
 		at, points := l.find(want, rest)
-		if want == update && turns != "" && hasFlag(cmd, turns) {
-			at, points = slices.IndexFunc(rest, func(word string) bool { return means(word, disable) || means(word, enable) }), scoreSynonym
+		if want == update && activeFlag != "" && hasFlag(cmd, activeFlag) {
+			at = slices.IndexFunc(rest, func(word string) bool { return means(word, disable) || means(word, enable) })
+			points = scoreSynonym
 		}
 		if at < 0 {
 			missing = append(missing, want)
 			continue
 		}
-		rest, score = slices.Delete(rest, at, at+1), score+points
+		rest = slices.Delete(rest, at, at+1)
+		score = score + points
 	}
 	if !takesSentence(path[0]) {
 		rest = slices.DeleteFunc(rest, func(word string) bool {
@@ -72,7 +76,8 @@ func (l line) match(cmd *cobra.Command) (g guess, score int) {
 	}
 	for _, n := range l.names {
 		if n.flag != "" && !hasFlag(cmd, n.flag) && (n.kind == "" || slices.Contains(path, n.kind)) {
-			rest, g.replaces = append(rest, n.text), append(g.replaces, n.flag)
+			rest = append(rest, n.text)
+			g.replaces = append(g.replaces, n.flag)
 		}
 	}
 	named := len(rest) > 0 || slices.ContainsFunc(l.names, func(n name) bool { return n.flag != "" }) || l.hasFlag("--href") || l.hasFlag("--viewset-name")
@@ -85,13 +90,26 @@ func (l line) match(cmd *cobra.Command) (g guess, score int) {
 		}
 		rest = requiredArguments(cmd)
 	} else if argument := nameArgument(cmd); !named && argument != "" {
-		rest, score = []string{argument}, score-1
+		rest = []string{argument}
+		score = score - 1
 	}
-	if cmd.Name() == update && turns != "" {
-		rest = append(rest, turns)
+	if cmd.Name() == update && activeFlag != "" {
+		rest = append(rest, activeFlag)
 	}
 	g.words = slices.Concat(path, rest)
 	return g, score*2 - len(missing)
+}
+
+// activeFlag returns the flag that a word such as "disable" stands for, or "".
+func (l line) activeFlag() string {
+	switch {
+	case l.has(enable):
+		return "--active"
+	case l.has(disable):
+		return "--inactive"
+	default:
+		return ""
+	}
 }
 
 // find returns the place of the word that best stands for one of a command's names, or -1.
@@ -104,10 +122,14 @@ func (l line) find(want string, typed []string) (at, score int) {
 		return at, scoreSynonym
 	}
 	// Only the next word can be a typo of the next name: a later one is an argument.
-	if len(typed) > 0 && !HasMeaning(typed[0]) && !question.IsVerb(typed[0]) && !l.isCommand(typed[0]) && l.typ != typed[0] && len(rbac.Nearest(typed[0], []string{want})) > 0 {
+	if len(typed) > 0 && !l.isKnownWord(typed[0]) && len(rbac.Nearest(typed[0], []string{want})) > 0 {
 		return 0, scoreTypo
 	}
 	return -1, 0
+}
+
+func (l line) isKnownWord(word string) bool {
+	return HasMeaning(word) || question.IsVerb(word) || l.isCommand(word) || word == l.typ
 }
 
 func (l line) isCommand(word string) bool {
@@ -125,8 +147,9 @@ func (l line) mayLack(cmd *cobra.Command, missing []string, named bool) bool {
 			looks := want == list && !named || want == show && (named || len(cmd.Parent().Commands()) == 1)
 			return !looks || l.has(create, destroy, update, grant, revoke)
 		default: // A verb such as "pull" is enough, but not one that many nouns have.
-			return len(path) != 2 || slices.Contains([]string{list, show, create, destroy, add, remove}, cmd.Name()) ||
-				cmd.Name() == update && !l.has(enable, disable) || !slices.Contains(l.words, cmd.Name()) && l.has(create, "lint")
+			commonVerb := slices.Contains([]string{list, show, create, destroy, add, remove}, cmd.Name()) || cmd.Name() == update && !l.has(enable, disable)
+			byCommonSynonym := !slices.Contains(l.words, cmd.Name()) && l.has(create, "lint")
+			return len(path) != 2 || commonVerb || byCommonSynonym
 		}
 	})
 }

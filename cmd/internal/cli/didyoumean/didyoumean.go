@@ -90,9 +90,11 @@ func takesFlags(root *cobra.Command, line frame.Line) bool {
 // hasFlag is false for --username and --password where they would sign in, since after a command's name they were not meant to.
 func hasFlag(cmd *cobra.Command, name string) bool {
 	long, isLong := strings.CutPrefix(name, "--")
-	own, inherited := cmd.LocalFlags(), cmd.InheritedFlags()
+	own := cmd.LocalFlags()
+	inherited := cmd.InheritedFlags()
 	if !isLong {
 		return name == "-h" || own.ShorthandLookup(name[1:2]) != nil || inherited.ShorthandLookup(name[1:2]) != nil
 	}
-	return long == "help" || cmd.Flags().Lookup(long) != nil && (own.Lookup(long) != nil || long != "username" && long != "password")
+	signsIn := own.Lookup(long) == nil && (long == "username" || long == "password")
+	return long == "help" || cmd.Flags().Lookup(long) != nil && !signsIn
 }

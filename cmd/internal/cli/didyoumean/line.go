@@ -34,6 +34,9 @@ type name struct {
 	flag string
 }
 
+// isBare reports whether nothing around a name says what it is.
+func (n name) isBare() bool { return n.kind == "" && n.preposition == "" && n.flag == "" }
+
 const object = "object"
 
 func read(root *cobra.Command, typed frame.Line) line {
@@ -52,11 +55,15 @@ func read(root *cobra.Command, typed frame.Line) line {
 		case question.IsPreposition(word):
 			next = name{preposition: word}
 		case HasMeaning(word):
-			l.keywords, next.kind = append(l.keywords, word), kindOf(word)
+			l.keywords = append(l.keywords, word)
+			next.kind = kindOf(word)
 		case l.typ == "" && len(rest) > 1 && question.TypeIn(catalog.Fresh(), rest[:2]...) != "":
-			l.typ, next.kind, rest = question.TypeIn(catalog.Fresh(), rest[:2]...), object, rest[1:]
+			l.typ = question.TypeIn(catalog.Fresh(), rest[:2]...)
+			next.kind = object
+			rest = rest[1:]
 		case l.typ == "" && question.TypeIn(catalog.Fresh(), word) != "":
-			l.typ, next.kind = question.TypeIn(catalog.Fresh(), word), object
+			l.typ = question.TypeIn(catalog.Fresh(), word)
+			next.kind = object
 		default:
 			next.text = word
 			if holder, ok := strings.CutPrefix(word, group+":"); ok && next.preposition != "on" {
@@ -64,7 +71,8 @@ func read(root *cobra.Command, typed frame.Line) line {
 			} else if strings.Contains(word, ":") || next.preposition == "on" && next.kind == "" {
 				next.kind = object
 			}
-			l.names, next = append(l.names, next), name{}
+			l.names = append(l.names, next)
+			next = name{}
 		}
 	}
 	for _, flag := range typed.After {

@@ -15,7 +15,8 @@ func isModal(word string) bool {
 
 // questions is for "who can sync el9", "why can't bob sync el9", "bob can sync el9" and "can --user bob sync el9".
 func (l line) questions() []guess {
-	command, rest := "", l.words[1:]
+	command := ""
+	rest := l.words[1:]
 	switch first := strings.ToLower(l.words[0]); {
 	case slices.Contains([]string{"who", "who-can", "whocan", "who_can", "who-may"}, first):
 		command = "who-can"
@@ -24,18 +25,21 @@ func (l line) questions() []guess {
 	case first == "matrix":
 		command = first
 	case first == "can-i":
-		command, rest = "can", append([]string{"me"}, rest...)
+		command = "can"
+		rest = append([]string{"me"}, rest...)
 	case isModal(first), slices.Contains([]string{"why", "why-not", "explain", "check", "check-access", "ask", "allow", "let"}, first):
 		command = "can"
 	case len(rest) > 1 && isModal(rest[0]):
-		command, rest = "can", l.words
+		command = "can"
+		rest = l.words
 	default:
 		return nil
 	}
 	if command == "who-can" && len(rest) > 0 {
 		if said := strings.Join(rest, " "); said == "am i" || said == "am I" {
 			return []guess{{words: []string{"whoami"}}}
-		} else if len(rest) > 1 && (rest[0] == "has" || rest[0] == "holds") {
+		}
+		if len(rest) > 1 && (rest[0] == "has" || rest[0] == "holds") {
 			return l.holdersOf(rest[1:])
 		}
 	}
@@ -44,7 +48,7 @@ func (l line) questions() []guess {
 		rest = slices.Delete(rest, at, at+1)
 	}
 	g := l.withFlagsAsWords(command, rest)
-	if least := map[string]int{"can": 3, "who-can": 2}[command]; len(g.words)-1 < max(least, 1) {
+	if len(g.words)-1 < fewestWords()[command] {
 		return l.forShortQuestion(g)
 	}
 	return []guess{g}
@@ -120,5 +124,10 @@ func (l line) withFlagsAsWords(command string, rest []string) (g guess) {
 
 // takesSentence reports whether a top-level command reads its arguments as a sentence, small words and all.
 func takesSentence(command string) bool {
-	return slices.Contains([]string{"can", "who-can", "what-can", "matrix"}, command)
+	return fewestWords()[command] > 0
+}
+
+// fewestWords has, for each command that takes a sentence, how short one can be.
+func fewestWords() map[string]int {
+	return map[string]int{"can": 3, "who-can": 2, "what-can": 1, "matrix": 1}
 }

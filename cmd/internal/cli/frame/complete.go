@@ -41,7 +41,8 @@ func (a *App) Complete(names completion.Source) cobra.CompletionFunc {
 		select {
 		case all := <-found:
 			all = slices.DeleteFunc(all, func(name string) bool { return !strings.HasPrefix(name, typed) || render.Safe(name) != name })
-			if len(all) > 0 && !slices.ContainsFunc(all, func(name string) bool { return !strings.HasSuffix(name, ":") }) {
+			onlyTypes := !slices.ContainsFunc(all, func(name string) bool { return !strings.HasSuffix(name, ":") })
+			if len(all) > 0 && onlyTypes {
 				directive |= cobra.ShellCompDirectiveNoSpace // A type is half a reference.
 			}
 			return all, directive

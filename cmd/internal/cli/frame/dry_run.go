@@ -41,7 +41,8 @@ func dryRun(ctx context.Context, app *App, scope *backend.Scope, change Edit) er
 		// The file is read directly, since --as may name someone who cannot see all of it.
 		if before, err = statefile.Read(choice.File); errors.Is(err, fs.ErrNotExist) {
 			app.Note("The state file " + choice.File + " would be created.")
-			before, err = local.Fresh(), nil
+			before = local.Fresh()
+			err = nil
 		}
 		if err == nil {
 			after, err = applyToCopy(before, local.Options{Caller: app.Settings.As.Value, Domain: app.Settings.Domain.Value, Notice: app.Note}, change)
@@ -105,7 +106,8 @@ func simulate(ctx context.Context, app *App, b backend.Backend, scope *backend.S
 	if err != nil {
 		return nil, nil, err
 	}
-	for tasks := false; ; {
+	tasks := false
+	for {
 		if before, err = app.SnapshotWithin(ctx, b, scope, tasks); err != nil {
 			return nil, nil, explainUnreadable(ctx, b, err)
 		}

@@ -49,7 +49,6 @@ func (a *App) Line(sets ...*pflag.FlagSet) (line Line) {
 		}
 		return nil
 	}
-	isFlag := func(arg string) bool { return len(arg) > 1 && arg[0] == '-' && arg[1] != '=' }
 	for args := slices.Concat(a.beforeCommand, a.fromCommand); len(args) > 0; args = args[1:] {
 		if args[0] == "--" {
 			line.Words = append(line.Words, args[1:]...)
@@ -62,9 +61,12 @@ func (a *App) Line(sets ...*pflag.FlagSet) (line Line) {
 		flag := TypedFlag{place: len(line.Words)}
 		flag.Name, flag.Value, flag.HasValue = strings.Cut(args[0], "=")
 		flag.Known = lookup(flag.Name)
+		// The value is joined to the flag in "--format=json" and in "-ojson".
 		joined := flag.HasValue || len(flag.Name) > 2 && flag.Name[1] != '-'
-		if !joined && len(args) > 1 && (flag.Known == nil && !isFlag(args[1]) || flag.Known != nil && flag.Known.NoOptDefVal == "") {
-			flag.Value, flag.HasValue, args = args[1], true, args[1:]
+		if !joined && len(args) > 1 && flag.takesAsValue(args[1]) {
+			flag.Value = args[1]
+			flag.HasValue = true
+			args = args[1:]
 		}
 		if flag.place == 0 {
 			line.Before = append(line.Before, flag)
@@ -73,6 +75,16 @@ func (a *App) Line(sets ...*pflag.FlagSet) (line Line) {
 		}
 	}
 	return line
+}
+
+func isFlag(arg string) bool { return len(arg) > 1 && arg[0] == '-' && arg[1] != '=' }
+
+// takesAsValue reports whether the argument after the flag is its value.
+func (f TypedFlag) takesAsValue(next string) bool {
+	if f.Known == nil {
+		return !isFlag(next)
+	}
+	return f.Known.NoOptDefVal == ""
 }
 
 // Replacing returns the line with other words in place of the last run of typed ones. It reports false if there is none.

@@ -59,7 +59,8 @@ func useAndClose(ctx context.Context, app *App, b backend.Backend, purpose Purpo
 	if purpose != completing {
 		err = explainMistakenKind(ctx, b, err)
 	}
-	if domain := app.Settings.Domain; purpose != completing && domain.Value != rbac.DefaultDomain && Finished(err) {
+	domain := app.Settings.Domain
+	if purpose != completing && domain.Value != rbac.DefaultDomain && Finished(err) {
 		if info, err := b.Info(ctx); err == nil && info.Domain == "" && (info.Live || app.Example) { // A state file says so itself.
 			app.Note(fmt.Sprintf("Warning: the domain %q (%s) was ignored, because domains are off on this site.", domain.Value, domain.Source))
 		}
@@ -96,7 +97,8 @@ func open(ctx context.Context, app *App, purpose Purpose) (backend.Backend, erro
 // openServer returns the server of the settings, even when a state file is in force.
 func openServer(app *App, purpose Purpose) (backend.Backend, error) {
 	if app.Example {
-		return nil, Usagef("this needs a server, and the example site is none; leave out --example, or make a file of it with:\n  %s state init %s --example", Program, ExampleCopy)
+		return nil, Usagef("this needs a server, and the example site is none; "+
+			"leave out --example, or make a file of it with:\n  %s state init %s --example", Program, ExampleCopy)
 	}
 	options, err := app.Settings.Server()
 	if err != nil {
@@ -108,7 +110,10 @@ func openServer(app *App, purpose Purpose) (backend.Backend, error) {
 	options.Warn = func(text string) { app.Note("Warning: " + text) }
 	switch {
 	case purpose == completing:
-		options.NoRetry, options.Verbosity, options.Warn, options.Manager = true, 0, nil, nil
+		options.NoRetry = true
+		options.Verbosity = 0
+		options.Warn = nil
+		options.Manager = nil
 	case app.Prompter != nil:
 		options.AskSecret = app.askSecret
 	}

@@ -23,8 +23,10 @@ func (a *App) Pasteable(args ...string) string {
 // siteFlags are those of this command line that pick a server and say who to be there.
 func siteFlags(app *App) (flags []string) {
 	s := app.Settings
-	address, user, tokenURL := s.BaseURL, s.Username, s.TokenURL
-	address.Value, tokenURL.Value = WithoutCredentials(address.Value), WithoutCredentials(tokenURL.Value)
+	user := s.Username
+	address, tokenURL := s.BaseURL, s.TokenURL
+	address.Value = WithoutCredentials(address.Value)
+	tokenURL.Value = WithoutCredentials(tokenURL.Value)
 	if parsed, err := url.Parse(s.BaseURL.Value); err == nil && parsed.User != nil && user.Value == "" {
 		user = config.Value[string]{Value: parsed.User.Username(), Source: address.Source}
 	}

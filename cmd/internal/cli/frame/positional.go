@@ -75,12 +75,14 @@ func isGiven(flags *pflag.FlagSet, name string) (given bool) {
 func refuseStrayValue(line Line, cmd *cobra.Command) error {
 	for i, flag := range line.After {
 		isLast := i+1 == len(line.After) || line.After[i+1].place > flag.place
-		if !isLast || flag.Known == nil || flag.place == len(line.Words) || flag.place < strings.Count(cmd.CommandPath(), " ") {
+		precedesArgument := flag.place >= strings.Count(cmd.CommandPath(), " ") && flag.place < len(line.Words)
+		if !isLast || !precedesArgument || flag.Known == nil {
 			continue
 		}
 		word := line.Words[flag.place]
 		_, notBool := strconv.ParseBool(word)
-		if config.Has(flag.Known, config.Repeated) || !flag.HasValue && notBool == nil {
+		mayBeSwitchValue := !flag.HasValue && notBool == nil
+		if mayBeSwitchValue || config.Has(flag.Known, config.Repeated) {
 			return Usagef("%q may be meant for %s; give each value its own flag, and a name straight after %q", word, flag.Name, cmd.Name())
 		}
 	}

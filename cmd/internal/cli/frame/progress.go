@@ -21,7 +21,8 @@ type Progress struct {
 
 // StartProgress starts the line, unless stderr is no terminal or requests are logged there.
 func (a *App) StartProgress(label string) *Progress {
-	if a.line.label = label; a.Err.Terminal && a.Settings.Verbose.Value == 0 {
+	a.line.label = label
+	if a.Err.Terminal && a.Settings.Verbose.Value == 0 {
 		a.line.out = a.Err
 	}
 	return &a.line

@@ -65,9 +65,11 @@ func CheckFormat(app *App, cmd *cobra.Command) error {
 		return nil
 	}
 	err := rbac.NotFound("format", format.Value, formatsOf(cmd))
-	err.Where, err.Hint = "for this command", "choose from "+strings.Join(formatsOf(cmd), ", ")
+	err.Where = "for this command"
+	err.Hint = "choose from " + strings.Join(formatsOf(cmd), ", ")
 	if strings.Contains(format.Value, ".") {
-		err.Nearest, err.Hint = nil, err.Hint+`, and write to a file with "> FILE"`
+		err.Nearest = nil
+		err.Hint = err.Hint + `, and write to a file with "> FILE"`
 	}
 	if format.Source.Level == config.Flag {
 		return Usagef("%v", err)

@@ -28,7 +28,8 @@ func (a *App) TakeGlobals(args []string) (rest []string, name string) {
 		a.fromCommand = args
 		return args, ""
 	}
-	a.beforeCommand, a.fromCommand = args[:len(args)-a.Globals.NArg()], a.Globals.Args()
+	a.beforeCommand = args[:len(args)-a.Globals.NArg()]
+	a.fromCommand = a.Globals.Args()
 	return a.fromCommand, a.Globals.Arg(0)
 }
 

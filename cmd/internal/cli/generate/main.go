@@ -48,7 +48,8 @@ func run(dir string, check bool) error {
 	}
 	var problems []error
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		path, want := filepath.Join(dir, name), files[name]
+		path := filepath.Join(dir, name)
+		want := files[name]
 		have, _ := os.ReadFile(path) // A file that cannot be read is stale.
 		switch {
 		case want != nil && bytes.Equal(have, want.Bytes()):

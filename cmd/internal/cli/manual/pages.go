@@ -109,7 +109,8 @@ func paragraphs(description string, text, block func(string)) {
 			flush()
 		}
 		if line != "" {
-			indented, run = strings.HasPrefix(line, " "), append(run, line)
+			indented = strings.HasPrefix(line, " ")
+			run = append(run, line)
 		}
 	}
 	flush()

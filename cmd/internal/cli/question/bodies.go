@@ -18,8 +18,8 @@ import (
 
 // The keys of the parameters that name no object.
 const (
-	KeyLabels   = "labels"
-	KeyBasePath = "base_path"
+	keyLabels   = "labels"
+	keyBasePath = "base_path"
 	KeyName     = "name"
 )
 
@@ -48,9 +48,9 @@ type choice struct{ key, value string }
 
 func (c choice) addTo(params *rbac.Params) {
 	switch c.key {
-	case KeyLabels:
+	case keyLabels:
 		params.Labels = true
-	case KeyBasePath:
+	case keyBasePath:
 		params.BasePath = c.value
 	case KeyName:
 		params.Name = c.value
@@ -71,7 +71,7 @@ func BodyKeys(c *catalog.Catalog, q rbac.Question) []string {
 	action := e.Action(q.Action)
 	keys := slices.DeleteFunc(evaluator.Params(e, action), func(key string) bool { return key == "content_guard" })
 	if action.OwnBody && action.Takes("pulp_labels") && strings.HasPrefix(e.Name, "content/") {
-		keys = append(keys, KeyLabels)
+		keys = append(keys, keyLabels)
 	}
 	switch evaluator.PathOwner(e, action) {
 	case "":
@@ -79,7 +79,7 @@ func BodyKeys(c *catalog.Catalog, q rbac.Question) []string {
 	case e.Name:
 		return append(keys, KeyName)
 	default:
-		return append(keys, KeyBasePath)
+		return append(keys, keyBasePath)
 	}
 }
 
@@ -95,9 +95,9 @@ func BodyTypes(c *catalog.Catalog, q rbac.Question) (types []string) {
 
 func familyOf(c *catalog.Catalog, q rbac.Question, key string) string {
 	switch e := c.Endpoint(q.Type); key {
-	case KeyLabels, KeyName:
+	case keyLabels, KeyName:
 		return ""
-	case KeyBasePath:
+	case keyBasePath:
 		return evaluator.PathOwner(e, e.Action(q.Action))
 	default:
 		return phrases.FamilyOf(key)
@@ -109,7 +109,7 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 	parts, others := partsOf(site, q, subject)
 	site = withObjects(site, others)
 	superuser := site.Imagine(rbac.User{Username: words.Other, IsSuperuser: true})
-	needsPath := q.Action == "create" && slices.ContainsFunc(BodyKeys(site.Catalog(), q), func(key string) bool { return key == KeyName || key == KeyBasePath })
+	needsPath := q.Action == "create" && slices.ContainsFunc(BodyKeys(site.Catalog(), q), func(key string) bool { return key == KeyName || key == keyBasePath })
 	var (
 		tried, malformed []triedBody
 		invalid          error
@@ -124,7 +124,9 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 		body.request = request
 		body.Decision = request.Decide(subject)
 		// What fails for a superuser too, such as another plugin's remote, is no matter of access.
-		if isFailure(body.Decision) && isFailure(request.Decide(superuser)) || needsPath && body.Params.Name+body.Params.BasePath == "" {
+		failsForAll := isFailure(body.Decision) && isFailure(request.Decide(superuser))
+		lacksPath := needsPath && body.Params.Name == "" && body.Params.BasePath == ""
+		if failsForAll || lacksPath {
 			malformed = append(malformed, body)
 		} else {
 			tried = append(tried, body)
@@ -152,7 +154,8 @@ func isFailure(d evaluator.Decision) bool {
 
 // partsOf returns the choices for each part of the body, and the objects named [words.Other] among them.
 func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) (parts [][]choice, others []*rbac.Object) {
-	c, domain := site.Catalog(), rbac.NewRef(q.Domain, "", "").Domain
+	c := site.Catalog()
+	domain := rbac.NewRef(q.Domain, "", "").Domain
 	ownName := rbac.NewName
 	if user := subject.User(); user != nil {
 		ownName = user.Username
@@ -165,18 +168,18 @@ func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) 
 		others = append(others, imagined...)
 		part := []choice{{}}
 		for _, o := range slices.Concat(imagined, heldObjects(site, subject, family, domain)) {
-			if key == KeyBasePath {
+			if key == keyBasePath {
 				part = append(part, choice{key, o.Name + "/" + rbac.NewName})
 			} else {
 				part = append(part, choice{key, o.Ref().String()})
 			}
 		}
 		switch key {
-		case KeyLabels:
+		case keyLabels:
 			parts = append(parts, append(part, choice{key: key}))
 		case KeyName:
 			parts = append(parts, append(part, choice{key, rbac.NewName}, choice{key, ownName}))
-		case KeyBasePath:
+		case keyBasePath:
 			parts = append(parts, append(part, choice{key, rbac.NewName + "/" + rbac.NewName}, choice{key, ownName + "/" + rbac.NewName}))
 		case "repository", "repository_version", "publication":
 			served = append(served, part[1:]...)
@@ -185,49 +188,6 @@ func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) 
 		}
 	}
 	return append([][]choice{served}, parts...), others
-}
-
-// otherObjects returns an object named [words.Other] for each of the plugin's types in a family, or for all of the family's if it has none.
-func otherObjects(c *catalog.Catalog, plugin, family, domain string) (objects []*rbac.Object) {
-	e := c.Endpoint(family)
-	if e == nil {
-		return nil
-	}
-	types := slices.DeleteFunc(slices.Clone(e.Members), func(typ string) bool { return c.Endpoint(typ) == nil })
-	if own := slices.DeleteFunc(slices.Clone(types), func(typ string) bool { return c.Endpoint(typ).Plugin != plugin }); len(own) > 0 {
-		types = own
-	} else if len(types) == 0 {
-		types = []string{family}
-	}
-	for _, typ := range types {
-		objects = append(objects, &rbac.Object{Type: typ, Name: words.Other, Domain: domain})
-	}
-	return objects
-}
-
-// heldObjects returns the family's objects on which the subject has roles. Of those with the same type and roles, it keeps one.
-func heldObjects(site *evaluator.Site, subject *evaluator.Subject, family, domain string) (objects []*rbac.Object) {
-	roles := map[string][]string{}
-	for _, a := range subject.Assignments() {
-		roles[a.Object] = append(roles[a.Object], a.Role)
-	}
-	seen := map[string]bool{}
-	for _, o := range site.Objects(family) {
-		held := roles[o.Ref().String()]
-		kind := o.Type + "\n" + strings.Join(slices.Sorted(slices.Values(held)), "\n")
-		if len(held) > 0 && o.Ref().Domain == domain && !seen[kind] {
-			seen[kind], objects = true, append(objects, o)
-		}
-	}
-	return objects
-}
-
-func withObjects(site *evaluator.Site, more []*rbac.Object) *evaluator.Site {
-	all := slices.Concat(more, site.Objects(rbac.TypeDomains), site.Objects(rbac.TypeGroups))
-	for i := range site.State().Objects {
-		all = append(all, &site.State().Objects[i])
-	}
-	return site.WithObjects(all)
 }
 
 // combine returns a body for each way to take one choice from every part, those that name the least first.
@@ -271,10 +231,11 @@ func examplesOf(tried []triedBody, subject *evaluator.Subject) (examples []tried
 	return examples
 }
 
-// decidingKeys returns the keys of each part in which two bodies differ that have different verdicts and are otherwise alike.
+// decidingKeys returns the keys of each part that can change the verdict: two bodies that differ only there get different ones.
 func decidingKeys(parts [][]choice, tried []triedBody) (keys []string) {
 	for p, part := range parts {
-		verdicts, decides := map[rbac.Params]rbac.Verdict{}, false
+		verdicts := map[rbac.Params]rbac.Verdict{}
+		decides := false
 		for _, body := range tried {
 			var rest rbac.Params
 			for other, i := range body.choices {
@@ -282,7 +243,9 @@ func decidingKeys(parts [][]choice, tried []triedBody) (keys []string) {
 					parts[other][i].addTo(&rest)
 				}
 			}
-			decides = decides || verdicts[rest] != "" && verdicts[rest] != body.Verdict
+			if earlier, seen := verdicts[rest]; seen && earlier != body.Verdict {
+				decides = true
+			}
 			verdicts[rest] = body.Verdict
 		}
 		for _, each := range part[1:] {

@@ -38,7 +38,8 @@ func BindParams(app *frame.App, cmd *cobra.Command, params *rbac.Params) {
 		flag := strings.ReplaceAll(param.Key, "_", "-")
 		// An unset shell variable must not quietly turn the question into one that names nothing.
 		cmd.Flags().Func(flag, usage[param.Key], func(value string) error {
-			if *param.Value = value; value == "" {
+			*param.Value = value
+			if value == "" {
 				return errors.New("it is empty; name one, or leave the flag out")
 			}
 			return nil
@@ -98,7 +99,8 @@ func AskInWords(ctx context.Context, b backend.Backend, caller rbac.Caller, phra
 	each, match, err := searching.Each(phrase)
 	switch {
 	case match.ByPattern:
-		who, target := cmp.Or(string(caller), names.Anonymous), phrase.Target().String()
+		who := cmp.Or(string(caller), names.Anonymous)
+		target := phrase.Target().String()
 		return rbac.Invalidf(`%q is a pattern, and "can" is about one object; for each match, use "%s" or "%s"`,
 			target, render.Shell(frame.Program, "what-can", who, target), render.Shell(frame.Program, "who-can", phrase.Action, target))
 	case err != nil || each[0] == phrase:

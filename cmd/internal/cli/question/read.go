@@ -22,7 +22,7 @@ func ReadSentence(ctx context.Context, b backend.Backend, args []string, params 
 		return Sentence{}, err
 	}
 	sentence, err := reader.Sentence(args, params)
-	if errors.Is(err, ErrNoSentence) {
+	if errors.Is(err, errNoSentence) {
 		err = frame.Usagef(`cannot read %q; write ACTION [TYPE] NAME, as in "sync repo el9"`, quotable(args))
 	}
 	return sentence, err
@@ -54,7 +54,7 @@ func ReadTarget(ctx context.Context, b backend.Backend, args []string) ([]string
 	if IsVerb(args[0]) && TypeIn(reader.Catalog, args[0]) == "" && (len(args) > 1 || err != nil) {
 		return nil, &ChoiceError{Reason: "this command shows every action, and takes none", Typed: args, Choices: [][]string{args[1:]}}
 	}
-	if errors.Is(err, ErrNoSentence) {
+	if errors.Is(err, errNoSentence) {
 		err = frame.Usagef(`cannot read %q; write [TYPE] NAME, as in "repo el9"`, quotable(args))
 	}
 	return target, err
@@ -124,12 +124,14 @@ func ReadCaller(ctx context.Context, b backend.Backend, args []string) (caller s
 	case word == "user" && len(rest) > 0:
 		caller, rest = rest[0], rest[1:]
 	case (word == "group" || word == "team") && len(rest) > 0:
-		caller, rest = names.GroupPrefix+rest[0], rest[1:]
+		caller = names.GroupPrefix + rest[0]
+		rest = rest[1:]
 	case word == "i" || word == "me":
 		info, err := b.Info(ctx)
-		if caller = info.Caller; err != nil || caller == "" {
+		if err != nil || info.Caller == "" {
 			return first, rest, err
 		}
+		caller = info.Caller
 	default:
 		return first, rest, nil
 	}

@@ -66,7 +66,8 @@ func (r requestReader) read(ctx context.Context) (m RequestMeaning, found bool, 
 	}
 	// A plugin's path can hold "/api/v3/" too, and a domain can have a plugin's name.
 	head, _, _ := strings.Cut(r.path, apiPath)
-	if inDomain := r.domainsOn() && strings.HasPrefix(head, usualRoot) && strings.Count(head, "/") == 2; !inDomain {
+	isDomainsAPI := r.domainsOn() && strings.HasPrefix(head, usualRoot) && strings.Count(head, "/") == 2
+	if !isDomainsAPI {
 		if u, ok := evaluator.FindClientURL(r.Catalog, r.path, r.query, r.domainsOn()); ok {
 			m, err = r.readClientURL(ctx, u)
 			return m, true, err

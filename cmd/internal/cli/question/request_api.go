@@ -59,13 +59,15 @@ func (r requestReader) readAPI(ctx context.Context) (m RequestMeaning, found boo
 		return m, false, nil
 	}
 	m.Question.Type = match.endpoint.Name
-	if m.Question.Action, m.Variant = r.actionFor(match.actions); m.Question.Action == "" {
+	m.Question.Action, m.Variant = r.actionFor(match.actions)
+	if m.Question.Action == "" {
 		m, err = r.wrongMethod(match.endpoint.Plugin, match.actions)
 		return m, true, err
 	}
 	if r.domainsOn() {
 		cut := max(strings.LastIndexByte(head, '/'), 0)
-		if m.Question.Domain = strings.TrimPrefix(head[cut:], "/"); head+"/" == usualRoot || !domainName().MatchString(m.Question.Domain) {
+		m.Question.Domain = strings.TrimPrefix(head[cut:], "/")
+		if head+"/" == usualRoot || !domainName().MatchString(m.Question.Domain) {
 			return m, true, rbac.Invalidf("domains are on, so Pulp serves this only under a domain's name, as in %s", usualRoot+rbac.DefaultDomain+apiPath)
 		}
 		head = head[:cut]
@@ -102,10 +104,14 @@ func matchAPI(c *catalog.Catalog, path string) (match apiMatch) {
 		for i := range e.Actions {
 			action := &e.Actions[i]
 			template := strings.Split(action.Path, "/")
-			if fitting, ids := fit(template, parts); fitting == len(parts) && fitting == len(template) && cmp.Or(match.endpoint, e) == e {
-				if match.endpoint == nil {
-					match = apiMatch{endpoint: e, actions: map[string]string{}, ids: ids}
-				}
+			fitting, ids := fit(template, parts)
+			if fitting != len(parts) || fitting != len(template) {
+				continue
+			}
+			if match.endpoint == nil {
+				match = apiMatch{endpoint: e, actions: map[string]string{}, ids: ids}
+			}
+			if match.endpoint == e { // The first endpoint that has the path wins.
 				match.actions[action.Method] = action.Name
 			}
 		}
@@ -134,7 +140,9 @@ func fit(template, parts []string) (fitting int, ids []string) {
 
 // nextSteps says what can follow the longest start of a path that the API has.
 func nextSteps(c *catalog.Catalog, path string) string {
-	parts, known, next := strings.Split(path, "/"), []string(nil), map[string]bool{}
+	parts := strings.Split(path, "/")
+	var known []string
+	next := map[string]bool{}
 	for _, name := range c.EndpointNames() {
 		for _, action := range c.Endpoint(name).Actions {
 			template := strings.Split(action.Path, "/")
@@ -148,7 +156,8 @@ func nextSteps(c *catalog.Catalog, path string) string {
 				}
 			}
 			if fitting > len(known) {
-				known, next = template[:fitting], map[string]bool{}
+				known = template[:fitting]
+				next = map[string]bool{}
 			}
 			next[template[fitting]] = true
 		}
@@ -230,6 +239,7 @@ func (r requestReader) noSuchID(typ, id string) error {
 		pull = append(pull, "--tasks")
 	}
 	missing.Where = "in the state file"
-	missing.Hint = `it knows a server's ids only as "` + render.Shell(pull...) + `" last read them, and not all content; ask the server, pull again, or ask by name, as in "sync repo el9"`
+	missing.Hint = `it knows a server's ids only as "` + render.Shell(pull...) + `" last read them, and not all content; ` +
+		`ask the server, pull again, or ask by name, as in "sync repo el9"`
 	return &missing
 }

@@ -76,7 +76,9 @@ func (r requestReader) readClientURL(ctx context.Context, u evaluator.ClientURL)
 	case u.Question.Params.BasePath != "" && (!evaluator.IsImagePath(u.Question.Params.BasePath) || strings.Contains(u.Question.Params.BasePath, "(")):
 		return m, rbac.Invalidf("the path names no image: each part of an image's name is small letters and digits, joined by . _ or -")
 	}
-	m.Question.Action, m.Variant, m.Variant.Path = action, variant, u.Path
+	m.Question.Action = action
+	m.Variant = variant
+	m.Variant.Path = u.Path
 	if u.BasePath == "" && u.Name == "" {
 		return m, nil
 	}

@@ -17,10 +17,12 @@ import (
 // ShortForm returns the plainest words after "can USER" that ask a question, whose references are canonical.
 // It returns none if no words do. The domain is that of requests.
 func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
-	reader, flags := phrases.ReaderOf(site, domain), paramFlags(q.Params)
+	reader := phrases.ReaderOf(site, domain)
+	flags := paramFlags(q.Params)
 	ref, _ := rbac.ParseRef(q.Object)
 	if own := cmp.Or(q.Domain, ref.Domain, rbac.DefaultDomain); reader.Domain != "" && own != reader.Domain {
-		reader.Domain, flags = own, append(flags, "--domain", own)
+		reader.Domain = own
+		flags = append(flags, "--domain", own)
 	}
 	plain := words.PlainVerb(q.Action)
 	if vocabulary.IsFirstPush(q) {
@@ -66,10 +68,10 @@ func paramFlags(params rbac.Params) (flags []string) {
 		}
 	}
 	if params.BasePath != "" {
-		flags = append(flags, words.Flag(KeyBasePath), params.BasePath)
+		flags = append(flags, words.Flag(keyBasePath), params.BasePath)
 	}
 	if params.Labels {
-		flags = append(flags, words.Flag(KeyLabels))
+		flags = append(flags, words.Flag(keyLabels))
 	}
 	if params.Chunked {
 		flags = append(flags, "--chunked")

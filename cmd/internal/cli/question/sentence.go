@@ -19,11 +19,11 @@ type Sentence struct {
 	// Served is the reference of a repository or a guard, when the phrase is about its distributions. The Name is then empty.
 	Served string
 
-	// unsettled is the sentence as it was read, before its verb was given the meaning that one object has for it.
-	unsettled unsettled
+	// unresolved is the sentence as it was read, before its verb was given the meaning that one object has for it.
+	unresolved unresolved
 }
 
-type unsettled struct {
+type unresolved struct {
 	verb   verb
 	phrase phrases.Phrase
 	typed  []string
@@ -38,8 +38,8 @@ type sentenceReader struct {
 	distributions func(reference string) ([]string, error)
 }
 
-// ErrNoSentence is for words that cannot be put together.
-var ErrNoSentence = errors.New("the words make no question")
+// errNoSentence is for words that cannot be put together.
+var errNoSentence = errors.New("the words make no question")
 
 // ChoiceError says that some words of a command line must be others.
 type ChoiceError struct {
@@ -55,21 +55,26 @@ func (e *ChoiceError) Error() string { return e.Reason }
 // It looks names up only where the words are not "ACTION TYPE [NAME]" or "ACTION REFERENCE" as they stand.
 func (r sentenceReader) Sentence(typed []string, params rbac.Params) (Sentence, error) {
 	if len(typed) == 0 {
-		return Sentence{}, ErrNoSentence
+		return Sentence{}, errNoSentence
 	}
-	v, p := verb{word: strings.ToLower(typed[0])}, phrases.Phrase{Action: typed[0], Params: params}
+	v := verb{word: strings.ToLower(typed[0])}
+	p := phrases.Phrase{Action: typed[0], Params: params}
 	parts, err := r.parts(typed[1:], v.word)
 	if err != nil {
 		return Sentence{}, err
 	}
-	if last := len(parts) - 1; last > 0 && parts[last].preposition == "in" && r.family(parts[last]) == rbac.TypeDomains && parts[last].name != "" {
-		p.Domain, r.Domain, parts = parts[last].name, parts[last].name, parts[:last]
+	last := parts[len(parts)-1]
+	endsInDomain := last.preposition == "in" && r.family(last) == rbac.TypeDomains && last.name != ""
+	if endsInDomain && len(parts) > 1 {
+		p.Domain = last.name
+		r.Domain = last.name
+		parts = parts[:len(parts)-1]
 	}
 	target := parts[0]
 	if len(parts) > 1 {
 		var ok bool
 		if target, ok = r.join(&v, &p.Params, parts[0], parts[1]); !ok || len(parts) > 2 {
-			return Sentence{}, ErrNoSentence
+			return Sentence{}, errNoSentence
 		}
 	}
 	v.inside = v.inside || changesInside(v.word, target.preposition)
@@ -77,13 +82,14 @@ func (r sentenceReader) Sentence(typed []string, params rbac.Params) (Sentence, 
 	// An object may be named as a type is. Where a type alone would ask nothing, or follows "to", the object is meant.
 	if len(target.words) == 1 && target.name == "" && (target.preposition != "" || r.needsObject(v, target.typ)) {
 		named := p
-		named.Type, named.Name = "", target.words[0]
+		named.Type = ""
+		named.Name = target.words[0]
 		if readings, err := r.readingsOfName(v, &named); err == nil && len(readings) > 0 {
 			p = named
 		}
 	}
-	s, err := r.settle(v, p, typed)
-	s.unsettled = unsettled{v, p, typed}
+	s, err := r.resolve(v, p, typed)
+	s.unresolved = unresolved{v, p, typed}
 	return s, err
 }
 
@@ -96,18 +102,19 @@ type Namesake struct {
 // Namesakes returns a sentence once for each object that has its name, or nothing unless several do. Each gets its own
 // meaning for the verb, and one that has none is left out. The sentence may be one that came with an error.
 func (r sentenceReader) Namesakes(s Sentence) ([]Namesake, error) {
-	p := s.unsettled.phrase
+	p := s.unresolved.phrase
 	r.Domain = cmp.Or(p.Domain, r.Domain)
 	if !r.MayBeShared(p) {
 		return nil, nil
 	}
 	each, match, err := r.Each(p)
-	if errors.As(err, new(*rbac.NotFoundError)) || err == nil && len(each) < 2 || match.ByPattern {
+	isOnlyOne := err == nil && len(each) < 2
+	if isOnlyOne || IsNotFound(err) || match.ByPattern {
 		return nil, nil
 	}
 	var all []Namesake
 	for i, phrase := range each {
-		one, err := r.settle(s.unsettled.verb, phrase, s.unsettled.typed)
+		one, err := r.resolve(s.unresolved.verb, phrase, s.unresolved.typed)
 		if err == nil && one.Served == "" {
 			_, err = r.Question(one.Phrase)
 		}
@@ -121,15 +128,15 @@ func (r sentenceReader) Namesakes(s Sentence) ([]Namesake, error) {
 }
 
 // Typed returns the type and the name as the sentence had them, before they were looked up.
-func (s Sentence) Typed() phrases.Phrase { return s.unsettled.phrase }
+func (s Sentence) Typed() phrases.Phrase { return s.unresolved.phrase }
 
 // Target reads words that name a type or an object, and returns them as "TYPE [NAME]" or "REFERENCE".
 func (r sentenceReader) Target(typed []string) ([]string, error) {
 	parts, err := r.parts(typed, "")
 	if err != nil || len(parts) > 1 {
-		return nil, ErrNoSentence
+		return nil, errNoSentence
 	}
-	s, err := r.settle(verb{}, phrases.Phrase{Type: parts[0].typ, Name: parts[0].name}, typed)
+	s, err := r.resolve(verb{}, phrases.Phrase{Type: parts[0].typ, Name: parts[0].name}, typed)
 	return slices.DeleteFunc([]string{s.Type, s.Name}, func(word string) bool { return word == "" }), err
 }
 
@@ -140,11 +147,11 @@ func (r sentenceReader) parts(typed []string, verb string) ([]part, error) {
 	parts := split(typed)
 	for i := range parts {
 		if !r.read(&parts[i]) {
-			return nil, ErrNoSentence
+			return nil, errNoSentence
 		}
 	}
 	if len(parts) == 0 {
-		return nil, ErrNoSentence
+		return nil, errNoSentence
 	}
 	return parts, nil
 }
@@ -162,6 +169,7 @@ func (r sentenceReader) join(v *verb, params *rbac.Params, first, second part) (
 	}
 	towards := slices.Contains([]string{"to", "into", "onto"}, second.preposition)
 	family := r.family(first)
+	namesMembers := slices.Equal(first.words, []string{"members"}) || family == "users" && first.name == ""
 	switch {
 	case means(verbCopy) && towards && !r.isContent(first):
 		return first, set(&params.DestRepository, second, repositories)
@@ -172,7 +180,7 @@ func (r sentenceReader) join(v *verb, params *rbac.Params, first, second part) (
 	case r.isContent(first) && (means(verbUpload, evaluator.ActionDownload, "sync", verbPublish) || changesInside(v.word, second.preposition)):
 		v.holds = repositories
 		return second, true
-	case (slices.Equal(first.words, []string{"members"}) || family == "users" && first.name == "") && changesInside(v.word, second.preposition):
+	case namesMembers && changesInside(v.word, second.preposition):
 		v.holds = rbac.TypeGroups
 		return second, true
 	case first.name != "":

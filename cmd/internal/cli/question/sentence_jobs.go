@@ -34,7 +34,8 @@ func ClientJob(word, typeText string) (action, typ string) {
 
 // JobVerb returns the verb that a looser one stands for, unless some type of the family has it as it is.
 func JobVerb(c *catalog.Catalog, word, typeText string) string {
-	r, v := sentenceReader{Reader: phrases.Reader{Catalog: c}}, verb{word: word}
+	r := sentenceReader{Reader: phrases.Reader{Catalog: c}}
+	v := verb{word: word}
 	typ, err := names.ParseType(c, typeText)
 	if err != nil || looseVerbs()[word] == nil || r.anyMemberHas(typ, v) {
 		return word

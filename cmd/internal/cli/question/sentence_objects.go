@@ -2,7 +2,6 @@ package question
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,8 +24,8 @@ type reading struct {
 	object string
 }
 
-// settle gives the phrase the one action and object that its words can mean.
-func (r sentenceReader) settle(v verb, p phrases.Phrase, typed []string) (Sentence, error) {
+// resolve gives the phrase the one action and object that its words can mean.
+func (r sentenceReader) resolve(v verb, p phrases.Phrase, typed []string) (Sentence, error) {
 	find := r.readingsOfType
 	if p.Type == "" && !rbac.IsAddress(p.Name) && !strings.Contains(p.Name, ":") {
 		find = r.readingsOfName
@@ -46,7 +45,8 @@ func (r sentenceReader) settle(v verb, p phrases.Phrase, typed []string) (Senten
 		return Sentence{Phrase: p}, nil // What is wrong is said when it is asked.
 	}
 	one := readings[0]
-	if p.Action = one.action; one.served {
+	p.Action = one.action
+	if one.served {
 		p.Type, p.Name = "", ""
 		return Sentence{Phrase: p, Served: one.object}, nil
 	}
@@ -58,7 +58,8 @@ func (r sentenceReader) settle(v verb, p phrases.Phrase, typed []string) (Senten
 
 // readingsOfType is for a phrase that has a type or a reference.
 func (r sentenceReader) readingsOfType(v verb, given *phrases.Phrase) ([]reading, error) {
-	if !v.inside && looseVerbs()[v.word] == nil && v.word != evaluator.ActionDownload && v.word != verbPublish {
+	dependsOnType := v.inside || looseVerbs()[v.word] != nil || v.word == evaluator.ActionDownload || v.word == verbPublish
+	if !dependsOnType {
 		return []reading{{meaning: meaning{action: v.word}}}, nil
 	}
 	p := r.Unfold(*given)
@@ -71,7 +72,7 @@ func (r sentenceReader) readingsOfType(v verb, given *phrases.Phrase) ([]reading
 		return readingsOf(all, ""), nil
 	}
 	typ, object, err := r.Locate(p.Type, p.Name, p.Domain)
-	if _, missing := errors.AsType[*rbac.NotFoundError](err); err != nil && !missing {
+	if err != nil && !IsNotFound(err) {
 		return nil, err
 	}
 	if err == nil && object != "" {
@@ -187,8 +188,10 @@ func (r sentenceReader) nothingNamed(families []string, name string) error {
 	for _, family := range families {
 		refs, _ := r.findAll(family, "") // Without them, the hint is only less exact.
 		for _, ref := range refs {
-			if known = append(known, ref.Name); ref.Name == name {
-				missing.Where, missing.Nearest = "in the domain "+r.Domain, append(missing.Nearest, ref.String())
+			known = append(known, ref.Name)
+			if ref.Name == name {
+				missing.Where = "in the domain " + r.Domain
+				missing.Nearest = append(missing.Nearest, ref.String())
 			}
 		}
 	}
@@ -198,16 +201,16 @@ func (r sentenceReader) nothingNamed(families []string, name string) error {
 	return missing
 }
 
-// yields reports whether a reading gives way to any other: "pull alpine" is about the image of that name before the
+// givesWay reports whether any other reading is preferred: "pull alpine" is about the image of that name before the
 // namespace, and "upload to el9" about the repository before its Galaxy API.
-func (each reading) yields() bool {
+func (each reading) givesWay() bool {
 	ref, _ := rbac.ParseRef(each.object)
 	return each.action != verbPush && slices.Contains(vocabulary.Jobs(cmp.Or(each.endpoint, ref.Type)), each.action)
 }
 
 // distinct drops a reading about a repository's or a guard's distributions where it adds none to the other readings.
 func (r sentenceReader) distinct(readings []reading) (kept []reading, err error) {
-	if usual := slices.DeleteFunc(slices.Clone(readings), reading.yields); len(usual) > 0 {
+	if usual := slices.DeleteFunc(slices.Clone(readings), reading.givesWay); len(usual) > 0 {
 		readings = usual
 	}
 	direct := slices.DeleteFunc(slices.Clone(readings), func(each reading) bool { return each.served })
@@ -220,7 +223,8 @@ func (r sentenceReader) distinct(readings []reading) (kept []reading, err error)
 			isNew := func(ref string) bool {
 				return !slices.ContainsFunc(direct, func(other reading) bool { return other.object == ref })
 			}
-			if !slices.ContainsFunc(served, isNew) && slices.ContainsFunc(direct, func(other reading) bool { return other.object != each.object }) {
+			isOfOtherObject := func(other reading) bool { return other.object != each.object }
+			if !slices.ContainsFunc(served, isNew) && slices.ContainsFunc(direct, isOfOtherObject) {
 				continue
 			}
 		}

@@ -57,9 +57,13 @@ func TypeIn(c *catalog.Catalog, typed ...string) string {
 	if _, err := names.ParseType(c, text); err == nil {
 		return text
 	}
-	others := map[string]string{"image": vocabulary.TypeAtPath(distributions, "pull"), "distro": "distribution", "policie": "policy", "access-policie": "policy"}
-	if typ := others[strings.TrimSuffix(text, "s")]; typ != "" {
-		return typ
+	switch text {
+	case "image", "images":
+		return vocabulary.TypeAtPath(distributions, "pull")
+	case "distro", "distros":
+		return "distribution"
+	case "policies", "access-policies":
+		return "policy"
 	}
 	if len(typed) < 2 {
 		return ""
@@ -81,7 +85,8 @@ func TypeIn(c *catalog.Catalog, typed ...string) string {
 
 // read finds the type and the name among a part's words. It reports false if they are neither.
 func (r sentenceReader) read(p *part) bool {
-	first, last := p.words[0], len(p.words)-1
+	first := p.words[0]
+	last := len(p.words) - 1
 	whole := TypeIn(r.Catalog, p.words...)
 	switch {
 	case whole != "" && (last != 1 || !r.hasRepository(first, p.words[1])):
@@ -91,11 +96,14 @@ func (r sentenceReader) read(p *part) bool {
 	case last == 0:
 		p.name = first
 	case TypeIn(r.Catalog, p.words[:last]...) != "":
-		p.typ, p.name = TypeIn(r.Catalog, p.words[:last]...), p.words[last]
+		p.typ = TypeIn(r.Catalog, p.words[:last]...)
+		p.name = p.words[last]
 	case TypeIn(r.Catalog, p.words[1:]...) != "" && !r.looksLikeType(first):
-		p.typ, p.name = TypeIn(r.Catalog, p.words[1:]...), first
+		p.typ = TypeIn(r.Catalog, p.words[1:]...)
+		p.name = first
 	case last == 1:
-		p.typ, p.name = first, p.words[1]
+		p.typ = first
+		p.name = p.words[1]
 	default:
 		return false
 	}
@@ -117,10 +125,15 @@ func (r sentenceReader) looksLikeType(word string) bool {
 	if rbac.IsAddress(word) || strings.Contains(word, ":") {
 		return false
 	}
+	if catalog.Fresh().Endpoint(word) != nil {
+		return true
+	}
 	family, _, isPath := strings.Cut(word, "/")
-	return catalog.Fresh().Endpoint(word) != nil || isPath && (len(r.Catalog.UnknownPlugins()) > 0 || slices.ContainsFunc(catalog.Fresh().EndpointNames(), func(name string) bool {
-		return strings.HasPrefix(name, family+"/")
-	}))
+	if !isPath {
+		return false
+	}
+	inFamily := func(name string) bool { return strings.HasPrefix(name, family+"/") }
+	return len(r.Catalog.UnknownPlugins()) > 0 || slices.ContainsFunc(catalog.Fresh().EndpointNames(), inFamily)
 }
 
 // family returns that of the part's type, with what is nested in it, or "".

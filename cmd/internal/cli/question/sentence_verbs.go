@@ -146,12 +146,12 @@ func (r sentenceReader) meaning(word string, e *catalog.Endpoint, named bool) (m
 	if action, endpoint := ClientJob(word, e.Name); named && endpoint != e.Name {
 		return meaning{action: action, endpoint: endpoint}, true
 	}
-	_, ok := r.trial(word, e, named)
+	_, ok := r.sampleQuestion(word, e, named)
 	return meaning{action: word}, ok
 }
 
-// trial returns the question that a verb makes about a sample of a type, and whether the type has such a request.
-func (r sentenceReader) trial(word string, e *catalog.Endpoint, named bool) (rbac.Question, bool) {
+// sampleQuestion returns the question that a verb makes about a sample of a type, and whether the type has such a request.
+func (r sentenceReader) sampleQuestion(word string, e *catalog.Endpoint, named bool) (rbac.Question, bool) {
 	q := rbac.Question{Action: word, Type: e.Name}
 	if named {
 		q.Object = rbac.NewRef("", e.Name, rbac.NewName).String()
@@ -159,9 +159,12 @@ func (r sentenceReader) trial(word string, e *catalog.Endpoint, named bool) (rba
 	if r.ApplyVerb(&q) != nil {
 		return q, false
 	}
-	// Of a registry's verbs, applyVerb refuses none.
-	return q, !vocabulary.HasRegistry(e.Plugin) || q.Type != e.Name || q.Action != word || e.Action(word) != nil ||
-		slices.Contains(vocabulary.RegistryVerbs(e.Name), word) || slices.Contains(vocabulary.Jobs(e.Name), word)
+	rewritten := q.Type != e.Name || q.Action != word
+	if rewritten || !vocabulary.HasRegistry(e.Plugin) {
+		return q, true
+	}
+	// In a plugin that has a registry, ApplyVerb lets any word pass.
+	return q, e.Action(word) != nil || slices.Contains(vocabulary.RegistryVerbs(e.Name), word) || slices.Contains(vocabulary.Jobs(e.Name), word)
 }
 
 // needsObject reports whether a verb asks nothing about a type alone.
@@ -169,7 +172,7 @@ func (r sentenceReader) needsObject(v verb, typeText string) bool {
 	typ, _ := names.ParseType(r.Catalog, typeText)
 	e := r.Catalog.Endpoint(typ.Endpoint)
 	return e != nil && !slices.ContainsFunc(r.meanings(v, e.Name, false), func(m meaning) bool {
-		q, _ := r.trial(m.action, e, false)
+		q, _ := r.sampleQuestion(m.action, e, false)
 		action := e.Action(q.Action)
 		return q.Type != e.Name || vocabulary.IsFirstPush(q) || action != nil && evaluator.TargetType(e, action) == ""
 	})
@@ -181,7 +184,7 @@ func (r sentenceReader) takesObject(m meaning, typ string) bool {
 	if e == nil || m.action == "" || m.served || m.endpoint != "" {
 		return true
 	}
-	q, _ := r.trial(m.action, e, true)
+	q, _ := r.sampleQuestion(m.action, e, true)
 	action := e.Action(q.Action)
 	return q.Type != typ || action == nil || evaluator.TargetType(e, action) != ""
 }

@@ -70,7 +70,8 @@ func keysNamed(names []string) []backend.Key {
 // findWithNearest returns the records that exist and, for each that does not, those with the nearest names, to be suggested.
 func findWithNearest[T any](ctx context.Context, from backend.Finder[T], keys []backend.Key) ([]T, error) {
 	var records []T
-	for i, asked := 0, len(keys); i < len(keys); i++ {
+	asked := len(keys)
+	for i := 0; i < len(keys); i++ {
 		record, err := from.Find(ctx, keys[i])
 		switch missing, isMissing := errors.AsType[*rbac.NotFoundError](err); {
 		case err == nil:

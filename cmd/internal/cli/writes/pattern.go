@@ -58,7 +58,8 @@ func ByPattern(ctx context.Context, app *frame.App, b backend.Backend, text stri
 	var asTyped error
 	if target.IsFull(info.Catalog) {
 		var res frame.Result
-		if res, asTyped = work.One(text); !question.IsNotFound(asTyped, rbac.KindObject) || !target.NeedsSearch(info.Catalog) {
+		res, asTyped = work.One(text)
+		if !question.IsNotFound(asTyped, rbac.KindObject) || !target.NeedsSearch(info.Catalog) {
 			return res, asTyped
 		}
 	}
@@ -117,7 +118,8 @@ func (m Matches) Write(ctx context.Context, app *frame.App, b backend.Backend, p
 		if steps[i], err = plan(o); err != nil {
 			return nil, fmt.Errorf("%s: %w", o.Reference, err)
 		}
-		if list.WriteString("\n  " + render.Safe(o.Reference)); steps[i].Skip != "" {
+		list.WriteString("\n  " + render.Safe(o.Reference))
+		if steps[i].Skip != "" {
 			list.WriteString(" (skipped: " + steps[i].Skip + ")")
 		}
 	}

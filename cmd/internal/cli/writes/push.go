@@ -1,15 +1,10 @@
 package writes
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
-	"slices"
 	"strconv"
-	"strings"
-	"time"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/difftext"
@@ -18,7 +13,6 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
-	"pulp-rbac/pkg/statefile"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -45,7 +39,7 @@ type pushRun struct {
 // Push reads b, shows the plan, checks it, asks, saves a backup and applies it. With --dry-run it stops after the check.
 func Push(ctx context.Context, app *frame.App, b backend.Backend, options PushOptions, planner Planner) (frame.Result, error) {
 	p := pushRun{App: app, PushOptions: options, planner: planner}
-	return p.to(ctx, b)
+	return p.run(ctx, b)
 }
 
 // report is what a push did, for scripts.
@@ -82,7 +76,7 @@ func Failure(err error) (exit int, notes []string) {
 	return exit, []string{"Error: " + words.ErrorText(err)}
 }
 
-func (p *pushRun) to(ctx context.Context, b backend.Backend) (frame.Result, error) {
+func (p *pushRun) run(ctx context.Context, b backend.Backend) (frame.Result, error) {
 	server, planned, err := p.plan(ctx, b)
 	if err != nil {
 		return frame.Result{}, err
@@ -93,7 +87,8 @@ func (p *pushRun) to(ctx context.Context, b backend.Backend) (frame.Result, erro
 	}
 	if p.Settings.DryRun.Value {
 		res := p.report(planned, &plan.Outcome{}, "")
-		res.Exit, res.Notes = frame.ExitOK, []string{frame.NoteDryRun}
+		res.Exit = frame.ExitOK
+		res.Notes = []string{frame.NoteDryRun}
 		return res, nil
 	}
 	if len(planned.Steps) == 0 {
@@ -168,41 +163,6 @@ func (p *pushRun) planAgain(ctx context.Context, b backend.Backend, agreed *plan
 	}
 	difftext.Section(p.Err, "Meanwhile, on the server:", changes)
 	return nil, nil, fmt.Errorf("nothing was changed, because the server changed after the plan was made, and %s; push again to see a new plan", difference)
-}
-
-// Backup saves the site as a state file that is named after the pushed one, and says so.
-func Backup(ctx context.Context, app *frame.App, options PushOptions, site *rbac.State) (path string, err error) {
-	if path, err = options.saveBackup(ctx, site); err != nil {
-		return "", fmt.Errorf("nothing was changed, because no backup could be saved (--backup-dir picks another folder): %w", err)
-	}
-	app.Note("Saved a backup in " + path + ".")
-	return path, nil
-}
-
-// saveBackup never replaces a file, so that a second run keeps the backup of the first.
-func (p PushOptions) saveBackup(ctx context.Context, server *rbac.State) (string, error) {
-	stem := filepath.Base(p.Path)
-	if extension := filepath.Ext(stem); slices.Contains([]string{".json", ".yaml", ".yml"}, extension) {
-		stem = strings.TrimSuffix(stem, extension)
-	}
-	stem += ".backup-" + time.Now().UTC().Format("20060102T150405Z")
-	for n := 1; ; n++ {
-		path := filepath.Join(cmp.Or(p.BackupDir, filepath.Dir(p.Path)), stem+".json")
-		if n > 1 {
-			path = strings.TrimSuffix(path, ".json") + "_" + strconv.Itoa(n) + ".json"
-		}
-		file, err := statefile.Lock(ctx, path, nil)
-		if err != nil {
-			return "", err
-		}
-		free := file.Empty()
-		if free {
-			err = file.Write(plan.Pulled(server))
-		}
-		if file.Unlock(); free {
-			return path, err
-		}
-	}
 }
 
 // Apply makes a plan's steps, and shows how far it is.

@@ -1,0 +1,124 @@
+package rules
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"go.yaml.in/yaml/v3"
+
+	"pulp-rbac/pkg/internal/yamlfile"
+	"pulp-rbac/pkg/names"
+)
+
+// named reads a mapping from names to records.
+func named(read func(name word, value *yaml.Node) error) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		if yamlfile.IsNull(node) {
+			return nil
+		}
+		if node.Kind != yaml.MappingNode {
+			return yamlfile.FaultAt(node, "expected names as keys, as in {first: {}, second: {}}")
+		}
+		entries, err := yamlfile.Entries(node)
+		if err != nil {
+			return err
+		}
+		for _, entry := range entries {
+			var name word
+			if err := oneWord(&name)(entry.Key); err != nil {
+				return err
+			}
+			if err := read(name, entry.Value); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// fields reads a record whose keys are all optional.
+func fields(keys readers) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		if yamlfile.IsNull(node) {
+			return nil
+		}
+		return yamlfile.ReadKeys(node, keys)
+	}
+}
+
+func optional[T any](into **T, read func(*T) yamlfile.Reader) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		*into = new(T)
+		return read(*into)(node)
+	}
+}
+
+// flag refuses a key with no value, which would otherwise make a user inactive.
+func flag(into *bool) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		if yamlfile.IsNull(node) {
+			return yamlfile.FaultAt(node, "expected true or false")
+		}
+		return yamlfile.Flag(into)(node)
+	}
+}
+
+func oneWord(into *word) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		switch {
+		case node.Kind == yaml.MappingNode:
+			return yamlfile.FaultAt(node, `expected a name; put quotes around one that starts with "{" or has a space after ":"`)
+		case node.Kind != yaml.ScalarNode || node.Value == "":
+			return yamlfile.FaultAt(node, "expected a name")
+		case yamlfile.IsNull(node):
+			return yamlfile.FaultAt(node, fmt.Sprintf("expected a name; put quotes around %s if it is one", node.Value))
+		}
+		*into = word{node.Value, node}
+		return nil
+	}
+}
+
+// wordList reads one name or a list. What it stores is never nil.
+func wordList(into *[]word) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		items := []*yaml.Node{node}
+		if node.Kind == yaml.SequenceNode {
+			items = node.Content
+		} else if yamlfile.IsNull(node) {
+			return yamlfile.FaultAt(node, "expected a name or a list of names; write [] for none")
+		}
+		*into = make([]word, len(items))
+		for i, item := range items {
+			if err := oneWord(&(*into)[i])(yamlfile.Resolved(item)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func patternList(into *patterns) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		var texts []word
+		err := wordList(&texts)(node)
+		for _, w := range texts {
+			*into = append(*into, namePattern{w, names.ParsePattern(w.text)})
+		}
+		return err
+	}
+}
+
+// policyPart reads whatever JSON can hold, since it is for Pulp and for lint to judge a policy.
+func policyPart(into *json.RawMessage) yamlfile.Reader {
+	return func(node *yaml.Node) error {
+		var value any
+		err := node.Decode(&value)
+		if err == nil {
+			*into, err = json.Marshal(value)
+		}
+		if err != nil {
+			return yamlfile.FaultAt(node, "expected a part of a policy, as JSON could hold it: "+err.Error())
+		}
+		return nil
+	}
+}
