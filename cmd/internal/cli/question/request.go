@@ -20,10 +20,10 @@ type RequestMeaning struct {
 	// Question has no user. Its Action is empty for a request that is none of a policy's actions.
 	Question rbac.Question
 	Variant  evaluator.Variant
-	// Deed says what such a request does. Either Answer is the same for every caller, or URL has a rule of its own.
-	Deed   string
-	Answer *evaluator.Answer
-	URL    evaluator.ClientURL
+	// ActionText says what such a request does. Either Answer is the same for every caller, or URL has a rule of its own.
+	ActionText string
+	Answer     *evaluator.Answer
+	URL        evaluator.ClientURL
 	// Missing is set when the question leaves out an object that the site lacks. A refusal stands without it.
 	Missing error
 	// Assumptions say what the reading takes for granted.
@@ -112,7 +112,7 @@ func (r requestReader) wrongMethod(plugin string, actions map[string]string) (Re
 		return RequestMeaning{}, &rbac.CannotTellError{Reason: fmt.Sprintf("the path takes no %s in %s %s, and the site runs %s",
 			r.Method, plugin, r.Catalog.Recorded()[plugin], r.Catalog.Installed()[plugin])}
 	}
-	return RequestMeaning{Deed: "send " + r.Method + " to this path", Answer: &evaluator.Answer{
+	return RequestMeaning{ActionText: "send " + r.Method + " to this path", Answer: &evaluator.Answer{
 		Decision: evaluator.Decision{Verdict: rbac.Deny, Status: http.StatusMethodNotAllowed},
 		Reason: "the path takes only " + vocabulary.List(slices.Sorted(maps.Keys(actions))) +
 			", whoever asks; Pulp may check access first, and then answers 401 or 403 instead",
@@ -120,11 +120,11 @@ func (r requestReader) wrongMethod(plugin string, actions map[string]string) (Re
 }
 
 // open is the meaning of a request to a path that anyone may read.
-func (r requestReader) open(deed string) (RequestMeaning, error) {
+func (r requestReader) open(action string) (RequestMeaning, error) {
 	if action, _ := r.actionFor(onlyGet()); action == "" {
 		return r.wrongMethod("", onlyGet())
 	}
-	return RequestMeaning{Deed: deed, Answer: &evaluator.Answer{Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: "Pulp shows this to anyone"}}, nil
+	return RequestMeaning{ActionText: action, Answer: &evaluator.Answer{Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: "Pulp shows this to anyone"}}, nil
 }
 
 func onlyGet() map[string]string { return map[string]string{http.MethodGet: "retrieve"} }

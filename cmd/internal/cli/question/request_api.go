@@ -50,8 +50,8 @@ type apiMatch struct {
 
 func (r requestReader) readAPI(ctx context.Context) (m RequestMeaning, found bool, err error) {
 	head, rest, inAPI := strings.Cut(r.path, apiPath)
-	if deed := openPaths()[rest]; inAPI && deed != "" {
-		m, err = r.open(deed)
+	if action := openPaths()[rest]; inAPI && action != "" {
+		m, err = r.open(action)
 		return m, true, err
 	}
 	match := matchAPI(r.Catalog, rest)

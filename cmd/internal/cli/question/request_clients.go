@@ -59,7 +59,7 @@ func (r requestReader) readClientURL(ctx context.Context, u evaluator.ClientURL)
 	if e == nil {
 		return m, &rbac.CannotTellError{Reason: cmp.Or(u.Note, "the site's version of the plugin has no "+u.Question.Type+" that we know")}
 	}
-	m = RequestMeaning{Question: u.Question, Deed: u.Deed, URL: u}
+	m = RequestMeaning{Question: u.Question, ActionText: u.Deed, URL: u}
 	if u.Note != "" {
 		m.Assumptions = []string{u.Note}
 	}

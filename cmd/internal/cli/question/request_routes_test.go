@@ -98,7 +98,7 @@ func TestEveryRouteOfARealPulpIsReadAsItsResolverDoes(t *testing.T) {
 				continue
 			}
 			if err != nil || !agrees(site, want, m, domain) {
-				t.Errorf("%+v is read as %+v %q: %v", want, m.Question, m.Deed, err)
+				t.Errorf("%+v is read as %+v %q: %v", want, m.Question, m.ActionText, err)
 			} else if key := [2]string{m.Question.Type, m.Question.Action}; !reached[key] {
 				reached[key] = true
 				checkShortForm(t, site, m.Question)

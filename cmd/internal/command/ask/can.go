@@ -117,12 +117,14 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 	}
 	res = frame.Result{Exit: exitFor(v.Verdict)}
 	if app.Example && (v.Verdict == rbac.Deny || len(v.ClientNeeds) > 0) && !options.quiet {
-		res.Notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + render.Shell(frame.Program, "state", "init", frame.ExampleCopy, "--example")}
+		makeCopy := render.Shell(frame.Program, "state", "init", frame.ExampleCopy, "--example")
+		res.Notes = []string{"\nThe example site cannot be changed; this makes a copy that can:\n  " + makeCopy}
 	}
 	if !options.quiet {
 		v.WhatIf = options.whatIf.describe()
 		v.Namesakes = findNamesakes(ctx, app, b, args, options.params, v)
-		res.Data, res.Others = v, cellsAsCSV([]audit.Cell{{Question: v.Question, Decision: v.Decision, Reason: v.Reason}})
+		res.Data = v
+		res.Others = cellsAsCSV([]audit.Cell{{Question: v.Question, Decision: v.Decision, Reason: v.Reason}})
 		res.Text = func(out *render.Stream) error {
 			answers.PrintCan(app.Pasteable, out, v)
 			return nil
@@ -188,7 +190,8 @@ func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*
 	}
 	read := q
 	if group != "" {
-		read.User, also.Groups = rbac.Anonymous, append(slices.Clip(also.Groups), group)
+		read.User = rbac.Anonymous
+		also.Groups = append(slices.Clip(also.Groups), group)
 	}
 	site, err := k.backend.Facts(ctx, read, also)
 	if err == nil {
@@ -221,7 +224,8 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v answers.Verdict,
 		return k.explainServed(ctx, v, prepared, subject)
 	}
 	usual := k.variant == evaluator.Variant{} // We know a client's other requests only around the usual one.
-	if v.Answer = prepared.Explain(subject); v.Verdict != rbac.Deny && (!usual || !audit.StopsClient(site, prepared, subject)) {
+	v.Answer = prepared.Explain(subject)
+	if v.Verdict != rbac.Deny && (!usual || !audit.StopsClient(site, prepared, subject)) {
 		return v, nil
 	}
 	// Only a fix needs the roles that the user does not hold, which cost a server another request.
@@ -236,7 +240,8 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v answers.Verdict,
 	default:
 		v.Advice = audit.FindFix(site, prepared, subject)
 	}
-	if v.Fix = v.Advice.Assignments(); v.Group != "" {
+	v.Fix = v.Advice.Assignments()
+	if v.Group != "" {
 		giveToGroup(&v)
 	}
 	return v, err
@@ -250,7 +255,7 @@ func setQuestion(v *answers.Verdict, request *evaluator.Request, subject *evalua
 	if deciding == request {
 		return
 	}
-	v.Job = words.Deed(request.Question())
+	v.Job = words.ActionText(request.Question())
 	for _, part := range request.Parts() {
 		q := part.Question()
 		q.User = caller

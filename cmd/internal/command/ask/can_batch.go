@@ -55,7 +55,8 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 	}
 	namer := sync.OnceValue(func() words.Namer { return namerOf(ctx, b, info) })
 	out := app.Out.JSONLines()
-	lines, asked, bad := input.NewLines(in), 0, 0
+	lines := input.NewLines(in)
+	var asked, bad int
 	for ctx.Err() == nil {
 		if lines.Waiting() {
 			if err := app.Out.Flush(); err != nil {
@@ -66,7 +67,8 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		if asked++; err == nil {
+		asked++
+		if err == nil {
 			err = answerLine(ctx, k, reader, namer, line, out)
 		}
 		if isBadLine(err) {
@@ -81,7 +83,8 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 		}
 	}
 	if bad > 0 && ctx.Err() == nil {
-		return frame.Result{Exit: frame.ExitError, Notes: []string{"Error: " + vocabulary.Count(bad, "line") + ` could not be answered; look for "error" in the output`}}, nil
+		note := "Error: " + vocabulary.Count(bad, "line") + ` could not be answered; look for "error" in the output`
+		return frame.Result{Exit: frame.ExitError, Notes: []string{note}}, nil
 	}
 	if asked == 0 && ctx.Err() == nil {
 		return frame.Result{Notes: []string{"Warning: the batch holds no question."}}, nil
@@ -153,7 +156,8 @@ func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, ou
 }
 
 func (k asker) encode(v answers.Verdict, warnings []string, out *json.Encoder) error {
-	if v.Warnings = append(v.Warnings, warnings...); k.verdictOnly {
+	v.Warnings = append(v.Warnings, warnings...)
+	if k.verdictOnly {
 		return out.Encode(v.Answer)
 	}
 	return out.Encode(v)

@@ -16,7 +16,7 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// findNamesakes looks for them once the verdict is there. A search that fails finds none, since it must not cost the verdict.
+// findNamesakes finds the other objects that have the name in a question. If the search fails it finds none, and the verdict stands.
 func findNamesakes(ctx context.Context, app *frame.App, b backend.Backend, args []string, params rbac.Params, v answers.Verdict) (found answers.Namesakes) {
 	if info, err := b.Info(ctx); err != nil || info.Live || v.Request != nil {
 		return found

@@ -56,7 +56,8 @@ func askQuestion(ctx context.Context, app *frame.App, b backend.Backend, params 
 		if err != nil {
 			return nil, err
 		}
-		if args = append(args, object); target == typ {
+		args = append(args, object)
+		if target == typ {
 			args = []string{user, verb, object}
 		}
 	}
@@ -79,7 +80,8 @@ func askParams(ctx context.Context, app *frame.App, b backend.Backend, keys []st
 		flag := strings.ReplaceAll(param.Key, "_", "-")
 		if *param.Value == "" && slices.Contains(keys, param.Key) && param.Key != "repository_version" {
 			message := "Which " + strings.ReplaceAll(param.Key, "_", " ") + " does the request name?"
-			if *param.Value, err = chooseObject(ctx, app, b, message, phrases.FamilyOf(param.Key), strings.HasSuffix(param.Key, "_repository") && slices.Contains(keys, "dest_repository")); err != nil {
+			required := strings.HasSuffix(param.Key, "_repository") && slices.Contains(keys, "dest_repository") // A copy needs both ends.
+			if *param.Value, err = chooseObject(ctx, app, b, message, phrases.FamilyOf(param.Key), required); err != nil {
 				return nil, err
 			}
 		}

@@ -25,6 +25,8 @@ import (
 // noUser is what a log has in place of a username.
 const noUser = "-"
 
+const noUserAssumption = `"-" is a caller who has not signed in, though a log has it also for one who uses a token or a session, and for every download`
+
 func usageOf(err error) error {
 	if err != nil {
 		return frame.Usagef("%s", err)
@@ -48,7 +50,7 @@ func (k asker) meansRequest(ctx context.Context, args []string) bool {
 	return err != nil
 }
 
-// explainRequest answers the request that the words are. A user whose name is that of the anonymous caller wins.
+// explainRequest answers the request that the words are. If a user is called "anonymous" or "-", that user is meant.
 func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (answers.Verdict, error) {
 	line, err := question.ParseRequest(args)
 	if err != nil {
@@ -60,24 +62,27 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 		if err != nil {
 			return answers.Verdict{}, err
 		}
-		m = question.RequestMeaning{Deed: "make this request", Answer: &answer}
+		m = question.RequestMeaning{ActionText: "make this request", Answer: &answer}
 	}
 	v, err := k.explainMeaning(ctx, caller, m, params)
 	if (caller == names.Anonymous || caller == noUser) && question.IsNotFound(err, rbac.KindUser) {
-		if v, err = k.explainMeaning(ctx, rbac.Anonymous, m, params); caller == noUser && v.Verdict == rbac.Deny {
-			v.Assumptions = append(v.Assumptions, `"-" is a caller who has not signed in, though a log has it also for one who uses a token or a session, and for every download`)
+		v, err = k.explainMeaning(ctx, rbac.Anonymous, m, params)
+		if caller == noUser && v.Verdict == rbac.Deny {
+			v.Assumptions = append(v.Assumptions, noUserAssumption)
 		}
 	}
 	if err != nil {
 		return v, err
 	}
-	v.Request.Method, v.Assumptions = line.Method, append(v.Assumptions, m.Assumptions...)
+	v.Request.Method = line.Method
+	v.Assumptions = append(v.Assumptions, m.Assumptions...)
 	return v, nil
 }
 
 func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m question.RequestMeaning, params rbac.Params) (v answers.Verdict, err error) {
 	q := m.Question
-	q.User, k.variant = caller, m.Variant
+	q.User = caller
+	k.variant = m.Variant
 	if params != (rbac.Params{}) {
 		if q.Params, err = k.resolveParams(ctx, m, params); err != nil {
 			return v, err
@@ -97,7 +102,8 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m questio
 		if v, err = k.explain(ctx, q); err != nil {
 			return v, err
 		}
-		if v.Request = new(answers.RequestDetail); params != (rbac.Params{}) && v.Allowed() {
+		v.Request = new(answers.RequestDetail)
+		if params != (rbac.Params{}) && v.Allowed() {
 			v.Assumptions = append(v.Assumptions, "the body names nothing but what the flags say")
 		}
 	}
@@ -105,15 +111,19 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m questio
 		return v, m.Missing
 	}
 	if m.Variant.Method == http.MethodOptions {
-		v.Request.Deed = "ask for the OPTIONS of " + v.Namer.Subject(v.Question)
+		v.Request.ActionText = "ask for the OPTIONS of " + v.Namer.Subject(v.Question)
 	}
 	for _, other := range m.URL.FromQuery {
-		if other.User, k.variant = caller, (evaluator.Variant{}); v.Allowed() {
-			also, err := k.explain(ctx, other)
-			if also.Request = v.Request; err != nil || !also.Allowed() {
-				also.Assumptions = append(also.Assumptions, "the request takes from this image, which its query names")
-				return also, err
-			}
+		k.variant = evaluator.Variant{}
+		if !v.Allowed() {
+			break
+		}
+		other.User = caller
+		also, err := k.explain(ctx, other)
+		if err != nil || !also.Allowed() {
+			also.Request = v.Request
+			also.Assumptions = append(also.Assumptions, "the request takes from this image, which its query names")
+			return also, err
 		}
 	}
 	v.Request.ShortForm = k.shortForm(ctx, q, v)
@@ -147,7 +157,7 @@ func newRequestVerdict(q rbac.Question) answers.Verdict {
 // explainWithoutAction answers a request that no policy has an action for.
 func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m question.RequestMeaning) (v answers.Verdict, err error) {
 	v = newRequestVerdict(q)
-	v.Request.Deed = m.Deed
+	v.Request.ActionText = m.ActionText
 	facts := k
 	facts.verdictOnly = true
 	site, subject, err := facts.readFacts(ctx, rbac.Question{User: q.User, Action: "retrieve", Type: cmp.Or(q.Type, "users")}, false)
@@ -196,7 +206,8 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 	v.Question.User, v.Question.Params = q.User, rbac.Params{}
 	switch {
 	case len(bodies.Examples) > 1:
-		v.Verdict, v.Reason = rbac.Unknown, "it depends on the request's body, which a log does not show; say what it names with "+flagsFor(bodies.DependsOn)
+		v.Verdict = rbac.Unknown
+		v.Reason = "it depends on the request's body, which a log does not show; say what it names with " + flagsFor(bodies.DependsOn)
 		v.Request.DependsOn, v.Request.Bodies = bodies.DependsOn, bodies.Examples
 	case plainest.Params == rbac.Params{}:
 		if v, err = k.explain(ctx, q); err != nil {
@@ -206,7 +217,8 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 	default:
 		v.Answer = bodies.Plainest.Explain(subject)
 	}
-	v.Assumptions, v.Request.AnyBody = bodies.Assumptions, v.Verdict != rbac.Unknown
+	v.Assumptions = bodies.Assumptions
+	v.Request.AnyBody = v.Verdict != rbac.Unknown
 	if v.Verdict == rbac.Deny && v.Request.NoFix {
 		v.Request.FixNeeds = flags
 	} else if len(v.Fix) > 0 && bare.Unnamed() == "" {
@@ -218,7 +230,8 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 func flagsFor(keys []string) string {
 	flags := make([]string, len(keys))
 	for i, key := range keys {
-		if flags[i] = words.Flag(key); key == question.KeyName {
+		flags[i] = words.Flag(key)
+		if key == question.KeyName {
 			flags[i] = "a NAME after the short form"
 		}
 	}

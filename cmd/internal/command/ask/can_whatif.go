@@ -104,7 +104,8 @@ func (w whatIf) facts() backend.Also {
 	also := backend.Also{Groups: w.groups}
 	for _, text := range slices.Concat(w.with, w.without) {
 		at, _ := splitRole(text)
-		if also.Roles = append(also.Roles, at.Role); at.Object != "" {
+		also.Roles = append(also.Roles, at.Role)
+		if at.Object != "" {
 			also.Objects = append(also.Objects, w.objectsAt(at.Object)...)
 		} else if at.Domain != "" {
 			also.Objects = append(also.Objects, rbac.TypeDomains+":"+at.Domain)
@@ -193,13 +194,20 @@ func (w whatIf) resolveRole(site *evaluator.Site, text string) (role *rbac.Role,
 // describe lists the suppositions.
 func (w whatIf) describe() string {
 	var parts []string
-	for i, texts := range [][]string{w.with, w.without, w.groups} {
+	add := func(lead string, texts []string) {
 		for _, text := range texts {
-			parts = append(parts, [...]string{"with role ", "without role ", "in group "}[i]+text)
+			parts = append(parts, lead+text)
 		}
 	}
-	if w.tokenAuth != nil {
-		parts = append(parts, map[bool]string{true: "with token auth", false: "without token auth"}[*w.tokenAuth])
+	add("with role ", w.with)
+	add("without role ", w.without)
+	add("in group ", w.groups)
+	switch {
+	case w.tokenAuth == nil:
+	case *w.tokenAuth:
+		parts = append(parts, "with token auth")
+	default:
+		parts = append(parts, "without token auth")
 	}
 	return strings.Join(parts, ", ")
 }

@@ -74,7 +74,8 @@ func checkExpectations(ctx context.Context, app *frame.App, b backend.Backend, f
 			return nil, err
 		}
 		for _, e := range some {
-			all, about = append(all, e), append(about, e.Phrase.Type, e.Phrase.Name)
+			all = append(all, e)
+			about = append(about, e.Phrase.Type, e.Phrase.Name)
 		}
 	}
 	site, err := question.WholeSite(ctx, app, b, about...)
@@ -86,7 +87,7 @@ func checkExpectations(ctx context.Context, app *frame.App, b backend.Backend, f
 		withObjects, err := question.WithOmitted(ctx, app, b, site, e.Phrase)
 		if err == nil {
 			site = withObjects
-			outcomes[i], err = e.Check(site, app.Settings.Domain.Value, words.Deed)
+			outcomes[i], err = e.Check(site, app.Settings.Domain.Value, words.ActionText)
 		} else {
 			outcomes[i], err = e.Untold(err)
 		}

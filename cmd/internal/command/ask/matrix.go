@@ -63,9 +63,11 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 			if len(selected.objects) == 0 && selected.site.Catalog().ObjectModel(selected.typ) != nil && !m.HasObjects() {
 				app.Note(`There is no such object to ask about; "pulp-rbac what-can USER ` + selected.typ + `" says what a user may do with new ones.`)
 			}
-			m.Title, m.Origin = strings.Join(args, " "), report.Origin{Source: sourceName(app), Made: time.Now(), Versions: selected.site.Catalog().Installed()}
+			m.Title = strings.Join(args, " ")
+			m.Origin = report.Origin{Source: sourceName(app), Made: time.Now(), Versions: selected.site.Catalog().Installed()}
 			res := selected.result(m.Undecided())
-			res.Text, res.Others = m.WriteText, map[string]frame.Printer{frame.FormatJSON: m.WriteJSON, frame.FormatYAML: m.WriteYAML, frame.FormatCSV: m.WriteCSV, "html": m.WriteHTML}
+			res.Text = m.WriteText
+			res.Others = map[string]frame.Printer{frame.FormatJSON: m.WriteJSON, frame.FormatYAML: m.WriteYAML, frame.FormatCSV: m.WriteCSV, "html": m.WriteHTML}
 			return res, nil
 		}),
 	}

@@ -53,7 +53,8 @@ func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *bac
 	omitted := slices.DeleteFunc(slices.Clone(s.site.State().Omitted), func(each string) bool {
 		return name != "" || s.typ != "" && !slices.ContainsFunc(s.types, rbac.Link{Kind: each}.Fits)
 	})
-	if s.partial = s.partial || len(omitted) > 0 && s.typ != ""; len(omitted) > 0 {
+	if len(omitted) > 0 {
+		s.partial = s.partial || s.typ != ""
 		app.Note("Not every object of these types was read, so name one to ask about it: " + strings.Join(omitted, ", ") + ".")
 	}
 	return s, nil
@@ -194,7 +195,7 @@ func (s *selection) result(undecided int, first audit.Cell) (res frame.Result) {
 	}
 	if undecided > 0 {
 		res.Notes = []string{fmt.Sprintf("This is partial: cannot tell for %s, such as whether %s may %s: %s.",
-			vocabulary.Count(undecided, "question"), names.DescribeCaller(first.User), words.Deed(first.Question), first.Reason)}
+			vocabulary.Count(undecided, "question"), names.DescribeCaller(first.User), words.ActionText(first.Question), first.Reason)}
 	}
 	return res
 }

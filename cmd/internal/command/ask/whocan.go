@@ -87,7 +87,9 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) 
 		who, q := audit.WhoCan(site, request), request.Question()
 		all = append(all, allowedOnObject(who, q)...)
 		one := whoResult(app, namer, who, q)
-		texts, res.Notes, res.Exit = append(texts, one.Text), append(res.Notes, one.Notes...), max(res.Exit, one.Exit)
+		texts = append(texts, one.Text)
+		res.Notes = append(res.Notes, one.Notes...)
+		res.Exit = max(res.Exit, one.Exit)
 	}
 	if requests.Untold != nil {
 		res.Exit, res.Notes = frame.ExitCannotTell, append(res.Notes, "This is partial: "+requests.Untold.Reason+".")
@@ -108,8 +110,8 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) 
 }
 
 func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question) frame.Result {
-	deed := namer.Deed(q)
-	open := answers.OpenTo(who.OpenTo, deed)
+	action := namer.ActionText(q)
+	open := answers.OpenTo(who.OpenTo, action)
 	res := frame.Result{Data: who.Allowed, Others: whoAsCSV(func() []answers.AllowedOn { return allowedOnObject(who, q) })}
 	if open != "" && app.OwnFormat() != frame.FormatText {
 		res.Notes = []string{open}
@@ -121,7 +123,7 @@ func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question
 			vocabulary.Count(len(who.Undecided), "caller"), names.DescribeCaller(first.User), first.Reason))
 	}
 	res.Text = func(out *render.Stream) error {
-		answers.PrintWhoCan(out, who, deed)
+		answers.PrintWhoCan(out, who, action)
 		return nil
 	}
 	return res

@@ -33,7 +33,8 @@ func whoOnSentences(ctx context.Context, app *frame.App, b backend.Backend, sent
 		if len(serving.Maybe) > 0 {
 			all.Untold = &rbac.CannotTellError{Reason: serving.Doubt(each.Served)}
 		}
-		for _, each.Name = range serving.By {
+		for _, distribution := range serving.By {
+			each.Name = distribution
 			asked = append(asked, each.Phrase)
 		}
 	}

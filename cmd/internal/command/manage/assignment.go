@@ -89,18 +89,19 @@ func (h holderKind) change(app *frame.App, verb, short string) *cobra.Command {
 			h.Example(verb, "--role rpm.rpmrepository_viewer --object 'repo:el9-*'"),
 			h.Example(verb, "--role rpm.viewer --domain east"),
 		}, "\n"),
-		RunE: app.WriteWithin(func() *backend.Scope { return scopeOf(h.hold(f.holder.Key)) }, f.holder.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
-			grant, err := f.grant()
-			if err != nil {
-				return frame.Result{}, err
-			}
-			if f.domain != nil && grant.Domain == "" && grant.Object == "" {
-				app.Note(`Warning: --domain is empty, so this is the global assignment, which applies in every domain. ` +
-					frame.EmptyVariableHint + ` --object "" says the same with no warning.`)
-			}
-			return assignmentChange{app, b, b.Assignments(h.hold(f.holder.Key)), adds}.run(ctx, grant)
-		})),
 	}
+	scope := func() *backend.Scope { return scopeOf(h.hold(f.holder.Key)) }
+	cmd.RunE = app.WriteWithin(scope, f.holder.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
+		grant, err := f.grant()
+		if err != nil {
+			return frame.Result{}, err
+		}
+		if f.domain != nil && grant.Domain == "" && grant.Object == "" {
+			app.Note(`Warning: --domain is empty, so this is the global assignment, which applies in every domain. ` +
+				frame.EmptyVariableHint + ` --object "" says the same with no warning.`)
+		}
+		return assignmentChange{app, b, b.Assignments(h.hold(f.holder.Key)), adds}.run(ctx, grant)
+	}))
 	if adds {
 		cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return f.askToAdd(app, cmd) }
 	}
@@ -116,7 +117,7 @@ func (h holderKind) change(app *frame.App, verb, short string) *cobra.Command {
 	return cmd
 }
 
-// scopeOf is those whose access a holder's assignments bear on.
+// scopeOf returns the users whose access a holder's assignments can change. Nil is everyone.
 func scopeOf(holder backend.Holder) *backend.Scope {
 	switch {
 	case holder.User.Name != "":

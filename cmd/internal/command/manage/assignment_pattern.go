@@ -33,7 +33,8 @@ type assignmentChange struct {
 
 func (c assignmentChange) run(ctx context.Context, grant backend.Grant) (frame.Result, error) {
 	one := func(ref string) (frame.Result, error) {
-		if grant.Object = ref; c.adds {
+		grant.Object = ref
+		if c.adds {
 			return frame.Shown(c.assignments.Add(ctx, grant))
 		}
 		return frame.Result{}, c.assignments.Remove(ctx, grant)
@@ -77,8 +78,9 @@ func (c assignmentChange) fitsAndHeld(ctx context.Context, roleName string, matc
 	}
 	var types []string
 	for _, o := range matches.Objects {
+		types = append(types, o.Type)
 		// A role that was edited since it was assigned may be held where it no longer fits.
-		if types = append(types, o.Type); held[o.Reference] || fitsType(info.Catalog, role.Permissions, o.Type) {
+		if held[o.Reference] || fitsType(info.Catalog, role.Permissions, o.Type) {
 			fits[o.Reference] = true
 		}
 	}

@@ -153,8 +153,7 @@ func (l listing[T]) list(ctx context.Context, app *frame.App, b backend.Backend,
 			res.Notes = append(res.Notes, fmt.Sprintf("Warning: %s have no field %q, so it was ignored.", l.plural, name))
 		}
 	}
-	res.Table, res.Others, res.Data = nil, nil, f.trim(records)
-	return res, err
+	return frame.Result{Data: f.trim(records), List: true, Notes: res.Notes}, err
 }
 
 // trim keeps the fields that were asked for. Like Pulp, it passes over a name that is no field.

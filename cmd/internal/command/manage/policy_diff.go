@@ -48,7 +48,8 @@ func policyDiffResult(app *frame.App, all []difftext.PolicyComparison) frame.Res
 	var res frame.Result
 	listed, counts := []difftext.PolicyComparison{}, map[string]int{}
 	for _, c := range all {
-		if counts[c.Status]++; c.Status != difftext.Same {
+		counts[c.Status]++
+		if c.Status != difftext.Same {
 			listed = append(listed, c)
 		} else if c.Customized {
 			res.Notes = append(res.Notes, fmt.Sprintf("%s is as shipped but marked customized, so upgrades will not update it; this clears the mark:\n  %s",

@@ -171,7 +171,8 @@ distributions. On a server, use pulp-cli.`,
 		ValidArgsFunction: app.Complete(completion.TypeThenName),
 		RunE: app.Write(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
 			info, err := b.Info(ctx)
-			if typ, name := question.TypeAndName(args); err == nil {
+			if err == nil {
+				typ, name := question.TypeAndName(args)
 				err = writes.RefusePart(info.Catalog, names.Target{Type: typ, Name: name})
 			}
 			if err != nil {

@@ -113,7 +113,10 @@ func readSides(ctx context.Context, app *frame.App, names []string, tasks bool) 
 	)
 	for i, name := range names {
 		if name != wordServer {
-			files.Go(func() error { sides[i], faults[i] = statefile.Read(name); return faults[i] })
+			files.Go(func() error {
+				sides[i], faults[i] = statefile.Read(name)
+				return faults[i]
+			})
 		}
 	}
 	if files.Wait() != nil {
@@ -130,7 +133,8 @@ func readSides(ctx context.Context, app *frame.App, names []string, tasks bool) 
 			}
 		}
 		for i := 0; i < len(sides) && err == nil; i++ {
-			if sides[i] = cmp.Or(sides[i], server); !tasks {
+			sides[i] = cmp.Or(sides[i], server)
+			if !tasks {
 				sides[i] = sides[i].WithoutTasks()
 			}
 		}

@@ -130,7 +130,8 @@ func setVersion(app *frame.App, state *rbac.State, version pulpVersion) error {
 	if err != nil {
 		return err
 	}
-	if state.Catalog = nearest.ID(); note != "" {
+	state.Catalog = nearest.ID()
+	if note != "" {
 		app.Note(note)
 		state.Plugins = maps.Clone(nearest.Installed())
 		for plugin, recorded := range state.Plugins {

@@ -28,7 +28,8 @@ func siteInForce(app *frame.App) (s site, source string, err error) {
 		return site{Backend: "example"}, "--example", nil
 	}
 	choice, err := app.Settings.Backend()
-	if s = (site{"state", choice.File}); choice.Server {
+	s = site{"state", choice.File}
+	if choice.Server {
 		s = site{"server", cmp.Or(config.MaskURL(app.Settings.BaseURL.Value), "of the manager command")}
 	}
 	return s, choice.Source.String(), err

@@ -204,7 +204,8 @@ func (e *examination) checkSettings(a *rbac.Authorization) {
 		e.add(name, checkProblem, vocabulary.List(a.UnknownBackends)+` may grant any permission, so most answers are "cannot tell".`,
 			`If it grants none, take it out of "unknown_backends" in a pulled file, and ask that file.`)
 	case !e.app.Settings.SeesHiddenSettings():
-		e.add(name, checkUnchecked, "The API hides the permission class, direct permissions, workload identities and how users sign in. They are taken to be Pulp's defaults.", fixHiddenSettings)
+		e.add(name, checkUnchecked, "The API hides the permission class, direct permissions, workload identities and how users sign in. "+
+			"They are taken to be Pulp's defaults.", fixHiddenSettings)
 	default:
 		source := "the database"
 		if !a.UsesStoredPolicies() {

@@ -41,7 +41,8 @@ func (e *examination) checkVerdicts(ctx context.Context, site *evaluator.Site, s
 			if status == http.StatusNotFound && site.Catalog().Differs(endpoint.Plugin) {
 				continue // That version lacks the endpoint.
 			}
-			if compared++; ours.Allowed() != (status < http.StatusBadRequest) {
+			compared++
+			if ours.Allowed() != (status < http.StatusBadRequest) {
 				mismatches = append(mismatches, fmt.Sprintf("%s listing %s got %d, where we say %s", names.DescribeCaller(caller), endpoint.Name, status, ours.Verdict))
 			}
 		}
@@ -57,7 +58,8 @@ func (e *examination) checkVerdicts(ctx context.Context, site *evaluator.Site, s
 		shown := strings.Join(mismatches[:min(len(mismatches), mostMismatchesShown)], "; ")
 		e.add(name, checkProblem, fmt.Sprintf("%d of %s went otherwise than we say: %s.", len(mismatches), vocabulary.Count(compared, "real read"), shown), fix)
 	default:
-		e.add(name, checkOK, fmt.Sprintf("%s as %s went as we say. Writes and other users were not tried.", vocabulary.Count(compared, "real read"), vocabulary.List(callers)), "")
+		reads := vocabulary.Count(compared, "real read")
+		e.add(name, checkOK, fmt.Sprintf("%s as %s went as we say. Writes and other users were not tried.", reads, vocabulary.List(callers)), "")
 	}
 }
 

@@ -53,9 +53,12 @@ func identify(ctx context.Context, app *frame.App, b backend.Backend) (me identi
 		return me, err
 	}
 	// The API does not say who is a superuser, but shows its roles to nobody else.
-	if _, err = b.Roles().List(ctx, backend.Query{Limit: 1}); errors.As(err, new(*rbac.ForbiddenError)) {
+	_, err = b.Roles().List(ctx, backend.Query{Limit: 1})
+	if errors.As(err, new(*rbac.ForbiddenError)) {
 		return me, nil
-	} else if me.Superuser = err == nil; err != nil || me.Username == "" {
+	}
+	me.Superuser = err == nil
+	if err != nil || me.Username == "" {
 		return me, err
 	}
 	user, err := b.Users().Find(ctx, frame.ByName(me.Username))

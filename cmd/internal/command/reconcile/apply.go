@@ -71,7 +71,11 @@ func rulesApply(ctx context.Context, app *frame.App, options writes.PushOptions)
 		purpose = frame.Reading
 	}
 	r := &applyRun{app: app, options: options, request: req, last: &plan.Outcome{}}
-	if err := app.With(ctx, purpose, func(b backend.Backend) error { r.site = b; return r.run(ctx) }); err != nil {
+	err = app.With(ctx, purpose, func(b backend.Backend) error {
+		r.site = b
+		return r.run(ctx)
+	})
+	if err != nil {
 		return frame.Result{}, err
 	}
 	return r.result(), nil
@@ -142,7 +146,8 @@ func (r *applyRun) write(ctx context.Context, p *difftext.RulesPlan) error {
 	if err != nil {
 		return err
 	}
-	if p.Preview.Impossible = planned.Impossible; len(planned.Impossible) > 0 {
+	p.Preview.Impossible = planned.Impossible
+	if len(planned.Impossible) > 0 {
 		difftext.PrintImpossible(r.app.Err, planned.Impossible)
 		return errors.New("nothing was changed, because " + p.Refusal())
 	}

@@ -43,14 +43,18 @@ func rulesInit(ctx context.Context, app *frame.App, b backend.Backend, path stri
 	if err != nil {
 		return frame.Result{}, err
 	}
-	printRules := func(out *render.Stream) error { _, err := out.Write(text); return err }
+	printRules := func(out *render.Stream) error {
+		_, err := out.Write(text)
+		return err
+	}
 	switch {
 	case path == "-":
 		return frame.Result{Text: printRules, Others: map[string]frame.Printer{frame.FormatYAML: printRules}}, nil
 	case app.Settings.DryRun.Value:
 		return frame.Result{Notes: []string{frame.NoteDryRun}}, printRules(app.Err)
 	}
-	return frame.Result{Notes: []string{"Wrote " + path + ". Edit it, then see what it would change:", "  " + app.Pasteable("rules", "plan", path)}}, writeNew(path, text)
+	notes := []string{"Wrote " + path + ". Edit it, then see what it would change:", "  " + app.Pasteable("rules", "plan", path)}
+	return frame.Result{Notes: notes}, writeNew(path, text)
 }
 
 // writeNew leaves no file behind when it fails, since a part of some rules would take access away.

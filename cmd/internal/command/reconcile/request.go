@@ -25,7 +25,7 @@ type request struct {
 func readRequest(app *frame.App, path string, noLint bool) (request, error) {
 	verbosity := &app.Settings.Verbose.Value
 	file, err := rules.ReadFile(path)
-	req := request{file: file, options: rules.Options{NoLint: noLint, Describe: words.Deed}, verbose: *verbosity > 0}
+	req := request{file: file, options: rules.Options{NoLint: noLint, Describe: words.ActionText}, verbose: *verbosity > 0}
 	*verbosity = max(*verbosity-1, 0)
 	app.Settings.UsedVerbose()
 	return req, err

@@ -60,13 +60,15 @@ func (c HoldersChange) onEach(ctx context.Context, app *frame.App, b backend.Bac
 		left, apply := holders, c.applyUnlisted
 		if o.Type != rbac.TypeGroups { // Pulp lists no roles on a group, even where there are some.
 			now, err := b.Objects().Holders(ctx, o.Href)
-			if left, apply = c.notYetDone(holders, now), c.apply; err != nil || len(left.Users)+len(left.Groups) == 0 {
+			left, apply = c.notYetDone(holders, now), c.apply
+			if err != nil || len(left.Users)+len(left.Groups) == 0 {
 				return writes.Step{Skip: c.needless()}, err
 			}
 		}
 		return writes.Step{Write: func() error {
 			done, err := apply(ctx, b, o.Href, left)
-			if done.Object = o.Reference; err == nil {
+			if err == nil {
+				done.Object = o.Reference
 				all = append(all, done)
 			}
 			return err
@@ -108,7 +110,9 @@ func (c HoldersChange) applyUnlisted(ctx context.Context, b backend.Backend, ref
 	done, result := changedHolders{Users: []string{}, Groups: []string{}, Role: holders.Role}, writes.ErrUnchanged
 	for _, holder := range each {
 		if one, err := c.applyUnlisted(ctx, b, ref, holder); err == nil {
-			done.Users, done.Groups, result = append(done.Users, one.Users...), append(done.Groups, one.Groups...), nil
+			done.Users = append(done.Users, one.Users...)
+			done.Groups = append(done.Groups, one.Groups...)
+			result = nil
 		} else if !errors.Is(err, writes.ErrUnchanged) {
 			return done, err
 		}

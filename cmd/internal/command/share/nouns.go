@@ -125,7 +125,8 @@ func Commands(taken []frame.Entry) []frame.Entry {
 			var words []string
 			for _, noun := range nouns {
 				if noun.Top() == top {
-					children, words = append(children, noun.Command(app)), append(words, noun.word())
+					children = append(children, noun.Command(app))
+					words = append(words, noun.word())
 				}
 			}
 			return frame.Parent(top, "Roles on one "+strings.Join(words, ", "), children...)

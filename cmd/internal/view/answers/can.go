@@ -84,9 +84,9 @@ func printFix(paste Paste, out *render.Stream, v Verdict) {
 // Headline says the verdict in a sentence.
 func (v Verdict) Headline() string {
 	if v.Request == nil {
-		return words.HeadlineOf(v.Question.User, cmp.Or(v.Job, v.Namer.Deed(v.Question)), v.Decision)
+		return words.HeadlineOf(v.Question.User, cmp.Or(v.Job, v.Namer.ActionText(v.Question)), v.Decision)
 	}
-	text := words.HeadlineOf(v.Question.User, cmp.Or(v.Request.Deed, words.Deed(v.Question)), v.Decision)
+	text := words.HeadlineOf(v.Question.User, cmp.Or(v.Request.ActionText, words.ActionText(v.Question)), v.Decision)
 	if v.Request.AnyBody {
 		text += ", whatever the body names"
 	}
@@ -106,7 +106,7 @@ func printJob(out *render.Stream, v Verdict) {
 			allowed++
 		}
 	}
-	out.Prosef("Allowed: %d of the %d requests that this stands for. What follows is about the one to %s.", allowed, len(v.Parts), words.Deed(v.Question))
+	out.Prosef("Allowed: %d of the %d requests that this stands for. What follows is about the one to %s.", allowed, len(v.Parts), words.ActionText(v.Question))
 }
 
 func (n Namesakes) printNamesakes(out *render.Stream) {
@@ -152,7 +152,8 @@ func printBodies(out *render.Stream, v Verdict) {
 	render.PrintList(out, "If the body names:", lines, "")
 	if v.Request.FixNeeds != "" {
 		out.Printf("\n")
-		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.", words.Other, names.DescribeCaller(v.Question.User), v.Request.FixNeeds)
+		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.",
+			words.Other, names.DescribeCaller(v.Question.User), v.Request.FixNeeds)
 	}
 }
 

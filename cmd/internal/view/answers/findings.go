@@ -20,7 +20,8 @@ func PrintFindings(out *render.Stream, findings []lint.Finding) {
 		if f.Shipped {
 			origin = " (as shipped)"
 		} else if f.Severity == lint.Warning {
-			if seen[f.Code]++; seen[f.Code] == mostWarningsShown+1 {
+			seen[f.Code]++
+			if seen[f.Code] == mostWarningsShown+1 {
 				truncated = append(truncated, f.Code)
 			}
 			if seen[f.Code] > mostWarningsShown {

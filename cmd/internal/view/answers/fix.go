@@ -26,7 +26,8 @@ func AssignmentCommand(paste Paste, verb string, at rbac.Assignment) string {
 	if at.Group != "" {
 		args = []string{"group", "role-assignment", verb, "--group", at.Group}
 	}
-	if args = append(args, "--role", at.Role); at.Domain != "" {
+	args = append(args, "--role", at.Role)
+	if at.Domain != "" {
 		return paste(append(args, "--domain", at.Domain)...)
 	}
 	return paste(append(args, "--object", at.Object)...)

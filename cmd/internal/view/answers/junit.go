@@ -51,7 +51,8 @@ func WriteJUnit(w io.Writer, outcomes []expect.Outcome) error {
 		file := render.Safe(outcome.File)
 		at := slices.IndexFunc(report.Suites, func(s *junitSuite) bool { return s.Name == file })
 		if at < 0 {
-			at, report.Suites = len(report.Suites), append(report.Suites, &junitSuite{Name: file})
+			at = len(report.Suites)
+			report.Suites = append(report.Suites, &junitSuite{Name: file})
 		}
 		suite := report.Suites[at]
 		c := junitCase{Name: render.Safe(outcome.Name), Class: file, File: file, Line: outcome.Line}

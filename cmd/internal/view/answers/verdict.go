@@ -64,8 +64,8 @@ type RequestDetail struct {
 	DependsOn []string `json:"depends_on,omitempty"`
 	Bodies    []Body   `json:"bodies,omitempty"`
 
-	// Deed says what a request does that is none of a policy's actions.
-	Deed string `json:"-"`
+	// ActionText says what a request does that is none of a policy's actions.
+	ActionText string `json:"-"`
 	// AnyBody says that the verdict holds for every body.
 	AnyBody bool `json:"-"`
 	// NoFix says that no fix was looked for.

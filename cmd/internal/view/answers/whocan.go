@@ -17,23 +17,23 @@ type AllowedOn struct {
 }
 
 // OpenTo says that a request takes no role. It is empty if it takes one.
-func OpenTo(audience audit.Audience, deed string) string {
+func OpenTo(audience audit.Audience, action string) string {
 	switch audience {
 	case audit.Anyone:
-		return "Anyone may " + deed + ", even without signing in."
+		return "Anyone may " + action + ", even without signing in."
 	case audit.SignedIn:
-		return "Anyone signed in may " + deed + ": it takes no role."
+		return "Anyone signed in may " + action + ": it takes no role."
 	default:
 		return ""
 	}
 }
 
 // PrintWhoCan lists the users who may do something, each with the assignments that allow it.
-func PrintWhoCan(out *render.Stream, who audit.Who, deed string) {
-	if open := OpenTo(who.OpenTo, deed); open != "" {
+func PrintWhoCan(out *render.Stream, who audit.Who, action string) {
+	if open := OpenTo(who.OpenTo, action); open != "" {
 		out.Linef("%s", open)
 	}
-	heading := vocabulary.Count(len(who.Allowed), "user") + " may " + deed
+	heading := vocabulary.Count(len(who.Allowed), "user") + " may " + action
 	if len(who.Undecided) > 0 {
 		heading = "At least " + heading
 	}

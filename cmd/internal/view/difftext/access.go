@@ -26,6 +26,13 @@ type wording struct {
 	style     render.Style
 }
 
+func (w wording) verb(plural bool) string {
+	if plural {
+		return w.many
+	}
+	return w.one
+}
+
 func wordings() []wording {
 	return []wording{
 		{plan.Gained, "gains", "gain", render.Green}, {plan.Lost, "loses", "lose", render.Red},
@@ -115,10 +122,7 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut
 	shared := printShared(out, diff, w, shown)
 	for _, cohort := range shown {
 		who, plural := people.name(cohort.Callers)
-		verb := w.one
-		if plural {
-			verb = w.many
-		}
+		verb := w.verb(plural)
 		head := "  " + render.Safe(who) + " " + out.Paint(w.style, verb)
 		lines := summary(site.Catalog(), shared.removeFrom(cohort), func(d audit.Detail) bool { return isCommon(cohort, d) })
 		if len(lines) == 0 {
@@ -146,7 +150,7 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut
 			rest = append(rest, words.LaterCaller(caller))
 		}
 	}
-	out.Linef("  … and %s %s other things", firstNames(rest), map[bool]string{false: w.one, true: w.many}[len(rest) > 1])
+	out.Linef("  … and %s %s other things", firstNames(rest), w.verb(len(rest) > 1))
 	return true
 }
 

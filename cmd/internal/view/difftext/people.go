@@ -20,7 +20,8 @@ type population struct {
 }
 
 func populationOf(state *rbac.State, changes []plan.Change, named []plan.Cohort) population {
-	p, hasAdmin := population{users: make([]string, 0, len(state.Users)+1), members: map[string][]string{}, groups: map[string][]string{}}, false
+	p := population{users: make([]string, 0, len(state.Users)+1), members: map[string][]string{}, groups: map[string][]string{}}
+	hasAdmin := false
 	toName := map[rbac.Caller]bool{}
 	for _, cohort := range named {
 		for _, caller := range cohort.Callers {
@@ -37,7 +38,8 @@ func populationOf(state *rbac.State, changes []plan.Change, named []plan.Cohort)
 	}
 	for i := range state.Users {
 		user := &state.Users[i]
-		if hasAdmin = hasAdmin || user.Username == rbac.Admin; !user.Active() {
+		hasAdmin = hasAdmin || user.Username == rbac.Admin
+		if !user.Active() {
 			continue
 		}
 		p.users = append(p.users, user.Username)
@@ -59,7 +61,8 @@ func populationOf(state *rbac.State, changes []plan.Change, named []plan.Cohort)
 		}
 	}
 	if !hasAdmin {
-		p.users, p.groups[rbac.Admin] = append(p.users, rbac.Admin), nil
+		p.users = append(p.users, rbac.Admin)
+		p.groups[rbac.Admin] = nil
 	}
 	return p
 }
@@ -70,10 +73,13 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	if callers[0] == rbac.Anonymous {
 		return "anyone who has not signed in", false
 	}
-	among, groups, active := make(map[string]bool, len(callers)), map[string]bool{}, 0
+	among := make(map[string]bool, len(callers))
+	groups := map[string]bool{}
+	active := 0
 	for _, caller := range callers {
 		own, isActive := p.groups[string(caller)]
-		if among[string(caller)] = true; isActive {
+		among[string(caller)] = true
+		if isActive {
 			active++
 		}
 		for _, group := range own {
@@ -106,7 +112,9 @@ func (p population) name(callers []rbac.Caller) (who string, plural bool) {
 	case allActive && len(parts) > 1 && others == 0:
 		return "every active user", false
 	case allActive && len(parts) > mostNames && others < len(among):
-		return "every active user but " + firstNames(slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(p.users), func(user string) bool { return among[user] })))), false
+		rest := slices.DeleteFunc(slices.Clone(p.users), func(user string) bool { return among[user] })
+		slices.Sort(rest)
+		return "every active user but " + firstNames(rest), false
 	default:
 		return firstNames(parts), len(parts) > 1
 	}

@@ -119,7 +119,7 @@ func (p *RulesPlan) printTests(out *render.Stream) {
 				break
 			}
 			verb := words.CanOrCannot(m.Answer.Verdict)
-			out.Wrap("      ", 6, fmt.Sprintf("%s %s %s: %s", names.DescribeCaller(m.Question.User), verb, namer.Deed(m.Question), m.Answer.Reason))
+			out.Wrap("      ", 6, fmt.Sprintf("%s %s %s: %s", names.DescribeCaller(m.Question.User), verb, namer.ActionText(m.Question), m.Answer.Reason))
 		}
 	}
 	out.Linef("  %s", answers.CountTests(p.Tests))
@@ -146,7 +146,8 @@ func (p *RulesPlan) baseNotes() (notes []string) {
 		return nil
 	}
 	if err := p.Base.Unusable; err != nil {
-		notes = append(notes, fmt.Sprintf("The base cannot be applied to this site, so this compares with the site as it is, and cannot tell what the base would close: %v.", err))
+		notes = append(notes, fmt.Sprintf("The base cannot be applied to this site, so this compares with the site as it is, "+
+			"and cannot tell what the base would close: %v.", err))
 	}
 	if err := p.Base.Uncovered; err != nil {
 		notes = append(notes, fmt.Sprintf("Cannot tell who gains on names still to come: %v.", err))

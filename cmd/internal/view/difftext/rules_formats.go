@@ -62,7 +62,8 @@ const markdownWidth = 100
 func backticksAround(text string, least int) string {
 	run := 0
 	for _, r := range text {
-		if run++; r != '`' {
+		run++
+		if r != '`' {
 			run = 0
 		}
 		least = max(least, run+1)

@@ -43,7 +43,8 @@ func (p *RulesPlan) sortChanges() (sorted sortedChanges) {
 			sorted.fromHooks = append(sorted.fromHooks, a)
 		default:
 			if _, found := index[source]; !found {
-				index[source], sorted.granted = len(sorted.granted), append(sorted.granted, grantChanges{Source: source})
+				index[source] = len(sorted.granted)
+				sorted.granted = append(sorted.granted, grantChanges{Source: source})
 			}
 			g := &sorted.granted[index[source]]
 			g.Added = append(g.Added, a)
@@ -126,7 +127,11 @@ func (p *RulesPlan) placesOf(assignments []rbac.Assignment) string {
 	if len(domains) > 0 {
 		parts = append(parts, "in domain "+ShortList(domains, p.Verbose))
 	}
-	for ofType := range runs(objects, func(ref string) string { typ, _, _ := strings.Cut(ref, ":"); return typ }) {
+	typeOf := func(ref string) string {
+		typ, _, _ := strings.Cut(ref, ":")
+		return typ
+	}
+	for ofType := range runs(objects, typeOf) {
 		if len(ofType) == 1 {
 			parts = append(parts, "on "+names.Describe(ofType[0]))
 			continue

@@ -19,7 +19,7 @@ func withoutReason(d audit.Detail) audit.Detail {
 	return d
 }
 
-// printShared writes those once, if the sides have different catalogs.
+// printShared writes the shared shifts once, if the sides have different catalogs.
 func printShared(out *render.Stream, diff *plan.Diff, w wording, cohorts []plan.Cohort) sharedShifts {
 	if diff.From.Catalog().ID() == diff.To.Catalog().ID() || w.shift != plan.Gained && w.shift != plan.Lost {
 		return nil
@@ -38,7 +38,8 @@ func printShared(out *render.Stream, diff *plan.Diff, w wording, cohorts []plan.
 			}
 			for _, d := range block.Questions {
 				if d = withoutReason(d); !shared[d] && open.Has(d) && !closed.Has(d) {
-					shared[d], all.Questions = true, append(all.Questions, d)
+					shared[d] = true
+					all.Questions = append(all.Questions, d)
 				}
 			}
 		}
@@ -52,7 +53,7 @@ func printShared(out *render.Stream, diff *plan.Diff, w wording, cohorts []plan.
 	return shared
 }
 
-// removeFrom returns a cohort's blocks without them.
+// removeFrom returns a cohort's blocks without the shared shifts.
 func (s sharedShifts) removeFrom(cohort plan.Cohort) iter.Seq[audit.Block] {
 	return func(yield func(audit.Block) bool) {
 		for block := range cohort.EachBlock {

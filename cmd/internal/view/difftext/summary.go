@@ -28,7 +28,8 @@ func summary(c *catalog.Catalog, blocks iter.Seq[audit.Block], isCommon func(aud
 		common += (len(block.Questions) - len(own)) * max(len(block.Objects), 1)
 		for _, ability := range audit.Abilities(c, own) {
 			key := line{ability.Place, strings.Join(ability.Actions, ", "), ability.Proviso}
-			if key.Name = ""; len(block.Objects) == 0 {
+			key.Name = ""
+			if len(block.Objects) == 0 {
 				names[key] = append(names[key], ability.Name)
 			}
 			for _, object := range block.Objects {
@@ -38,7 +39,8 @@ func summary(c *catalog.Catalog, blocks iter.Seq[audit.Block], isCommon func(aud
 	}
 	// What is done to existing objects matters most, and comes first.
 	order := slices.SortedFunc(maps.Keys(names), func(a, b line) int {
-		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Noun, b.Noun), cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.proviso, b.proviso), cmp.Compare(a.actions, b.actions))
+		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Noun, b.Noun), cmp.Compare(a.Domain, b.Domain),
+			cmp.Compare(a.proviso, b.proviso), cmp.Compare(a.actions, b.actions))
 	})
 	lines := make([]string, len(order))
 	for i, each := range order {
@@ -53,7 +55,8 @@ func summary(c *catalog.Catalog, blocks iter.Seq[audit.Block], isCommon func(aud
 func (l line) text(names []string) string {
 	slices.Sort(names)
 	place := l.Place
-	if place.Name = firstNames(names); len(names) > 1 && place.Kind <= audit.WholeType {
+	place.Name = firstNames(names)
+	if len(names) > 1 && place.Kind <= audit.WholeType {
 		noun := cmp.Or(l.Noun, "type")
 		if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
 			noun += " object"

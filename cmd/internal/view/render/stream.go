@@ -80,14 +80,18 @@ func (s *Stream) Wrap(lead string, indent int, text string) {
 	}
 	used := indent
 	for _, word := range strings.Split(text, " ") {
-		switch size := utf8.RuneCountInString(word); {
+		size := utf8.RuneCountInString(word)
+		switch {
 		case used == indent:
 		case used+1+size > s.Width:
-			lead, used = lead+"\n"+strings.Repeat(" ", indent), indent
+			lead += "\n" + strings.Repeat(" ", indent)
+			used = indent
 		default:
-			lead, used = lead+" ", used+1
+			lead += " "
+			used++
 		}
-		lead, used = lead+word, used+utf8.RuneCountInString(word)
+		lead += word
+		used += size
 	}
 	fmt.Fprintln(s.w, lead)
 }

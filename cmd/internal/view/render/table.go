@@ -146,7 +146,9 @@ func wrap(text string, width int) []string {
 	for twwidth.Width(text) > width {
 		fits, used := 0, 0
 		for i, r := range text {
-			if fits, used = i, used+twwidth.Width(string(r)); used > width && i > 0 {
+			fits = i
+			used += twwidth.Width(string(r))
+			if used > width && i > 0 {
 				break
 			}
 		}

@@ -68,7 +68,9 @@ func writePage[Data matrixData | reviewData](w io.Writer, name string, p page, d
 		text, _ := web.ReadFile("web/" + file) // They are all embedded.
 		return string(text)
 	}
-	p.Style, p.Script, p.Data = template.CSS(read("page.css")), template.JS(read("page.js")+read(name+".js")), template.JS(encoded)
+	p.Style = template.CSS(read("page.css"))
+	p.Script = template.JS(read("page.js") + read(name+".js"))
+	p.Data = template.JS(encoded)
 	return parsed.Execute(w, p)
 }
 
@@ -89,7 +91,9 @@ func (t *tables) text(text string) int { return t.marked(render.Safe(text)) }
 func (t *tables) marked(text string) int {
 	at, known := t.textAt[text]
 	if !known {
-		at, t.textAt[text], t.Texts = len(t.Texts), len(t.Texts), append(t.Texts, text)
+		at = len(t.Texts)
+		t.textAt[text] = at
+		t.Texts = append(t.Texts, text)
 	}
 	return at
 }
@@ -101,7 +105,9 @@ func (t *tables) list(numbers []int) int {
 	}
 	at, known := t.listAt[string(key)]
 	if !known {
-		at, t.listAt[string(key)], t.Lists = len(t.Lists), len(t.Lists), append(t.Lists, append([]int{}, numbers...))
+		at = len(t.Lists)
+		t.listAt[string(key)] = at
+		t.Lists = append(t.Lists, append([]int{}, numbers...))
 	}
 	return at
 }

@@ -53,7 +53,9 @@ func NewMatrix(site *evaluator.Site, questions []rbac.Question, chosen ...rbac.C
 		}
 		s := byTopic[topic]
 		at, _ := slices.BinarySearchFunc(s.actions, label, compareLabels)
-		s.actions, s.questions, s.requests = slices.Insert(s.actions, at, label), slices.Insert(s.questions, at, q), slices.Insert(s.requests, at, request)
+		s.actions = slices.Insert(s.actions, at, label)
+		s.questions = slices.Insert(s.questions, at, q)
+		s.requests = slices.Insert(s.requests, at, request)
 	}
 	slices.SortStableFunc(m.sheets, func(a, b *sheet) int { return strings.Compare(a.object, b.object) })
 	return m, nil

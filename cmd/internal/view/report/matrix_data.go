@@ -71,7 +71,8 @@ func (m *Matrix) WriteJSON(out *render.Stream) error {
 	var row bytes.Buffer
 	part := render.NewStream(&row, nil)
 	part.Terminal, part.Color = out.Terminal, out.Color
-	before, between, end := "[", ", ", "]\n"
+	before := "["
+	between, end := ", ", "]\n"
 	if out.Terminal {
 		between, end = ",", "\n]\n"
 	}

@@ -84,7 +84,8 @@ func (m *Matrix) sheetData(t *tables, s *sheet, nameIDs []int) sheetData {
 
 func (s *sheet) cellTexts(t *tables, i int, o *audit.Outcome, subject *evaluator.Subject) []int {
 	marked := func(text string) string {
-		if text = render.Safe(text); s.object == "" {
+		text = render.Safe(text)
+		if s.object == "" {
 			return text
 		}
 		return strings.ReplaceAll(strings.ReplaceAll(text, render.Safe(s.object), markReference), render.Safe(s.title), markTitle)

@@ -9,7 +9,9 @@ import (
 // WriteText prints each sheet as a table, in several parts when it is wider than the terminal.
 func (m *Matrix) WriteText(out *render.Stream) error {
 	marks := map[rbac.Verdict]render.Cell{
-		rbac.Allow: {Items: []string{"✓"}, Style: render.Green}, rbac.Deny: {Items: []string{"·"}, Style: render.Dim}, rbac.Unknown: {Items: []string{"?"}, Style: render.Yellow},
+		rbac.Allow:   {Items: []string{"✓"}, Style: render.Green},
+		rbac.Deny:    {Items: []string{"·"}, Style: render.Dim},
+		rbac.Unknown: {Items: []string{"?"}, Style: render.Yellow},
 	}
 	for _, s := range m.sheets {
 		out.Printf("%s\n", out.Paint(render.Bold, s.title))

@@ -85,11 +85,15 @@ func concat(parts ...iter.Seq[entry]) iter.Seq[entry] {
 func layoutOf(r *review.Review) *layout {
 	s := r.Site
 	l := &layout{Origin: Origin{s.Source, s.Made, s.Versions}, Figures: figuresOf(r), NotSeen: r.NotSeen}
-	sizes := []string{vocabulary.Count(s.Users, "user"), vocabulary.Count(s.Groups, "group"), vocabulary.Count(s.Objects, "object"), vocabulary.Count(s.Assignments, "assignment")}
+	sizes := []string{
+		vocabulary.Count(s.Users, "user"), vocabulary.Count(s.Groups, "group"),
+		vocabulary.Count(s.Objects, "object"), vocabulary.Count(s.Assignments, "assignment"),
+	}
 	if len(s.Domains) > 0 {
 		sizes = append(sizes, vocabulary.Count(len(s.Domains), "domain"))
 	}
-	if l.Size = vocabulary.List(sizes) + "."; len(s.EditedPolicies) > 0 {
+	l.Size = vocabulary.List(sizes) + "."
+	if len(s.EditedPolicies) > 0 {
 		l.Size += " Edited policies: " + strings.Join(s.EditedPolicies, ", ") + "."
 	}
 	if r.IsPartial() {

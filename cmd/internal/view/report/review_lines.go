@@ -32,7 +32,8 @@ func abilityLines(abilities []review.Ability, group string) (lines []line) {
 		default:
 			l.where += " in domain " + a.Domain
 		}
-		if l.what, l.why = actionsText(a.Actions), grantTexts(a.Through, group); a.Proviso != "" {
+		l.what, l.why = actionsText(a.Actions), grantTexts(a.Through, group)
+		if a.Proviso != "" {
 			l.what += " (" + a.Proviso + ")"
 		}
 		if a.Reason != "" {
@@ -84,13 +85,15 @@ func downloadLines(downloads []review.Download) (lines []line) {
 		if objects[k] == nil {
 			kinds = append(kinds, k)
 		}
-		if objects[k] = append(objects[k], d.Object); d.BasePath != ref.Name {
+		objects[k] = append(objects[k], d.Object)
+		if d.BasePath != ref.Name {
 			paths[d.Object] = " at " + d.BasePath
 		}
 	}
 	for _, k := range kinds {
 		l := objectsLine(objects[k])
-		if l.what, l.why = k.action, []string{k.reason}; len(l.names) == 0 {
+		l.what, l.why = k.action, []string{k.reason}
+		if len(l.names) == 0 {
 			l.where += paths[objects[k][0]]
 		}
 		for i := range l.names {

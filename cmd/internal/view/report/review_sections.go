@@ -24,7 +24,7 @@ func undecidedSection(r *review.Review) section {
 				e.title = "Any caller"
 			}
 			if u.Example != nil {
-				e.lines[0].what = words.Deed(*u.Example)
+				e.lines[0].what = words.ActionText(*u.Example)
 			}
 			return e
 		}),
@@ -36,7 +36,10 @@ func superuserSection(r *review.Review) section {
 		ID: "superusers", Title: "Superusers", Lead: "They need no role, and may change any user, role and policy.", Empty: "There is none.",
 		Columns: [4]string{"Who", "", "Account", ""},
 		entries: entriesOf(r.Superusers, func(a *review.Account) entry {
-			facts := []string{map[bool]string{true: "active", false: "inactive"}[a.Active]}
+			facts := []string{"inactive"}
+			if a.Active {
+				facts[0] = "active"
+			}
 			if a.Joined != "" {
 				facts = append(facts, "joined on "+a.Joined)
 			}
@@ -51,7 +54,8 @@ func superuserSection(r *review.Review) section {
 func escalationSection(r *review.Review) section {
 	return section{
 		ID: "escalations", Title: "Who could gain more than they were given", Steps: true, Columns: [4]string{"Who", "On", "Steps", "Through"},
-		Empty: none(r, "Superusers apart, nobody may assign roles on an object that they do not own, join a group that has more, or change users, roles or policies") + ".",
+		Empty: none(r, "Superusers apart, nobody may assign roles on an object that they do not own, "+
+			"join a group that has more, or change users, roles or policies") + ".",
 		entries: entriesOf(r.Escalations, func(e *review.Escalation) entry {
 			var first, then line
 			switch {
@@ -155,7 +159,8 @@ func removalSection(r *review.Review) section {
 	}
 	empty := "None was found that is redundant, useless, or held by an inactive user. Who is absent is not known."
 	if r.Site.AbsentDays > 0 {
-		empty = "None was found that is redundant, useless, or held by a user who is inactive or last signed in over " + vocabulary.Count(r.Site.AbsentDays, "day") + " ago."
+		empty = "None was found that is redundant, useless, or held by a user who is inactive or last signed in over " +
+			vocabulary.Count(r.Site.AbsentDays, "day") + " ago."
 	}
 	return section{
 		ID: "removals", Title: "Grants that can be removed", Lead: "Removing those that are useless or redundant changes nobody's access.",

@@ -55,7 +55,8 @@ func (p *reviewPrinter) section(s section) {
 	p.out.Printf("\n%s\n", p.out.Paint(render.Bold, s.Title))
 	count := 0
 	for e := range s.entries {
-		if count++; count == 1 && s.Lead != "" {
+		count++
+		if count == 1 && s.Lead != "" {
 			p.out.Wrap("  ", 2, s.Lead)
 		}
 		if p.whole || count <= mostEntries {

@@ -14,18 +14,18 @@ import (
 	"pulp-rbac/pkg/vocabulary"
 )
 
-// Deed says what a question asks to do, as in "sync repository el9". Its references must be canonical.
-func Deed(q rbac.Question) string { return Namer{}.Deed(q) }
+// ActionText says what a question asks to do, as in "sync repository el9". Its references must be canonical.
+func ActionText(q rbac.Question) string { return Namer{}.ActionText(q) }
 
-// Deed is [Deed], with the plugin of an object whose name is shared.
-func (n Namer) Deed(q rbac.Question) string {
+// ActionText is [ActionText], with the plugin of an object whose name is shared.
+func (n Namer) ActionText(q rbac.Question) string {
 	if q.Domain != "" {
-		return n.deedInAnyDomain(q) + " in domain " + q.Domain
+		return n.actionInAnyDomain(q) + " in domain " + q.Domain
 	}
-	return n.deedInAnyDomain(q)
+	return n.actionInAnyDomain(q)
 }
 
-func (n Namer) deedInAnyDomain(q rbac.Question) string {
+func (n Namer) actionInAnyDomain(q rbac.Question) string {
 	verb := PlainVerb(q.Action)
 	object := n.Object(q.Object)
 	ref, _ := rbac.ParseRef(q.Object)
@@ -101,18 +101,20 @@ func (n Namer) Subject(q rbac.Question) string {
 }
 
 // Headline says a decision in a sentence: "bob may not sync repository el9 (403 Forbidden)".
-func Headline(q rbac.Question, d evaluator.Decision) string { return HeadlineOf(q.User, Deed(q), d) }
+func Headline(q rbac.Question, d evaluator.Decision) string {
+	return HeadlineOf(q.User, ActionText(q), d)
+}
 
-// HeadlineOf is [Headline] for a deed that is in words already.
-func HeadlineOf(caller rbac.Caller, deed string, d evaluator.Decision) string {
+// HeadlineOf is [Headline] for an action that is in words already.
+func HeadlineOf(caller rbac.Caller, action string, d evaluator.Decision) string {
 	who := names.DescribeCaller(caller)
 	switch d.Verdict {
 	case rbac.Allow:
-		return who + " may " + deed
+		return who + " may " + action
 	case rbac.Deny:
-		return fmt.Sprintf("%s may not %s (%d %s)", who, deed, d.Status, http.StatusText(d.Status))
+		return fmt.Sprintf("%s may not %s (%d %s)", who, action, d.Status, http.StatusText(d.Status))
 	default:
-		return "cannot tell whether " + who + " may " + deed
+		return "cannot tell whether " + who + " may " + action
 	}
 }
 

@@ -51,10 +51,10 @@ func ListHint(kind string) string {
 	return `"pulp-rbac object list" shows those that exist`
 }
 
-// unknownPluginIn returns the plugin in a missing name, unless we know it, the site has its like, or it looks like a typo of one that we know.
+// unknownPluginIn returns the plugin in a missing name. It returns "" if we know that plugin or one spelt like it, or if the site has a similar name.
 func unknownPluginIn(missing *rbac.NotFoundError) string {
 	plugin := pluginIn(missing.Kind, missing.Name)
-	if plugin == "" || namesItsLike(missing, plugin) {
+	if plugin == "" || hasSimilarName(missing, plugin) {
 		return ""
 	}
 	var known []string
@@ -69,17 +69,21 @@ func unknownPluginIn(missing *rbac.NotFoundError) string {
 
 // optionalPluginIn returns the plugin of a missing name that we know, if a state file has that plugin only on request.
 func optionalPluginIn(missing *rbac.NotFoundError) string {
-	plugin, name, all := pluginIn(missing.Kind, missing.Name), missing.Name, catalog.Fresh()
+	plugin := pluginIn(missing.Kind, missing.Name)
 	usual, err := catalog.Of(&rbac.State{Catalog: catalog.Newest})
-	if plugin == "" || err != nil || usual.Installed()[plugin] != "" || namesItsLike(missing, plugin) ||
-		all.Role(name) == nil && !all.HasPermission(name) && (all.ObjectModel(name) == nil || missing.Kind == rbac.KindPolicy) {
+	if plugin == "" || err != nil || usual.Installed()[plugin] != "" || hasSimilarName(missing, plugin) {
+		return ""
+	}
+	all := catalog.Fresh()
+	isType := all.ObjectModel(missing.Name) != nil && missing.Kind != rbac.KindPolicy
+	if !isType && all.Role(missing.Name) == nil && !all.HasPermission(missing.Name) {
 		return ""
 	}
 	return plugin
 }
 
-// namesItsLike reports whether the site has a similar name of the same plugin.
-func namesItsLike(missing *rbac.NotFoundError, plugin string) bool {
+// hasSimilarName reports whether the site has a similar name of the same plugin.
+func hasSimilarName(missing *rbac.NotFoundError, plugin string) bool {
 	return slices.ContainsFunc(missing.Nearest, func(name string) bool { return pluginIn(missing.Kind, name) == plugin })
 }
 
