@@ -22,7 +22,7 @@ func (d *desk) finish(method, path, body string) (created string) {
 	}
 	reply := d.server.Request(rbac.Admin, method, path, body)
 	for tries := 0; tries < 300 && reply.Status < http.StatusBadRequest; tries++ {
-		d.check(json.Unmarshal([]byte(reply.Body), &task))
+		d.check(json.Unmarshal(reply.Body, &task))
 		if task.State == "completed" {
 			return append(task.Created, "")[0]
 		}

@@ -138,7 +138,7 @@ func (l *laterNames) addDomains() error {
 			patterns = append(patterns, p.Domain)
 		}
 	}
-	existing := append(l.state.Domains, rbac.DefaultDomain)
+	existing := domainsWithDefault(l.state)
 	return l.addNames(patterns, existing, func(name string) { l.state.Domains = append(l.state.Domains, name) })
 }
 

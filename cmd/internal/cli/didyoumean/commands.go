@@ -64,7 +64,7 @@ func (l line) match(cmd *cobra.Command) (g guess, score int) {
 			continue
 		}
 		rest = slices.Delete(rest, at, at+1)
-		score = score + points
+		score += points
 	}
 	if !takesSentence(path[0]) {
 		rest = slices.DeleteFunc(rest, func(word string) bool {
@@ -91,7 +91,7 @@ func (l line) match(cmd *cobra.Command) (g guess, score int) {
 		rest = requiredArguments(cmd)
 	} else if argument := nameArgument(cmd); !named && argument != "" {
 		rest = []string{argument}
-		score = score - 1
+		score--
 	}
 	if cmd.Name() == update && activeFlag != "" {
 		rest = append(rest, activeFlag)

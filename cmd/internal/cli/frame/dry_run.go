@@ -144,10 +144,8 @@ func explainUnreadable(ctx context.Context, b backend.Backend, err error) error 
 
 // applyToCopy returns the state as an edit would leave it.
 func applyToCopy(state *rbac.State, options local.Options, change Edit) (*rbac.State, error) {
-	options.Changed = func(next *rbac.State) { state = next }
-	copied, err := local.InMemory(state, options)
-	if err == nil {
-		_, err = change(copied)
-	}
-	return state, err
+	return local.Edited(state, options, func(copied backend.Backend) error {
+		_, err := change(copied)
+		return err
+	})
 }

@@ -69,7 +69,7 @@ func CheckFormat(app *App, cmd *cobra.Command) error {
 	err.Hint = "choose from " + strings.Join(formatsOf(cmd), ", ")
 	if strings.Contains(format.Value, ".") {
 		err.Nearest = nil
-		err.Hint = err.Hint + `, and write to a file with "> FILE"`
+		err.Hint += `, and write to a file with "> FILE"`
 	}
 	if format.Source.Level == config.Flag {
 		return Usagef("%v", err)
