@@ -241,3 +241,13 @@ func TestAPushTellsOthersChangesFromTheFilesOwn(t *testing.T) {
 		t.Errorf("a damaged record gives %v", err)
 	}
 }
+
+func TestAStepThatIsRefusedOnceMadeIsNoPartOfThePlan(t *testing.T) {
+	server, file := rpmSite("bob"), rpmSite("bob eve")
+	file.Policies = []rbac.Policy{{ViewsetName: rbac.TypeGroups, Statements: []byte("[]")}}
+	push := must(plan.NewPush(t.Context(), server, file, asAdmin(false)))
+	changes := push.Diff.Changes
+	if len(push.Impossible) != 1 || len(changes) != 1 || changes[0].Name != "eve" {
+		t.Errorf("the plan is %v, and leaves out %v", described(changes), obstacles(push.Impossible))
+	}
+}

@@ -15,6 +15,7 @@ func TestWhatWasAllowedIsRefusedAfterAWriteThatItDependsOn(t *testing.T) {
 	openAs := func(caller, domain string) backend.Backend {
 		state := got(statefile.Parse([]byte(crowdedSite)))
 		state.Domains = append(state.Domains, "empty")
+		state.Assignments = append(state.Assignments, rbac.Assignment{User: "jack", Role: "sharer"})
 		return got(local.InMemory(state, local.Options{Caller: caller, Domain: domain}))
 	}
 	createGroup := func(b backend.Backend, name string) error {
@@ -27,9 +28,9 @@ func TestWhatWasAllowedIsRefusedAfterAWriteThatItDependsOn(t *testing.T) {
 		refused(t, objects.Remove(ctx, inEast), `that "bob" can see`)
 	})
 	t.Run("the caller gains a role that a statement denies", func(t *testing.T) {
-		objects := openAs("bob", "").Objects()
+		objects := openAs("jack", "").Objects()
 		got(objects.Holders(ctx, repository))
-		got(objects.AddRole(ctx, repository, backend.RoleHolders{Role: "barred", Users: []string{"bob"}}))
+		got(objects.AddRole(ctx, repository, backend.RoleHolders{Role: "barred", Users: []string{"jack"}}))
 		refused(t, failure(objects.Holders(ctx, repository)), "not authorized")
 	})
 	t.Run("a role that a hook gives is deleted", func(t *testing.T) {
