@@ -4,6 +4,7 @@ package cmd
 
 import (
 	"encoding/json"
+	"flag"
 	"slices"
 	"strings"
 	"testing"
@@ -14,6 +15,8 @@ import (
 	"pulp-rbac/testdata/live"
 	"pulp-rbac/testdata/worlds"
 )
+
+var reviewedWorlds = flag.Uint64("reviews", 3, "on how many random worlds the report is checked")
 
 func reportOf(t *testing.T, address string, flags ...string) (r review.Review) {
 	t.Helper()
@@ -58,13 +61,13 @@ func TestLiveWhatAReportCallsPublicTakesNoSignInAndTheRestIsRefused(t *testing.T
 
 func TestLiveWhatAReportCallsOpenToAnySignedInUserIs(t *testing.T) {
 	const el9 = "repositories/rpm/rpm:el9"
-	server := live.With(t, &rbac.State{Users: []rbac.User{{Username: nobody}}, Objects: []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}}})
+	server := live.With(t, &rbac.State{Users: []rbac.User{{Username: "nobody"}}, Objects: []rbac.Object{{Type: "repositories/rpm/rpm", Name: "el9"}}})
 	open := reportOf(t, server.URL).SignedIn[0]
 	if !slices.Equal(open.Objects, []string{el9}) || !slices.Equal(open.Actions, []string{"content/rpm/modulemd_obsoletes:create"}) {
 		t.Fatalf("got %+v", open)
 	}
 	for typ, want := range map[string]bool{"content/rpm/modulemd_obsoletes": true, "content/rpm/modulemd_defaults": false} {
-		if got := server.Try(rbac.Question{User: nobody, Action: "create", Type: typ, Params: rbac.Params{Repository: el9}}); got.Allowed() != want {
+		if got := server.Try(rbac.Question{User: "nobody", Action: "create", Type: typ, Params: rbac.Params{Repository: el9}}); got.Allowed() != want {
 			t.Errorf("%s got %d: %s", got.Request, got.Status, got.Body)
 		}
 	}

@@ -1,17 +1,13 @@
-package cmd
+package review_test
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"net/http"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
-	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
@@ -23,14 +19,12 @@ import (
 // nobody is a user with no role and no group, whom every reviewed world has.
 const nobody = "nobody"
 
-// reviewedSite is a state file, with what "can" says of each plain question for each caller.
+// reviewedSite is a state, with its plain questions.
 type reviewedSite struct {
 	t         *testing.T
-	path      string
 	state     *rbac.State
 	site      *evaluator.Site
 	questions []rbac.Question
-	verdicts  map[rbac.Question]rbac.Verdict
 	// named has the plain questions by what a report calls them.
 	named map[claim][]rbac.Question
 }
@@ -38,92 +32,60 @@ type reviewedSite struct {
 // claim is an action on an object, or on a type in a domain.
 type claim struct{ action, on, domain string }
 
-func newReviewedSite(t *testing.T, state *rbac.State, callers []rbac.Caller) *reviewedSite {
+// newReviewedSite takes the state as a file gives it back.
+func newReviewedSite(t *testing.T, state *rbac.State) *reviewedSite {
 	t.Helper()
-	s := &reviewedSite{t: t, path: filepath.Join(t.TempDir(), "site.json"), verdicts: map[rbac.Question]rbac.Verdict{}, named: map[claim][]rbac.Question{}}
 	text, err := statefile.Encode(state)
 	if err == nil {
-		err = os.WriteFile(s.path, text, 0o600)
+		state, err = statefile.Parse(text)
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(callers) == 0 { // It is only to be asked.
-		return s
+	asked := *state
+	for _, group := range state.Groups {
+		asked.Users = append(slices.Clip(asked.Users), rbac.User{Username: "group:" + group.Name, Groups: []string{group.Name}})
 	}
-	s.state, s.site = s.read()
-	var asked []rbac.Question
+	s := &reviewedSite{t: t, state: state, site: siteOf(t, &asked), named: map[claim][]rbac.Question{}}
 	for q := range audit.Questions(s.site, audit.Filter{}) {
-		s.questions, s.named[s.claimOf(q)] = append(s.questions, q), append(s.named[s.claimOf(q)], q)
-		for _, q.User = range callers {
-			asked = append(asked, q)
-		}
+		s.questions = append(s.questions, q)
+		s.named[s.claimOf(q)] = append(s.named[s.claimOf(q)], q)
 	}
-	s.ask(asked...)
 	return s
 }
 
-// read returns what the file holds now.
-func (s *reviewedSite) read() (*rbac.State, *evaluator.Site) {
-	s.t.Helper()
-	state, err := statefile.Read(s.path)
-	if err != nil {
-		s.t.Fatal(err)
-	}
+func siteOf(t *testing.T, state *rbac.State) *evaluator.Site {
+	t.Helper()
 	site, err := evaluator.New(state)
 	if err != nil {
-		s.t.Fatal(err)
+		t.Fatal(err)
 	}
-	return state, site
+	return site
 }
 
 func (s *reviewedSite) claimOf(q rbac.Question) claim {
 	return claim{cmp.Or(audit.Label(s.site.Catalog(), q), q.Type+":"+q.Action), cmp.Or(audit.Topic(q), q.Type), q.Domain}
 }
 
-// ask puts questions to "can", and keeps the verdicts.
-func (s *reviewedSite) ask(questions ...rbac.Question) {
-	s.t.Helper()
-	var batch bytes.Buffer
-	for _, q := range questions {
-		if err := json.NewEncoder(&batch).Encode(q); err != nil {
-			s.t.Fatal(err)
-		}
+// can asks the evaluator. The caller "group:ops" is a member of that group who has nothing else.
+func (s *reviewedSite) can(caller rbac.Caller, q rbac.Question) rbac.Verdict {
+	q.User = caller
+	decision, err := s.site.Decide(q)
+	if err != nil {
+		s.t.Fatalf("%+v: %v", q, err)
 	}
-	file := s.path + ".jsonl"
-	if err := os.WriteFile(file, batch.Bytes(), 0o600); err != nil {
+	return decision.Verdict
+}
+
+func (s *reviewedSite) review(earlier *review.Earlier) review.Review {
+	s.t.Helper()
+	now := time.Date(2026, time.June, 1, 0, 0, 0, 0, time.UTC)
+	options := review.Options{Now: now, AbsentDays: 90, Earlier: earlier, Command: func(review.Removal) string { return "" }}
+	r, err := review.Of(s.t.Context(), s.state, options)
+	if err != nil {
 		s.t.Fatal(err)
 	}
-	got := runInProcess("--state", s.path, "can", "--batch", file)
-	lines := slices.Collect(strings.Lines(got.Stdout))
-	if len(lines) != len(questions) {
-		s.t.Fatalf("asked %d questions and got %d answers: %s", len(questions), len(lines), got.Stderr)
-	}
-	for i, line := range lines {
-		rest, answered := strings.CutPrefix(line, `{"verdict":"`)
-		if !answered {
-			s.t.Fatalf("%+v: %s", questions[i], line)
-		}
-		verdict, _, _ := strings.Cut(rest, `"`)
-		s.verdicts[questions[i]] = rbac.Verdict(verdict)
-	}
-}
-
-func (s *reviewedSite) can(caller rbac.Caller, q rbac.Question) rbac.Verdict {
-	s.t.Helper()
-	if q.User = caller; s.verdicts[q] == "" {
-		s.ask(q)
-	}
-	return s.verdicts[q]
-}
-
-func (s *reviewedSite) report(args ...string) (r review.Review, text string) {
-	s.t.Helper()
-	got := runInProcess(append([]string{"--state", s.path, "report", "--format", "json"}, args...)...)
-	if err := json.Unmarshal([]byte(got.Stdout), &r); err != nil || (got.Exit == frame.ExitCannotTell) != (len(r.Undecided) > 0) {
-		s.t.Fatalf("exit %d with %d things untold: %v: %s", got.Exit, len(r.Undecided), err, got.Stderr)
-	}
-	return r, got.Stdout
+	return *r
 }
 
 func (s *reviewedSite) action(q rbac.Question) *catalog.Action {
@@ -148,7 +110,8 @@ func (s *reviewedSite) questionsOf(a review.Ability, on string) (questions []rba
 			// The example is about the first object, which its body may name as well.
 			for _, field := range []*string{&q.Object, &q.Shows, &q.Params.DestRepository, &q.Params.RepositoryVersion, &q.Params.Repository, &q.Type} {
 				if *field == first {
-					if *field = on; field == &q.Params.DestRepository && !strings.Contains(a.Proviso, "source repository") {
+					*field = on
+					if field == &q.Params.DestRepository && !strings.Contains(a.Proviso, "source repository") {
 						q.Params.SourceRepository = on
 					}
 					break
