@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/ability"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
@@ -23,10 +25,22 @@ const (
 	SomeNewObjects
 )
 
+// adjective is for the kinds of new objects.
+func (k PlaceKind) adjective() string {
+	switch k {
+	case OwnNewObjects:
+		return "their own new"
+	case SomeNewObjects:
+		return "some new"
+	default:
+		return "new"
+	}
+}
+
 // Place is what some actions are done to.
 type Place struct {
 	Kind PlaceKind
-	// Name is an object's name, a type, or the part of a type that Noun leaves open.
+	// Name is an object's name or a type. For new objects it is the rest of the type, such as "rpm/rpm" after the Noun "remotes".
 	Noun, Name, Domain string
 }
 
@@ -34,7 +48,7 @@ type Place struct {
 func (p Place) String() string {
 	text := strings.TrimSpace(p.Noun + " " + p.Name)
 	if p.Kind >= NewObjects {
-		text = map[PlaceKind]string{NewObjects: "new ", OwnNewObjects: "their own new ", SomeNewObjects: "some new "}[p.Kind] + p.Noun
+		text = p.Kind.adjective() + " " + p.Noun
 		if p.Name != "" {
 			text += " (" + p.Name + ")"
 		}
@@ -75,48 +89,29 @@ type Ability struct {
 	Proviso string
 }
 
-// Abilities says questions in few words.
-func Abilities(c *catalog.Catalog, details []Detail) []Ability {
-	type request struct {
-		Place
-		action, keys string
+// Abilities groups allowed requests into as few rows as possible.
+func Abilities(c *catalog.Catalog, details []Detail) (abilities []Ability) {
+	requests := make([]ability.Request[Place], len(details))
+	// minor marks the less usual ways to upload and to publish.
+	minor := make([]bool, len(details))
+	for i, d := range details {
+		r := ability.Request[Place]{Place: placeOf(d), Label: d.Action}
+		r.Proviso, r.Variant = provisoOf(d, r.Place)
+		if c.Endpoint(d.Type) != nil && d.Shows == "" {
+			r.Label = Label(c, d.Plain)
+		}
+		if r.Label == "" || d.Plain.Params.RepositoryVersion != "" {
+			r.Label = d.Type + ":" + d.Action
+			minor[i] = true
+		}
+		requests[i] = r
 	}
-	var order []request
-	provisos, lesser, uploads := map[request][]string{}, map[request]bool{}, map[Place]bool{}
-	for _, d := range details {
-		r := request{Place: placeOf(d), action: d.Action}
-		if c.Endpoint(d.Type) != nil && d.Shows == "" && d.Plain.Params.RepositoryVersion == "" {
-			r.action = Label(c, d.Plain)
+	for _, row := range ability.Fold(requests, func(i int, _ ability.Request[Place]) bool { return minor[i] }) {
+		var actions []string
+		for _, i := range row.Requests {
+			actions = append(actions, requests[i].Label)
 		}
-		proviso, keys := provisoOf(d, r.Place)
-		if r.keys = keys; r.action == "" || d.Plain.Params.RepositoryVersion != "" {
-			r.action = d.Type + ":" + d.Action
-			lesser[r] = true
-		}
-		if provisos[r] == nil {
-			order = append(order, r)
-		}
-		provisos[r], uploads[r.Place] = append(provisos[r], proviso), uploads[r.Place] || r.action == "upload"
-	}
-	var abilities []Ability
-	places := map[request]int{}
-	for _, r := range order {
-		if lesser[r] && uploads[r.Place] { // Uploading one kind of content stands for the others.
-			continue
-		}
-		proviso := provisos[r][0]
-		if slices.ContainsFunc(provisos[r], func(other string) bool { return other != proviso }) {
-			proviso += " or others"
-		}
-		key := request{Place: r.Place, keys: proviso}
-		if _, known := places[key]; !known {
-			places[key], abilities = len(abilities), append(abilities, Ability{Place: r.Place, Proviso: proviso})
-		}
-		abilities[places[key]].Actions = append(abilities[places[key]].Actions, r.action)
-	}
-	for i := range abilities {
-		slices.Sort(abilities[i].Actions)
-		abilities[i].Actions = slices.Compact(abilities[i].Actions)
+		abilities = append(abilities, Ability{Place: row.Place, Actions: set.Sorted(actions), Proviso: row.Proviso})
 	}
 	return abilities
 }
@@ -140,13 +135,14 @@ func Merged(abilities []Ability) (merged []Ability) {
 	return merged
 }
 
-// provisoOf says what else a request takes. Keys is the same for those that differ only in the objects that they name.
+// provisoOf says what else a request takes. keys is the same for requests that differ only in the objects that they name.
 func provisoOf(d Detail, place Place) (proviso, keys string) {
 	var named []string
 	for _, param := range d.Body.AllObjects() {
 		if ref, err := rbac.ParseRef(*param.Value); err == nil {
 			noun := strings.ReplaceAll(param.Key, "_", " ")
-			if keys += param.Key; d.Future && ref.Name == rbac.NewName {
+			keys += param.Key
+			if d.Future && ref.Name == rbac.NewName {
 				named = append(named, "a new "+noun)
 			} else {
 				named = append(named, noun+" "+vocabulary.Name(*param.Value))
@@ -158,7 +154,8 @@ func provisoOf(d Detail, place Place) (proviso, keys string) {
 	}
 	add := func(applies bool, key, clause string) {
 		if applies {
-			proviso, keys = proviso+", "+clause, keys+key
+			proviso += ", " + clause
+			keys += key
 		}
 	}
 	add(d.Body.Chunked, "chunked", "in chunks")
@@ -170,7 +167,8 @@ func provisoOf(d Detail, place Place) (proviso, keys string) {
 
 func pathProviso(body rbac.Params) string {
 	folder, isFolder := strings.CutSuffix(body.BasePath, "/"+rbac.NewName)
-	switch folder = cmp.Or(folder, body.Name); {
+	folder = cmp.Or(folder, body.Name)
+	switch {
 	case folder == rbac.OwnName:
 		return "under their own name"
 	case folder == rbac.NewName:
@@ -183,7 +181,7 @@ func pathProviso(body rbac.Params) string {
 }
 
 // Label names a question among others about the same object or type: "sync", "publish", "versions:destroy".
-// It is empty for the lesser ways to upload and publish, which a summary leaves out.
+// It is empty for the less usual ways to upload and publish, which a summary leaves out.
 func Label(c *catalog.Catalog, q rbac.Question) string {
 	ref, err := rbac.ParseRef(Topic(q))
 	switch {

@@ -91,7 +91,8 @@ func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *eva
 		} else if err != nil {
 			s.fault = err.Error()
 		}
-		if steps = append(steps, s); each.Created {
+		steps = append(steps, s)
+		if each.Created {
 			for _, made := range each.Imagined {
 				subject = subject.AsCreatorOf(made)
 			}
@@ -135,13 +136,15 @@ func (r *fixer) clientNeeds(steps []clientStep) []ClientNeed {
 	return needs
 }
 
-// repeats reports whether an earlier need says it all: it is the same step, or both are about one object and take signing in.
+// repeats reports whether a need adds nothing to an earlier one: it is the same step, or both are about one object
+// and the remedy is to sign in.
 func (n ClientNeed) repeats(earlier ClientNeed) bool {
 	if n.Step == earlier.Step && n.Question == earlier.Question {
 		return true
 	}
-	return n.Question.Object != "" && n.Question.Object == earlier.Question.Object && n.Decision == earlier.Decision &&
-		len(n.Advice.Parts) == 0 && len(n.Advice.Remedies) > 0 && n.Advice.Remedies[0].Kind == SignIn
+	sameObject := n.Question.Object != "" && n.Question.Object == earlier.Question.Object
+	takesSigningIn := len(n.Advice.Parts) == 0 && len(n.Advice.Remedies) > 0 && n.Advice.Remedies[0].Kind == SignIn
+	return sameObject && takesSigningIn && n.Decision == earlier.Decision
 }
 
 // failure returns why the step would fail, and no reason if it would not.

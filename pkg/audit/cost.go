@@ -78,7 +78,8 @@ func (s *search) counterAt(at rbac.Assignment) *actionCounter {
 	}
 	counter := &actionCounter{at: at, viewer: s.site.Imagine(userWithNoRoles()), counts: map[string]int{}}
 	c := s.site.Catalog()
-	objects, endpoints := []string{at.Object}, c.EndpointNames()
+	objects := []string{at.Object}
+	endpoints := c.EndpointNames()
 	var questions []rbac.Question
 	if at.Object == "" {
 		objects = s.namedObjects()
@@ -124,7 +125,8 @@ func (counter *actionCounter) allowedBy(permissions []string) int {
 		if !request.Decide(holder).Allowed() {
 			continue
 		}
-		if count++; request.Question().Action == "add_role" { // Who may share an object may take any role on it.
+		count++
+		if request.Question().Action == "add_role" { // Who may share an object may take any role on it.
 			count = len(counter.refused)
 			break
 		}

@@ -71,12 +71,14 @@ func (r *fixer) fix(request *evaluator.Request, later []*evaluator.Request) (fix
 		s := &search{site: r.site, requests: append([]*evaluator.Request{request}, r.allowed...), subject: r.subject, roles: r.roles}
 		if options, found := s.run(); found {
 			fix.Parts = s.trim(options, later)
-		} else if s.roles = barePermissions; !s.gaveUp {
+		} else if !s.gaveUp { // No existing role will do, but a custom one may.
+			s.roles = barePermissions
 			options, _ = s.run()
 			fix.Parts = mergeByLevel(options)
 		}
 		if len(fix.Parts) == 0 {
-			fix.GaveUp, fix.Undecided = s.gaveUp, s.undecided
+			fix.GaveUp = s.gaveUp
+			fix.Undecided = s.undecided
 		}
 	}
 	if len(fix.Parts) == 0 {
@@ -124,7 +126,8 @@ func (s *search) trim(options []*option, others []*evaluator.Request) []Part {
 func (s *search) held(at rbac.Assignment) []string {
 	var permissions []string
 	for _, a := range s.subject.Assignments() {
-		if role := s.site.Role(a.Role); role != nil && (a.Level() == rbac.LevelGlobal || a.Object == at.Object && a.Domain == at.Domain) {
+		inForce := a.Level() == rbac.LevelGlobal || a.Object == at.Object && a.Domain == at.Domain
+		if role := s.site.Role(a.Role); role != nil && inForce {
 			permissions = append(permissions, role.Permissions...)
 		}
 	}
@@ -143,7 +146,8 @@ func mergeByLevel(options []*option) []Part {
 		at.Role = ""
 		i := slices.IndexFunc(parts, func(p Part) bool { return p.Assignment == at })
 		if i < 0 {
-			i, parts = len(parts), append(parts, Part{Assignment: at})
+			i = len(parts)
+			parts = append(parts, Part{Assignment: at})
 		}
 		parts[i].Needed = slices.Sorted(slices.Values(append(parts[i].Needed, o.role.Permissions...)))
 	}

@@ -66,24 +66,25 @@ func (s *search) cheapest() ([]*option, bool) {
 	queue := &optionQueue{{}}
 	seen := map[string]bool{}
 	for tries := 0; queue.Len() > 0; tries++ {
-		if s.gaveUp = tries == maxTries; s.gaveUp {
+		s.gaveUp = tries == maxTries
+		if s.gaveUp {
 			break
 		}
-		t := heap.Pop(queue).(optionSet)
-		allowed, lookups := s.try(t.options)
+		tried := heap.Pop(queue).(optionSet)
+		allowed, lookups := s.try(tried.options)
 		if s.noteRelevant(lookups.Missing) {
 			break
 		}
 		if allowed {
-			return t.options, true
+			return tried.options, true
 		}
 		// Skip a set with an unused option: any fix can be reached by adding its options in the order that they are used.
-		if slices.ContainsFunc(t.options, func(o *option) bool { return !slices.Contains(lookups.Used, o.at) }) {
+		if slices.ContainsFunc(tried.options, func(o *option) bool { return !slices.Contains(lookups.Used, o.at) }) {
 			continue
 		}
 		for _, need := range lookups.Missing {
 			for _, o := range s.optionsFor(need) {
-				if next := t.with(o); !seen[next.key] {
+				if next := tried.with(o); !seen[next.key] {
 					seen[next.key] = true
 					heap.Push(queue, next)
 				}
@@ -101,7 +102,8 @@ func (s *search) try(options []*option) (allowed bool, all evaluator.Lookups) {
 	}
 	for _, request := range s.requests {
 		decision, lookups := request.Watch(subject)
-		all.Used, all.Missing = append(all.Used, lookups.Used...), append(all.Missing, lookups.Missing...)
+		all.Used = append(all.Used, lookups.Used...)
+		all.Missing = append(all.Missing, lookups.Missing...)
 		if decision.Verdict == rbac.Unknown && s.undecided == "" {
 			s.undecided = request.Reason(subject)
 		}
@@ -115,7 +117,8 @@ func (s *search) try(options []*option) (allowed bool, all evaluator.Lookups) {
 func (s *search) noteRelevant(needs []evaluator.Need) (learnt bool) {
 	for _, need := range needs {
 		if !slices.Contains(s.relevant, need.Permission) {
-			s.relevant, learnt = append(s.relevant, need.Permission), true
+			s.relevant = append(s.relevant, need.Permission)
+			learnt = true
 		}
 	}
 	return learnt

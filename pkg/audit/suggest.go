@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -46,18 +47,18 @@ type Suggestion struct {
 // client cannot do without. The jobs' users are ignored, and the objects that they name need not exist: each is taken
 // to be private, and a distribution to have an RBAC content guard. name is what to call the role, if free.
 func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestion, error) {
-	sample, err := withSamples(site, jobs)
+	sampleSite, err := withSamples(site, jobs)
 	if err != nil {
 		return Suggestion{}, err
 	}
-	s := &search{site: sample, subject: sample.Imagine(rbac.User{Username: sampleUser}), roles: barePermissions}
+	s := &search{site: sampleSite, subject: sampleSite.Imagine(rbac.User{Username: sampleUser}), roles: barePermissions}
 	var (
 		options  []*option
 		requests []*evaluator.Request
 		steps    []clientStep
 	)
 	for _, job := range jobs {
-		request, err := sample.Request(job)
+		request, err := sampleSite.Request(job)
 		if err != nil {
 			return Suggestion{}, err
 		}
@@ -65,15 +66,16 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 			return Suggestion{}, s.impossible(job, request)
 		}
 		var more []clientStep
-		more, s.subject = prepareSteps(sample, request, s.subject)
-		requests, steps = append(requests, request), append(steps, more...)
+		more, s.subject = prepareSteps(sampleSite, request, s.subject)
+		requests = append(requests, request)
+		steps = append(steps, more...)
 	}
-	for _, request := range slices.Concat(sightOfListed(sample, jobs), requestsOf(unavoidable(steps))) {
+	for _, request := range slices.Concat(sightOfListed(sampleSite, jobs), requestsOf(unavoidable(steps))) {
 		s.require(request, &options) // One that no role allows is among the client's needs.
 	}
 
 	suggestion := describeOptions(site, name, options)
-	r := &fixer{site: sample, subject: s.subject, roles: barePermissions, allowed: s.requests}
+	r := &fixer{site: sampleSite, subject: s.subject, roles: barePermissions, allowed: s.requests}
 	for _, o := range options {
 		r.subject = r.subject.With(o.role, o.at)
 	}
@@ -91,7 +93,8 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 			*list = nil
 		}
 	}
-	suggestion.ClientNeeds, suggestion.Undecided = r.clientNeeds(steps), s.undecided
+	suggestion.ClientNeeds = r.clientNeeds(steps)
+	suggestion.Undecided = s.undecided
 	for _, need := range suggestion.ClientNeeds {
 		if need.Verdict == rbac.Unknown {
 			suggestion.Undecided = need.Reason
@@ -103,7 +106,8 @@ func Suggest(site *evaluator.Site, name string, jobs []rbac.Question) (Suggestio
 // require adds a request to the search and updates the options. If no options allow it together with the earlier
 // requests, it changes nothing and returns false.
 func (s *search) require(request *evaluator.Request, options *[]*option) bool {
-	s.requests, s.counters = append(s.requests, request), nil
+	s.requests = append(s.requests, request)
+	s.counters = nil
 	found, ok := s.run()
 	if ok {
 		*options = found
@@ -121,8 +125,7 @@ func describeOptions(site *evaluator.Site, name string, options []*option) Sugge
 	suggestion := Suggestion{Name: freeRoleName(site, name, nil), Permissions: []Requirement{}}
 	var names []string
 	for _, o := range options {
-		ref, _ := rbac.ParseRef(o.at.Object) // The zero reference, above the object level.
-		suggestion.Permissions = append(suggestion.Permissions, Requirement{o.role.Permissions[0], o.at.Level(), ref.Type})
+		suggestion.Permissions = append(suggestion.Permissions, Requirement{o.role.Permissions[0], o.at.Level(), refs.Type(o.at.Object)})
 		names = append(names, o.role.Permissions[0])
 	}
 	slices.SortFunc(suggestion.Permissions, func(a, b Requirement) int {

@@ -8,14 +8,14 @@ import (
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/internal/refs"
+	"pulp-rbac/pkg/internal/sample"
 	"pulp-rbac/pkg/rbac"
 )
 
 // SampleNamespace stands for any container namespace. Other samples have names in capitals, which the registry refuses.
 const SampleNamespace = "your-namespace"
 
-// samples are the objects that stand for any of their type. They are as closed as objects of that type can be,
-// since what is enough for them is then enough for all.
+// samples are the objects that stand for any of their type.
 type samples struct {
 	catalog *catalog.Catalog
 	objects []rbac.Object
@@ -36,64 +36,74 @@ func withSamples(site *evaluator.Site, jobs []rbac.Question) (*evaluator.Site, e
 				s.serve(ref, job)
 			}
 		}
-		if namespace, _, nested := strings.Cut(job.Params.BasePath, "/"); nested && job.Type == plugins.Image {
-			s.add(rbac.NewRef(domainOf(job), plugins.Namespace, namespace))
+		if name, _, nested := strings.Cut(job.Params.BasePath, "/"); nested && plugins.TypeOf(job.Type).FoundByPath {
+			s.add(rbac.NewRef(domainOf(job), plugins.TypeOf(job.Type).Namespace, name))
 		}
 	}
 	state := *site.State()
-	state.Objects, state.Assignments, state.Omitted = s.objects, nil, nil
+	state.Objects = s.objects
+	state.Assignments = nil
+	state.Omitted = nil
 	return evaluator.New(&state)
 }
 
-// add returns the reference as text.
-func (s *samples) add(ref rbac.Ref) string {
+// add adds an object with the usual type of repository, and all that it links to.
+func (s *samples) add(ref rbac.Ref) {
+	links := sample.LinksOf(s.catalog, ref.Type, s.guarded)
+	if plugins.TypeOf(ref.Type).RandomPath {
+		links = sample.Links{} // A namespace would become part of the path that it is served at.
+	}
+	linked := samplesOf(ref.Domain, links.Others...)
+	if len(links.Repositories) > 0 {
+		linked = append(linked, samplesOf(ref.Domain, links.Repositories[0])...)
+	}
+	s.addLinked(ref, linked)
+}
+
+func (s *samples) addLinked(ref rbac.Ref, linked []rbac.Ref) {
 	if s.has(ref) {
-		return ref.String()
+		return
 	}
-	o := rbac.Object{Type: ref.Type, Name: ref.Name, Domain: ref.Domain, Private: true}
-	link := func(typ, name string) string {
-		if typ == "" {
-			return ""
-		}
-		return s.add(rbac.NewRef(ref.Domain, typ, name))
+	for _, other := range linked {
+		s.add(other)
 	}
-	family, _, _ := strings.Cut(ref.Type, "/")
-	switch e := s.catalog.Endpoint(ref.Type); {
-	case e == nil:
-	case family == "distributions":
-		if s.guarded {
-			o.ContentGuard = link(rbac.TypeRBACGuards, "GUARD")
-		}
-		if ref.Type == plugins.Image {
-			o.Namespace = link(plugins.Namespace, SampleNamespace)
-		}
-		fallthrough
-	case family == "publications":
-		o.Repository = link(RepositoryType(s.catalog, e), "REPOSITORY")
-	case family == "content":
-		o.Repositories = without([]string{link(RepositoryType(s.catalog, e), "REPOSITORY")}, "")
-	case family == "acs":
+	o := sample.Closed(ref, linked...)
+	o.BasePath = "" // The job's name for it is its path.
+	switch family, _, _ := strings.Cut(ref.Type, "/"); family {
+	case "acs":
 		o.PathCount = 2
-	case family == "task-groups":
+	case "task-groups":
 		s.objects = append(s.objects, rbac.Object{Type: rbac.TypeTasks, Name: "ITS-TASK", Domain: ref.Domain, TaskGroup: ref.String()})
 	}
 	s.objects = append(s.objects, o)
-	return ref.String()
+}
+
+// samplesOf returns the reference of a sample for each type that an object links to.
+func samplesOf(domain string, types ...string) (linked []rbac.Ref) {
+	for _, typ := range types {
+		name := "REPOSITORY"
+		switch {
+		case typ == rbac.TypeRBACGuards:
+			name = "GUARD"
+		case slices.Contains(plugins.Namespaces(), typ):
+			name = SampleNamespace
+		}
+		linked = append(linked, rbac.NewRef(domain, typ, name))
+	}
+	return linked
 }
 
 // serve adds a distribution of a job's repository, where there must be one: a package client reaches
 // a repository through it, and a repository that the API cannot create is made along with it.
 func (s *samples) serve(ref rbac.Ref, job rbac.Question) {
-	typ, e := evaluator.SeenThrough(ref.Type), s.catalog.Endpoint(ref.Type)
-	if e == nil || !strings.HasPrefix(typ, "distributions/") || !plugins.IsClientAPI(s.catalog.Endpoint(job.Type)) && e.Action("create") != nil {
+	typ := evaluator.SeenThrough(ref.Type)
+	e := s.catalog.Endpoint(ref.Type)
+	if e == nil || !strings.HasPrefix(typ, "distributions/") {
 		return
 	}
-	served := rbac.Object{Type: typ, Name: "ITS-DISTRIBUTION", Domain: ref.Domain, Repository: ref.String(), Private: true}
-	if typ == plugins.Image {
-		served.Namespace = s.add(rbac.NewRef(ref.Domain, plugins.Namespace, SampleNamespace))
-	}
-	if !s.has(served.Ref()) {
-		s.objects = append(s.objects, served)
+	if plugins.IsClientAPI(s.catalog.Endpoint(job.Type)) || e.Action("create") == nil {
+		others := samplesOf(ref.Domain, sample.LinksOf(s.catalog, typ, false).Others...)
+		s.addLinked(rbac.NewRef(ref.Domain, typ, "ITS-DISTRIBUTION"), append(others, ref))
 	}
 }
 
@@ -111,8 +121,12 @@ func (s *samples) has(ref rbac.Ref) bool {
 
 // listedBy returns a sample of what a job lists, or "". Anyone may ask for most lists, but they show nothing without a role.
 func listedBy(c *catalog.Catalog, job rbac.Question) string {
-	if e := c.Endpoint(job.Type); job.Action != "list" || e == nil || e.Parent != "" || len(e.Members) > 0 ||
-		c.ObjectModel(e.Name) == nil || refs.IsRecord(e.Name) {
+	e := c.Endpoint(job.Type)
+	if job.Action != "list" || e == nil {
+		return ""
+	}
+	listsOneType := e.Parent == "" && len(e.Members) == 0
+	if !listsOneType || c.ObjectModel(e.Name) == nil || refs.IsRecord(e.Name) {
 		return ""
 	}
 	domain := job.Domain
@@ -122,10 +136,11 @@ func listedBy(c *catalog.Catalog, job rbac.Question) string {
 	return rbac.NewRef(domain, job.Type, "NAME").String()
 }
 
-func sightOfListed(sample *evaluator.Site, jobs []rbac.Question) (requests []*evaluator.Request) {
+// sightOfListed returns, for each job that is a list, the request that the list shows an object.
+func sightOfListed(site *evaluator.Site, jobs []rbac.Question) (requests []*evaluator.Request) {
 	for _, job := range jobs {
-		if ref := listedBy(sample.Catalog(), job); ref != "" {
-			if request, err := sample.Sight(ref); err == nil {
+		if ref := listedBy(site.Catalog(), job); ref != "" {
+			if request, err := site.Sight(ref); err == nil {
 				requests = append(requests, request)
 			}
 		}

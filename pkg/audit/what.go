@@ -44,7 +44,8 @@ func WhatCan(site *evaluator.Site, caller rbac.Caller, questions iter.Seq[rbac.Q
 		switch request.Decide(subject).Verdict {
 		case rbac.Allow:
 			cell := NewCell(q, request, subject)
-			if cell.Common = request.Decide(plain).Allowed(); cell.Common {
+			cell.Common = request.Decide(plain).Allowed()
+			if cell.Common {
 				cell.Routes = nil
 			}
 			allowed = append(allowed, cell)
@@ -67,7 +68,8 @@ func Matrix(site *evaluator.Site, questions []rbac.Question) ([][]Cell, error) {
 	}
 	var rows [][]Cell
 	for caller, subject := range Callers(site) {
-		row, wanted := make([]Cell, len(questions)), caller != rbac.Anonymous
+		row := make([]Cell, len(questions))
+		wanted := caller != rbac.Anonymous
 		for i, q := range questions {
 			q.User = caller
 			row[i] = NewCell(q, requests[i], subject)

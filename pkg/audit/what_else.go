@@ -34,7 +34,8 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 	if err != nil {
 		return nil, nil, err
 	}
-	result, commons := accessdiff.Allowed(site, subject), CommonsOf(site)
+	result := accessdiff.Allowed(site, subject)
+	commons := CommonsOf(site)
 	for d := range result.Further(accessdiff.Gained) {
 		if wanted(d) && !commons.Has(d) {
 			allowed = append(allowed, d)
@@ -42,7 +43,8 @@ func WhatElseCan(site *evaluator.Site, caller rbac.Caller, wanted func(Detail) b
 	}
 	for d := range result.Further(accessdiff.MaybeGained) {
 		// What a guard that reads no roles would do for a new distribution says nothing about this caller.
-		if wanted(d) && (!d.Future || d.Action != evaluator.ActionDownload || site.InAPI(d.Type, d.Action)) {
+		newDownload := d.Future && d.Action == evaluator.ActionDownload && !site.InAPI(d.Type, d.Action)
+		if wanted(d) && !newDownload {
 			undecided = append(undecided, Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Unknown}, Reason: d.Reason})
 		}
 	}
@@ -98,7 +100,8 @@ func (c *Commons) readDomain(domain string) {
 		}
 		searches.Wait()
 	}
-	c.domain, c.future = domain, nil
+	c.domain = domain
+	c.future = nil
 	for _, allowed := range c.allowed {
 		open := map[futureQuestion]bool{}
 		for each := range allowed.FurtherIn(domain, accessdiff.Gained) {

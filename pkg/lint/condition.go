@@ -8,44 +8,10 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/expression"
+	"pulp-rbac/pkg/internal/policyparts"
+	"pulp-rbac/pkg/internal/sample"
 	"pulp-rbac/pkg/rbac"
 )
-
-// leaf is one condition of a statement. If a required one is false, Pulp does not run those after it.
-type leaf struct {
-	text     string
-	required bool
-}
-
-// leavesOf returns a statement's conditions, including those inside expressions, in the order that Pulp runs them. A
-// repeated condition is listed once.
-func leavesOf(st rbac.Statement) []leaf {
-	var leaves []leaf
-	seen := map[leaf]bool{}
-	add := func(l leaf) {
-		if !seen[l] {
-			seen[l], leaves = true, append(leaves, l)
-		}
-	}
-	for _, text := range st.Condition.Items {
-		add(leaf{text, true})
-	}
-	var walk func(node *expression.Node, required bool)
-	walk = func(node *expression.Node, required bool) {
-		if node.Operator == expression.Leaf {
-			add(leaf{node.Condition, required})
-		}
-		for _, operand := range node.Operands {
-			walk(operand, required && node.Operator == expression.And)
-		}
-	}
-	for _, text := range st.ConditionExpression.Items {
-		if root, _, err := expression.Parse(text); err == nil {
-			walk(root, true)
-		}
-	}
-	return leaves
-}
 
 func (p policyPart) checkConditions(st rbac.Statement) {
 	const broken = "%q is neither a string nor a list, so requests fail (500); leave the key out to have no condition"
@@ -58,10 +24,10 @@ func (p policyPart) checkConditions(st rbac.Statement) {
 	for _, text := range st.ConditionExpression.Items {
 		p.checkExpression(text)
 	}
-	leaves := slices.DeleteFunc(leavesOf(st), func(l leaf) bool { return !p.checkSpelling(l.text) })
-	if caller := p.samples.callerOf(st); caller != nil {
+	conditions := slices.DeleteFunc(policyparts.Conditions(st), func(c policyparts.Condition) bool { return !p.checkSpelling(c.Text) })
+	if caller := p.samples.CallerOf(st); caller != nil {
 		for _, action := range p.affected {
-			p.checkFit(action, leaves, caller)
+			p.checkFit(action, conditions, caller)
 		}
 	}
 }
@@ -79,7 +45,7 @@ func (p policyPart) checkExpression(text string) {
 
 // checkSpelling reports what is wrong with a condition wherever it stands, and says whether it can be tried.
 func (p policyPart) checkSpelling(text string) bool {
-	c := p.describe(text)
+	c := p.samples.Describe(text)
 	switch {
 	case c.Foreign:
 		p.reportUnchecked("condition", c.Name, p.conditionNames())
@@ -104,7 +70,8 @@ func (p policyPart) reportAbsent(permission string) {
 	case !strings.Contains(permission, "."):
 		p.report(unknownPermission, permission, "the permission %q has no dot, so requests fail (500)%s", permission, p.suggest(permission, known, "write PLUGIN.NAME"))
 	case strings.Contains(strings.TrimSpace(permission), " "):
-		p.report(unknownPermission, permission, `%q is read as one permission, which no role can give; "and", "or" and "not" belong in "condition_expression"`, permission)
+		p.report(unknownPermission, permission,
+			`%q is read as one permission, which no role can give; "and", "or" and "not" belong in "condition_expression"`, permission)
 	case !p.site.Recorded(permission):
 		p.reportUnchecked("permission", permission, known)
 	default:
@@ -114,39 +81,37 @@ func (p policyPart) reportAbsent(permission string) {
 
 // checkFit tries the conditions on one action. A condition is at fault when it fails whichever
 // type of object the request names, since a permission can fit only one of them.
-func (p policyPart) checkFit(action *catalog.Action, leaves []leaf, caller *evaluator.Subject) {
-	failures := make([]evaluator.Trial, len(leaves))
-	for _, alike := range p.samples.requests(p.name, action) {
-		trials := make([][]evaluator.Trial, len(alike))
-		for i, request := range alike {
-			trials[i] = tryInTurn(request, leaves, caller)
+func (p policyPart) checkFit(action *catalog.Action, conditions []policyparts.Condition, caller *evaluator.Subject) {
+	failures := make([]evaluator.Trial, len(conditions))
+	for _, requests := range p.samples.Requests(p.name, action) {
+		trials := make([][]evaluator.Trial, len(requests))
+		for i, request := range requests {
+			trials[i] = tryInTurn(request, conditions, caller)
 		}
-		for i := range leaves {
+		for i := range conditions {
 			if !slices.ContainsFunc(trials, func(t []evaluator.Trial) bool { return t[i].Cause == evaluator.Sound }) {
 				failures[i] = trials[0][i]
 			}
 		}
 	}
 	for i, failure := range failures {
-		p.reportFailure(action.Name, leaves[i].text, failure)
+		p.reportFailure(action.Name, conditions[i].Text, failure)
 	}
 }
 
 // tryInTurn tries the conditions in order. After a required one is false, the caller is given the permission that it
 // lacked, so that the next one is reached.
-func tryInTurn(request *evaluator.Request, leaves []leaf, caller *evaluator.Subject) []evaluator.Trial {
-	trials := make([]evaluator.Trial, len(leaves))
-	for i, l := range leaves {
-		trials[i] = request.Try(caller, l.text)
-		if missing := trials[i].Missing; l.required && trials[i].Cause == evaluator.Sound && !trials[i].Holds && len(missing) > 0 {
-			caller = granting(caller, missing[len(missing)-1])
+func tryInTurn(request *evaluator.Request, conditions []policyparts.Condition, caller *evaluator.Subject) []evaluator.Trial {
+	trials := make([]evaluator.Trial, len(conditions))
+	for i, c := range conditions {
+		trial := request.Try(caller, c.Text)
+		lacksPermission := trial.Cause == evaluator.Sound && !trial.Holds && len(trial.Missing) > 0
+		if c.Required && lacksPermission {
+			caller = sample.Granting(caller, trial.Missing[len(trial.Missing)-1])
 		}
+		trials[i] = trial
 	}
 	return trials
-}
-
-func granting(subject *evaluator.Subject, need evaluator.Need) *evaluator.Subject {
-	return subject.With(&rbac.Role{Permissions: []string{need.Permission}}, rbac.Assignment{Object: need.Object, Domain: need.Domain})
 }
 
 func (p policyPart) reportFailure(action, text string, failure evaluator.Trial) {

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unique"
+
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // fault is one problem in a policy, for a single action where it concerns actions. Faults are this small so that two
@@ -66,25 +68,28 @@ func findingsOf(faults []fault) []Finding {
 		findings []Finding
 		actions  [][]string
 	)
-	positions, at := map[Finding]int{}, -1
+	positions := map[Finding]int{}
+	at := -1
 	for _, f := range faults {
 		finding := Finding{Code: f.code, Severity: f.code.severity(), Where: f.where, Message: f.message, Shipped: f.inherited}
 		if f.inherited {
 			finding.Severity = Warning
 		}
+		// Most faults repeat the one before, and a message can be too long to hash for each.
 		if at < 0 || findings[at] != finding {
-			var found bool
-			if at, found = positions[finding]; !found {
-				at, positions[finding] = len(findings), len(findings)
-				findings, actions = append(findings, finding), append(actions, nil)
+			if _, found := positions[finding]; !found {
+				positions[finding] = len(findings)
+				findings = append(findings, finding)
+				actions = append(actions, nil)
 			}
+			at = positions[finding]
 		}
 		if strings.Contains(f.message, actionsPlaceholder) && !slices.Contains(actions[at], f.action) {
 			actions[at] = append(actions[at], f.action)
 		}
 	}
 	for i := range findings {
-		findings[i].Message = strings.Replace(findings[i].Message, actionsPlaceholder, list(actions[i]), 1)
+		findings[i].Message = strings.Replace(findings[i].Message, actionsPlaceholder, vocabulary.List(actions[i]), 1)
 	}
 	return findings
 }

@@ -104,11 +104,3 @@ func suggest(name string, known []string, hint string) string {
 		return ""
 	}
 }
-
-// list joins words as "a, b and c".
-func list(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
-}

@@ -2,45 +2,41 @@ package lint
 
 import (
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/escalation"
+	"pulp-rbac/pkg/internal/usage"
 	"pulp-rbac/pkg/rbac"
 )
 
-// Grants knows what a site's assignments are good for. With it, a caller can look at single
-// assignments and requests, where [Check] sums them up.
+// Gain is something that a user lacks, and could give themselves.
+//
+// Deprecated: Use [pulp-rbac/pkg/review.Gain].
+type Gain = escalation.Gain
+
+// Grants knows what a site's assignments are good for.
+//
+// Deprecated: [pulp-rbac/pkg/review.Of] lists each useless assignment and each escalation.
 type Grants struct {
-	gains
-	actions map[route]*escalationAction
+	usage  *usage.Usage
+	finder *escalation.Finder
 }
 
 // GrantsOf reads a site's policies and assignments.
+//
+// Deprecated: [pulp-rbac/pkg/review.Of] lists each useless assignment and each escalation.
 func GrantsOf(site *evaluator.Site) (*Grants, error) {
-	plain, err := withDefaultSettings(site, site.State().Authorization.Policies)
+	u, err := usage.Of(site)
 	if err != nil {
 		return nil, err
 	}
-	l, err := newLinter(plain, plain.Catalog())
-	if err != nil {
-		return nil, err
-	}
-	used := l.usageOf(policyNames(plain))
-	g := &Grants{gains: newGains(site, indexAssignments(plain, used)), actions: map[route]*escalationAction{}}
-	for _, d := range used.escalationActions {
-		g.actions[d.route] = d
-	}
-	return g, nil
+	return &Grants{usage: u, finder: escalation.NewFinder(site, u)}, nil
 }
 
 // Useless reports whether no policy looks for any permission of one of the site's assignments, at its level.
-func (g *Grants) Useless(a *rbac.Assignment) bool {
-	effect := g.assignments.effectOf(a)
-	return effect != nil && len(effect.counted) == 0
-}
+func (g *Grants) Useless(a *rbac.Assignment) bool { return g.usage.Useless(a) }
 
 // Gain returns what a user could give themselves by a request that assigns a role or adds a group's member.
 // It does not ask whether the request is allowed.
 func (g *Grants) Gain(user *evaluator.Subject, q rbac.Question) (gain Gain, found bool) {
-	if d := g.actions[route{q.Type, q.Action}]; d != nil && q.Object != "" && user.User() != nil {
-		gain = g.gain(user, d, q.Object)
-	}
-	return gain, !gain.isEmpty()
+	gain = g.finder.Gain(user, q)
+	return gain, gain != Gain{}
 }

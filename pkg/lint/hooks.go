@@ -9,7 +9,9 @@ import (
 	"unique"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/sample"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const keyRoles = "roles"
@@ -59,18 +61,22 @@ func (p policyPart) checkHook(call rbac.Call) {
 	}
 	switch {
 	case call.Function == "":
-		p.report(missingKey, "function", `it has no "function", %s (500); the hooks are %s`, p.hookFails(), list(names))
+		p.report(missingKey, "function", `it has no "function", %s (500); the hooks are %s`, p.hookFails(), vocabulary.List(names))
 	case !known && !p.recorded():
 		p.reportUnchecked("hook", call.Function, names)
 		return
 	case !known:
-		p.report(unknownHook, call.Function, "there is no hook %q, %s (500); the hooks are %s", call.Function, p.hookFails(), list(names))
-	case call.BadParameters || len(call.Parameters) != len(wanted) ||
-		slices.ContainsFunc(wanted, func(key string) bool { return !call.Parameters[key].Present || call.Parameters[key].Broken }):
+		p.report(unknownHook, call.Function, "there is no hook %q, %s (500); the hooks are %s", call.Function, p.hookFails(), vocabulary.List(names))
+	case !hasJustParameters(call, wanted):
 		p.report(hookParameters, call.Function, `%s has the wrong parameters, %s (500); "parameters" takes just %s, as a string or a list`,
-			call.Function, p.hookFails(), list(wanted))
+			call.Function, p.hookFails(), vocabulary.List(wanted))
 	}
 	p.checkHookNames(call)
+}
+
+func hasJustParameters(call rbac.Call, wanted []string) bool {
+	isBad := func(key string) bool { return !call.Parameters[key].Present || call.Parameters[key].Broken }
+	return !call.BadParameters && len(call.Parameters) == len(wanted) && !slices.ContainsFunc(wanted, isBad)
 }
 
 func (p policyPart) checkHookNames(call rbac.Call) {
@@ -98,6 +104,9 @@ func (p policyPart) checkHookNames(call rbac.Call) {
 // permission that the catalog lacks, since that one might fit.
 func (r *policyCheck) cannotHold(role *rbac.Role) bool {
 	c := r.site.Catalog()
-	return c.ObjectModel(r.name) != nil && !r.site.Fits(role, rbac.Assignment{Object: sampleRef(r.name)}) &&
-		!slices.ContainsFunc(role.Permissions, func(name string) bool { return c.ModelOf(name) == nil })
+	isUnknown := func(permission string) bool { return c.ModelOf(permission) == nil }
+	if c.ObjectModel(r.name) == nil || slices.ContainsFunc(role.Permissions, isUnknown) {
+		return false
+	}
+	return !r.site.Fits(role, rbac.Assignment{Object: sample.Ref(r.name).String()})
 }

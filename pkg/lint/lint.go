@@ -8,39 +8,34 @@ import (
 	"cmp"
 	"slices"
 
-	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/usage"
 )
 
 // Check returns a site's findings: errors first, then warnings, then the faults that Pulp ships.
 func Check(site *evaluator.Site) ([]Finding, error) {
-	settings, ignored := site.State().Authorization, settingsFindings(site)
-	site, err := withDefaultSettings(site, settings.Policies)
+	u, err := usage.Of(site)
 	if err != nil {
 		return nil, err
 	}
-	l, err := newLinter(site, site.Catalog())
+	faults, err := newLinter(u.Site, u.Samples).faultsOf(u.Policies)
 	if err != nil {
 		return nil, err
 	}
-	names := policyNames(site)
-	faults, err := l.faultsOf(names)
-	if err != nil {
-		return nil, err
-	}
-	counted := l.usageOf(names)
-	grants := indexAssignments(site, counted)
 	findings := slices.Concat(
-		ignored,
+		settingsFindings(site),
 		findingsOf(faults),
-		l.escalations(counted, grants),
-		grants.useless(),
+		escalations(u),
+		uselessAssignments(u),
 		nestedNamespaces(site),
-		roleFindings(site, grants),
+		roleFindings(u),
 	)
-	return sortBySeverity(slices.DeleteFunc(findings, func(f Finding) bool {
+	// The checks suppose the default settings, and these findings are wrong under others.
+	settings := site.State().Authorization
+	findings = slices.DeleteFunc(findings, func(f Finding) bool {
 		return f.Code == selfEscalation && settings.NoRoleBackend || f.Code == unusedRole && settings.UnstoredIdentities
-	})), nil
+	})
+	return sortBySeverity(findings), nil
 }
 
 // Introduced returns the findings in policies that after has and before lacks, errors first.
@@ -52,40 +47,30 @@ func Introduced(before, after *evaluator.Site) ([]Finding, error) {
 		edited = append(edited, policy.ViewsetName)
 	}
 	slices.Sort(edited)
-	var own [2][]fault
-	for i, site := range []*evaluator.Site{before, after} {
-		site, err := withDefaultSettings(site, nil)
-		if err != nil {
-			return nil, err
-		}
-		l, err := newLinter(site, site.Catalog())
-		if err != nil {
-			return nil, err
-		}
-		faults, err := l.faultsOf(edited)
-		if err != nil {
-			return nil, err
-		}
-		own[i] = withoutInherited(faults)
+	earlier, err := ownFaults(before, edited)
+	if err != nil {
+		return nil, err
 	}
-	markInherited(own[1], own[0])
-	return sortBySeverity(findingsOf(withoutInherited(own[1]))), nil
+	later, err := ownFaults(after, edited)
+	if err != nil {
+		return nil, err
+	}
+	markInherited(later, earlier)
+	return sortBySeverity(findingsOf(withoutInherited(later))), nil
 }
 
-// policyNames returns every policy in force, those in Pulp's code included.
-func policyNames(site *evaluator.Site) []string {
-	c := site.Catalog()
-	names := c.PolicyNames()
-	for _, name := range c.EndpointNames() {
-		if c.Endpoint(name).Policy == catalog.BuiltIn {
-			names = append(names, name)
-		}
+// ownFaults returns the faults of some stored policies, less those that Pulp ships.
+func ownFaults(site *evaluator.Site, policies []string) ([]fault, error) {
+	site, err := usage.WithDefaultSettings(site, nil)
+	if err != nil {
+		return nil, err
 	}
-	for _, policy := range site.State().Policies {
-		names = append(names, policy.ViewsetName)
+	l, err := linterOf(site)
+	if err != nil {
+		return nil, err
 	}
-	slices.Sort(names)
-	return slices.Compact(names)
+	faults, err := l.faultsOf(policies)
+	return withoutInherited(faults), err
 }
 
 func sortBySeverity(findings []Finding) []Finding {

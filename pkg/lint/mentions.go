@@ -1,9 +1,9 @@
 package lint
 
 import (
-	"slices"
-
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/policyparts"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -15,11 +15,14 @@ type Mentions struct {
 
 // MentionsOf returns what must be looked up to lint the policies.
 func MentionsOf(policies ...rbac.Policy) Mentions {
-	var m Mentions
+	m := Mentions{
+		Users:  policyparts.NamedByHooks("users", policies...),
+		Groups: policyparts.NamedByHooks("groups", policies...),
+		Roles:  policyparts.NamedByHooks(keyRoles, policies...),
+	}
 	for _, policy := range policies {
 		// A part that cannot be read mentions nothing, and is a finding of its own.
 		statements, _ := rbac.ParseStatements(policy.Statements)
-		hooks, _ := rbac.ParseHooks(policy.CreationHooks)
 		for _, st := range statements {
 			for _, word := range st.Principal.Items {
 				if named := evaluator.DescribePrincipal(word); named.Group != nil {
@@ -29,17 +32,8 @@ func MentionsOf(policies ...rbac.Policy) Mentions {
 				}
 			}
 		}
-		for _, hook := range hooks {
-			m.Users = append(m.Users, hook.Parameters["users"].Items...)
-			m.Groups = append(m.Groups, hook.Parameters["groups"].Items...)
-			m.Roles = append(m.Roles, hook.Parameters[keyRoles].Items...)
-		}
 	}
-	for _, names := range []*[]string{&m.Users, &m.Groups, &m.Roles} {
-		slices.Sort(*names)
-		*names = slices.Compact(*names)
-	}
-	slices.Sort(m.UserIDs)
-	m.UserIDs = slices.Compact(m.UserIDs)
+	m.Groups = set.Sorted(m.Groups)
+	m.UserIDs = set.Sorted(m.UserIDs)
 	return m
 }

@@ -7,13 +7,16 @@ import (
 	"pulp-rbac/pkg/internal/plugins"
 )
 
-// nestedNamespaces finds the container namespaces that no image can ever be in.
+// nestedNamespaces finds the namespaces that no image can ever be in.
 func nestedNamespaces(site *evaluator.Site) []Finding {
+	const message = "roles on it allow no push or pull, since the registry looks only at the first part of an image's path; " +
+		"assign them on the namespace %s, or on the image's distribution"
 	var findings []Finding
-	for _, namespace := range site.Objects(plugins.Namespace) {
-		if first, _, nested := strings.Cut(namespace.Name, "/"); nested {
-			findings = append(findings, newFinding(nestedNamespace, namespace.Ref().String(),
-				"roles on it allow no push or pull, since the registry looks only at the first part of an image's path; assign them on the namespace %s, or on the image's distribution", first))
+	for _, typ := range plugins.Namespaces() {
+		for _, namespace := range site.Objects(typ) {
+			if first, _, nested := strings.Cut(namespace.Name, "/"); nested {
+				findings = append(findings, newFinding(nestedNamespace, namespace.Ref().String(), message, first))
+			}
 		}
 	}
 	return findings

@@ -7,47 +7,52 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/sample"
 	"pulp-rbac/pkg/rbac"
 )
 
 // linter looks at the policies of one site.
 type linter struct {
 	site    *evaluator.Site
-	samples *samples
-	// conditions are those described so far, by their text.
-	conditions map[string]evaluator.Condition
+	samples *sample.Site
 	// permissions and conditionNames are the site's, listed on first use.
 	permissions, conditionNames func() []string
 }
 
-// newLinter takes the site's catalog, or an equal one that has been read already.
-func newLinter(site *evaluator.Site, shipped *catalog.Catalog) (*linter, error) {
-	examples, err := newSamples(site, shipped)
+func newLinter(site *evaluator.Site, samples *sample.Site) *linter {
 	return &linter{
-		site: site, samples: examples, conditions: map[string]evaluator.Condition{},
+		site: site, samples: samples,
 		permissions: sync.OnceValue(site.Catalog().Permissions), conditionNames: sync.OnceValue(site.ConditionNames),
-	}, err
-}
-
-func (l *linter) describe(condition string) evaluator.Condition {
-	d, found := l.conditions[condition]
-	if !found {
-		d = l.site.DescribeCondition(condition)
-		l.conditions[condition] = d
 	}
-	return d
 }
 
-// faultsOf returns the faults of those policies, and marks the ones that Pulp ships.
-func (l *linter) faultsOf(names []string) ([]fault, error) {
+// linterOf is [newLinter] for a site that has no samples yet.
+func linterOf(site *evaluator.Site) (*linter, error) {
+	samples, err := sample.NewSite(site)
+	if err != nil {
+		return nil, err
+	}
+	return newLinter(site, samples), nil
+}
+
+// unedited returns a linter of the policies as Pulp ships them.
+func (l *linter) unedited() (*linter, error) {
 	state := *l.site.State()
-	edits := state.Policies
-	state.Policies, state.Users, state.Objects, state.Assignments = nil, nil, nil, nil
+	state.Policies = nil
+	state.Users = nil
+	state.Objects = nil
+	state.Assignments = nil
 	site, err := evaluator.New(&state)
 	if err != nil {
 		return nil, err
 	}
-	unedited, err := newLinter(site, l.site.Catalog())
+	return linterOf(site)
+}
+
+// faultsOf returns the faults of those policies, and marks the ones that Pulp ships.
+func (l *linter) faultsOf(names []string) ([]fault, error) {
+	edits := l.site.State().Policies
+	unedited, err := l.unedited()
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +63,7 @@ func (l *linter) faultsOf(names []string) ([]fault, error) {
 		case i < 0:
 			markInherited(faults, faults)
 		// For a customized policy that the catalog lacks, the state's "shipped" policy may only be a copy of the edited one.
-		case site.Catalog().Endpoint(name) != nil || edits[i].Statements != nil || edits[i].CreationHooks != nil:
+		case l.site.Catalog().Endpoint(name) != nil || edits[i].Statements != nil || edits[i].CreationHooks != nil:
 			markInherited(faults, unedited.checkPolicy(name))
 		}
 		all = append(all, faults...)
@@ -118,16 +123,16 @@ func (p policyPart) checkOpenWrites() {
 		if action.Method == http.MethodGet {
 			continue
 		}
-		requests := slices.Concat(p.samples.requests(p.name, action)...)
-		some := func(decide func(*evaluator.Request, *evaluator.Subject) evaluator.Decision, who *evaluator.Subject) bool {
+		requests := slices.Concat(p.samples.Requests(p.name, action)...)
+		allowsAny := func(decide func(*evaluator.Request, *evaluator.Subject) evaluator.Decision, who *evaluator.Subject) bool {
 			return slices.ContainsFunc(requests, func(q *evaluator.Request) bool { return decide(q, who).Allowed() })
 		}
 		switch {
-		case some((*evaluator.Request).Decide, p.samples.anonymous):
+		case allowsAny((*evaluator.Request).Decide, p.samples.Anonymous):
 			p.reportOn(action.Name, anonymousWrite, "", "anyone may %s without signing in", actionsPlaceholder)
-		case some((*evaluator.Request).Decide, p.samples.noRoles):
+		case allowsAny((*evaluator.Request).Decide, p.samples.NoRoles):
 			p.reportOn(action.Name, openWrite, "", "anyone signed in may %s, with no role at all", actionsPlaceholder)
-		case some((*evaluator.Request).DecideSeen, p.samples.noRoles):
+		case allowsAny((*evaluator.Request).DecideSeen, p.samples.NoRoles):
 			p.reportOn(action.Name, openWrite, "seen", "anyone who can see an object may %s, with no other permission", actionsPlaceholder)
 		}
 	}

@@ -16,7 +16,7 @@ type policyPart struct {
 	affected []*catalog.Action
 }
 
-// report adds a fault for every action that the place bears on.
+// report adds a fault for every action that the part bears on.
 func (p policyPart) report(code Code, about, format string, args ...any) {
 	message := fmt.Sprintf(format, args...)
 	if len(p.affected) == 0 {
@@ -47,7 +47,7 @@ func (p policyPart) reportUnchecked(kind, name string, known []string) {
 // maxFaultsWithSuggestions bounds the time spent on a generated policy: a suggestion searches every known name.
 const maxFaultsWithSuggestions = 5000
 
-// suggest is the function of that name, until the policy has too many faults for anyone to read.
+// suggest offers the nearest known names. Once the policy has too many faults for anyone to read, it gives only the hint.
 func (p policyPart) suggest(name string, known []string, hint string) string {
 	if len(p.faults) > maxFaultsWithSuggestions {
 		known = nil

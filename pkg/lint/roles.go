@@ -4,27 +4,29 @@ import (
 	"slices"
 	"strings"
 
-	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/policyparts"
 	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/internal/usage"
 	"pulp-rbac/pkg/rbac"
 )
 
 // roleFindings looks at the site's own roles; the locked ones cannot be removed.
-func roleFindings(site *evaluator.Site, g *assignmentIndex) []Finding {
-	state := site.State()
+func roleFindings(u *usage.Usage) []Finding {
+	state, shipped := u.Site.State(), u.Site.Catalog()
 	used := map[string]bool{}
-	for k := range g.effects {
-		used[k.role] = true
+	for key := range u.Effects {
+		used[key.Role] = true
 	}
-	for _, name := range MentionsOf(slices.Concat(state.Shipped.Policies, state.Policies)...).Roles {
+	for _, name := range policyparts.NamedByHooks(keyRoles, slices.Concat(state.Shipped.Policies, state.Policies)...) {
 		used[name] = true
 	}
 	contents := func(role *rbac.Role) string {
 		return strings.Join(set.Sorted(role.Permissions), " ")
 	}
+	// first has the first role, by name, with each set of permissions.
 	first := map[string]string{}
-	for _, name := range slices.Backward(site.Catalog().RoleNames()) {
-		first[contents(site.Catalog().Role(name))] = name
+	for _, name := range slices.Backward(shipped.RoleNames()) {
+		first[contents(shipped.Role(name))] = name
 	}
 
 	var findings []Finding

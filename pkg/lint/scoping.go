@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func (r *policyCheck) checkScoping(raw json.RawMessage) {
@@ -29,10 +30,11 @@ func (r *policyCheck) checkScoping(raw json.RawMessage) {
 		p.report(unchecked, call.Function, "%s", scoping.Reason)
 	case scoping.Fault != rbac.Deny:
 	case !known:
-		p.report(brokenScoping, call.Function, "the endpoint has no function %q, %s%s", call.Function, fails, suggest(call.Function, names, "it has "+list(names)))
+		p.report(brokenScoping, call.Function, "the endpoint has no function %q, %s%s", call.Function, fails,
+			suggest(call.Function, names, "it has "+vocabulary.List(names)))
 	case len(parameters) == 0:
 		p.report(brokenScoping, call.Function, "%s takes no parameters, %s", call.Function, fails)
 	default:
-		p.report(brokenScoping, call.Function, "%s has the wrong parameters, %s; it takes %s", call.Function, fails, list(parameters))
+		p.report(brokenScoping, call.Function, "%s has the wrong parameters, %s; it takes %s", call.Function, fails, vocabulary.List(parameters))
 	}
 }

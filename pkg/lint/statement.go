@@ -10,6 +10,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 func (r *policyCheck) checkStatement(number int, st rbac.Statement) {
@@ -107,7 +108,7 @@ func (p policyPart) checkActions(words []string) {
 			p.report(spareAction, word, "the endpoint has no action %q, though others do", word)
 		default:
 			p.report(unknownAction, word, "the endpoint has no action %q, so that never matches%s", word,
-				suggest(word, known, "its actions are "+list(wordsFor(p.endpoint))))
+				suggest(word, known, "its actions are "+vocabulary.List(wordsFor(p.endpoint))))
 		}
 	}
 }

@@ -6,19 +6,25 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/internal/ability"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
 // On says what an [Ability] is about.
 type On string
 
-// The kinds of ability. Those on new objects are about the ones that others make in the plainest
-// way, that the caller makes, and that are made in a certain way, such as from a certain repository.
+// The kinds of ability.
 const (
+	// OnObjects is about existing objects.
 	OnObjects On = "objects"
-	OnType    On = "type"
-	OnNew     On = "new"
-	OnOwnNew  On = "own_new"
+	// OnType is about a request that names no object, such as a create.
+	OnType On = "type"
+	// OnNew is about the objects that others will make in the plainest way.
+	OnNew On = "new"
+	// OnOwnNew is about those that the caller will make.
+	OnOwnNew On = "own_new"
+	// OnSomeNew is about those that will be made in a certain way, such as from a certain repository.
 	OnSomeNew On = "some_new"
 )
 
@@ -70,132 +76,130 @@ func trueFirst(a, b bool) int {
 	}
 }
 
-// actionSet is the operations of one block that share a place and a proviso.
+// actionSet is the operations of one block that share a target and a proviso, one for each label.
 type actionSet struct {
-	place
+	target
 	proviso    string
 	operations []*operation
 }
 
-// actionSets has one operation for each label on each place. Uploading one kind of content stands for the others.
 func actionSets(operations []*operation) (sets []*actionSet) {
-	type labelled struct {
-		place
-		label string
+	requests := make([]ability.Request[target], len(operations))
+	for i, op := range operations {
+		requests[i] = ability.Request[target]{Place: op.target, Label: op.label, Proviso: op.proviso}
 	}
-	first, several := map[labelled]*operation{}, map[labelled]bool{}
-	for _, d := range operations {
-		key := labelled{d.place, d.label}
-		if earlier := first[key]; earlier == nil || d.proviso == "" && earlier.proviso != "" {
-			first[key] = d
-		} else if earlier.proviso != d.proviso {
-			several[key] = true
-		}
+	// A review must list every change, so it leaves out another kind of upload only if the usual one takes no more.
+	impliedBy := func(i int, upload ability.Request[target]) bool {
+		op := operations[i]
+		otherUpload := strings.HasPrefix(op.question.Type, "content/") && op.label == op.question.Type+":"+op.question.Action
+		return otherUpload && (upload.Proviso == "" || upload.Proviso == op.proviso)
 	}
-	byProviso := map[labelled]*actionSet{}
-	for _, d := range operations {
-		key, upload := labelled{d.place, d.label}, first[labelled{d.place, "upload"}]
-		lesser := d.label == d.detail.Type+":"+d.detail.Action && strings.HasPrefix(d.detail.Type, "content/")
-		if first[key] != d || lesser && upload != nil && (upload.proviso == "" || upload.proviso == d.proviso) {
-			continue
+	for _, row := range ability.Fold(requests, impliedBy) {
+		s := &actionSet{target: row.Place, proviso: row.Proviso}
+		for _, i := range row.Requests {
+			s.operations = append(s.operations, operations[i])
 		}
-		proviso := strings.TrimPrefix(d.proviso, ", ")
-		if proviso != "" && several[key] {
-			proviso += " or others"
-		}
-		set := byProviso[labelled{d.place, proviso}]
-		if set == nil {
-			set = &actionSet{place: d.place, proviso: proviso}
-			byProviso[labelled{d.place, proviso}] = set
-			sets = append(sets, set)
-		}
-		set.operations = append(set.operations, d)
-	}
-	for _, s := range sets {
+		// An object's own actions come before those of other endpoints, such as "versions:destroy".
 		slices.SortFunc(s.operations, func(a, b *operation) int {
 			return cmp.Or(strings.Count(a.label, ":")-strings.Count(b.label, ":"), strings.Compare(a.label, b.label))
 		})
+		sets = append(sets, s)
 	}
 	return sets
 }
 
-// abilitiesOf says blocks in few abilities. Without a finder, they name no grant.
+// abilitiesOf groups the allowed requests into as few rows as possible. Without a finder, the rows name no grant.
 func abilitiesOf(blocks []*block, finder *grantFinder) ([]Ability, error) {
-	abilities, places := []Ability{}, map[string]int{}
+	table := abilityTable{rows: []Ability{}, indexOf: map[string]int{}, finder: finder}
 	for _, b := range blocks {
-		for _, set := range actionSets(b.operations) {
-			var (
-				one Ability
-				key string
-			)
-			for i, object := range b.objects {
-				// The objects of a block are alike, so grants that are on none of them hold for all.
-				if i == 0 || slices.ContainsFunc(one.Through, func(g Grant) bool { return g.Level == rbac.LevelObject }) {
-					var err error
-					if one, err = set.ability(object, finder); err != nil {
-						return nil, err
-					}
-					key = one.groupingKey()
-					if set.on == OnObjects {
-						key += set.typ
-					}
-				}
-				at, known := places[key]
-				if !known {
-					at, places[key], abilities = len(abilities), len(abilities), append(abilities, one)
-					abilities[at].Through = slices.Clone(one.Through)
-				}
-				abilities[at].add(set, object, one.Through)
+		for _, actions := range actionSets(b.operations) {
+			if err := table.add(actions, b.objects); err != nil {
+				return nil, err
 			}
 		}
 	}
-	for i := range abilities {
-		abilities[i].finish()
+	for i := range table.rows {
+		a := &table.rows[i]
+		a.Objects = set.Sorted(a.Objects)
+		a.Types = set.Sorted(a.Types)
 	}
-	slices.SortStableFunc(abilities, func(a, b Ability) int {
+	slices.SortStableFunc(table.rows, func(a, b Ability) int {
 		return cmp.Or(a.On.rank()-b.On.rank(), slices.Compare(a.Objects, b.Objects), slices.Compare(a.Types, b.Types),
 			cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.Proviso, b.Proviso), slices.Compare(a.Actions, b.Actions))
 	})
-	return abilities, nil
+	return table.rows, nil
 }
 
-// ability has no object and no type yet.
-func (s *actionSet) ability(object string, finder *grantFinder) (a Ability, err error) {
-	a = Ability{On: s.on, Domain: s.domain, Proviso: s.proviso}
-	for _, d := range s.operations {
-		a.Actions = append(a.Actions, d.label)
+// abilityTable joins the abilities that differ only in their objects or types.
+type abilityTable struct {
+	rows    []Ability
+	indexOf map[string]int
+	finder  *grantFinder
+}
+
+func (t *abilityTable) add(actions *actionSet, objects []string) (err error) {
+	var (
+		index  int
+		grants []Grant
+	)
+	for i, object := range objects {
+		// The objects of a block are alike, so they share their grants unless one of those is on a single object.
+		if i == 0 || slices.ContainsFunc(grants, func(g Grant) bool { return g.Level == rbac.LevelObject }) {
+			if index, grants, err = t.rowFor(actions, object); err != nil {
+				return err
+			}
+		}
+		t.rows[index].widen(actions, object)
+		mergeDays(t.rows[index].Through, grants)
 	}
-	if finder != nil {
-		a.Through, a.Reason, err = finder.grantsFor(s.operations, object)
+	return nil
+}
+
+// rowFor returns the index of the row that an object belongs in, which it adds if need be, and the grants on that object.
+func (t *abilityTable) rowFor(actions *actionSet, object string) (index int, grants []Grant, err error) {
+	a := Ability{On: actions.on, Domain: actions.domain, Proviso: actions.proviso}
+	for _, op := range actions.operations {
+		a.Actions = append(a.Actions, op.label)
 	}
-	return a, err
+	if t.finder != nil {
+		if grants, a.Reason, err = t.finder.grantsFor(actions.operations, object); err != nil {
+			return 0, nil, err
+		}
+		a.Through = slices.Clone(grants)
+	}
+	key := a.groupingKey()
+	if actions.on == OnObjects {
+		key += actions.typ
+	}
+	if _, known := t.indexOf[key]; !known {
+		t.indexOf[key] = len(t.rows)
+		t.rows = append(t.rows, a)
+	}
+	return t.indexOf[key], grants, nil
 }
 
 // groupingKey is equal for abilities that differ only in their objects, their types and the days of their grants.
 func (a *Ability) groupingKey() string {
-	key := fmt.Sprintf("%s %q %q %q %q", a.On, a.Domain, a.Actions, a.Proviso, a.Reason)
-	for _, g := range a.Through {
-		key += fmt.Sprintf("%q%t", g.Route, g.Since != "")
-	}
-	return key
+	return fmt.Sprintf("%s %q %q %q %q %s", a.On, a.Domain, a.Actions, a.Proviso, a.Reason, grantsKey(a.Through))
 }
 
-// add widens the ability by an object of the set, or else by its type.
-func (a *Ability) add(set *actionSet, object string, through []Grant) {
+// widen adds an object to the ability, or with none the actions' type.
+func (a *Ability) widen(actions *actionSet, object string) {
 	names, name := &a.Objects, object
 	if object == "" {
-		names, name = &a.Types, set.typ
+		names, name = &a.Types, actions.typ
 	}
-	// The least name is kept first, so that the examples are about it.
-	if *names = append(*names, name); name <= (*names)[0] {
-		(*names)[0], (*names)[len(*names)-1] = name, (*names)[0]
-		if a.Examples = nil; slices.ContainsFunc(set.operations, (*operation).isUnusual) {
-			for _, d := range set.operations {
-				a.Examples = append(a.Examples, d.about(object))
-			}
+	*names = append(*names, name)
+	// The examples are about the name that sorts first, so that one is kept in front.
+	all := *names
+	if name > all[0] {
+		return
+	}
+	all[0], all[len(all)-1] = name, all[0]
+	a.Examples = nil
+	if slices.ContainsFunc(actions.operations, (*operation).isUnusual) {
+		for _, op := range actions.operations {
+			a.Examples = append(a.Examples, op.about(object))
 		}
 	}
-	mergeDays(a.Through, through)
 }
-
-func (a *Ability) finish() { a.Objects, a.Types = sortedSet(a.Objects), sortedSet(a.Types) }

@@ -10,8 +10,9 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// readAccess returns what callers may do: all of it for the anonymous caller and [signedIn], for a group's member at least what
-// goes beyond that, and for a user at least what goes beyond their groups. It leaves out superusers and inactive users.
+// readAccess returns what callers may do. For the anonymous caller and [signedIn], that is all of it. For a group's member
+// it is at least what goes beyond [signedIn], and for a user at least what goes beyond their groups.
+// It leaves out superusers and inactive users.
 func (r *reviewer) readAccess(ctx context.Context) (allowed, undecided []audit.Access, err error) {
 	baseline, err := evaluator.New(r.baselineState())
 	if err != nil {
@@ -20,36 +21,49 @@ func (r *reviewer) readAccess(ctx context.Context) (allowed, undecided []audit.A
 	if allowed, undecided, err = audit.AllBeyond(ctx, r.site, baseline); err != nil {
 		return nil, nil, err
 	}
-	// Every site has these two, so neither can be missing from the baseline.
+	// The comparison can find a gain for anyone, since a creation hook fails where the baseline lacks the user whom it names.
+	allowed = r.onlyCompared(allowed)
+	undecided = r.onlyCompared(undecided)
+	// Every site has these two, so they cannot be left out of the baseline, and are asked on their own.
 	for _, caller := range []rbac.Caller{rbac.Anonymous, rbac.Admin} {
 		subject, err := r.site.Subject(caller)
 		if err != nil {
 			return nil, nil, err
 		}
-		allowed, undecided = withoutCaller(allowed, caller), withoutCaller(undecided, caller)
 		if caller == rbac.Anonymous || isReviewed(subject.User()) {
 			own, untold := audit.AllOf(r.site, subject)
-			allowed, undecided = append(allowed, own...), append(undecided, untold...)
+			allowed = append(allowed, own...)
+			undecided = append(undecided, untold...)
 		}
 	}
-	return withoutCaller(allowed, rbac.Unstored), withoutCaller(undecided, rbac.Unstored), nil
+	return allowed, undecided, nil
 }
 
 func isReviewed(user *rbac.User) bool { return user.Active() && !user.IsSuperuser }
 
-func withoutCaller(accesses []audit.Access, caller rbac.Caller) []audit.Access {
-	for i := range accesses {
-		accesses[i].Callers = slices.DeleteFunc(accesses[i].Callers, func(other rbac.Caller) bool { return other == caller })
+// onlyCompared keeps the callers whose access is read from the comparison with the baseline.
+func (r *reviewer) onlyCompared(accesses []audit.Access) []audit.Access {
+	isLeftOut := func(caller rbac.Caller) bool {
+		if caller == rbac.Anonymous || caller == rbac.Admin || caller == rbac.Unstored {
+			return true
+		}
+		return r.users[caller] != nil && !isReviewed(r.users[caller])
 	}
-	return slices.DeleteFunc(accesses, func(c audit.Access) bool { return len(c.Callers) == 0 })
+	for i := range accesses {
+		accesses[i].Callers = slices.DeleteFunc(accesses[i].Callers, isLeftOut)
+	}
+	return slices.DeleteFunc(accesses, func(a audit.Access) bool { return len(a.Callers) == 0 })
 }
 
-// baselineState makes each group's member a user with nothing, and each user a member of just one of their groups.
-// Only what differs from the site is then asked, which is little. A user who is not like such a member is left out,
-// so that all of their access is listed.
+// baselineState is the site with less for each user, so that a comparison with it finds only what a row must add.
+// For example, bob is in ops and qa and owns el9. In the baseline he is only in ops, whose access is listed as a team's.
+//
+// A user whom the evaluator can tell from a plain member, as by a direct permission, is left out. All of their access
+// then counts as a gain.
 func (r *reviewer) baselineState() *rbac.State {
 	state := *r.site.State()
-	users, breadth := alike.In(r.site), breadthOfGroups(&state)
+	users := alike.In(r.site)
+	breadth := breadthOfGroups(&state)
 	stripped := map[string]bool{}
 	state.Users = nil
 	for _, user := range r.site.State().Users {
@@ -60,7 +74,7 @@ func (r *reviewer) baselineState() *rbac.State {
 			continue
 		case user.Username == signedIn, users.Key(r.site, &user) != users.Key(r.site, &asMember):
 			continue
-		case r.users[rbac.Caller(user.Username)] == nil:
+		case r.users[rbac.Caller(user.Username)] == nil: // They stand for a group.
 			user.Groups = nil
 		case len(user.Groups) > 1:
 			user.Groups = []string{slices.MaxFunc(user.Groups, func(a, b string) int { return breadth[a] - breadth[b] })}

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
-	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/internal/escalation"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -19,50 +19,35 @@ type Escalation struct {
 	Objects []string `json:"objects"`
 	Through []Grant  `json:"through,omitempty"`
 	// Assign is the role that they would give themselves. It is empty where they would join the group that is the object.
-	Assign string    `json:"assign,omitempty"`
-	Gain   lint.Gain `json:"gain,omitzero"`
+	Assign string `json:"assign,omitempty"`
+	Gain   Gain   `json:"gain,omitzero"`
 	// Unbounded marks a request that changes users, roles or policies, and so can give anything. It has no Objects and no Gain.
 	Unbounded bool `json:"unbounded,omitempty"`
 }
 
-// unboundedActions are those, by endpoint, that Pulp keeps for superusers unless the setting ACCESS_POLICIES opens them.
-// Whoever may edit a user may set a superuser's password.
-var unboundedActions = map[string][]string{
-	"users":           {"update", "partial_update"},
-	"users/roles":     {"create"},
-	"groups/roles":    {"create"},
-	"roles":           {"update", "partial_update"},
-	"access_policies": {"update", "partial_update"},
-}
-
-func (o *operation) isUnbounded() bool {
-	return !o.detail.Future && slices.Contains(unboundedActions[o.detail.Type], o.detail.Action)
-}
-
-// escalationTable joins the users who have the same step.
-type escalationTable map[string]*Escalation
+// Gain is something that a user lacks, and could give themselves. Its fields are a Permission, the group's Role that
+// has it, or a Policy that names the group.
+type Gain = escalation.Gain
 
 // escalationStep is a request that may give a user more.
 type escalationStep struct {
-	*operation
-	object string
+	operation *operation
+	object    string
 }
 
-// stepsIn returns those of a user's operations that would give them more. Whoever has all that the user has gains by no other of them.
+// stepsIn returns those of a user's operations that would give them more. The steps of a group's member also serve for
+// each real member: if a member with nothing else has nothing to gain on el9, then neither has bob, who has more.
 func (a *accessReader) stepsIn(blocks []*block, username string) (steps []escalationStep) {
 	subject, _ := a.site.Subject(rbac.Caller(username)) // The user is the site's own.
 	for _, b := range blocks {
-		for _, d := range b.operations {
-			if d.isUnbounded() {
-				for _, object := range b.objects {
-					steps = append(steps, escalationStep{d, object})
-				}
+		for _, op := range b.operations {
+			if op.question.Future {
 				continue
 			}
-			for i := 0; i < len(b.objects) && d.on == OnObjects && !d.detail.Future; i++ {
-				if _, found := a.grants.Gain(subject, d.about(b.objects[i])); found {
-					steps = append(steps, escalationStep{d, b.objects[i]})
-				} else if d.typ != rbac.TypeGroups {
+			for _, object := range b.objects {
+				if a.escalations.Offers(subject, op.about(object)) {
+					steps = append(steps, escalationStep{op, object})
+				} else if op.typ != rbac.TypeGroups {
 					break // The objects of a block are alike, but for what a group's members have.
 				}
 			}
@@ -74,67 +59,48 @@ func (a *accessReader) stepsIn(blocks []*block, username string) (steps []escala
 // addEscalations adds the steps that a user is allowed, and would gain by.
 func (a *accessReader) addEscalations(table escalationTable, finder *grantFinder, steps []escalationStep) error {
 	own := escalationTable{}
-	for _, w := range steps {
-		q := w.about(w.object)
-		request, err := a.site.Request(q)
+	for _, step := range steps {
+		q := step.operation.about(step.object)
+		way, err := a.escalations.Try(finder.subject, q)
 		if err != nil {
 			return err
 		}
-		gain, found := a.grants.Gain(finder.subject, q)
-		if !found && !w.isUnbounded() || !request.Decide(finder.subject).Allowed() {
+		if way == nil {
 			continue
 		}
-		e := Escalation{Action: q.Action, Type: q.Type, Objects: []string{w.object}, Gain: gain}
-		if e.Through, _, err = finder.grantsFor([]*operation{w.operation}, w.object); err != nil {
+		e := Escalation{Action: q.Action, Type: q.Type, Gain: way.Gain, Unbounded: way.Unbounded}
+		if e.Through, _, err = finder.grantsFor([]*operation{step.operation}, step.object); err != nil {
 			return err
 		}
-		if e.Unbounded = w.isUnbounded(); e.Unbounded {
-			e.Objects = []string{}
-		}
-		if q.Action == actionShare || e.Unbounded {
-			own.add(e, "")
-		} else {
-			own.add(e, w.object)
+		// Each group to join has a row of its own, and all the objects to assign a role on share one.
+		row := own.join(e, way.Group())
+		if !way.Unbounded {
+			row.Objects = append(row.Objects, step.object)
 		}
 	}
 	for _, e := range own {
-		if e.Users, e.Objects = []string{finder.subject.User().Username}, sortedSet(e.Objects); e.Action == actionShare {
-			e.Assign = a.roleWith(e.Gain.Permission)
+		e.Objects = set.Sorted(e.Objects)
+		if e.Action == escalation.ActionAssign {
+			e.Assign = a.escalations.RoleWith(e.Gain.Permission)
 		}
-		table.add(*e, fmt.Sprintf("%q", e.Objects))
+		row := table.join(*e, fmt.Sprintf("%q", e.Objects))
+		row.Users = append(row.Users, finder.subject.User().Username)
 	}
 	return nil
 }
 
-// add joins an escalation to one with the same request, grants and gain, and the same further key.
-func (t escalationTable) add(e Escalation, key string) {
-	key = fmt.Sprintf("%q%q%q%#v%s", key, e.Action, e.Type, e.Gain, (&Ability{Through: e.Through}).groupingKey())
-	same := t[key]
-	if same == nil {
+// escalationTable joins the escalations that are alike.
+type escalationTable map[string]*Escalation
+
+// join returns the row with the same request, grants, gain and further key. If there is none, e becomes that row.
+func (t escalationTable) join(e Escalation, key string) *Escalation {
+	key = fmt.Sprintf("%q%q%q%#v%s", key, e.Action, e.Type, e.Gain, grantsKey(e.Through))
+	if t[key] == nil {
 		t[key] = &e
-		return
 	}
-	if same.Users = append(same.Users, e.Users...); len(e.Users) == 0 {
-		same.Objects = append(same.Objects, e.Objects...)
-	}
-	mergeDays(same.Through, e.Through)
+	mergeDays(t[key].Through, e.Through)
+	return t[key]
 }
-
-// roleWith returns a role that has the permission: an owner's if there is one.
-func (a *accessReader) roleWith(permission string) (found string) {
-	if found = a.roleFor[permission]; found != "" {
-		return found
-	}
-	for _, name := range slices.Concat(a.site.Catalog().RoleNames(), a.site.RoleNames()) {
-		if slices.Contains(a.site.Role(name).Permissions, permission) && (found == "" || isOwner(name) && !isOwner(found)) {
-			found = name
-		}
-	}
-	a.roleFor[permission] = found
-	return found
-}
-
-func isOwner(role string) bool { return strings.HasSuffix(role, "_owner") }
 
 func (t escalationTable) sorted() []Escalation {
 	all := make([]Escalation, 0, len(t))

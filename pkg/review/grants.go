@@ -2,6 +2,7 @@ package review
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"pulp-rbac/pkg/audit"
@@ -17,11 +18,20 @@ type Grant struct {
 	Latest string `json:"latest,omitempty"`
 }
 
-// mergeDays widens each grant's days by those of its twin.
-func mergeDays(grants, twins []Grant) {
+// grantsKey is equal for lists of grants that differ only in their days.
+func grantsKey(grants []Grant) (key string) {
+	for _, g := range grants {
+		key += fmt.Sprintf("%q%t", g.Route, g.Since != "")
+	}
+	return key
+}
+
+// mergeDays widens each grant's days by those of the same grant in another list with the same [grantsKey].
+func mergeDays(grants, others []Grant) {
 	for i := range grants {
-		g := &grants[i]
-		g.Since, g.Latest = min(g.Since, twins[i].Since), max(g.Since, g.Latest, twins[i].Since, twins[i].Latest)
+		g, other := &grants[i], others[i]
+		g.Latest = max(g.Since, g.Latest, other.Since, other.Latest)
+		g.Since = min(g.Since, other.Since)
 		if g.Latest == g.Since {
 			g.Latest = ""
 		}
@@ -30,7 +40,7 @@ func mergeDays(grants, twins []Grant) {
 
 // grantFinder finds the grants behind what one caller may do.
 type grantFinder struct {
-	site    *evaluator.Site
+	*reviewer
 	subject *evaluator.Subject
 	// wide is the subject with no role on a single object, made when first needed.
 	wide *evaluator.Subject
@@ -38,23 +48,24 @@ type grantFinder struct {
 
 func (r *reviewer) grantFinder(caller rbac.Caller) (*grantFinder, error) {
 	subject, err := r.site.Subject(caller)
-	return &grantFinder{site: r.site, subject: subject}, err
+	return &grantFinder{reviewer: r, subject: subject}, err
 }
 
 // grantsFor returns the grants that allow operations on an object, and the reason for one that needs none.
 func (f *grantFinder) grantsFor(operations []*operation, object string) (grants []Grant, reason string, err error) {
 	var used []rbac.Assignment
-	for _, d := range operations {
-		if d.detail.Future {
-			used = append(used, f.lookedFor(d, object)...)
+	for _, op := range operations {
+		if op.question.Future {
+			used = append(used, f.lookedFor(op, object)...)
 			continue
 		}
-		request, err := f.site.Request(d.about(object))
+		request, err := f.site.Request(op.about(object))
 		if err != nil {
 			return nil, "", err
 		}
 		own := f.usedBy(request)
-		if used = append(used, own...); len(own) == 0 && reason == "" {
+		used = append(used, own...)
+		if len(own) == 0 && reason == "" {
 			reason = request.Reason(f.subject)
 		}
 	}
@@ -92,11 +103,25 @@ func (f *grantFinder) usedBy(request *evaluator.Request) []rbac.Assignment {
 
 // lookedFor stands in for asking, since a request that needs a new object cannot be asked. It returns the
 // assignments in force there whose role has a permission that the request's policy looks for.
-func (f *grantFinder) lookedFor(d *operation, object string) []rbac.Assignment {
+func (f *grantFinder) lookedFor(op *operation, object string) []rbac.Assignment {
 	ref, _ := rbac.ParseRef(object)
-	domain, checked := cmp.Or(d.domain, ref.Domain, rbac.DefaultDomain), f.site.ChecksOf(d.detail.Type).Permissions
-	return slices.DeleteFunc(f.subject.Assignments(), func(a rbac.Assignment) bool {
-		return a.Object != "" && a.Object != object || a.Domain != "" && a.Domain != domain ||
-			!slices.ContainsFunc(f.site.Role(a.Role).Permissions, func(name string) bool { return slices.Contains(checked, name) })
-	})
+	domain := cmp.Or(op.domain, ref.Domain, rbac.DefaultDomain)
+	checked := f.checkedBy(op.question.Type)
+	isChecked := func(permission string) bool { return slices.Contains(checked, permission) }
+	var found []rbac.Assignment
+	for _, a := range f.subject.Assignments() {
+		elsewhere := a.Object != "" && a.Object != object || a.Domain != "" && a.Domain != domain
+		if !elsewhere && slices.ContainsFunc(f.site.Role(a.Role).Permissions, isChecked) {
+			found = append(found, a)
+		}
+	}
+	return found
+}
+
+// checkedBy returns the permissions that an endpoint's policy looks for.
+func (r *reviewer) checkedBy(endpoint string) []string {
+	if _, known := r.checked[endpoint]; !known {
+		r.checked[endpoint] = r.site.ChecksOf(endpoint).Permissions
+	}
+	return r.checked[endpoint]
 }

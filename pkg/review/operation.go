@@ -2,193 +2,149 @@ package review
 
 import (
 	"cmp"
-	"iter"
+	"hash/maphash"
 	"net/http"
-	"slices"
+	"strings"
 
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
 // operation is a request with its object left open. Equal operations are one pointer.
+// Each domain has operations of its own, so their size sets the memory that a review takes.
 type operation struct {
-	detail audit.Detail
-	place
-	// label and proviso are the request in words, as in "sync" and ", naming remote upstream".
+	operationKey
+	target
+	// label and proviso are the request in words, as in "sync" and "naming remote upstream".
 	label, proviso string
 	writes         bool
 }
 
-// place is what an operation is done to. Its type is that of the objects, or for [OnType] the endpoint.
-type place struct {
+type operationKey struct {
+	// question has the type of its existing object in place of that object's reference.
+	question rbac.Question
+	// whichNew is [audit.Detail.Which].
+	whichNew uint8
+}
+
+// target is what an operation is done to. Its type is that of the objects, or for [OnType] the endpoint.
+type target struct {
 	on          On
 	typ, domain string
 }
 
 // about returns the operation's question about one object. An operation that is not [OnObjects] takes "".
-func (d *operation) about(object string) rbac.Question { return retarget(&d.detail, object) }
-
-// isUnusual reports whether the operation's label does not say which request it is.
-func (d *operation) isUnusual() bool {
-	return d.proviso != "" || d.detail.Shows != "" || d.detail.Params.RepositoryVersion != ""
-}
-
-func retarget(d *audit.Detail, object string) rbac.Question {
-	q := d.Question
+func (op *operation) about(object string) rbac.Question {
+	q := op.question
 	if object == "" {
 		return q
 	}
-	for _, field := range []*string{&q.Object, &q.Shows} {
-		if *field != "" {
+	fill := func(field *string) {
+		if *field == op.typ {
 			*field = object
 		}
 	}
-	body := d.Body.AllObjects()
+	fill(&q.Object)
+	fill(&q.Shows)
+	for _, param := range q.Params.AllObjects() {
+		fill(param.Value)
+	}
+	return q
+}
+
+// withObjectOpen returns the question with the type in each place that names the object which it is about.
+func withObjectOpen(d *audit.Detail, typ string) rbac.Question {
+	q := d.Question
+	if q.Object != "" {
+		q.Object = typ
+	}
+	if q.Shows != "" {
+		q.Shows = typ
+	}
+	others := d.Body.AllObjects()
 	for i, param := range q.Params.AllObjects() {
-		if *param.Value != "" && *body[i].Value == "" {
-			*param.Value = object
+		if *param.Value != "" && *others[i].Value == "" {
+			*param.Value = typ
 		}
 	}
 	return q
 }
+
+// isUnusual reports whether the operation's label does not say which request it is.
+func (op *operation) isUnusual() bool {
+	return op.proviso != "" || op.question.Shows != "" || op.question.Params.RepositoryVersion != ""
+}
+
+// isOnExisting reports whether the operation is done to existing objects, and needs no new one.
+func (op *operation) isOnExisting() bool { return op.on == OnObjects && !op.question.Future }
 
 // actionScan is a POST that any viewer may make. It looks for vulnerabilities, and leaves the repository as it is.
 const actionScan = "scan"
 
 // operationTable has the operations of one site.
 type operationTable struct {
-	site       *evaluator.Site
-	operations map[operationKey]*operation
-	reads      map[[2]string]bool
+	site *evaluator.Site
+	// byHash goes by the hash of each key, since a copy of the key would double an operation's size.
+	byHash map[uint64][]*operation
+	seed   maphash.Seed
+	reads  map[route]bool
 }
 
-type operationKey struct {
-	question rbac.Question
-	// typ is that of the existing objects, and which says which new ones are meant.
-	typ   string
-	which uint8
-}
+type route struct{ endpoint, action string }
 
 func newOperationTable(site *evaluator.Site) *operationTable {
-	t := &operationTable{site: site, operations: map[operationKey]*operation{}, reads: map[[2]string]bool{}}
+	t := &operationTable{site: site, byHash: map[uint64][]*operation{}, seed: maphash.MakeSeed(), reads: map[route]bool{}}
 	for _, name := range site.Catalog().EndpointNames() {
 		for _, action := range site.Actions(name) {
-			t.reads[[2]string{name, action.Name}] = action.Method == http.MethodGet || action.Name == actionScan
+			t.reads[route{name, action.Name}] = action.Method == http.MethodGet || action.Name == actionScan
 		}
 	}
 	return t
 }
 
 // mayWrite is also true of an action that this release does not know.
-func (t *operationTable) mayWrite(q rbac.Question) bool { return !t.reads[[2]string{q.Type, q.Action}] }
+func (t *operationTable) mayWrite(q rbac.Question) bool { return !t.reads[route{q.Type, q.Action}] }
 
 // intern returns the operation of a block's question. typ is that of the block's objects, if it has any.
 func (t *operationTable) intern(d *audit.Detail, typ string) *operation {
-	key := operationKey{d.Question, typ, uint8(d.Which)}
+	key := operationKey{d.Question, uint8(d.Which)}
 	if typ != "" {
-		key.question = retarget(d, typ)
+		key.question = withObjectOpen(d, typ)
 	}
-	if known := t.operations[key]; known != nil {
-		return known
+	hash := maphash.Comparable(t.seed, key)
+	for _, known := range t.byHash[hash] {
+		if known.operationKey == key {
+			return known
+		}
 	}
-	said := audit.Abilities(t.site.Catalog(), []audit.Detail{*d})[0]
-	made := &operation{detail: *d, place: place{OnObjects, typ, said.Domain}, label: said.Actions[0], proviso: said.Proviso, writes: t.mayWrite(d.Question)}
+	words := audit.Abilities(t.site.Catalog(), []audit.Detail{*d})[0]
+	op := &operation{
+		operationKey: key,
+		target:       target{OnObjects, typ, words.Domain},
+		label:        words.Actions[0],
+		proviso:      strings.TrimPrefix(words.Proviso, ", "),
+		writes:       t.mayWrite(d.Question),
+	}
 	if typ == "" {
-		topic, _ := rbac.ParseRef(cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion))
-		made.typ = cmp.Or(topic.Type, d.Type)
-		made.on = cmp.Or(map[audit.PlaceKind]On{audit.NewObjects: OnNew, audit.OwnNewObjects: OnOwnNew, audit.SomeNewObjects: OnSomeNew}[said.Kind], OnType)
+		topic := cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion)
+		op.typ = cmp.Or(refs.Type(topic), d.Type)
+		op.on = onNewOrType(words.Kind)
 	}
-	t.operations[key] = made
-	return made
+	t.byHash[hash] = append(t.byHash[hash], op)
+	return op
 }
 
-// block is some objects, and the operations that hold for each. Operations on types and on new objects have the one object "".
-type block struct {
-	objects    []string
-	operations []*operation
-	// set has the same operations, once they have been searched.
-	set map[*operation]bool
-}
-
-// has reports whether the block, which may be nil, has the operation.
-func (b *block) has(wanted *operation) bool {
-	if b == nil {
-		return false
+func onNewOrType(kind audit.PlaceKind) On {
+	switch kind {
+	case audit.NewObjects:
+		return OnNew
+	case audit.OwnNewObjects:
+		return OnOwnNew
+	case audit.SomeNewObjects:
+		return OnSomeNew
+	default:
+		return OnType
 	}
-	if b.set == nil {
-		b.set = make(map[*operation]bool, len(b.operations))
-		for _, each := range b.operations {
-			b.set[each] = true
-		}
-	}
-	return b.set[wanted]
-}
-
-// blocksOf keeps the questions that wanted accepts, and joins the blocks that have the same objects.
-func (t *operationTable) blocksOf(all iter.Seq[audit.Block], wanted func(d *audit.Detail, objects []string) bool) (blocks []*block) {
-	byFirst := map[string]*block{}
-	for each := range all {
-		objects := each.Objects
-		if len(objects) == 0 {
-			objects = []string{""}
-		}
-		b := byFirst[objects[0]]
-		if b == nil {
-			b = &block{objects: objects}
-			byFirst[objects[0]] = b
-			blocks = append(blocks, b)
-		}
-		ref, _ := rbac.ParseRef(objects[0])
-		for i := range each.Questions {
-			if d := &each.Questions[i]; wanted(d, each.Objects) {
-				b.operations = append(b.operations, t.intern(d, ref.Type))
-			}
-		}
-	}
-	return slices.DeleteFunc(blocks, func(b *block) bool { return len(b.operations) == 0 })
-}
-
-// blockIndex is a caller's blocks, by object.
-type blockIndex map[string]*block
-
-func indexBlocks(blocks []*block) blockIndex {
-	byObject := blockIndex{}
-	for _, b := range blocks {
-		for _, object := range b.objects {
-			byObject[object] = b
-		}
-	}
-	return byObject
-}
-
-// beyond returns the operations of some blocks that none of the others has on the same object.
-func beyond(blocks []*block, others ...blockIndex) (rest []*block) {
-	theirs := make([]*block, len(others))
-	for _, b := range blocks {
-		type part struct {
-			theirs []*block
-			*block
-		}
-		var parts []part
-		for _, object := range b.objects {
-			for i, other := range others {
-				theirs[i] = other[object]
-			}
-			at := slices.IndexFunc(parts, func(p part) bool { return slices.Equal(p.theirs, theirs) })
-			if at < 0 {
-				operations := slices.DeleteFunc(slices.Clone(b.operations), func(d *operation) bool {
-					return slices.ContainsFunc(theirs, func(other *block) bool { return other.has(d) })
-				})
-				at, parts = len(parts), append(parts, part{slices.Clone(theirs), &block{operations: operations}})
-			}
-			parts[at].objects = append(parts[at].objects, object)
-		}
-		for _, p := range parts {
-			if len(p.operations) > 0 {
-				rest = append(rest, p.block)
-			}
-		}
-	}
-	return rest
 }

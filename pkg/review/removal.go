@@ -56,7 +56,9 @@ func (r *reviewer) removals(ctx context.Context) ([]Removal, error) {
 	all = slices.AppendSeq(all, maps.Values(confirmed))
 	for i := range all {
 		each := &all[i]
-		if each.Since, each.Command = day(r.state.AssignedAt[each.Assignment]), r.Command(*each); each.Why == Absent {
+		each.Since = day(r.state.AssignedAt[each.Assignment])
+		each.Command = r.Command(*each)
+		if each.Why == Absent {
 			each.LastLogin = r.users[rbac.Caller(each.User)].LastLogin
 		}
 	}
@@ -68,7 +70,7 @@ func (r *reviewer) removals(ctx context.Context) ([]Removal, error) {
 	return all, nil
 }
 
-// whyDeparted returns "" for nil, and for a user who is active and has no sign-in long ago.
+// whyDeparted returns [Inactive], [Absent] or "". The user is nil for a group's assignment.
 func (r *reviewer) whyDeparted(user *rbac.User) Why {
 	switch {
 	case user == nil:

@@ -1,5 +1,8 @@
 // Package review works out what an auditor asks of a site: who is all-powerful, what is public, who can change what,
-// and which grants can go. Every verdict is the evaluator's. Package report lays the result out.
+// and which grants can go. Every verdict is the evaluator's.
+//
+// Start with [Of]. It asks what each caller may do (baseline.go), takes away what their groups and any signed-in user
+// may (block.go), and groups the rest into rows (ability.go). Each kind of finding has a file, and a field of [Review].
 package review
 
 import (
@@ -9,12 +12,13 @@ import (
 	"time"
 
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/lint"
+	"pulp-rbac/pkg/internal/escalation"
+	"pulp-rbac/pkg/internal/usage"
 	"pulp-rbac/pkg/rbac"
 )
 
-// Format is the version of a review's JSON.
-const Format = 1
+// format is the version of a review's JSON.
+const format = 1
 
 // Review is the findings about one site, the most serious first.
 type Review struct {
@@ -69,10 +73,14 @@ func memberOf(group string) rbac.User {
 type reviewer struct {
 	Options
 	// state is the site without its tasks. The site also has the users who stand for groups, and [signedIn].
-	state  *rbac.State
-	site   *evaluator.Site
-	users  map[rbac.Caller]*rbac.User
-	grants *lint.Grants
+	state *rbac.State
+	site  *evaluator.Site
+	users map[rbac.Caller]*rbac.User
+	// usage knows which assignments are useless, and escalations which requests give a user more.
+	usage       *usage.Usage
+	escalations *escalation.Finder
+	// checked keeps the results of [reviewer.checkedBy].
+	checked map[string][]string
 }
 
 // Of reviews a site.
@@ -85,7 +93,7 @@ func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error
 	if err != nil {
 		return nil, err
 	}
-	review := &Review{Format: Format, Site: r.describeSite(), NotSeen: r.notSeen(), Undecided: r.undecided(undecided), Superusers: r.superusers()}
+	review := &Review{Format: format, Site: r.describeSite(), NotSeen: r.notSeen(), Undecided: r.undecided(undecided), Superusers: r.superusers()}
 	if err := r.addDownloads(review); err != nil {
 		return nil, err
 	}
@@ -102,19 +110,23 @@ func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error
 }
 
 func newReviewer(state *rbac.State, options Options) (r *reviewer, err error) {
-	r = &reviewer{Options: options, state: state, users: usersOf(state)}
+	r = &reviewer{Options: options, state: state, users: usersOf(state), checked: map[string][]string{}}
 	wider := *state
 	wider.Users = append(slices.Clip(state.Users), rbac.User{Username: signedIn})
 	for _, group := range state.Groups {
 		wider.Users = append(wider.Users, memberOf(group.Name))
 	}
-	if r.site, err = evaluator.New(&wider); err == nil {
-		r.grants, err = lint.GrantsOf(r.site)
+	if r.site, err = evaluator.New(&wider); err != nil {
+		return nil, err
 	}
-	return r, err
+	if r.usage, err = usage.Of(r.site); err != nil {
+		return nil, err
+	}
+	r.escalations = escalation.NewFinder(r.site, r.usage)
+	return r, nil
 }
 
-// usersOf has the implied admin too.
+// usersOf returns a state's users by name, with the implied admin.
 func usersOf(state *rbac.State) map[rbac.Caller]*rbac.User {
 	users := map[rbac.Caller]*rbac.User{rbac.Admin: new(rbac.ImpliedAdmin())}
 	for i := range state.Users {

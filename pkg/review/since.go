@@ -11,6 +11,7 @@ import (
 
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
@@ -49,9 +50,15 @@ type Earlier struct {
 // Keep puts the reviewed state into the review, less the users' real names and addresses.
 func (r *Review) Keep(state *rbac.State) (err error) {
 	kept := *state.WithoutTasks()
-	kept.Schema, kept.Pulled, kept.ShippedIDs, kept.Users = "", "", rbac.ShippedIDs{}, slices.Clone(kept.Users)
+	kept.Schema = ""
+	kept.Pulled = ""
+	kept.ShippedIDs = rbac.ShippedIDs{}
+	kept.Users = slices.Clone(kept.Users)
 	for i := range kept.Users {
-		kept.Users[i].FirstName, kept.Users[i].LastName, kept.Users[i].Email = "", "", ""
+		user := &kept.Users[i]
+		user.FirstName = ""
+		user.LastName = ""
+		user.Email = ""
 	}
 	r.State, err = statefile.Encode(&kept)
 	return err
@@ -79,8 +86,8 @@ func parseEarlier(text []byte, path string) (*Earlier, error) {
 		State          json.RawMessage
 	}
 	switch err := json.Unmarshal(strict, &old); {
-	case old.Report > Format:
-		return nil, fmt.Errorf("its format %d is newer than this release, which reads up to format %d; upgrade pulp-rbac", old.Report, Format)
+	case old.Report > format:
+		return nil, fmt.Errorf("its format %d is newer than this release, which reads up to format %d; upgrade pulp-rbac", old.Report, format)
 	case old.Report == 0 && old.Format != 0:
 		state, err := statefile.Parse(text)
 		return &Earlier{Source: "the state file " + path, State: state}, err
@@ -103,13 +110,19 @@ func (r *reviewer) addSince(ctx context.Context, review *Review) error {
 		return err
 	}
 	then := usersOf(old)
-	since := &Since{Source: r.Earlier.Source, Made: r.Earlier.Made, NewSuperusers: superusersOnlyIn(r.users, then), FormerSuperusers: superusersOnlyIn(then, r.users)}
-	for shift, list := range map[plan.Shift]*[]Shift{plan.Gained: &since.Gained, plan.Lost: &since.Lost, plan.MaybeGained: &since.MaybeGained, plan.MaybeLost: &since.MaybeLost} {
+	since := &Since{
+		Source: r.Earlier.Source, Made: r.Earlier.Made,
+		NewSuperusers: superusersOnlyIn(r.users, then), FormerSuperusers: superusersOnlyIn(then, r.users),
+	}
+	lists := map[plan.Shift]*[]Shift{
+		plan.Gained: &since.Gained, plan.Lost: &since.Lost, plan.MaybeGained: &since.MaybeGained, plan.MaybeLost: &since.MaybeLost,
+	}
+	for shift, list := range lists {
 		if *list, err = shiftsOf(diff, shift, then, r.users); err != nil {
 			return err
 		}
 	}
-	for _, reason := range sortedSet(slices.Concat(diff.Reasons(plan.MaybeGained), diff.Reasons(plan.MaybeLost))) {
+	for _, reason := range set.Sorted(slices.Concat(diff.Reasons(plan.MaybeGained), diff.Reasons(plan.MaybeLost))) {
 		review.Undecided = append(review.Undecided, Undecided{Reason: "for what has changed, " + reason})
 	}
 	for _, assumption := range diff.Assumptions {
@@ -126,12 +139,14 @@ func (r *reviewer) addSince(ctx context.Context, review *Review) error {
 func superusersOnlyIn(users, others map[rbac.Caller]*rbac.User) []string {
 	names := []string{}
 	for _, name := range slices.Sorted(maps.Keys(users)) {
-		if canSignIn(users[name]) && users[name].IsSuperuser && (!canSignIn(others[name]) || !others[name].IsSuperuser) {
+		if isActiveSuperuser(users[name]) && !isActiveSuperuser(others[name]) {
 			names = append(names, string(name))
 		}
 	}
 	return names
 }
+
+func isActiveSuperuser(user *rbac.User) bool { return canSignIn(user) && user.IsSuperuser }
 
 func canSignIn(user *rbac.User) bool { return user != nil && user.Active() }
 
@@ -140,10 +155,13 @@ func shiftsOf(diff *plan.Diff, shift plan.Shift, then, now map[rbac.Caller]*rbac
 	if shift == plan.Lost || shift == plan.MaybeLost {
 		site = diff.From
 	}
-	shifts, operations, commons := []Shift{}, newOperationTable(site), audit.CommonsOf(site)
+	shifts := []Shift{}
+	operations := newOperationTable(site)
+	commons := audit.CommonsOf(site)
+	stayed := func(caller rbac.Caller) bool { return canSignIn(then[caller]) == canSignIn(now[caller]) }
+	certain := shift == plan.Gained || shift == plan.Lost
 	for _, access := range diff.Cohorts(shift) {
-		cameOrWent := !slices.ContainsFunc(access.Callers, func(caller rbac.Caller) bool { return canSignIn(then[caller]) == canSignIn(now[caller]) })
-		one := Shift{Callers: access.Callers, Common: cameOrWent && (shift == plan.Gained || shift == plan.Lost)}
+		one := Shift{Callers: access.Callers, Common: certain && !slices.ContainsFunc(access.Callers, stayed)}
 		blocks := operations.blocksOf(access.EachBlock, func(d *audit.Detail, _ []string) bool { return !one.Common || !commons.Has(*d) })
 		var err error
 		if one.Abilities, err = abilitiesOf(blocks, nil); err != nil {

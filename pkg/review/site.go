@@ -1,7 +1,6 @@
 package review
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -58,7 +58,7 @@ func (r *reviewer) describeSite() Site {
 	for _, policy := range slices.Concat(r.state.Policies, r.state.Authorization.Policies) {
 		s.EditedPolicies = append(s.EditedPolicies, policy.ViewsetName)
 	}
-	s.EditedPolicies = sortedSet(s.EditedPolicies)
+	s.EditedPolicies = set.Sorted(s.EditedPolicies)
 	return s
 }
 
@@ -78,10 +78,13 @@ func (r *reviewer) notSeen() (notes []string) {
 			notes = append(notes, fmt.Sprintf(format, args...))
 		}
 	}
-	c, settings := r.site.Catalog(), &r.state.Authorization
-	add(r.HiddenSettings, "The API hides some settings that decide access, and permissions in Django's own tables. They are taken to be Pulp's defaults; --manager reads them.")
+	c := r.site.Catalog()
+	settings := &r.state.Authorization
+	add(r.HiddenSettings, "The API hides some settings that decide access, and permissions in Django's own tables. "+
+		"They are taken to be Pulp's defaults; --manager reads them.")
 	add(settings.NoRoleBackend, "The site's role backend is off, so no role gives anything.")
-	add(len(settings.Other) > 0, "These settings can change who gets in, and are not modelled in full: %s.", vocabulary.List(slices.Sorted(maps.Keys(settings.Other))))
+	add(len(settings.Other) > 0, "These settings can change who gets in, and are not modelled in full: %s.",
+		vocabulary.List(slices.Sorted(maps.Keys(settings.Other))))
 	add(!settings.UsesStoredPolicies(), "The site's permission class is %s, so the policies that its API shows may not be in force.", settings.PermissionClass)
 	for _, plugin := range slices.Sorted(maps.Keys(c.Installed())) {
 		recorded := c.Recorded()[plugin]
@@ -97,7 +100,8 @@ func (r *reviewer) notSeen() (notes []string) {
 		}
 	}
 	add(undated > 0, "No date is known for %s.", vocabulary.Count(undated, "assignment"))
-	knowsSignIns, unrecorded := r.knowsSignIns(), 0
+	knowsSignIns := r.knowsSignIns()
+	unrecorded := 0
 	for _, user := range r.users {
 		if user.Active() && user.LastLogin == "" {
 			unrecorded++
@@ -133,7 +137,8 @@ func (r *reviewer) undecided(accesses []audit.Access) []Undecided {
 		for block := range access.EachBlock {
 			for _, d := range block.Questions {
 				if operations.mayWrite(d.Question) && !seen[d.Reason] {
-					seen[d.Reason], all = true, addUndecided(all, d.Reason, access.Callers, d.Question)
+					seen[d.Reason] = true
+					all = addUndecided(all, d.Reason, access.Callers, d.Question)
 				}
 			}
 		}
@@ -146,14 +151,10 @@ func (r *reviewer) undecided(accesses []audit.Access) []Undecided {
 
 func addUndecided(all []Undecided, reason string, callers []rbac.Caller, example rbac.Question) []Undecided {
 	i := slices.IndexFunc(all, func(u Undecided) bool { return u.Reason == reason })
-	if example.User = callers[0]; i < 0 {
+	if i < 0 {
+		example.User = callers[0]
 		return append(all, Undecided{Reason: reason, Callers: slices.Clone(callers), Example: &example})
 	}
 	all[i].Callers = append(all[i].Callers, callers...)
 	return all
-}
-
-func sortedSet[T cmp.Ordered](items []T) []T {
-	slices.Sort(items)
-	return slices.Compact(items)
 }

@@ -6,7 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/accessdiff"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -20,11 +21,11 @@ func (r *reviewer) unneededAmong(assignments []rbac.Assignment) unneeded {
 	levels := []rbac.Level{rbac.LevelGlobal, rbac.LevelDomain, rbac.LevelObject}
 	// Each is compared with those kept before it, so groups, wide levels and large roles come first.
 	slices.SortStableFunc(assignments, func(a, b rbac.Assignment) int {
-		return cmp.Or(min(len(a.User), 1)-min(len(b.User), 1), slices.Index(levels, a.Level())-slices.Index(levels, b.Level()), size(b)-size(a))
+		return cmp.Or(trueFirst(a.Group != "", b.Group != ""), slices.Index(levels, a.Level())-slices.Index(levels, b.Level()), size(b)-size(a))
 	})
 	kept := map[rbac.Assignment][]string{} // The roles of a holder at a place.
 	for _, a := range assignments {
-		if r.grants.Useless(&a) {
+		if r.usage.Useless(&a) {
 			found[a] = Removal{Why: Useless, Assignment: a}
 		} else if cover := r.coverOf(a, kept); cover != nil {
 			found[a] = Removal{Why: Redundant, Assignment: a, CoveredBy: cover}
@@ -46,7 +47,8 @@ func (r *reviewer) permissionsOf(name string) []string {
 
 // coverOf returns kept assignments that give the holder all that one does, there or more widely, or else nil.
 func (r *reviewer) coverOf(a rbac.Assignment, kept map[rbac.Assignment][]string) (cover []rbac.Assignment) {
-	c, wanted := r.site.Catalog(), slices.Clone(r.permissionsOf(a.Role))
+	c := r.site.Catalog()
+	wanted := slices.Clone(r.permissionsOf(a.Role))
 	places := []rbac.Assignment{{Object: a.Object, Domain: a.Domain}, {}}
 	if ref, err := rbac.ParseRef(a.Object); err == nil {
 		places = append(places, rbac.Assignment{Domain: cmp.Or(ref.Domain, rbac.DefaultDomain)})
@@ -58,14 +60,15 @@ func (r *reviewer) coverOf(a rbac.Assignment, kept map[rbac.Assignment][]string)
 			holders = append(holders, rbac.Assignment{Group: group})
 		}
 	}
-	for _, at := range places {
+	for _, place := range places {
 		for _, holder := range holders {
-			at.User, at.Group, at.Role = holder.User, holder.Group, ""
-			for _, at.Role = range kept[at] {
+			other := rbac.Assignment{User: holder.User, Group: holder.Group, Object: place.Object, Domain: place.Domain}
+			for _, role := range kept[other] {
 				before := len(wanted)
-				wanted = slices.DeleteFunc(wanted, func(name string) bool { return slices.Contains(r.permissionsOf(at.Role), name) })
+				wanted = slices.DeleteFunc(wanted, func(name string) bool { return slices.Contains(r.permissionsOf(role), name) })
 				if len(wanted) < before {
-					cover = append(cover, at)
+					other.Role = role
+					cover = append(cover, other)
 				}
 			}
 		}
@@ -76,8 +79,11 @@ func (r *reviewer) coverOf(a rbac.Assignment, kept map[rbac.Assignment][]string)
 	return cover
 }
 
-// confirm keeps the assignments whose removal, all at once, shifts no verdict of any user or any group's member.
-// A policy may look for a permission at one level alone, so it first gives up those that rely on another place.
+// confirm keeps the assignments whose removal, all at once, changes no verdict of any user or any group's member.
+//
+// A policy may look for a permission at one level alone, so a wider assignment need not cover a narrower one. Where a
+// holder's access would change, the first round therefore keeps only their assignments that are covered at the same
+// place. Later rounds keep none of theirs.
 func (r *reviewer) confirm(ctx context.Context, found unneeded) (unneeded, error) {
 	for round := 0; len(found) > 0; round++ {
 		shifted, err := r.shiftedWithout(ctx, found)
@@ -101,17 +107,29 @@ func (r *reviewer) confirm(ctx context.Context, found unneeded) (unneeded, error
 // shiftedWithout returns the users whose access would shift, and their groups, each as an assignment with only a holder.
 func (r *reviewer) shiftedWithout(ctx context.Context, found unneeded) (map[rbac.Assignment]bool, error) {
 	without := *r.site.State()
-	without.Assignments = slices.DeleteFunc(slices.Clone(without.Assignments), func(a rbac.Assignment) bool { _, goes := found[a]; return goes })
-	diff, err := plan.Effect(ctx, r.site.State(), &without)
+	without.Assignments = slices.DeleteFunc(slices.Clone(without.Assignments), func(a rbac.Assignment) bool {
+		_, goes := found[a]
+		return goes
+	})
+	after, err := evaluator.New(&without)
 	if err != nil {
 		return nil, err
 	}
-	shifted, users := map[rbac.Assignment]bool{}, usersOf(&without)
-	for _, shift := range []plan.Shift{plan.Gained, plan.Lost, plan.MaybeGained, plan.MaybeLost} {
-		for _, access := range diff.Cohorts(shift) {
-			for _, caller := range access.Callers {
+	// Each group has a member on this site, so there is no need to imagine users who are still to come.
+	diff, err := accessdiff.Compare(ctx, r.site, after, accessdiff.Options{})
+	if err != nil {
+		return nil, err
+	}
+	users := usersOf(&without)
+	shifted := map[rbac.Assignment]bool{}
+	for _, shift := range []accessdiff.Shift{accessdiff.Gained, accessdiff.Lost, accessdiff.MaybeGained, accessdiff.MaybeLost} {
+		for _, cohort := range diff.Cohorts(shift) {
+			for _, caller := range cohort.Callers {
 				shifted[rbac.Assignment{User: string(caller)}] = true
-				for _, group := range cmp.Or(users[caller], &rbac.User{}).Groups {
+				if users[caller] == nil {
+					continue
+				}
+				for _, group := range users[caller].Groups {
 					shifted[rbac.Assignment{Group: group}] = true
 				}
 			}

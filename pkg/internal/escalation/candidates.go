@@ -1,19 +1,25 @@
-package lint
+package escalation
 
 import (
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
+	"pulp-rbac/pkg/internal/sample"
+	"pulp-rbac/pkg/internal/usage"
 	"pulp-rbac/pkg/rbac"
 )
 
 // candidate is an action to try for a user: on one object, or on any if object is empty.
 type candidate struct {
-	action *escalationAction
+	action *action
 	object string
 	// group, when set, limits the candidate to that group's members.
 	group string
 }
+
+// holder is a user or a group.
+type holder struct{ user, group string }
 
 // candidates says which actions to try for each user, so that not every user is tried on every object.
 //
@@ -33,32 +39,59 @@ type missingPermission struct {
 	candidate
 }
 
-func (c *escalationSearch) findCandidates() *candidates {
+func (f *Finder) findCandidates() *candidates {
 	k := &candidates{byHolder: map[holder][]candidate{}, refused: map[string][]candidate{}, missingWide: map[string][]evaluator.Need{}}
 	missingOn := map[string][]missingPermission{}
-	for _, each := range c.assignments.risky {
-		a, d := each.assignment, each.action
-		who, own := holder{a.User, a.Group}, candidate{action: d, group: a.Group}
-		if scopeOf(a).typ == d.target {
-			own.object = a.Object
+	for held, a := range f.enablingAssignments {
+		c := candidate{action: a, group: held.Group}
+		if refs.Type(held.Object) == a.target {
+			c.object = held.Object
 		}
-		if a.Group != "" && own.object != "" && !d.namesPrincipals {
-			member := c.site.Imagine(rbac.User{Username: sampleName, Groups: []string{a.Group}})
-			request, err := c.site.Request(d.question(sampleName, a.Object))
-			if err != nil || c.gain(member, d, a.Object).isEmpty() {
+		if c.group != "" && c.object != "" && !a.namesPrincipals {
+			member := f.site.Imagine(rbac.User{Username: sample.Name, Groups: []string{c.group}})
+			request, err := f.site.Request(a.question(c.object))
+			if err != nil || !f.Offers(member, a.question(c.object)) {
 				continue
 			}
 			if decision, seen := request.Watch(member); !decision.Allowed() {
-				k.noteRefusal(own, seen.Missing, missingOn)
+				k.noteRefusal(c, seen.Missing, missingOn)
 				continue
 			}
 		}
-		k.byHolder[who] = append(k.byHolder[who], own)
+		k.add(held, c)
 	}
 	if len(missingOn) > 0 {
-		k.addHoldersOf(c.site, missingOn)
+		k.addHoldersOf(f.site, missingOn)
 	}
 	return k
+}
+
+// enablingAssignments yields each assignment with each action that it may allow.
+func (f *Finder) enablingAssignments(yield func(*rbac.Assignment, *action) bool) {
+	enabled := map[usage.RoleScope][]*action{}
+	for key := range f.usage.Effects {
+		role := f.site.Role(key.Role)
+		for _, a := range f.actions {
+			if role != nil && a.mayBeEnabledBy(role, key.Scope) {
+				enabled[key] = append(enabled[key], a)
+			}
+		}
+	}
+	assignments := f.site.State().Assignments
+	for i := range assignments {
+		held := &assignments[i]
+		for _, a := range enabled[usage.RoleScope{Role: held.Role, Scope: usage.ScopeOf(held)}] {
+			if !yield(held, a) {
+				return
+			}
+		}
+	}
+}
+
+// add gives a candidate to the holder of an assignment.
+func (k *candidates) add(held *rbac.Assignment, c candidate) {
+	who := holder{held.User, held.Group}
+	k.byHolder[who] = append(k.byHolder[who], c)
 }
 
 func (k *candidates) noteRefusal(refused candidate, missing []evaluator.Need, missingOn map[string][]missingPermission) {
@@ -72,6 +105,7 @@ func (k *candidates) noteRefusal(refused candidate, missing []evaluator.Need, mi
 	}
 }
 
+// addHoldersOf gives each refused candidate to those who hold what it lacked on an object.
 func (k *candidates) addHoldersOf(site *evaluator.Site, missingOn map[string][]missingPermission) {
 	state := site.State()
 	groupsOf := make(map[string][]string, len(state.Users))
@@ -84,15 +118,15 @@ func (k *candidates) addHoldersOf(site *evaluator.Site, missingOn map[string][]m
 	)
 	for i := range state.Assignments {
 		a := &state.Assignments[i]
-		if a.User != user {
+		if a.User != user { // A user's assignments mostly stand together, which saves lookups.
 			user, groups = a.User, groupsOf[a.User]
 		}
-		for _, w := range missingOn[a.Object] {
-			if a.User != "" && !slices.Contains(groups, w.group) {
+		for _, missing := range missingOn[a.Object] {
+			if a.User != "" && !slices.Contains(groups, missing.group) {
 				continue
 			}
-			if role := site.Role(a.Role); role != nil && slices.Contains(role.Permissions, w.permission) {
-				k.byHolder[holder{a.User, a.Group}] = append(k.byHolder[holder{a.User, a.Group}], w.candidate)
+			if role := site.Role(a.Role); role != nil && slices.Contains(role.Permissions, missing.permission) {
+				k.add(a, missing.candidate)
 			}
 		}
 	}
