@@ -10,7 +10,9 @@ import (
 // Gain is something that a user lacks, and could give themselves.
 //
 // Deprecated: Use [pulp-rbac/pkg/review.Gain].
-type Gain = escalation.Gain
+type Gain escalation.Gain
+
+func (g Gain) String() string { return escalation.Gain(g).String() }
 
 // Grants knows what a site's assignments are good for.
 //
@@ -37,6 +39,6 @@ func (g *Grants) Useless(a *rbac.Assignment) bool { return g.usage.Useless(a) }
 // Gain returns what a user could give themselves by a request that assigns a role or adds a group's member.
 // It does not ask whether the request is allowed.
 func (g *Grants) Gain(user *evaluator.Subject, q rbac.Question) (gain Gain, found bool) {
-	gain = g.finder.Gain(user, q)
+	gain = Gain(g.finder.Gain(user, q))
 	return gain, gain != Gain{}
 }
