@@ -1,2 +1,0 @@
-format: 1
-manages: {users: ["ci-*"], groups: ["t*"], roles: ["x*"]}
