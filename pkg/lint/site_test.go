@@ -1,6 +1,7 @@
 package lint_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -136,6 +137,18 @@ func TestAPolicyCanLetUsersRaiseTheirRightsWithNoRole(t *testing.T) {
 			{"viewset_name": "remotes/rpm/rpm", "statements": [`+allowing(`"add_role"`, "")+`, {"action": "create", "principal": "group:release", "effect": "allow"},
 				`+allowing(`"destroy"`, `, "condition": "has_obj_perms:rpm.delete_rpmremote"`)+`]}]`))
 	expect(t, findings, "self-escalation", "user bob: the policy of remotes/rpm/rpm", "user carol: rpm.delete_rpmremote")
+}
+
+func TestAWayUpOnOneImageIsFoundThoughAnotherIsRefused(t *testing.T) {
+	t.Parallel()
+	const image = `{"type": "distributions/container/container", "name": "%s/x", "namespace": "pulp_container/namespaces:%[1]s", "private": true}`
+	findings := check(t, parse(t, `"users": [{"username": "bob"}, {"username": "blind"}],
+		"roles": [{"name": "share", "permissions": ["container.manage_roles_containerdistribution"]}],
+		"objects": [{"type": "pulp_container/namespaces", "name": "a"}, {"type": "pulp_container/namespaces", "name": "b"},
+			`+fmt.Sprintf(image, "a")+`, `+fmt.Sprintf(image, "b")+`],
+		"assignments": [{"user": "bob", "role": "share"}, {"user": "blind", "role": "share"},
+			{"user": "bob", "role": "container.containernamespace_consumer", "object": "pulp_container/namespaces:b"}]`))
+	expect(t, findings, "self-escalation", "user bob: b/x")
 }
 
 func TestOwnersAreNotReported(t *testing.T) {

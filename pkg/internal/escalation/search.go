@@ -1,9 +1,9 @@
 package escalation
 
 import (
-	"maps"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 
 	"pulp-rbac/pkg/evaluator"
@@ -16,17 +16,24 @@ type search struct {
 	*Finder
 	candidates *candidates
 	// open are the actions that need no permission, and so are tried for every user.
-	open []*action
-	// targets returns the objects to try each action on, grouped by domain.
-	targets map[*action]func() [][]string
+	open    []*action
+	targets map[*action]func() targets
+}
+
+// targets are the objects to try an action on.
+type targets struct {
+	// alike has them in lists with equal traits, by domain. Those of one list differ only in roles and links.
+	alike [][]string
+	// linking has those that link to an object, such as the images of a namespace, by that object's reference.
+	linking map[string][]string
 }
 
 // FirstWays returns one way for each active user who has any and is no superuser, in the order of the site's users.
 // It goes by roles, so the site must have Pulp's default settings.
 func (f *Finder) FirstWays() []*Way {
-	s := &search{Finder: f, candidates: f.findCandidates(), targets: map[*action]func() [][]string{}}
+	s := &search{Finder: f, candidates: f.findCandidates(), targets: map[*action]func() targets{}}
 	for _, a := range f.actions {
-		s.targets[a] = sync.OnceValue(func() [][]string { return s.targetsOf(a) })
+		s.targets[a] = sync.OnceValue(func() targets { return s.targetsOf(a) })
 		if a.needsNoPermission {
 			s.open = append(s.open, a)
 		}
@@ -82,20 +89,20 @@ func (s *search) tryOn(subject *evaluator.Subject, a *action, ref string) *Way {
 	return way
 }
 
-// tryOnAnyObject tries an action for a user whose enabling permission is not tied to one object. In each domain it
-// tries the first object on which there is something to gain. If that is refused, a role on a single object may make
-// the difference, so it also tries each object on which the user holds one.
+// tryOnAnyObject tries an action for a user whose enabling permission is not tied to one object. Of objects that are
+// alike, it tries the first on which there is something to gain. If that is refused, a role on a single object may make
+// the difference, so it also tries each object on which the user holds one, and those that link to such an object.
 func (s *search) tryOnAnyObject(subject *evaluator.Subject, a *action) *Way {
 	refused := false
-	for _, inDomain := range s.targets[a]() {
-		if !a.joinsGroup() && s.firstLacking(subject, a.gainable, "", domainOf(inDomain[0])) == "" {
+	for _, alike := range s.targets[a]().alike {
+		if !a.joinsGroup() && s.firstLacking(subject, a.gainable, "", domainOf(alike[0])) == "" {
 			continue
 		}
-		i := slices.IndexFunc(inDomain, func(ref string) bool { return s.Offers(subject, a.question(ref)) })
+		i := slices.IndexFunc(alike, func(ref string) bool { return s.Offers(subject, a.question(ref)) })
 		if i < 0 {
 			continue
 		}
-		if way := s.tryOn(subject, a, inDomain[i]); way != nil {
+		if way := s.tryOn(subject, a, alike[i]); way != nil {
 			return way
 		}
 		refused = true
@@ -104,27 +111,37 @@ func (s *search) tryOnAnyObject(subject *evaluator.Subject, a *action) *Way {
 		return nil
 	}
 	for _, held := range subject.Assignments() {
-		if refs.Type(held.Object) != a.target {
-			continue
+		reached := s.targets[a]().linking[held.Object]
+		if refs.Type(held.Object) == a.target {
+			reached = []string{held.Object}
 		}
-		if way := s.tryOn(subject, a, held.Object); way != nil {
-			return way
+		for _, ref := range reached {
+			if way := s.tryOn(subject, a, ref); way != nil {
+				return way
+			}
 		}
 	}
 	return nil
 }
 
-func (s *search) targetsOf(a *action) [][]string {
-	byDomain := map[string][]string{}
-	for _, o := range s.site.Objects(a.target) {
-		givesNothing := a.joinsGroup() && len(s.groupRoles[o.Name]) == 0 && s.namedGroups[o.Name] == ""
-		if !givesNothing {
-			byDomain[o.Domain] = append(byDomain[o.Domain], o.Ref().String())
+func (s *search) targetsOf(a *action) targets {
+	t := targets{linking: map[string][]string{}}
+	indexOf := map[string]int{}
+	byDomain := func(a, b *rbac.Object) int { return strings.Compare(a.Domain, b.Domain) }
+	for _, o := range slices.SortedStableFunc(slices.Values(s.site.Objects(a.target)), byDomain) {
+		if a.joinsGroup() && len(s.groupRoles[o.Name]) == 0 && s.namedGroups[o.Name] == "" {
+			continue // Its members get nothing.
+		}
+		ref := o.Ref().String()
+		traits := string(evaluator.Traits(o))
+		if _, known := indexOf[traits]; !known {
+			indexOf[traits] = len(t.alike)
+			t.alike = append(t.alike, nil)
+		}
+		t.alike[indexOf[traits]] = append(t.alike[indexOf[traits]], ref)
+		for _, link := range o.Links() {
+			t.linking[*link.Ref] = append(t.linking[*link.Ref], ref)
 		}
 	}
-	var targets [][]string
-	for _, domain := range slices.Sorted(maps.Keys(byDomain)) {
-		targets = append(targets, byDomain[domain])
-	}
-	return targets
+	return t
 }
