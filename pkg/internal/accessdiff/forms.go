@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/questions"
+	"pulp-rbac/pkg/internal/sample"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -229,28 +230,22 @@ func (f *form) addOptions(c *catalog.Catalog) {
 	add := func(part int, key string, types ...string) {
 		f.options[part] = append(f.options[part], &option{key, types})
 	}
-	// A body may name another plugin's object, which counts where a policy checks that plugin's permissions.
-	typesOf := func(family string) []string {
-		return slices.DeleteFunc(slices.Clone(c.Endpoint(family).Members), func(typ string) bool {
-			return c.Endpoint(typ) == nil || !slices.Contains(f.plugins[1:], c.Endpoint(typ).Plugin)
-		})
-	}
 	owner := evaluator.PathOwner(f.Endpoint, f.Action)
 	if owner != "" {
 		add(partPath, optionPath, owner)
 	}
 	for _, key := range f.Params {
+		// A body may name another plugin's object, which counts where a policy checks that plugin's permissions.
+		types := sample.TypesNamedBy(c, key, f.plugins[1:]...)
 		switch key {
 		case "remote":
-			add(partRemote, key, typesOf("remotes")...)
-		case "publication":
-			add(partSource, key, typesOf("publications")...)
+			add(partRemote, key, types...)
 		case "upload":
-			add(partUpload, key, rbac.TypeUploads)
+			add(partUpload, key, types...)
 			add(partUpload, optionChunked)
 		case "content_guard": // No condition looks at it, so naming one can only get a request refused.
 		default:
-			add(partSource, key, typesOf("repositories")...)
+			add(partSource, key, types...)
 		}
 	}
 	if f.Action.OwnBody && f.Action.Takes("pulp_labels") && strings.HasPrefix(f.Endpoint.Name, "content/") {

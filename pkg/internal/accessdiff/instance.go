@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/sample"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -187,11 +188,8 @@ func setParam(q *rbac.Question, key string, named *rbac.Object) {
 		q.Params.Name = named.Name
 	case key == optionPath:
 		q.Params.BasePath = named.Name + "/" + rbac.NewName
-	}
-	for _, param := range q.Params.AllObjects() {
-		if param.Key == key {
-			*param.Value = named.Ref().String()
-		}
+	default:
+		sample.SetParam(&q.Params, key, named.Ref().String())
 	}
 }
 

@@ -3,7 +3,10 @@ package frame
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 
 	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/pkg/backend"
@@ -29,7 +32,22 @@ func (a *App) With(ctx context.Context, purpose Purpose, use func(backend.Backen
 	if err != nil {
 		return err
 	}
-	return useAndClose(ctx, a, b, purpose, use)
+	return a.explainAbsentFile(useAndClose(ctx, a, b, purpose, use))
+}
+
+// explainAbsentFile adds to a name that was not found that the state file is not there. A write takes such a file for a fresh Pulp.
+func (a *App) explainAbsentFile(err error) error {
+	if a.Example || !errors.As(err, new(*rbac.NotFoundError)) {
+		return err
+	}
+	choice, noBackend := a.Settings.Backend()
+	if noBackend != nil || choice.Server || choice.Source.Level == config.Default {
+		return err
+	}
+	if _, statErr := os.Stat(choice.File); !errors.Is(statErr, fs.ErrNotExist) {
+		return err
+	}
+	return fmt.Errorf(`%w; %s does not exist, and "%s state init" makes a state file`, err, choice.File, Program)
 }
 
 // WithServer is [App.With] for the server of the settings, even when a state file is in force.

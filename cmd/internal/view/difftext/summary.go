@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/vocabulary"
@@ -21,7 +22,7 @@ type line struct {
 
 // summary describes questions in few lines, as in "sync on 40 repositories (a, b, c and 37 more)".
 // The requests that any signed-in user may make are only counted.
-func summary(c *catalog.Catalog, blocks iter.Seq[audit.Block], isCommon func(audit.Detail) bool) []string {
+func summary(c *catalog.Catalog, namer words.Namer, blocks iter.Seq[audit.Block], isCommon func(audit.Detail) bool) []string {
 	names, common := map[line][]string{}, 0
 	for block := range blocks {
 		own := slices.DeleteFunc(slices.Clone(block.Questions), isCommon)
@@ -33,7 +34,7 @@ func summary(c *catalog.Catalog, blocks iter.Seq[audit.Block], isCommon func(aud
 				names[key] = append(names[key], ability.Name)
 			}
 			for _, object := range block.Objects {
-				names[key] = append(names[key], vocabulary.Name(object))
+				names[key] = append(names[key], namer.Name(object))
 			}
 		}
 	}

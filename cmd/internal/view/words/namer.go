@@ -51,6 +51,14 @@ func (n Namer) Object(reference string) string {
 	return names.Describe(reference)
 }
 
+// Name returns "el9" for a reference, or the whole reference where that is needed.
+func (n Namer) Name(reference string) string {
+	if n.shared[reference] {
+		return reference
+	}
+	return vocabulary.Name(reference)
+}
+
 // ObjectInFull is [names.Describe] with the plugin, as in "file repository el9". For a type that is not its plugin's main one, it is the reference.
 func ObjectInFull(reference string) string {
 	ref, _ := rbac.ParseRef(reference)
