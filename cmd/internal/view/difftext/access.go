@@ -119,13 +119,12 @@ func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut
 	}
 	shown := cohorts[:most(len(cohorts), mostCohorts, whole)]
 	people, isCommon := populationOf(site.State(), diff.Changes, shown), isCommonIn(diff)
-	namer := words.NamerIn(site)
 	shared := printShared(out, diff, w, shown)
 	for _, cohort := range shown {
 		who, plural := people.name(cohort.Callers)
 		verb := w.verb(plural)
 		head := "  " + render.Safe(who) + " " + out.Paint(w.style, verb)
-		lines := summary(site.Catalog(), namer, shared.removeFrom(cohort), func(d audit.Detail) bool { return isCommon(cohort, d) })
+		lines := summary(site.Catalog(), shared.removeFrom(cohort), func(d audit.Detail) bool { return isCommon(cohort, d) })
 		if len(lines) == 0 {
 			continue
 		}

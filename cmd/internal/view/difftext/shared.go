@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"pulp-rbac/cmd/internal/view/render"
-	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -48,7 +47,7 @@ func printShared(out *render.Stream, diff *plan.Diff, w wording, cohorts []plan.
 	if len(shared) > 0 {
 		out.Printf("  any signed-in user %s\n", out.Paint(w.style, w.one))
 	}
-	for _, line := range summary(having.Catalog(), words.Namer{}, slices.Values([]audit.Block{all}), func(audit.Detail) bool { return false }) {
+	for _, line := range summary(having.Catalog(), slices.Values([]audit.Block{all}), func(audit.Detail) bool { return false }) {
 		out.Wrap("      ", 6, line)
 	}
 	return shared

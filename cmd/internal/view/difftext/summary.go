@@ -22,8 +22,11 @@ type line struct {
 
 // summary describes questions in few lines, as in "sync on 40 repositories (a, b, c and 37 more)".
 // The requests that any signed-in user may make are only counted.
-func summary(c *catalog.Catalog, namer words.Namer, blocks iter.Seq[audit.Block], isCommon func(audit.Detail) bool) []string {
-	names, common := map[line][]string{}, 0
+func summary(c *catalog.Catalog, blocks iter.Seq[audit.Block], isCommon func(audit.Detail) bool) []string {
+	names := map[line][]string{}
+	objects := map[line][]string{}
+	var allObjects []string
+	common := 0
 	for block := range blocks {
 		own := slices.DeleteFunc(slices.Clone(block.Questions), isCommon)
 		common += (len(block.Questions) - len(own)) * max(len(block.Objects), 1)
@@ -33,9 +36,14 @@ func summary(c *catalog.Catalog, namer words.Namer, blocks iter.Seq[audit.Block]
 			if len(block.Objects) == 0 {
 				names[key] = append(names[key], ability.Name)
 			}
-			for _, object := range block.Objects {
-				names[key] = append(names[key], namer.Name(object))
-			}
+			objects[key] = append(objects[key], block.Objects...)
+		}
+		allObjects = append(allObjects, block.Objects...)
+	}
+	namer := words.NamerOf(allObjects)
+	for key, references := range objects {
+		for _, object := range references {
+			names[key] = append(names[key], namer.Name(object))
 		}
 	}
 	// What is done to existing objects matters most, and comes first.
