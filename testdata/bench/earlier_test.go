@@ -19,7 +19,7 @@ func besideEarlierBuild(b *testing.B, rounds int, commands []command) {
 		}
 		pair := []command{c, {slices.Concat([]string{binary}, c.args[1:]), c.exit}}
 		times := mediansOf(rounds, len(pair), func(which int) time.Duration { return pair[which].timed(b) })
-		shareOf(b.Name()+": "+c.summary(), times[0], "the earlier build", times[1], 4.0/3)
+		shareOf(b.Name()+": "+c.summary(), times[0], "the earlier build", times[1], 1.33)
 	}
 }
 
