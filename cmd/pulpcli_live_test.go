@@ -25,7 +25,7 @@ func pulpCLIDriver(t *testing.T, args ...string) *exec.Cmd {
 	if output, err := exec.Command(live.Script(), "cli", "--version").CombinedOutput(); err != nil {
 		t.Fatalf("installing pulp-cli: %v\n%s", err, output)
 	}
-	python := filepath.Join(cmp.Or(os.Getenv("PULP_LAB"), "/var/tmp/pulp-lab"), "venv-cli", "bin", "python")
+	python := filepath.Join(live.Lab(), "venv-cli", "bin", "python")
 	driver := exec.Command(python, append([]string{parityDir + "/drive.py"}, args...)...)
 	driver.Env = []string{"HOME=" + t.TempDir(), "LANG=C.UTF-8", "PYTHONDONTWRITEBYTECODE=1"}
 	driver.Stderr = os.Stderr

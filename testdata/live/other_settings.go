@@ -1,7 +1,6 @@
 package live
 
 import (
-	"cmp"
 	"net"
 	"net/http"
 	"os"
@@ -15,7 +14,7 @@ import (
 
 // home is the folder in which pulp-server keeps the server's settings, database and logs.
 func (s *Server) home() string {
-	return filepath.Join(cmp.Or(os.Getenv("PULP_LAB"), "/var/tmp/pulp-lab"), s.Port())
+	return filepath.Join(Lab(), s.Port())
 }
 
 // WithSettings starts a second API on the same database, with more variables as NAME=value, until the test ends.

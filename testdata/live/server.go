@@ -4,6 +4,7 @@
 package live
 
 import (
+	"cmp"
 	"encoding/json"
 	"net"
 	"net/url"
@@ -123,8 +124,11 @@ func (s *Server) TokenAPI() string {
 func (s *Server) Port() string { return s.URL[strings.LastIndexByte(s.URL, ':')+1:] }
 
 func (s *Server) command(name string, variables []string) []string {
-	return slices.Concat([]string{"env", "LAB_PORT=" + s.Port()}, variables, []string{Script(), name})
+	return slices.Concat([]string{"env", "PULP_LAB=" + Lab(), "LAB_PORT=" + s.Port()}, variables, []string{Script(), name})
 }
+
+// Lab returns the folder in which pulp-server keeps everything.
+func Lab() string { return cmp.Or(os.Getenv("PULP_LAB"), "/var/tmp/pulp-lab") }
 
 // startDir is the folder of the package under test, which a test may leave.
 var startDir, _ = os.Getwd()
