@@ -45,6 +45,8 @@ type PolicyChecks struct {
 	Unknown bool
 	// Repository says that a condition looks at the repository of the request's object.
 	Repository bool
+	// Name says that a condition compares the body's name with the caller's.
+	Name bool
 }
 
 // ChecksOf returns what a policy looks at.
@@ -79,6 +81,7 @@ func (p *PolicyChecks) add(terms []*term) {
 		}
 		p.Unknown = p.Unknown || t.condition.foreign != nil
 		p.Repository = p.Repository || t.condition.Subject == plugins.OwnRepository
+		p.Name = p.Name || t.condition.ReadsName
 	}
 }
 

@@ -14,7 +14,7 @@ func (s *search) bodies(f *form, topic *representative) iter.Seq[request] {
 		for i, options := range f.options {
 			earlier := combinations
 			tried := map[bodyKey]bool{}
-			for _, choice := range s.choicesOf(options) {
+			for _, choice := range s.choicesOf(f, options) {
 				alone := earlier[0]
 				alone.body[i] = choice
 				if !yield(alone) {
@@ -39,7 +39,7 @@ func (s *search) bodies(f *form, topic *representative) iter.Seq[request] {
 }
 
 // choicesOf returns each way to fill one part of a body.
-func (s *search) choicesOf(options []*option) (choices []part) {
+func (s *search) choicesOf(f *form, options []*option) (choices []part) {
 	for _, o := range options {
 		if o.key == optionChunked || o.key == optionLabels {
 			choices = append(choices, part{option: o})
@@ -48,6 +48,9 @@ func (s *search) choicesOf(options []*option) (choices []part) {
 			for _, each := range s.representativesOf(typ, asParameter) {
 				choices = append(choices, part{o, each})
 			}
+		}
+		if o.key == optionOwnName {
+			choices = append(choices, part{o, s.intern(spec{typ: f.Endpoint.Name, origin: unmade, callersName: true})})
 		}
 		if o.key == optionPath {
 			choices = append(choices,

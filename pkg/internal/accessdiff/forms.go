@@ -2,6 +2,7 @@ package accessdiff
 
 import (
 	"cmp"
+	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -21,6 +22,7 @@ const (
 	partUpload
 	partLabels
 	partPath
+	partName
 	partCount
 )
 
@@ -31,6 +33,8 @@ const (
 	// optionPath is some new path in a namespace, and optionExactPath one that a change of objects affects.
 	optionPath      = "base_path"
 	optionExactPath = "exact base_path"
+	// optionOwnName gives the new object the caller's name.
+	optionOwnName = "name"
 )
 
 // option is one way to fill a part of a body: a key, and the types of object that it can name.
@@ -189,7 +193,7 @@ func (c *comparison) newForm(site *evaluator.Site, plain questions.Form) *form {
 	if plain.URL != nil {
 		return f
 	}
-	f.addOptions(site.Catalog())
+	f.addOptions(site.Catalog(), c.policies.checksOf(f.Endpoint.Name))
 	f.types = []string{f.Target}
 	for _, each := range slices.Concat(f.options[:]...) {
 		f.types = append(f.types, each.types...)
@@ -226,13 +230,17 @@ func (c *comparison) policyMatters(f *form, name string, runsHooks bool) bool {
 	}
 }
 
-func (f *form) addOptions(c *catalog.Catalog) {
+func (f *form) addOptions(c *catalog.Catalog, checks evaluator.PolicyChecks) {
 	add := func(part int, key string, types ...string) {
 		f.options[part] = append(f.options[part], &option{key, types})
 	}
 	owner := evaluator.PathOwner(f.Endpoint, f.Action)
 	if owner != "" {
 		add(partPath, optionPath, owner)
+	}
+	// Where the path's owner is the new object itself, optionPath tries the names.
+	if checks.Name && f.Action.Method != http.MethodGet && owner != f.Endpoint.Name {
+		add(partName, optionOwnName)
 	}
 	for _, key := range f.Params {
 		// A body may name another plugin's object, which counts where a policy checks that plugin's permissions.

@@ -184,7 +184,7 @@ func setParam(q *rbac.Question, key string, named *rbac.Object) {
 		q.Params.Labels = true
 	case key == optionExactPath:
 		q.Params.BasePath = named.Name
-	case key == optionPath && q.Type == named.Type:
+	case key == optionOwnName, key == optionPath && q.Type == named.Type:
 		q.Params.Name = named.Name
 	case key == optionPath:
 		q.Params.BasePath = named.Name + "/" + rbac.NewName

@@ -107,6 +107,7 @@ func (t *policyTable) checksOf(name string) evaluator.PolicyChecks {
 			checks.Permissions = slices.Concat(checks.Permissions, earlier.Permissions)
 			checks.Unknown = checks.Unknown || earlier.Unknown
 			checks.Repository = checks.Repository || earlier.Repository
+			checks.Name = checks.Name || earlier.Name
 		}
 		t.checks[name] = checks
 	}

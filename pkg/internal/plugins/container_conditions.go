@@ -22,7 +22,7 @@ func containerConditions() []ConditionDef {
 		},
 		{Name: "has_distribution_perms", Levels: anyLevel, Derive: forNamespaces, Test: hasThroughDistribution, Show: showWhatCounted},
 		{Name: "has_namespace_model_perms", Subject: NoSubject, Fixed: []string{"container.add_containernamespace"}, Test: mayAddNamespace},
-		{Name: "namespace_is_username", Subject: NoSubject, Test: namespaceIsUsername},
+		{Name: "namespace_is_username", Subject: NoSubject, ReadsName: true, Test: namespaceIsUsername},
 		{Name: "is_private", Test: isPrivate},
 		{Name: "obj_exists", Test: objectExists},
 	}

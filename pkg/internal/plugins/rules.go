@@ -20,6 +20,8 @@ type ConditionDef struct {
 	Derive func(permission string) string
 	// DerivedSuffices says that the permission given need not exist when the derived one does.
 	DerivedSuffices bool
+	// ReadsName says that it compares the body's name with the caller's.
+	ReadsName bool
 	// Test replaces the usual check of the levels from left to right.
 	Test func(Run, *Condition) result
 	// Parts returns the checks that a trace shows under the condition.
