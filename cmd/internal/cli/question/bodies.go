@@ -109,7 +109,9 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 	parts, others := partsOf(site, q, subject)
 	site = withObjects(site, others)
 	superuser := site.Imagine(rbac.User{Username: words.Other, IsSuperuser: true})
-	needsPath := q.Action == "create" && slices.ContainsFunc(BodyKeys(site.Catalog(), q), func(key string) bool { return key == KeyName || key == keyBasePath })
+	keys := BodyKeys(site.Catalog(), q)
+	needsName := q.Action == actionCreate && slices.Contains(keys, KeyName)
+	needsPath := q.Action == actionCreate && slices.Contains(keys, keyBasePath)
 	var (
 		tried, malformed []triedBody
 		invalid          error
@@ -125,7 +127,7 @@ func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject
 		body.Decision = request.Decide(subject)
 		// What fails for a superuser too, such as another plugin's remote, is no matter of access.
 		failsForAll := isFailure(body.Decision) && isFailure(request.Decide(superuser))
-		lacksPath := needsPath && body.Params.Name == "" && body.Params.BasePath == ""
+		lacksPath := needsName && body.Params.Name == "" || needsPath && body.Params.BasePath == ""
 		if failsForAll || lacksPath {
 			malformed = append(malformed, body)
 		} else {
@@ -162,7 +164,11 @@ func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) 
 	}
 	// A body names at most one of these, so they are one part.
 	served := []choice{{}}
-	for _, key := range BodyKeys(c, q) {
+	keys := BodyKeys(c, q)
+	if site.ChecksOf(q.Type).Name && q.Action == actionCreate && !slices.Contains(keys, KeyName) {
+		keys = append(keys, KeyName)
+	}
+	for _, key := range keys {
 		family := familyOf(c, q, key)
 		imagined := otherObjects(c, c.Endpoint(q.Type).Plugin, family, domain)
 		others = append(others, imagined...)
