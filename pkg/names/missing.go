@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -33,7 +34,7 @@ func (r *Resolver) noMatch(typ Type, t Target, text string) error {
 	all, _ := r.candidates(typ.Family, anything(), anything()) // Without them, the hint is only less exact.
 	hint := listHint(typ)
 	if elsewhere := (Selector{anything(), ParsePattern(t.Name)}).filter(all); len(elsewhere) > 0 {
-		hint = fmt.Sprintf("in another domain, %q does", domainOf(elsewhere[0])+"@"+typ.Text+":"+t.Name)
+		hint = fmt.Sprintf("in another domain, %q does", refs.DomainName(elsewhere[0])+"@"+typ.Text+":"+t.Name)
 	}
 	return &NoMatchError{Pattern: text, Hint: hint}
 }
@@ -45,7 +46,7 @@ func (r *Resolver) notFound(typ Type, s Selector) *rbac.NotFoundError {
 	for _, o := range (Selector{anything(), s.Name}).filter(all) {
 		reference := o.Ref().String()
 		if typ.Text != typ.Family {
-			reference = domainOf(o) + "@" + typ.Text + ":" + o.Name
+			reference = refs.DomainName(o) + "@" + typ.Text + ":" + o.Name
 		}
 		missing.Where = "in the domain " + s.Domain.prefix
 		missing.Nearest = append(missing.Nearest, reference)
@@ -56,7 +57,7 @@ func (r *Resolver) notFound(typ Type, s Selector) *rbac.NotFoundError {
 	}
 	var known []string
 	for _, o := range all {
-		if !s.Domain.Match(domainOf(o)) {
+		if !s.Domain.Match(refs.DomainName(o)) {
 			continue
 		}
 		known = append(known, o.Name)

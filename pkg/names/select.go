@@ -1,11 +1,11 @@
 package names
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -80,7 +80,7 @@ func (s Selector) filter(objects []*rbac.Object) []*rbac.Object {
 	namedIn := map[string]bool{}
 	for _, o := range objects {
 		switch {
-		case !s.Domain.Match(domainOf(o)):
+		case !s.Domain.Match(refs.DomainName(o)):
 		case hasName(o, s.Name):
 			found = append(found, o)
 			namedIn[o.Domain] = true
@@ -98,8 +98,6 @@ func (s Selector) filter(objects []*rbac.Object) []*rbac.Object {
 func hasName(o *rbac.Object, name Pattern) bool {
 	return name.Match(o.Name) || name.mayBeID() && o.PrimaryKey() == name.prefix
 }
-
-func domainOf(o *rbac.Object) string { return cmp.Or(o.Domain, rbac.DefaultDomain) }
 
 // Warning says that an exact name won over a pattern that matches other objects. It is empty if none did.
 func (m Match) Warning(t Target) string {

@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -167,7 +168,7 @@ func describeGuards(f *patternFinder) *yaml.Node {
 		value := inline()
 		seemsToHaveDomain := strings.Contains(name, "@") && len(f.site.State().Domains) > 0
 		if o.Domain != "" || seemsToHaveDomain {
-			name = domainOf(o) + "@" + name
+			name = refs.DomainName(o) + "@" + name
 		}
 		if distributions := protected[o.Ref().String()]; len(distributions) > 0 {
 			put(value, "protects", oneOrList(f.fold(distributions, nil, o.Name)))

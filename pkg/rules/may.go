@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
@@ -89,7 +90,7 @@ func (j *jobGrant) giveAt(t *target) (err error) {
 		if !f.Has(o.Type) {
 			continue
 		}
-		s, err := j.rolesFor(t, f, o.Type, domainOf(o))
+		s, err := j.rolesFor(t, f, o.Type, refs.DomainName(o))
 		if err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package rules
 import (
 	"slices"
 
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -34,7 +35,7 @@ func (j *jobGrant) giveCreateAhead(t *target, f *family, source *Source) error {
 	}
 	for _, o := range t.objects {
 		if o.Type == types[0] {
-			domains = slices.DeleteFunc(domains, func(domain string) bool { return domain == domainOf(o) })
+			domains = slices.DeleteFunc(domains, func(domain string) bool { return domain == refs.DomainName(o) })
 		}
 	}
 	for _, domain := range domains {

@@ -186,7 +186,7 @@ func (c *reachCheck) objectsOf(typ string) *objectsOfType {
 	}
 	index := &objectsOfType{inDomain: map[string][]*rbac.Object{"": c.site.Objects(typ)}, through: map[string][]*rbac.Object{}}
 	for _, o := range index.inDomain[""] {
-		index.inDomain[domainOf(o)] = append(index.inDomain[domainOf(o)], o)
+		index.inDomain[refs.DomainName(o)] = append(index.inDomain[refs.DomainName(o)], o)
 		for _, ref := range append(c.site.Related(o), o.Ref().String()) {
 			index.through[ref] = append(index.through[ref], o)
 		}

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -136,5 +135,3 @@ func (e *expansion) objectsAt(p place) (*family, []*rbac.Object, error) {
 	}
 	return f, match.Objects, nil
 }
-
-func domainOf(o *rbac.Object) string { return cmp.Or(o.Domain, rbac.DefaultDomain) }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -54,7 +55,7 @@ func couldMakeByName(site *evaluator.Site, a rbac.Assignment) bool {
 		return false
 	}
 	// Pulp makes these along with a domain's first object that needs them.
-	if slices.Contains(evaluator.Ambient(domainOf(o)), a.Object) && o.Type != rbac.TypeDomains {
+	if slices.Contains(evaluator.Ambient(refs.DomainName(o)), a.Object) && o.Type != rbac.TypeDomains {
 		return true
 	}
 	e := site.Catalog().Endpoint(o.Type)
@@ -80,7 +81,7 @@ func couldMakeByName(site *evaluator.Site, a rbac.Assignment) bool {
 func siteBefore(site *evaluator.Site, o *rbac.Object, imageType string) *evaluator.Site {
 	image := &rbac.Object{Type: imageType, Name: o.Path(), Domain: o.Domain}
 	var kept []*rbac.Object
-	for _, ref := range slices.Concat(site.Related(image), evaluator.Ambient(domainOf(o))) {
+	for _, ref := range slices.Concat(site.Related(image), evaluator.Ambient(refs.DomainName(o))) {
 		other, err := site.Object(ref)
 		if err != nil || ref == o.Ref().String() {
 			continue

@@ -2,6 +2,7 @@
 package refs
 
 import (
+	"cmp"
 	"strings"
 
 	"pulp-rbac/pkg/rbac"
@@ -21,3 +22,6 @@ func Type(ref string) string {
 
 // IsRecord reports whether a type is one of access control's own records, which a state keeps apart from its objects.
 func IsRecord(typ string) bool { return typ == "users" || typ == "roles" || typ == "access_policies" }
+
+// DomainName returns the name of an object's domain, "default" included.
+func DomainName(o *rbac.Object) string { return cmp.Or(o.Domain, rbac.DefaultDomain) }

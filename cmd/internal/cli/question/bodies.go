@@ -106,10 +106,10 @@ func familyOf(c *catalog.Catalog, q rbac.Question, key string) string {
 
 // TryBodies decides a question, which has no parameters, with each kind of well-formed body.
 func TryBodies(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) (Bodies, error) {
-	parts, others := partsOf(site, q, subject)
+	keys := BodyKeys(site.Catalog(), q)
+	parts, others := partsOf(site, q, keys, subject)
 	site = withObjects(site, others)
 	superuser := site.Imagine(rbac.User{Username: words.Other, IsSuperuser: true})
-	keys := BodyKeys(site.Catalog(), q)
 	needsName := q.Action == actionCreate && slices.Contains(keys, KeyName)
 	needsPath := q.Action == actionCreate && slices.Contains(keys, keyBasePath)
 	var (
@@ -155,7 +155,7 @@ func isFailure(d evaluator.Decision) bool {
 }
 
 // partsOf returns the choices for each part of the body, and the objects named [words.Other] among them.
-func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) (parts [][]choice, others []*rbac.Object) {
+func partsOf(site *evaluator.Site, q rbac.Question, keys []string, subject *evaluator.Subject) (parts [][]choice, others []*rbac.Object) {
 	c := site.Catalog()
 	domain := rbac.NewRef(q.Domain, "", "").Domain
 	ownName := rbac.NewName
@@ -164,9 +164,8 @@ func partsOf(site *evaluator.Site, q rbac.Question, subject *evaluator.Subject) 
 	}
 	// A body names at most one of these, so they are one part.
 	served := []choice{{}}
-	keys := BodyKeys(c, q)
 	if site.ChecksOf(q.Type).Name && q.Action == actionCreate && !slices.Contains(keys, KeyName) {
-		keys = append(keys, KeyName)
+		keys = append(slices.Clip(keys), KeyName)
 	}
 	for _, key := range keys {
 		family := familyOf(c, q, key)
