@@ -7,6 +7,9 @@ package audit
 import (
 	"cmp"
 	"iter"
+	"net/http"
+	"slices"
+	"strings"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
@@ -102,4 +105,16 @@ func (u *questionSource) objects(typ string) []string {
 // RepositoryType returns the type of repository that goes with an endpoint, or "".
 func RepositoryType(c *catalog.Catalog, e *catalog.Endpoint) string {
 	return questions.RepositoryType(c, e)
+}
+
+// actionScan is a POST that any viewer may make. It looks for vulnerabilities, and leaves the repository as it is.
+const actionScan = "scan"
+
+// Writes reports whether a question's request may change something. An action that this release does not know may.
+func Writes(site *evaluator.Site, q rbac.Question) bool {
+	name, method, _ := strings.Cut(q.Action, " ") // A diff lists some requests as "list (HEAD)".
+	if method == "(HEAD)" || method == "(OPTIONS)" || name == actionScan || name == evaluator.ActionDownload {
+		return false
+	}
+	return !slices.ContainsFunc(site.Actions(q.Type), func(a *catalog.Action) bool { return a.Name == name && a.Method == http.MethodGet })
 }

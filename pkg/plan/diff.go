@@ -145,3 +145,9 @@ func (d *Diff) Cohorts(shift Shift) (cohorts []Cohort) {
 	}
 	return cohorts
 }
+
+// OfMember yields what shifts for a user who is in these groups on both sides, and has no role of their own.
+// With no group, that is any signed-in user. It is not safe for concurrent use.
+func (d *Diff) OfMember(shift Shift, groups ...string) iter.Seq[audit.Block] {
+	return d.access.OfMember(accessdiff.Shift(shift), groups...)
+}

@@ -57,7 +57,7 @@ func Compare(ctx context.Context, from, to *evaluator.Site, options Options) (*R
 		}
 	})
 
-	result := newResult()
+	result := newResult(c)
 	for _, who := range callers {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -92,7 +92,7 @@ func Allowed(site *evaluator.Site, subject *evaluator.Subject) *Result {
 		}
 	}
 	c := newComparison([2]*evaluator.Site{site, site}, [2][]rbac.Assignment{assignments, assignments}, false)
-	result := newResult()
+	result := newResult(c)
 	result.add(c.examine(who, &c.forms.usual))
 	return result
 }

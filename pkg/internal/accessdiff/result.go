@@ -14,9 +14,26 @@ import (
 type Result struct {
 	callers []*callerShifts
 	seed    maphash.Seed
+	// comparison is kept for [Result.OfMember].
+	comparison *comparison
 }
 
-func newResult() *Result { return &Result{seed: maphash.MakeSeed()} }
+func newResult(c *comparison) *Result { return &Result{seed: maphash.MakeSeed(), comparison: c} }
+
+// OfMember returns what shifts for a user who is on both sides, is in these groups, and has no role of their own.
+// It is not safe for concurrent use.
+func (r *Result) OfMember(shift Shift, groups ...string) iter.Seq[Block] {
+	attributes := make([]attribute, len(groups))
+	for i, name := range groups {
+		attributes[i] = inGroup(name)
+	}
+	who := laterCaller(attributes...)
+	shifts := &callerShifts{}
+	if r.comparison.differs(&who) {
+		shifts = r.comparison.examine(who, &r.comparison.forms.usual)
+	}
+	return Cohort{first: shifts, shift: shift}.EachBlock
+}
 
 func (r *Result) add(p *callerShifts) {
 	if len(p.parts) > 0 {

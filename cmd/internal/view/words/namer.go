@@ -3,6 +3,7 @@ package words
 import (
 	"strings"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
@@ -51,10 +52,10 @@ func (n Namer) Object(reference string) string {
 	return names.Describe(reference)
 }
 
-// Name returns "el9" for a reference, or the whole reference where that is needed.
+// Name returns "el9" for a reference, or "el9 (file)" where that is needed.
 func (n Namer) Name(reference string) string {
 	if n.shared[reference] {
-		return reference
+		return vocabulary.Name(reference) + " (" + Adjective(TypeOf(reference)) + ")"
 	}
 	return vocabulary.Name(reference)
 }
@@ -68,4 +69,22 @@ func ObjectInFull(reference string) string {
 		return reference
 	}
 	return plugin + " " + names.Describe(reference)
+}
+
+// Adjective returns what tells a type from the others with its noun, as "rpm" does for "repositories/rpm/rpm".
+// It is empty for a type that has a noun to itself.
+func Adjective(typ string) string {
+	parts := strings.SplitN(typ, "/", 3)
+	if len(parts) < 3 || names.Noun(typ) != names.Noun(parts[0]) {
+		return ""
+	}
+	family, plugin, kind := parts[0], parts[1], parts[2]
+	switch {
+	case typ == vocabulary.UsualType(plugin, family):
+		return plugin
+	case plugin == catalog.Core, strings.HasPrefix(kind, plugin):
+		return kind
+	default:
+		return plugin + " " + kind
+	}
 }

@@ -1,0 +1,97 @@
+package words
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
+)
+
+// FirstNames lists at most that many names, as in "a, b and 3 more". Zero is no limit.
+func FirstNames(all []string, most int) string {
+	if most > 0 && len(all) > most {
+		all = append(slices.Clone(all[:most-1]), fmt.Sprintf("%d more", len(all)-most+1))
+	}
+	return vocabulary.List(all)
+}
+
+// countable returns a type's noun, or for one such as "content" that has no plural, "content object".
+func countable(noun string) string {
+	if noun == "content" || strings.HasSuffix(noun, "s") || strings.Contains(noun, "/") {
+		return noun + " object"
+	}
+	return noun
+}
+
+// Plural returns the plural of a type's noun.
+func Plural(noun string) string {
+	return strings.TrimPrefix(vocabulary.Count(2, countable(noun)), "2 ")
+}
+
+// TypeOf returns the type in a reference.
+func TypeOf(reference string) string {
+	ref, _ := rbac.ParseRef(reference)
+	return ref.Type
+}
+
+// Objects names some objects kind by kind, as in "repositories el8, el9 and 3 more, and remote upstream". It lists at
+// most that many of a kind, and only counts those whose names are ids. With zero it lists all.
+func (n Namer) Objects(references []string, most int) string {
+	byNoun := map[string][]string{}
+	nouns := map[string]string{}
+	for _, ref := range references {
+		typ := TypeOf(ref)
+		if nouns[typ] == "" {
+			nouns[typ] = names.Noun(typ)
+		}
+		byNoun[nouns[typ]] = append(byNoun[nouns[typ]], ref)
+	}
+	var parts []string
+	for _, noun := range slices.SortedFunc(maps.Keys(byNoun), CompareNouns) {
+		parts = append(parts, n.objectsOfOneKind(noun, byNoun[noun], most))
+	}
+	return Clauses(parts)
+}
+
+func (n Namer) objectsOfOneKind(noun string, references []string, most int) string {
+	first, _ := rbac.ParseRef(references[0])
+	if most > 0 && rbac.IsUUID(first.Name) {
+		return vocabulary.Count(len(references), countable(noun))
+	}
+	if len(references) == 1 {
+		return n.Object(references[0])
+	}
+	shown := make([]string, len(references))
+	for i, ref := range references {
+		shown[i] = n.Name(ref)
+	}
+	slices.Sort(shown)
+	return Plural(noun) + " " + FirstNames(shown, most)
+}
+
+// Clauses joins parts that may be lists themselves, as in "a and b, and c".
+func Clauses(parts []string) string {
+	last := len(parts) - 1
+	if last < 1 || !slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(part, " and ") }) {
+		return vocabulary.List(parts)
+	}
+	return strings.Join(parts[:last], "; ") + "; and " + parts[last]
+}
+
+// CompareNouns puts first the kinds of object that people ask about most.
+func CompareNouns(a, b string) int {
+	rank := func(noun string) int {
+		if at := slices.Index([]string{"repository", "distribution", "remote"}, noun); at >= 0 {
+			return at
+		}
+		return 3
+	}
+	if by := rank(a) - rank(b); by != 0 {
+		return by
+	}
+	return strings.Compare(a, b)
+}
