@@ -19,11 +19,15 @@ import (
 
 func newMatrix(app *frame.App) *cobra.Command {
 	var users []string
+	var all bool
 	cmd := &cobra.Command{
 		Use:   "matrix {[TYPE] NAME | TYPE | REFERENCE}",
 		Short: "Show users by actions, for an object or a type",
 		Long: `Show users by actions, for one object, for each that a pattern matches, or for a type
 and each of its objects. A word such as repo covers every plugin.
+
+In text, users with the same answers share a row, and those who may do nothing are counted.
+Actions with the same answers share a column where the table would be too wide.
 
 --format takes csv and html too. The HTML is one self-contained file, with search and the
 reason behind each cell. Each cell is the plain request, whose body names no other object.
@@ -63,6 +67,7 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 			if len(selected.objects) == 0 && selected.site.Catalog().ObjectModel(selected.typ) != nil && !m.HasObjects() {
 				app.Note(`There is no such object to ask about; "pulp-rbac what-can USER ` + selected.typ + `" says what a user may do with new ones.`)
 			}
+			m.Fold = !all
 			m.Title = strings.Join(args, " ")
 			m.Origin = report.Origin{Source: sourceName(app), Made: time.Now(), Versions: selected.site.Catalog().Installed()}
 			res := selected.result(m.Undecided())
@@ -72,6 +77,7 @@ For an auditor, "pulp-rbac report" sums up the whole site.`,
 		}),
 	}
 	cmd.Flags().StringArrayVar(&users, "user", nil, "Show only the user with this `NAME`, or a member of group:NAME; may be repeated")
+	cmd.Flags().BoolVar(&all, "all", false, "In text, give every user a row, and every action a column")
 	app.CompleteFlag(cmd, "user", completion.Callers)
 	frame.BindExample(app, cmd)
 	frame.OfferFormats(cmd, frame.FormatCSV, "html")

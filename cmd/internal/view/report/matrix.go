@@ -18,10 +18,14 @@ type Matrix struct {
 	// Title is what was asked about.
 	Title  string
 	Origin Origin
+	// Fold lets equal users share a row of the text, and equal sheets a table.
+	Fold bool
 
 	site    *evaluator.Site
 	callers *audit.CallerSet
 	sheets  []*sheet
+	// chosen says that the callers were asked for by name.
+	chosen bool
 }
 
 // sheet is the requests about one object, or with no object about a type in one domain.
@@ -35,7 +39,7 @@ type sheet struct {
 // NewMatrix makes a sheet for each object or type that the questions are about, the types first.
 // It has a row for each chosen caller, or with none for all.
 func NewMatrix(site *evaluator.Site, questions []rbac.Question, chosen ...rbac.Caller) (*Matrix, error) {
-	m := &Matrix{site: site, callers: audit.NewCallerSet(site, chosen...)}
+	m := &Matrix{site: site, callers: audit.NewCallerSet(site, chosen...), chosen: len(chosen) > 0}
 	namer := words.NamerIn(site)
 	byTopic := map[[2]string]*sheet{}
 	for _, q := range questions {
