@@ -11,9 +11,7 @@ import (
 	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
-	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
-	"pulp-rbac/pkg/rbac"
 )
 
 const (
@@ -50,6 +48,7 @@ func (h holderKind) list(app *frame.App) *cobra.Command {
 			return matchingAssignments{app, b, b.Assignments(h.hold(holder.Key))}
 		},
 		table: assignmentTable,
+		fold:  countTasks,
 		owner: holder,
 	}.command(app)
 	holder.BindName(app, cmd, h.NameFlag, h.Names)
@@ -151,34 +150,4 @@ func bareDomain(value string) string {
 		}
 	}
 	return value
-}
-
-func assignmentTable(ctx context.Context, b backend.Backend, rows []backend.Assignment) render.Table {
-	known := map[string]backend.Object{}
-	// An object that is gone, or hidden, keeps its href. Tasks have no names, and there may be thousands.
-	find := func(href string) backend.Object {
-		if _, ok := known[href]; ok {
-			return known[href]
-		}
-		object := backend.Object{Reference: href, Object: rbac.Object{Name: href}}
-		if address, err := rbac.ParseAddress(href); err == nil && address.Path == rbac.TypeTasks {
-			object.Reference = rbac.NewRef("", rbac.TypeTasks, address.ID).String()
-		} else if found, err := b.Objects().Find(ctx, href); err == nil {
-			object = found
-		}
-		known[href] = object
-		return object
-	}
-	table := render.Table{Header: []string{"ROLE", "LEVEL", "WHERE"}}
-	for _, row := range rows {
-		switch {
-		case row.Object != nil:
-			table.Add(row.Role, string(rbac.LevelObject), find(*row.Object).Reference)
-		case row.Domain != nil:
-			table.Add(row.Role, string(rbac.LevelDomain), find(*row.Domain).Name)
-		default:
-			table.Add(row.Role, string(rbac.LevelGlobal), "everywhere")
-		}
-	}
-	return table
 }

@@ -180,10 +180,7 @@ func (l matchingAssignments) List(ctx context.Context, query backend.Query) (pag
 			whole, err := l.all.List(ctx, backend.Query{Filters: query.Filters, Ordering: query.Ordering})
 			on := objectsOf(matches)
 			rows := slices.DeleteFunc(whole.Rows, func(row backend.Assignment) bool { return on.of(row) == "" })
-			page.Count, page.Rows = len(rows), rows[min(query.Offset, len(rows)):]
-			if query.Limit > 0 {
-				page.Rows = page.Rows[:min(query.Limit, len(page.Rows))]
-			}
+			page = pageOf(rows, query)
 			return frame.Result{}, err
 		},
 	})

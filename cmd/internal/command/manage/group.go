@@ -20,6 +20,7 @@ func groups() records[backend.Group, backend.GroupChange] {
 	return records[backend.Group, backend.GroupChange]{
 		RecordKind: frame.RecordKind{Path: "group", Noun: "group", One: "a group", NameFlag: "name", Sample: "release", Names: completion.Groups},
 		in:         backend.Backend.Groups,
+		table:      showGroup,
 	}
 }
 

@@ -25,12 +25,30 @@ type listing[T any] struct {
 	from            func(backend.Backend) backend.Lister[T]
 	// table lays the rows out for people.
 	table func(ctx context.Context, b backend.Backend, rows []T) render.Table
+	// fold, when set, picks from all rows those that a table lists without --all, and counts the others.
+	fold func(rows []T, filtered bool) folded[T]
 	// wholeRows says that Pulp ignores --field and --exclude-field here.
 	wholeRows bool
 	// unordered says that Pulp cannot sort these.
 	unordered bool
 	// owner, when set, picks the record that the rows belong to.
 	owner *frame.Lookup
+}
+
+// folded is the rows that a table lists, then table rows that count the others, and a note on how to list those.
+type folded[T any] struct {
+	listed []T
+	counts [][]string
+	note   string
+}
+
+// pageOf cuts the page that a query asks for out of all rows.
+func pageOf[T any](rows []T, query backend.Query) backend.Page[T] {
+	page := backend.Page[T]{Count: len(rows), Rows: rows[min(query.Offset, len(rows)):]}
+	if query.Limit > 0 {
+		page.Rows = page.Rows[:min(query.Limit, len(page.Rows))]
+	}
+	return page
 }
 
 // listFlags are those that every list takes, and the filters that one adds.
@@ -123,27 +141,36 @@ func (l listing[T]) list(ctx context.Context, app *frame.App, b backend.Backend,
 	if f.all {
 		query.Limit = 0
 	}
-	page, err := l.from(b).List(ctx, query)
+	format := frame.FormatOf(app, frame.Result{List: true})
+	isOwnTable := (format == frame.FormatTable || format == frame.FormatText) && len(f.fields)+len(f.excluded) == 0
+	page, rest, err := l.read(ctx, b, query, isOwnTable && !f.all)
 	if err != nil {
 		return frame.Result{}, err
 	}
 	res := frame.Result{Data: append([]T{}, page.Rows...), List: true}
 	res.Table = func(out *render.Stream) error {
-		if len(page.Rows) == 0 {
+		if len(page.Rows)+len(rest.counts) == 0 {
 			app.Note("No " + l.plural + " found.")
 			return nil
 		}
-		return out.Table(l.table(ctx, b, page.Rows))
+		table := l.table(ctx, b, page.Rows)
+		for _, row := range rest.counts {
+			table.Add(row...)
+		}
+		return out.Table(table)
 	}
 	res.Others = map[string]frame.Printer{frame.FormatCSV: func(out *render.Stream) error { return out.TableAsCSV(l.table(ctx, b, page.Rows)) }}
 	if query.Offset+len(page.Rows) < page.Count {
 		// Scripts may look for the first sentence, which pulp-cli prints too.
 		res.Notes = append(res.Notes, fmt.Sprintf("Not all %d entries were shown. Add --all to see them.", page.Count))
 	}
+	if rest.note != "" {
+		res.Notes = append(res.Notes, rest.note)
+	}
 	if len(f.fields)+len(f.excluded) == 0 {
 		return res, nil
 	}
-	if format := frame.FormatOf(app, res); l.wholeRows && (format == frame.FormatJSON || format == frame.FormatYAML) {
+	if l.wholeRows && (format == frame.FormatJSON || format == frame.FormatYAML) {
 		res.Notes = append(res.Notes, "Pulp ignores --field and --exclude-field for "+l.plural+", so every field is shown.")
 		return res, nil
 	}
@@ -154,6 +181,17 @@ func (l listing[T]) list(ctx context.Context, app *frame.App, b backend.Backend,
 		}
 	}
 	return frame.Result{Data: f.trim(records), List: true, Notes: res.Notes}, err
+}
+
+// read returns a page. To fold, it reads every row, since those to be counted may fill any number of the server's pages.
+func (l listing[T]) read(ctx context.Context, b backend.Backend, query backend.Query, folds bool) (backend.Page[T], folded[T], error) {
+	if l.fold == nil || !folds {
+		page, err := l.from(b).List(ctx, query)
+		return page, folded[T]{}, err
+	}
+	whole, err := l.from(b).List(ctx, backend.Query{Filters: query.Filters, Ordering: query.Ordering})
+	f := l.fold(whole.Rows, len(query.Filters) > 0)
+	return pageOf(f.listed, query), f, err
 }
 
 // trim keeps the fields that were asked for. Like Pulp, it passes over a name that is no field.

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
 )
 
@@ -13,6 +14,8 @@ import (
 type records[T, C any] struct {
 	frame.RecordKind
 	in func(backend.Backend) backend.Collection[T, C]
+	// table, when set, prints a record for people, and may read more to do so.
+	table func(context.Context, backend.Backend, *render.Stream, T) error
 }
 
 func (r records[T, C]) lister(b backend.Backend) backend.Lister[T] { return r.in(b) }
@@ -22,7 +25,12 @@ func (r records[T, C]) show(app *frame.App) *cobra.Command {
 	cmd.Example += "\n  " + frame.Program + " " + r.Path + " show " + r.Sample
 	frame.OfferFormats(cmd, frame.FormatCSV)
 	cmd.RunE = app.Read(which.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
-		return frame.Shown(r.in(b).Find(ctx, which.Key))
+		record, err := r.in(b).Find(ctx, which.Key)
+		res := frame.Result{Data: record}
+		if r.table != nil {
+			res.Table = func(out *render.Stream) error { return r.table(ctx, b, out, record) }
+		}
+		return res, err
 	}))
 	return cmd
 }

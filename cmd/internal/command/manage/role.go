@@ -147,9 +147,11 @@ func confirmRoleDestroy(ctx context.Context, app *frame.App, b backend.Backend, 
 	}
 	var holders []string
 	for _, assignment := range assignments {
-		holders = append(holders, difftext.Holding(assignment))
+		if !isTask(assignment.Object) {
+			holders = append(holders, difftext.Holding(assignment))
+		}
 	}
-	if len(holders) == 0 {
+	if len(assignments) == 0 {
 		return nil
 	}
 	app.Err.Linef("Role %s is held by", role.Name)
@@ -159,5 +161,8 @@ func confirmRoleDestroy(ctx context.Context, app *frame.App, b backend.Backend, 
 	if more := len(holders) - mostHoldersShown; more > 0 {
 		app.Err.Linef("  and %d more", more)
 	}
-	return app.Confirm("Delete it, and its " + vocabulary.Count(len(holders), "assignment") + "?")
+	if onTasks := len(assignments) - len(holders); onTasks > 0 {
+		app.Err.Linef(`  the holders of %s on tasks, whom "role holders" lists`, vocabulary.Count(onTasks, "assignment"))
+	}
+	return app.Confirm("Delete it, and its " + vocabulary.Count(len(assignments), "assignment") + "?")
 }

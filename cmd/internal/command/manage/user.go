@@ -16,6 +16,7 @@ func users() records[backend.User, backend.UserChange] {
 	return records[backend.User, backend.UserChange]{
 		RecordKind: frame.RecordKind{Path: "user", Noun: "user", One: "a user", NameFlag: "username", Sample: "bob", Names: completion.Users},
 		in:         backend.Backend.Users,
+		table:      showUser,
 	}
 }
 
