@@ -3,6 +3,8 @@
 package cmd
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -134,5 +136,47 @@ func TestCanAloneBuildsTheQuestion(t *testing.T) {
 	}
 	term.expect("pulp-rbac can bob sync repositories/rpm/rpm:el9 --remote remotes/rpm/rpm:upstream")
 	term.expect("no: bob may not sync repository el9")
+	wantExit(t, term, frame.ExitNo)
+}
+
+func TestCanOffersOnlyObjectsThatFit(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "site.json")
+	site := `{"format": 1, "domains": ["east"], "objects": [
+		{"type": "repositories/rpm/rpm", "name": "el9", "domain": "east"},
+		{"type": "repositories/rpm/rpm", "name": "el10", "domain": "east"},
+		{"type": "repositories/rpm/rpm", "name": "far"},
+		{"type": "repositories/file/file", "name": "unfit-plugin", "domain": "east"},
+		{"type": "remotes/rpm/uln", "name": "oracle", "domain": "east"},
+		{"type": "remotes/rpm/rpm", "name": "unfit-domain"},
+		{"type": "remotes/file/file", "name": "unfit-plugin", "domain": "east"}]}`
+	if err := os.WriteFile(file, []byte(site), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for action, offered := range map[string]string{"sync": "east@remotes/rpm/uln:oracle", "copy": "east@repositories/rpm/rpm:el10"} {
+		term := startOnTerminal(t, []string{"PULP_RBAC_STATE=" + file}, "can")
+		for _, step := range [][2]string{
+			{"Which user?", "admin\r"}, {"Which type?", "\r"}, {"Which action?", action + "\r"}, {"Which object?", "el9\r"},
+			{"does the request name?", offered + "\r"},
+		} {
+			term.expect(step[0])
+			term.send(step[1])
+		}
+		wantExit(t, term, frame.ExitOK)
+		_, second, _ := strings.Cut(term.text(), "does the request name?")
+		if !strings.Contains(second, offered) || strings.Contains(second, "unfit") || strings.Contains(second, ":far") {
+			t.Errorf("%s offered:\n%s", action, second)
+		}
+	}
+}
+
+func TestCanOffersRecordsForAnActionOnOne(t *testing.T) {
+	term := startOnTerminal(t, []string{"PULP_RBAC_STATE=" + exampleFile(t)}, "can")
+	for _, step := range [][2]string{
+		{"Which user?", "bob\r"}, {"Which type?", "access_policies\r"}, {"Which action?", "reset\r"}, {"Which object?", "remotes/rpm/uln\r"},
+	} {
+		term.expect(step[0])
+		term.send(step[1])
+	}
+	term.expect("pulp-rbac can bob reset access_policies:remotes/rpm/uln")
 	wantExit(t, term, frame.ExitNo)
 }
