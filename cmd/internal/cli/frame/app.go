@@ -37,6 +37,8 @@ type App struct {
 	running                    *cobra.Command
 	// Example says that the built-in example site is asked, whatever the settings pick.
 	Example bool
+	// All says that text is to fold nothing. See [BindAll].
+	All bool
 	// MustFinish keeps an interrupted process alive until its command ends. Such a command must bound its own waits.
 	MustFinish atomic.Bool
 	// secrets are those already typed, by their prompt, so that none is asked for twice.

@@ -69,7 +69,9 @@ func showEffect(ctx context.Context, app *App, before, after *rbac.State) (bool,
 	if err != nil {
 		return false, err
 	}
-	difftext.Print(app.Err, diff)
+	if err := (difftext.Comparison{Diff: diff, All: app.All}).Print(app.Err.ForPeople()); err != nil {
+		return false, err
+	}
 	app.WarnOfIgnored(diff)
 	return diff.Differs(), nil
 }

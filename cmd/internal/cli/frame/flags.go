@@ -107,3 +107,27 @@ func ReadJSONFlag(app *App, flag, value string) (json.RawMessage, error) {
 	raw, err := input.JSON(text)
 	return raw, input.Named(source, err)
 }
+
+const flagAll = "all"
+
+// BindAll gives a command the flag that makes its text show what is otherwise folded or counted.
+func BindAll(app *App, cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&app.All, flagAll, false, "Show everything in the text, and fold nothing")
+}
+
+// offerAllForDryRun lets any command that has no --all of its own take one beside --dry-run.
+// Without that it is refused, so that nobody takes it to mean "change them all".
+func offerAllForDryRun(app *App, cmd *cobra.Command) {
+	if cmd.Flags().Lookup(flagAll) != nil {
+		return
+	}
+	BindAll(app, cmd)
+	cmd.Flags().Lookup(flagAll).Hidden = true
+	run := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if app.All && (app.Settings == nil || !app.Settings.DryRun.Value) {
+			return Usagef("%s takes --all only with --dry-run, where it shows the whole effect of a change", cmd.CommandPath())
+		}
+		return run(cmd, args)
+	}
+}

@@ -121,7 +121,7 @@ func (r Result) printAs(format string, out *render.Stream) error {
 	case r.Others[format] != nil:
 		return r.Others[format](out)
 	case forPeople && r.Text != nil:
-		return r.Text(out)
+		return r.Text(out.ForPeople())
 	case forPeople && r.Table != nil:
 		return r.Table(out)
 	case format == formatNone || r.Data == nil:

@@ -44,13 +44,13 @@ func Push(ctx context.Context, app *frame.App, b backend.Backend, options PushOp
 
 // report is what a push did, for scripts.
 type report struct {
-	Plan       difftext.Document `json:"plan"`
-	Applied    bool              `json:"applied"`
-	Backup     string            `json:"backup,omitempty"`
-	Kept       []plan.Change     `json:"kept"`
-	Impossible []plan.Obstacle   `json:"impossible"`
-	Undone     []plan.Change     `json:"undone"`
-	Unmanaged  []plan.Change     `json:"unmanaged"`
+	Plan       difftext.Comparison `json:"plan"`
+	Applied    bool                `json:"applied"`
+	Backup     string              `json:"backup,omitempty"`
+	Kept       []plan.Change       `json:"kept"`
+	Impossible []plan.Obstacle     `json:"impossible"`
+	Undone     []plan.Change       `json:"undone"`
+	Unmanaged  []plan.Change       `json:"unmanaged"`
 	StepsReport
 }
 
@@ -81,7 +81,9 @@ func (p *pushRun) run(ctx context.Context, b backend.Backend) (frame.Result, err
 	if err != nil {
 		return frame.Result{}, err
 	}
-	difftext.PrintPush(p.Err, planned, p.Path)
+	if err := difftext.PrintPush(p.Err.ForPeople(), planned, p.Path, p.All); err != nil {
+		return frame.Result{}, err
+	}
 	if err := p.check(planned); err != nil {
 		return frame.Result{}, err
 	}
@@ -161,7 +163,10 @@ func (p *pushRun) planAgain(ctx context.Context, b backend.Backend, agreed *plan
 	if err != nil {
 		return nil, nil, err
 	}
-	difftext.Section(p.Err, "Meanwhile, on the server:", changes)
+	if len(changes) > 0 {
+		p.Err.Heading("Meanwhile, on the server")
+		difftext.PrintChanges(p.Err, changes)
+	}
 	return nil, nil, fmt.Errorf("nothing was changed, because the server changed after the plan was made, and %s; push again to see a new plan", difference)
 }
 
@@ -186,7 +191,7 @@ func (p *pushRun) apply(ctx context.Context, b backend.Backend, planned *plan.Pu
 
 func (p *pushRun) report(planned *plan.Push, outcome *plan.Outcome, backup string) frame.Result {
 	report := report{
-		Plan: difftext.Document{Diff: planned.Diff}, Applied: backup != "" && outcome.Err() == nil, Backup: backup,
+		Plan: difftext.Comparison{Diff: planned.Diff}, Applied: backup != "" && outcome.Err() == nil, Backup: backup,
 		Kept: orEmpty(planned.Kept), Impossible: orEmpty(planned.Impossible), Undone: orEmpty(planned.Undone), Unmanaged: orEmpty(planned.Unmanaged),
 		StepsReport: ReportSteps(outcome),
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
@@ -23,6 +22,8 @@ import (
 
 // mostObjectsAskedAlone is where one pass over the whole site becomes cheaper than one over its endpoints for each object.
 const mostObjectsAskedAlone = 100
+
+const mostOmittedTypes = 3
 
 // selection is what "[TYPE [NAME] | REFERENCE]" picks out of a site: all of it, a type with its objects, or some objects.
 type selection struct {
@@ -55,7 +56,7 @@ func selectIn(ctx context.Context, app *frame.App, b backend.Backend, scope *bac
 	})
 	if len(omitted) > 0 {
 		s.partial = s.partial || s.typ != ""
-		app.Note("Not every object of these types was read, so name one to ask about it: " + strings.Join(omitted, ", ") + ".")
+		app.Note("Not every object of these types was read, so name one to ask about it: " + words.FirstNames(omitted, mostOmittedTypes) + ".")
 	}
 	return s, nil
 }

@@ -10,7 +10,6 @@ import (
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/view/answers"
-	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -19,16 +18,15 @@ import (
 )
 
 func newWhatCan(app *frame.App) *cobra.Command {
-	var all bool
 	cmd := &cobra.Command{
 		Use:   "what-can USER [[TYPE] NAME | TYPE | REFERENCE]",
 		Short: "List what a user may do",
 		Long: `List what a user may do: on the whole site, on one type, on one object, or on each object that
 a pattern matches. USER may be group:NAME, for a member who has no other role.
 
-It also lists what the user's roles allow on objects still to come, and what is allowed only
-when the request names another object. The text leaves out what any signed-in user may do,
-unless --all is given. When some answers cannot be told, stderr says so and the exit code is 4.`,
+The text has a line for each thing that they own or may do, and says which group gives it. It
+counts what follows from those lines, and what anyone signed in may do; --all lists that too.
+When some answers cannot be told, stderr says so and the exit code is 4.`,
 		Example: `  pulp-rbac what-can bob
   pulp-rbac what-can jack repo el9
   pulp-rbac what-can group:release 'repo:el9-*'
@@ -54,12 +52,14 @@ unless --all is given. When some answers cannot be told, stderr says so and the 
 			if selected.site, err = question.WithCaller(selected.site, caller); err != nil {
 				return frame.Result{}, question.SuggestCaller(ctx, b, err)
 			}
-			return whatCan(&selected, caller, all || len(target) > 0)
+			return whatCan(&selected, &answers.Abilities{
+				Site: selected.site, Caller: caller, All: app.All, Narrowed: len(target) > 0,
+			})
 		}),
 	}
 	frame.BindExample(app, cmd)
 	frame.OfferFormats(cmd, frame.FormatCSV)
-	cmd.Flags().BoolVar(&all, "all", false, "Also show what any signed-in user may do")
+	frame.BindAll(app, cmd)
 	return cmd
 }
 
@@ -73,12 +73,14 @@ func scopeOfUser(user string, target []string) *backend.Scope {
 	return &backend.Scope{Users: []string{user}, NoOtherUsers: name != "" && !mayBeUser}
 }
 
-func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, error) {
-	site := selected.site
-	allowed, undecided, err := audit.WhatCan(site, caller, slices.Values(selected.questions()))
+func whatCan(selected *selection, text *answers.Abilities) (frame.Result, error) {
+	site, caller := text.Site, text.Caller
+	questions := selected.questions()
+	allowed, undecided, err := audit.WhatCan(site, caller, slices.Values(questions))
 	if err != nil {
 		return frame.Result{}, err
 	}
+	text.Refused = len(questions) - len(allowed) - len(undecided)
 	further, furtherUndecided, err := audit.WhatElseCan(site, caller, func(d audit.Detail) bool {
 		// An action that we do not know may be done to any object of its type.
 		return selected.has(d.Plain) || !site.KnowsAction(d.Type, d.Action) && selected.hasObjectOf(d.Type)
@@ -93,8 +95,7 @@ func whatCan(selected *selection, caller rbac.Caller, all bool) (frame.Result, e
 		cells = append(cells, audit.Cell{Question: d.Question, Decision: evaluator.Decision{Verdict: rbac.Allow}, Reason: d.Reason})
 	}
 	res.Others = cellsAsCSV(cells)
-	res.Data, res.Text = cells, func(out *render.Stream) error {
-		return answers.PrintAbilities(out, site, names.DescribeCaller(caller), allowed, further, all || caller == rbac.Anonymous)
-	}
+	text.Allowed, text.Further = allowed, further
+	res.Data, res.Text = cells, text.Print
 	return res, err
 }

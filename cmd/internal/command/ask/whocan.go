@@ -28,8 +28,8 @@ func newWhoCan(app *frame.App) *cobra.Command {
 		Short: "List the users who may do something, and how",
 		Long: `List the users who may do something, and how.
 
-The question is written as for "can", without the user. Superusers are listed too. When the
-answer cannot be told for some user, the list is marked as partial and the exit code is 4.
+The question is written as for "can", without the user. Superusers are listed too. Users who
+are allowed in the same way share a row, unless --all is given. When the answer cannot be told for some user, the list is marked as partial and the exit code is 4.
 
 With a pattern, or a name that several plugins have, each object that matches and has the
 action gets a list of its own. In JSON they are one list, and each entry has its "object".`,
@@ -58,11 +58,12 @@ action gets a list of its own. In JSON they are one list, and each entry has its
 			if requests.ByPattern || len(requests.All) > 1 {
 				return whoOnEach(app, site, requests), nil
 			}
-			return whoResult(app, words.NamerIn(site), audit.WhoCan(site, requests.All[0]), requests.All[0].Question()), nil
+			return whoResult(app, site, words.NamerIn(site), audit.WhoCan(site, requests.All[0]), requests.All[0].Question()), nil
 		}),
 	}
 	question.BindParams(app, cmd, &params)
 	frame.BindExample(app, cmd)
+	frame.BindAll(app, cmd)
 	frame.OfferFormats(cmd, frame.FormatCSV)
 	return cmd
 }
@@ -86,7 +87,7 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) 
 	for _, request := range requests.All {
 		who, q := audit.WhoCan(site, request), request.Question()
 		all = append(all, allowedOnObject(who, q)...)
-		one := whoResult(app, namer, who, q)
+		one := whoResult(app, site, namer, who, q)
 		texts = append(texts, one.Text)
 		res.Notes = append(res.Notes, one.Notes...)
 		res.Exit = max(res.Exit, one.Exit)
@@ -109,7 +110,7 @@ func whoOnEach(app *frame.App, site *evaluator.Site, requests phrases.Requests) 
 	return res
 }
 
-func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question) frame.Result {
+func whoResult(app *frame.App, site *evaluator.Site, namer words.Namer, who audit.Who, q rbac.Question) frame.Result {
 	action := namer.ActionText(q)
 	open := answers.OpenTo(who.OpenTo, action)
 	res := frame.Result{Data: who.Allowed, Others: whoAsCSV(func() []answers.AllowedOn { return allowedOnObject(who, q) })}
@@ -123,7 +124,7 @@ func whoResult(app *frame.App, namer words.Namer, who audit.Who, q rbac.Question
 			vocabulary.Count(len(who.Undecided), "caller"), names.DescribeCaller(first.User), first.Reason))
 	}
 	res.Text = func(out *render.Stream) error {
-		answers.PrintWhoCan(out, who, action)
+		answers.PrintWhoCan(out, site, who, q, action, app.All)
 		return nil
 	}
 	return res

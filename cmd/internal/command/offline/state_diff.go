@@ -30,11 +30,11 @@ func newStateDiff(app *frame.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diff {FROM TO | FROM --pulp VERSION}",
 		Short: "Show what differs between two sites, and who gains and loses access",
-		Long: `Show what differs between two sites, then who gains and who loses which action on
-which object. Each of FROM and TO is a state file, or the word "server".
+		Long: `Show what deserves a second look, who gains and who loses what, and the records that
+differ. Each of FROM and TO is a state file, or the word "server".
 
-Records are matched by name, so ids and times are no differences. The text groups
-the effect; --format json lists every question.
+Records are matched by name, so ids and times are no differences. The text names
+groups and not their members, and counts what follows from a line; --all lists everything.
 
 With --pulp, TO is the same site after an upgrade to that version. The output then
 also names the customized access policies that would miss new actions or break.
@@ -60,6 +60,7 @@ someone gains access, and 4 when that cannot be told.`,
 	}
 	cmd.Flags().BoolVar(&options.noNewAccess, "no-new-access", false, "Exit with 3 only when someone gains access")
 	cmd.Flags().BoolVar(&options.tasks, "tasks", false, "With the server, also compare tasks and the roles on them")
+	frame.BindAll(app, cmd)
 	options.pulp.bind(cmd, "Compare FROM with itself after an upgrade to this `VERSION` of pulpcore")
 	return cmd
 }
@@ -78,21 +79,20 @@ func stateDiff(ctx context.Context, app *frame.App, names []string, options stat
 	if err != nil {
 		return frame.Result{}, err
 	}
-	res := options.result(difftext.Document{Diff: diff}, func(out *render.Stream) { difftext.Print(out, diff) })
+	comparison := difftext.Comparison{Diff: diff, All: app.All}
+	res := options.result(comparison, comparison.Print)
 	for _, assumption := range diff.Assumptions {
 		res.Notes = append(res.Notes, "Taken for granted: "+assumption+".")
 	}
 	return res, nil
 }
 
-func (o stateDiffOptions) result(document difftext.Document, printDifferences func(*render.Stream)) frame.Result {
-	diff := document.Diff
-	res := frame.Result{Data: document, Others: map[string]frame.Printer{frame.FormatJSON: document.Write}, Text: func(out *render.Stream) error {
+func (o stateDiffOptions) result(diff difftext.Comparison, printDifferences frame.Printer) frame.Result {
+	res := frame.Result{Data: diff, Others: map[string]frame.Printer{frame.FormatJSON: diff.WriteJSON}, Text: func(out *render.Stream) error {
 		if diff.Differs() {
-			printDifferences(out)
-		} else {
-			out.Linef("No differences.")
+			return printDifferences(out)
 		}
+		out.Linef("No differences.")
 		return nil
 	}}
 	switch {

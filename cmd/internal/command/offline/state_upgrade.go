@@ -25,8 +25,14 @@ func stateUpgrade(ctx context.Context, app *frame.App, name string, options stat
 	if err != nil {
 		return frame.Result{}, err
 	}
-	document := difftext.Document{Diff: upgrade.Diff, More: []difftext.List{difftext.ListOf("customized_policies", upgrade.Policies)}}
-	res := options.result(document, func(out *render.Stream) { difftext.PrintUpgrade(out, upgrade) })
+	comparison := difftext.Comparison{Diff: upgrade.Diff, All: app.All, More: []difftext.List{difftext.ListOf("customized_policies", upgrade.Policies)}}
+	res := options.result(comparison, func(out *render.Stream) error {
+		if err := comparison.Print(out); err != nil {
+			return err
+		}
+		difftext.PrintCustomized(out, upgrade)
+		return nil
+	})
 
 	site := upgrade.From.Catalog()
 	runs, recorded := site.Installed()[catalog.Core], site.Recorded()[catalog.Core]

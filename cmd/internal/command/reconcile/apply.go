@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/cmd/internal/cli/writes"
 	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/expect"
 	"pulp-rbac/pkg/plan"
@@ -41,6 +42,7 @@ new repository gets the grants whose patterns it matches. New users get no passw
 	})
 	frame.BindYes(cmd, &options.Yes)
 	bindNoLint(cmd, &options.NoLint)
+	frame.BindAll(app, cmd)
 	cmd.Flags().StringVar(&options.BackupDir, "backup-dir", "", "Save the backup in this `FOLDER`, not beside the file")
 	cobra.CheckErr(cmd.MarkFlagDirname("backup-dir"))
 	return cmd
@@ -110,7 +112,9 @@ func (r *applyRun) run(ctx context.Context) error {
 // agreeOn shows and checks a plan, and asks. If the site has moved on by the time of the yes, it does the same with a new plan.
 func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftext.RulesPlan, error) {
 	for {
-		p.PrintText(r.app.Err)
+		if err := r.show(p); err != nil {
+			return nil, err
+		}
 		if refusal := p.Refusal(); refusal != "" {
 			return nil, errors.New("nothing was changed, because " + refusal)
 		}
@@ -131,6 +135,16 @@ func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftex
 		r.app.Err.Linef("")
 		p = later
 	}
+}
+
+// show prints a plan on stderr. That there is nothing to do is the result, which goes to stdout.
+func (r *applyRun) show(p *difftext.RulesPlan) error {
+	out := r.app.Err.ForPeople()
+	if len(p.Changes()) > 0 {
+		out.Linef("%s", p.Summary())
+		defer out.Linef("")
+	}
+	return p.PrintText(out)
 }
 
 func (r *applyRun) siteName() string {
@@ -233,7 +247,8 @@ func (r *applyRun) passwordNote() []string {
 	if len(names) == 0 {
 		return nil
 	}
-	note := render.Safe("No password is set for " + difftext.ShortList(names, r.shown.Verbose) + ".")
+	const mostNames = 20
+	note := render.Safe("No password is set for " + words.FirstNames(names, mostNames) + ".")
 	if choice, err := r.app.Settings.Backend(); err == nil && !choice.Server {
 		return []string{note + ` A state file keeps none; on a server, "pulp-rbac user update --password" sets one.`}
 	}

@@ -28,9 +28,9 @@ func newPlan(app *frame.App) *cobra.Command {
 	cmd := fileCommand(&cobra.Command{
 		Use:   "plan FILE",
 		Short: "Show what a rules file would change, and who gains and loses access",
-		Long: `Show who gains and who loses access by a rules file, then what it would change, by
-team and pattern. It runs the file's tests on the planned site, and changes nothing.
-With -v it lists every object, and the roles that were spared; -vv also logs requests.
+		Long: `Show what deserves a second look, who gains and who loses access by a rules file, and
+what it would change. It runs the file's tests on the planned site, and changes nothing.
+With --all or -v it folds nothing, and lists the roles that were spared; -vv also logs requests.
 
 The exit code is 0 when there is nothing to do, 3 when there are changes, and 1 when
 "rules apply" would refuse, as for a failed test. With --no-new-access it is 3 only
@@ -75,6 +75,7 @@ on this site and on every name that a pattern may match one day.
 	})
 	cobra.CheckErr(cmd.MarkFlagFilename("base", "yaml", "yml", "json"))
 	bindNoLint(cmd, &options.noLint)
+	frame.BindAll(app, cmd)
 	frame.OfferFormats(cmd, formatMarkdown)
 	return cmd
 }
@@ -83,9 +84,8 @@ func planResult(p *difftext.RulesPlan, options planOptions) frame.Result {
 	res := frame.Result{
 		Data: p,
 		Text: func(out *render.Stream) error {
-			p.PrintText(out)
 			out.Linef("%s", p.Summary())
-			return nil
+			return p.PrintText(out)
 		},
 		Others: map[string]frame.Printer{frame.FormatJSON: p.WriteJSON, formatMarkdown: p.WriteMarkdown},
 	}

@@ -18,14 +18,14 @@ type request struct {
 	options rules.Options
 	// basePath is where the options' base was read from.
 	basePath string
-	verbose  bool
+	all      bool
 }
 
 // readRequest takes the first -v for the plan, so that only a second one logs each request to a server.
 func readRequest(app *frame.App, path string, noLint bool) (request, error) {
 	verbosity := &app.Settings.Verbose.Value
 	file, err := rules.ReadFile(path)
-	req := request{file: file, options: rules.Options{NoLint: noLint, Describe: words.ActionText}, verbose: *verbosity > 0}
+	req := request{file: file, options: rules.Options{NoLint: noLint, Describe: words.ActionText}, all: app.All || *verbosity > 0}
 	*verbosity = max(*verbosity-1, 0)
 	app.Settings.UsedVerbose()
 	return req, err
@@ -49,5 +49,5 @@ func (req request) propose(ctx context.Context, app *frame.App, b backend.Backen
 		return nil, err
 	}
 	app.WarnOfIgnored(proposal.Preview.Diff)
-	return &difftext.RulesPlan{Proposal: proposal, BasePath: req.basePath, Verbose: req.verbose}, nil
+	return &difftext.RulesPlan{Proposal: proposal, BasePath: req.basePath, All: req.all}, nil
 }

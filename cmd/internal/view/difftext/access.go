@@ -1,99 +1,167 @@
 package difftext
 
 import (
-	"fmt"
 	"slices"
+	"strings"
 
+	"pulp-rbac/cmd/internal/view/fold"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
-	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
 
-// How much of an effect the text spells out.
+// How much of a comparison the text spells out, unless it is to show all.
 const (
-	mostCohorts = 20
-	mostLines   = 12
+	mostHolders = 40
+	mostLines   = 8
 	mostNames   = 4
 )
 
-// wording is how one shift is said of one caller and of several.
-type wording struct {
-	shift     plan.Shift
-	one, many string
-	style     render.Style
+// Comparison is a diff as people and scripts get it.
+type Comparison struct {
+	*plan.Diff
+	// All makes the text fold nothing.
+	All bool
+	// More are further keys of the JSON, which come last.
+	More []List
+	// Narrow, if set, takes out of a set what is not to be shown of its holders, who are some users or a group.
+	Narrow func(s fold.Set, users []rbac.Caller, group string)
 }
 
-func (w wording) verb(plural bool) string {
-	if plural {
-		return w.many
-	}
-	return w.one
+// wording is how one shift is shown.
+type wording struct {
+	shift     plan.Shift
+	key, sign string
+	mood      fold.Mood
+	style     render.Style
 }
 
 func wordings() []wording {
 	return []wording{
-		{plan.Gained, "gains", "gain", render.Green}, {plan.Lost, "loses", "lose", render.Red},
-		{plan.MaybeGained, "may gain", "may gain", render.Yellow}, {plan.MaybeLost, "may lose", "may lose", render.Yellow},
+		{plan.Gained, "gained", "+", fold.Has, render.Green},
+		{plan.Lost, "lost", "-", fold.Lost, render.Red},
+		{plan.MaybeGained, "maybe_gained", "?", fold.PerhapsGained, render.Yellow},
+		{plan.MaybeLost, "maybe_lost", "?", fold.PerhapsLost, render.Yellow},
 	}
 }
 
-// PrintAccess writes who gains and loses what. Unless whole, it cuts that short, and names the command whose JSON has it all.
-func PrintAccess(out *render.Stream, diff *plan.Diff, command string, whole bool) {
-	if slices.ContainsFunc(wordings(), func(w wording) bool { return diff.Count(w.shift) > 0 }) {
-		printShifts(out, diff, command, whole)
-	} else {
-		out.Linef("Nobody gains or loses access.")
+func (w wording) isGain() bool { return w.shift == plan.Gained || w.shift == plan.MaybeGained }
+
+func (c Comparison) most(limit int) int {
+	if c.All {
+		return 0
 	}
-	printInactive(out, diff)
+	return limit
 }
 
-// printInactive names the users who get a role that they cannot use yet.
-func printInactive(out *render.Stream, diff *plan.Diff) {
-	assigned := map[string]bool{}
-	for _, c := range diff.Changes {
-		if c.Kind == plan.KindAssignment && c.Op == plan.Add {
-			assigned[c.User] = true
+// Print writes what deserves a second look, who gains and loses, and the changes.
+func (c Comparison) Print(out *render.Stream) error {
+	notable, err := c.Notable()
+	if err != nil {
+		return err
+	}
+	if len(notable) > 0 {
+		out.Heading(TitleNotable)
+		c.PrintNotable(out, notable)
+		out.Linef("")
+	}
+	out.Heading(titleAccess)
+	c.PrintAccess(out)
+	if len(c.Changes) > 0 {
+		out.Linef("")
+		out.Heading(titleChanges)
+		c.printChanges(out, c.Changes)
+	}
+	return nil
+}
+
+// The titles of a comparison's parts.
+const (
+	TitleNotable = "Look twice"
+	titleAccess  = "Who gains and loses"
+	titleChanges = "Changes"
+)
+
+// PrintAccess writes who gains and loses what, with no title.
+func (c Comparison) PrintAccess(out *render.Stream) {
+	var (
+		rows   []render.Entry
+		counts []string
+	)
+	for _, w := range wordings() {
+		if count := c.Count(w.shift); count > 0 {
+			rows = append(rows, c.rowsOf(w)...)
+			counts = append(counts, vocabulary.Count(count, "request")+" "+strings.ReplaceAll(w.key, "maybe_", "perhaps "))
 		}
 	}
-	var inactive []string
-	for _, user := range diff.To.State().Users {
+	if len(rows) == 0 {
+		out.Linef("  Nobody gains or loses access.")
+	}
+	out.Entries(rows)
+	if reasons := reasonsOf(c.Diff); len(reasons) > 0 && c.Narrow == nil {
+		out.Linef(`  "?" marks what cannot be told:`)
+		for _, reason := range render.FirstLines(reasons, c.most(mostNames), "reason") {
+			out.Wrap("      ", 6, reason)
+		}
+	}
+	if inactive := c.inactiveGrantees(); len(inactive) > 0 && c.Narrow == nil {
+		out.Wrap("  ", 2, "An inactive user gets their new roles on being made active: "+words.FirstNames(inactive, c.most(mostNames))+".")
+	}
+	if len(counts) > 0 && !c.All && c.Narrow == nil {
+		out.Wrap("  ", 2, "With all that follows from these lines, that is "+vocabulary.List(counts)+"; --all lists them.")
+	}
+}
+
+// rowsOf has one row for the holders whose lines read alike.
+func (c Comparison) rowsOf(w wording) (rows []render.Entry) {
+	holders, unread := c.holdersOf(w)
+	slices.SortStableFunc(holders, func(a, b *holder) int { return a.weight - b.weight })
+	var alike [][]*holder
+	indexOf := map[string]int{}
+	for _, h := range holders {
+		key := strings.Join(h.lines, "\n")
+		if _, known := indexOf[key]; !known {
+			indexOf[key] = len(alike)
+			alike = append(alike, nil)
+		}
+		alike[indexOf[key]] = append(alike[indexOf[key]], h)
+	}
+	for i, each := range alike {
+		var labels []string
+		for _, h := range each {
+			labels = append(labels, h.labels...)
+		}
+		if !c.All && i >= mostHolders {
+			unread = append(unread, labels...)
+			continue
+		}
+		lines := render.FirstLines(each[0].lines, c.most(mostLines), "line")
+		rows = append(rows, render.Entry{Sign: w.sign, Style: w.style, Name: words.FirstNames(labels, c.most(mostNames)), Lines: lines})
+	}
+	if len(unread) > 0 && c.Narrow == nil {
+		line := "are affected too, in these ways or others"
+		rows = append(rows, render.Entry{Sign: w.sign, Style: w.style, Name: words.FirstNames(unread, mostNames), Lines: []string{line}})
+	}
+	return rows
+}
+
+// inactiveGrantees returns the users who get a role that they cannot use yet.
+func (c Comparison) inactiveGrantees() (inactive []string) {
+	assigned := map[string]bool{}
+	for _, change := range c.Changes {
+		if change.Kind == plan.KindAssignment && change.Op == plan.Add {
+			assigned[change.User] = true
+		}
+	}
+	for _, user := range c.To.State().Users {
 		if !user.Active() && assigned[user.Username] {
 			inactive = append(inactive, user.Username)
 		}
 	}
 	slices.Sort(inactive)
-	if len(inactive) > 0 {
-		out.Wrap("", 2, "An inactive user gets their new roles on being made active: "+firstNames(inactive)+".")
-	}
-}
-
-// most is how many of some things are spelled out.
-func most(count, limit int, whole bool) int {
-	if whole {
-		return count
-	}
-	return min(count, limit)
-}
-
-func printShifts(out *render.Stream, diff *plan.Diff, command string, whole bool) {
-	out.Printf("%s\n", out.Paint(render.Bold, "Access:"))
-	cut := false
-	for _, w := range wordings() {
-		cut = printShift(out, diff, w, whole) || cut
-	}
-	if reasons := reasonsOf(diff); len(reasons) > 0 {
-		out.Linef(`  "May" is where an answer cannot be told:`)
-		for _, reason := range reasons[:most(len(reasons), mostNames, whole)] {
-			out.Wrap("      ", 6, reason)
-		}
-		cut = cut || !whole && len(reasons) > mostNames
-	}
-	if cut {
-		out.Linef(`  "pulp-rbac %s --format json" lists every question.`, command)
-	}
+	return inactive
 }
 
 // reasonsOf puts first the reasons why someone may gain.
@@ -105,74 +173,4 @@ func reasonsOf(diff *plan.Diff) []string {
 		}
 	}
 	return reasons
-}
-
-// printShift reports whether it left any line out.
-func printShift(out *render.Stream, diff *plan.Diff, w wording, whole bool) (cut bool) {
-	cohorts := diff.Cohorts(w.shift)
-	if len(cohorts) == 0 {
-		return false
-	}
-	site := diff.To
-	if w.shift == plan.Lost || w.shift == plan.MaybeLost {
-		site = diff.From
-	}
-	shown := cohorts[:most(len(cohorts), mostCohorts, whole)]
-	people, isCommon := populationOf(site.State(), diff.Changes, shown), isCommonIn(diff)
-	shared := printShared(out, diff, w, shown)
-	for _, cohort := range shown {
-		who, plural := people.name(cohort.Callers)
-		verb := w.verb(plural)
-		head := "  " + render.Safe(who) + " " + out.Paint(w.style, verb)
-		lines := summary(site.Catalog(), shared.removeFrom(cohort), func(d audit.Detail) bool { return isCommon(cohort, d) })
-		if len(lines) == 0 {
-			continue
-		}
-		if len(lines) == 1 && (out.Width == 0 || len(who+verb+lines[0])+4 <= out.Width) {
-			out.Printf("%s %s\n", head, render.Safe(lines[0]))
-			continue
-		}
-		out.Printf("%s\n", head)
-		for _, line := range lines[:most(len(lines), mostLines, whole)] {
-			out.Wrap("      ", 6, line)
-		}
-		if !whole && len(lines) > mostLines {
-			out.Linef("      … and %d more lines", len(lines)-mostLines)
-			cut = true
-		}
-	}
-	if whole || len(cohorts) <= mostCohorts {
-		return cut
-	}
-	var rest []string
-	for _, cohort := range cohorts[mostCohorts:] {
-		for _, caller := range cohort.Callers {
-			rest = append(rest, words.LaterCaller(caller))
-		}
-	}
-	out.Linef("  … and %s %s other things", firstNames(rest), w.verb(len(rest) > 1))
-	return true
-}
-
-// isCommonIn returns a test for the requests of a cohort that any signed-in user may make on both sides.
-// Only a user whose own record changes can gain or lose those, so for others the test is always false.
-func isCommonIn(diff *plan.Diff) func(plan.Cohort, audit.Detail) bool {
-	changed := map[rbac.Caller]bool{}
-	for _, change := range diff.Changes {
-		if change.Kind == plan.KindUser {
-			changed[rbac.Caller(change.Name)] = true
-		}
-	}
-	commons := audit.CommonsOf(diff.From, diff.To)
-	return func(cohort plan.Cohort, d audit.Detail) bool {
-		return changed[cohort.Callers[0]] && commons.Has(d)
-	}
-}
-
-// firstNames lists the first few names, and counts the rest.
-func firstNames(names []string) string {
-	if len(names) > mostNames {
-		names = append(slices.Clone(names[:mostNames-1]), fmt.Sprintf("%d more", len(names)-mostNames+1))
-	}
-	return vocabulary.List(names)
 }

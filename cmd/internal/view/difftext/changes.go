@@ -11,23 +11,6 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Print writes the changes, then who gains and loses what.
-func Print(out *render.Stream, diff *plan.Diff) {
-	if len(diff.Changes) > 0 {
-		Section(out, "Changes:", diff.Changes)
-		out.Linef("")
-	}
-	PrintAccess(out, diff, "state diff", false)
-}
-
-// Section writes changes under a heading, or nothing when there are none.
-func Section(out *render.Stream, heading string, changes []plan.Change) {
-	if len(changes) > 0 {
-		out.Printf("%s\n", out.Paint(render.Bold, heading))
-	}
-	PrintChanges(out, changes)
-}
-
 // PrintChanges writes each change, with the fields that differ.
 func PrintChanges(out *render.Stream, changes []plan.Change) {
 	for _, c := range changes {
@@ -36,24 +19,30 @@ func PrintChanges(out *render.Stream, changes []plan.Change) {
 }
 
 func printChange(out *render.Stream, c plan.Change) {
-	sign, style := "~", render.Yellow
-	switch {
-	case c.Op == plan.Add:
-		sign, style = "+", render.Green
-	case c.Op == plan.Remove && c.Kind != plan.KindPolicy:
-		sign, style = "-", render.Red
-	}
+	sign, style := signOf(c.Op)
 	line := subject(c.Record)
 	if c.Kind == plan.KindPolicy && c.Op == plan.Remove {
+		sign, style = signOf(plan.Update)
 		line += ", back to the shipped one"
 	}
-	out.Printf("  %s %s\n", out.Paint(style, sign), render.Safe(line))
+	out.Wrap("  "+out.Paint(style, sign)+" ", 4, line)
 	if c.Kind == plan.KindPolicy {
 		printPolicy(out, c.Fields)
 		return
 	}
 	for _, field := range c.Fields {
-		out.Linef("      %s: %s", field.Key, fieldText(field))
+		out.Wrap("      ", 6, field.Key+": "+fieldText(field))
+	}
+}
+
+func signOf(op plan.Op) (string, render.Style) {
+	switch op {
+	case plan.Add:
+		return "+", render.Green
+	case plan.Remove:
+		return "-", render.Red
+	default:
+		return "~", render.Yellow
 	}
 }
 
@@ -74,7 +63,7 @@ func subject(r plan.Record) string {
 	case plan.KindMembership:
 		return "member " + r.User + " of group " + r.Group
 	case plan.KindAssignment:
-		return "assignment of " + r.Role + " to " + Holding(rbac.Assignment{User: r.User, Group: r.Group, Object: r.Object, Domain: r.Domain})
+		return "assignment of " + r.Role + " to " + Holding(assignmentOf(plan.Change{Record: r}))
 	default:
 		return string(r.Kind) + " " + r.Name
 	}
@@ -82,10 +71,7 @@ func subject(r plan.Record) string {
 
 // Holding says who holds an assignment and where, as in "user bob globally".
 func Holding(a rbac.Assignment) string {
-	holder := "user " + a.User
-	if a.Group != "" {
-		holder = "group " + a.Group
-	}
+	holder := holderOf(a)
 	switch a.Level() {
 	case rbac.LevelObject:
 		return holder + " on " + a.Object

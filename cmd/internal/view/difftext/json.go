@@ -9,17 +9,10 @@ import (
 	"pulp-rbac/pkg/plan"
 )
 
-// Document is a comparison as scripts get it.
-type Document struct {
-	*plan.Diff
-	// More are further keys, which come last.
-	More []List
-}
+// WriteJSON prints one change or question a line. It streams, because one grant on a large site can change millions of answers.
+func (c Comparison) WriteJSON(out *render.Stream) error { return c.writeWith(out, c.Changes) }
 
-// Write prints it as JSON with one change or question a line. It streams, because one grant on a large site can change millions of answers.
-func (d Document) Write(out *render.Stream) error { return d.WriteWith(out) }
-
-// List is one more key of a document.
+// List is one more key of the JSON.
 type List struct {
 	key   string
 	write func(*render.Stream) error
@@ -30,21 +23,24 @@ func ListOf[T any](key string, items []T) List {
 	return List{key, func(out *render.Stream) error { return writeList(out, slices.Values(items)) }}
 }
 
-// WriteWith is [Document.Write] with more keys at the end.
-func (d Document) WriteWith(out *render.Stream, more ...List) error {
-	keys := map[plan.Shift]string{plan.Gained: "gained", plan.Lost: "lost", plan.MaybeGained: "maybe_gained", plan.MaybeLost: "maybe_lost"}
+// writeWith is [Comparison.WriteJSON] with these changes, and more keys at the end.
+func (c Comparison) writeWith(out *render.Stream, changes []plan.Change, more ...List) error {
+	notable, err := c.Notable()
+	if err != nil {
+		return err
+	}
 	out.Printf(`{"changes": `)
-	if err := writeList(out, slices.Values(d.Changes)); err != nil {
+	if err := writeList(out, slices.Values(changes)); err != nil {
 		return err
 	}
 	for _, w := range wordings() {
-		out.Printf(`, %q: `, keys[w.shift])
-		if err := writeList(out, d.Questions(w.shift)); err != nil {
+		out.Printf(`, %q: `, w.key)
+		if err := writeList(out, c.Questions(w.shift)); err != nil {
 			return err
 		}
 	}
-	more = slices.Concat(more, d.More)
-	if reasons := reasonsOf(d.Diff); len(reasons) > 0 {
+	more = slices.Concat([]List{ListOf("notable", notable)}, more, c.More)
+	if reasons := reasonsOf(c.Diff); len(reasons) > 0 {
 		more = slices.Insert(more, 0, ListOf("reasons", reasons))
 	}
 	for _, list := range more {
@@ -76,9 +72,11 @@ func writeList[T any](out *render.Stream, items iter.Seq[T]) error {
 	return nil
 }
 
-// MarshalJSON gives the same as [Document.Write], for YAML and for use inside other data.
-func (d Document) MarshalJSON() ([]byte, error) {
+// MarshalJSON gives the same as [Comparison.WriteJSON], for YAML and for use inside other data.
+func (c Comparison) MarshalJSON() ([]byte, error) { return marshal(c.WriteJSON) }
+
+func marshal(write func(*render.Stream) error) ([]byte, error) {
 	var text bytes.Buffer
-	err := d.Write(render.NewStream(&text, nil))
+	err := write(render.NewStream(&text, nil))
 	return text.Bytes(), err
 }

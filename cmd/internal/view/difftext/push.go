@@ -11,18 +11,24 @@ import (
 const mostListed = 10
 
 // PrintPush writes the plan of a push of the file at path, with the warnings last.
-func PrintPush(out *render.Stream, push *plan.Push, path string) {
+func PrintPush(out *render.Stream, push *plan.Push, path string, all bool) error {
 	if len(push.Steps) > 0 {
-		Print(out, push.Diff)
+		if err := (Comparison{Diff: push.Diff, All: all}).Print(out); err != nil {
+			return err
+		}
 		out.Linef("")
+	}
+	limit := mostListed
+	if all {
+		limit = len(push.Unmanaged) + len(push.Kept)
 	}
 	var unmanaged []string
 	where := map[plan.Op]string{plan.Add: " is only in the file", plan.Remove: " is only on the server", plan.Update: " differs"}
 	for _, c := range push.Unmanaged {
 		unmanaged = append(unmanaged, subject(c.Record)+where[c.Op])
 	}
-	printList(out, "", "Left alone, since a push changes no object, domain or plugin:", unmanaged, mostListed)
-	printList(out, "", "Not done without --prune:", described(push.Kept), mostListed)
+	printList(out, "", "Left alone, since a push changes no object, domain or plugin:", unmanaged, limit)
+	printList(out, "", "Not done without --prune:", described(push.Kept), limit)
 
 	var lasting []string
 	for _, c := range push.Diff.Changes {
@@ -38,6 +44,7 @@ func PrintPush(out *render.Stream, push *plan.Push, path string) {
 	printList(out, render.Yellow, "Warning: the server has changed since "+path+" was pulled. These would undo what was done there:",
 		described(push.Undone), len(push.Undone))
 	PrintImpossible(out, push.Impossible)
+	return nil
 }
 
 // PrintImpossible writes the changes that cannot be made, each with its reason.
@@ -75,7 +82,7 @@ func printList(out *render.Stream, style render.Style, heading string, lines []s
 	}
 	out.Printf("%s\n", out.Paint(style, heading))
 	for _, line := range lines[:min(len(lines), limit)] {
-		out.Linef("  %s", line)
+		out.Wrap("  ", 2, line)
 	}
 	if len(lines) > limit {
 		out.Linef("  … and %d more", len(lines)-limit)

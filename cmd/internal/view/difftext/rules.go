@@ -3,7 +3,6 @@ package difftext
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
@@ -16,78 +15,82 @@ import (
 	"pulp-rbac/pkg/vocabulary"
 )
 
-// Without -v, a line names this many objects, and a failed test this many answers.
-const (
-	maxNames      = 20
-	maxMismatches = 5
-)
+// maxMismatches is how many answers a failed test names, unless all are to be shown.
+const maxMismatches = 5
 
 // RulesPlan shows what a rules file would do.
 type RulesPlan struct {
 	*rules.Proposal
 	// BasePath is where the earlier version of the file is, if it was compared with one.
 	BasePath string
-	// Verbose lists all that the text otherwise only counts.
-	Verbose bool
+	// All lists all that the text otherwise only counts.
+	All bool
 }
 
 // section is one part of a plan for people.
 type section struct {
-	// title is ours alone. subject, which may be empty, completes it with users' text.
-	title, subject string
-	print          func(*render.Stream)
+	title string
+	print func(*render.Stream)
 }
 
-// PrintText writes the plan for people, less its summary.
-func (p *RulesPlan) PrintText(out *render.Stream) {
-	if p.HasEffect() || p.Base != nil {
-		p.printAccess(out, p.Verbose)
+// PrintText writes the plan for people, after its summary.
+func (p *RulesPlan) PrintText(out *render.Stream) error {
+	sections, err := p.sections()
+	for _, s := range sections {
 		out.Linef("")
-	}
-	for _, s := range p.sections() {
-		out.Printf("%s\n", out.Paint(render.Bold, strings.TrimSpace(s.title+" "+s.subject)+":"))
+		out.Heading(s.title)
 		s.print(out)
-		out.Linef("")
 	}
+	return err
 }
 
-// sections are all that follows who gains and loses.
-func (p *RulesPlan) sections() (all []section) {
-	add := func(title string, count int, write func(*render.Stream)) {
-		if count > 0 {
-			all = append(all, section{title: title, print: write})
+// sections are the most serious first.
+func (p *RulesPlan) sections() (all []section, err error) {
+	add := func(title string, wanted bool, write func(*render.Stream)) {
+		if wanted {
+			all = append(all, section{title, write})
 		}
 	}
+	access := Comparison{Diff: p.Access(), All: p.All}
+	notable, err := access.Notable()
+	if err != nil {
+		return nil, err
+	}
+	testsPass := len(p.Tests) == len(p.TestsWith(expect.Passed))
+	add(TitleNotable, len(notable) > 0, func(out *render.Stream) { access.PrintNotable(out, notable) })
+	add("Cannot be done", len(p.Preview.Impossible) > 0, func(out *render.Stream) {
+		for _, line := range explained(p.Preview.Impossible) {
+			out.Wrap("  ", 2, line)
+		}
+	})
+	add("Tests", !testsPass, p.printTests)
+	add("Lint", len(p.Findings) > 0, func(out *render.Stream) { answers.PrintFindings(out, p.Findings) })
+	add(titleAccess, p.HasEffect() || p.Base != nil, func(out *render.Stream) {
+		p.printBase(out)
+		access.PrintAccess(out)
+	})
 	changes := p.sortChanges()
-	add("Changes", len(changes.records), func(out *render.Stream) { PrintChanges(out, changes.records) })
-	all = append(all, p.grantSections(changes.granted)...)
-	add("Removed, since no grant asks for them", len(changes.removed), func(out *render.Stream) { p.printHoldings(out, out.Paint(render.Red, "-"), changes.removed) })
-	add("Given by Pulp's creation hooks", len(changes.fromHooks), func(out *render.Stream) { p.printHoldings(out, out.Paint(render.Green, "+"), changes.fromHooks) })
-	usual, doubtful := p.SortSpared()
-	add("Spared as a creator's role, though its holder cannot create such an object", len(doubtful), func(out *render.Stream) {
-		p.printHoldings(out, "=", doubtful)
-		out.Wrap("  ", 2, `If one was given by hand, "pulp-rbac user role-assignment remove" takes it away.`)
+	applied := Comparison{Diff: p.Preview.Diff, All: p.All}
+	add(titleChanges, len(changes.records) > 0, func(out *render.Stream) { applied.printChanges(out, changes.records) })
+	add("Grants", len(changes.granted) > 0, func(out *render.Stream) { p.printGrants(out, changes.granted) })
+	add("Removed, since no grant asks for them", len(changes.removed) > 0, func(out *render.Stream) {
+		p.printHoldings(out, out.Paint(render.Red, "-"), changes.removed)
 	})
-	if p.Verbose {
-		add("Spared, since a creation hook gives them", len(usual), func(out *render.Stream) { p.printHoldings(out, "=", usual) })
-	} else {
-		add("Spared", len(usual), func(out *render.Stream) {
-			out.Wrap("  ", 2, vocabulary.Count(len(usual), "assignment")+" that no grant asks for, but a creation hook gives (-v lists them)")
-		})
-	}
-	add("Warnings", len(p.Wanted.Warnings), func(out *render.Stream) {
+	add("Given by Pulp's creation hooks", len(changes.fromHooks) > 0, func(out *render.Stream) {
+		p.printHoldings(out, out.Paint(render.Green, "+"), changes.fromHooks)
+	})
+	add("Spared, since a creation hook gives them", len(p.Wanted.Spared) > 0, p.printSpared)
+	add("Warnings", len(p.Wanted.Warnings) > 0, func(out *render.Stream) {
+		var lines []string
 		for _, w := range p.Wanted.Warnings {
-			out.Wrap("  ", 2, fmt.Sprintf("line %d: %s", w.Line, w.Message))
+			lines = append(lines, fmt.Sprintf("line %d: %s", w.Line, w.Message))
+		}
+		for _, line := range render.FirstLines(lines, applied.most(mostFolded), "warning") {
+			out.Wrap("  ", 2, line)
 		}
 	})
-	add("Lint", len(p.Findings), func(out *render.Stream) { answers.PrintFindings(out, p.Findings) })
-	add("Tests", len(p.Tests), p.printTests)
-	add("Cannot be done", len(p.Preview.Impossible), func(out *render.Stream) {
-		for _, obstacle := range p.Preview.Impossible {
-			out.Wrap("  ", 2, Describe(obstacle.Change)+": "+obstacle.Reason)
-		}
-	})
-	return all
+	add("Tests", testsPass && len(p.Tests) > 0, p.printTests)
+	return all, nil
 }
 
 // Summary counts the changes in one line.
@@ -114,8 +117,8 @@ func (p *RulesPlan) printTests(out *render.Stream) {
 		}
 		namer := words.NamerOf(outcome.Objects)
 		for i, m := range outcome.Mismatches {
-			if i == maxMismatches && !p.Verbose {
-				out.Linef("      … and %d more (-v lists them)", len(outcome.Mismatches)-i)
+			if i == maxMismatches && !p.All {
+				out.Linef("      … and %d more (--all lists them)", len(outcome.Mismatches)-i)
 				break
 			}
 			verb := words.CanOrCannot(m.Answer.Verdict)
@@ -155,12 +158,11 @@ func (p *RulesPlan) baseNotes() (notes []string) {
 	return notes
 }
 
-func (p *RulesPlan) printAccess(out *render.Stream, whole bool) {
+func (p *RulesPlan) printBase(out *render.Stream) {
 	if p.Base != nil {
-		out.Wrap("", 0, fmt.Sprintf(`Compared with %s. A name with "(any)" in it stands for those still to come.`, p.BasePath))
+		out.Wrap("  ", 2, fmt.Sprintf(`Compared with %s. A name with "(any)" in it stands for those still to come.`, p.BasePath))
 	}
 	for _, note := range p.baseNotes() {
-		out.Wrap("", 0, note)
+		out.Wrap("  ", 2, note)
 	}
-	PrintAccess(out, p.Access(), "rules plan", whole)
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/view/render"
-	"pulp-rbac/pkg/names"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/rules"
@@ -33,7 +33,7 @@ type grantChanges struct {
 func (p *RulesPlan) sortChanges() (sorted sortedChanges) {
 	index := map[*rules.Source]int{}
 	for _, c := range p.Changes() {
-		a := rbac.Assignment{User: c.User, Group: c.Group, Role: c.Role, Object: c.Object, Domain: c.Domain}
+		a := assignmentOf(c)
 		switch source := p.Wanted.Sources[a]; {
 		case c.Kind != plan.KindAssignment:
 			sorted.records = append(sorted.records, c)
@@ -54,54 +54,101 @@ func (p *RulesPlan) sortChanges() (sorted sortedChanges) {
 	return sorted
 }
 
-func (p *RulesPlan) grantSections(granted []grantChanges) (all []section) {
-	for team := range runs(granted, func(g grantChanges) string { return g.For }) {
-		s := section{title: "Grants", print: func(out *render.Stream) {
-			for _, g := range team {
-				p.printGrant(out, g)
-			}
-		}}
-		if s.subject = team[0].For; s.subject != "" {
-			s.title += " for"
-		}
-		all = append(all, s)
+// printGrants has a line for each holder and line of the file. With all, each role follows with its places.
+func (p *RulesPlan) printGrants(out *render.Stream, granted []grantChanges) {
+	type grant struct {
+		holder string
+		line   int
 	}
-	return all
+	var order []grant
+	gives, wheres, added := map[grant][]string{}, map[grant][]string{}, map[grant][]rbac.Assignment{}
+	addOnce := func(list []string, item string) []string {
+		if slices.Contains(list, item) {
+			return list
+		}
+		return append(list, item)
+	}
+	for _, g := range granted {
+		for own := range runs(g.Added, holderOf) {
+			key := grant{holderOf(own[0]), g.Line}
+			if added[key] == nil {
+				order = append(order, key)
+			}
+			gives[key] = addOnce(gives[key], cmp.Or(g.Role, "may "+vocabulary.List(g.May)))
+			wheres[key] = addOnce(wheres[key], g.Where)
+			added[key] = append(added[key], own...)
+		}
+	}
+	c := Comparison{All: p.All}
+	for i, key := range order {
+		if i == mostFolded && !p.All {
+			out.Linef("  … and %s; --all lists them", vocabulary.Count(len(order)-i, "more grant"))
+			return
+		}
+		what := words.FirstNames(gives[key], c.most(2))
+		where := whereText(wheres[key], c.most(mostNames))
+		out.Wrap("  "+out.Paint(render.Green, "+")+" ", 4, fmt.Sprintf("%s: %s %s (line %d)", key.holder, what, where, key.line))
+		if p.All {
+			for _, line := range linesByRole(added[key]) {
+				out.Wrap("      ", 6, line)
+			}
+		}
+	}
 }
 
-func (p *RulesPlan) printGrant(out *render.Stream, g grantChanges) {
-	gives, where := g.Role, "on "+g.Where
-	if gives == "" {
-		gives = "may " + vocabulary.List(g.May)
+// whereText says the places of a grant as the file has them.
+func whereText(wheres []string, most int) string {
+	domain, isDomain := strings.CutSuffix(wheres[0], "@")
+	switch {
+	case len(wheres) > 1:
+	case isDomain && !strings.Contains(domain, ":"):
+		return "in domain " + domain
+	case wheres[0] == rules.Everywhere:
+		return rules.Everywhere
 	}
-	if domain, isDomain := strings.CutSuffix(g.Where, "@"); isDomain && !strings.Contains(domain, ":") {
-		where = "in domain " + domain
-	} else if g.Where == rules.Everywhere {
-		where = g.Where
-	}
-	for own := range runs(g.Added, holderOf) {
-		out.Wrap("  "+out.Paint(render.Green, "+")+" ", 4, fmt.Sprintf("%s: %s %s (line %d)", holderOf(own[0]), gives, where, g.Line))
-		if g.Role != "" && !strings.ContainsAny(g.Where, "*?") {
-			continue
-		}
-		for ofRole := range runs(own, func(a rbac.Assignment) string { return a.Role }) {
-			line := p.placesOf(ofRole)
-			if g.Role == "" {
-				line = ofRole[0].Role + " " + line
-			}
-			out.Wrap("      ", 6, line)
-		}
-	}
+	return "on " + words.FirstNames(wheres, most)
 }
 
 func (p *RulesPlan) printHoldings(out *render.Stream, sign string, assignments []rbac.Assignment) {
-	key := func(a rbac.Assignment) string { return holderOf(a) + ": " + a.Role }
-	sorted := slices.SortedStableFunc(slices.Values(assignments), func(a, b rbac.Assignment) int {
-		return cmp.Or(strings.Compare(a.User, b.User), strings.Compare(a.Group, b.Group), strings.Compare(a.Role, b.Role), strings.Compare(a.Object, b.Object))
-	})
-	for own := range runs(sorted, key) {
-		out.Wrap("  "+sign+" ", 4, key(own[0])+" "+p.placesOf(own))
+	var lines []string
+	if p.All || len(assignments) <= mostUnfolded {
+		sorted := slices.SortedStableFunc(slices.Values(assignments), func(a, b rbac.Assignment) int { return strings.Compare(holderOf(a), holderOf(b)) })
+		for own := range runs(sorted, holderOf) {
+			for _, line := range linesByRole(own) {
+				lines = append(lines, holderOf(own[0])+": "+line)
+			}
+		}
+	} else {
+		lines = render.FirstLines(assignmentLines(namerOf(assignments), assignments), mostFolded, "holder")
 	}
+	for _, line := range lines {
+		out.Wrap("  "+sign+" ", 4, line)
+	}
+}
+
+// printSpared names the holders who could not have created their objects, since someone may have given them the role by hand.
+func (p *RulesPlan) printSpared(out *render.Stream) {
+	usual, doubtful := p.SortSpared()
+	if p.All {
+		p.printHoldings(out, "=", usual)
+	} else {
+		out.Wrap("  ", 2, vocabulary.Count(len(p.Wanted.Spared), "assignment")+" that no grant asks for; --all lists them.")
+	}
+	if len(doubtful) == 0 {
+		return
+	}
+	if p.All || len(doubtful) <= mostNames {
+		out.Wrap("  ", 2, `These holders cannot create such an object. If a role was given by hand, "pulp-rbac user role-assignment remove" takes it away:`)
+		p.printHoldings(out, "=", doubtful)
+		return
+	}
+	var holders []string
+	for _, a := range doubtful {
+		holders = append(holders, cmp.Or(a.User, holderOf(a)))
+	}
+	holders = slices.Compact(slices.Sorted(slices.Values(holders)))
+	lead := fmt.Sprintf("%d may have been given by hand, since their holders cannot create such an object: ", len(doubtful))
+	out.Wrap("  ", 2, lead+words.FirstNames(holders, 2*mostNames)+".")
 }
 
 func holderOf(a rbac.Assignment) string {
@@ -111,47 +158,22 @@ func holderOf(a rbac.Assignment) string {
 	return "user " + a.User
 }
 
-// placesOf says where some assignments are, as in "everywhere; on 2 repositories: a and b".
-func (p *RulesPlan) placesOf(assignments []rbac.Assignment) string {
-	var parts, domains, objects []string
-	for _, a := range assignments {
-		switch a.Level() {
-		case rbac.LevelGlobal:
-			parts = []string{rules.Everywhere}
-		case rbac.LevelDomain:
-			domains = append(domains, a.Domain)
-		case rbac.LevelObject:
-			objects = append(objects, a.Object)
-		}
+func namerOf(assignments []rbac.Assignment) words.Namer {
+	references := make([]string, len(assignments))
+	for i, a := range assignments {
+		references[i] = a.Object
 	}
-	if len(domains) > 0 {
-		parts = append(parts, "in domain "+ShortList(domains, p.Verbose))
-	}
-	typeOf := func(ref string) string {
-		typ, _, _ := strings.Cut(ref, ":")
-		return typ
-	}
-	for ofType := range runs(objects, typeOf) {
-		if len(ofType) == 1 {
-			parts = append(parts, "on "+names.Describe(ofType[0]))
-			continue
-		}
-		var shown []string
-		for _, ref := range ofType {
-			shown = append(shown, vocabulary.Name(ref))
-		}
-		noun, _, _ := strings.Cut(names.Describe(ofType[0]), " ")
-		parts = append(parts, "on "+vocabulary.Count(len(shown), noun)+": "+ShortList(shown, p.Verbose))
-	}
-	return strings.Join(parts, "; ")
+	return words.NamerOf(references)
 }
 
-// ShortList names the first few, unless whole.
-func ShortList(names []string, whole bool) string {
-	if !whole && len(names) > maxNames+1 {
-		names = append(names[:maxNames:maxNames], fmt.Sprintf("%d more (-v lists them)", len(names)-maxNames))
+// linesByRole says where one holder has each role, as in "rpm_syncer on repositories a and b".
+func linesByRole(assignments []rbac.Assignment) (lines []string) {
+	sorted := slices.SortedStableFunc(slices.Values(assignments), func(a, b rbac.Assignment) int { return strings.Compare(a.Role, b.Role) })
+	namer := namerOf(assignments)
+	for ofRole := range runs(sorted, func(a rbac.Assignment) string { return a.Role }) {
+		lines = append(lines, holdingsText(namer, ofRole, 0))
 	}
-	return vocabulary.List(names)
+	return lines
 }
 
 // runs yields each stretch of items that have the same key.

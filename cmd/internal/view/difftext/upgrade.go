@@ -7,9 +7,8 @@ import (
 	"pulp-rbac/pkg/plan"
 )
 
-// PrintUpgrade is [Print], and then what becomes of the customized policies.
-func PrintUpgrade(out *render.Stream, upgrade *plan.Upgrade) {
-	Print(out, upgrade.Diff)
+// PrintCustomized says what an upgrade does to the customized policies.
+func PrintCustomized(out *render.Stream, upgrade *plan.Upgrade) {
 	if len(upgrade.Policies) == 0 {
 		return
 	}
@@ -18,18 +17,18 @@ func PrintUpgrade(out *render.Stream, upgrade *plan.Upgrade) {
 		out.Linef("  %s", p.ViewsetName)
 		say := func(words string, items []string) {
 			if len(items) > 0 {
-				out.Linef("      %s %s", words, strings.Join(items, ", "))
+				out.Wrap("      ", 6, words+" "+strings.Join(items, ", "))
 			}
 		}
 		if p.Gone {
 			out.Linef("      the new version has no such policy")
 		}
 		for _, finding := range p.Breaks {
-			out.Linef("      breaks: %s", finding.Message)
+			out.Wrap("      ", 6, "breaks: "+finding.Message)
 		}
 		say("misses new actions, which nobody could use:", p.MissedActions)
 		say("leaves new actions to its wildcards:", p.WildcardActions)
 		say("does not get Pulp's changes to:", p.MissedParts)
 	}
-	out.Linef(`After the upgrade, "access-policy diff" compares each with the shipped one, and "access-policy reset" restores that.`)
+	out.Prosef(`After the upgrade, "access-policy diff" compares each with the shipped one, and "access-policy reset" restores that.`)
 }

@@ -9,14 +9,15 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/olekukonko/tablewriter/pkg/twwidth"
 	"golang.org/x/term"
 )
 
 const (
 	bufferSize   = 64 << 10
 	defaultWidth = 80
+	pipeWidth    = 120
 	reset        = "\x1b[0m"
 )
 
@@ -66,34 +67,46 @@ func (s *Stream) Linef(format string, args ...any) {
 
 // Wrap prints a lead, as it is, and then text, made [Safe] and broken between words to fit the
 // stream's width. Further lines are indented by that many columns, which the lead is taken to fill.
-func (s *Stream) Wrap(lead string, indent int, text string) {
+func (s *Stream) Wrap(lead string, indent int, text string) { s.hang(lead, indent, 0, text) }
+
+// hang is [Stream.Wrap] that indents further lines by some more columns.
+func (s *Stream) hang(lead string, indent, more int, text string) {
 	const narrowest = 20 // With less room than this beside the lead, the text goes under it.
 	text = Safe(text)
-	if s.Width == 0 || indent+utf8.RuneCountInString(text) <= s.Width {
+	if s.Width == 0 || indent+len(text) <= s.Width {
 		fmt.Fprintln(s.w, strings.TrimRight(lead+text, " "))
 		return
 	}
-	if s.Width-indent < narrowest {
+	if s.Width-indent < narrowest && indent+twwidth.Width(text) > s.Width {
 		fmt.Fprintln(s.w, strings.TrimRight(lead, " "))
 		indent = min(indent, 6)
 		lead = strings.Repeat(" ", indent)
 	}
+	var line strings.Builder
+	line.WriteString(lead)
 	used := indent
-	for _, word := range strings.Split(text, " ") {
-		size := utf8.RuneCountInString(word)
+	for i, word := range strings.Split(text, " ") {
+		size := twwidth.Width(word)
 		switch {
-		case used == indent:
+		case i == 0:
 		case used+1+size > s.Width:
-			lead += "\n" + strings.Repeat(" ", indent)
-			used = indent
+			used = indent + more
+			line.WriteString("\n" + strings.Repeat(" ", used))
 		default:
-			lead += " "
+			line.WriteByte(' ')
 			used++
 		}
-		lead += word
+		line.WriteString(word)
 		used += size
 	}
-	fmt.Fprintln(s.w, lead)
+	fmt.Fprintln(s.w, line.String())
+}
+
+// ForPeople returns the stream with a limit on its width, which in a pipe is that of a wide terminal.
+func (s *Stream) ForPeople() *Stream {
+	limited := *s
+	limited.Width = cmp.Or(s.Width, pipeWidth)
+	return &limited
 }
 
 // Prosef prints a sentence as [Stream.Wrap] does.

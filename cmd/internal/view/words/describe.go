@@ -70,24 +70,6 @@ func PlainVerb(action string) string {
 	}
 }
 
-// Route says how an assignment reaches a user, as in "rpm_syncer, through group release".
-// The object goes unsaid when it is the one under discussion.
-func Route(route audit.Route, about string) string {
-	text := route.Role
-	switch {
-	case route.Level == rbac.LevelGlobal:
-		text += ", globally"
-	case route.Level == rbac.LevelDomain:
-		text += ", in domain " + route.Domain
-	case route.Object != about:
-		text += ", on " + names.Describe(route.Object)
-	}
-	if route.Group != "" {
-		text += ", through group " + route.Group
-	}
-	return text
-}
-
 // Subject names what a question is about: "repository el9", or a type with its domain.
 func (n Namer) Subject(q rbac.Question) string {
 	switch topic := audit.Topic(q); {

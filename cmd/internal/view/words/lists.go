@@ -38,6 +38,12 @@ func TypeOf(reference string) string {
 	return ref.Type
 }
 
+// HasName is false for the reference of an object that is known only by its id, such as a publication.
+func HasName(reference string) bool {
+	ref, _ := rbac.ParseRef(reference)
+	return !rbac.IsUUID(ref.Name)
+}
+
 // Objects names some objects kind by kind, as in "repositories el8, el9 and 3 more, and remote upstream". It lists at
 // most that many of a kind, and only counts those whose names are ids. With zero it lists all.
 func (n Namer) Objects(references []string, most int) string {
@@ -58,8 +64,7 @@ func (n Namer) Objects(references []string, most int) string {
 }
 
 func (n Namer) objectsOfOneKind(noun string, references []string, most int) string {
-	first, _ := rbac.ParseRef(references[0])
-	if most > 0 && rbac.IsUUID(first.Name) {
+	if most > 0 && !HasName(references[0]) {
 		return vocabulary.Count(len(references), countable(noun))
 	}
 	if len(references) == 1 {
@@ -94,4 +99,17 @@ func CompareNouns(a, b string) int {
 		return by
 	}
 	return strings.Compare(a, b)
+}
+
+// Group names a group with its members if they are few, or else with their number.
+func Group(name string, members []string) string {
+	const mostNamed = 2
+	switch {
+	case len(members) == 0:
+		return "group " + name + " (no members)"
+	case len(members) <= mostNamed:
+		return "group " + name + " (" + strings.Join(members, ", ") + ")"
+	default:
+		return "group " + name + " (" + vocabulary.Count(len(members), "member") + ")"
+	}
 }
