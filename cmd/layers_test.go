@@ -35,7 +35,7 @@ func layers() []layer {
 		{7, "engines", under("pkg", "expect plan review rules internal/expectfile")},
 		{6, "phrases", "pkg/phrases"},
 		{5, "backends", "pkg/backend pkg/statefile"},
-		{5, "analyses", under("pkg", "audit lint names internal/accessdiff internal/alike internal/clients internal/questions internal/escalation internal/sample internal/usage")},
+		{5, "analyses", under("pkg", "audit lint names internal/accessdiff internal/alike internal/clients internal/questions internal/escalation internal/owners internal/sample internal/usage")},
 		{4, "the evaluator", "pkg/evaluator"},
 		{4, "users' files", "pkg/input pkg/internal/yamlfile"},
 		{3, "plugins", under("pkg", "vocabulary internal/plugins internal/decision")},
