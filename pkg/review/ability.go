@@ -46,6 +46,8 @@ type Ability struct {
 	Through  []Grant         `json:"through,omitempty"`
 	// Reason says what allows an action that takes no role.
 	Reason string `json:"reason,omitempty"`
+	// Remedy is set, where one is found, for a change to existing objects that takes no role.
+	Remedy *Remedy `json:"remedy,omitempty"`
 }
 
 // IsWide reports whether the abilities reach all objects of some type, on the site or in a domain.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -20,6 +21,8 @@ type accessReader struct {
 	// commonSteps and teamSteps are the requests among those that may be escalations.
 	commonSteps []escalationStep
 	teamSteps   map[string][]escalationStep
+	// edited keeps the results of [accessReader.siteWith].
+	edited map[string]*evaluator.Site
 }
 
 func (r *reviewer) addAccess(ctx context.Context, review *Review, accesses []audit.Access) (err error) {
@@ -29,13 +32,15 @@ func (r *reviewer) addAccess(ctx context.Context, review *Review, accesses []aud
 		accessOf:   map[rbac.Caller]audit.Access{},
 		teams:      map[string]blockIndex{},
 		teamSteps:  map[string][]escalationStep{},
+		edited:     map[string]*evaluator.Site{},
 	}
 	for _, access := range accesses {
 		for _, caller := range access.Callers {
 			a.accessOf[caller] = access
 		}
 	}
-	if review.Anonymous, err = a.abilities(rbac.Anonymous, a.anonymousBlocks(review.Public)); err != nil {
+	anonymous := a.anonymousBlocks(review.Public)
+	if review.Anonymous, err = a.abilities(rbac.Anonymous, anonymous); err != nil {
 		return err
 	}
 	common := a.blocksOf(signedIn, a.writesOrViews)
@@ -47,7 +52,12 @@ func (r *reviewer) addAccess(ctx context.Context, review *Review, accesses []aud
 	if review.Teams, err = a.readTeams(); err != nil {
 		return err
 	}
-	return a.addUsers(ctx, review, accesses)
+	if err := a.addUsers(ctx, review, accesses); err != nil {
+		return err
+	}
+	a.addRemedies(review.Anonymous, rbac.Anonymous, anonymous, nil)
+	a.addRemedies(review.SignedIn, signedIn, common, review.Escalations)
+	return nil
 }
 
 func (a *accessReader) blocksOf(caller rbac.Caller, wanted questionFilter) []*block {

@@ -20,7 +20,7 @@ func (c *reportCheck) escalations() {
 		caller, ways := rbac.Caller(user.Username), map[rbac.Question]bool{}
 		for _, e := range c.Escalations {
 			for _, object := range e.Objects {
-				if !slices.Contains(e.Users, user.Username) {
+				if e.Chain || !slices.Contains(e.Users, user.Username) {
 					continue
 				}
 				q := rbac.Question{Action: e.Action, Type: e.Type, Object: object}

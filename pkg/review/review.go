@@ -57,6 +57,8 @@ type Options struct {
 	AbsentDays int
 	// Command returns the command line that makes a removal.
 	Command func(Removal) string
+	// PolicyCommand returns the command line that makes an edit. Without it, a remedy has no command for one.
+	PolicyCommand func(PolicyEdit) string
 	// Earlier, when set, is what to compare the site with.
 	Earlier *Earlier
 }

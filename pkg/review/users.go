@@ -51,8 +51,10 @@ func (a *accessReader) addUsers(ctx context.Context, review *Review, accesses []
 		}
 	}
 	review.Users = rows.sorted()
-	review.Escalations = escalations.sorted()
-	return nil
+	chains, err := a.chainsOfUsers(ctx)
+	review.Escalations = append(a.escalationsIn(escalations), chains...)
+	slices.SortStableFunc(review.Escalations, compareEscalations)
+	return err
 }
 
 func (a *accessReader) addUser(caller rbac.Caller, blocks []*block, rows userTable, escalations escalationTable) error {

@@ -3,6 +3,11 @@
 //
 // [Finder.Try] judges one request, and nothing else does. A review passes it the requests that it already knows to be
 // allowed. Lint has no such list, so it calls [Finder.FirstWays], which picks the requests worth trying from the assignments.
+//
+// [Chains] finds the longer ways, which start by making or editing something: a distribution that names another's
+// repository (link.go, routes.go), or a group that a policy names (groups.go). Each step is put to the evaluator, on the
+// objects as the steps before it left them (trial.go). One user is tried for all who are alike, on one repository for
+// all that are alike (targets.go, holdings.go).
 package escalation
 
 import (
@@ -30,13 +35,17 @@ type Finder struct {
 	namedGroups map[string]string
 	// roleWith keeps the results of [Finder.RoleWith].
 	roleWith map[string]string
+	requests *Requests
 }
 
 // NewFinder takes the site that is to decide requests, and the usage of its policies.
 func NewFinder(site *evaluator.Site, u *usage.Usage) *Finder {
 	f := &Finder{
-		site: site, usage: u, actions: actionsOf(u), namedGroups: groupsNamedIn(site.State()),
+		site: site, usage: u, actions: actionsOf(u), namedGroups: map[string]string{}, requests: NewRequests(site),
 		byRoute: map[route]*action{}, groupRoles: map[string][]*rbac.Assignment{}, roleWith: map[string]string{},
+	}
+	for _, named := range namedGroupsOf(site.State()) {
+		f.namedGroups[named.group] = named.policy
 	}
 	for _, each := range f.actions {
 		f.byRoute[each.route] = each

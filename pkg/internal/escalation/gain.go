@@ -85,20 +85,22 @@ func (f *Finder) firstLacking(user *evaluator.Subject, permissions []string, obj
 	return ""
 }
 
-// groupsNamedIn maps each group that an allowing statement names to that statement's policy.
-func groupsNamedIn(state *rbac.State) map[string]string {
-	named := map[string]string{}
+// namedGroup is a group that an allowing statement of a policy names.
+type namedGroup struct{ group, policy string }
+
+func namedGroupsOf(state *rbac.State) (all []namedGroup) {
 	for _, policy := range slices.Concat(state.Policies, state.Authorization.Policies) {
 		statements, _ := rbac.ParseStatements(policy.Statements) // Unreadable ones favour nobody.
 		for _, st := range statements {
 			for _, word := range st.Principal.Items {
-				if group := evaluator.DescribePrincipal(word).Group; group != nil && st.Effect == "allow" {
-					named[*group] = policy.ViewsetName
+				group := evaluator.DescribePrincipal(word).Group
+				if group != nil && st.Effect == "allow" && !slices.Contains(all, namedGroup{*group, policy.ViewsetName}) {
+					all = append(all, namedGroup{*group, policy.ViewsetName})
 				}
 			}
 		}
 	}
-	return named
+	return all
 }
 
 func groupIn(ref string) string { return ref[len(rbac.TypeGroups)+1:] }

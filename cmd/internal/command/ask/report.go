@@ -54,7 +54,8 @@ When some answers cannot be told, the report says which, and the exit code is 4.
 func (o reportOptions) run(ctx context.Context, app *frame.App) (res frame.Result, err error) {
 	options := review.Options{
 		Source: sourceName(app), Now: time.Now(), AbsentDays: o.absentDays,
-		Command: func(r review.Removal) string { return removalCommand(app, r) },
+		Command:       func(r review.Removal) string { return removalCommand(app, r) },
+		PolicyCommand: func(edit review.PolicyEdit) string { return policyCommand(app, edit) },
 	}
 	switch {
 	case o.absentDays < 1:

@@ -84,6 +84,7 @@ func newPolicyReset(app *frame.App) *cobra.Command {
 // policyEdit is the flags of "access-policy update", and the change that they come to.
 type policyEdit struct {
 	statements, hooks *string
+	single            statementEdit
 	yes, noLint       bool
 	change            rbac.Policy
 }
@@ -92,14 +93,22 @@ func newPolicyUpdate(app *frame.App) *cobra.Command {
 	cmd, which := policies().Command(app, "update", "Change an access policy", "--statements @statements.json")
 	cmd.Long = `Change an access policy. The statements or hooks given replace all that it had,
 and an action that no statement names is closed to everyone, superusers included.
+--add-statement and --remove-statement change single statements, and keep the others.
 
 The edit is linted first, and refused if it brings a new error.`
 	var edit policyEdit
 	frame.OptionalTextFlag(cmd, &edit.statements, "statements", "The statements, as a `JSON` list, @FILE, or @- for stdin")
 	frame.OptionalTextFlag(cmd, &edit.hooks, "creation-hooks", "The creation hooks, as a `JSON` list, @FILE, or @- for stdin")
+	edit.single.bind(cmd)
 	frame.BindYes(cmd, &edit.yes)
 	cmd.Flags().BoolVar(&edit.noLint, "no-lint", false, "Save the edit even if it brings a lint error")
 	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
+		if edit.statements != nil && edit.single.isSet() {
+			return frame.Usagef("--statements replaces every statement, so it takes no --add-statement or --remove-statement")
+		}
+		if err := edit.single.read(app); err != nil {
+			return err
+		}
 		if edit.change.Statements, err = readListFlag(app, "statements", edit.statements); err != nil {
 			return err
 		}
@@ -107,7 +116,7 @@ The edit is linted first, and refused if it brings a new error.`
 		return err
 	}
 	cmd.RunE = app.Write(which.Required(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {
-		change, err := correctPolicy(ctx, app, b, edit.change, edit.yes)
+		change, err := edit.changeTo(ctx, app, b, which.Key)
 		if err == nil && !edit.noLint {
 			err = writes.CheckPolicyEdit(ctx, app, b, which.Key, change)
 		}
@@ -120,6 +129,17 @@ The edit is linted first, and refused if it brings a new error.`
 		return frame.Confirmed(ctx, app, b, edit.yes, "Change the policy?", update)
 	}))
 	return cmd
+}
+
+// changeTo returns what the flags come to for one policy.
+func (e *policyEdit) changeTo(ctx context.Context, app *frame.App, b backend.Backend, key backend.Key) (change rbac.Policy, err error) {
+	change = e.change
+	if e.single.isSet() {
+		if change.Statements, err = e.single.apply(ctx, b, key); err != nil {
+			return change, err
+		}
+	}
+	return correctPolicy(ctx, app, b, change, e.yes)
 }
 
 // readListFlag returns a flag's JSON list of objects. As in pulp-cli, null is the same as no flag.
