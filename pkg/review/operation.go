@@ -3,7 +3,6 @@ package review
 import (
 	"cmp"
 	"hash/maphash"
-	"net/http"
 	"strings"
 
 	"pulp-rbac/pkg/audit"
@@ -80,32 +79,30 @@ func (op *operation) isUnusual() bool {
 // isOnExisting reports whether the operation is done to existing objects, and needs no new one.
 func (op *operation) isOnExisting() bool { return op.on == OnObjects && !op.question.Future }
 
-// actionScan is a POST that any viewer may make. It looks for vulnerabilities, and leaves the repository as it is.
-const actionScan = "scan"
-
 // operationTable has the operations of one site.
 type operationTable struct {
 	site *evaluator.Site
 	// byHash goes by the hash of each key, since a copy of the key would double an operation's size.
 	byHash map[uint64][]*operation
 	seed   maphash.Seed
-	reads  map[route]bool
+	writes map[route]bool
 }
 
 type route struct{ endpoint, action string }
 
 func newOperationTable(site *evaluator.Site) *operationTable {
-	t := &operationTable{site: site, byHash: map[uint64][]*operation{}, seed: maphash.MakeSeed(), reads: map[route]bool{}}
-	for _, name := range site.Catalog().EndpointNames() {
-		for _, action := range site.Actions(name) {
-			t.reads[route{name, action.Name}] = action.Method == http.MethodGet || action.Name == actionScan
-		}
-	}
-	return t
+	return &operationTable{site: site, byHash: map[uint64][]*operation{}, seed: maphash.MakeSeed(), writes: map[route]bool{}}
 }
 
-// mayWrite is also true of an action that this release does not know.
-func (t *operationTable) mayWrite(q rbac.Question) bool { return !t.reads[route{q.Type, q.Action}] }
+// mayWrite keeps the results of [audit.Writes].
+func (t *operationTable) mayWrite(q rbac.Question) bool {
+	writes, known := t.writes[route{q.Type, q.Action}]
+	if !known {
+		writes = audit.Writes(t.site, q)
+		t.writes[route{q.Type, q.Action}] = writes
+	}
+	return writes
+}
 
 // intern returns the operation of a block's question. typ is that of the block's objects, if it has any.
 func (t *operationTable) intern(d *audit.Detail, typ string) *operation {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -29,7 +30,9 @@ type Removal struct {
 	LastLogin string `json:"last_login,omitempty"`
 	// CoveredBy are the assignments that give all that a redundant one does.
 	CoveredBy []rbac.Assignment `json:"covered_by,omitempty"`
-	Command   string            `json:"command"`
+	// OfCreator says that it is the role which Pulp gives whoever creates such an object, so most likely nobody chose to give it.
+	OfCreator bool   `json:"of_creator,omitempty"`
+	Command   string `json:"command"`
 }
 
 func (r *reviewer) removals(ctx context.Context) ([]Removal, error) {
@@ -58,6 +61,10 @@ func (r *reviewer) removals(ctx context.Context) ([]Removal, error) {
 		each := &all[i]
 		each.Since = day(r.state.AssignedAt[each.Assignment])
 		each.Command = r.Command(*each)
+		if each.User != "" && each.Object != "" {
+			creator := r.site.Imagine(rbac.User{Username: signedIn})
+			each.OfCreator = slices.Contains(r.site.Creation(refs.Type(each.Object), creator, true).Roles, each.Role)
+		}
 		if each.Why == Absent {
 			each.LastLogin = r.users[rbac.Caller(each.User)].LastLogin
 		}

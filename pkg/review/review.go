@@ -24,6 +24,8 @@ const format = 1
 type Review struct {
 	Format int  `json:"report"`
 	Site   Site `json:"site"`
+	// Extract is set for the review of a part of the site.
+	Extract *Extract `json:"part,omitempty"`
 	// NotSeen says what was not read or is taken for granted, and Undecided what cannot be told.
 	NotSeen   []string    `json:"not_seen"`
 	Undecided []Undecided `json:"cannot_tell"`
@@ -40,8 +42,9 @@ type Review struct {
 	Teams     []Team    `json:"teams"`
 	Users     []UserRow `json:"users"`
 
-	Removals []Removal `json:"removals"`
-	Since    *Since    `json:"since,omitempty"`
+	WideRoles []WideRole `json:"wide_roles"`
+	Removals  []Removal  `json:"removals"`
+	Since     *Since     `json:"since,omitempty"`
 	// State is what a later review is compared with. See [Review.Keep].
 	State json.RawMessage `json:"state,omitempty"`
 }
@@ -61,6 +64,8 @@ type Options struct {
 	PolicyCommand func(PolicyEdit) string
 	// Earlier, when set, is what to compare the site with.
 	Earlier *Earlier
+	// Part, when set, makes the review an extract.
+	Part *Part
 }
 
 // signedIn stands for a user with no role and no group. No username has brackets.
@@ -105,10 +110,19 @@ func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error
 	if review.Removals, err = r.removals(ctx); err != nil {
 		return nil, err
 	}
+	review.WideRoles = r.wideRoles()
 	if options.Earlier != nil {
-		err = r.addSince(ctx, review)
+		if err := r.addSince(ctx, review); err != nil {
+			return nil, err
+		}
 	}
-	return review, err
+	if options.Part != nil {
+		if review.Extract, err = r.newExtract(*options.Part, review.Since); err != nil {
+			return nil, err
+		}
+		review.Extract.narrow(review, r.state)
+	}
+	return review, nil
 }
 
 func newReviewer(state *rbac.State, options Options) (r *reviewer, err error) {

@@ -24,10 +24,14 @@ type Since struct {
 	Made             time.Time `json:"made,omitzero"`
 	NewSuperusers    []string  `json:"new_superusers"`
 	FormerSuperusers []string  `json:"former_superusers"`
-	Gained           []Shift   `json:"gained"`
-	Lost             []Shift   `json:"lost"`
-	MaybeGained      []Shift   `json:"maybe_gained"`
-	MaybeLost        []Shift   `json:"maybe_lost"`
+	// Notable are the changes that deserve a second look.
+	Notable     []plan.Notable `json:"notable"`
+	Gained      []Shift        `json:"gained"`
+	Lost        []Shift        `json:"lost"`
+	MaybeGained []Shift        `json:"maybe_gained"`
+	MaybeLost   []Shift        `json:"maybe_lost"`
+	// Diff is the whole comparison, also in an extract.
+	Diff *plan.Diff `json:"-"`
 }
 
 // Shift is what some callers gained, or lost.
@@ -47,8 +51,11 @@ type Earlier struct {
 	IsReview bool
 }
 
-// Keep puts the reviewed state into the review, less the users' real names and addresses.
+// Keep puts the reviewed state into the review, less the users' real names and addresses. An extract keeps none.
 func (r *Review) Keep(state *rbac.State) (err error) {
+	if r.Extract != nil {
+		return nil
+	}
 	kept := *state.WithoutTasks()
 	kept.Schema = ""
 	kept.Pulled = ""
@@ -83,7 +90,7 @@ func parseEarlier(text []byte, path string) (*Earlier, error) {
 	var old struct {
 		Report, Format int
 		Site           Site
-		State          json.RawMessage
+		State, Part    json.RawMessage
 	}
 	switch err := json.Unmarshal(strict, &old); {
 	case old.Report > format:
@@ -93,6 +100,8 @@ func parseEarlier(text []byte, path string) (*Earlier, error) {
 		return &Earlier{Source: "the state file " + path, State: state}, err
 	case err != nil || old.Report == 0:
 		return nil, errors.New("this is not a report; " + wanted)
+	case old.Part != nil:
+		return nil, errors.New("this is an extract, which keeps no state; give a report of the whole site, or a state file")
 	case old.State == nil:
 		return nil, errors.New(`the report has no "state" to compare with; ` + wanted)
 	}
@@ -111,8 +120,11 @@ func (r *reviewer) addSince(ctx context.Context, review *Review) error {
 	}
 	then := usersOf(old)
 	since := &Since{
-		Source: r.Earlier.Source, Made: r.Earlier.Made,
+		Source: r.Earlier.Source, Made: r.Earlier.Made, Diff: diff,
 		NewSuperusers: superusersOnlyIn(r.users, then), FormerSuperusers: superusersOnlyIn(then, r.users),
+	}
+	if since.Notable, err = diff.Notable(); err != nil {
+		return err
 	}
 	lists := map[plan.Shift]*[]Shift{
 		plan.Gained: &since.Gained, plan.Lost: &since.Lost, plan.MaybeGained: &since.MaybeGained, plan.MaybeLost: &since.MaybeLost,

@@ -37,6 +37,8 @@ type App struct {
 	running                    *cobra.Command
 	// Example says that the built-in example site is asked, whatever the settings pick.
 	Example bool
+	// NameTheSite makes [App.Pasteable] name the site even where a variable or the config does, for output that is read elsewhere.
+	NameTheSite bool
 	// All says that text is to fold nothing. See [BindAll].
 	All bool
 	// MustFinish keeps an interrupted process alive until its command ends. Such a command must bound its own waits.

@@ -1,7 +1,9 @@
 package frame
 
 import (
+	"cmp"
 	"net/url"
+	"path/filepath"
 	"slices"
 
 	"pulp-rbac/cmd/internal/cli/config"
@@ -14,7 +16,11 @@ func (a *App) Pasteable(args ...string) string {
 		return render.Shell(slices.Concat([]string{Program}, args, []string{"--state", ExampleCopy})...)
 	}
 	line := slices.Concat([]string{Program}, siteFlags(a), args)
-	if state := a.Settings.State; state.Source.Level == config.Flag {
+	choice, _ := a.Settings.Backend() // Without one, no command was made.
+	if a.NameTheSite && !choice.Server {
+		path, _ := filepath.Abs(choice.File) // It fails only where there is no working folder.
+		line = append(line, "--state", cmp.Or(path, choice.File))
+	} else if state := a.Settings.State; state.Source.Level == config.Flag {
 		line = append(line, "--state", state.Value)
 	}
 	return render.Shell(line...)
@@ -30,11 +36,19 @@ func siteFlags(app *App) (flags []string) {
 	if parsed, err := url.Parse(s.BaseURL.Value); err == nil && parsed.User != nil && user.Value == "" {
 		user = config.Value[string]{Value: parsed.User.Username(), Source: address.Source}
 	}
+	profile, root := s.Profile, s.APIRoot
+	if choice, _ := s.Backend(); app.NameTheSite && choice.Server {
+		for _, value := range []*config.Value[string]{&profile, &address, &root} {
+			if value.IsSet() {
+				value.Source.Level = config.Flag
+			}
+		}
+	}
 	for _, each := range []struct {
 		flag  string
 		value config.Value[string]
 	}{
-		{"--profile", s.Profile}, {"--base-url", address}, {"--api-root", s.APIRoot}, {"--username", user},
+		{"--profile", profile}, {"--base-url", address}, {"--api-root", root}, {"--username", user},
 		{"--password-file", s.PasswordFile}, {"--client-id", s.ClientID}, {"--token-url", tokenURL},
 		{"--cert", s.Cert}, {"--key", s.Key}, {"--ca-bundle", s.CABundle}, {"--settings-from", s.SettingsFrom},
 	} {

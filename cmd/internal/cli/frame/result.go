@@ -40,6 +40,8 @@ type Result struct {
 	List bool
 	// Others are the forms that the command declared with [OfferFormats].
 	Others map[string]Printer
+	// File, if set, takes the output in place of stdout.
+	File string
 	// Notes go to stderr after the output, in every format.
 	Notes []string
 	// Exit is the exit code, in every format.
@@ -99,9 +101,17 @@ func FormatOf(app *App, res Result) string {
 
 // printResult writes the result, and returns its exit code as an [ExitStatus] unless that is zero.
 func printResult(app *App, res Result) error {
-	err := res.printAs(FormatOf(app, res), app.Out)
-	if err == nil {
-		err = app.Out.Flush()
+	write := func(out *render.Stream) error {
+		if err := res.printAs(FormatOf(app, res), out); err != nil {
+			return err
+		}
+		return out.Flush()
+	}
+	var err error
+	if res.File != "" {
+		err = writeFile(res.File, write)
+	} else {
+		err = write(app.Out)
 	}
 	if err != nil && !IsClosedPipe(err) {
 		return err

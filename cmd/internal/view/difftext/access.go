@@ -26,8 +26,9 @@ type Comparison struct {
 	All bool
 	// More are further keys of the JSON, which come last.
 	More []List
-	// Narrow, if set, takes out of a set what is not to be shown of its holders, who are some users or a group.
-	Narrow func(s fold.Set, users []rbac.Caller, group string)
+	// Narrow, if set, takes out of a set what is not to be shown of its holders, who are some users, a group or anyone.
+	// It returns those of the users who may be named.
+	Narrow func(s fold.Set, users []rbac.Caller, group string) []rbac.Caller
 }
 
 // wording is how one shift is shown.

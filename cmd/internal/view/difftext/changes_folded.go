@@ -26,7 +26,7 @@ func (c Comparison) printChanges(out *render.Stream, changes []plan.Change) {
 		return
 	}
 	namer := c.namer()
-	for ofKind := range runs(changes, func(c plan.Change) string { return string(c.Kind) }) {
+	for ofKind := range words.Runs(changes, func(c plan.Change) string { return string(c.Kind) }) {
 		var single []plan.Change
 		byOp := map[plan.Op][]plan.Change{}
 		for _, change := range ofKind {
@@ -93,18 +93,18 @@ func joinedLines(namer words.Namer, changes []plan.Change) []string {
 	case kind == plan.KindRole && changes[0].Op == plan.Add:
 		return []string{vocabulary.Count(len(named), "role") + " derived from the jobs in a rules file"}
 	default:
-		return []string{agree(len(named), string(kind), string(kind)+"s") + " " + words.FirstNames(named, 2*mostNames)}
+		return []string{words.Agree(len(named), string(kind), string(kind)+"s") + " " + words.FirstNames(named, 2*mostNames)}
 	}
 }
 
 func membershipLines(changes []plan.Change) (lines []string) {
 	sorted := slices.SortedStableFunc(slices.Values(changes), func(a, b plan.Change) int { return strings.Compare(a.Group, b.Group) })
-	for ofGroup := range runs(sorted, func(c plan.Change) string { return c.Group }) {
+	for ofGroup := range words.Runs(sorted, func(c plan.Change) string { return c.Group }) {
 		var users []string
 		for _, c := range ofGroup {
 			users = append(users, c.User)
 		}
-		lines = append(lines, agree(len(users), "member ", "members ")+words.FirstNames(users, 2*mostNames)+" of group "+ofGroup[0].Group)
+		lines = append(lines, words.Agree(len(users), "member ", "members ")+words.FirstNames(users, 2*mostNames)+" of group "+ofGroup[0].Group)
 	}
 	return lines
 }
@@ -127,7 +127,7 @@ func assignmentLines(namer words.Namer, assignments []rbac.Assignment) (lines []
 	const mostHolders = 8
 	sorted := slices.SortedStableFunc(slices.Values(assignments), func(a, b rbac.Assignment) int { return strings.Compare(holderOf(a), holderOf(b)) })
 	holdersOf := func(all []rbac.Assignment) (holders []string) {
-		for own := range runs(all, holderOf) {
+		for own := range words.Runs(all, holderOf) {
 			holders = append(holders, cmp.Or(own[0].User, holderOf(own[0])))
 		}
 		return holders
@@ -142,7 +142,7 @@ func assignmentLines(namer words.Namer, assignments []rbac.Assignment) (lines []
 			listed = append(listed, a)
 		}
 	}
-	for own := range runs(listed, holderOf) {
+	for own := range words.Runs(listed, holderOf) {
 		lines = append(lines, holderOf(own[0])+": "+holdingsText(namer, own, mostNames))
 	}
 	if len(counted) > 0 {

@@ -123,7 +123,7 @@ func (s *holderSearch) setOfGroup(name string) fold.Set {
 		}
 		s.groups[name] = maps.Clone(own)
 		member := s.site.Imagine(rbac.User{Username: rbac.NewName, Groups: []string{name}})
-		s.addWide(s.groupLabel(name), own, name, fold.Holder{Subject: member, Shown: s.common})
+		s.addWide(s.groupLabel(name, s.Narrow == nil), own, name, fold.Holder{Subject: member, Shown: s.common})
 	}
 	return s.groups[name]
 }
@@ -189,15 +189,16 @@ func (s *holderSearch) setOfAnyUser() fold.Set {
 
 // addSentence says a cause that stands for all that follows from it.
 func (s *holderSearch) addSentence(p *part, sentence string, weight int) {
+	callers := p.callers
 	if s.Narrow != nil {
 		reached := s.folder.SetOf(p.cohort.EachBlock)
 		reached.Remove(s.setOfAnyUser())
-		s.Narrow(reached, p.callers, "")
+		callers = s.Narrow(reached, callers, "")
 		if len(reached) == 0 {
 			return
 		}
 	}
-	s.holders = append(s.holders, &holder{labels: labelsOf(p.callers), lines: []string{sentence}, weight: weight})
+	s.holders = append(s.holders, &holder{labels: labelsOf(callers), lines: []string{sentence}, weight: weight})
 }
 
 func (s *holderSearch) addWide(label string, own fold.Set, group string, h fold.Holder) {
@@ -209,7 +210,7 @@ func (s *holderSearch) addWide(label string, own fold.Set, group string, h fold.
 
 func (s *holderSearch) addUsers(callers []rbac.Caller, own fold.Set, h fold.Holder) {
 	if s.Narrow != nil {
-		s.Narrow(own, callers, "")
+		callers = s.Narrow(own, callers, "")
 	}
 	s.add(labelsOf(callers), own, h)
 }

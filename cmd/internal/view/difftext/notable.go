@@ -87,14 +87,6 @@ func distinct(all []plan.Notable, field func(plan.Notable) []string) (values []s
 	return values
 }
 
-// agree returns the form of a verb that goes with a count.
-func agree(count int, one, many string) string {
-	if count == 1 {
-		return one
-	}
-	return many
-}
-
 func notableText(f *fold.Folder, alike []plan.Notable) string {
 	n := alike[0]
 	list := func(items []string) string { return words.FirstNames(items, f.Most(mostNames+2)) }
@@ -111,19 +103,19 @@ func notableText(f *fold.Folder, alike []plan.Notable) string {
 	named := distinct(alike, func(n plan.Notable) []string { return []string{n.Name} })
 	switch n.Kind {
 	case plan.NotableSuperuser:
-		return list(who) + agree(len(who), " becomes a superuser", " become superusers")
+		return list(who) + words.Agree(len(who), " becomes a superuser", " become superusers")
 	case plan.NotableWideRole:
-		return list(who) + agree(len(who), " gains ", " gain ") + wideRolesText(alike, list)
+		return list(who) + words.Agree(len(who), " gains ", " gain ") + wideRolesText(alike, list)
 	case plan.NotableEscalation:
 		return list(who) + " could then " + escalationText(f, n)
 	case plan.NotablePublic, plan.NotableSignedIn:
 		return openText(f, alike, objects)
 	case plan.NotablePolicy:
-		return agree(len(named), "the access policy of "+list(named)+" changes", "the access policies of "+list(named)+" change")
+		return words.Agree(len(named), "the access policy of "+list(named)+" changes", "the access policies of "+list(named)+" change")
 	case plan.NotableSetting:
 		return "the server's settings change: " + list(named)
 	}
-	text := f.Objects(objects) + agree(len(objects), " is", " are") + " left with no owner"
+	text := f.Objects(objects) + words.Agree(len(objects), " is", " are") + " left with no owner"
 	if n.WideOwner {
 		text += ", but for those who own all of the type"
 	}
@@ -171,7 +163,7 @@ func openText(f *fold.Folder, alike []plan.Notable, objects []string) string {
 		return who + " may now " + verbs + " " + f.Types(distinct(alike, func(n plan.Notable) []string { return []string{n.Type} }))
 	}
 	if becomesPublic(n) {
-		return f.Objects(objects) + agree(len(objects), " becomes", " become") + " public"
+		return f.Objects(objects) + words.Agree(len(objects), " becomes", " become") + " public"
 	}
 	return who + " may now " + verbs + " " + f.Objects(objects)
 }

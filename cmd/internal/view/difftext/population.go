@@ -97,7 +97,10 @@ func (p *population) isChanged(caller rbac.Caller, groups []string) bool {
 	return p.changedUsers[string(caller)] || slices.ContainsFunc(groups, func(name string) bool { return p.changedGroups[name] })
 }
 
-func (p *population) groupLabel(name string) string {
+func (p *population) groupLabel(name string, withMembers bool) string {
+	if !withMembers {
+		return "group " + name
+	}
 	if p.members == nil {
 		p.members = map[string][]string{}
 		for _, user := range p.users {

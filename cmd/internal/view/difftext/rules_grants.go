@@ -3,7 +3,6 @@ package difftext
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -69,7 +68,7 @@ func (p *RulesPlan) printGrants(out *render.Stream, granted []grantChanges) {
 		return append(list, item)
 	}
 	for _, g := range granted {
-		for own := range runs(g.Added, holderOf) {
+		for own := range words.Runs(g.Added, holderOf) {
 			key := grant{holderOf(own[0]), g.Line}
 			if added[key] == nil {
 				order = append(order, key)
@@ -113,7 +112,7 @@ func (p *RulesPlan) printHoldings(out *render.Stream, sign string, assignments [
 	var lines []string
 	if p.All || len(assignments) <= mostUnfolded {
 		sorted := slices.SortedStableFunc(slices.Values(assignments), func(a, b rbac.Assignment) int { return strings.Compare(holderOf(a), holderOf(b)) })
-		for own := range runs(sorted, holderOf) {
+		for own := range words.Runs(sorted, holderOf) {
 			for _, line := range linesByRole(own) {
 				lines = append(lines, holderOf(own[0])+": "+line)
 			}
@@ -170,25 +169,8 @@ func namerOf(assignments []rbac.Assignment) words.Namer {
 func linesByRole(assignments []rbac.Assignment) (lines []string) {
 	sorted := slices.SortedStableFunc(slices.Values(assignments), func(a, b rbac.Assignment) int { return strings.Compare(a.Role, b.Role) })
 	namer := namerOf(assignments)
-	for ofRole := range runs(sorted, func(a rbac.Assignment) string { return a.Role }) {
+	for ofRole := range words.Runs(sorted, func(a rbac.Assignment) string { return a.Role }) {
 		lines = append(lines, holdingsText(namer, ofRole, 0))
 	}
 	return lines
-}
-
-// runs yields each stretch of items that have the same key.
-func runs[T any](items []T, key func(T) string) iter.Seq[[]T] {
-	return func(yield func([]T) bool) {
-		for len(items) > 0 {
-			first := key(items[0])
-			end := slices.IndexFunc(items, func(item T) bool { return key(item) != first })
-			if end < 0 {
-				end = len(items)
-			}
-			if !yield(items[:end]) {
-				return
-			}
-			items = items[end:]
-		}
-	}
 }

@@ -91,7 +91,7 @@ type folding struct {
 }
 
 // listPair is a place's actions, and those that a wide line says of it already.
-type listPair struct{ own, wide *actionList }
+type listPair struct{ own, wide *Actions }
 
 // Lines folds a set, the most serious first.
 func (f *Folder) Lines(s Set, h Holder) []*Line {
@@ -120,7 +120,7 @@ func comparePlaces(a, b Place) int {
 	return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Type, b.Type), cmp.Compare(a.Domain, b.Domain))
 }
 
-func (l *actionList) withProviso(proviso string) []Action {
+func (l *Actions) withProviso(proviso string) []Action {
 	if l == nil {
 		return nil
 	}
@@ -132,7 +132,7 @@ func (r *folding) reachesExisting(place Place) bool {
 	main := r.set[place].withProviso("")
 	verbs := withoutParts(verbsOf(main))
 	main = slices.DeleteFunc(main, func(a Action) bool { return !hasVerb(verbs, verbOf(a.Label, a.Writes).text) })
-	missing := map[*actionList][]Action{}
+	missing := map[*Actions][]Action{}
 	for _, object := range r.objectsIn(place) {
 		list := r.set[Place{Object: object}]
 		if _, known := missing[list]; !known {
@@ -224,7 +224,7 @@ func (r *folding) addProvisos(place Place) {
 	}
 }
 
-func (l *actionList) routesOf(verbs []verb, proviso string) (routes []audit.Route) {
+func (l *Actions) routesOf(verbs []verb, proviso string) (routes []audit.Route) {
 	if l == nil {
 		return nil
 	}
@@ -248,7 +248,10 @@ func (r *folding) add(l Line, place Place, verbs []verb) {
 		routes = r.set[Place{Object: r.objectsIn(place)[0]}].routesOf(verbs, "")
 	}
 	routes = words.Decisive(r.site, routes)
-	key := fmt.Sprint(l.owns, l.publishes, l.every, place.Kind, l.proviso, listVerbs(l.verbs, 0), words.Through(routes))
+	key := fmt.Sprint(l.owns, l.publishes, l.every, place.Kind, l.proviso, listVerbs(l.verbs, 0))
+	if r.Detailed || r.All {
+		key += words.Through(routes)
+	}
 	if r.Detailed && place.Object != "" {
 		key += names.Noun(place.typ())
 	}

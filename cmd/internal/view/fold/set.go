@@ -44,20 +44,20 @@ func (a *Action) sameRequest(other *Action) bool {
 	return a.Label == other.Label && a.Proviso == other.Proviso
 }
 
-// actionList never changes, so the objects that are alike share one.
-type actionList struct{ all []Action }
+// Actions are those on one place. They never change, so the objects that are alike share them.
+type Actions struct{ all []Action }
 
 // Set is some allowed requests.
-type Set map[Place]*actionList
+type Set map[Place]*Actions
 
 // Add puts the same actions on each of some places.
 func (s Set) Add(actions []Action, places ...Place) {
-	list := &actionList{actions}
-	joined := map[*actionList]*actionList{nil: list}
+	list := &Actions{actions}
+	joined := map[*Actions]*Actions{nil: list}
 	for _, place := range places {
 		earlier := s[place]
 		if joined[earlier] == nil {
-			joined[earlier] = &actionList{slices.Concat(earlier.all, actions)}
+			joined[earlier] = &Actions{slices.Concat(earlier.all, actions)}
 		}
 		s[place] = joined[earlier]
 	}
@@ -68,14 +68,14 @@ func (s Set) Remove(other Set) {
 	if len(other) == 0 {
 		return
 	}
-	left := map[[2]*actionList]*actionList{}
+	left := map[[2]*Actions]*Actions{}
 	for place, own := range s {
-		pair := [2]*actionList{own, other[place]}
+		pair := [2]*Actions{own, other[place]}
 		if pair[1] == nil {
 			continue
 		}
 		if left[pair] == nil {
-			left[pair] = &actionList{slices.DeleteFunc(slices.Clone(own.all), pair[1].has)}
+			left[pair] = &Actions{slices.DeleteFunc(slices.Clone(own.all), pair[1].has)}
 		}
 		s[place] = left[pair]
 		if len(left[pair].all) == 0 {
@@ -84,7 +84,17 @@ func (s Set) Remove(other Set) {
 	}
 }
 
-func (l *actionList) has(wanted Action) bool {
+// Drop takes out some actions, wherever they are.
+func (s Set) Drop(unwanted func(Action) bool) {
+	for place, own := range s {
+		s[place] = &Actions{slices.DeleteFunc(slices.Clone(own.all), unwanted)}
+		if len(s[place].all) == 0 {
+			delete(s, place)
+		}
+	}
+}
+
+func (l *Actions) has(wanted Action) bool {
 	return l != nil && slices.ContainsFunc(l.all, func(a Action) bool { return a.sameRequest(&wanted) })
 }
 

@@ -70,7 +70,11 @@ func reviewPage(t *testing.T, state *rbac.State) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return written(t, func(out *render.Stream) error { return WriteReviewHTML(out, r) })
+	site, err := evaluator.New(state)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return written(t, (&Review{Findings: r, Site: site}).WriteHTML)
 }
 
 func TestNamesStayTextInASpreadsheet(t *testing.T) {

@@ -1,8 +1,8 @@
 package report
 
 import (
-	"io"
-
+	"pulp-rbac/cmd/internal/view/fold"
+	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -31,20 +31,11 @@ type teamData struct {
 	Reach [3]int `json:"reach"`
 }
 
-// WriteReviewHTML writes one page that loads nothing else.
-func WriteReviewHTML(w io.Writer, r *review.Review) error {
-	l, data := layoutOf(r), reviewData{tables: newTables(), Sections: map[string][]entryData{}, Teams: []teamData{}}
-	for _, s := range l.Sections {
-		entries := []entryData{}
-		for e := range s.entries {
-			lines := make([][5]int, len(e.lines))
-			for i, each := range e.lines {
-				lines[i] = [5]int{data.text(each.where), data.texts(each.names), data.text(each.what), data.texts(each.why), data.text(each.command)}
-			}
-			entries = append(entries, entryData{data.text(e.title), data.texts(e.users), data.text(e.note), lines})
-		}
-		data.Sections[s.ID] = entries
-	}
+// WriteHTML writes one page that loads nothing else.
+func (view *Review) WriteHTML(w *render.Stream) error {
+	r := view.Findings
+	l := view.layoutOf(fold.New(view.Site, true))
+	data := reviewData{tables: newTables(), Sections: map[string][]entryData{}, Teams: []teamData{}}
 	names := repositoryNames(r.Teams)
 	for _, team := range r.Teams {
 		each := teamData{Name: data.text(team.Group), Members: data.texts(team.Members)}
@@ -57,7 +48,7 @@ func WriteReviewHTML(w io.Writer, r *review.Review) error {
 		}
 		data.Teams = append(data.Teams, each)
 	}
-	return writePage(w, "review", page{Title: reviewTitle, Origin: l.Origin, Search: "Search users, groups, objects and roles", Review: l}, data)
+	return writePage(w, "review", page{Title: l.Title, Origin: l.Origin, Search: "Search users, groups, objects and roles", Review: l}, data)
 }
 
 func levelsOf(r review.Repositories) [3][]string { return [3][]string{r.View, r.Change, r.Share} }

@@ -1,90 +1,72 @@
 package report
 
 import (
-	"fmt"
-	"iter"
+	"maps"
+	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/fold"
+	"pulp-rbac/cmd/internal/view/words"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/vocabulary"
 )
 
-const reviewTitle = "Access review"
+// Review is a review as people get it.
+type Review struct {
+	Findings *review.Review
+	// Site is the one that was reviewed, without its tasks.
+	Site *evaluator.Site
+	// All makes it fold nothing.
+	All bool
+}
 
-// layout is a review in words, which the text and the HTML both show.
+// layout is a review in words, which the text and the page both show.
 type layout struct {
+	Title  string
 	Origin Origin
 	Size   string
 	// Caveat is empty unless the review is partial.
 	Caveat   string
 	Figures  []figure
+	Findings []finding
 	NotSeen  []string
+	// Sections say who can change what.
 	Sections []section
 }
 
 // figure is one number of the summary.
 type figure struct {
+	// ID is the same in every review, and is the kind of the findings that have the details.
+	ID    string
 	Count int
-	// Label follows the count, and Section is the id of the section that has the details.
-	Label, Section string
+	// Label follows the count.
+	Label string
 	// Alarming says that any count above zero needs a look.
 	Alarming bool
+	// Users or Objects are exactly those that it counts. It has neither where it counts grants or reasons.
+	Users, Objects []string
 }
 
-// section is a table of entries.
-type section struct {
-	ID, Title string
-	// Lead introduces the entries, and Empty stands in their place.
-	Lead, Empty string
-	Columns     [4]string
-	// Steps says that an entry's lines are one account, to be read in order.
-	Steps   bool
-	entries iter.Seq[entry]
-}
+// The ids of figures, and the kinds of finding.
+const (
+	idUndecided   = "cannot-tell"
+	idSuperusers  = "superusers"
+	idEscalations = "escalations"
+	idPublic      = "public"
+	idAnonymous   = "anonymous"
+	idSignedIn    = "signed-in"
+	idWide        = "wide"
+	idRemovals    = "removals"
+)
 
-// entry is the lines about one subject: a title, some users, or both.
-type entry struct {
-	title string
-	users []string
-	note  string
-	lines []line
-}
-
-// line is one fact. Names are what where counts, if it is more than one thing.
-type line struct {
-	where   string
-	names   []string
-	what    string
-	why     []string
-	command string
-}
-
-// entriesOf makes each entry as it is needed.
-func entriesOf[T any](items []T, convert func(*T) entry) iter.Seq[entry] {
-	return func(yield func(entry) bool) {
-		for i := range items {
-			if !yield(convert(&items[i])) {
-				return
-			}
-		}
+func (r *Review) layoutOf(folder *fold.Folder) *layout {
+	s := r.Findings.Site
+	l := &layout{
+		Title: r.title(folder), Origin: Origin{s.Source, s.Made, s.Versions}, NotSeen: r.Findings.NotSeen,
+		Figures: r.figures(), Findings: r.findings(folder), Sections: r.sections(folder),
 	}
-}
-
-func concat(parts ...iter.Seq[entry]) iter.Seq[entry] {
-	return func(yield func(entry) bool) {
-		for _, part := range parts {
-			for e := range part {
-				if !yield(e) {
-					return
-				}
-			}
-		}
-	}
-}
-
-func layoutOf(r *review.Review) *layout {
-	s := r.Site
-	l := &layout{Origin: Origin{s.Source, s.Made, s.Versions}, Figures: figuresOf(r), NotSeen: r.NotSeen}
 	sizes := []string{
 		vocabulary.Count(s.Users, "user"), vocabulary.Count(s.Groups, "group"),
 		vocabulary.Count(s.Objects, "object"), vocabulary.Count(s.Assignments, "assignment"),
@@ -96,114 +78,127 @@ func layoutOf(r *review.Review) *layout {
 	if len(s.EditedPolicies) > 0 {
 		l.Size += " Edited policies: " + strings.Join(s.EditedPolicies, ", ") + "."
 	}
-	if r.IsPartial() {
+	if r.Findings.IsPartial() {
 		l.Caveat = "This review is partial: some answers cannot be told, so the counts and lists may be too short."
-	}
-	if len(r.Undecided) > 0 {
-		l.Sections = append(l.Sections, undecidedSection(r))
-	}
-	l.Sections = append(l.Sections, superuserSection(r), escalationSection(r), publicSection(r), signedInSection(r), teamSection(r), userSection(r), removalSection(r))
-	if r.Since != nil {
-		l.Sections = append(l.Sections, sinceSection(r))
 	}
 	return l
 }
 
-func figuresOf(r *review.Review) (figures []figure) {
-	add := func(count int, one, many, section string, alarming bool) {
-		if count == 1 {
-			many = one
-		}
-		figures = append(figures, figure{count, many, section, alarming})
+// title names the part of an extract.
+func (r *Review) title(folder *fold.Folder) string {
+	const title = "Access review"
+	e := r.Findings.Extract
+	if e == nil {
+		return title
 	}
-	superusers, escalating := 0, map[string]bool{}
-	for _, account := range r.Superusers {
+	var parts []string
+	for _, name := range e.Groups {
+		parts = append(parts, "group "+name)
+	}
+	parts = append(parts, e.Users...)
+	if len(e.Objects) > 0 {
+		parts = append(parts, folder.Objects(e.Objects))
+	}
+	of := words.Clauses(parts)
+	if e.Domain != "" && of != "" {
+		of += " in "
+	}
+	if e.Domain != "" {
+		of += "domain " + e.Domain
+	}
+	return title + " of " + of
+}
+
+// nameSet gathers names, and gives them sorted.
+type nameSet map[string]bool
+
+func (s nameSet) add(names ...string) {
+	for _, name := range names {
+		s[name] = true
+	}
+}
+
+func (s nameSet) sorted() []string { return slices.Sorted(maps.Keys(s)) }
+
+func (r *Review) figures() (figures []figure) {
+	add := func(f figure, one, many string) {
+		f.Count += len(f.Users) + len(f.Objects)
+		f.Label = words.Agree(f.Count, one, many)
+		figures = append(figures, f)
+	}
+	found := r.Findings
+	superusers, escalating, public := nameSet{}, nameSet{}, nameSet{}
+	for _, account := range found.Superusers {
 		if account.Active {
-			superusers++
+			superusers.add(account.User)
 		}
 	}
-	for _, e := range r.Escalations {
-		for _, user := range e.Users {
-			escalating[user] = true
-		}
+	for _, e := range found.Escalations {
+		escalating.add(e.Users...)
 	}
-	if len(r.Undecided) > 0 {
-		add(len(r.Undecided), "kind of answer cannot be told", "kinds of answer cannot be told", "cannot-tell", true)
+	for _, download := range found.Public {
+		public.add(download.Object)
 	}
-	add(superusers, "active superuser", "active superusers", "superusers", false)
-	add(len(escalating), "user could gain more", "users could gain more", "escalations", true)
-	add(len(r.Public), "distribution is public", "distributions are public", "public", true)
-	if len(r.Anonymous) > 0 {
-		add(len(r.Anonymous), "other thing takes no sign-in", "other things take no sign-in", "public", true)
+	if count := len(found.Undecided); count > 0 {
+		add(figure{ID: idUndecided, Count: count, Alarming: true}, "kind of answer cannot be told", "kinds of answer cannot be told")
 	}
-	add(countObjects(r.SignedIn), "object is open to changes by anyone signed in", "objects are open to changes by anyone signed in", "signed-in", true)
-	wide, section := wideUsers(r)
-	add(wide, "user can change all objects of a type", "users can change all objects of a type", section, false)
-	add(len(r.Removals), "grant can be removed", "grants can be removed", "removals", true)
-	if r.Since != nil {
-		if count := len(r.Since.NewSuperusers); count > 0 {
-			add(count, "user became a superuser", "users became superusers", "since", true)
-		}
-		add(countCallers(r.Since.Gained), "user gained access", "users gained access", "since", true)
-		add(countCallers(r.Since.Lost), "user lost access", "users lost access", "since", false)
+	add(figure{ID: idSuperusers, Users: superusers.sorted()}, "active superuser", "active superusers")
+	if found.Extract == nil {
+		add(figure{ID: idEscalations, Users: escalating.sorted(), Alarming: true}, "user could gain more", "users could gain more")
+	} else { // An extract does not name all who could.
+		add(figure{ID: idEscalations, Count: len(found.Escalations), Alarming: true}, "way to gain more", "ways to gain more")
 	}
+	add(figure{ID: idPublic, Objects: public.sorted(), Alarming: true}, "distribution is public", "distributions are public")
+	if count := len(found.Anonymous); count > 0 {
+		add(figure{ID: idAnonymous, Count: count, Alarming: true}, "other thing takes no sign-in", "other things take no sign-in")
+	}
+	open := nameSet{}
+	for _, a := range onExisting(found.SignedIn) {
+		open.add(a.Objects...)
+	}
+	add(figure{ID: idSignedIn, Objects: open.sorted(), Alarming: true},
+		"object is open to changes by anyone signed in", "objects are open to changes by anyone signed in")
+	add(figure{ID: idWide, Users: r.wideUsers(superusers)}, "user can change all objects of a type", "users can change all objects of a type")
+	chosen, _ := splitRemovals(found.Removals)
+	add(figure{ID: idRemovals, Count: len(chosen), Alarming: true}, "grant should be removed", "grants should be removed")
 	return figures
 }
 
-func countObjects(abilities []review.Ability) int {
-	objects := map[string]bool{}
-	for _, a := range abilities {
-		for _, object := range a.Objects {
-			objects[object] = true
-		}
-	}
-	return len(objects)
+// onExisting returns the abilities on existing objects that take nothing new. The others are ways to gain more, if they can be used at all.
+func onExisting(abilities []review.Ability) []review.Ability {
+	return slices.DeleteFunc(slices.Clone(abilities), func(a review.Ability) bool {
+		return a.On != review.OnObjects || slices.ContainsFunc(a.Examples, func(q rbac.Question) bool { return q.Future })
+	})
 }
 
-// wideUsers counts those whose own row or team's row is wide, and returns the first section that has such a row.
-func wideUsers(r *review.Review) (count int, section string) {
-	users, section := map[string]bool{}, "users"
-	add := func(names []string) {
-		for _, name := range names {
-			users[name] = true
+// wideUsers returns those whose own row or team's row is wide, and in an extract those with a wide role on its objects.
+func (r *Review) wideUsers(superusers nameSet) []string {
+	users := nameSet{}
+	wideGroups := nameSet{}
+	for _, w := range r.Findings.WideRoles {
+		if r.Findings.Extract != nil {
+			users.add(w.User)
+			wideGroups.add(w.Group)
 		}
 	}
-	for _, team := range r.Teams {
-		if review.IsWide(team.Abilities) && len(team.Members) > 0 {
-			add(team.Members)
-			section = "teams"
+	for _, team := range r.Findings.Teams {
+		if review.IsWide(team.Abilities) || wideGroups[team.Group] {
+			users.add(team.Members...)
 		}
 	}
-	for _, row := range r.Users {
+	for _, row := range r.Findings.Users {
 		if review.IsWide(row.Abilities) {
-			add(row.Users)
+			users.add(row.Users...)
 		}
 	}
-	for _, account := range r.Superusers {
-		delete(users, account.User)
-	}
-	return len(users), section
+	maps.DeleteFunc(users, func(name string, _ bool) bool { return name == "" || superusers[name] })
+	return users.sorted()
 }
 
 // none words an empty list, which in a partial review proves nothing.
-func none(r *review.Review, text string) string {
-	if r.IsPartial() {
+func (r *Review) none(text string) string {
+	if r.Findings.IsPartial() {
 		return text + ", as far as can be told"
 	}
 	return text
-}
-
-func countCallers(shifts []review.Shift) (count int) {
-	for _, shift := range shifts {
-		count += len(shift.Callers)
-	}
-	return count
-}
-
-// shortList lists the first few names, and counts the rest. A limit of zero is none.
-func shortList(names []string, limit int) string {
-	if limit > 0 && len(names) > limit {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:limit-1], ", "), len(names)-limit+1)
-	}
-	return strings.Join(names, ", ")
 }

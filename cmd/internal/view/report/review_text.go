@@ -1,118 +1,164 @@
 package report
 
 import (
-	"slices"
+	"fmt"
+	"strconv"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/difftext"
+	"pulp-rbac/cmd/internal/view/fold"
 	"pulp-rbac/cmd/internal/view/render"
-	"pulp-rbac/pkg/review"
+	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/vocabulary"
 )
 
-// How much the text spells out, unless it is whole.
+// How much the text spells out, unless it is to show all.
 const (
-	mostEntries = 20
-	mostLines   = 12
-	mostNames   = 8
+	mostOfAKind = 5
+	mostDetails = 4
+	mostToPaste = 2
+	mostEntries = 15
+	mostLines   = 6
 )
 
-// reviewPrinter writes a review for a terminal.
-type reviewPrinter struct {
-	out   *render.Stream
-	whole bool
-	// cut says that something was left out.
-	cut bool
-}
-
-// WriteReviewText prints a review. Unless whole, it cuts long lists short, and says so.
-func WriteReviewText(out *render.Stream, r *review.Review, whole bool) error {
-	l, p := layoutOf(r), &reviewPrinter{out: out, whole: whole}
-	out.Printf("%s\n", out.Paint(render.Bold, reviewTitle))
-	for _, text := range []string{l.Origin.Sentence(), l.Origin.Software() + ".", l.Size} {
-		out.Wrap("  ", 2, text)
+// WriteText prints the review for a terminal.
+func (r *Review) WriteText(out *render.Stream) error {
+	folder := fold.New(r.Site, r.All)
+	l := r.layoutOf(folder)
+	out.Wrap("", 0, l.Title)
+	out.Wrap("  ", 2, l.Origin.Sentence())
+	out.Wrap("  ", 2, l.Size)
+	section := func(title string) {
+		out.Linef("")
+		out.Heading(title)
 	}
-	out.Printf("\n%s\n", out.Paint(render.Bold, "Summary"))
-	if l.Caveat != "" {
-		out.Wrap("  ", 2, l.Caveat)
+	since := r.Findings.Since
+	if since != nil {
+		out.Wrap("  ", 2, r.sinceTitle())
 	}
-	for _, f := range l.Figures {
-		out.Linef("  %d %s", f.Count, f.Label)
+	if since != nil && len(since.Notable) > 0 {
+		section(difftext.TitleNotable)
+		r.comparison().PrintNotable(out, since.Notable)
 	}
-	out.Printf("\n%s\n", out.Paint(render.Bold, "What could not be seen"))
+	section("Summary")
+	r.printSummary(out, folder, l)
+	section("Findings")
+	r.printFindings(out, folder, l.Findings)
+	if since != nil {
+		section("Who has gained and lost")
+		r.comparison().PrintAccess(out)
+	}
+	for _, s := range l.Sections {
+		section(s.Title)
+		r.printSection(out, folder, s)
+	}
+	section("What could not be seen")
 	for _, note := range l.NotSeen {
 		out.Wrap("  - ", 4, note)
 	}
-	for _, s := range l.Sections {
-		p.section(s)
-	}
-	if p.cut {
-		out.Printf("\nLong lists were cut short; --all prints them whole.\n")
+	out.Wrap("  - ", 4, "The site runs "+l.Origin.Software()+".")
+	if !r.All {
+		out.Linef("")
+		out.Prosef("What follows from a line is left out, and long lists are cut short; --all shows everything.")
 	}
 	return nil
 }
 
-func (p *reviewPrinter) section(s section) {
-	p.out.Printf("\n%s\n", p.out.Paint(render.Bold, s.Title))
-	count := 0
+func (r *Review) printSummary(out *render.Stream, f *fold.Folder, l *layout) {
+	if l.Caveat != "" {
+		out.Wrap("  ", 2, l.Caveat)
+	}
+	for _, each := range l.Figures {
+		text := strconv.Itoa(each.Count) + " " + each.Label
+		if (each.ID == idSuperusers || each.ID == idWide) && each.Count > 0 {
+			text += ": " + words.FirstNames(each.Users, f.Most(3*mostNames))
+		}
+		out.Wrap("  ", 4, text)
+	}
+	for _, account := range r.Findings.Superusers {
+		switch {
+		case !account.Active:
+			out.Wrap("  ", 4, account.User+" is an inactive superuser")
+		case account.LastLogin != "" && r.All:
+			out.Wrap("  ", 4, account.User+" last signed in on "+account.LastLogin)
+		}
+	}
+}
+
+func (r *Review) printFindings(out *render.Stream, f *fold.Folder, findings []finding) {
+	if len(findings) == 0 {
+		out.Wrap("  ", 2, r.none("None")+".")
+	}
+	number := 0
+	for ofKind := range words.Runs(findings, func(each finding) string { return each.kind }) {
+		for i, each := range ofKind {
+			if i == mostOfAKind && !r.All {
+				out.Linef("  … and %d more of this kind", len(ofKind)-i)
+				break
+			}
+			number++
+			printFinding(out, f, number, each)
+		}
+	}
+}
+
+func printFinding(out *render.Stream, f *fold.Folder, number int, found finding) {
+	const indent = 6
+	margin := strings.Repeat(" ", indent)
+	out.Wrap(out.Paint(render.Bold, fmt.Sprintf("%4d. ", number)), indent, found.title+".")
+	for _, why := range render.FirstLines(found.why, f.Most(mostDetails), "line") {
+		out.Wrap(margin, indent, why)
+	}
+	if found.remedy != "" {
+		out.Wrap(margin, indent, found.remedy)
+	}
+	for i, line := range found.lines {
+		if i == mostToPaste && !f.All && found.kind != idEscalations && len(found.lines) > i+1 {
+			out.Linef("%s  … and %s", margin, vocabulary.Count(len(found.lines)-i, "more command"))
+			break
+		}
+		out.Linef("%s  %s", margin, line)
+	}
+}
+
+func (r *Review) printSection(out *render.Stream, f *fold.Folder, s section) {
+	if s.count == 0 {
+		out.Wrap("  ", 2, s.Empty)
+		return
+	}
+	out.Wrap("  ", 2, s.Lead)
+	var rows []render.Entry
 	for e := range s.entries {
-		count++
-		if count == 1 && s.Lead != "" {
-			p.out.Wrap("  ", 2, s.Lead)
+		row := render.Entry{Name: words.FirstNames(e.users, f.Most(mostNames))}
+		switch {
+		case e.group != "" && r.All && len(e.users) > 0:
+			row.Name = "group " + e.group + " (" + row.Name + ")"
+		case e.group != "":
+			row.Name = words.Group(e.group, e.users)
+		case len(e.users) == 0:
+			row.Name = "anyone signed in"
 		}
-		if p.whole || count <= mostEntries {
-			p.entry(e, s.Steps)
+		for _, line := range e.lines {
+			text := f.Text(line, fold.Has)
+			if roles := words.Roles(line.Through); r.All && len(roles) > 0 {
+				text += " (" + strings.Join(roles, ", ") + ")"
+			}
+			row.Lines = append(row.Lines, text)
 		}
-	}
-	if count == 0 {
-		p.out.Wrap("  ", 2, s.Empty)
-	} else if !p.whole && count > mostEntries {
-		p.out.Linef("  … and %s", vocabulary.Count(count-mostEntries, "more row"))
-		p.cut = true
-	}
-}
-
-func (p *reviewPrinter) entry(e entry, steps bool) {
-	head := joinSome(": ", e.title, p.names(e.users))
-	if e.note != "" {
-		head += " (" + e.note + ")"
-	}
-	if len(e.lines) == 1 && (e.title == "" || len(e.users) == 0) && e.lines[0].where == "" && len(e.lines[0].why) == 0 {
-		head, e.lines = head+": "+e.lines[0].what, nil
-	}
-	p.out.Wrap("  - ", 4, head)
-	for i, l := range e.lines {
-		if !p.whole && i == mostLines {
-			p.out.Linef("      … and %s", vocabulary.Count(len(e.lines)-i, "more line"))
-			p.cut = true
-			return
+		if e.note != "" {
+			row.Lines = append(row.Lines, e.note)
 		}
-		if len(l.names) > 0 {
-			l.where += " (" + p.names(l.names) + ")"
+		if len(row.Lines) == 0 {
+			row.Lines = []string{r.none("nothing more")}
 		}
-		if steps && l.where != "" {
-			p.out.Wrap("      ", 6, "On "+l.where+":")
-			l.where = ""
-		}
-		if fact := joinSome(": ", l.where, l.what); fact != "" {
-			p.out.Wrap("      ", 6, fact)
-		}
-		for _, why := range l.why {
-			p.out.Wrap("          ", 10, why)
-		}
-		if l.command != "" {
-			p.out.Printf("          %s\n", l.command)
+		row.Lines = render.FirstLines(row.Lines, f.Most(mostLines), "line")
+		rows = append(rows, row)
+		if len(rows) == mostEntries && !r.All {
+			break
 		}
 	}
-}
-
-func (p *reviewPrinter) names(names []string) string {
-	if p.whole {
-		return shortList(names, 0)
+	out.Entries(rows)
+	if left := s.count - len(rows); left > 0 {
+		out.Linef("  … and %s", vocabulary.Count(left, "more row"))
 	}
-	p.cut = p.cut || len(names) > mostNames
-	return shortList(names, mostNames)
-}
-
-func joinSome(separator string, parts ...string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator)
 }

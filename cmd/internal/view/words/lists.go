@@ -2,6 +2,7 @@ package words
 
 import (
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -111,5 +112,30 @@ func Group(name string, members []string) string {
 		return "group " + name + " (" + strings.Join(members, ", ") + ")"
 	default:
 		return "group " + name + " (" + vocabulary.Count(len(members), "member") + ")"
+	}
+}
+
+// Agree returns the words that go with a count.
+func Agree(count int, one, many string) string {
+	if count == 1 {
+		return one
+	}
+	return many
+}
+
+// Runs yields each stretch of items that have the same key, and so can share a line.
+func Runs[T any](items []T, key func(T) string) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
+		for len(items) > 0 {
+			first := key(items[0])
+			end := slices.IndexFunc(items, func(item T) bool { return key(item) != first })
+			if end < 0 {
+				end = len(items)
+			}
+			if !yield(items[:end]) {
+				return
+			}
+			items = items[end:]
+		}
 	}
 }
