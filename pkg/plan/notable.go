@@ -45,6 +45,8 @@ type Notable struct {
 	// Actions are named as a matrix names its columns.
 	Actions []string `json:"actions,omitempty"`
 	Objects []string `json:"objects,omitempty"`
+	// Proviso is what else the Actions take, as in "under their own name".
+	Proviso string `json:"proviso,omitempty"`
 	// Changes says that one of the Actions is a change, and not a read.
 	Changes bool `json:"changes,omitempty"`
 	// OnlyCreates says that all which the Role adds is to create things.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/internal/refs"
@@ -34,52 +35,62 @@ func (d *Diff) newlyOpen() ([]Notable, error) {
 	return append(public, signedIn...), nil
 }
 
+// opening is an object's reference or a type, and what else some actions on it take.
+type opening struct{ place, proviso string }
+
 // opened has one entry for the objects of a type with the same actions. It passes over the actions that are known
 // of a place, which is an object's reference or a type.
 func (d *Diff) opened(kind NotableKind, blocks iter.Seq[audit.Block], isKnown func(place, action string) bool) (found []Notable) {
-	c := d.To.Catalog()
-	actionsOn := map[string][]string{}
-	changes := map[[2]string]bool{}
-	var places []string
+	var order []opening
+	byOpening := map[opening]*Notable{}
 	for block := range blocks {
 		for i := range block.Questions {
 			q := &block.Questions[i]
-			on := block.Objects
-			if len(on) == 0 {
-				on = []string{cmp.Or(refs.Type(audit.Topic(q.Plain)), q.Type)}
-			}
-			model := c.ObjectModel(refs.Type(on[0]))
 			writes := audit.Writes(d.To, q.Question)
-			// A list shows only what its caller may view. Content and the like are read through what holds them.
-			minorRead := !writes && (q.Action == "list" || q.Action == "my_permissions" || model != nil && !model.Named && len(block.Objects) > 0)
-			if minorRead || q.Which != audit.AnyNew {
+			if q.Which != audit.AnyNew || !writes && d.isMinorRead(q, block.Objects) {
 				continue
 			}
-			label := audit.Abilities(c, []audit.Detail{*q})[0].Actions[0]
-			for _, place := range on {
-				if isKnown(place, label) {
+			places := block.Objects
+			if len(places) == 0 {
+				places = []string{cmp.Or(refs.Type(audit.Topic(q.Plain)), q.Type)}
+			}
+			ability := audit.Abilities(d.To.Catalog(), []audit.Detail{*q})[0]
+			for _, place := range places {
+				at := opening{place, strings.TrimPrefix(ability.Proviso, ", ")}
+				if isKnown(place, ability.Actions[0]) {
 					continue
 				}
-				if actionsOn[place] == nil {
-					places = append(places, place)
+				if byOpening[at] == nil {
+					byOpening[at] = &Notable{Kind: kind, Type: refs.Type(place), Proviso: at.proviso}
+					order = append(order, at)
 				}
-				actionsOn[place] = append(actionsOn[place], label)
-				changes[[2]string{refs.Type(place), label}] = writes
+				byOpening[at].Actions = append(byOpening[at].Actions, ability.Actions[0])
+				byOpening[at].Changes = byOpening[at].Changes || writes
 			}
 		}
 	}
 	indexOf := map[string]int{}
-	for _, place := range places {
-		n := Notable{Kind: kind, Type: refs.Type(place), Actions: set.Sorted(actionsOn[place])}
-		key := fmt.Sprint(n.Type, n.Actions)
+	for _, at := range order {
+		n := *byOpening[at]
+		n.Actions = set.Sorted(n.Actions)
+		key := fmt.Sprintf("%q%q%q", n.Type, n.Actions, n.Proviso)
 		if _, known := indexOf[key]; !known {
-			n.Changes = slices.ContainsFunc(n.Actions, func(label string) bool { return changes[[2]string{n.Type, label}] })
 			indexOf[key] = len(found)
 			found = append(found, n)
 		}
-		if place != n.Type {
-			found[indexOf[key]].Objects = append(found[indexOf[key]].Objects, place)
+		if at.place != n.Type {
+			found[indexOf[key]].Objects = append(found[indexOf[key]].Objects, at.place)
 		}
 	}
 	return found
+}
+
+// isMinorRead reports whether a read shows nothing by itself. A list shows only what its caller may view,
+// and content and the like are read through what holds them.
+func (d *Diff) isMinorRead(q *audit.Detail, objects []string) bool {
+	if q.Action == "list" || q.Action == "my_permissions" {
+		return true
+	}
+	model := d.To.Catalog().ObjectModel(refs.Type(cmp.Or(objects...)))
+	return model != nil && !model.Named
 }

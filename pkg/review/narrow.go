@@ -12,6 +12,9 @@ import (
 
 // This file takes out of a whole site's review all that an extract may not show.
 
+// namingHidden replaces a proviso that may name an object outside the extract.
+const namingHidden = "naming another object"
+
 // kept returns the items for which a function, which may change its copy of each, reports true.
 func kept[T any](items []T, keep func(*T) bool) []T {
 	left := []T{}
@@ -88,7 +91,7 @@ func (e *Extract) abilitiesOf(h holder, abilities []Ability) []Ability {
 			a.Examples = nil
 		}
 		if a.Examples == nil && strings.HasPrefix(a.Proviso, "naming") {
-			a.Proviso = "naming another object"
+			a.Proviso = namingHidden
 		}
 		a.Through = e.grants(a.Through)
 		a.Reason = e.Text(a.Reason)
@@ -210,6 +213,9 @@ func (e *Extract) narrowSince(s *Since) {
 	s.Notable = kept(s.Notable, func(n *plan.Notable) bool {
 		hadObjects := len(n.Objects) > 0
 		n.Objects = kept(n.Objects, func(object *string) bool { return e.Names(*object) })
+		if strings.HasPrefix(n.Proviso, "naming") {
+			n.Proviso = namingHidden
+		}
 		switch n.Kind {
 		case plan.NotableSetting:
 			return false

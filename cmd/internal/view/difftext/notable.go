@@ -3,6 +3,7 @@ package difftext
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"pulp-rbac/cmd/internal/view/fold"
 	"pulp-rbac/cmd/internal/view/render"
@@ -52,7 +53,7 @@ func joinNotable(notable []plan.Notable) (joined [][]plan.Notable) {
 		case becomesPublic(n):
 			key = "public"
 		case n.Kind == plan.NotablePublic, n.Kind == plan.NotableSignedIn:
-			key = fmt.Sprintf("%s%q%t", n.Kind, n.Actions, len(n.Objects) > 0)
+			key = fmt.Sprintf("%s%q%q%t", n.Kind, n.Actions, n.Proviso, len(n.Objects) > 0)
 		case n.Kind == plan.NotablePolicy, n.Kind == plan.NotableSetting:
 			key = string(n.Kind)
 		}
@@ -158,14 +159,14 @@ func openText(f *fold.Folder, alike []plan.Notable, objects []string) string {
 	if n.Kind == plan.NotablePublic {
 		who = "anyone, without signing in,"
 	}
-	verbs := f.Verbs(n.Type, n.Actions)
-	if len(objects) == 0 {
-		return who + " may now " + verbs + " " + f.Types(distinct(alike, func(n plan.Notable) []string { return []string{n.Type} }))
+	what := f.Objects(objects)
+	switch {
+	case becomesPublic(n):
+		return what + words.Agree(len(objects), " becomes", " become") + " public"
+	case len(objects) == 0:
+		what = f.Types(distinct(alike, func(n plan.Notable) []string { return []string{n.Type} }))
 	}
-	if becomesPublic(n) {
-		return f.Objects(objects) + words.Agree(len(objects), " becomes", " become") + " public"
-	}
-	return who + " may now " + verbs + " " + f.Objects(objects)
+	return strings.TrimSuffix(who+" may now "+f.Verbs(n.Type, n.Actions)+" "+what+", "+n.Proviso, ", ")
 }
 
 // becomesPublic reports whether a change opens the files of some objects to strangers, and lets them change nothing.

@@ -6,6 +6,7 @@ import (
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -13,8 +14,8 @@ import (
 
 // shownPlaces sums up the main places of a holder: named objects, types, and all new objects of a type that has names.
 type shownPlaces struct {
-	// types has their types, and plugins the plugins of those.
-	types, plugins map[string]bool
+	// types has their types, and plugins and nouns those of the types.
+	types, plugins, nouns map[string]bool
 }
 
 func (r *folding) sets() []Set { return append(slices.Clip(r.Shown), r.set) }
@@ -33,12 +34,13 @@ func (f *Folder) pluginOf(typ string) string {
 }
 
 func (r *folding) findShown() shownPlaces {
-	shown := shownPlaces{types: map[string]bool{}, plugins: map[string]bool{}}
+	shown := shownPlaces{types: map[string]bool{}, plugins: map[string]bool{}, nouns: map[string]bool{}}
 	for _, s := range r.sets() {
 		for place := range s {
 			if typ := place.typ(); !shown.types[typ] && r.isMain(place) {
 				shown.types[typ] = true
 				shown.plugins[r.pluginOf(typ)] = true
+				shown.nouns[names.Noun(typ)] = true
 			}
 		}
 	}
@@ -72,8 +74,8 @@ func (r *folding) follows(place Place) bool {
 		return r.shown.types[place.Type]
 	case place.Kind == audit.NewObjects:
 		return r.shown.plugins[plugin] && !slices.ContainsFunc(r.set[place].all, func(a Action) bool { return a.Label == "destroy" })
-	default: // Such as the task that a shown action starts.
-		return r.shown.plugins[plugin] || plugin == catalog.Core && len(r.shown.plugins) > 0
+	default: // Such as the task that a shown action starts, or another distribution behind the same guard.
+		return r.shown.plugins[plugin] || r.shown.nouns[names.Noun(place.Type)] || plugin == catalog.Core && len(r.shown.plugins) > 0
 	}
 }
 
