@@ -55,6 +55,8 @@ type Line struct {
 	Places []Place
 	// Through are the assignments that allow it, without their objects.
 	Through []audit.Route
+	// Grants are the same with their objects, under [Folder.Detailed]. They may repeat.
+	Grants []audit.Route
 }
 
 // IsWide reports whether the line is about all objects of a type, be they only the new ones.
@@ -261,6 +263,9 @@ func (r *folding) add(l Line, place Place, verbs []verb) {
 	}
 	line := r.byKey[key]
 	line.Places = append(line.Places, place)
+	if r.Detailed {
+		line.Grants = append(line.Grants, routes...)
+	}
 	for _, route := range routes {
 		route.Object = ""
 		if !slices.Contains(line.Through, route) {

@@ -21,6 +21,8 @@ var (
 	Lost          = Mood{"no longer owns", "may no longer"}
 	PerhapsGained = Mood{"might come to own", "might become able to"}
 	PerhapsLost   = Mood{"might no longer own", "might no longer be able to"}
+	Refused       = Mood{"does not own", "may not"}
+	Perhaps       = Mood{"might own", "might be able to"}
 )
 
 // mostNames is how many objects of a kind, or types, a line names.
@@ -97,6 +99,16 @@ func (l *Line) Objects() (objects []string) {
 	for _, place := range l.Places {
 		if place.Object != "" {
 			objects = append(objects, place.Object)
+		}
+	}
+	return objects
+}
+
+// Covered returns the existing objects that a line about all objects of some types stands for.
+func (f *Folder) Covered(l *Line) (objects []string) {
+	if l.every {
+		for _, place := range l.Places {
+			objects = append(objects, f.objectsIn(place)...)
 		}
 	}
 	return objects

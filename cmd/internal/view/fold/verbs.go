@@ -180,6 +180,19 @@ func (f *Folder) Verbs(typ string, labels []string) string {
 	return listVerbs(withoutParts(verbsOf(actions)), mostRareVerbs)
 }
 
+// PlainVerbs returns the verbs that say some actions, the weightiest first. Each goes before an object's name.
+func PlainVerbs(actions []Action) (texts []string) {
+	for _, v := range withoutParts(verbsOf(actions)) {
+		texts = append(texts, v.text)
+	}
+	return texts
+}
+
+// Says words some actions in full, as in "may edit and sync". The text goes before an object's name.
+func (m Mood) Says(actions []Action) string {
+	return m.may + " " + listVerbs(withoutParts(verbsOf(actions)), 0)
+}
+
 // ActionOf returns the action that a label stands for on a type.
 func (f *Folder) ActionOf(typ, label string) Action {
 	endpoint, action, nested := strings.Cut(label, ":")
