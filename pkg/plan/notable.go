@@ -60,6 +60,7 @@ func (d *Diff) Notable() ([]Notable, error) {
 	all := []Notable{}
 	for _, find := range []func() ([]Notable, error){
 		d.newSuperusers,
+		d.newEscalations,
 		d.newWideRoles,
 		d.newlyOpen,
 		d.editedPolicies,

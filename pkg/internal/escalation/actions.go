@@ -76,24 +76,29 @@ func singlesOutUsers(principal string) bool {
 // gainableOn returns the permissions that count on an object of a type and that its owner has, as Pulp ships it.
 // An owner is meant to do anything with an object, so what even an owner lacks is no finding.
 func gainableOn(u *usage.Usage, typ string) []string {
+	at := usage.Scope{Level: rbac.LevelObject, Type: typ}
+	return slices.DeleteFunc(ownerPermissions(u.Site, typ), func(permission string) bool { return !u.Lookups.Has(permission, at) })
+}
+
+// ownerPermissions returns, sorted, those of the role that the creator of an object of a type gets.
+func ownerPermissions(site *evaluator.Site, typ string) []string {
 	var owners []string
-	if shipped := u.Site.Catalog().Policy(typ); shipped != nil {
+	if shipped := site.Catalog().Policy(typ); shipped != nil {
 		owners = policyparts.NamedByHooks("roles", *shipped)
 	}
 	// A creator may get more than the owner's role, as a guard's gets the downloader's.
 	if i := slices.IndexFunc(owners, isOwner); i >= 0 {
 		owners = owners[i : i+1]
 	} else if len(owners) == 0 {
-		owners = u.Site.RoleNames()
+		owners = site.RoleNames()
 	}
 	var gainable []string
 	for _, name := range owners {
-		if role := u.Site.Role(name); role != nil {
+		if role := site.Role(name); role != nil {
 			gainable = append(gainable, role.Permissions...)
 		}
 	}
-	at := usage.Scope{Level: rbac.LevelObject, Type: typ}
-	return set.Sorted(slices.DeleteFunc(gainable, func(permission string) bool { return !u.Lookups.Has(permission, at) }))
+	return set.Sorted(gainable)
 }
 
 func (a *action) joinsGroup() bool { return a.endpoint == typeMembers }

@@ -11,6 +11,7 @@ import (
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/alike"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -57,8 +58,17 @@ type partKey struct {
 // NewChains indexes the repositories of a site that a chain could reach.
 func NewChains(site *evaluator.Site) *Chains {
 	c := &Chains{site: site, users: alike.In(site), unused: unusedName(site), gained: map[partKey]string{}}
+	// Most sites have nothing for most links to open, and this spares them the index.
+	present, guarded := map[string]bool{}, map[string]bool{}
+	for i := range site.State().Objects {
+		o := &site.State().Objects[i]
+		present[o.Type] = true
+		if o.ContentGuard != "" {
+			guarded[refs.Type(cmp.Or(o.Serves, o.Repository))] = true
+		}
+	}
 	for _, link := range linksOf(site) {
-		if !link.opensRepository() && len(site.Objects(link.Distribution)) == 0 {
+		if !guarded[link.Repository] && (!link.opensRepository() || !present[link.Repository]) {
 			continue
 		}
 		if x := targetsOf(site, link, site.Objects(link.Repository)); len(x.classes) > 0 {

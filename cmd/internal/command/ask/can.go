@@ -155,6 +155,8 @@ type asker struct {
 	// variant and bodyTypes are for a question that was put as a request: how it was sent, and what its body could name.
 	variant   evaluator.Variant
 	bodyTypes []string
+	// further are the facts to read besides, for a chain.
+	further backend.Also
 }
 
 func newAsker(ctx context.Context, b backend.Backend, supposed whatIf, verdictOnly bool) (asker, error) {
@@ -183,7 +185,10 @@ func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*
 		}
 		also.Needs = audit.ClientFacts(info.Catalog, q)
 	}
-	also.Needs.Types = append(also.Needs.Types, k.bodyTypes...)
+	also.Needs.Types = slices.Concat(also.Needs.Types, k.bodyTypes, k.further.Needs.Types)
+	also.Needs.Policies = slices.Concat(also.Needs.Policies, k.further.Needs.Policies)
+	also.Needs.Hooks = slices.Concat(also.Needs.Hooks, k.further.Needs.Hooks)
+	also.Groups = slices.Concat(also.Groups, k.further.Groups)
 	group, err := k.groupOf(ctx, q)
 	if err != nil {
 		return nil, nil, err
@@ -219,6 +224,9 @@ func (k asker) explain(ctx context.Context, q rbac.Question) (v answers.Verdict,
 	if k.verdictOnly {
 		v.Answer = prepared.Answer(subject)
 		return v, nil
+	}
+	if v.Chain, err = k.chainTo(ctx, site, subject, v.Question); err != nil {
+		return v, err
 	}
 	if evaluator.IsThroughDistributions(site.Catalog(), v.Question) {
 		return k.explainServed(ctx, v, prepared, subject)

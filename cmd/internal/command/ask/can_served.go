@@ -38,7 +38,11 @@ func (k asker) explainServed(ctx context.Context, v answers.Verdict, prepared *e
 	}
 	q := distributions[settles].Question()
 	q.User = v.Question.User
+	chain := v.Chain
 	v, err := k.explain(ctx, q)
+	if chain != nil {
+		v.Chain = chain
+	}
 	v.ServedBy, v.Served = all, note+"."
 	return v, err
 }

@@ -35,6 +35,7 @@ func printVerdict(out *render.Stream, v Verdict) {
 	if v.Request != nil && v.Request.ShortForm != "" {
 		out.Linef("In short: %s", v.Request.ShortForm)
 	}
+	printChain(out, v)
 	v.printNamesakes(out)
 	if v.Served != "" {
 		out.Prosef("%s", v.Served)
@@ -62,6 +63,18 @@ func printVerdict(out *render.Stream, v Verdict) {
 	render.PrintList(out, "On the new object:", gains, "")
 	render.PrintList(out, "Warning:", v.Warnings, "")
 	render.PrintList(out, "Assuming:", v.Assumptions, "")
+}
+
+// printChain leaves out the last step, which is the request that was asked about.
+func printChain(out *render.Stream, v Verdict) {
+	if len(v.Chain) == 0 {
+		return
+	}
+	var steps []string
+	for _, step := range v.Chain[:len(v.Chain)-1] {
+		steps = append(steps, strings.ToLower(step.Text[:1])+step.Text[1:])
+	}
+	out.Prosef(`But they can get round this: %s. "pulp-rbac report" has a remedy.`, strings.Join(steps, "; then "))
 }
 
 func printFix(paste Paste, out *render.Stream, v Verdict) {

@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -28,6 +29,8 @@ type Verdict struct {
 	ServedBy []string `json:"served_by,omitempty"`
 	// Parts are the requests of a job, such as a pull of each image in a namespace. Question is one of them.
 	Parts []PartVerdict `json:"parts,omitempty"`
+	// Chain has the steps by which a user who is refused could still come to do it, with no help. The last is the gain.
+	Chain []review.Step `json:"chain,omitempty"`
 	Namesakes
 
 	// Job says what the parts add up to.
