@@ -4,9 +4,11 @@ package cmd
 
 import (
 	"cmp"
+	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
 	"slices"
@@ -125,7 +127,8 @@ func TestLiveEachWayToGainMoreWorksUntilItsRemedyIsPasted(t *testing.T) {
 // checkCanMentions asks about a chain's gain, of which "can" reads only the facts that it needs.
 func checkCanMentions(t *testing.T, server *live.Server, way *review.Escalation) {
 	t.Helper()
-	got := runInProcess(append(signedIn(server), "can", "eve", way.Action, way.Objects[0], "--format", "json")...)
+	got := runInProcess("--base-url", server.URL, "--username", rbac.Admin, "--password", live.Password,
+		"can", "eve", way.Action, way.Objects[0], "--format", "json")
 	var verdict struct{ Chain []review.Step }
 	if way.Chain && (json.Unmarshal([]byte(got.Stdout), &verdict) != nil || !slices.Equal(verdict.Chain, way.Steps)) {
 		t.Errorf("want can to give the steps %+v; got %+v", way.Steps, got)
@@ -147,6 +150,52 @@ func ownersWork(state *rbac.State) (steps []review.Step) {
 			askedOf("olga", "update", distributions, distributions+":"+path, rbac.Params{Name: path, BasePath: path, Repository: ref}))
 	}
 	return append(steps, askedOf("olga", "create", "publications/file/file", "", rbac.Params{Repository: fileRepository}))
+}
+
+func TestLiveAPushToARepositorysNameTakesItUntilTheRemedyIsPasted(t *testing.T) {
+	c := escalationCase{
+		objects: []rbac.Object{{Type: "repositories/container/container", Name: "web"}},
+		grants:  []rbac.Assignment{{User: "eve", Role: "container.containernamespace_creator"}},
+	}
+	server := live.With(t, c.state())
+	registry := server.TokenAPI()
+	found := reportOf(t, registry).Escalations
+	at := slices.IndexFunc(found, func(e review.Escalation) bool { return e.Steps[0].Action == "first_push" })
+	if at < 0 {
+		t.Fatalf("want a way by a push: %+v", found)
+	}
+	gain := found[at].Steps[1:]
+	if status := startPush(t, registry, "web"); status != http.StatusAccepted {
+		t.Errorf("the push got %d", status)
+	}
+	if refusal := carryOut(t, server, gain, ""); refusal != "" {
+		t.Errorf("the way does not work: %s", refusal)
+	}
+	server.Build(c.state())
+	paste(t, found[at].Remedy.Commands)
+	if status := startPush(t, registry, "web"); status != http.StatusUnauthorized || carryOut(t, server, gain, "") == "" {
+		t.Errorf("after %q the push got %d, or the gain is allowed", found[at].Remedy.Commands, status)
+	}
+}
+
+// startPush gets eve a token, and opens an upload with it.
+func startPush(t *testing.T, registry, path string) int {
+	t.Helper()
+	var granted struct{ Token string }
+	send := func(method, address, authorization string) int {
+		request, _ := http.NewRequestWithContext(t.Context(), method, registry+address, nil)
+		request.Header.Set("Authorization", authorization)
+		response, err := http.DefaultTransport.RoundTrip(request)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer response.Body.Close()
+		_ = json.NewDecoder(response.Body).Decode(&granted) // Only the first reply has a token.
+		return response.StatusCode
+	}
+	query := url.Values{"service": {strings.TrimPrefix(registry, "http://")}, "scope": {"repository:" + path + ":push,pull"}}
+	send(http.MethodGet, "/token/?"+query.Encode(), "Basic "+base64.StdEncoding.EncodeToString([]byte("eve:"+live.Password)))
+	return send(http.MethodPost, "/v2/"+path+"/blobs/uploads/", "Bearer "+granted.Token)
 }
 
 func TestLiveTheRemedyOfAnOpenChangeLeavesItToOwners(t *testing.T) {

@@ -161,7 +161,7 @@ func (a *accessReader) chainsOfUsers(ctx context.Context) (all []Escalation, _ e
 			Objects: append([]string{}, chain.Objects...), Steps: chain.Steps, Remedy: a.remedyForChain(finder, chain),
 		}
 		for _, used := range chain.Used {
-			if g := (Grant{Route: audit.RouteOf(used)}); !slices.Contains(e.Through, g) {
+			if g := (Grant{Route: audit.RouteOf(used), Since: day(a.state.AssignedAt[used])}); !slices.Contains(e.Through, g) {
 				e.Through = append(e.Through, g)
 			}
 		}

@@ -111,7 +111,7 @@ func (a *accessReader) siteWith(edits []PolicyEdit) *evaluator.Site {
 	return a.edited[key]
 }
 
-// byRemoving takes away the first assignment that a case uses, until every case is refused. It returns nil if one needs none.
+// byRemoving takes away assignments that the cases use, one at a time, until every case is refused. It returns nil if one needs none.
 func (a *accessReader) byRemoving(cases []escalation.Case) *Remedy {
 	remedy := &Remedy{Commands: []string{}}
 	removed := map[rbac.Assignment]bool{}
@@ -122,11 +122,15 @@ func (a *accessReader) byRemoving(cases []escalation.Case) *Remedy {
 			whole, less = c.Subject, c.Subject.Without(isRemoved)
 		}
 		for proof := c.Try(a.site, less); proof != nil; proof = c.Try(a.site, less) {
-			if len(proof.Used) == 0 || removed[proof.Used[0]] {
+			if len(proof.Used) == 0 {
 				return nil
 			}
-			removed[proof.Used[0]] = true
-			remedy.Remove = append(remedy.Remove, proof.Used[0])
+			next := slices.MinFunc(proof.Used, func(x, y rbac.Assignment) int { return a.removalRank(x) - a.removalRank(y) })
+			if removed[next] {
+				return nil
+			}
+			removed[next] = true
+			remedy.Remove = append(remedy.Remove, next)
 			less = less.Without(isRemoved)
 		}
 	}
@@ -144,6 +148,14 @@ func (a *accessReader) byRemoving(cases []escalation.Case) *Remedy {
 	}
 	remedy.Text += "."
 	return remedy
+}
+
+// removalRank is lowest for the role that a way most rests on. Others, such as one that lets the user see the object, can stay.
+func (a *accessReader) removalRank(assignment rbac.Assignment) int {
+	has := func(prefix string) bool {
+		return slices.ContainsFunc(a.site.Role(assignment.Role).Permissions, func(name string) bool { return strings.Contains(name, "."+prefix) })
+	}
+	return slices.Index([]bool{has("manage_roles_"), has("change_"), has("add_"), true}, true)
 }
 
 // addRemedies gives one to each ability by which a caller with no role changes existing objects, where one is found.
