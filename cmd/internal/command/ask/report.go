@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/view/answers"
+	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/report"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -137,7 +138,10 @@ func (o reportOptions) review(ctx context.Context, app *frame.App, b backend.Bac
 		return frame.Result{}, err
 	}
 	view := &report.Review{Findings: found, Site: site, All: app.All}
-	res := frame.Result{Data: found, Text: view.WriteText, Others: map[string]frame.Printer{formatHTML: view.WriteHTML}}
+	res := frame.Result{Data: found, Text: view.WriteText, Others: map[string]frame.Printer{
+		formatHTML:      func(out *render.Stream) error { return view.WriteHTML(ctx, out) },
+		frame.FormatCSV: func(out *render.Stream) error { return view.WriteCSV(ctx, out) },
+	}}
 	if o.outputFile != nil {
 		res.File = *o.outputFile
 		res.Notes = []string{"Wrote " + res.File + "."}

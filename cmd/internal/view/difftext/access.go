@@ -87,13 +87,10 @@ const (
 
 // PrintAccess writes who gains and loses what, with no title.
 func (c Comparison) PrintAccess(out *render.Stream) {
-	var (
-		rows   []render.Entry
-		counts []string
-	)
+	rows := c.AccessRows()
+	var counts []string
 	for _, w := range wordings() {
 		if count := c.Count(w.shift); count > 0 {
-			rows = append(rows, c.rowsOf(w)...)
 			counts = append(counts, vocabulary.Count(count, "request")+" "+strings.ReplaceAll(w.key, "maybe_", "perhaps "))
 		}
 	}
@@ -113,6 +110,16 @@ func (c Comparison) PrintAccess(out *render.Stream) {
 	if len(counts) > 0 && !c.All && c.Narrow == nil {
 		out.Wrap("  ", 2, "With all that follows from these lines, that is "+vocabulary.List(counts)+"; --all lists them.")
 	}
+}
+
+// AccessRows returns the rows of [Comparison.PrintAccess].
+func (c Comparison) AccessRows() (rows []render.Entry) {
+	for _, w := range wordings() {
+		if c.Count(w.shift) > 0 {
+			rows = append(rows, c.rowsOf(w)...)
+		}
+	}
+	return rows
 }
 
 // rowsOf has one row for the holders whose lines read alike.

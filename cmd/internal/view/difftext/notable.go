@@ -32,6 +32,15 @@ func (c Comparison) PrintNotable(out *render.Stream, notable []plan.Notable) {
 	}
 }
 
+// NotableTexts returns every line of [Comparison.PrintNotable], with no sign.
+func (c Comparison) NotableTexts(notable []plan.Notable) (texts []string) {
+	folder := fold.New(c.To, true)
+	for _, alike := range joinNotable(notable) {
+		texts = append(texts, notableText(folder, alike))
+	}
+	return texts
+}
+
 // joinNotable gathers the changes that one line can say, in the order of the first of each.
 func joinNotable(notable []plan.Notable) (joined [][]plan.Notable) {
 	// The roles of one holder are joined first, and then the holders of the same roles.

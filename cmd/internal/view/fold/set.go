@@ -94,6 +94,9 @@ func (s Set) Drop(unwanted func(Action) bool) {
 	}
 }
 
+// Has reports whether the set has a request.
+func (s Set) Has(place Place, action Action) bool { return s[place].has(action) }
+
 func (l *Actions) has(wanted Action) bool {
 	return l != nil && slices.ContainsFunc(l.all, func(a Action) bool { return a.sameRequest(&wanted) })
 }

@@ -45,17 +45,15 @@ func (o Origin) Software() string {
 type page struct {
 	Title  string
 	Origin Origin
-	// Search is the search box's hint.
-	Search string
-	// Review is nil for a matrix.
-	Review *layout
+	// Caveat stands above every view of a review.
+	Caveat string
 
 	Style        template.CSS
 	Script, Data template.JS
 }
 
-// writePage fills web/page.html with the files of that name beside it.
-func writePage[Data matrixData | reviewData](w io.Writer, name string, p page, data Data) error {
+// writePage fills web/page.html with the files of that name beside it, and with the scripts that those need.
+func writePage[Data matrixData | *document](w io.Writer, name string, p page, data Data, scripts ...string) error {
 	parsed, err := template.New("page.html").Funcs(template.FuncMap{"safe": render.Safe}).ParseFS(web, "web/page.html", "web/"+name+".html")
 	if err != nil {
 		return err
@@ -68,8 +66,10 @@ func writePage[Data matrixData | reviewData](w io.Writer, name string, p page, d
 		text, _ := web.ReadFile("web/" + file) // They are all embedded.
 		return string(text)
 	}
-	p.Style = template.CSS(read("page.css"))
-	p.Script = template.JS(read("page.js") + read(name+".js"))
+	p.Style = template.CSS(read("page.css") + read(name+".css"))
+	for _, file := range slices.Concat([]string{"page.js"}, scripts, []string{name + ".js"}) {
+		p.Script += template.JS(read(file))
+	}
 	p.Data = template.JS(encoded)
 	return parsed.Execute(w, p)
 }

@@ -52,7 +52,7 @@ func (m *Matrix) WriteHTML(out *render.Stream) error {
 	for _, s := range m.sheets {
 		data.Sheets = append(data.Sheets, m.sheetData(data.tables, s, nameIDs))
 	}
-	return writePage(out, "matrix", page{Title: "Access report: " + m.Title, Origin: m.Origin, Search: "Search users, objects, roles and groups"}, data)
+	return writePage(out, "matrix", page{Title: "Access report: " + m.Title, Origin: m.Origin}, data)
 }
 
 func (m *Matrix) sheetData(t *tables, s *sheet, nameIDs []int) sheetData {

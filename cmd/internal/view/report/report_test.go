@@ -74,7 +74,8 @@ func reviewPage(t *testing.T, state *rbac.State) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return written(t, (&Review{Findings: r, Site: site}).WriteHTML)
+	view := &Review{Findings: r, Site: site}
+	return written(t, func(out *render.Stream) error { return view.WriteHTML(t.Context(), out) })
 }
 
 func TestNamesStayTextInASpreadsheet(t *testing.T) {

@@ -4,6 +4,9 @@ const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const text = index => data.texts[index];
 
+// A printed page leaves nothing folded.
+let printing = false;
+
 function remembered(compute) {
   const known = new Map();
   return key => {
@@ -11,61 +14,66 @@ function remembered(compute) {
     return known.get(key);
   };
 }
-const texts = remembered(index => data.lists[index].map(text));
-const searchable = remembered(index => texts(index).join("\n").toLowerCase());
-
-// terms are the words in the search box. A printed page leaves nothing folded.
-let terms = [], printing = false;
-const isWanted = name => terms.some(term => name.toLowerCase().includes(term));
-const missingFrom = (wanted, ...haystacks) => wanted.filter(term => !haystacks.some(each => each.includes(term)));
 
 function element(tag, attributes, ...children) {
-  const inPicture = ["svg", "g", "path", "rect", "text", "title"].includes(tag);
-  const made = inPicture ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  const made = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  for (const child of children.flat()) if (child) made.append(child);
+  for (const child of children.flat()) {
+    if (child) made.append(child);
+  }
   return made;
 }
 
-function moreButton(label, unfold) {
-  const button = element("button", {class: "more", type: "button"}, label);
-  button.addEventListener("click", () => { button.remove(); unfold(); });
-  return button;
+// These letters have a stroke or a ligature, which Unicode does not take apart as it does an accent.
+const plainLetters = {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ł": "l", "ı": "i", "ς": "σ"};
+
+// plain returns a text as a search reads it: in small letters, with no accents.
+function plain(words) {
+  const bare = words.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  return bare.replace(/[ßæœøđłıς]/g, letter => plainLetters[letter]);
 }
 
-// nameList shows the first few names, those that were searched for first, and a button for the rest.
-function nameList(names, most = 6) {
-  if (names.length === 0) return null;
-  const list = element("div", {class: "names"});
-  const sorted = [...names.filter(isWanted), ...names.filter(name => !isWanted(name))];
-  const show = some => list.replaceChildren(element("span", {}, some.flatMap((name, i) => [i > 0 && ", ", isWanted(name) ? element("mark", {}, name) : name])));
-  if (printing && names.length <= mostPrintedNames || names.length <= most) {
-    show(sorted);
-  } else {
-    show(sorted.slice(0, most - 1));
-    list.append(" ", moreButton(`and ${names.length - most + 1} more`, () => show(sorted)));
-  }
-  return list;
-}
+const termsOf = typed => plain(typed).split(/\s+/).filter(Boolean);
 
-// showSome appends the first few items, and a button in the place that appends more.
-function showSome(items, most, append, place) {
-  const count = printing ? items.length : most;
-  items.slice(0, count).forEach(append);
+// showSome appends the first few items to a parent, each as make lays it out, and a button that appends more.
+// The button stands inside what wrap returns for it.
+function showSome(parent, items, most, make, wrap = button => button) {
+  const count = printing || items.length <= most + 2 ? items.length : most;
+  for (const item of items.slice(0, count)) parent.append(make(item));
   const rest = items.slice(count);
-  if (rest.length > 0) place.append(moreButton(`Show more (${rest.length} left)`, () => showSome(rest, most * 4, append, place)));
+  if (rest.length === 0) return parent;
+  const button = element("button", {class: "more", type: "button"}, `… ${rest.length} more`);
+  const holder = wrap(button);
+  button.addEventListener("click", () => {
+    const last = holder.previousElementSibling;
+    holder.remove();
+    showSome(parent, rest, most * 20, make, wrap);
+    focusOn(last.nextElementSibling);
+  });
+  parent.append(holder);
+  return parent;
 }
 
-// start draws the page now, on each search, and around printing. draw returns how many rows match.
-function start(draw) {
-  const redraw = () => {
-    const typed = byId("search").value.trim();
-    terms = typed.toLowerCase().split(/\s+/).filter(Boolean);
-    const rows = draw();
-    byId("count").textContent = typed && `${rows} ${rows === 1 ? "row matches" : "rows match"} “${typed}”`;
-  };
-  document.addEventListener("input", redraw);
-  addEventListener("beforeprint", () => { printing = true; redraw(); });
-  addEventListener("afterprint", () => { printing = false; redraw(); });
-  redraw();
+// focusOn lets the keyboard go on from an element, where the one that had the focus is gone.
+function focusOn(target) {
+  target.tabIndex = -1;
+  target.focus({preventScroll: true});
+}
+
+// nameList shows the first few names, each as make lays it out.
+function nameList(names, most, make = name => name) {
+  const item = index => element("span", {}, make(names[index]), index < names.length - 1 && ", ");
+  return showSome(element("span", {class: "names"}), [...names.keys()], most, item);
+}
+
+// drawForPaper has the page drawn whole before it is printed, and as it was after.
+function drawForPaper(draw) {
+  addEventListener("beforeprint", () => {
+    printing = true;
+    draw();
+  });
+  addEventListener("afterprint", () => {
+    printing = false;
+    draw();
+  });
 }
