@@ -250,7 +250,7 @@ func (r *applyRun) passwordNote() []string {
 	const mostNames = 20
 	note := render.Safe("No password is set for " + words.FirstNames(names, mostNames) + ".")
 	if choice, err := r.app.Settings.Backend(); err == nil && !choice.Server {
-		return []string{note + ` A state file keeps none; on a server, "pulp-rbac user update --password" sets one.`}
+		return []string{note, `A state file keeps none; on a server, "pulp-rbac user update --password" sets one.`}
 	}
 	return []string{note + " To set one:", "  " + r.app.Pasteable("user", "update", "--username", names[0], "--password", "PASSWORD")}
 }

@@ -124,11 +124,13 @@ func printPolicy(out *render.Stream, fields []plan.Field) {
 	if len(changes) == 0 {
 		out.Linef("      written differently, with the same meaning")
 	}
+	const indent = "    "
 	var text strings.Builder
 	inner := render.NewStream(&text, nil)
 	inner.Color = out.Color
+	inner.Width = max(out.Width-len(indent), 0)
 	printPolicyChanges(inner, changes)
 	for line := range strings.Lines(text.String()) {
-		out.Printf("    %s", line)
+		out.Printf("%s%s", indent, line)
 	}
 }

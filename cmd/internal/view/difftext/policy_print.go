@@ -1,6 +1,7 @@
 package difftext
 
 import (
+	"encoding/json"
 	"maps"
 	"slices"
 	"strconv"
@@ -18,16 +19,33 @@ func printPolicyChanges(out *render.Stream, changes []PolicyChange) {
 			keys = append(keys, slices.Sorted(maps.Keys(c.To))...)
 		}
 		if action := c.To["action"]; c.Kind == Changed && action != nil && !slices.Contains(keys, "action") {
-			out.Linef("      action: %s", render.CompactJSON(action))
+			printValue(out, "", " ", "action", action)
 		}
 		for _, key := range keys {
 			if value := c.From[key]; value != nil {
-				out.Printf("    %s\n", out.Paint(render.Red, "- "+key+": "+render.CompactJSON(value)))
+				printValue(out, render.Red, "-", key, value)
 			}
 			if value := c.To[key]; value != nil {
-				out.Printf("    %s\n", out.Paint(render.Green, "+ "+key+": "+render.CompactJSON(value)))
+				printValue(out, render.Green, "+", key, value)
 			}
 		}
+	}
+}
+
+// printValue writes a key and its value in one line. A list that is too wide for that gets a line for each item.
+func printValue(out *render.Stream, style render.Style, sign, key string, value json.RawMessage) {
+	const indent = "    "
+	lines := []string{key + ": " + render.CompactJSON(value)}
+	var items []json.RawMessage
+	isTooWide := out.Width > 0 && len(indent+sign+" "+lines[0]) > out.Width
+	if isTooWide && json.Unmarshal(value, &items) == nil && len(items) > 0 {
+		lines = []string{key + ":"}
+		for _, item := range items {
+			lines = append(lines, "  "+render.CompactJSON(item))
+		}
+	}
+	for _, line := range lines {
+		out.Printf("%s%s\n", indent, out.Paint(style, sign+" "+line))
 	}
 }
 

@@ -82,7 +82,7 @@ func printList(out *render.Stream, style render.Style, heading string, lines []s
 	}
 	out.Printf("%s\n", out.Paint(style, heading))
 	for _, line := range lines[:min(len(lines), limit)] {
-		out.Wrap("  ", 2, line)
+		out.Wrap("  ", 4, line)
 	}
 	if len(lines) > limit {
 		out.Linef("  … and %d more", len(lines)-limit)

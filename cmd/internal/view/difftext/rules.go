@@ -60,13 +60,17 @@ func (p *RulesPlan) sections() (all []section, err error) {
 	add(TitleNotable, len(notable) > 0, func(out *render.Stream) { access.PrintNotable(out, notable) })
 	add("Cannot be done", len(p.Preview.Impossible) > 0, func(out *render.Stream) {
 		for _, line := range explained(p.Preview.Impossible) {
-			out.Wrap("  ", 2, line)
+			out.Wrap("  ", 4, line)
 		}
 	})
 	add("Tests", !testsPass, p.printTests)
 	add("Lint", len(p.Findings) > 0, func(out *render.Stream) { answers.PrintFindings(out, p.Findings) })
 	add(titleAccess, p.HasEffect() || p.Base != nil, func(out *render.Stream) {
 		p.printBase(out)
+		if len(p.baseNotes()) > 0 && !access.shiftsAccess() && len(access.inactiveGrantees()) == 0 {
+			out.Linef("  Nobody is known to gain or lose access.")
+			return
+		}
 		access.PrintAccess(out)
 	})
 	changes := p.sortChanges()
@@ -86,7 +90,7 @@ func (p *RulesPlan) sections() (all []section, err error) {
 			lines = append(lines, fmt.Sprintf("line %d: %s", w.Line, w.Message))
 		}
 		for _, line := range render.FirstLines(lines, applied.most(mostFolded), "warning") {
-			out.Wrap("  ", 2, line)
+			out.Wrap("  ", 4, line)
 		}
 	})
 	add("Tests", testsPass && len(p.Tests) > 0, p.printTests)
@@ -156,6 +160,11 @@ func (p *RulesPlan) baseNotes() (notes []string) {
 		notes = append(notes, fmt.Sprintf("Cannot tell who gains on names still to come: %v.", err))
 	}
 	return notes
+}
+
+// shiftsAccess reports whether anyone gains or loses, or may.
+func (c Comparison) shiftsAccess() bool {
+	return slices.ContainsFunc(wordings(), func(w wording) bool { return c.Count(w.shift) > 0 })
 }
 
 func (p *RulesPlan) printBase(out *render.Stream) {

@@ -84,7 +84,7 @@ func (p *RulesPlan) printGrants(out *render.Stream, granted []grantChanges) {
 			out.Linef("  … and %s; --all lists them", vocabulary.Count(len(order)-i, "more grant"))
 			return
 		}
-		what := words.FirstNames(gives[key], c.most(2))
+		what := words.FirstNames(gives[key], c.most(mostNames))
 		where := whereText(wheres[key], c.most(mostNames))
 		out.Wrap("  "+out.Paint(render.Green, "+")+" ", 4, fmt.Sprintf("%s: %s %s (line %d)", key.holder, what, where, key.line))
 		if p.All {
@@ -137,8 +137,9 @@ func (p *RulesPlan) printSpared(out *render.Stream) {
 		return
 	}
 	if p.All || len(doubtful) <= mostNames {
-		out.Wrap("  ", 2, `These holders cannot create such an object. If a role was given by hand, "pulp-rbac user role-assignment remove" takes it away:`)
+		out.Wrap("  ", 2, byHandText(len(doubtful))+":")
 		p.printHoldings(out, "=", doubtful)
+		out.Wrap("  ", 2, `To take such a role away, use "pulp-rbac user role-assignment remove".`)
 		return
 	}
 	var holders []string
@@ -146,8 +147,12 @@ func (p *RulesPlan) printSpared(out *render.Stream) {
 		holders = append(holders, cmp.Or(a.User, holderOf(a)))
 	}
 	holders = slices.Compact(slices.Sorted(slices.Values(holders)))
-	lead := fmt.Sprintf("%d may have been given by hand, since their holders cannot create such an object: ", len(doubtful))
-	out.Wrap("  ", 2, lead+words.FirstNames(holders, 2*mostNames)+".")
+	out.Wrap("  ", 2, byHandText(len(doubtful))+": "+words.FirstNames(holders, 2*mostNames)+".")
+}
+
+func byHandText(count int) string {
+	holders := words.Agree(count, "its holder", "their holders")
+	return fmt.Sprintf("%d may have been given by hand, since %s cannot create such an object", count, holders)
 }
 
 func holderOf(a rbac.Assignment) string {

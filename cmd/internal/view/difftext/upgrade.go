@@ -17,14 +17,14 @@ func PrintCustomized(out *render.Stream, upgrade *plan.Upgrade) {
 		out.Linef("  %s", p.ViewsetName)
 		say := func(words string, items []string) {
 			if len(items) > 0 {
-				out.Wrap("      ", 6, words+" "+strings.Join(items, ", "))
+				out.Wrap("      ", 8, words+" "+strings.Join(items, ", "))
 			}
 		}
 		if p.Gone {
 			out.Linef("      the new version has no such policy")
 		}
 		for _, finding := range p.Breaks {
-			out.Wrap("      ", 6, "breaks: "+finding.Message)
+			out.Wrap("      ", 8, "breaks: "+finding.Message)
 		}
 		say("misses new actions, which nobody could use:", p.MissedActions)
 		say("leaves new actions to its wildcards:", p.WildcardActions)
