@@ -45,7 +45,7 @@ type viewCase struct {
 
 func viewCases() []viewCase {
 	return []viewCase{
-		{"bob push namespace shop/front", frame.ExitNo, "on pulp_container/namespaces:shop."},
+		{"bob push namespace shop/front", frame.ExitNo, "on\npulp_container/namespaces:shop."},
 		{"bob push distribution shop/front/app", frame.ExitNo, "401"},
 		{"bob push distribution bob/tool", frame.ExitOK, "the new image bob/tool"},
 		{"jack push distribution bob/tool", frame.ExitNo, "401"},

@@ -20,10 +20,10 @@ func TestAPolicyEditShowsItsEffectAndAsksOnATerminal(t *testing.T) {
 		code        int
 		editedAfter bool
 	}{
-		{update, "alice loses", "n\r", frame.ExitError, false},
-		{update, "alice loses", "y\r", frame.ExitOK, true},
-		{[]string{"reset"}, "alice gains", "\r", frame.ExitError, true},
-		{[]string{"reset"}, "alice gains", "y\r", frame.ExitOK, false},
+		{update, "- alice", "n\r", frame.ExitError, false},
+		{update, "- alice", "y\r", frame.ExitOK, true},
+		{[]string{"reset"}, "+ alice", "\r", frame.ExitError, true},
+		{[]string{"reset"}, "+ alice", "y\r", frame.ExitOK, false},
 		{append(update, "--yes"), "", "", frame.ExitOK, true},
 	} {
 		args := append([]string{"--state", file, "access-policy"}, step.args...)

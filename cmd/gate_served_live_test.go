@@ -59,7 +59,7 @@ func TestLiveTheGateSeesAnOpenDistributionPointedAtAGuardedRepository(t *testing
 			t.Fatalf("with a %s, the download gets %d", field, status)
 		}
 		d.run(0, "can anonymous download repo el9")
-		const gain = "anyone who has not signed in gains download on repository el9"
+		const gain = "+ anyone  may download from repository el9"
 		if text := d.run(frame.ExitNo, "state diff before.json server --no-new-access"); !strings.Contains(text, gain) {
 			t.Errorf("with a %s, the gate says:\n%s", field, text)
 		}

@@ -243,8 +243,8 @@ func (d *desk) pushEdits(edits []string, globals string, flags ...string) {
 		d.run(frame.ExitNo, push+"--yes", "Not done without --prune", "remove user jack")
 	}
 	push += strings.Join(flags, " ")
-	d.run(frame.ExitError, push, "Access:", "--yes")
-	d.run(0, push+" --dry-run", "Access:", "Dry run")
+	d.run(frame.ExitError, push, "Who gains and loses:", "--yes")
+	d.run(0, push+" --dry-run", "Who gains and loses:", "Dry run")
 	d.noWrites()
 	d.run(0, push+" --yes", "Saved a backup")
 	d.run(0, "state diff server site.json")
@@ -471,7 +471,7 @@ func TestLiveAPullIsWholeOrLeavesTheOldFile(t *testing.T) {
 	d.run(0, "state diff server site.json")
 	d.run(0, "state diff server site.json --tasks")
 
-	d.run(0, "--dry-run task role add --uuid "+rbac.DerivedID("task")+" --role core.task_viewer --user carol", "carol gains")
+	d.run(0, "--dry-run task role add --uuid "+rbac.DerivedID("task")+" --role core.task_viewer --user carol", "+ carol  may view")
 	d.run(frame.ExitCannotTell, "--username alice --dry-run rpm remote role add --name upstream --role rpm.rpmremote_viewer --user bob", "superuser")
 	d.run(frame.ExitError, "--password wrong --dry-run group create --name qa")
 	d.run(frame.ExitError, "--dry-run object add repo el10", "pulp-cli")
