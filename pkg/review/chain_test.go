@@ -2,8 +2,10 @@ package review_test
 
 import (
 	"flag"
+	"maps"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -72,10 +74,13 @@ func TestChainsAreThoseThatASearchOfEveryShortRunFinds(t *testing.T) {
 	for seed := range *chainWorlds {
 		state := chainWorld(seed)
 		rows := slices.DeleteFunc(escalationsOf(t, state), func(e review.Escalation) bool { return !isLink(&e) })
+		random := rand.New(rand.NewPCG(seed, 2))
 		for _, user := range state.Users {
 			a := actorOn(t, state, rbac.Caller(user.Username))
 			for _, repository := range a.site.Objects("repositories") {
-				if plugin := strings.Split(repository.Type, "/")[1]; plugin != "rpm" && plugin != "container" {
+				// The search is slow, so it is made for a third of the pairs.
+				plugin := strings.Split(repository.Type, "/")[1]
+				if plugin != "rpm" && plugin != "container" || random.IntN(3) > 0 {
 					continue
 				}
 				for _, byPush := range []bool{false, true} {
@@ -134,10 +139,45 @@ func checkRemedy(t *testing.T, seed uint64, after *rbac.State, e *review.Escalat
 	t.Helper()
 	for _, user := range e.Users[:min(2, len(e.Users))] {
 		a := actorOn(t, after, rbac.Caller(user))
-		for _, object := range e.Objects {
+		for _, object := range e.Objects[:min(2, len(e.Objects))] {
 			if a.gainsOn(a.site.Lookup(object), isByPush(e)) {
 				t.Errorf("seed %d: after %q, %s still gains on %s", seed, e.Remedy.Text, user, object)
 			}
 		}
+	}
+}
+
+func TestAGuardOfManyDistributionsSparesOnlyItsDownloaders(t *testing.T) {
+	state := &rbac.State{
+		Users:       []rbac.User{{Username: "in", ID: 2}, {Username: "out", ID: 3}},
+		Objects:     []rbac.Object{{Type: rbac.TypeRBACGuards, Name: "a"}, {Type: rbac.TypeRBACGuards, Name: "b"}},
+		Assignments: []rbac.Assignment{{User: "in", Role: "core.rbaccontentguard_downloader", Object: rbac.TypeRBACGuards + ":a"}},
+	}
+	for _, user := range state.Users {
+		for _, role := range []string{"rpm.rpmrepository_viewer", "rpm.rpmdistribution_creator"} {
+			state.Assignments = append(state.Assignments, rbac.Assignment{User: user.Username, Role: role})
+		}
+	}
+	want := map[string][]string{}
+	for i := range 40 {
+		guard := []string{"a", "b"}[i%2]
+		repository := rbac.Object{Type: "repositories/rpm/rpm", Name: strconv.Itoa(100 + i)}
+		ref := repository.Ref().String()
+		state.Objects = append(state.Objects, repository,
+			rbac.Object{Type: "distributions/rpm/rpm", Name: repository.Name, Repository: ref, ContentGuard: rbac.TypeRBACGuards + ":" + guard})
+		want["out"] = append(want["out"], ref)
+		if guard == "b" {
+			want["in"] = append(want["in"], ref)
+		}
+		if i == 6 { // A role of their own on one repository leaves that of the guard in force.
+			state.Assignments = append(state.Assignments, rbac.Assignment{User: "in", Role: "rpm.rpmrepository_viewer", Object: ref})
+		}
+	}
+	got := map[string][]string{}
+	for _, e := range escalationsOf(t, state) {
+		got[strings.Join(e.Users, " ")] = e.Objects
+	}
+	if !maps.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

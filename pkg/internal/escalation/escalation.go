@@ -35,13 +35,13 @@ type Finder struct {
 	namedGroups map[string]string
 	// roleWith keeps the results of [Finder.RoleWith].
 	roleWith map[string]string
-	requests *Requests
+	requests *requestLists
 }
 
 // NewFinder takes the site that is to decide requests, and the usage of its policies.
 func NewFinder(site *evaluator.Site, u *usage.Usage) *Finder {
 	f := &Finder{
-		site: site, usage: u, actions: actionsOf(u), namedGroups: map[string]string{}, requests: NewRequests(site),
+		site: site, usage: u, actions: actionsOf(u), namedGroups: map[string]string{}, requests: newRequestLists(site),
 		byRoute: map[route]*action{}, groupRoles: map[string][]*rbac.Assignment{}, roleWith: map[string]string{},
 	}
 	for _, named := range namedGroupsOf(site.State()) {

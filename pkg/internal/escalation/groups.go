@@ -21,7 +21,7 @@ type missingGroup struct {
 func (c *Chains) missingGroups() (missing []*missingGroup) {
 	for _, named := range namedGroupsOf(c.site.State()) {
 		if c.site.Lookup(refs.Group(named.group)) == nil {
-			missing = append(missing, &missingGroup{named.group, named.policy, NewRequests(c.site).DecidedBy(named.policy)})
+			missing = append(missing, &missingGroup{named.group, named.policy, newRequestLists(c.site).decidedBy(named.policy)})
 		}
 	}
 	return missing

@@ -39,6 +39,8 @@ type domainHoldings struct {
 	held []*rbac.Object
 	// near has the user's roles near each target that has any.
 	near map[*target][]string
+	// common has those on the common objects of each batch.
+	common map[*batch][]string
 }
 
 // namesake stands for a role on the namespace that has the user's name.
@@ -51,15 +53,19 @@ func (x *linkTargets) partsFor(site *evaluator.Site, userKey, username string, a
 	domains := map[string]*domainHoldings{}
 	in := func(domain string) *domainHoldings {
 		if domains[domain] == nil {
-			domains[domain] = &domainHoldings{near: map[*target][]string{}}
+			domains[domain] = &domainHoldings{near: map[*target][]string{}, common: map[*batch][]string{}}
 		}
 		return domains[domain]
 	}
 	usable := map[string][]string{}
 	hold := func(object, role string) {
 		for _, n := range x.nearTo[object] {
-			near := in(n.target.Domain).near
-			near[n.target] = append(near[n.target], strconv.Itoa(n.index)+role)
+			d := in(n.target.Domain)
+			if x.common[object] {
+				d.common[n.target.batch] = append(d.common[n.target.batch], strconv.Itoa(n.index)+role)
+			} else {
+				d.near[n.target] = append(d.near[n.target], strconv.Itoa(n.index)+role)
+			}
 		}
 		if typ := refs.Type(object); typ == x.Distribution || typ == x.namespace {
 			usable[object] = append(usable[object], role)
@@ -94,11 +100,11 @@ func (x *linkTargets) partsFor(site *evaluator.Site, userKey, username string, a
 			continue
 		}
 		key := userKey + joined(d.key)
-		for _, members := range x.byDomain[name].classes {
-			add(key, members, d.held, func(t *target) bool { return d.near[t] != nil })
+		for _, b := range x.byDomain[name].batches {
+			add(key+joined(d.common[b]), b.members, d.held, func(t *target) bool { return d.near[t] != nil })
 		}
 		for t, roles := range d.near {
-			add(key+joined(roles), []*target{t}, d.held, func(*target) bool { return false })
+			add(key+joined(append(roles, d.common[t.batch]...)), []*target{t}, d.held, func(*target) bool { return false })
 		}
 	}
 	slices.SortFunc(parts, func(a, b *part) int { return cmp.Compare(a.first.ref, b.first.ref) })
@@ -112,7 +118,8 @@ func (x *linkTargets) addUsable(site *evaluator.Site, roles map[string][]string,
 		for _, o := range existing(append([]*rbac.Object{site.Lookup(ref)}, x.inNamespace[ref]...)) {
 			kind := kindOf(o) + joined(roles[o.Ref().String()]) + joined(roles[o.Namespace])
 			counts[[2]string{o.Domain, kind}]++
-			if d := in(o.Domain); counts[[2]string{o.Domain, kind}] <= 2 {
+			if counts[[2]string{o.Domain, kind}] <= 2 {
+				d := in(o.Domain)
 				d.held = append(d.held, o)
 				d.key = append(d.key, kind+strconv.Itoa(counts[[2]string{o.Domain, kind}]))
 			}

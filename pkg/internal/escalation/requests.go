@@ -9,20 +9,20 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Requests lists the plain requests that could be the last step of a way, the most serious first.
-type Requests struct {
+// requestLists lists the plain requests that could be the last step of a way, the most serious first.
+type requestLists struct {
 	site *evaluator.Site
-	// forms has the result of [Requests.formsOf] for each endpoint, and decided that of [Requests.DecidedBy].
+	// forms has the result of [requestLists.formsOf] for each endpoint, and decided that of [requestLists.decidedBy].
 	forms   map[string][]questions.Form
 	decided map[string][]rbac.Question
 }
 
-// NewRequests does no work until it is asked.
-func NewRequests(site *evaluator.Site) *Requests {
-	return &Requests{site: site, forms: map[string][]questions.Form{}, decided: map[string][]rbac.Question{}}
+// newRequestLists does no work until it is asked.
+func newRequestLists(site *evaluator.Site) *requestLists {
+	return &requestLists{site: site, forms: map[string][]questions.Form{}, decided: map[string][]rbac.Question{}}
 }
 
-func (r *Requests) formsOf(endpoint string) []questions.Form {
+func (r *requestLists) formsOf(endpoint string) []questions.Form {
 	if _, known := r.forms[endpoint]; !known {
 		forms := slices.DeleteFunc(questions.FormsOf(r.site, endpoint), func(f questions.Form) bool { return !f.Plain() })
 		rank := func(f questions.Form) int {
@@ -34,8 +34,8 @@ func (r *Requests) formsOf(endpoint string) []questions.Form {
 	return r.forms[endpoint]
 }
 
-// DecidedBy returns an endpoint's requests about every object. Those of one action stand together.
-func (r *Requests) DecidedBy(endpoint string) []rbac.Question {
+// decidedBy returns an endpoint's requests about every object. Those of one action stand together.
+func (r *requestLists) decidedBy(endpoint string) []rbac.Question {
 	if _, known := r.decided[endpoint]; known {
 		return r.decided[endpoint]
 	}
@@ -62,7 +62,7 @@ func (r *Requests) DecidedBy(endpoint string) []rbac.Question {
 }
 
 // about returns the requests about one object to its own endpoint, and those of its clients.
-func (r *Requests) about(ref, typ string) (all []rbac.Question) {
+func (r *requestLists) about(ref, typ string) (all []rbac.Question) {
 	for _, form := range r.formsOf(typ) {
 		if form.Target == typ {
 			all = append(all, form.About(ref))

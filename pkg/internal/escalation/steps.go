@@ -50,7 +50,7 @@ func (f *Finder) openedBy(group string, gain Gain) (requests [][]rbac.Question) 
 		endpoints = append(endpoints, model.Endpoint)
 	}
 	for _, endpoint := range slices.DeleteFunc(endpoints, func(name string) bool { return name == "" }) {
-		requests = append(requests, f.requests.DecidedBy(endpoint))
+		requests = append(requests, f.requests.decidedBy(endpoint))
 	}
 	return requests
 }

@@ -22,7 +22,15 @@ type target struct {
 	// near are the repository and all that a verdict about it can read. One that does not exist is nil.
 	near  []*rbac.Object
 	class *targetClass
+	batch *batch
 }
+
+// batch is the targets of one class and one domain that are also near the same common objects, such as a guard.
+// A role on one of those counts for the whole batch at once.
+type batch struct{ members []*target }
+
+// mostBesideOne is how many distributions a guard can have before it counts as common.
+const mostBesideOne = 8
 
 // targetClass is the targets, of any domain, that differ only in who holds roles near them.
 type targetClass struct {
@@ -40,8 +48,7 @@ type nearness struct {
 
 // domainTargets is what a link finds in one domain.
 type domainTargets struct {
-	// classes has the domain's members of each class.
-	classes [][]*target
+	batches map[string]*batch
 	// spares are two of each kind of distribution and namespace, for a user who needs no role on one to use it.
 	// One could be the target's own.
 	spares []*rbac.Object
@@ -55,7 +62,9 @@ type linkTargets struct {
 	*Link
 	classes  []*targetClass
 	byDomain map[string]*domainTargets
-	nearTo   map[string][]nearness
+	// nearTo has each target near an object. For a common object, it has only the first of each batch.
+	nearTo map[string][]nearness
+	common map[string]bool
 	// inNamespace has the link's distributions by their namespace.
 	inNamespace map[string][]*rbac.Object
 	// namespacesNamed has the references of the namespaces that exist, or that a push would make, by their name.
@@ -65,12 +74,15 @@ type linkTargets struct {
 // targetsOf indexes some repositories of a link's type.
 func targetsOf(site *evaluator.Site, link *Link, repositories []*rbac.Object) *linkTargets {
 	x := &linkTargets{
-		Link: link, byDomain: map[string]*domainTargets{}, nearTo: map[string][]nearness{},
+		Link: link, byDomain: map[string]*domainTargets{}, nearTo: map[string][]nearness{}, common: map[string]bool{},
 		inNamespace: map[string][]*rbac.Object{}, namespacesNamed: map[string][]string{},
 	}
 	serving := map[string][]string{}
 	unguarded := map[string]bool{}
+	behind := map[string]int{}
 	for _, o := range site.Objects("distributions") {
+		behind[o.ContentGuard]++
+		x.common[o.ContentGuard] = behind[o.ContentGuard] > mostBesideOne
 		served := cmp.Or(o.Serves, o.Repository)
 		serving[served] = append(serving[served], o.Ref().String())
 		unguarded[served] = unguarded[served] || o.ContentGuard == ""
@@ -100,7 +112,7 @@ func targetsOf(site *evaluator.Site, link *Link, repositories []*rbac.Object) *l
 
 func (x *linkTargets) domain(o *rbac.Object) *domainTargets {
 	if x.byDomain[o.Domain] == nil {
-		x.byDomain[o.Domain] = &domainTargets{kinds: map[string]int{}}
+		x.byDomain[o.Domain] = &domainTargets{batches: map[string]*batch{}, kinds: map[string]int{}}
 	}
 	return x.byDomain[o.Domain]
 }
@@ -129,7 +141,6 @@ func (x *linkTargets) add(site *evaluator.Site, t *target, seeds []string, class
 	indexOf := make(map[string]int, len(near))
 	for i, ref := range near {
 		indexOf[ref] = i
-		x.nearTo[ref] = append(x.nearTo[ref], nearness{t, i})
 	}
 	var kinds []string
 	for _, o := range d.spares {
@@ -159,12 +170,27 @@ func (x *linkTargets) add(site *evaluator.Site, t *target, seeds []string, class
 	}
 	t.class = classes[string(key)]
 	t.class.members = append(t.class.members, t)
-	at := slices.IndexFunc(d.classes, func(members []*target) bool { return members[0].class == t.class })
-	if at < 0 {
-		at = len(d.classes)
-		d.classes = append(d.classes, nil)
+	x.addToBatch(t, near)
+}
+
+func (x *linkTargets) addToBatch(t *target, near []string) {
+	key := strconv.Itoa(t.class.number)
+	for i, ref := range near {
+		if x.common[ref] {
+			key += " " + strconv.Itoa(i) + ref
+		}
 	}
-	d.classes[at] = append(d.classes[at], t)
+	d := x.domain(t.Object)
+	if d.batches[key] == nil {
+		d.batches[key] = &batch{}
+	}
+	t.batch = d.batches[key]
+	t.batch.members = append(t.batch.members, t)
+	for i, ref := range near {
+		if !x.common[ref] || len(t.batch.members) == 1 {
+			x.nearTo[ref] = append(x.nearTo[ref], nearness{t, i})
+		}
+	}
 }
 
 // kindOf is [evaluator.Traits], less the object's domain, and with whether it is known what it serves.

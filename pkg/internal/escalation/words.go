@@ -9,8 +9,8 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
-// Verb returns the word that people use for one of Pulp's actions.
-func Verb(action string) string {
+// verbFor returns the word that people use for one of Pulp's actions.
+func verbFor(action string) string {
 	return cmp.Or(map[string]string{
 		actionView: "view", actionEdit: "edit", "update": "edit", "destroy": "delete", ActionAssign: "share",
 		"download": "download from", "push": "push to",
@@ -19,7 +19,7 @@ func Verb(action string) string {
 
 // gainText says a request in a sentence. It names the object by its kind, since a step stands for the same on others.
 func gainText(q rbac.Question) string {
-	verb := Verb(q.Action)
+	verb := verbFor(q.Action)
 	verb = strings.ToUpper(verb[:1]) + verb[1:]
 	object := cmp.Or(q.Object, q.Params.Repository, q.Params.DestRepository)
 	switch typ := refs.Type(object); {
