@@ -33,6 +33,13 @@ func chainWorld(seed uint64) *rbac.State {
 			}
 		}
 	}
+	// The editor can create no rpm distribution, and so must edit their own.
+	own := rbac.Object{Type: "distributions/rpm/rpm", Name: "editors", ServesNothing: true}
+	state.Objects = append(state.Objects, own)
+	state.Users = append(state.Users, rbac.User{Username: "editor", ID: 98})
+	state.Assignments = append(state.Assignments,
+		rbac.Assignment{User: "editor", Role: "rpm.rpmdistribution_owner", Object: own.Ref().String()},
+		rbac.Assignment{User: "editor", Role: "rpm.rpmrepository_viewer"})
 	return state
 }
 
@@ -78,9 +85,9 @@ func TestChainsAreThoseThatASearchOfEveryShortRunFinds(t *testing.T) {
 		for _, user := range state.Users {
 			a := actorOn(t, state, rbac.Caller(user.Username))
 			for _, repository := range a.site.Objects("repositories") {
-				// The search is slow, so it is made for a third of the pairs.
+				// The search is slow, so it is made for the editor and a third of the other pairs.
 				plugin := strings.Split(repository.Type, "/")[1]
-				if plugin != "rpm" && plugin != "container" || random.IntN(3) > 0 {
+				if plugin != "rpm" && plugin != "container" || random.IntN(3) > 0 && user.Username != "editor" {
 					continue
 				}
 				for _, byPush := range []bool{false, true} {
