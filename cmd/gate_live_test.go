@@ -55,7 +55,8 @@ func TestLiveWhatTheGateSaysOfNewAndNamedObjectsComesTrue(t *testing.T) {
 			t.Errorf("%s is allowed before the push: %+v", jsonOf(q), outcome)
 		}
 	}
-	d.run(frame.ExitNo, "state push site.json --yes", "on new repositories") // The roles on the two new repositories are kept.
+	// The roles on the two new repositories are kept.
+	d.run(frame.ExitNo, "state push site.json --yes", "+ jack  owns new rpm repositories", "+ bob   owns all file repositories")
 	create("after")
 	for _, q := range append(later("after"), naming) {
 		if outcome := d.server.Try(q); !outcome.Allowed() {
