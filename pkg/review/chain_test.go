@@ -1,6 +1,7 @@
 package review_test
 
 import (
+	"cmp"
 	"flag"
 	"maps"
 	"math/rand/v2"
@@ -128,8 +129,16 @@ func checkSteps(t *testing.T, seed uint64, state *rbac.State, e *review.Escalati
 	t.Helper()
 	last := e.Steps[len(e.Steps)-1]
 	a := actorOn(t, state, last.User)
-	if a.verdict(last.Question) == rbac.Allow {
-		t.Errorf("seed %d: %+v is allowed before any step", seed, last)
+	// The last step may be about the user's own distribution, so it is the repository that must be closed to them at first.
+	gain := rbac.Question{Action: e.Action, Object: last.Object}
+	for _, step := range e.Steps {
+		gain.Object = cmp.Or(step.Params.Repository, step.Params.RepositoryVersion, gain.Object)
+		if publication := a.site.Lookup(step.Params.Publication); publication != nil {
+			gain.Object = publication.Repository
+		}
+	}
+	if a.verdict(gain) == rbac.Allow {
+		t.Errorf("seed %d: %+v is allowed before any step", seed, gain)
 	}
 	for _, step := range e.Steps[:len(e.Steps)-1] {
 		var allowed bool
