@@ -78,14 +78,7 @@ func prepareSteps(site *evaluator.Site, request *evaluator.Request, subject *eva
 			s.caller, _ = site.Subject(rbac.Anonymous) // Every site has that caller.
 		}
 		var err error
-		switch {
-		case each.Imagined != nil:
-			s.request, err = site.RequestNew(each.Question.Action, each.Imagined...)
-		case each.Listed:
-			s.request, err = site.Sight(each.Question.Object)
-		default:
-			s.request, err = site.Request(each.Question)
-		}
+		s.request, err = each.Request(site)
 		if unknown, ok := errors.AsType[*rbac.CannotTellError](err); ok {
 			s.fault = unknown.Reason
 		} else if err != nil {

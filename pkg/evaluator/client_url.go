@@ -1,8 +1,10 @@
 package evaluator
 
 import (
+	"iter"
 	"net/http"
 	"net/url"
+	"sync"
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/internal/decision"
@@ -33,19 +35,37 @@ type ClientURL struct {
 
 // ClientURLs returns each kind of URL that the site's plugins serve outside the API, with its object left open.
 func ClientURLs(c *catalog.Catalog) (all []ClientURL) {
-	for _, u := range pluginURLs(c) {
-		all = append(all, newClientURL(&u))
+	for u := range pluginURLs(c) {
+		all = append(all, newClientURL(u))
 	}
 	return all
 }
 
-func pluginURLs(c *catalog.Catalog) (all []plugins.URL) {
+// urlsOfPlugins are built once, since a log has many paths to match.
+var urlsOfPlugins = sync.OnceValue(func() map[string][]plugins.URL {
+	urls := map[string][]plugins.URL{}
 	for _, p := range plugins.All() {
-		if _, installed := c.Installed()[p.Name]; installed && p.URLs != nil {
-			all = append(all, p.URLs()...)
+		if p.URLs != nil {
+			urls[p.Name] = p.URLs()
 		}
 	}
-	return all
+	return urls
+})
+
+func pluginURLs(c *catalog.Catalog) iter.Seq[*plugins.URL] {
+	return func(yield func(*plugins.URL) bool) {
+		for _, p := range plugins.All() {
+			urls := urlsOfPlugins()[p.Name]
+			if _, installed := c.Installed()[p.Name]; !installed {
+				continue
+			}
+			for i := range urls {
+				if !yield(&urls[i]) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func newClientURL(u *plugins.URL) ClientURL {
@@ -54,12 +74,12 @@ func newClientURL(u *plugins.URL) ClientURL {
 
 // FindClientURL looks a decoded path up among those of the site's plugins.
 func FindClientURL(c *catalog.Catalog, path string, query url.Values, domainsOn bool) (ClientURL, bool) {
-	for _, u := range pluginURLs(c) {
+	for u := range pluginURLs(c) {
 		domain, at, ok := u.Match(path, domainsOn)
 		if !ok {
 			continue
 		}
-		found := newClientURL(&u)
+		found := newClientURL(u)
 		found.Question.Domain = domain
 		switch u.By {
 		case plugins.ByBasePath:

@@ -29,22 +29,41 @@ func (s *Site) RetrieveNew(objects ...rbac.Object) (*Request, error) {
 // RequestNew returns a request about the first of some objects that do not exist yet. They may link
 // to each other and to the site's objects. No role can be assigned on them; see [Subject.AsCreatorOf].
 func (s *Site) RequestNew(action string, objects ...rbac.Object) (*Request, error) {
-	var all []*rbac.Object
-	for i := range objects {
-		all = append(all, &objects[i])
+	return s.RequestAmong(rbac.Question{Action: action, Object: objects[0].Ref().String()}, objects...)
+}
+
+// RequestAmong is [Site.Request] for a question that may also name some objects which do not exist, as in [Site.RequestNew].
+func (s *Site) RequestAmong(q rbac.Question, objects ...rbac.Object) (*Request, error) {
+	if len(objects) == 0 {
+		return s.Request(q)
 	}
-	for i := 0; i < len(all); i++ {
-		for _, ref := range slices.Concat(s.Related(all[i]), Ambient(cmp.Or(all[i].Domain, rbac.DefaultDomain))) {
+	var all []*rbac.Object
+	include := func(refs ...string) {
+		for _, ref := range refs {
 			if o := s.objects.ByRef(ref); o != nil && !slices.Contains(all, o.Object) {
 				all = append(all, o.Object)
 			}
 		}
 	}
+	for i := range objects {
+		all = append(all, &objects[i])
+	}
+	include(q.Object, q.Shows)
+	for _, param := range q.Params.AllObjects() {
+		include(*param.Value)
+	}
+	if q.Params.BasePath != "" {
+		include(s.AroundPath(cmp.Or(q.Domain, objects[0].Domain), q.Params.BasePath)...)
+	}
+	for i := 0; i < len(all); i++ {
+		include(s.Related(all[i])...)
+		include(Ambient(cmp.Or(all[i].Domain, rbac.DefaultDomain))...)
+	}
 	small := s.WithObjects(all)
 	for i := range objects {
 		small.objects.ByRef(objects[i].Ref().String()).Imagined = true
 	}
-	return small.Request(rbac.Question{Action: action, Object: objects[0].Ref().String()})
+	return small.Request(q)
 }
 
 // Unnamed returns the key of the parameter, such as "repository", without which Pulp refuses the request's body as malformed.

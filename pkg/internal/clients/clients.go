@@ -32,6 +32,18 @@ type Step struct {
 	Avoid, Note string
 }
 
+// Request returns the step's request on a site.
+func (s *Step) Request(site *evaluator.Site) (*evaluator.Request, error) {
+	switch {
+	case s.Imagined != nil:
+		return site.RequestNew(s.Question.Action, s.Imagined...)
+	case s.Listed:
+		return site.Sight(s.Question.Object)
+	default:
+		return site.Request(s.Question)
+	}
+}
+
 // job is a question, with what the steps need to know about it.
 type job struct {
 	rbac.Question

@@ -133,7 +133,7 @@ func (s *Settings) switches() []option[bool] {
 			opposite: "no-verify-ssl", undo: "Accept any server certificate",
 		},
 		{
-			key: "dry_run", into: &s.DryRun, usage: "Show what a change would do, and change nothing; with --all, fold none of it",
+			key: "dry_run", into: &s.DryRun, usage: "Show what a change would do, and change nothing. It also takes --all, and --log and the other flags of a replay",
 			opposite: "force", undo: "Turn --dry-run off, wherever it was set",
 		},
 	}

@@ -39,6 +39,8 @@ type App struct {
 	Example bool
 	// NameTheSite makes [App.Pasteable] name the site even where a variable or the config does, for output that is read elsewhere.
 	NameTheSite bool
+	// Sources are the flags of [BindSources].
+	Sources SourceFlags
 	// All says that text is to fold nothing. See [BindAll].
 	All bool
 	// MustFinish keeps an interrupted process alive until its command ends. Such a command must bound its own waits.

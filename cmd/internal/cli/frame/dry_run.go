@@ -26,6 +26,9 @@ type Edit = func(backend.Backend) (Result, error)
 func dryRun(ctx context.Context, app *App, scope *backend.Scope, change Edit) error {
 	choice, err := app.Settings.Backend()
 	var before, after *rbac.State
+	if app.Sources.Given() { // A log names any object.
+		scope = nil
+	}
 	switch {
 	case app.Example:
 		if before, err = exampleState(app); err == nil {
@@ -56,24 +59,31 @@ func dryRun(ctx context.Context, app *App, scope *backend.Scope, change Edit) er
 
 // ShowDryRun prints the effect of a change that was not made.
 func ShowDryRun(ctx context.Context, app *App, before, after *rbac.State) error {
-	_, err := showEffect(ctx, app, before, after)
-	if err == nil {
-		app.Note(NoteDryRun)
+	effect, err := showEffect(ctx, app, before, after)
+	if err != nil {
+		return err
 	}
-	return err
+	app.Note(NoteDryRun)
+	if exit := app.BreakageExit(effect.Replay); exit != ExitOK {
+		return ExitStatus(exit)
+	}
+	return nil
 }
 
-// showEffect prints on stderr what "state diff" would, and reports whether the states differ.
-func showEffect(ctx context.Context, app *App, before, after *rbac.State) (bool, error) {
-	diff, err := plan.Effect(ctx, before, after)
-	if err != nil {
-		return false, err
+// showEffect prints on stderr what "state diff" would.
+func showEffect(ctx context.Context, app *App, before, after *rbac.State) (effect difftext.Comparison, err error) {
+	effect.All = app.All
+	if effect.Diff, err = plan.Effect(ctx, before, after); err != nil {
+		return effect, err
 	}
-	if err := (difftext.Comparison{Diff: diff, All: app.All}).Print(app.Err.ForPeople()); err != nil {
-		return false, err
+	if effect.Replay, err = app.Replay(ctx, nil, effect.Diff); err != nil {
+		return effect, err
 	}
-	app.WarnOfIgnored(diff)
-	return diff.Differs(), nil
+	if err := effect.Print(app.Err.ForPeople()); err != nil {
+		return effect, err
+	}
+	app.WarnOfIgnored(effect.Diff)
+	return effect, nil
 }
 
 // Confirmed makes an edit of b. A person at a terminal is first shown its effect, and asked.
@@ -96,7 +106,7 @@ func confirmEffect(ctx context.Context, app *App, b backend.Backend, question st
 	if err != nil {
 		return err
 	}
-	if differs, err := showEffect(ctx, app, before, after); err != nil || !differs {
+	if effect, err := showEffect(ctx, app, before, after); err != nil || !effect.Differs() {
 		return err
 	}
 	return app.Confirm(question)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/pkg/input"
@@ -115,18 +116,28 @@ func BindAll(app *App, cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&app.All, flagAll, false, "Show everything in the text, and fold nothing")
 }
 
-// offerAllForDryRun lets any command that has no --all of its own take one beside --dry-run.
-// Without that it is refused, so that nobody takes it to mean "change them all".
-func offerAllForDryRun(app *App, cmd *cobra.Command) {
-	if cmd.Flags().Lookup(flagAll) != nil {
-		return
+// offerDryRunFlags lets any command take, beside --dry-run, those flags of a diff that it does not have itself.
+// Without that they are refused, so that nobody takes --all to mean "change them all", or --no-breakage to guard a write.
+func offerDryRunFlags(app *App, cmd *cobra.Command) {
+	ofDiff := &cobra.Command{}
+	BindAll(app, ofDiff)
+	if cmd.Flags().Lookup("log") == nil {
+		BindReplay(app, ofDiff)
 	}
-	BindAll(app, cmd)
-	cmd.Flags().Lookup(flagAll).Hidden = true
+	var added []*pflag.Flag
+	ofDiff.Flags().VisitAll(func(flag *pflag.Flag) {
+		if cmd.Flags().Lookup(flag.Name) == nil {
+			flag.Hidden = true
+			cmd.Flags().AddFlag(flag)
+			added = append(added, flag)
+		}
+	})
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if app.All && (app.Settings == nil || !app.Settings.DryRun.Value) {
-			return Usagef("%s takes --all only with --dry-run, where it shows the whole effect of a change", cmd.CommandPath())
+		for _, flag := range added {
+			if flag.Changed && (app.Settings == nil || !app.Settings.DryRun.Value) {
+				return Usagef("%s takes --%s only with --dry-run, which shows the effect of a change", cmd.CommandPath(), flag.Name)
+			}
 		}
 		return run(cmd, args)
 	}

@@ -53,7 +53,7 @@ func Prepare(app *App, cmd *cobra.Command) {
 	offerFiles(cmd, cmd.Flags())
 	acceptOtherSpellings(cmd)
 	if cmd.RunE != nil {
-		offerAllForDryRun(app, cmd)
+		offerDryRunFlags(app, cmd)
 	}
 	cmd.PreRunE, cmd.RunE = withSettings(app, cmd.PreRunE), withSettings(app, cmd.RunE)
 }

@@ -17,6 +17,7 @@ import (
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/requests"
 )
 
 //go:generate ../../../../testdata/live/pulp-server manage shell -c "import runpy; runpy.run_path('testdata/routes.py')"
@@ -93,7 +94,7 @@ func TestEveryRouteOfARealPulpIsReadAsItsResolverDoes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			m, err := ReadRequest(t.Context(), b, line)
+			m, err := read(t, b, site, line)
 			if errors.As(err, new(*rbac.CannotTellError)) && isNotModelled(want) {
 				continue
 			}
@@ -121,7 +122,7 @@ func isNotModelled(r route) bool {
 		strings.Contains(r.path, "/default/api/v3/") && !strings.Contains(r.path, "/plugin/")
 }
 
-func agrees(site *evaluator.Site, want route, m RequestMeaning, domain string) bool {
+func agrees(site *evaluator.Site, want route, m requests.Meaning, domain string) bool {
 	q, redirects := m.Question, want.view == "GeneratedRedirectView"
 	switch {
 	case m.Answer != nil && m.Answer.Status == http.StatusMethodNotAllowed: // Such a handler only leads to a 404 or a 405.
@@ -163,4 +164,22 @@ func checkShortForm(t *testing.T, site *evaluator.Site, q rbac.Question) {
 	if err := cmp.Or(err, unanswered); err != nil || again.Question() != asked.Question() {
 		t.Errorf("the short form of %+v is %q, which asks %+v: %v", asked.Question(), args, read, err)
 	}
+}
+
+// read also checks that a reader of the whole site agrees with one that asks the backend.
+func read(t *testing.T, b backend.Backend, site *evaluator.Site, line requests.Line) (requests.Meaning, error) {
+	reader, err := requests.OnBackend(t.Context(), b)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := reader.Read(line)
+	other, otherErr := requests.InSite(site).Read(line)
+	want := m.Question
+	if o, missing := site.Object(want.Object); missing == nil {
+		want.Object = o.Ref().String()
+	}
+	if (err == nil) != (otherErr == nil) || err == nil && other.Question != want {
+		t.Errorf("%s %s: the backend gives %+v, %v, and the site %+v, %v", line.Method, line.Path, want, err, other.Question, otherErr)
+	}
+	return m, err
 }

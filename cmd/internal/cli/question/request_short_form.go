@@ -68,10 +68,10 @@ func paramFlags(params rbac.Params) (flags []string) {
 		}
 	}
 	if params.BasePath != "" {
-		flags = append(flags, words.Flag(keyBasePath), params.BasePath)
+		flags = append(flags, "--base-path", params.BasePath)
 	}
 	if params.Labels {
-		flags = append(flags, words.Flag(keyLabels))
+		flags = append(flags, "--labels")
 	}
 	if params.Chunked {
 		flags = append(flags, "--chunked")

@@ -14,7 +14,10 @@ import (
 // This file finds what a name stands for when the sentence gives no type.
 
 // kindTypeOrObject is the kind of the [rbac.NotFoundError] for a word that could have been either.
-const kindTypeOrObject = "type or object"
+const (
+	kindTypeOrObject = "type or object"
+	distributions    = "distributions"
+)
 
 // namedFamilies are those in which a name with no type is looked for. Publications, content and tasks have no names in Pulp.
 func (r sentenceReader) namedFamilies() []string {

@@ -94,3 +94,13 @@ func WithCaller(site *evaluator.Site, caller rbac.Caller) (*evaluator.Site, erro
 	state.Users = append(slices.Clip(state.Users), *subject.User())
 	return evaluator.New(&state)
 }
+
+// DatedSite is [WholeSite] with the day on which each assignment was made.
+func DatedSite(ctx context.Context, app *frame.App, b backend.Backend) (*evaluator.Site, error) {
+	state, err := State(ctx, app, b, backend.SnapshotOptions{Times: true})
+	if err != nil {
+		return nil, err
+	}
+	app.NoteAssumptions(state)
+	return evaluator.New(state)
+}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
@@ -34,6 +35,8 @@ type pushRun struct {
 	*frame.App
 	PushOptions
 	planner Planner
+	// replay is of the latest plan.
+	replay *activitytext.Replay
 }
 
 // Push reads b, shows the plan, checks it, asks, saves a backup and applies it. With --dry-run it stops after the check.
@@ -81,7 +84,7 @@ func (p *pushRun) run(ctx context.Context, b backend.Backend) (frame.Result, err
 	if err != nil {
 		return frame.Result{}, err
 	}
-	if err := difftext.PrintPush(p.Err.ForPeople(), planned, p.Path, p.All); err != nil {
+	if err := difftext.PrintPush(p.Err.ForPeople(), planned, p.effectOf(planned), p.Path); err != nil {
 		return frame.Result{}, err
 	}
 	if err := p.check(planned); err != nil {
@@ -120,8 +123,15 @@ func (p *pushRun) plan(ctx context.Context, b backend.Backend) (server *rbac.Sta
 	if err != nil {
 		return nil, nil, err
 	}
-	planned, err = p.planner(ctx, server, info.Caller)
+	if planned, err = p.planner(ctx, server, info.Caller); err != nil {
+		return nil, nil, err
+	}
+	p.replay, err = p.Replay(ctx, b, planned.Diff)
 	return server, planned, err
+}
+
+func (p *pushRun) effectOf(planned *plan.Push) difftext.Comparison {
+	return difftext.Comparison{Diff: planned.Diff, All: p.All, Replay: p.replay}
 }
 
 func (p *pushRun) check(planned *plan.Push) error {
@@ -131,6 +141,8 @@ func (p *pushRun) check(planned *plan.Push) error {
 			vocabulary.Count(len(planned.Impossible), "change"))
 	case len(planned.Undone) > 0 && p.IfUnchanged:
 		return fmt.Errorf("nothing was changed, because the server has changed since %s was pulled; pull again, and redo your edits", p.Path)
+	case p.BreakageExit(p.replay) != frame.ExitOK:
+		return p.RefuseBreakage(p.replay)
 	case p.NoLint || len(planned.Steps) == 0:
 		return nil
 	default:
@@ -191,7 +203,7 @@ func (p *pushRun) apply(ctx context.Context, b backend.Backend, planned *plan.Pu
 
 func (p *pushRun) report(planned *plan.Push, outcome *plan.Outcome, backup string) frame.Result {
 	report := report{
-		Plan: difftext.Comparison{Diff: planned.Diff}, Applied: backup != "" && outcome.Err() == nil, Backup: backup,
+		Plan: p.effectOf(planned), Applied: backup != "" && outcome.Err() == nil, Backup: backup,
 		Kept: orEmpty(planned.Kept), Impossible: orEmpty(planned.Impossible), Undone: orEmpty(planned.Undone), Unmanaged: orEmpty(planned.Unmanaged),
 		StepsReport: ReportSteps(outcome),
 	}

@@ -17,6 +17,7 @@ import (
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/requests"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -56,13 +57,17 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 	if err != nil {
 		return answers.Verdict{}, err
 	}
-	m, err := question.ReadRequest(ctx, k.backend, line)
+	reader, err := requests.OnBackend(ctx, k.backend)
+	if err != nil {
+		return answers.Verdict{}, err
+	}
+	m, err := reader.Read(line)
 	if err != nil {
 		answer, err := evaluator.AnswerFor(err)
 		if err != nil {
 			return answers.Verdict{}, err
 		}
-		m = question.RequestMeaning{ActionText: "make this request", Answer: &answer}
+		m = requests.Meaning{ActionText: "make this request", Answer: &answer}
 	}
 	v, err := k.explainMeaning(ctx, caller, m, params)
 	if (caller == names.Anonymous || caller == noUser) && question.IsNotFound(err, rbac.KindUser) {
@@ -79,7 +84,7 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 	return v, nil
 }
 
-func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m question.RequestMeaning, params rbac.Params) (v answers.Verdict, err error) {
+func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m requests.Meaning, params rbac.Params) (v answers.Verdict, err error) {
 	q := m.Question
 	q.User = caller
 	k.variant = m.Variant
@@ -93,8 +98,8 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m questio
 		return v, err
 	case q.Action == "":
 		return k.explainWithoutAction(ctx, q, m)
-	case params == rbac.Params{} && m.Variant.Method == "" && len(question.BodyKeys(info.Catalog, q)) > 0:
-		v, err = k.explainBodies(ctx, q, question.BodyTypes(info.Catalog, q))
+	case params == rbac.Params{} && m.Variant.Method == "" && len(requests.BodyKeys(info.Catalog, q)) > 0:
+		v, err = k.explainBodies(ctx, q, requests.BodyTypes(info.Catalog, q))
 		if err != nil {
 			return v, err
 		}
@@ -131,7 +136,7 @@ func (k asker) explainMeaning(ctx context.Context, caller rbac.Caller, m questio
 }
 
 // resolveParams looks up the names that the flags give, as for a question in words.
-func (k asker) resolveParams(ctx context.Context, m question.RequestMeaning, typed rbac.Params) (params rbac.Params, err error) {
+func (k asker) resolveParams(ctx context.Context, m requests.Meaning, typed rbac.Params) (params rbac.Params, err error) {
 	q := m.Question
 	if q.Action == "" || q.Params.BasePath != "" || m.Variant.Method != "" {
 		return params, rbac.Invalidf("this request has no body that a flag could describe; leave out the flags that name one's parts")
@@ -155,7 +160,7 @@ func newRequestVerdict(q rbac.Question) answers.Verdict {
 }
 
 // explainWithoutAction answers a request that no policy has an action for.
-func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m question.RequestMeaning) (v answers.Verdict, err error) {
+func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m requests.Meaning) (v answers.Verdict, err error) {
 	v = newRequestVerdict(q)
 	v.Request.ActionText = m.ActionText
 	facts := k
@@ -193,15 +198,15 @@ func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []strin
 		wider.bodyTypes = types
 		site, subject, err = wider.readFacts(ctx, q, false)
 	}
-	var bodies question.Bodies
+	var bodies requests.Bodies
 	if err == nil {
-		bodies, err = question.TryBodies(site, q, subject)
+		bodies, err = requests.TryBodies(site, q, subject)
 	}
 	if err != nil {
 		v.Answer, err = evaluator.AnswerFor(err)
 		return v, err
 	}
-	plainest, flags := bodies.Examples[0], flagsFor(question.BodyKeys(site.Catalog(), q))
+	plainest, flags := bodies.Examples[0], flagsFor(requests.BodyKeys(site.Catalog(), q))
 	v.Question, v.Group = bodies.Plainest.Question(), k.groups[q.User]
 	v.Question.User, v.Question.Params = q.User, rbac.Params{}
 	switch {
@@ -231,7 +236,7 @@ func flagsFor(keys []string) string {
 	flags := make([]string, len(keys))
 	for i, key := range keys {
 		flags[i] = words.Flag(key)
-		if key == question.KeyName {
+		if key == "name" {
 			flags[i] = "a NAME after the short form"
 		}
 	}

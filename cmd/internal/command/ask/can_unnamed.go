@@ -3,10 +3,10 @@ package ask
 import (
 	"slices"
 
-	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/requests"
 )
 
 // This file finds the fix for a question that leaves out an object which the body must name, as "create publication" does the repository.
@@ -15,7 +15,7 @@ import (
 // fixWithoutObject gives the verdict what the request takes whichever object it names, and says what it takes on that object.
 func fixWithoutObject(v *answers.Verdict, site *evaluator.Site, bare *evaluator.Request, subject *evaluator.Subject) error {
 	key := bare.Unnamed()
-	site, whole, other, err := question.WithOther(site, bare)
+	site, whole, other, err := requests.WithOther(site, bare)
 	if err != nil {
 		return err
 	}

@@ -97,7 +97,7 @@ func (o reportOptions) run(ctx context.Context, app *frame.App) (res frame.Resul
 	app.NameTheSite = o.outputFile != nil || app.OwnFormat() == formatHTML || app.OwnFormat() == frame.FormatCSV
 	options := review.Options{
 		Source: sourceName(app), Now: time.Now(), AbsentDays: o.absentDays,
-		Command:       func(r review.Removal) string { return removalCommand(app, r) },
+		Command:       func(r review.Removal) string { return answers.RemovalCommand(app.Pasteable, r.Assignment) },
 		PolicyCommand: func(edit review.PolicyEdit) string { return policyCommand(app, edit) },
 	}
 	switch {
@@ -153,11 +153,4 @@ func (o reportOptions) review(ctx context.Context, app *frame.App, b backend.Bac
 		res.Exit, res.Notes = frame.ExitCannotTell, append(res.Notes, "This is partial: the report lists what cannot be told.")
 	}
 	return res, nil
-}
-
-func removalCommand(app *frame.App, r review.Removal) string {
-	if r.Role == "" {
-		return app.Pasteable("group", "user", "remove", "--group", r.Group, "--username", r.User)
-	}
-	return answers.AssignmentCommand(app.Pasteable, "remove", r.Assignment)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/cli/completion"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/view/answers"
@@ -23,12 +24,14 @@ import (
 type suggestOptions struct {
 	typ, name       string
 	remote, chunked bool
+	fromActivity    *string
+	minDays         int
 }
 
 func newRoleSuggest(app *frame.App) *cobra.Command {
 	var options suggestOptions
 	cmd := &cobra.Command{
-		Use:   "suggest JOB… [TYPE]",
+		Use:   "suggest {JOB… [TYPE] | --from-activity USER}",
 		Short: "Find the least roles for some jobs, and the commands that make and assign them",
 		Long: `Find the least roles for some jobs, and the commands that make and assign them.
 
@@ -37,15 +40,33 @@ follows this site's own policies, and has one role for each place to assign it: 
 in the domain, or on an object. It includes what the usual client cannot do without,
 and names the steps that the client can avoid.
 
+With --from-activity, the jobs are all that a user really did, on those very objects. It
+also lists the grants that the user could then give up.
+
 The exit code is 3 when no role can allow a job, and 4 when that cannot be told.`,
 		Example: `  pulp-rbac role suggest sync publish
   pulp-rbac role suggest upload --type repositories/file/file --chunked --name file_uploader
-  pulp-rbac role suggest edit delete remote`,
-		Args: frame.ArgumentsBetween(1, math.MaxInt),
+  pulp-rbac role suggest edit delete remote
+  pulp-rbac role suggest --from-activity ci-red --log access.log`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if options.fromActivity == nil {
+				return frame.ArgumentsBetween(1, math.MaxInt)(cmd, args)
+			}
+			if len(args) > 0 || *options.fromActivity == "" {
+				return frame.Usagef("--from-activity takes the name of one user, and no job beside it")
+			}
+			return nil
+		},
 		ValidArgsFunction: app.Complete(func(ctx context.Context, b backend.Backend, _ []string, typed string) ([]string, error) {
 			return question.CompletePhrase(0)(ctx, b, nil, typed)
 		}),
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, args []string) (frame.Result, error) {
+			if options.fromActivity != nil {
+				return suggestFromActivity(ctx, app, b, options)
+			}
+			if app.Sources.Given() {
+				return frame.Result{}, frame.Usagef("--log and --from-tasks go with --from-activity USER")
+			}
 			site, err := question.SiteWithin(ctx, app, b, &backend.Scope{NoOtherUsers: true, NoObjects: true})
 			if err != nil {
 				return frame.Result{}, err
@@ -57,6 +78,14 @@ The exit code is 3 when no role can allow a job, and 4 when that cannot be told.
 	cmd.Flags().StringVar(&options.name, "name", "", "What to call the `ROLE`")
 	cmd.Flags().BoolVar(&options.remote, "names-remote", false, "The requests name a remote, rather than use the repository's own")
 	cmd.Flags().BoolVar(&options.chunked, "chunked", false, "Files are uploaded in chunks")
+	frame.OptionalTextFlag(cmd, &options.fromActivity, "from-activity", "Find the least roles for all that this `USER` did")
+	frame.BindSources(app, cmd)
+	frame.BindMinDays(cmd, &options.minDays)
+	frame.BindAll(app, cmd)
+	for _, name := range []string{"type", "names-remote", "chunked"} {
+		cmd.MarkFlagsMutuallyExclusive("from-activity", name)
+	}
+	app.CompleteFlag(cmd, "from-activity", completion.Users)
 	app.CompleteFlag(cmd, "type", question.CompleteTarget(0))
 	return cmd
 }
@@ -88,9 +117,12 @@ func suggest(app *frame.App, site *evaluator.Site, jobs []string, options sugges
 		return frame.Result{}, err
 	}
 	s := answers.SuggestionOf(app.Pasteable, found)
-	res := frame.Result{Data: s, Text: s.Print}
-	if s.Undecided != "" {
-		res.Exit, res.Notes = frame.ExitCannotTell, []string{"Cannot tell whether this is the least that the job takes: " + s.Undecided + "."}
+	return withUndecided(frame.Result{Data: s, Text: s.Print}, s.Undecided), nil
+}
+
+func withUndecided(res frame.Result, reason string) frame.Result {
+	if reason != "" {
+		res.Exit, res.Notes = frame.ExitCannotTell, []string{"Cannot tell whether this is the least that the job takes: " + reason + "."}
 	}
-	return res, nil
+	return res
 }

@@ -40,7 +40,10 @@ With --pulp, TO is the same site after an upgrade to that version. The output th
 also names the customized access policies that would miss new actions or break.
 
 The exit code is 3 when the sites differ. With --no-new-access it is 3 only when
-someone gains access, and 4 when that cannot be told.`,
+someone gains access, and 4 when that cannot be told.
+
+Given --log or --from-tasks, it first shows what succeeded and would now be refused.
+With --no-breakage the exit code is 3 only when something would, and 4 when something may.`,
 		Example: `  pulp-rbac state diff server site.json
   pulp-rbac state diff staging.json production.json --no-new-access
   pulp-rbac state diff site.json --pulp 3.105`,
@@ -61,6 +64,7 @@ someone gains access, and 4 when that cannot be told.`,
 	cmd.Flags().BoolVar(&options.noNewAccess, "no-new-access", false, "Exit with 3 only when someone gains access")
 	cmd.Flags().BoolVar(&options.tasks, "tasks", false, "With the server, also compare tasks and the roles on them")
 	frame.BindAll(app, cmd)
+	frame.BindReplay(app, cmd)
 	options.pulp.bind(cmd, "Compare FROM with itself after an upgrade to this `VERSION` of pulpcore")
 	return cmd
 }
@@ -80,14 +84,17 @@ func stateDiff(ctx context.Context, app *frame.App, names []string, options stat
 		return frame.Result{}, err
 	}
 	comparison := difftext.Comparison{Diff: diff, All: app.All}
-	res := options.result(comparison, comparison.Print)
+	if comparison.Replay, err = app.Replay(ctx, nil, diff); err != nil {
+		return frame.Result{}, err
+	}
+	res := options.result(app, comparison, comparison.Print)
 	for _, assumption := range diff.Assumptions {
 		res.Notes = append(res.Notes, "Taken for granted: "+assumption+".")
 	}
 	return res, nil
 }
 
-func (o stateDiffOptions) result(diff difftext.Comparison, printDifferences frame.Printer) frame.Result {
+func (o stateDiffOptions) result(app *frame.App, diff difftext.Comparison, printDifferences frame.Printer) frame.Result {
 	res := frame.Result{Data: diff, Others: map[string]frame.Printer{frame.FormatJSON: diff.WriteJSON}, Text: func(out *render.Stream) error {
 		if diff.Differs() {
 			return printDifferences(out)
@@ -95,12 +102,15 @@ func (o stateDiffOptions) result(diff difftext.Comparison, printDifferences fram
 		out.Linef("No differences.")
 		return nil
 	}}
-	switch {
+	// A flag that asks for one check switches off the plain "3 for any difference".
+	switch onlyBreakage := app.Sources.NoBreakage && !o.noNewAccess; {
+	case onlyBreakage:
 	case diff.Count(plan.Gained) > 0, !o.noNewAccess && diff.Differs():
 		res.Exit = frame.ExitNo
 	case diff.Count(plan.MaybeGained) > 0:
 		res.Exit = frame.ExitCannotTell
 	}
+	res.Exit = frame.WorseExit(res.Exit, app.BreakageExit(diff.Replay))
 	return res
 }
 

@@ -52,7 +52,7 @@ func statePull(ctx context.Context, app *frame.App, path string, tasks bool) (fr
 	}
 	var pulled *rbac.State
 	err = app.WithServer(ctx, frame.Reading, func(b backend.Backend) (err error) {
-		if pulled, err = app.Snapshot(ctx, b, tasks); err == nil {
+		if pulled, err = app.SnapshotWith(ctx, b, backend.SnapshotOptions{Tasks: tasks, Times: true}); err == nil {
 			pulled, err = withSettingsOf(ctx, app, b, pulled, old, path)
 		}
 		if err == nil && pulled.ShippedIDs.Policies == nil {

@@ -42,6 +42,7 @@ New users get no password.`,
 	}
 	frame.BindYes(cmd, &options.Yes)
 	frame.BindAll(app, cmd)
+	frame.BindReplay(app, cmd)
 	cmd.Flags().BoolVar(&prune, "prune", false, "Also remove what the file lacks, and reset the policies that it leaves out")
 	cmd.Flags().BoolVar(&options.NoLint, "no-lint", false, "Go ahead even if it brings a new lint error")
 	cmd.Flags().BoolVar(&options.SkipImpossible, "skip-impossible", false, "Leave out the changes that cannot be made, and make the rest")

@@ -26,7 +26,10 @@ func stateUpgrade(ctx context.Context, app *frame.App, name string, options stat
 		return frame.Result{}, err
 	}
 	comparison := difftext.Comparison{Diff: upgrade.Diff, All: app.All, More: []difftext.List{difftext.ListOf("customized_policies", upgrade.Policies)}}
-	res := options.result(comparison, func(out *render.Stream) error {
+	if comparison.Replay, err = app.Replay(ctx, nil, upgrade.Diff); err != nil {
+		return frame.Result{}, err
+	}
+	res := options.result(app, comparison, func(out *render.Stream) error {
 		if err := comparison.Print(out); err != nil {
 			return err
 		}

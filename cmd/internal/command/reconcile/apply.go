@@ -43,6 +43,7 @@ new repository gets the grants whose patterns it matches. New users get no passw
 	frame.BindYes(cmd, &options.Yes)
 	bindNoLint(cmd, &options.NoLint)
 	frame.BindAll(app, cmd)
+	frame.BindReplay(app, cmd)
 	cmd.Flags().StringVar(&options.BackupDir, "backup-dir", "", "Save the backup in this `FOLDER`, not beside the file")
 	cobra.CheckErr(cmd.MarkFlagDirname("backup-dir"))
 	return cmd
@@ -118,6 +119,9 @@ func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftex
 		if refusal := p.Refusal(); refusal != "" {
 			return nil, errors.New("nothing was changed, because " + refusal)
 		}
+		if err := r.app.RefuseBreakage(p.Replay); err != nil {
+			return nil, err
+		}
 		if r.options.Yes || len(p.Changes()) == 0 || r.app.Settings.DryRun.Value {
 			return p, nil
 		}
@@ -128,7 +132,7 @@ func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftex
 			return nil, err
 		}
 		later, err := r.propose(ctx)
-		if err != nil || later.Refusal() == "" && p.Preview.DiffersFrom(later.Preview) == "" {
+		if err != nil || later.Refusal() == "" && r.app.BreakageExit(later.Replay) == frame.ExitOK && p.Preview.DiffersFrom(later.Preview) == "" {
 			return later, err
 		}
 		r.app.Err.Linef("The site has changed meanwhile, and so has the plan.")

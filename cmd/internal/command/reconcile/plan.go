@@ -36,6 +36,9 @@ The exit code is 0 when there is nothing to do, 3 when there are changes, and 1 
 "rules apply" would refuse, as for a failed test. With --no-new-access it is 3 only
 when someone gains access. It is 4 when that, or a test, cannot be told.
 
+Given --log or --from-tasks, it first shows what succeeded and would now be refused. With
+--no-breakage the exit code is 3 only when something would, and 4 when something may.
+
 With --base, who gains and loses is by comparison with an earlier version of the file,
 on this site and on every name that a pattern may match one day.
 
@@ -55,7 +58,7 @@ on this site and on every name that a pattern may match one day.
 			err = app.With(ctx, frame.Reading, func(b backend.Backend) error {
 				p, err := req.propose(ctx, app, b)
 				if err == nil {
-					res = planResult(p, options)
+					res = planResult(app, p, options)
 				}
 				return err
 			})
@@ -76,11 +79,12 @@ on this site and on every name that a pattern may match one day.
 	cobra.CheckErr(cmd.MarkFlagFilename("base", "yaml", "yml", "json"))
 	bindNoLint(cmd, &options.noLint)
 	frame.BindAll(app, cmd)
+	frame.BindReplay(app, cmd)
 	frame.OfferFormats(cmd, formatMarkdown)
 	return cmd
 }
 
-func planResult(p *difftext.RulesPlan, options planOptions) frame.Result {
+func planResult(app *frame.App, p *difftext.RulesPlan, options planOptions) frame.Result {
 	res := frame.Result{
 		Data: p,
 		Text: func(out *render.Stream) error {
@@ -94,11 +98,13 @@ func planResult(p *difftext.RulesPlan, options planOptions) frame.Result {
 	switch {
 	case p.Refusal() != "":
 		res.Exit, res.Notes = frame.ExitError, []string{"Error: this plan cannot be applied, because " + p.Refusal()}
-	case options.noNewAccess && access.Count(plan.Gained) > 0, !options.noNewAccess && p.HasEffect():
+		return res
+	case options.noNewAccess && access.Count(plan.Gained) > 0, !options.noNewAccess && !app.Sources.NoBreakage && p.HasEffect():
 		res.Exit = frame.ExitNo
 	case options.noNewAccess && mayGain, len(p.TestsWith(expect.CannotTell)) > 0:
 		res.Exit = frame.ExitCannotTell
 	}
+	res.Exit = frame.WorseExit(res.Exit, app.BreakageExit(p.Replay))
 	return res
 }
 

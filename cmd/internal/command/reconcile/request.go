@@ -49,5 +49,6 @@ func (req request) propose(ctx context.Context, app *frame.App, b backend.Backen
 		return nil, err
 	}
 	app.WarnOfIgnored(proposal.Preview.Diff)
-	return &difftext.RulesPlan{Proposal: proposal, BasePath: req.basePath, All: req.all}, nil
+	replay, err := app.Replay(ctx, b, proposal.Preview.Diff)
+	return &difftext.RulesPlan{Proposal: proposal, BasePath: req.basePath, All: req.all, Replay: replay}, err
 }

@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/requests"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -166,7 +167,7 @@ func printBodies(out *render.Stream, v Verdict) {
 	if v.Request.FixNeeds != "" {
 		out.Printf("\n")
 		out.Prosef("%s is any object on which %s has no role. For a fix, say what the body names with %s.",
-			words.Other, names.DescribeCaller(v.Question.User), v.Request.FixNeeds)
+			requests.Other, names.DescribeCaller(v.Question.User), v.Request.FixNeeds)
 	}
 }
 
@@ -174,7 +175,7 @@ func describeBody(params rbac.Params, who string) string {
 	var parts []string
 	for _, param := range params.AllObjects() {
 		noun := strings.NewReplacer("repository_version", "version of a repository", "_", " ").Replace(param.Key)
-		if ref, err := rbac.ParseRef(*param.Value); err == nil && ref.Name == words.Other {
+		if ref, err := rbac.ParseRef(*param.Value); err == nil && ref.Name == requests.Other {
 			parts = append(parts, "any "+noun+" on which "+who+" has no role")
 		} else if err == nil {
 			parts = append(parts, "the "+noun+" "+vocabulary.Name(*param.Value))
@@ -185,7 +186,7 @@ func describeBody(params rbac.Params, who string) string {
 	}
 	switch namespace, _, _ := strings.Cut(params.BasePath, "/"); namespace {
 	case "":
-	case words.Other:
+	case requests.Other:
 		parts = append(parts, "a base path in any namespace on which "+who+" has no role")
 	case rbac.NewName:
 		parts = append(parts, "a base path in a new namespace")

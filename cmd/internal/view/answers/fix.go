@@ -33,6 +33,14 @@ func AssignmentCommand(paste Paste, verb string, at rbac.Assignment) string {
 	return paste(append(args, "--object", at.Object)...)
 }
 
+// RemovalCommand returns the command line that removes an assignment, or with no role the membership of its user in its group.
+func RemovalCommand(paste Paste, a rbac.Assignment) string {
+	if a.Role == "" {
+		return paste("group", "user", "remove", "--group", a.Group, "--username", a.User)
+	}
+	return AssignmentCommand(paste, "remove", a)
+}
+
 // roleCommand returns the command line that creates a role.
 func roleCommand(paste Paste, name string, permissions []string) string {
 	args := []string{"role", "create", "--name", name}

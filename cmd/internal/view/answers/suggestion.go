@@ -17,6 +17,8 @@ type Suggestion struct {
 	// Command creates one role of all the permissions.
 	Command string          `json:"command,omitempty"`
 	Roles   []suggestedRole `json:"roles"`
+	// ForRealObjects says that the roles name a real user and real objects, and no samples.
+	ForRealObjects bool `json:"-"`
 }
 
 type suggestedRole struct {
@@ -35,9 +37,14 @@ func SuggestionOf(paste Paste, found audit.Suggestion) Suggestion {
 	if len(permissions) > 0 {
 		s.Command = roleCommand(paste, found.Name, slices.Compact(permissions))
 	}
+	created := map[string]bool{}
 	for _, role := range found.Roles {
-		commands := []string{roleCommand(paste, role.Name, role.Permissions), AssignmentCommand(paste, "add", role.Assignment)}
-		s.Roles = append(s.Roles, suggestedRole{role, commands})
+		var commands []string
+		if !created[role.Name] { // Several places may share a role.
+			commands = append(commands, roleCommand(paste, role.Name, role.Permissions))
+		}
+		created[role.Name] = true
+		s.Roles = append(s.Roles, suggestedRole{role, append(commands, AssignmentCommand(paste, "add", role.Assignment))})
 	}
 	return s
 }
@@ -89,7 +96,9 @@ func printRoles(out *render.Stream, s Suggestion) error {
 			out.Linef("These roles already have exactly those permissions: %s.", strings.Join(role.SameRoles, ", "))
 		}
 	}
-	out.Printf("\nPut your own names in place of %s.\n", strings.Join(samples, ", "))
+	if !s.ForRealObjects {
+		out.Printf("\nPut your own names in place of %s.\n", strings.Join(samples, ", "))
+	}
 	return nil
 }
 

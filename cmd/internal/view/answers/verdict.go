@@ -8,6 +8,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/requests"
 	"pulp-rbac/pkg/review"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -64,8 +65,8 @@ type RequestDetail struct {
 	// ShortForm is the command that asks the same in words, if one does.
 	ShortForm string `json:"short_form,omitempty"`
 	// DependsOn has the keys of the parameters that the verdict is unknown without, and Bodies an example of each verdict.
-	DependsOn []string `json:"depends_on,omitempty"`
-	Bodies    []Body   `json:"bodies,omitempty"`
+	DependsOn []string        `json:"depends_on,omitempty"`
+	Bodies    []requests.Body `json:"bodies,omitempty"`
 
 	// ActionText says what a request does that is none of a policy's actions.
 	ActionText string `json:"-"`
@@ -75,13 +76,6 @@ type RequestDetail struct {
 	NoFix bool `json:"-"`
 	// FixNeeds has the flags without which there is no fix to look for.
 	FixNeeds string `json:"-"`
-}
-
-// Body is one kind of body, and how a request with it fares.
-type Body struct {
-	Params rbac.Params `json:"params"`
-	evaluator.Decision
-	Reason string `json:"reason"`
 }
 
 // NamedObjectNeed is what a request takes on an object that its body must name, and that the question does not.

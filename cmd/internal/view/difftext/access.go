@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/fold"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
@@ -24,6 +25,8 @@ type Comparison struct {
 	*plan.Diff
 	// All makes the text fold nothing.
 	All bool
+	// Replay is set when it is known what people do.
+	Replay *activitytext.Replay
 	// More are further keys of the JSON, which come last.
 	More []List
 	// Narrow, if set, takes out of a set what is not to be shown of its holders, who are some users, a group or anyone.
@@ -57,11 +60,16 @@ func (c Comparison) most(limit int) int {
 	return limit
 }
 
-// Print writes what deserves a second look, who gains and loses, and the changes.
+// Print writes what would break, what deserves a second look, who gains and loses, and the changes.
 func (c Comparison) Print(out *render.Stream) error {
 	notable, err := c.Notable()
 	if err != nil {
 		return err
+	}
+	if c.Replay != nil {
+		out.Heading(activitytext.TitleReplay)
+		c.Replay.Print(out)
+		out.Linef("")
 	}
 	if len(notable) > 0 {
 		out.Heading(TitleNotable)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/activity"
 	"pulp-rbac/pkg/plan"
 )
 
@@ -40,6 +41,10 @@ func (c Comparison) writeWith(out *render.Stream, changes []plan.Change, more ..
 		}
 	}
 	more = slices.Concat([]List{ListOf("notable", notable)}, more, c.More)
+	if r := c.Replay; r != nil {
+		coverage := List{"coverage", func(out *render.Stream) error { return writeCoverage(out, r.Coverage) }}
+		more = append(more, ListOf("breaks", r.Breaks), ListOf("maybe_breaks", r.Maybe), coverage)
+	}
 	if reasons := reasonsOf(c.Diff); len(reasons) > 0 {
 		more = slices.Insert(more, 0, ListOf("reasons", reasons))
 	}
@@ -51,6 +56,14 @@ func (c Comparison) writeWith(out *render.Stream, changes []plan.Change, more ..
 	}
 	out.Printf("}\n")
 	return nil
+}
+
+func writeCoverage(out *render.Stream, coverage *activity.Coverage) error {
+	text, err := marshal(func(one *render.Stream) error { return one.JSON(coverage) })
+	if err == nil {
+		_, err = out.Write(bytes.TrimSpace(text))
+	}
+	return err
 }
 
 func writeList[T any](out *render.Stream, items iter.Seq[T]) error {

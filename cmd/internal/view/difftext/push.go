@@ -11,15 +11,15 @@ import (
 const mostListed = 10
 
 // PrintPush writes the plan of a push of the file at path, with the warnings last.
-func PrintPush(out *render.Stream, push *plan.Push, path string, all bool) error {
+func PrintPush(out *render.Stream, push *plan.Push, effect Comparison, path string) error {
 	if len(push.Steps) > 0 {
-		if err := (Comparison{Diff: push.Diff, All: all}).Print(out); err != nil {
+		if err := effect.Print(out); err != nil {
 			return err
 		}
 		out.Linef("")
 	}
 	limit := mostListed
-	if all {
+	if effect.All {
 		limit = len(push.Unmanaged) + len(push.Kept)
 	}
 	var unmanaged []string

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
@@ -23,6 +24,8 @@ type RulesPlan struct {
 	*rules.Proposal
 	// BasePath is where the earlier version of the file is, if it was compared with one.
 	BasePath string
+	// Replay is set when it is known what people do.
+	Replay *activitytext.Replay
 	// All lists all that the text otherwise only counts.
 	All bool
 }
@@ -57,6 +60,7 @@ func (p *RulesPlan) sections() (all []section, err error) {
 		return nil, err
 	}
 	testsPass := len(p.Tests) == len(p.TestsWith(expect.Passed))
+	add(activitytext.TitleReplay, p.Replay != nil, p.Replay.Print)
 	add(TitleNotable, len(notable) > 0, func(out *render.Stream) { access.PrintNotable(out, notable) })
 	add("Cannot be done", len(p.Preview.Impossible) > 0, func(out *render.Stream) {
 		for _, line := range explained(p.Preview.Impossible) {

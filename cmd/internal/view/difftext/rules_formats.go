@@ -8,7 +8,7 @@ import (
 
 // WriteJSON has the keys of "state diff", and then those of rules.
 func (p *RulesPlan) WriteJSON(out *render.Stream) error {
-	document := Comparison{Diff: p.Access()}
+	document := Comparison{Diff: p.Access(), Replay: p.Replay}
 	if p.Base != nil {
 		document.More = []List{ListOf("base_changes", p.Base.Diff.Changes), ListOf("base_notes", p.baseNotes())}
 	}

@@ -276,17 +276,7 @@ func removalFinding(f *fold.Folder, removals []review.Removal) finding {
 }
 
 func removalText(f *fold.Folder, r review.Removal) string {
-	text := cmp.Or(r.User, "group "+r.Group) + ": " + r.Role
-	switch {
-	case r.Role == "":
-		text += "member of " + r.Group
-	case r.Object != "":
-		text += " on " + f.Namer().Object(r.Object)
-	case r.Domain != "":
-		text += " in domain " + r.Domain
-	default:
-		text += " everywhere"
-	}
+	text := cmp.Or(r.User, "group "+r.Group) + ": " + f.Namer().Holding(r.Assignment)
 	if r.Since != "" {
 		text += ", since " + r.Since
 	}

@@ -143,8 +143,5 @@ func CanOrCannot(verdict rbac.Verdict) string {
 	}
 }
 
-// Other is the name of an object on which the caller has no role. It stands for all such objects.
-const Other = "(other)"
-
 // Flag returns the flag that gives a parameter.
 func Flag(key string) string { return "--" + strings.ReplaceAll(key, "_", "-") }

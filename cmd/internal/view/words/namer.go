@@ -88,3 +88,17 @@ func Adjective(typ string) string {
 		return plugin + " " + kind
 	}
 }
+
+// Holding says an assignment without its holder, as in "rpm.admin everywhere". One with no role is a membership.
+func (n Namer) Holding(a rbac.Assignment) string {
+	switch {
+	case a.Role == "":
+		return "member of " + a.Group
+	case a.Object != "":
+		return a.Role + " on " + n.Object(a.Object)
+	case a.Domain != "":
+		return a.Role + " in domain " + a.Domain
+	default:
+		return a.Role + " everywhere"
+	}
+}

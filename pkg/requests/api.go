@@ -1,20 +1,16 @@
-package question
+package requests
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"maps"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
+	"unicode"
 
 	"github.com/google/uuid"
 
-	"pulp-rbac/cmd/internal/view/render"
-	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
@@ -28,14 +24,26 @@ const (
 	anyID = "ID"
 )
 
-var domainName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[-\w]+$`) })
+func isDomainName(text string) bool {
+	isOther := func(r rune) bool {
+		return r != '-' && r != '_' && (r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r))
+	}
+	return text != "" && !strings.ContainsFunc(text, isOther)
+}
 
-// openPaths has what each of the API's paths does that needs no sign-in. They are served in every domain and in none.
-func openPaths() map[string]string {
-	const docs = "read the API's documentation"
-	return map[string]string{
-		"": "list the API's endpoints", "status/": "read the server's status", "livez/": "check that the server is alive",
-		"docs/": docs, "docs/api.json": docs, "docs/api.yaml": docs, "swagger/": docs,
+// openPath says what one of the API's paths does, if it needs no sign-in. Those are served in every domain and in none.
+func openPath(path string) string {
+	switch path {
+	case "":
+		return "list the API's endpoints"
+	case "status/":
+		return "read the server's status"
+	case "livez/":
+		return "check that the server is alive"
+	case "docs/", "docs/api.json", "docs/api.yaml", "swagger/":
+		return "read the API's documentation"
+	default:
+		return ""
 	}
 }
 
@@ -48,13 +56,13 @@ type apiMatch struct {
 	ids []string
 }
 
-func (r requestReader) readAPI(ctx context.Context) (m RequestMeaning, found bool, err error) {
-	head, rest, inAPI := strings.Cut(r.path, apiPath)
-	if action := openPaths()[rest]; inAPI && action != "" {
+func (r reading) readAPI() (m Meaning, found bool, err error) {
+	head, rest, inAPI := strings.Cut(r.Path, apiPath)
+	if action := openPath(rest); inAPI && action != "" {
 		m, err = r.open(action)
 		return m, true, err
 	}
-	match := matchAPI(r.Catalog, rest)
+	match := r.match(rest)
 	if !inAPI || match.endpoint == nil {
 		return m, false, nil
 	}
@@ -64,19 +72,19 @@ func (r requestReader) readAPI(ctx context.Context) (m RequestMeaning, found boo
 		m, err = r.wrongMethod(match.endpoint.Plugin, match.actions)
 		return m, true, err
 	}
-	if r.domainsOn() {
+	if r.domainsOn {
 		cut := max(strings.LastIndexByte(head, '/'), 0)
 		m.Question.Domain = strings.TrimPrefix(head[cut:], "/")
-		if head+"/" == usualRoot || !domainName().MatchString(m.Question.Domain) {
+		if head+"/" == usualRoot || !isDomainName(m.Question.Domain) {
 			return m, true, rbac.Invalidf("domains are on, so Pulp serves this only under a domain's name, as in %s", usualRoot+rbac.DefaultDomain+apiPath)
 		}
 		head = head[:cut]
 	}
 	if head+"/" != usualRoot {
-		m.Assumptions = append(m.Assumptions, rootAssumption(r.domainsOn()))
+		m.Assumptions = append(m.Assumptions, rootAssumption(r.domainsOn))
 	}
 	if typ := evaluator.TargetType(match.endpoint, match.endpoint.Action(m.Question.Action)); typ != "" && len(match.ids) > 0 {
-		err = r.nameObject(ctx, &m, typ, match.ids[0])
+		err = r.nameObject(&m, typ, match.ids[0])
 	}
 	return m, true, err
 }
@@ -86,6 +94,45 @@ func rootAssumption(domainsOn bool) string {
 		return "what the path has before its domain is this site's API root"
 	}
 	return "what the path has before api/v3/ is this site's API root; it names no domain, since domains are off here"
+}
+
+// match is [matchAPI], which it asks only once for the paths that differ in their ids.
+func (r *Reader) match(path string) apiMatch {
+	var ids []string
+	shape := make([]byte, 0, len(path))
+	for part := range strings.SplitSeq(path, "/") {
+		if id := idIn(part); id != "" {
+			ids = append(ids, id)
+			part = "0"
+		}
+		shape = append(append(shape, part...), '/')
+	}
+	match, known := r.matches[string(shape)]
+	if !known {
+		match = matchAPI(r.catalog, path)
+	}
+	// A path with a format in place of its last slash has an id that was not found above.
+	if !known && match.endpoint != nil && len(match.ids) == len(ids) {
+		r.matches[string(shape)] = match
+	}
+	if known {
+		match.ids = ids
+	}
+	return match
+}
+
+// idIn returns the usual form of a part of a path that is a UUID or a number, or else "".
+func idIn(part string) string {
+	const shortestUUID = 32
+	if len(part) >= shortestUUID {
+		if id, err := uuid.Parse(part); err == nil {
+			return id.String()
+		}
+	}
+	if part != "" && strings.Trim(part, "0123456789") == "" {
+		return cmp.Or(strings.TrimLeft(part, "0"), "0")
+	}
+	return ""
 }
 
 // matchAPI looks up the part of a path that follows "api/v3/".
@@ -127,10 +174,8 @@ func fit(template, parts []string) (fitting int, ids []string) {
 			if template[fitting] != part {
 				break
 			}
-		} else if id, err := uuid.Parse(part); err == nil {
-			ids = append(ids, id.String())
-		} else if part != "" && strings.Trim(part, "0123456789") == "" {
-			ids = append(ids, cmp.Or(strings.TrimLeft(part, "0"), "0"))
+		} else if id := idIn(part); id != "" {
+			ids = append(ids, id)
 		} else {
 			break
 		}
@@ -175,32 +220,35 @@ func nextSteps(c *catalog.Catalog, path string) string {
 }
 
 // absentPlugin returns the plugin, if we know one, that has the path and that the site lacks.
-func (r requestReader) absentPlugin() string {
+func (r reading) absentPlugin() string {
 	all := catalog.Fresh()
-	u, _ := evaluator.FindClientURL(all, r.path, nil, r.domainsOn())
-	_, rest, _ := strings.Cut(r.path, apiPath)
-	if e := cmp.Or(all.Endpoint(u.Question.Type), matchAPI(all, rest).endpoint); e != nil && r.Catalog.Installed()[e.Plugin] == "" {
+	u, _ := evaluator.FindClientURL(all, r.Path, nil, r.domainsOn)
+	_, rest, _ := strings.Cut(r.Path, apiPath)
+	if e := cmp.Or(all.Endpoint(u.Question.Type), matchAPI(all, rest).endpoint); e != nil && r.catalog.Installed()[e.Plugin] == "" {
 		return e.Plugin
 	}
 	return ""
 }
 
 // nameObject puts into the question the object that has the id.
-func (r requestReader) nameObject(ctx context.Context, m *RequestMeaning, typ, id string) error {
-	href := usualRoot + strings.TrimPrefix(m.Question.Domain+apiPath, "/") + typ + "/" + id + "/"
-	reference, err := r.referenceAt(ctx, typ, href)
+func (r reading) nameObject(m *Meaning, typ, id string) error {
+	reference, err := r.objects.withID(typ, m.Question.Domain, id)
+	if err == nil {
+		m.Question.Object = reference
+		return nil
+	}
 	switch {
 	case errors.As(err, new(*rbac.ForbiddenError)):
 		return &rbac.CannotTellError{Reason: "the object in the path could not be read: " + err.Error()}
 	case !errors.As(err, new(*rbac.NotFoundError)):
-		m.Question.Object = reference
 		return err
 	}
+	m.Absent, m.ID = true, id
 	err = r.noSuchID(typ, id)
 	switch {
-	case r.Catalog.Endpoint(m.Question.Type).Policy != catalog.NoPolicy:
+	case r.catalog.Endpoint(m.Question.Type).Policy != catalog.NoPolicy:
 		return err
-	case r.Live || typ == "roles" && r.Method != http.MethodGet: // A role may be locked.
+	case r.live || typ == "roles" && r.Method != http.MethodGet: // A role may be locked.
 		m.Missing = err
 	default:
 		m.Assumptions = append(m.Assumptions, "the object in the path, whose id the state file does not have, exists")
@@ -208,38 +256,17 @@ func (r requestReader) nameObject(ctx context.Context, m *RequestMeaning, typ, i
 	return nil
 }
 
-func (r requestReader) referenceAt(ctx context.Context, typ, href string) (string, error) {
-	switch key := (backend.Key{Href: href}); typ {
-	case "users":
-		user, err := r.backend.Users().Find(ctx, key)
-		return rbac.NewRef("", typ, user.Username).String(), err
-	case "roles":
-		role, err := r.backend.Roles().Find(ctx, key)
-		return rbac.NewRef("", typ, role.Name).String(), err
-	case "access_policies":
-		policy, err := r.backend.Policies().Find(ctx, key)
-		return rbac.NewRef("", typ, policy.ViewsetName).String(), err
-	default:
-		q := rbac.Question{Action: "retrieve", Type: typ, Object: href}
-		site, err := r.backend.Facts(ctx, q)
-		if err == nil {
-			_, err = site.Object(href)
-		}
-		return href, err
-	}
-}
-
-func (r requestReader) noSuchID(typ, id string) error {
+func (r reading) noSuchID(typ, id string) error {
 	missing := rbac.NotFoundError{Kind: rbac.KindObject, Name: typ + "/" + id, Hint: "it may have been deleted since, or be in another domain"}
-	if r.Live {
+	if r.live {
 		return &missing
 	}
-	pull := []string{"pulp-rbac", "state", "pull"}
+	pull := "pulp-rbac state pull"
 	if names.IsAboutTasks(typ) {
-		pull = append(pull, "--tasks")
+		pull += " --tasks"
 	}
 	missing.Where = "in the state file"
-	missing.Hint = `it knows a server's ids only as "` + render.Shell(pull...) + `" last read them, and not all content; ` +
+	missing.Hint = `it knows a server's ids only as "` + pull + `" last read them, and not all content; ` +
 		`ask the server, pull again, or ask by name, as in "sync repo el9"`
 	return &missing
 }

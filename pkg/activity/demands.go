@@ -1,0 +1,83 @@
+package activity
+
+import (
+	"slices"
+
+	"pulp-rbac/pkg/audit"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// demand is the successes of one kind, as far as one user may have had them.
+type demand struct {
+	*tally
+	// requests are those that they may have been, and that the site does not refuse the user. One of them they were.
+	requests []*attempt
+	// further are the client's other requests, which the site does not refuse either.
+	further []*attempt
+	// isOwn says that the user surely sent them.
+	isOwn bool
+}
+
+// demands finds what each user has needed.
+type demands struct {
+	*Record
+	*attempts
+	// unattributed has the successes of unknown callers, under each user who could have had them.
+	unattributed map[rbac.Caller][]*tally
+	// unattributedToAny are those for which that depends on the user's objects.
+	unattributedToAny []*tally
+}
+
+// newDemands looks for unknown callers among some users, or with none among all.
+func (r *Record) newDemands(among ...rbac.Caller) *demands {
+	d := &demands{Record: r, attempts: newAttempts(r.site), unattributed: map[rbac.Caller][]*tally{}}
+	stranger, _ := r.site.Subject(rbac.Anonymous) // Every site has that caller.
+	var callers *audit.CallerSet
+	for _, t := range r.successes[""] {
+		if !t.unknown.has(unknownUser) {
+			continue
+		}
+		if !t.isExact() || t.unknown.has(unknownShown) {
+			d.unattributedToAny = append(d.unattributedToAny, t)
+			continue
+		}
+		request := d.of(&t.kind, stranger)[0].on(r.site)
+		if request == nil || request.Decide(stranger).Allowed() {
+			continue
+		}
+		if callers == nil {
+			callers = audit.NewCallerSet(r.site, among...)
+		}
+		for _, outcome := range callers.Ask([]*evaluator.Request{request}) {
+			for _, i := range outcome.Callers {
+				if outcome.Decisions[0].Verdict != rbac.Deny {
+					d.unattributed[callers.Names[i]] = append(d.unattributed[callers.Names[i]], t)
+				}
+			}
+		}
+	}
+	return d
+}
+
+// ofUser returns what a user did, and what unknown callers did that they could have. The anonymous caller has only the former.
+func (d *demands) ofUser(caller rbac.Caller, subject *evaluator.Subject) (all []demand) {
+	tallies := d.successes[caller]
+	if caller != rbac.Anonymous {
+		tallies = slices.Concat(tallies, d.unattributed[caller], d.unattributedToAny)
+	}
+	site := d.Record.site
+	isRefused := func(a *attempt) bool { return a.verdict(site, subject) == rbac.Deny }
+	for _, t := range tallies {
+		each := demand{tally: t, isOwn: !t.unknown.has(unknownUser) && !t.unknown.has(unknownSent)}
+		each.requests = slices.DeleteFunc(d.of(&t.kind, subject), isRefused)
+		for _, a := range each.requests {
+			each.further = append(each.further, d.stepsOf(a, t.taskOnly)...)
+		}
+		if len(each.requests) > 0 {
+			each.further = slices.DeleteFunc(append(each.further, d.firstPushes(t)...), isRefused)
+		}
+		all = append(all, each)
+	}
+	return all
+}

@@ -1,0 +1,131 @@
+package activity
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"net/http"
+	"slices"
+	"time"
+
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
+)
+
+// Record is the events of a period, counted. Its size grows with the distinct things that were done, and not with the logs.
+// It is not safe for concurrent use.
+type Record struct {
+	Coverage *Coverage
+	// LastActive is the time of each known user's last success.
+	LastActive map[string]time.Time
+
+	site *evaluator.Site
+	// successes are by user, with those of unknown callers and strangers under "". Each list is in the order of first events.
+	successes map[rbac.Caller][]*tally
+	failures  []*tally
+	days      map[int64]*DayCount
+}
+
+// DayCount is how many requests of one day, in UTC, succeeded, and how many got 401 or 403 or found an object hidden.
+type DayCount struct {
+	Day       string `json:"day"`
+	Succeeded int    `json:"succeeded"`
+	Refused   int    `json:"refused"`
+}
+
+// kind is all of an event but its time. Every success has the status 200.
+type kind struct {
+	question                   rbac.Question
+	status                     int
+	unknown                    Unknowns
+	hidden, followUp, taskOnly bool
+}
+
+// tally counts the events of one kind.
+type tally struct {
+	kind
+	count       int
+	first, last time.Time
+}
+
+func (t *tally) add(other *tally) {
+	if t.count == 0 || other.first.Before(t.first) {
+		t.first = other.first
+	}
+	if other.last.After(t.last) {
+		t.last = other.last
+	}
+	t.count += other.count
+}
+
+// Gather reads the sources, and counts their events.
+func Gather(ctx context.Context, site *evaluator.Site, sources Sources) (_ *Record, err error) {
+	r := &Record{site: site, LastActive: map[string]time.Time{}, successes: map[rbac.Caller][]*tally{}, days: map[int64]*DayCount{}}
+	tallies := map[kind]*tally{}
+	r.Coverage, err = Read(ctx, site, sources, nil, func(e *Event) error {
+		k, counts := kindOf(e)
+		if !counts {
+			return nil
+		}
+		t := tallies[k]
+		if t == nil {
+			t = &tally{kind: k}
+			tallies[k] = t
+			r.list(t, e.Succeeded())
+		}
+		t.add(&tally{count: 1, first: e.Time, last: e.Time})
+		r.countDay(e)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for user, all := range r.successes {
+		if user != "" && site.HasUser(string(user)) {
+			r.LastActive[string(user)] = slices.MaxFunc(all, func(a, b *tally) int { return a.last.Compare(b.last) }).last
+		}
+	}
+	return r, nil
+}
+
+// kindOf reports false for an event that is neither a success nor perhaps a refusal.
+func kindOf(e *Event) (k kind, counts bool) {
+	k = kind{question: e.Question, status: e.Status, unknown: e.Unknown, hidden: e.Hidden, followUp: e.FollowUp, taskOnly: e.TaskOnly}
+	if k.unknown.has(unknownObject) { // Each task has an id of its own, and they are all alike.
+		ref, _ := rbac.ParseRef(k.question.Object)
+		k.question.Object, k.question.Domain = "", cmp.Or(k.question.Domain, ref.Domain)
+	}
+	if isSuccess(k.status) {
+		k.status = http.StatusOK
+	}
+	return k, slices.Contains([]int{http.StatusOK, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound}, k.status)
+}
+
+func (r *Record) list(t *tally, succeeded bool) {
+	if succeeded {
+		r.successes[t.question.User] = append(r.successes[t.question.User], t)
+	} else {
+		r.failures = append(r.failures, t)
+	}
+}
+
+func (r *Record) countDay(e *Event) {
+	number := e.Time.Unix() / int64(Day/time.Second)
+	if r.days[number] == nil {
+		r.days[number] = &DayCount{Day: e.Time.Format(time.DateOnly)}
+	}
+	if e.Succeeded() {
+		r.days[number].Succeeded++
+	} else if e.Status != http.StatusNotFound {
+		r.days[number].Refused++
+	}
+}
+
+// Days returns the days that had a request, in order.
+func (r *Record) Days() []DayCount {
+	days := []DayCount{}
+	for _, number := range slices.Sorted(maps.Keys(r.days)) {
+		days = append(days, *r.days[number])
+	}
+	return days
+}
