@@ -89,7 +89,7 @@ func (r reading) read() (m Meaning, found bool, err error) {
 	// A plugin's path can hold "/api/v3/" too, and a domain can have a plugin's name.
 	head, _, _ := strings.Cut(r.Path, apiPath)
 	isDomainsAPI := r.domainsOn && strings.HasPrefix(head, usualRoot) && strings.Count(head, "/") == 2
-	if !isDomainsAPI && head+"/" != usualRoot {
+	if !isDomainsAPI {
 		if u, ok := evaluator.FindClientURL(r.catalog, r.Path, r.Query, r.domainsOn); ok {
 			m, err = r.readClientURL(u)
 			return m, true, err

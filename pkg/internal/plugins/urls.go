@@ -65,7 +65,10 @@ func compiled(expression string) *regexp.Regexp {
 // Match reports whether the path is of this kind, and returns the domain and the object that it names.
 func (u *URL) Match(path string, domainsOn bool) (domain, at string, ok bool) {
 	// Most paths differ in the pattern's literal start, which spares compiling it.
-	literalStart := u.Pattern[:strings.IndexAny(u.Pattern+"(", `({.\`)]
+	literalStart := u.Pattern
+	if end := strings.IndexAny(u.Pattern, `({.\`); end >= 0 {
+		literalStart = u.Pattern[:end]
+	}
 	if !strings.HasPrefix(path, strings.TrimSuffix(literalStart, "/")) {
 		return "", "", false
 	}
