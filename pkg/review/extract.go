@@ -241,6 +241,9 @@ func (e *Extract) newReplacer() *strings.Replacer {
 	for i := range objects {
 		ref := objects[i].Ref().String()
 		add(strings.TrimSuffix(ref, objects[i].Name), objects[i].Name, e.Names(ref))
+		if strings.HasPrefix(objects[i].Type, "distributions/") { // A reason may give an example of a path under it.
+			add(" ", objects[i].Path()+"/", e.Names(ref))
+		}
 	}
 	for _, name := range e.site.GroupNames() {
 		for _, prefix := range []string{refs.Group(""), "group:", "group "} {

@@ -197,6 +197,8 @@ func (e *Extract) keepRemoval(r *Removal) bool {
 		return a.Domain == "" || e.inDomain("", a.Domain)
 	})
 	switch {
+	case !e.NamesHolder(r.User, r.Group): // A grant that gives nothing does not reach into the part.
+		return false
 	case r.Role == "":
 		return slices.Contains(e.Groups, r.Group) || e.insiders[holder{user: r.User}]
 	case r.Object == "":
