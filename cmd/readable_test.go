@@ -58,8 +58,8 @@ func TestWhatAnyUserOfARealisticSiteCanDoTakesFortyLinesAtMost(t *testing.T) {
 }
 
 var (
-	// quotedPolicy matches a line of JSON, or a part of a statement that a diff adds or removes.
-	quotedPolicy = regexp.MustCompile(`^[-+]? ?\w+: ["\[{]|^[-+]? *"|^[{\[]`)
+	// quotedPolicy matches a line of JSON, a part of a statement that a diff adds or removes, or a command that edits one.
+	quotedPolicy = regexp.MustCompile(`^[-+]? ?\w+: ["\[{]|^[-+]? *"|^[{\[]|^pulp-rbac access-policy `)
 	cutShort     = regexp.MustCompile(`\b\d+\s+more\b|--all lists`)
 )
 

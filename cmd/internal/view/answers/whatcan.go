@@ -38,7 +38,8 @@ func (a *Abilities) Print(out *render.Stream) error {
 		return err
 	}
 	who, user := names.DescribeCaller(a.Caller), subject.User()
-	if user != nil && user.IsSuperuser && user.Active() && !a.All && !a.Narrowed {
+	isSuperuser := user != nil && user.IsSuperuser && user.Active()
+	if isSuperuser && !a.All && !a.Narrowed {
 		out.Prosef("%s is a superuser, and needs no role. Policies refuse them %s, and allow the other %d, which --all lists.",
 			who, vocabulary.Count(a.Refused, "request"), len(a.Allowed)+len(a.Further))
 		return nil
@@ -59,7 +60,7 @@ func (a *Abilities) Print(out *render.Stream) error {
 	} else if len(lines) == 0 {
 		out.Prosef("%s may do nothing here.", who)
 	}
-	out.Entries(a.entries(folder, lines))
+	out.Entries(a.entries(folder, lines, isSuperuser))
 	if len(own) == 1 && !a.All {
 		a.spellOut(out, folder, who)
 	}
@@ -136,12 +137,16 @@ func (a *Abilities) sets(folder *fold.Folder, subject *evaluator.Subject) (own f
 }
 
 // entries gathers the lines by where they come from.
-func (a *Abilities) entries(folder *fold.Folder, lines []*fold.Line) (entries []render.Entry) {
+func (a *Abilities) entries(folder *fold.Folder, lines []*fold.Line, isSuperuser bool) (entries []render.Entry) {
+	unknown := "through their roles"
+	if isSuperuser {
+		unknown = "as a superuser"
+	}
 	for i, line := range lines {
 		if i == mostAbilities && !a.All {
 			return append(entries, render.Entry{Lines: []string{"… and " + vocabulary.Count(len(lines)-i, "more line")}})
 		}
-		name := cmp.Or(words.Through(line.Through), "through their roles")
+		name := cmp.Or(words.Through(line.Through), unknown)
 		at := slices.IndexFunc(entries, func(e render.Entry) bool { return e.Name == name })
 		if at < 0 {
 			at = len(entries)

@@ -6,6 +6,7 @@ import (
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
 )
@@ -16,6 +17,26 @@ import (
 type shownPlaces struct {
 	// types has their types, and plugins and nouns those of the types.
 	types, plugins, nouns map[string]bool
+	// changed sums up only those that the holder may change. A change never follows from a line that only reads.
+	changed *shownPlaces
+	// downloads says that the holder may download from one of them. No other verb implies that.
+	downloads bool
+}
+
+func newShownPlaces() *shownPlaces {
+	return &shownPlaces{types: map[string]bool{}, plugins: map[string]bool{}, nouns: map[string]bool{}}
+}
+
+func (s *shownPlaces) add(typ, plugin string) {
+	s.types[typ] = true
+	s.plugins[plugin] = true
+	s.nouns[names.Noun(typ)] = true
+}
+
+var downloading = Action{Label: evaluator.ActionDownload}
+
+func (l *Actions) changes() bool {
+	return l != nil && slices.ContainsFunc(l.all, func(a Action) bool { return a.Writes })
 }
 
 func (r *folding) sets() []Set { return append(slices.Clip(r.Shown), r.set) }
@@ -34,17 +55,23 @@ func (f *Folder) pluginOf(typ string) string {
 }
 
 func (r *folding) findShown() shownPlaces {
-	shown := shownPlaces{types: map[string]bool{}, plugins: map[string]bool{}, nouns: map[string]bool{}}
+	shown := newShownPlaces()
+	shown.changed = newShownPlaces()
 	for _, s := range r.sets() {
-		for place := range s {
-			if typ := place.typ(); !shown.types[typ] && r.isMain(place) {
-				shown.types[typ] = true
-				shown.plugins[r.pluginOf(typ)] = true
-				shown.nouns[names.Noun(typ)] = true
+		for place, actions := range s {
+			typ := place.typ()
+			if !shown.types[typ] && r.isMain(place) {
+				shown.add(typ, r.pluginOf(typ))
+			}
+			if !shown.downloads && actions.has(downloading) && r.isMain(place) {
+				shown.downloads = true
+			}
+			if !shown.changed.types[typ] && actions.changes() && r.isMain(place) {
+				shown.changed.add(typ, r.pluginOf(typ))
 			}
 		}
 	}
-	return shown
+	return *shown
 }
 
 // verbsOn returns the verbs that the holder's lines have for a place, and that take nothing else.
@@ -60,22 +87,32 @@ func (r *folding) isShown(object string) bool {
 	return slices.ContainsFunc(r.sets(), func(s Set) bool { return s[Place{Object: object}] != nil })
 }
 
+func (r *folding) isChanged(object string) bool {
+	return slices.ContainsFunc(r.sets(), func(s Set) bool { return s[Place{Object: object}].changes() })
+}
+
 // follows reports whether all that is done to a place comes with a main one.
 func (r *folding) follows(place Place) bool {
 	if r.isMain(place) {
 		return false
 	}
+	shown, isShown := &r.shown, r.isShown
+	if r.set[place].changes() {
+		shown, isShown = r.shown.changed, r.isChanged
+	}
 	plugin := r.pluginOf(place.typ())
 	switch {
 	case place.Object != "": // Content and publications go with their repositories.
 		o, err := r.site.Object(place.Object)
-		return err == nil && (r.isShown(o.Repository) || slices.ContainsFunc(o.Repositories, r.isShown)) || r.shown.types[place.typ()]
+		return err == nil && (isShown(o.Repository) || slices.ContainsFunc(o.Repositories, isShown)) || shown.types[place.typ()]
 	case place.Kind == audit.OwnNewObjects && r.isMain(Place{Kind: audit.NewObjects, Type: place.Type}):
-		return r.shown.types[place.Type]
+		return shown.types[place.Type]
+	case r.set[place].has(downloading): // Such as another distribution behind the same guard.
+		return r.shown.downloads
 	case place.Kind == audit.NewObjects:
-		return r.shown.plugins[plugin] && !slices.ContainsFunc(r.set[place].all, func(a Action) bool { return a.Label == "destroy" })
-	default: // Such as the task that a shown action starts, or another distribution behind the same guard.
-		return r.shown.plugins[plugin] || r.shown.nouns[names.Noun(place.Type)] || plugin == catalog.Core && len(r.shown.plugins) > 0
+		return shown.plugins[plugin] && !slices.ContainsFunc(r.set[place].all, func(a Action) bool { return a.Label == "destroy" })
+	default: // Such as the task that a shown action starts.
+		return shown.plugins[plugin] || shown.nouns[names.Noun(place.Type)] || plugin == catalog.Core && len(shown.plugins) > 0
 	}
 }
 

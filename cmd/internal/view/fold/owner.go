@@ -69,10 +69,14 @@ func (f *Folder) ownershipOf(typ string, verbs []verb) (o ownership) {
 	return o
 }
 
-// beyondOwning returns the verbs that need saying beside "owns": downloads, and the changes to the object itself that an owner may not make.
+// beyondOwning returns the verbs that need saying beside "owns": downloads, the changes to the object itself that an owner may not make,
+// and a part of a change that the holder lacks, as in "owns el9 (all but delete)" with "may delete versions of el9".
 func (f *Folder) beyondOwning(typ string, verbs []verb) []verb {
 	owners := verbsOf(f.ownersActions(typ))
 	return slices.DeleteFunc(slices.Clone(verbs), func(v verb) bool {
+		if slices.Contains([]string{remove, edit, modify}, v.partOf) {
+			return false
+		}
 		ownChange := v.changes() && f.site.Catalog().Endpoint(typ).Action(v.rare) != nil || slices.Contains([]string{edit, modify, "sync"}, v.text)
 		return hasVerb(owners, v.text) || !ownChange && v.text != download
 	})
