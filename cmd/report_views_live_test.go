@@ -45,7 +45,7 @@ func hasVerb(text, verb string) bool {
 	if verb == "download" { // Of an image, it is said as "pull".
 		verb = "download from|pull"
 	}
-	text = strings.NewReplacer(" and ", ",", ", ", ",", "may not ", "", "may ", "", "might be able to ", "", "but ", "", ")", "").Replace(strings.TrimSuffix(text, " it"))
+	text = strings.NewReplacer(" and ", ",", ", ", ",", "may not ", "", "may ", "", "might be able to ", "").Replace(strings.TrimSuffix(text, " it"))
 	return slices.ContainsFunc(strings.Split(text, ","), func(said string) bool { return slices.Contains(strings.Split(verb, "|"), strings.TrimSpace(said)) })
 }
 
@@ -91,13 +91,23 @@ func checkPage(t *testing.T, state *rbac.State, site []string, compared map[stri
 		if !hasName(typ) {
 			continue
 		}
+		isServed := strings.HasPrefix(typ, "repositories/") || strings.HasPrefix(typ, "contentguards/")
 		pattern := typ + ":*"
 		if len(state.Domains) > 0 {
 			pattern = "*@" + pattern
 		}
 		for verb, actions := range actionsOfVerbs() {
+			if verb == "sync" && !strings.HasPrefix(typ, "repositories/") { // Elsewhere who-can reads it as another action.
+				continue
+			}
 			allowed := whoCan(t, site, pattern, actions)
 			for _, object := range objects {
+				if verb == "download" && isServed { // A pattern does not go through distributions.
+					allowed[object] = map[string]bool{}
+					for _, users := range whoCan(t, site, object, actions[:1]) {
+						maps.Copy(allowed[object], users)
+					}
+				}
 				c.object(object, verb, allowed[object])
 			}
 		}
@@ -122,7 +132,8 @@ func claims(rows []pageRow, title string) (stated, implied map[string]bool) {
 		if hasProviso.MatchString(to.Text) {
 			continue
 		}
-		_, exceptions, _ := strings.Cut(to.Text, "(all")
+		_, exceptions, _ := strings.Cut(to.Text, "(all but ")
+		exceptions, _, _ = strings.Cut(exceptions, ")")
 		for _, link := range to.Links {
 			object := strings.Replace(strings.TrimPrefix(link, "object/"), "team/", "groups:", 1)
 			for verb := range actionsOfVerbs() {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -115,7 +116,7 @@ func (a *access) plainRequests() (map[fold.Place]*placeRequests, error) {
 	return all, nil
 }
 
-// inOrder yields the objects, and then the types.
+// inOrder yields the objects, and then the types. It lets go of each, to spare memory.
 func inOrder(all map[fold.Place]*placeRequests) iter.Seq2[fold.Place, *placeRequests] {
 	places := slices.SortedFunc(maps.Keys(all), func(a, b fold.Place) int {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Object, b.Object), cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.Type, b.Type))
@@ -125,6 +126,7 @@ func inOrder(all map[fold.Place]*placeRequests) iter.Seq2[fold.Place, *placeRequ
 			if !yield(place, all[place]) {
 				return
 			}
+			delete(all, place)
 		}
 	}
 }
@@ -142,7 +144,7 @@ func (a *access) withDistributions(place fold.Place, own *placeRequests) (all *p
 			all = &placeRequests{slices.Clone(own.requests), slices.Clone(own.actions)}
 		}
 		all.requests = append(all.requests, request)
-		all.actions = append(all.actions, fold.Action{Label: action.Name, Writes: action.Method != "GET"})
+		all.actions = append(all.actions, fold.Action{Label: action.Name, Writes: action.Method != http.MethodGet})
 	}
 	return all
 }

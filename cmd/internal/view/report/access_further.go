@@ -18,7 +18,8 @@ import (
 type furtherRequest struct {
 	place  fold.Place
 	action fold.Action
-	detail audit.Detail
+	// detail is kept only where the routes are to be found, since it is large.
+	detail *audit.Detail
 }
 
 // further is one holder's allowed actions, by their places in a fixed order.
@@ -43,7 +44,7 @@ func (a *access) eachHolder(ctx context.Context, visit func(*holder, further)) e
 	for _, h := range []*holder{a.anyone, a.signedIn} {
 		var requests []furtherRequest
 		if own, _ := audit.AllOf(a.site, h.subject); len(own) > 0 {
-			requests = a.readFurther(own[0].EachBlock, nil)
+			requests = a.readFurther(own[0].EachBlock, nil, false)
 		}
 		visit(h, a.furtherOf(h, requests))
 		if h == a.signedIn {
@@ -60,7 +61,7 @@ func (a *access) eachHolder(ctx context.Context, visit func(*holder, further)) e
 		}
 	}
 	for _, cohort := range cohorts {
-		requests := a.readFurther(cohort.EachBlock, common)
+		requests := a.readFurther(cohort.EachBlock, common, true)
 		for _, caller := range cohort.Callers {
 			if h := left[caller]; h != nil && !h.isSuperuser() && !h.isInactive() {
 				visit(h, a.furtherOf(h, requests))
@@ -105,12 +106,12 @@ func (a *access) baseline() (*evaluator.Site, error) {
 	return evaluator.New(&smaller)
 }
 
-// readFurther returns the further requests of some blocks, less those in a set.
-func (a *access) readFurther(blocks iter.Seq[audit.Block], less fold.Set) (all []furtherRequest) {
+// readFurther returns the further requests of some blocks, less those in a set and those that name an extract's outsiders.
+func (a *access) readFurther(blocks iter.Seq[audit.Block], less fold.Set, withDetails bool) (all []furtherRequest) {
 	for block := range blocks {
 		for i := range block.Questions {
 			d := &block.Questions[i]
-			if !d.Future && d.Question == d.Plain {
+			if !d.Future && d.Question == d.Plain || a.namesOutsider(d) {
 				continue
 			}
 			place, action := a.folder.Read(d)
@@ -119,9 +120,14 @@ func (a *access) readFurther(blocks iter.Seq[audit.Block], less fold.Set) (all [
 				places = []fold.Place{place}
 			}
 			for _, each := range places {
-				if !less.Has(each, action) {
-					all = append(all, furtherRequest{each, action, about(*d, place.Object, each.Object)})
+				if less.Has(each, action) {
+					continue
 				}
+				request := furtherRequest{place: each, action: action}
+				if withDetails {
+					request.detail = about(*d, place.Object, each.Object)
+				}
+				all = append(all, request)
 			}
 		}
 	}
@@ -129,14 +135,14 @@ func (a *access) readFurther(blocks iter.Seq[audit.Block], less fold.Set) (all [
 }
 
 // about returns a block's question about its first object as one about another.
-func about(d audit.Detail, first, other string) audit.Detail {
+func about(d audit.Detail, first, other string) *audit.Detail {
 	for _, topic := range []*string{&d.Object, &d.Shows, &d.Params.Repository, &d.Params.DestRepository} {
 		if *topic != "" && *topic == first {
 			*topic = other
 			break
 		}
 	}
-	return d
+	return &d
 }
 
 // furtherOf finds a holder's routes, and leaves out what is outside an extract.
@@ -144,12 +150,12 @@ func (a *access) furtherOf(h *holder, requests []furtherRequest) further {
 	f := further{actions: map[fold.Place][]fold.Action{}}
 	for i := range requests {
 		r := &requests[i]
-		if !a.has(h, r.place) || a.namesOutsider(&r.detail) {
+		if !a.has(h, r.place) {
 			continue
 		}
 		action := r.action
-		if h.user != "" || h.group != "" {
-			action.Through = a.folder.RoutesOf(h.subject, r.place, &r.detail)
+		if r.detail != nil {
+			action.Through = a.folder.RoutesOf(h.subject, r.place, r.detail)
 		}
 		if f.actions[r.place] == nil {
 			f.places = append(f.places, r.place)

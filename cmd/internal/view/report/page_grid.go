@@ -23,12 +23,17 @@ func (p *pageMaker) grid(teams []review.Team) node {
 		return p.say("")
 	}
 	var tables []node
-	for some := range slices.Chunk(teams, mostGridTeams) {
+	count := (len(teams) + mostGridTeams - 1) / mostGridTeams
+	for some := range slices.Chunk(teams, (len(teams)+count-1)/count) {
 		tables = append(tables, p.gridTable(some))
+	}
+	lead := "The most that a member may do, beyond what anyone signed in may. To share is to assign roles."
+	if len(tables) > 1 {
+		lead += " Each table has some of the teams, so a repository can be in several."
 	}
 	return p.tag("section.grid",
 		p.tagged("h2", "Which teams reach which repositories"),
-		p.tagged("p.lead", "The most that a member may do, beyond what anyone signed in may. To share is to assign roles."),
+		p.tagged("p.lead", lead),
 		p.tag("div.some", tables...))
 }
 

@@ -104,7 +104,11 @@ func (v *holderViews) addTeam(h *holder) {
 
 // tablesOf has the lines of "what-can", and then those of what is refused all the same, and of what cannot be told.
 func (v *holderViews) tablesOf(h *holder, who string) node {
-	titles := [answerCount]string{"What " + who + " may do", "What " + who + " is refused, unlike anyone else signed in", "Whether " + who + " may do this cannot be told"}
+	titles := [answerCount]string{
+		allowed: "What " + who + " may do",
+		refused: "What " + who + " is refused, unlike anyone else signed in",
+		untold:  "Whether " + who + " may do this cannot be told",
+	}
 	class := "may"
 	if v.nameOfAnyone(h) != "" {
 		class = "may.common"

@@ -21,7 +21,7 @@ func (p *pageMaker) whereCell(h *holder, line *fold.Line, after string) node {
 		return p.tag("div", p.objectsByKind(objects), p.say(after))
 	}
 	covered := slices.DeleteFunc(p.folder.Covered(line), func(object string) bool { return !p.has(h, fold.Place{Object: object}) })
-	return p.tag("div", p.say(p.whole.Where(line)+after), p.tag("div.note", p.linksTo(covered, p.objectLink)))
+	return p.tag("div", p.say(p.whole.Where(line)+after), p.tag("div.note", p.objectsByKind(covered)))
 }
 
 // objectsByKind says "repositories el8, el9; remote upstream", with links.

@@ -37,6 +37,7 @@ func newPageMaker(a *access) *pageMaker {
 	return p
 }
 
+// setsOf also marks the holder as one who has a view.
 func (p *pageMaker) setsOf(h *holder) *[answerCount]fold.Set {
 	if p.sets[h] == nil {
 		p.sets[h] = &[answerCount]fold.Set{{}, {}, {}}
@@ -75,7 +76,8 @@ func (p *pageMaker) addToSets(place fold.Place, reaches []reach) {
 		shared := fold.Set{}
 		shared.Add(r.actions, place)
 		for _, h := range r.holders {
-			if sets := p.setsOf(h); !h.isSuperuser() {
+			sets := p.setsOf(h)
+			if !h.isSuperuser() {
 				sets[r.answer][place] = shared[place]
 			}
 		}

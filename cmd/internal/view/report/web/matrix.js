@@ -65,9 +65,17 @@ function explain(sheet, outcomes, column) {
   }));
 }
 
+// On paper, the row of everyone else on a large site would fill a page for each sheet.
+const mostPrintedNames = 100;
+
+function namesOf(outcomes) {
+  const names = outcomes.flatMap(outcome => outcome.names()).sort();
+  return printing && names.length > mostPrintedNames ? `${names.slice(0, 3).join(", ")} and ${names.length - 3} more` : nameList(names, 4);
+}
+
 function sheetElement({sheet, rows}) {
   const actions = texts(sheet.actions);
-  const row = outcomes => element("tr", {}, element("th", {scope: "row"}, nameList(outcomes.flatMap(outcome => outcome.names()).sort(), 4)),
+  const row = outcomes => element("tr", {}, element("th", {scope: "row"}, namesOf(outcomes)),
     verdictsOf(outcomes[0].cells).map((verdict, column) => {
       const button = element("button", {type: "button", "aria-label": `${actions[column]}: ${verdict}`}, marks[verdict]);
       for (const event of ["click", "focus"]) button.addEventListener(event, () => explain(sheet, outcomes, column));
@@ -75,7 +83,7 @@ function sheetElement({sheet, rows}) {
     }));
   const allowed = outcomes => verdictsOf(outcomes[0].cells).filter(verdict => verdict === "allow").length;
   return element("section", {}, element("h2", {}, text(sheet.title)), element("div", {class: "scroll"}, element("table", {},
-    element("thead", {}, element("tr", {}, element("th", {scope: "col"}, "Users of ", text(sheet.title)), actions.map(action => element("th", {scope: "col"}, element("span", {}, action))))),
+    element("thead", {}, element("tr", {}, element("th", {scope: "col"}, "Users", element("div", {class: "paper"}, text(sheet.title))), actions.map(action => element("th", {scope: "col"}, element("span", {}, action))))),
     element("tbody", {}, rows.sort((a, b) => allowed(b) - allowed(a)).map(row)))));
 }
 
