@@ -20,11 +20,13 @@ type taskQueue struct {
 type taskEvent struct {
 	Event
 	name    string
+	origins []origin
 	claimed bool
 }
 
 func newTaskQueue(r *interpreter, tasks []backend.Task, cutoff time.Time) *taskQueue {
 	queue := &taskQueue{byID: map[string][]*taskEvent{}}
+	reader := newTaskReader(r)
 	for i := range tasks {
 		task := &tasks[i]
 		if task.Created.Before(cutoff) {
@@ -33,7 +35,7 @@ func newTaskQueue(r *interpreter, tasks []backend.Task, cutoff time.Time) *taskQ
 		}
 		t := &taskEvent{name: task.Name}
 		t.Event = Event{Time: task.Created.UTC().Truncate(time.Second), User: rbac.Caller(task.User), Status: http.StatusAccepted, TaskOnly: true}
-		if !r.readTask(task, &t.Event) {
+		if !reader.readTask(task, t) {
 			r.coverage.PassedOver++
 			continue
 		}

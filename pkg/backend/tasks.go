@@ -8,7 +8,7 @@ import (
 // TaskHistory is a backend that remembers its tasks. A server does, and a state file does not.
 type TaskHistory interface {
 	// Tasks returns, oldest first, those that were made within a period before the newest one.
-	// It leaves out the tasks that another task started.
+	// It leaves out the tasks that another task started, and all but the first of a task group.
 	Tasks(ctx context.Context, period time.Duration) ([]Task, error)
 }
 
@@ -21,4 +21,6 @@ type Task struct {
 	User, Domain string
 	// Reserved are the resources that it locked, and Made those that it created, as Pulp writes them.
 	Reserved, Made []string
+	// Completed is false for one that failed, was canceled or is still to finish.
+	Completed bool
 }

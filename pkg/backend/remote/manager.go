@@ -22,6 +22,8 @@ type managerRequest struct {
 	// Whole asks for the site's records too, and not only for how it is installed.
 	Whole bool `json:"whole"`
 	Tasks bool `json:"tasks"`
+	// History asks for the tasks of so many seconds before the newest.
+	History *float64 `json:"history"`
 	// KnownPlugins need no recording.
 	KnownPlugins []string `json:"known_plugins"`
 	// Types are the types and families of which every object is wanted, and Fields the API's fields to give for each.
@@ -71,6 +73,8 @@ type managerReply struct {
 	// Both are false if there is no session, or if the server keeps sessions outside its database.
 	HasSession   bool `json:"has_session"`
 	LacksSession bool `json:"lacks_session"`
+
+	History []taskRow `json:"history"`
 
 	// The rest is there only for a whole read.
 	Users []struct {

@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from dataclasses import asdict, dataclass
+from datetime import timedelta
 from types import ModuleType
 
 from django.apps import apps
@@ -22,7 +23,7 @@ from django.contrib.auth import get_user_model
 from django.contrib.contenttypes.models import ContentType
 from django.contrib.sessions.models import Session
 from django.db import connection, transaction
-from django.db.models import Model, QuerySet
+from django.db.models import Max, Model, QuerySet
 from django.utils.module_loading import import_string
 from pulpcore.app import models
 from pulpcore.app.apps import pulp_plugin_configs
@@ -46,6 +47,7 @@ class Request:
 
     whole: bool
     tasks: bool
+    history: float | None
     known_plugins: list[str]
     types: list[str]
     fields: dict[str, list[str]]
@@ -277,6 +279,28 @@ def read_grants(table: type[Model], holder: str, objects: Objects) -> dict[int, 
     return grants
 
 
+def read_history(seconds: float) -> list[Json]:
+    """Return the tasks of a period that no task started. A task's user is the first who was made its owner."""
+    tasks = Objects.shown(models.Task.objects.all())
+    newest = tasks.aggregate(time=Max("pulp_created"))["time"]
+    if newest is None:
+        return []
+    tasks = tasks.filter(pulp_created__gte=newest - timedelta(seconds=seconds), parent_task=None)
+    owners = UserRole.objects.filter(role__name="core.task_owner").order_by("-pulp_created")
+    users = dict(owners.values_list("object_id", "user__username"))
+    made = defaultdict(list)
+    resources = models.CreatedResource.objects.filter(task__in=tasks)
+    for task, app, model, key in resources.values_list("task", "content_type__app_label", "content_type__model", "object_id"):
+        made[task].append(f"prn:{app}.{model}:{key}")
+    shown = ("pulp_created", "name", "state", "logging_cid", "task_group", "reserved_resources_record")
+    return [
+        {field: task[field] for field in shown}
+        | {"pulp_created": task["pulp_created"].isoformat(), "domain": task["pulp_domain__name"]}
+        | {"username": users.get(str(task["pk"])), "created_resource_prns": made[task["pk"]]}
+        for task in tasks.values("pk", "pulp_domain__name", *shown)
+    ]
+
+
 def read_site(request: Request) -> Json:
     versions = {config.label: config.version for config in pulp_plugin_configs()}
     settings_reader = load("manager_settings", request.settings_reader)
@@ -289,6 +313,8 @@ def read_site(request: Request) -> Json:
         "policies": read_policies(),
         **read_evidence(request.cookie_hashes),
     }
+    if request.history is not None:
+        site["history"] = read_history(request.history)
     if request.whole:
         objects = Objects(request)
         site |= {"users": read_users(), "roles": read_roles(), "listed": objects.listed}

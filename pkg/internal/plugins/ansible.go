@@ -45,6 +45,7 @@ func ansible() *Plugin {
 			}
 			return galaxyDistribution
 		},
+		Tasks:        ansibleTasks(),
 		Usual:        map[string]string{"remotes": "collection", "content": "collection_versions"},
 		AddedContent: "content/ansible/collection_versions",
 	}
@@ -119,4 +120,30 @@ func relatedByPath(objects *objectindex.Index, distribution *rbac.Object) []stri
 		return []string{other.Reference}
 	}
 	return nil
+}
+
+func ansibleTasks() Tasks {
+	const collections, versions = "pulp_ansible/v3/collections", "pulp_ansible/v3/collection-versions"
+	return Tasks{
+		"collections.sync":  onLocked("sync"),
+		"roles.synchronize": onLocked("sync"),
+		"git.synchronize":   onLocked("sync"),
+		"signature.sign":    onLocked("sign"),
+		"mark.mark":         onLocked("mark"),
+		"mark.unmark":       onLocked("unmark"),
+		"copy.copy_content": request("ansible/copy", "create"),
+		"copy.copy_or_move_and_sign": {
+			{Type: Locked, Action: "copy_collection_version", OnShared: true},
+			{Type: Locked, Action: "move_collection_version", OnShared: true},
+		},
+		"collections.rebuild_repository_collection_versions_metadata": {
+			{Type: Locked, Action: "rebuild_metadata"}, {Type: LockedVersions, Action: "rebuild_metadata"},
+		},
+		"collectionversion_index.rebuild_index": request("pulp_ansible/v3/search/collection_versions", "rebuild"),
+		"deletion.delete_collection":            request(collections, "destroy"),
+		"deletion.delete_collection_version":    request(versions, "destroy"),
+
+		coreTask + "repository.add_and_remove": request(collections, "update"),
+		coreTask + "base.general_create":       {{Type: galaxyUpload, Action: galaxyPublish, Makes: "content/ansible/collection_versions"}},
+	}
 }

@@ -55,6 +55,7 @@ func container() *Plugin {
 			}
 			return ""
 		},
+		Tasks:        containerTasks(),
 		Usual:        map[string]string{"content": "manifests"},
 		Nouns:        []Noun{{Words: []string{"namespace"}, Type: Namespace}},
 		AddAction:    "add",

@@ -75,3 +75,23 @@ func pushesToNamespace(c *catalog.Catalog, objects *objectindex.Index, namespace
 	}
 	return slices.Insert(parts, 0, JobPart{Type: Namespace, Action: actionPushNew, Object: namespace})
 }
+
+// containerTasks has a push for each of the registry's writes, as its URLs do.
+func containerTasks() Tasks {
+	push := TaskRequest{Type: Image, Action: actionPush}
+	pull := TaskRequest{Type: Image, Action: actionPull}
+	return Tasks{
+		"synchronize.synchronize":                         onLocked("sync"),
+		"tag.tag_image":                                   onLocked("tag"),
+		"untag.untag_image":                               onLocked("untag"),
+		"sign.sign":                                       onLocked("sign"),
+		"builder.build_image":                             onLocked("build_image"),
+		"recursive_add.recursive_add_content":             onLocked("add", "copy_tags", "copy_manifests"),
+		"recursive_remove.recursive_remove_content":       append(onLocked("remove", "remove_image", "remove_signatures"), push),
+		"migrate_push_repository.migrate_push_repository": request(pushRepository, "migrate"),
+		"download_image_data.aadd_and_remove":             {push, pull},
+		"download_image_data.download_image_data":         {pull},
+
+		coreTask + "repository.add_and_remove": {push, pull}, // In older releases.
+	}
+}

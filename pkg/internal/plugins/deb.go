@@ -20,7 +20,15 @@ func deb() *Plugin {
 		},
 		Autopublishes:    "publications/deb/apt",
 		SourceRepository: "repositories/deb/apt",
-		Usual:            map[string]string{"repositories": "apt", "remotes": "apt", "distributions": "apt", "publications": "apt", "content": "packages"},
-		AddedContent:     "content/deb/packages",
+		Tasks: Tasks{
+			"synchronizing.synchronize":     onLocked("sync", "refresh"),
+			"publishing.publish":            request("publications/deb/apt", "create"),
+			"publishing.publish_verbatim":   request("publications/deb/verbatim", "create"),
+			"signing.sign_and_create":       request("content/deb/packages", "create"),
+			"signing.signed_add_and_remove": onLocked("modify"),
+			"copy.copy_content":             request("deb/copy", "create"),
+		},
+		Usual:        map[string]string{"repositories": "apt", "remotes": "apt", "distributions": "apt", "publications": "apt", "content": "packages"},
+		AddedContent: "content/deb/packages",
 	}
 }

@@ -9,7 +9,11 @@ func file() *Plugin {
 		},
 		Autopublishes:    "publications/file/file",
 		SourceRepository: "repositories/file/file",
-		Usual:            map[string]string{"content": "files"},
-		AddedContent:     "content/file/files",
+		Tasks: Tasks{
+			"synchronizing.synchronize": onLocked("sync", "refresh"),
+			"publishing.publish":        request("publications/file/file", "create"),
+		},
+		Usual:        map[string]string{"content": "files"},
+		AddedContent: "content/file/files",
 	}
 }

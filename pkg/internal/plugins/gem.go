@@ -7,6 +7,10 @@ func gem() *Plugin {
 			"content/gem/gem":      {ShownWithArtifacts: true},
 			"publications/gem/gem": {Client: Client{ReadsBack: true}},
 		},
+		Tasks: Tasks{
+			"synchronizing.synchronize": onLocked("sync"),
+			"publishing.publish":        request("publications/gem/gem", "create"),
+		},
 		AddedContent: "content/gem/gem",
 	}
 }

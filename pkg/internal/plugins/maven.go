@@ -30,6 +30,15 @@ func maven() *Plugin {
 			}
 			return Needs{Types: []string{mavenDistribution}}
 		},
+		Tasks: Tasks{
+			"aadd_and_remove":               request(mavenDeploy, "create"),
+			"pull_through_aadd_and_remove":  nil,
+			"repair_metadata":               onLocked("repair_metadata"),
+			"repair_index_pages":            onLocked("repair_index_pages"),
+			"repair_packages":               onLocked("repair_packages"),
+			"path_index.build_path_index":   onLocked("build_path_index"),
+			"path_index.compact_path_index": onLocked("compact_path_index"),
+		},
 		Usual:        map[string]string{"content": "artifact"},
 		AddedContent: "content/maven/artifact",
 	}

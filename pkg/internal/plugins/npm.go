@@ -21,8 +21,12 @@ func npm() *Plugin {
 		ReadBody:          readNpmBody,
 		KnowsDistribution: func(e *catalog.Endpoint) bool { return e.Name == "npm/publish" },
 		URLs:              npmURLs,
-		Usual:             map[string]string{"content": "packages"},
-		AddedContent:      "content/npm/packages",
+		Tasks: Tasks{
+			"synchronizing.synchronize": onLocked("sync"),
+			"publish.aadd_and_remove":   request("npm/publish", "put"),
+		},
+		Usual:        map[string]string{"content": "packages"},
+		AddedContent: "content/npm/packages",
 	}
 }
 

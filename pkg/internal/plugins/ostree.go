@@ -13,6 +13,12 @@ func ostree() *Plugin {
 			Fixed: []string{"ostree.view_ostreerepository"}, Needs: "ostree.view_ostreerepository, globally or on a repository that holds it",
 			Sees: seesOstreeContent, SeesTwice: seesOstreeContentTwice, CrossesDomains: true,
 		}},
+		Tasks: Tasks{
+			"synchronizing.synchronize":             onLocked("sync"),
+			"importing.import_all_refs_and_commits": onLocked("import_all"),
+			"importing.import_child_commits":        onLocked("import_commits"),
+			"modifying.modify_content":              onLocked("modify"),
+		},
 		Usual:        map[string]string{"content": "commits"},
 		AddedContent: "content/ostree/commits",
 	}

@@ -43,6 +43,8 @@ type Plugin struct {
 	Registry *Registry
 	// URLs returns the paths that it serves outside Pulp's API. The first that matches counts.
 	URLs func() []URL
+	// Tasks has the requests that start each of its tasks.
+	Tasks Tasks
 
 	// Needs returns the further facts that a question about one of its endpoints can depend on.
 	Needs func(*catalog.Catalog, *catalog.Endpoint, rbac.Question) Needs

@@ -8,6 +8,7 @@ import (
 
 func python() *Plugin {
 	readIndex := Step{Client: "pip", Does: "read the package's page in the index", Action: "retrieve", Type: "pypi/simple", SameObject: true}
+	upload := []TaskRequest{{Type: "pypi/legacy", Action: "create"}, {Type: "pypi/simple", Action: "create", OtherForm: true}}
 	return &Plugin{
 		Name: "python",
 		Types: map[string]*Type{
@@ -27,8 +28,17 @@ func python() *Plugin {
 		Autopublishes:     "publications/python/pypi",
 		KnowsDistribution: IsClientAPI,
 		URLs:              pypiURLs,
-		Usual:             map[string]string{"distributions": "pypi", "publications": "pypi", "content": "packages"},
-		AddedContent:      "content/python/packages",
+		Tasks: Tasks{
+			"sync.sync":            onLocked("sync"),
+			"publish.publish":      request("publications/python/pypi", "create"),
+			"repair.repair":        onLocked("repair_metadata"),
+			"upload.upload":        upload,
+			"upload.upload_group":  upload,
+			"yank.ayank_package":   request("pypi/yank", "yank"),
+			"yank.aunyank_package": request("pypi/yank", "unyank"),
+		},
+		Usual:        map[string]string{"distributions": "pypi", "publications": "pypi", "content": "packages"},
+		AddedContent: "content/python/packages",
 	}
 }
 

@@ -30,9 +30,18 @@ func rpm() *Plugin {
 		Refuse:           refuseForeignPublication,
 		Autopublishes:    rpmPublication,
 		SourceRepository: rpmRepository,
-		Usual:            map[string]string{"content": "packages"},
-		Nouns:            []Noun{{Words: []string{"uln", "uln-remote"}, Type: "remotes/rpm/uln"}},
-		AddedContent:     "content/rpm/packages",
+		Tasks: Tasks{
+			"synchronizing.synchronize":     onLocked("sync", "refresh"),
+			"publishing.publish":            request(rpmPublication, "create"),
+			"signing.sign_and_create":       request("content/rpm/packages", "create"),
+			"signing.signed_add_and_remove": onLocked("modify"),
+			"copy.copy_content":             request(rpmCopy, "create"),
+			"comps.upload_comps":            request("rpm/comps", "create"),
+			"prune.prune_packages":          request("rpm/prune", "prune_packages"),
+		},
+		Usual:        map[string]string{"content": "packages"},
+		Nouns:        []Noun{{Words: []string{"uln", "uln-remote"}, Type: "remotes/rpm/uln"}},
+		AddedContent: "content/rpm/packages",
 	}
 }
 
