@@ -137,7 +137,9 @@ func claims(rows []pageRow, title string) (stated, implied map[string]bool) {
 		for _, link := range to.Links {
 			object := strings.Replace(strings.TrimPrefix(link, "object/"), "team/", "groups:", 1)
 			for verb := range actionsOfVerbs() {
-				owns := strings.HasPrefix(access, "owns") && verb != "download" && !hasVerb(exceptions, verb)
+				// An owner may pull an image, but may download only where a guard lets them.
+				isOwners := verb != "download" || strings.Contains(object, "distributions/container/")
+				owns := strings.HasPrefix(access, "owns") && isOwners && !hasVerb(exceptions, verb)
 				if hasVerb(access, verb) || owns && (verb == "share" || verb == "delete") {
 					stated[verb+" "+object] = true
 				}
