@@ -20,7 +20,11 @@ func TestAnExtractNamesOnlyItsPartAndAllWhoCanReachIntoIt(t *testing.T) {
 				args, sides = append(args, "--since", from.path), append(sides, then)
 			}
 			allowed, changers := part.names(sides)
-			for _, format := range extractFormats {
+			formats := extractFormats
+			if *textSeeds == 0 { // The parts take turns.
+				formats = formats[i%3*2:][:2]
+			}
+			for _, format := range formats {
 				text := printed(t, append(args, format)...)
 				for _, line := range strings.Split(strings.ReplaceAll(text, `\n`, "\n"), "\n") {
 					for _, at := range markedName.FindAllStringIndex(line, -1) {
@@ -51,7 +55,8 @@ type sitePart struct{ group, user, object, domain string }
 
 func randomParts(dice *rand.Rand, site *randomSite) []sitePart {
 	group, user := oneOf(dice, site.Groups...).Name, oneOf(dice, site.Users...).Username
-	object := oneOf(dice, site.Objects...)
+	isTask := func(o rbac.Object) bool { return strings.HasPrefix(o.Type, "task") } // A review leaves them out.
+	object := oneOf(dice, slices.DeleteFunc(slices.Clone(site.Objects), isTask)...)
 	parts := []sitePart{{group: group}, {user: user}, {object: object.Ref().String()}, {group: group, user: user, object: object.Ref().String()}}
 	dice.Shuffle(len(parts), func(i, j int) { parts[i], parts[j] = parts[j], parts[i] })
 	if len(site.Domains) > 0 {

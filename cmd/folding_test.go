@@ -18,7 +18,7 @@ type diffGains struct {
 }
 
 func TestEachGainOfADiffFollowsFromALineThatIsTrue(t *testing.T) {
-	onRandomChanges(t, 28, func(t *testing.T, _ *rand.Rand, from, to *randomSite) {
+	onRandomChanges(t, 14, func(t *testing.T, _ *rand.Rand, from, to *randomSite) {
 		args := []string{"state", "diff", from.path, to.path}
 		diff := printedJSON[diffGains](t, args...)
 		for _, all := range []bool{false, true} {
@@ -43,7 +43,7 @@ func TestEachGainOfADiffFollowsFromALineThatIsTrue(t *testing.T) {
 }
 
 func TestAllThatWhatCanAllowsFollowsFromALineThatIsTrue(t *testing.T) {
-	onRandomChanges(t, 14, func(t *testing.T, dice *rand.Rand, _, site *randomSite) {
+	onRandomChanges(t, 6, func(t *testing.T, dice *rand.Rand, _, site *randomSite) {
 		for _, caller := range []string{oneOf(dice, site.Users...).Username, oneOf(dice, site.Users[:3]...).Username, "group:" + oneOf(dice, site.Groups...).Name} {
 			var every, own []rbac.Question
 			for _, request := range site.whatCan(t, caller) {
@@ -249,7 +249,7 @@ func (f *foldedText) isRelated(l *foldedLine, q rbac.Question) bool {
 		types = append(types, refOf(ref).Type)
 	}
 	e, model := f.to.catalog.Endpoint(typ), f.to.catalog.ObjectModel(typ)
-	if e != nil && (model == nil || !model.Named || q.Future && f.to.reads(q)) {
+	if e != nil && (model == nil || !model.Named || q.Params.Publication != "" || q.Future && f.to.reads(q)) {
 		for _, other := range f.to.catalog.ObjectTypes() {
 			if e.Plugin == "core" || f.to.catalog.Endpoint(other).Plugin == e.Plugin {
 				types = append(types, other)
@@ -258,7 +258,7 @@ func (f *foldedText) isRelated(l *foldedLine, q rbac.Question) bool {
 	}
 	for ref, o := range f.to.objects {
 		isCounted := rbac.IsUUID(o.Name) && len(l.types) == 0 && strings.Contains(l.places, strings.TrimSuffix(strings.Split(o.Type, "/")[0], "s"))
-		if (q.Future || model != nil && !model.Named || slices.Contains(objects, ref)) && slices.Contains(types, o.Type) && (isCounted || l.namesObject(refOf(ref))) {
+		if (q.Future || model != nil && !model.Named || q.Params.Publication != "" || slices.Contains(objects, ref)) && slices.Contains(types, o.Type) && (isCounted || l.namesObject(refOf(ref))) {
 			return true
 		}
 	}

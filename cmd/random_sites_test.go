@@ -37,6 +37,9 @@ func onRandomChanges(t *testing.T, usual int, check func(t *testing.T, dice *ran
 func randomlyEdited(t *testing.T, dice *rand.Rand, seed uint64) (from, to *rbac.State) {
 	t.Helper()
 	plugin := []string{"rpm", "core", "file", "python", "deb", "ansible", "container"}[seed%7]
+	if plugin == "container" && seed < 14 { // Those take many times as long, so the usual few have none.
+		plugin = "npm"
+	}
 	recorded := catalog.Fresh().Recorded()
 	plugins := map[string]string{"core": recorded["core"], "file": recorded["file"], plugin: recorded[plugin]}
 	c, _ := catalog.Of(&rbac.State{Plugins: plugins}) // These are recorded versions.

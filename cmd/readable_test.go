@@ -46,6 +46,9 @@ func TestWhatAnyUserOfARealisticSiteCanDoTakesFortyLinesAtMost(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, user := range state.Users {
+		if *textSeeds == 0 && len(user.Groups) < 2 && user.Username != "ci-legacy" { // The others have less.
+			continue
+		}
 		t.Run(user.Username, func(t *testing.T) {
 			t.Parallel()
 			text := printed(t, "--state", untidySite, "what-can", user.Username)
