@@ -12,12 +12,17 @@ import (
 )
 
 func TestNotableHasExactlyWhatBecomesPublicAndWhatLosesItsOwner(t *testing.T) {
-	for seed := range *seeds / 3 {
+	for seed := range *seeds / 6 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			from, to, dice := randomChange(seed)
-			if object := anyOf(dice, to.Objects); seed%2 == 0 { // The usual edits seldom open anything.
-				object.ContentGuard, object.Private = "", false
+			for i := range to.Objects { // The usual edits seldom open anything, or take a last owner.
+				switch o := &to.Objects[i]; dice.IntN(4) {
+				case 0:
+					o.ContentGuard, o.Private = "", false
+				case 1:
+					to.Assignments = without(to.Assignments, func(a rbac.Assignment) bool { return a.Object == o.Ref().String() })
+				}
 			}
 			before, after := must(evaluator.New(from)), must(evaluator.New(to))
 			notable := must(must(plan.Compare(t.Context(), from, to)).Notable())
