@@ -152,18 +152,20 @@ func (r *interpreter) isGone(reference string) bool {
 
 // notUnderstood still gives an event for a request that Pulp carried out, since it may have needed any grant.
 func (r *interpreter) notUnderstood(req *request, e *Event, reason error) error {
-	inAPI := strings.Contains(req.Target, "/api/v")
+	inAPI := r.reader.IsAPI(req.Target)
 	isSigned := errors.As(reason, new(*rbac.CannotTellError)) && !inAPI && len(r.site.Catalog().UnknownPlugins()) == 0
 	if isSigned { // The registry sends a client on to such a path, where a signature decides.
 		r.coverage.PassedOver++
 		return nil
 	}
 	r.coverage.notUnderstood(req.place, reason)
-	if !isSuccess(req.Status) || !inAPI && req.Writer != ByContentApp {
+	isDownload := req.Writer == ByContentApp || r.reader.IsDownload(req.Target)
+	// Elsewhere, a request with credentials may be under a prefix that the site's state lacks. One without is for a page or an asset.
+	if !isSuccess(req.Status) || !inAPI && !isDownload && req.User == "" {
 		return nil
 	}
 	e.Unknown = e.Unknown.with(unknownRequest)
-	if !inAPI {
+	if isDownload {
 		e.Question.Action = evaluator.ActionDownload
 	}
 	return r.emit(e)

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/requests"
 )
 
 // Day is the unit of every period here.
@@ -34,6 +34,7 @@ type Sources struct {
 // run is one reading of the sources. It reads each log twice, since the period ends at the newest event of any.
 type run struct {
 	Sources
+	paths    *requests.Reader
 	coverage Coverage
 	logs     []*logFile
 	// total is the size of all logs, twice, and done how much of that earlier readers have read.
@@ -47,6 +48,8 @@ type run struct {
 // Before the first, it calls start, if that is set, with a coverage that has only its sources.
 func Read(ctx context.Context, site *evaluator.Site, sources Sources, start func(*Coverage), each func(*Event) error) (*Coverage, error) {
 	r := &run{Sources: sources, writers: map[Writer]bool{}}
+	reader := newInterpreter(site, sources.Earlier, &r.coverage, each)
+	r.paths = reader.reader
 	defer func() {
 		for _, l := range r.logs {
 			l.close()
@@ -69,7 +72,6 @@ func Read(ctx context.Context, site *evaluator.Site, sources Sources, start func
 	if start != nil {
 		start(&r.coverage)
 	}
-	reader := newInterpreter(site, sources.Earlier, &r.coverage, each)
 	reader.tasks = newTaskQueue(reader, tasks, cutoff)
 	if err := r.readLogs(ctx, reader, cutoff); err != nil {
 		return nil, err
@@ -146,11 +148,11 @@ func (r *run) note(e *entry) {
 	case e.event != nil:
 		e.log.isHistory = true
 		source.show(e.event.Covers...)
-	case e.Writer == ByAPI, e.Writer == ByProxy && strings.Contains(e.Target, "/api/v") && !isHealthCheck(e.Target):
+	case e.Writer == ByAPI, e.Writer == ByProxy && r.paths.IsAPI(e.Target) && !isHealthCheck(e.Target):
 		source.show(API)
 	}
 	// A proxy that logs no download may not stand before the content app at all.
-	if e.Writer == ByProxy && strings.Contains(e.Target, "/content/") && !strings.Contains(e.Target, "/api/v") {
+	if e.Writer == ByProxy && r.paths.IsDownload(e.Target) {
 		source.show(Downloads)
 	}
 }

@@ -38,6 +38,9 @@ type State struct {
 	// Plugins maps each installed component to its version. Nil means all that the catalog has.
 	Plugins  map[string]string `json:"plugins,omitempty"`
 	Settings Settings          `json:"settings,omitzero"`
+	// Prefixes has the paths that clients are served under, by their settings' names, where those are not Pulp's defaults.
+	// They decide no access, and serve only to read a request's path.
+	Prefixes map[string]string `json:"prefixes,omitempty"`
 	// Authorization is left out for a server that decides as a fresh Pulp does.
 	Authorization Authorization `json:"authorization,omitzero"`
 	Shipped       Shipped       `json:"shipped,omitzero"`

@@ -20,6 +20,7 @@ import (
 const (
 	usualRoot = "/pulp/"
 	apiPath   = "/api/v3/"
+	apiV4Path = "/api/v4/"
 	// anyID stands in a message for an id in a path.
 	anyID = "ID"
 )
@@ -31,7 +32,7 @@ func isDomainName(text string) bool {
 	return text != "" && !strings.ContainsFunc(text, isOther)
 }
 
-// openPath says what one of the API's paths does, if it needs no sign-in. Those are served in every domain and in none.
+// openPath says what one of the API's paths does, if it needs no sign-in. All but the first are served in every domain and in none.
 func openPath(path string) string {
 	switch path {
 	case "":
@@ -54,17 +55,30 @@ type apiMatch struct {
 	actions map[string]string
 	// ids are those in the path. The first is of the question's object.
 	ids []string
+	// isPluginsOwn says that the plugin routes the path itself: only under api/v3/, and in no domain.
+	isPluginsOwn bool
 }
 
 func (r reading) readAPI() (m Meaning, found bool, err error) {
-	head, rest, inAPI := strings.Cut(r.Path, apiPath)
-	if action := openPath(rest); inAPI && action != "" {
-		m, err = r.open(action)
+	head, rest, inAPI := cutAPI(r.Path)
+	if !inAPI {
+		return m, false, nil
+	}
+	open, match := openPath(rest), r.match(rest)
+	if open == "" && match.endpoint == nil {
+		return m, false, nil
+	}
+	if err := r.checkVersion(&m, head); err != nil {
 		return m, true, err
 	}
-	match := r.match(rest)
-	if !inAPI || match.endpoint == nil {
-		return m, false, nil
+	if open != "" {
+		return r.readOpen(m.Assumptions, head, rest)
+	}
+	if match.isPluginsOwn && (r.domainsOn || !strings.Contains(r.Path, apiPath)) {
+		return m, true, &NoRouteError{Reason: "the plugin " + match.endpoint.Plugin + " serves this path only under " + usualRoot + apiPath[1:]}
+	}
+	if m.Question.Domain, err = r.domainIn(&m, head); err != nil {
+		return m, true, err
 	}
 	m.Question.Type = match.endpoint.Name
 	m.Question.Action, m.Variant = r.actionFor(match.actions)
@@ -72,21 +86,56 @@ func (r reading) readAPI() (m Meaning, found bool, err error) {
 		m, err = r.wrongMethod(match.endpoint.Plugin, match.actions)
 		return m, true, err
 	}
-	if r.domainsOn {
-		cut := max(strings.LastIndexByte(head, '/'), 0)
-		m.Question.Domain = strings.TrimPrefix(head[cut:], "/")
-		if head+"/" == usualRoot || !isDomainName(m.Question.Domain) {
-			return m, true, rbac.Invalidf("domains are on, so Pulp serves this only under a domain's name, as in %s", usualRoot+rbac.DefaultDomain+apiPath)
-		}
-		head = head[:cut]
-	}
-	if head+"/" != usualRoot {
-		m.Assumptions = append(m.Assumptions, rootAssumption(r.domainsOn))
-	}
 	if typ := evaluator.TargetType(match.endpoint, match.endpoint.Action(m.Question.Action)); typ != "" && len(match.ids) > 0 {
 		err = r.nameObject(&m, typ, match.ids[0])
 	}
 	return m, true, err
+}
+
+// checkVersion takes what the path has before "/api/".
+func (r reading) checkVersion(m *Meaning, head string) error {
+	if !strings.HasPrefix(r.Path[len(head):], apiV4Path) {
+		return nil
+	}
+	lacks, err := r.site.lacksAPIV4()
+	if lacks {
+		return &NoRouteError{Reason: "this site serves nothing under api/v4/, since its ENABLE_V4_API is off"}
+	}
+	if !r.live {
+		m.Assumptions = append(m.Assumptions, "the site's ENABLE_V4_API is on, which a state file does not say; otherwise Pulp answers 404")
+	}
+	return err
+}
+
+// readOpen reads a path that [openPath] knows.
+func (r reading) readOpen(assumptions []string, head, rest string) (m Meaning, found bool, err error) {
+	if domain, underUsualRoot := strings.CutPrefix(head, usualRoot); r.domainsOn && underUsualRoot && isDomainName(domain) {
+		err = r.checkDomain(domain)
+	} else if r.domainsOn && rest == "" {
+		_, err = r.domainIn(&m, head)
+	}
+	if err == nil {
+		m, err = r.open(openPath(rest))
+		m.Assumptions = assumptions
+	}
+	return m, true, err
+}
+
+// domainIn reads what a path has before "/api/". It returns "" when domains are off.
+func (r reading) domainIn(m *Meaning, head string) (domain string, err error) {
+	if r.domainsOn {
+		cut := max(strings.LastIndexByte(head, '/'), 0)
+		domain = strings.TrimPrefix(head[cut:], "/")
+		if head+"/" == usualRoot || !isDomainName(domain) {
+			return "", &NoRouteError{Reason: "domains are on, so Pulp serves this only under a domain's name, as in " + usualRoot + rbac.DefaultDomain + apiPath}
+		}
+		head = head[:cut]
+	}
+	if head+"/" == usualRoot {
+		return domain, nil
+	}
+	m.Assumptions = append(m.Assumptions, rootAssumption(r.domainsOn))
+	return domain, r.checkDomain(domain) // What was taken for a domain may be the end of the site's own root.
 }
 
 func rootAssumption(domainsOn bool) string {
@@ -110,6 +159,7 @@ func (r *Reader) match(path string) apiMatch {
 	match, known := r.matches[string(shape)]
 	if !known {
 		match = matchAPI(r.catalog, path)
+		_, match.isPluginsOwn = evaluator.FindClientURL(r.catalog, usualRoot+apiPath[1:]+path, nil, false)
 	}
 	// A path with a format in place of its last slash has an id that was not found above.
 	if !known && match.endpoint != nil && len(match.ids) == len(ids) {
@@ -223,7 +273,7 @@ func nextSteps(c *catalog.Catalog, path string) string {
 func (r reading) absentPlugin() string {
 	all := catalog.Fresh()
 	u, _ := evaluator.FindClientURL(all, r.Path, nil, r.domainsOn)
-	_, rest, _ := strings.Cut(r.Path, apiPath)
+	_, rest, _ := cutAPI(r.Path)
 	if e := cmp.Or(all.Endpoint(u.Question.Type), matchAPI(all, rest).endpoint); e != nil && r.catalog.Installed()[e.Plugin] == "" {
 		return e.Plugin
 	}
@@ -232,7 +282,7 @@ func (r reading) absentPlugin() string {
 
 // nameObject puts into the question the object that has the id.
 func (r reading) nameObject(m *Meaning, typ, id string) error {
-	reference, err := r.objects.withID(typ, m.Question.Domain, id)
+	reference, err := r.site.withID(typ, m.Question.Domain, id)
 	if err == nil {
 		m.Question.Object = reference
 		return nil

@@ -12,10 +12,7 @@ import (
 
 // This file reads the paths that package clients use: the content app's, and the plugins' own.
 
-const (
-	contentPath   = "/pulp/content/"
-	distributions = "distributions"
-)
+const distributions = "distributions"
 
 // readDownload reads what follows the content app's prefix.
 func (r reading) readDownload(path string) (Meaning, error) {
@@ -25,7 +22,7 @@ func (r reading) readDownload(path string) (Meaning, error) {
 	var domain string
 	if r.domainsOn {
 		if domain, path, _ = strings.Cut(path, "/"); domain == "" {
-			return Meaning{}, rbac.Invalidf("domains are on, so a domain's name follows %s", contentPath)
+			return Meaning{}, noDomain()
 		}
 	}
 	all, err := r.objectsIn(distributions, domain)
@@ -90,7 +87,7 @@ func (r reading) readClientURL(u evaluator.ClientURL) (m Meaning, err error) {
 	m.Variant = variant
 	m.Variant.Path = u.Path
 	if u.BasePath == "" && u.Name == "" {
-		return m, nil
+		return m, r.checkDomain(u.Question.Domain)
 	}
 	if e.Action(action) == nil {
 		return m, &rbac.CannotTellError{Reason: "the site's version of the plugin has no " + action + " on " + e.Name + " that we know"}
@@ -114,7 +111,10 @@ func (r *Reader) objectsIn(typ, domain string) (*servedObjects, error) {
 	if known := r.served[[2]string{typ, domain}]; known != nil {
 		return known, nil
 	}
-	objects, err := r.objects.ofType(typ, domain)
+	if err := r.checkDomain(domain); err != nil {
+		return nil, err
+	}
+	objects, err := r.site.ofType(typ, domain)
 	if err != nil {
 		return nil, err
 	}
@@ -129,10 +129,6 @@ func (r *Reader) objectsIn(typ, domain string) (*servedObjects, error) {
 	}
 	r.served[[2]string{typ, domain}] = s
 	return s, nil
-}
-
-func noSuchDomain() error {
-	return rbac.Invalidf(`domains are on, and the path has no domain's name before its base path; "pulp-rbac object list domain" shows those that exist`)
 }
 
 func (r reading) notServed(typ, domain string) error {

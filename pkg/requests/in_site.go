@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
@@ -16,7 +17,7 @@ func InSite(site *evaluator.Site, earlier ...*evaluator.Site) *Reader {
 	for _, each := range slices.Backward(objects.sites) {
 		objects.index(each)
 	}
-	return newReader(site.Catalog(), len(site.State().Domains) > 0, objects)
+	return newReader(site.Catalog(), len(site.State().Domains) > 0, site.State().Prefixes[plugins.ContentPrefix().Setting], objects)
 }
 
 type siteObjects struct {
@@ -58,23 +59,28 @@ func (s *siteObjects) withID(typ, _, id string) (string, error) {
 }
 
 func (s *siteObjects) ofType(typ, domain string) (objects []*rbac.Object, _ error) {
-	known := domain == ""
 	for _, site := range s.sites {
-		known = known || slices.Contains(site.State().Domains, domain)
 		for _, o := range site.Objects(typ) {
 			if domain == "" || refs.DomainName(o) == domain {
 				objects = append(objects, o)
 			}
 		}
 	}
-	if !known {
-		return nil, noSuchDomain()
-	}
 	return objects, nil
 }
 
+func (s *siteObjects) prefix(setting string) (string, error) {
+	return s.sites[0].State().Prefixes[setting], nil
+}
+
+func (s *siteObjects) lacksDomain(name string) bool {
+	return !slices.ContainsFunc(s.sites, func(site *evaluator.Site) bool { return slices.Contains(site.State().Domains, name) })
+}
+
+func (s *siteObjects) lacksAPIV4() (bool, error) { return false, nil }
+
 // Reference returns that of the object with an id, such as one that a task names, or "".
 func (r *Reader) Reference(typ, id string) string {
-	reference, _ := r.objects.withID(typ, "", id) // It is empty beside an error.
+	reference, _ := r.site.withID(typ, "", id) // It is empty beside an error.
 	return reference
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -15,7 +16,12 @@ func OnBackend(ctx context.Context, b backend.Backend) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader := newReader(info.Catalog, info.Domain != "", backendObjects{ctx, b})
+	site := backendObjects{ctx, b}
+	contentPrefix, err := site.prefix(plugins.ContentPrefix().Setting)
+	if err != nil {
+		return nil, err
+	}
+	reader := newReader(info.Catalog, info.Domain != "", contentPrefix, site)
 	reader.live = info.Live
 	return reader, nil
 }
@@ -51,19 +57,33 @@ func (b backendObjects) ofType(typ, domain string) ([]*rbac.Object, error) {
 	if _, err := b.Facts(b.ctx, rbac.Question{Action: "retrieve", Type: typ}); err != nil {
 		return nil, err
 	}
-	if domain != "" {
-		domains, err := b.Objects().List(b.ctx, backend.ObjectQuery{Type: rbac.TypeDomains})
-		if err != nil {
-			return nil, err
-		}
-		if !slices.ContainsFunc(domains, func(o backend.Object) bool { return o.Name == domain }) {
-			return nil, noSuchDomain()
-		}
-	}
 	listed, err := b.Objects().List(b.ctx, backend.ObjectQuery{Type: typ, Domain: domain})
 	objects := make([]*rbac.Object, len(listed))
 	for i := range listed {
 		objects[i] = &listed[i].Object
 	}
 	return objects, err
+}
+
+// lacksDomain leaves a failure for the reads that follow to report.
+func (b backendObjects) lacksDomain(name string) bool {
+	if _, err := b.Facts(b.ctx, rbac.Question{Action: "retrieve", Type: "users"}); err != nil {
+		return false // Such a caller may not see every domain.
+	}
+	domains, err := b.Objects().List(b.ctx, backend.ObjectQuery{Type: rbac.TypeDomains})
+	return err == nil && !slices.ContainsFunc(domains, func(o backend.Object) bool { return o.Name == name })
+}
+
+func (b backendObjects) prefix(setting string) (string, error) {
+	if routed, ok := b.Backend.(backend.Routed); ok {
+		return routed.Prefix(b.ctx, setting)
+	}
+	return "", nil
+}
+
+func (b backendObjects) lacksAPIV4() (bool, error) {
+	if routed, ok := b.Backend.(backend.Routed); ok {
+		return routed.LacksAPIV4(b.ctx)
+	}
+	return false, nil
 }

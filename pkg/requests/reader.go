@@ -14,6 +14,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -41,22 +42,32 @@ type Meaning struct {
 type Reader struct {
 	catalog         *catalog.Catalog
 	domainsOn, live bool
-	objects         objectSource
+	site            siteSource
+	contentPrefix   string
 	// matches has the endpoints of the API's paths with their ids left out, and served the objects of a type in a domain.
 	matches map[string]apiMatch
 	served  map[[2]string]*servedObjects
 }
 
-// objectSource finds the objects that paths name.
-type objectSource interface {
+// siteSource finds the objects that paths name, and says which paths the site serves.
+type siteSource interface {
 	// withID returns a reference or an href, or else a [rbac.NotFoundError].
 	withID(typ, domain, id string) (string, error)
 	// ofType takes an empty domain when domains are off.
 	ofType(typ, domain string) ([]*rbac.Object, error)
+	// prefix returns "" for the usual value.
+	prefix(setting string) (string, error)
+	// lacksDomain and lacksAPIV4 are false where that is not known.
+	lacksDomain(name string) bool
+	lacksAPIV4() (bool, error)
 }
 
-func newReader(c *catalog.Catalog, domainsOn bool, objects objectSource) *Reader {
-	return &Reader{catalog: c, domainsOn: domainsOn, objects: objects, matches: map[string]apiMatch{}, served: map[[2]string]*servedObjects{}}
+// newReader takes an empty prefix for the usual one.
+func newReader(c *catalog.Catalog, domainsOn bool, contentPrefix string, site siteSource) *Reader {
+	return &Reader{
+		catalog: c, domainsOn: domainsOn, site: site, contentPrefix: cmp.Or(contentPrefix, plugins.ContentPrefix().Usual),
+		matches: map[string]apiMatch{}, served: map[[2]string]*servedObjects{},
+	}
 }
 
 // reading is one request being read.
@@ -82,15 +93,19 @@ func (reader *Reader) Read(line Line) (Meaning, error) {
 }
 
 func (r reading) read() (m Meaning, found bool, err error) {
-	if rest, ok := strings.CutPrefix(r.Path, contentPath); ok {
+	if rest, ok := r.cutContent(r.Path); ok {
 		m, err = r.readDownload(rest)
 		return m, true, err
 	}
 	// A plugin's path can hold "/api/v3/" too, and a domain can have a plugin's name.
-	head, _, _ := strings.Cut(r.Path, apiPath)
-	isDomainsAPI := r.domainsOn && strings.HasPrefix(head, usualRoot) && strings.Count(head, "/") == 2
+	head, _, inAPI := cutAPI(r.Path)
+	isDomainsAPI := r.domainsOn && inAPI && strings.HasPrefix(head, usualRoot) && strings.Count(head, "/") == 2
 	if !isDomainsAPI {
-		if u, ok := evaluator.FindClientURL(r.catalog, r.Path, r.Query, r.domainsOn); ok {
+		u, ok, err := r.findClientURL(r.Line)
+		if err != nil {
+			return m, true, err
+		}
+		if ok {
 			m, err = r.readClientURL(u)
 			return m, true, err
 		}
@@ -100,17 +115,28 @@ func (r reading) read() (m Meaning, found bool, err error) {
 
 // unknownPath says how far the path was understood, in the catalog's words and not the path's own.
 func (r reading) unknownPath() error {
+	if content := plugins.ContentPrefix(); strings.HasPrefix(r.Path, content.Usual) {
+		return movedPrefix(content, r.contentPrefix)
+	}
+	withoutDomains := *r.Reader
+	withoutDomains.domainsOn = false
+	if _, found, _ := withoutDomains.findClientURL(r.Line); found && r.domainsOn && !r.IsAPI(r.Path) {
+		return noDomain()
+	}
 	if unknown := r.catalog.UnknownPlugins(); len(unknown) > 0 {
 		return &rbac.CannotTellError{Reason: "the path is none that this release knows, and may be one of the site's plugins " + vocabulary.List(unknown)}
 	}
 	if plugin := r.absentPlugin(); plugin != "" {
 		return rbac.Invalidf("the path is one of the plugin %s, which this site does not have", plugin)
 	}
-	if _, rest, inAPI := strings.Cut(r.Path, apiPath); inAPI {
+	if _, rest, inAPI := cutAPI(r.Path); inAPI {
 		return rbac.Invalidf("Pulp's API has no such path; %s", nextSteps(r.catalog, rest))
 	}
-	return rbac.Invalidf("the path is not under %s or %s, and is none of a registry or a package index of this site; "+
-		"if the site serves files under another prefix, write %[2]s in its place", usualRoot+apiPath[1:], contentPath)
+	hint := ""
+	if !r.live {
+		hint = `; if the site has prefixes of its own, "pulp-rbac state pull" records them`
+	}
+	return rbac.Invalidf("the path is not under %s or %s, and is none of a registry or a package index of this site%s", usualRoot+apiPath[1:], r.contentPrefix, hint)
 }
 
 // actionFor picks the action for the request's method from a path's. It returns no action if the path does not take the method.

@@ -77,7 +77,7 @@ func check(state *rbac.State) *checkError {
 	c := &checker{state: state, catalog: shipped}
 	for _, step := range []func() *checkError{
 		c.checkShipped, c.checkDomains, c.checkGroups, c.checkUsers, c.checkRoles,
-		c.checkObjects, c.checkLinks, c.checkAssignments, c.checkPolicies, c.checkAuthorization,
+		c.checkObjects, c.checkLinks, c.checkAssignments, c.checkPolicies, c.checkAuthorization, c.checkPrefixes,
 	} {
 		if found := step(); found != nil {
 			return found

@@ -30,6 +30,9 @@ func Encode(state *rbac.State) ([]byte, error) {
 	if state.Settings != (rbac.Settings{}) {
 		e.line("settings", state.Settings)
 	}
+	if len(state.Prefixes) > 0 {
+		e.line("prefixes", state.Prefixes)
+	}
 	e.authorization(&state.Authorization)
 	e.shipped(state.Shipped)
 	if len(state.Omitted) > 0 {
@@ -61,6 +64,8 @@ func formatFor(state *rbac.State) int {
 	hasServes := slices.ContainsFunc(state.Objects, func(o rbac.Object) bool { return o.Serves != "" || o.ServesNothing })
 	hasLastLogin := slices.ContainsFunc(state.Users, func(u rbac.User) bool { return u.LastLogin != "" })
 	switch {
+	case len(state.Prefixes) > 0:
+		return 4
 	case hasServes, len(state.Authorization.Other) > 0:
 		return 3
 	case hasLastLogin, !state.Authorization.IsDefault(), len(state.Shipped.Recordings) > 0:

@@ -20,7 +20,7 @@ const (
 	Format = 1
 	// A file gets a later format only if it has one of that format's keys, so that an older release asks for
 	// an upgrade instead of calling the key a mistake. See formatFor.
-	newestFormat = 3
+	newestFormat = 4
 )
 
 // longestMessage keeps a huge name from filling the terminal.

@@ -148,7 +148,7 @@ func TestAFaultNamesItsPlaceAndCause(t *testing.T) {
 
 func TestTheFormatIsJudgedBeforeAnythingElse(t *testing.T) {
 	for text, want := range map[string]string{
-		`{"tenants": [], "format": 4}`: "line 1, column 27: format 4 is newer than this release, which reads up to format 3; upgrade pulp-rbac",
+		`{"tenants": [], "format": 5}`: "line 1, column 27: format 5 is newer than this release, which reads up to format 4; upgrade pulp-rbac",
 		`{"users": []}`:                `line 1, column 1: a state file needs "format": 1`,
 		`{"format": 0}`:                `line 1, column 12: a state file needs "format": 1`,
 		`{"format": "1"}`:              "line 1, column 12: expected a whole number, found a string",

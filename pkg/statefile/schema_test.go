@@ -33,6 +33,7 @@ func TestTheSchemaJudgesShapeAsTheReaderDoes(t *testing.T) {
 	accepted := recordedStates(t)
 	accepted["the sample"], accepted["the sample of format 2"] = sample(t), sampleOf(t, "2")
 	accepted["the sample of format 3"] = sampleOf(t, "3")
+	accepted["the sample of format 4"] = sampleOf(t, "4")
 	for name, text := range accepted {
 		if err := validate(text); err != nil {
 			t.Errorf("%s: %v", name, err)
@@ -64,7 +65,7 @@ func TestTheSchemaAndTheSampleHaveEveryKey(t *testing.T) {
 	state, later := parse(t, string(sample(t))), parse(t, string(sampleOf(t, "2")))
 	third := parse(t, string(sampleOf(t, "3")))
 	for name, records := range map[string]any{
-		"state": []rbac.State{*state, *later}, "settings": []rbac.Settings{state.Settings}, "shipped": []rbac.Shipped{state.Shipped, later.Shipped},
+		"state": []rbac.State{*state, *later, *parse(t, string(sampleOf(t, "4")))}, "settings": []rbac.Settings{state.Settings}, "shipped": []rbac.Shipped{state.Shipped, later.Shipped},
 		"user": slices.Concat(state.Users, later.Users), "group": state.Groups, "role": state.Roles, "object": slices.Concat(state.Objects, third.Objects),
 		"assignment": state.Assignments, "policy": state.Policies,
 		"authorization": []rbac.Authorization{later.Authorization, third.Authorization}, "direct_permission": later.Authorization.DirectPermissions,

@@ -54,6 +54,9 @@ func (s *Server) snapshotByManager(ctx context.Context, options backend.Snapshot
 	if err := c.record(r, lists); err != nil {
 		return nil, err
 	}
+	if err := c.recordPrefixes(ctx, s.api, &reply.Content); err != nil {
+		return nil, err
+	}
 	c.state.ShippedIDs = backend.ShippedIDs(reply.Roles, reply.Policies)
 	return backend.WithAuthorization(c.state, c.state.Authorization)
 }

@@ -17,11 +17,15 @@ type Server struct {
 	// declared and manager may be nil.
 	declared *rbac.State
 	manager  *managerCommand
+	// prefixes has each by the name of its setting.
+	prefixes memo[string, string]
+	lacksV4  memo[struct{}, bool]
 }
 
 var (
 	_ backend.Backend    = (*Server)(nil)
 	_ backend.Configured = (*Server)(nil)
+	_ backend.Routed     = (*Server)(nil)
 )
 
 // New checks the options and loads the certificates. It sends nothing.

@@ -37,6 +37,9 @@ func (s *Server) Snapshot(ctx context.Context, options backend.SnapshotOptions) 
 	if err != nil {
 		return nil, err
 	}
+	if err := c.recordPrefixes(ctx, s.api, status.Content); err != nil {
+		return nil, err
+	}
 	return backend.WithAuthorization(c.state, c.state.Authorization)
 }
 

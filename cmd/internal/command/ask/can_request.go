@@ -62,7 +62,10 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 		return answers.Verdict{}, err
 	}
 	m, err := reader.Read(line)
-	if err != nil {
+	if noRoute, ok := errors.AsType[*requests.NoRouteError](err); ok {
+		answer := evaluator.Answer{Decision: evaluator.Decision{Verdict: rbac.Deny, Status: http.StatusNotFound}, Reason: noRoute.Reason}
+		m = requests.Meaning{ActionText: "make this request", Answer: &answer}
+	} else if err != nil {
 		answer, err := evaluator.AnswerFor(err)
 		if err != nil {
 			return answers.Verdict{}, err
