@@ -179,7 +179,12 @@ func (s *attempts) otherObject(q rbac.Question) *rbac.Object {
 // withEachBody varies the parameters that are unknown.
 func (s *attempts) withEachBody(q rbac.Question, unknown Unknowns, subject *evaluator.Subject, other *rbac.Object) (all []*attempt) {
 	var open []string
-	// A parameter that is set and unknown was that object or none.
+	// A parameter that is set and unknown was that object or none. One that names an object which is gone is open.
+	for _, param := range q.Params.AllObjects() {
+		if unknown.has(param.Key) && s.site.Lookup(*param.Value) == nil {
+			*param.Value = ""
+		}
+	}
 	bare := q
 	for _, key := range bodies.Keys(s.site.Catalog(), q) {
 		params := bare.Params.AllObjects()

@@ -64,10 +64,10 @@ func (s *sight) findTaskOnly() {
 		statements := s.usage.Statements(endpoint)
 		for _, action := range s.usage.Site.GovernedActions(endpoint) {
 			conditions, scoping := s.usage.NeedsOf(endpoint, action, statements)
-			inRegistry := vocabulary.HasRegistry(s.site.Catalog().Endpoint(endpoint).Plugin)
+			shown := alwaysStartsTask(s.site.Catalog().Endpoint(endpoint), action)
 			for _, need := range slices.Concat(conditions, scoping) {
 				only, known := s.taskOnly[need.Permission]
-				s.taskOnly[need.Permission] = action.StartsTask && !inRegistry && (only || !known)
+				s.taskOnly[need.Permission] = shown && (only || !known)
 			}
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/bodies"
 	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
 )
@@ -137,7 +138,8 @@ func (r *taskReader) registryOrigins(task *backend.Task, all resources, q rbac.Q
 }
 
 // addLockedParams puts into the body the objects that a task locked because the body named them.
-// A parameter stays unknown where it named several, or one that is gone.
+// A parameter stays unknown where it named several, or one that is gone. So does a remote, since a sync that names
+// none locks the repository's own.
 func addLockedParams(e *Event, all resources) {
 	q := &e.Question
 	isUpload := strings.HasPrefix(q.Type, "content/")
@@ -145,10 +147,7 @@ func addLockedParams(e *Event, all resources) {
 	shown := map[string][]resource{}
 	switch {
 	case q.Action == "sync":
-		// With no remote in the body, the repository's own is locked.
-		if remotes := all.in("remotes"); len(remotes) == 1 && !remotes[0].gone && e.Unknown.has("remote") {
-			q.Params.Remote = remotes[0].reference
-		}
+		shown["remote"] = all.in("remotes")
 	case isUpload, strings.HasPrefix(q.Type, "publications/"), plugins.TypeOf(q.Type).TakesRepository:
 		shown["repository"], shown["upload"] = repositories, all.in(rbac.TypeUploads)
 	default:
@@ -158,7 +157,9 @@ func addLockedParams(e *Event, all resources) {
 	for key, objects := range shown {
 		switch {
 		case !e.Unknown.has(key):
-		case len(objects) == 1 && !objects[0].gone:
+		case len(objects) == 1 && (objects[0].gone || key == "remote"):
+			bodies.Choice{Key: key, Value: objects[0].reference}.AddTo(&q.Params)
+		case len(objects) == 1:
 			setParam(e, key, objects[0].reference)
 		case len(objects) == 0 && isUpload:
 			e.Unknown = e.Unknown.without(key)

@@ -7,35 +7,48 @@ import (
 	"time"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/plugins"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // taskQueue has the events of tasks, until a line of a log claims each or its time has passed.
 type taskQueue struct {
-	// pending is in order of time.
+	reader *taskReader
+	// pending is in order of time. So many of its first tasks are in index, where lines look for them.
 	pending []*taskEvent
-	byID    map[string][]*taskEvent
+	indexed int
+	index   map[taskKey][]*taskEvent
 }
 
 type taskEvent struct {
 	Event
-	name    string
-	origins []origin
-	claimed bool
+	name, correlationID string
+	origins             []origin
+	// claimed says that an event stands for it. With borrowed, that is of a line which may have been someone else's.
+	claimed, borrowed bool
 }
 
 func newTaskQueue(r *interpreter, tasks []backend.Task, cutoff time.Time) *taskQueue {
-	queue := &taskQueue{byID: map[string][]*taskEvent{}}
-	reader := newTaskReader(r)
-	for i := range tasks {
-		task := &tasks[i]
+	queue := &taskQueue{index: map[taskKey][]*taskEvent{}}
+	if len(tasks) == 0 {
+		return queue
+	}
+	queue.reader = newTaskReader(r)
+	owners := ownersOfEveryTask(r.site)
+	for _, task := range tasks {
 		if task.Created.Before(cutoff) {
 			r.coverage.TooOld++
 			continue
 		}
-		t := &taskEvent{name: task.Name}
+		if slices.Contains(owners, task.User) {
+			task.User = ""
+		}
+		t := &taskEvent{name: task.Name, correlationID: task.CorrelationID}
 		t.Event = Event{Time: task.Created.UTC().Truncate(time.Second), User: rbac.Caller(task.User), Status: http.StatusAccepted, TaskOnly: true}
-		if !reader.readTask(task, t) {
+		if !queue.reader.readTask(&task, t) {
 			r.coverage.PassedOver++
 			continue
 		}
@@ -43,77 +56,45 @@ func newTaskQueue(r *interpreter, tasks []backend.Task, cutoff time.Time) *taskQ
 			t.Unknown = t.Unknown.with(unknownUser)
 		}
 		queue.pending = append(queue.pending, t)
-		queue.byID[task.CorrelationID] = append(queue.byID[task.CorrelationID], t)
 	}
 	return queue
 }
 
-// join adds to a line's event what its task knows: the user of a session, and the objects that the body named.
-func (q *taskQueue) join(req *request, e *Event) {
-	t := q.taskOf(req, e)
-	if t == nil {
-		return
-	}
-	t.claimed = true
-	if e.User == "" && t.User != "" {
-		e.User, e.Unknown = t.User, e.Unknown.without(unknownUser)
-	}
-	if t.Question.Type != e.Question.Type || t.Question.Action != e.Question.Action {
-		return
-	}
-	own := e.Question.Params.AllObjects()
-	for i, param := range t.Question.Params.AllObjects() {
-		switch {
-		case *param.Value == "" || !e.Unknown.has(param.Key):
-		case t.Unknown.has(param.Key):
-			*own[i].Value = *param.Value
-		default:
-			setParam(e, param.Key, *param.Value)
+// ownersOfEveryTask returns the users whom a creation hook makes owners of each new task. Pulp takes a task's first
+// owner for its user, so such a name says nothing.
+func ownersOfEveryTask(site *evaluator.Site) (users []string) {
+	policy, _ := site.PolicyInForce(rbac.TypeTasks)
+	hooks, _ := rbac.ParseHooks(policy.CreationHooks) // With hooks that cannot be read, Pulp makes no task.
+	for _, hook := range hooks {
+		if slices.Contains(hook.Parameters["roles"].Items, "core.task_owner") {
+			users = append(users, hook.Parameters["users"].Items...)
 		}
 	}
-}
-
-// taskOf goes by the correlation id. A proxy logs none, so there it takes the same request by the same user at that time.
-func (q *taskQueue) taskOf(req *request, e *Event) *taskEvent {
-	if !isSuccess(e.Status) || len(q.pending) == 0 {
-		return nil
-	}
-	isNear := func(t *taskEvent) bool { return !t.claimed && t.Time.Sub(e.Time).Abs() <= joinWindow }
-	isSame := func(t *taskEvent) bool {
-		sameObject := t.Question.Object == e.Question.Object || t.Question.Object == ""
-		return isNear(t) && t.Question.Type == e.Question.Type && sameObject && (t.User == e.User || e.User == "")
-	}
-	candidates := q.byID[req.CorrelationID]
-	if req.CorrelationID == "" {
-		end, _ := slices.BinarySearchFunc(q.pending, e.Time.Add(joinWindow+time.Second), func(t *taskEvent, at time.Time) int { return t.Time.Compare(at) })
-		candidates = q.pending[:end]
-	}
-	at := slices.IndexFunc(candidates, isSame)
-	if at < 0 && req.CorrelationID != "" && e.Status == http.StatusAccepted {
-		at = slices.IndexFunc(candidates, isNear)
-	}
-	if at < 0 {
-		return nil
-	}
-	return candidates[at]
+	return users
 }
 
 // emitTasksBefore emits the tasks that no line at a time or later can claim. The zero time emits all.
 func (r *interpreter) emitTasksBefore(now time.Time) error {
 	q := r.tasks
 	for len(q.pending) > 0 && (now.IsZero() || now.Sub(q.pending[0].Time) > joinWindow) {
-		t := q.pending[0]
-		q.pending = q.pending[1:]
+		t := q.removeOldest()
 		if t.claimed {
 			continue
 		}
-		t.claimed = true
 		if !t.IsUnderstood() {
-			r.coverage.notUnderstood(func() string { return "the task " + t.name }, errors.New("its request is not known"))
+			r.coverage.notUnderstood(func() string { return "the task " + t.name }, errors.New("it does not show which request started it"))
 		}
 		if err := r.emitNow(&t.Event); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// alwaysStartsTask reports whether every success of a request leaves a task. An edit that changes nothing leaves none,
+// and a task group may be empty. Registries and package indexes do some of their writes at once.
+func alwaysStartsTask(e *catalog.Endpoint, action *catalog.Action) bool {
+	isEdit := action.Method == http.MethodPut || action.Method == http.MethodPatch
+	startsGroup := slices.Contains(plugins.TypeOf(e.Name).Client.StartGroup, action.Name)
+	return action.StartsTask && !isEdit && !startsGroup && !plugins.IsClientAPI(e) && !vocabulary.HasRegistry(e.Plugin)
 }

@@ -56,6 +56,7 @@ func (r *interpreter) signIn(req *request, e *Event, m *requests.Meaning) error 
 
 // followToken puts a request with no user down to whoever last fetched a token for its image from the same address.
 func (r *interpreter) followToken(req *request, e *Event) {
+	defer r.tasks.join(req, e) // A push's task knows better.
 	q := &e.Question
 	t := r.tokens.get(tokenKey{req.Address, q.Domain, q.Params.BasePath}, req.Time)
 	if t == nil || req.User != "" {

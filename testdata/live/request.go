@@ -99,9 +99,20 @@ func (s *Server) Try(q rbac.Question) Outcome {
 	if q.Action == evaluator.ActionDownload && strings.HasPrefix(q.Type, "distributions/") {
 		return s.download(q)
 	}
+	return s.attempt("try", q)
+}
+
+// Do is like [Server.Try], but keeps what a success did. Of its tasks, those that create an object run, and the rest are canceled.
+func (s *Server) Do(q rbac.Question) Outcome {
+	s.t.Helper()
+	return s.attempt("do", q)
+}
+
+func (s *Server) attempt(how string, q rbac.Question) Outcome {
+	s.t.Helper()
 	for _, action := range s.fresh.Actions(q.Type) {
 		if action.Named(q.Action) {
-			return ask[Outcome](s, call{Call: "try", Question: &q, Route: &route{action.Method, action.Path}})
+			return ask[Outcome](s, call{Call: how, Question: &q, Route: &route{action.Method, action.Path}})
 		}
 	}
 	s.t.Fatalf("the catalog has no action %q on %q", q.Action, q.Type)

@@ -40,7 +40,6 @@ func onLocked(actions ...string) (all []TaskRequest) {
 
 func request(typ, action string) []TaskRequest { return []TaskRequest{{Type: typ, Action: action}} }
 
-// coreTasks leaves out the tasks of endpoints that have no policy and whose objects a state does not keep.
 func coreTasks() Tasks {
 	update := []TaskRequest{{Type: Locked, Action: "partial_update"}, {Type: Locked, Action: "update", OtherForm: true}}
 	return Tasks{
@@ -59,9 +58,13 @@ func coreTasks() Tasks {
 		"migrate.migrate_backend":            onLocked("migrate"),
 		"replica.replicate_distributions":    onLocked("replicate"),
 		"reclaim_space.reclaim_space":        request("repositories/reclaim_space", "reclaim"),
-		"repository.repair_all_artifacts":    request("repair", "RepairView"),
-		"datarepair.repair_7272":             request("datarepair/7272", "DataRepair7272View"),
-		"orphan.orphan_cleanup":              {{Type: "orphans/cleanup", Action: "cleanup"}, {Type: "orphans", Action: "OrphansView", OtherForm: true}},
+		"repository.repair_all_artifacts":    request("repair", "create"),
+		"datarepair.repair_7272":             request("datarepair/7272", "create"),
+		"orphan.orphan_cleanup":              {{Type: "orphans/cleanup", Action: "cleanup"}, {Type: "orphans", Action: "destroy", OtherForm: true}},
+		"export.pulp_export":                 request("exporters/core/pulp/exports", "create"),
+		"export.fs_publication_export":       request("exporters/core/filesystem/exports", "create"),
+		"export.fs_repo_version_export":      request("exporters/core/filesystem/exports", "create"),
+		"importer.pulp_import":               request("importers/core/pulp/imports", "create"),
 		"purge.purge":                        request("tasks", "purge"),
 		// The content app starts this one, for a file that it fetched through a remote.
 		"repository.aadd_and_remove": nil,

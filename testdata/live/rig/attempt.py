@@ -59,7 +59,7 @@ def send(request: Request, user: str | None, password: str) -> HttpResponse:
     )
 
 
-def attempt(question: Question, password: str) -> Outcome:
+def attempt(question: Question, password: str, keep: bool = False) -> Outcome:
     client()
     with transaction.atomic():
         get_user_model().objects.filter(username=question.user).update(password=hashed(password))
@@ -84,7 +84,13 @@ def attempt(question: Question, password: str) -> Outcome:
                 visible(question.world, response) if question.action == "list" and not question.target else None
             )
             outcome.gains = gains_since(started) if question.action == "create" else []
-        transaction.set_rollback(True)
+        if keep and response.status_code < 400:
+            # Only the tasks that create are left to run, so that every object stays and nothing is fetched.
+            models.Task.objects.filter(state="waiting").exclude(name__endswith="_create").update(state="canceled")
+            if hasattr(models, "AppStatus"):
+                models.AppStatus.objects.filter(name="rig").delete()
+        else:
+            transaction.set_rollback(True)
     return outcome
 
 

@@ -1,5 +1,6 @@
 """Write a well-formed body: what the question names, and whatever else the action's schema requires."""
 
+import secrets
 import subprocess
 import tarfile
 from functools import cache
@@ -166,13 +167,12 @@ def particular(question: Question) -> Json:
 def for_images(question: Question) -> Json:
     match question.action:
         case "tag" | "untag" | "remove_image":
-            digest = "sha256:" + "0" * 64
+            digest = "sha256:" + secrets.token_hex(32)
             manifest = question.scaffold(apps.get_model("container.Manifest"), digest=digest)
             hold(question.target, manifest)
-            hold(
-                question.target, question.scaffold(apps.get_model("container.Tag"), name=NEW, tagged_manifest=manifest)
-            )
-            return {"tag": {"digest": digest}, "untag": {}, "remove_image": {"digest": digest}}[question.action]
+            tag = question.scaffold(apps.get_model("container.Tag"), tagged_manifest=manifest)
+            hold(question.target, tag)
+            return {"tag": tag.name} if question.action == "untag" else {"digest": digest}
         case "copy_tags" | "copy_manifests":
             source = question.params.get("source_repository", question.object)
             return {"source_repository": question.world.href(question.world.find(source))}

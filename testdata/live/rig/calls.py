@@ -24,9 +24,10 @@ def answer(world: World, call: Json) -> object:
             return world.content_path(world.find(call["text"]))
         case "ref":
             return world.ref_at(call["text"])
-        case "try":
+        case "try" | "do":
             try:
-                return asdict(attempt(Question(world, **call["route"], **call["question"]), call["password"]))
+                question = Question(world, **call["route"], **call["question"])
+                return asdict(attempt(question, call["password"], keep=call["call"] == "do"))
             except NoRoute:
                 return {"absent": True}
     raise ValueError(f"no call {call['call']}")

@@ -91,6 +91,9 @@ def galaxy(question: Question, keys: Json) -> Json:
         keys["pk"] = question.scaffold(
             apps.get_model("ansible.CollectionImport"), task=question.scaffold(models.Task)
         ).pk
-    collection = question.scaffold(apps.get_model("ansible.Collection"), **SAMPLE)
-    served(question, "ansible.CollectionVersion", collection=collection, **SAMPLE)
+    collections = apps.get_model("ansible.Collection")
+    kept = collections.objects.filter(namespace="sample", name="sample", pulp_domain__name=question.domain).first()
+    collection = kept or question.scaffold(collections, **SAMPLE)
+    keys["version"] = f"1.0.{collection.versions.count()}"
+    served(question, "ansible.CollectionVersion", collection=collection, **SAMPLE | {"version": keys["version"]})
     return {"file": file_for(question.type)} if question.action == "create" else {"deprecated": True}
