@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/cmd/internal/cli/question"
 	"pulp-rbac/cmd/internal/command/other"
 	"pulp-rbac/cmd/internal/view/render"
 )
@@ -33,7 +34,7 @@ func execute(ctx context.Context, app *frame.App, args []string) int {
 		typing = args[last:]
 		args = args[1:last]
 	}
-	rest, name := app.TakeGlobals(args)
+	rest, name := app.TakeGlobals(question.WithoutFalseFlags(args))
 
 	root := newRoot(app, name)
 	root.SetArgs(append([]string{}, slices.Concat(lead, rest, typing)...)) // Nil would mean os.Args.

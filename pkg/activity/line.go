@@ -3,7 +3,6 @@ package activity
 import (
 	"encoding/json"
 	"errors"
-	"net/netip"
 	"strconv"
 	"strings"
 	"time"
@@ -36,39 +35,71 @@ type Line struct {
 // MaxLine is the length of the longest line that is read.
 const MaxLine = 64 << 10
 
-// ErrNoRequest is the error for a line that is about something else, as most of a server's log is.
-var ErrNoRequest = errors.New("the line has no request")
+// The errors that say what else a line is.
+var (
+	// ErrNoRequest is for a line that is about something else, as most of a server's log is.
+	ErrNoRequest = errors.New("the line has no request")
+	// ErrSeveralRequests is for lines that have run together.
+	ErrSeveralRequests = errors.New("the line has several requests")
+)
 
-// ParseLine reads a line of the API's, the content app's or a proxy's access log, behind any prefix or inside Docker's JSON.
-// No error repeats any of the text.
+// ParseLine reads a line of the API's, the content app's or a proxy's access log, behind any prefix or inside Docker's or
+// journald's JSON. If only the date or the status cannot be read, the rest is returned beside the error. No error repeats any of the text.
 func ParseLine(text string) (line Line, err error) {
 	if len(text) > MaxLine {
 		return line, errors.New("the line is longer than 64 KiB")
 	}
-	head, date, rest, found := cutAtDate(unwrapped(text))
+	if text, err = unwrapped(text); err != nil {
+		return line, err
+	}
+	head, date, rest, found := cutAtDate(text)
 	if !found {
 		return line, ErrNoRequest
+	}
+	if _, _, _, another := cutAtDate(rest); another {
+		return line, ErrSeveralRequests
+	}
+	line.readHead(head)
+	line.User = line.unescaped(line.User)
+	if err := line.readRequest(rest); err != nil {
+		return line, err
 	}
 	if line.Time, err = parseDate(date); err != nil {
 		return line, errors.New("the line's date is not in a form that is known")
 	}
-	line.readHead(head)
-	return line, line.readRequest(rest)
+	return line, nil
 }
 
 // unwrapped returns the message in a line of Docker's or journald's JSON, and any other line as it is.
-func unwrapped(text string) string {
-	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
-		return text
+func unwrapped(text string) (string, error) {
+	if !strings.HasPrefix(strings.TrimLeft(text, " \t"), "{") {
+		return text, nil
 	}
-	var wrapper struct{ Log, Message string }
-	if json.Unmarshal([]byte(text), &wrapper) != nil {
-		return text
+	var wrapper struct{ Log, Message message }
+	if json.Unmarshal([]byte(text), &wrapper) == nil {
+		return strings.TrimSpace(string(wrapper.Log + wrapper.Message)), nil
 	}
-	return strings.TrimSpace(wrapper.Log + wrapper.Message)
+	if strings.Contains(text, `] \"`) {
+		return "", errors.New("the line's JSON is cut short or malformed")
+	}
+	return text, nil
+}
+
+// message is a string, or the list of bytes that journald writes for text with a control character in it.
+type message string
+
+func (m *message) UnmarshalJSON(value []byte) error {
+	if value[0] != '[' {
+		return json.Unmarshal(value, (*string)(m))
+	}
+	var bytes []byte
+	err := json.Unmarshal(value, &bytes)
+	*m = message(bytes)
+	return err
 }
 
 // cutAtDate splits a line around the first date in brackets that a quoted request follows.
+// Anything in brackets is taken for the date if a method and a path follow, so that a date in another form is noticed.
 func cutAtDate(text string) (head, date, rest string, found bool) {
 	const shortestDate, longestDate = 19, 35
 	for from := 0; ; {
@@ -77,75 +108,30 @@ func cutAtDate(text string) (head, date, rest string, found bool) {
 			return "", "", "", false
 		}
 		end += from
-		start := strings.LastIndexByte(text[:end], '[') + 1
-		if length := end - start; start > 0 && length >= shortestDate && length <= longestDate && isDigit(text[start]) {
-			return strings.TrimRight(text[:start-1], " "), text[start:end], text[end+len(`] "`):], true
+		start := from + strings.LastIndexByte(text[from:end], '[') + 1
+		date, rest = text[start:end], text[end+len(`] "`):]
+		looksLikeDate := len(date) >= shortestDate && len(date) <= longestDate && isDigit(date[0]) && strings.Contains(date, ":")
+		if start > from && (looksLikeDate || startsWithRequest(rest)) {
+			return strings.TrimSuffix(text[:start-1], " "), date, rest, true
 		}
 		from = end + 1
 	}
+}
+
+func startsWithRequest(text string) bool {
+	afterMethod := strings.TrimLeft(text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+	return afterMethod != text && (strings.HasPrefix(afterMethod, " /") || strings.HasPrefix(afterMethod, " http"))
 }
 
 func isDigit(b byte) bool { return '0' <= b && b <= '9' }
 
 func parseDate(date string) (time.Time, error) {
 	layout := "02/Jan/2006:15:04:05 -0700"
-	if date[2] != '/' {
+	if !strings.Contains(date, "/") {
 		layout = time.RFC3339
 	}
 	parsed, err := time.Parse(layout, date)
 	return parsed.UTC(), err
-}
-
-// readHead reads what stands before the date: any prefix, and then "pulp [ID]: ADDRESS - USER", "ADDRESS - USER" or "ADDRESS".
-func (l *Line) readHead(head string) {
-	if _, tagged, found := strings.Cut(head, "pulp ["); found {
-		if id, rest, closed := strings.Cut(tagged, "]:"); closed {
-			l.Writer, l.CorrelationID = ByAPI, strings.Trim(id, "-")
-			address, user, _ := strings.Cut(rest, " - ")
-			l.Address, l.User = strings.TrimSpace(address), userIn(user)
-			return
-		}
-	}
-	// A prefix may have " - " in it too, but not after an address.
-	for from := 0; ; {
-		at := strings.Index(head[from:], " - ")
-		if at < 0 {
-			break
-		}
-		at += from
-		address, user := lastWord(head[:at]), head[at+len(" - "):]
-		if isAddress(address) || !strings.Contains(user, " ") && !isAddress(user) {
-			l.Writer, l.Address = ByProxy, address
-			l.User = userIn(user)
-			return
-		}
-		from = at + 1
-	}
-	l.Writer, l.Address = ByContentApp, lastWord(head)
-}
-
-func lastWord(text string) string { return text[strings.LastIndexAny(text, " |\t")+1:] }
-
-func isAddress(text string) bool {
-	_, err := netip.ParseAddr(text)
-	return err == nil
-}
-
-// userIn reads a user's column, which pulp-service writes as "user:bob org_id:7".
-func userIn(column string) string {
-	if tagged, _, found := strings.Cut(column, " org_id:"); found {
-		column = strings.TrimPrefix(tagged, "user:")
-	}
-	if column == "-" || column == `""` {
-		return ""
-	}
-	// nginx writes each byte outside ASCII as \xHH.
-	if strings.Contains(column, `\x`) {
-		if unescaped, err := strconv.Unquote(`"` + column + `"`); err == nil {
-			return unescaped
-		}
-	}
-	return column
 }
 
 // readRequest reads `METHOD TARGET HTTP/1.1" STATUS SIZE "REFERRER" "AGENT"`, of which the last three may be missing.
@@ -157,14 +143,17 @@ func (l *Line) readRequest(text string) error {
 	}
 	status, rest, _ := strings.Cut(strings.TrimLeft(rest, " "), " ")
 	size, rest, _ := strings.Cut(rest, " ")
-	code, err := strconv.Atoi(strings.TrimRight(status, "',)"))
 	switch {
-	case !closed || err != nil || code < 100 || code > 599:
-		return errors.New("the line is cut short, or has no status after its request")
+	case !closed:
+		return errors.New("the line is cut short")
 	case method == "" || target == "":
 		return errors.New("the line's request is not a method and a path")
 	}
-	l.Method, l.Target = method, target
+	l.Method, l.Target = method, l.unescaped(target)
+	code, err := strconv.Atoi(strings.TrimRight(status, "',)"))
+	if err != nil || code < 100 || code > 599 {
+		return errors.New("the line has no status after its request")
+	}
 	l.Status, l.Size = code, -1
 	if bytes, err := strconv.Atoi(size); err == nil {
 		l.Size = bytes
@@ -188,4 +177,14 @@ func cutQuoted(text string) (inside, rest string, closed bool) {
 		}
 		from = at + 1
 	}
+}
+
+// unescaped undoes what the line's writer did: the API writes a quote as \", and nginx that and each byte outside ASCII as \xHH.
+func (l *Line) unescaped(text string) string {
+	if l.Writer == ByProxy && strings.Contains(text, `\x`) {
+		if plain, err := strconv.Unquote(`"` + text + `"`); err == nil {
+			return plain
+		}
+	}
+	return strings.ReplaceAll(text, `\"`, `"`)
 }

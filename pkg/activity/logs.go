@@ -120,12 +120,15 @@ func (r *entryReader) next() (*entry, error) {
 			return nil, err
 		case errors.As(err, new(*input.Error)):
 			e.fault = errors.New("the line is too long, or is not UTF-8")
+		case errors.As(err, new(*fs.PathError)):
+			return nil, r.log.cannotRead(err)
 		case errors.Is(err, io.ErrUnexpectedEOF): // A log that is still being packed, or was cut off.
 			r.ended = true
 			e.fault = errors.New("the gzipped file ends early")
 		case err != nil:
-			return nil, r.log.cannotRead(err)
-		case bytes.HasPrefix(text, []byte("{")) && bytes.Contains(text, []byte(`"question":`)):
+			r.ended = true
+			e.fault = errors.New("the gzipped file is damaged, and nothing after this was read")
+		case isEvent(text):
 			e.readEvent(text)
 		default:
 			e.Line, e.fault = ParseLine(string(text))
@@ -135,6 +138,11 @@ func (r *entryReader) next() (*entry, error) {
 		}
 	}
 	return nil, io.EOF
+}
+
+// isEvent looks for a key that an event has. In a log's line that is wrapped in JSON, every quote is escaped.
+func isEvent(text []byte) bool {
+	return bytes.HasPrefix(bytes.TrimLeft(text, " \t"), []byte("{")) && bytes.Contains(text, []byte(`"question"`))
 }
 
 func (e *entry) readEvent(text []byte) {

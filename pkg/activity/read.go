@@ -118,6 +118,7 @@ func (r *run) survey(ctx context.Context, l *logFile) error {
 		return err
 	}
 	l.source = Source{Name: l.name, Shows: []Traffic{}}
+	var firstFault string
 	for {
 		e, err := reader.next()
 		if errors.Is(err, io.EOF) {
@@ -128,11 +129,14 @@ func (r *run) survey(ctx context.Context, l *logFile) error {
 		}
 		if e.fault == nil {
 			r.note(e)
+		} else if firstFault == "" {
+			firstFault = fmt.Sprintf(" that can be read (line %d: %s)", e.number, e.fault)
 		}
 	}
 	r.done += l.size
 	if l.source.From.IsZero() {
-		return fmt.Errorf(`the log %s has no request in it; give an access log of Pulp's API, its content app or nginx, or what "activity list --format json" printed`, l.name)
+		return fmt.Errorf(`the log %s has no request in it%s; give an access log of Pulp's API, its content app or nginx, `+
+			`plain or gzipped, or what "activity list --format json" printed`, l.name, firstFault)
 	}
 	return nil
 }

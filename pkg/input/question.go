@@ -10,16 +10,32 @@ import (
 // Question reads one line of a batch. Unknown keys are ignored, but there is a warning
 // for each that looks misspelt or out of place. Its error is an [*Error].
 func Question(line []byte) (q rbac.Question, warnings []string, err error) {
-	q, _, warnings, err = readQuestion(line, false)
-	return q, warnings, err
+	read, err := readQuestion(line, false, true)
+	return read.Question, read.Warnings, err
 }
 
 // QuestionOrRequest is [Question] for a line that may have a "request", such as "GET /pulp/api/v3/tasks/", and no "action".
 func QuestionOrRequest(line []byte) (q rbac.Question, request string, warnings []string, err error) {
-	return readQuestion(line, true)
+	read, err := readQuestion(line, true, true)
+	return read.Question, read.Request, read.Warnings, err
 }
 
-func readQuestion(line []byte, takesRequest bool) (q rbac.Question, request string, warnings []string, err error) {
+// BatchLine is a question, or a request with the question's user and parameters.
+type BatchLine struct {
+	Question rbac.Question
+	Request  string
+	// HasUser is false for a request that has to bring its own user, as a line of a log does.
+	HasUser  bool
+	Warnings []string
+}
+
+// ReadBatchLine is [QuestionOrRequest] for a line whose request may come with no "user".
+func ReadBatchLine(line []byte) (BatchLine, error) { return readQuestion(line, true, false) }
+
+func readQuestion(line []byte, takesRequest, requestNeedsUser bool) (BatchLine, error) {
+	var q rbac.Question
+	var request string
+	var warnings []string
 	s := jsonscan.New(string(line))
 	hasUser := false
 	for key := range s.Object() {
@@ -61,7 +77,7 @@ func readQuestion(line []byte, takesRequest bool) (q rbac.Question, request stri
 		}
 	}
 	s.End()
-	if !hasUser {
+	if !hasUser && (requestNeedsUser || request == "" || q.Action != "") {
 		s.Failf(0, `the question has no "user"; give a name, or null for an anonymous caller`)
 	}
 	if q.Action != "" {
@@ -70,9 +86,9 @@ func readQuestion(line []byte, takesRequest bool) (q rbac.Question, request stri
 		s.Failf(0, `the question has no "action"`)
 	}
 	if fault := s.Fault(); fault != nil {
-		return q, "", nil, ErrorAt(line, fault.Offset, fault.Message)
+		return BatchLine{Question: q}, ErrorAt(line, fault.Offset, fault.Message)
 	}
-	return q, request, warnings, nil
+	return BatchLine{Question: q, Request: request, HasUser: hasUser, Warnings: warnings}, nil
 }
 
 func objectParam(params *rbac.Params, key string) *string {

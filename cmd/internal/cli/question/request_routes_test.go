@@ -94,7 +94,7 @@ func TestEveryRouteOfARealPulpIsReadAsItsResolverDoes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			m, err := read(t, b, site, line)
+			m, err := read(t, b, site, line.Line)
 			if errors.As(err, new(*rbac.CannotTellError)) && isNotModelled(want) {
 				continue
 			}

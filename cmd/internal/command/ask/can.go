@@ -1,6 +1,7 @@
 package ask
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -53,9 +54,10 @@ acs, content, guard, group, … The object's name settles the plugin; with none 
 TYPE may be left out where only one object fits; "pulp-rbac help wording" has more.
 
 "can USER METHOD URL" takes a request as a log has it: an API path, a download, or one
-of a package index or the registry. A whole line of Pulp's access log, in quotes, needs
-no USER. The URL is only read, never fetched. If the answer depends on the request's
-body, it is "cannot tell", and names the flag to add.`,
+of a package index or the registry. A whole line of an access log, in quotes, needs no
+USER. A client's error message, in quotes, may follow USER. The URL is only read, never
+fetched. If the answer depends on the request's body, it is "cannot tell", and names the
+flag to add.`,
 		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
   pulp-rbac can bob upload to el9
   pulp-rbac can bob create remotes/rpm/uln
@@ -66,7 +68,6 @@ body, it is "cannot tell", and names the flag to add.`,
   pulp-rbac can bob edit repo el9 --with-role rpm.rpmrepository_owner=repo:el9
   pulp-rbac can --batch questions.jsonl`,
 		Args: func(cmd *cobra.Command, args []string) error {
-			args = question.WithLoggedUser(args)
 			switch batch := cmd.Flags().Changed("batch"); {
 			case batch && (len(args) > 0 || options.params != rbac.Params{}):
 				return frame.Usagef("with --batch, the questions come from the file alone")
@@ -74,7 +75,10 @@ body, it is "cannot tell", and names the flag to add.`,
 				return frame.Usagef("a batch's answers are its output, so --batch takes no --quiet")
 			case batch || len(args) == 0 && app.Prompter != nil:
 				return nil
-			case len(args) > 0 && len(args) < 3 && question.IsRequest(args):
+			case startsWithPasted(args):
+				r, err := question.ParseRequest(args)
+				return usageOf(cmp.Or(err, checkHasUser(r)))
+			case len(args) > 0 && len(args) < 3 && question.IsRequest(args) && !startsWithPasted(args[1:]):
 				return frame.Usagef("a request follows its user, as in: can bob GET /pulp/api/v3/tasks/")
 			case len(args) > 1 && question.IsRequest(args[1:]):
 				_, err := question.ParseRequest(args[1:])
@@ -88,7 +92,7 @@ body, it is "cannot tell", and names the flag to add.`,
 		if cmd.Flags().Changed("batch") {
 			return answerBatch(ctx, app, b, options)
 		}
-		return can(ctx, app, b, question.WithLoggedUser(args), options)
+		return can(ctx, app, b, args, options)
 	})
 	question.BindParams(app, cmd, &options.params)
 	frame.BindExample(app, cmd)

@@ -98,12 +98,18 @@ func isBadLine(err error) bool {
 }
 
 func answerLine(ctx context.Context, k asker, reader phrases.Reader, namer func() words.Namer, line []byte, out *json.Encoder) error {
-	q, request, warnings, err := input.QuestionOrRequest(line)
+	asked, err := input.ReadBatchLine(line)
 	if err != nil {
 		return err
 	}
-	if request != "" {
-		v, err := k.explainRequest(ctx, q.User, []string{request}, q.Params)
+	q, warnings := asked.Question, asked.Warnings
+	if asked.Request != "" {
+		var v answers.Verdict
+		if asked.HasUser {
+			v, err = k.explainRequest(ctx, q.User, []string{asked.Request}, q.Params)
+		} else {
+			v, err = k.explainLogged(ctx, []string{asked.Request}, q.Params)
+		}
 		if err != nil {
 			return err
 		}

@@ -23,11 +23,6 @@ import (
 
 // This file answers "can USER METHOD URL".
 
-// noUser is what a log has in place of a username.
-const noUser = "-"
-
-const noUserAssumption = `"-" is a caller who has not signed in, though a log has it also for one who uses a token or a session, and for every download`
-
 func usageOf(err error) error {
 	if err != nil {
 		return frame.Usagef("%s", err)
@@ -53,11 +48,15 @@ func (k asker) meansRequest(ctx context.Context, args []string) bool {
 
 // explainRequest answers the request that the words are. If a user is called "anonymous" or "-", that user is meant.
 func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (answers.Verdict, error) {
-	line, err := question.ParseRequest(args)
+	r, err := question.ParseRequest(args)
 	if err != nil {
 		return answers.Verdict{}, err
 	}
 	reader, err := requests.OnBackend(ctx, k.backend)
+	if err != nil {
+		return answers.Verdict{}, err
+	}
+	line, err := k.completeLine(ctx, reader, r)
 	if err != nil {
 		return answers.Verdict{}, err
 	}
@@ -84,6 +83,7 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 	}
 	v.Request.Method = line.Method
 	v.Assumptions = append(v.Assumptions, m.Assumptions...)
+	k.compareStatus(&v, r)
 	return v, nil
 }
 

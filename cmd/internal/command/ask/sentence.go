@@ -12,6 +12,9 @@ import (
 
 // answerWords gives the verdict on a caller and a sentence, or a request.
 func (k asker) answerWords(ctx context.Context, args []string, params rbac.Params) (answers.Verdict, error) {
+	if startsWithPasted(args) {
+		return k.explainLogged(ctx, args, params)
+	}
 	name, args, err := question.ReadCaller(ctx, k.backend, args)
 	switch {
 	case err != nil:

@@ -33,6 +33,10 @@ func printVerdict(out *render.Stream, v Verdict) {
 	default:
 		out.Printf("%s\n", out.Paint(render.Yellow, headline))
 	}
+	if v.Request != nil && v.Request.Mismatch != "" {
+		out.Prosef("But %s.", v.Request.Mismatch)
+		v.Warnings = slices.DeleteFunc(slices.Clone(v.Warnings), func(warning string) bool { return warning == v.Request.Mismatch })
+	}
 	if v.Request != nil && v.Request.ShortForm != "" {
 		out.Linef("In short: %s", v.Request.ShortForm)
 	}

@@ -62,6 +62,8 @@ type Namesakes struct {
 // RequestDetail is what an answer adds when the question was put as a method and a URL. It never has the URL.
 type RequestDetail struct {
 	Method string `json:"method"`
+	// LoggedStatus is what the pasted text says that Pulp answered.
+	LoggedStatus int `json:"logged_status,omitempty"`
 	// ShortForm is the command that asks the same in words, if one does.
 	ShortForm string `json:"short_form,omitempty"`
 	// DependsOn has the keys of the parameters that the verdict is unknown without, and Bodies an example of each verdict.
@@ -70,6 +72,8 @@ type RequestDetail struct {
 
 	// ActionText says what a request does that is none of a policy's actions.
 	ActionText string `json:"-"`
+	// Mismatch is the one of the warnings that says why LoggedStatus may differ from the verdict.
+	Mismatch string `json:"-"`
 	// AnyBody says that the verdict holds for every body.
 	AnyBody bool `json:"-"`
 	// NoFix says that no fix was looked for.
