@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"pulp-rbac/pkg/activity"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/escalation"
 	"pulp-rbac/pkg/internal/usage"
@@ -45,6 +46,7 @@ type Review struct {
 	WideRoles []WideRole `json:"wide_roles"`
 	Removals  []Removal  `json:"removals"`
 	Since     *Since     `json:"since,omitempty"`
+	Activity  *Activity  `json:"activity,omitempty"`
 	// State is what a later review is compared with. See [Review.Keep].
 	State json.RawMessage `json:"state,omitempty"`
 }
@@ -64,6 +66,9 @@ type Options struct {
 	PolicyCommand func(PolicyEdit) string
 	// Earlier, when set, is what to compare the site with.
 	Earlier *Earlier
+	// Activity, when set, is what people did on the site. Watched is the least time of [activity.Record.Grants].
+	Activity *activity.Record
+	Watched  time.Duration
 	// Part, when set, makes the review an extract.
 	Part *Part
 }
@@ -116,11 +121,19 @@ func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error
 			return nil, err
 		}
 	}
+	if options.Activity != nil {
+		if review.Activity, err = r.activity(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if options.Part != nil {
 		if review.Extract, err = r.newExtract(*options.Part, review.Since); err != nil {
 			return nil, err
 		}
 		review.Extract.narrow(review, r.state)
+		if review.Activity != nil {
+			review.Extract.narrowActivity(review.Activity)
+		}
 	}
 	return review, nil
 }

@@ -1,6 +1,7 @@
 package ask
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -24,9 +25,9 @@ import (
 const formatHTML = "html"
 
 type reportOptions struct {
-	since, outputFile *string
-	absentDays        int
-	part              partFlags
+	since, outputFile   *string
+	absentDays, minDays int
+	part                partFlags
 }
 
 func newReport(app *frame.App) *cobra.Command {
@@ -47,6 +48,8 @@ to --since, it shows who gained and lost in between.
 --group, --user, --object and --domain make an extract, which is safe to send to that team or
 tenant. Of the rest of the site, it names only those who can reach into that part.
 
+With --log or --from-tasks, it adds the grants that nobody used, and each user's last activity.
+
 When some answers cannot be told, the report says which, and the exit code is 4.`,
 		Example: `  pulp-rbac report
   pulp-rbac report --output-file review.html
@@ -61,6 +64,8 @@ When some answers cannot be told, the report says which, and the exit code is 4.
 	config.Mark(cmd.Flags(), "output-file", config.FileName)
 	cmd.Flags().IntVar(&options.absentDays, "absent-days", 180, "Call a user absent whose last sign-in is more than `DAYS` ago")
 	options.part.bind(app, cmd)
+	frame.BindSources(app, cmd)
+	frame.BindMinDays(cmd, &options.minDays)
 	frame.BindAll(app, cmd)
 	frame.BindExample(app, cmd)
 	frame.OfferFormats(cmd, formatHTML, frame.FormatCSV)
@@ -100,7 +105,11 @@ func (o reportOptions) run(ctx context.Context, app *frame.App) (res frame.Resul
 		Command:       func(r review.Removal) string { return answers.RemovalCommand(app.Pasteable, r.Assignment) },
 		PolicyCommand: func(edit review.PolicyEdit) string { return policyCommand(app, edit) },
 	}
+	options.Watched, err = frame.LeastTime(o.minDays)
+	err = cmp.Or(err, app.Sources.Check())
 	switch {
+	case err != nil:
+		return res, err
 	case o.absentDays < 1:
 		return res, frame.Usagef("--absent-days takes a number of days above 0, not %d", o.absentDays)
 	case o.since != nil && *o.since == "":
@@ -128,6 +137,11 @@ func (o reportOptions) review(ctx context.Context, app *frame.App, b backend.Bac
 	}
 	if options.Part, err = o.part.in(app, site); err != nil {
 		return frame.Result{}, err
+	}
+	if app.Sources.Given() {
+		if options.Activity, err = app.Activity(ctx, b, site); err != nil {
+			return frame.Result{}, err
+		}
 	}
 	options.HiddenSettings = frame.ServerOf(b) != nil && !app.Settings.SeesHiddenSettings()
 	found, err := review.Of(ctx, state, options)

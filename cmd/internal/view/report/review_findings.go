@@ -56,7 +56,8 @@ func (r *Review) findings(f *fold.Folder) []finding {
 	for _, a := range onExisting(r.Findings.SignedIn) {
 		signedIn = append(signedIn, r.openFinding(f, idSignedIn, "Anyone signed in", a))
 	}
-	return slices.Concat(unbounded, changes, bounded, signedIn, r.wideFindings(f), r.publicFindings(f), reads, r.removalFindings(f), r.undecidedFindings(f))
+	return slices.Concat(unbounded, changes, bounded, signedIn, r.wideFindings(f), r.publicFindings(f), reads,
+		r.unusedFindings(f), r.removalFindings(f), r.undecidedFindings(f))
 }
 
 func (found *finding) setRemedy(remedy *review.Remedy) {
@@ -65,7 +66,10 @@ func (found *finding) setRemedy(remedy *review.Remedy) {
 	}
 	found.remedy, found.lines = remedy.Text, remedy.Commands
 	if len(found.lines) > 0 {
-		found.remedy = "To end it, run what follows. " + remedy.Text
+		found.remedy = strings.TrimSuffix(remedy.Text, ".") + ". To do that:"
+		if len(remedy.Policies) > 0 {
+			found.remedy = "A policy edit ends it. " + found.remedy
+		}
 	}
 }
 
@@ -89,6 +93,10 @@ func escalationFinding(f *fold.Folder, e *review.Escalation) finding {
 	}
 	for i, step := range e.Steps {
 		found.why = append(found.why, strconv.Itoa(i+1)+". "+strings.TrimSuffix(step.Text, ".")+".")
+	}
+	if e.Gain.Role != "" && len(found.why) > 0 {
+		last := &found.why[len(found.why)-1]
+		*last = strings.TrimSuffix(*last, ".") + ", with the group's role " + e.Gain.Role + "."
 	}
 	for _, g := range e.Through {
 		found.why = append(found.why, "It takes the role "+grantText(g)+".")
@@ -173,14 +181,24 @@ func (r *Review) publicFindings(f *fold.Folder) (all []finding) {
 	for downloads := range words.Runs(sorted, func(d review.Download) string { return d.Action }) {
 		found := finding{kind: idPublic}
 		reasons := nameSet{}
+		var paths []string
 		for _, d := range downloads {
+			if ref, _ := rbac.ParseRef(d.Object); d.BasePath != ref.Name {
+				paths = append(paths, vocabulary.Name(d.Object)+" at "+d.BasePath)
+			}
 			found.objects = append(found.objects, d.Object)
 			reasons.add(strings.ReplaceAll(d.Reason, d.Object, "it"))
 		}
 		first, _ := rbac.ParseRef(downloads[0].Object)
 		found.title = "Anyone, without signing in, may " + f.Verbs(first.Type, []string{downloads[0].Action}) + " " +
 			f.Namer().Objects(found.objects, f.Most(2*mostNames))
-		found.why = []string{"Why: " + words.FirstNames(reasons.sorted(), f.Most(2)) + "."}
+		found.why = []string{words.Agree(len(downloads), "Why: ", "Why, for each: ") + words.FirstNames(reasons.sorted(), f.Most(2)) + "."}
+		if len(paths) > 0 {
+			found.why = append(found.why, "At a path other than its name: "+words.FirstNames(paths, f.Most(mostNames))+".")
+		}
+		if refusing := len(r.Findings.Protected); refusing > 0 && len(all) == 0 {
+			found.why = append(found.why, "A stranger is refused by "+vocabulary.Count(refusing, "distribution")+", not listed here.")
+		}
 		if len(vocabulary.RegistryVerbs(first.Type)) > 0 {
 			found.remedy = "To close one, make it private:"
 			plugin := r.Site.Catalog().Endpoint(first.Type).Plugin
@@ -220,10 +238,10 @@ func (r *Review) removalFindings(f *fold.Folder) (all []finding) {
 	for alike := range words.Runs(chosen, func(each review.Removal) string { return string(each.Why) }) {
 		found := removalFinding(f, alike)
 		grants := vocabulary.Count(len(alike), "grant")
-		who := words.FirstNames(slices.Concat(prefixed("group ", found.groups), found.users), f.Most(mostNames))
+		who := found.holders(f)
 		switch alike[0].Why {
 		case review.Inactive:
-			found.title = grants + " of inactive users would come back with them: " + who
+			found.title = "Making " + who + " active again would bring back " + grants
 		case review.Absent:
 			found.title = fmt.Sprintf("%s of users who last signed in over %s ago: %s", grants, vocabulary.Count(r.Findings.Site.AbsentDays, "day"), who)
 		case review.Useless:
@@ -236,11 +254,11 @@ func (r *Review) removalFindings(f *fold.Folder) (all []finding) {
 	if len(ofCreators) > 0 {
 		found := removalFinding(f, ofCreators)
 		found.kind = ""
-		found.title = vocabulary.Count(len(ofCreators), "role") + " that creators got on their own objects could go too, held by " +
+		found.title = vocabulary.Count(len(ofCreators), "role") + " that a creator got on their own object could go too, held by " +
 			words.FirstNames(found.users, f.Most(mostNames))
 		if !f.All {
 			found.why, found.lines = nil, nil
-			found.remedy = "They are no hurry; --all lists them with their commands."
+			found.remedy = "There is no hurry; --all has the commands."
 		}
 		all = append(all, found)
 	}
@@ -306,6 +324,7 @@ func (r *Review) undecidedFindings(f *fold.Folder) (all []finding) {
 		}
 		if u.Example != nil {
 			who := cmp.Or(words.FirstNames(found.users, f.Most(mostNames)), "anyone")
+			who = strings.Replace(who, names.DescribeCaller(rbac.Anonymous), "a stranger", 1)
 			found.why = []string{"Such as whether " + who + " may " + words.ActionText(*u.Example) + ". No list here has those answers."}
 		}
 		all = append(all, found)

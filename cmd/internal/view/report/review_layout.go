@@ -161,6 +161,10 @@ func (r *Review) figures() (figures []figure) {
 	add(figure{ID: idWide, Users: r.wideUsers(superusers)}, "user can change all objects of a type", "users can change all objects of a type")
 	chosen, _ := splitRemovals(found.Removals)
 	add(figure{ID: idRemovals, Count: len(chosen), Alarming: true}, "grant should be removed", "grants should be removed")
+	if found.Activity != nil {
+		unused, _ := r.unusedGrants()
+		add(figure{ID: idUnused, Count: len(unused), Alarming: true}, "other grant is unused", "other grants are unused")
+	}
 	return figures
 }
 

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/fold"
 	"pulp-rbac/cmd/internal/view/render"
@@ -51,6 +52,10 @@ func (r *Review) WriteText(out *render.Stream) error {
 	for _, s := range l.Sections {
 		section(s.Title)
 		r.printSection(out, folder, s)
+	}
+	if r.Findings.Activity != nil {
+		section(titleActivity)
+		r.printActivity(out, folder)
 	}
 	section("What could not be seen")
 	for _, note := range l.NotSeen {
@@ -161,4 +166,22 @@ func (r *Review) printSection(out *render.Stream, f *fold.Folder, s section) {
 	if left := s.count - len(rows); left > 0 {
 		out.Linef("  … and %s", vocabulary.Count(left, "more row"))
 	}
+}
+
+func (r *Review) printActivity(out *render.Stream, f *fold.Folder) {
+	activitytext.PrintCoverage(out, r.Findings.Activity.Coverage, 2)
+	var rows []render.Entry
+	days := r.lastActivity()
+	for i, each := range days {
+		if i == mostOfAKind && !r.All {
+			var later []string
+			for _, rest := range days[i:] {
+				later = append(later, rest.users...)
+			}
+			rows = append(rows, render.Entry{Name: "later", Lines: []string{vocabulary.Count(len(later), "more user")}})
+			break
+		}
+		rows = append(rows, render.Entry{Name: each.day, Lines: []string{words.FirstNames(each.users, f.Most(2*mostNames))}})
+	}
+	out.Entries(rows)
 }
