@@ -51,6 +51,8 @@ type Notable struct {
 	Changes bool `json:"changes,omitempty"`
 	// OnlyCreates says that all which the Role adds is to create things.
 	OnlyCreates bool `json:"only_creates,omitempty"`
+	// Edited says that the holder had the Role already, and that it has more permissions now.
+	Edited bool `json:"edited,omitempty"`
 	// WideOwner says that a global or domain role still owns the Objects.
 	WideOwner bool `json:"wide_owner,omitempty"`
 }

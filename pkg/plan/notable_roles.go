@@ -47,6 +47,7 @@ func (d *Diff) newWideRoles() (found []Notable, _ error) {
 		}
 		if len(gained) > 0 {
 			n.OnlyCreates = !slices.ContainsFunc(gained, func(name string) bool { return !permissions.Creates(name) })
+			n.Edited = isNew && !changed[assignmentRecord(*a)]
 			found = append(found, n)
 		}
 	}

@@ -26,6 +26,13 @@ func HasRandomPath(typ string) bool { return plugins.TypeOf(typ).RandomPath }
 // RegistryAction returns the registry's action that a question's plain verb stands for, or "" for none.
 func RegistryAction(q rbac.Question) string { return plugins.RegistryAction(q) }
 
+// RegistryWords returns how people say an action that is a registry's own, and the plain action that it is a case of.
+// Both are empty for any other action.
+func RegistryWords(action string) (text, kindOf string) {
+	phrase := plugins.PhraseOf(action)
+	return phrase.Text, phrase.KindOf
+}
+
 // IsFirstPush reports whether a question's action is what a push means when it names no object.
 func IsFirstPush(q rbac.Question) bool {
 	return q.Action != "" && q.Action == RegistryAction(rbac.Question{Action: "push", Type: q.Type})

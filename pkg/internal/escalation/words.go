@@ -23,6 +23,8 @@ func gainText(q rbac.Question) string {
 	verb = strings.ToUpper(verb[:1]) + verb[1:]
 	object := cmp.Or(q.Object, q.Params.Repository, q.Params.DestRepository)
 	switch typ := refs.Type(object); {
+	case object == "" && q.Action == "create" && strings.HasSuffix(q.Type, "/roles"):
+		return "Assign a role through " + q.Type
 	case object == "":
 		return verb + " " + q.Type
 	case typ != q.Type:

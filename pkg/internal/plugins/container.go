@@ -42,6 +42,7 @@ func container() *Plugin {
 			Routes: registryRoutes, Locate: locateImage, Decide: useRegistry, Checks: decidingChecks, Warnings: registryWarnings,
 			Check:     func(r Run) (outcome, string) { return passAny(r, decidingChecks(r)) },
 			ActionFor: registryActionFor, Describe: describeRegistryRequest,
+			Phrases: map[string]Phrase{actionPushNew: {"push new images to", actionPush}, actionFirstPush: {"push new", "create"}},
 		},
 		URLs:     registryURLs,
 		Needs:    containerNeeds,

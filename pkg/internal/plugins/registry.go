@@ -22,6 +22,21 @@ type Registry struct {
 	// ActionFor and Describe are its parts of [RegistryAction] and [RegistryPhrase].
 	ActionFor func(rbac.Question) string
 	Describe  func(q rbac.Question, object, name string) string
+	// Phrases has the words for its own actions.
+	Phrases map[string]Phrase
+}
+
+// Phrase is how people say an action, before an object's name. KindOf is the plain action that it is a case of.
+type Phrase struct{ Text, KindOf string }
+
+// PhraseOf returns the words for an action that is some registry's own.
+func PhraseOf(action string) Phrase {
+	for _, p := range known().registries {
+		if phrase, found := p.Registry.Phrases[action]; found {
+			return phrase
+		}
+	}
+	return Phrase{}
 }
 
 // Route is one of a registry's actions.

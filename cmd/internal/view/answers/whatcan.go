@@ -119,7 +119,7 @@ func (a *Abilities) sets(folder *fold.Folder, subject *evaluator.Subject) (own f
 		}
 		place, action := folder.Read(&audit.Detail{Question: cell.Question, Plain: cell.Question})
 		action.Through = cell.Routes
-		if len(cell.Routes) == 0 {
+		if len(cell.Routes) == 0 && (cell.Common || subject.User() == nil || !subject.User().IsSuperuser) {
 			action.Through = []audit.Route{words.NoRole}
 		}
 		actions[place] = append(actions[place], action)

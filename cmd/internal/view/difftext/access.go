@@ -116,7 +116,7 @@ func (c Comparison) PrintAccess(out *render.Stream) {
 		out.Wrap("  ", 2, "An inactive user gets their new roles on being made active: "+words.FirstNames(inactive, c.most(mostNames))+".")
 	}
 	if len(counts) > 0 && !c.All && c.Narrow == nil {
-		out.Wrap("  ", 2, "With all that follows from these lines, that is "+vocabulary.List(counts)+"; --all lists them.")
+		out.Wrap("  ", 2, "With all that follows from these lines, that is "+vocabulary.List(counts)+"; --all lists each.")
 	}
 }
 

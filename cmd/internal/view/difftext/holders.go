@@ -104,9 +104,8 @@ func (s *holderSearch) addCommon(cohorts []plan.Cohort) []plan.Cohort {
 		s.addWide("anyone", anonymous, "", fold.Holder{Subject: stranger})
 		s.addWide("anyone signed in", signedIn, "", fold.Holder{Subject: nobody, Shown: s.common[:1]})
 	} else {
-		anonymous.Remove(signedIn)
 		s.addWide("anyone not signed in", anonymous, "", fold.Holder{Subject: stranger})
-		s.addWide("anyone with no role", signedIn, "", fold.Holder{Subject: nobody})
+		s.addWide("anyone signed in, unless a role allows it", signedIn, "", fold.Holder{Subject: nobody})
 	}
 	for _, h := range s.holders {
 		h.weight = weightFirst

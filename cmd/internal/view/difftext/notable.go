@@ -45,7 +45,9 @@ func (c Comparison) NotableTexts(notable []plan.Notable) (texts []string) {
 func joinNotable(notable []plan.Notable) (joined [][]plan.Notable) {
 	// The roles of one holder are joined first, and then the holders of the same roles.
 	rolesOf := map[string][]string{}
-	holderOf := func(n plan.Notable) string { return fmt.Sprintf("%q%q%q%t", n.Users, n.Group, n.Domain, n.OnlyCreates) }
+	holderOf := func(n plan.Notable) string {
+		return fmt.Sprintf("%q%q%q%t%t", n.Users, n.Group, n.Domain, n.OnlyCreates, n.Edited)
+	}
 	for _, n := range notable {
 		if n.Kind == plan.NotableWideRole {
 			rolesOf[holderOf(n)] = append(rolesOf[holderOf(n)], n.Role)
@@ -56,9 +58,9 @@ func joinNotable(notable []plan.Notable) (joined [][]plan.Notable) {
 		key := fmt.Sprint(i)
 		switch {
 		case n.Kind == plan.NotableWideRole && n.OnlyCreates:
-			key = "creates"
+			key = fmt.Sprint("creates", n.Domain == "", n.Edited)
 		case n.Kind == plan.NotableWideRole:
-			key = fmt.Sprintf("%q%q%q", rolesOf[holderOf(n)], n.Domain, joinedGroup(n))
+			key = fmt.Sprintf("%q%q%q%t", rolesOf[holderOf(n)], n.Domain, joinedGroup(n), n.Edited)
 		case becomesPublic(n):
 			key = "public"
 		case n.Kind == plan.NotablePublic, n.Kind == plan.NotableSignedIn:
@@ -140,13 +142,20 @@ func wideRolesText(alike []plan.Notable, list func([]string) string) string {
 	if slices.Contains(domains, "") {
 		where = " everywhere"
 	}
+	text := list(roles) + where
 	switch {
+	case n.Edited:
+		text = "more" + where + ", by an edit of " + words.Agree(len(roles), "the role ", "the roles ") + list(roles)
 	case n.OnlyCreates && len(roles) > 2:
-		return vocabulary.Count(len(roles), "role") + where + " that only create objects"
+		text = vocabulary.Count(len(roles), "role") + where + " that only create objects"
 	case joinedGroup(n) != "" && !n.OnlyCreates:
-		where += ", as a member of " + n.Group
+		text += ", as a member of " + n.Group
 	}
-	return list(roles) + where
+	holders := distinct(alike, func(n plan.Notable) []string { return []string{fmt.Sprintf("%q%q", n.Users, n.Group)} })
+	if len(alike) < len(holders)*len(roles)*len(domains) && len(holders) > 1 {
+		text += ", between them"
+	}
+	return text
 }
 
 func escalationText(f *fold.Folder, n plan.Notable) string {

@@ -134,6 +134,10 @@ func (r *folding) reachesExisting(place Place) bool {
 	main := r.set[place].withProviso("")
 	verbs := withoutParts(verbsOf(main))
 	main = slices.DeleteFunc(main, func(a Action) bool { return !hasVerb(verbs, verbOf(a.Label, a.Writes).text) })
+	if len(r.objectsIn(place)) == 0 && r.Subject != nil {
+		// The site may leave out such objects, as it does tasks. A role that only a creation hook gives is not on those.
+		return !slices.ContainsFunc(main, func(a Action) bool { return r.Request(place, a.Label) != nil && !r.allows(r.Subject, place, a.Label) })
+	}
 	missing := map[*Actions][]Action{}
 	for _, object := range r.objectsIn(place) {
 		list := r.set[Place{Object: object}]

@@ -62,7 +62,7 @@ func (f *Folder) Phrase(l *Line, mood Mood) (before, after string) {
 	}
 	switch {
 	case l.owns && verbs != "":
-		after = " (all but " + verbs + ")"
+		after = " (all but " + strings.TrimSuffix(verbs, " on") + ")"
 	case l.proviso != "":
 		after = ", " + l.proviso
 	}
@@ -154,6 +154,9 @@ func (f *Folder) Types(types []string) string {
 	for _, typ := range slices.Sorted(slices.Values(types)) {
 		noun := names.Noun(typ)
 		adjective := words.Adjective(typ)
+		if holders, isRoles := strings.CutSuffix(typ, "/roles"); isRoles && names.IsRecord(holders) {
+			noun, adjective = assignments, holders+"'"
+		}
 		if plugin, kind, found := strings.Cut(adjective, " "); found && slices.Contains(adjectivesOf[noun], plugin) {
 			adjective = kind
 		}
@@ -175,6 +178,9 @@ func (f *Folder) Types(types []string) string {
 	return words.Clauses(parts)
 }
 
+// assignments is what the endpoints users/roles and groups/roles hold.
+const assignments = "role assignments"
+
 // pluralOfType leaves alone a type that has no noun, and content, which has no plural.
 func pluralOfType(noun string) string {
 	switch {
@@ -182,7 +188,7 @@ func pluralOfType(noun string) string {
 		return "anything"
 	case noun == "login":
 		return "their own sign-in"
-	case strings.HasSuffix(words.Plural(noun), " objects"):
+	case noun == assignments, strings.HasSuffix(words.Plural(noun), " objects"):
 		return noun
 	default:
 		return words.Plural(noun)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/view/words"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // verb is how people say an action. Its text goes before an object's name.
@@ -43,13 +44,11 @@ var plainVerbs = []struct{ label, text, partOf string }{
 	{"partial_update", edit, ""},
 	{"update", edit, ""},
 	{"push", "push to", ""},
-	{"create_distribution", "push new images to", ""},
 	{"modify", modify, ""},
 	{"sync", "sync", ""},
 	{"upload", upload, ""},
 	{"publish", publish, ""},
 	{"create", create, ""},
-	{"first_push", "push new", create},
 	{"users:destroy", "remove members from", "add members to"},
 	{"remove_role", "unshare", share},
 	{"versions:destroy", "delete versions of", remove},
@@ -94,6 +93,10 @@ func verbOf(label string, writes bool) verb {
 	if v, found := plainVerb(label); found {
 		return v
 	}
+	if text, kindOf := vocabulary.RegistryWords(label); text != "" {
+		wider, _ := plainVerb(kindOf)
+		return verb{text: text, weight: wider.weight, partOf: wider.text}
+	}
 	v, _ := plainVerb(rareRead)
 	if writes {
 		v, _ = plainVerb(rareChange)
@@ -105,6 +108,8 @@ func verbOf(label string, writes bool) verb {
 	name, method, hasMethod := strings.Cut(action, " ")
 	adds := action == create || action == "put"
 	switch {
+	case hasMethod && method == "(OPTIONS)":
+		v.text = "send OPTIONS requests to"
 	case hasMethod && !nested:
 		v.text = verbOf(name, writes).text + " " + method
 	case adds && strings.HasPrefix(endpoint, "publications/"):

@@ -27,6 +27,8 @@ type access struct {
 	// holders has one for each of the callers.
 	holders          []*holder
 	signedIn, anyone *holder
+	// lastActive has the day of each user's last success, if the review was given sources of activity.
+	lastActive map[string]string
 }
 
 // holder is a user, a member of a team who has no other role, or with neither name anyone.
@@ -64,6 +66,7 @@ func newAccess(r *Review) (*access, error) {
 
 	a := &access{site: site, extract: r.Findings.Extract, folder: fold.New(site, false), callers: audit.NewCallerSet(site)}
 	a.folder.Detailed = true
+	a.lastActive = r.lastActive()
 	for i, name := range a.callers.Names {
 		h := &holder{group: teamOf[name], caller: name, subject: a.callers.Subjects[i]}
 		switch {

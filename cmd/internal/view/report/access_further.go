@@ -150,7 +150,8 @@ func (a *access) furtherOf(h *holder, requests []furtherRequest) further {
 	f := further{actions: map[fold.Place][]fold.Action{}}
 	for i := range requests {
 		r := &requests[i]
-		if !a.has(h, r.place) {
+		// Which new objects those are depends on the ones that they link to, and those may be outside.
+		if !a.has(h, r.place) || a.extract != nil && r.place.Kind == audit.SomeNewObjects {
 			continue
 		}
 		action := r.action

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -68,6 +69,9 @@ func (v *holderViews) addUser(h *holder) {
 		parts = append(parts, v.tag("p", v.say("Teams: "), v.linksTo(teams, v.teamLink)))
 	} else if v.extract == nil {
 		parts = append(parts, v.tagged("p", "In no team."))
+	}
+	if day, found := v.lastActive[h.user]; found {
+		parts = append(parts, v.tagged("p", "Last activity: "+cmp.Or(day, noActivity)+"."))
 	}
 	switch {
 	case h.isSuperuser():

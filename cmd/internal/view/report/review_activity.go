@@ -81,17 +81,29 @@ type lastActive struct {
 	users []string
 }
 
+// lastActive has the day of each user's last success, or "" if the sources have none.
+func (r *Review) lastActive() map[string]string {
+	days := map[string]string{}
+	if r.Findings.Activity == nil {
+		return days
+	}
+	for _, each := range r.Findings.Activity.Users {
+		days[each.User] = ""
+		if each.Last != nil {
+			days[each.User] = each.Last.Format(time.DateOnly)
+		}
+	}
+	return days
+}
+
 // lastActivity puts first those who have been away the longest.
 func (r *Review) lastActivity() (all []lastActive) {
 	byDay := map[string][]string{}
-	for _, each := range r.Findings.Activity.Users {
-		day := ""
-		if each.Last != nil {
-			day = each.Last.Format(time.DateOnly)
-		}
-		byDay[day] = append(byDay[day], each.User)
+	for user, day := range r.lastActive() {
+		byDay[day] = append(byDay[day], user)
 	}
 	for _, day := range slices.Sorted(maps.Keys(byDay)) {
+		slices.Sort(byDay[day])
 		all = append(all, lastActive{cmp.Or(day, noActivity), byDay[day]})
 	}
 	return all

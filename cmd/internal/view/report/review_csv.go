@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"encoding/csv"
+	"maps"
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/fold"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
@@ -86,6 +88,12 @@ func (w *csvWriter) writeFindings(r *Review) {
 			kind: "finding", user: inCell(f.users), group: inCell(f.groups), object: inCell(objects),
 			note: strings.TrimSpace(f.title + ". " + inCell(f.why) + " " + f.remedy), command: inCell(f.lines),
 		})
+	}
+	if r.Findings.Activity != nil {
+		w.write(csvRow{kind: "coverage", note: strings.Join(activitytext.CoverageText(r.Findings.Activity.Coverage), " ")})
+	}
+	for _, user := range slices.Sorted(maps.Keys(w.lastActive)) {
+		w.write(csvRow{kind: "last activity", user: user, note: cmp.Or(w.lastActive[user], noActivity)})
 	}
 	for _, text := range l.NotSeen {
 		w.write(csvRow{kind: "not seen", note: text})

@@ -23,7 +23,7 @@ func (r *Review) WriteHTML(ctx context.Context, out *render.Stream) error {
 	front := slices.Concat(
 		[]node{p.notable(r), p.summary(l), p.findingsSection(l.Findings, r.none("None")+"."), p.since(r), p.grid(r.Findings.Teams)},
 		p.sections(l.Sections),
-		[]node{p.tagged("h2", "What could not be seen"), p.bullets("ul", l.NotSeen)},
+		[]node{p.activity(r), p.tagged("h2", "What could not be seen"), p.bullets("ul", l.NotSeen)},
 	)
 	p.addView("", "", l.Title, front...)
 	if err := p.addViews(ctx); err != nil {

@@ -9,6 +9,7 @@ function build(node) {
   const [name, ...children] = data.lists[node];
   const [tag, ...classes] = text(name).split(".");
   if (tag === "names") return nameList(children, 12, build);
+  if (tag === "chart") return chart(children);
   if (tag === "a") return link(children, classes);
   const made = element(tag, classes.length > 0 ? {class: classes.join(" ")} : {});
   if (tag === "tbody") return showSome(made, children, 30, row, button => element("tr", {}, element("td", {colspan: 3}, button)));
@@ -22,6 +23,23 @@ function link([address, ...label], classes) {
   const target = text(~address);
   if (!views.has(target)) return element("span", {}, label.map(build));
   return element("a", {href: "#" + target, class: classes.join(" ")}, label.map(build));
+}
+
+// chart draws a bar for each period. See page_activity.go.
+function chart(nodes) {
+  const periods = nodes.map(node => data.lists[node].slice(1).map(build));
+  const highest = Math.max(1, ...periods.map(([, succeeded, refused]) => Number(succeeded) + Number(refused)));
+  const part = (name, count) => {
+    const made = element("div", {class: name});
+    made.style.height = count > 0 ? `max(2px, ${100 * count / highest}%)` : "0";
+    return made;
+  };
+  const bars = periods.map(([day, succeeded, refused]) => {
+    const label = `${day}: ${succeeded} succeeded, ${refused} refused`;
+    return element("div", {role: "img", title: label}, part("refused", refused), part("succeeded", succeeded));
+  });
+  const axis = [periods[0][0], `highest: ${highest.toLocaleString("en")}`, periods.at(-1)[0]].map(label => element("span", {}, label));
+  return element("div", {}, element("div", {class: "chart"}, bars), element("div", {class: "axis"}, axis));
 }
 
 function row(node) {
