@@ -4,6 +4,8 @@ package cmd
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -194,5 +196,30 @@ func TestLiveTheMatrixsSearchFindsWhatWasNamed(t *testing.T) {
 		"Bookmark": {"jose el-4", "repository el-4", "José"}, "Ann": {"ann"}, "Ed": {"ed"},
 		"Reason":  {"from rpm.rpmrepository_owner, on repository el-1, through group " + markupName},
 		"TooWide": {"false"}, "OldReason": {}, "Back": {"soren", "Søren"},
+	})
+}
+
+func TestLiveThePageChartsActivityAndHasEachUsersLastDay(t *testing.T) {
+	const line = `192.0.2.1 - %s [%s:10:00:00 +0000] "GET /pulp/api/v3/%s/ HTTP/1.1" %d 63 "-" "curl/8"` + "\n"
+	log := fmt.Sprintf(line, "ann", "27/Feb/2026", "repositories/rpm/rpm", 200) + fmt.Sprintf(line, "ed", "27/Feb/2026", "remotes/rpm/rpm", 200) +
+		fmt.Sprintf(line, "ed", "02/Mar/2026", "remotes/rpm/rpm", 200) + fmt.Sprintf(line, "ann", "02/Mar/2026", "users", 403)
+	path := filepath.Join(t.TempDir(), "access.log")
+	if err := os.WriteFile(path, []byte(log), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	page := pageOf(t, savedSite(t, pagedSite()), "report", "--log", path)
+	wantNotes(t, visit[pageNotes](t, page, "", desktop, `
+		seen.bars = all(".chart > div").map(bar => bar.title);
+		const height = document.querySelector(".chart").clientHeight;
+		seen.heights = all(".chart .succeeded").map(part => (part.offsetHeight / height).toFixed(1));
+		await choose("ann");
+		seen.ann = shown("#view p").filter(text => text.startsWith("Last"));`,
+	), pageNotes{
+		"bars": {
+			"2026-02-27: 2 succeeded, 0 refused", "2026-02-28: 0 succeeded, 0 refused",
+			"2026-03-01: 0 succeeded, 0 refused", "2026-03-02: 1 succeeded, 1 refused",
+		},
+		"heights": {"1.0", "0.0", "0.0", "0.5"},
+		"ann":     {"Last activity: 2026-02-27."},
 	})
 }
