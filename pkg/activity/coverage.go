@@ -62,6 +62,18 @@ func (c *Coverage) count(e *Event) {
 	}
 }
 
+// passOver takes back [Coverage.count].
+func (c *Coverage) passOver(e *Event) {
+	c.PassedOver++
+	if !e.IsUnderstood() {
+		return
+	}
+	c.Requests--
+	if e.User != "" {
+		c.WithUser--
+	}
+}
+
 // notUnderstood takes a place and a reason that have no text from the line.
 func (c *Coverage) notUnderstood(place func() string, reason error) {
 	c.Requests++
@@ -80,15 +92,18 @@ func (c *Coverage) Shows() []Traffic {
 	return all.Shows
 }
 
-// ShowsAt returns the traffic that the sources show at one time.
-func (c *Coverage) ShowsAt(t time.Time) []Traffic {
-	var all Source
-	for _, s := range c.Sources {
-		if !t.Before(s.From.Truncate(time.Second)) && !t.After(s.To) {
-			all.show(s.Shows...)
+// CoversAt returns the traffic that the sources show at one time, each with the start of the first source that does.
+func (c *Coverage) CoversAt(t time.Time) map[Traffic]time.Time {
+	covers := map[Traffic]time.Time{}
+	for _, s := range slices.Backward(c.Sources) {
+		if t.Before(s.From.Truncate(time.Second)) || t.After(s.To) {
+			continue
+		}
+		for _, traffic := range s.Shows {
+			covers[traffic] = s.From
 		}
 	}
-	return all.Shows
+	return covers
 }
 
 // Covered returns for how long after a time some source showed any of some traffic. A gap between two logs does not count.

@@ -15,6 +15,8 @@ type demand struct {
 	requests []*attempt
 	// further are the client's other requests, which the site does not refuse either.
 	further []*attempt
+	// lost are the other requests that they may have been, given roles or links that were deleted with an object.
+	lost []heldAttempt
 	// isOwn says that the user surely sent them.
 	isOwn bool
 }
@@ -70,9 +72,27 @@ func (d *demands) ofUser(caller rbac.Caller, subject *evaluator.Subject) (all []
 	isRefused := func(a *attempt) bool { return a.verdict(site, subject) == rbac.Deny }
 	for _, t := range tallies {
 		each := demand{tally: t, isOwn: !t.unknown.has(unknownUser) && !t.unknown.has(unknownSent)}
-		each.requests = slices.DeleteFunc(d.of(&t.kind, subject), isRefused)
-		for _, a := range each.requests {
-			each.further = append(each.further, d.stepsOf(a, t.taskOnly)...)
+		var others []*attempt
+		for i, a := range d.of(&t.kind, subject) {
+			if isRefused(a) {
+				others = append(others, a)
+			} else {
+				each.requests = append(each.requests, a)
+			}
+			if i == 0 && !t.followUp {
+				others = append(others, d.withLostLinks(a)...)
+			}
+		}
+		for _, a := range others {
+			if with, allowed := withLostRoles(site, subject, a); allowed {
+				each.lost = append(each.lost, with)
+			}
+		}
+		for i, a := range each.requests {
+			// The steps that another body adds are lookups, which a log shows, and reads of what it created.
+			if i == 0 || t.taskOnly || t.question.Action == "create" {
+				each.further = append(each.further, d.stepsOf(a, t.taskOnly)...)
+			}
 		}
 		if len(each.requests) > 0 {
 			each.further = slices.DeleteFunc(append(each.further, d.firstPushes(t)...), isRefused)

@@ -32,8 +32,13 @@ type Event struct {
 	FollowUp bool `json:"follow_up,omitempty"`
 	// TaskOnly says that it comes from a task, and from no log.
 	TaskOnly bool `json:"task_only,omitempty"`
-	// Covers is set in a history that has every event of its sources, and says what those could show.
-	Covers []Traffic `json:"covers,omitempty"`
+	// Covers is set in a history that has every event of its sources. It has what those could show, and since when.
+	Covers map[Traffic]time.Time `json:"covers,omitempty"`
+	// First marks where a history starts, since one may be appended to another that it overlaps.
+	First bool `json:"first,omitempty"`
+
+	// origin tells the parts of histories apart. It is 0 for a log or a task.
+	origin int
 }
 
 // Traffic is a kind of request that a source shows with its user.

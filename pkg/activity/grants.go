@@ -159,10 +159,13 @@ func (s *grantSearch) addUser(subject *evaluator.Subject) {
 		}
 	}
 	s.addUnasked(subject, all)
+	s.addLostRoles(subject, all)
 }
 
+const whyGone = "a success on an object that is gone, or was not read, may have needed it"
+
 func isUnexplained(n *need) bool {
-	return n.tally.unknown.has(unknownUser) || n.tally.unknown.has(unknownObject) || n.verdict == rbac.Unknown
+	return n.tally.unknown.has(unknownUser) || n.tally.unknown.has(unknownObject) || n.verdict == rbac.Unknown || n.imagined != nil
 }
 
 func whyPerhaps(n *need) string {
@@ -175,7 +178,7 @@ func whyPerhaps(n *need) string {
 	case n.step != nil:
 		return "the client of a request that succeeded may need it for another step"
 	case unknown.has(unknownObject):
-		return "a success on an object that is gone, or was not read, may have needed it"
+		return whyGone
 	case n.tally.isExact():
 		return "a registry's client may have needed it"
 	default:
@@ -302,7 +305,7 @@ func (s *grantSearch) confirm(users []*evaluator.Subject, unused map[rbac.Assign
 		}
 		without := subject.Without(goes)
 		sure, possible := needsOf(s.site, subject, s.ofUser(rbac.Caller(user), subject))
-		if !slices.ContainsFunc(append(sure, possible...), func(n *need) bool { return n.attempt.verdict(s.site, without) != n.verdict }) {
+		if !slices.ContainsFunc(append(sure, possible...), func(n *need) bool { return n.heldAttempt.verdict(s.site, without) != n.verdict }) {
 			continue
 		}
 		confirmed = false

@@ -10,7 +10,7 @@ import (
 
 // need is a request whose verdict must stay as it is.
 type need struct {
-	*attempt
+	heldAttempt
 	tally   *tally
 	verdict rbac.Verdict
 	// used are the assignments that give it now.
@@ -20,11 +20,15 @@ type need struct {
 // needsOf sorts a user's requests into those that they surely made, and those that they may have. It leaves out those that use no role.
 func needsOf(site *evaluator.Site, subject *evaluator.Subject, all []demand) (sure, possible []*need) {
 	for _, d := range all {
-		for i, a := range slices.Concat(d.requests, d.further) {
-			n := &need{attempt: a, tally: d.tally}
+		var asked []heldAttempt
+		for _, a := range slices.Concat(d.requests, d.further) {
+			asked = append(asked, heldAttempt{attempt: a})
+		}
+		for i, a := range append(asked, d.lost...) {
+			n := &need{heldAttempt: a, tally: d.tally}
 			n.verdict, n.used = a.watch(site, subject)
 			// The first request is the plainest. What it takes, another body of the same request takes too.
-			isSure := d.isOwn && i == 0 && n.verdict == rbac.Allow && isCommonTo(site, subject, n, d.requests[1:])
+			isSure := d.isOwn && i == 0 && len(d.requests) > 0 && n.verdict == rbac.Allow && isCommonTo(site, subject, n, d.requests[1:])
 			switch {
 			case len(n.used) == 0:
 			case isSure:
@@ -68,7 +72,7 @@ func leastFor(site *evaluator.Site, subject *evaluator.Subject, needs []*need, f
 			continue
 		}
 		without := subject.Without(func(each *rbac.Assignment) bool { return removed[*each] })
-		if slices.ContainsFunc(kept[a], func(n *need) bool { return n.attempt.verdict(site, without) != n.verdict }) || hasUntold(kept[a]) {
+		if slices.ContainsFunc(kept[a], func(n *need) bool { return n.heldAttempt.verdict(site, without) != n.verdict }) || hasUntold(kept[a]) {
 			delete(removed, a)
 			continue
 		}

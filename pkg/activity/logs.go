@@ -35,8 +35,6 @@ type logFile struct {
 	size int64
 	// source is what the first reading found.
 	source Source
-	// isHistory says that it has events, and not a server's lines.
-	isHistory bool
 }
 
 // openLog copies a pipe to a temporary file, which only this process can read and which has no name where the system allows that.

@@ -1,6 +1,7 @@
 package activity
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -41,14 +42,17 @@ type run struct {
 	total, done int64
 	entries     int
 	newest      time.Time
-	writers     map[Writer]bool
+	writers     [ByProxy + 1]bool
+	histories   histories
+	// repeats is nil unless a history is read.
+	repeats *repeats
 }
 
 // Read calls each with every event of the period, by time as far as each log is in order. The event is only valid during the call.
 // Before the first, it calls start, if that is set, with a coverage that has only its sources.
 func Read(ctx context.Context, site *evaluator.Site, sources Sources, start func(*Coverage), each func(*Event) error) (*Coverage, error) {
-	r := &run{Sources: sources, writers: map[Writer]bool{}}
-	reader := newInterpreter(site, sources.Earlier, &r.coverage, each)
+	r := &run{Sources: sources, histories: histories{stretches: map[stretch]*Source{}}}
+	reader := newInterpreter(site, sources.Earlier, &r.coverage, r.withoutRepeats(each))
 	r.paths = reader.reader
 	defer func() {
 		for _, l := range r.logs {
@@ -67,6 +71,9 @@ func Read(ctx context.Context, site *evaluator.Site, sources Sources, start func
 	if err != nil {
 		return nil, err
 	}
+	if r.histories.found {
+		r.repeats = newRepeats(r.histories.overlap)
+	}
 	cutoff := r.newest.Add(-r.Period)
 	r.listSources(tasks, cutoff)
 	if start != nil {
@@ -77,6 +84,16 @@ func Read(ctx context.Context, site *evaluator.Site, sources Sources, start func
 		return nil, err
 	}
 	return &r.coverage, reader.emitTasksBefore(time.Time{})
+}
+
+func (r *run) withoutRepeats(each func(*Event) error) func(*Event) error {
+	return func(e *Event) error {
+		if r.repeats != nil && r.repeats.has(e) {
+			r.coverage.passOver(e)
+			return nil
+		}
+		return each(e)
+	}
 }
 
 func (r *run) openLogs() error {
@@ -150,8 +167,7 @@ func (r *run) note(e *entry) {
 	r.writers[e.Writer] = true
 	switch {
 	case e.event != nil:
-		e.log.isHistory = true
-		source.show(e.event.Covers...)
+		r.histories.note(e, source.To)
 	case e.Writer == ByAPI, e.Writer == ByProxy && r.paths.IsAPI(e.Target) && !isHealthCheck(e.Target):
 		source.show(API)
 	}
@@ -180,6 +196,9 @@ func (r *run) listSources(tasks []backend.Task, cutoff time.Time) {
 	for _, l := range r.logs {
 		all = append(all, l.source)
 	}
+	for _, each := range r.histories.stretches {
+		all = append(all, *each)
+	}
 	if len(tasks) > 0 { // Older ones may have been purged.
 		all = append(all, Source{Name: "the server's tasks", From: tasks[0].Created.UTC(), To: tasks[len(tasks)-1].Created.UTC(), Shows: []Traffic{Tasks}})
 	}
@@ -189,7 +208,9 @@ func (r *run) listSources(tasks []backend.Task, cutoff time.Time) {
 			all[i].From = cutoff
 		}
 	}
-	slices.SortStableFunc(all, func(a, b Source) int { return a.From.Compare(b.From) })
+	slices.SortStableFunc(all, func(a, b Source) int {
+		return cmp.Or(a.From.Compare(b.From), cmp.Compare(a.Name, b.Name), slices.Compare(a.Shows, b.Shows), a.To.Compare(b.To))
+	})
 	r.coverage.Sources = all
 }
 
@@ -209,9 +230,10 @@ func (r *run) readLogs(ctx context.Context, reader *interpreter, cutoff time.Tim
 			r.coverage.notUnderstood(e.place, e.fault)
 		case e.Time.Before(cutoff):
 			r.coverage.TooOld++
-		case e.event != nil && r.isRepeated(e):
-			r.coverage.PassedOver++
 		default:
+			if e.event != nil {
+				r.repeats.mark(e)
+			}
 			if err := joined.add(e, pairs); err != nil {
 				return err
 			}
@@ -222,20 +244,4 @@ func (r *run) readLogs(ctx context.Context, reader *interpreter, cutoff time.Tim
 		return err
 	}
 	return joined.flush(time.Time{})
-}
-
-// isRepeated reports whether a history's event is also in a log, or in a history that was given before it.
-func (r *run) isRepeated(e *entry) bool {
-	traffic := API
-	if e.event.Question.Action == evaluator.ActionDownload {
-		traffic = Downloads
-	}
-	own := slices.Index(r.logs, e.log)
-	for i, l := range r.logs {
-		hasTime := !e.Time.Before(l.source.From) && !e.Time.After(l.source.To)
-		if i != own && (!l.isHistory || i < own) && hasTime && slices.Contains(l.source.Shows, traffic) {
-			return true
-		}
-	}
-	return false
 }

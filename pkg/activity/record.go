@@ -61,6 +61,7 @@ func (t *tally) add(other *tally) {
 // Gather reads the sources, and counts their events.
 func Gather(ctx context.Context, site *evaluator.Site, sources Sources) (_ *Record, err error) {
 	r := &Record{site: site, LastActive: map[string]time.Time{}, successes: map[rbac.Caller][]*tally{}, days: map[int64]*DayCount{}}
+	// Kinds that differ only in what the site lacks share a tally.
 	tallies := map[kind]*tally{}
 	r.Coverage, err = Read(ctx, site, sources, nil, func(e *Event) error {
 		k, counts := kindOf(e)
@@ -69,9 +70,13 @@ func Gather(ctx context.Context, site *evaluator.Site, sources Sources) (_ *Reco
 		}
 		t := tallies[k]
 		if t == nil {
-			t = &tally{kind: k}
+			today := onSite(site, sources.Earlier, k)
+			if tallies[today] == nil {
+				tallies[today] = &tally{kind: today}
+				r.list(tallies[today], e.Succeeded())
+			}
+			t = tallies[today]
 			tallies[k] = t
-			r.list(t, e.Succeeded())
 		}
 		t.add(&tally{count: 1, first: e.Time, last: e.Time})
 		r.countDay(e)
@@ -92,13 +97,61 @@ func Gather(ctx context.Context, site *evaluator.Site, sources Sources) (_ *Reco
 func kindOf(e *Event) (k kind, counts bool) {
 	k = kind{question: e.Question, status: e.Status, unknown: e.Unknown, hidden: e.Hidden, followUp: e.FollowUp, taskOnly: e.TaskOnly}
 	if k.unknown.has(unknownObject) { // Each task has an id of its own, and they are all alike.
-		ref, _ := rbac.ParseRef(k.question.Object)
-		k.question.Object, k.question.Domain = "", cmp.Or(k.question.Domain, ref.Domain)
+		k.forget(&k.question.Object)
 	}
 	if isSuccess(k.status) {
 		k.status = http.StatusOK
 	}
 	return k, slices.Contains([]int{http.StatusOK, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound}, k.status)
+}
+
+// forget takes an object out of the question, and keeps its domain.
+func (k *kind) forget(reference *string) {
+	ref, _ := rbac.ParseRef(*reference)
+	*reference, k.question.Domain = "", cmp.Or(k.question.Domain, ref.Domain)
+}
+
+// onSite marks as unknown what a success names and the site lacks. A history or an earlier snapshot has the names of objects
+// that are gone. A name that no user has may be a token, or that of a user who has been renamed.
+func onSite(site, earlier *evaluator.Site, k kind) kind {
+	if k.status != http.StatusOK || k.hidden {
+		return k
+	}
+	isGone := func(reference string) bool {
+		if reference == "" || site.Lookup(reference) != nil {
+			return false
+		}
+		_, err := site.Object(reference) // It also knows users, roles and policies.
+		return err != nil
+	}
+	q := &k.question
+	if isGone(q.Object) {
+		k.forget(&q.Object)
+		k.unknown = k.unknown.with(unknownObject)
+	}
+	if isGone(q.Shows) {
+		k.forget(&q.Shows)
+		k.unknown = k.unknown.with(unknownObject, unknownShown)
+	}
+	for _, param := range q.Params.AllObjects() {
+		if isGone(*param.Value) {
+			k.forget(param.Value)
+			k.unknown = k.unknown.with(param.Key)
+		}
+	}
+	if q.User != rbac.Anonymous && !site.HasUser(string(q.User)) && !wasDeleted(site, earlier, q.User) {
+		q.User, k.unknown = rbac.Anonymous, k.unknown.with(unknownUser)
+	}
+	return k
+}
+
+// wasDeleted reports whether an earlier snapshot has a user whose id the site lacks.
+func wasDeleted(site, earlier *evaluator.Site, user rbac.Caller) bool {
+	if earlier == nil {
+		return false
+	}
+	subject, err := earlier.Subject(user)
+	return err == nil && !slices.ContainsFunc(site.State().Users, func(u rbac.User) bool { return u.ID != 0 && u.ID == subject.User().ID })
 }
 
 func (r *Record) list(t *tally, succeeded bool) {

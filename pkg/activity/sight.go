@@ -94,6 +94,11 @@ func (s *sight) of(a *rbac.Assignment) (shown bool, why string) {
 		}
 	}
 	since, dated, known := s.givenAt(a)
+	for _, each := range roles { // To leave a group is to lose its newest role too.
+		if given, ok := parseTime(s.site.State().AssignedAt[*each]); ok && given.After(since) {
+			since, dated = given, ", counting from the group's newest role"
+		}
+	}
 	var needed [][]Traffic
 	for _, each := range roles {
 		for _, permission := range s.usage.EffectOf(each).Counted {
@@ -104,6 +109,9 @@ func (s *sight) of(a *rbac.Assignment) (shown bool, why string) {
 				needed = append(needed, traffic)
 			}
 		}
+	}
+	if len(needed) == 0 { // It allows nothing, but that is for lint to say where nobody was watched.
+		needed = [][]Traffic{{API, Tasks}}
 	}
 	for _, traffic := range needed {
 		covered := s.coverage.Covered(since, traffic...)
@@ -118,7 +126,7 @@ func (s *sight) of(a *rbac.Assignment) (shown bool, why string) {
 			return false, fmt.Sprintf("the sources cover less than %s since it was given%s", vocabulary.Count(int(s.least/Day), "day"), dated)
 		}
 	}
-	if s.least == 0 || len(needed) == 0 {
+	if s.least == 0 {
 		return true, ""
 	}
 	return true, dated
@@ -146,7 +154,12 @@ func (s *sight) givenAt(a *rbac.Assignment) (since time.Time, dated string, know
 	default:
 		text, dated = s.joined[rbac.Assignment{Group: a.Group}], ", counting from when the group's newest member joined"
 	}
-	since, err := time.Parse(time.RFC3339, text)
+	since, known = parseTime(text)
+	return since, dated, known
+}
+
+func parseTime(text string) (_ time.Time, ok bool) {
+	exact, err := time.Parse(time.RFC3339, text)
 	day, dayErr := time.Parse(time.DateOnly, text)
-	return cmp.Or(since, day), dated, err == nil || dayErr == nil
+	return cmp.Or(exact, day), err == nil || dayErr == nil
 }

@@ -117,16 +117,18 @@ func (l *eventList) run(ctx context.Context, b backend.Backend, _ []string) (res
 
 func (l *eventList) read(ctx context.Context, each func(*activity.Event) error, done func()) (*activity.Coverage, error) {
 	// Only a history with every event may later count as having watched the site.
-	isWhole := l.all && l.user == nil && l.object == nil
 	isHistory := l.app.OwnFormat() == frame.FormatJSON && l.all
+	isWhole := isHistory && l.user == nil && l.object == nil
+	isFirst := true
 	var covered *activity.Coverage
 	coverage, err := activity.Read(ctx, l.site, l.sources, func(c *activity.Coverage) { covered = c }, func(e *activity.Event) error {
 		if !l.wants(e) || !e.WasSent() && !isHistory && e.Succeeded() {
 			return nil
 		}
 		if isWhole {
-			e.Covers = covered.ShowsAt(e.Time)
+			e.Covers = covered.CoversAt(e.Time)
 		}
+		e.First, isFirst = isFirst, false
 		return each(e)
 	})
 	done()
