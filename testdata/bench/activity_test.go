@@ -74,7 +74,9 @@ func (w *trafficWriter) line(method, target string, status int) {
 		w.address, w.user, w.now.Format("02/Jan/2006:15:04:05 -0700"), method, target, status, 500+w.IntN(90_000), w.agent)
 }
 
-func (w *trafficWriter) api(method, path string, status int) { w.line(method, "/pulp/api/v3/"+path, status) }
+func (w *trafficWriter) api(method, path string, status int) {
+	w.line(method, "/pulp/api/v3/"+path, status)
+}
 
 func (w *trafficWriter) lookUp(o *rbac.Object) {
 	w.api("GET", o.Type+"/?name="+o.Name+"&offset=0&limit=1", 200)
