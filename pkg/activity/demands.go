@@ -17,6 +17,8 @@ type demand struct {
 	further []*attempt
 	// lost are the other requests that they may have been, given roles or links that were deleted with an object.
 	lost []heldAttempt
+	// needsLostRole says that nothing but such a role allows the plainest of them.
+	needsLostRole bool
 	// isOwn says that the user surely sent them.
 	isOwn bool
 }
@@ -73,7 +75,8 @@ func (d *demands) ofUser(caller rbac.Caller, subject *evaluator.Subject) (all []
 	for _, t := range tallies {
 		each := demand{tally: t, isOwn: !t.unknown.has(unknownUser) && !t.unknown.has(unknownSent)}
 		var others []*attempt
-		for i, a := range d.of(&t.kind, subject) {
+		candidates := d.of(&t.kind, subject)
+		for i, a := range candidates {
 			if isRefused(a) {
 				others = append(others, a)
 			} else {
@@ -86,6 +89,7 @@ func (d *demands) ofUser(caller rbac.Caller, subject *evaluator.Subject) (all []
 		for _, a := range others {
 			if with, allowed := withLostRoles(site, subject, a); allowed {
 				each.lost = append(each.lost, with)
+				each.needsLostRole = each.needsLostRole || a == candidates[0] || len(each.requests) == 0
 			}
 		}
 		for i, a := range each.requests {

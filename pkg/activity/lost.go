@@ -5,6 +5,7 @@ import (
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/bodies"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -14,12 +15,16 @@ import (
 // heldAttempt is an attempt by a caller who may have had some permissions on its imagined objects.
 type heldAttempt struct {
 	*attempt
-	held []evaluator.Need
+	held []string
 }
 
 func (a heldAttempt) caller(subject *evaluator.Subject) *evaluator.Subject {
-	for _, n := range a.held {
-		subject = subject.With(&rbac.Role{Name: bodies.Other, Permissions: []string{n.Permission}}, rbac.Assignment{Object: n.Object})
+	if len(a.held) == 0 {
+		return subject
+	}
+	role := &rbac.Role{Name: bodies.Other, Permissions: a.held}
+	for i := range a.imagined {
+		subject = subject.With(role, rbac.Assignment{Object: a.imagined[i].Ref().String()})
 	}
 	return subject
 }
@@ -33,23 +38,25 @@ func (a heldAttempt) verdict(site *evaluator.Site, subject *evaluator.Subject) r
 	return a.attempt.verdict(site, a.caller(subject))
 }
 
-// withLostRoles adds, one by one, the permissions that the subject lacks on an attempt's imagined objects, until it is not refused.
+// withLostRoles gives the subject the permissions on an attempt's imagined objects that no wider role gives, so that the
+// wider ones are still needed. If that is not enough, as where a policy looks only at the object, it gives all.
 func withLostRoles(site *evaluator.Site, subject *evaluator.Subject, a *attempt) (with heldAttempt, allowed bool) {
-	with.attempt = a
-	if a.imagined == nil || a.on(site) == nil || subject.User() == nil {
-		return with, false
-	}
-	isLost := func(n evaluator.Need) bool {
-		return n.Object != "" && site.Lookup(n.Object) == nil && !slices.Contains(with.held, n)
-	}
-	for {
-		decision, lookups := a.on(site).Watch(with.caller(subject))
-		at := slices.IndexFunc(lookups.Missing, isLost)
-		if decision.Verdict != rbac.Deny || at < 0 {
-			return with, decision.Verdict != rbac.Deny
+	var all, lacking []string
+	for _, o := range a.imagined {
+		for _, name := range site.Catalog().ObjectModel(o.Type).Permissions {
+			all = append(all, name)
+			if !subject.Has(evaluator.Need{Permission: name}) && !subject.Has(evaluator.Need{Permission: name, Domain: refs.DomainName(&o)}) {
+				lacking = append(lacking, name)
+			}
 		}
-		with.held = append(with.held, lookups.Missing[at])
 	}
+	for _, held := range [][]string{lacking, all} {
+		with = heldAttempt{a, held}
+		if len(held) > 0 && with.verdict(site, subject) != rbac.Deny {
+			return with, true
+		}
+	}
+	return with, a.verdict(site, subject) != rbac.Deny
 }
 
 // withLostLinks returns an attempt on an imagined object once for each type of object that this can link to. The link
@@ -76,7 +83,7 @@ func (s *attempts) withLostLinks(a *attempt) (all []*attempt) {
 func (s *grantSearch) addLostRoles(subject *evaluator.Subject, all []demand) {
 	user := subject.User()
 	tookLostRole := func(d demand) bool {
-		return d.isOwn && len(d.requests) == 0 && len(d.lost) > 0 && !takesNoRole(s.site, d.lost[0].attempt)
+		return d.isOwn && d.needsLostRole && !takesNoRole(s.site, d.lost[0].attempt)
 	}
 	if !slices.ContainsFunc(all, tookLostRole) {
 		return
