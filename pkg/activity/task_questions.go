@@ -2,6 +2,7 @@ package activity
 
 import (
 	"cmp"
+	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -91,7 +92,7 @@ func (r *taskReader) originsOf(task *backend.Task, all resources, request plugin
 		for _, o := range r.distributionsOf(task, all, target) {
 			objects = append(objects, resource{reference: o.Ref().String()})
 		}
-	case len(objects) == 0:
+	case len(objects) == 0 && action.Method == http.MethodPost: // An edit or a deletion never shares its object.
 		objects = all.in(target)
 	}
 	for _, o := range objects {

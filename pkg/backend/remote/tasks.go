@@ -2,6 +2,7 @@ package remote
 
 import (
 	"context"
+	"net/http"
 	"slices"
 	"strconv"
 	"time"
@@ -84,9 +85,13 @@ func (s *Server) tasksByAPI(ctx context.Context, period time.Duration) ([]taskRo
 	if newest.MadePRNs == nil {
 		fields += ",created_resources"
 	}
-	since := newest.Created.Add(-period).UTC().Format(time.RFC3339Nano)
+	since := newest.Created.Add(-period).UTC()
 	lists, err := gather(ctx, domains, func(ctx context.Context, domain string) ([]taskRow, error) {
-		rows, err := rowsOf[taskRow](ctx, s.api, whole(rbac.TypeTasks, domain, "fields", fields, "pulp_created__gte", since))
+		rows, err := rowsOf[taskRow](ctx, s.api, whole(rbac.TypeTasks, domain, "fields", fields, "pulp_created__gte", since.Format(time.RFC3339Nano)))
+		if statusOf(err) == http.StatusBadRequest { // An older Pulp has no such filter.
+			rows, err = rowsOf[taskRow](ctx, s.api, whole(rbac.TypeTasks, domain, "fields", fields))
+			rows = slices.DeleteFunc(rows, func(row taskRow) bool { return row.Created.Before(since) })
+		}
 		for i := range rows {
 			rows[i].Domain = domain
 		}
