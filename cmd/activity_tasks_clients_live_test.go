@@ -64,8 +64,7 @@ func TestLiveTasksAndLinesOfRealClientsAreOneEventEach(t *testing.T) {
 	}})
 	server := lab.server
 	for _, role := range []string{
-		"file.filerepository_owner", "file.filepublication_creator", "file.fileremote_viewer", "file.filegitremote_viewer",
-		"python.pythonrepository_owner", "container.containernamespace_creator",
+		"file.filerepository_owner", "file.filepublication_creator", "python.pythonrepository_owner", "container.containernamespace_creator",
 	} {
 		for _, user := range []string{"user0", "user1"} {
 			lab.asAdmin(t, "user", "role-assignment", "add", "--username", user, "--role", role, "--object=")
@@ -79,6 +78,7 @@ func TestLiveTasksAndLinesOfRealClientsAreOneEventEach(t *testing.T) {
 		}
 	}
 	run(rbac.Admin, "pulp file remote create --name upstream --url $CONTENT/files/PULP_MANIFEST")
+	lab.asAdmin(t, "user", "role-assignment", "add", "--username", "user1", "--role", "file.fileremote_viewer", "--object", "remotes/file/file:upstream")
 	log, old := server.AccessLog(), server.Href(file+":old")
 	run("user0",
 		"pulp file content upload --repository main --file $SAMPLES/first.txt --relative-path first.txt",
@@ -111,12 +111,19 @@ func TestLiveTasksAndLinesOfRealClientsAreOneEventEach(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		got := changesIn(listedEvents(t, adminFlags(server), flags...))
+		events := listedEvents(t, adminFlags(server), flags...)
+		if text != "" && slices.ContainsFunc(events, func(e listedEvent) bool { return e.TaskOnly }) {
+			t.Errorf("with %s log, a task has no line: %+v", source, events)
+		}
+		got := changesIn(events)
 		if diff := gocmp.Diff(slices.Sorted(slices.Values(want)), slices.Sorted(slices.Values(got))); diff != "" {
 			t.Errorf("with %s log (-want +got):\n%s", source, diff)
 		}
 	}
 	events := listedEvents(t, adminFlags(server))
+	if !slices.ContainsFunc(events, func(e listedEvent) bool { return e.User == "user0" && e.Question.Params.BasePath == "shop/web" }) {
+		t.Errorf("the push is not among %+v", events)
+	}
 	if last := events[len(events)-1]; last.Question.Object != file+":"+filepath.Base(old) || !slices.Equal(last.Unknown, []string{"object"}) {
 		t.Errorf("with no older snapshot, the deletion is %+v", last)
 	}
