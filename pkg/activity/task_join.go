@@ -30,9 +30,6 @@ type taskRequest struct {
 	subject string
 }
 
-// anyGone is the subject by which a history finds a task whose object had a name then, and has none now.
-const anyGone = "(gone)"
-
 func requestOf(q *rbac.Question) taskRequest {
 	domain := q.Domain
 	for _, param := range q.Params.AllObjects() {
@@ -47,11 +44,7 @@ func requestOf(q *rbac.Question) taskRequest {
 func (t *taskEvent) keys() (keys []taskKey) {
 	var requests []taskRequest
 	for i := range t.origins {
-		o := &t.origins[i]
-		requests = append(requests, requestOf(&o.question))
-		if o.unknown.has(unknownObject) {
-			requests = append(requests, taskRequest{o.question.Type, o.question.Action, anyGone})
-		}
+		requests = append(requests, requestOf(&t.origins[i].question))
 	}
 	if len(t.origins) == 0 {
 		requests = append(requests, taskRequest{})
@@ -107,7 +100,7 @@ func (q *taskQueue) dropWhile(key taskKey, drop func(*taskEvent) bool) *taskEven
 // oldest returns a task that a line at a time can claim, or nil. A user can also claim a task of theirs that was borrowed.
 func (q *taskQueue) oldest(key taskKey, now time.Time) *taskEvent {
 	t := q.dropWhile(key, func(t *taskEvent) bool {
-		isTaken := t.claimed && !(t.borrowed && key.user != "")
+		isTaken := t.claimed && (!t.borrowed || key.user == "")
 		return isTaken || now.Sub(t.Time) > joinWindow
 	})
 	if t == nil || t.Time.Sub(now) > joinWindow {
@@ -149,9 +142,6 @@ func (q *taskQueue) join(req *request, e *Event) {
 	q.indexUpTo(e.Time)
 	request := requestOf(&e.Question)
 	t := q.claim(request, req.CorrelationID, e)
-	if t == nil && req.event != nil && e.Question.Object != "" && q.reader.isGone(e.Question.Object) {
-		t = q.claim(taskRequest{request.typ, request.action, anyGone}, "", e)
-	}
 	if t == nil && (req.CorrelationID != "" || e.Status == http.StatusAccepted && e.Question.Params.BasePath == "") {
 		t = q.claim(taskRequest{}, req.CorrelationID, e)
 		if req.CorrelationID == "" {
