@@ -40,7 +40,7 @@ var (
 	// ErrNoRequest is for a line that is about something else, as most of a server's log is.
 	ErrNoRequest = errors.New("the line has no request")
 	// ErrSeveralRequests is for lines that have run together.
-	ErrSeveralRequests = errors.New("the line has several requests")
+	ErrSeveralRequests = errors.New("the line has several requests, with no line feed between them")
 )
 
 // ParseLine reads a line of the API's, the content app's or a proxy's access log, behind any prefix or inside Docker's or

@@ -10,6 +10,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strconv"
 
 	"pulp-rbac/pkg/input"
@@ -145,13 +146,42 @@ func isEvent(text []byte) bool {
 
 func (e *entry) readEvent(text []byte) {
 	event := &Event{}
-	if len(text) > MaxLine || json.Unmarshal(text, event) != nil || event.Time.IsZero() || event.Status == 0 {
-		e.fault = errors.New(`the line is not an event as "activity list --format json" prints one`)
+	if cause := decodeEvent(text, event); cause != "" {
+		e.fault = errors.New(`the line is not an event as "activity list --format json" prints one: ` + cause)
 		return
 	}
 	event.Time = event.Time.UTC()
 	event.Question.User = event.User
 	e.event, e.Time = event, event.Time
+}
+
+// decodeEvent returns what is wrong with the text, in words that repeat none of it, or "".
+func decodeEvent(text []byte, event *Event) (cause string) {
+	if len(text) > MaxLine {
+		return "it is longer than 64 KiB"
+	}
+	err := json.Unmarshal(text, event)
+	if errors.As(err, new(*json.SyntaxError)) { // It may have no fault but a trailing comma.
+		if text, err = input.JSON(text); err != nil {
+			return "it is not one whole JSON object"
+		}
+		err = json.Unmarshal(text, event)
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return "its " + strconv.Quote(wrong.Field) + " is of the wrong type"
+	}
+	switch {
+	case event.Time.IsZero():
+		return `its "time" is not written as 2026-03-02T10:00:00Z is`
+	case err != nil:
+		return "one of its values is malformed"
+	case event.Status == 0:
+		return `it has no "status"`
+	case slices.ContainsFunc(event.Covers, func(t Traffic) bool { return t != API && t != Downloads && t != Tasks }):
+		return `its "covers" has a word other than api, downloads and tasks`
+	default:
+		return ""
+	}
 }
 
 // mergeByTime calls each with the entries of all the readers, taking the oldest first. Each log is taken to be in order.

@@ -63,6 +63,7 @@ func TestWhatCannotBeReadOfALogIsCountedAndTheRestIsRead(t *testing.T) {
 		t.Fatal(err)
 	}
 	around := func(line string) []byte { return slices.Concat(three, []byte(line+"\n"), three) }
+	const event = ` {"time": "2027-01-02T14:21:00Z", "user": "admin", "question" : {"action": "list", "type": "users"}, `
 	const gzipHeader, reservedBlockType = 10, 0x07
 	for name, test := range map[string]struct {
 		content []byte
@@ -81,7 +82,10 @@ func TestWhatCannotBeReadOfALogIsCountedAndTheRestIsRead(t *testing.T) {
 		"a line over 64 KiB":    {around(strings.Repeat("x", 64<<10+1)), 6, "line 4: the line is longer"},
 		"a line of megabytes":   {around(strings.Repeat("x", 3<<20)), 6, "line 4: the line is too long"},
 		"a line in Latin-1":     {around("Jos\xe9"), 6, "line 4"},
-		"a history's cut event": {around(`{"time":"2027-01-02T14:21:00Z","question":{`), 6, "line 4"},
+		"a history's cut event": {around(`{"time":"2027-01-02T14:21:00Z","question":{`), 6, "whole JSON"},
+		"a trailing comma":      {[]byte(event + `"status": 200,}`), 1, ""},
+		"a status as text":      {around(event + `"status": "200"}`), 6, `"status" is of the wrong type`},
+		"unknown traffic":       {around(event + `"status": 200, "covers": ["API"]}`), 6, `"covers"`},
 	} {
 		events, coverage, err := readBytes(t, test.content)
 		if err != nil {

@@ -153,7 +153,7 @@ func (r *run) survey(ctx context.Context, l *logFile) error {
 	r.done += l.size
 	if l.source.From.IsZero() {
 		return fmt.Errorf(`the log %s has no request in it%s; give an access log of Pulp's API, its content app or nginx, `+
-			`plain or gzipped, or what "activity list --format json" printed`, l.name, firstFault)
+			`plain or gzipped, or what "activity list --format json" printed, one event a line`, l.name, firstFault)
 	}
 	return nil
 }

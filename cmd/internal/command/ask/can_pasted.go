@@ -120,7 +120,7 @@ func likelyCause(v *answers.Verdict, r question.Request) string {
 	case isRedirect:
 		return "that is a redirect, which comes before any check of access"
 	case r.Status == http.StatusUnauthorized && r.User != "":
-		return "the password was probably wrong, or the user was inactive then. A log has the name before it is checked"
+		return "the password was probably wrong, since a name is logged before it is checked"
 	case r.Status == http.StatusUnauthorized:
 		return "the client sent no credentials, or ones that were not accepted"
 	case v.Verdict == rbac.Unknown:
