@@ -17,7 +17,7 @@ import (
 
 // suggestions returns the whole commands that a failed one may have meant. It drops from the error a name that is only spelt alike.
 func suggestions(app *frame.App, cmd *cobra.Command, err error) (lines []frame.Line) {
-	if slices.ContainsFunc(app.Line().Words, question.IsPasted) { // Any part of a log's line can be a secret.
+	if slices.ContainsFunc(app.Line().Words, question.LooksPasted) { // Any part of a log's line can be a secret.
 		return nil
 	}
 	if choice, ok := errors.AsType[*question.ChoiceError](err); ok {

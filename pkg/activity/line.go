@@ -146,7 +146,7 @@ func (l *Line) readRequest(text string) error {
 	switch {
 	case !closed:
 		return errors.New("the line is cut short")
-	case method == "" || target == "":
+	case method == "" || target == "" || strings.Contains(method, `\`): // nginx logs a TLS greeting to a plain port as escapes.
 		return errors.New("the line's request is not a method and a path")
 	}
 	l.Method, l.Target = method, l.unescaped(target)

@@ -24,11 +24,16 @@ type mention struct {
 // IsPasted reports whether text is from a log or an error message, and is about a request.
 func IsPasted(text string) bool { return len(mentionsIn(text)) > 0 }
 
+// LooksPasted is [IsPasted] for text that may be about no request, or be cut short.
+func LooksPasted(text string) bool {
+	return strings.Contains(text, ": ") || strings.Contains(text, " [") || strings.HasPrefix(text, `{"`) || IsPasted(text)
+}
+
 // WithoutFalseFlags puts a space before pasted text that starts with "- ", as dnf's errors do, so that it is not taken for a flag.
 func WithoutFalseFlags(args []string) []string {
 	args = slices.Clone(args)
 	for i, arg := range args {
-		if strings.HasPrefix(arg, "- ") && slices.Contains(args[:i], "can") && IsPasted(arg) {
+		if strings.HasPrefix(arg, "- ") && slices.Contains(args[:i], "can") && LooksPasted(arg) {
 			args[i] = " " + arg
 		}
 	}
@@ -108,6 +113,7 @@ func mentionsInMessage(line string) (found []mention) {
 			m.Method = at(i - 1)
 			m.Status = statusIn(at(i + 2))
 			found = append(found, m)
+		case len(urls) > 0 && at(i-1) == "from": // pip also names the page that led it to the file.
 		case isURL(word) && refusal != 0 && !slices.Contains(words[:i], word):
 			m.Status = refusal
 			urls = append(urls, m)

@@ -83,6 +83,8 @@ flag to add.`,
 			case len(args) > 1 && question.IsRequest(args[1:]):
 				_, err := question.ParseRequest(args[1:])
 				return usageOf(err)
+			case len(args) < 3 && slices.ContainsFunc(args, question.LooksPasted):
+				return frame.Usagef("the text names no request; give the method and the URL, as in: can bob GET /pulp/api/v3/tasks/")
 			}
 			return frame.ArgumentsBetween(3, math.MaxInt)(cmd, args)
 		},
