@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"strconv"
@@ -177,7 +178,7 @@ func decodeEvent(text []byte, event *Event) (cause string) {
 		return "one of its values is malformed"
 	case event.Status == 0:
 		return `it has no "status"`
-	case slices.ContainsFunc(event.Covers, func(t Traffic) bool { return t != API && t != Downloads && t != Tasks }):
+	case slices.ContainsFunc(slices.Collect(maps.Keys(event.Covers)), func(t Traffic) bool { return t != API && t != Downloads && t != Tasks }):
 		return `its "covers" has a word other than api, downloads and tasks`
 	default:
 		return ""

@@ -85,7 +85,7 @@ func TestWhatCannotBeReadOfALogIsCountedAndTheRestIsRead(t *testing.T) {
 		"a history's cut event": {around(`{"time":"2027-01-02T14:21:00Z","question":{`), 6, "whole JSON"},
 		"a trailing comma":      {[]byte(event + `"status": 200,}`), 1, ""},
 		"a status as text":      {around(event + `"status": "200"}`), 6, `"status" is of the wrong type`},
-		"unknown traffic":       {around(event + `"status": 200, "covers": ["API"]}`), 6, `"covers"`},
+		"unknown traffic":       {around(event + `"status": 200, "covers": {"API": "2027-01-02T14:21:00Z"}}`), 6, `"covers"`},
 	} {
 		events, coverage, err := readBytes(t, test.content)
 		if err != nil {

@@ -90,7 +90,8 @@ func (k asker) completeLine(ctx context.Context, reader *requests.Reader, r ques
 		}
 	}
 	if len(taken) > 1 {
-		return line, rbac.Invalidf("the text does not say the method, and the path takes %s; put one before the text, as in: can USER %s 'TEXT'", strings.Join(taken, ", "), taken[0])
+		return line, rbac.Invalidf("the text does not say the method, and the path takes %s; put one before the text, as in: can USER %s 'TEXT'",
+			strings.Join(taken, ", "), taken[0])
 	}
 	line.Method = append(taken, http.MethodGet)[0] // With none, reading the path says what is wrong with it.
 	return line, nil
