@@ -70,8 +70,13 @@ func (d *demands) ofUser(caller rbac.Caller, subject *evaluator.Subject) (all []
 	if caller != rbac.Anonymous {
 		tallies = slices.Concat(tallies, d.unattributed[caller], d.unattributedToAny)
 	}
+	// Neighbours share many attempts, but to keep those of all users would take much memory.
+	const mostKept = 5000
+	if len(d.known) > mostKept {
+		clear(d.known)
+	}
 	site := d.Record.site
-	isRefused := func(a *attempt) bool { return a.verdict(site, subject) == rbac.Deny }
+	isRefused := func(a *attempt) bool { return heldAttempt{attempt: a}.verdict(site, subject) == rbac.Deny }
 	for _, t := range tallies {
 		each := demand{tally: t, isOwn: !t.unknown.has(unknownUser) && !t.unknown.has(unknownSent)}
 		var others []*attempt
@@ -85,6 +90,9 @@ func (d *demands) ofUser(caller rbac.Caller, subject *evaluator.Subject) (all []
 			if i == 0 && !t.followUp {
 				others = append(others, d.withLostLinks(a)...)
 			}
+		}
+		if len(each.requests) == 0 {
+			others = append(others, d.onLostImage(&t.kind, subject)...)
 		}
 		for _, a := range others {
 			if with, allowed := withLostRoles(site, subject, a); allowed {

@@ -44,6 +44,8 @@ type Grant struct {
 	OfCreator bool `json:"of_creator,omitempty"`
 	// Covered says of an unused one that requests went through it, which a narrower grant allows too.
 	Covered bool `json:"covered,omitempty"`
+	// Undated says of an unused one that it has no date, so that the days count from when a user joined.
+	Undated bool `json:"undated,omitempty"`
 }
 
 // Holding returns the assignment, or for a membership one with a user, a group and no role.
@@ -279,6 +281,7 @@ func (g *Grant) judge(u *usage, sight *sight, a *rbac.Assignment) {
 		return
 	}
 	shown, why := sight.of(a)
+	g.Undated = shown && why != ""
 	switch {
 	case !shown:
 		g.Status, g.Why = Unseen, why

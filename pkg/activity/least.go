@@ -20,32 +20,36 @@ type need struct {
 // needsOf sorts a user's requests into those that they surely made, and those that they may have. It leaves out those that use no role.
 func needsOf(site *evaluator.Site, subject *evaluator.Subject, all []demand) (sure, possible []*need) {
 	for _, d := range all {
-		var asked []heldAttempt
-		for _, a := range slices.Concat(d.requests, d.further) {
-			asked = append(asked, heldAttempt{attempt: a})
+		first := len(possible)
+		for _, a := range d.requests {
+			possible = append(possible, newNeed(site, subject, heldAttempt{attempt: a}, d.tally))
 		}
-		for i, a := range append(asked, d.lost...) {
-			n := &need{heldAttempt: a, tally: d.tally}
-			n.verdict, n.used = a.watch(site, subject)
-			// The first request is the plainest. What it takes, another body of the same request takes too.
-			isSure := d.isOwn && i == 0 && len(d.requests) > 0 && n.verdict == rbac.Allow && isCommonTo(site, subject, n, d.requests[1:])
-			switch {
-			case len(n.used) == 0:
-			case isSure:
-				sure = append(sure, n)
-			default:
-				possible = append(possible, n)
-			}
+		// The first request is the plainest. What it takes, another body of the same request takes too.
+		if bodies := possible[first:]; d.isOwn && len(bodies) > 0 && bodies[0].verdict == rbac.Allow && isCommonTo(bodies[0], bodies[1:]) {
+			sure = append(sure, bodies[0])
+			possible = slices.Delete(possible, first, first+1)
+		}
+		for _, a := range d.further {
+			possible = append(possible, newNeed(site, subject, heldAttempt{attempt: a}, d.tally))
+		}
+		for _, a := range d.lost {
+			possible = append(possible, newNeed(site, subject, a, d.tally))
 		}
 	}
-	return sure, possible
+	usesNoRole := func(n *need) bool { return len(n.used) == 0 }
+	return slices.DeleteFunc(sure, usesNoRole), slices.DeleteFunc(possible, usesNoRole)
 }
 
-// isCommonTo reports whether all of some other requests use every assignment that a need does.
-func isCommonTo(site *evaluator.Site, subject *evaluator.Subject, n *need, others []*attempt) bool {
-	return !slices.ContainsFunc(others, func(other *attempt) bool {
-		_, used := other.watch(site, subject)
-		return slices.ContainsFunc(n.used, func(a rbac.Assignment) bool { return !slices.Contains(used, a) })
+func newNeed(site *evaluator.Site, subject *evaluator.Subject, a heldAttempt, t *tally) *need {
+	n := &need{heldAttempt: a, tally: t}
+	n.verdict, n.used = a.watch(site, subject)
+	return n
+}
+
+// isCommonTo reports whether all of some other needs use every assignment that one does.
+func isCommonTo(n *need, others []*need) bool {
+	return !slices.ContainsFunc(others, func(other *need) bool {
+		return slices.ContainsFunc(n.used, func(a rbac.Assignment) bool { return !slices.Contains(other.used, a) })
 	})
 }
 

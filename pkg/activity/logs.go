@@ -116,6 +116,10 @@ func (r *entryReader) next() (*entry, error) {
 		text, err := r.lines.Next()
 		e := &entry{log: r.log, number: r.lines.Number()}
 		switch {
+		case err == nil && isEvent(text):
+			e.readEvent(text)
+		case err == nil:
+			e.Line, e.fault = ParseLine(string(text))
 		case errors.Is(err, io.EOF):
 			return nil, err
 		case errors.As(err, new(*input.Error)):
@@ -125,13 +129,9 @@ func (r *entryReader) next() (*entry, error) {
 		case errors.Is(err, io.ErrUnexpectedEOF): // A log that is still being packed, or was cut off.
 			r.ended = true
 			e.fault = errors.New("the gzipped file ends early")
-		case err != nil:
+		default:
 			r.ended = true
 			e.fault = errors.New("the gzipped file is damaged, and nothing after this was read")
-		case isEvent(text):
-			e.readEvent(text)
-		default:
-			e.Line, e.fault = ParseLine(string(text))
 		}
 		if !errors.Is(e.fault, ErrNoRequest) {
 			return e, nil

@@ -7,6 +7,7 @@ import (
 	"pulp-rbac/pkg/internal/bodies"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 // This file allows for what is lost when an object is deleted: the roles on it, and what it linked to. A job that syncs a
@@ -35,6 +36,9 @@ func (a heldAttempt) watch(site *evaluator.Site, subject *evaluator.Subject) (rb
 }
 
 func (a heldAttempt) verdict(site *evaluator.Site, subject *evaluator.Subject) rbac.Verdict {
+	if request := a.on(site); request != nil && a.imagined == nil && a.step == nil { // That is quicker than to watch it.
+		return request.Decide(subject).Verdict
+	}
 	return a.attempt.verdict(site, a.caller(subject))
 }
 
@@ -77,6 +81,21 @@ func (s *attempts) withLostLinks(a *attempt) (all []*attempt) {
 		}
 	}
 	return all
+}
+
+// onLostImage returns what a pull or a push may have been if its image is gone. The registry's paths have no ids to show that.
+func (s *attempts) onLostImage(k *kind, subject *evaluator.Subject) []*attempt {
+	q := k.question
+	isRegistrys := q.Object == "" && slices.Contains(vocabulary.RegistryVerbs(q.Type), q.Action)
+	if !isRegistrys || k.unknown.has(unknownSent) || s.site.Lookup(rbac.NewRef(q.Domain, q.Type, q.Params.BasePath).String()) != nil {
+		return nil
+	}
+	q.Params.BasePath = ""
+	all := s.of(&kind{question: q, unknown: unknownObject}, subject)
+	if len(all) == 0 {
+		return nil
+	}
+	return append(all, s.withLostLinks(all[0])...)
 }
 
 // addLostRoles keeps a user's groups where only a role on an object that is gone explains a success. Any of them may have had that role.

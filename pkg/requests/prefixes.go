@@ -36,7 +36,7 @@ func (r *Reader) cutContent(path string) (rest string, found bool) {
 
 // findClientURL is [evaluator.FindClientURL] for a site that may have its own prefix for a plugin.
 func (r *Reader) findClientURL(line Line) (u evaluator.ClientURL, found bool, err error) {
-	u, found = evaluator.FindClientURL(r.catalog, line.Path, line.Query, r.domainsOn)
+	u, found = r.findUsualURL(line)
 	_, _, inAPI := cutAPI(line.Path)
 	for _, prefix := range plugins.Prefixes() {
 		isUsual := strings.HasPrefix(line.Path, prefix.Usual)
@@ -55,6 +55,23 @@ func (r *Reader) findClientURL(line Line) (u evaluator.ClientURL, found bool, er
 		}
 	}
 	return u, found, nil
+}
+
+// findUsualURL asks only once for the paths that differ in a digest at their end, as those of an image's blobs do.
+func (r *Reader) findUsualURL(line Line) (u evaluator.ClientURL, found bool) {
+	const mostKept = 10_000
+	path := line.Path
+	if start, digest, cut := strings.Cut(path, "/sha256:"); cut && !strings.Contains(digest, "/") {
+		path = start + "/sha256:"
+	}
+	if u, found = r.clientURLs[path]; found && line.Query == nil {
+		return u, true
+	}
+	u, found = evaluator.FindClientURL(r.catalog, line.Path, line.Query, r.domainsOn)
+	if found && line.Query == nil && len(r.clientURLs) < mostKept {
+		r.clientURLs[path] = u
+	}
+	return u, found
 }
 
 func movedPrefix(prefix plugins.Prefix, own string) error {

@@ -47,6 +47,8 @@ type Reader struct {
 	// matches has the endpoints of the API's paths with their ids left out, and served the objects of a type in a domain.
 	matches map[string]apiMatch
 	served  map[[2]string]*servedObjects
+	// clientURLs has the plugins' own paths that were found.
+	clientURLs map[string]evaluator.ClientURL
 }
 
 // siteSource finds the objects that paths name, and says which paths the site serves.
@@ -66,7 +68,7 @@ type siteSource interface {
 func newReader(c *catalog.Catalog, domainsOn bool, contentPrefix string, site siteSource) *Reader {
 	return &Reader{
 		catalog: c, domainsOn: domainsOn, site: site, contentPrefix: cmp.Or(contentPrefix, plugins.ContentPrefix().Usual),
-		matches: map[string]apiMatch{}, served: map[[2]string]*servedObjects{},
+		matches: map[string]apiMatch{}, served: map[[2]string]*servedObjects{}, clientURLs: map[string]evaluator.ClientURL{},
 	}
 }
 

@@ -184,7 +184,7 @@ func BenchmarkOfflineActivity(b *testing.B) {
 	shareOf("`activity unused`, a million lines: CPU time", times[0], "GoAccess", times[1], 0.33)
 	memoryShareOf("`activity unused`, ten million lines: memory", peakMegabytes(b, unused(trafficLog(b, all, 10_000_000))), "a million", peakMegabytes(b, unused(log)), 2)
 
-	// The plan takes from every group all its roles but those on its guard.
+	// The plan takes nearly every role from every group.
 	rules := written(b, "rules.yaml", []byte(`format: 1
 manages: {groups: ["group*"]}
 grants: [{group: group00000, role: rpm.rpmrepository_viewer, where: "repo:repo0000?"}]

@@ -65,11 +65,11 @@ func compiled(expression string) *regexp.Regexp {
 // Match reports whether the path is of this kind, and returns the domain and the object that it names.
 func (u *URL) Match(path string, domainsOn bool) (domain, at string, ok bool) {
 	// Most paths differ in the pattern's literal start, which spares compiling it.
-	literalStart := u.Pattern
-	if end := strings.IndexAny(u.Pattern, `({.\`); end >= 0 {
-		literalStart = u.Pattern[:end]
+	same := 0
+	for same < len(path) && same < len(u.Pattern) && path[same] == u.Pattern[same] {
+		same++
 	}
-	if !strings.HasPrefix(path, strings.TrimSuffix(literalStart, "/")) {
+	if same+1 < len(u.Pattern) && !strings.ContainsAny(u.Pattern[:same+2], `({.\?*[`) {
 		return "", "", false
 	}
 	inDomain := ""

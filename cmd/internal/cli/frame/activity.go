@@ -6,6 +6,7 @@ import (
 	_ "embed" // for the example log
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -24,7 +25,9 @@ import (
 var exampleLog []byte
 
 const (
-	defaultDays = 90
+	// DefaultMinDays is that of --min-days.
+	DefaultMinDays = 30
+	defaultDays    = 90
 	// mostDays keeps a period within what a time.Duration holds.
 	mostDays = 36500
 )
@@ -60,7 +63,7 @@ func BindReplay(app *App, cmd *cobra.Command) {
 
 // BindMinDays gives a command the flag that says how long a grant must have been watched.
 func BindMinDays(cmd *cobra.Command, days *int) {
-	cmd.Flags().IntVar(days, "min-days", 30, "Call a grant unused only if the sources cover `N` days since it was given")
+	cmd.Flags().IntVar(days, "min-days", DefaultMinDays, "Call a grant unused only if the sources cover `N` days since it was given")
 }
 
 // LeastTime checks the value of --min-days.
@@ -144,6 +147,8 @@ func (a *App) Activity(ctx context.Context, b backend.Backend, site *evaluator.S
 		return nil, err
 	}
 	defer done()
+	// Nearly all that is read is garbage at once, and little is kept, so to collect it less often saves a third of the time.
+	debug.SetGCPercent(300)
 	a.Sources.record, err = activity.Gather(ctx, site, sources)
 	return a.Sources.record, err
 }

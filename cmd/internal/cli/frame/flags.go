@@ -121,7 +121,8 @@ func BindAll(app *App, cmd *cobra.Command) {
 func offerDryRunFlags(app *App, cmd *cobra.Command) {
 	ofDiff := &cobra.Command{}
 	BindAll(app, ofDiff)
-	if cmd.Flags().Lookup("log") == nil {
+	replays := cmd.Flags().Lookup("log") == nil
+	if replays {
 		BindReplay(app, ofDiff)
 	}
 	var added []*pflag.Flag
@@ -139,6 +140,10 @@ func offerDryRunFlags(app *App, cmd *cobra.Command) {
 				return Usagef("%s takes --%s only with --dry-run, which shows the effect of a change", cmd.CommandPath(), flag.Name)
 			}
 		}
-		return run(cmd, args)
+		err := run(cmd, args)
+		if err == nil && replays && app.Sources.Given() && app.Sources.record == nil {
+			return Usagef("%s shows no change of access, so it takes no --log, --from-tasks or --no-breakage", cmd.CommandPath())
+		}
+		return err
 	}
 }

@@ -64,8 +64,8 @@ The exit code is 3 when no role can allow a job, and 4 when that cannot be told.
 			if options.fromActivity != nil {
 				return suggestFromActivity(ctx, app, b, options)
 			}
-			if app.Sources.Given() {
-				return frame.Result{}, frame.Usagef("--log and --from-tasks go with --from-activity USER")
+			if app.Sources.Given() || app.Sources.Check() != nil || options.minDays != frame.DefaultMinDays {
+				return frame.Result{}, frame.Usagef("--log, --from-tasks, --names-from, --days and --min-days go with --from-activity USER")
 			}
 			site, err := question.SiteWithin(ctx, app, b, &backend.Scope{NoOtherUsers: true, NoObjects: true})
 			if err != nil {

@@ -116,6 +116,9 @@ func (g *Grants) PrintUnused(out *render.Stream, title string, unused []Grant) {
 	if left > 0 {
 		out.Linef("  … and %s; --all lists them", vocabulary.Count(left, "more grant"))
 	}
+	if !g.All && slices.ContainsFunc(unused, func(each Grant) bool { return each.Undated && each.Status == activity.Unused }) {
+		out.Wrap("  ", 2, "Where a grant has no date, as no membership has, the days count from when its user joined.")
+	}
 	out.Linef("")
 	out.Heading("To remove " + words.Agree(len(unused), "it", "these"))
 	for _, each := range unused {
@@ -136,8 +139,10 @@ func (g *Grants) entries(grants []Grant) (entries []render.Entry) {
 			switch {
 			case each.LastUsed != nil:
 				text += ": " + times(each.Count, *each.LastUsed)
-			case g.All || each.Covered:
+			case g.All:
 				text += ": " + each.Why
+			case each.Covered:
+				text += ": a narrower grant is enough"
 			}
 			entry.Lines = append(entry.Lines, text)
 		}
@@ -166,6 +171,7 @@ func (g *Grants) printOthers(out *render.Stream, title string, status activity.S
 		entries = append(entries, render.Entry{Name: strconv.Itoa(counts[why]), Lines: []string{why}})
 	}
 	out.Entries(entries)
+	out.Linef("  --all lists them.")
 }
 
 // WriteCSV has a row for each grant. A membership has a user and a group, and no role.

@@ -29,7 +29,11 @@ func CoverageText(c *activity.Coverage) []string {
 		sentences[0] += " " + vocabulary.Count(c.TooOld, "older request") + words.Agree(c.TooOld, " was", " were") + " left out; see --days."
 	}
 	if c.NotUnderstood > 0 {
-		sentences = append(sentences, strings.TrimSuffix(strconv.Itoa(c.NotUnderstood)+" could not be understood, such as "+c.Example, " such as ")+".")
+		example, _, _ := strings.Cut(c.Example, "; ") // What follows is advice to someone who typed the path.
+		if example != "" {
+			example = ", such as " + example
+		}
+		sentences = append(sentences, strconv.Itoa(c.NotUnderstood)+" could not be understood"+example+".")
 	}
 	shows := c.Shows()
 	switch {
