@@ -107,7 +107,7 @@ func verdictOn(site *evaluator.Site, q rbac.Question) rbac.Verdict {
 	return decision.Verdict
 }
 
-// removingTheUnusedRefusesNothing asks the site as it was, so a job that makes an object and deletes it again counts too.
+// removingTheUnusedRefusesNothing asks about an object that is gone on the site as it was, since a job may make it again.
 func (c *trafficCheck) removingTheUnusedRefusesNothing(grants []activity.Grant) {
 	var unused []rbac.Assignment
 	for _, g := range grants {
@@ -120,9 +120,15 @@ func (c *trafficCheck) removingTheUnusedRefusesNothing(grants []activity.Grant) 
 	c.met["unused"] += len(unused)
 	c.met["idle"] += len(slices.DeleteFunc(slices.Clone(unused), func(a rbac.Assignment) bool { return !c.isIdle(&a) }))
 	trimmed, lenient := siteOf(c.T, without(c.then, unused)), siteOf(c.T, without(c.withLostRolesOwn(), unused))
+	trimmedToday := siteOf(c.T, without(c.now, unused))
 	for _, q := range c.successes {
-		site := lenient
-		if o := c.site.Lookup(q.Object); o != nil && c.site.Catalog().ObjectModel(o.Type).Named && !c.unnamed[q] && q.Params == (rbac.Params{}) {
+		site, o := lenient, c.site.Lookup(q.Object)
+		switch today := verdictOn(c.today, q); {
+		case today == rbac.Deny: // Its access came through an object that is gone, and no grant brings that back.
+			continue
+		case today == rbac.Allow:
+			site = trimmedToday
+		case o != nil && c.site.Catalog().ObjectModel(o.Type).Named && !c.unnamed[q] && q.Params == (rbac.Params{}):
 			site = trimmed
 		}
 		if verdictOn(site, q) != rbac.Allow {
