@@ -92,7 +92,7 @@ def galaxy(question: Question, keys: Json) -> Json:
             apps.get_model("ansible.CollectionImport"), task=question.scaffold(models.Task)
         ).pk
     collections = apps.get_model("ansible.Collection")
-    kept = collections.objects.filter(namespace="sample", name="sample", pulp_domain__name=question.domain).first()
+    kept = collections.objects.filter(namespace="sample", name="sample").first()
     collection = kept or question.scaffold(collections, **SAMPLE)
     keys["version"] = f"1.0.{collection.versions.count()}"
     served(question, "ansible.CollectionVersion", collection=collection, **SAMPLE | {"version": keys["version"]})
