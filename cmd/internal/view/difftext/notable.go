@@ -167,7 +167,7 @@ func escalationText(f *fold.Folder, n plan.Notable) string {
 	case n.Type == "groups/users":
 		return "join " + f.Objects(n.Objects) + ", and gain what its members have"
 	default:
-		return "gain more on " + f.Objects(n.Objects) + ", by first making an object of their own"
+		return f.Gain(n.Type, n.Action, n.Objects) + ", by first making an object of their own"
 	}
 }
 

@@ -185,6 +185,14 @@ func (f *Folder) Verbs(typ string, labels []string) string {
 	return listVerbs(withoutParts(verbsOf(actions)), mostRareVerbs)
 }
 
+// Gain words where a way to gain more ends, as in "edit repository web". The action may be on another type than the objects.
+func (f *Folder) Gain(typ, action string, objects []string) string {
+	if words.TypeOf(objects[0]) != typ {
+		return "gain more through " + f.Objects(objects)
+	}
+	return f.Verbs(typ, []string{action}) + " " + f.Objects(objects)
+}
+
 // PlainVerbs returns the verbs that say some actions, the weightiest first. Each goes before an object's name.
 func PlainVerbs(actions []Action) (texts []string) {
 	for _, v := range withoutParts(verbsOf(actions)) {

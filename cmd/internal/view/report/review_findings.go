@@ -89,7 +89,7 @@ func escalationFinding(f *fold.Folder, e *review.Escalation) finding {
 	case !e.Chain:
 		found.title = who + " could give themselves more on " + f.Objects(e.Objects)
 	default:
-		found.title = who + " could come to " + f.Verbs(e.Type, []string{e.Action}) + " " + f.Objects(e.Objects)
+		found.title = who + " could come to " + f.Gain(e.Type, e.Action, e.Objects)
 	}
 	for i, step := range e.Steps {
 		found.why = append(found.why, strconv.Itoa(i+1)+". "+strings.TrimSuffix(step.Text, ".")+".")
