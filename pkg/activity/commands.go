@@ -86,7 +86,7 @@ func (c *command) read(r *interpreter, e *Event) {
 		c.found = append(c.found, object)
 	}
 	// A name that led to no object of today's site may have been one that is gone.
-	c.whole = c.whole && !(e.Unknown.has(unknownShown) && r.isNamed(q.Type))
+	c.whole = c.whole && (!e.Unknown.has(unknownShown) || !r.isNamed(q.Type))
 }
 
 func (r *interpreter) isNamed(typ string) bool {

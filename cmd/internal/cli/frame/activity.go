@@ -79,7 +79,8 @@ func (s *SourceFlags) Given() bool { return len(s.logs) > 0 || s.tasks || s.NoBr
 
 // Check refuses a flag that would do nothing without a source.
 func (s *SourceFlags) Check() error {
-	if !s.Given() && (s.days != defaultDays || s.namesFrom != "") {
+	hasDays := s.days != 0 && s.days != defaultDays
+	if !s.Given() && (hasDays || s.namesFrom != "") {
 		return Usagef("--days and --names-from go with a source; add --log FILE or --from-tasks")
 	}
 	return nil

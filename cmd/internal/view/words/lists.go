@@ -107,7 +107,7 @@ func Group(name string, members []string) string {
 	const mostNamed = 2
 	switch {
 	case len(members) == 0:
-		return "group " + name + " (no active member)"
+		return "group " + name + " (nobody active)"
 	case len(members) <= mostNamed:
 		return "group " + name + " (" + strings.Join(members, ", ") + ")"
 	default:
