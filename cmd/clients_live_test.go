@@ -73,32 +73,38 @@ func newClientLab(t *testing.T, site clientSite) *clientLab {
 	for i := range site.jobs {
 		state.Users = append(state.Users, rbac.User{Username: jobUser(i)})
 	}
-	lab := &clientLab{server: live.With(t, state), folder: t.TempDir()}
+	lab := installClients(t, live.With(t, state))
+	if site.domains == nil {
+		lab.api = lab.server.TokenAPI()
+	}
+	// skopeo tries TLS first, which Pulp's own server takes ten seconds to refuse.
+	proxy := httptest.NewServer(httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: strings.TrimPrefix(lab.api, "http://")}))
+	t.Cleanup(proxy.Close)
+	lab.registry = proxy.Listener.Addr().String()
+	for _, command := range site.prepare {
+		if got := lab.run(t, rbac.Admin, command); got.Exit != 0 {
+			t.Fatalf("%s: %+v", command, got)
+		}
+	}
+	lab.stateFile = filepath.Join(lab.folder, "site.json")
+	lab.asAdmin(t, "state", "pull", lab.stateFile)
+	return lab
+}
+
+// installClients returns a lab with the clients and their samples, and with no registry or state file yet.
+func installClients(t *testing.T, server *live.Server) *clientLab {
 	script := func(args ...string) string {
 		cmd := exec.Command(live.Script(), args...)
-		cmd.Env, cmd.Stderr = append(os.Environ(), "LAB_PORT="+lab.server.Port()), os.Stderr
+		cmd.Env, cmd.Stderr = append(os.Environ(), "LAB_PORT="+server.Port()), os.Stderr
 		output, err := cmd.Output()
 		if err != nil {
 			t.Fatalf("pulp-server %s: %v", args, err)
 		}
 		return strings.TrimSpace(string(output))
 	}
-	lab.api, lab.programs, lab.stateFile = lab.server.URL, script("clients"), filepath.Join(lab.folder, "site.json")
-	if site.domains == nil {
-		lab.api = lab.server.TokenAPI()
-	}
+	lab := &clientLab{server: server, api: server.URL, programs: script("clients"), folder: t.TempDir()}
 	script("samples", lab.folder)
-	// skopeo tries TLS first, which Pulp's own server takes ten seconds to refuse.
-	proxy := httptest.NewServer(httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: strings.TrimPrefix(lab.api, "http://")}))
-	t.Cleanup(proxy.Close)
-	lab.registry = proxy.Listener.Addr().String()
 	lab.pulp = startPulpCLI(t)
-	for _, command := range site.prepare {
-		if got := lab.run(t, rbac.Admin, command); got.Exit != 0 {
-			t.Fatalf("%s: %+v", command, got)
-		}
-	}
-	lab.asAdmin(t, "state", "pull", lab.stateFile)
 	return lab
 }
 

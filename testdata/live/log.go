@@ -14,9 +14,11 @@ type LogLine struct {
 	// Text is the whole line. User is "-" unless the API was sent a password.
 	Text, User, Agent string
 	Status            int
+	// Writer is "api", "api-tokens", "content" or "nginx".
+	Writer string
 }
 
-// AccessLog follows the access logs of the server's API, its content app and its API with token auth.
+// AccessLog follows the access logs of the server's API, its content app, its API with token auth and its nginx.
 type AccessLog struct {
 	server *Server
 	// read is how much of each file has been returned.
@@ -53,6 +55,7 @@ func (l *AccessLog) written() (lines []LogLine) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		writer := strings.TrimSuffix(filepath.Base(file), ".access.log")
 		for text := range strings.Lines(string(content[l.read[file]:])) {
 			if !strings.HasSuffix(text, "\n") {
 				break
@@ -63,7 +66,7 @@ func (l *AccessLog) written() (lines []LogLine) {
 				t.Fatalf("%s has a line of another format: %s", file, text)
 			}
 			status, _ := strconv.Atoi(found[2])
-			lines = append(lines, LogLine{Text: strings.TrimSpace(text), User: found[1], Status: status, Agent: found[3]})
+			lines = append(lines, LogLine{Text: strings.TrimSpace(text), User: found[1], Status: status, Agent: found[3], Writer: writer})
 		}
 	}
 	return lines

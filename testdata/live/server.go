@@ -109,13 +109,21 @@ func (s *Server) Upgrade(version string) {
 	}
 }
 
-// TokenAPI returns the address of a second API for the same site, whose registry has token auth on. It is for the server without domains.
-func (s *Server) TokenAPI() string {
+// TokenAPI returns the address of a second API for the same site, whose registry has token auth on.
+func (s *Server) TokenAPI() string { return s.start("tokens") }
+
+// Nginx returns the address of a proxy before the API, the content app and the registry with token auth. Its log has the stock format.
+func (s *Server) Nginx() string { return s.start("nginx") }
+
+// start has pulp-server start one more process, and returns its address.
+func (s *Server) start(name string) string {
 	s.t.Helper()
-	words := s.command("tokens", nil)
-	address, err := exec.Command(words[0], words[1:]...).Output()
+	words := s.command(name, nil)
+	cmd := exec.Command(words[0], words[1:]...)
+	cmd.Stderr = os.Stderr
+	address, err := cmd.Output()
 	if err != nil {
-		s.t.Fatalf("starting the API with token auth: %v", err)
+		s.t.Fatalf("pulp-server %s: %v", name, err)
 	}
 	return strings.TrimSpace(string(address))
 }

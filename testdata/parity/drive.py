@@ -6,6 +6,7 @@ With the argument "commands", it prints the words of every command and group ins
 
 import json
 import sys
+import time
 from collections.abc import Iterator
 
 import click
@@ -34,8 +35,15 @@ def parse_schema_once() -> None:
     oas.OpenAPISpec.model_validate = remembered
 
 
+def poll_faster() -> None:
+    """pulp-cli waits a second between two looks at a task, and the lab's take less."""
+    sleep = time.sleep
+    time.sleep = lambda seconds: sleep(seconds / 4)
+
+
 def serve() -> None:
     parse_schema_once()
+    poll_faster()
     for line in sys.stdin:
         result = CliRunner().invoke(main, json.loads(line), prog_name="pulp")
         print(json.dumps({"exit": result.exit_code, "stdout": result.stdout, "stderr": result.stderr}), flush=True)
