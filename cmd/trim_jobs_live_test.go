@@ -16,10 +16,10 @@ const (
 	fileMain, fileMirror = "repositories/file/file:main", "repositories/file/file:mirror"
 	fileUpstream         = "remotes/file/file:upstream"
 	fileSpare            = "distributions/file/file:spare"
-	rpmMain, rpmOther    = "repositories/rpm/rpm:main", "repositories/rpm/rpm:other"
-	pythonMain           = "repositories/python/python:main"
+	rpmMain, rpmOther    = "repositories/rpm/rpm:rpms", "repositories/rpm/rpm:other"
+	pythonMain           = "repositories/python/python:wheels"
 	pythonIndex          = "distributions/python/pypi:index"
-	pythonUpstream       = "remotes/python/python:upstream"
+	pythonUpstream       = "remotes/python/python:pypi"
 	shop                 = "pulp_container/namespaces:shop"
 	secretImage          = "distributions/container/container:shop/secret"
 	openImage            = "distributions/container/container:shop/open"
@@ -28,9 +28,9 @@ const (
 // The starts of command lines. [trimLab.try] has their variables.
 const (
 	trimPulp  = "pulp --password $PASSWORD --domain $DOMAIN "
-	trimPush  = skopeoPush + "$IN"
+	trimPush  = skopeoPush + "${IN}"
 	trimPull  = skopeoPull + "${IN}shop/secret:1 dir:$NEW"
-	trimTwine = "twine upload --repository-url $API/pypi/${IN}index/legacy/ -u $USER -p $PASSWORD first-1.0-py3-none-any.whl"
+	trimTwine = "twine upload --repository-url $API/pypi/${IN}index/legacy/ -u $USER -p $PASSWORD $WHEEL"
 	trimDNF   = "dnf --config $SAMPLES/dnf.conf --installroot $SAMPLES/$NEW --releasever 1 --setopt reposdir=/dev/null --noplugins " +
 		"--repofrompath lab,$API/pulp/content/${IN}guarded/ --setopt lab.username=$USER --setopt lab.password=$PASSWORD " +
 		"--setopt lab.skip_if_unavailable=false info sample"
@@ -64,7 +64,7 @@ func trimPreparation() []string {
 		trimPulp + "file content upload --repository main --file $SAMPLES/first.txt --relative-path first.txt",
 		trimPulp + "file publication create --repository main",
 		trimPulp + "file remote update --name upstream --url $API/pulp/content/${IN}open/PULP_MANIFEST --policy on_demand",
-		trimPulp + "rpm content upload --file $SAMPLES/sample.rpm --repository main",
+		trimPulp + "rpm content upload --file $SAMPLES/sample.rpm --repository rpms",
 		trimPush + "shop/secret:1",
 	}
 }
@@ -113,12 +113,12 @@ func trimJobs() []trimJob {
 		{
 			name: "serve behind a guard", plugin: "rpm",
 			needs:    []string{"rpm.rpmdistribution_creator", "rpm.rpmrepository_viewer " + rpmMain, "core.rbaccontentguard_viewer " + guardRef},
-			commands: []string{trimPulp + "rpm distribution create --name $NEW --base-path $NEW --repository main --content-guard core:rbac:staff"},
+			commands: []string{trimPulp + "rpm distribution create --name $NEW --base-path $NEW --repository rpms --content-guard core:rbac:staff"},
 		},
 		{name: "twine", plugin: "python", needs: []string{"python.pythonrepository_owner " + pythonMain}, commands: []string{trimTwine}},
 		{
 			name: "edit a remote", plugin: "python", needs: []string{"python.pythonremote_owner " + pythonUpstream},
-			commands: []string{trimPulp + "python remote update --name upstream --url $API/$NEW/"},
+			commands: []string{trimPulp + "python remote update --name pypi --url $API/$NEW/"},
 		},
 		{name: "pull", plugin: "container", needs: []string{container + "distribution_consumer " + secretImage}, commands: []string{trimPull}},
 		{name: "push a tag", plugin: "container", needs: []string{container + "distribution_collaborator " + openImage}, commands: []string{trimPush + "shop/open:$NEW"}},

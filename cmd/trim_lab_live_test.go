@@ -3,8 +3,11 @@
 package cmd
 
 import (
+	"archive/zip"
+	"bytes"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/cookiejar"
@@ -14,6 +17,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/testdata/live"
@@ -41,7 +45,7 @@ func newTrimLab(t *testing.T, site *trimSite) *trimLab {
 }
 
 // try does a job, and returns how it failed, or "". Besides the variables of [clientLab.expand], NEW is a name that no other
-// run has, DOMAIN is the site's, and IN is what that adds to a path.
+// run has, WHEEL a Python package of that name, DOMAIN the site's, and IN what that adds to a path.
 func (l *trimLab) try(t *testing.T, user, password string, job trimJob) (failure string) {
 	l.runs++
 	variables := map[string]string{"NEW": "new" + strconv.Itoa(l.runs), "PASSWORD": password, "DOMAIN": cmp.Or(l.domain, rbac.DefaultDomain), "IN": ""}
@@ -53,6 +57,9 @@ func (l *trimLab) try(t *testing.T, user, password string, job trimJob) (failure
 		line := os.Expand(command, func(name string) string {
 			if value, ok := variables[name]; ok {
 				return value
+			}
+			if name == "WHEEL" {
+				return newWheel(t, variables["NEW"])
 			}
 			if strings.Contains(name, ":") {
 				name = l.ref(name)
@@ -72,6 +79,17 @@ func (l *trimLab) try(t *testing.T, user, password string, job trimJob) (failure
 		return fmt.Sprintf("%s: %s does not show %s", user, job.name, job.shows)
 	}
 	return ""
+}
+
+// newWheel returns the path of a new one, since an index takes no file twice.
+func newWheel(t *testing.T, name string) string {
+	var packed bytes.Buffer
+	wheel, path := zip.NewWriter(&packed), filepath.Join(t.TempDir(), name+"-1.0-py3-none-any.whl")
+	about := fstest.MapFS{name + "-1.0.dist-info/METADATA": {Data: []byte("Metadata-Version: 2.1\nName: " + name + "\nVersion: 1.0\n")}}
+	if err := errors.Join(wheel.AddFS(about), wheel.Close(), os.WriteFile(path, packed.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	return path
 }
 
 // inSession signs in, and sends a method, a path and perhaps a body with the cookies alone.
