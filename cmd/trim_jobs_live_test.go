@@ -144,7 +144,8 @@ func sessionJobs() []trimJob {
 
 // stagedRefusal is a command that fails for a user of its own.
 type stagedRefusal struct {
-	user, command string
+	// about is the name of the object.
+	user, command, about string
 	// how is "role" where the user never gets the role, "late" where they get it afterwards, "password" or "inactive".
 	how  string
 	role string
@@ -156,15 +157,15 @@ type stagedRefusal struct {
 func stagedRefusals() []stagedRefusal {
 	const owner = "rpm.rpmrepository_owner " + rpmOther
 	all := []stagedRefusal{
-		{user: "hidden", command: trimLabel, how: "role", cause: activity.Hidden},
-		{user: "hidden-late", command: trimLabel, how: "late", role: owner, cause: activity.AllowedNow},
+		{user: "hidden", command: trimLabel, about: "other", how: "role", cause: activity.Hidden},
+		{user: "hidden-late", command: trimLabel, about: "other", how: "late", role: owner, cause: activity.AllowedNow},
 	}
 	for _, client := range []stagedRefusal{
-		{user: "cli", command: trimLabel, role: owner, has: "rpm.rpmrepository_viewer " + rpmOther},
-		{user: "twine", command: trimTwine, role: "python.pythonrepository_owner " + pythonMain},
-		{user: "pull", command: trimPull, role: "container.containerdistribution_consumer " + secretImage},
-		{user: "push", command: trimPush + "shop/open:$NEW", role: "container.containerdistribution_collaborator " + openImage},
-		{user: "dnf", command: trimDNF, role: "core.rbaccontentguard_downloader " + guardRef},
+		{user: "cli", command: trimLabel, about: "other", role: owner, has: "rpm.rpmrepository_viewer " + rpmOther},
+		{user: "twine", command: trimTwine, about: "index", role: "python.pythonrepository_owner " + pythonMain},
+		{user: "pull", command: trimPull, about: "shop/secret", role: "container.containerdistribution_consumer " + secretImage},
+		{user: "push", command: trimPush + "shop/open:$NEW", about: "shop/open", role: "container.containerdistribution_collaborator " + openImage},
+		{user: "dnf", command: trimDNF, about: "guarded", role: "core.rbaccontentguard_downloader " + guardRef},
 	} {
 		causes := []activity.Cause{activity.Access, activity.AllowedNow, activity.SignIn, activity.SignIn}
 		for i, how := range []string{"role", "late", "password", "inactive"} {

@@ -127,15 +127,16 @@ func (l *trimLab) checkRefusals(t *testing.T, sources []string, total *trimFigur
 	left := answer.Refusals
 	for _, staged := range stagedRefusals() {
 		total.Refusals++
-		at := slices.IndexFunc(left, func(r activity.Refusal) bool { return string(r.User) == staged.user && r.Cause == staged.cause })
-		if at < 0 {
+		// A client may try a second way, as pulp-cli does for a label. What was refused before any lookup has no object.
+		isStaged := func(r activity.Refusal) bool {
+			object := r.Question.Object + r.Question.Shows + r.Question.Params.BasePath
+			isAbout := strings.HasSuffix(object, staged.about) || object == "" && r.Cause == activity.SignIn
+			return string(r.User) == staged.user && r.Cause == staged.cause && isAbout && (len(r.Fix) > 0) == (staged.how == "role")
+		}
+		if !slices.ContainsFunc(left, isStaged) {
 			t.Errorf("%s is not listed with the cause %s", staged.user, staged.cause)
-			continue
 		}
-		if hasFix := len(left[at].Fix) > 0; hasFix != (staged.how == "role") {
-			t.Errorf("the fix is wrong in %s", jsonOf(left[at]))
-		}
-		left = slices.Delete(left, at, at+1)
+		left = slices.DeleteFunc(left, isStaged)
 	}
 	for _, r := range left {
 		t.Errorf("this was not staged: %s", jsonOf(r))
@@ -246,7 +247,9 @@ func (l *trimLab) checkRevocation(t *testing.T, site *rbac.State, change revocat
 	l.push(t, withoutGrants(site, change.gone))
 	for _, user := range l.workers {
 		for _, job := range l.jobs[user] {
-			isOfJob := func(b activity.Break) bool { return string(b.User) == user && l.pluginOf(user, b.Question) == job.plugin }
+			isOfJob := func(b activity.Break) bool {
+				return string(b.User) == user && l.pluginOf(user, b.Question) == job.plugin
+			}
 			would, may := slices.ContainsFunc(change.Breaks, isOfJob), slices.ContainsFunc(change.Maybe, isOfJob)
 			failure := l.try(t, user, live.Password, job)
 			count, onlyMay := &total.Failed, &total.FailedMay

@@ -238,7 +238,7 @@ func (s *attempts) stepsOf(a *attempt, withAvoidable bool) []*attempt {
 func (s *attempts) firstPushes(t *tally) (all []*attempt) {
 	q := t.question
 	namespaceType := plugins.TypeOf(q.Type).Namespace
-	if q.Params.BasePath == "" || namespaceType == "" || q.Action != "push" {
+	if q.Params.BasePath == "" || namespaceType == "" || q.Action != actionPush {
 		return nil
 	}
 	wasThere := func(typ, name string) bool {

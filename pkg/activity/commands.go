@@ -2,6 +2,7 @@ package activity
 
 import (
 	"encoding/binary"
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -32,10 +33,16 @@ type command struct {
 // emptyList is the size of a list with nothing in it. Packed, or from an older Pulp, it is below largestEmptyList.
 const emptyList, largestEmptyList = 52, 100
 
+// notSignedIn is the size of a content guard's 403 to a caller whose password it did not take. One who lacks the role gets a longer text.
+const notSignedIn = 50
+
 func (r *interpreter) followCommand(req *request, e *Event, line requests.Line) {
 	q := &e.Question
 	if q.Action == evaluator.ActionDownload && req.byProxy {
 		e.Unknown = e.Unknown.without(unknownUser)
+		if e.Status == http.StatusForbidden && req.Size == notSignedIn && e.User != "" {
+			e.Status = http.StatusUnauthorized
+		}
 	}
 	if q.Action == "list" && isSuccess(e.Status) {
 		r.readList(req, e, line.Query)

@@ -98,10 +98,11 @@ func (r *interpreter) interpret(req *request) error {
 	e.Question.Params.BasePath = strings.Clone(e.Question.Params.BasePath)
 	e.Question.Domain = rbac.NewRef(strings.Clone(e.Question.Domain), "", "").Domain
 	r.nameObject(&e, &m)
-	if e.Question.Params.BasePath != "" {
-		r.followToken(req, &e)
-	} else {
+	if e.Question.Params.BasePath == "" {
 		r.followCommand(req, &e, line)
+	} else if !r.followToken(req, &e) {
+		r.coverage.PassedOver++
+		return nil
 	}
 	return r.emit(&e)
 }

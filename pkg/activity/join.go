@@ -83,7 +83,9 @@ func (j *joiner) join(r *request) bool {
 		twin.byProxy = true
 		if r.byProxy {
 			twin.Address = r.Address
-		} else { // Pulp's own line has the id, and the size before any packing.
+		}
+		// The API's line has the id, and the size before any packing. The content app's size includes the headers.
+		if r.Writer == ByAPI || twin.Writer == ByContentApp {
 			twin.CorrelationID, twin.Size = r.CorrelationID, r.Size
 		}
 		return true

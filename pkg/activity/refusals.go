@@ -117,7 +117,7 @@ func (r *Record) causeOf(all *attempts, t *tally) (cause Cause, reason string, t
 	case t.hidden && cause == Access:
 		return Hidden, reason, toFix
 	case cause == AllowedNow && t.question.Action == evaluator.ActionDownload && user != "":
-		reason += ", unless the password was wrong, which a content guard answers in the same way"
+		reason += ", unless the password was wrong, which a content guard answers with 403 too"
 	}
 	return cause, reason, toFix
 }
