@@ -84,6 +84,18 @@ func trimJobs() []trimJob {
 	return []trimJob{
 		{name: "sync", plugin: "file", needs: []string{"file.filerepository_owner " + fileMirror, "file.fileremote_viewer " + fileUpstream}, commands: []string{trimSync}},
 		{
+			name: "sync by hrefs", plugin: "file", needs: []string{"file.filerepository_owner " + fileMirror, "file.fileremote_viewer " + fileUpstream},
+			commands: []string{file + "repository sync --repository ${" + fileMirror + "} --remote ${" + fileUpstream + "}"},
+		},
+		{
+			name: "add content", plugin: "file", needs: []string{"file.filerepository_owner " + fileMirror, "file.filerepository_viewer " + fileMain},
+			commands: []string{file + "repository content modify --repository mirror --add-content @$SAMPLES/first.json"},
+		},
+		{
+			name: "publish a version", plugin: "file", needs: []string{"file.filepublication_creator", "file.filerepository_viewer " + fileMain},
+			commands: []string{file + "publication create --repository main --version 1"},
+		},
+		{
 			name: "upload in chunks", plugin: "file", needs: []string{"file.filerepository_owner " + fileMirror, "core.upload_creator"},
 			commands: []string{file + "content upload --repository mirror --file $SAMPLES/second.txt --relative-path $NEW --chunk-size 32B"},
 		},

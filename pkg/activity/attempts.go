@@ -20,7 +20,9 @@ type attempt struct {
 	// question has no user. imagined stand for the objects in it that the site lacks, or on which the caller has no role.
 	question rbac.Question
 	imagined []rbac.Object
-	step     *clients.Step
+	// own are those among them that the caller made.
+	own  []rbac.Object
+	step *clients.Step
 	// requests has it for each site that it was asked of. It is nil where the site lacks what it names.
 	requests map[*evaluator.Site]*evaluator.Request
 	// steps are worked out when they are first needed.
@@ -50,10 +52,8 @@ func (a *attempt) watch(site *evaluator.Site, subject *evaluator.Subject) (rbac.
 	if request == nil || subject == nil {
 		return rbac.Deny, nil
 	}
-	if a.step != nil && a.step.Created {
-		for _, made := range a.step.Imagined {
-			subject = subject.AsCreatorOf(made)
-		}
+	for _, made := range a.own {
+		subject = subject.AsCreatorOf(made)
 	}
 	decision, lookups := request.Watch(subject)
 	return decision.Verdict, lookups.Used
@@ -69,6 +69,9 @@ type attempts struct {
 	site  *evaluator.Site
 	known map[attemptKey]*attempt
 }
+
+// ownObject is the name of one that stands for an object which the caller made.
+const ownObject = "(their own)"
 
 // attemptKey has the object that an unknown one links to.
 type attemptKey struct {
@@ -95,6 +98,9 @@ func (s *attempts) intern(q rbac.Question, link string, imagined []*rbac.Object)
 			isNew := !slices.ContainsFunc(a.imagined, func(other rbac.Object) bool { return other.Ref() == o.Ref() })
 			if isNew && (isPath || slices.Contains(named, o.Ref().String())) {
 				a.imagined = append(a.imagined, *o)
+				if o.Name == ownObject {
+					a.own = append(a.own, *o)
+				}
 			}
 		}
 		s.known[key] = a
@@ -109,7 +115,7 @@ func (k *kind) isExact() bool { return k.unknown.without(unknownUser, unknownSen
 func (s *attempts) of(k *kind, subject *evaluator.Subject) (all []*attempt) {
 	q := k.question
 	switch {
-	case k.followUp || k.unknown.has(unknownRequest):
+	case k.unknown.has(unknownRequest):
 		return nil
 	case k.isExact():
 		return []*attempt{s.intern(q, "", nil)}
@@ -121,8 +127,11 @@ func (s *attempts) of(k *kind, subject *evaluator.Subject) (all []*attempt) {
 		q.Action = "retrieve"
 	}
 	other := s.otherObject(q)
-	if other == nil {
+	if other == nil || k.followUp && !s.site.Catalog().ObjectModel(other.Type).Named { // The client's steps cover those with no names.
 		return nil
+	}
+	if k.followUp {
+		other.Name = ownObject
 	}
 	q.Object = other.Ref().String()
 	if s.site.Catalog().ObjectModel(other.Type).InDomain {
@@ -223,7 +232,11 @@ func (s *attempts) stepsOf(a *attempt, withAvoidable bool) []*attempt {
 		a.steps = []*attempt{}
 		for _, step := range clients.Steps(s.site, request) {
 			if !step.Anonymous {
-				a.steps = append(a.steps, &attempt{question: step.Question, step: &step, requests: map[*evaluator.Site]*evaluator.Request{}})
+				each := &attempt{question: step.Question, step: &step, requests: map[*evaluator.Site]*evaluator.Request{}}
+				if step.Created {
+					each.own = step.Imagined
+				}
+				a.steps = append(a.steps, each)
 			}
 		}
 	}

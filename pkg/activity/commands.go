@@ -47,6 +47,8 @@ func (r *interpreter) followCommand(req *request, e *Event, line requests.Line) 
 	if q.Action == "list" && isSuccess(e.Status) {
 		r.readList(req, e, line.Query)
 	}
+	r.noteCreation(e)
+	e.FollowUp = e.Unknown.has(unknownObject) && r.isOwnObject(e)
 	c := r.commandOf(req)
 	if isRead(req.Method) {
 		c.read(r, e)
@@ -85,7 +87,7 @@ func (c *command) read(r *interpreter, e *Event) {
 	switch {
 	case !e.Succeeded() || object == "":
 	case e.Unknown.has(unknownObject):
-		e.FollowUp = c.wrote && model != nil && !model.Named
+		e.FollowUp = e.FollowUp || c.wrote && model != nil && !model.Named
 		c.whole = c.whole && (model == nil || !model.Named)
 	case len(c.found) == mostFound:
 		c.whole = false

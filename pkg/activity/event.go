@@ -28,7 +28,7 @@ type Event struct {
 	Unknown Unknowns `json:"unknown,omitempty"`
 	// Hidden marks a lookup by name that found nothing, though the question's Shows exists.
 	Hidden bool `json:"hidden,omitempty"`
-	// FollowUp marks a client's read of what it has just made, such as its task.
+	// FollowUp marks a request about an object that the user made and that the site lacks, such as their task.
 	FollowUp bool `json:"follow_up,omitempty"`
 	// TaskOnly says that it comes from a task, and from no log.
 	TaskOnly bool `json:"task_only,omitempty"`

@@ -24,6 +24,7 @@ type interpreter struct {
 	users    map[string]rbac.Caller
 	commands *recent[string, command]
 	tokens   *recent[tokenKey, token]
+	creators *recent[creation, rbac.Caller]
 	tasks    *taskQueue
 	// bodyKeys keeps the results of [bodies.Keys].
 	bodyKeys map[[2]string][]string
@@ -37,6 +38,7 @@ func newInterpreter(site, earlier *evaluator.Site, coverage *Coverage, each func
 	r := &interpreter{
 		site: site, reader: requests.InSite(site, sites[1:]...), coverage: coverage, each: each, users: map[string]rbac.Caller{},
 		commands: newRecent[string, command](commandTime), tokens: newRecent[tokenKey, token](tokenTime), bodyKeys: map[[2]string][]string{},
+		creators: newRecent[creation, rbac.Caller](Day),
 	}
 	for _, each := range sites {
 		for _, name := range each.Usernames() {

@@ -144,6 +144,8 @@ func (l *Line) readRequest(text string) error {
 	status, rest, _ := strings.Cut(strings.TrimLeft(rest, " "), " ")
 	size, rest, _ := strings.Cut(rest, " ")
 	switch {
+	case strings.HasPrefix(method, `\x16\x03`): // A registry's client tries TLS first.
+		return ErrNoRequest
 	case !closed:
 		return errors.New("the line is cut short")
 	case method == "" || target == "" || strings.Contains(method, `\`): // nginx logs a TLS greeting to a plain port as escapes.

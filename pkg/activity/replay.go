@@ -78,7 +78,7 @@ func (r *Record) wouldBreak(d *demand, before *evaluator.Subject, to *evaluator.
 		return false, "the sources do not say who asked"
 	case refused > 0 && !d.isOwn:
 		return false, "the client fetched a token for it"
-	case refused > 0 && d.unknown.has(unknownObject):
+	case refused > 0 && d.unknown.has(unknownObject) && !d.followUp:
 		return false, "its object is gone, or was not read"
 	case refused > 0 && refused == len(d.requests):
 		return true, ""

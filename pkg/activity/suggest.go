@@ -96,7 +96,7 @@ func (r *Record) leastRoles(user, name string) (audit.Suggestion, error) {
 	return found, nil
 }
 
-// takesNoRole includes a request about the caller's own task or upload.
+// takesNoRole includes a request about the caller's own task or upload, or another object that they made.
 func takesNoRole(site *evaluator.Site, a *attempt) bool {
 	subject := site.Imagine(rbac.User{Username: rbac.NewName})
 	for _, o := range a.imagined {

@@ -1,0 +1,46 @@
+package activity
+
+import (
+	"net/http"
+	"time"
+
+	"pulp-rbac/pkg/rbac"
+)
+
+// This file finds who made an object that is gone. A log does not show a new object's id, but the id shows when it was made.
+
+// creation is the second in which a log has a request that made an object of a type.
+type creation struct {
+	typ    string
+	second int64
+}
+
+// noteCreation keeps the user of a creation, or none where there were several.
+func (r *interpreter) noteCreation(e *Event) {
+	if e.Status != http.StatusCreated || e.Question.Action != "create" {
+		return
+	}
+	key, user := creation{e.Question.Type, e.Time.Unix()}, e.User
+	if other := r.creators.get(key, e.Time); other != nil && *other != user {
+		user = ""
+	}
+	r.creators.put(key, &user, e.Time)
+}
+
+// isOwnObject reports whether an event's user, and nobody else, made an object of that type when its object was made.
+func (r *interpreter) isOwnObject(e *Event) (own bool) {
+	const longestRequest = 2 * time.Second
+	ref, _ := rbac.ParseRef(e.Question.Object)
+	made, known := timeOf(&rbac.Object{ID: ref.Name})
+	if !known || e.User == "" {
+		return false
+	}
+	for second := made.Unix(); second <= made.Add(longestRequest).Unix(); second++ {
+		if user := r.creators.get(creation{ref.Type, second}, e.Time); user != nil {
+			if own = *user == e.User; !own {
+				break
+			}
+		}
+	}
+	return own
+}
