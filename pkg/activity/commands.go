@@ -44,11 +44,11 @@ func (r *interpreter) followCommand(req *request, e *Event, line requests.Line) 
 			e.Status = http.StatusUnauthorized
 		}
 	}
+	r.noteCreation(e)
+	e.FollowUp = e.Unknown.has(unknownObject) && r.isOwnObject(e)
 	if q.Action == "list" && isSuccess(e.Status) {
 		r.readList(req, e, line.Query)
 	}
-	r.noteCreation(e)
-	e.FollowUp = e.Unknown.has(unknownObject) && r.isOwnObject(e)
 	c := r.commandOf(req)
 	if isRead(req.Method) {
 		c.read(r, e)
@@ -168,6 +168,7 @@ func (r *interpreter) readList(req *request, e *Event, query url.Values) {
 		e.Unknown = e.Unknown.with(unknownObject, unknownShown)
 	default:
 		e.Unknown = e.Unknown.with(unknownShown)
+		e.FollowUp = query.Has("name") && r.hasCreated(e)
 	}
 }
 

@@ -47,7 +47,7 @@ func (r *Record) Replay(diff *plan.Diff) *Breakage {
 		}
 		after, _ := diff.To.Subject(caller) // It is nil for a user who is deleted.
 		for _, d := range all.ofUser(caller, before) {
-			switch surely, why := r.wouldBreak(&d, before, diff.To, after); {
+			switch surely, why := all.wouldBreak(&d, before, diff.To, after); {
 			case surely:
 				breaks.add(d.tally, "")
 			case why != "":
@@ -59,9 +59,9 @@ func (r *Record) Replay(diff *plan.Diff) *Breakage {
 }
 
 // wouldBreak returns a reason where the demand only may break.
-func (r *Record) wouldBreak(d *demand, before *evaluator.Subject, to *evaluator.Site, after *evaluator.Subject) (surely bool, why string) {
+func (d *demands) wouldBreak(each *demand, before *evaluator.Subject, to *evaluator.Site, after *evaluator.Subject) (surely bool, why string) {
 	refused, untold := 0, false
-	for _, a := range d.requests {
+	for _, a := range each.requests {
 		verdict := a.verdict(to, after)
 		untold = untold || verdict == rbac.Unknown
 		if verdict == rbac.Deny {
@@ -69,25 +69,27 @@ func (r *Record) wouldBreak(d *demand, before *evaluator.Subject, to *evaluator.
 		}
 	}
 	isWorse := func(a *attempt) bool {
-		return a.verdict(to, after) != rbac.Allow && a.verdict(r.site, before) == rbac.Allow
+		return a.verdict(to, after) != rbac.Allow && a.verdict(d.Record.site, before) == rbac.Allow
 	}
 	switch {
-	case d.unknown.has(unknownRequest):
+	case each.unknown.has(unknownRequest):
 		return false, "the request was not understood"
-	case refused > 0 && d.unknown.has(unknownUser):
+	case refused > 0 && each.unknown.has(unknownUser):
 		return false, "the sources do not say who asked"
-	case refused > 0 && !d.isOwn:
+	case refused > 0 && !each.isOwn:
 		return false, "the client fetched a token for it"
-	case refused > 0 && d.unknown.has(unknownObject) && !d.followUp:
+	case refused > 0 && each.unknown.has(unknownObject) && !each.followUp:
 		return false, "its object is gone, or was not read"
-	case refused > 0 && refused == len(d.requests):
+	case refused > 0 && refused == len(each.requests):
 		return true, ""
 	case refused > 0:
 		return false, "it depends on the request's body, which the sources do not show"
 	case untold:
 		return false, "its verdict cannot be told"
-	case slices.ContainsFunc(d.further, isWorse):
+	case slices.ContainsFunc(each.further, isWorse):
 		return false, "the client may need more for it, as to look up a name or to make a new image"
+	case slices.ContainsFunc(d.sightsOf(each.tally, before), isWorse):
+		return false, "the list would show less"
 	default:
 		return false, ""
 	}

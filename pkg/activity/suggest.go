@@ -75,7 +75,7 @@ func (r *Record) leastRoles(user, name string) (audit.Suggestion, error) {
 		case len(named) > 1 && !d.isExact() && d.unknown.without("labels", "upload") != "":
 			vague += d.count
 		}
-		for _, a := range slices.Concat(named, all.firstPushes(d.tally)) {
+		for _, a := range slices.Concat(named, all.firstPushes(d.tally), all.sightsOf(d.tally, subject)) {
 			if !seen[a] && a.verdict(r.site, subject) == rbac.Allow {
 				seen[a] = true
 				jobs = append(jobs, a.on(r.site))
