@@ -20,6 +20,8 @@ type attempt struct {
 	// question has no user. imagined stand for the objects in it that the site lacks, or on which the caller has no role.
 	question rbac.Question
 	imagined []rbac.Object
+	// link is the object that the first of those links to, if any.
+	link string
 	// own are those among them that the caller made.
 	own  []rbac.Object
 	step *clients.Step
@@ -88,7 +90,7 @@ func (s *attempts) intern(q rbac.Question, link string, imagined []*rbac.Object)
 	q.User = ""
 	key := attemptKey{q, link}
 	if s.known[key] == nil {
-		a := &attempt{question: q, requests: map[*evaluator.Site]*evaluator.Request{}}
+		a := &attempt{question: q, link: link, requests: map[*evaluator.Site]*evaluator.Request{}}
 		named := []string{q.Object}
 		for _, param := range q.Params.AllObjects() {
 			named = append(named, *param.Value)

@@ -67,8 +67,8 @@ func (r *Record) leastRoles(user, name string) (audit.Suggestion, error) {
 		if d.unknown.has(unknownUser) {
 			continue
 		}
-		// No role can be assigned on an object that is not known.
-		named := slices.DeleteFunc(slices.Clone(d.requests), func(a *attempt) bool { return a.imagined != nil })
+		// No role can be assigned on an object that is not known, but one can on what that links to.
+		named := slices.DeleteFunc(slices.Clone(d.requests), func(a *attempt) bool { return a.imagined != nil && r.site.Lookup(a.link) == nil })
 		switch {
 		case d.unknown.has(unknownRequest), len(named) == 0 && len(d.requests) > 0 && !takesNoRole(r.site, d.requests[0]):
 			untold += d.count
