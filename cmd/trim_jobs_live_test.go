@@ -89,7 +89,10 @@ func trimJobs() []trimJob {
 		},
 		{
 			name: "add content", plugin: "file", needs: []string{"file.filerepository_owner " + fileMirror, "file.filerepository_viewer " + fileMain},
-			commands: []string{file + "repository content modify --repository mirror --add-content @$SAMPLES/first.json"},
+			commands: []string{
+				file + "repository content modify --repository mirror --add-content @$SAMPLES/first.json",
+				file + "repository content modify --repository mirror --remove-content @$SAMPLES/first.json",
+			},
 		},
 		{
 			name: "publish a version", plugin: "file", needs: []string{"file.filepublication_creator", "file.filerepository_viewer " + fileMain},

@@ -31,7 +31,7 @@ func TestLiveTrimmingKeepsJobsWorking(t *testing.T) {
 	}
 	var total trimFigures
 	for i := range setting("SITES", "2") {
-		seed := setting("SEED", "0") + i
+		seed := setting("SEED", "665") + i // This seed and the next deal most kinds of job to two users.
 		t.Run(fmt.Sprintf("seed %d", seed), func(t *testing.T) {
 			lab := newTrimLab(t, newTrimSite(uint64(seed), seed%2 == 1, setting("USERS", "2")))
 			lab.check(t, setting("REVOCATIONS", "1"), &total)
