@@ -59,7 +59,8 @@ func (r *interpreter) followCommand(req *request, e *Event, line requests.Line) 
 		c.fillBody(r, e, keys)
 	}
 	r.tasks.join(req, e)
-	c.wrote = c.wrote || isSuccess(e.Status)
+	// Without an id, the next read may be another command's, and of what someone else made.
+	c.wrote = c.wrote || isSuccess(e.Status) && req.CorrelationID != ""
 }
 
 // commandOf goes by the correlation id. A proxy logs none, so there a user's requests count as one command that is not whole.

@@ -40,7 +40,12 @@ func (r *Record) newDemands(among ...rbac.Caller) *demands {
 	var callers *audit.CallerSet
 	for _, t := range r.successes[""] {
 		if !t.unknown.has(unknownUser) {
-			continue
+			if t.unknown != "" {
+				continue
+			}
+			// If a stranger is refused it, the caller may have signed in by a header or a certificate, which no log shows.
+			t = new(*t)
+			t.unknown = unknownUser
 		}
 		if !t.isExact() || t.unknown.has(unknownShown) {
 			d.unattributedToAny = append(d.unattributedToAny, t)

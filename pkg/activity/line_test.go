@@ -112,7 +112,7 @@ func brokenLines() map[string]string {
 	return map[string]string{
 		`::1 - - ` + loggedAt + ` "GET /pulp/ap`:                        "cut short",
 		`::1 - - ` + loggedAt + ` "GET / HTTP/1.1"`:                     "no status",
-		`::1 - - ` + loggedAt + ` "\x16\x03 \xB7" 400 157 "-" "-"`:      "not a method and a path",
+		`::1 - - ` + loggedAt + ` "\x05\x01 \xB7" 400 157 "-" "-"`:      "not a method and a path",
 		`::1 - - [02/Jan/2027 14:21:58] "GET / HTTP/1.1" 200 1`:         "date",
 		`::1 - - [yesterday] "GET / HTTP/1.1" 200 1`:                    "date",
 		`::1 ` + loggedRequest + `::1 ` + loggedRequest:                 "several requests",
@@ -132,6 +132,7 @@ func TestABrokenRequestIsToldFromALineThatIsNone(t *testing.T) {
 		`[2027-01-02 14:08:40 +0000] [812] [INFO] Booting worker with pid: 812`,
 		`2027/01/02 14:21:59 [error] 7#7: *1 connect() failed, request: "GET / HTTP/1.1", host: "pulp"`,
 		`    row["name"] "x"`,
+		`::1 - - ` + loggedAt + ` "\x16\x03\x01" 400 157 "-" "-"`,
 	} {
 		for _, text := range carried(text) {
 			if _, err := activity.ParseLine(text); !errors.Is(err, activity.ErrNoRequest) {
