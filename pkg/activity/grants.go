@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/internal/permissions"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/names"
@@ -193,27 +192,26 @@ func whyPerhaps(n *need) string {
 func (s *grantSearch) addUnasked(subject *evaluator.Subject, all []demand) {
 	for _, d := range all {
 		var (
-			needed func(role *rbac.Role) bool
+			needed func(a *rbac.Assignment, role *rbac.Role) bool
 			why    string
 		)
 		switch {
 		case d.unknown.has(unknownRequest):
 			why = "a success that was not understood may have needed it"
-			needed = func(role *rbac.Role) bool {
+			needed = func(_ *rbac.Assignment, role *rbac.Role) bool {
 				return d.question.Action != evaluator.ActionDownload || allowsDownloads(role.Permissions)
 			}
 		case d.unknown.has(unknownShown) && !d.unknown.has(unknownObject):
 			why = "a list that was read may show objects through it"
 			checked := s.checksOfList(d.question.Type)
-			needed = func(role *rbac.Role) bool {
-				onlyReads := !slices.ContainsFunc(role.Permissions, func(name string) bool { return !permissions.Reads(name) })
-				return onlyReads && slices.ContainsFunc(role.Permissions, func(name string) bool { return slices.Contains(checked, name) })
+			needed = func(a *rbac.Assignment, role *rbac.Role) bool {
+				return reachesList(a, d.tally) && onlyReads(role) && slices.ContainsFunc(role.Permissions, func(name string) bool { return slices.Contains(checked, name) })
 			}
 		default:
 			continue
 		}
 		for _, a := range subject.Assignments() {
-			if role := s.site.Role(a.Role); role != nil && needed(role) {
+			if role := s.site.Role(a.Role); role != nil && needed(&a, role) {
 				s.doubt(a, subject.User().Username, why, true)
 			}
 		}

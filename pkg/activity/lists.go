@@ -1,6 +1,7 @@
 package activity
 
 import (
+	"cmp"
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
@@ -28,6 +29,12 @@ func (s *attempts) sightsOf(t *tally, subject *evaluator.Subject) (all []*attemp
 		verdict, used := a.watch(s.site, reader)
 		return verdict != rbac.Allow || len(used) == 0
 	})
+}
+
+// reachesList is false for an assignment in another domain, and for one on an object if the list found the user's own that is gone.
+func reachesList(a *rbac.Assignment, t *tally) bool {
+	inDomain := a.Domain == "" || a.Domain == cmp.Or(t.question.Domain, rbac.DefaultDomain)
+	return inDomain && (a.Object == "" || !t.followUp)
 }
 
 func onlyReads(role *rbac.Role) bool {
