@@ -37,6 +37,7 @@ type demands struct {
 func (r *Record) newDemands(among ...rbac.Caller) *demands {
 	d := &demands{Record: r, attempts: newAttempts(r.site), unattributed: map[rbac.Caller][]*tally{}}
 	stranger, _ := r.site.Subject(rbac.Anonymous) // Every site has that caller.
+	newcomer := r.site.Imagine(rbac.User{Username: rbac.NewName}) // A policy can allow a stranger more than those who sign in.
 	var callers *audit.CallerSet
 	for _, t := range r.successes[""] {
 		if !t.unknown.has(unknownUser) {
@@ -52,7 +53,7 @@ func (r *Record) newDemands(among ...rbac.Caller) *demands {
 			continue
 		}
 		request := d.of(&t.kind, stranger)[0].on(r.site)
-		if request == nil || request.Decide(stranger).Allowed() {
+		if request == nil || request.Decide(stranger).Allowed() && request.Decide(newcomer).Allowed() {
 			continue
 		}
 		if callers == nil {
@@ -96,10 +97,7 @@ func (d *demands) ofUser(caller rbac.Caller, subject *evaluator.Subject) (all []
 				others = append(others, d.withLostLinks(a)...)
 			}
 		}
-		if len(each.requests) == 0 {
-			others = append(others, d.onLostImage(&t.kind, subject)...)
-		}
-		for _, a := range others {
+		for _, a := range append(others, d.onLostImage(&t.kind, subject)...) {
 			if with, allowed := withLostRoles(site, subject, a); allowed {
 				each.lost = append(each.lost, with)
 				each.needsLostRole = each.needsLostRole || a == candidates[0] || len(each.requests) == 0

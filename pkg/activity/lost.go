@@ -42,9 +42,13 @@ func (a heldAttempt) verdict(site *evaluator.Site, subject *evaluator.Subject) r
 	return a.attempt.verdict(site, a.caller(subject))
 }
 
-// withLostRoles gives the subject the permissions on an attempt's imagined objects that no wider role gives, so that the
+// withLostRoles gives a subject who is refused the permissions on the imagined objects that no wider role gives, so that the
 // wider ones are still needed. If that is not enough, as where a policy looks only at the object, it gives all.
 func withLostRoles(site *evaluator.Site, subject *evaluator.Subject, a *attempt) (with heldAttempt, allowed bool) {
+	with.attempt = a
+	if a.imagined == nil || with.verdict(site, subject) != rbac.Deny {
+		return with, a.imagined != nil
+	}
 	var all, lacking []string
 	for _, o := range a.imagined {
 		for _, name := range site.Catalog().ObjectModel(o.Type).Permissions {
@@ -60,7 +64,7 @@ func withLostRoles(site *evaluator.Site, subject *evaluator.Subject, a *attempt)
 			return with, true
 		}
 	}
-	return with, a.verdict(site, subject) != rbac.Deny
+	return with, false
 }
 
 // withLostLinks returns an attempt on an imagined object once for each type of object that this can link to. The link
@@ -86,8 +90,14 @@ func (s *attempts) withLostLinks(a *attempt) (all []*attempt) {
 // onLostImage returns what a pull or a push may have been if its image is gone. The registry's paths have no ids to show that.
 func (s *attempts) onLostImage(k *kind, subject *evaluator.Subject) []*attempt {
 	q := k.question
-	isRegistrys := q.Object == "" && slices.Contains(vocabulary.RegistryVerbs(q.Type), q.Action)
-	if !isRegistrys || k.unknown.has(unknownSent) || s.site.Lookup(rbac.NewRef(q.Domain, q.Type, q.Params.BasePath).String()) != nil {
+	if q.Params.BasePath == "" || q.Object != "" || k.unknown.has(unknownSent) || !slices.Contains(vocabulary.RegistryVerbs(q.Type), q.Action) {
+		return nil
+	}
+	isImage := func(o *rbac.Object) bool { return o.Domain == q.Domain && o.Path() == q.Params.BasePath }
+	if named := s.site.Lookup(rbac.NewRef(q.Domain, q.Type, q.Params.BasePath).String()); named != nil && isImage(named) {
+		return nil
+	}
+	if slices.ContainsFunc(s.site.Objects(q.Type), isImage) {
 		return nil
 	}
 	q.Params.BasePath = ""

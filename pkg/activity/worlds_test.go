@@ -177,7 +177,7 @@ func (c *trafficCheck) isIdle(a *rbac.Assignment) bool {
 func (c *trafficCheck) randomChange(grants []activity.Grant) *rbac.State {
 	gone := []rbac.Assignment{grants[c.IntN(len(grants))].Holding()}
 	for _, i := range c.Perm(len(grants)) {
-		if len(gone) < 3 && (grants[i].Status == activity.Used || strings.Contains(grants[i].Why, "may have needed")) {
+		if len(gone) < 3 && (grants[i].Status == activity.Used && len(gone) == 1 || strings.Contains(grants[i].Why, "may have needed")) {
 			gone = append(gone, grants[i].Holding())
 		}
 	}
