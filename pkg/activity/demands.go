@@ -48,7 +48,7 @@ func (r *Record) newDemands(among ...rbac.Caller) *demands {
 			t = new(*t)
 			t.unknown = unknownUser
 		}
-		if !t.isExact() || t.unknown.has(unknownShown) {
+		if !t.isExact() || t.unknown.has(unknownShown) || d.isOnLostImage(&t.kind) {
 			d.unattributedToAny = append(d.unattributedToAny, t)
 			continue
 		}

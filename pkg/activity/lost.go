@@ -87,19 +87,25 @@ func (s *attempts) withLostLinks(a *attempt) (all []*attempt) {
 	return all
 }
 
-// onLostImage returns what a pull or a push may have been if its image is gone. The registry's paths have no ids to show that.
-func (s *attempts) onLostImage(k *kind, subject *evaluator.Subject) []*attempt {
-	q := k.question
+// isOnLostImage reports whether a pull or a push names an image that is gone. The registry's paths have no ids to show that.
+func (s *attempts) isOnLostImage(k *kind) bool {
+	q := &k.question
 	if q.Params.BasePath == "" || q.Object != "" || k.unknown.has(unknownSent) || !slices.Contains(vocabulary.RegistryVerbs(q.Type), q.Action) {
-		return nil
+		return false
 	}
 	isImage := func(o *rbac.Object) bool { return o.Domain == q.Domain && o.Path() == q.Params.BasePath }
 	if named := s.site.Lookup(rbac.NewRef(q.Domain, q.Type, q.Params.BasePath).String()); named != nil && isImage(named) {
+		return false
+	}
+	return !slices.ContainsFunc(s.site.Objects(q.Type), isImage)
+}
+
+// onLostImage returns what such a request may have been.
+func (s *attempts) onLostImage(k *kind, subject *evaluator.Subject) []*attempt {
+	if !s.isOnLostImage(k) {
 		return nil
 	}
-	if slices.ContainsFunc(s.site.Objects(q.Type), isImage) {
-		return nil
-	}
+	q := k.question
 	q.Params.BasePath = ""
 	all := s.of(&kind{question: q, unknown: unknownObject}, subject)
 	if len(all) == 0 {

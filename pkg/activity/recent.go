@@ -15,13 +15,7 @@ func newRecent[K comparable, V any](period time.Duration) *recent[K, V] {
 
 // get returns nil for a key that was not put within one period, or at most two.
 func (m *recent[K, V]) get(key K, now time.Time) *V {
-	if age := now.Sub(m.started).Abs(); age > m.period && len(m.current)+len(m.earlier) > 0 {
-		m.earlier, m.current = m.current, map[K]*V{}
-		if age > 2*m.period {
-			m.earlier = nil
-		}
-		m.started = now
-	}
+	m.forget(now)
 	if found := m.current[key]; found != nil {
 		return found
 	}
@@ -29,8 +23,19 @@ func (m *recent[K, V]) get(key K, now time.Time) *V {
 }
 
 func (m *recent[K, V]) put(key K, value *V, now time.Time) {
-	if len(m.current)+len(m.earlier) == 0 {
-		m.started = now
-	}
+	m.forget(now)
 	m.current[key] = value
+}
+
+// forget starts a new period when one is over.
+func (m *recent[K, V]) forget(now time.Time) {
+	age := now.Sub(m.started).Abs()
+	if age <= m.period {
+		return
+	}
+	m.earlier, m.current = m.current, map[K]*V{}
+	if age > 2*m.period {
+		m.earlier = nil
+	}
+	m.started = now
 }

@@ -59,10 +59,10 @@ func newTraffic(t *testing.T, seed uint64) *traffic {
 	r.hasProxy = r.IntN(3) > 0
 	r.hasAPI = !r.hasProxy || r.IntN(2) == 0
 	// The fewer the requests, the less does one of them keep a grant that another needs.
-	sessions, most := r.IntN(3) == 0, 1+r.IntN(25)
+	sessions, most := r.IntN(3) == 0 || seed%10 == 0, 1+r.IntN(25)
 	for _, q := range world.Questions(300) {
 		if len(r.successes) < most {
-			r.send(t, q, sessions && r.IntN(4) == 0)
+			r.send(t, q, sessions && r.IntN(3) == 0)
 		}
 	}
 	r.write("", "GET", "/pulp/api/v3/docs/api.json", 200) // So that no log of the API is empty.
