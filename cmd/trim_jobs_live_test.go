@@ -5,7 +5,6 @@ package cmd
 import (
 	"strings"
 
-	"pulp-rbac/pkg/activity"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -155,40 +154,4 @@ func sessionJobs() []trimJob {
 			commands: []string{`session POST /pulp/${IN}api/v3/remotes/python/python/ {"name":"$NEW","url":"$API/$NEW/"}`},
 		},
 	}
-}
-
-// stagedRefusal is a command that fails for a user of its own.
-type stagedRefusal struct {
-	// about is the name of the object.
-	user, command, about string
-	// how is "role" where the user never gets the role, "late" where they get it afterwards, "password" or "inactive".
-	how  string
-	role string
-	// has is what the user holds besides.
-	has   string
-	cause activity.Cause
-}
-
-func stagedRefusals() []stagedRefusal {
-	const owner = "rpm.rpmrepository_owner " + rpmOther
-	all := []stagedRefusal{
-		{user: "hidden", command: trimLabel, about: "other", how: "role", cause: activity.Hidden},
-		{user: "hidden-late", command: trimLabel, about: "other", how: "late", role: owner, cause: activity.AllowedNow},
-	}
-	for _, client := range []stagedRefusal{
-		{user: "cli", command: trimLabel, about: "other", role: owner, has: "rpm.rpmrepository_viewer " + rpmOther},
-		{user: "twine", command: trimTwine, about: "index", role: "python.pythonrepository_owner " + pythonMain},
-		{user: "pull", command: trimPull, about: "shop/secret", role: "container.containerdistribution_consumer " + secretImage},
-		{user: "push", command: trimPush + "shop/open:$NEW", about: "shop/open", role: "container.containerdistribution_collaborator " + openImage},
-		{user: "dnf", command: trimDNF, about: "guarded", role: "core.rbaccontentguard_downloader " + guardRef},
-	} {
-		causes := []activity.Cause{activity.Access, activity.AllowedNow, activity.SignIn, activity.SignIn}
-		for i, how := range []string{"role", "late", "password", "inactive"} {
-			each := client
-			each.user += "-" + how
-			each.how, each.cause = how, causes[i]
-			all = append(all, each)
-		}
-	}
-	return all
 }

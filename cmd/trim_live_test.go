@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"pulp-rbac/cmd/internal/cli/frame"
@@ -29,22 +31,31 @@ func TestLiveTrimmingKeepsJobsWorking(t *testing.T) {
 		}
 		return number
 	}
-	var total trimFigures
-	for i := range setting("SITES", "2") {
-		seed := setting("SEED", "665") + i // This seed and the next deal most kinds of job to two users.
-		t.Run(fmt.Sprintf("seed %d", seed), func(t *testing.T) {
-			lab := newTrimLab(t, newTrimSite(uint64(seed), seed%2 == 1, setting("USERS", "2")))
-			lab.check(t, setting("REVOCATIONS", "1"), &total)
+	var (
+		total   trimFigures
+		servers sync.WaitGroup
+	)
+	first := setting("SEED", "665") // This seed and the next deal most kinds of job to two users.
+	end, users, revocations := first+setting("SITES", "2"), setting("USERS", "2"), setting("REVOCATIONS", "1")
+	for _, start := range []int{first, first + 1} { // The two servers work side by side.
+		servers.Go(func() {
+			for seed := start; seed < end; seed += 2 {
+				t.Run(fmt.Sprintf("seed %d", seed), func(t *testing.T) {
+					newTrimLab(t, newTrimSite(uint64(seed), seed%2 == 1, users)).check(t, revocations, &total)
+				})
+			}
 		})
 	}
-	t.Logf("%+v", total)
-	if total.SpareGone*10 < total.Spare*9 {
-		t.Errorf("only %d of %d spare grants were called unused", total.SpareGone, total.Spare)
+	servers.Wait()
+	t.Logf("%d jobs; %d of %d spare grants were unused; after revocations %d jobs failed, %d of them under \"may\", and %d worked, %d of them under \"may\"",
+		total.jobs.Load(), total.spareGone.Load(), total.spare.Load(), total.failed.Load(), total.failedMay.Load(), total.survived.Load(), total.survivedMay.Load())
+	if total.spareGone.Load()*10 < total.spare.Load()*9 {
+		t.Error("fewer than nine in ten of the spare grants were called unused")
 	}
 }
 
-// trimFigures count over all sites. Failed and Survived are jobs after a revocation, and each "May" those of them that only may break.
-type trimFigures struct{ Jobs, Refusals, Spare, SpareGone, Failed, FailedMay, Survived, SurvivedMay int }
+// trimFigures count over all sites.
+type trimFigures struct{ jobs, spare, spareGone, failed, failedMay, survived, survivedMay atomic.Int64 }
 
 // check asks all its questions before it runs any job again, since that adds tasks.
 func (l *trimLab) check(t *testing.T, revocations int, total *trimFigures) {
@@ -56,10 +67,10 @@ func (l *trimLab) check(t *testing.T, revocations int, total *trimFigures) {
 		t.FailNow()
 	}
 	for _, user := range l.workers {
-		total.Jobs += len(l.jobs[user])
+		total.jobs.Add(int64(len(l.jobs[user])))
 	}
 	sources := everything()
-	t.Run("refusals", func(t *testing.T) { l.checkRefusals(t, sources, total) })
+	t.Run("refusals", func(t *testing.T) { l.checkRefusals(t, sources) })
 	trims := []trim{l.findUnused(t, "all sources", sources, l.workers)}
 	l.countSpare(t, trims[0], total)
 	suggested := l.suggest(t, sources)
@@ -99,50 +110,6 @@ func (l *trimLab) check(t *testing.T, revocations int, total *trimFigures) {
 	})
 }
 
-func (l *trimLab) stageRefusals(t *testing.T) {
-	late := pulled(t, l.signIn(rbac.Admin))
-	for _, staged := range stagedRefusals() {
-		password := live.Password
-		switch staged.how {
-		case "password":
-			password = "wrong"
-		case "late":
-			late.Assignments = append(late.Assignments, l.assignment(staged.user, staged.role))
-		}
-		if l.try(t, staged.user, password, trimJob{commands: []string{staged.command}}) == "" {
-			t.Errorf("%s was not refused", staged.user)
-		}
-	}
-	l.push(t, late)
-}
-
-func (l *trimLab) checkRefusals(t *testing.T, sources []string, total *trimFigures) {
-	answer, exit := answerOn[struct {
-		Coverage activity.Coverage
-		Refusals []activity.Refusal
-	}](t, l, sources, "activity", "refusals")
-	if exit != frame.ExitNo || answer.Coverage.NotUnderstood > 0 {
-		t.Errorf("the exit code is %d, and the coverage %+v", exit, answer.Coverage)
-	}
-	left := answer.Refusals
-	for _, staged := range stagedRefusals() {
-		total.Refusals++
-		// A client may try a second way, as pulp-cli does for a label. What was refused before any lookup has no object.
-		isStaged := func(r activity.Refusal) bool {
-			object := r.Question.Object + r.Question.Shows + r.Question.Params.BasePath
-			isAbout := strings.HasSuffix(object, staged.about) || object == "" && r.Cause == activity.SignIn
-			return string(r.User) == staged.user && r.Cause == staged.cause && isAbout && (len(r.Fix) > 0) == (staged.how == "role")
-		}
-		if !slices.ContainsFunc(left, isStaged) {
-			t.Errorf("%s is not listed with the cause %s", staged.user, staged.cause)
-		}
-		left = slices.DeleteFunc(left, isStaged)
-	}
-	for _, r := range left {
-		t.Errorf("this was not staged: %s", jsonOf(r))
-	}
-}
-
 // trim is what some sources call unused, of the grants of the users who had worked by then.
 type trim struct {
 	name   string
@@ -160,12 +127,12 @@ func (l *trimLab) findUnused(t *testing.T, name string, sources, users []string)
 }
 
 func (l *trimLab) countSpare(t *testing.T, found trim, total *trimFigures) {
-	total.Spare += len(l.spare)
+	total.spare.Add(int64(len(l.spare)))
 	for _, g := range found.grants {
 		switch {
 		case !slices.Contains(l.spare, g.Holding()):
 		case g.Status == activity.Unused:
-			total.SpareGone++
+			total.spareGone.Add(1)
 		default:
 			t.Logf("a spare grant is kept: %s", jsonOf(g))
 		}
@@ -256,18 +223,18 @@ func (l *trimLab) checkRevocation(t *testing.T, site *rbac.State, change revocat
 			}
 			would, may := slices.ContainsFunc(change.Breaks, isOfJob), slices.ContainsFunc(change.Maybe, isOfJob)
 			failure := l.try(t, user, live.Password, job)
-			count, onlyMay := &total.Failed, &total.FailedMay
+			count, onlyMay := &total.failed, &total.failedMay
 			switch {
 			case failure != "" && !would && !may:
 				t.Errorf("replay missed this: %s", failure)
 			case failure == "" && would:
 				t.Errorf("replay says that %q of %s would break, and it works", job.name, user)
 			case failure == "":
-				count, onlyMay = &total.Survived, &total.SurvivedMay
+				count, onlyMay = &total.survived, &total.survivedMay
 			}
-			*count++
+			count.Add(1)
 			if may && !would {
-				*onlyMay++
+				onlyMay.Add(1)
 			}
 		}
 	}
