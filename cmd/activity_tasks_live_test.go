@@ -87,8 +87,7 @@ func compareTasksWithRequests(t *testing.T, domains bool, plugins []string) {
 	}
 	world := worlds.New(1, options)
 	server := live.With(t, world.State.WithoutTasks())
-	asked := doEach(t, server, world.Questions(20_000), routes)
-	waitForTasks(t, server, world.State.Domains...)
+	asked := doEach(t, server, world.Questions(20_000), routes, world.State.Domains)
 
 	events := listedEvents(t, adminFlags(server), "--all")
 	if len(events) != len(asked) {
@@ -113,7 +112,7 @@ type doneRequest struct {
 }
 
 // doEach goes through the questions until one of each route has succeeded, and returns those.
-func doEach(t *testing.T, server *live.Server, questions []rbac.Question, routes map[string]bool) (done []doneRequest) {
+func doEach(t *testing.T, server *live.Server, questions []rbac.Question, routes map[string]bool, domains []string) (done []doneRequest) {
 	last := map[string]live.Outcome{}
 	for i, q := range questions {
 		route := q.Action + " " + q.Type
@@ -132,6 +131,9 @@ func doEach(t *testing.T, server *live.Server, questions []rbac.Question, routes
 		}
 		if got.Status == http.StatusAccepted { // Those of Maven and npm answer 201, once they have deleted their task.
 			done = append(done, doneRequest{q, got.Body})
+		}
+		if got.Allowed() && q.Action == "create" { // With several tasks waiting, Pulp's worker now and then locks one that it never runs.
+			waitForTasks(t, server, domains...)
 		}
 	}
 	for route := range routes {
