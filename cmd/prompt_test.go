@@ -139,6 +139,16 @@ func TestCanAloneBuildsTheQuestion(t *testing.T) {
 	wantExit(t, term, frame.ExitNo)
 }
 
+func TestCansPromptFindsAnActionByItsPlainVerb(t *testing.T) {
+	term := startOnTerminal(t, []string{"PULP_RBAC_STATE=" + exampleFile(t)}, "can")
+	for _, step := range [][2]string{{"Which user?", "alice\r"}, {"Which type?", "\r"}, {"Which action?", "delete\r"}, {"Which object?", "\r"}} {
+		term.expect(step[0])
+		term.send(step[1])
+	}
+	term.expect("pulp-rbac can alice destroy repositories/rpm/rpm:el9")
+	wantExit(t, term, frame.ExitOK)
+}
+
 func TestCanOffersOnlyObjectsThatFit(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "site.json")
 	site := `{"format": 1, "domains": ["east"], "objects": [

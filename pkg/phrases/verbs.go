@@ -28,7 +28,7 @@ func synonyms() map[string]string {
 	return map[string]string{
 		"view": "retrieve", "show": "retrieve", "read": "retrieve", "see": "retrieve",
 		"edit": "partial_update", "change": "partial_update", "cancel": "partial_update",
-		"delete": "destroy", "share": "add_role",
+		"delete": "destroy", "share": "add_role", "unshare": "remove_role", "label": "set_label", "unlabel": "unset_label",
 	}
 }
 

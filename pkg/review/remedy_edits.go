@@ -33,7 +33,7 @@ func (a *accessReader) guardingLink(link *escalation.Link) (candidates []Remedy)
 	saves := []string{"create", "update", "partial_update"}
 	for _, permission := range a.permissionsOn(link.Repository, "change_", "manage_roles_") {
 		needs := "Distributing such a repository then takes " + permission + " on it"
-		const lost = ". Others who do that today no longer can. Present distributions stay."
+		const lost = ". Others who do that today no longer can, and --dry-run names them. Present distributions stay."
 		direct := a.denying(link.Distribution, saves, onRepository+permission)
 		candidates = append(candidates, Remedy{Text: needs + lost, Policies: []PolicyEdit{direct}})
 		for _, ofPublication := range a.permissionsOn(link.Publication, "manage_roles_") {

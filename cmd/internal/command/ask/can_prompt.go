@@ -17,6 +17,18 @@ import (
 	"pulp-rbac/pkg/rbac"
 )
 
+// chooseAction shows an action's plain verb beside it, so that typing either finds it.
+func chooseAction(app *frame.App, actions []string) (string, error) {
+	for i, action := range actions {
+		if verb := words.PlainVerb(action); verb != action {
+			actions[i] += " (" + verb + ")"
+		}
+	}
+	chosen, err := app.Prompter.Select("Which action?", actions)
+	action, _, _ := strings.Cut(chosen, " (")
+	return action, err
+}
+
 // askQuestion builds the arguments of "can" from a person's choices, and shows the command that they make.
 func askQuestion(ctx context.Context, app *frame.App, b backend.Backend, params *rbac.Params) ([]string, error) {
 	info, err := b.Info(ctx)
@@ -42,7 +54,7 @@ func askQuestion(ctx context.Context, app *frame.App, b backend.Backend, params 
 		return nil, err
 	}
 	e := info.Catalog.Endpoint(typ)
-	verb, err := app.Prompter.Select("Which action?", phrases.ActionsOf(info.Catalog, e))
+	verb, err := chooseAction(app, phrases.ActionsOf(info.Catalog, e))
 	if err != nil {
 		return nil, err
 	}

@@ -30,6 +30,9 @@ func (r records[T, C]) show(app *frame.App) *cobra.Command {
 		if r.table != nil {
 			res.Table = func(out *render.Stream) error { return r.table(ctx, b, out, record) }
 		}
+		if r.table != nil && app.Out.Terminal && !app.Settings.Format.IsSet() {
+			res.Notes = []string{"Add --format table to see the roles too, and where each comes from."}
+		}
 		return res, err
 	}))
 	return cmd

@@ -152,7 +152,7 @@ func (p *RulesPlan) printSpared(out *render.Stream) {
 
 func byHandText(count int) string {
 	holders := words.Agree(count, "its holder", "their holders")
-	return fmt.Sprintf("%d may have been given by hand, since %s cannot create such an object", count, holders)
+	return fmt.Sprintf("%d may have been given by hand, since %s cannot create such an object after this plan", count, holders)
 }
 
 func holderOf(a rbac.Assignment) string {

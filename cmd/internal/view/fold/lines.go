@@ -50,6 +50,8 @@ type Line struct {
 	publishes bool
 	verbs     []verb
 	proviso   string
+	// example says that the object in the proviso is one of its kind.
+	example bool
 	// every says that places of the kind [audit.NewObjects] stand for the existing objects too.
 	every  bool
 	Places []Place
@@ -226,7 +228,7 @@ func (r *folding) addProvisos(place Place) {
 		if !r.All {
 			verbs = r.notFollowing(place, a, withoutParts(verbs))
 		}
-		r.add(Line{verbs: verbs, proviso: a.Proviso}, place, verbs)
+		r.add(Line{verbs: verbs, proviso: a.Proviso, example: a.Example}, place, verbs)
 	}
 }
 

@@ -36,6 +36,8 @@ type Action struct {
 	Writes bool
 	// Proviso is what else the request takes, as in "naming remote upstream". Named is the first object in that.
 	Proviso, Named string
+	// Example says that Named stands for the objects that are like it too, which are not listed.
+	Example bool
 	// Through are the assignments that allow it, where those are known. It may be [words.NoRole].
 	Through []audit.Route
 }
@@ -145,6 +147,9 @@ func (f *Folder) Read(d *audit.Detail) (Place, Action) {
 	}
 	for _, param := range d.Body.AllObjects() {
 		action.Named = cmp.Or(action.Named, *param.Value)
+	}
+	if ref, err := rbac.ParseRef(action.Named); err == nil {
+		action.Example = d.Future && ref.Name != rbac.NewName
 	}
 	topic := cmp.Or(audit.Topic(d.Plain), d.Plain.Params.RepositoryVersion)
 	if ability.Kind == audit.OneObject {

@@ -63,6 +63,8 @@ func (f *Folder) Phrase(l *Line, mood Mood) (before, after string) {
 	switch {
 	case l.owns && verbs != "":
 		after = " (all but " + strings.TrimSuffix(verbs, " on") + ")"
+	case l.example:
+		after = ", " + strings.Replace(l.proviso, "naming ", "naming (for example) ", 1)
 	case l.proviso != "":
 		after = ", " + l.proviso
 	}
