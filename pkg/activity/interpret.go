@@ -76,6 +76,7 @@ func (r *interpreter) interpret(req *request) error {
 	switch {
 	case req.event != nil:
 		req.event.Covers = nil
+		r.tasks.skipTaskOf(req.event)
 		return r.emit(req.event)
 	case isOwnRead(&req.Line) || req.retried || req.Method == http.MethodOptions || req.Status == http.StatusMovedPermanently:
 		r.coverage.PassedOver++
@@ -171,6 +172,7 @@ func (r *interpreter) notUnderstood(req *request, e *Event, reason error) error 
 	if isDownload {
 		e.Question.Action = evaluator.ActionDownload
 	}
+	r.tasks.join(req, e)
 	return r.emit(e)
 }
 

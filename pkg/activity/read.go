@@ -199,8 +199,8 @@ func (r *run) listSources(tasks []backend.Task, cutoff time.Time) {
 	for _, each := range r.histories.stretches {
 		all = append(all, *each)
 	}
-	if len(tasks) > 0 { // Older ones may have been purged.
-		all = append(all, Source{Name: "the server's tasks", From: tasks[0].Created.UTC(), To: tasks[len(tasks)-1].Created.UTC(), Shows: []Traffic{Tasks}})
+	if len(tasks) > 0 {
+		all = append(all, Source{Name: "the server's tasks", From: startOfTasks(tasks).UTC(), To: tasks[len(tasks)-1].Created.UTC(), Shows: []Traffic{Tasks}})
 	}
 	all = slices.DeleteFunc(all, func(s Source) bool { return s.To.Before(cutoff) })
 	for i := range all {

@@ -20,6 +20,7 @@ type taskKey struct {
 	correlationID string
 	user          rbac.Caller
 	anyUser       bool
+	byHistory     bool
 }
 
 // taskRequest is what both a line and a task show of a request. The zero value finds a task that shows nothing of
@@ -44,7 +45,9 @@ func requestOf(q *rbac.Question) taskRequest {
 func (t *taskEvent) keys() (keys []taskKey) {
 	var requests []taskRequest
 	for i := range t.origins {
-		requests = append(requests, requestOf(&t.origins[i].question))
+		o := &t.origins[i]
+		requests = append(requests, requestOf(&o.question))
+		keys = append(keys, historyKey(&o.question, t.User, o.unknown.has(unknownObject)))
 	}
 	if len(t.origins) == 0 {
 		requests = append(requests, taskRequest{})
@@ -181,5 +184,27 @@ func (o *origin) addBodyTo(e *Event) {
 		default:
 			e.Unknown = e.Unknown.without(param.Key)
 		}
+	}
+}
+
+// historyKey leaves out an object that is gone, since a history may still have its name.
+func historyKey(q *rbac.Question, user rbac.Caller, gone bool) taskKey {
+	key := taskKey{request: requestOf(q), user: user, byHistory: true}
+	if gone {
+		key.request.subject = ""
+	}
+	return key
+}
+
+// skipTaskOf keeps the task of a history's event from being an event too.
+func (q *taskQueue) skipTaskOf(e *Event) {
+	if len(q.pending) == 0 || !q.mayHaveTask(e) {
+		return
+	}
+	q.indexUpTo(e.Time)
+	key := historyKey(&e.Question, e.User, e.Question.Object != "" && q.reader.isGone(e.Question.Object))
+	t := q.dropWhile(key, func(t *taskEvent) bool { return t.inHistory || e.Time.Sub(t.Time) > joinWindow })
+	if t != nil && t.Time.Sub(e.Time) <= joinWindow {
+		t.inHistory = true
 	}
 }

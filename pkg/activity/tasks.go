@@ -29,6 +29,8 @@ type taskEvent struct {
 	origins             []origin
 	// claimed says that an event stands for it. With borrowed, that is of a line which may have been someone else's.
 	claimed, borrowed bool
+	// inHistory says that a history has its request. A line may still claim it, and so come out as it did in the history.
+	inHistory bool
 }
 
 func newTaskQueue(r *interpreter, tasks []backend.Task, cutoff time.Time) *taskQueue {
@@ -60,6 +62,22 @@ func newTaskQueue(r *interpreter, tasks []backend.Task, cutoff time.Time) *taskQ
 	return queue
 }
 
+// startOfTasks returns the time since which no task was purged. A purge may spare failed tasks and other users', but it
+// takes all of its own user's that were completed before some date.
+func startOfTasks(tasks []backend.Task) time.Time {
+	start, firstCompleted := tasks[0].Created, map[string]time.Time{}
+	for _, task := range tasks {
+		isPurge := task.Name == plugins.PurgeTask
+		if firstCompleted[task.User].IsZero() && (task.Completed || isPurge) {
+			firstCompleted[task.User] = task.Created
+		}
+		if isPurge && firstCompleted[task.User].After(start) {
+			start = firstCompleted[task.User]
+		}
+	}
+	return start
+}
+
 // ownersOfEveryTask returns the users whom a creation hook makes owners of each new task. Pulp takes a task's first
 // owner for its user, so such a name says nothing.
 func ownersOfEveryTask(site *evaluator.Site) (users []string) {
@@ -78,7 +96,7 @@ func (r *interpreter) emitTasksBefore(now time.Time) error {
 	q := r.tasks
 	for len(q.pending) > 0 && (now.IsZero() || now.Sub(q.pending[0].Time) > joinWindow) {
 		t := q.removeOldest()
-		if t.claimed {
+		if t.claimed || t.inHistory {
 			continue
 		}
 		if !t.IsUnderstood() {

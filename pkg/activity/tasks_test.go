@@ -171,6 +171,14 @@ func TestALineAndItsTaskAreOneEvent(t *testing.T) {
 			savedTasks{task(savedSync, "user0", "aa"), task(savedSync, "user1", "bb")},
 			[]string{line("", "-", 0, sync, 202), line("", "user0", 0, sync, 202)}, []string{"user0" + synced, "user1" + synced},
 		},
+		"a history": {
+			savedTasks{task(savedSync, "user0", "aa"), task(savedSync, "user0", "bb")},
+			[]string{`{"time": "2027-01-02T15:00:01Z", "user": "user0", "status": 202, "question": {"action": "sync", "type": "repositories/file/file", "object": "repositories/file/file:mirror"}}`},
+			[]string{"user0 sync repositories/file/file mirror ()", "user0" + synced},
+		},
+		"a line that is not understood": {
+			savedTasks{unclear}, []string{line("aa", "-", 0, "POST /pulp/api/v3/cookbooks/", 202)}, []string{"user0 (request)"},
+		},
 		"a PUT":                        {savedTasks{task(savedEdit, "user0", "aa")}, []string{line("", "-", 1, "PUT "+mirror, 202)}, []string{"user0" + strings.Replace(edited, "partial_", "", 1)}},
 		"an unclear task, by its id":   {savedTasks{unclear}, []string{line("aa", "-", 0, edit, 202)}, []string{"user0" + edited}},
 		"an unclear task, by its user": {savedTasks{unclear}, []string{line("", "user0", 0, edit, 202)}, []string{"user0" + edited}},
@@ -210,5 +218,18 @@ func TestTasksAloneShowOnlyThePermissionsThatAlwaysLeaveOne(t *testing.T) {
 	}
 	if diff := cmp.Diff(want, got); diff != "" || err != nil {
 		t.Errorf("%v (-want +got):\n%s", err, diff)
+	}
+}
+
+func TestTasksCoverNothingThatAPurgeMayHaveTaken(t *testing.T) {
+	tasks := tasksOf(t, "3.123")
+	tasks[savedSync].Completed = false
+	tasks = append(tasks, backend.Task{Created: tasks[len(tasks)-1].Created, Name: "pulpcore.app.tasks.purge.purge", User: "user1"})
+	record, err := activity.Gather(t.Context(), siteOfTasks(t, nil), activity.Sources{Tasks: tasks, Period: activity.Day})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := record.Coverage.Sources[0].From, tasks[savedEdit].Created; !got.Equal(want) {
+		t.Errorf("they cover from %v, and not from user1's oldest completed task at %v", got, want)
 	}
 }
