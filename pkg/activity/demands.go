@@ -36,7 +36,7 @@ type demands struct {
 // newDemands looks for unknown callers among some users, or with none among all.
 func (r *Record) newDemands(among ...rbac.Caller) *demands {
 	d := &demands{Record: r, attempts: newAttempts(r.site), unattributed: map[rbac.Caller][]*tally{}}
-	stranger, _ := r.site.Subject(rbac.Anonymous) // Every site has that caller.
+	stranger, _ := r.site.Subject(rbac.Anonymous)                 // Every site has that caller.
 	newcomer := r.site.Imagine(rbac.User{Username: rbac.NewName}) // A policy can allow a stranger more than those who sign in.
 	var callers *audit.CallerSet
 	for _, t := range r.successes[""] {
