@@ -295,6 +295,12 @@ func (c *trafficCheck) saved(text []byte) string {
 	return saveFile(c.T, filepath.Join(c.TempDir(), "history.jsonl"), text)
 }
 
+// isSameUse leaves out the reason. Of several, a grant has the first that was met.
+func isSameUse(a, b activity.Grant) bool {
+	a.Why = b.Why
+	return reflect.DeepEqual(a, b)
+}
+
 func refusalsOf(record *activity.Record) (all []string) {
 	for _, refusal := range record.Refusals() {
 		all = append(all, shown(refusal))
@@ -314,7 +320,7 @@ func (c *trafficCheck) historyAnswersAsTheLogsDo(record *activity.Record, grants
 		"appended to itself, beside a part of it,": {c.saved(c.history(c.today, false, c.logs...)), c.saved(slices.Concat(whole, whole))},
 	} {
 		again := c.gather(logs...)
-		if !reflect.DeepEqual(c.grants(again), grants) {
+		if !slices.EqualFunc(c.grants(again), grants, isSameUse) {
 			c.Errorf("a history %s gives other grants than the logs", name)
 		}
 		if !slices.Equal(refusalsOf(again), refusalsOf(record)) || !reflect.DeepEqual(again.Days(), record.Days()) {

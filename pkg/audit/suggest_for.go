@@ -51,6 +51,9 @@ func SuggestFor(site *evaluator.Site, user *evaluator.Subject, name string, jobs
 			})
 		}
 	}
+	if slices.ContainsFunc(jobs, func(job *evaluator.Request) bool { return !job.Decide(subject).Allowed() }) {
+		undecided = cmp.Or(undecided, "under this site's policies, the roles together do not allow every request")
+	}
 	suggestion := describeOptions(site, name, withoutCovered(start, options, allowed))
 	suggestion.Roles = shareRoles(site, name, suggestion.Roles)
 	suggestion.ClientNeeds, suggestion.Undecided = []ClientNeed{}, undecided
