@@ -20,6 +20,8 @@ type Coverage struct {
 	PassedOver int      `json:"passed_over"`
 	TooOld     int      `json:"too_old"`
 	Sources    []Source `json:"sources"`
+	// Foreign says that the sources name users and objects that the site lacks, and none that it has. Only [Gather] sets it.
+	Foreign bool `json:"foreign,omitempty"`
 }
 
 // Source is one log, or the server's tasks.

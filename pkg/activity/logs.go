@@ -49,11 +49,15 @@ func openLog(name string, stdin io.Reader) (l *logFile, err error) {
 		if l.file, err = os.Open(name); err != nil {
 			return nil, l.cannotRead(err)
 		}
-		if found, err := l.file.Stat(); err == nil && found.Mode().IsRegular() {
+		found, err := l.file.Stat()
+		if err == nil && found.Mode().IsRegular() {
 			l.size = found.Size()
 			return l, nil
 		}
 		defer l.file.Close() //nolint:errcheck // It was only read.
+		if err == nil && found.IsDir() {
+			return nil, fmt.Errorf("the log %s is a folder; give each file in it with a --log of its own", name)
+		}
 		from = l.file
 	}
 	if l.file, err = os.CreateTemp("", "pulp-rbac-log-"); err != nil {

@@ -3,6 +3,7 @@ package activity
 import (
 	"cmp"
 	"context"
+	"iter"
 	"maps"
 	"net/http"
 	"slices"
@@ -85,12 +86,28 @@ func Gather(ctx context.Context, site *evaluator.Site, sources Sources) (_ *Reco
 	if err != nil {
 		return nil, err
 	}
+	r.Coverage.Foreign = areForeign(site, maps.Keys(tallies))
 	for user, all := range r.successes {
 		if user != "" && site.HasUser(string(user)) {
 			r.LastActive[string(user)] = slices.MaxFunc(all, func(a, b *tally) int { return a.last.Compare(b.last) }).last
 		}
 	}
 	return r, nil
+}
+
+// areForeign does not count a superuser, since nearly every site has one called admin.
+func areForeign(site *evaluator.Site, kinds iter.Seq[kind]) bool {
+	var lacksUser, lacksObject bool
+	for k := range kinds {
+		q := &k.question
+		subject, err := site.Subject(q.User)
+		if err == nil && q.User != rbac.Anonymous && !subject.User().IsSuperuser || site.Lookup(cmp.Or(q.Object, q.Shows)) != nil {
+			return false
+		}
+		lacksUser = lacksUser || err != nil
+		lacksObject = lacksObject || k.unknown.has(unknownObject)
+	}
+	return lacksUser && lacksObject
 }
 
 // kindOf reports false for an event that is neither a success nor perhaps a refusal.

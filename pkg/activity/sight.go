@@ -86,6 +86,9 @@ func isDownload(permission string) bool { return strings.Contains(permission, ".
 
 // of says why a grant's use would not have shown. Where it would, why is empty or a clause about its date.
 func (s *sight) of(a *rbac.Assignment) (shown bool, why string) {
+	if s.coverage.Foreign {
+		return false, "the sources seem to be another site's"
+	}
 	roles := []*rbac.Assignment{a}
 	if a.Role == "" {
 		roles = s.ofGroup[a.Group]

@@ -173,7 +173,7 @@ func (a *App) BreakageExit(replay *activitytext.Replay) int {
 		return ExitOK
 	case len(replay.Breaks) > 0:
 		return ExitNo
-	case len(replay.Maybe) > 0:
+	case len(replay.Maybe) > 0, replay.Coverage.Foreign:
 		return ExitCannotTell
 	default:
 		return ExitOK

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"pulp-rbac/cmd/internal/view/difftext"
+	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/names"
@@ -38,6 +39,9 @@ func dryRun(ctx context.Context, app *App, scope *backend.Scope, change Edit) er
 	case choice.Server:
 		err = app.WithServer(ctx, Reading, func(b backend.Backend) error {
 			before, after, err = simulate(ctx, app, b, scope, change)
+			if err == nil && scope != nil && dependsOnOthers(ctx, before, after) {
+				before, after, err = simulate(ctx, app, b, nil, change)
+			}
 			return err
 		})
 	default:
@@ -55,6 +59,24 @@ func dryRun(ctx context.Context, app *App, scope *backend.Scope, change Edit) er
 		return err
 	}
 	return ShowDryRun(ctx, app, before, after)
+}
+
+// dependsOnOthers reports whether what is notable in a change depends on the roles of others, which a narrow reading lacks.
+// They may own the same objects, or be the groups that someone could now join.
+func dependsOnOthers(ctx context.Context, before, after *rbac.State) bool {
+	diff, err := plan.Effect(ctx, before, after)
+	if err != nil {
+		return true
+	}
+	for _, cohort := range diff.Cohorts(plan.Gained) {
+		for block := range cohort.EachBlock {
+			if slices.ContainsFunc(block.Questions, func(d audit.Detail) bool { return d.Type == rbac.TypeGroups+"/users" }) {
+				return true
+			}
+		}
+	}
+	notable, err := diff.Notable()
+	return err != nil || slices.ContainsFunc(notable, func(n plan.Notable) bool { return n.Kind == plan.NotableNoOwner })
 }
 
 // ShowDryRun prints the effect of a change that was not made.

@@ -13,7 +13,6 @@ import (
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/activity"
 	"pulp-rbac/pkg/backend"
-	"pulp-rbac/pkg/vocabulary"
 )
 
 // activitySuggestion is the roles for what a user did, and the grants that those make needless.
@@ -59,7 +58,7 @@ func suggestFromActivity(ctx context.Context, app *frame.App, b backend.Backend,
 		grants.PrintUnused(out, "With those roles, "+render.Safe(user)+" could give up", slices.Clone(s.GiveUp))
 		if len(s.Keep) > 0 {
 			out.Linef("")
-			out.Prosef(`%s should keep %s whose use would not have shown; "activity unused --all" says why.`, user, vocabulary.Count(len(s.Keep), "grant"))
+			out.Prosef("%s should keep what may allow something that the sources do not show in full: %s.", user, grants.Names(s.Keep))
 		}
 		return nil
 	}}

@@ -15,8 +15,8 @@ import (
 	"pulp-rbac/pkg/vocabulary"
 )
 
-// mostGrants is how many unused grants the text shows, unless it is to show all.
-const mostGrants = 25
+// How many unused grants the text shows, and how many that are to be kept, unless it is to show all.
+const mostGrants, mostKept = 25, 4
 
 // Grant is one with the command that removes it, if it is unused.
 type Grant struct {
@@ -126,6 +126,18 @@ func (g *Grants) PrintUnused(out *render.Stream, title string, unused []Grant) {
 	}
 }
 
+// Names lists some grants of one holder in a sentence.
+func (g *Grants) Names(grants []activity.Grant) string {
+	var texts []string
+	for _, each := range grants {
+		texts = append(texts, g.Namer.Holding(each.Holding()))
+	}
+	if g.All {
+		return words.FirstNames(texts, 0)
+	}
+	return words.FirstNames(texts, mostKept)
+}
+
 func holderOf(g Grant) string {
 	a := g.Holding()
 	return cmp.Or(a.User, "group "+a.Group)
@@ -171,7 +183,7 @@ func (g *Grants) printOthers(out *render.Stream, title string, status activity.S
 		entries = append(entries, render.Entry{Name: strconv.Itoa(counts[why]), Lines: []string{why}})
 	}
 	out.Entries(entries)
-	out.Linef("  --all lists them.")
+	out.Linef("  --all lists them, and --min-days sets how many days the sources must cover.")
 }
 
 // WriteCSV has a row for each grant. A membership has a user and a group, and no role.

@@ -35,6 +35,9 @@ func CoverageText(c *activity.Coverage) []string {
 		}
 		sentences = append(sentences, strconv.Itoa(c.NotUnderstood)+" could not be understood"+example+".")
 	}
+	if c.Foreign {
+		sentences = append(sentences, "None of their users or objects is on this site, so they seem to be another site's.")
+	}
 	shows := c.Shows()
 	switch {
 	case slices.Equal(shows, []activity.Traffic{activity.Tasks}):

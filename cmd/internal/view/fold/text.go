@@ -67,8 +67,15 @@ func (f *Folder) Phrase(l *Line, mood Mood) (before, after string) {
 		after = ", " + strings.Replace(l.proviso, "naming ", "naming (for example) ", 1)
 	case l.proviso != "":
 		after = ", " + l.proviso
+	case mood == Lost && slices.ContainsFunc(l.Places, isPublishing):
+		after = " (or not of every repository)"
 	}
 	return before, after
+}
+
+// isPublishing reports whether a place is that of a request to publish which names no repository, and so stands for any.
+func isPublishing(p Place) bool {
+	return p.Kind == audit.WholeType && strings.HasPrefix(p.Type, "publications/")
 }
 
 // Where names a line's places.
