@@ -26,7 +26,7 @@ func TestTheTextOfARealisticSiteIsShortAndOpensWithWhatIsMostSerious(t *testing.
 		"plan":         {[]string{"--state", untidySite, "rules", "plan", untidyRules}, 100, "Look twice"},
 		"diff":         {[]string{"state", "diff", untidySite, untidyLater}, 120, sam},
 		"report":       {[]string{"--state", untidySite, "report"}, 180, "Findings"},
-		"report since": {[]string{"--state", untidyLater, "report", "--since", untidySite}, 300, sam},
+		"report since": {[]string{"--state", untidyLater, "report", "--since", untidySite}, 180, sam},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

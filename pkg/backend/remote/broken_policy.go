@@ -89,7 +89,7 @@ func (f *finder) readPolicySite(ctx context.Context) (*evaluator.Site, error) {
 		state.Domains = []string{rbac.DefaultDomain}
 	}
 	// A statement may name the caller's id or group.
-	caller, found, err := (&Server{api: f.api}).users().named(ctx, f.api.caller(ctx))
+	caller, found, err := (&Server{routes: &routes{}, api: f.api}).users().named(ctx, f.api.caller(ctx))
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,13 @@ import (
 	"pulp-rbac/pkg/internal/plugins"
 )
 
+// routes is what has been learnt of the paths that a server answers under.
+type routes struct {
+	// prefixes has each by the name of its setting.
+	prefixes memo[string, string]
+	lacksV4  memo[struct{}, bool]
+}
+
 // Prefix reads the content app's from the status, and a plugin's from the first distribution that shows it.
 func (s *Server) Prefix(ctx context.Context, setting string) (string, error) {
 	status, err := s.api.status(ctx)
@@ -20,7 +27,7 @@ func (s *Server) Prefix(ctx context.Context, setting string) (string, error) {
 	}
 	for _, prefix := range plugins.Prefixes() {
 		if prefix.Setting == setting && status.catalog.Endpoint(prefix.ShownBy) != nil {
-			return s.prefixes.get(ctx, setting, func() (string, error) { return s.findPrefix(ctx, prefix, status.DomainEnabled) })
+			return s.routes.prefixes.get(ctx, setting, func() (string, error) { return s.findPrefix(ctx, prefix, status.DomainEnabled) })
 		}
 	}
 	return "", nil
@@ -107,7 +114,7 @@ func (s *Server) LacksAPIV4(ctx context.Context) (bool, error) {
 	if s.api.absent {
 		return false, nil
 	}
-	return s.lacksV4.get(ctx, struct{}{}, func() (bool, error) {
+	return s.routes.lacksV4.get(ctx, struct{}{}, func() (bool, error) {
 		address := s.api.base.JoinPath(s.api.root, "api/v4/status/")
 		answer, err := s.api.withoutCredentials(ctx, message{method: http.MethodGet, url: address})
 		return err == nil && answer.status == http.StatusNotFound, err

@@ -17,9 +17,7 @@ type Server struct {
 	// declared and manager may be nil.
 	declared *rbac.State
 	manager  *managerCommand
-	// prefixes has each by the name of its setting.
-	prefixes memo[string, string]
-	lacksV4  memo[struct{}, bool]
+	routes   *routes
 }
 
 var (
@@ -34,7 +32,7 @@ func New(options Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{api: api, declared: options.Declared}
+	s := &Server{routes: &routes{}, api: api, declared: options.Declared}
 	if len(options.Manager) > 0 {
 		s.manager = &managerCommand{words: options.Manager, timeout: cmp.Or(options.Timeout, defaultManagerTimeout), log: api.log}
 		api.completeStatus = s.statusFromManager

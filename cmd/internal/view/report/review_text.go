@@ -49,6 +49,10 @@ func (r *Review) WriteText(out *render.Stream) error {
 		section("Who has gained and lost")
 		r.comparison().PrintAccess(out)
 	}
+	if since != nil && r.Findings.Extract == nil && !r.All {
+		l.Sections = nil
+		out.Wrap("  ", 2, "For all that each group and user can change today, leave out --since.")
+	}
 	for _, s := range l.Sections {
 		section(s.Title)
 		r.printSection(out, folder, s)
