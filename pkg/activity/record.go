@@ -100,11 +100,14 @@ func areForeign(site *evaluator.Site, kinds iter.Seq[kind]) bool {
 	var lacksUser, lacksObject bool
 	for k := range kinds {
 		q := &k.question
-		subject, err := site.Subject(q.User)
-		if err == nil && q.User != rbac.Anonymous && !subject.User().IsSuperuser || site.Lookup(cmp.Or(q.Object, q.Shows)) != nil {
+		if site.Lookup(cmp.Or(q.Object, q.Shows)) != nil {
 			return false
 		}
-		lacksUser = lacksUser || err != nil
+		if !site.HasUser(string(q.User)) {
+			lacksUser = lacksUser || q.User != rbac.Anonymous
+		} else if subject, _ := site.Subject(q.User); !subject.User().IsSuperuser {
+			return false
+		}
 		lacksObject = lacksObject || k.unknown.has(unknownObject)
 	}
 	return lacksUser && lacksObject

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -98,13 +99,16 @@ func (n *Notable) rank() int {
 
 // usersNamed returns the record of a user on each side, or nil where a side lacks one.
 func (d *Diff) usersNamed(name string) (from, to *rbac.User) {
-	if subject, err := d.From.Subject(rbac.Caller(name)); err == nil {
-		from = subject.User()
+	return userIn(d.From, name), userIn(d.To, name)
+}
+
+// userIn asks first whether the user exists, since the error for one who does not is slow to make on a large site.
+func userIn(site *evaluator.Site, name string) *rbac.User {
+	if !site.HasUser(name) {
+		return nil
 	}
-	if subject, err := d.To.Subject(rbac.Caller(name)); err == nil {
-		to = subject.User()
-	}
-	return from, to
+	subject, _ := site.Subject(rbac.Caller(name)) // The site has the user.
+	return subject.User()
 }
 
 func isActive(user *rbac.User) bool { return user != nil && user.Active() }

@@ -78,9 +78,13 @@ func (p *population) standingOf(caller rbac.Caller) (s standing) {
 	}
 	s.superuser = user.IsSuperuser
 	if p.changedRecords[user.Username] {
-		other, err := p.other.Subject(caller)
-		s.activeOnlyHere = err != nil || !other.User().Active()
-		s.superuserOnlyHere = s.superuser && (s.activeOnlyHere || !other.User().IsSuperuser)
+		var other *rbac.User
+		if p.other.HasUser(user.Username) { // The error for a missing user is slow to make on a large site.
+			subject, _ := p.other.Subject(caller)
+			other = subject.User()
+		}
+		s.activeOnlyHere = other == nil || !other.Active()
+		s.superuserOnlyHere = s.superuser && (s.activeOnlyHere || !other.IsSuperuser)
 	}
 	return s
 }
