@@ -132,7 +132,7 @@ func (r *interpreter) nameObject(e *Event, m *requests.Meaning) {
 	if endpoint := r.site.Catalog().Endpoint(q.Type); m.ID != "" {
 		q.Object = rbac.NewRef(q.Domain, evaluator.TargetType(endpoint, endpoint.Action(q.Action)), m.ID).String()
 	}
-	if m.Absent || q.Object != "" && r.isGone(q.Object) {
+	if m.Absent || isGone(r.site, q.Object) {
 		e.Unknown = e.Unknown.with(unknownObject)
 	}
 	if o := r.site.Lookup(q.Object); o != nil && r.isInDomain(o.Type) {
@@ -145,12 +145,12 @@ func (r *interpreter) isInDomain(typ string) bool {
 	return model == nil || model.InDomain
 }
 
-// isGone reports whether the site lacks an object that an earlier snapshot named.
-func (r *interpreter) isGone(reference string) bool {
-	if r.site.Lookup(reference) != nil {
+// isGone reports whether a site lacks the object of a reference. It is false for an empty one.
+func isGone(site *evaluator.Site, reference string) bool {
+	if reference == "" || site.Lookup(reference) != nil {
 		return false
 	}
-	_, err := r.site.Object(reference) // It also knows users, roles and policies.
+	_, err := site.Object(reference) // It also knows users, roles and policies.
 	return err != nil
 }
 

@@ -137,24 +137,17 @@ func onSite(site, earlier *evaluator.Site, k kind) kind {
 	if k.status != http.StatusOK || k.hidden {
 		return k
 	}
-	isGone := func(reference string) bool {
-		if reference == "" || site.Lookup(reference) != nil {
-			return false
-		}
-		_, err := site.Object(reference) // It also knows users, roles and policies.
-		return err != nil
-	}
 	q := &k.question
-	if isGone(q.Object) {
+	if isGone(site, q.Object) {
 		k.forget(&q.Object)
 		k.unknown = k.unknown.with(unknownObject)
 	}
-	if isGone(q.Shows) {
+	if isGone(site, q.Shows) {
 		k.forget(&q.Shows)
 		k.unknown = k.unknown.with(unknownObject, unknownShown)
 	}
 	for _, param := range q.Params.AllObjects() {
-		if isGone(*param.Value) {
+		if isGone(site, *param.Value) {
 			k.forget(param.Value)
 			k.unknown = k.unknown.with(param.Key)
 		}

@@ -202,7 +202,7 @@ func (q *taskQueue) skipTaskOf(e *Event) {
 		return
 	}
 	q.indexUpTo(e.Time)
-	key := historyKey(&e.Question, e.User, e.Question.Object != "" && q.reader.isGone(e.Question.Object))
+	key := historyKey(&e.Question, e.User, isGone(q.reader.site, e.Question.Object))
 	t := q.dropWhile(key, func(t *taskEvent) bool { return t.inHistory || e.Time.Sub(t.Time) > joinWindow })
 	if t != nil && t.Time.Sub(e.Time) <= joinWindow {
 		t.inHistory = true

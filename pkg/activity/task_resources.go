@@ -34,7 +34,7 @@ func (r *interpreter) resourcesOf(task *backend.Task) (all resources) {
 			continue
 		}
 		reference := r.reader.Reference(typ, id)
-		gone := reference == "" || r.isGone(reference)
+		gone := reference == "" || isGone(r.site, reference)
 		domain := task.Domain
 		if !r.isInDomain(typ) {
 			domain = ""

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/cmd/internal/cli/frame"
+	"pulp-rbac/pkg/activity"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
@@ -95,12 +96,17 @@ func WithCaller(site *evaluator.Site, caller rbac.Caller) (*evaluator.Site, erro
 	return evaluator.New(&state)
 }
 
-// DatedSite is [WholeSite] with the day on which each assignment was made.
-func DatedSite(ctx context.Context, app *frame.App, b backend.Backend) (*evaluator.Site, error) {
+// SiteWithActivity is [WholeSite] with the day on which each assignment was made, and what people did there.
+func SiteWithActivity(ctx context.Context, app *frame.App, b backend.Backend) (*evaluator.Site, *activity.Record, error) {
 	state, err := State(ctx, app, b, backend.SnapshotOptions{Times: true})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	app.NoteAssumptions(state)
-	return evaluator.New(state)
+	site, err := evaluator.New(state)
+	if err != nil {
+		return nil, nil, err
+	}
+	record, err := app.Activity(ctx, b, site)
+	return site, record, err
 }

@@ -93,11 +93,7 @@ The exit code is 3 when any grant is unused.`,
 			if err != nil {
 				return res, err
 			}
-			site, err := question.DatedSite(ctx, app, b)
-			if err != nil {
-				return res, err
-			}
-			record, err := app.Activity(ctx, b, site)
+			site, record, err := question.SiteWithActivity(ctx, app, b)
 			if err != nil {
 				return res, err
 			}

@@ -30,11 +30,7 @@ func suggestFromActivity(ctx context.Context, app *frame.App, b backend.Backend,
 	if err != nil {
 		return res, err
 	}
-	site, err := question.DatedSite(ctx, app, b)
-	if err != nil {
-		return res, err
-	}
-	record, err := app.Activity(ctx, b, site)
+	site, record, err := question.SiteWithActivity(ctx, app, b)
 	if err != nil {
 		return res, err
 	}
