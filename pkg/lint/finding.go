@@ -59,6 +59,7 @@ const (
 	openWrite         Code = "open-write"
 	uselessAssignment Code = "useless-assignment"
 	nestedNamespace   Code = "nested-namespace"
+	unownedObject     Code = "unowned-object"
 	unusedRole        Code = "unused-role"
 	duplicateRole     Code = "duplicate-role"
 	selfEscalation    Code = "self-escalation"
@@ -72,7 +73,7 @@ const (
 
 func (c Code) severity() Severity {
 	switch c {
-	case uncoveredAction, anonymousWrite, openWrite, uselessAssignment, nestedNamespace, unusedRole, duplicateRole,
+	case uncoveredAction, anonymousWrite, openWrite, uselessAssignment, nestedNamespace, unownedObject, unusedRole, duplicateRole,
 		selfEscalation, ignoredKey, spareAction, idleHook, domainsOff, ignoredBySettings, unchecked:
 		return Warning
 	default:

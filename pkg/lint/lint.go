@@ -29,6 +29,7 @@ func Check(site *evaluator.Site) ([]Finding, error) {
 		uselessAssignments(u),
 		nestedNamespaces(site),
 		roleFindings(u),
+		unownedObjects(site),
 	)
 	// The checks suppose the default settings, and these findings are wrong under others.
 	settings := site.State().Authorization

@@ -33,6 +33,7 @@ func TestEveryClaimOfAReviewIsWhatTheEvaluatorSays(t *testing.T) {
 			c.access()
 			c.escalations()
 			c.grantsAlone()
+			c.unowned()
 			c.removals(callers, w.Questions(300))
 			c.since(seed, callers)
 		})
@@ -41,7 +42,7 @@ func TestEveryClaimOfAReviewIsWhatTheEvaluatorSays(t *testing.T) {
 	everySeedRan := !strings.Contains(flag.Lookup("test.run").Value.String(), "/")
 	for _, kind := range []string{
 		"superuser", "public", "protected", "allowed", "listed", "grant", "direct", "new", "own_new", "some_new", "new in the body", "new domain",
-		"reach", "escalation", "inactive", "absent", "redundant", "gained", "lost",
+		"reach", "escalation", "inactive", "absent", "redundant", "gained", "lost", "owned", "unowned",
 	} {
 		if checked[kind] == 0 && everySeedRan {
 			t.Errorf("no claim of the kind %q was checked", kind)

@@ -156,6 +156,11 @@ func (e *Extract) namesHolder(h holder) bool {
 // isDomain reports whether the part is all of one domain.
 func (e *Extract) isDomain() bool { return len(e.Groups)+len(e.Users)+len(e.Objects) == 0 }
 
+// isOwn reports whether an object is one of the part's, and not just one that its people reach.
+func (e *Extract) isOwn(object string) bool {
+	return e.inDomain(object, "") && (e.own[object] || e.isDomain())
+}
+
 // inDomain reports whether an object, or with none a type in a domain, is in the part's domain, if it has one.
 func (e *Extract) inDomain(object, domain string) bool {
 	ref, _ := rbac.ParseRef(object)

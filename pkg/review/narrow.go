@@ -43,6 +43,7 @@ func (e *Extract) narrow(r *Review, state *rbac.State) {
 	r.Teams = kept(r.Teams, e.keepTeam)
 	r.Users = e.userRows(r.Users)
 	r.WideRoles = kept(r.WideRoles, func(w *WideRole) bool { return e.showsWide(w.Assignment) })
+	r.Unowned = kept(r.Unowned, func(u *Unowned) bool { return e.isOwn(u.Object) })
 	r.Removals = kept(r.Removals, e.keepRemoval)
 	if r.Since != nil {
 		e.narrowSince(r.Since)
@@ -121,7 +122,7 @@ func (e *Extract) keepUndecided(u *Undecided) bool {
 
 func (e *Extract) keepEscalation(x *Escalation) bool {
 	insiders := kept(x.Users, func(name *string) bool { return e.insiders[holder{user: *name}] || e.members[holder{user: *name}] })
-	own := kept(x.Objects, func(object *string) bool { return e.inDomain(*object, "") && (e.own[*object] || e.isDomain()) })
+	own := kept(x.Objects, func(object *string) bool { return e.isOwn(*object) })
 	hadObjects := len(x.Objects) > 0
 	x.Objects = own
 	if x.Anyone {

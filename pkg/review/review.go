@@ -44,6 +44,7 @@ type Review struct {
 	Users     []UserRow `json:"users"`
 
 	WideRoles []WideRole `json:"wide_roles"`
+	Unowned   []Unowned  `json:"unowned"`
 	Removals  []Removal  `json:"removals"`
 	Since     *Since     `json:"since,omitempty"`
 	Activity  *Activity  `json:"activity,omitempty"`
@@ -62,6 +63,8 @@ type Options struct {
 	AbsentDays int
 	// Command returns the command line that makes a removal.
 	Command func(Removal) string
+	// AssignCommand returns the command line that adds an assignment. Without it, an [Unowned] has no command.
+	AssignCommand func(rbac.Assignment) string
 	// PolicyCommand returns the command line that makes an edit. Without it, a remedy has no command for one.
 	PolicyCommand func(PolicyEdit) string
 	// Earlier, when set, is what to compare the site with.
@@ -116,6 +119,7 @@ func Of(ctx context.Context, state *rbac.State, options Options) (*Review, error
 		return nil, err
 	}
 	review.WideRoles = r.wideRoles()
+	review.Unowned = r.unowned()
 	if options.Earlier != nil {
 		if err := r.addSince(ctx, review); err != nil {
 			return nil, err

@@ -28,11 +28,16 @@ type modelIn struct {
 
 // Of finds the owners of the objects whose references are wanted.
 func Of(site *evaluator.Site, wanted func(object string) bool) *Index {
+	return among(site, site.State().Users, wanted)
+}
+
+// among is [Of] for a site whose groups have only these users as members.
+func among(site *evaluator.Site, users []rbac.User, wanted func(object string) bool) *Index {
 	x := &Index{site: site, manages: map[string][]*catalog.Model{}, onObject: map[string]bool{}, wide: map[modelIn]bool{}}
 	state := site.State()
 	inactive, staffed := map[string]bool{}, map[string]bool{}
-	for i := range state.Users {
-		user := &state.Users[i]
+	for i := range users {
+		user := &users[i]
 		if !user.Active() {
 			inactive[user.Username] = true
 			continue

@@ -19,6 +19,7 @@ import (
 	"pulp-rbac/cmd/internal/view/report"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/review"
 )
 
@@ -103,6 +104,7 @@ func (o reportOptions) run(ctx context.Context, app *frame.App) (res frame.Resul
 	options := review.Options{
 		Source: sourceName(app), Now: time.Now(), AbsentDays: o.absentDays,
 		Command:       func(r review.Removal) string { return answers.RemovalCommand(app.Pasteable, r.Assignment) },
+		AssignCommand: func(a rbac.Assignment) string { return answers.AssignmentCommand(app.Pasteable, "add", a) },
 		PolicyCommand: func(edit review.PolicyEdit) string { return policyCommand(app, edit) },
 	}
 	options.Watched, err = frame.LeastTime(o.minDays)

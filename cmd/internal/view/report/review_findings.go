@@ -56,7 +56,7 @@ func (r *Review) findings(f *fold.Folder) []finding {
 		signedIn = append(signedIn, r.openFinding(f, idSignedIn, "Anyone signed in", a))
 	}
 	return slices.Concat(unbounded, changes, bounded, signedIn, r.wideFindings(f), r.publicFindings(f), reads,
-		r.unusedFindings(f), r.removalFindings(f), r.undecidedFindings(f))
+		r.unownedFindings(f), r.unusedFindings(f), r.removalFindings(f), r.undecidedFindings(f))
 }
 
 func (found *finding) setRemedy(remedy *review.Remedy) {
