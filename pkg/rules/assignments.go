@@ -31,9 +31,13 @@ func (e *expansion) setAssignments(caller string) {
 		switch {
 		case goesWithRecord(a):
 			continue
-		case !managed:
-		case e.Sources[*a] != nil:
+		case managed && e.Sources[*a] != nil:
 			present[*a] = true
+		case e.managedObjects[a.Object]:
+			continue
+		case !managed:
+		case e.hasExpired(a):
+			continue
 		case hooks.give(*a):
 			e.Spared = append(e.Spared, *a)
 		default:
@@ -42,7 +46,8 @@ func (e *expansion) setAssignments(caller string) {
 		kept = append(kept, *a)
 	}
 	for _, a := range e.granted {
-		if !present[a] && a.User != "" && hooks.give(a) {
+		canBeTakenBack := a.User == "" || e.Sources[a].Until != "" || e.managedObjects[a.Object]
+		if !present[a] && !canBeTakenBack && hooks.give(a) {
 			message := fmt.Sprintf("Pulp gives %q to creators too, so rules never take it back from a user; give it to a group instead", a.Role)
 			e.warn(Warning{e.Sources[a].Line, message})
 		}
@@ -82,14 +87,16 @@ func (e *expansion) removedWithRecords() func(*rbac.Assignment) bool {
 	return func(a *rbac.Assignment) bool { return groups[a.Group] || groupRefs[a.Object] || roles[a.Role] }
 }
 
-// givenOnCreation returns what the creation hooks give on the groups and guards that the file creates.
+// givenOnCreation returns what the creation hooks give on the groups and guards that the file creates, and it does not take back.
 func (e *expansion) givenOnCreation(caller string) (given []rbac.Assignment) {
 	for _, ref := range e.created {
 		// A request that fails gives nothing, and the plan says why it would fail.
 		answer, _ := e.draft.Answer(rbac.Question{User: rbac.Caller(cmp.Or(caller, e.superuser)), Action: "create", Type: ref.Type, Domain: ref.Domain})
 		for _, a := range answer.Gains {
 			a.Object = ref.String()
-			given = append(given, a)
+			if !e.managedObjects[a.Object] && !e.hasExpired(&a) {
+				given = append(given, a)
+			}
 		}
 	}
 	return given

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -23,28 +24,88 @@ type Comparison struct {
 // IsComplete reports whether Diff shows every difference between the files.
 func (c *Comparison) IsComplete() bool { return c.Uncovered == nil && c.Unusable == nil }
 
-// compare returns what the file gives that the base does not, and the reverse, on a site and on whatever it can become.
-func (f *File) compare(ctx context.Context, base *File, site *rbac.State, caller string) (*Comparison, error) {
+// LaterDiff is how two rules files differ from a day on, once some access in them has ended.
+type LaterDiff struct {
+	// From is the day after a last day.
+	From string
+	Diff *plan.Diff
+}
+
+// compare sets what the file gives that the base does not, and the reverse, on a site and on whatever it can become.
+func (p *Proposal) compare(ctx context.Context, f, base *File, caller string) error {
 	c := &Comparison{}
+	p.Base = c
 	var later *Wanted
-	wider, err := withLaterNames(site, base, f)
+	wider, err := withLaterNames(p.Site, base, f)
 	if err == nil {
 		later, err = f.expand(ctx, wider, caller)
 	}
 	if err != nil {
 		c.Uncovered = err
-		wider = site
-		if later, err = f.expand(ctx, site, caller); err != nil {
-			return nil, err
-		}
+		wider = p.Site
+		later = p.Wanted
 	}
-	earlier, err := base.expandWith(ctx, base.withGoneHolders(wider), caller, true)
+	baseSite := base.withGoneHolders(wider)
+	earlier, err := base.on(f.day()).expandWith(ctx, baseSite, caller, true)
 	if err != nil {
 		c.Unusable = err
-		earlier = &Wanted{State: wider}
+		earlier = &Wanted{State: wider, managedObjects: later.managedObjects}
 	}
-	c.Diff, err = plan.Effect(ctx, earlier.State, later.State)
-	return c, err
+	if c.Diff, err = effectOf(ctx, earlier, later); err != nil || c.Unusable != nil {
+		return err
+	}
+	shown := shiftSet{}
+	for _, lastDay := range set.Sorted(append(base.lastDays(), f.lastDays()...)) {
+		day := daysAfter(lastDay, 1)
+		// The day after 9999-12-31 sorts before today, and never comes.
+		if day <= f.day() {
+			continue
+		}
+		if earlier, err = base.on(day).expandWith(ctx, baseSite, caller, true); err != nil {
+			return err
+		}
+		if later, err = f.on(day).expand(ctx, wider, caller); err != nil {
+			return err
+		}
+		diff, err := effectOf(ctx, earlier, later)
+		if err != nil {
+			return err
+		}
+		if len(shown) == 0 {
+			shown.add(c.Diff)
+		}
+		if shown.add(diff) {
+			p.Later = append(p.Later, LaterDiff{day, diff})
+		}
+	}
+	return nil
+}
+
+func effectOf(ctx context.Context, earlier, later *Wanted) (*plan.Diff, error) {
+	from, to, err := withRolesByHand(earlier, later)
+	if err != nil {
+		return nil, err
+	}
+	return plan.Effect(ctx, from, to)
+}
+
+// shiftSet has the gains and losses of some diffs.
+type shiftSet map[shiftOf]bool
+
+type shiftOf struct {
+	shift    plan.Shift
+	question rbac.Question
+}
+
+// add reports whether the diff has any that the set lacked.
+func (s shiftSet) add(diff *plan.Diff) bool {
+	before := len(s)
+	for _, shift := range []plan.Shift{plan.Gained, plan.Lost, plan.MaybeGained, plan.MaybeLost} {
+		for q := range diff.Questions(shift) {
+			s[shiftOf{shift, q}] = true
+		}
+	}
+	return len(s) > before
 }
 
 // withGoneHolders adds to a site the users and groups that the file names, does not declare, and does not find.
@@ -64,7 +125,9 @@ func (f *File) withGoneHolders(site *rbac.State) *rbac.State {
 	var namedUsers, namedGroups []word
 	for _, g := range f.groups {
 		groups[g.name.text] = true
-		namedUsers = append(namedUsers, g.members...)
+		for _, m := range g.members {
+			namedUsers = append(namedUsers, m.word)
+		}
 	}
 	for _, g := range f.grants {
 		namedUsers = append(namedUsers, g.users...)

@@ -13,14 +13,22 @@ import (
 // mostHoldersNamed is how many users and groups a warning names.
 const mostHoldersNamed = 10
 
-func (v variable) isEmpty() bool { return len(v.values) == 0 }
+// emptyList is a grant, or an entry of "each", that an empty list under "for" turns off.
+type emptyList struct {
+	line int
+	// what is "this grant" or the like.
+	what      string
+	variables []variable
+	// users and groups are those that it could name, with their placeholders.
+	users, groups []word
+}
 
-// warnOfEmptyLists is for the grants that an empty list under "for" turns off. Such a grant names nobody, so the file
-// stops managing its holders, and emptying the list takes nothing from them.
+// warnOfEmptyLists says that such an entry names nobody, so the file stops managing its holders, and emptying the list
+// takes nothing from them.
 func (e *expansion) warnOfEmptyLists() {
-	for _, t := range e.emptyGrants {
+	for _, t := range e.emptyLists {
 		empty := t.variables[slices.IndexFunc(t.variables, variable.isEmpty)]
-		message := fmt.Sprintf(`the list %q under "for" is empty, so this grant gives nothing`, empty.name)
+		message := fmt.Sprintf(`the list %q under "for" is empty, so %s gives nothing`, empty.name, t.what)
 		if holders := e.unmanagedHolders(t); len(holders) > 0 {
 			message += `; it takes nothing from ` + vocabulary.List(holders) + `, who keep their roles unless you put them under "manages"`
 		}
@@ -28,8 +36,8 @@ func (e *expansion) warnOfEmptyLists() {
 	}
 }
 
-// unmanagedHolders returns those who have a role, whom the grant could name, and whom the file does not manage.
-func (e *expansion) unmanagedHolders(t *template) []string {
+// unmanagedHolders returns those who have a role, whom the entry could name, and whom the file does not manage.
+func (e *expansion) unmanagedHolders(t emptyList) []string {
 	users, groups := anyOf(t.users), anyOf(t.groups)
 	seen := map[[2]string]bool{}
 	found := map[string]bool{}

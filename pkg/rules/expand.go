@@ -11,6 +11,7 @@ import (
 	"pulp-rbac/pkg/input"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -23,6 +24,14 @@ type Wanted struct {
 	// Spared are the managed holders' assignments that no grant asks for, and that stay since a creation hook would have made them.
 	Spared   []rbac.Assignment
 	Warnings []Warning
+	// Ending is the access whose last day is within [NoticeDays].
+	Ending []Term
+
+	// expired has the assignments and memberships that the file gave until a day that has passed, and no longer gives.
+	// The derived roles of those assignments are there too, with no source.
+	expired map[plan.Record]*Source
+	// managedObjects are references.
+	managedObjects map[string]bool
 }
 
 // Source is the part of a grant that asks for some assignments.
@@ -33,7 +42,10 @@ type Source struct {
 	// Either Role or May is set.
 	Role  string   `json:"role,omitempty"`
 	May   []string `json:"may,omitempty"`
-	Where string   `json:"where"`
+	Where string   `json:"where,omitempty"`
+	// Until is the last day, as in 2027-03-31.
+	Until  string `json:"until,omitempty"`
+	Reason string `json:"reason,omitempty"`
 }
 
 // Warning is something about a line of the file that stops nothing.
@@ -94,7 +106,8 @@ func (f *File) expandWith(ctx context.Context, site *rbac.State, caller string, 
 		return nil, err
 	}
 	e := &expansion{
-		File: f, site: site, catalog: shipped, Wanted: Wanted{State: new(*site), Sources: map[rbac.Assignment]*Source{}},
+		File: f.on(f.day()), site: site, catalog: shipped,
+		Wanted:     Wanted{State: new(*site), Sources: map[rbac.Assignment]*Source{}, expired: map[plan.Record]*Source{}, managedObjects: map[string]bool{}},
 		domains:    domainsWithDefault(site),
 		namedUsers: map[string]bool{}, namedGroups: map[string]bool{}, namedRoles: map[string]bool{}, derived: map[string]rbac.Role{},
 		skipGone: skipGone, superuser: rbac.Admin,
@@ -115,7 +128,7 @@ func domainsWithDefault(site *rbac.State) []string {
 
 func (e *expansion) run(ctx context.Context, caller string) error {
 	e.noteNames()
-	for _, step := range []func() error{e.setRoles, e.setUsers, e.setGroups, e.setPolicies, e.addGuards, e.compileDraft, e.protect} {
+	for _, step := range []func() error{e.setRoles, e.setUsers, e.setGroups, e.setPolicies, e.addGuards, e.compileDraft, e.protect, e.findManagedObjects} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -124,10 +137,15 @@ func (e *expansion) run(ctx context.Context, caller string) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		if e.isOver(e.grants[i].until) {
+			continue
+		}
 		if err := e.expandGrant(&e.grants[i]); err != nil {
 			return err
 		}
 	}
+	e.expandExpired()
+	e.noteLastDays()
 	e.setAssignments(caller)
 	e.settleDerivedRoles()
 	e.warnOfEmptyLists()

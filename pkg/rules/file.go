@@ -1,6 +1,6 @@
 // Package rules keeps a site's access control in a short file.
 //
-// [ReadFile] reads such a file (read.go, read_grants.go). [File.Propose] expands it against the site as it is into the state
+// [ReadFile] reads such a file (read.go, and the other files named read_…). [File.Propose] expands it against the site as it is into the state
 // that is wanted (expand.go), and has package plan work out the changes. [Describe] writes the rules of a site.
 package rules
 
@@ -13,7 +13,6 @@ import (
 	"pulp-rbac/pkg/input"
 	"pulp-rbac/pkg/internal/yamlfile"
 	"pulp-rbac/pkg/names"
-	"pulp-rbac/pkg/rbac"
 )
 
 // Format is the newest format of rules file that this release reads, and the one that it writes.
@@ -38,23 +37,34 @@ func usualLimits() limits { return limits{assignments: 2_000_000, comparisons: 5
 
 // File is a rules file, read but not yet checked against a site.
 type File struct {
-	path     string
-	limits   limits
-	manages  managed
-	roles    []declaredRole
-	users    []user
-	groups   []group
-	grants   []grant
-	guards   []guard
-	policies []policy
+	path   string
+	limits limits
+	// maxRemovals is nil when there is no limit.
+	maxRemovals *int
+	manages     managed
+	domains     []domain
+	roles       []declaredRole
+	users       []user
+	groups      []group
+	grants      []grant
+	guards      []guard
+	policies    []policy
 	// tests are to pass on the wanted state.
-	tests []expect.Expectation
-	// emptyGrants are the entries of "grants" that have an empty list under "for".
-	emptyGrants []*template
+	tests      []expect.Expectation
+	emptyLists []emptyList
+	// today is the day that the file is planned on, if not the clock's.
+	today string
+
+	// declared has the index of each record that was read, and size how much was.
+	declared map[declaration]int
+	size     filledSize
 }
 
 // managed are the patterns under "manages".
-type managed struct{ users, groups, roles patterns }
+type managed struct {
+	users, groups, roles patterns
+	objects              []place
+}
 
 type patterns []namePattern
 
@@ -99,22 +109,28 @@ type user struct {
 	name                       word
 	active, staff              *bool
 	email, firstName, lastName *string
+	// passwordEnv names the variable that has a new user's password. Its text is empty when the file does not say.
+	passwordEnv word
 }
 
 type group struct {
 	name    word
-	members []word
+	members []member
+	// was is the group's old name. Its text is empty when the file does not say.
+	was word
+}
+
+type member struct {
+	word
+	// until is the last day, or "".
+	until, reason string
 }
 
 type guard struct {
 	name        word
 	protects    []place
+	replaces    []word
 	description *string
-}
-
-type policy struct {
-	name  word
-	parts rbac.Policy
 }
 
 // grant is one entry of "grants", for one combination of the values under its "for".
@@ -128,6 +144,8 @@ type grant struct {
 	jobType word
 	chunked bool
 	places  []place
+	// until is the last day, or "".
+	until, reason string
 }
 
 // ReadFile reads a rules file in YAML or JSON.

@@ -100,7 +100,8 @@ func (e *expansion) giveRole(g *grant, name word, targets []*target) error {
 	}
 	used := false
 	for _, t := range targets {
-		source := &Source{Line: g.line, For: g.values, Role: role.Name, Where: t.text}
+		source := g.source(t)
+		source.Role = role.Name
 		fits := !t.IsExact() && e.couldFit(role, t)
 		for at, typ := range t.each {
 			at.Role = role.Name
@@ -122,6 +123,11 @@ func (e *expansion) giveRole(g *grant, name word, targets []*target) error {
 		return name.faultf("the role %q has no permission that applies to %q; Pulp would refuse to assign it there", role.Name, targets[0].text)
 	}
 	return nil
+}
+
+// source returns the grant's part at a target, with no role or job yet.
+func (g *grant) source(t *target) *Source {
+	return &Source{Line: g.line, For: g.values, Where: t.text, Until: g.until, Reason: g.reason}
 }
 
 // each yields an assignment with no holder and no role for everything that the target names, and the type if that is an object.
@@ -186,12 +192,15 @@ func (g *grant) toHolders(at rbac.Assignment) []rbac.Assignment {
 	return all
 }
 
-// give assigns a role to each holder of a grant. The first grant that asks for an assignment is its source.
+// give assigns a role to each holder of a grant. An assignment's source is the first of the grants that give it for longest.
 func (e *expansion) give(g *grant, at rbac.Assignment, source *Source) error {
 	for _, a := range g.toHolders(at) {
-		if e.Sources[a] == nil {
-			e.Sources[a] = source
+		earlier := e.Sources[a]
+		if earlier == nil {
 			e.granted = append(e.granted, a)
+		}
+		if earlier == nil || outlasts(source.Until, earlier.Until) {
+			e.Sources[a] = source
 		}
 	}
 	if len(e.granted) > e.limits.assignments {

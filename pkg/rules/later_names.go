@@ -78,6 +78,9 @@ func (l *laterNames) findPlaces() {
 		}
 	}
 	for _, f := range l.files {
+		for _, p := range f.manages.objects {
+			add(p)
+		}
 		for _, g := range f.grants {
 			for _, p := range g.places {
 				add(p)

@@ -36,7 +36,9 @@ type suggestion struct {
 type jobGrant struct {
 	*expansion
 	grant *grant
-	jobs  []string
+	// jobs are those that need derived roles, so not "own".
+	jobs []string
+	owns bool
 	// family is what the grant says that the jobs are done to. It may be nil.
 	family *family
 	// applied are the jobs that apply at some place, and refused has a reason for those that did not at some place.
@@ -62,13 +64,16 @@ func (e *expansion) giveJobs(g *grant, targets []*target) (err error) {
 			return err
 		}
 	}
+	asked := j.jobs
+	j.jobs = slices.DeleteFunc(slices.Clone(asked), func(job string) bool { return job == jobOwn })
+	j.owns = len(j.jobs) < len(asked)
 	for _, t := range targets {
 		if err := j.giveAt(t); err != nil {
 			return err
 		}
 	}
 	for _, job := range g.jobs {
-		if slices.Contains(j.jobs, job.text) && !j.applied[job.text] {
+		if slices.Contains(asked, job.text) && !j.applied[job.text] {
 			return job.fault(cmp.Or(j.refused[job.text], rbac.Invalidf("the jobs are done to %q, and no place of this grant is of that type", typ.text)))
 		}
 	}
@@ -76,13 +81,19 @@ func (e *expansion) giveJobs(g *grant, targets []*target) (err error) {
 }
 
 func (j *jobGrant) giveAt(t *target) (err error) {
-	source := &Source{Line: j.grant.line, For: j.grant.values, May: j.jobs, Where: t.text}
 	f := cmp.Or(j.family, t.family)
 	if f == nil {
 		if f, err = j.familyOf(word{phrases.UsualJobType, t.node}); err != nil {
 			return err
 		}
 	}
+	if j.owns {
+		if err := j.giveOwnership(t, f); err != nil || len(j.jobs) == 0 {
+			return err
+		}
+	}
+	source := j.grant.source(t)
+	source.May = j.jobs
 	if t.level != rbac.LevelObject {
 		return j.giveWidely(t, f, source)
 	}

@@ -27,6 +27,17 @@ type place struct {
 	typ string
 }
 
+func parsePlaces(texts []word, chosen values) ([]place, error) {
+	places := make([]place, len(texts))
+	for i, w := range texts {
+		var err error
+		if places[i], err = parsePlace(w, chosen); err != nil {
+			return nil, err
+		}
+	}
+	return places, nil
+}
+
 // parsePlace finds the parts before it fills in the values, so that a value may hold any character.
 // A text that is one placeholder and nothing else has no parts of its own, and stands for a whole place.
 func parsePlace(w word, chosen values) (place, error) {

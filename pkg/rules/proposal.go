@@ -1,10 +1,12 @@
 package rules
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"pulp-rbac/pkg/expect"
 	"pulp-rbac/pkg/lint"
@@ -23,6 +25,10 @@ type Options struct {
 	NoLint bool
 	// Describe puts a question into words, to name a test that has no name. It may be nil.
 	Describe func(rbac.Question) string
+	// Today is the moment to plan at, which decides what has expired. The zero value is now.
+	Today time.Time
+	// MaxRemovals, if set, replaces the file's "max_removals".
+	MaxRemovals *int
 }
 
 // Proposal is what a rules file would do to one reading of a site.
@@ -36,6 +42,10 @@ type Proposal struct {
 	Findings []lint.Finding
 	// Base is nil unless the options have one.
 	Base *Comparison
+	// Later has each day on which the file and its base come to differ in a new way.
+	Later []LaterDiff
+	// MaxRemovals is the most that [Proposal.Removals] may be, or nil. It is for the caller to hold to.
+	MaxRemovals *int
 
 	pushOptions plan.PushOptions
 }
@@ -43,6 +53,8 @@ type Proposal struct {
 // Propose plans the file for a site, which has no tasks, and runs the file's tests on the result. It changes nothing.
 func (f *File) Propose(ctx context.Context, site *rbac.State, options Options) (_ *Proposal, err error) {
 	p := &Proposal{Site: site, pushOptions: plan.PushOptions{Caller: options.Caller, Prune: true, Guards: true}}
+	p.MaxRemovals = cmp.Or(options.MaxRemovals, f.maxRemovals)
+	f = f.on(dayOf(cmp.Or(options.Today, time.Now())))
 	if p.Wanted, err = f.expand(ctx, site, options.Caller); err != nil {
 		return nil, err
 	}
@@ -50,7 +62,7 @@ func (f *File) Propose(ctx context.Context, site *rbac.State, options Options) (
 		return nil, err
 	}
 	if options.Base != nil {
-		if p.Base, err = f.compare(ctx, options.Base, site, options.Caller); err != nil {
+		if err := p.compare(ctx, f, options.Base, options.Caller); err != nil {
 			return nil, err
 		}
 	}
@@ -99,7 +111,31 @@ func (p *Proposal) Access() *plan.Diff {
 }
 
 // HasEffect reports whether the file changes the site, or means something else than its base.
-func (p *Proposal) HasEffect() bool { return len(p.Changes())+len(p.Access().Changes) > 0 }
+func (p *Proposal) HasEffect() bool { return len(p.Changes())+len(p.Access().Changes)+len(p.Later) > 0 }
+
+// Count returns how many requests shift in [Proposal.Access], and on the later days.
+func (p *Proposal) Count(shift plan.Shift) int {
+	count := p.Access().Count(shift)
+	for _, later := range p.Later {
+		count += later.Diff.Count(shift)
+	}
+	return count
+}
+
+// Removals counts the changes that remove something, other than expired access.
+func (p *Proposal) Removals() (count int) {
+	for _, c := range p.Changes() {
+		if c.Op == plan.Remove && !p.Expires(c) {
+			count++
+		}
+	}
+	return count
+}
+
+// RemovesTooMuch reports whether [Proposal.Removals] is over the limit.
+func (p *Proposal) RemovesTooMuch() bool {
+	return p.MaxRemovals != nil && p.Removals() > *p.MaxRemovals
+}
 
 // TestsWith returns the outcomes that have a status.
 func (p *Proposal) TestsWith(status expect.Status) []expect.Outcome {

@@ -3,14 +3,13 @@ package rules
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 
 	"go.yaml.in/yaml/v3"
 
-	"pulp-rbac/pkg/expect"
 	"pulp-rbac/pkg/input"
-	"pulp-rbac/pkg/internal/expectfile"
 	"pulp-rbac/pkg/internal/yamlfile"
 )
 
@@ -38,30 +37,22 @@ func (f *File) read(text []byte) error {
 	if err := checkFormat(documents[0].Root); err != nil {
 		return err
 	}
-	skip := func(*yaml.Node) error { return nil }
-	return documents[0].ReadKeys(readers{
-		"$schema":  skip,
-		"format":   skip,
-		"manages":  fields(readers{"users": patternList(&f.manages.users), "groups": patternList(&f.manages.groups), "roles": patternList(&f.manages.roles)}),
+	keys := section{File: f}.readers()
+	maps.Copy(keys, readers{
+		"$schema":      skip,
+		"format":       skip,
+		"max_removals": optional(&f.maxRemovals, count),
+		"manages": fields(readers{
+			"users":   patternList(&f.manages.users),
+			"groups":  patternList(&f.manages.groups),
+			"roles":   patternList(&f.manages.roles),
+			"objects": f.readManagedObjects,
+		}),
 		"roles":    named(f.readRole),
-		"users":    named(f.readUser),
-		"groups":   named(f.readGroup),
-		"guards":   named(f.readGuard),
 		"policies": named(f.readPolicy),
-		"grants":   f.readGrants,
-		"tests":    f.readTests,
+		"each":     f.readEach,
 	})
-}
-
-func (f *File) readTests(list *yaml.Node) error {
-	tests, err := expectfile.ReadList(list)
-	for _, test := range tests {
-		test.File = f.path
-		// Otherwise whoever may create a repository could turn a test off, by naming one "el9-*".
-		test.Phrase.AlwaysPattern = true
-		f.tests = append(f.tests, expect.Expectation(test))
-	}
-	return err
+	return documents[0].ReadKeys(keys)
 }
 
 // checkFormat comes first, since a newer format explains whatever else is not understood.
@@ -105,51 +96,4 @@ func (f *File) readRole(name word, node *yaml.Node) error {
 	}
 	f.roles = append(f.roles, r)
 	return nil
-}
-
-func (f *File) readUser(name word, node *yaml.Node) error {
-	u := user{name: name}
-	err := fields(readers{
-		"active": optional(&u.active, flag), "staff": optional(&u.staff, flag), "email": optional(&u.email, yamlfile.Word),
-		"first_name": optional(&u.firstName, yamlfile.Word), "last_name": optional(&u.lastName, yamlfile.Word),
-	})(node)
-	f.users = append(f.users, u)
-	return err
-}
-
-func (f *File) readGroup(name word, node *yaml.Node) error {
-	if node.Kind == yaml.SequenceNode {
-		return yamlfile.FaultAt(node, "expected keys with values, as in {members: [ann, bob]}")
-	}
-	g := group{name: name}
-	err := fields(readers{"members": wordList(&g.members)})(node)
-	f.groups = append(f.groups, g)
-	return err
-}
-
-func (f *File) readGuard(name word, node *yaml.Node) error {
-	g := guard{name: name}
-	var protects []word
-	if err := fields(readers{"protects": wordList(&protects), "description": optional(&g.description, yamlfile.Word)})(node); err != nil {
-		return err
-	}
-	for _, w := range protects {
-		p, err := parsePlace(w, nil)
-		if err != nil {
-			return err
-		}
-		g.protects = append(g.protects, p)
-	}
-	f.guards = append(f.guards, g)
-	return nil
-}
-
-func (f *File) readPolicy(name word, node *yaml.Node) error {
-	p := policy{name: name}
-	err := fields(readers{
-		"statements": policyPart(&p.parts.Statements), "creation_hooks": policyPart(&p.parts.CreationHooks),
-		"queryset_scoping": policyPart(&p.parts.QuerysetScoping),
-	})(node)
-	f.policies = append(f.policies, p)
-	return err
 }

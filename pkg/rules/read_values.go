@@ -3,6 +3,7 @@ package rules
 import (
 	"encoding/json"
 	"fmt"
+	"strconv"
 
 	"go.yaml.in/yaml/v3"
 
@@ -78,8 +79,23 @@ func oneWord(into *word) yamlfile.Reader {
 	}
 }
 
-// wordList reads one name or a list. What it stores is never nil.
-func wordList(into *[]word) yamlfile.Reader {
+// count reads a whole number.
+func count(into *int) yamlfile.Reader {
+	return func(node *yaml.Node) (err error) {
+		*into, err = strconv.Atoi(node.Value)
+		if err != nil || *into < 0 {
+			return yamlfile.FaultAt(node, "expected a whole number, such as 20")
+		}
+		return nil
+	}
+}
+
+func skip(*yaml.Node) error { return nil }
+
+func wordList(into *[]word) yamlfile.Reader { return listOf(into, oneWord) }
+
+// listOf reads one item or a list. What it stores is never nil.
+func listOf[T any](into *[]T, read func(*T) yamlfile.Reader) yamlfile.Reader {
 	return func(node *yaml.Node) error {
 		items := []*yaml.Node{node}
 		if node.Kind == yaml.SequenceNode {
@@ -87,9 +103,9 @@ func wordList(into *[]word) yamlfile.Reader {
 		} else if yamlfile.IsNull(node) {
 			return yamlfile.FaultAt(node, "expected a name or a list of names; write [] for none")
 		}
-		*into = make([]word, len(items))
+		*into = make([]T, len(items))
 		for i, item := range items {
-			if err := oneWord(&(*into)[i])(yamlfile.Resolved(item)); err != nil {
+			if err := read(&(*into)[i])(yamlfile.Resolved(item)); err != nil {
 				return err
 			}
 		}
@@ -108,8 +124,8 @@ func patternList(into *patterns) yamlfile.Reader {
 	}
 }
 
-// policyPart reads whatever JSON can hold, since it is for Pulp and for lint to judge a policy.
-func policyPart(into *json.RawMessage) yamlfile.Reader {
+// jsonValue reads whatever JSON can hold, where it is for Pulp or for lint to judge.
+func jsonValue(into *json.RawMessage, what string) yamlfile.Reader {
 	return func(node *yaml.Node) error {
 		var value any
 		err := node.Decode(&value)
@@ -117,7 +133,7 @@ func policyPart(into *json.RawMessage) yamlfile.Reader {
 			*into, err = json.Marshal(value)
 		}
 		if err != nil {
-			return yamlfile.FaultAt(node, "expected a part of a policy, as JSON could hold it: "+err.Error())
+			return yamlfile.FaultAt(node, "expected "+what+", as JSON could hold it: "+err.Error())
 		}
 		return nil
 	}

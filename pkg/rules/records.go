@@ -92,11 +92,14 @@ func (e *expansion) setUsers() error {
 	joins := map[string][]string{}
 	for _, g := range e.groups {
 		for _, member := range g.members {
+			if e.isOver(member.until) {
+				continue
+			}
 			if member.text == rbac.Admin {
 				add(rbac.Admin)
 			}
 			if _, exists := index[member.text]; !exists {
-				return undeclared(rbac.KindUser, member, slices.Collect(maps.Keys(index)))
+				return undeclared(rbac.KindUser, member.word, slices.Collect(maps.Keys(index)))
 			}
 			joins[member.text] = append(joins[member.text], g.name.text)
 		}
@@ -141,40 +144,4 @@ func (e *expansion) setGroups() error {
 	}
 	e.State.Groups = groups
 	return nil
-}
-
-func (e *expansion) setPolicies() error {
-	policies := slices.Clone(e.site.Policies)
-	index := positions(policies, func(p *rbac.Policy) string { return p.ViewsetName })
-	editable := e.catalog.PolicyNames()
-	for _, p := range e.policies {
-		edit := p.parts
-		edit.ViewsetName = p.name.text
-		if err := checkParts(edit); err != nil {
-			return p.name.fault(err)
-		}
-		switch i, edited := index[p.name.text]; {
-		case edited:
-			policies[i] = edit.Over(policies[i])
-		case slices.Contains(editable, p.name.text):
-			policies = append(policies, edit)
-		default:
-			missing := rbac.NotFound(rbac.KindPolicy, p.name.text, editable)
-			missing.Hint = `"pulp-rbac access-policy list" shows those that can be edited`
-			return p.name.fault(missing)
-		}
-	}
-	e.State.Policies = policies
-	return nil
-}
-
-func checkParts(p rbac.Policy) error {
-	if _, err := rbac.ParseStatements(p.Statements); err != nil {
-		return err
-	}
-	if _, err := rbac.ParseHooks(p.CreationHooks); err != nil {
-		return err
-	}
-	_, err := rbac.ParseScoping(p.QuerysetScoping)
-	return err
 }

@@ -19,7 +19,17 @@ const everyKey = `
 $schema: ./rules.schema.json
 format: 1
 x-teams: &teams [red, 1.10]
-manages: {users: ci-*, groups: [team-*], roles: []}
+manages: {users: ci-*, groups: [team-*], roles: [], objects: "repo:red-*"}
+max_removals: 0
+domains: {east: {description: d, storage_class: c, storage_settings: {location: /a, secret_key_env: A}, redirect_to_object_storage: true, hide_guarded_distributions: false}}
+each:
+- for: {team: *teams}
+  domains: {"{team}": }
+  users: {"ci-{team}": {password_env: "CI_{team}"}}
+  groups: {"team-{team}": {was: "{team}", members: [ann, {user: bob, until: "2027-03-31", reason: audit}]}}
+  grants: [{group: "team-{team}", may: own, where: "repo:{team}-*", until: 31 March 2027, reason: audit}]
+  guards: {"{team}": {protects: "distribution:{team}-*", replaces: [g]}}
+  tests: [{action: sync, object: "repo:{team}-*", can: "ci-{team}"}]
 roles: {short: rpm.view_rpmremote, long: {permissions: [rpm.view_rpmremote], description: reads}}
 users: {ann: {active: true, staff: false, email: ann@example.com, first_name: A, last_name: null}, bob: }
 groups: {a: {members: ann}, b: {members: []}, c: }
@@ -27,7 +37,7 @@ grants:
 - {for: {team: *teams, place: everywhere}, user: [ann], group: a, role: short, may: sync, type: repo, chunked: true, where: "{place}"}
 - {user: ann, role: short, where: ["east@", "*@repo:a:b", "prn:rpm.rpmremote:0", "/pulp/api/v3/groups/1/"]}
 guards: {g: {protects: ["distribution:a/*"], description: staff}, h: }
-policies: {groups: {statements: [], creation_hooks: null, queryset_scoping: {function: scope_queryset}}}
+policies: {groups: {statements: [], creation_hooks: null, queryset_scoping: {function: scope_queryset}}, tasks: {add_statements: [{action: a}], remove_statements: []}}
 tests:
 - {name: a, action: sync, type: repo, object: a, domain: east, params: {remote: b}, can: ann, cannot: [null], only: [], ignore_superusers: true}
 `
@@ -84,6 +94,7 @@ func TestTheSchemaHasTheReadersKeys(t *testing.T) {
 	schema.Definitions["file"] = schema.definition
 	around := map[string]string{
 		"file": "%s", "manages": "manages: {%s}", "role": "roles: {a: {%s}}", "user": "users: {a: {%s}}", "group": "groups: {a: {%s}}", "grant": "grants: [{%s}]",
+		"each": "each: [{%s}]", "domain": "domains: {a: {%s}}", "member": "groups: {a: {members: [{%s}]}}",
 		"guard": "guards: {a: {%s}}", "policy": "policies: {a: {%s}}", "test": "tests: [{%s}]", "params": "tests: [{params: {%s}}]",
 	}
 	for name, d := range schema.Definitions {

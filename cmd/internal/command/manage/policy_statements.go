@@ -3,14 +3,14 @@ package manage
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"reflect"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
 )
 
 // statementEdit is the flags that change single statements, and leave the policy's others as they are.
@@ -56,30 +56,12 @@ func (e *statementEdit) apply(ctx context.Context, b backend.Backend, key backen
 	if err != nil {
 		return nil, err
 	}
-	var statements []json.RawMessage
-	if err := json.Unmarshal(policy.Statements, &statements); err != nil {
+	statements, err := rbac.EditStatements(policy.Statements, e.removed, e.added)
+	if missing, ok := errors.AsType[*rbac.NoStatementError](err); ok {
+		return nil, fmt.Errorf(`%s has no statement %s, so nothing was changed; "access-policy show" lists those that it has`, policy.ViewsetName, missing.Statement)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("the statements of %s are no list; give them all with --statements", policy.ViewsetName)
 	}
-	for _, removed := range e.removed {
-		if !slices.ContainsFunc(statements, equalTo(removed)) {
-			return nil, fmt.Errorf(`%s has no statement %s, so nothing was changed; "access-policy show" lists those that it has`, policy.ViewsetName, removed)
-		}
-	}
-	for _, removed := range e.removed {
-		statements = slices.DeleteFunc(statements, equalTo(removed))
-	}
-	for _, added := range e.added {
-		if !slices.ContainsFunc(statements, equalTo(added)) {
-			statements = append(statements, added)
-		}
-	}
-	return json.Marshal(statements)
-}
-
-// equalTo tells the statements that differ from one in no more than spacing and the order of their keys.
-func equalTo(statement json.RawMessage) func(json.RawMessage) bool {
-	return func(other json.RawMessage) bool {
-		var a, b any
-		return json.Unmarshal(statement, &a) == nil && json.Unmarshal(other, &b) == nil && reflect.DeepEqual(a, b)
-	}
+	return statements, nil
 }

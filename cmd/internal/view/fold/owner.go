@@ -2,7 +2,6 @@ package fold
 
 import (
 	"slices"
-	"strings"
 
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/rbac"
@@ -17,7 +16,7 @@ func (f *Folder) ownersActions(typ string) []Action {
 	if known {
 		return actions
 	}
-	if role := f.ownerRole(typ); role != nil {
+	if role := f.site.Catalog().OwnerRole(typ); role != nil {
 		nobody := f.site.Imagine(rbac.User{Username: rbac.NewName})
 		owner := nobody.With(role, rbac.Assignment{})
 		place := Place{Kind: audit.NewObjects, Type: typ}
@@ -29,24 +28,6 @@ func (f *Folder) ownersActions(typ string) []Action {
 	}
 	f.owners[typ] = actions
 	return actions
-}
-
-// ownerRole returns the role that Pulp ships for the owners of a type, or nil.
-func (f *Folder) ownerRole(typ string) *rbac.Role {
-	c := f.site.Catalog()
-	model := c.ObjectModel(typ)
-	if model == nil {
-		return nil
-	}
-	managesType := func(permission string) bool {
-		return strings.Contains(permission, ".manage_roles_") && c.ModelOf(permission) == model
-	}
-	for _, name := range c.RoleNames() {
-		if strings.HasSuffix(name, "_owner") && slices.ContainsFunc(c.Role(name).Permissions, managesType) {
-			return c.Role(name)
-		}
-	}
-	return nil
 }
 
 // ownership is how the verbs that are to be shown compare with an owner's.
