@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/expect"
 	"pulp-rbac/pkg/plan"
+	"pulp-rbac/pkg/rules"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -23,12 +25,14 @@ const maxRounds = 3
 
 func newApply(app *frame.App) *cobra.Command {
 	var options writes.PushOptions
+	var checks rules.Options
 	cmd := fileCommand(&cobra.Command{
 		Use:   "apply FILE",
 		Short: "Make a site what a rules file says",
 		Long: `Make a server or a state file what a rules file says. It shows the plan, asks, saves a
 backup beside the file, and applies the plan. A failed test, a new lint error or a
-change that would lock you out stops it before its first write.
+change that would lock you out stops it before its first write. So do more removals than
+the file's max_removals, but then it still takes expired access away.
 
 Each change is read back. If one fails, it makes all that do not depend on that one,
 and exits with 1. Running it again finishes the job. Run it on a timer too, so that a
@@ -37,11 +41,11 @@ new repository gets the grants whose patterns it matches. New users get no passw
   pulp-rbac --state site.json rules apply access.yaml --yes`,
 		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
 			options.Path = args[0]
-			return rulesApply(ctx, app, options)
+			return rulesApply(ctx, app, options, checks)
 		}),
 	})
 	frame.BindYes(cmd, &options.Yes)
-	bindNoLint(cmd, &options.NoLint)
+	bindChecks(cmd, &checks)
 	frame.BindAll(app, cmd)
 	frame.BindReplay(app, cmd)
 	cmd.Flags().StringVar(&options.BackupDir, "backup-dir", "", "Save the backup in this `FOLDER`, not beside the file")
@@ -59,13 +63,15 @@ type applyRun struct {
 	// shown is the plan that the first write was made by, or else the latest one.
 	shown  *difftext.RulesPlan
 	backup string
+	// overLimit says why only the expired access is taken away, if that is so.
+	overLimit string
 	// done are the steps of all rounds, and last is how the latest round went.
 	done []plan.Change
 	last *plan.Outcome
 }
 
-func rulesApply(ctx context.Context, app *frame.App, options writes.PushOptions) (frame.Result, error) {
-	req, err := readRequest(app, options.Path, options.NoLint)
+func rulesApply(ctx context.Context, app *frame.App, options writes.PushOptions, checks rules.Options) (frame.Result, error) {
+	req, err := readRequest(app, options.Path, checks)
 	if err != nil {
 		return frame.Result{}, err
 	}
@@ -84,8 +90,19 @@ func rulesApply(ctx context.Context, app *frame.App, options writes.PushOptions)
 	return r.result(), nil
 }
 
+// propose plans the file. If that has too many removals, and nothing else is wrong, the plan is cut down to the expired access.
 func (r *applyRun) propose(ctx context.Context) (*difftext.RulesPlan, error) {
-	return r.request.propose(ctx, r.app, r.site)
+	r.overLimit = ""
+	p, err := r.request.propose(ctx, r.app, r.site)
+	if err != nil || !p.RemovesTooMuch() || p.Fault() != "" || len(p.Expired()) == 0 {
+		return p, err
+	}
+	r.overLimit = p.Refusal()
+	if p.Proposal, err = p.OnlyExpired(ctx); err != nil {
+		return nil, err
+	}
+	p.Replay, err = r.app.Replay(ctx, r.site, p.Preview.Diff)
+	return p, err
 }
 
 func (r *applyRun) run(ctx context.Context) error {
@@ -117,6 +134,9 @@ func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftex
 			return nil, err
 		}
 		if refusal := p.Refusal(); refusal != "" {
+			if len(p.Expired()) > 0 {
+				r.app.Note("Warning: expired access stays until an apply goes through.")
+			}
 			return nil, errors.New("nothing was changed, because " + refusal)
 		}
 		if err := r.app.RefuseBreakage(p.Replay); err != nil {
@@ -144,6 +164,9 @@ func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftex
 // show prints a plan on stderr. That there is nothing to do is the result, which goes to stdout.
 func (r *applyRun) show(p *difftext.RulesPlan) error {
 	out := r.app.Err.ForPeople()
+	if r.overLimit != "" {
+		out.Wrap("", 0, `The whole plan removes too much, so this is only the access that has expired. "rules plan" shows the rest.`)
+	}
 	if len(p.Changes()) > 0 {
 		out.Linef("%s", p.Summary())
 		defer out.Linef("")
@@ -219,9 +242,10 @@ type applyReport struct {
 func (r *applyRun) result() frame.Result {
 	failure, outcome := r.last.Err(), *r.last
 	outcome.Done = r.done
-	report := applyReport{Plan: r.shown, Applied: r.backup != "" && failure == nil, Backup: r.backup, StepsReport: writes.ReportSteps(&outcome)}
+	finished := r.backup != "" && failure == nil
+	report := applyReport{Plan: r.shown, Applied: finished && r.overLimit == "", Backup: r.backup, StepsReport: writes.ReportSteps(&outcome)}
 	res := frame.Result{Data: report, Notes: r.passwordNote(), Text: func(out *render.Stream) error {
-		if report.Applied {
+		if finished {
 			out.Linef("Applied %s.", vocabulary.Count(len(r.done), "change"))
 		} else if len(r.shown.Changes()) == 0 {
 			out.Linef("%s", r.shown.Summary())
@@ -237,6 +261,10 @@ func (r *applyRun) result() frame.Result {
 		res.Notes = []string{frame.NoteDryRun}
 	case len(r.shown.TestsWith(expect.CannotTell)) > 0:
 		res.Exit = frame.ExitCannotTell
+	}
+	if r.overLimit != "" {
+		res.Exit = cmp.Or(res.Exit, frame.ExitError)
+		res.Notes = append(res.Notes, "Error: the rest of the plan was not applied, because "+r.overLimit)
 	}
 	return res
 }

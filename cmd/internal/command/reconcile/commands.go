@@ -15,23 +15,23 @@ func newRules(app *frame.App) *cobra.Command {
 	cmd.Long = `Say in a short file what access should be, and make it so:
 
   format: 1
-  groups: {team-red: {members: [ann, bob]}, team-blue: {}}
-  users: {ci-red: {}, ci-blue: {}}
-  grants:
+  max_removals: 20
+  each:
     - for: {team: [red, blue]}
-      group: "team-{team}"
-      role: rpm.rpmrepository_owner
-      where: "repo:{team}-*"            # or everywhere, or DOMAIN@
-    - for: {team: [red, blue]}
-      user: "ci-{team}"
-      may: [upload, publish]            # the least roles are derived
-      where: "repo:{team}-*"
+      groups: {"team-{team}": {}}
+      users: {"ci-{team}": {password_env: "CI_PASSWORD_{team}"}}
+      grants:
+        - {group: "team-{team}", may: [own], where: "repo:{team}-*"}
+        - {user: "ci-{team}", may: [upload, publish], where: "repo:{team}-*"}
+  groups:
+    team-red: {members: [ann, {user: carl, until: 2030-03-31}]}
 
-The other keys are manages, roles, guards, policies and tests.
+The other keys are manages, roles, domains, guards, policies and tests.
 
 The file is the whole truth about the roles of each user and group that it declares,
 gives a grant to, or matches under "manages". Their other roles are removed, except
-those on tasks and those that a creation hook gives. Nothing else is touched.`
+those on tasks and those that a creation hook gives. On the objects under "manages",
+nobody keeps a role that the file does not give. Nothing else is touched.`
 	return cmd
 }
 
@@ -40,8 +40,4 @@ func fileCommand(cmd *cobra.Command) *cobra.Command {
 	cmd.Args = frame.ArgumentsBetween(1, 1)
 	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "json"}, cobra.ShellCompDirectiveFilterFileExt)
 	return cmd
-}
-
-func bindNoLint(cmd *cobra.Command, noLint *bool) {
-	cmd.Flags().BoolVar(noLint, "no-lint", false, "Go ahead even if the rules bring a new lint error")
 }

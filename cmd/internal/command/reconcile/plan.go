@@ -19,8 +19,9 @@ import (
 const formatMarkdown = "markdown"
 
 type planOptions struct {
-	noNewAccess, noLint bool
-	base                string
+	rules.Options
+	noNewAccess bool
+	base        string
 }
 
 func newPlan(app *frame.App) *cobra.Command {
@@ -33,21 +34,22 @@ what it would change. It runs the file's tests on the planned site, and changes 
 With --all or -v it folds nothing, and lists the roles that were spared; -vv also logs requests.
 
 The exit code is 0 when there is nothing to do, 3 when there are changes, and 1 when
-"rules apply" would refuse, as for a failed test. With --no-new-access it is 3 only
-when someone gains access. It is 4 when that, or a test, cannot be told.
+"rules apply" would refuse, as for a failed test or too many removals. With --no-new-access
+it is 3 only when someone gains access. It is 4 when that, or a test, cannot be told.
 
 Given --log or --from-tasks, it first shows what succeeded and would now be refused. With
 --no-breakage the exit code is 3 only when something would, and 4 when something may.
 
 With --base, who gains and loses is by comparison with an earlier version of the file,
-on this site and on every name that a pattern may match one day.
+on this site, on every name that a pattern may match one day, and after each "until".
 
 --format takes markdown too, for a merge request.`,
 		Example: `  pulp-rbac rules plan access.yaml
   pulp-rbac rules plan access.yaml --base old.yaml --no-new-access
+  pulp-rbac rules plan access.yaml --at 2027-04-01
   pulp-rbac rules plan access.yaml --format markdown > plan.md`,
 		RunE: app.Run(func(ctx context.Context, args []string) (res frame.Result, err error) {
-			req, err := readRequest(app, args[0], options.noLint)
+			req, err := readRequest(app, args[0], options.Options)
 			if err == nil && options.base != "" {
 				req.basePath = options.base
 				req.options.Base, err = readBase(options.base)
@@ -62,8 +64,8 @@ on this site and on every name that a pattern may match one day.
 				}
 				return err
 			})
-			if err == nil && options.noNewAccess && req.options.Base == nil && req.file.HasPatterns() {
-				res.Notes = append(res.Notes, onlyTodaysNames)
+			if err == nil && options.noNewAccess && req.options.Base == nil {
+				res.Notes = append(res.Notes, notCovered(req.file)...)
 			}
 			return res, err
 		}),
@@ -77,7 +79,11 @@ on this site and on every name that a pattern may match one day.
 		return nil
 	})
 	cobra.CheckErr(cmd.MarkFlagFilename("base", "yaml", "yml", "json"))
-	bindNoLint(cmd, &options.noLint)
+	cmd.Flags().Func("at", "Plan as on this `DATE`, when some access may have expired", func(text string) (err error) {
+		options.Today, err = rules.ParseDay(text)
+		return err
+	})
+	bindChecks(cmd, &options.Options)
 	frame.BindAll(app, cmd)
 	frame.BindReplay(app, cmd)
 	frame.OfferFormats(cmd, formatMarkdown)
@@ -93,13 +99,12 @@ func planResult(app *frame.App, p *difftext.RulesPlan, options planOptions) fram
 		},
 		Others: map[string]frame.Printer{frame.FormatJSON: p.WriteJSON, formatMarkdown: p.WriteMarkdown},
 	}
-	access := p.Access()
-	mayGain := access.Count(plan.MaybeGained) > 0 || p.Base != nil && !p.Base.IsComplete()
+	mayGain := p.Count(plan.MaybeGained) > 0 || p.Base != nil && !p.Base.IsComplete()
 	switch {
 	case p.Refusal() != "":
 		res.Exit, res.Notes = frame.ExitError, []string{"Error: this plan cannot be applied, because " + p.Refusal()}
 		return res
-	case options.noNewAccess && access.Count(plan.Gained) > 0, !options.noNewAccess && !app.Sources.NoBreakage && p.HasEffect():
+	case options.noNewAccess && p.Count(plan.Gained) > 0, !options.noNewAccess && !app.Sources.NoBreakage && p.HasEffect():
 		res.Exit = frame.ExitNo
 	case options.noNewAccess && mayGain, len(p.TestsWith(expect.CannotTell)) > 0:
 		res.Exit = frame.ExitCannotTell
@@ -108,8 +113,17 @@ func planResult(app *frame.App, p *difftext.RulesPlan, options planOptions) fram
 	return res
 }
 
-const onlyTodaysNames = "Note: this covers only the objects that exist today. A pattern also grants whatever it matches later, " +
-	"with no review; add --base with the file's earlier version to check that too."
+// notCovered says what --no-new-access cannot see without --base.
+func notCovered(file *rules.File) (notes []string) {
+	if file.HasPatterns() {
+		notes = append(notes, "Note: this covers only the objects that exist today. A pattern also grants whatever it matches later, "+
+			"with no review; add --base with the file's earlier version to check that too.")
+	}
+	if file.HasLastDays() {
+		notes = append(notes, `Note: without --base, a later "until" is not seen as new access.`)
+	}
+	return notes
+}
 
 func readBase(path string) (*rules.File, error) {
 	file, err := rules.ReadFile(path)

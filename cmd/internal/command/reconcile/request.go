@@ -2,7 +2,11 @@ package reconcile
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"strconv"
+
+	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/difftext"
@@ -21,11 +25,25 @@ type request struct {
 	all      bool
 }
 
+// bindChecks adds the flags that loosen what a plan is checked for.
+func bindChecks(cmd *cobra.Command, options *rules.Options) {
+	cmd.Flags().BoolVar(&options.NoLint, "no-lint", false, "Go ahead even if the rules bring a new lint error")
+	cmd.Flags().Func("max-removals", "Allow up to `N` removals, whatever the file's max_removals says", func(text string) error {
+		most, err := strconv.Atoi(text)
+		if err != nil || most < 0 {
+			return errors.New("give a whole number, such as 20")
+		}
+		options.MaxRemovals = &most
+		return nil
+	})
+}
+
 // readRequest takes the first -v for the plan, so that only a second one logs each request to a server.
-func readRequest(app *frame.App, path string, noLint bool) (request, error) {
+func readRequest(app *frame.App, path string, options rules.Options) (request, error) {
 	verbosity := &app.Settings.Verbose.Value
 	file, err := rules.ReadFile(path)
-	req := request{file: file, options: rules.Options{NoLint: noLint, Describe: words.ActionText}, all: app.All || *verbosity > 0}
+	options.Describe = words.ActionText
+	req := request{file: file, options: options, all: app.All || *verbosity > 0}
 	*verbosity = max(*verbosity-1, 0)
 	app.Settings.UsedVerbose()
 	return req, err

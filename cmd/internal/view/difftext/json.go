@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"pulp-rbac/cmd/internal/view/render"
-	"pulp-rbac/pkg/activity"
 	"pulp-rbac/pkg/plan"
 )
 
@@ -22,6 +21,17 @@ type List struct {
 // ListOf makes a key whose value is a list.
 func ListOf[T any](key string, items []T) List {
 	return List{key, func(out *render.Stream) error { return writeList(out, slices.Values(items)) }}
+}
+
+// valueOf makes a key whose value is no list.
+func valueOf[T any](key string, value T) List {
+	return List{key, func(out *render.Stream) error {
+		text, err := marshal(func(one *render.Stream) error { return one.JSON(value) })
+		if err == nil {
+			_, err = out.Write(bytes.TrimSpace(text))
+		}
+		return err
+	}}
 }
 
 // writeWith is [Comparison.WriteJSON] with these changes, and more keys at the end.
@@ -42,8 +52,7 @@ func (c Comparison) writeWith(out *render.Stream, changes []plan.Change, more ..
 	}
 	more = slices.Concat([]List{ListOf("notable", notable)}, more, c.More)
 	if r := c.Replay; r != nil {
-		coverage := List{"coverage", func(out *render.Stream) error { return writeCoverage(out, r.Coverage) }}
-		more = append(more, ListOf("breaks", r.Breaks), ListOf("maybe_breaks", r.Maybe), coverage)
+		more = append(more, ListOf("breaks", r.Breaks), ListOf("maybe_breaks", r.Maybe), valueOf("coverage", r.Coverage))
 	}
 	if reasons := reasonsOf(c.Diff); len(reasons) > 0 {
 		more = slices.Insert(more, 0, ListOf("reasons", reasons))
@@ -56,14 +65,6 @@ func (c Comparison) writeWith(out *render.Stream, changes []plan.Change, more ..
 	}
 	out.Printf("}\n")
 	return nil
-}
-
-func writeCoverage(out *render.Stream, coverage *activity.Coverage) error {
-	text, err := marshal(func(one *render.Stream) error { return one.JSON(coverage) })
-	if err == nil {
-		_, err = out.Write(bytes.TrimSpace(text))
-	}
-	return err
 }
 
 func writeList[T any](out *render.Stream, items iter.Seq[T]) error {

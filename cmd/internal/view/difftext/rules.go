@@ -71,12 +71,19 @@ func (p *RulesPlan) sections() (all []section, err error) {
 	add("Lint", len(p.Findings) > 0, func(out *render.Stream) { answers.PrintFindings(out, p.Findings) })
 	add(titleAccess, p.HasEffect() || p.Base != nil, func(out *render.Stream) {
 		p.printBase(out)
-		if len(p.baseNotes()) > 0 && !access.shiftsAccess() && len(access.inactiveGrantees()) == 0 {
+		shifts := access.shiftsAccess() || len(access.inactiveGrantees()) > 0
+		switch {
+		case !shifts && len(p.Later) > 0:
+		case !shifts && len(p.baseNotes()) > 0:
 			out.Linef("  Nobody is known to gain or lose access.")
-			return
+		default:
+			access.PrintAccess(out)
 		}
-		access.PrintAccess(out)
+		p.printLater(out)
 	})
+	expired := p.Expired()
+	add("Expired", len(expired) > 0, func(out *render.Stream) { p.printTerms(out, "  "+out.Paint(render.Red, "-")+" ", expired) })
+	add(fmt.Sprintf("Ends within %d days", rules.NoticeDays), len(p.Wanted.Ending) > 0, func(out *render.Stream) { p.printTerms(out, "  ", p.Wanted.Ending) })
 	changes := p.sortChanges()
 	applied := Comparison{Diff: p.Preview.Diff, All: p.All}
 	add(titleChanges, len(changes.records) > 0, func(out *render.Stream) { applied.printChanges(out, changes.records) })
@@ -138,6 +145,15 @@ func (p *RulesPlan) printTests(out *render.Stream) {
 
 // Refusal says, as a clause, why the proposal must not be applied. It is empty when it may be.
 func (p *RulesPlan) Refusal() string {
+	if fault := p.Fault(); fault != "" || !p.RemovesTooMuch() {
+		return fault
+	}
+	return fmt.Sprintf(`it has %s, and "max_removals" allows %d; if they are right, add --max-removals %d`,
+		vocabulary.Count(p.Removals(), "removal"), *p.MaxRemovals, p.Removals())
+}
+
+// Fault is [RulesPlan.Refusal] but for the limit on removals.
+func (p *RulesPlan) Fault() string {
 	failed, lintErrors := len(p.TestsWith(expect.Failed)), len(lint.Errors(p.Findings))
 	switch {
 	case len(p.Preview.Impossible) > 0:

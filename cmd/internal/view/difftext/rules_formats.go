@@ -6,21 +6,6 @@ import (
 	"pulp-rbac/cmd/internal/view/render"
 )
 
-// WriteJSON has the keys of "state diff", and then those of rules.
-func (p *RulesPlan) WriteJSON(out *render.Stream) error {
-	document := Comparison{Diff: p.Access(), Replay: p.Replay}
-	if p.Base != nil {
-		document.More = []List{ListOf("base_changes", p.Base.Diff.Changes), ListOf("base_notes", p.baseNotes())}
-	}
-	return document.writeWith(out, p.Changes(),
-		ListOf("grants", p.sortChanges().granted), ListOf("spared", p.Wanted.Spared),
-		ListOf("warnings", p.Wanted.Warnings), ListOf("findings", p.Findings),
-		ListOf("tests", p.Tests), ListOf("impossible", p.Preview.Impossible))
-}
-
-// MarshalJSON is for YAML, and for use inside other data.
-func (p *RulesPlan) MarshalJSON() ([]byte, error) { return marshal(p.WriteJSON) }
-
 // WriteMarkdown puts every name inside code, where it cannot become a link, a mention or HTML.
 func (p *RulesPlan) WriteMarkdown(out *render.Stream) error {
 	out.Printf("## Access rules\n\n**%s**\n", p.Summary())

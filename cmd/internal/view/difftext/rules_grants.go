@@ -14,7 +14,7 @@ import (
 	"pulp-rbac/pkg/vocabulary"
 )
 
-// sortedChanges are a plan's changes, by why they are made.
+// sortedChanges are a plan's changes, by why they are made. Those that take expired access away are left out.
 type sortedChanges struct {
 	// records are the changes to anything but assignments.
 	records []plan.Change
@@ -34,6 +34,7 @@ func (p *RulesPlan) sortChanges() (sorted sortedChanges) {
 	for _, c := range p.Changes() {
 		a := assignmentOf(c)
 		switch source := p.Wanted.Sources[a]; {
+		case c.Kind != plan.KindRole && p.Expires(c):
 		case c.Kind != plan.KindAssignment:
 			sorted.records = append(sorted.records, c)
 		case c.Op == plan.Remove:
@@ -55,57 +56,27 @@ func (p *RulesPlan) sortChanges() (sorted sortedChanges) {
 
 // printGrants has a line for each holder and line of the file. With all, each role follows with its places.
 func (p *RulesPlan) printGrants(out *render.Stream, granted []grantChanges) {
-	type grant struct {
-		holder string
-		line   int
-	}
-	var order []grant
-	gives, wheres, added := map[grant][]string{}, map[grant][]string{}, map[grant][]rbac.Assignment{}
-	addOnce := func(list []string, item string) []string {
-		if slices.Contains(list, item) {
-			return list
-		}
-		return append(list, item)
-	}
+	var lines grantLines
+	added := map[*grantLine][]rbac.Assignment{}
 	for _, g := range granted {
 		for own := range words.Runs(g.Added, holderOf) {
-			key := grant{holderOf(own[0]), g.Line}
-			if added[key] == nil {
-				order = append(order, key)
-			}
-			gives[key] = addOnce(gives[key], cmp.Or(g.Role, "may "+vocabulary.List(g.May)))
-			wheres[key] = addOnce(wheres[key], g.Where)
-			added[key] = append(added[key], own...)
+			line := lines.add(holderOf(own[0]), *g.Source)
+			added[line] = append(added[line], own...)
 		}
 	}
 	c := Comparison{All: p.All}
-	for i, key := range order {
+	for i, line := range lines.all {
 		if i == mostFolded && !p.All {
-			out.Linef("  … and %s; --all lists them", vocabulary.Count(len(order)-i, "more grant"))
+			out.Linef("  … and %s; --all lists them", vocabulary.Count(len(lines.all)-i, "more grant"))
 			return
 		}
-		what := words.FirstNames(gives[key], c.most(mostNames))
-		where := whereText(wheres[key], c.most(mostNames))
-		out.Wrap("  "+out.Paint(render.Green, "+")+" ", 4, fmt.Sprintf("%s: %s %s (line %d)", key.holder, what, where, key.line))
+		out.Wrap("  "+out.Paint(render.Green, "+")+" ", 4, line.text(c.most(mostNames)))
 		if p.All {
-			for _, line := range linesByRole(added[key]) {
-				out.Wrap("      ", 6, line)
+			for _, text := range linesByRole(added[line]) {
+				out.Wrap("      ", 6, text)
 			}
 		}
 	}
-}
-
-// whereText says the places of a grant as the file has them.
-func whereText(wheres []string, most int) string {
-	domain, isDomain := strings.CutSuffix(wheres[0], "@")
-	switch {
-	case len(wheres) > 1:
-	case isDomain && !strings.Contains(domain, ":"):
-		return "in domain " + domain
-	case wheres[0] == rules.Everywhere:
-		return rules.Everywhere
-	}
-	return "on " + words.FirstNames(wheres, most)
 }
 
 func (p *RulesPlan) printHoldings(out *render.Stream, sign string, assignments []rbac.Assignment) {
@@ -139,7 +110,7 @@ func (p *RulesPlan) printSpared(out *render.Stream) {
 	if p.All || len(doubtful) <= mostNames {
 		out.Wrap("  ", 2, byHandText(len(doubtful))+":")
 		p.printHoldings(out, "=", doubtful)
-		out.Wrap("  ", 2, `To take such a role away, use "pulp-rbac user role-assignment remove".`)
+		out.Wrap("  ", 2, `To take such a role away, use "pulp-rbac user role-assignment remove", or list the object under "manages".`)
 		return
 	}
 	var holders []string
