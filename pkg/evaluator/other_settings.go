@@ -17,8 +17,8 @@ import (
 // noSignIn is the value of a list of sign-in classes that is empty.
 const noSignIn = "(none)"
 
-// rewritesUsers reports whether a setting lets a sign-in change the user's roles, groups or flags.
-func rewritesUsers(setting string) bool {
+// RewritesUsers reports whether a server setting, such as SAML_CONFIG, lets a sign-in change the user's roles, groups or flags.
+func RewritesUsers(setting string) bool {
 	return slices.Contains([]string{
 		"SAML_CONFIG", "SOCIAL_AUTH_PIPELINE", "AUTH_LDAP_MIRROR_GROUPS", "AUTH_LDAP_MIRROR_GROUPS_EXCEPT", "AUTH_LDAP_USER_FLAGS_BY_GROUP",
 	}, setting)
@@ -41,7 +41,7 @@ func decidesEndpoint(setting, value, endpoint string) bool {
 	if setting == plugins.SignInClasses {
 		return value == noSignIn
 	}
-	return setting != plugins.Conditions && setting != "MIDDLEWARE" && !rewritesUsers(setting) && !picksCaller(setting)
+	return setting != plugins.Conditions && setting != "MIDDLEWARE" && !RewritesUsers(setting) && !picksCaller(setting)
 }
 
 // doubtFromSettings says which setting leaves an endpoint's requests open, or returns the zero outcome.
@@ -108,7 +108,7 @@ func (r *run) settingsAssumptions(answer Decision) (assumptions []string) {
 	}
 	for _, setting := range slices.Sorted(maps.Keys(a.Other)) {
 		switch {
-		case rewritesUsers(setting) && user != nil:
+		case RewritesUsers(setting) && user != nil:
 			assumptions = append(assumptions, user.Username+"'s roles, groups and flags stay as they are, though under "+setting+" a sign-in can change them")
 		case setting == "MIDDLEWARE" && r.route.service != plugins.ContentApp:
 			assumptions = append(assumptions, "the server's own middleware lets the request pass unchanged: "+a.Other[setting])

@@ -10,7 +10,6 @@ import (
 	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/render"
-	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -24,6 +23,15 @@ type PushOptions struct {
 	// BackupDir is where the backup goes, if not beside Path.
 	BackupDir                                string
 	Yes, NoLint, SkipImpossible, IfUnchanged bool
+
+	// The rest is for a command that pushes a state of its own making.
+
+	// AddFirst makes the additions first, and nothing else unless they all succeed.
+	AddFirst bool
+	// Show, if set, prints the plan.
+	Show func(out *render.Stream, effect difftext.Comparison) error
+	// Data, if set, makes the result's JSON.
+	Data func(PushReport) any
 }
 
 // Planner plans a push to a site as it was just read. caller is who is signed in.
@@ -35,6 +43,8 @@ type pushRun struct {
 	*frame.App
 	PushOptions
 	planner Planner
+	// onFile says that the site is a state file.
+	onFile bool
 	// replay is of the latest plan.
 	replay *activitytext.Replay
 }
@@ -45,8 +55,8 @@ func Push(ctx context.Context, app *frame.App, b backend.Backend, options PushOp
 	return p.run(ctx, b)
 }
 
-// report is what a push did, for scripts.
-type report struct {
+// PushReport is what a push did, for scripts.
+type PushReport struct {
 	Plan       difftext.Comparison `json:"plan"`
 	Applied    bool                `json:"applied"`
 	Backup     string              `json:"backup,omitempty"`
@@ -57,34 +67,12 @@ type report struct {
 	StepsReport
 }
 
-// StepsReport is what became of each step, for scripts.
-type StepsReport struct {
-	Done     []plan.Change   `json:"done"`
-	Failed   []plan.Obstacle `json:"failed"`
-	HeldBack []plan.Obstacle `json:"held_back"`
-	NotTried []plan.Change   `json:"not_tried"`
-}
-
-// ReportSteps has [] for each list that is empty.
-func ReportSteps(outcome *plan.Outcome) StepsReport {
-	return StepsReport{orEmpty(outcome.Done), orEmpty(outcome.Failed), orEmpty(outcome.HeldBack), orEmpty(outcome.NotTried)}
-}
-
-// Failure returns the exit code and the note for steps that were not all made.
-func Failure(err error) (exit int, notes []string) {
-	exit = frame.ExitError
-	if errors.Is(err, context.Canceled) {
-		exit = frame.ExitInterrupted
-	}
-	return exit, []string{"Error: " + words.ErrorText(err)}
-}
-
 func (p *pushRun) run(ctx context.Context, b backend.Backend) (frame.Result, error) {
 	server, planned, err := p.plan(ctx, b)
 	if err != nil {
 		return frame.Result{}, err
 	}
-	if err := difftext.PrintPush(p.Err.ForPeople(), planned, p.effectOf(planned), p.Path); err != nil {
+	if err := p.show(planned); err != nil {
 		return frame.Result{}, err
 	}
 	if err := p.check(planned); err != nil {
@@ -123,6 +111,7 @@ func (p *pushRun) plan(ctx context.Context, b backend.Backend) (server *rbac.Sta
 	if err != nil {
 		return nil, nil, err
 	}
+	p.onFile = !info.Live
 	if planned, err = p.planner(ctx, server, info.Caller); err != nil {
 		return nil, nil, err
 	}
@@ -132,6 +121,13 @@ func (p *pushRun) plan(ctx context.Context, b backend.Backend) (server *rbac.Sta
 
 func (p *pushRun) effectOf(planned *plan.Push) difftext.Comparison {
 	return difftext.Comparison{Diff: planned.Diff, All: p.All, Replay: p.replay}
+}
+
+func (p *pushRun) show(planned *plan.Push) error {
+	if p.Show != nil {
+		return p.Show(p.Err.ForPeople(), p.effectOf(planned))
+	}
+	return difftext.PrintPush(p.Err.ForPeople(), planned, p.effectOf(planned), p.Path)
 }
 
 func (p *pushRun) check(planned *plan.Push) error {
@@ -154,7 +150,11 @@ func (p *pushRun) agree(planned *plan.Push) error {
 	if p.Prompter == nil {
 		return errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
 	}
-	question := "Apply " + vocabulary.Count(len(planned.Diff.Changes), "change") + " to " + frame.WithoutCredentials(p.Settings.BaseURL.Value)
+	site := frame.WithoutCredentials(p.Settings.BaseURL.Value)
+	if choice, err := p.Settings.Backend(); err == nil && p.onFile {
+		site = choice.File
+	}
+	question := "Apply " + vocabulary.Count(len(planned.Diff.Changes), "change") + " to " + site
 	if len(planned.Undone) > 0 {
 		question += ", undoing " + strconv.Itoa(len(planned.Undone)) + " made there since the pull"
 	}
@@ -179,20 +179,15 @@ func (p *pushRun) planAgain(ctx context.Context, b backend.Backend, agreed *plan
 		p.Err.Heading("Meanwhile, on the server")
 		difftext.PrintChanges(p.Err, changes)
 	}
-	return nil, nil, fmt.Errorf("nothing was changed, because the server changed after the plan was made, and %s; push again to see a new plan", difference)
-}
-
-// Apply makes a plan's steps, and shows how far it is.
-func Apply(ctx context.Context, app *frame.App, b backend.Backend, planned *plan.Push) *plan.Outcome {
-	app.MustFinish.Store(true) // After Ctrl-C it may have access to give back.
-	defer func() { app.MustFinish.Store(ctx.Err() != nil) }()
-	progress := app.StartProgress("Applying")
-	defer progress.Clear()
-	return planned.Apply(ctx, b, progress.Show)
+	return nil, nil, fmt.Errorf("nothing was changed, because the server changed after the plan was made, and %s; run the command again to see a new plan", difference)
 }
 
 func (p *pushRun) apply(ctx context.Context, b backend.Backend, planned *plan.Push, backup string) *plan.Outcome {
-	outcome := Apply(ctx, p.App, b, planned)
+	apply := Apply
+	if p.AddFirst {
+		apply = applyAddingFirst
+	}
+	outcome := apply(ctx, p.App, b, planned)
 	if outcome.Err() != nil {
 		difftext.PrintOutcome(p.Err, outcome)
 		p.Err.Linef("Run the same command again to finish. To go back instead:")
@@ -202,7 +197,7 @@ func (p *pushRun) apply(ctx context.Context, b backend.Backend, planned *plan.Pu
 }
 
 func (p *pushRun) report(planned *plan.Push, outcome *plan.Outcome, backup string) frame.Result {
-	report := report{
+	report := PushReport{
 		Plan: p.effectOf(planned), Applied: backup != "" && outcome.Err() == nil, Backup: backup,
 		Kept: orEmpty(planned.Kept), Impossible: orEmpty(planned.Impossible), Undone: orEmpty(planned.Undone), Unmanaged: orEmpty(planned.Unmanaged),
 		StepsReport: ReportSteps(outcome),
@@ -218,6 +213,9 @@ func (p *pushRun) report(planned *plan.Push, outcome *plan.Outcome, backup strin
 		}
 		return nil
 	}}
+	if p.Data != nil {
+		res.Data = p.Data(report)
+	}
 	if err := outcome.Err(); err != nil {
 		res.Exit, res.Notes = Failure(err)
 	} else if left := len(planned.Kept) + len(planned.Impossible); left > 0 {
