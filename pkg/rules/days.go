@@ -21,7 +21,7 @@ func ParseDay(text string) (time.Time, error) {
 	plain := strings.TrimSpace(text)
 	// Tools that turn YAML into JSON write a day as its first moment.
 	if found := regexp.MustCompile(`^(\d{4}-\d\d?-\d\d?)[Tt ]+(\d.*)$`).FindStringSubmatch(plain); found != nil {
-		if !regexp.MustCompile(`^(00:00(:00(\.0+)?)?|23:59(:59(\.9+)?)?) *([Zz]|UTC|[+-]00(:?00)?)?$`).MatchString(found[2]) {
+		if !regexp.MustCompile(`^(00:00(:00(\.0+)?)?|23:59(:59(\.9+)?)?) *([Zz]|[+-]00(:?00)?)? *(UTC)?$`).MatchString(found[2]) {
 			return time.Time{}, fmt.Errorf("%q has a time of day or a zone, but access ends with a whole day in UTC; %s", text, writeADay)
 		}
 		plain = found[1]

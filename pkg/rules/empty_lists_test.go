@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -19,6 +20,7 @@ func TestAnEmptyListUnderForSaysWhoKeepsTheirRoles(t *testing.T) {
 	for text, want := range map[string]string{
 		`grants: [{for: {team: []}, group: staff, role: rpm.viewer, where: "repo:{team}-*"}]`:                                 keep("group staff"),
 		`grants: [{for: {os: [el9], team: []}, group: "team-{team}", user: [ann, bob], role: rpm.viewer, where: everywhere}]`: keep("group team-red and user ann"),
+		`each: [{for: {team: []}, groups: {"team-{team}": {}}, grants: [{user: ann, role: rpm.viewer, where: everywhere}]}]`:  strings.Replace(keep("group team-red and user ann"), "this grant", `this entry of "each"`, 1),
 		"grants: [{for: {team: []}, group: \"team-{team}\", role: rpm.viewer, where: everywhere}]\nmanages: {groups: team-*}": empty,
 	} {
 		if diff := cmp.Diff([]Warning{{2, want}}, expand(t, site, text).Warnings); diff != "" {

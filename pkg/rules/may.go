@@ -74,6 +74,9 @@ func (e *expansion) giveJobs(g *grant, targets []*target) (err error) {
 	}
 	for _, job := range g.jobs {
 		if slices.Contains(asked, job.text) && !j.applied[job.text] {
+			if missing, ok := errors.AsType[*rbac.NotFoundError](j.refused[job.text]); ok && len(missing.Nearest) == 0 {
+				missing.Nearest = rbac.NotFound(missing.Kind, job.text, []string{jobOwn}).Nearest
+			}
 			return job.fault(cmp.Or(j.refused[job.text], rbac.Invalidf("the jobs are done to %q, and no place of this grant is of that type", typ.text)))
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -31,13 +32,23 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+const password = "a secret of the CI account"
+
+func optionsOfToday() rules.Options {
+	return rules.Options{Caller: rbac.Admin, Today: must(time.Parse(time.DateOnly, today)).Add(23 * time.Hour)}
+}
+
 // applied returns the planned changes, and the site as it was at the start and after each write.
 func applied(t *testing.T, site *rbac.State, file *rules.File) ([]plan.Change, []*rbac.State) {
 	t.Helper()
+	return appliedWith(t, site, func(read *rbac.State) *rules.Proposal { return must(file.Propose(t.Context(), read, optionsOfToday())) })
+}
+
+func appliedWith(t *testing.T, site *rbac.State, propose func(*rbac.State) *rules.Proposal) ([]plan.Change, []*rbac.State) {
+	t.Helper()
 	states := []*rbac.State{site}
 	b := must(local.InMemory(site, local.Options{Changed: func(s *rbac.State) { states = append(states, s) }}))
-	read := must(b.Snapshot(t.Context(), backend.SnapshotOptions{}))
-	proposal := must(file.Propose(t.Context(), read, rules.Options{Caller: must(b.Info(t.Context())).Caller}))
+	proposal := propose(must(b.Snapshot(t.Context(), backend.SnapshotOptions{})))
 	push := must(proposal.Push(t.Context()))
 	if len(push.Impossible)+len(lint.Errors(proposal.Findings)) > 0 {
 		t.Fatalf("the plan cannot be applied: %+v, %+v", push.Impossible, proposal.Findings)
@@ -59,6 +70,11 @@ func fileOf(t *testing.T, text []byte) *rules.File {
 		t.Fatalf("%v\n%s", err, text)
 	}
 	return file
+}
+
+func (d dice) file(t *testing.T, written testRules) *rules.File {
+	t.Helper()
+	return fileOf(t, must(json.Marshal(d.withEach(written))))
 }
 
 func last(states []*rbac.State) *rbac.State { return states[len(states)-1] }
@@ -83,7 +99,7 @@ func TestAnApplyGivesWhatTheFileSaysAndASecondWritesNothing(t *testing.T) {
 	forEachSeed(t, *seeds, func(t *testing.T, d dice) {
 		site := d.site()
 		written, before := d.rules(site), facts(site)
-		file := fileOf(t, must(json.Marshal(written)))
+		file := d.file(t, written)
 		planned, states := applied(t, site, file)
 		sameFacts(t, "after the apply", expected(site, written), last(states))
 		if !slices.Equal(before, facts(site)) {
@@ -105,7 +121,7 @@ func TestNothingUnmanagedChangesAtAnyWrite(t *testing.T) {
 		written := d.rules(site)
 		after := facts(expected(site, written))
 		lasting := slices.DeleteFunc(facts(site), func(fact string) bool { return !slices.Contains(after, fact) })
-		_, states := applied(t, site, fileOf(t, must(json.Marshal(written))))
+		_, states := applied(t, site, d.file(t, written))
 		for i, state := range states {
 			now := facts(state)
 			for _, fact := range lasting {
@@ -129,10 +145,10 @@ func TestAnApplyCutOffAtAnyWriteEndsRightAfterOneMoreRun(t *testing.T) {
 		if d.half() {
 			earlier := d.rules(site)
 			earlier.Policies, earlier.Guards, earlier.Manages["roles"] = nil, nil, []string{}
-			_, states := applied(t, site, fileOf(t, must(json.Marshal(earlier))))
+			_, states := applied(t, site, d.file(t, earlier))
 			site = last(states)
 		}
-		file := fileOf(t, must(json.Marshal(d.rules(site))))
+		file := d.file(t, d.rules(site))
 		_, states := applied(t, site, file)
 		for i, cut := range states[1:] {
 			_, rest := applied(t, cut, file)
@@ -141,10 +157,44 @@ func TestAnApplyCutOffAtAnyWriteEndsRightAfterOneMoreRun(t *testing.T) {
 	})
 }
 
+func TestOverTheLimitOnlyTheExpiredAccessGoes(t *testing.T) {
+	forEachSeed(t, *seeds, func(t *testing.T, d dice) {
+		site := d.site()
+		written := d.rules(site)
+		// The site is as yesterday's apply left it, so all that today's apply has to do is to end access.
+		before := optionsOfToday()
+		before.Today = before.Today.AddDate(0, 0, -1)
+		file := d.file(t, written)
+		_, states := appliedWith(t, site, func(read *rbac.State) *rules.Proposal { return must(file.Propose(t.Context(), read, before)) })
+		site = last(states)
+		written.MaxRemovals = new(0)
+		file = d.file(t, written)
+		if p := must(file.Propose(t.Context(), site, optionsOfToday())); p.RemovesTooMuch() {
+			t.Fatalf("expired access was counted among %d removals: %+v", p.Removals(), p.Changes())
+		}
+
+		byHand := rbac.Assignment{User: "ci-red", Role: "rpm.viewer"}
+		site.Assignments = append(slices.Clone(site.Assignments), byHand)
+		_, states = appliedWith(t, site, func(read *rbac.State) *rules.Proposal {
+			p := must(file.Propose(t.Context(), read, optionsOfToday()))
+			if !p.RemovesTooMuch() || p.Removals() != 1 {
+				t.Fatalf("got %d removals, want only the role that was given by hand", p.Removals())
+			}
+			return must(p.OnlyExpired(t.Context()))
+		})
+		want := expected(site, written)
+		want.Assignments = append(want.Assignments, byHand)
+		isUnusedRole := func(fact string) bool { return strings.HasPrefix(fact, "unused role") }
+		if difference := cmp.Diff(slices.DeleteFunc(facts(want), isUnusedRole), slices.DeleteFunc(facts(last(states)), isUnusedRole)); difference != "" {
+			t.Errorf("-want +got:\n%s", difference)
+		}
+	})
+}
+
 func TestThePlanOfInitIsEmpty(t *testing.T) {
 	forEachSeed(t, *seeds, func(t *testing.T, d dice) {
 		site := d.site()
-		_, states := applied(t, site, fileOf(t, must(json.Marshal(d.rules(site)))))
+		_, states := applied(t, site, d.file(t, d.rules(site)))
 		world := worlds.New(d.Uint64(), worlds.Options{Domains: d.half(), Policies: worlds.Faulty}).State.WithoutTasks()
 		for _, site := range []*rbac.State{site, last(states), world, withOddNames(d, site)} {
 			text, err := rules.Describe(t.Context(), site)

@@ -51,6 +51,18 @@ func faultsOfShape() []fault {
 		{"grants:\n- user: {team}", `line 3, column 9: expected a name; put quotes around one that starts with "{"`},
 		{"guards: {g: {protect: 'distribution:*'}}", `line 2, column 14: no key "protect"; did you mean "protects"?`},
 		{"policies: {groups: {hooks: []}}", `line 2, column 21: no key "hooks"`},
+		{"max_removals: some", `line 2, column 15: expected a whole number`},
+		{"max_removals: -1", `line 2, column 15: expected a whole number`},
+		{"max_removals:", `line 2, column 14: expected a whole number`},
+		{"each: {for: {team: [a]}}", `line 2, column 7: expected a list`},
+		{"each: [{groups: {a: {}}}]", `line 2, column 8: an entry of "each" needs "for"`},
+		{"each: [{for: {team: []}, group: {a: {}}}]", `line 2, column 26: no key "group"; did you mean "groups"?`},
+		{"each: [{for: {team: []}, groups: {a: {member: b}}}]", `line 2, column 39: no key "member"; did you mean "members"?`},
+		{"groups: {a: {members: [{until: '2027-03-31'}]}}", `line 2, column 24: a member needs a "user"`},
+		{"groups: {a: {members: [{user: b, untill: '2027-03-31'}]}}", `line 2, column 34: no key "untill"; did you mean "until"?`},
+		{"groups: {a: {members: [{user: b, until: }]}}", `line 2, column 41: expected a day`},
+		{"policies: {groups: {add_statements: {action: a}}}", `line 2, column 37: expected a list of statements`},
+		{"policies: {groups: {statements: [], add_statements: []}}", `line 2, column 12: "statements" replaces the shipped ones`},
 		{"tests: [{action: sync, object: 'repo:a'}]", `line 2, column 9: the expectation names nobody`},
 	}
 }
@@ -61,6 +73,13 @@ func TestAFaultIsNamedWithItsLineAndTheNearestKey(t *testing.T) {
 		{"---\nformat: 1", `line 3, column 1: a rules file is one document`},
 		{"grants: [{for: {team: [a]}, user: '{taem}', role: r, where: everywhere}]", `line 2, column 35: no name "taem" under "for"; did you mean "team"?`},
 		{"grants: [{user: 'ci-{team}', role: r, where: everywhere}]", `line 2, column 17: no name "team" under "for"; add it`},
+		{"each: [{for: {team: [a]}, users: {'{taem}': {}}}]", `line 2, column 35: no name "taem" under "for"; did you mean "team"?`},
+		{"each: [{for: {team: [a]}, guards: {g: {protects: 'distribution:{taem}'}}}]", `line 2, column 50: no name "taem"`},
+		{"each: [{for: {team: [a]}, tests: [{action: sync, object: 'repo:a', can: '{taem}'}]}]", `line 2, column 35: no name "taem"`},
+		{"each: [{for: {team: [a]}, groups: {a: {members: [{team}]}}}]", `line 2, column 50: expected a name; put quotes around one that starts with "{"`},
+		{"each: [{for: {team: [a]}, grants: [{for: {team: [b]}}]}]", `line 2, column 43: the "for" of this entry of "each" has the name "team" too`},
+		{"each: [{for: {team: [a, b]}, users: {ci: {email: '{team}@example.com'}}}]", `line 2, column 50: "ci" is declared more than once`},
+		{"manages: {objects: everywhere}", `line 2, column 20: expected objects`},
 		{"grants: [{for: {'a b': [c]}}]", `line 2, column 17: a name under "for" is a word`},
 		{"grants:\n- {user: ann}\n- {user: ci-{team}}", `it is neither YAML nor JSON: line 4: did not find expected ',' or '}'; put quotes around`},
 		{"users: {}\nmanages: {users: *}", `it is neither YAML nor JSON: line 3: did not find expected alphabetic or numeric character; put quotes around`},
@@ -100,6 +119,10 @@ func TestAFileThatWouldGrowTooLargeIsRefusedBeforeItDoes(t *testing.T) {
 		{
 			fmt.Sprintf("grants:\n- {for: {a: %s}, user: '%s', role: r, where: everywhere}", long, strings.Repeat("{a}", 5000)),
 			`line 3, column 3: with the values of "for" filled in, the grants up to here are longer than the limit of 256 MiB`,
+		},
+		{
+			fmt.Sprintf("each:\n- {for: {a: %s, b: %[1]s, c: %[1]s}, users: {u: {}}}", values(101)),
+			`line 3, column 3: the entries of "each" up to here stand for more than the limit of 1000000`,
 		},
 		{
 			fmt.Sprintf("x-a: &a %s\nx-b: &b [%s]\nx-c: [%s]", values(999), strings.Repeat("*a, ", 900), "*b"),

@@ -34,7 +34,7 @@ func (p *RulesPlan) sortChanges() (sorted sortedChanges) {
 	for _, c := range p.Changes() {
 		a := assignmentOf(c)
 		switch source := p.Wanted.Sources[a]; {
-		case c.Kind != plan.KindRole && p.Expires(c):
+		case p.Expires(c) && (c.Kind != plan.KindRole || !p.All):
 		case c.Kind != plan.KindAssignment:
 			sorted.records = append(sorted.records, c)
 		case c.Op == plan.Remove:
