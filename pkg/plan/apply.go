@@ -170,8 +170,8 @@ func (a *pushRun) send(ctx context.Context, step Step) {
 // confirm takes the result of a step's last write, and returns nil if the step is done. It reads at once, before anything
 // is built on the step, and before others have had time to change the record again.
 func (a *pushRun) confirm(ctx context.Context, step Step, failure error) error {
-	// A new guard is there after its first write, and so shows nothing of the others.
-	showsNothing := step.Kind == KindObject && len(step.writes) > 1
+	// A new guard or domain is there after its first write, and so shows nothing of the others.
+	showsNothing := (step.Kind == KindObject || step.Kind == KindDomain) && len(step.writes) > 1
 	if failure != nil && (showsNothing || statusOf(failure) == http.StatusUnauthorized) {
 		return failure
 	}

@@ -71,3 +71,19 @@ func (r Record) assignment() rbac.Assignment {
 func (c Change) has(key string) bool {
 	return slices.ContainsFunc(c.Fields, func(f Field) bool { return f.Key == key })
 }
+
+// OldName returns the name that a renamed group had. It is empty for any other change.
+func (c Change) OldName() string { return c.earlier(KindGroup, "name") }
+
+// replacedGuard returns the guard that a change takes a distribution from, or "".
+func (c Change) replacedGuard() string { return c.earlier(KindObject, "content_guard") }
+
+// earlier returns the text that an update overwrites in a field of one kind of record, or "".
+func (c Change) earlier(kind Kind, key string) (text string) {
+	for _, field := range c.Fields {
+		if c.Op == Update && c.Kind == kind && field.Key == key {
+			_ = json.Unmarshal(field.From, &text) // What is no string stays empty.
+		}
+	}
+	return text
+}

@@ -8,6 +8,7 @@ import (
 
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/internal/jsonform"
+	"pulp-rbac/pkg/internal/renames"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -16,7 +17,11 @@ import (
 // are no differences, and neither is an assignment that is there twice.
 func Changes(from, to *rbac.State) ([]Change, error) { return changesBetween(forComparison(from, to)) }
 
-func changesBetween(from, to *rbac.State) ([]Change, error) {
+func changesBetween(from, to *rbac.State) ([]Change, error) { return changesRenaming(from, to, nil) }
+
+// changesRenaming takes the renames that lie between the two states.
+func changesRenaming(from, to *rbac.State, renamed renames.Groups) ([]Change, error) {
+	from = renamed.Apply(from)
 	fromCatalog, err := catalog.Of(from)
 	if err != nil {
 		return nil, err
@@ -32,7 +37,7 @@ func changesBetween(from, to *rbac.State) ([]Change, error) {
 		objectChanges(from.Objects, to.Objects),
 		namedChanges(KindRole, from.Roles, to.Roles, roleName, roleValues),
 		userChanges(from, to),
-		namedChanges(KindGroup, from.Groups, to.Groups, groupName, func(*rbac.Group) []value { return nil }),
+		append(renameChanges(renamed), namedChanges(KindGroup, from.Groups, to.Groups, groupName, func(*rbac.Group) []value { return nil })...),
 		setChanges(memberships(from), memberships(to), membership.compare, membership.record),
 		setChanges(from.Assignments, to.Assignments, set.CompareAssignments, assignmentRecord),
 		policyChanges(from, to, fromCatalog, toCatalog),

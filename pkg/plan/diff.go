@@ -14,6 +14,7 @@ import (
 	"pulp-rbac/pkg/audit"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/accessdiff"
+	"pulp-rbac/pkg/internal/renames"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
@@ -49,8 +50,12 @@ type Diff struct {
 //
 // What one state does not know and the other does is taken to be the same on both; see [Diff.Assumptions].
 func Compare(ctx context.Context, from, to *rbac.State) (*Diff, error) {
+	return compareRenaming(ctx, from, to, nil)
+}
+
+func compareRenaming(ctx context.Context, from, to *rbac.State, renamed renames.Groups) (*Diff, error) {
 	from, to, assumptions := withSharedFacts(aligned(from, to))
-	d, err := Effect(ctx, from, to)
+	d, err := EffectRenaming(ctx, from, to, renamed)
 	if err == nil {
 		d.Assumptions = assumptions
 	}
@@ -66,23 +71,30 @@ func CompareAsWritten(ctx context.Context, from, to *rbac.State) (*Diff, error) 
 // Effect is [Compare] for one reading of a site and an edit of it. An object that only one of
 // them has was made or deleted, even where they leave out others of its type.
 func Effect(ctx context.Context, from, to *rbac.State) (*Diff, error) {
-	return newDiff(ctx, from, to, accessdiff.Options{Thorough: true})
+	return EffectRenaming(ctx, from, to, nil)
+}
+
+// EffectRenaming is [Effect] for an edit that renames some groups, which are given as in [Extras]. Each rename is one
+// change. Everything else calls the group by its new name, and so does [Diff.From], which still gives the earlier verdicts.
+func EffectRenaming(ctx context.Context, from, to *rbac.State, groups map[string]string) (*Diff, error) {
+	return newDiff(ctx, from, to, renames.Groups(groups).Between(from, to), accessdiff.Options{Thorough: true})
 }
 
 // compareStep is [Compare] for the states on the way through one push, where only today's users count.
-func compareStep(ctx context.Context, from, to *rbac.State) (*Diff, error) {
-	from, to = forComparison(from, to)
-	return newDiff(ctx, from, to, accessdiff.Options{})
+// Either state may be from before a rename or from after it.
+func (r *simulator) compareStep(ctx context.Context, from, to *rbac.State) (*Diff, error) {
+	from, to = forComparison(r.renamed.Relabel(from), r.renamed.Relabel(to))
+	return newDiff(ctx, from, to, nil, accessdiff.Options{})
 }
 
-func newDiff(ctx context.Context, from, to *rbac.State, options accessdiff.Options) (*Diff, error) {
+func newDiff(ctx context.Context, from, to *rbac.State, renamed renames.Groups, options accessdiff.Options) (*Diff, error) {
 	d := &Diff{}
 	var work errgroup.Group
 	work.Go(func() (err error) {
-		d.Changes, err = changesBetween(from, to)
+		d.Changes, err = changesRenaming(from, to, renamed)
 		return err
 	})
-	work.Go(func() error { return d.compareAccess(ctx, from, to, options) })
+	work.Go(func() error { return d.compareAccess(ctx, renamed.Relabel(from), to, options) })
 	if err := work.Wait(); err != nil {
 		return nil, err
 	}

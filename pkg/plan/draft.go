@@ -53,6 +53,5 @@ func (r *simulator) createGroup(site siteCopy, name string) (writes []write, err
 		writes = append(writes, create(draft))
 	}
 	writes = append(writes, removeAll(given, refs.Group(draft))...)
-	rename := Change{Op: Update, Record: Record{Name: draft}}
-	return append(writes, recordWrite(backend.Backend.Groups, rename, backend.GroupChange{Name: name})), nil
+	return append(writes, renameWrite(draft, name)), nil
 }

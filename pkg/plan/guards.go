@@ -1,8 +1,8 @@
 package plan
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"pulp-rbac/pkg/backend"
@@ -16,23 +16,18 @@ type guardWriter interface {
 	Protect(ctx context.Context, distribution, guard string) error
 }
 
+// guardReplacer is what [PushOptions.ReplaceGuards] needs besides.
+type guardReplacer interface {
+	ReplaceGuard(ctx context.Context, distribution, old, guard string) error
+}
+
 func guardWrite(do func(context.Context, guardWriter) error) write {
-	return func(ctx context.Context, b backend.Backend) error {
-		for objects := b.Objects(); ; {
-			switch found := objects.(type) {
-			case guardWriter:
-				return do(ctx, found)
-			case interface{ Unwrap() backend.Objects }:
-				objects = found.Unwrap()
-			default:
-				return errors.New("this backend cannot create content guards or set them")
-			}
-		}
-	}
+	return objectsWrite("create content guards or set them", do)
 }
 
 // withGuardsOf returns the server's objects with the file's RBAC guards, and with the guards of those distributions that have none.
-func withGuardsOf(file, server []rbac.Object) []rbac.Object {
+// With replace, the others get theirs too, but none is left without.
+func withGuardsOf(file, server []rbac.Object, replace bool) []rbac.Object {
 	objects := slices.Clone(server)
 	index := make(map[rbac.Ref]int, len(server))
 	for i := range server {
@@ -44,9 +39,29 @@ func withGuardsOf(file, server []rbac.Object) []rbac.Object {
 			objects = append(objects, o)
 		case o.Type == rbac.TypeRBACGuards:
 			objects[i].Description = o.Description
-		case exists && objects[i].ContentGuard == "" && rbac.Link{Kind: "distributions"}.Fits(o.Type):
+		case !exists || o.ContentGuard == "" || !(rbac.Link{Kind: "distributions"}).Fits(o.Type):
+		case replace || objects[i].ContentGuard == "":
 			objects[i].ContentGuard = o.ContentGuard
 		}
+	}
+	return objects
+}
+
+// withReplacedGuards returns the objects with each distribution behind the guard that the changes take it from.
+func withReplacedGuards(objects []rbac.Object, changes []Change) []rbac.Object {
+	replaced := map[string]string{}
+	for _, c := range changes {
+		if guard := c.replacedGuard(); guard != "" {
+			replaced[c.Name] = guard
+		}
+	}
+	if len(replaced) == 0 {
+		return objects
+	}
+	objects = slices.Clone(objects)
+	for i := range objects {
+		o := &objects[i]
+		o.ContentGuard = cmp.Or(replaced[o.Ref().String()], o.ContentGuard)
 	}
 	return objects
 }
@@ -60,6 +75,10 @@ func (r *simulator) objectWrites(site siteCopy, c Change) ([]write, error) {
 	wanted := *r.wantedObjects[ref]
 	wanted.Description = stored.Text(wanted.Description)
 	switch {
+	case c.replacedGuard() != "":
+		return []write{objectsWrite("replace content guards", func(ctx context.Context, w guardReplacer) error {
+			return w.ReplaceGuard(ctx, c.Name, c.replacedGuard(), wanted.ContentGuard)
+		})}, nil
 	case wanted.Type != rbac.TypeRBACGuards:
 		return []write{guardWrite(func(ctx context.Context, w guardWriter) error { return w.Protect(ctx, c.Name, wanted.ContentGuard) })}, nil
 	case c.Op == Update:

@@ -13,11 +13,13 @@ import (
 type phase int
 
 const (
-	// creating makes users, groups and roles, which others need and which give nothing by themselves.
-	creating phase = iota
+	// renaming gives groups their new names, which all other changes use.
+	renaming phase = iota
+	// creating makes domains, users, groups and roles, which others need and which give nothing by themselves.
+	creating
 	granting
-	// rewriting makes the changes that can both give and take access: to policies, and to roles that gain some permissions
-	// and lose others.
+	// rewriting makes the changes that can both give and take access: to policies, to roles that gain some permissions
+	// and lose others, and from one guard to another.
 	rewriting
 	revoking
 	// protecting puts distributions behind guards. No push takes that back, so it never comes before the grants.
@@ -36,9 +38,13 @@ func (r *simulator) phaseOf(c Change) phase {
 		return groupPolicies
 	case c.Kind == KindPolicy:
 		return rewriting
+	case c.OldName() != "":
+		return renaming
 	case c.Kind == KindMembership || c.Kind == KindAssignment:
 	case c.Op == Add:
 		return creating
+	case c.replacedGuard() != "":
+		return rewriting
 	case c.Kind == KindObject && c.has("content_guard"):
 		return protecting
 	case c.Kind == KindObject:
@@ -79,24 +85,25 @@ func (r *simulator) inSafeOrder(ctx context.Context, current *rbac.State, change
 	if len(phases[rewriting]) == 0 && (len(phases[granting]) == 0 || len(phases[revoking]) == 0) {
 		return simulated, nil
 	}
-	if exceeds, err := overlapExceeds(ctx, current, simulated.state); err != nil || !exceeds {
+	if exceeds, err := r.overlapExceeds(ctx, r.renamed.Relabel(current), simulated.state, changes); err != nil || !exceeds {
 		return simulated, err
 	}
 	phases[granting], phases[revoking] = phases[revoking], phases[granting]
 	return r.run(ctx, phases[:])
 }
 
-// overlapExceeds reports whether the union of two states, under the policies of either, would allow anyone something
-// that neither state allows.
-func overlapExceeds(ctx context.Context, before, after *rbac.State) (bool, error) {
+// overlapExceeds reports whether the union of two states, under the policies and behind the guards of either, would allow
+// anyone something that neither state allows.
+func (r *simulator) overlapExceeds(ctx context.Context, before, after *rbac.State, changes []Change) (bool, error) {
 	both := union(before, after)
-	for _, policies := range [][]rbac.Policy{before.Policies, after.Policies} {
-		overlap := *both
-		overlap.Policies = policies
+	overlaps := []rbac.State{*both, *both}
+	overlaps[0].Policies = before.Policies
+	overlaps[0].Objects = withReplacedGuards(after.Objects, changes)
+	for _, overlap := range overlaps {
 		var diffs [2]*Diff
 		for i, state := range []*rbac.State{before, after} {
 			var err error
-			if diffs[i], err = compareStep(ctx, state, &overlap); err != nil {
+			if diffs[i], err = r.compareStep(ctx, state, &overlap); err != nil {
 				return false, err
 			}
 		}

@@ -12,7 +12,7 @@ import (
 // It is for a wanted state that is an edit of the server's, and whose assignments and members are known to be sound:
 // only the other changes are tried, on a copy that has no more of the server than they need.
 func Preview(ctx context.Context, server, wanted *rbac.State, options PushOptions) (*Push, error) {
-	diff, err := Effect(ctx, server, wanted)
+	diff, err := EffectRenaming(ctx, server, wanted, options.extras().RenamedGroups)
 	if err != nil {
 		return nil, err
 	}
@@ -20,6 +20,9 @@ func Preview(ctx context.Context, server, wanted *rbac.State, options PushOption
 	for _, c := range diff.Changes {
 		if c.Kind != KindAssignment && c.Kind != KindMembership {
 			needed[c.Record] = true
+		}
+		if old := c.OldName(); old != "" {
+			needed[Record{Kind: KindGroup, Name: old}] = true
 		}
 	}
 	if len(needed) == 0 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/renames"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -18,7 +19,23 @@ type PushOptions struct {
 	// Guards also creates the file's RBAC content guards, sets their descriptions, and gives
 	// a distribution that has no guard the one that it has in the file. No other object is ever changed.
 	Guards bool
+	// ReplaceGuards, with Guards, also moves a distribution from behind its guard to behind the one that it has in the file.
+	ReplaceGuards bool
+	// Extras may be nil.
+	Extras *Extras
 }
+
+// Extras are what a push needs to know that a state cannot say.
+type Extras struct {
+	// RenamedGroups maps a group's name on the server to its name in the file. No name is in it twice.
+	RenamedGroups map[string]string
+	// Passwords are for the users that the push creates, by name. No change shows one.
+	Passwords map[string]string
+	// Domains, by name, are created if the file has them and the server does not.
+	Domains map[string]backend.NewDomain
+}
+
+func (o PushOptions) extras() *Extras { return cmp.Or(o.Extras, &Extras{}) }
 
 // Push is the plan for giving a server the users, groups, roles, assignments and policies of a file.
 type Push struct {
@@ -32,7 +49,7 @@ type Push struct {
 	Impossible []Obstacle
 	// Undone are those of the changes that overwrite what was done on the server after the file was pulled.
 	Undone []Change
-	// Unmanaged are the differences in what a push never touches: objects, domains and plugins.
+	// Unmanaged are the differences in what a push does not touch: objects, domains and plugins.
 	Unmanaged []Change
 
 	simulator *simulator
@@ -69,13 +86,14 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 	drafts := draftsOf(server, file)
 	current, file := withoutGroups(server, drafts), withoutGroups(file, drafts)
 	p := &Push{}
-	wanted := p.targetState(current, file, options)
-	changes, err := changesBetween(current, wanted)
+	renamed := renames.Groups(options.extras().RenamedGroups).Between(current, file)
+	wanted := p.targetState(renamed.Apply(current), file, options)
+	changes, err := changesRenaming(current, wanted, renamed)
 	if err != nil {
 		return nil, err
 	}
 	changes = p.selectChanges(changes, options.Prune)
-	r, err := newSimulator(server, wanted, options.Caller)
+	r, err := newSimulator(server, wanted, renamed, options)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +104,7 @@ func NewPush(ctx context.Context, server, file *rbac.State, options PushOptions)
 	p.simulator = r
 	p.Steps = simulated.steps
 	p.Impossible = append(p.Impossible, simulated.refused...)
-	if p.Diff, err = Compare(ctx, current, withoutGroups(simulated.state, draftsOf(simulated.state, file))); err != nil {
+	if p.Diff, err = compareRenaming(ctx, current, withoutGroups(simulated.state, draftsOf(simulated.state, file)), renamed); err != nil {
 		return nil, err
 	}
 	if p.Undone, err = changedSince(file.Pulled, current, p.Diff.Changes); err != nil {
@@ -105,8 +123,9 @@ func (p *Push) targetState(server, file *rbac.State, options PushOptions) *rbac.
 	wanted.Assignments = file.Assignments
 	wanted.Policies = file.Policies
 	if options.Guards {
-		wanted.Objects = withGuardsOf(file.Objects, server.Objects)
+		wanted.Objects = withGuardsOf(file.Objects, server.Objects, options.ReplaceGuards)
 	}
+	wanted.Domains = withDomainsOf(file.Domains, server.Domains, options.extras().Domains)
 	impliedAdmin := !listsAdmin(file)
 	forEachPair(usersOf(server), usersOf(file), userName, func(has, wants *rbac.User) {
 		asked := func() Change {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -47,6 +48,8 @@ func (r *simulator) readBack(ctx context.Context, b backend.Backend, c Change) (
 			return overtaken, nil
 		}
 		return missing, nil
+	case c.OldName() != "":
+		return r.presenceOfRename(c, record.id), nil
 	case c.Op == Add && c.Kind == KindGroup:
 		// If its draft is left, the group is someone else's work.
 		err := checkListed(ctx, b.Groups(), rbac.KindGroup, "name", draftName(c.Name))
@@ -62,7 +65,7 @@ func (r *simulator) readBack(ctx context.Context, b backend.Backend, c Change) (
 // presenceWithout is for when the record, or one that it hangs on, is not found by its name.
 func (r *simulator) presenceWithout(ctx context.Context, b backend.Backend, c Change, notFound *rbac.NotFoundError) presence {
 	switch {
-	case c.Op == Add && c.Kind != KindMembership && c.Kind != KindAssignment:
+	case c.Op == Add && c.Kind != KindMembership && c.Kind != KindAssignment, c.OldName() != "":
 		return missing
 	case c.Op == Remove && r.isDeleted(ctx, b, c, notFound):
 		return present
@@ -112,6 +115,9 @@ func readRecord(ctx context.Context, b backend.Backend, c Change) (storedRecord,
 		role, err := b.Roles().Find(ctx, key)
 		description := *cmp.Or(role.Description, new(string))
 		return storedRecord{values: roleValues(&rbac.Role{Description: description, Permissions: role.Permissions})}, err
+	case KindDomain:
+		_, err := b.Objects().Find(ctx, refs.Domain(c.Name))
+		return storedRecord{}, err
 	case KindObject:
 		object, err := b.Objects().Find(ctx, c.Name)
 		return storedRecord{values: objectValues(&object.Object)}, err

@@ -38,7 +38,7 @@ func (a *pushRun) restore(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	back, err := NewPush(ctx, check.now, safe, PushOptions{Caller: check.caller, Prune: true})
+	back, err := NewPush(ctx, check.now, safe, PushOptions{Caller: check.caller, Prune: true, Guards: true, ReplaceGuards: true})
 	if err != nil {
 		return err
 	}
@@ -70,8 +70,9 @@ func (a *pushRun) settleUncertain(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if found == present && len(step.writes) == 1 {
-			a.made = append(a.made, step.writes...)
+		// A rename shows only after the last of its writes.
+		if found == present && (len(step.writes) == 1 || step.OldName() != "") {
+			a.made = append(a.made, step.writes[len(step.writes)-1])
 			a.Done = append(a.Done, step.Change)
 			a.Failed = slices.DeleteFunc(a.Failed, func(o Obstacle) bool { return o.Record == step.Record })
 		}

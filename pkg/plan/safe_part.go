@@ -26,7 +26,7 @@ func (s *safetyCheck) lockedOut(ctx context.Context, made []write, uncertain []S
 		if err != nil {
 			return nil, err
 		}
-		diff, err := compareStep(ctx, s.planned.From.State(), state)
+		diff, err := s.compareStep(ctx, s.planned.From.State(), state)
 		if err != nil {
 			return nil, err
 		}
@@ -39,8 +39,12 @@ func (s *safetyCheck) lockedOut(ctx context.Context, made []write, uncertain []S
 // safePart returns the old site with as many of the changes as leave everyone's access between the old and the planned,
 // and the changes that it leaves out.
 func (s *safetyCheck) safePart(ctx context.Context, changes []Change) (state *rbac.State, left []Change, err error) {
-	state = s.server
-	left = slices.Clone(changes)
+	// A rename is never taken back, since the push that undoes the rest would delete the group.
+	isRename := func(c *Change) bool { return c.OldName() != "" }
+	if state, err = s.tryAll(ctx, s.server, filtered(changes, isRename)...); err != nil {
+		return nil, nil, err
+	}
+	left = filtered(changes, func(c *Change) bool { return !isRename(c) })
 	for progress := true; progress; {
 		progress = false
 		singles := slices.Collect(slices.Chunk(slices.Clone(left), 1))

@@ -110,7 +110,7 @@ func (s *safetyCheck) objection(ctx context.Context, before, after *rbac.State, 
 }
 
 func (s *safetyCheck) mayGive(steps []Step) []Change {
-	return s.inPhases(steps, creating, granting, rewriting, groupPolicies)
+	return s.inPhases(steps, renaming, creating, granting, rewriting, groupPolicies)
 }
 
 func (s *safetyCheck) mayTake(steps []Step) []Change {
@@ -138,7 +138,7 @@ func (s *safetyCheck) isPlanned(q rbac.Question, listed questionSet, gives bool)
 // unplannedEffect describes a gain that neither the old site nor the plan allows, or a loss of what both allow.
 // It is empty when there is neither.
 func (s *safetyCheck) unplannedEffect(ctx context.Context, before, after *rbac.State) (string, error) {
-	diff, err := compareStep(ctx, before, after)
+	diff, err := s.compareStep(ctx, before, after)
 	if err != nil {
 		return "", err
 	}
@@ -149,7 +149,7 @@ func (s *safetyCheck) unplannedEffect(ctx context.Context, before, after *rbac.S
 		return "", nil
 	}
 	// Giving back what an earlier step took, or the reverse, only restores the old site.
-	soFar, err := compareStep(ctx, s.planned.From.State(), before)
+	soFar, err := s.compareStep(ctx, s.planned.From.State(), before)
 	if err != nil {
 		return "", err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
+	"pulp-rbac/pkg/internal/renames"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -14,8 +15,11 @@ type simulator struct {
 	server, wanted *rbac.State
 	catalog        *catalog.Catalog
 	caller         string
+	extras         *Extras
+	renamed        renames.Groups
 
-	serverUsers, wantedUsers     map[string]*rbac.User
+	serverUsers, wantedUsers map[string]*rbac.User
+	// serverGroups has each group under the name that the push leaves it.
 	serverGroups                 map[string]*rbac.Group
 	serverRoles, wantedRoles     map[string]*rbac.Role
 	serverObjects, wantedObjects map[rbac.Ref]*rbac.Object
@@ -29,20 +33,21 @@ type simulation struct {
 	state   *rbac.State
 }
 
-func newSimulator(server, wanted *rbac.State, caller string) (*simulator, error) {
+func newSimulator(server, wanted *rbac.State, renamed renames.Groups, options PushOptions) (*simulator, error) {
 	shipped, err := catalog.Of(server)
 	if err != nil {
 		return nil, err
 	}
+	caller := options.Caller
 	users := usersOf(server)
 	if i := slices.IndexFunc(users, func(u rbac.User) bool { return u.IsSuperuser && u.Active() }); caller == "" && i >= 0 {
 		caller = users[i].Username
 	}
 	return &simulator{
-		server: server, wanted: wanted, catalog: shipped, caller: caller,
+		server: server, wanted: wanted, catalog: shipped, caller: caller, extras: options.extras(), renamed: renamed,
 		serverUsers:       indexBy(server.Users, userName),
 		wantedUsers:       indexBy(wanted.Users, userName),
-		serverGroups:      indexBy(server.Groups, groupName),
+		serverGroups:      indexBy(renamed.Apply(server).Groups, groupName),
 		serverRoles:       indexBy(server.Roles, roleName),
 		wantedRoles:       indexBy(wanted.Roles, roleName),
 		serverObjects:     indexBy(server.Objects, (*rbac.Object).Ref),

@@ -54,10 +54,10 @@ func (t *trial) state(ctx context.Context) (*rbac.State, error) {
 // try makes a change and returns its step. A change that is refused leaves the copy as it was.
 func (t *trial) try(ctx context.Context, c Change) (step Step, refusal, err error) {
 	step.Change = c
-	if c.Op == Add && hasSpaceAround(c) {
+	if (c.Op == Add || c.OldName() != "") && hasSpaceAround(c) {
 		return step, errors.New("Pulp would drop the white space around its name"), nil //nolint:staticcheck // Pulp is a name.
 	}
-	if step.writes, refusal = t.writesFor(t.site, c); refusal != nil {
+	if step.writes, refusal = t.writesFor(ctx, t.site, c); refusal != nil {
 		return step, refusal, nil
 	}
 	for i, write := range step.writes {

@@ -13,8 +13,10 @@ import (
 )
 
 // writesFor returns the requests that make a change on a site as it is now.
-func (r *simulator) writesFor(site siteCopy, c Change) ([]write, error) {
+func (r *simulator) writesFor(ctx context.Context, site siteCopy, c Change) ([]write, error) {
 	switch c.Kind {
+	case KindDomain:
+		return r.createDomain(site, c.Name)
 	case KindUser:
 		return []write{recordWrite(backend.Backend.Users, c, r.userChange(c))}, nil
 	case KindRole:
@@ -22,6 +24,9 @@ func (r *simulator) writesFor(site siteCopy, c Change) ([]write, error) {
 	case KindGroup:
 		if c.Op == Add {
 			return r.createGroup(site, c.Name)
+		}
+		if c.Op == Update {
+			return r.renameGroup(ctx, site, c.OldName(), c.Name)
 		}
 		return []write{recordWrite(backend.Backend.Groups, c, backend.GroupChange{})}, nil
 	case KindObject:
@@ -52,6 +57,22 @@ func recordWrite[T, C any](records func(backend.Backend) backend.Collection[T, C
 	}
 }
 
+// objectsWrite is a write that takes a method beyond [backend.Objects]. job says what for, after "cannot".
+func objectsWrite[W any](job string, do func(context.Context, W) error) write {
+	return func(ctx context.Context, b backend.Backend) error {
+		for objects := b.Objects(); ; {
+			switch found := objects.(type) {
+			case W:
+				return do(ctx, found)
+			case interface{ Unwrap() backend.Objects }:
+				objects = found.Unwrap()
+			default:
+				return errors.New("this backend cannot " + job)
+			}
+		}
+	}
+}
+
 // changed returns the value when the change has that field, so that a request sends no more than it must.
 func changed[T any](c Change, key string, value T) *T {
 	if c.has(key) {
@@ -69,6 +90,9 @@ func (r *simulator) userChange(c Change) (change backend.UserChange) {
 	}
 	if c.Op == Add {
 		change.Username = &c.Name
+		if password := r.extras.Passwords[c.Name]; password != "" {
+			change.Password = &password
+		}
 	}
 	return change
 }
@@ -139,7 +163,7 @@ func (r *simulator) checkPlace(c Change) error {
 	switch {
 	case c.Op == Remove:
 		return nil
-	case c.Domain != "" && c.Domain != rbac.DefaultDomain && !slices.Contains(r.server.Domains, c.Domain):
+	case c.Domain != "" && c.Domain != rbac.DefaultDomain && !slices.Contains(r.wanted.Domains, c.Domain):
 		return fmt.Errorf("the server has no domain %q, and a push creates none", c.Domain)
 	case onStoredObject && r.serverObjects[ref] == nil && r.wantedObjects[ref] == nil:
 		return errors.New("the server has no such object, and a push creates none")
@@ -169,10 +193,14 @@ func (r *simulator) policyWrites(c Change) (writes []write, err error) {
 	if !edited {
 		return writes, nil
 	}
-	return append(writes, func(ctx context.Context, b backend.Backend) error {
-		_, err := b.Policies().Update(ctx, key, policyUpdate(c))
+	return append(writes, policyWrite(key, policyUpdate(c))), nil
+}
+
+func policyWrite(key backend.Key, update rbac.Policy) write {
+	return func(ctx context.Context, b backend.Backend) error {
+		_, err := b.Policies().Update(ctx, key, update)
 		return err
-	}), nil
+	}
 }
 
 // turnsScopingOff reports whether a policy's change needs a reset, since the API refuses null for scoping.

@@ -49,6 +49,12 @@ func (c objects) Add(ctx context.Context, object rbac.Object) (backend.Object, e
 	})
 }
 
+// AddDomain creates a domain. A state keeps only its name.
+func (c objects) AddDomain(ctx context.Context, domain backend.NewDomain) error {
+	_, err := c.Add(ctx, rbac.Object{Type: rbac.TypeDomains, Name: domain.Name})
+	return err
+}
+
 // runHooks gives the roles that the creation hooks assign on a new object.
 func (s *site) runHooks(answer evaluator.Answer, ref string) {
 	for _, a := range answer.Gains {

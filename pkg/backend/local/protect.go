@@ -16,7 +16,12 @@ func (c objects) AddGuard(ctx context.Context, guard rbac.Object) error {
 }
 
 // Protect puts a distribution that has no content guard behind one.
-func (c objects) Protect(_ context.Context, distribution, guard string) error {
+func (c objects) Protect(ctx context.Context, distribution, guard string) error {
+	return c.ReplaceGuard(ctx, distribution, "", guard)
+}
+
+// ReplaceGuard moves a distribution from behind one content guard to behind another, in one write.
+func (c objects) ReplaceGuard(_ context.Context, distribution, old, guard string) error {
 	found, err := c.object(distribution)
 	if err != nil {
 		return err
@@ -25,8 +30,10 @@ func (c objects) Protect(_ context.Context, distribution, guard string) error {
 	switch {
 	case err != nil:
 		return err
-	case found.ContentGuard != "":
+	case found.ContentGuard != old && old == "":
 		return rbac.Invalidf("%s has a content guard already", distribution)
+	case found.ContentGuard != old:
+		return rbac.Invalidf("%s is no longer behind %s", distribution, old)
 	case found.Domain != protector.Domain:
 		return rbac.Invalidf("content_guard: %q is in another domain", guard)
 	}

@@ -149,7 +149,7 @@ func (c *client) bodyOf(change any) (map[string]json.RawMessage, error) {
 	}
 	var password string
 	if json.Unmarshal(body["password"], &password) == nil {
-		c.log.hide(password)
+		c.log.hide(password, stored.Text(password))
 	}
 	for _, key := range []string{"password", "description"} {
 		if string(body[key]) == `""` {

@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -119,6 +120,10 @@ func (l *logger) reply(m message, answer *reply, took time.Duration) {
 func (m message) loggable(body []byte) []byte {
 	if m.private {
 		return nil
+	}
+	// Pulp shows some of a domain's secrets, such as Azure's sas_token, to whoever reads it.
+	if bytes.Contains(body, []byte(`"storage_settings"`)) {
+		return []byte("(not shown, since storage settings can hold secrets)")
 	}
 	return body
 }

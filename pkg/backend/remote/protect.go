@@ -28,6 +28,11 @@ func (o objects) AddGuard(ctx context.Context, guard rbac.Object) error {
 
 // Protect puts a distribution that has no content guard behind one, and waits until Pulp has done it.
 func (o objects) Protect(ctx context.Context, distribution, guard string) error {
+	return o.ReplaceGuard(ctx, distribution, "", guard)
+}
+
+// ReplaceGuard moves a distribution from behind one content guard to behind another, in one write, and waits until Pulp has done it.
+func (o objects) ReplaceGuard(ctx context.Context, distribution, old, guard string) error {
 	f := o.finder()
 	found, err := f.find(ctx, distribution)
 	if err != nil {
@@ -44,8 +49,17 @@ func (o objects) Protect(ctx context.Context, distribution, guard string) error 
 	if err := o.api.call(ctx, r, &current); err != nil {
 		return err
 	}
-	if current.ContentGuard != "" {
+	if old == "" && current.ContentGuard != "" {
 		return rbac.Invalidf("%s has a content guard already", distribution)
+	}
+	if old != "" {
+		replaced, err := f.find(ctx, old)
+		if err != nil {
+			return err
+		}
+		if idIn(&current.ContentGuard) != idIn(&replaced.Href) {
+			return rbac.Invalidf("%s is no longer behind %s", distribution, old)
+		}
 	}
 	var reply struct {
 		Task string `json:"task"`
