@@ -63,7 +63,7 @@ func (e *expansion) setAssignments(caller string) {
 
 func (e *expansion) managesHolder(a *rbac.Assignment) bool {
 	if a.Group != "" {
-		return e.namedGroups[a.Group] || e.manages.groups.match(a.Group)
+		return e.namedGroups[a.Group] || e.managesGroup(a.Group)
 	}
 	return e.namedUsers[a.User] || e.manages.users.match(a.User)
 }
@@ -87,7 +87,7 @@ func (e *expansion) removedWithRecords() func(*rbac.Assignment) bool {
 	return func(a *rbac.Assignment) bool { return groups[a.Group] || groupRefs[a.Object] || roles[a.Role] }
 }
 
-// givenOnCreation returns what the creation hooks give on the groups and guards that the file creates, and it does not take back.
+// givenOnCreation returns what the creation hooks give on the domains, groups and guards that the file creates, and it does not take back.
 func (e *expansion) givenOnCreation(caller string) (given []rbac.Assignment) {
 	for _, ref := range e.created {
 		// A request that fails gives nothing, and the plan says why it would fail.

@@ -38,14 +38,14 @@ func (p *Proposal) compare(ctx context.Context, f, base *File, caller string) er
 	var later *Wanted
 	wider, err := withLaterNames(p.Site, base, f)
 	if err == nil {
-		later, err = f.expand(ctx, wider, caller)
+		later, err = f.expand(ctx, f.stillToCreate(wider, p.Site), caller)
 	}
 	if err != nil {
 		c.Uncovered = err
 		wider = p.Site
 		later = p.Wanted
 	}
-	baseSite := base.withGoneHolders(wider)
+	baseSite := base.withGoneHolders(f.asKnownTo(base, base.stillToCreate(wider, p.Site)))
 	earlier, err := base.on(f.day()).expandWith(ctx, baseSite, caller, true)
 	if err != nil {
 		c.Unusable = err
@@ -64,7 +64,7 @@ func (p *Proposal) compare(ctx context.Context, f, base *File, caller string) er
 		if earlier, err = base.on(day).expandWith(ctx, baseSite, caller, true); err != nil {
 			return err
 		}
-		if later, err = f.on(day).expand(ctx, wider, caller); err != nil {
+		if later, err = f.on(day).expand(ctx, f.stillToCreate(wider, p.Site), caller); err != nil {
 			return err
 		}
 		diff, err := effectOf(ctx, earlier, later)
@@ -86,7 +86,7 @@ func effectOf(ctx context.Context, earlier, later *Wanted) (*plan.Diff, error) {
 	if err != nil {
 		return nil, err
 	}
-	return plan.Effect(ctx, from, to)
+	return plan.EffectRenaming(ctx, from, to, renamesBetween(earlier, later))
 }
 
 // shiftSet has the gains and losses of some diffs.

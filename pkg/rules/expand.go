@@ -9,6 +9,7 @@ import (
 	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/input"
+	"pulp-rbac/pkg/internal/renames"
 	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/plan"
@@ -26,12 +27,16 @@ type Wanted struct {
 	Warnings []Warning
 	// Ending is the access whose last day is within [NoticeDays].
 	Ending []Term
+	// KeptByOtherGuards are the distributions that "protects" names exactly, and that stay behind another guard.
+	KeptByOtherGuards []string
 
 	// expired has the assignments and memberships that the file gave until a day that has passed, and no longer gives.
 	// The derived roles of those assignments are there too, with no source.
 	expired map[plan.Record]*Source
 	// managedObjects are references.
 	managedObjects map[string]bool
+	// oldNames has each "was", and renamed those that the site still needs.
+	oldNames, renamed renames.Groups
 }
 
 // Source is the part of a grant that asks for some assignments.
@@ -58,7 +63,7 @@ type Warning struct {
 type expansion struct {
 	*File
 	Wanted
-	// site is as it was read, and is never changed.
+	// site is as it was read, but for the names of renamed groups. It is never changed.
 	site    *rbac.State
 	catalog *catalog.Catalog
 	// domains includes the default one.
@@ -72,7 +77,7 @@ type expansion struct {
 
 	// namedUsers and namedGroups are declared, or get a grant. namedRoles are declared or given.
 	namedUsers, namedGroups, namedRoles map[string]bool
-	// created are the groups and guards that the site lacks.
+	// created are the domains, groups and guards that the site lacks.
 	created []rbac.Ref
 	// granted are the keys of Sources, in the order of the file.
 	granted []rbac.Assignment
@@ -127,8 +132,12 @@ func domainsWithDefault(site *rbac.State) []string {
 }
 
 func (e *expansion) run(ctx context.Context, caller string) error {
+	groupsAsRead := e.site.Groups
 	e.noteNames()
-	for _, step := range []func() error{e.setRoles, e.setUsers, e.setGroups, e.setPolicies, e.addGuards, e.compileDraft, e.protect, e.findManagedObjects} {
+	for _, step := range []func() error{
+		e.renameGroups, e.setDomains, e.setRoles, e.setUsers, e.setGroups, e.setPolicies, e.checkOldNames,
+		e.addGuards, e.compileDraft, e.protect, e.findManagedObjects,
+	} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -150,7 +159,7 @@ func (e *expansion) run(ctx context.Context, caller string) error {
 	e.settleDerivedRoles()
 	e.warnOfEmptyLists()
 	warnOfUnmatched(e, "user", e.manages.users, e.site.Users, e.State.Users, func(u *rbac.User) string { return u.Username })
-	warnOfUnmatched(e, "group", e.manages.groups, e.site.Groups, e.State.Groups, func(g *rbac.Group) string { return g.Name })
+	warnOfUnmatched(e, "group", e.manages.groups, groupsAsRead, e.State.Groups, func(g *rbac.Group) string { return g.Name })
 	warnOfUnmatched(e, "role", e.manages.roles, e.site.Roles, e.State.Roles, roleName)
 	return nil
 }

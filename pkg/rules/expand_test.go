@@ -160,7 +160,7 @@ grants:
 - {user: ann, may: [create, publish, distribute], where: "repo:red-*"}
 - {user: [ann, bob], role: rpm.rpmrepository_owner, where: "repo:*"}`)
 	if diff := cmp.Diff([]Warning{
-		{2, `distributions/rpm/rpm:taken-staging stays behind another guard, contentguards/core/rbac:other, and is not put behind "internal"`},
+		{2, `distributions/rpm/rpm:taken-staging stays behind another guard, contentguards/core/rbac:other, and is not put behind "internal"; to move it, add "replaces: [other]" to that guard`},
 		{4, `"repo:green-*" matches nothing`},
 		{5, `"repo:red-*" matches nothing that this grant applies to`},
 		{6, `Pulp cannot limit "create" to "repo:red-*", so it is given for any name`},

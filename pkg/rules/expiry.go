@@ -180,7 +180,7 @@ func (p *Proposal) Expired() []Term {
 
 // OnlyExpired returns the proposal that takes the expired access away, and changes nothing else.
 func (p *Proposal) OnlyExpired(ctx context.Context) (_ *Proposal, err error) {
-	expired := p.Wanted.expired
+	expired := p.Wanted.expiredBeforeRenames()
 	state := *p.Site
 	state.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return expired[recordOf(&a)] != nil })
 	state.Users = slices.Clone(state.Users)

@@ -1,6 +1,8 @@
 package rules
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -72,57 +74,67 @@ func (e *expansion) addGuards() error {
 
 // protect puts distributions behind their guards. It edits the copies that [expansion.addGuards] made, which the draft shares.
 func (e *expansion) protect() error {
-	for _, g := range e.guards {
-		name, protects, _, err := e.locateGuard(g)
-		if err != nil {
+	claims := map[*rbac.Object][]claim{}
+	for i := range e.guards {
+		g := &e.guards[i]
+		name, protects, _, err := e.locateGuard(*g)
+		if err = cmp.Or(err, e.checkReplaced(g)); err != nil {
 			return err
 		}
 		for _, p := range protects {
-			if err := e.protectAt(p, name); err != nil {
+			distributions, err := e.protectedAt(p, name)
+			if err != nil {
 				return err
 			}
+			for _, o := range distributions {
+				claims[o] = append(claims[o], claim{g, rbac.NewRef(o.Domain, rbac.TypeRBACGuards, name).String(), p})
+			}
 		}
+	}
+	byRef := func(a, b *rbac.Object) int { return strings.Compare(a.Ref().String(), b.Ref().String()) }
+	for _, o := range slices.SortedFunc(maps.Keys(claims), byRef) {
+		e.settle(o, claims[o])
 	}
 	return nil
 }
 
-func (e *expansion) protectAt(p place, name string) error {
+// protectedAt returns those of a place's distributions that are behind the guard of that name, or can be put there.
+func (e *expansion) protectedAt(p place, name string) (protected []*rbac.Object, _ error) {
 	misplaced := p.faultf(`a guard protects distributions, as in "distribution:*-staging", and not %q`, p.text)
 	if p.level != rbac.LevelObject {
-		return misplaced
+		return nil, misplaced
 	}
 	f, distributions, err := e.objectsAt(p)
 	switch {
 	case e.skips(err):
-		return nil
+		return nil, nil
 	case err != nil:
-		return err
+		return nil, err
 	case !isDistribution(f.Family):
-		return misplaced
+		return nil, misplaced
 	case len(distributions) == 0:
 		e.warnf(p.word, "%q matches nothing", p.text)
 	}
 	for _, o := range distributions {
 		ref := rbac.NewRef(o.Domain, rbac.TypeRBACGuards, name).String()
 		if _, err := e.draft.Object(ref); err != nil {
-			return p.faultf("%s is in another domain than the guard %q", o.Ref(), name)
+			return nil, p.faultf("%s is in another domain than the guard %q", o.Ref(), name)
 		}
 		if o.ContentGuard == ref {
+			protected = append(protected, o)
 			continue
 		}
 		switch refusal := e.refusesGuard(o, ref); {
 		case refusal != "" && p.IsExact():
-			return p.faultf("%s cannot be put behind a guard: %s", o.Ref(), refusal)
+			return nil, p.faultf("%s cannot be put behind a guard: %s", o.Ref(), refusal)
 		case refusal != "" && o.Private:
 		case refusal != "": // Somebody's new distribution must not stop an apply.
 			e.warnf(p.word, "%s is not put behind %q: %s", o.Ref(), name, refusal)
-		case o.ContentGuard != "":
-			e.warnf(p.word, "%s stays behind another guard, %s, and is not put behind %q", o.Ref(), o.ContentGuard, name)
 		default:
-			o.ContentGuard = ref
+			protected = append(protected, o)
 		}
 	}
-	return nil
+	return protected, nil
 }
 
 // refusesGuard says why not even a superuser could put a distribution behind a guard. It is empty when one could.

@@ -51,6 +51,11 @@ func withLaterNames(state *rbac.State, files ...*File) (*rbac.State, error) {
 	wider.Users, wider.Groups = slices.Clip(state.Users), slices.Clip(state.Groups)
 	wider.Roles, wider.Assignments = slices.Clip(state.Roles), slices.Clip(state.Assignments)
 	l := &laterNames{site: site, state: &wider, files: files, taken: map[rbac.Ref]bool{}, examples: map[string][][]string{}}
+	for _, f := range files {
+		if len(state.Domains) > 0 {
+			wider.Domains = append(wider.Domains, f.domainsMissingFrom(&wider)...)
+		}
+	}
 	l.findPlaces()
 	for _, o := range state.Objects {
 		for _, name := range []string{o.Name, o.Path(), o.PrimaryKey()} {
@@ -187,12 +192,16 @@ func (l *laterNames) addObjects() error {
 			continue
 		}
 		for _, domain := range domains {
-			examples, err := l.examplesOf(l.patternsFor(typ, domain))
+			patterns := l.patternsFor(typ, domain)
+			examples, err := l.examplesOf(patterns)
 			if err != nil {
 				return err
 			}
 			for _, alike := range examples {
 				l.addExamples(typ, domain, alike)
+				if err := l.addBehindReplaced(typ, domain, alike, patterns); err != nil {
+					return err
+				}
 			}
 			if len(l.state.Objects) > len(l.site.State().Objects)+maxExamples {
 				return errTooManyNames
@@ -209,16 +218,21 @@ func (l *laterNames) addExamples(typ, domain string, alike []string) {
 	if !isDistribution(typ) {
 		return
 	}
-	// A pattern with a slash matches a base path whatever the name.
-	if strings.Contains(ref.Name, "/") {
-		path := strings.TrimSuffix(ref.Name, "/")
-		l.add(rbac.Object{Type: typ, Domain: ref.Domain, Name: "(any at " + strings.ReplaceAll(path, "/", " ") + ")", BasePath: path})
-	}
+	l.addAtPath(rbac.Object{Type: typ, Domain: ref.Domain, Name: ref.Name})
 	// The job "download" gives a role on whichever guard a distribution has.
 	if slices.ContainsFunc(l.files, (*File).givesDownloads) {
 		guard := rbac.Object{Type: rbac.TypeRBACGuards, Domain: ref.Domain, Name: "(guard of " + ref.Name + ")"}
 		l.add(guard)
 		l.add(rbac.Object{Type: typ, Domain: ref.Domain, Name: alike[min(1, len(alike)-1)], ContentGuard: guard.Ref().String()})
+	}
+}
+
+// addAtPath adds a distribution whose base path is an example's name. A pattern with a slash matches that whatever the name.
+func (l *laterNames) addAtPath(o rbac.Object) {
+	if strings.Contains(o.Name, "/") {
+		o.BasePath = strings.TrimSuffix(o.Name, "/")
+		o.Name = "(any at " + strings.ReplaceAll(o.BasePath, "/", " ") + ")"
+		l.add(o)
 	}
 }
 

@@ -29,6 +29,8 @@ type Options struct {
 	Today time.Time
 	// MaxRemovals, if set, replaces the file's "max_removals".
 	MaxRemovals *int
+	// Secret returns the value of a variable that the file names, or "". Its error refuses the name. If it is nil, none is set.
+	Secret func(variable string) (string, error)
 }
 
 // Proposal is what a rules file would do to one reading of a site.
@@ -47,18 +49,25 @@ type Proposal struct {
 	// MaxRemovals is the most that [Proposal.Removals] may be, or nil. It is for the caller to hold to.
 	MaxRemovals *int
 
-	pushOptions plan.PushOptions
+	// missingSecrets are the warnings that stop an apply: a new user or domain lacks the value of a variable.
+	missingSecrets []string
+	pushOptions    plan.PushOptions
 }
 
 // Propose plans the file for a site, which has no tasks, and runs the file's tests on the result. It changes nothing.
 func (f *File) Propose(ctx context.Context, site *rbac.State, options Options) (_ *Proposal, err error) {
-	p := &Proposal{Site: site, pushOptions: plan.PushOptions{Caller: options.Caller, Prune: true, Guards: true}}
+	p := &Proposal{Site: site}
 	p.MaxRemovals = cmp.Or(options.MaxRemovals, f.maxRemovals)
 	f = f.on(dayOf(cmp.Or(options.Today, time.Now())))
 	if p.Wanted, err = f.expand(ctx, site, options.Caller); err != nil {
 		return nil, err
 	}
+	extras := &plan.Extras{RenamedGroups: p.Wanted.renamed, Passwords: map[string]string{}, Domains: f.domainsToCreate()}
+	p.pushOptions = plan.PushOptions{Caller: options.Caller, Prune: true, Guards: true, ReplaceGuards: true, Extras: extras}
 	if p.Preview, err = plan.Preview(ctx, site, p.Wanted.State, p.pushOptions); err != nil {
+		return nil, err
+	}
+	if err := p.readSecrets(ctx, f, options.Secret); err != nil {
 		return nil, err
 	}
 	if options.Base != nil {
@@ -96,6 +105,9 @@ func (p *Proposal) runTests(tests []expect.Expectation, describe func(rbac.Quest
 
 // Push returns the writes that make the site what the file wants. It does not look at the tests or the findings.
 func (p *Proposal) Push(ctx context.Context) (*plan.Push, error) {
+	if fault := p.SecretsFault(); fault != "" {
+		return nil, errors.New(fault)
+	}
 	return plan.NewPush(ctx, p.Site, p.Wanted.State, p.pushOptions)
 }
 

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"pulp-rbac/pkg/internal/yamlfile"
 )
 
 // secretSuffix ends the key of a storage setting whose value is the name of a variable, as in secret_key_env.
@@ -45,6 +47,8 @@ func (s section) readStorageSetting(d *domain, key word, node *yaml.Node) (err e
 	switch {
 	case isSecret:
 		err = s.oneWord(&setting.variable)(node)
+	case isSecretSetting(key.text) && !yamlfile.IsNull(node):
+		return key.faultf(`%[1]s is a secret, and must not be in the file; put it in a variable, and write "%[1]s%[2]s: VARIABLE"`, key.text, secretSuffix)
 	case node.ShortTag() == "!!str":
 		filled := word{node.Value, node}
 		if err = s.fill(&filled); err == nil {

@@ -60,7 +60,7 @@ func (e *expansion) dropsRole(r *rbac.Role) bool {
 }
 
 func (e *expansion) dropsGroup(name string) bool {
-	return e.manages.groups.match(name) && !e.namedGroups[name]
+	return e.managesGroup(name) && !e.namedGroups[name]
 }
 
 // setUsers also sets the members of groups, since a state keeps those with each user.

@@ -36,7 +36,8 @@ the file's max_removals, but then it still takes expired access away.
 
 Each change is read back. If one fails, it makes all that do not depend on that one,
 and exits with 1. Running it again finishes the job. Run it on a timer too, so that a
-new repository gets the grants whose patterns it matches. New users get no password.`,
+new repository gets the grants whose patterns it matches. A new user has a password
+only with password_env, whose variable must then be set.`,
 		Example: `  pulp-rbac rules apply access.yaml
   pulp-rbac --state site.json rules apply access.yaml --yes`,
 		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
@@ -133,7 +134,7 @@ func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftex
 		if err := r.show(p); err != nil {
 			return nil, err
 		}
-		if refusal := p.Refusal(); refusal != "" {
+		if refusal := cmp.Or(p.Refusal(), p.SecretsFault()); refusal != "" {
 			if len(p.Expired()) > 0 {
 				r.app.Note("Warning: expired access stays until an apply goes through.")
 			}
@@ -272,7 +273,7 @@ func (r *applyRun) result() frame.Result {
 func (r *applyRun) passwordNote() []string {
 	var names []string
 	for _, c := range r.done {
-		if c.Kind == plan.KindUser && c.Op == plan.Add {
+		if c.Kind == plan.KindUser && c.Op == plan.Add && !r.shown.SetsPassword(c.Name) {
 			names = append(names, c.Name)
 		}
 	}

@@ -99,12 +99,13 @@ func planResult(app *frame.App, p *difftext.RulesPlan, options planOptions) fram
 		},
 		Others: map[string]frame.Printer{frame.FormatJSON: p.WriteJSON, formatMarkdown: p.WriteMarkdown},
 	}
+	isUnmet := p.HasEffect() || len(p.Wanted.KeptByOtherGuards) > 0
 	mayGain := p.Count(plan.MaybeGained) > 0 || p.Base != nil && !p.Base.IsComplete()
 	switch {
 	case p.Refusal() != "":
 		res.Exit, res.Notes = frame.ExitError, []string{"Error: this plan cannot be applied, because " + p.Refusal()}
 		return res
-	case options.noNewAccess && p.Count(plan.Gained) > 0, !options.noNewAccess && !app.Sources.NoBreakage && p.HasEffect():
+	case options.noNewAccess && p.Count(plan.Gained) > 0, !options.noNewAccess && !app.Sources.NoBreakage && isUnmet:
 		res.Exit = frame.ExitNo
 	case options.noNewAccess && mayGain, len(p.TestsWith(expect.CannotTell)) > 0:
 		res.Exit = frame.ExitCannotTell

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/view/difftext"
 	"pulp-rbac/cmd/internal/view/words"
@@ -43,6 +44,12 @@ func readRequest(app *frame.App, path string, options rules.Options) (request, e
 	verbosity := &app.Settings.Verbose.Value
 	file, err := rules.ReadFile(path)
 	options.Describe = words.ActionText
+	options.Secret = func(variable string) (string, error) {
+		if config.IsOwnVariable(variable) {
+			return "", fmt.Errorf("%s is one of pulp-rbac's own settings, which a rules file may not read; use a variable of another name", variable)
+		}
+		return app.Getenv(variable), nil
+	}
 	req := request{file: file, options: options, all: app.All || *verbosity > 0}
 	*verbosity = max(*verbosity-1, 0)
 	app.Settings.UsedVerbose()

@@ -51,6 +51,9 @@ func Describe(c plan.Change) string {
 	if c.Kind == plan.KindPolicy && c.Op == plan.Remove {
 		return "reset " + subject(c.Record)
 	}
+	if old := c.OldName(); old != "" {
+		return "rename group " + old + " to " + c.Name
+	}
 	return string(c.Op) + " " + subject(c.Record)
 }
 

@@ -114,6 +114,9 @@ func (p *RulesPlan) Summary() string {
 	for _, c := range p.Changes() {
 		counts[c.Op]++
 	}
+	if kept := len(p.Wanted.KeptByOtherGuards); len(counts) == 0 && kept > 0 {
+		return fmt.Sprintf("No change, but another guard keeps %s that the file protects by name.", vocabulary.Count(kept, "distribution"))
+	}
 	if len(counts) == 0 && p.HasEffect() {
 		return "Nothing to do today, but the file does not mean the same as its base."
 	}

@@ -26,9 +26,8 @@ const (
 	// AnyLength is no limit.
 	AnyLength = 0
 
-	longestEmail      = 254
-	longestDomainName = 50
-	shortestPassword  = 8
+	longestEmail     = 254
+	shortestPassword = 8
 )
 
 //go:embed common-passwords.txt.gz
@@ -96,13 +95,8 @@ func (f *Form) Description(value, into *string) {
 
 // DomainName checks the name of a new domain, which becomes part of every href in it.
 func (f *Form) DomainName(name string) {
-	switch {
-	case !regexp.MustCompile(`^[\w-]+$`).MatchString(name):
-		f.Refuse("name", "A domain's name holds only letters, digits, - and _.")
-	case len(name) > longestDomainName:
-		f.Refuse("name", tooLong(longestDomainName))
-	case strings.EqualFold(name, "api"), strings.EqualFold(name, "content"):
-		f.Refuse("name", "Name can not be 'api' or 'content'.")
+	if fault := stored.DomainNameFault(name); fault != "" {
+		f.Refuse("name", fault)
 	}
 }
 
