@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/lint"
 	"pulp-rbac/pkg/rbac"
 )
@@ -54,11 +55,7 @@ func remaindersOf(site *evaluator.Site, leaver *rbac.User) []Remainder {
 	if leaver.IsStaff {
 		add(RemainsStaff, "")
 	}
-	for _, direct := range site.State().Authorization.DirectPermissions {
-		if direct.User == leaver.Username {
-			add(RemainsPermission, direct.Permission)
-		}
-	}
+	add(RemainsPermission, directPermissionsOf(site.State(), leaver)...)
 	hooks, statements := policiesNaming(site, leaver)
 	add(RemainsHook, hooks...)
 	add(RemainsStatement, statements...)
@@ -68,7 +65,12 @@ func remaindersOf(site *evaluator.Site, leaver *rbac.User) []Remainder {
 
 // policiesNaming returns the policies in force whose hooks name a user, and those whose statements do.
 func policiesNaming(site *evaluator.Site, user *rbac.User) (hooks, statements []string) {
-	for _, name := range site.Catalog().PolicyNames() {
+	state := site.State()
+	var edited []string // A policy that Pulp ships names no user.
+	for _, policy := range slices.Concat(state.Policies, state.Authorization.Policies, state.Shipped.Policies) {
+		edited = append(edited, policy.ViewsetName)
+	}
+	for _, name := range set.Sorted(edited) {
 		policy, _ := site.PolicyInForce(name) // One that is not in force names nobody.
 		named := lint.MentionsOf(policy)
 		if slices.Contains(named.Users, user.Username) {

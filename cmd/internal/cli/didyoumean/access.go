@@ -21,12 +21,32 @@ func (l line) change() string {
 	}
 }
 
-// permissionChanges is for "role add-permission ROLE PERMISSION". It leads to the help, since the command replaces all that a role has.
+// permissionChanges is for "role add-permission ROLE PERMISSION" and "add permission PERMISSION to role ROLE".
 func (l line) permissionChanges() []guess {
 	if l.change() == "" || !l.has(role) || !l.has(permission) || l.has(user, group) {
 		return nil
 	}
-	return []guess{l.guess(role, update, "--help")}
+	rest := l
+	changed, _ := rest.take(ofKind(role), after("to", "from"), func(n name) bool { return !strings.Contains(n.text, ".") })
+	words := []string{role, update, cmp.Or(changed.text, "ROLE")}
+	var permissions []string
+	for _, each := range rest.names {
+		permissions = append(permissions, each.text)
+	}
+	for _, flag := range l.flags {
+		if flag.Name == "--permission" {
+			permissions = append(permissions, flag.Value)
+		}
+	}
+	if permissions == nil {
+		permissions = []string{"PERMISSION"}
+	}
+	for _, each := range permissions {
+		words = append(words, "--"+l.change()+"-permission", each)
+	}
+	g := l.guess(words...)
+	g.replaces = append(g.replaces, "--permission")
+	return []guess{g}
 }
 
 // memberChanges is for "add bob to release" and "group add-user release bob".

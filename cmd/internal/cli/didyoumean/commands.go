@@ -146,6 +146,8 @@ func (l line) mayLack(cmd *cobra.Command, missing []string, named bool) bool {
 		case want == cmd.Name(): // With no verb, people want to look.
 			looks := want == list && !named || want == show && (named || len(cmd.Parent().Commands()) == 1)
 			return !looks || l.has(create, destroy, update, grant, revoke)
+		case cmd.Name() == "compare": // Files are for "state diff".
+			return slices.ContainsFunc(l.names, func(n name) bool { return strings.HasSuffix(n.text, ".json") })
 		default: // A verb such as "pull" is enough, but not one that many nouns have.
 			commonVerb := slices.Contains([]string{list, show, create, destroy, add, remove}, cmd.Name()) || cmd.Name() == update && !l.has(enable, disable)
 			byCommonSynonym := !slices.Contains(l.words, cmd.Name()) && l.has(create, "lint")

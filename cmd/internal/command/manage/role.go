@@ -34,6 +34,7 @@ func newRole(app *frame.App) *cobra.Command {
 		newRoleUpdate(app),
 		newRoleDestroy(app),
 		newRoleHolders(app),
+		newRoleCompare(app),
 		newRoleSuggest(app),
 	)
 }
@@ -113,10 +114,28 @@ func newRoleCreate(app *frame.App) *cobra.Command {
 
 func newRoleUpdate(app *frame.App) *cobra.Command {
 	var edit roleEdit
-	cmd := roles().update(app, &edit.change, "--description 'Syncs repositories'")
-	cmd.Long = "Change a role. The permissions given replace all that it had. The roles that Pulp ships are locked."
+	var single permissionEdit
+	cmd, which := roles().Command(app, "update", "Change a role", "--description 'Syncs repositories'")
+	cmd.Long = `Change a role. --add-permission and --remove-permission keep its other permissions, while
+--permission replaces them all. The roles that Pulp ships are locked.`
+	cmd.Example += "\n" + roles().Example("update", "--add-permission rpm.view_rpmremote")
 	edit.bind(app, cmd)
-	cmd.PreRunE = func(*cobra.Command, []string) error { return edit.resolvePermissions(app) }
+	single.bind(app, cmd, which)
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if err := edit.resolvePermissions(app); err != nil {
+			return err
+		}
+		return single.read(app, edit.change.Permissions != nil)
+	}
+	cmd.RunE = app.Write(which.Required(func(ctx context.Context, b backend.Backend, _ []string) (_ frame.Result, err error) {
+		change := edit.change
+		if single.isSet() {
+			if change.Permissions, err = single.apply(ctx, b, which.Key); err != nil {
+				return frame.Result{}, err
+			}
+		}
+		return frame.Silent(b.Roles().Update(ctx, which.Key, change))
+	}))
 	return cmd
 }
 

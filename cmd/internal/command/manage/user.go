@@ -41,7 +41,7 @@ func newUser(app *frame.App) *cobra.Command {
 		hold:       func(key backend.Key) backend.Holder { return backend.Holder{User: key} },
 	}
 	return frame.RefuseSignInFlags(frame.Parent("user", "List, create and change users, and give them roles",
-		list, users().show(app), create, update, destroy, newUserOffboard(app), assignments.commands(app)))
+		list, users().show(app), create, update, destroy, newUserOffboard(app), newUserCompare(app), assignments.commands(app)))
 }
 
 func bindUserChange(cmd *cobra.Command, change *backend.UserChange) {
