@@ -3,20 +3,17 @@ package rules
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"go.yaml.in/yaml/v3"
 
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/vocabulary"
 )
 
 const header = `# Rules for pulp-rbac. "pulp-rbac rules plan FILE" shows what they would change.
@@ -25,37 +22,53 @@ const header = `# Rules for pulp-rbac. "pulp-rbac rules plan FILE" shows what th
 # What leaves this file stays on the site, unless its name matches a pattern under "manages".
 `
 
+// usualMaxRemovals lets a leaver's access go, and stops an apply that would take a whole team's.
+const usualMaxRemovals = 20
+
 // Describe writes the rules of a site, which has no tasks, and makes sure that their plan is empty.
 func Describe(ctx context.Context, state *rbac.State) ([]byte, error) {
-	site, err := evaluator.New(state)
-	if err != nil {
-		return nil, err
-	}
-	f := newPatternFinder(site)
-	grants := f.grants()
-	policies, err := describePolicies(state)
-	if err != nil {
-		return nil, err
-	}
-	root := &yaml.Node{Kind: yaml.MappingNode}
-	put(root, "format", &yaml.Node{Kind: yaml.ScalarNode, Value: strconv.Itoa(Format)})
-	put(root, "roles", describeRoles(state))
-	put(root, "users", describeUsers(state, grants))
-	put(root, "groups", describeGroups(state))
-	put(root, "grants", describeGrants(grants))
-	put(root, "guards", describeGuards(f))
-	put(root, "policies", policies)
-
-	text := bytes.NewBufferString(header)
-	encoder := yaml.NewEncoder(text)
-	encoder.SetIndent(2)
-	if err := encoder.Encode(root); err != nil {
-		return nil, err
-	}
-	return text.Bytes(), checkSame(ctx, text.Bytes(), state)
+	text, _, err := DescribeWithNotes(ctx, state)
+	return text, err
 }
 
-func checkSame(ctx context.Context, text []byte, state *rbac.State) error {
+// DescribeWithNotes is [Describe], and also returns the lines of the file's comment on what it leaves out.
+func DescribeWithNotes(ctx context.Context, state *rbac.State) (text []byte, notes []string, err error) {
+	site, err := evaluator.New(state)
+	if err != nil {
+		return nil, nil, err
+	}
+	granted, fromHooks := splitByHooks(site)
+	root, err := describeSite(site, granted)
+	if err != nil {
+		return nil, nil, err
+	}
+	notes = leftOut(state, fromHooks)
+	file := bytes.NewBufferString(header + "#\n# " + strings.Join(notes, "\n# ") + "\n")
+	encoder := yaml.NewEncoder(file)
+	encoder.SetIndent(indent)
+	layOut(root, 0)
+	if err := encoder.Encode(root); err != nil {
+		return nil, nil, err
+	}
+	return file.Bytes(), notes, checkSame(ctx, file.Bytes(), state, granted)
+}
+
+// leftOut says what gives access on the site and is not in the file. It has no names, which could end a comment.
+func leftOut(state *rbac.State, fromHooks []rbac.Assignment) []string {
+	lines := []string{"Left out, and left alone by an apply:"}
+	if count := len(fromHooks); count > 0 {
+		lines = append(lines,
+			"- "+vocabulary.Count(count, "assignment")+" that Pulp's creation hooks explain, as when just one of an object's owners could have made it.",
+			`  "pulp-rbac user role-assignment list --username NAME" shows a user's.`)
+	}
+	if count := len(state.Authorization.DirectPermissions); count > 0 {
+		lines = append(lines, "- "+vocabulary.Count(count, "permission")+" in Django's own tables, which Pulp's API cannot give.")
+	}
+	return append(lines, "- Who is a superuser, since Pulp's API cannot set that; and roles on tasks, since they record who ran each.")
+}
+
+// checkSame makes sure that the text asks for all that was granted, and changes nothing.
+func checkSame(ctx context.Context, text []byte, state *rbac.State, granted []rbac.Assignment) error {
 	const instead = `; "pulp-rbac state pull" keeps a snapshot of any site`
 	if len(text) > maxFileBytes {
 		return fmt.Errorf("the rules of this site would be larger than the limit of %d MiB%s", maxFileBytes>>20, instead)
@@ -68,6 +81,11 @@ func checkSame(ctx context.Context, text []byte, state *rbac.State) error {
 	if err != nil {
 		return fmt.Errorf("%w%s", err, instead)
 	}
+	for _, a := range granted {
+		if wanted.Sources[a] == nil {
+			return fmt.Errorf("rules cannot describe this site, since they cannot give %q the role %q on %q%s", a.User+a.Group, a.Role, a.Object, instead)
+		}
+	}
 	changes, err := plan.Changes(state, wanted.State)
 	if err == nil && len(changes) > 0 {
 		return fmt.Errorf("rules cannot describe this site, since they would %s %v%s", changes[0].Op, changes[0].Record, instead)
@@ -75,13 +93,33 @@ func checkSame(ctx context.Context, text []byte, state *rbac.State) error {
 	return err
 }
 
+func describeSite(site *evaluator.Site, granted []rbac.Assignment) (*yaml.Node, error) {
+	state := site.State()
+	policies, err := describePolicies(site.Catalog(), state.Policies)
+	if err != nil {
+		return nil, err
+	}
+	limit := literal(strconv.Itoa(usualMaxRemovals))
+	limit.LineComment = "An apply that would remove more stops before its first write."
+
+	root := mapping()
+	put(root, "format", literal(strconv.Itoa(Format)))
+	put(root, "max_removals", limit)
+	putIfAny(root, "roles", block(describeRoles(state)))
+	putIfAny(root, "users", block(describeUsers(state, granted)))
+	putIfAny(root, "groups", block(describeGroups(state)))
+	putAccess(root, site, granted)
+	putIfAny(root, "policies", block(policies))
+	return root, nil
+}
+
 func describeRoles(state *rbac.State) *yaml.Node {
-	roles := &yaml.Node{Kind: yaml.MappingNode}
+	roles := mapping()
 	for _, r := range sortedBy(state.Roles, roleName) {
 		value := list(r.Permissions)
 		if r.Description != "" {
 			permissions := value
-			value = &yaml.Node{Kind: yaml.MappingNode}
+			value = mapping()
 			put(value, "description", scalar(r.Description))
 			put(value, "permissions", permissions)
 		}
@@ -90,28 +128,26 @@ func describeRoles(state *rbac.State) *yaml.Node {
 	return roles
 }
 
-// describeUsers declares those whom the rest of the file names, so that it can be applied to another site. The API makes no superuser.
-func describeUsers(state *rbac.State, grants []foldedGrant) *yaml.Node {
+// describeUsers declares those who are inactive or staff, if the rest of the file names them. The others need no entry.
+func describeUsers(state *rbac.State, granted []rbac.Assignment) *yaml.Node {
 	holders := map[string]bool{}
-	for _, g := range grants {
-		for _, name := range g.holderNames() {
-			holders[name] = holders[name] || !g.toGroup
-		}
+	for _, a := range granted {
+		holders[a.User] = true
 	}
-	users := &yaml.Node{Kind: yaml.MappingNode}
+	users := mapping()
 	for _, u := range sortedBy(state.Users, func(u *rbac.User) string { return u.Username }) {
 		isNamed := holders[u.Username] || len(u.Groups) > 0
 		if u.IsSuperuser || u.Username == rbac.Admin || !isNamed {
 			continue
 		}
-		value := inline()
+		value := mapping()
 		if !u.Active() {
-			put(value, "active", &yaml.Node{Kind: yaml.ScalarNode, Value: "false"})
+			put(value, "active", literal("false"))
 		}
 		if u.IsStaff {
-			put(value, "staff", &yaml.Node{Kind: yaml.ScalarNode, Value: "true"})
+			put(value, "staff", literal("true"))
 		}
-		put(users, u.Username, value)
+		putIfAny(users, u.Username, value)
 	}
 	return users
 }
@@ -123,129 +159,15 @@ func describeGroups(state *rbac.State) *yaml.Node {
 			members[name] = append(members[name], u.Username)
 		}
 	}
-	groups := &yaml.Node{Kind: yaml.MappingNode}
+	groups := mapping()
 	for _, g := range sortedBy(state.Groups, func(g *rbac.Group) string { return g.Name }) {
-		value := inline()
+		value := mapping()
 		put(value, "members", list(members[g.Name]))
 		put(groups, g.Name, value)
 	}
 	return groups
 }
 
-func describeGrants(grants []foldedGrant) *yaml.Node {
-	all := &yaml.Node{Kind: yaml.SequenceNode}
-	for _, g := range grants {
-		value, variables := inline(), inline()
-		for _, v := range g.variables {
-			put(variables, v.name, list(v.values))
-		}
-		if len(g.variables) > 0 {
-			put(value, "for", variables)
-		}
-		holderKey := "user"
-		if g.toGroup {
-			holderKey = "group"
-		}
-		put(value, holderKey, oneOrList(g.holders))
-		put(value, "role", oneOrList(g.roles))
-		put(value, "where", oneOrList(g.places))
-		if isLong(slices.Concat(g.holders, g.roles, g.places)) {
-			value.Style = 0
-		}
-		all.Content = append(all.Content, value)
-	}
-	return all
-}
-
-func describeGuards(f *patternFinder) *yaml.Node {
-	protected := map[string][]*rbac.Object{}
-	for _, o := range f.site.Objects("distributions") {
-		protected[o.ContentGuard] = append(protected[o.ContentGuard], o)
-	}
-	guards := &yaml.Node{Kind: yaml.MappingNode}
-	for _, o := range f.site.Objects(rbac.TypeRBACGuards) {
-		name := o.Name
-		value := inline()
-		seemsToHaveDomain := strings.Contains(name, "@") && len(f.site.State().Domains) > 0
-		if o.Domain != "" || seemsToHaveDomain {
-			name = refs.DomainName(o) + "@" + name
-		}
-		if distributions := protected[o.Ref().String()]; len(distributions) > 0 {
-			put(value, "protects", oneOrList(f.fold(distributions, nil, o.Name)))
-		}
-		if o.Description != "" {
-			put(value, "description", scalar(o.Description))
-		}
-		put(guards, name, value)
-	}
-	return guards
-}
-
-func describePolicies(state *rbac.State) (*yaml.Node, error) {
-	policies := &yaml.Node{Kind: yaml.MappingNode}
-	for _, p := range sortedBy(state.Policies, func(p *rbac.Policy) string { return p.ViewsetName }) {
-		value := &yaml.Node{Kind: yaml.MappingNode}
-		for i, raw := range []json.RawMessage{p.Statements, p.CreationHooks, p.QuerysetScoping} {
-			if raw == nil {
-				continue
-			}
-			var part any
-			node := &yaml.Node{}
-			if err := json.Unmarshal(raw, &part); err != nil {
-				return nil, err
-			}
-			if err := node.Encode(part); err != nil {
-				return nil, err
-			}
-			if len(node.Content) == 0 {
-				node.Style = yaml.FlowStyle
-			}
-			put(value, []string{"statements", "creation_hooks", "queryset_scoping"}[i], node)
-		}
-		put(policies, p.ViewsetName, value)
-	}
-	return policies, nil
-}
-
 func sortedBy[T any](records []T, name func(*T) string) []T {
 	return slices.SortedFunc(slices.Values(records), func(a, b T) int { return strings.Compare(name(&a), name(&b)) })
-}
-
-func inline() *yaml.Node { return &yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle} }
-
-// put adds a key, unless its value is an empty block.
-func put(mapping *yaml.Node, key string, value *yaml.Node) {
-	if value.Kind == yaml.ScalarNode || value.Style == yaml.FlowStyle || len(value.Content) > 0 {
-		mapping.Content = append(mapping.Content, scalar(key), value)
-	}
-}
-
-var plainText = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\pL[\pL\pN_./@-]*$`) })
-
-func scalar(text string) *yaml.Node {
-	node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}
-	if !plainText().MatchString(text) {
-		node.Style = yaml.DoubleQuotedStyle
-	}
-	return node
-}
-
-func isLong(texts []string) bool { return len(strings.Join(texts, ", ")) > 90 }
-
-func list(texts []string) *yaml.Node {
-	node := &yaml.Node{Kind: yaml.SequenceNode}
-	if !isLong(texts) {
-		node.Style = yaml.FlowStyle
-	}
-	for _, text := range slices.Sorted(slices.Values(texts)) {
-		node.Content = append(node.Content, scalar(text))
-	}
-	return node
-}
-
-func oneOrList(texts []string) *yaml.Node {
-	if len(texts) == 1 {
-		return scalar(texts[0])
-	}
-	return list(texts)
 }

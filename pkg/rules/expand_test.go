@@ -270,9 +270,9 @@ func TestInitFoldsOnlyWhereTheResultIsTheSame(t *testing.T) {
 	// Each of these would match a pattern, and nobody has a role on it.
 	site.Objects = append(site.Objects, rbac.Object{Type: rpmRepo, Name: "green-c"}, rbac.Object{Type: rpmDistribution, Name: "other", BasePath: "shop/c"})
 	text, err := Describe(t.Context(), site)
-	if _, grants, _ := strings.Cut(string(text), "grants:\n"); err != nil || grants != `  - {for: {team: [blue, red]}, group: "team-{team}", role: rpm.rpmrepository_owner, where: "repo:{team}-*"}
-  - {group: shop, role: rpm.rpmdistribution_owner, where: ["distribution:shop/a", "distribution:shop/b"]}
-  - {group: team-green, role: rpm.rpmrepository_owner, where: ["repo:green-a", "repo:green-b"]}
+	if _, grants, _ := strings.Cut(string(text), "grants:\n"); err != nil || grants != `  - {for: {team: [blue, red]}, group: "team-{team}", may: [own], where: "repo:{team}-*"}
+  - {group: shop, may: [own], where: ["distribution:shop/a", "distribution:shop/b"]}
+  - {group: team-green, may: [own], where: ["repo:green-a", "repo:green-b"]}
 ` {
 		t.Errorf("got %v:\n%s", err, text)
 	}

@@ -1,178 +1,154 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
+	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/internal/set"
+	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/rbac"
 )
 
-const teamVariable = "team"
+// The kinds of holder. Groups sort before users, as their grants are written.
+const (
+	kindGroup = "group"
+	kindGuard = "guard"
+	kindUser  = "user"
+)
+
+// holding is the least thing that a file says: a user or a group has one role at one place, or a guard protects one place.
+// With no role, a user or a group has the job "own".
+type holding struct{ kind, holder, role, place string }
+
+func compareHoldings(a, b holding) int {
+	return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.holder, b.holder), cmp.Compare(a.role, b.role), cmp.Compare(a.place, b.place))
+}
+
+// holdingsOf returns what gives exactly these assignments.
+func (f *patternFinder) holdingsOf(assignments []rbac.Assignment) (all []holding) {
+	objects := map[holding][]*rbac.Object{}
+	counted := map[rbac.Assignment]bool{}
+	ownerRoles := map[string]*rbac.Role{}
+	for _, a := range assignments {
+		h := holding{kind: kindUser, holder: a.User, role: a.Role}
+		if a.Group != "" {
+			h.kind, h.holder = kindGroup, a.Group
+		}
+		if a.Object == "" {
+			h.place = Everywhere
+			if a.Domain != "" {
+				h.place = names.Quote(a.Domain) + "@"
+			}
+			all = append(all, h)
+			continue
+		}
+		o, err := f.site.Object(a.Object)
+		if err != nil {
+			continue // checkSame reports it.
+		}
+		if _, known := ownerRoles[o.Type]; !known {
+			ownerRoles[o.Type] = f.site.Catalog().OwnerRole(o.Type)
+		}
+		if owner := ownerRoles[o.Type]; owner != nil && owner.Name == a.Role {
+			h.role = ""
+		}
+		objects[h] = append(objects[h], o)
+		onObject := rbac.Assignment{Group: a.Group, Object: a.Object}
+		if a.Group != "" && !counted[onObject] {
+			counted[onObject] = true
+			for _, pattern := range patternsFor(o.Name) {
+				f.namedAfterGroups[nameForm(a.Group, pattern, o.Domain)]++
+			}
+		}
+	}
+	for h, some := range objects {
+		for _, h.place = range f.fold(h, some) {
+			all = append(all, h)
+		}
+	}
+	return all
+}
+
+// protections returns what each guard protects.
+func (f *patternFinder) protections() (all []holding) {
+	protected := map[string][]*rbac.Object{}
+	for _, o := range f.site.Objects("distributions") {
+		protected[o.ContentGuard] = append(protected[o.ContentGuard], o)
+	}
+	for _, o := range f.site.Objects(rbac.TypeRBACGuards) {
+		// The name without the domain, which would otherwise seem to call for all that is in it.
+		for _, place := range f.fold(holding{kind: kindGuard, holder: o.Name}, protected[o.Ref().String()]) {
+			all = append(all, holding{kind: kindGuard, holder: guardName(f.site.State(), o), place: place})
+		}
+	}
+	return all
+}
+
+// guardName returns a guard's key under "guards".
+func guardName(state *rbac.State, guard *rbac.Object) string {
+	seemsToHaveDomain := strings.Contains(guard.Name, "@") && len(state.Domains) > 0
+	if guard.Domain != "" || seemsToHaveDomain {
+		return refs.DomainName(guard) + "@" + guard.Name
+	}
+	return guard.Name
+}
 
 // foldedGrant is an entry of "grants" that is to be written.
 type foldedGrant struct {
-	variables              []foldedVariable
-	toGroup                bool
-	holders, roles, places []string
+	// variable, if set, is the one name under its "for".
+	variable                             string
+	values, groups, users, roles, places []string
 }
 
-type foldedVariable struct {
-	name   string
-	values []string
-}
-
-func (g foldedGrant) key() string {
-	return fmt.Sprintf("%v %q %q %q %q", g.toGroup, g.variables, g.holders, g.roles, g.places)
-}
-
-func (g foldedGrant) holderNames() []string {
-	if len(g.variables) == 0 {
-		return g.holders
-	}
-	var names []string
-	for _, value := range g.variables[0].values {
-		for _, holder := range g.holders {
-			names = append(names, values{g.variables[0].name: value}.fill(holder))
+// join turns holdings into few grants that say the same, and into the places that each guard protects.
+func join(holdings []holding) (grants []foldedGrant, protected map[string][]string) {
+	protected = map[string][]string{}
+	places := map[holding][]string{}
+	for _, h := range holdings {
+		if h.kind == kindGuard {
+			protected[h.holder] = append(protected[h.holder], h.place)
+			continue
 		}
+		key := holding{kind: h.kind, holder: h.holder, role: h.role}
+		places[key] = append(places[key], h.place)
 	}
-	return names
-}
-
-// shorten joins grants of one role to one holder into fewer that say the same. Those to groups come first.
-func shorten(grants []foldedGrant) []foldedGrant {
-	var plain, quoted []foldedGrant
-	for _, g := range grants {
-		if slices.ContainsFunc(slices.Concat(g.holders, g.roles, g.places), placeholder().MatchString) {
-			quoted = append(quoted, withPlainBraces(g))
+	for _, h := range slices.SortedFunc(maps.Keys(places), compareHoldings) {
+		g := foldedGrant{roles: []string{h.role}, places: set.Sorted(places[h])}
+		if h.kind == kindGroup {
+			g.groups = []string{h.holder}
 		} else {
-			plain = append(plain, g)
+			g.users = []string{h.holder}
 		}
+		grants = append(grants, g)
 	}
-	roles := func(g *foldedGrant) *[]string { return &g.roles }
-	holders := func(g *foldedGrant) *[]string { return &g.holders }
-	plain = joinBy(plain, roles)
-	teams, rest := foldTeams(plain)
-	rest = joinBy(joinBy(rest, roles), holders)
-	all := slices.Concat(joinBy(teams, roles), rest, quoted)
-	var toGroups, toUsers []foldedGrant
-	for _, g := range all {
-		if g.toGroup {
-			toGroups = append(toGroups, g)
-		} else {
-			toUsers = append(toUsers, g)
-		}
-	}
-	return append(toGroups, toUsers...)
+	grants = joinAlike(grants, func(g foldedGrant) [][]string { return [][]string{g.groups, g.users, g.places} })
+	return joinAlike(grants, func(g foldedGrant) [][]string { return [][]string{g.roles, g.places} }), protected
 }
 
-// withPlainBraces keeps names that look like placeholders from being read as such, by making their brace a value.
-func withPlainBraces(g foldedGrant) foldedGrant {
-	g.variables = []foldedVariable{{"brace", []string{"{"}}}
-	return g.rewritten(func(text string) string { return strings.ReplaceAll(text, "{", "{brace}") })
-}
-
-func (g foldedGrant) rewritten(rewrite func(string) string) foldedGrant {
-	for _, list := range []*[]string{&g.holders, &g.roles, &g.places} {
-		*list = slices.Clone(*list)
-		for i, text := range *list {
-			(*list)[i] = rewrite(text)
-		}
-	}
-	return g
-}
-
-// joinBy joins the grants that differ in one list alone.
-func joinBy(grants []foldedGrant, list func(*foldedGrant) *[]string) (joined []foldedGrant) {
+// joinAlike joins the grants that are the same in some lists.
+func joinAlike(grants []foldedGrant, same func(foldedGrant) [][]string) (joined []foldedGrant) {
 	index := map[string]int{}
 	for _, g := range grants {
-		others := g
-		*list(&others) = nil
-		if i, found := index[others.key()]; found {
-			*list(&joined[i]) = slices.Concat(*list(&joined[i]), *list(&g))
-		} else {
-			index[others.key()] = len(joined)
-			joined = append(joined, g)
+		key := fmt.Sprintf("%q", same(g))
+		i, found := index[key]
+		if !found {
+			i = len(joined)
+			index[key] = i
+			joined = append(joined, foldedGrant{places: g.places})
 		}
+		joined[i].groups = append(joined[i].groups, g.groups...)
+		joined[i].users = append(joined[i].users, g.users...)
+		joined[i].roles = append(joined[i].roles, g.roles...)
+	}
+	for i := range joined {
+		g := &joined[i]
+		g.groups = set.Sorted(g.groups)
+		g.users = set.Sorted(g.users)
+		g.roles = set.Sorted(g.roles)
 	}
 	return joined
-}
-
-// foldTeams finds the grants that differ only in a word that is in both the holder's name and the places.
-func foldTeams(grants []foldedGrant) (teams, rest []foldedGrant) {
-	type option struct {
-		team     string
-		template foldedGrant
-	}
-	options := make([][]option, len(grants))
-	shared := map[string]int{}
-	for i, g := range grants {
-		for _, team := range teamNames(g.holders[0]) {
-			template := g.rewritten(func(text string) string { return replaceWord(text, team) })
-			for j, text := range g.places { // A type is no team.
-				template.places[j] = text
-				if text != Everywhere {
-					template.places[j] = replaceInPlace(text, team)
-				}
-			}
-			if !slices.Equal(template.places, g.places) {
-				options[i] = append(options[i], option{team, template})
-				shared[template.key()]++
-			}
-		}
-	}
-	index := map[string]int{}
-	for i, g := range grants {
-		if len(options[i]) == 0 {
-			rest = append(rest, g)
-			continue
-		}
-		best := slices.MaxFunc(options[i], func(a, b option) int { return shared[a.template.key()] - shared[b.template.key()] })
-		key := best.template.key()
-		if shared[key] == 1 {
-			rest = append(rest, g)
-			continue
-		}
-		if _, found := index[key]; !found {
-			best.template.variables = []foldedVariable{{name: teamVariable}}
-			index[key] = len(teams)
-			teams = append(teams, best.template)
-		}
-		v := &teams[index[key]].variables[0]
-		v.values = append(v.values, best.team)
-	}
-	return teams, rest
-}
-
-// teamNames returns the parts of a holder's name that could name a team: all of it, or what is before or after a separator.
-func teamNames(holder string) []string {
-	names := []string{holder}
-	for i := 1; i < len(holder)-1; i++ {
-		if strings.IndexByte(separators, holder[i]) >= 0 {
-			names = append(names, holder[i+1:], holder[:i])
-		}
-	}
-	return slices.DeleteFunc(set.Sorted(names), func(name string) bool { return strings.ContainsAny(name, `*?\`) })
-}
-
-func replaceInPlace(text, team string) string {
-	head, name, hasName := strings.Cut(text, ":")
-	if domain, typ, hasDomain := strings.Cut(head, "@"); hasDomain {
-		head = replaceWord(domain, team) + "@" + typ
-	}
-	if !hasName {
-		return head
-	}
-	return head + ":" + replaceWord(name, team)
-}
-
-// replaceWord puts the placeholder where the team's name first stands between separators.
-func replaceWord(text, team string) string {
-	isEdge := func(i int) bool { return i < 0 || i == len(text) || strings.IndexByte(separators, text[i]) >= 0 }
-	for i := 0; i+len(team) <= len(text); i++ {
-		if strings.HasPrefix(text[i:], team) && isEdge(i-1) && isEdge(i+len(team)) {
-			return text[:i] + "{" + teamVariable + "}" + text[i+len(team):]
-		}
-	}
-	return text
 }

@@ -11,22 +11,29 @@ import (
 
 // SortSpared sets apart the spared assignments that a hook is unlikely to have made. Pulp does not record who made one.
 func (p *Proposal) SortSpared() (usual, doubtful []rbac.Assignment) {
-	type kind struct{ user, role, domain, typ string }
-	site := p.Preview.Diff.To
-	known := map[kind]bool{}
+	isDoubted := doubter(p.Preview.Diff.To)
 	for _, a := range p.Wanted.Spared {
-		ref, _ := rbac.ParseRef(a.Object) // A state's references are sound.
-		key := kind{a.User, a.Role, ref.Domain, ref.Type}
-		if _, found := known[key]; !found {
-			known[key] = isDoubtful(site, a, ref)
-		}
-		if known[key] && !couldMakeByName(site, a) {
+		if isDoubted(a) {
 			doubtful = append(doubtful, a)
 		} else {
 			usual = append(usual, a)
 		}
 	}
 	return usual, doubtful
+}
+
+// doubter returns a test for the creators' roles whose holder could not have created the object.
+func doubter(site *evaluator.Site) func(rbac.Assignment) bool {
+	type kind struct{ user, role, domain, typ string }
+	known := map[kind]bool{}
+	return func(a rbac.Assignment) bool {
+		ref, _ := rbac.ParseRef(a.Object) // A state's references are sound.
+		key := kind{a.User, a.Role, ref.Domain, ref.Type}
+		if _, found := known[key]; !found {
+			known[key] = isDoubtful(site, a, ref)
+		}
+		return known[key] && !couldMakeByName(site, a)
+	}
 }
 
 // isDoubtful reports whether only a creator gets the role, and its holder may not create just any object of that type.
@@ -36,7 +43,7 @@ func isDoubtful(site *evaluator.Site, a rbac.Assignment, ref rbac.Ref) bool {
 		return false
 	}
 	holder, err := site.Subject(rbac.Caller(a.User))
-	if err != nil || slices.Contains(site.Creation(ref.Type, holder, false).Roles, a.Role) {
+	if err != nil || !slices.Contains(onlyAsCreator(site, a.User, ref.Type), a.Role) {
 		return false
 	}
 	request, err := site.Request(rbac.Question{Action: "create", Type: ref.Type, Domain: ref.Domain})

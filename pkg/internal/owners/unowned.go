@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/refs"
 	"pulp-rbac/pkg/rbac"
@@ -28,7 +29,7 @@ func Missing(site *evaluator.Site, users []rbac.User) (missing []rbac.Assignment
 		o := &state.Objects[i]
 		role, known := roles[o.Type]
 		if !known {
-			role = x.creatorsRole(o.Type)
+			role = ownerRole(site.Catalog(), o.Type)
 			roles[o.Type] = role
 		}
 		if role == "" || x.Level(o) != "" {
@@ -42,20 +43,11 @@ func Missing(site *evaluator.Site, users []rbac.User) (missing []rbac.Assignment
 	return missing
 }
 
-// creatorsRole returns the owner's role that a type's shipped policy gives to creators, or "" if there is none or nobody can create one.
-func (x *Index) creatorsRole(typ string) string {
-	c := x.site.Catalog()
-	policy := c.Policy(typ)
-	if policy == nil || c.Endpoint(typ) == nil || c.Endpoint(typ).Action("create") == nil {
+// ownerRole returns "" for a type that has no owner's role, or whose objects nobody can create.
+func ownerRole(c *catalog.Catalog, typ string) string {
+	role, endpoint := c.OwnerRole(typ), c.Endpoint(typ)
+	if role == nil || endpoint == nil || endpoint.Action("create") == nil {
 		return ""
 	}
-	hooks, _ := rbac.ParseHooks(policy.CreationHooks) // Pulp has saved them, so they parse.
-	for _, hook := range hooks {
-		for _, role := range hook.Parameters["roles"].Items {
-			if slices.Contains(x.modelsOf(role), c.ObjectModel(typ)) {
-				return role
-			}
-		}
-	}
-	return ""
+	return role.Name
 }

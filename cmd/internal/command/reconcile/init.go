@@ -21,7 +21,8 @@ func newInit(app *frame.App) *cobra.Command {
 		Short: "Write the rules of a site as it is",
 		Long: `Write the rules of a site as it is, so that their plan is empty. Grants are folded
 into patterns and teams wherever that matches the same objects today. Check each
-pattern, since it will also match objects that are made later.
+pattern, since it will also match objects that are made later. It leaves out the
+roles that Pulp gave to creators, and says how many.
 
 It never replaces a file. With - for FILE, it prints the rules.`,
 		Example: "  pulp-rbac rules init access.yaml",
@@ -39,7 +40,7 @@ func rulesInit(ctx context.Context, app *frame.App, b backend.Backend, path stri
 	if err != nil {
 		return frame.Result{}, err
 	}
-	text, err := rules.Describe(ctx, site)
+	text, leftOut, err := rules.DescribeWithNotes(ctx, site)
 	if err != nil {
 		return frame.Result{}, err
 	}
@@ -49,11 +50,11 @@ func rulesInit(ctx context.Context, app *frame.App, b backend.Backend, path stri
 	}
 	switch {
 	case path == "-":
-		return frame.Result{Text: printRules, Others: map[string]frame.Printer{frame.FormatYAML: printRules}}, nil
+		return frame.Result{Text: printRules, Others: map[string]frame.Printer{frame.FormatYAML: printRules}, Notes: leftOut}, nil
 	case app.Settings.DryRun.Value:
 		return frame.Result{Notes: []string{frame.NoteDryRun}}, printRules(app.Err)
 	}
-	notes := []string{"Wrote " + path + ". Edit it, then see what it would change:", "  " + app.Pasteable("rules", "plan", path)}
+	notes := append(leftOut, "Wrote "+path+". Edit it, then see what it would change:", "  "+app.Pasteable("rules", "plan", path))
 	return frame.Result{Notes: notes}, writeNew(path, text)
 }
 
