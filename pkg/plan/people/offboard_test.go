@@ -162,3 +162,15 @@ func TestWhatTheAPICannotTakeAwayIsSaidToRemain(t *testing.T) {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
+
+func TestWithDomainsOffARoleInADomainIsNoOtherOwner(t *testing.T) {
+	const owner, repository = "rpm.rpmrepository_owner", "repositories/rpm/rpm:made"
+	state := &rbac.State{
+		Format: 1, Users: []rbac.User{{Username: "ann"}, {Username: "ben"}},
+		Objects:     []rbac.Object{{Type: "repositories/rpm/rpm", Name: "made"}},
+		Assignments: []rbac.Assignment{{User: "ann", Role: owner, Object: repository}, {User: "ben", Role: owner, Domain: rbac.DefaultDomain}},
+	}
+	if got := must(people.Offboard(state, "ann", "")).OnlyOwned; !slices.Equal(got, []string{repository}) {
+		t.Errorf("only ann owns %q", got)
+	}
+}

@@ -27,9 +27,9 @@ func newUserOffboard(app *frame.App) *cobra.Command {
 on tasks, which record who ran them. It shows the plan, asks, and saves a backup first.
 
 What only they own goes to the user or the group that --to names, before anything is
-removed. If there is such an object and no --to, it lists them and exits with 1. A superuser
-or a global role does not count as another owner. If a run is cut off, the same command
-finishes the job.`
+removed. If there is such an object and no --to, it lists them and exits with 1.
+A superuser or a global role does not count as another owner. If a run is cut off,
+the same command finishes the job.`
 	cmd.Example = `  pulp-rbac user offboard alice --to group:release --dry-run
   pulp-rbac user offboard alice --to bob --yes`
 	cmd.Flags().StringVar(&r.to, "to", "", "Hand what only they own to this `HOLDER`: a user, or group:NAME")
