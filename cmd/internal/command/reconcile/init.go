@@ -40,7 +40,7 @@ func rulesInit(ctx context.Context, app *frame.App, b backend.Backend, path stri
 	if err != nil {
 		return frame.Result{}, err
 	}
-	text, leftOut, err := rules.DescribeWithNotes(ctx, site)
+	text, notes, err := rules.DescribeWithNotes(ctx, site)
 	if err != nil {
 		return frame.Result{}, err
 	}
@@ -50,11 +50,11 @@ func rulesInit(ctx context.Context, app *frame.App, b backend.Backend, path stri
 	}
 	switch {
 	case path == "-":
-		return frame.Result{Text: printRules, Others: map[string]frame.Printer{frame.FormatYAML: printRules}, Notes: leftOut}, nil
+		return frame.Result{Text: printRules, Others: map[string]frame.Printer{frame.FormatYAML: printRules}, Notes: notes}, nil
 	case app.Settings.DryRun.Value:
 		return frame.Result{Notes: []string{frame.NoteDryRun}}, printRules(app.Err)
 	}
-	notes := append(leftOut, "Wrote "+path+". Edit it, then see what it would change:", "  "+app.Pasteable("rules", "plan", path))
+	notes = append(notes, "Wrote "+path+". Edit it, then see what it would change:", "  "+app.Pasteable("rules", "plan", path))
 	return frame.Result{Notes: notes}, writeNew(path, text)
 }
 
