@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
@@ -35,7 +37,11 @@ func must[T any](value T, err error) T {
 const password = "a secret of the CI account"
 
 func optionsOfToday() rules.Options {
-	return rules.Options{Caller: rbac.Admin, Today: must(time.Parse(time.DateOnly, today)).Add(23 * time.Hour)}
+	return rules.Options{
+		Caller: rbac.Admin,
+		Today:  must(time.Parse(time.DateOnly, today)).Add(23 * time.Hour),
+		Secret: func(string) (string, error) { return password, nil },
+	}
 }
 
 // applied returns the planned changes, and the site as it was at the start and after each write.
@@ -53,8 +59,12 @@ func appliedWith(t *testing.T, site *rbac.State, propose func(*rbac.State) *rule
 	if len(push.Impossible)+len(lint.Errors(proposal.Findings)) > 0 {
 		t.Fatalf("the plan cannot be applied: %+v, %+v", push.Impossible, proposal.Findings)
 	}
-	if outcome := push.Apply(t.Context(), b, func(int, int) {}); outcome.Err() != nil {
+	outcome := push.Apply(t.Context(), b, func(int, int) {})
+	if outcome.Err() != nil {
 		t.Fatalf("the apply failed: %+v", outcome)
+	}
+	if text := must(json.Marshal([]any{proposal.Changes(), proposal.Wanted.Warnings, outcome.Done, last(states)})); bytes.Contains(text, []byte(password)) {
+		t.Fatalf("the password is in %s", text)
 	}
 	return proposal.Changes(), states
 }
@@ -105,7 +115,8 @@ func TestAnApplyGivesWhatTheFileSaysAndASecondWritesNothing(t *testing.T) {
 		if !slices.Equal(before, facts(site)) {
 			t.Error("the site's own state was edited in place")
 		}
-		if difference := cmp.Diff(planned, must(plan.Changes(site, last(states)))); difference != "" {
+		notRenames := slices.DeleteFunc(planned, func(c plan.Change) bool { return c.OldName() != "" })
+		if difference := cmp.Diff(notRenames, must(plan.Changes(renamed(site, written), last(states))), cmpopts.EquateEmpty()); difference != "" {
 			t.Errorf("the plan is not what was done (-planned +done):\n%s", difference)
 		}
 		if planned, again := applied(t, last(states), file); len(again) > 1 || len(planned) > 0 {
@@ -120,17 +131,18 @@ func TestNothingUnmanagedChangesAtAnyWrite(t *testing.T) {
 		site := d.site()
 		written := d.rules(site)
 		after := facts(expected(site, written))
-		lasting := slices.DeleteFunc(facts(site), func(fact string) bool { return !slices.Contains(after, fact) })
+		before := facts(renamed(site, written))
+		lasting := slices.DeleteFunc(slices.Clone(before), func(fact string) bool { return !slices.Contains(after, fact) })
 		_, states := applied(t, site, d.file(t, written))
 		for i, state := range states {
-			now := facts(state)
+			now := facts(renamed(state, written))
 			for _, fact := range lasting {
 				if !slices.Contains(now, fact) {
 					t.Fatalf("write %d undid: %s", i, fact)
 				}
 			}
 			for _, fact := range now {
-				if strings.HasPrefix(fact, "assignment") && !slices.Contains(after, fact) && !slices.Contains(facts(site), fact) {
+				if strings.HasPrefix(fact, "assignment") && !slices.Contains(after, fact) && !slices.Contains(before, fact) {
 					t.Fatalf("write %d made: %s", i, fact)
 				}
 			}
