@@ -55,6 +55,9 @@ func among(site *evaluator.Site, users []rbac.User, wanted func(object string) b
 			x.onObject[a.Object] = x.onObject[a.Object] || x.MakesOwner(a)
 			continue
 		}
+		if a.Domain != "" && len(state.Domains) == 0 {
+			continue // With domains off, Pulp looks at no role in one.
+		}
 		for _, model := range x.modelsOf(a.Role) {
 			x.wide[modelIn{model, a.Domain}] = true
 		}

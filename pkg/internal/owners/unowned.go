@@ -2,7 +2,6 @@ package owners
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"pulp-rbac/pkg/catalog"
@@ -21,9 +20,6 @@ func Missing(site *evaluator.Site, users []rbac.User) (missing []rbac.Assignment
 		return nil
 	}
 	x := among(site, users, func(string) bool { return true })
-	if len(state.Domains) == 0 { // With domains off, Pulp looks at no role in one.
-		maps.DeleteFunc(x.wide, func(at modelIn, _ bool) bool { return at.domain != "" })
-	}
 	roles := map[string]string{}
 	for i := range state.Objects {
 		o := &state.Objects[i]

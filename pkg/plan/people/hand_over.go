@@ -63,9 +63,6 @@ func ownersAround(state *rbac.State, leaver rbac.User, heir holder, leaving map[
 	start.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool {
 		return a.Object != "" && slices.ContainsFunc(leaving[a.Object], func(left rbac.Assignment) bool { return heir.gets(left) == a })
 	})
-	if len(state.Domains) == 0 { // With domains off, Pulp looks at no role in one.
-		start.Assignments = slices.DeleteFunc(start.Assignments, func(a rbac.Assignment) bool { return a.Domain != "" })
-	}
 	from, err := evaluator.New(start)
 	if err != nil {
 		return nil, nil, err
