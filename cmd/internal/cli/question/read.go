@@ -126,7 +126,7 @@ func ReadCaller(ctx context.Context, b backend.Backend, args []string) (caller s
 	case (word == "group" || word == "team") && len(rest) > 0:
 		caller = names.GroupPrefix + rest[0]
 		rest = rest[1:]
-	case word == "i" || word == "me":
+	case IsMe(word):
 		info, err := b.Info(ctx)
 		if err != nil || info.Caller == "" {
 			return first, rest, err
@@ -139,6 +139,17 @@ func ReadCaller(ctx context.Context, b backend.Backend, args []string) (caller s
 		return first, args[1:], err
 	}
 	return caller, rest, nil
+}
+
+// IsMe reports whether a word stands for whoever runs the command.
+func IsMe(word string) bool { return strings.EqualFold(word, "me") || strings.EqualFold(word, "i") }
+
+// CallerWord returns the word that [ReadCaller] reads as this user, whoever runs the command.
+func CallerWord(user rbac.Caller) string {
+	if strings.HasPrefix(string(user), "-") {
+		return "user:" + string(user)
+	}
+	return string(user)
 }
 
 // SuggestCaller improves the error for a caller who is no user, where the word is a group's name or means nobody in particular.

@@ -18,7 +18,7 @@ import (
 // It returns none if no words do. The domain is that of requests.
 func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
 	reader := phrases.ReaderOf(site, domain)
-	flags := paramFlags(q.Params)
+	flags := ParamFlags(q.Params)
 	ref, _ := rbac.ParseRef(q.Object)
 	if own := cmp.Or(q.Domain, ref.Domain, rbac.DefaultDomain); reader.Domain != "" && own != reader.Domain {
 		reader.Domain = own
@@ -41,6 +41,31 @@ func ShortForm(site *evaluator.Site, q rbac.Question, domain string) []string {
 	return nil
 }
 
+// FormFor returns words after "can USER" that ask the question, and that name its domain if domains are on.
+func FormFor(site *evaluator.Site, q rbac.Question) []string {
+	ref, _ := rbac.ParseRef(q.Object)
+	domain := cmp.Or(q.Domain, ref.Domain, rbac.DefaultDomain)
+	form := ShortForm(site, q, domain)
+	if form == nil {
+		q.Domain = ""
+		form = FullForm(q)
+	}
+	if len(site.State().Domains) > 0 {
+		form = append(form, "--domain", domain)
+	}
+	return form
+}
+
+// FullForm returns the words after "can USER" that spell out each part of a question.
+func FullForm(q rbac.Question) []string {
+	form := slices.DeleteFunc([]string{q.Action, q.Type, cmp.Or(q.Object, q.Params.Name)}, func(word string) bool { return word == "" })
+	form = append(form, ParamFlags(q.Params)...)
+	if q.Domain != "" {
+		form = append(form, "--domain", q.Domain)
+	}
+	return form
+}
+
 // targetsOf returns the ways to write a question's type and object, the plainest first.
 func targetsOf(c *catalog.Catalog, q rbac.Question, ref rbac.Ref) (targets [][]string) {
 	for _, typ := range slices.Concat([]string{"repo"}, names.Nouns(), []string{q.Type}) {
@@ -61,7 +86,8 @@ func asks(site *evaluator.Site, read, wanted rbac.Question) bool {
 	return err == nil && request.Question() == wanted
 }
 
-func paramFlags(params rbac.Params) (flags []string) {
+// ParamFlags returns the flags that give the parameters.
+func ParamFlags(params rbac.Params) (flags []string) {
 	for _, param := range params.AllObjects() {
 		if *param.Value != "" {
 			flags = append(flags, words.Flag(param.Key), *param.Value)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -18,6 +19,7 @@ import (
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/names"
 	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/self"
 )
 
 type canOptions struct {
@@ -53,6 +55,11 @@ TYPE is an endpoint's name or a word: repo, version, remote, distribution, publi
 acs, content, guard, group, … The object's name settles the plugin; with none it is rpm.
 TYPE may be left out where only one object fits; "pulp-rbac help wording" has more.
 
+Only a superuser can ask about others. Anyone can ask "can me …", and is answered from
+what Pulp shows them, under the shipped policies. Pulp hides their global and domain
+roles, so a permission that they lack on the object is exit 4. An object that they
+cannot see is exit 1. Both answers end with a command to hand to an admin.
+
 "can USER METHOD URL" takes a request as a log has it: an API path, a download, or one
 of a package index or the registry. A whole line of an access log, in quotes, needs no
 USER. A client's error message, in quotes, may follow USER. The URL is only read, never
@@ -60,6 +67,7 @@ fetched. If the answer depends on the request's body, it is "cannot tell", and n
 flag to add.`,
 		Example: `  pulp-rbac can bob sync repo el9 --remote upstream --example
   pulp-rbac can bob upload to el9
+  pulp-rbac can me sync repo el9
   pulp-rbac can bob create remotes/rpm/uln
   pulp-rbac can jack publish repo el9 --quiet && echo ready
   pulp-rbac can group:release sync repo:el9
@@ -113,7 +121,7 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 			return res, err
 		}
 	}
-	k, err := newAsker(ctx, b, options.whatIf, options.quiet)
+	k, err := newAsker(ctx, app, b, options.whatIf, options.quiet)
 	if err != nil {
 		return res, err
 	}
@@ -132,7 +140,11 @@ func can(ctx context.Context, app *frame.App, b backend.Backend, args []string, 
 		res.Data = v
 		res.Others = cellsAsCSV([]audit.Cell{{Question: v.Question, Decision: v.Decision, Reason: v.Reason}})
 		res.Text = func(out *render.Stream) error {
-			answers.PrintCan(app.Pasteable, out, v)
+			if v.Own != nil {
+				answers.PrintOwn(k.admin.paste, out, v)
+			} else {
+				answers.PrintCan(app.Pasteable, out, v)
+			}
 			return nil
 		}
 	}
@@ -163,11 +175,22 @@ type asker struct {
 	bodyTypes []string
 	// further are the facts to read besides, for a chain.
 	further backend.Also
+	// own is set, and is the backend too, once a question is known to be about a caller who is no superuser.
+	own     *self.View
+	openOwn func() (*self.View, error)
+	admin   adminCommands
 }
 
-func newAsker(ctx context.Context, b backend.Backend, supposed whatIf, verdictOnly bool) (asker, error) {
-	err := supposed.findObjects(ctx, b)
-	return asker{backend: b, whatIf: supposed, verdictOnly: verdictOnly, groups: map[rbac.Caller]string{}}, err
+func newAsker(ctx context.Context, app *frame.App, b backend.Backend, supposed whatIf, verdictOnly bool) (asker, error) {
+	info, err := b.Info(ctx)
+	if err == nil {
+		err = supposed.findObjects(ctx, b)
+	}
+	return asker{
+		backend: b, whatIf: supposed, verdictOnly: verdictOnly, groups: map[rbac.Caller]string{},
+		openOwn: sync.OnceValues(func() (*self.View, error) { return self.Open(ctx, b) }),
+		admin:   adminCommands{app: app, domain: info.Domain},
+	}, err
 }
 
 // prepare reads the facts, and looks up the question's names in them.
@@ -219,6 +242,9 @@ func (k asker) readFacts(ctx context.Context, q rbac.Question, allRoles bool) (*
 }
 
 func (k asker) explain(ctx context.Context, q rbac.Question) (v answers.Verdict, err error) {
+	if k.own != nil {
+		return k.explainOwn(ctx, q)
+	}
 	v = newVerdict(q)
 	site, prepared, subject, err := k.prepare(ctx, q, false)
 	if err != nil {

@@ -49,7 +49,7 @@ func answerBatch(ctx context.Context, app *frame.App, b backend.Backend, options
 		return frame.Result{}, err
 	}
 	reader := phrases.Reader{Catalog: info.Catalog, Domain: rbac.NewRef(info.Domain, "", "").Domain}
-	k, err := newAsker(ctx, b, options.whatIf, !options.explain)
+	k, err := newAsker(ctx, app, b, options.whatIf, !options.explain)
 	if err != nil {
 		return frame.Result{}, err
 	}
@@ -103,6 +103,17 @@ func answerLine(ctx context.Context, k asker, reader phrases.Reader, namer func(
 		return err
 	}
 	q, warnings := asked.Question, asked.Warnings
+	saidMe := question.IsMe(string(q.User))
+	if saidMe {
+		name, _, err := question.ReadCaller(ctx, k.backend, []string{string(q.User)})
+		if err != nil {
+			return err
+		}
+		q.User = rbac.Caller(name)
+	}
+	if k, q.User, err = k.forCaller(ctx, q.User, saidMe); err != nil {
+		return err
+	}
 	if asked.Request != "" {
 		var v answers.Verdict
 		if asked.HasUser {
@@ -129,18 +140,19 @@ func answerLine(ctx context.Context, k asker, reader phrases.Reader, namer func(
 	}
 	// The line may use the command line's words, such as "repo" and "edit".
 	phrase := phrases.Phrase{Action: q.Action, Type: q.Type, Name: q.Object, Domain: q.Domain, Params: q.Params}
-	return question.AskInWords(ctx, k.backend, q.User, phrase, func(worded rbac.Question) error {
+	err = question.AskInWords(ctx, k.backend, q.User, phrase, func(worded rbac.Question) error {
 		object := phrases.ObjectOf(worded)
 		if !reader.MayBeShared(phrase) || !namer().IsShared(object) {
 			return ask(worded, warnings)
 		}
 		return ask(worded, append(slices.Clip(warnings), "another plugin has an object of this name; the answer is about "+object))
 	})
+	return k.explainUnseen(err, "can", question.FullForm(q))
 }
 
 // write prints the answer, and adds the warnings about its line.
 func (k asker) write(ctx context.Context, q rbac.Question, warnings []string, out *json.Encoder) error {
-	if _, mayBeGroup := names.GroupIn(q.User); mayBeGroup || !k.verdictOnly || k.whatIf.isSet() {
+	if _, mayBeGroup := names.GroupIn(q.User); mayBeGroup || k.own != nil || !k.verdictOnly || k.whatIf.isSet() {
 		v, err := k.explain(ctx, q)
 		if err != nil {
 			return err

@@ -45,6 +45,10 @@ func (k asker) explainLogged(ctx context.Context, args []string, params rbac.Par
 	if err != nil {
 		return answers.Verdict{}, err
 	}
+	k, caller, err = k.forCaller(ctx, caller, false)
+	if err != nil {
+		return answers.Verdict{}, err
+	}
 	return k.explainRequest(ctx, caller, args, params)
 }
 

@@ -18,6 +18,7 @@ import (
 	"pulp-rbac/pkg/phrases"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/requests"
+	"pulp-rbac/pkg/self"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -46,8 +47,15 @@ func (k asker) meansRequest(ctx context.Context, args []string) bool {
 	return err != nil
 }
 
-// explainRequest answers the request that the words are. If a user is called "anonymous" or "-", that user is meant.
+// explainRequest answers the request that the words are.
 func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (answers.Verdict, error) {
+	v, err := k.explainLine(ctx, caller, args, params)
+	// Any part of a URL can be a secret, so the command for an admin does not repeat it.
+	return v, k.explainUnseen(err, "can", append([]string{"METHOD", "URL"}, question.ParamFlags(params)...))
+}
+
+// explainLine reads the request. If a user is called "anonymous" or "-", that user is meant.
+func (k asker) explainLine(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (answers.Verdict, error) {
 	r, err := question.ParseRequest(args)
 	if err != nil {
 		return answers.Verdict{}, err
@@ -61,6 +69,9 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 		return answers.Verdict{}, err
 	}
 	m, err := reader.Read(line)
+	if k.own != nil && m.Absent && errors.As(err, new(*rbac.InvalidError)) {
+		return answers.Verdict{}, unseenError{rbac.Invalidf("no distribution that you can see serves this path")}
+	}
 	if noRoute, ok := errors.AsType[*requests.NoRouteError](err); ok {
 		answer := evaluator.Answer{Decision: evaluator.Decision{Verdict: rbac.Deny, Status: http.StatusNotFound}, Reason: noRoute.Reason}
 		m = requests.Meaning{ActionText: "make this request", Answer: &answer}
@@ -83,6 +94,9 @@ func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []st
 	}
 	v.Request.Method = line.Method
 	v.Assumptions = append(v.Assumptions, m.Assumptions...)
+	if k.own != nil && v.Own == nil && m.Answer == nil && v.Verdict != rbac.Unknown {
+		v.Assumptions = append(v.Assumptions, self.Assumption)
+	}
 	k.compareStatus(&v, r)
 	return v, nil
 }
@@ -194,6 +208,9 @@ func (k asker) explainWithoutAction(ctx context.Context, q rbac.Question, m requ
 
 // explainBodies answers a question whose body we were not given. It is a yes or a no only if it is so for every body.
 func (k asker) explainBodies(ctx context.Context, q rbac.Question, types []string) (v answers.Verdict, err error) {
+	if k.own != nil {
+		return k.explainOwnBodies(ctx, q)
+	}
 	v = newRequestVerdict(q)
 	site, bare, subject, err := k.prepare(ctx, q, false)
 	if err != nil || !bare.RefusedWithAnyBody(subject) {
@@ -248,7 +265,7 @@ func flagsFor(keys []string) string {
 
 // shortForm returns the command that asks in words what the request asks, or "" if none does.
 func (k asker) shortForm(ctx context.Context, q rbac.Question, v answers.Verdict) string {
-	if k.verdictOnly || k.variant.Method == http.MethodOptions || k.variant.Path != "" {
+	if k.verdictOnly || k.own != nil || k.variant.Method == http.MethodOptions || k.variant.Path != "" {
 		return ""
 	}
 	site, subject, err := k.readFacts(ctx, q, false)

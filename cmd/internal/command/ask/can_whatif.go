@@ -50,9 +50,9 @@ func roleThenWhere(ctx context.Context, b backend.Backend, args []string, typed 
 	return places, err
 }
 
-func (w whatIf) isSet() bool {
-	return len(w.with)+len(w.without)+len(w.groups) > 0 || w.tokenAuth != nil
-}
+func (w whatIf) isSet() bool { return w.changesRoles() || w.tokenAuth != nil }
+
+func (w whatIf) changesRoles() bool { return len(w.with)+len(w.without)+len(w.groups) > 0 }
 
 // splitRole reads ROLE[=WHERE]. A WHERE that is no reference, href or PRN is a domain.
 func splitRole(text string) (at rbac.Assignment, hasWhere bool) {

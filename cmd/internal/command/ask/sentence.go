@@ -2,6 +2,7 @@ package ask
 
 import (
 	"context"
+	"slices"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/question"
@@ -15,15 +16,26 @@ func (k asker) answerWords(ctx context.Context, args []string, params rbac.Param
 	if startsWithPasted(args) {
 		return k.explainLogged(ctx, args, params)
 	}
-	name, args, err := question.ReadCaller(ctx, k.backend, args)
-	switch {
-	case err != nil:
+	name, rest, err := question.ReadCaller(ctx, k.backend, args)
+	if err != nil {
 		return answers.Verdict{}, err
-	case name == "":
-		return answers.Verdict{}, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", names.Anonymous)
-	case k.meansRequest(ctx, args):
-		return k.explainRequest(ctx, rbac.Caller(name), args, params)
 	}
+	if name == "" {
+		return answers.Verdict{}, frame.Usagef("the user's name is empty; for a caller who has not signed in, write %q", names.Anonymous)
+	}
+	k, caller, err := k.forCaller(ctx, rbac.Caller(name), question.IsMe(args[0]))
+	if err != nil {
+		return answers.Verdict{}, err
+	}
+	if k.meansRequest(ctx, rest) {
+		return k.explainRequest(ctx, caller, rest, params)
+	}
+	v, err := k.answerAbout(ctx, string(caller), rest, params)
+	return v, k.explainUnseen(err, "can", slices.Concat(rest, question.ParamFlags(params)))
+}
+
+// answerAbout gives the verdict on a user's name and a sentence.
+func (k asker) answerAbout(ctx context.Context, name string, args []string, params rbac.Params) (answers.Verdict, error) {
 	var v answers.Verdict
 	sentence, err := question.ReadSentence(ctx, k.backend, args, params)
 	if err == nil {

@@ -26,9 +26,13 @@ a pattern matches. USER may be group:NAME, for a member who has no other role.
 
 The text has a line for each thing that they own or may do, and says which group gives it. It
 counts what follows from those lines, and what anyone signed in may do; --all lists that too.
-When some answers cannot be told, stderr says so and the exit code is 4.`,
+When some answers cannot be told, stderr says so and the exit code is 4.
+
+Only a superuser can ask about others, or about the whole site. Anyone can ask
+"what-can me OBJECT", and is answered from what Pulp shows them, as by "can me".`,
 		Example: `  pulp-rbac what-can bob
   pulp-rbac what-can jack repo el9
+  pulp-rbac what-can me repo el9
   pulp-rbac what-can group:release 'repo:el9-*'
   pulp-rbac what-can anonymous --format json`,
 		Args:              frame.ArgumentsBetween(1, math.MaxInt),
@@ -38,10 +42,22 @@ When some answers cannot be told, stderr says so and the exit code is 4.`,
 			if slices.Equal(target, []string{"do"}) {
 				target = nil
 			}
-			if err == nil {
-				target, err = question.ReadTarget(ctx, b, target)
-			}
 			if err != nil {
+				return frame.Result{}, err
+			}
+			if app.Settings.Manager.Value == "" { // A manager command reads the whole site, whoever has signed in.
+				k, err := newAsker(ctx, app, b, whatIf{}, false)
+				if err == nil {
+					k, _, err = k.forCaller(ctx, rbac.Caller(name), question.IsMe(args[0]))
+				}
+				if err != nil {
+					return frame.Result{}, err
+				}
+				if k.own != nil {
+					return k.whatCanOwn(ctx, app, target)
+				}
+			}
+			if target, err = question.ReadTarget(ctx, b, target); err != nil {
 				return frame.Result{}, err
 			}
 			selected, err := selectIn(ctx, app, b, scopeOfUser(name, target), target)

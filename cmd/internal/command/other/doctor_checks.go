@@ -108,7 +108,7 @@ func (e *examination) checkCaller(ctx context.Context) bool {
 	case err == nil:
 		e.add("caller", checkOK, who+" is a superuser.", "")
 	case errors.As(err, new(*rbac.ForbiddenError)):
-		e.add("caller", checkProblem, who+` may not read roles, so "can" cannot tell anything.`, "Sign in as a superuser, with --username.")
+		e.add("caller", checkProblem, who+` may not read roles, so "can" tells only part of their own access, and nothing of others'.`, "Sign in as a superuser, with --username.")
 	default:
 		e.fail("caller", err)
 	}

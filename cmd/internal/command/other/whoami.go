@@ -33,7 +33,8 @@ func newWhoami(app *frame.App) *cobra.Command {
 		Use:   "whoami",
 		Short: "Show who commands run as, and on which site",
 		Long: `Show who commands run as, and on which site. On a server it signs in, so a wrong
-password is an error. "pulp-rbac what-can me" lists what that user may do.`,
+password is an error. "pulp-rbac what-can me repo el9" lists what that user may do
+to one object, and a superuser may leave the object out.`,
 		Example: `  pulp-rbac whoami
   pulp-rbac --state site.json --as bob whoami --json`,
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {

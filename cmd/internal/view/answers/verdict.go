@@ -32,6 +32,8 @@ type Verdict struct {
 	Parts []PartVerdict `json:"parts,omitempty"`
 	// Chain has the steps by which a user who is refused could still come to do it, with no help. The last is the gain.
 	Chain []review.Step `json:"chain,omitempty"`
+	// Own is set when a caller who is no superuser asked about their own access.
+	Own *OwnBasis `json:"own_view,omitempty"`
 	Namesakes
 
 	// Job says what the parts add up to.
