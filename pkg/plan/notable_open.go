@@ -41,6 +41,7 @@ type opening struct{ place, proviso string }
 // opened has one entry for the objects of a type with the same actions. It passes over the actions that are known
 // of a place, which is an object's reference or a type.
 func (d *Diff) opened(kind NotableKind, blocks iter.Seq[audit.Block], isKnown func(place, action string) bool) (found []Notable) {
+	added := d.changedRecords(Add)
 	var order []opening
 	byOpening := map[opening]*Notable{}
 	for block := range blocks {
@@ -48,6 +49,12 @@ func (d *Diff) opened(kind NotableKind, blocks iter.Seq[audit.Block], isKnown fu
 			q := &block.Questions[i]
 			writes := audit.Writes(d.To, q.Question)
 			if q.Which != audit.AnyNew || !writes && d.isMinorRead(q, block.Objects) {
+				continue
+			}
+			// A new domain is as open as any other. What an edited policy opens shows in the default domain too.
+			topic, _ := rbac.ParseRef(audit.Topic(q.Plain)) // A question about no object has its own domain.
+			domain := cmp.Or(topic.Domain, q.Domain)
+			if domain != rbac.DefaultDomain && len(block.Objects) == 0 && added[Record{Kind: KindDomain, Name: domain}] {
 				continue
 			}
 			places := block.Objects

@@ -119,6 +119,10 @@ func (r *simulator) overlapExceeds(ctx context.Context, before, after *rbac.Stat
 func gainsOverBoth(diff, other *Diff) bool {
 	otherGains := gainsOf(other)
 	for q := range gainsOf(diff) {
+		// A distribution still to come may be behind any guard, so each diff may mean another. The guards' own questions tell.
+		if q.Future && q.Action == evaluator.ActionDownload {
+			continue
+		}
 		// A site cannot be asked about an object that is still to come.
 		if q.Future && otherGains[q] || !q.Future && !allows(other.From, q) {
 			return true

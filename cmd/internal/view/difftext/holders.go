@@ -99,8 +99,10 @@ func (s *holderSearch) addCommon(cohorts []plan.Cohort) []plan.Cohort {
 	s.common = []fold.Set{maps.Clone(anonymous), maps.Clone(signedIn)}
 	stranger, _ := s.site.Subject(rbac.Anonymous) // Every site has that caller.
 	nobody := s.site.Imagine(rbac.User{Username: rbac.NewName})
+	var newDomains []string
 	if s.isGain() {
 		signedIn.Remove(anonymous)
+		newDomains = s.takeNewDomains(anonymous, signedIn)
 		s.addWide("anyone", anonymous, "", fold.Holder{Subject: stranger})
 		s.addWide("anyone signed in", signedIn, "", fold.Holder{Subject: nobody, Shown: s.common[:1]})
 	} else {
@@ -110,7 +112,27 @@ func (s *holderSearch) addCommon(cohorts []plan.Cohort) []plan.Cohort {
 	for _, h := range s.holders {
 		h.weight = weightFirst
 	}
+	if len(newDomains) > 0 {
+		domains := words.Agree(len(newDomains), "domain ", "domains ") + words.FirstNames(newDomains, mostNames)
+		line := "may do in the new " + domains + " what takes no role, as in any other"
+		s.holders = append(s.holders, &holder{labels: []string{"everyone"}, lines: []string{line}, weight: weightLast})
+	}
 	return cohorts
+}
+
+// takeNewDomains removes from the sets what is on a whole type in a new domain, and returns those domains.
+func (s *holderSearch) takeNewDomains(sets ...fold.Set) []string {
+	taken := map[string]bool{}
+	for _, set := range sets {
+		for place := range set {
+			isNew := place.Domain != rbac.DefaultDomain && s.oneSided[objectOf(plan.Record{Kind: plan.KindDomain, Name: place.Domain})]
+			if isNew && place.Object == "" && s.Narrow == nil {
+				taken[place.Domain] = true
+				delete(set, place)
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(taken))
 }
 
 // setOfGroup returns what shifts for a member with no other role. The first time, it adds the group's lines.
