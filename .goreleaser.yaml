@@ -6,8 +6,16 @@ builds:
     goos: [linux, darwin, windows]
     goarch: [amd64, arm64]
     flags: [-trimpath]
-    ldflags: ["-s -w -X pulp-rbac/cmd.version={{ .Version }}"]
+    # The program spells a snapshot's version as pip does.
+    ldflags: ['-s -w -X pulp-rbac/cmd.version={{ replace .Version "-dev." ".dev" }}']
     mod_timestamp: "{{ .CommitTimestamp }}"
+    hooks:
+      post:
+        - cmd: python3 -m pip wheel --quiet --no-deps --wheel-dir dist ./cmd/pulp-cli-rbac
+          env:
+            - PULP_RBAC_RELEASE_BINARY={{ .Path }}
+            - PULP_RBAC_RELEASE_PLATFORM={{ .Os }}/{{ .Arch }}
+            - PULP_RBAC_RELEASE_VERSION={{ .Version }}
 
 archives:
   - formats: [tar.gz]
@@ -40,6 +48,11 @@ nfpms:
 
 checksum:
   name_template: checksums.txt
+  extra_files: [{glob: dist/*.whl}]
+
+release:
+  extra_files: [{glob: dist/*.whl}]
 
 snapshot:
-  version_template: "{{ incpatch .Version }}-snapshot.{{ .ShortCommit }}"
+  # This is a version both to deb and rpm, and to pip. cmd/pulp-cli-rbac/hatch_build.py gives a commit the same one.
+  version_template: "{{ incpatch .Version }}-dev.{{ .CommitTimestamp }}+g{{ .ShortCommit }}"

@@ -4,6 +4,7 @@ package cmd
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"os/signal"
@@ -20,6 +21,11 @@ const interruptGrace = 3 * time.Second
 
 // Main runs the process's command line, and returns its exit code.
 func Main() int {
+	args, err := takeArguments(os.Args[1:])
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "Error:", err)
+		return frame.ExitUsage
+	}
 	// A closed pipe then shows as an error, so that we still sign out and keep the exit code.
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -39,7 +45,7 @@ func Main() int {
 			os.Exit(frame.ExitInterrupted)
 		}
 	})
-	return execute(ctx, app, os.Args[1:])
+	return execute(ctx, app, args)
 }
 
 // interruptible is a reader that stops waiting when its context ends.
