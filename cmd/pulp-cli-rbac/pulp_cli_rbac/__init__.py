@@ -14,8 +14,9 @@ from pulp_cli_rbac import program
 # "pulp --version" shows it.
 __version__ = metadata.version(program.PACKAGE)
 
-# The bit of cobra's completion directive which says that the names of files do not fit.
+# cobra ends its completions with a directive, which is a set of bits.
 NO_FILE_NAMES = 4
+CHOICES_ARE_FILE_EXTENSIONS = 8
 
 
 def mount(main: click.Group, **_: object) -> None:
@@ -46,11 +47,12 @@ class Rbac(click.Command):
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         try:
             options = typed_options(ctx.find_root(), shlex.split(os.environ["COMP_WORDS"])[1:])
-            *choices, directive = program.output_of(["__complete", *options, *ctx.args, incomplete]).splitlines()
+            *choices, last = program.output_of(["__complete", *options, *ctx.args, incomplete]).splitlines()
+            directive = int(last.removeprefix(":"))
         except (KeyError, ValueError, click.ClickException):
             # A half-typed line, such as one with an open quote, has no completions.
             return []
-        if not choices and not int(directive.removeprefix(":")) & NO_FILE_NAMES:
+        if directive & CHOICES_ARE_FILE_EXTENSIONS or not (choices or directive & NO_FILE_NAMES):
             return [CompletionItem(incomplete, type="file")]
         described = (choice.partition("\t") for choice in choices)
         return [CompletionItem(word, help=about or None) for word, _, about in described if word.startswith(incomplete)]
