@@ -9,13 +9,10 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
-
-	"go.yaml.in/yaml/v3"
 
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/pkg/evaluator"
@@ -220,16 +217,6 @@ func (s teamSite) tryDownloads() {
 	}
 }
 
-// documentedPipeline returns the scripts of the manual's jobs.
-func documentedPipeline(t *testing.T) (plan, apply string) {
-	block := regexp.MustCompile("(?s)```yaml\n(# .gitlab-ci.yml\n.*?)```").FindStringSubmatch(contentOf(t, "../docs/guides/access-in-git.md"))
-	var jobs struct{ Plan, Apply struct{ Script []string } }
-	if block == nil || yaml.Unmarshal([]byte(block[1]), &jobs) != nil || len(jobs.Plan.Script) == 0 || len(jobs.Apply.Script) == 0 {
-		t.Fatal("the manual has no pipeline with the jobs plan and apply")
-	}
-	return strings.Join(jobs.Plan.Script, "\n"), strings.Join(jobs.Apply.Script, "\n")
-}
-
 // during runs a job of the pipeline, which must succeed, while others work.
 func (s teamSite) during(script string, work func()) {
 	var output strings.Builder
@@ -267,10 +254,12 @@ func (s teamSite) wantGranted(team, repository string) {
 
 func TestLiveRulesPipelineStaysGreenOnABusySite(t *testing.T) {
 	const rounds = 10
-	plan, apply := documentedPipeline(t)
+	jobs := readPipeline[gitlabPipeline](t, "gitlab-ci.yml")
+	plan := strings.Join(jobs.Plan.Script, "\n")
+	apply := strings.Join(jobs.Apply.Script, "\n")
 	s := newTeamSite(t, false)
-	s.during("git init -q && git add access.yaml && git -c user.name=test -c user.email=test@example.com commit -qm rules", func() {})
-	s.env = append(s.env, "CI_MERGE_REQUEST_DIFF_BASE_SHA=HEAD")
+	s.during("git init -qb main && git remote add origin . && git add access.yaml && git -c user.name=test -c user.email=test@example.com commit -qm rules", func() {})
+	s.env = append(s.env, "CI_MERGE_REQUEST_DIFF_BASE_SHA=HEAD", "CI_DEFAULT_BRANCH=main")
 	blueMembers, published := s.server.Href("groups:team-blue")+"users/", s.repository("red-el9")
 	lateRed := s.createRepository("red-first")
 	for round := range rounds {
