@@ -15,6 +15,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import Permission
@@ -28,6 +29,10 @@ from pulpcore.app.util import get_view_urlpattern, get_viewset_for_model
 from rest_access_policy import AccessPolicy as PolicyCheck
 from rest_framework.fields import Field, HiddenField
 from rest_framework.test import APIRequestFactory
+
+# Django has no annotations. A view is a class, and a callback is the function that routes a URL to one.
+View = Any
+Callback = Any
 
 API = re.compile(rf"(?:{re.escape(settings.API_ROOT.lstrip('/'))}|{{api_root}}/?)(?:{{pulp_domain}}/)?api/v3/")
 BODY_FIELDS = ("remote", "repository", "repository_version", "publication", "upload", "pulp_labels")
@@ -95,7 +100,7 @@ class Recording:
     policies: list[dict[str, object]]
 
 
-def routes(patterns: list[URLPattern | URLResolver], prefix: str = "") -> Iterator[tuple[str, Callable]]:
+def routes(patterns: list[URLPattern | URLResolver], prefix: str = "") -> Iterator[tuple[str, Callback]]:
     """Yield every URL, with {placeholders}, and the view that serves it."""
     for entry in patterns:
         url = prefix + str(entry.pattern).lstrip("^").rstrip("$")
@@ -107,7 +112,7 @@ def routes(patterns: list[URLPattern | URLResolver], prefix: str = "") -> Iterat
             yield (url[root.end() :] if (root := API.match(url)) else "/" + url), entry.callback
 
 
-def policy_name(view: type) -> str:
+def policy_name(view: View) -> str:
     try:
         return get_view_urlpattern(view)
     except AttributeError:
@@ -119,14 +124,14 @@ def endpoint_of(model: type[Model]) -> str:
     return policy_name(view) if view else ""
 
 
-def uses_policies(view: type) -> bool:
+def uses_policies(view: View) -> bool:
     classes = view.permission_classes
     return isinstance(classes, (list, tuple)) and any(
         inspect.isclass(each) and issubclass(each, PolicyCheck) for each in classes
     )
 
 
-def handler_text(view: type, name: str, seen: frozenset[str] = NOT_FOLLOWED) -> str:
+def handler_text(view: View, name: str, seen: frozenset[str] = NOT_FOLLOWED) -> str:
     """Return the source of a handler, with that of the view's methods that it calls, inherited ones too."""
     text = ""
     for owner in view.__mro__:
@@ -139,7 +144,7 @@ def handler_text(view: type, name: str, seen: frozenset[str] = NOT_FOLLOWED) -> 
     return text + "".join(handler_text(view, called, seen) for called in set(re.findall(r"self\.(\w+)\(", text)) - seen)
 
 
-def action_name(callback: Callable, method: str) -> str:
+def action_name(callback: Callback, method: str) -> str:
     """Return the name that statements know the action by."""
     view = callback.cls
     if routed := getattr(callback, "actions", None):
@@ -172,7 +177,7 @@ def refuses_empty(schema: type) -> bool:
         return False
 
 
-def describe_action(callback: Callable, url: str, method: str, name: str, handler: str) -> Action:
+def describe_action(callback: Callback, url: str, method: str, name: str, handler: str) -> Action:
     view = callback.cls
     options = getattr(callback, "initkwargs", {})
     serializer = options.get("serializer_class", getattr(view, "serializer_class", None))
@@ -204,11 +209,11 @@ def plugin_labels() -> dict[str, str]:
     return {config.name.split(".")[0]: config.label for config in pulp_plugin_configs()}
 
 
-def plugin_of(view: type) -> str:
+def plugin_of(view: View) -> str:
     return plugin_labels().get(view.__module__.split(".")[0], "")
 
 
-def describe_endpoint(name: str, url: str, view: type, stored: set[str]) -> Endpoint:
+def describe_endpoint(name: str, url: str, view: View, stored: set[str]) -> Endpoint:
     endpoint = Endpoint(
         name=name,
         plugin=plugin_of(view),
@@ -341,7 +346,7 @@ def record(plugins: list[str], wanted: Callable[[type], bool] = lambda view: Tru
     ]
     unwanted: set[str] = set()
 
-    def is_recorded(view: type) -> bool:
+    def is_recorded(view: View) -> bool:
         if not wanted(view):
             unwanted.add(policy_name(view))
         return plugin_of(view) in plugins and wanted(view)

@@ -32,13 +32,13 @@ def parse_schema_once() -> None:
             parsed.append(validate(raw))
         return parsed[0]
 
-    oas.OpenAPISpec.model_validate = remembered
+    oas.OpenAPISpec.model_validate = remembered  # type: ignore[assignment, method-assign]
 
 
 def poll_faster() -> None:
     """pulp-cli waits a second between two looks at a task, and the lab's take less."""
     sleep = time.sleep
-    time.sleep = lambda seconds: sleep(seconds / 4)
+    time.sleep = lambda seconds: sleep(float(seconds) / 4)
 
 
 def serve() -> None:

@@ -16,6 +16,7 @@ from contextlib import redirect_stdout
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from types import ModuleType
+from typing import Any
 
 from django.apps import apps
 from django.conf import settings
@@ -32,7 +33,7 @@ from rest_framework.fields import DateTimeField
 from rest_framework.test import APIRequestFactory
 from rest_framework.views import APIView
 
-Json = dict[str, object]
+Json = dict[str, Any]
 User = get_user_model()
 
 POLICY_PARTS = ("statements", "creation_hooks", "queryset_scoping")
@@ -90,7 +91,7 @@ def read_evidence(cookie_hashes: list[str] | None) -> Json:
     """Return what the API shows too, by which to tell that this is its database, under its settings."""
     view = APIView()
     challenge = view.get_authenticate_header(view.initialize_request(APIRequestFactory().get("/")))
-    evidence = {
+    evidence: Json = {
         "content_settings": {
             "content_origin": getattr(settings, "CONTENT_ORIGIN", None),
             "content_path_prefix": settings.CONTENT_PATH_PREFIX,
@@ -239,7 +240,7 @@ class Objects:
 
     def find(self, model: type[Model] | None, keys: set[str]) -> dict[str, str]:
         """Return the hrefs of those objects that exist, and add the ones that are not yet read."""
-        if model not in self.views:
+        if model is None or model not in self.views:
             return {}
         if missing := [key for key in keys if (model, key) not in self.items]:
             self.add(model, self.rows(model).filter(pk__in=missing))

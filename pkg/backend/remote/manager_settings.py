@@ -11,6 +11,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.backends import BaseBackend, ModelBackend
@@ -18,7 +19,7 @@ from django.utils.module_loading import import_string
 from pulpcore.app.apps import pulp_plugin_configs
 from rest_framework.settings import api_settings
 
-Json = dict[str, object]
+Json = dict[str, Any]
 
 ROLE_BACKEND = "pulpcore.backends.ObjectRolePermissionBackend"
 WORKLOAD_BACKEND = "pulpcore.app.workload_identity.backend.WorkloadIdentityBackend"
@@ -43,7 +44,7 @@ def class_name(cls: type) -> str:
     return STORED_POLICIES if name == "pulpcore.plugin.access_policy.AccessPolicyFromDB" else name
 
 
-def class_names(value: object) -> list[str]:
+def class_names(value: Any) -> list[str]:
     """Name the classes of a setting, which may hold one or several, by path or as they are."""
     if type(value).__name__ == "Lazy":
         value = value(import_module("dynaconf").settings)
@@ -87,7 +88,7 @@ def digest(value: object) -> str:
 
 def conditions_in(modules: str | list[str]) -> dict[str, object]:
     """Return the function that each name leads to. The first module that has a name counts."""
-    found = {}
+    found: dict[str, object] = {}
     for module in reversed([modules] if isinstance(modules, str) else modules):
         found |= dict(inspect.getmembers(import_module(module), callable))
     return found

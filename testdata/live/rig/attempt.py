@@ -67,7 +67,8 @@ def attempt(question: Question, password: str, keep: bool = False) -> Outcome:
         if (question.method != "GET" or question.path.startswith("/v2/")) and hasattr(models, "AppStatus"):
             models.AppStatus.objects._current_app_status = None
             models.AppStatus.objects.create(app_type="api", name="rig")
-        flow, response = flow_for(question), None
+        flow = flow_for(question)
+        response: HttpResponse = None
         with suppress(StopIteration):
             while response is None or response.status_code < 400:
                 request = flow.send(response)

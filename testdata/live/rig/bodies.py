@@ -61,7 +61,7 @@ def body_for(question: Question, path: str) -> Json:
 def changes(question: Question, body: Json) -> Json:
     """Make an update change something, since only then does it start a task, and drop the sources that it replaces."""
     target = question.target
-    changed = {"name": NEW} if hasattr(target, "name") and not question.type.startswith("task") else {}
+    changed: Json = {"name": NEW} if hasattr(target, "name") and not question.type.startswith("task") else {}
     if isinstance(target, models.Distribution):
         changed |= {"base_path": target.base_path} if question.action == "update" else {}
         if target.repository and ("repository_version" in body or "publication" in body):
@@ -72,20 +72,20 @@ def changes(question: Question, body: Json) -> Json:
 @cache
 def certificate() -> str:
     key = Path(settings.WORKING_DIRECTORY, "guard.key")
-    command = ["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=rig", "-keyout", key]
+    command = ["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=rig", "-keyout", str(key)]
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 def named_objects(question: Question) -> Json:
     params = question.params
-    body = {key: question.href(key) for key in ("remote", "repository", "publication", "upload") if key in params}
+    body: Json = {key: question.href(key) for key in ("remote", "repository", "publication", "upload") if key in params}
     if "repository_version" in params:
         body["build_context" if question.action == "build_image" else "repository_version"] = (
             question.href("repository_version") + LATEST
         )
     if "content_guard" in params:
         guard = question.href("content_guard")
-        by_type = {"domains": {"default_content_guard": guard}, "contentguards/core/composite": {"guards": [guard]}}
+        by_type: Json = {"domains": {"default_content_guard": guard}, "contentguards/core/composite": {"guards": [guard]}}
         body |= by_type.get(question.type, {"content_guard": guard})
     if "dest_repository" in params:
         body["config"] = [

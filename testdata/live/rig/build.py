@@ -20,7 +20,7 @@ PROFILE = ("is_staff", "is_superuser", "is_active", "first_name", "last_name", "
 
 @transaction.atomic
 def build(world: World, state: Json, password: str) -> None:
-    world.__init__()
+    World.__init__(world)
     if bool(state.get("domains")) and not settings.DOMAIN_ENABLED:
         raise ValueError("the state has domains, and this server has them off")
     world.token_auth_disabled = state.get("settings", {}).get("token_auth_disabled", False)

@@ -3,7 +3,7 @@
 import json
 import traceback
 from dataclasses import asdict
-from typing import BinaryIO
+from io import BufferedIOBase
 
 from attempt import attempt
 from build import build
@@ -33,7 +33,7 @@ def answer(world: World, call: Json) -> object:
     raise ValueError(f"no call {call['call']}")
 
 
-def serve(source: BinaryIO, sink: BinaryIO) -> None:
+def serve(source: BufferedIOBase, sink: BufferedIOBase) -> None:
     world = World()
     for line in source:
         try:

@@ -1,8 +1,10 @@
 """A question, and the request that it stands for."""
 
+import builtins
 import json
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -49,17 +51,17 @@ class Question:
     params: Json = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.target: Model | None = self.world.find(self.object) if self.object else None
+        self.target: Model = self.world.find(self.object) if self.object else None
         named = [self.world.find(value) for key, value in self.params.items() if ":" in str(value)]
         self.domain = self.domain or next((domain_of(each) for each in [self.target, *named] if each), "default")
 
-    def scaffold(self, model: "type[Model]", **values: "object") -> Model:
+    def scaffold(self, model: "builtins.type[Model]", **values: Any) -> Model:
         return scaffold(self.world, model, Domain.objects.get(name=self.domain), **values)
 
     def href(self, key: str) -> str:
         return self.world.href(self.world.find(self.params[key]))
 
-    def url(self, **keys: "object") -> str:
+    def url(self, **keys: Any) -> str:
         """Fill in the path. A placeholder with no key is the id of the question's object."""
         path = re.sub(
             r"\{(\w+)\}", lambda found: str(keys[found[1]] if found[1] in keys else self.target.pk), self.path

@@ -15,7 +15,7 @@ Json = dict[str, Any]
 
 
 @cache
-def views() -> dict[str, type]:
+def views() -> dict[str, Any]:
     """Map each endpoint that keeps objects to its view."""
     return {
         get_view_urlpattern(view): view
