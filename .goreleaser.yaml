@@ -55,4 +55,5 @@ release:
 
 snapshot:
   # This is a version both to deb and rpm, and to pip. cmd/pulp-cli-rbac/hatch_build.py gives a commit the same one.
-  version_template: "{{ incpatch .Version }}-dev.{{ .CommitTimestamp }}+g{{ .ShortCommit }}"
+  # In a repository with no remote, goreleaser reads no commit and has a negative time.
+  version_template: "{{ incpatch .Version }}-dev.{{ if gt .CommitTimestamp 0 }}{{ .CommitTimestamp }}{{ else }}0{{ end }}+g{{ .ShortCommit }}"
