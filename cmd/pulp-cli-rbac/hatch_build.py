@@ -16,6 +16,7 @@ from typing import Any, NoReturn
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from hatchling.metadata.plugin.interface import MetadataHookInterface
+from packaging.version import Version
 
 REPOSITORY = Path(__file__).resolve().parent.parent.parent
 PASSWORDS_LICENSE = REPOSITORY / "pkg/backend/local/internal/fields/common-passwords.LICENSE"
@@ -39,7 +40,8 @@ class VersionHook(MetadataHookInterface):
                 "this folder is not inside pulp-rbac's repository, which has the Go source. "
                 f"Install from a whole clone or a git URL, {USE_A_WHEEL}."
             )
-        metadata["version"] = os.environ.get("PULP_RBAC_RELEASE_VERSION") or version_from_git()
+        version = os.environ.get("PULP_RBAC_RELEASE_VERSION") or version_from_git()
+        metadata["version"] = str(Version(version))
 
 
 class ProgramHook(BuildHookInterface):  # type: ignore[type-arg]
