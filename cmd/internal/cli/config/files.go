@@ -32,6 +32,8 @@ const (
 type profile struct {
 	values  *viper.Viper
 	sources map[string]Source
+	// folders has, for each key, the folder of the file that set it.
+	folders map[string]string
 }
 
 // usualFiles are the files that pulp-cli merges, the weakest first.
@@ -56,7 +58,7 @@ func usualFiles(system string, getenv func(string) string) []string {
 
 // readProfile merges the files. Only a file that the user named must exist, and must hold the profile.
 func (s *Settings) readProfile(paths []string, named bool) (*profile, error) {
-	p := &profile{values: viper.New(), sources: map[string]Source{}}
+	p := &profile{values: viper.New(), sources: map[string]Source{}, folders: map[string]string{}}
 	suffix := ""
 	if s.Profile.IsSet() {
 		suffix = "-" + s.Profile.Value
@@ -82,7 +84,7 @@ func (s *Settings) readProfile(paths []string, named bool) (*profile, error) {
 		for _, family := range []string{pulpTable, ownTable} {
 			if table, ok := tables[family+suffix]; ok {
 				found = true
-				if err := p.merge(table, fmt.Sprintf("%s [%s]", path, family+suffix)); err != nil {
+				if err := p.merge(table, path, family+suffix); err != nil {
 					return nil, err
 				}
 			}
@@ -114,7 +116,8 @@ func (s *Settings) noProfile(paths, profiles []string) error {
 	return missing
 }
 
-func (p *profile) merge(table any, name string) error {
+func (p *profile) merge(table any, path, title string) error {
+	name := fmt.Sprintf("%s [%s]", path, title)
 	keys, ok := table.(map[string]any)
 	if !ok {
 		return fmt.Errorf("%s must be a table", name)
@@ -128,6 +131,7 @@ func (p *profile) merge(table any, name string) error {
 		spellings[folded] = key
 		p.values.Set(key, keys[key])
 		p.sources[folded] = Source{Level: File, Name: name}
+		p.folders[folded] = filepath.Dir(path)
 	}
 	return nil
 }

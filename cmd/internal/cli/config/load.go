@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"errors"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -52,6 +53,7 @@ func load(flags *pflag.FlagSet, getenv func(string) string, system string) (*Set
 		s.CABundle = cmp.Or(l.variable("PULP_CA_BUNDLE"), s.CABundle, l.variable("REQUESTS_CA_BUNDLE"), l.variable("CURL_CA_BUNDLE"))
 	}
 	s.Format.Value = strings.ToLower(s.Format.Value)
+	s.Rules.Value = l.pathOf("rules", s.Rules)
 	return s, s.check(l)
 }
 
@@ -68,6 +70,19 @@ func (l layers) variable(name string) Value[string] {
 		return Value[string]{value, Source{Environment, name}}
 	}
 	return Value[string]{}
+}
+
+// pathOf finds a file that a config file names from that file's folder, or after "~/" from the home folder.
+// The shell has done as much for a flag or a variable.
+func (l layers) pathOf(key string, path Value[string]) string {
+	if path.Source.Level != File || path.Value == "" || filepath.IsAbs(path.Value) {
+		return path.Value
+	}
+	home := cmp.Or(l.getenv("HOME"), l.getenv("USERPROFILE"))
+	if rest, found := strings.CutPrefix(path.Value, "~/"); found && home != "" {
+		return filepath.Join(home, rest)
+	}
+	return filepath.Join(l.file.folders[key], path.Value)
 }
 
 // resolve fills each option from the strongest layer that has it.

@@ -48,6 +48,7 @@ type Settings struct {
 	TokenURL                 Value[string]
 	Cert, Key, CABundle      Value[string]
 	Manager, SettingsFrom    Value[string]
+	Rules                    Value[string]
 	Format, CorrelationID    Value[string]
 	VerifySSL, DryRun        Value[bool]
 	Timeout, Verbose         Value[int]
@@ -121,6 +122,10 @@ func (s *Settings) texts() []option[string] {
 			usage: "Read inside the server with this `COMMAND`, which runs pulpcore-manager; \"\" turns it off",
 		},
 		{key: "settings_from", into: &s.SettingsFrom, needs: onServer, traits: file, usage: "Take the server settings that the API hides from this state `FILE`"},
+		{
+			key: "rules", into: &s.Rules, traits: []Trait{FileName, MayBeEmpty},
+			usage: "Warn of a fix or a change that the next apply of this rules `FILE` would undo; \"\" turns it off",
+		},
 		{key: "format", short: "o", into: &s.Format, fallback: "json", usage: "Output `FORMAT`: json, yaml, table or none; csv for a list"},
 		{key: "cid", into: &s.CorrelationID, needs: onServer, flagOnly: true, usage: "Send this correlation `ID`, to find the requests in Pulp's logs"},
 	}

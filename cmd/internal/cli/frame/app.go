@@ -14,6 +14,8 @@ import (
 	"pulp-rbac/cmd/internal/cli/prompt"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/rbac"
+	"pulp-rbac/pkg/rules"
 )
 
 // App is the streams, settings and backend of one run. Commands get all of these from it.
@@ -49,6 +51,11 @@ type App struct {
 	secrets map[string]string
 	line    Progress
 	noted   map[string]bool
+	// rules is the file of --rules, once it is needed. changeChecked says that the command's change has been held against it.
+	rules         *rules.File
+	changeChecked bool
+	// wholeSite is the latest reading of the whole site. It is kept only for a check against the rules.
+	wholeSite *rbac.State
 }
 
 type (
@@ -70,12 +77,16 @@ func (a *App) Run(work func(ctx context.Context, args []string) (Result, error))
 }
 
 // Read makes a command that changes nothing. The backend is still open while the result is printed.
+// Fixes in the result are held against the rules file.
 func (a *App) Read(work Action) RunE {
 	return func(cmd *cobra.Command, args []string) error {
 		return a.With(cmd.Context(), Reading, func(b backend.Backend) error {
 			res, err := work(cmd.Context(), b, args)
 			if err != nil {
 				return err
+			}
+			if offered, ok := res.Data.(offersFixes); ok {
+				res.Notes = append(res.Notes, a.FixNotes(cmd.Context(), b, offered.Fixes()...)...)
 			}
 			return printResult(a, res)
 		})
@@ -99,7 +110,7 @@ func (a *App) WriteWithin(scope func() *backend.Scope, work Action) RunE {
 			})
 		}
 		err = a.With(ctx, Writing, func(b backend.Backend) error {
-			res, err = work(ctx, b, args)
+			res, err = a.withRulesCheck(ctx, b, func(b backend.Backend) (Result, error) { return work(ctx, b, args) })
 			return err
 		})
 		return res, err

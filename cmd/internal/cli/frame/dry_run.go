@@ -105,6 +105,7 @@ func showEffect(ctx context.Context, app *App, before, after *rbac.State) (effec
 		return effect, err
 	}
 	app.WarnOfIgnored(effect.Diff)
+	app.WarnOfUndone(ctx, before, after)
 	return effect, nil
 }
 

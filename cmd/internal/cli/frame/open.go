@@ -61,6 +61,9 @@ func (a *App) WithServer(ctx context.Context, purpose Purpose, use func(backend.
 
 // ServerOf returns the server behind a backend that [App.WithServer] gave.
 func ServerOf(b backend.Backend) *remote.Server {
+	if logged, ok := b.(*assignmentLog); ok {
+		b = logged.Backend
+	}
 	if watched, ok := b.(watchedWrites); ok {
 		b = watched.Backend
 	}

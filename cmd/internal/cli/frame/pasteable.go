@@ -23,6 +23,9 @@ func (a *App) Pasteable(args ...string) string {
 	} else if state := a.Settings.State; state.Source.Level == config.Flag {
 		line = append(line, "--state", state.Value)
 	}
+	if rules := a.Settings.Rules; rules.Source.Level == config.Flag {
+		line = append(line, "--rules", rules.Value)
+	}
 	return render.Shell(line...)
 }
 

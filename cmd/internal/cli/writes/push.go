@@ -75,6 +75,7 @@ func (p *pushRun) run(ctx context.Context, b backend.Backend) (frame.Result, err
 	if err := p.show(planned); err != nil {
 		return frame.Result{}, err
 	}
+	p.WarnOfUndone(ctx, planned.Diff.From.State(), planned.Diff.To.State())
 	if err := p.check(planned); err != nil {
 		return frame.Result{}, err
 	}

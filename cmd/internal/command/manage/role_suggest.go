@@ -117,7 +117,11 @@ func suggest(app *frame.App, site *evaluator.Site, jobs []string, options sugges
 		return frame.Result{}, err
 	}
 	s := answers.SuggestionOf(app.Pasteable, found)
-	return withUndecided(frame.Result{Data: s, Text: s.Print}, s.Undecided), nil
+	res := withUndecided(frame.Result{Data: s, Text: s.Print}, s.Undecided)
+	if path := app.Settings.Rules.Value; path != "" && len(s.Roles) > 0 {
+		res.Notes = append(res.Notes, "\nNote: whether "+path+" keeps these assignments depends on who gets them. With --dry-run, each command says.")
+	}
+	return res, nil
 }
 
 func withUndecided(res frame.Result, reason string) frame.Result {

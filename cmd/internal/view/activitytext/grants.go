@@ -45,6 +45,17 @@ func WithCommands(paste answers.Paste, all []activity.Grant) []Grant {
 	return grants
 }
 
+// Fixes returns the removal of each grant that has a command.
+func (g *Grants) Fixes() []answers.Fix {
+	fix := answers.Fix{Name: "some of these removals"}
+	for _, each := range g.Grants {
+		if each.Command != "" {
+			fix.Remove = append(fix.Remove, each.Holding())
+		}
+	}
+	return []answers.Fix{fix}
+}
+
 // Count returns how many have a status.
 func (g *Grants) Count(status activity.Status) (count int) {
 	for i := range g.Grants {

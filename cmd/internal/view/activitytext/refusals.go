@@ -90,6 +90,15 @@ func (r *Refusals) commands(refusal *activity.Refusal) (commands []string) {
 	return commands
 }
 
+// Fixes returns the assignments that would allow what was refused.
+func (r *Refusals) Fixes() []answers.Fix {
+	fix := answers.Fix{Name: "some of these fixes"}
+	for i := range r.Refusals {
+		fix.Add = append(fix.Add, r.Refusals[i].Fix...)
+	}
+	return []answers.Fix{fix}
+}
+
 // WriteCSV has a row for each refusal.
 func (r *Refusals) WriteCSV(out *render.Stream) error {
 	table := render.Table{Header: slices.Concat([]string{"user"}, questionColumns(), []string{"cause", "reason", "count", "first", "last", "fix"})}

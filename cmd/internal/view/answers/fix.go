@@ -88,7 +88,7 @@ func printAdvice(paste Paste, out *render.Stream, fix audit.Fix, user rbac.Calle
 	}
 	out.Printf("%s\n", out.Paint(render.Bold, "To allow "+it+":"))
 	printParts(paste, out, fix.Parts, len(fix.Assignments()) == 0)
-	withExtras := slices.DeleteFunc(slices.Clone(fix.Parts), func(p audit.Part) bool { return len(p.Extra) == 0 })
+	withExtras := slices.DeleteFunc(slices.Clone(fix.Parts), func(p audit.Part) bool { return !hasExtras(p) })
 	if len(withExtras) == 0 {
 		return
 	}
