@@ -117,8 +117,13 @@ func runPipeline(p ciProject, wheel string) {
 	}
 	p.want("failed", "apply", broken)
 
-	t.Log("An old job that runs last applies the newest rules, whose test cannot be told.")
-	p.commit(untold)
+	t.Log("Too many removals stop the apply.")
+	if log := p.want("failed", "apply", p.commit(untold+"max_removals: 0\n")).log; !strings.Contains(log, "max_removals") {
+		t.Errorf("the log does not say why:\n%s", log)
+	}
+
+	t.Log("An old job that may remove more applies the newest rules, whose test cannot be told.")
+	p.variables["MAX_REMOVALS"] = "1"
 	p.want("warned", "apply", granted)
 	if p.bobSeesTheRepository() {
 		t.Error("the old job kept access that the newest commit takes away")
