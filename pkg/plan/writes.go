@@ -61,14 +61,14 @@ func recordWrite[T, C any](records func(backend.Backend) backend.Collection[T, C
 func objectsWrite[W any](job string, do func(context.Context, W) error) write {
 	return func(ctx context.Context, b backend.Backend) error {
 		for objects := b.Objects(); ; {
-			switch found := objects.(type) {
-			case W:
-				return do(ctx, found)
-			case interface{ Unwrap() backend.Objects }:
-				objects = found.Unwrap()
-			default:
+			if writer, ok := objects.(W); ok {
+				return do(ctx, writer)
+			}
+			wrapper, ok := objects.(interface{ Unwrap() backend.Objects })
+			if !ok {
 				return errors.New("this backend cannot " + job)
 			}
+			objects = wrapper.Unwrap()
 		}
 	}
 }

@@ -146,7 +146,7 @@ func (p *Proposal) SecretsFault() string {
 	}
 }
 
-// SetsPassword reports whether the file creates a user with a password.
-func (p *Proposal) SetsPassword(user string) bool {
-	return p.pushOptions.Extras != nil && p.pushOptions.Extras.Passwords[user] != ""
+// SetsPassword reports whether the file gives a user a password, should it create them.
+func (f *File) SetsPassword(name string) bool {
+	return slices.ContainsFunc(f.users, func(u user) bool { return u.name.text == name && u.passwordEnv.text != "" })
 }

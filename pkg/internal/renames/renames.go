@@ -18,10 +18,7 @@ func (g Groups) Pending(state *rbac.State) Groups {
 	if len(g) == 0 {
 		return nil
 	}
-	has := make(map[string]bool, len(state.Groups))
-	for _, group := range state.Groups {
-		has[group.Name] = true
-	}
+	has := namesIn(state)
 	pending := maps.Clone(g)
 	maps.DeleteFunc(pending, func(old, renamed string) bool { return !has[old] || has[renamed] })
 	return pending
@@ -29,7 +26,20 @@ func (g Groups) Pending(state *rbac.State) Groups {
 
 // Between returns the renames that are pending in one state and made in the other.
 func (g Groups) Between(from, to *rbac.State) Groups {
-	return g.Pending(from).Reversed().Pending(to).Reversed()
+	between := g.Pending(from)
+	if len(between) > 0 {
+		has := namesIn(to)
+		maps.DeleteFunc(between, func(old, renamed string) bool { return has[old] || !has[renamed] })
+	}
+	return between
+}
+
+func namesIn(state *rbac.State) map[string]bool {
+	has := make(map[string]bool, len(state.Groups))
+	for _, group := range state.Groups {
+		has[group.Name] = true
+	}
+	return has
 }
 
 // Reversed returns the renames that take these back.

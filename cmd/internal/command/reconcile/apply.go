@@ -273,7 +273,7 @@ func (r *applyRun) result() frame.Result {
 func (r *applyRun) passwordNote() []string {
 	var names []string
 	for _, c := range r.done {
-		if c.Kind == plan.KindUser && c.Op == plan.Add && !r.shown.SetsPassword(c.Name) {
+		if c.Kind == plan.KindUser && c.Op == plan.Add && !r.request.file.SetsPassword(c.Name) {
 			names = append(names, c.Name)
 		}
 	}
