@@ -80,7 +80,8 @@ func ownersOf(site *evaluator.Site, o *rbac.Object) (own, wide bool) {
 		for _, a := range state.Assignments {
 			if user.Active() && (a.User == user.Username || slices.Contains(user.Groups, a.Group)) && slices.ContainsFunc(site.Role(a.Role).Permissions, manages) {
 				own = own || a.Object == o.Ref().String()
-				wide = wide || a.Object == "" && (a.Domain == "" || a.Domain == o.Domain || a.Domain == "default" && o.Domain == "")
+				inItsDomain := len(state.Domains) > 0 && (a.Domain == o.Domain || a.Domain == "default" && o.Domain == "")
+				wide = wide || a.Object == "" && (a.Domain == "" || inItsDomain)
 			}
 		}
 	}
