@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -23,7 +24,7 @@ var undoneSites = flag.Int("undone-sites", 3, "how many random sites the warning
 
 // The oracle is a real apply, and a look at the state file afterwards.
 func TestAWriteIsWarnedOfExactlyWhenTheApplyUndoesItAndTheAdviceKeepsIt(t *testing.T) {
-	const writesPerSite = 20
+	const writesPerSite, fixesPerSite = 20, 4
 	for seed := range *undoneSites {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {
 			t.Parallel()
@@ -31,6 +32,10 @@ func TestAWriteIsWarnedOfExactlyWhenTheApplyUndoesItAndTheAdviceKeepsIt(t *testi
 			for range writesPerSite {
 				site.check(t, site.randomWrite())
 			}
+			for range fixesPerSite {
+				site.checkFix(t)
+			}
+			site.check(t, site.offboarding(t))
 		})
 	}
 }
@@ -182,6 +187,20 @@ func ruledState(t *testing.T, path string) *rbac.State {
 	return state
 }
 
+func assignByHand(verb string, a rbac.Assignment) handWrite {
+	args := []string{"user", "role-assignment", verb, "--username", a.User}
+	if a.Group != "" {
+		args = []string{"group", "role-assignment", verb, "--group", a.Group}
+	}
+	place := []string{"--object", a.Object}
+	if a.Domain != "" {
+		place = []string{"--domain", a.Domain}
+	}
+	return handWrite{slices.Concat(args, []string{"--role", a.Role}, place), func(state *rbac.State) bool {
+		return slices.Contains(state.Assignments, a) == (verb == "add")
+	}}
+}
+
 func (s *ruledSite) randomWrite() handWrite {
 	user, group := s.pick(s.users...), s.pick(s.groups...)
 	role := s.pick(s.roles...)
@@ -203,19 +222,6 @@ func (s *ruledSite) randomWrite() handWrite {
 	not := func(test func(*rbac.State) bool) func(*rbac.State) bool {
 		return func(state *rbac.State) bool { return !test(state) }
 	}
-	assign := func(verb string, a rbac.Assignment) handWrite {
-		args := []string{"user", "role-assignment", verb, "--username", a.User}
-		if a.Group != "" {
-			args = []string{"group", "role-assignment", verb, "--group", a.Group}
-		}
-		place := []string{"--object", a.Object}
-		if a.Domain != "" {
-			place = []string{"--domain", a.Domain}
-		}
-		return handWrite{slices.Concat(args, []string{"--role", a.Role}, place), func(state *rbac.State) bool {
-			return slices.Contains(state.Assignments, a) == (verb == "add")
-		}}
-	}
 	denies := func(text string) func(*rbac.State) bool {
 		return func(state *rbac.State) bool { return strings.Contains(ruledJSON(state.Policies), text) }
 	}
@@ -225,8 +231,8 @@ func (s *ruledSite) randomWrite() handWrite {
 	newName := s.pick("our-new", "team-new: {a}", "new")
 	held := s.state.Assignments[s.dice.IntN(len(s.state.Assignments))]
 	all := []handWrite{
-		assign("add", s.anyAssignment()), assign("add", s.anyAssignment()), assign("add", s.anyAssignment()), assign("add", s.anyAssignment()),
-		assign("remove", held), assign("remove", held), assign("remove", held),
+		assignByHand("add", s.anyAssignment()), assignByHand("add", s.anyAssignment()), assignByHand("add", s.anyAssignment()), assignByHand("add", s.anyAssignment()),
+		assignByHand("remove", held), assignByHand("remove", held), assignByHand("remove", held),
 		{[]string{"group", "user", "add", "--group", group, "--username", user}, isMember},
 		{[]string{"group", "user", "remove", "--group", group, "--username", user}, not(isMember)},
 		{[]string{"user", "update", "--username", user, "--inactive"}, userIs(func(u rbac.User) bool { return !u.Active() })},
@@ -261,6 +267,7 @@ func (s *ruledSite) check(t *testing.T, w handWrite) {
 		t.Fatalf("%q: %s\nstderr:\n%s\nrules:\n%s", w.args, fmt.Sprintf(format, args...), got.Stderr, contentOf(t, rules))
 	}
 	_, warning, warned := strings.Cut(got.Stderr, "Warning: the next apply of")
+	warning, _, _ = strings.Cut(warning, "Saved a backup")
 	if strings.Contains(rehearsed.Stderr, "Warning: the next apply of") != warned || !strings.Contains(rehearsed.Stderr, warning) {
 		fail("a dry run said otherwise:\n%s", rehearsed.Stderr)
 	}
@@ -282,6 +289,58 @@ func (s *ruledSite) check(t *testing.T, w handWrite) {
 	writeRuled(t, rules, followAdvice(t, s.rules, warning, w.args))
 	if applied := runInProcess("--state", site, "rules", "apply", rules, "--yes"); applied.Exit != 0 || !w.holds(ruledState(t, site)) {
 		fail("the advice did not keep it: %s", applied.Stderr)
+	}
+}
+
+// offboarding holds while the site has all that the command added, and nothing that it removed.
+func (s *ruledSite) offboarding(t *testing.T) handWrite {
+	facts := func(state *rbac.State) map[string]bool {
+		all := map[string]bool{}
+		for _, a := range state.Assignments {
+			all[ruledJSON(a)] = true
+		}
+		for _, u := range state.Users {
+			all[fmt.Sprint(u.Username, " active: ", u.Active())] = true
+			for _, group := range u.Groups {
+				all[u.Username+" in "+group] = true
+			}
+		}
+		return all
+	}
+	args := []string{"user", "offboard", "--username", s.pick(s.users...), "--to", "group:team-red", "--yes", "--backup-dir", t.TempDir()}
+	site, _ := s.files(t)
+	mustRun(t, append([]string{"--state", site}, args...)...)
+	before, after := facts(s.state), facts(ruledState(t, site))
+	return handWrite{args, func(state *rbac.State) bool {
+		now := facts(state)
+		for _, fact := range slices.Concat(slices.Collect(maps.Keys(before)), slices.Collect(maps.Keys(after))) {
+			if before[fact] != after[fact] && now[fact] != after[fact] {
+				return false
+			}
+		}
+		return true
+	}}
+}
+
+// checkFix makes by hand what "can" advises, and sees whether that outlasts an apply.
+func (s *ruledSite) checkFix(t *testing.T) {
+	site, rules := s.files(t)
+	got := runInProcess("--state", site, "--rules", rules, "--json", "can", s.pick(s.users...), s.pick("edit", "delete"), "repo", s.pick("red-1", "shared"))
+	var verdict struct{ Fix []rbac.Assignment }
+	if err := json.Unmarshal([]byte(got.Stdout), &verdict); err != nil {
+		t.Fatalf("%v: %s", err, got.Stderr)
+	}
+	if len(verdict.Fix) == 0 {
+		return
+	}
+	for _, a := range verdict.Fix {
+		mustRun(t, append([]string{"--state", site}, assignByHand("add", a).args...)...)
+	}
+	mustRun(t, "--state", site, "rules", "apply", rules, "--yes")
+	kept := ruledState(t, site).Assignments
+	undone := slices.ContainsFunc(verdict.Fix, func(a rbac.Assignment) bool { return !slices.Contains(kept, a) })
+	if warned := strings.Contains(strings.Join(strings.Fields(got.Stderr), " "), "would undo this fix"); warned != undone {
+		t.Fatalf("%+v: undone: %v, warned: %v\nstderr:\n%s\nrules:\n%s", verdict.Fix, undone, warned, got.Stderr, contentOf(t, rules))
 	}
 }
 

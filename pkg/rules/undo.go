@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -187,28 +186,4 @@ func (u *undoFinder) hookGives(a rbac.Assignment) bool {
 
 func assignmentOf(r plan.Record) rbac.Assignment {
 	return rbac.Assignment{User: r.User, Group: r.Group, Role: r.Role, Object: r.Object, Domain: r.Domain}
-}
-
-// linesThatGive returns the lines of the grants that ask for some assignments. An expansion names only the first
-// grant for each, so this expands again without those that it has found, until no grant is left that asks for one.
-func (u *undoFinder) linesThatGive(ctx context.Context, assignments []rbac.Assignment) (_ map[rbac.Assignment][]int, err error) {
-	lines := map[rbac.Assignment][]int{}
-	rest := *u.File
-	wanted := u.wanted
-	for {
-		found := map[int]bool{}
-		for _, a := range assignments {
-			if source := wanted.Sources[a]; source != nil {
-				lines[a] = set.Sorted(append(lines[a], source.Line))
-				found[source.Line] = true
-			}
-		}
-		if len(found) == 0 {
-			return lines, nil
-		}
-		rest.grants = slices.DeleteFunc(slices.Clone(rest.grants), func(g grant) bool { return found[g.line] })
-		if wanted, err = u.expanded(ctx, &rest); err != nil {
-			return nil, err
-		}
-	}
 }

@@ -78,7 +78,7 @@ func (a *App) SnapshotWith(ctx context.Context, b backend.Backend, options backe
 	if _, forbidden := errors.AsType[*rbac.ForbiddenError](err); forbidden {
 		err = fmt.Errorf("the whole site must be read, which takes a superuser: %w", err)
 	}
-	if options.Scope == nil && a.Settings.Rules.Value != "" {
+	if options.Scope == nil && a.ChecksRules() {
 		a.wholeSite = state
 	}
 	return state, err

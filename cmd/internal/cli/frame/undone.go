@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"pulp-rbac/cmd/internal/cli/config"
 	"pulp-rbac/cmd/internal/view/answers"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
@@ -24,6 +25,12 @@ const thisChange = "this change"
 // the change does not touch.
 type transition func(whole bool) (before, after *rbac.State, err error)
 
+// ChecksRules reports whether a rules file is in force. One that a variable or the config names is not about the example site.
+func (a *App) ChecksRules() bool {
+	rules := a.Settings.Rules
+	return rules.Value != "" && (!a.Example || rules.Source.Level == config.Flag)
+}
+
 func (a *App) readRules() (err error) {
 	if a.rules == nil {
 		a.rules, err = rules.ReadFile(a.Settings.Rules.Value)
@@ -33,7 +40,7 @@ func (a *App) readRules() (err error) {
 
 // WarnOfUndone warns of what the next apply of the rules file would take back of a change that is planned.
 func (a *App) WarnOfUndone(ctx context.Context, before, after *rbac.State) {
-	if a.Settings.Rules.Value == "" || a.Example {
+	if !a.ChecksRules() {
 		return
 	}
 	a.changeChecked = true
@@ -42,7 +49,7 @@ func (a *App) WarnOfUndone(ctx context.Context, before, after *rbac.State) {
 
 // withRulesCheck makes a write, and adds to its notes what the next apply would take back.
 func (a *App) withRulesCheck(ctx context.Context, b backend.Backend, write Edit) (Result, error) {
-	if a.Settings.Rules.Value == "" {
+	if !a.ChecksRules() {
 		return write(b)
 	}
 	var change transition
@@ -67,7 +74,7 @@ type offersFixes interface{ Fixes() []answers.Fix }
 // FixNotes says what the next apply would take back of the fixes that a command prints.
 func (a *App) FixNotes(ctx context.Context, b backend.Backend, fixes ...answers.Fix) (notes []string) {
 	fixes = slices.DeleteFunc(slices.Clone(fixes), answers.Fix.IsEmpty)
-	if a.Settings.Rules.Value == "" || a.Example || len(fixes) == 0 {
+	if !a.ChecksRules() || len(fixes) == 0 {
 		return nil
 	}
 	scope := &backend.Scope{}
@@ -136,7 +143,7 @@ func (a *App) undoNotes(ctx context.Context, what string, change transition) []s
 	var text strings.Builder
 	out := render.NewStream(&text, nil)
 	out.Width = a.Err.ForPeople().Width
-	answers.PrintUndos(out, a.Settings.Rules.Value, what, undos)
+	answers.PrintUndos(out, a.Settings.Rules.Value, what, undos, a.All)
 	return []string{strings.TrimSuffix(text.String(), "\n")}
 }
 

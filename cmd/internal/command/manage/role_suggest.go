@@ -118,8 +118,8 @@ func suggest(app *frame.App, site *evaluator.Site, jobs []string, options sugges
 	}
 	s := answers.SuggestionOf(app.Pasteable, found)
 	res := withUndecided(frame.Result{Data: s, Text: s.Print}, s.Undecided)
-	if path := app.Settings.Rules.Value; path != "" && len(s.Roles) > 0 {
-		res.Notes = append(res.Notes, "\nNote: whether "+path+" keeps these assignments depends on who gets them. With --dry-run, each command says.")
+	if app.ChecksRules() && len(s.Roles) > 0 {
+		res.Notes = append(res.Notes, "\nNote: whether "+app.Settings.Rules.Value+" keeps these assignments depends on who gets them. With --dry-run, each command says.")
 	}
 	return res, nil
 }

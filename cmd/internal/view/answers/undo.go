@@ -11,10 +11,17 @@ import (
 	"pulp-rbac/pkg/vocabulary"
 )
 
+// mostUndos is how many edits of the file a warning shows, unless it is to show all.
+const mostUndos = 25
+
 // PrintUndos says what the next apply of a rules file would take back of something, such as "this change", and how to keep it.
-func PrintUndos(out *render.Stream, path, what string, undos []rules.Undo) {
+func PrintUndos(out *render.Stream, path, what string, undos []rules.Undo, all bool) {
 	out.Wrap("", 2, "Warning: the next apply of "+path+" would undo "+what+".")
-	for _, undo := range undos {
+	for i, undo := range undos {
+		if i == mostUndos && !all {
+			out.Wrap("  ", 2, "… and "+vocabulary.Count(len(undos)-i, "more edit")+`. Once the change is made, "rules plan" lists all that the apply would do.`)
+			break
+		}
 		end := ":"
 		if undo.Text == "" {
 			end = "."
