@@ -123,6 +123,8 @@ func (d dice) site() *rbac.State {
 	if d.IntN(4) == 0 {
 		s.Policies = []rbac.Policy{{ViewsetName: rpmRemote, Statements: []byte(`[{"action": "*", "principal": "admin", "effect": "allow"}]`)}}
 	}
+	// Rules may give bob this role until a day, though a creator would keep it.
+	s.Assignments = []rbac.Assignment{{User: "bob", Role: creatorRoles[rpmRepo][0], Object: rpmRepo + ":base"}}
 	roles := sortedKeys(typesOfRole)
 	for range 60 {
 		a, o := rbac.Assignment{Role: d.one(roles...)}, places[d.IntN(len(places))]
@@ -163,12 +165,19 @@ func (d dice) rules(site *rbac.State) testRules {
 	if d.half() {
 		r.Roles["reader"] = []string{"file.view_filerepository", "rpm.sync_rpmrepository", "rpm.view_rpmrepository"}
 	}
+	if len(site.Domains) > 0 {
+		r.Domains = map[string]struct{}{"west": {}, d.one("west", "east", "default"): {}}
+	}
+	if d.IntN(4) > 0 {
+		once := map[string][]string{"team": {"red"}}
+		r.Grants = append(r.Grants, testGrant{For: once, User: "bob", May: []string{"own"}, Where: "repo:base", Until: d.one(yesterday, yesterday, today)})
+	}
 	return r
 }
 
 func (d dice) policies() map[string]testPolicy {
 	policies := map[string]testPolicy{}
-	for _, typ := range d.some(rpmRepo, "groups", guardType) {
+	for _, typ := range d.some(d.some(rpmRepo, "groups", guardType)...) {
 		policies[typ] = testPolicy{Hooks: []int{}}
 	}
 	if d.half() {
@@ -183,9 +192,6 @@ func (d dice) policies() map[string]testPolicy {
 
 func (d dice) records(domain string) testRecords {
 	r := testRecords{Users: map[string]testUser{}, Groups: map[string]testGroup{}, Guards: map[string]testGuard{}}
-	if domain != "" && d.half() {
-		r.Domains = map[string]struct{}{"east": {}, "west": {}}
-	}
 	if d.half() {
 		r.Users["eve"] = testUser{Active: new(d.half())}
 	}
