@@ -3,7 +3,6 @@ package self
 import (
 	"cmp"
 	"context"
-	"errors"
 	"maps"
 	"slices"
 	"strconv"
@@ -80,55 +79,6 @@ func (v *View) namedIn(ctx context.Context, q rbac.Question) (named []rbac.Objec
 	return named, nil
 }
 
-// find takes an object of a type that the caller may not list for one that they cannot see.
-func (v *View) find(ctx context.Context, text string) (rbac.Object, error) {
-	if o, known := v.found[text]; known || v.unseen[text] != nil {
-		return o, v.unseen[text]
-	}
-	record, err := v.Objects().Find(ctx, text)
-	ref, _ := rbac.ParseRef(text)
-	if e := v.info.Catalog.Endpoint(ref.Type); isForbidden(err) && e != nil && rbac.IsUUID(ref.Name) {
-		record, err = v.Objects().Find(ctx, "prn:"+e.Model+":"+ref.Name) // A policy can close the list and leave each object open.
-	}
-	if isForbidden(err) {
-		err = &rbac.NotFoundError{Kind: rbac.KindObject, Name: text}
-	}
-	if isNotFound(err) {
-		v.unseen[text] = err
-	}
-	if err != nil {
-		return rbac.Object{}, err
-	}
-	v.found[text] = record.Object
-	v.found[record.Reference] = record.Object
-	return record.Object, nil
-}
-
-func (v *View) list(ctx context.Context, query backend.ObjectQuery) ([]backend.Object, error) {
-	if objects, known := v.listed[query]; known {
-		return objects, nil
-	}
-	objects, err := v.Objects().List(ctx, query)
-	if isForbidden(err) {
-		return nil, &rbac.CannotTellError{Reason: "the list of " + query.Type + " is refused, which the shipped policy shows to anyone who has signed in"}
-	}
-	if err == nil {
-		v.listed[query] = objects
-	}
-	return objects, err
-}
-
-// checkDomain makes sure that a domain exists, and that the caller has signed in. Pulp hides a domain itself from most
-// of its users, so this reads a short list in it.
-func (v *View) checkDomain(ctx context.Context, domain string) error {
-	query := backend.ObjectQuery{Type: rbac.TypeRBACGuards, Name: rbac.NewName}
-	if v.info.Domain != "" {
-		query.Domain = domain
-	}
-	_, err := v.list(ctx, query)
-	return err
-}
-
 // addTypes adds what the caller sees of the distributions and namespaces that can count without being named.
 func (v *View) addTypes(ctx context.Context, objects map[string]rbac.Object, q rbac.Question, domain string) error {
 	if q.Action == "list" && q.Object == "" && q.Shows == "" { // We do not say what a list shows.
@@ -158,7 +108,11 @@ func (v *View) addTypes(ctx context.Context, objects map[string]rbac.Object, q r
 // addLinked adds every object that a link leads to. Most count only by their type and the permissions on them, and are not read.
 func (v *View) addLinked(ctx context.Context, objects map[string]rbac.Object) error {
 	for queue := slices.Sorted(maps.Keys(objects)); len(queue) > 0; queue = queue[1:] {
-		o := objects[queue[0]]
+		o, err := v.inSeenHolders(ctx, objects[queue[0]])
+		if err != nil {
+			return err
+		}
+		objects[queue[0]] = o
 		for _, link := range o.Links() {
 			if _, have := objects[*link.Ref]; have {
 				continue
@@ -174,6 +128,24 @@ func (v *View) addLinked(ctx context.Context, objects map[string]rbac.Object) er
 		}
 	}
 	return nil
+}
+
+// inSeenHolders keeps, of the repositories that hold a piece of content, those that the caller sees. A server names no other.
+func (v *View) inSeenHolders(ctx context.Context, content rbac.Object) (rbac.Object, error) {
+	if v.info.Live {
+		return content, nil
+	}
+	holders := content.Repositories
+	content.Repositories = nil
+	for _, holder := range holders {
+		_, err := v.find(ctx, holder)
+		if err == nil {
+			content.Repositories = append(content.Repositories, holder)
+		} else if !isNotFound(err) {
+			return content, err
+		}
+	}
+	return content, nil
 }
 
 // linked takes a hidden object to be as closed as it can be. It returns nil for a hidden composite guard, which could
@@ -239,7 +211,3 @@ func imageTypeIn(namespace string) string {
 	}
 	return ""
 }
-
-func isForbidden(err error) bool { return errors.As(err, new(*rbac.ForbiddenError)) }
-
-func isNotFound(err error) bool { return errors.As(err, new(*rbac.NotFoundError)) }
