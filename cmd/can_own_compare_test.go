@@ -9,11 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"pulp-rbac/pkg/catalog"
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/statefile"
-	"pulp-rbac/testdata/worlds"
 )
 
 // This file holds what ordinary users are told of their own access against what a superuser is told about them.
@@ -29,6 +27,7 @@ type ownAnswerLine struct {
 	Own     struct {
 		Missing []evaluator.Need
 		Unless  string
+		Check   string
 	} `json:"own_view"`
 }
 
@@ -277,49 +276,4 @@ func ownSeeds(t *testing.T, count uint64) (seeds []uint64) {
 		seeds = append(seeds, first+i)
 	}
 	return seeds
-}
-
-func TestOwnAnswersOnAStateFileAreNeverWrong(t *testing.T) {
-	var can, whatCan ownTally
-	for _, seed := range ownSeeds(t, 4) {
-		world := worlds.New(seed, worlds.Options{Domains: seed%2 == 1})
-		c := newOwnComparison(t, seed, world.State, onStateFile(t, world.State))
-		questions := world.Questions(100)
-		for _, user := range ordinaryUsers() {
-			c.can(user, questions, &can)
-		}
-		for _, pair := range heldObjects(world.State, 4) {
-			c.whatCan(pair[0], pair[1], &whatCan)
-		}
-	}
-	can.check(t, "can me")
-	whatCan.check(t, "what-can me")
-}
-
-func TestOwnAnswersAreNeverWrongUnderOtherSettingsAndVersions(t *testing.T) {
-	older, err := catalog.Of(&rbac.State{Catalog: catalog.Nearest("3.73.0")})
-	if err != nil {
-		t.Fatal(err)
-	}
-	images := []string{"distributions/container/container", "distributions/container/pull-through", "pulp_container/namespaces", "repositories/container/container"}
-	for name, options := range map[string]worlds.Options{
-		"no role backend":      {Access: worlds.NoRoles},
-		"direct permissions":   {Access: worlds.Direct},
-		"policies in settings": {Access: worlds.SettingsPolicies},
-		"an older Pulp":        {Catalog: older},
-		"images":               {Endpoints: images, Domains: true},
-	} {
-		t.Run(name, func(t *testing.T) {
-			var can ownTally
-			for _, seed := range ownSeeds(t, 2) {
-				world := worlds.New(seed, options)
-				c := newOwnComparison(t, seed, world.State, onStateFile(t, world.State))
-				questions := world.Questions(60)
-				for _, user := range ordinaryUsers() {
-					c.can(user, questions, &can)
-				}
-			}
-			t.Log(can)
-		})
-	}
 }

@@ -76,6 +76,11 @@ func (s *site) findVisible(text string) (*rbac.Object, error) {
 		return object, nil
 	}
 	visible, err := s.visible(object.Type, s.requestDomain(object))
+	// Where a type's own list is closed, a client finds the object in that of its family.
+	family, _, _ := strings.Cut(object.Type, "/")
+	if errors.As(err, new(*rbac.ForbiddenError)) && s.surelyVisible(family, s.requestDomain(object), ref) {
+		return object, nil
+	}
 	if err == nil && !slices.Contains(visible, ref) {
 		err = &rbac.NotFoundError{Kind: rbac.KindObject, Name: text, Where: fmt.Sprintf("that %q can see", s.options.Caller)}
 	}

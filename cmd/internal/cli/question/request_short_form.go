@@ -46,7 +46,7 @@ func FormFor(site *evaluator.Site, q rbac.Question) []string {
 	ref, _ := rbac.ParseRef(q.Object)
 	domain := cmp.Or(q.Domain, ref.Domain, rbac.DefaultDomain)
 	form := ShortForm(site, q, domain)
-	if form == nil {
+	if form == nil || q.Params.Name != "" { // The short form leaves out a new object's name.
 		q.Domain = ""
 		form = FullForm(q)
 	}

@@ -169,7 +169,11 @@ func (a adminCommands) paste(args ...string) string {
 // check returns the command that asks the same as a superuser. It names the domain, since the admin's own may differ.
 func (a adminCommands) check(command string, caller rbac.Caller, words []string) string {
 	args := append([]string{command, question.CallerWord(caller)}, words...)
-	if a.domain != "" && !slices.Contains(words, "--domain") {
+	namesDomain := slices.ContainsFunc(words, func(word string) bool {
+		ref, _ := rbac.ParseRef(word)
+		return word == "--domain" || ref.Domain != "" || rbac.IsAddress(word)
+	})
+	if a.domain != "" && !namesDomain {
 		args = append(args, "--domain", a.domain)
 	}
 	return a.paste(args...)
