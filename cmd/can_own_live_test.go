@@ -68,7 +68,7 @@ func TestLiveOwnAnswersAreNeverWrong(t *testing.T) {
 				}
 			}
 		}
-		for _, pair := range heldObjects(world.State, len(users)-1) {
+		for _, pair := range heldObjects(world.State, 4) {
 			c.whatCan(pair[0], pair[1], &whatCan)
 		}
 	}
