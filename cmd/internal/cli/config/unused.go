@@ -27,7 +27,7 @@ func ignoredFlags() map[string]string {
 // ignoredKeys are those of pulp-cli's config keys that have no effect.
 func ignoredKeys() map[string]string {
 	flags := ignoredFlags()
-	return map[string]string{"chunk_size": flags["chunk-size"], "api_version": flags["api-version"], "plugins": "every plugin's commands are built in"}
+	return map[string]string{"chunk_size": flags["chunk-size"], "api_version": flags["api-version"]}
 }
 
 func (s *Settings) warnf(format string, args ...any) {
@@ -69,7 +69,8 @@ func isFlag(flags *pflag.FlagSet, key string) bool {
 
 // checkKeys refuses a key of the profile that is nearly a known one, since someone may rely on it, and names the others that do nothing.
 func (s *Settings) checkKeys(l layers) error {
-	read := append(s.keys(), "headers")
+	// pulp-cli reads "plugins" before it starts "pulp rbac".
+	read := append(s.keys(), "headers", "plugins")
 	inert := ignoredKeys()
 	for _, key := range slices.Sorted(maps.Keys(l.file.sources)) {
 		place := l.file.sources[key].Name
