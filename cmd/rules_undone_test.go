@@ -260,7 +260,10 @@ func (s *ruledSite) check(t *testing.T, w handWrite) {
 	line := slices.Concat([]string{"--state", site, "--rules", rules}, w.args)
 	rehearsed := runInProcess(append(slices.Clip(line), "--dry-run")...)
 	got := runInProcess(line...)
-	if got.Exit != 0 { // It names what an earlier apply has deleted.
+	if got.Exit != 0 { // It may name what an earlier apply has deleted, or an heir with no member.
+		if plain := runInProcess(append([]string{"--state", site}, w.args...)...); plain.Exit != got.Exit {
+			t.Fatalf("%q: only --rules stopped it: %s", w.args, got.Stderr)
+		}
 		return
 	}
 	fail := func(format string, args ...any) {
@@ -309,7 +312,7 @@ func (s *ruledSite) offboarding(t *testing.T) handWrite {
 	}
 	args := []string{"user", "offboard", "--username", s.pick(s.users...), "--to", "group:team-red", "--yes", "--backup-dir", t.TempDir()}
 	site, _ := s.files(t)
-	mustRun(t, append([]string{"--state", site}, args...)...)
+	runInProcess(append([]string{"--state", site}, args...)...) // A refusal is left to check.
 	before, after := facts(s.state), facts(ruledState(t, site))
 	return handWrite{args, func(state *rbac.State) bool {
 		now := facts(state)
