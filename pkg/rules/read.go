@@ -52,7 +52,32 @@ func (f *File) read(text []byte) error {
 		"policies": named(f.readPolicy),
 		"each":     f.readEach,
 	})
+	// Any unknown key may hold anchors, so a file that is older than these two keys may use them for that.
+	if node := documents[0].Definition("each"); node != nil && !looksLikeEach(node) {
+		delete(keys, "each")
+	}
+	if node := documents[0].Definition("domains"); node != nil && !looksLikeDomains(node) {
+		delete(keys, "domains")
+	}
 	return documents[0].ReadKeys(keys)
+}
+
+func looksLikeEach(node *yaml.Node) bool {
+	repeats := func(entry *yaml.Node) bool { return hasKeyOf(entry, section{}.readers()) }
+	return repeats(node) || node.Kind == yaml.SequenceNode && slices.ContainsFunc(node.Content, repeats)
+}
+
+func looksLikeDomains(node *yaml.Node) bool {
+	entries, _ := yamlfile.Entries(node) // What is no mapping has none.
+	return slices.ContainsFunc(entries, func(e yamlfile.Entry) bool {
+		isBare := yamlfile.IsNull(e.Value) || e.Value.Kind == yaml.MappingNode && len(e.Value.Content) == 0
+		return isBare || hasKeyOf(e.Value, section{}.domainReaders(&domain{}))
+	})
+}
+
+func hasKeyOf(node *yaml.Node, keys readers) bool {
+	entries, _ := yamlfile.Entries(node) // What is no mapping has none.
+	return slices.ContainsFunc(entries, func(e yamlfile.Entry) bool { return keys[e.Key.Value] != nil })
 }
 
 // checkFormat comes first, since a newer format explains whatever else is not understood.

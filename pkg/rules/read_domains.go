@@ -31,13 +31,17 @@ type storageSetting struct {
 
 func (s section) readDomain(name word, node *yaml.Node) error {
 	d := recordFor(s.File, "domains", name, &s.domains, domain{name: name})
-	return fields(readers{
-		"description":                agreed(name, &d.description, s.text),
-		"storage_class":              s.agreedWord(name, &d.storageClass),
-		"redirect_to_object_storage": agreed(name, &d.redirectToObjectStorage, flag),
-		"hide_guarded_distributions": agreed(name, &d.hideGuardedDistributions, flag),
+	return fields(s.domainReaders(d))(node)
+}
+
+func (s section) domainReaders(d *domain) readers {
+	return readers{
+		"description":                agreed(d.name, &d.description, s.text),
+		"storage_class":              s.agreedWord(d.name, &d.storageClass),
+		"redirect_to_object_storage": agreed(d.name, &d.redirectToObjectStorage, flag),
+		"hide_guarded_distributions": agreed(d.name, &d.hideGuardedDistributions, flag),
 		"storage_settings":           named(func(key word, value *yaml.Node) error { return s.readStorageSetting(d, key, value) }),
-	})(node)
+	}
 }
 
 func (s section) readStorageSetting(d *domain, key word, node *yaml.Node) (err error) {

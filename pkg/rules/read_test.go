@@ -79,6 +79,8 @@ func TestAFaultIsNamedWithItsLineAndTheNearestKey(t *testing.T) {
 		{"each: [{for: {team: [a]}, groups: {a: {members: [{team}]}}}]", `line 2, column 50: expected a name; put quotes around one that starts with "{"`},
 		{"each: [{for: {team: [a]}, grants: [{for: {team: [b]}}]}]", `line 2, column 43: the "for" of this entry of "each" has the name "team" too`},
 		{"each: [{for: {team: [a, b]}, users: {ci: {email: '{team}@example.com'}}}]", `line 2, column 50: "ci" is declared more than once`},
+		{"domains: {a: &a {storage_class: c, nme: d}, b: *a}", `line 2, column 36: no key "nme"`},
+		{"each: {for: {team: [a]}, users: &u {a: {}}}\nusers: *u", `line 2, column 7: expected a list`},
 		{"manages: {objects: everywhere}", `line 2, column 20: expected objects`},
 		{"grants: [{for: {'a b': [c]}}]", `line 2, column 17: a name under "for" is a word`},
 		{"grants:\n- {user: ann}\n- {user: ci-{team}}", `it is neither YAML nor JSON: line 4: did not find expected ',' or '}'; put quotes around`},
@@ -158,7 +160,11 @@ func TestRulesReadTheSameHoweverTheyAreWritten(t *testing.T) {
 		"document markers": "---\n" + block + "...\n", "an empty last document": block + "---\n",
 		"JSON":    "{\n\t\"format\": 1,\n\t\"grants\": [{\"group\": [\"team-red\"], \"role\": \"rpm.rpmrepository_viewer\", \"where\": \"repo:red-*\"},],\n}",
 		"escapes": `{"$schema": "\ud83d\ude00 \\ud83d", "format": 1, "grants": [{"group": "team\u002dred", "role": "rpm.rpmrepository_viewer", "where": "repositories\/rpm\/rpm:red-*"}]}`,
-		"anchors": "format: 1\nx-viewer: &viewer {role: rpm.rpmrepository_viewer, where: everywhere}\ngrants: [{<<: *viewer, group: team-red, where: 'repo:red-*'}]",
+		"anchors under keys that later came to mean something": "format: 1\ndomains: &domains [default]\neach: &each {for: {domain: *domains}}\n" +
+			"grants: [{<<: *each, group: team-red, role: rpm.rpmrepository_viewer, where: '{domain}@repo:red-*'}]",
+		"anchors in a mapping there": "format: 1\ndomains: {usual: &usual {where: 'repo:red-*'}}\ngrants: [{<<: *usual, group: team-red, role: rpm.rpmrepository_viewer}]",
+		"each, with anchors":         "format: 1\neach: &all [{for: {team: [red]}, grants: [{group: 'team-{team}', role: rpm.rpmrepository_viewer, where: 'repo:{team}-*'}]}]\n$schema: *all",
+		"anchors":                    "format: 1\nx-viewer: &viewer {role: rpm.rpmrepository_viewer, where: everywhere}\ngrants: [{<<: *viewer, group: team-red, where: 'repo:red-*'}]",
 	} {
 		path := filepath.Join(t.TempDir(), "rules.yaml")
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

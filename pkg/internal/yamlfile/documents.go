@@ -71,3 +71,14 @@ func (d Document) ReadKeys(readers map[string]Reader) error {
 	}
 	return readEntries(slices.DeleteFunc(entries, func(e Entry) bool { return readers[e.Key.Value] == nil && d.aliases.isDefinition(e.Value) }), readers)
 }
+
+// Definition returns the value of a top-level key if an alias names it or one of its entries, and otherwise nil.
+func (d Document) Definition(key string) *yaml.Node {
+	entries, _ := Entries(d.Root) // A root that has none defines nothing.
+	for _, e := range entries {
+		if e.Key.Value == key && d.aliases.isDefinition(e.Value) {
+			return e.Value
+		}
+	}
+	return nil
+}
