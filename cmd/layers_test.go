@@ -32,7 +32,7 @@ func layers() []layer {
 		{10, "the frame", "cmd/internal/cli/frame"},
 		{9, "the frame's parts", under("cmd/internal/cli", "completion config manual prompt")},
 		{8, "views", "cmd/internal/view"},
-		{7, "engines", under("pkg", "activity expect plan review rules self internal/expectfile")},
+		{7, "engines", under("pkg", "activity expect people plan review rules self internal/expectfile")},
 		{6, "phrases", "pkg/phrases pkg/requests pkg/internal/bodies"},
 		{5, "backends", "pkg/backend pkg/statefile"},
 		{5, "analyses", under("pkg", "audit lint names internal/accessdiff internal/alike internal/clients internal/questions internal/escalation internal/owners internal/sample internal/usage")},

@@ -34,6 +34,7 @@ jobs:
       # --no-deps leaves out pulp-cli, which these jobs do not use.
       - name: Install
         run: |
+          : "${PULP_RBAC_BASE_URL:?}"
           python3 -m venv "$RUNNER_TEMP/tools"
           "$RUNNER_TEMP/tools/bin/pip" install --quiet --no-deps "${RBAC_PACKAGE:?}"
           echo "$RUNNER_TEMP/tools/bin" >> "$GITHUB_PATH"
@@ -62,6 +63,7 @@ jobs:
         with: {go-version: "1.26", cache: false}
       - name: Install
         run: |
+          : "${PULP_RBAC_BASE_URL:?}"
           python3 -m venv "$RUNNER_TEMP/tools"
           "$RUNNER_TEMP/tools/bin/pip" install --quiet --no-deps "${RBAC_PACKAGE:?}"
           echo "$RUNNER_TEMP/tools/bin" >> "$GITHUB_PATH"

@@ -3,6 +3,8 @@ default:
   # With a wheel, python:3.13 serves too, and starts sooner.
   image: golang:1.26
   before_script:
+    # Without it, the tool would work on a local file, and the job could pass.
+    - ': "${PULP_RBAC_BASE_URL:?}"'
     - python3 -c 'import ensurepip' 2>/dev/null || (apt-get update -qq && apt-get install -y -qq python3-venv)
     - tools=$(mktemp -d)
     - python3 -m venv "$tools"

@@ -8,7 +8,6 @@ import (
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/owners"
 	"pulp-rbac/pkg/internal/refs"
-	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
 
@@ -17,9 +16,9 @@ const mostUnownedNamed = 10
 
 // unownedObjects has one finding for each type that has objects which no active user owns.
 func unownedObjects(site *evaluator.Site) (findings []Finding) {
-	const message = `no active user owns %s; give each an owner with ` +
+	const message = `no active user owns %s%s; give each an owner with ` +
 		`"pulp-rbac group role-assignment add --group GROUP --role %s --object OBJECT", which "pulp-rbac report --all" writes out`
-	byType := map[string][]rbac.Assignment{}
+	byType := map[string][]owners.Unowned{}
 	for _, a := range owners.Missing(site, site.State().Users) {
 		typ := refs.Type(a.Object)
 		byType[typ] = append(byType[typ], a)
@@ -30,12 +29,16 @@ func unownedObjects(site *evaluator.Site) (findings []Finding) {
 		if site.Catalog().ObjectModel(typ).Named {
 			objects = firstObjects(missing)
 		}
-		findings = append(findings, newFinding(unownedObject, typ, message, objects, missing[0].Role))
+		proviso := ""
+		if missing[0].WideOwner { // A global role owns all objects of the type, or none.
+			proviso = ", other than by a global role"
+		}
+		findings = append(findings, newFinding(unownedObject, typ, message, objects, proviso, missing[0].Role))
 	}
 	return findings
 }
 
-func firstObjects(assignments []rbac.Assignment) string {
+func firstObjects(assignments []owners.Unowned) string {
 	var names []string
 	for _, a := range assignments[:min(len(assignments), mostUnownedNamed)] {
 		names = append(names, vocabulary.Name(a.Object))

@@ -60,11 +60,13 @@ type Field struct {
 	To   json.RawMessage `json:"to,omitempty"`
 }
 
-func assignmentRecord(a rbac.Assignment) Record {
+// AssignmentRecord names an assignment.
+func AssignmentRecord(a rbac.Assignment) Record {
 	return Record{Kind: KindAssignment, User: a.User, Group: a.Group, Role: a.Role, Object: a.Object, Domain: a.Domain}
 }
 
-func (r Record) assignment() rbac.Assignment {
+// Assignment returns the assignment that a record of that kind names.
+func (r Record) Assignment() rbac.Assignment {
 	return rbac.Assignment{User: r.User, Group: r.Group, Role: r.Role, Object: r.Object, Domain: r.Domain}
 }
 

@@ -39,7 +39,7 @@ func changesRenaming(from, to *rbac.State, renamed renames.Groups) ([]Change, er
 		userChanges(from, to),
 		append(renameChanges(renamed), namedChanges(KindGroup, from.Groups, to.Groups, groupName, func(*rbac.Group) []value { return nil })...),
 		setChanges(memberships(from), memberships(to), membership.compare, membership.record),
-		setChanges(from.Assignments, to.Assignments, set.CompareAssignments, assignmentRecord),
+		setChanges(from.Assignments, to.Assignments, set.CompareAssignments, AssignmentRecord),
 		policyChanges(from, to, fromCatalog, toCatalog),
 	} {
 		slices.SortFunc(some, func(a, b Change) int {

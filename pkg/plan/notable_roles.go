@@ -34,7 +34,7 @@ func (d *Diff) newWideRoles() (found []Notable, _ error) {
 		if a.Object != "" {
 			continue
 		}
-		isNew := changed[assignmentRecord(*a)] || changed[Record{Kind: KindRole, Name: a.Role}]
+		isNew := changed[AssignmentRecord(*a)] || changed[Record{Kind: KindRole, Name: a.Role}]
 		n := Notable{Kind: NotableWideRole, Group: a.Group, Role: a.Role, Domain: a.Domain}
 		var gained []string
 		switch {
@@ -47,7 +47,7 @@ func (d *Diff) newWideRoles() (found []Notable, _ error) {
 		}
 		if len(gained) > 0 {
 			n.OnlyCreates = !slices.ContainsFunc(gained, func(name string) bool { return !permissions.Creates(name) })
-			n.Edited = isNew && !changed[assignmentRecord(*a)]
+			n.Edited = isNew && !changed[AssignmentRecord(*a)]
 			found = append(found, n)
 		}
 	}

@@ -43,7 +43,7 @@ func pushable(state *rbac.State) iter.Seq2[Record, []value] {
 			give(m.record(), nil)
 		}
 		for _, a := range state.Assignments {
-			give(assignmentRecord(a), nil)
+			give(AssignmentRecord(a), nil)
 		}
 		for _, policy := range state.Policies {
 			give(Record{Kind: KindPolicy, Name: policy.ViewsetName}, policyValues(&policy))

@@ -125,7 +125,7 @@ func readRecord(ctx context.Context, b backend.Backend, c Change) (storedRecord,
 		held, err := isMember(ctx, b, c.User, c.Group)
 		return storedRecord{held: held}, err
 	case KindAssignment:
-		held, err := isAssigned(ctx, b, c.assignment())
+		held, err := isAssigned(ctx, b, c.Assignment())
 		return storedRecord{held: held}, err
 	default:
 		policy, err := b.Policies().Find(ctx, key)

@@ -34,10 +34,10 @@ func (r *simulator) writesFor(ctx context.Context, site siteCopy, c Change) ([]w
 	case KindMembership:
 		return []write{membershipWrite(c)}, nil
 	case KindAssignment:
-		if site.IsAssigned(c.assignment()) == (c.Op == Add) {
+		if site.IsAssigned(c.Assignment()) == (c.Op == Add) {
 			return nil, nil // A creation hook has made it, or it went with its group or role.
 		}
-		return []write{assignmentWrite(c.Op, c.assignment())}, r.checkPlace(c)
+		return []write{assignmentWrite(c.Op, c.Assignment())}, r.checkPlace(c)
 	default:
 		return r.policyWrites(c)
 	}

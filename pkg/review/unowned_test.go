@@ -45,7 +45,7 @@ func (c *reportCheck) unowned() {
 			decision, err := site.Decide(rbac.Question{User: rbac.Caller(user.Username), Action: "list_roles", Object: ref})
 			return err == nil && decision.Allowed()
 		})
-		if listed := slices.ContainsFunc(c.Unowned, func(u review.Unowned) bool { return u.Object == ref }); listed == owned {
+		if listed := slices.ContainsFunc(c.Unowned, func(u review.Unowned) bool { return u.Object == ref && !u.WideOwner }); listed == owned {
 			c.t.Errorf("%s has an owner: %t, and is listed as having none: %t", ref, owned, listed)
 		}
 		c.checked[map[bool]string{true: "owned", false: "unowned"}[owned]]++

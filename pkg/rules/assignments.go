@@ -48,7 +48,8 @@ func (e *expansion) setAssignments(caller string) {
 	for _, a := range e.granted {
 		canBeTakenBack := a.User == "" || e.Sources[a].Until != "" || e.managedObjects[a.Object]
 		if !present[a] && !canBeTakenBack && hooks.give(a) {
-			message := fmt.Sprintf("Pulp gives %q to creators too, so rules never take it back from a user; give it to a group instead", a.Role)
+			message := fmt.Sprintf(`Pulp gives %q to creators too, so rules never take it back from a user; `+
+				`give it to a group, or with "until", or list the objects under "manages"`, a.Role)
 			e.warn(Warning{e.Sources[a].Line, message})
 		}
 	}

@@ -29,6 +29,8 @@ type LaterDiff struct {
 	// From is the day after a last day.
 	From string
 	Diff *plan.Diff
+	// Lasting is what the file then gives, and the base no longer does.
+	Lasting []Term
 }
 
 // compare sets what the file gives that the base does not, and the reverse, on a site and on whatever it can become.
@@ -54,17 +56,33 @@ func (p *Proposal) compare(ctx context.Context, f, base *File, caller string) er
 	if c.Diff, err = effectOf(ctx, earlier, later); err != nil || c.Unusable != nil {
 		return err
 	}
+	return p.compareLater(ctx, f, base, func(day string) (earlier, later *Wanted, err error) {
+		if earlier, err = base.on(day).expandWith(ctx, baseSite, caller, true); err != nil {
+			return nil, nil, err
+		}
+		later, err = f.on(day).expand(ctx, f.stillToCreate(wider, p.Site), caller)
+		return earlier, later, err
+	})
+}
+
+// compareLater compares the two files on the day after each of their last days that is still to come.
+func (p *Proposal) compareLater(ctx context.Context, f, base *File, expandOn func(day string) (earlier, later *Wanted, err error)) error {
 	shown := shiftSet{}
+	differing := map[plan.Record]bool{}
+	note := func(changes []plan.Change) {
+		for _, change := range changes {
+			differing[change.Record] = true
+		}
+	}
+	note(p.Base.Diff.Changes)
 	for _, lastDay := range set.Sorted(append(base.lastDays(), f.lastDays()...)) {
 		day := daysAfter(lastDay, 1)
 		// The day after 9999-12-31 sorts before today, and never comes.
 		if day <= f.day() {
 			continue
 		}
-		if earlier, err = base.on(day).expandWith(ctx, baseSite, caller, true); err != nil {
-			return err
-		}
-		if later, err = f.on(day).expand(ctx, f.stillToCreate(wider, p.Site), caller); err != nil {
+		earlier, later, err := expandOn(day)
+		if err != nil {
 			return err
 		}
 		diff, err := effectOf(ctx, earlier, later)
@@ -72,10 +90,12 @@ func (p *Proposal) compare(ctx context.Context, f, base *File, caller string) er
 			return err
 		}
 		if len(shown) == 0 {
-			shown.add(c.Diff)
+			shown.add(p.Base.Diff)
 		}
 		if shown.add(diff) {
-			p.Later = append(p.Later, LaterDiff{day, diff})
+			fresh := slices.DeleteFunc(slices.Clone(diff.Changes), func(c plan.Change) bool { return differing[c.Record] })
+			p.Later = append(p.Later, LaterDiff{day, diff, later.termsOf(fresh)})
+			note(fresh)
 		}
 	}
 	return nil

@@ -61,6 +61,10 @@ func dayWord(into *word) yamlfile.Reader {
 			return yamlfile.FaultAt(node, "expected a day; "+writeADay)
 		}
 		*into = word{node.Value, node}
+		// Inside braces, a comma ends the value, and the year would be reported as a key.
+		if _, err := ParseDay(node.Value + " 2000"); err == nil && node.Style == 0 {
+			return into.faultf("%q has no year; put quotes around a date that has a comma, or %s", node.Value, writeADay)
+		}
 		return nil
 	}
 }

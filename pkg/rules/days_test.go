@@ -29,7 +29,7 @@ func TestADayThatIsNotOneDayIsRefused(t *testing.T) {
 	for until, want := range map[string]string{
 		"03/04/2027": "could be 2027-03-04 or 2027-04-03", "1.2.2027": "could be 2027-01-02 or 2027-02-01",
 		"2027-03-31T12:00:00Z": "has a time of day", "2027-03-31T00:00:00+02:00": "has a time of day or a zone",
-		"2027-02-30": "is no day", "2027-13-01": "is no day", "2027-03": "is no day", "2027": "is no day", "27-03-31": "is no day", "31 March": "is no day",
+		"2027-02-30": "is no day", "2027-13-01": "is no day", "2027-03": "is no day", "2027": "is no day", "27-03-31": "is no day", "31 March": "has no year",
 		"31032027": "is no day", "20122027": "is no day", "1806451200": "is no day", "next week": "is no day", "never": "is no day", "false": "is no day",
 		"": "expected a day", `""`: "is no day", "[2027-03-31]": "expected a day",
 	} {

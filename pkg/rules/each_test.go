@@ -72,3 +72,16 @@ func TestAnEditOfAPolicyThatWasNotRecordedKeepsItsOtherStatements(t *testing.T) 
 		t.Errorf("got %s, with %v", got, wanted.Warnings)
 	}
 }
+
+func TestANewGroupWithTheMembersOfADeletedOneGetsAHint(t *testing.T) {
+	site := testSite()
+	site.Users[0].Groups = []string{"team-red"}
+	for members, want := range map[string][]Warning{
+		"[ann]": {{3, `"team-new" has the members of "team-red", which is deleted; to rename that group instead, add "was: team-red"`}},
+		"[bob]": nil,
+	} {
+		if diff := cmp.Diff(want, expand(t, site, "manages: {groups: team-*}\ngroups: {team-new: {members: "+members+"}}").Warnings); diff != "" {
+			t.Error(diff)
+		}
+	}
+}

@@ -33,6 +33,8 @@ type Wanted struct {
 	// expired has the assignments and memberships that the file gave until a day that has passed, and no longer gives.
 	// The derived roles of those assignments are there too, with no source.
 	expired map[plan.Record]*Source
+	// members has the source of each membership that the file gives.
+	members map[plan.Record]*Source
 	// managedObjects are references.
 	managedObjects map[string]bool
 	// oldNames has each "was", and renamed those that the site still needs.
@@ -158,6 +160,7 @@ func (e *expansion) run(ctx context.Context, caller string) error {
 	e.setAssignments(caller)
 	e.settleDerivedRoles()
 	e.warnOfEmptyLists()
+	e.warnOfRenamesWithoutWas()
 	warnOfUnmatched(e, "user", e.manages.users, e.site.Users, e.State.Users, func(u *rbac.User) string { return u.Username })
 	warnOfUnmatched(e, "group", e.manages.groups, groupsAsRead, e.State.Groups, func(g *rbac.Group) string { return g.Name })
 	warnOfUnmatched(e, "role", e.manages.roles, e.site.Roles, e.State.Roles, roleName)

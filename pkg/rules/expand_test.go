@@ -165,7 +165,7 @@ grants:
 		{5, `"repo:red-*" matches nothing that this grant applies to`},
 		{6, `Pulp cannot limit "create" to "repo:red-*", so it is given for any name`},
 		{6, `"create" is given only for the types that "repo:red-*" matches today; to give it from the start, name the type, as in "type: repositories/rpm/rpm"`},
-		{7, `Pulp gives "rpm.rpmrepository_owner" to creators too, so rules never take it back from a user; give it to a group instead`},
+		{7, `Pulp gives "rpm.rpmrepository_owner" to creators too, so rules never take it back from a user; give it to a group, or with "until", or list the objects under "manages"`},
 		{6, `Pulp cannot limit "distribute" to what this grant names, so it is also allowed for user ann on repository blue-a`},
 		{6, `Pulp cannot limit "publish" to what this grant names, so it is also allowed for user ann on repository blue-a`},
 	}, wanted.Warnings); diff != "" {

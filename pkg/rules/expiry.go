@@ -88,7 +88,7 @@ func (e *expansion) expandExpired() {
 	}
 	for a, source := range past.Sources {
 		if e.Sources[a] == nil {
-			e.expired[recordOf(&a)] = source
+			e.expired[plan.AssignmentRecord(a)] = source
 		}
 	}
 	for name := range past.derived {
@@ -97,14 +97,10 @@ func (e *expansion) expandExpired() {
 }
 
 func (e *expansion) hasExpired(a *rbac.Assignment) bool {
-	return len(e.expired) > 0 && e.expired[recordOf(a)] != nil
+	return len(e.expired) > 0 && e.expired[plan.AssignmentRecord(*a)] != nil
 }
 
-func recordOf(a *rbac.Assignment) plan.Record {
-	return plan.Record{Kind: plan.KindAssignment, User: a.User, Group: a.Group, Role: a.Role, Object: a.Object, Domain: a.Domain}
-}
-
-// noteLastDays lists the access that ends soon, and notes the memberships that have expired.
+// noteLastDays lists the access that ends soon, and notes the source of each membership.
 func (e *expansion) noteLastDays() {
 	horizon := daysAfter(e.day(), NoticeDays)
 	var ending termSet
@@ -122,14 +118,56 @@ func (e *expansion) noteLastDays() {
 		}
 		for name, m := range longest {
 			source := &Source{Line: m.node.Line, Until: m.until, Reason: m.reason}
+			record := plan.Record{Kind: plan.KindMembership, User: name, Group: g.name.text}
 			if e.isOver(m.until) {
-				e.expired[plan.Record{Kind: plan.KindMembership, User: name, Group: g.name.text}] = source
-			} else if m.until != "" && m.until <= horizon {
+				e.expired[record] = source
+				continue
+			}
+			e.members[record] = source
+			if m.until != "" && m.until <= horizon {
 				ending.add(source, name, g.name.text)
 			}
 		}
 	}
 	e.Ending = ending.sorted()
+}
+
+// warnOfSpentLines is for the lines that are past their last day, and have nothing left to take back. A wrong year makes one.
+func (p *Proposal) warnOfSpentLines(f *File) {
+	type dated struct {
+		line  int
+		until string
+	}
+	seen := map[dated]bool{}
+	for _, t := range p.Expired() {
+		seen[dated{t.Line, t.Until}] = true
+	}
+	check := func(line int, until string) {
+		if f.isOver(until) && !seen[dated{line, until}] {
+			seen[dated{line, until}] = true
+			message := "the last day " + until + " has passed, so this gives nothing; delete it, or correct the date"
+			p.Wanted.Warnings = append(p.Wanted.Warnings, Warning{line, message})
+		}
+	}
+	for _, g := range f.grants {
+		check(g.line, g.until)
+	}
+	for _, g := range f.groups {
+		for _, m := range g.members {
+			check(m.node.Line, m.until)
+		}
+	}
+}
+
+// termsOf returns the lines of the file that ask for the additions among some changes.
+func (w *Wanted) termsOf(changes []plan.Change) []Term {
+	var terms termSet
+	for _, c := range changes {
+		if source := cmp.Or(w.Sources[c.Assignment()], w.members[c.Record]); source != nil && c.Op == plan.Add {
+			terms.add(source, c.User, c.Group)
+		}
+	}
+	return terms.sorted()
 }
 
 // termSet has one term for each source and holder.
@@ -182,7 +220,7 @@ func (p *Proposal) Expired() []Term {
 func (p *Proposal) OnlyExpired(ctx context.Context) (_ *Proposal, err error) {
 	expired := p.Wanted.expiredBeforeRenames()
 	state := *p.Site
-	state.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return expired[recordOf(&a)] != nil })
+	state.Assignments = slices.DeleteFunc(slices.Clone(state.Assignments), func(a rbac.Assignment) bool { return expired[plan.AssignmentRecord(a)] != nil })
 	state.Users = slices.Clone(state.Users)
 	for i, u := range state.Users {
 		state.Users[i].Groups = slices.DeleteFunc(slices.Clone(u.Groups), func(group string) bool {

@@ -113,7 +113,11 @@ func (e *expansion) protectedAt(p place, name string) (protected []*rbac.Object,
 	case !isDistribution(f.Family):
 		return nil, misplaced
 	case len(distributions) == 0:
-		e.warnf(p.word, "%q matches nothing", p.text)
+		where := ""
+		if domain, exact := p.Domain.Exact(); exact && !p.hasDomain && domain != rbac.DefaultDomain {
+			where = " in the domain " + domain
+		}
+		e.warnf(p.word, "%q matches nothing%s", p.text, where)
 	}
 	for _, o := range distributions {
 		ref := rbac.NewRef(o.Domain, rbac.TypeRBACGuards, name).String()

@@ -80,6 +80,7 @@ func (f *File) Propose(ctx context.Context, site *rbac.State, options Options) (
 			return nil, err
 		}
 	}
+	p.warnOfSpentLines(f)
 	if err := p.runTests(f.tests, options.Describe); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -82,7 +83,7 @@ func oneWord(into *word) yamlfile.Reader {
 // count reads a whole number.
 func count(into *int) yamlfile.Reader {
 	return func(node *yaml.Node) (err error) {
-		*into, err = strconv.Atoi(node.Value)
+		*into, err = strconv.Atoi(strings.TrimSuffix(node.Value, ".0"))
 		if err != nil || *into < 0 {
 			return yamlfile.FaultAt(node, "expected a whole number, such as 20")
 		}

@@ -152,3 +152,30 @@ func renamesBetween(earlier, later *Wanted) renames.Groups {
 	}
 	return between
 }
+
+// warnOfRenamesWithoutWas is for a new group that has just the members of one that the file deletes.
+func (e *expansion) warnOfRenamesWithoutWas() {
+	membersIn := func(state *rbac.State, group string) (members []string) {
+		for _, u := range state.Users {
+			if slices.Contains(u.Groups, group) {
+				members = append(members, u.Username)
+			}
+		}
+		return members
+	}
+	var dropped []string
+	for _, g := range e.site.Groups {
+		if e.dropsGroup(g.Name) {
+			dropped = append(dropped, g.Name)
+		}
+	}
+	for _, g := range e.groups {
+		if len(dropped) == 0 || len(g.members) == 0 || !slices.Contains(e.created, rbac.NewRef("", rbac.TypeGroups, g.name.text)) {
+			continue
+		}
+		members := membersIn(e.State, g.name.text)
+		if i := slices.IndexFunc(dropped, func(old string) bool { return slices.Equal(membersIn(e.site, old), members) }); i >= 0 {
+			e.warnf(g.name, `%q has the members of %q, which is deleted; to rename that group instead, add "was: %[2]s"`, g.name.text, dropped[i])
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"pulp-rbac/pkg/evaluator"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
 )
@@ -143,11 +144,7 @@ func fieldOf(c plan.Change, key string) (plan.Field, bool) {
 // itemChanges returns what a list gains and loses. Both are empty for a field that is no list.
 func itemChanges(field plan.Field) (added, removed []string) {
 	from, to := items(field.From), items(field.To)
-	return without(to, from), without(from, to)
-}
-
-func without(all, unwanted []string) []string {
-	return slices.DeleteFunc(slices.Clone(all), func(item string) bool { return slices.Contains(unwanted, item) })
+	return set.Without(to, from), set.Without(from, to)
 }
 
 // items returns the JSON of each item of a list, and nothing for any other value.
@@ -169,7 +166,7 @@ func (u *undoFinder) withoutConsequences(undone []plan.Change) []plan.Change {
 		if c.Op == plan.Add {
 			return slices.ContainsFunc(named, wasDeleted)
 		}
-		return c.Object != "" && u.made[named[0]].Op == plan.Add && u.hookGives(assignmentOf(c.Record))
+		return c.Object != "" && u.made[named[0]].Op == plan.Add && u.hookGives(c.Assignment())
 	})
 }
 
@@ -182,8 +179,4 @@ func (u *undoFinder) hookGives(a rbac.Assignment) bool {
 		u.hooks = newHookRoles(site)
 	}
 	return u.hooks.give(a)
-}
-
-func assignmentOf(r plan.Record) rbac.Assignment {
-	return rbac.Assignment{User: r.User, Group: r.Group, Role: r.Role, Object: r.Object, Domain: r.Domain}
 }

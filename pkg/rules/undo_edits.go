@@ -77,13 +77,13 @@ func (u *undoFinder) grantsToAdd(removed []plan.Change) (undos []Undo) {
 	owned := &expansion{File: u.File, namedUsers: map[string]bool{}, namedGroups: map[string]bool{}, namedRoles: map[string]bool{}}
 	owned.noteNames()
 	for len(removed) > 0 {
-		first := assignmentOf(removed[0].Record)
+		first := removed[0].Assignment()
 		var places []string
 		for _, c := range removed {
 			if c.User != first.User || c.Group != first.Group || c.Role != first.Role {
 				break
 			}
-			places = append(places, exactPlace(assignmentOf(c.Record)))
+			places = append(places, exactPlace(c.Assignment()))
 		}
 		advice := addUnder("grants")
 		if !owned.managesHolder(&first) {
@@ -96,20 +96,29 @@ func (u *undoFinder) grantsToAdd(removed []plan.Change) (undos []Undo) {
 	return undos
 }
 
-// expiry is a remark for access that the file gave until a day that has passed, and otherwise empty.
+// expiry is a remark for a holder to whom the file gave some access until a day that has passed, and otherwise empty.
+// It names the line that gave this very record, or else the one that ended last.
 func (u *undoFinder) expiry(r plan.Record) string {
-	source := u.wanted.expired[r]
-	if source == nil {
+	var ended termSet
+	for record, source := range u.wanted.expired {
+		isSameHolder := record.User == r.User && (r.User != "" || record.Group == r.Group)
+		if source != nil && isSameHolder && (record == r || u.wanted.expired[r] == nil) {
+			ended.add(source, "", "")
+		}
+	}
+	terms := ended.sorted()
+	if len(terms) == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" (what line %d gave ended on %s)", source.Line, source.Until)
+	last := terms[len(terms)-1]
+	return fmt.Sprintf(" (what line %d gave them ended on %s; to extend that instead, change its date)", last.Line, last.Until)
 }
 
 // grantsToWithdraw puts together the assignments that the same lines give.
 func (u *undoFinder) grantsToWithdraw(ctx context.Context, restored []plan.Change) (undos []Undo, err error) {
 	assignments := make([]rbac.Assignment, len(restored))
 	for i, c := range restored {
-		assignments[i] = assignmentOf(c.Record)
+		assignments[i] = c.Assignment()
 	}
 	lines, err := u.linesThatGive(ctx, assignments)
 	if err != nil {
@@ -118,6 +127,9 @@ func (u *undoFinder) grantsToWithdraw(ctx context.Context, restored []plan.Chang
 	index := map[string]int{}
 	for i, c := range restored {
 		advice := "remove or narrow the grant at " + linesText(lines[assignments[i]])
+		if source := u.wanted.Sources[assignments[i]]; source != nil && source.For != "" {
+			advice += ` (which "for" repeats, so others may lose it too)`
+		}
 		if _, found := index[advice]; !found {
 			index[advice] = len(undos)
 			undos = append(undos, Undo{Advice: advice})
@@ -167,7 +179,7 @@ func (u *undoFinder) fieldEdit(r plan.Record, planned plan.Field) (advice, text 
 		made, _ := fieldOf(u.made[r], planned.Key)
 		added, removed := itemChanges(made)
 		var permissions []string
-		for _, item := range set.Sorted(append(without(items(planned.To), removed), added...)) {
+		for _, item := range set.Sorted(append(set.Without(items(planned.To), removed), added...)) {
 			var permission string
 			_ = json.Unmarshal([]byte(item), &permission) // A role's permissions are strings.
 			permissions = append(permissions, permission)

@@ -51,7 +51,7 @@ func (u *undoFinder) linesNaming(r plan.Record) (lines []int) {
 	// Only the expansion knows which roles and places a grant comes to. A user is neither, and many may be deleted at once.
 	if r.Kind != plan.KindUser {
 		for a, source := range u.wanted.Sources {
-			if slices.Contains(namedBy(recordOf(&a)), r) {
+			if slices.Contains(namedBy(plan.AssignmentRecord(a)), r) {
 				lines = append(lines, source.Line)
 			}
 		}

@@ -19,6 +19,9 @@ func (s *site) authorize(q rbac.Question) (evaluator.Answer, error) {
 // whatever the action and the record, so the evaluator is asked about one of them.
 func (s *site) superusersOnly(endpoint, action string) error {
 	_, err := s.authorizeAs(operation(endpoint, action), rbac.Question{Action: "create", Type: "roles"})
+	if refused, ok := errors.AsType[*rbac.ForbiddenError](err); ok {
+		refused.Reason = strings.Replace(refused.Reason, "create on roles", action+" on "+endpoint, 1)
+	}
 	return err
 }
 

@@ -16,6 +16,11 @@ func Sorted[T cmp.Ordered](items []T) []T {
 	return slices.Compact(items)
 }
 
+// Without returns the items that are not among the unwanted ones, in a copy that is never nil.
+func Without[T comparable](items, unwanted []T) []T {
+	return slices.DeleteFunc(append([]T{}, items...), func(item T) bool { return slices.Contains(unwanted, item) })
+}
+
 // InOrder returns the items sorted. It copies them only if they are not in order already.
 func InOrder[T any](items []T, compare func(a, b T) int) []T {
 	if !slices.IsSortedFunc(items, compare) {

@@ -58,3 +58,12 @@ func applyAddingFirst(ctx context.Context, app *frame.App, b backend.Backend, pl
 	second.Done = append(first.Done, second.Done...)
 	return second
 }
+
+// SiteName returns the server's address or the state file's name, for the question before an apply.
+func SiteName(ctx context.Context, app *frame.App, b backend.Backend) string {
+	if info, err := b.Info(ctx); err == nil && !info.Live {
+		choice, _ := app.Settings.Backend() // The backend was opened by it.
+		return choice.File
+	}
+	return frame.WithoutCredentials(app.Settings.BaseURL.Value)
+}

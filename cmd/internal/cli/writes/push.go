@@ -43,8 +43,6 @@ type pushRun struct {
 	*frame.App
 	PushOptions
 	planner Planner
-	// onFile says that the site is a state file.
-	onFile bool
 	// replay is of the latest plan.
 	replay *activitytext.Replay
 }
@@ -89,7 +87,7 @@ func (p *pushRun) run(ctx context.Context, b backend.Backend) (frame.Result, err
 		return p.report(planned, &plan.Outcome{}, ""), nil
 	}
 	if !p.Yes {
-		if err := p.agree(planned); err != nil {
+		if err := p.agree(planned, SiteName(ctx, p.App, b)); err != nil {
 			return frame.Result{}, err
 		}
 		if server, planned, err = p.planAgain(ctx, b, planned); err != nil {
@@ -112,7 +110,6 @@ func (p *pushRun) plan(ctx context.Context, b backend.Backend) (server *rbac.Sta
 	if err != nil {
 		return nil, nil, err
 	}
-	p.onFile = !info.Live
 	if planned, err = p.planner(ctx, server, info.Caller); err != nil {
 		return nil, nil, err
 	}
@@ -147,13 +144,9 @@ func (p *pushRun) check(planned *plan.Push) error {
 	}
 }
 
-func (p *pushRun) agree(planned *plan.Push) error {
+func (p *pushRun) agree(planned *plan.Push, site string) error {
 	if p.Prompter == nil {
 		return errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
-	}
-	site := frame.WithoutCredentials(p.Settings.BaseURL.Value)
-	if choice, err := p.Settings.Backend(); err == nil && p.onFile {
-		site = choice.File
 	}
 	question := "Apply " + vocabulary.Count(len(planned.Diff.Changes), "change") + " to " + site
 	if len(planned.Undone) > 0 {

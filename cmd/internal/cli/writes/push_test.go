@@ -1,6 +1,7 @@
 package writes
 
 import (
+	"context"
 	"strings"
 	"testing"
 
@@ -8,6 +9,7 @@ import (
 	"pulp-rbac/cmd/internal/cli/frame"
 	"pulp-rbac/cmd/internal/cli/prompt"
 	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/backend/local"
 	"pulp-rbac/pkg/plan"
 	"pulp-rbac/pkg/rbac"
@@ -23,6 +25,11 @@ func (r *refuser) Confirm(question string) (bool, error) {
 	r.asked = question
 	return false, nil
 }
+
+// onServer is a backend that says that it is a server.
+type onServer struct{ backend.Backend }
+
+func (onServer) Info(context.Context) (backend.Info, error) { return backend.Info{Live: true}, nil }
 
 func TestAPushNamesItsServerWithoutThePassword(t *testing.T) {
 	server, file := local.Fresh(), local.Fresh()
@@ -44,7 +51,7 @@ func TestAPushNamesItsServerWithoutThePassword(t *testing.T) {
 	}
 	p := pushRun{App: app}
 
-	if err := p.agree(planned); err == nil || person.asked != "Apply 1 change to https://staging.test?" {
+	if err := p.agree(planned, SiteName(t.Context(), app, onServer{refusing})); err == nil || person.asked != "Apply 1 change to https://staging.test?" {
 		t.Errorf("asked %q, and got %v", person.asked, err)
 	}
 	err = p.apply(t.Context(), refusing, planned, "backup.json").Err()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -51,7 +52,11 @@ func (k asker) meansRequest(ctx context.Context, args []string) bool {
 func (k asker) explainRequest(ctx context.Context, caller rbac.Caller, args []string, params rbac.Params) (answers.Verdict, error) {
 	v, err := k.explainLine(ctx, caller, args, params)
 	// Any part of a URL can be a secret, so the command for an admin does not repeat it.
-	return v, k.explainUnseen(err, "can", append([]string{"METHOD", "URL"}, question.ParamFlags(params)...))
+	explained := k.explainUnseen(err, "can", append([]string{"METHOD", "URL"}, question.ParamFlags(params)...))
+	if err != nil && explained.Error() != err.Error() {
+		explained = fmt.Errorf("%w\nPut the request in place of METHOD URL; it is left out since a URL can hold a secret", explained)
+	}
+	return v, explained
 }
 
 // explainLine reads the request. If a user is called "anonymous" or "-", that user is meant.

@@ -42,7 +42,7 @@ func newTest(app *frame.App) *cobra.Command {
 
 The exit code is 3 when one fails, 4 when none fails and one cannot be told, and 1 for a
 broken file or a name that matches nothing. --format takes junit too.`,
-		Example: `  pulp-rbac test access.yaml
+		Example: `  pulp-rbac test checks.yaml
   pulp-rbac test tests/*.yaml --junit report.xml`,
 		Args:              frame.ArgumentsBetween(1, math.MaxInt),
 		ValidArgsFunction: cobra.FixedCompletions([]string{"yaml", "yml", "json"}, cobra.ShellCompDirectiveFilterFileExt),

@@ -165,6 +165,7 @@ func (o reportOptions) review(ctx context.Context, app *frame.App, b backend.Bac
 	if earlier := options.Earlier; earlier != nil && earlier.IsReview && earlier.Source != options.Source {
 		res.Notes = append(res.Notes, fmt.Sprintf("Warning: the earlier report is of %s, and this one of %s.", earlier.Source, options.Source))
 	}
+	res.Notes = append(res.Notes, app.FixNotes(ctx, b, answers.FixesOfReview(found)...)...)
 	if found.IsPartial() {
 		res.Exit, res.Notes = frame.ExitCannotTell, append(res.Notes, "This is partial: the report lists what cannot be told.")
 	}

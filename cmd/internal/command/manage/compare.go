@@ -10,7 +10,7 @@ import (
 	"pulp-rbac/cmd/internal/view/peopletext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
-	"pulp-rbac/pkg/plan/people"
+	"pulp-rbac/pkg/people"
 	"pulp-rbac/pkg/rbac"
 )
 

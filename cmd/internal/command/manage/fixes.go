@@ -5,7 +5,7 @@ import (
 
 	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/answers"
-	"pulp-rbac/pkg/plan/people"
+	"pulp-rbac/pkg/people"
 	"pulp-rbac/pkg/rbac"
 )
 

@@ -14,8 +14,8 @@ import (
 	"pulp-rbac/cmd/internal/view/peopletext"
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/pkg/backend"
+	"pulp-rbac/pkg/people"
 	"pulp-rbac/pkg/plan"
-	"pulp-rbac/pkg/plan/people"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )

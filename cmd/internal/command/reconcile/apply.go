@@ -149,7 +149,7 @@ func (r *applyRun) agreeOn(ctx context.Context, p *difftext.RulesPlan) (*difftex
 		if r.app.Prompter == nil {
 			return nil, errors.New("nothing was changed, because there is no terminal to ask on; add --yes to apply this plan")
 		}
-		if err := r.app.Confirm("Apply " + vocabulary.Count(len(p.Changes()), "change") + " to " + r.siteName() + "?"); err != nil {
+		if err := r.app.Confirm("Apply " + vocabulary.Count(len(p.Changes()), "change") + " to " + writes.SiteName(ctx, r.app, r.site) + "?"); err != nil {
 			return nil, err
 		}
 		later, err := r.propose(ctx)
@@ -173,13 +173,6 @@ func (r *applyRun) show(p *difftext.RulesPlan) error {
 		defer out.Linef("")
 	}
 	return p.PrintText(out)
-}
-
-func (r *applyRun) siteName() string {
-	if choice, err := r.app.Settings.Backend(); err == nil && !choice.Server {
-		return choice.File
-	}
-	return frame.WithoutCredentials(r.app.Settings.BaseURL.Value)
 }
 
 // write makes the steps of a plan. Its error says that it made none.

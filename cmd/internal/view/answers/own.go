@@ -67,6 +67,9 @@ func printOwnHeadline(out *render.Stream, v Verdict) {
 		say(render.Green, "yes:", who+" may "+action)
 	case v.Verdict == rbac.Deny:
 		say(render.Red, "no:", who+" may not "+action+", with any role")
+	case v.Own.Unless == self.WiderRole && !slices.ContainsFunc(v.Own.Missing, func(need evaluator.Need) bool { return need.Object != "" }):
+		// Nobody can hold these on an object, so not to find them there says nothing.
+		say(render.Yellow, "cannot tell", "whether "+who+" may "+action+": it takes a global or domain role, and Pulp hides those")
 	case v.Own.Unless == self.WiderRole:
 		say(render.Yellow, noUnlessWiderRole+":", "nothing that Pulp shows lets "+who+" "+action)
 	case v.Own.Unless == self.HiddenObject:

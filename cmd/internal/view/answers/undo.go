@@ -6,7 +6,6 @@ import (
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/plan"
-	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/rules"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -50,7 +49,7 @@ func changeText(c plan.Change) string {
 	if holder == "" {
 		holder = "group " + c.Group
 	}
-	holding := words.Namer{}.Holding(rbac.Assignment{Role: c.Role, Object: c.Object, Domain: c.Domain})
+	holding := words.Namer{}.Holding(c.Assignment())
 	switch {
 	case c.Kind == plan.KindAssignment && c.Op == plan.Remove:
 		return "take " + holding + " from " + holder

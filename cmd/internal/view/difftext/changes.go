@@ -66,7 +66,7 @@ func subject(r plan.Record) string {
 	case plan.KindMembership:
 		return "member " + r.User + " of group " + r.Group
 	case plan.KindAssignment:
-		return "assignment of " + r.Role + " to " + Holding(assignmentOf(plan.Change{Record: r}))
+		return "assignment of " + r.Role + " to " + Holding(r.Assignment())
 	default:
 		return string(r.Kind) + " " + r.Name
 	}

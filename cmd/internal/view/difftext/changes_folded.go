@@ -109,14 +109,10 @@ func membershipLines(changes []plan.Change) (lines []string) {
 	return lines
 }
 
-func assignmentOf(c plan.Change) rbac.Assignment {
-	return rbac.Assignment{User: c.User, Group: c.Group, Role: c.Role, Object: c.Object, Domain: c.Domain}
-}
-
 func assignmentsIn(changes []plan.Change) []rbac.Assignment {
 	assignments := make([]rbac.Assignment, len(changes))
 	for i, c := range changes {
-		assignments[i] = assignmentOf(c)
+		assignments[i] = c.Assignment()
 	}
 	return assignments
 }

@@ -3,6 +3,7 @@ package difftext
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"pulp-rbac/cmd/internal/view/activitytext"
 	"pulp-rbac/cmd/internal/view/answers"
@@ -61,7 +62,12 @@ func (p *RulesPlan) sections() (all []section, err error) {
 	}
 	testsPass := len(p.Tests) == len(p.TestsWith(expect.Passed))
 	add(activitytext.TitleReplay, p.Replay != nil, p.Replay.Print)
-	add(TitleNotable, len(notable) > 0, func(out *render.Stream) { access.PrintNotable(out, notable) })
+	add(TitleNotable, len(notable) > 0, func(out *render.Stream) {
+		if p.Base != nil {
+			out.Wrap("  ", 2, "Compared with "+p.BasePath+", on today's names and on those still to come.")
+		}
+		access.PrintNotable(out, notable)
+	})
 	add("Cannot be done", len(p.Preview.Impossible) > 0, func(out *render.Stream) {
 		for _, line := range explained(p.Preview.Impossible) {
 			out.Wrap("  ", 4, line)
@@ -194,7 +200,14 @@ func (p *RulesPlan) printBase(out *render.Stream) {
 	if p.Base != nil {
 		out.Wrap("  ", 2, fmt.Sprintf(`Compared with %s. A name with "(any)" in it stands for those still to come.`, p.BasePath))
 	}
+	if p.Base != nil && slices.ContainsFunc(p.Base.Diff.Changes, isAboutExampleHolder) {
+		out.Wrap("  ", 2, `Such a user or group is given a sample role, to show whether "manages" would take it away.`)
+	}
 	for _, note := range p.baseNotes() {
 		out.Wrap("  ", 2, note)
 	}
+}
+
+func isAboutExampleHolder(c plan.Change) bool {
+	return c.Kind == plan.KindAssignment && strings.Contains(c.User+c.Group, "(any)")
 }

@@ -32,7 +32,7 @@ type grantChanges struct {
 func (p *RulesPlan) sortChanges() (sorted sortedChanges) {
 	index := map[*rules.Source]int{}
 	for _, c := range p.Changes() {
-		a := assignmentOf(c)
+		a := c.Assignment()
 		switch source := p.Wanted.Sources[a]; {
 		case p.Expires(c) && (c.Kind != plan.KindRole || !p.All):
 		case c.Kind != plan.KindAssignment:

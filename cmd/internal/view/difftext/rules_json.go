@@ -1,6 +1,9 @@
 package difftext
 
-import "pulp-rbac/cmd/internal/view/render"
+import (
+	"pulp-rbac/cmd/internal/view/render"
+	"pulp-rbac/pkg/rules"
+)
 
 // WriteJSON has the keys of "state diff", and then those of rules.
 func (p *RulesPlan) WriteJSON(out *render.Stream) error {
@@ -28,13 +31,14 @@ type removals struct {
 
 // laterDay is the comparison with the base from a day on.
 type laterDay struct {
-	From string     `json:"from"`
-	Diff Comparison `json:"diff"`
+	From    string       `json:"from"`
+	Diff    Comparison   `json:"diff"`
+	Lasting []rules.Term `json:"lasting"`
 }
 
 func (p *RulesPlan) laterDays() (days []laterDay) {
 	for _, later := range p.Later {
-		days = append(days, laterDay{later.From, Comparison{Diff: later.Diff}})
+		days = append(days, laterDay{later.From, Comparison{Diff: later.Diff}, append([]rules.Term{}, later.Lasting...)})
 	}
 	return days
 }

@@ -143,5 +143,6 @@ func (p *RulesPlan) printLater(out *render.Stream) {
 			out.Linef("  more of the same; --all lists it.")
 		}
 		out.Entries(rows)
+		p.printTerms(out, "    by ", later.Lasting)
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
-	"pulp-rbac/pkg/plan/people"
+	"pulp-rbac/pkg/people"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )

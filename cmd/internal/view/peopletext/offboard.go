@@ -10,8 +10,8 @@ import (
 	"pulp-rbac/cmd/internal/view/render"
 	"pulp-rbac/cmd/internal/view/words"
 	"pulp-rbac/pkg/names"
+	"pulp-rbac/pkg/people"
 	"pulp-rbac/pkg/plan"
-	"pulp-rbac/pkg/plan/people"
 	"pulp-rbac/pkg/rbac"
 	"pulp-rbac/pkg/vocabulary"
 )
@@ -67,7 +67,7 @@ func stepsOf(o *people.Offboarding, effect difftext.Comparison) (steps []render.
 		case c.Kind == plan.KindMembership:
 			groups = append(groups, c.Group)
 		case c.Kind == plan.KindAssignment && c.Op == plan.Remove:
-			roles = append(roles, rbac.Assignment{Role: c.Role, Object: c.Object, Domain: c.Domain})
+			roles = append(roles, c.Assignment())
 		}
 	}
 	if len(groups) > 0 {

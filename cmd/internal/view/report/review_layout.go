@@ -160,7 +160,7 @@ func (r *Review) figures() (figures []figure) {
 	add(figure{ID: idSignedIn, Objects: open.sorted(), Alarming: true},
 		"object is open to changes by anyone signed in", "objects are open to changes by anyone signed in")
 	add(figure{ID: idWide, Users: r.wideUsers(superusers)}, "user can change all objects of a type", "users can change all objects of a type")
-	if named, _ := r.splitUnowned(); len(named.objects) > 0 {
+	if named, _, _ := r.splitUnowned(); len(named.objects) > 0 {
 		add(figure{ID: idUnowned, Objects: named.objects, Alarming: true}, "object has no active owner", "objects have no active owner")
 	}
 	chosen, _ := splitRemovals(found.Removals)

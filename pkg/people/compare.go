@@ -5,6 +5,7 @@ import (
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/refs"
+	"pulp-rbac/pkg/internal/set"
 	"pulp-rbac/pkg/rbac"
 )
 
@@ -73,13 +74,13 @@ func Compare(state *rbac.State, a, b string) (*Comparison, error) {
 func extraOf(site *evaluator.Site, user, other *rbac.User) Extra {
 	state := site.State()
 	extra := Extra{
-		Flags:       without(flagsOf(user), flagsOf(other)),
+		Flags:       set.Without(flagsOf(user), flagsOf(other)),
 		Groups:      []ExtraGroup{},
 		Roles:       []ExtraRole{},
-		Permissions: without(directPermissionsOf(state, user), directPermissionsOf(state, other)),
+		Permissions: set.Without(directPermissionsOf(state, user), directPermissionsOf(state, other)),
 	}
 	direct, through := rolesReaching(state, other)
-	for _, group := range without(slices.Sorted(slices.Values(user.Groups)), other.Groups) {
+	for _, group := range set.Without(slices.Sorted(slices.Values(user.Groups)), other.Groups) {
 		gives := slices.DeleteFunc(rolesOf(state, holder{group: group}), func(a rbac.Assignment) bool {
 			return direct[withoutHolder(a)] || through[withoutHolder(a)] != nil
 		})
@@ -145,9 +146,4 @@ func directPermissionsOf(state *rbac.State, user *rbac.User) (permissions []stri
 	}
 	slices.Sort(permissions)
 	return permissions
-}
-
-// without returns the names that are not among the others. It is never nil.
-func without(names, others []string) []string {
-	return slices.DeleteFunc(append([]string{}, names...), func(name string) bool { return slices.Contains(others, name) })
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"pulp-rbac/pkg/evaluator"
-	"pulp-rbac/pkg/plan/people"
+	"pulp-rbac/pkg/people"
 	"pulp-rbac/pkg/rbac"
 )
 
