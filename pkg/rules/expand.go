@@ -114,7 +114,10 @@ func (f *File) expandWith(ctx context.Context, site *rbac.State, caller string, 
 	}
 	e := &expansion{
 		File: f.on(f.day()), site: site, catalog: shipped,
-		Wanted:     Wanted{State: new(*site), Sources: map[rbac.Assignment]*Source{}, expired: map[plan.Record]*Source{}, managedObjects: map[string]bool{}},
+		Wanted: Wanted{
+			State: new(*site), Sources: map[rbac.Assignment]*Source{},
+			expired: map[plan.Record]*Source{}, members: map[plan.Record]*Source{}, managedObjects: map[string]bool{},
+		},
 		domains:    domainsWithDefault(site),
 		namedUsers: map[string]bool{}, namedGroups: map[string]bool{}, namedRoles: map[string]bool{}, derived: map[string]rbac.Role{},
 		skipGone: skipGone, superuser: rbac.Admin,
