@@ -27,7 +27,7 @@ func newApply(app *frame.App) *cobra.Command {
 	var options writes.PushOptions
 	var checks rules.Options
 	cmd := fileCommand(&cobra.Command{
-		Use:   "apply FILE",
+		Use:   "apply [FILE]",
 		Short: "Make a site what a rules file says",
 		Long: `Make a server or a state file what a rules file says. It shows the plan, asks, saves a
 backup beside the file, and applies the plan. A failed test, a new lint error or a
@@ -37,11 +37,13 @@ the file's max_removals, but then it still takes expired access away.
 Each change is read back. If one fails, it makes all that do not depend on that one,
 and exits with 1. Running it again finishes the job. Run it on a timer too, so that a
 new repository gets the grants whose patterns it matches. A new user has a password
-only with password_env, whose variable must then be set.`,
+only with password_env, whose variable must then be set. With no FILE, it is that of --rules.`,
 		Example: `  pulp-rbac rules apply access.yaml
   pulp-rbac --state site.json rules apply access.yaml --yes`,
-		RunE: app.Run(func(ctx context.Context, args []string) (frame.Result, error) {
-			options.Path = args[0]
+		RunE: app.Run(func(ctx context.Context, args []string) (res frame.Result, err error) {
+			if options.Path, err = rulesPath(app, args); err != nil {
+				return res, err
+			}
 			return rulesApply(ctx, app, options, checks)
 		}),
 	})

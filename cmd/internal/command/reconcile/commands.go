@@ -2,6 +2,8 @@
 package reconcile
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"pulp-rbac/cmd/internal/cli/frame"
@@ -38,6 +40,21 @@ nobody keeps a role that the file does not give. Nothing else is touched.`
 // fileCommand completes a command that takes one rules file.
 func fileCommand(cmd *cobra.Command) *cobra.Command {
 	cmd.Args = frame.ArgumentsBetween(1, 1)
+	if strings.HasSuffix(cmd.Use, "[FILE]") {
+		cmd.Args = frame.ArgumentsBetween(0, 1)
+	}
 	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "json"}, cobra.ShellCompDirectiveFilterFileExt)
 	return cmd
+}
+
+// rulesPath returns the file that the argument names, or else the one of --rules.
+func rulesPath(app *frame.App, args []string) (string, error) {
+	switch {
+	case len(args) > 0:
+		return args[0], nil
+	case app.ChecksRules():
+		return app.Settings.Rules.Value, nil
+	default:
+		return "", frame.Usagef(`name the rules file, such as access.yaml; "pulp-rbac rules init access.yaml" writes one`)
+	}
 }

@@ -27,7 +27,7 @@ type planOptions struct {
 func newPlan(app *frame.App) *cobra.Command {
 	var options planOptions
 	cmd := fileCommand(&cobra.Command{
-		Use:   "plan FILE",
+		Use:   "plan [FILE]",
 		Short: "Show what a rules file would change, and who gains and loses access",
 		Long: `Show what deserves a second look, who gains and who loses access by a rules file, and
 what it would change. It runs the file's tests on the planned site, and changes nothing.
@@ -43,13 +43,17 @@ Given --log or --from-tasks, it first shows what succeeded and would now be refu
 With --base, who gains and loses is by comparison with an earlier version of the file,
 on this site, on every name that a pattern may match one day, and after each "until".
 
---format takes markdown too, for a merge request.`,
+--format takes markdown too, for a merge request. With no FILE, it is that of --rules.`,
 		Example: `  pulp-rbac rules plan access.yaml
   pulp-rbac rules plan access.yaml --base old.yaml --no-new-access
   pulp-rbac rules plan access.yaml --at 2027-04-01
   pulp-rbac rules plan access.yaml --format markdown > plan.md`,
 		RunE: app.Run(func(ctx context.Context, args []string) (res frame.Result, err error) {
-			req, err := readRequest(app, args[0], options.Options)
+			path, err := rulesPath(app, args)
+			if err != nil {
+				return res, err
+			}
+			req, err := readRequest(app, path, options.Options)
 			if err == nil && options.base != "" {
 				req.basePath = options.base
 				req.options.Base, err = readBase(options.base)
