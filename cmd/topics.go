@@ -71,9 +71,14 @@ endpoint, as in "pulp-rbac access-policy list".
   groups:release                  Groups are objects too
   tasks:0198c5a2-…                An object with no name goes by its id
 
-With no DOMAIN it is in the default domain, whatever --domain says; that flag only says
-where bare names are looked for. NAME may hold any character, a colon included. Wherever
-a reference is taken, an href or a PRN works as well:
+With no DOMAIN, such a full reference is in the default domain. A short one has a word
+for its type, covers every plugin, and is in the domain of --domain:
+
+  repo:el9                        The repository of that name
+  'repo:el9-*'                    A pattern: * is any text, and ? one character
+
+NAME may hold any character, a colon included. Wherever a reference is taken, an href
+or a PRN works as well:
 
   /pulp/api/v3/repositories/rpm/rpm/0198c5a2-…/
   prn:rpm.rpmrepository:0198c5a2-…`

@@ -2,7 +2,6 @@ package rules
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"time"
 
@@ -16,21 +15,36 @@ import (
 
 const writeADay = "write the year, the month and the day, as in 2027-03-31"
 
+var (
+	dayAndTime = lazyRegexp(`^(\d{4}-\d\d?-\d\d?)[Tt ]+(\d.*)$`)
+	edgeOfDay  = lazyRegexp(`^(00:00(:00(\.0+)?)?|23:59(:59(\.9+)?)?) *([Zz]|[+-]00(:?00)?)? *(UTC)?$`)
+	ordinal    = lazyRegexp(`(?i)(\d)(st|nd|rd|th)\b( of\b)?`)
+	september  = lazyRegexp(`(?i)\bsept\b`)
+)
+
+// dayLayouts are for a date with single spaces between its parts.
+func dayLayouts() []string {
+	return []string{
+		"2006 1 2", "20060102", "2 1 2006", "1 2 2006",
+		"2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006", "2006 Jan 2", "2006 January 2",
+	}
+}
+
 // ParseDay reads a day as YAML or a person may spell it, and returns its start in UTC. It refuses a text that could be two days.
 func ParseDay(text string) (time.Time, error) {
 	plain := strings.TrimSpace(text)
 	// Tools that turn YAML into JSON write a day as its first moment.
-	if found := regexp.MustCompile(`^(\d{4}-\d\d?-\d\d?)[Tt ]+(\d.*)$`).FindStringSubmatch(plain); found != nil {
-		if !regexp.MustCompile(`^(00:00(:00(\.0+)?)?|23:59(:59(\.9+)?)?) *([Zz]|[+-]00(:?00)?)? *(UTC)?$`).MatchString(found[2]) {
+	if found := dayAndTime().FindStringSubmatch(plain); found != nil {
+		if !edgeOfDay().MatchString(found[2]) {
 			return time.Time{}, fmt.Errorf("%q has a time of day or a zone, but access ends with a whole day in UTC; %s", text, writeADay)
 		}
 		plain = found[1]
 	}
-	plain = regexp.MustCompile(`(?i)(\d)(st|nd|rd|th)\b( of\b)?`).ReplaceAllString(plain, "$1")
-	plain = regexp.MustCompile(`(?i)\bsept\b`).ReplaceAllString(plain, "Sep")
+	plain = ordinal().ReplaceAllString(plain, "$1")
+	plain = september().ReplaceAllString(plain, "Sep")
 	plain = strings.Join(strings.FieldsFunc(plain, func(r rune) bool { return strings.ContainsRune(" -/.,", r) }), " ")
 	var readings []string
-	for _, layout := range []string{"2006 1 2", "20060102", "2 1 2006", "1 2 2006", "2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006", "2006 Jan 2", "2006 January 2"} {
+	for _, layout := range dayLayouts() {
 		// Eight digits with the year last would be read as a year long past.
 		if day, err := time.Parse(layout, plain); err == nil && day.Year() >= 2000 && (layout != "20060102" || day.Year() < 2100) {
 			readings = append(readings, dayOf(day))

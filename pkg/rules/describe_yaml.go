@@ -1,10 +1,8 @@
 package rules
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
-	"sync"
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
@@ -36,7 +34,7 @@ func putIfAny(mapping *yaml.Node, key string, value *yaml.Node) {
 	}
 }
 
-var plainText = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\pL[\pL\pN_./@-]*$`) })
+var plainText = lazyRegexp(`^\pL[\pL\pN_./@-]*$`)
 
 func scalar(text string) *yaml.Node {
 	node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}

@@ -3,10 +3,8 @@ package rules
 import (
 	"iter"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -17,7 +15,7 @@ import (
 
 // This file is about "for", in a grant or in an entry of "each", and the placeholders such as {team} that it fills.
 
-var placeholder = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\{[\pL_][\pL\pN_-]*\}`) })
+var placeholder = lazyRegexp(`\{[\pL_][\pL\pN_-]*\}`)
 
 func isPlaceholder(text string) bool { return text != "" && placeholder().FindString(text) == text }
 

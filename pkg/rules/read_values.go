@@ -3,8 +3,10 @@ package rules
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -138,4 +140,9 @@ func jsonValue(into *json.RawMessage, what string) yamlfile.Reader {
 		}
 		return nil
 	}
+}
+
+// lazyRegexp compiles a pattern when it is first needed, since most commands read no rules file.
+func lazyRegexp(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

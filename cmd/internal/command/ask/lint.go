@@ -28,9 +28,9 @@ func newLint(app *frame.App) *cobra.Command {
 		Long: `Find mistakes in policies, roles and assignments. Nothing is changed.
 
 An error makes a request fail, or a rule silently never match. A warning may be
-what you want, such as a write that is open to all. The exit code is 3 when
-there is an error, or with --strict a warning. Faults that Pulp itself ships
-are left out unless --shipped is given.`,
+what you want, such as a write that is open to all, or an object that nobody owns.
+The exit code is 3 when there is an error, or with --strict a warning. Faults that
+Pulp itself ships are left out unless --shipped is given.`,
 		Example: `  pulp-rbac lint
   pulp-rbac lint --strict --format json`,
 		RunE: app.Read(func(ctx context.Context, b backend.Backend, _ []string) (frame.Result, error) {

@@ -39,8 +39,8 @@ func newReport(app *frame.App) *cobra.Command {
 		Long: `Review a whole site, the most serious findings first. Nothing is changed.
 
 Each finding comes with its way out: who could gain more than they were given, what is open
-without a role, who has global roles, and the grants to remove. Then it lists what each
-group and user can change.
+without a role, who has global roles, what nobody owns, and the grants to remove. Then it lists
+what each group and user can change.
 
 --format html gives one file that works offline, with a view for each user, group, object
 and role, and --format csv a table for a spreadsheet. Keep what --format json prints: given

@@ -29,7 +29,8 @@ func newWhoCan(app *frame.App) *cobra.Command {
 		Long: `List the users who may do something, and how.
 
 The question is written as for "can", without the user. Superusers are listed too. Users who
-are allowed in the same way share a row, unless --all is given. When the answer cannot be told for some user, the list is marked as partial and the exit code is 4.
+are allowed in the same way share a row, unless --all is given. When the answer cannot be told
+for some user, the list is marked as partial and the exit code is 4.
 
 With a pattern, or a name that several plugins have, each object that matches and has the
 action gets a list of its own. In JSON they are one list, and each entry has its "object".`,

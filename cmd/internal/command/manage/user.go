@@ -35,6 +35,8 @@ func newUser(app *frame.App) *cobra.Command {
 	bindUserChange(create, &change)
 	bindUserChange(update, &change)
 	destroy, _ := users().destroy(app)
+	destroy.Long = `Delete a user, with their role assignments. That erases who ran their tasks, and may leave
+objects with no owner. For someone who leaves, "user offboard" does neither.`
 
 	assignments := holderKind{
 		RecordKind: users().RecordKind,

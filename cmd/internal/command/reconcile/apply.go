@@ -31,13 +31,15 @@ func newApply(app *frame.App) *cobra.Command {
 		Short: "Make a site what a rules file says",
 		Long: `Make a server or a state file what a rules file says. It shows the plan, asks, saves a
 backup beside the file, and applies the plan. A failed test, a new lint error or a
-change that would lock you out stops it before its first write. So do more removals than
-the file's max_removals, but then it still takes expired access away.
+change that would lock you out stops it before its first write. A plan with more removals
+than max_removals allows is not applied either, but expired access is still taken away.
 
 Each change is read back. If one fails, it makes all that do not depend on that one,
-and exits with 1. Running it again finishes the job. Run it on a timer too, so that a
-new repository gets the grants whose patterns it matches. A new user has a password
-only with password_env, whose variable must then be set. With no FILE, it is that of --rules.`,
+and exits with 1. Running it again finishes the job. Run it on a timer too, so that
+access expires, and a new repository gets the grants whose patterns it matches.
+
+A new user has a password only with password_env, whose variable must then be set.
+With no FILE, it applies the file of --rules.`,
 		Example: `  pulp-rbac rules apply access.yaml
   pulp-rbac --state site.json rules apply access.yaml --yes`,
 		RunE: app.Run(func(ctx context.Context, args []string) (res frame.Result, err error) {

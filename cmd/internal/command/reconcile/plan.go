@@ -43,7 +43,7 @@ Given --log or --from-tasks, it first shows what succeeded and would now be refu
 With --base, who gains and loses is by comparison with an earlier version of the file,
 on this site, on every name that a pattern may match one day, and after each "until".
 
---format takes markdown too, for a merge request. With no FILE, it is that of --rules.`,
+--format takes markdown too, for a merge request. With no FILE, it plans the file of --rules.`,
 		Example: `  pulp-rbac rules plan access.yaml
   pulp-rbac rules plan access.yaml --base old.yaml --no-new-access
   pulp-rbac rules plan access.yaml --at 2027-04-01
