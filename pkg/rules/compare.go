@@ -56,11 +56,12 @@ func (p *Proposal) compare(ctx context.Context, f, base *File, caller string) er
 	if c.Diff, err = effectOf(ctx, earlier, later); err != nil || c.Unusable != nil {
 		return err
 	}
+	ownSite := f.stillToCreate(wider, p.Site)
 	return p.compareLater(ctx, f, base, func(day string) (earlier, later *Wanted, err error) {
 		if earlier, err = base.on(day).expandWith(ctx, baseSite, caller, true); err != nil {
 			return nil, nil, err
 		}
-		later, err = f.on(day).expand(ctx, f.stillToCreate(wider, p.Site), caller)
+		later, err = f.on(day).expand(ctx, ownSite, caller)
 		return earlier, later, err
 	})
 }

@@ -33,6 +33,8 @@ type Options struct {
 	Secret func(variable string) (string, error)
 }
 
+func (o Options) day() string { return dayOf(cmp.Or(o.Today, time.Now())) }
+
 // Proposal is what a rules file would do to one reading of a site.
 type Proposal struct {
 	Site   *rbac.State
@@ -58,7 +60,7 @@ type Proposal struct {
 func (f *File) Propose(ctx context.Context, site *rbac.State, options Options) (_ *Proposal, err error) {
 	p := &Proposal{Site: site}
 	p.MaxRemovals = cmp.Or(options.MaxRemovals, f.maxRemovals)
-	f = f.on(dayOf(cmp.Or(options.Today, time.Now())))
+	f = f.on(options.day())
 	if p.Wanted, err = f.expand(ctx, site, options.Caller); err != nil {
 		return nil, err
 	}

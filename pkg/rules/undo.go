@@ -1,11 +1,9 @@
 package rules
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
-	"time"
 
 	"pulp-rbac/pkg/evaluator"
 	"pulp-rbac/pkg/internal/set"
@@ -26,7 +24,7 @@ type Undo struct {
 // Undoes returns what an apply would take back of the change from one state of a site to the next. Neither has tasks.
 // They need the assignments only of the holders whose assignments differ. It does not run the file's tests.
 func (f *File) Undoes(ctx context.Context, before, after *rbac.State, options Options) (_ []Undo, err error) {
-	u := &undoFinder{File: f.on(dayOf(cmp.Or(options.Today, time.Now()))), site: after, options: options, made: map[plan.Record]plan.Change{}}
+	u := &undoFinder{File: f.on(options.day()), site: after, options: options, made: map[plan.Record]plan.Change{}}
 	if u.wanted, err = u.expanded(ctx, u.File); err != nil {
 		return nil, err
 	}

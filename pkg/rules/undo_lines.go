@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -38,7 +37,7 @@ func (u *undoFinder) linesDeclaring(r plan.Record) (lines []int) {
 	}
 	if ref, err := rbac.ParseRef(r.Name); err == nil && r.Kind == plan.KindObject {
 		for _, g := range u.guards {
-			if g.name.text == ref.Name || g.name.text == cmp.Or(ref.Domain, rbac.DefaultDomain)+"@"+ref.Name {
+			if isGuard(g.name, ref) {
 				lines = append(lines, g.name.node.Line)
 			}
 		}

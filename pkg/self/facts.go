@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"pulp-rbac/pkg/backend"
 	"pulp-rbac/pkg/evaluator"
@@ -195,7 +194,7 @@ func (v *View) stateOf(objects map[string]rbac.Object, domain string) *rbac.Stat
 	return &state
 }
 
-func isDistribution(typ string) bool { return strings.HasPrefix(typ+"/", distributions+"/") }
+func isDistribution(typ string) bool { return rbac.Link{Kind: distributions}.Fits(typ) }
 
 // isNamespace reports whether a registry's images are in objects of the type.
 func isNamespace(typ string) bool { return imageTypeIn(typ) != "" }
